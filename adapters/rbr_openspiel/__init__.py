@@ -1,0 +1,13 @@
+"""OpenSpiel games as rbr-agents games, and the other way round."""
+
+from rbr_agents.errors import MissingExtraError
+
+try:
+    import pyspiel  # noqa: F401
+except ImportError as error:
+    raise MissingExtraError.of("openspiel", error) from error
+
+from rbr_openspiel.bot import RBRBot
+from rbr_openspiel.export import to_openspiel
+
+__all__ = ["RBRBot", "to_openspiel"]

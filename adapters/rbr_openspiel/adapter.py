@@ -1,0 +1,48 @@
+"""The entry point: what `rbr_agents.formats.adapters.Adapter` asks for."""
+
+from collections.abc import Sequence
+
+import pyspiel
+
+from rbr_agents import Game
+from rbr_agents.formats.adapters import Episode
+from rbr_openspiel.convert import OpenSpielOrigin, from_openspiel
+from rbr_openspiel.export import to_openspiel
+from rbr_openspiel.names import load_named
+from rbr_openspiel.strategies import Strategies
+
+
+def load(name: str) -> Game:
+    return from_openspiel(load_named(name))
+
+
+def convert(source: object) -> Game | None:
+    return from_openspiel(source) if isinstance(source, pyspiel.Game) else None
+
+
+def engine(game: Game) -> Episode:
+    origin = game.origin
+    if not isinstance(origin, OpenSpielOrigin):
+        origin = from_openspiel(to_openspiel(game)).origin
+    assert isinstance(origin, OpenSpielOrigin)
+    original = origin.game
+    bots = [_Follower(strategies) for strategies in origin.players]
+
+    def episode(actions: Sequence[int], seed: int) -> list[float]:
+        for bot, strategy in zip(bots, actions, strict=True):
+            bot.strategy = strategy
+        return list(pyspiel.evaluate_bots(original.new_initial_state(), bots, seed))
+
+    return episode
+
+
+class _Follower(pyspiel.Bot):
+    """Plays the strategy that the population drew for its seat."""
+
+    def __init__(self, strategies: Strategies) -> None:
+        pyspiel.Bot.__init__(self)
+        self._strategies = strategies
+        self.strategy = 0
+
+    def step(self, state: pyspiel.State) -> int:
+        return self._strategies.decision_at(state).move(self.strategy)

@@ -1,0 +1,71 @@
+"""Loading a game by OpenSpiel's own syntax, with its usual mistakes caught first."""
+
+import importlib
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import pyspiel
+
+from rbr_agents.arguments import whole_number
+from rbr_agents.errors import RBRError, blaming, shown, unknown
+from rbr_agents.games.limits import check_size
+from rbr_openspiel.convert import MAX_PLAYED_OUTCOMES
+
+_KINDS = {bool: "true or false", int: "a whole number", float: "a decimal number such as 0.5"}
+
+
+def load_named(text: str) -> pyspiel.Game:
+    if text.count("(") != text.count(")") or ("(" in text and not text.endswith(")")):
+        raise RBRError("the brackets do not match; write name(key=value,key=value)")
+    with blaming("OpenSpiel cannot load the game"):
+        parameters = pyspiel.game_parameters_from_string(re.sub(r"\s*([(),=])\s*", r"\1", text))
+        checked = _checked(parameters)
+        return pyspiel.load_game(checked.pop("name"), checked)
+
+
+def _checked(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    name = parameters.get("name", "")
+    if name not in pyspiel.registered_names():
+        importlib.import_module("open_spiel.python.games")  # These register when imported.
+    kinds = {kind.short_name: kind for kind in pyspiel.registered_games()}
+    if name not in kinds:
+        raise unknown("OpenSpiel game", name, kinds, "pyspiel.registered_names() lists them")
+    kind = kinds[name]
+    defaults = kind.parameter_specification
+    checked = {"name": name}
+    for key, value in parameters.items():
+        if key == "name":
+            continue
+        if key not in defaults:
+            raise unknown("parameter", key, defaults)
+        checked[key] = _checked_value(key, value, defaults[key])
+    if (
+        "players" in checked
+        and not kind.min_num_players <= checked["players"] <= kind.max_num_players
+    ):
+        raise RBRError(f"players must be from {kind.min_num_players} to {kind.max_num_players}")
+    if name == "blotto":
+        _check_blotto(defaults | checked)
+    return checked
+
+
+def _checked_value(key: str, value: Any, default: Any) -> Any:
+    if isinstance(default, dict):
+        return _checked(value if isinstance(value, dict) else {"name": str(value)})
+    if isinstance(default, float) and type(value) is int:
+        return float(value)
+    if type(default) in _KINDS and type(value) is not type(default):
+        raise RBRError(f"parameter {key} must be {_KINDS[type(default)]}, not {shown(value)}")
+    return value
+
+
+def _check_blotto(parameters: Mapping[str, Any]) -> None:
+    """Blotto lists every allocation as it loads, so its size has to be known beforehand."""
+    coins = whole_number(parameters["coins"], "coins", least=0)
+    fields = whole_number(parameters["fields"], "fields", least=1)
+    if max(coins, fields) > 1000:
+        raise RBRError("the game is too large: the limit is 1,000 coins and 1,000 fields")
+    allocations = math.comb(coins + fields - 1, coins)
+    check_size([allocations] * parameters["players"], most_outcomes=MAX_PLAYED_OUTCOMES)

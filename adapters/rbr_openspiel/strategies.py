@@ -1,0 +1,110 @@
+"""A player's pure strategies: one move for each of its information states."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import product
+
+import numpy as np
+import pyspiel
+from numpy.typing import NDArray
+
+from rbr_agents.errors import RBRError, shown
+
+# A label leaves out the states with a single move, unless the player has this few states.
+FEW_STATES = 12
+LONGEST_STATE_NAME = 40
+
+
+@dataclass
+class Decision:
+    """One information state."""
+
+    moves: list[int]
+    names: list[str]
+    # Whether the player has never moved before when it gets here.
+    opening: bool
+    stride: int = 1
+
+    def move(self, strategy: int) -> int:
+        return self.moves[strategy // self.stride % len(self.moves)]
+
+
+@dataclass
+class Strategies:
+    """Filled while the tree is walked, then numbered with the first state varying slowest."""
+
+    player: int
+    by_history: bool
+    decisions: dict[str, Decision] = field(default_factory=dict)
+    count: int = 1
+
+    def key(self, state: pyspiel.State) -> str:
+        if self.by_history:
+            return f"after {state.history_str() or 'nothing'}"
+        return str(state.information_state_string(self.player))
+
+    def meet(self, state: pyspiel.State, moves: list[int], opening: bool) -> str:
+        """Record that the player decides at `state`, and return the information state."""
+        key = self.key(state)
+        known = self.decisions.get(key)
+        if known is None:
+            names = [state.action_to_string(self.player, move) for move in moves]
+            self.decisions[key] = Decision(moves, names, opening)
+            self.count *= len(moves)
+        elif known.moves != moves:
+            raise RBRError(
+                f"player {self.player} has different legal actions within the information state "
+                f"{shown(key)}, so the game has no normal form"
+            )
+        else:
+            known.opening &= opening
+        return key
+
+    def number(self) -> None:
+        stride = self.count
+        for decision in self.decisions.values():
+            decision.stride = stride = stride // len(decision.moves)
+
+    def decision_at(self, state: pyspiel.State) -> Decision:
+        key = self.key(state)
+        if key not in self.decisions:
+            raise RBRError(
+                f"player {self.player} has no move at {shown(key)}; is it this player's turn, in "
+                "the game that the bot was made for?"
+            )
+        return self.decisions[key]
+
+    def following(self, choices: Sequence[tuple[str, int]]) -> NDArray[np.bool_]:
+        """Which strategies make all of `choices`, each a state and a position among its moves."""
+        strategies = np.arange(self.count)
+        follows = np.ones(self.count, dtype=bool)
+        for key, position in choices:
+            decision = self.decisions[key]
+            follows &= strategies // decision.stride % len(decision.moves) == position
+        return follows
+
+    def labels(self) -> list[str]:
+        """Such as `val 1: bid 0, val 2: bid 1`, or just the move where there is one state."""
+        decisions = self.decisions
+        if len(decisions) == 1:
+            return distinct(next(iter(decisions.values())).names)
+        if len(decisions) > FEW_STATES:
+            decisions = {key: found for key, found in decisions.items() if len(found.moves) > 1}
+        states = distinct([self._tidy(key)[-LONGEST_STATE_NAME:] or "start" for key in decisions])
+        parts = [
+            [f"{state}: {name}" for name in distinct([self._tidy(n) for n in decision.names])]
+            for state, decision in zip(states, decisions.values(), strict=True)
+        ]
+        return distinct([", ".join(plan) or "no choice" for plan in product(*parts)])
+
+    def _tidy(self, text: str) -> str:
+        text = re.sub(rf"^(p|Player |Current turn: ){self.player}[:\s]", "", text)
+        return " ".join(text.replace(": ", " ").split())
+
+
+def distinct(names: Sequence[str]) -> list[str]:
+    """`names`, all with their positions added if any is repeated."""
+    if len(set(names)) == len(names):
+        return list(names)
+    return [f"{name} #{position}" for position, name in enumerate(names)]

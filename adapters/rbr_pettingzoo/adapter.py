@@ -1,0 +1,35 @@
+"""The entry point: what `rbr_agents.formats.adapters.Adapter` asks for."""
+
+import copy
+from collections.abc import Sequence
+from typing import Any
+
+from pettingzoo import AECEnv, ParallelEnv
+
+from rbr_agents import Game
+from rbr_agents.formats.adapters import Episode
+from rbr_pettingzoo.convert import PettingZooOrigin, exported_origin, from_own_env, from_users_env
+from rbr_pettingzoo.isolation import global_randomness_kept
+from rbr_pettingzoo.names import make_named
+from rbr_pettingzoo.stepping import Stepper
+
+
+def load(name: str) -> Game:
+    with global_randomness_kept():
+        return from_own_env(make_named(name))
+
+
+def convert(source: object) -> Game | None:
+    return from_users_env(source) if isinstance(source, AECEnv | ParallelEnv) else None
+
+
+def engine(game: Game) -> Episode:
+    """An episode is a reset and one round, however long the environment would go on."""
+    origin = game.origin if isinstance(game.origin, PettingZooOrigin) else exported_origin(game)
+    stepper = Stepper(origin.env)
+
+    def episode(actions: Sequence[int], seed: int) -> list[Any]:
+        stepper.reset(seed)
+        return stepper.play(lambda seat, turn: copy.copy(origin.moves[seat][actions[seat]]))
+
+    return episode

@@ -1,0 +1,117 @@
+"""Our games as PettingZoo environments."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+from gymnasium.spaces import Box, Discrete, MultiDiscrete
+from numpy.typing import NDArray
+from pettingzoo import AECEnv, ParallelEnv
+from pettingzoo.utils.conversions import parallel_to_aec
+
+from rbr_agents import RBRError, load_game
+from rbr_agents.arguments import whole_number
+from rbr_agents.errors import shown, unknown
+
+ByAgent = dict[str, Any]
+
+
+class GameEnv(ParallelEnv):
+    """A game in normal form, played `max_cycles` times an episode.
+
+    An action is an index into `game.actions[agent]`. Everyone observes the last round's actions,
+    with a seat's number of actions standing for "none yet". A Pareto seat's reward is a vector.
+    """
+
+    metadata: ClassVar[dict[str, Any]] = {"name": "rbr_game_v0", "render_modes": ["ansi", "human"]}
+
+    def __init__(self, game: object, max_cycles: int = 1, render_mode: str | None = None) -> None:
+        if render_mode not in (None, *self.metadata["render_modes"]):
+            raise unknown("render mode", render_mode, self.metadata["render_modes"])
+        self.game = load_game(game)
+        self.max_cycles = whole_number(max_cycles, "max_cycles", least=1)
+        self.render_mode = render_mode
+        self.possible_agents = list(self.game.agents)
+        self.agents: list[str] = []
+        self.action_labels = self.game.actions
+        self._shape = self.game.shape
+        self._payoffs = {agent: self.game.payoffs(agent) for agent in self.possible_agents}
+        self.action_spaces = {a: Discrete(len(labels)) for a, labels in self.game.actions.items()}
+        self.state_space = MultiDiscrete(np.add(self._shape, 1))
+        self.observation_spaces = {
+            agent: MultiDiscrete(self.state_space.nvec) for agent in self.possible_agents
+        }
+        self._last = self._shape
+        self._cycles = 0
+
+    def observation_space(self, agent: str) -> MultiDiscrete:
+        return self.observation_spaces[agent]
+
+    def action_space(self, agent: str) -> Discrete:
+        return self.action_spaces[agent]
+
+    def reward_space(self, agent: str) -> Box:
+        return Box(-np.inf, np.inf, self._payoffs[agent].shape[len(self._shape) :], np.float64)
+
+    def state(self) -> NDArray[np.int64]:
+        return np.array(self._last, dtype=np.int64)
+
+    def reset(
+        self, seed: int | None = None, options: Mapping[str, Any] | None = None
+    ) -> tuple[ByAgent, ByAgent]:
+        self.agents = self.possible_agents[:]
+        self._last = self._shape
+        self._cycles = 0
+        return {a: self.state() for a in self.agents}, {a: {} for a in self.agents}
+
+    def step(self, actions: Mapping[str, Any]) -> tuple[ByAgent, ...]:
+        agents = self.agents
+        if not agents:
+            raise RBRError("no episode is running; call reset first")
+        self._last = tuple(self._checked(agent, actions.get(agent)) for agent in agents)
+        self._cycles += 1
+        over = self._cycles >= self.max_cycles
+        if over:
+            self.agents = []
+        if self.render_mode == "human":
+            self.render()
+        rewards = {agent: table[self._last] for agent, table in self._payoffs.items()}
+        return (
+            {agent: self.state() for agent in agents},
+            {agent: r.copy() if r.ndim else float(r) for agent, r in rewards.items()},
+            dict.fromkeys(agents, over),
+            dict.fromkeys(agents, False),
+            {agent: {} for agent in agents},
+        )
+
+    def render(self) -> str | None:
+        text = "Nobody has played yet."
+        if self._cycles:
+            played = zip(self.game.actions.items(), self._last, strict=True)
+            text = "; ".join(f"{agent}: {labels[action]}" for (agent, labels), action in played)
+        if self.render_mode == "human":
+            print(text)
+        return text if self.render_mode == "ansi" else None
+
+    def _checked(self, agent: str, action: Any) -> int:
+        count = len(self.game.actions[agent])
+        number = (
+            action.item()
+            if isinstance(action, np.generic | np.ndarray) and action.size == 1
+            else action
+        )
+        if type(number) is not int or not 0 <= number < count:
+            raise RBRError(
+                f"the action of {shown(agent)} must be from 0 to {count - 1}, not {shown(action)}"
+            )
+        return number
+
+
+def parallel_env(game: object, *, max_cycles: int = 1, render_mode: str | None = None) -> GameEnv:
+    """`game`, which is anything that `load_game` takes, under the Parallel API."""
+    return GameEnv(game, max_cycles, render_mode)
+
+
+def env(game: object, *, max_cycles: int = 1, render_mode: str | None = None) -> AECEnv:
+    """`game` under the AEC API. Nobody sees a round's actions before it ends."""
+    return parallel_to_aec(GameEnv(game, max_cycles, render_mode))

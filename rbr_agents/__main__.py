@@ -1,0 +1,3 @@
+from rbr_agents.cli import main
+
+main()

@@ -1,0 +1,44 @@
+"""Checks on the names and counts that callers pass in."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from numbers import Integral
+
+from rbr_agents.errors import RBRError, listed, shown, unknown
+
+
+def distinct_names(names: Iterable[str], kind: str) -> tuple[str, ...]:
+    """At least one name, each a string and none twice."""
+    # A set's order changes from process to process, and order gives these names their meaning.
+    if isinstance(names, str | set | frozenset) or not isinstance(names, Iterable):
+        raise RBRError(f"expected a list of {kind} names, got {shown(names)}")
+    checked = tuple(names)
+    if not checked:
+        raise RBRError(f"there must be at least one {kind}")
+    for name in checked:
+        if not isinstance(name, str):
+            raise RBRError(f"the {kind} name {shown(name)} is not a string; put it in quotes")
+    if len(set(checked)) < len(checked):
+        repeated = Counter(checked).most_common(1)[0][0]
+        raise RBRError(f"the {kind} name {shown(repeated)} appears more than once; rename one")
+    return tuple(map(str, checked))
+
+
+def whole_number(value: object, name: str, least: int | None = None) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise RBRError(f"{name} must be a whole number, not {shown(value)}")
+    if least is not None and int(value) < least:
+        raise RBRError(f"{name} must be at least {least}, not {value}")
+    return int(value)
+
+
+def seat_number(seat: str | int, agents: Sequence[str]) -> int:
+    """The position of a seat given by name or by position."""
+    if isinstance(seat, str):
+        if seat not in agents:
+            raise unknown("seat", seat, agents)
+        return agents.index(seat)
+    number = whole_number(seat, "a seat that is not a name", least=0)
+    if number >= len(agents):
+        raise RBRError(f"there is no seat {number}; counting from 0 they are {listed(agents)}")
+    return number

@@ -1,0 +1,1 @@
+"""Belief graphs: the definition, minimisation, and the inline forms."""

@@ -1,0 +1,47 @@
+"""`rbr list`."""
+
+from rbr_agents.agents.rules import RULES
+from rbr_agents.beliefs.inline import FORMS
+from rbr_agents.cli import output
+from rbr_agents.formats.adapters import installed_adapters
+from rbr_agents.formats.files import read_text
+from rbr_agents.formats.shipped import shipped_beliefs
+from rbr_agents.games.catalogue import CATALOGUE, parameters_of
+from rbr_agents.population.engines import engine_names
+from rbr_agents.population.scenario_file import shipped_questions
+
+
+def command(as_json: output.JsonFlag = False) -> None:
+    """List the scenarios, games, beliefs and rules that have a name."""
+    sections = {
+        "scenarios": shipped_questions(),
+        "games": _games(),
+        "beliefs": FORMS | _graphs(),
+        "rules": RULES,
+    }
+    if as_json:
+        output.print_json({**sections, "engines": engine_names()})
+        return
+    for title, entries in sections.items():
+        output.print_table([title, ""], entries.items())
+        output.say()
+    output.say(f"Engines: {', '.join(engine_names())}")
+
+
+def _games() -> dict[str, str]:
+    games = {}
+    for name, build in CATALOGUE.items():
+        summary = (build.__doc__ or "").partition("\n")[0]
+        defaults = ", ".join(f"{key}={value}" for key, value in parameters_of(name).items())
+        games[name] = f"{summary} Parameters: {defaults}."
+    for name in installed_adapters():
+        games[f"{name}:NAME"] = f"A game of that framework, by its own name. Needs {name}."
+    return games | {"FILE.json": "Your own game."}
+
+
+def _graphs() -> dict[str, str]:
+    """The shipped graphs, each with the comment that opens its file."""
+    return {
+        name: read_text(path).partition("\n")[0].lstrip("# ")
+        for name, path in shipped_beliefs().items()
+    }

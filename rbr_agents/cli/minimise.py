@@ -1,0 +1,81 @@
+"""`rbr minimise`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rbr_agents.beliefs.graph import BeliefGraph
+from rbr_agents.cli import output
+from rbr_agents.errors import listed
+from rbr_agents.formats.belief_file import graph_document, save_beliefs
+from rbr_agents.formats.loading import load_beliefs
+
+MOST_LISTED = 40
+
+
+def command(
+    beliefs: Annotated[
+        str,
+        typer.Argument(
+            metavar="BELIEFS", help="A belief file, a shipped graph, or a form such as depth:2."
+        ),
+    ],
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save the result as .toml or .json.")
+    ] = None,
+    agents: Annotated[
+        str | None,
+        typer.Option(metavar="A,B,C", help="The agents, which forms such as depth:2 need."),
+    ] = None,
+    as_json: output.JsonFlag = False,
+) -> None:
+    """Find the smallest belief graph that acts alike in every game."""
+    names = None if agents is None else [name.strip() for name in agents.split(",") if name.strip()]
+    graph = load_beliefs(beliefs, names)
+    smallest = graph.minimised()
+    if out is not None:
+        save_beliefs(smallest, out)
+    if as_json:
+        output.print_json(
+            {
+                "nodes_before": len(graph),
+                "nodes_after": len(smallest),
+                "fingerprint": graph.fingerprint,
+                "graph": graph_document(smallest),
+                "merged": graph.merged,
+            }
+        )
+        return
+    nodes = f"{len(graph):,} node{'' if len(graph) == 1 else 's'}"
+    if len(smallest) < len(graph):
+        output.say(f"{beliefs}: {nodes} minimise to {len(smallest):,}.")
+    else:
+        output.say(f"{beliefs}: already minimal, with {nodes}.")
+    _print_graph(graph)
+    if out is not None:
+        output.say(f"Saved to {out}")
+
+
+def _print_graph(graph: BeliefGraph) -> None:
+    document = graph_document(graph.minimised())
+    merged = graph.merged
+    rows = [
+        [
+            name,
+            node["agent"],
+            "real" if document["real"].get(node["agent"]) == name else "imagined",
+            listed(node["believes"]) or "nobody",
+            listed(merged.get(name, [name])),
+        ]
+        for name, node in list(document["nodes"].items())[:MOST_LISTED]
+    ]
+    output.say()
+    if rows:
+        output.print_table(["node", "agent", "kind", "believes rational", "stands for"], rows)
+        if len(document["nodes"]) > MOST_LISTED:
+            output.say(f"and {len(document['nodes']) - MOST_LISTED:,} more; --out saves them all")
+        output.say()
+    if irrational := [agent for agent in graph.agents if agent not in document["real"]]:
+        output.say(f"Irrational: {listed(irrational)}")
+    output.say(f"Fingerprint: {graph.fingerprint}")

@@ -1,0 +1,68 @@
+"""The library's exceptions, and the phrases that their messages share."""
+
+import difflib
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from numbers import Number
+
+
+class RBRError(Exception):
+    """Bad input, or a request that cannot be met. The message names the cause."""
+
+
+class MissingExtraError(RBRError, ImportError):
+    """An adapter was used without its framework."""
+
+    @classmethod
+    def of(cls, extra: str, cause: ImportError) -> "MissingExtraError":
+        return cls(
+            f'the {extra} extra is not installed ({cause}); run: pip install "rbr-agents[{extra}]"'
+        )
+
+
+@contextmanager
+def at(place: object) -> Iterator[None]:
+    """Put `place` in front of the message of any `RBRError` raised inside."""
+    try:
+        yield
+    except RBRError as error:
+        error.args = (f"{place}: {error}",)
+        raise
+
+
+@contextmanager
+def blaming(culprit: str) -> Iterator[None]:
+    """Report what foreign code raises as an `RBRError`, keeping the original as its cause."""
+    try:
+        yield
+    except RBRError:
+        raise
+    except Exception as error:
+        reason = " ".join(str(error).split())[:300]
+        raise RBRError(f"{culprit} ({type(error).__name__}: {reason})") from error
+
+
+def shown(value: object) -> str:
+    """A user's value, short enough for a message."""
+    text = str(value) if isinstance(value, str | Number) else repr(value)
+    if len(text) > 80:
+        text = text[:77] + "..."
+    return f'"{text}"' if isinstance(value, str) else text
+
+
+def listed(names: Iterable[object], most: int = 12) -> str:
+    """Names between commas, cut off after `most`."""
+    texts = [str(name) for name in names]
+    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest
+
+
+def unknown(kind: str, name: object, known: Collection[str], otherwise: str = "") -> RBRError:
+    """The error for a name that is not in `known`, with the nearest one that is."""
+    by_folded = {option.casefold(): option for option in known}
+    nearest = difflib.get_close_matches(str(name)[:200].casefold(), by_folded, n=1)
+    if nearest:
+        remedy = f'did you mean "{by_folded[nearest[0]]}"?'
+    else:
+        remedy = otherwise or (f"choose from {listed(known)}" if known else "there are none")
+    return RBRError(f"unknown {kind} {shown(name)}; {remedy}")

@@ -1,0 +1,59 @@
+"""Finding framework adapters through the `rbr_agents.adapters` entry points."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import TYPE_CHECKING, Protocol, cast
+
+from numpy.typing import ArrayLike
+
+from rbr_agents.errors import MissingExtraError, RBRError, blaming, listed, unknown
+from rbr_agents.games.game import Game
+
+if TYPE_CHECKING:
+    from importlib.metadata import EntryPoint
+
+# Plays one episode from an action index a seat and a seed for chance. Returns a payoff a seat.
+Episode = Callable[[Sequence[int], int], Sequence[ArrayLike]]
+
+
+class Adapter(Protocol):
+    """The module that an entry point names. The entry point's name is the prefix and the engine."""
+
+    def load(self, name: str) -> Game:
+        """The game called `name`, which is what follows the prefix."""
+
+    def convert(self, source: object) -> Game | None:
+        """The game that a framework object plays, or None if it belongs to another framework."""
+
+    def engine(self, game: Game) -> Episode:
+        """A way to play `game` in the framework: the original if it came from there."""
+
+
+@cache
+def installed_adapters() -> dict[str, "EntryPoint"]:
+    from importlib.metadata import entry_points  # Slow to import, and most commands need none.
+
+    points = entry_points(group="rbr_agents.adapters")
+    return {name: points[name] for name in sorted(points.names)}
+
+
+def adapter(name: str) -> Adapter:
+    points = installed_adapters()
+    if name not in points:
+        raise unknown("framework", name, points)
+    with blaming(f"cannot load the {name} adapter"):
+        return cast(Adapter, points[name].load())
+
+
+def convert(source: object) -> Game:
+    for name in installed_adapters():
+        try:
+            found = adapter(name)
+        except MissingExtraError:
+            continue  # Without the framework there are no objects of it.
+        if (game := found.convert(source)) is not None:
+            return game
+    raise RBRError(
+        f"cannot make a game from an object of type {type(source).__name__}; give a name, a path "
+        f"or an object of {listed(installed_adapters())}, or pass arrays to Game.from_utilities"
+    )

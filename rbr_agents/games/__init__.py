@@ -1,0 +1,1 @@
+"""Games, the kinds of preference, and the catalogue."""

@@ -1,0 +1,64 @@
+"""Strict dominance by a pure action, in a table.
+
+Action t dominates s in a scene if the agent strictly prefers t against every combination of the
+others' actions in that scene (the paper's Definition 3).
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Actions = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+# For each seat, the actions that it may play. The reasoning agent's own entry is ignored.
+Scene = Sequence[Actions]
+
+# One array an objective, whose last axis runs over the combinations of the others' actions.
+Rows = Sequence[NDArray[Any]]
+Prefers = Callable[[Rows, Rows], Mask]
+
+
+def rows_against(table: NDArray[Any], seat: int, scene: Scene) -> NDArray[Any]:
+    """`table` with a row for each action of `seat` and a column for each combination in `scene`."""
+    for other, actions in enumerate(scene):
+        if other != seat and len(actions) < table.shape[other]:
+            table = table.take(actions, axis=other)
+    return np.moveaxis(table, seat, 0).reshape(table.shape[seat], -1)
+
+
+def dominates(prefers: Prefers, rows: Rows, action: int, others: Actions) -> Mask:
+    """Whether `action` dominates each of `others`."""
+    better = prefers([row[action] for row in rows], [row[others] for row in rows])
+    return np.asarray(better.all(axis=-1))
+
+
+def dominated_rows(prefers: Prefers, rows: Rows, *, transitive: bool) -> Mask:
+    """Which rows some other row dominates.
+
+    One column is enough to refute a dominance, so each pair meets a thin sample of the columns
+    first, and only the pairs that pass go on to denser ones.
+    """
+    count, columns = rows[0].shape
+    steps = [1]
+    while columns // steps[0] > 32:
+        steps.insert(0, steps[0] * 13)
+    samples = [[np.ascontiguousarray(row[:, ::step]) for row in rows] for step in steps]
+
+    dominated = np.zeros(count, dtype=bool)
+    standing = np.arange(count)
+    for action in np.argsort(samples[0][0].min(axis=1), kind="stable")[::-1].tolist():
+        # Under a transitive preference, whatever beats this action beats all that it beats.
+        if transitive and dominated[action]:
+            continue
+        beaten = standing
+        for sample in samples:
+            beaten = beaten[dominates(prefers, sample, action, beaten)]
+            if not len(beaten):
+                break
+        else:
+            dominated[beaten] = True
+            standing = np.flatnonzero(~dominated)
+    return dominated

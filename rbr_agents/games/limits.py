@@ -1,0 +1,40 @@
+"""How large a game in table form may be. Builders ask before they allocate."""
+
+import math
+from collections.abc import Sequence
+
+from rbr_agents.errors import RBRError
+
+MAX_PAYOFFS = 100_000_000
+MAX_TABLE_AGENTS = 32
+MAX_ACTIONS = 1_000_000
+
+
+def check_agent_count(agents: int) -> None:
+    if agents > MAX_TABLE_AGENTS:
+        raise RBRError(
+            f"the normal form is too large: it has {agents:,} agents, and the limit for a game "
+            f"in table form is {MAX_TABLE_AGENTS}"
+        )
+
+
+def check_size(shape: Sequence[int], *, most_outcomes: int | None = None) -> None:
+    """Refuse a normal form with these action counts, or with at least these.
+
+    `most_outcomes` is a lower limit, for tables that cost a framework call an outcome.
+    """
+    check_agent_count(len(shape))
+    outcomes = math.prod(shape)
+    if most_outcomes is not None and outcomes > most_outcomes:
+        limit = f"{most_outcomes:,} outcomes where each has to be played"
+    elif outcomes * len(shape) > MAX_PAYOFFS:
+        limit = f"{MAX_PAYOFFS:,} payoffs (outcomes times agents)"
+    elif max(shape) > MAX_ACTIONS:
+        limit = f"{MAX_ACTIONS:,} actions a seat"
+    else:
+        return
+    sizes = " x ".join(f"{min(size, 10**18):,}" for size in shape)
+    raise RBRError(
+        f"the normal form is too large: it has at least {sizes} actions, and the limit is "
+        f"{limit}; choose smaller parameters or a smaller game"
+    )

@@ -1,0 +1,78 @@
+"""One number an outcome, and the rule by which two of them are compared."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rbr_agents.errors import RBRError, shown
+from rbr_agents.frozen import read_only
+
+# The default tolerance as a share of the largest payoff, by the float's size in bytes.
+RELATIVE_TOLERANCE = {2: 2e-3, 4: 1e-6, 8: 1e-12}
+
+
+@dataclass(frozen=True, eq=False)
+class Payoffs:
+    """The numbers `values / denominator`. Those within `tolerance` of each other tie."""
+
+    values: NDArray[Any]
+    denominator: int = 1
+    tolerance: float = 0.0
+
+    @classmethod
+    def of(cls, values: NDArray[Any], denominator: int = 1) -> "Payoffs":
+        """Take over a checked array, as `read_table` gives it, with the default tolerance."""
+        if values.dtype.kind != "f":
+            return cls(read_only(values), denominator)
+        relative = RELATIVE_TOLERANCE[min(values.dtype.itemsize, 8)]
+        values = values.astype(np.float64, copy=False)
+        whole = np.array_equal(values, np.rint(values))
+        return cls(read_only(values), 1, 0.0 if whole else relative * float(np.abs(values).max()))
+
+    @property
+    def is_exact(self) -> bool:
+        return self.values.dtype.kind != "f"
+
+    def with_tolerance(self, tolerance: float | None) -> "Payoffs":
+        """These payoffs under the user's tolerance. Exact numbers stay exact."""
+        if tolerance is None:
+            return self
+        is_number = isinstance(tolerance, Real) and not isinstance(tolerance, bool)
+        if not (is_number and 0 <= tolerance < math.inf):
+            raise RBRError(f"tolerance must be a finite number, 0 or more, not {shown(tolerance)}")
+        return self if self.is_exact else replace(self, tolerance=float(tolerance))
+
+    @cached_property
+    def keys(self) -> NDArray[Any]:
+        """Machine numbers in the same order as the payoffs: ranks, where those are too long."""
+        if self.values.dtype != object:
+            return self.values
+        return np.unique(self.values, return_inverse=True)[1].reshape(self.values.shape)
+
+    @cached_property
+    def floats(self) -> NDArray[np.float64]:
+        """The payoffs rounded to float64, for frameworks and statistics."""
+        if not self.is_exact:
+            return self.values
+        try:
+            return read_only((self.values / self.denominator).astype(np.float64, copy=False))
+        except OverflowError:
+            raise RBRError(
+                "a payoff is beyond 1.8e308, so this game can be solved but not played or exported"
+            ) from None
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Payoffs)
+            and (self.denominator, self.tolerance) == (other.denominator, other.tolerance)
+            and self.values.dtype == other.values.dtype
+            and np.array_equal(self.values, other.values)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.values.shape, self.values.flat[0], self.values.flat[-1]))

@@ -1,0 +1,119 @@
+"""Checking a user's array or nested lists, and copying it into one of three kinds of array.
+
+The kinds are binary floats, int64 over a common denominator, and Python objects for exact numbers
+that int64 cannot hold.
+"""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rbr_agents.errors import RBRError, shown
+from rbr_agents.games.exact import exact_number, not_finite
+from rbr_agents.games.limits import MAX_TABLE_AGENTS
+
+INT64_MAX = 2**63 - 1
+
+
+def read_table(table: object) -> tuple[NDArray[Any], int]:
+    """A new array and a denominator, whose quotient is `table`."""
+    if np.ma.is_masked(table):
+        raise RBRError("the table has masked entries; give every outcome a payoff")
+    if hasattr(table, "__array__"):
+        array = np.asarray(table)
+        if array.size and array.ndim:
+            if array.dtype.kind == "f":
+                return _finite(array.copy()), 1
+            if array.dtype.kind in "biu" and int(array.max()) <= INT64_MAX:
+                return array.astype(np.int64), 1
+        table = array.tolist()
+    cells, shape = _flattened(table)
+    floats = [cell for cell in cells if isinstance(cell, float | np.floating)]
+    numbers = [_number(cell, index, shape) for index, cell in enumerate(cells)]
+    if len(floats) == len(cells) or any(cell != int(cell) for cell in floats):
+        return _as_floats(numbers, floats).reshape(shape), 1
+    values, denominator = _as_exact([int(n) if isinstance(n, float) else n for n in numbers])
+    return values.reshape(shape), denominator
+
+
+def _position(index: int, shape: Sequence[int]) -> str:
+    return "".join(f"[{step}]" for step in np.unravel_index(index, shape))
+
+
+def _is_row(item: object) -> bool:
+    return isinstance(item, list | tuple | range) or (
+        isinstance(item, np.ndarray) and item.ndim > 0
+    )
+
+
+def _flattened(table: Any) -> tuple[list[Any], list[int]]:
+    if not _is_row(table):
+        raise RBRError(f"expected a table of payoffs, got {shown(table)}")
+    level, shape = [table], list[int]()
+    while _is_row(level[0]):
+        size = len(level[0])
+        if size == 0:
+            raise RBRError("the table has an empty row; every agent needs an action")
+        if len(shape) > MAX_TABLE_AGENTS:
+            raise RBRError(f"the table is nested too deep; the limit is {MAX_TABLE_AGENTS} agents")
+        for index, row in enumerate(level):
+            if not _is_row(row) or len(row) != size:
+                raise RBRError(
+                    f"the table is uneven: {_position(index, shape)} is {shown(row)}, but "
+                    f"{_position(0, shape)} has length {size}"
+                )
+        shape.append(size)
+        level = [cell for row in level for cell in row]
+    return level, shape
+
+
+def _number(cell: object, index: int, shape: Sequence[int]) -> int | Fraction | float:
+    if type(cell) is int:
+        return cell
+    try:
+        if not isinstance(cell, float | np.floating):
+            return exact_number(cell)
+        if not math.isfinite(cell):
+            raise not_finite(cell)
+    except RBRError as error:
+        raise RBRError(f"payoff {_position(index, shape)}: {error}") from None
+    return float(cell)
+
+
+def _finite(array: NDArray[Any]) -> NDArray[Any]:
+    usable = np.abs(array) <= np.finfo(np.float64).max
+    if not usable.all():
+        index = int(np.argmin(usable))
+        raise RBRError(f"payoff {_position(index, array.shape)}: {not_finite(array.flat[index])}")
+    return array
+
+
+def _as_floats(numbers: Sequence[int | Fraction | float], floats: Sequence[Any]) -> NDArray[Any]:
+    try:
+        array = np.array(numbers, dtype=np.float64)
+    except OverflowError:
+        raise RBRError(
+            "the table mixes binary floats with numbers too large for them; write the floats as "
+            'text, such as "0.5"'
+        ) from None
+    # A narrow type calls for a wider tolerance, so it is kept wherever it holds every number.
+    narrowest = min({type(cell) for cell in floats}, key=lambda kind: np.dtype(kind).itemsize)
+    with np.errstate(over="ignore"):
+        narrow = array.astype(narrowest)
+    return narrow if np.array_equal(narrow, array) else array
+
+
+def _as_exact(numbers: Sequence[int | Fraction]) -> tuple[NDArray[Any], int]:
+    denominator = 1
+    for part in {number.denominator for number in numbers}:
+        denominator = math.lcm(denominator, part)
+        if denominator > INT64_MAX:
+            return np.array(numbers, dtype=object), 1
+    scaled = [number.numerator * (denominator // number.denominator) for number in numbers]
+    if max(map(abs, scaled)) > INT64_MAX:
+        return np.array(numbers, dtype=object), 1
+    return np.array(scaled, dtype=np.int64), denominator

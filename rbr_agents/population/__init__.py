@@ -1,0 +1,1 @@
+"""Populations of agent types: scenarios, playing them, and the results."""

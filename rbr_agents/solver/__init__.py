@@ -1,0 +1,1 @@
+"""Doxastic rationalisability: rounds of elimination on a belief graph."""

@@ -19,10 +19,21 @@ _KINDS = {bool: "true or false", int: "a whole number", float: "a decimal number
 def load_named(text: str) -> pyspiel.Game:
     if text.count("(") != text.count(")") or ("(" in text and not text.endswith(")")):
         raise RBRError("the brackets do not match; write name(key=value,key=value)")
+    text = re.sub(r"\s*([(),=])\s*", r"\1", text)
+    _check_keys(text)
     with blaming("OpenSpiel cannot load the game"):
-        parameters = pyspiel.game_parameters_from_string(re.sub(r"\s*([(),=])\s*", r"\1", text))
-        checked = _checked(parameters)
+        checked = _checked(pyspiel.game_parameters_from_string(text))
         return pyspiel.load_game(checked.pop("name"), checked)
+
+
+def _check_keys(text: str) -> None:
+    """OpenSpiel drops a value without a key, and all but one of a repeated key, in silence."""
+    while innermost := re.search(r"\(([^()]*)\)", text):
+        parts = [part for part in innermost[1].split(",") if part]
+        keys = {part.partition("=")[0] for part in parts if "=" in part}
+        if len(keys) < len(parts) or "name" in keys:
+            raise RBRError(f"give each parameter once, as key=value, not {shown(innermost[1])}")
+        text = text[: innermost.start()] + text[innermost.end() :]
 
 
 def _checked(parameters: Mapping[str, Any]) -> dict[str, Any]:

@@ -23,7 +23,7 @@ def command(as_json: output.JsonFlag = False) -> None:
         output.print_json({**sections, "engines": engine_names()})
         return
     for title, entries in sections.items():
-        output.print_table([title, ""], entries.items())
+        output.print_table([title, "about"], entries.items())
         output.say()
     output.say(f"Engines: {', '.join(engine_names())}")
 

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
-from rbr_agents.errors import RBRError, listed
+from rbr_agents.errors import RBRError
 
 MAX_FILE_BYTES = 256 * 2**20
 PLOT_EXTENSIONS = (".png", ".svg", ".pdf")
@@ -23,7 +23,7 @@ _MARKS = (
 def extension(path: Path, allowed: Collection[str]) -> str:
     suffix = path.suffix.lower()
     if suffix not in allowed:
-        raise RBRError(f"the file name must end in one of {listed(allowed)}")
+        raise RBRError(f"the file name must end in {' or '.join(allowed)}")
     return suffix
 
 

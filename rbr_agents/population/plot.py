@@ -38,7 +38,14 @@ def draw(result: "RunResult") -> Figure:
     with mpl.rc_context(_STYLE):
         size = (max(2.2 + sum(widths), 8), min(2.1 + 0.55 * len(types), 60))
         figure = Figure(figsize=size, layout="constrained")
-        row = figure.subplots(1, len(widths), sharey=True, width_ratios=widths, squeeze=False)[0]
+        row = figure.subplots(
+            1,
+            len(widths),
+            sharey=True,
+            width_ratios=widths,
+            squeeze=False,
+            gridspec_kw={"wspace": 0.06},
+        )[0]
         for objective in range(objectives):
             _payoffs(row[objective], types, objective)
             title = "Mean payoff" if objectives == 1 else f"Mean of objective {objective + 1}"
@@ -48,7 +55,7 @@ def draw(result: "RunResult") -> Figure:
             _play(axes, types, labels, seats)
             whose = "" if len(groups) == 1 else f" as {_short(', '.join(seats), 20)}"
             axes.set_title(f"Actions played{whose}", loc="left", fontsize=10)
-        names = [f"{_short(name, 28)}\n({_short(t.beliefs, 28)})" for name, t in types.items()]
+        names = [f"{_short(name, 28)}\n({_short(_traits(t), 34)})" for name, t in types.items()]
         row[0].set_yticks(range(len(types)), names)
         row[0].set_ylim(len(types) - 0.5, -0.5)
         for axes in row:
@@ -77,6 +84,10 @@ def save(figure: Figure, path: Path) -> None:
 def _short(text: str, most: int) -> str:
     text = printable(text)
     return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def _traits(kind: "TypeResult") -> str:
+    return kind.beliefs if kind.rule == "uniform" else f"{kind.beliefs}, {kind.rule}"
 
 
 def _seat_groups(result: "RunResult") -> dict[tuple[str, ...], list[str]]:
@@ -135,12 +146,19 @@ def _play(
         interpolation="nearest",
     )
     axes.hlines(np.arange(len(types)) + 0.5, -0.5, len(labels) - 0.5, color="white", linewidth=3)
+    if len(labels) <= 30:
+        axes.vlines(np.arange(len(labels)) + 0.5, -0.5, len(types) - 0.5, color="white")
     longest = max(map(len, labels))
     if longest > 14:
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
         axes.set_xlabel("action index", fontsize=9)
     else:
-        ticks = range(0, len(labels), -(-len(labels) // 12))
+        step = (
+            1
+            if len(labels) <= 12
+            else int(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(0, len(labels))[1])
+        )
+        ticks = range(step - 1 if labels[0] == "1" else 0, len(labels), step)
         slant: Any = {"rotation": 45, "ha": "right"} if longest * len(ticks) > 27 else {}
         axes.set_xticks(ticks, [printable(labels[tick]) for tick in ticks], **slant)
     bar = axes.figure.colorbar(image, ax=axes, format=PercentFormatter(1, decimals=0), pad=0.03)

@@ -1,0 +1,45 @@
+"""The examples of the README and the docs, each page in an empty folder.
+
+A block with `title="NAME"` is saved under that name, a `python` block is run, and a `pycon` or
+`console` block must print what it shows. `sh` blocks need more than a test has, and are not run.
+"""
+
+import doctest
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_examples_run_and_print_what_they_show(page, cli, here, capsys):
+    names = {"__name__": "example"}
+    for language, title, body in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if title:
+            (here / title).write_text(body, encoding="utf-8")
+        elif language == "python":
+            exec(body, names)
+        elif language == "pycon":
+            examples = doctest.DocTestParser().get_doctest(body, names, page.name, None, 0)
+            result = doctest.DocTestRunner(optionflags=FLAGS).run(examples, clear_globs=False)
+            assert not result.failed, capsys.readouterr().out
+            names = examples.globs
+        elif language == "console":
+            for entry in re.split(r"^\$ rbr ", body, flags=re.MULTILINE)[1:]:
+                command, _, shown = entry.partition("\n")
+                capsys.readouterr()
+                code, out, err = cli(*shlex.split(command))
+                printed = err if code == 2 else out
+                assert doctest.OutputChecker().check_output(shown, printed, FLAGS), printed
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files_that_exist(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", BLOCK.sub("", page.read_text("utf-8")))
+    assert [target for target in targets if not (page.parent / target).exists()] == []

@@ -1,10 +1,15 @@
 """Checks on the names and counts that callers pass in."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from numbers import Integral
+from numbers import Integral, Real
+
+import numpy as np
 
 from rbr_agents.errors import RBRError, listed, shown, unknown
+
+Seed = int | np.random.Generator | None
 
 
 def distinct_names(names: Iterable[str], kind: str) -> tuple[str, ...]:
@@ -30,6 +35,33 @@ def whole_number(value: object, name: str, least: int | None = None) -> int:
     if least is not None and int(value) < least:
         raise RBRError(f"{name} must be at least {least}, not {value}")
     return int(value)
+
+
+def flag(value: object, name: str) -> bool:
+    if not isinstance(value, bool):
+        raise RBRError(f"{name} must be true or false, not {shown(value)}")
+    return value
+
+
+def real_number(value: object, name: str, least: float = 0) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not least <= float(value) < 1e300:
+        bound = f", {least:g} or more" if least > -math.inf else ""
+        raise RBRError(f"{name} must be a finite number{bound}, not {shown(value)}")
+    return float(value)
+
+
+def probability(value: object, name: str) -> float:
+    if (number := real_number(value, name)) > 1:
+        raise RBRError(f"{name} must be from 0 to 1, not {shown(value)}")
+    return number
+
+
+def generator(seed: Seed, *stream: int) -> "np.random.Generator":
+    """A whole number gives independent generators for different `stream` numbers."""
+    if seed is None or isinstance(seed, np.random.Generator):
+        return np.random.default_rng(seed)
+    entropy = whole_number(seed, "seed", least=0)
+    return np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=stream))
 
 
 def seat_number(seat: str | int, agents: Sequence[str]) -> int:

@@ -29,7 +29,75 @@ def pareto(rng, shape, seat):
     return rbr.Pareto(values), lambda x, y: bool((values[x] <= values[y]).all())
 
 
-KINDS = {"utility": utility, "pareto": pareto}
+def lexicographic(rng, shape, seat):
+    values = np.stack([table(rng, shape, seat) // 2 for _ in range(2)], axis=-1)
+    return rbr.Lexicographic(values), lambda x, y: values[x].tolist() <= values[y].tolist()
+
+
+def pairs(rng, shape, seat):
+    """Some of the true pairs of a utility, so that their closure is partial and has no cycle."""
+    values, outcomes = table(rng, shape, seat), list(np.ndindex(shape))
+    better, equal = [], []
+    above = {x: {x} for x in outcomes}
+    for x in outcomes:
+        for y in outcomes:
+            rivals = x[:seat] + x[seat + 1 :] == y[:seat] + y[seat + 1 :]
+            if values[x] >= values[y] and rng.random() < (0.7 if rivals else 0.03):
+                (better if values[x] > values[y] else equal).append([named(x), named(y)])
+                above[y].add(x)
+                if values[x] == values[y]:
+                    above[x].add(y)
+    for middle in outcomes:
+        for x in outcomes:
+            if middle in above[x]:
+                above[x] |= above[middle]
+    return rbr.PartialOrder(actions_of(shape), better, equal), lambda x, y: y in above[x]
+
+
+def comparison(rng, shape, seat):
+    at_most = pareto(rng, shape, seat)[1]
+
+    def compare(x, y):
+        x, y = tuple(map(int, x)), tuple(map(int, y))
+        return at_most(y, x) - at_most(x, y) if at_most(x, y) or at_most(y, x) else None
+
+    return rbr.Comparison(actions_of(shape), compare), at_most
+
+
+def network(rng, shape, seat):
+    seats = [s for s in rng.permutation(len(shape)).tolist() if s == seat or rng.random() < 0.6]
+    kind = (utility, pareto, pairs)[rng.integers(3)]
+    local, at_most = kind(rng, tuple(shape[s] for s in seats), seats.index(seat))
+    return rbr.Network(shape, seats, local), lambda *both: at_most(
+        *(tuple(outcome[s] for s in seats) for outcome in both)
+    )
+
+
+def aggregative(rng, shape, seat):
+    """Values with gaps, and payoffs that are erratic in the total, so that an interval is wrong."""
+    values = [rng.choice([-3, 0, 1, 2, 7, 12], size, replace=False).tolist() for size in shape]
+    payoffs = rng.integers(0, 4, (16, 60)) + rng.integers(0, 4, (16, 1))
+
+    def earns(outcome):
+        played = [own[action] for own, action in zip(values, outcome, strict=True)]
+        return payoffs[played[seat], sum(played) - played[seat]]
+
+    preference = rbr.Aggregative(values, lambda own, total: payoffs[own, total], seat=seat)
+    return preference, lambda x, y: earns(x) <= earns(y)
+
+
+KINDS = {
+    kind.__name__: kind
+    for kind in (utility, pareto, lexicographic, pairs, comparison, network, aggregative)
+}
+
+
+def named(outcome):
+    return [str(action) for action in outcome]
+
+
+def actions_of(shape):
+    return [named(range(size)) for size in shape]
 
 
 def random_game(rng, agents, kind=None):
@@ -39,8 +107,7 @@ def random_game(rng, agents, kind=None):
     preferences, orders = zip(
         *(KINDS[name](rng, shape, seat) for seat, name in enumerate(kinds)), strict=True
     )
-    actions = [[str(action) for action in range(size)] for size in shape]
-    game = rbr.Game(AGENTS[:agents], actions, preferences)
+    game = rbr.Game(AGENTS[:agents], actions_of(shape), preferences)
     return game, paper.Game(shape, lambda agent, x, y: orders[agent](x, y))
 
 

@@ -43,3 +43,11 @@ def test_the_examples_run_and_print_what_they_show(page, cli, here, capsys):
 def test_links_lead_to_files_that_exist(page):
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", BLOCK.sub("", page.read_text("utf-8")))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_theory_page_names_code_and_tests_that_exist():
+    page = (ROOT / "docs" / "theory.md").read_text("utf-8")
+    tests = "".join(path.read_text("utf-8") for path in (ROOT / "tests").rglob("test_*.py"))
+    assert [name for name in re.findall(r"`(test_\w+)`", page) if f"def {name}(" not in tests] == []
+    for file, name in re.findall(r"`(\w+/\w+\.py)`: `(\w+)`", page):
+        assert re.search(rf"\b{name}\b", (ROOT / "rbr_agents" / file).read_text("utf-8"))

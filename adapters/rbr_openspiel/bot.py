@@ -3,8 +3,8 @@
 import pyspiel
 
 from rbr_agents import RBRAgent, RBRError, load_game
-from rbr_agents.agents.agent import Seed
 from rbr_agents.agents.rules import Rule
+from rbr_agents.arguments import Seed
 from rbr_agents.formats.loading import Beliefs
 from rbr_openspiel.convert import OpenSpielOrigin
 

@@ -1,16 +1,15 @@
 """From a PettingZoo environment to its stage game."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pettingzoo.utils.conversions import aec_to_parallel, parallel_to_aec_wrapper
 from pettingzoo.utils.wrappers import OrderEnforcingWrapper
 
 from rbr_agents import Game, Pareto, Preference, Utility
 from rbr_agents.errors import at, blaming, shown
-from rbr_pettingzoo.export import GameEnv
+from rbr_pettingzoo.export import GameEnv, TurnEnv
 from rbr_pettingzoo.isolation import global_randomness_kept, private_copy
 from rbr_pettingzoo.stage import Stage
 from rbr_pettingzoo.stepping import Stepper
@@ -31,13 +30,11 @@ def exported_origin(game: Game) -> PettingZooOrigin:
 
 def from_users_env(env: Any) -> Game:
     """The stage game of an environment that must be left as it is."""
-    if type(env) is OrderEnforcingWrapper and type(env.env) is parallel_to_aec_wrapper:
-        inner = aec_to_parallel(env)
-    else:
-        inner = env
+    exported = type(env) is OrderEnforcingWrapper and type(env.env) is TurnEnv
+    inner = env.env.env if exported else env
     if type(inner) is GameEnv:
         # No wrapper has touched the rewards, so the game itself is the answer, and it is exact.
-        return replace(inner.game, origin=exported_origin(inner.game))
+        return inner.game.altered(origin=exported_origin(inner.game))
     with global_randomness_kept():
         return from_own_env(private_copy(env))
 

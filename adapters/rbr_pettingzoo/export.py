@@ -1,5 +1,6 @@
 """Our games as PettingZoo environments."""
 
+import copy
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
@@ -7,9 +8,10 @@ import numpy as np
 from gymnasium.spaces import Box, Discrete, MultiDiscrete
 from numpy.typing import NDArray
 from pettingzoo import AECEnv, ParallelEnv
-from pettingzoo.utils.conversions import parallel_to_aec
+from pettingzoo.utils.conversions import parallel_to_aec_wrapper
+from pettingzoo.utils.wrappers import OrderEnforcingWrapper
 
-from rbr_agents import RBRError, load_game
+from rbr_agents import RBRError, Utility, load_game
 from rbr_agents.arguments import whole_number
 from rbr_agents.errors import shown, unknown
 
@@ -20,7 +22,8 @@ class GameEnv(ParallelEnv):
     """A game in normal form, played `max_cycles` times an episode.
 
     An action is an index into `game.actions[agent]`. Everyone observes the last round's actions,
-    with a seat's number of actions standing for "none yet". A Pareto seat's reward is a vector.
+    with a seat's number of actions standing for "none yet". Without a utility a seat's reward is a
+    vector of its objectives, as in MOMAland, and is empty if the preference has no numbers.
     """
 
     metadata: ClassVar[dict[str, Any]] = {"name": "rbr_game_v0", "render_modes": ["ansi", "human"]}
@@ -35,12 +38,16 @@ class GameEnv(ParallelEnv):
         self.agents: list[str] = []
         self.action_labels = self.game.actions
         self._shape = self.game.shape
-        self._payoffs = {agent: self.game.payoffs(agent) for agent in self.possible_agents}
+        self._scalar = {a: isinstance(p.core, Utility) for a, p in self.game.preferences.items()}
+        self.reward_spaces = {
+            agent: Box(
+                -np.inf, np.inf, () if self._scalar[agent] else (len(p.objectives),), np.float64
+            )
+            for agent, p in self.game.preferences.items()
+        }
         self.action_spaces = {a: Discrete(len(labels)) for a, labels in self.game.actions.items()}
         self.state_space = MultiDiscrete(np.add(self._shape, 1))
-        self.observation_spaces = {
-            agent: MultiDiscrete(self.state_space.nvec) for agent in self.possible_agents
-        }
+        self.observation_spaces = {a: copy.copy(self.state_space) for a in self.possible_agents}
         self._last = self._shape
         self._cycles = 0
 
@@ -51,7 +58,7 @@ class GameEnv(ParallelEnv):
         return self.action_spaces[agent]
 
     def reward_space(self, agent: str) -> Box:
-        return Box(-np.inf, np.inf, self._payoffs[agent].shape[len(self._shape) :], np.float64)
+        return self.reward_spaces[agent]
 
     def state(self) -> NDArray[np.int64]:
         return np.array(self._last, dtype=np.int64)
@@ -75,10 +82,14 @@ class GameEnv(ParallelEnv):
             self.agents = []
         if self.render_mode == "human":
             self.render()
-        rewards = {agent: table[self._last] for agent, table in self._payoffs.items()}
+        rewards = zip(agents, self.game.payoffs_at(self._last), strict=True)
+        state = self.state()
         return (
-            {agent: self.state() for agent in agents},
-            {agent: r.copy() if r.ndim else float(r) for agent, r in rewards.items()},
+            {agent: state.copy() for agent in agents},
+            {
+                agent: float(own[0]) if self._scalar[agent] else np.array(own)
+                for agent, own in rewards
+            },
             dict.fromkeys(agents, over),
             dict.fromkeys(agents, False),
             {agent: {} for agent in agents},
@@ -107,6 +118,24 @@ class GameEnv(ParallelEnv):
         return number
 
 
+class TurnEnv(parallel_to_aec_wrapper):
+    """PettingZoo's own conversion, but a vector reward is a vector also while it is still zero."""
+
+    def reset(self, seed: int | None = None, options: Mapping[str, Any] | None = None) -> None:
+        super().reset(seed=seed, options=options)
+        self._as_vectors()
+
+    def step(self, action: Any) -> None:
+        super().step(action)
+        self._as_vectors()
+
+    def _as_vectors(self) -> None:
+        for agent in self.agents:
+            if shape := self.env.reward_space(agent).shape:
+                for rewards in (self.rewards, self._cumulative_rewards):
+                    rewards[agent] = np.zeros(shape) + rewards[agent]
+
+
 def parallel_env(game: object, *, max_cycles: int = 1, render_mode: str | None = None) -> GameEnv:
     """`game`, which is anything that `load_game` takes, under the Parallel API."""
     return GameEnv(game, max_cycles, render_mode)
@@ -114,4 +143,4 @@ def parallel_env(game: object, *, max_cycles: int = 1, render_mode: str | None =
 
 def env(game: object, *, max_cycles: int = 1, render_mode: str | None = None) -> AECEnv:
     """`game` under the AEC API. Nobody sees a round's actions before it ends."""
-    return parallel_to_aec(GameEnv(game, max_cycles, render_mode))
+    return OrderEnforcingWrapper(TurnEnv(GameEnv(game, max_cycles, render_mode)))

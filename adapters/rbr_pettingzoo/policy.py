@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from rbr_agents import RBRAgent, load_game
-from rbr_agents.agents.agent import Seed
 from rbr_agents.agents.rules import Rule
+from rbr_agents.arguments import Seed
 from rbr_agents.formats.loading import Beliefs
 from rbr_pettingzoo.convert import PettingZooOrigin
 

@@ -1,15 +1,16 @@
 """An agent that holds a belief graph and acts on it."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import NDArray
 
 from rbr_agents.agents.rules import Choice, Rule, ask, check_rule, favourites, rule_name
 from rbr_agents.agents.sharing import shared_solution
-from rbr_agents.arguments import seat_number, whole_number
+from rbr_agents.arguments import Seed, generator, seat_number
+from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.formats.loading import Beliefs, load_beliefs, load_game
 from rbr_agents.games.dominance import Actions
-
-Seed = int | np.random.Generator | None
 
 
 class RBRAgent:
@@ -37,14 +38,17 @@ class RBRAgent:
         number = seat_number(seat, self.game.agents)
         self.seat = self.game.agents[number]
         self.rule = rule
-        self._rng = _generator(seed, number)
-        graph = load_beliefs(beliefs, self.game.agents)
-        self.beliefs = graph.minimised().view(number)
-        self.solution = shared_solution(self.game, graph)
+        self._number = number
+        self._rng = generator(seed, number)
+        self._graph = load_beliefs(beliefs, self.game.agents)
+        self.solution = shared_solution(self.game, self._graph)
         self._options = self._favourites = self.solution.indices(number)
-        self._believed = self.solution.believed(number)
-        if isinstance(rule, str):
-            self._favourites = favourites(rule, self.game, self.seat, self._options, self._believed)
+        if isinstance(rule, str) and rule != "uniform":
+            self._favourites = favourites(rule, self.game, number, self.solution.scene(number))
+
+    @cached_property
+    def beliefs(self) -> BeliefGraph:
+        return self._graph.minimised().view(self._number)
 
     @property
     def rationalisable(self) -> tuple[str, ...]:
@@ -71,11 +75,5 @@ class RBRAgent:
         )
 
     def _choice(self, rng: np.random.Generator) -> Choice:
-        return Choice(self.game, self.seat, self._options, self._believed, rng)
-
-
-def _generator(seed: Seed, seat: int) -> np.random.Generator:
-    if seed is None or isinstance(seed, np.random.Generator):
-        return np.random.default_rng(seed)
-    entropy = whole_number(seed, "seed", least=0)
-    return np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=(seat,)))
+        believed = self.solution.believed(self._number)
+        return Choice(self.game, self.seat, self._options, believed, rng)

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rbr_agents.errors import RBRError, listed, shown, unknown
-from rbr_agents.games.dominance import Actions, rows_against
+from rbr_agents.games.compact import Aggregative
+from rbr_agents.games.dominance import Actions, Scene, rows_against
 from rbr_agents.games.game import Game, utility_of
 
 RULES = {
@@ -46,16 +47,22 @@ def rule_name(rule: Rule) -> str:
     return rule if isinstance(rule, str) else getattr(rule, "__name__", type(rule).__name__)
 
 
-def favourites(
-    rule: str, game: Game, seat: str, options: Actions, believed: Mapping[str, Actions]
-) -> Actions:
-    """The options that a named rule likes best. The agent plays them equally often."""
-    if rule == "uniform":
-        return options
-    utility = utility_of(game, seat, f'the rule "{rule}"')
-    scene = [believed.get(agent, options) for agent in game.agents]
+def favourites(rule: str, game: Game, seat: int, scene: Scene) -> Actions:
+    """Those of `scene[seat]` that a rule with numbers likes best. Each is played equally often."""
+    options, preference = scene[seat], game.preferences[game.agents[seat]]
+    utility = utility_of(game, game.agents[seat], f'the rule "{rule}"')
+    if rule == "best_response" and isinstance(preference, Aggregative):
+        # The totals are not equally likely, and their probabilities are only known as floats.
+        uniform = {
+            id(left): np.bincount(left, minlength=n) / len(left)
+            for left, n in zip(scene, game.shape, strict=True)
+        }
+        means = game.expected_payoffs(seat, [uniform[id(left)] for left in scene])[options]
+        return options[
+            np.flatnonzero(means >= means.max() - max(utility.tolerance, 1e-11 * utility.largest))
+        ]
     table = utility.values if rule == "best_response" else utility.keys
-    rows = rows_against(table, game.agents.index(seat), scene)[options]
+    rows = rows_against(table, *preference.core_scene(seat, scene))[options]
     tolerance = utility.tolerance
     if rule == "maximin":
         scores = rows.min(axis=1)

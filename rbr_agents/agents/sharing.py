@@ -1,21 +1,40 @@
 """One solution for all agents with the same game and equivalent beliefs."""
 
-from weakref import WeakKeyDictionary
+import threading
+import weakref
 
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.games.game import Game
-from rbr_agents.solver.solution import Solution, solve
+from rbr_agents.solver.responses import Responses
+from rbr_agents.solver.solution import Solution, solve_with
 
 MOST_KEPT = 4096
 
-# A solution holds no reference to its game, so an entry goes when the game does.
-_SOLUTIONS: WeakKeyDictionary[Game, dict[str, Solution]] = WeakKeyDictionary()
+
+class _Shared:
+    def __init__(self, game: Game) -> None:
+        self.responses = Responses(game)
+        self.solutions: dict[str, Solution] = {}
+
+
+# Nothing kept holds a reference to its game, so an entry goes when the game does. Equal games share
+# an entry, but comparing them is slow, so each object is looked up in that way only once.
+_BY_VALUE: weakref.WeakKeyDictionary[Game, _Shared] = weakref.WeakKeyDictionary()
+_BY_IDENTITY: dict[int, _Shared] = {}
+_LOCK = threading.RLock()
 
 
 def shared_solution(game: Game, graph: BeliefGraph) -> Solution:
-    kept = _SOLUTIONS.setdefault(game, {})
-    solution = kept.pop(graph.fingerprint, None) or solve(game, graph.minimised())
-    kept[graph.fingerprint] = solution
-    if len(kept) > MOST_KEPT:
-        kept.pop(next(iter(kept)), None)
-    return solution
+    with _LOCK:
+        if id(game) not in _BY_IDENTITY:
+            _BY_IDENTITY[id(game)] = _BY_VALUE.get(game) or _BY_VALUE.setdefault(
+                game, _Shared(game)
+            )
+            weakref.finalize(game, _BY_IDENTITY.pop, id(game), None)
+        shared = _BY_IDENTITY[id(game)]
+        kept, key = shared.solutions, graph.fingerprint
+        known = kept.pop(key, None)
+        kept[key] = known or solve_with(shared.responses, game, graph.minimised())
+        if len(kept) > MOST_KEPT:
+            del kept[next(iter(kept))]
+        return kept[key]

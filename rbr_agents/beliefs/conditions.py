@@ -1,14 +1,12 @@
-"""The conditions of the paper's Definition 5, checked on arrays, each with its own message."""
+"""The conditions of the paper's Definition 5, each with its own message."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from rbr_agents.beliefs.edges import NONE, Edges, Nodes
 from rbr_agents.errors import RBRError, listed, shown
-
-Nodes = NDArray[np.intp]
-NONE = -1
 
 
 def index_array(given: ArrayLike, name: str, shape: tuple[int, ...] | None = None) -> Nodes:
@@ -25,46 +23,64 @@ def index_array(given: ArrayLike, name: str, shape: tuple[int, ...] | None = Non
     return array.astype(np.intp).reshape(expected)
 
 
-def reachable(successors: Nodes, starts: Iterable[int]) -> list[int]:
-    """The nodes that paths from `starts` reach, breadth first, in the order of the columns."""
-    rows = successors.tolist()
-    order = [node for node in starts if node != NONE]
-    seen = {NONE, *order}
-    for node in order:
-        for successor in rows[node]:
-            if successor not in seen:
-                seen.add(successor)
-                order.append(successor)
-    return order
-
-
-def check_graph(
-    agents: Sequence[str], names: Sequence[str], labels: Nodes, successors: Nodes, real: Nodes
-) -> None:
-    _check_ranges(agents, names, labels, successors, real)
-
-    sources, columns = np.nonzero(successors != NONE)
-    targets = successors[sources, columns]
-    for edge in np.flatnonzero(labels[sources] == labels[targets])[:1]:
-        source, target = sources[edge], targets[edge]
+def edges_from_table(
+    agents: Sequence[str], names: Sequence[str], labels: Nodes, successors: Nodes
+) -> Edges:
+    for node in np.flatnonzero((labels < 0) | (labels >= len(agents)))[:1]:
         raise RBRError(
-            f"node {shown(names[source])} believes in {shown(names[target])}, a node of its own "
-            f"agent {shown(agents[labels[source]])}; agents hold no beliefs about themselves, "
-            "so remove that edge"
+            f"node {shown(names[node])} has label {labels[node]}, but the agents are numbered "
+            f"0 to {len(agents) - 1}"
         )
-    for edge in np.flatnonzero(labels[targets] != columns)[:1]:
+    cells = np.flatnonzero(successors != NONE)
+    sources, columns = np.divmod(cells, len(agents))
+    targets = successors.ravel()[cells]
+    for edge in np.flatnonzero((targets < 0) | (targets >= len(labels)))[:1]:
+        raise RBRError(
+            f"node {shown(names[sources[edge]])} has successor {targets[edge]}, but "
+            f"{_range(labels)}"
+        )
+    believed = labels[targets]
+    for edge in np.flatnonzero(labels[sources] == believed)[:1]:
+        raise _self_belief(names[sources[edge]], names[targets[edge]], agents[believed[edge]])
+    for edge in np.flatnonzero(believed != columns)[:1]:
         raise RBRError(
             f"node {shown(names[sources[edge]])} has {shown(names[targets[edge]])} as its "
             f"successor for agent {shown(agents[columns[edge]])}, but that is a node of agent "
-            f"{shown(agents[labels[targets[edge]]])}; move it to that agent's column"
+            f"{shown(agents[believed[edge]])}; move it to that agent's column"
         )
+    return Edges.from_counts(labels, np.bincount(sources, minlength=len(labels)), targets)
+
+
+def edges_from_lists(
+    agents: Sequence[str], names: Sequence[str], labels: list[int], successors: list[list[int]]
+) -> Edges:
+    for node, targets in enumerate(successors):
+        by_agent: dict[int, int] = {}
+        for target in targets:
+            agent = labels[target]
+            if agent == labels[node]:
+                raise _self_belief(names[node], names[target], agents[agent])
+            if by_agent.setdefault(agent, target) != target:
+                raise RBRError(
+                    f"node {shown(names[node])} believes in two nodes of agent "
+                    f"{shown(agents[agent])} ({names[by_agent[agent]]}, {names[target]}); keep one"
+                )
+    return Edges.from_lists(labels, [list(set(targets)) for targets in successors])
+
+
+def check_graph(agents: Sequence[str], names: Sequence[str], edges: Edges, real: Nodes) -> None:
+    labels = edges.labels
     for agent, node in enumerate(real.tolist()):
+        if not NONE <= node < len(labels):
+            raise RBRError(
+                f"agent {shown(agents[agent])} has real node {node}, but {_range(labels)}"
+            )
         if node != NONE and labels[node] != agent:
             raise RBRError(
                 f"the real node of agent {shown(agents[agent])} is {shown(names[node])}, a node "
                 f"of agent {shown(agents[labels[node]])}; choose one of the agent's own nodes"
             )
-    reached = reachable(successors, real.tolist())
+    reached = edges.reached(real)
     if len(reached) < len(labels):
         lost = np.setdiff1d(np.arange(len(labels)), reached)
         raise RBRError(
@@ -73,18 +89,12 @@ def check_graph(
         )
 
 
-def _check_ranges(
-    agents: Sequence[str], names: Sequence[str], labels: Nodes, successors: Nodes, real: Nodes
-) -> None:
-    for node in np.flatnonzero((labels < 0) | (labels >= len(agents)))[:1]:
-        raise RBRError(
-            f"node {shown(names[node])} has label {labels[node]}, but the agents are numbered "
-            f"0 to {len(agents) - 1}"
-        )
-    remedy = f"the graph has {len(labels)} nodes, numbered from 0, and -1 means none"
-    for node, agent in np.argwhere((successors < NONE) | (successors >= len(labels)))[:1]:
-        raise RBRError(
-            f"node {shown(names[node])} has successor {successors[node, agent]}, but {remedy}"
-        )
-    for agent in np.flatnonzero((real < NONE) | (real >= len(labels)))[:1]:
-        raise RBRError(f"agent {shown(agents[agent])} has real node {real[agent]}, but {remedy}")
+def _range(labels: Nodes) -> str:
+    return f"the graph has {len(labels)} nodes, numbered from 0, and -1 means none"
+
+
+def _self_belief(source: str, target: str, agent: str) -> RBRError:
+    return RBRError(
+        f"node {shown(source)} believes in {shown(target)}, a node of its own agent "
+        f"{shown(agent)}; agents hold no beliefs about themselves, so remove that edge"
+    )

@@ -2,23 +2,33 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Sequence
+import os
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rbr_agents.arguments import distinct_names, seat_number
-from rbr_agents.beliefs.conditions import NONE, Nodes, check_graph, index_array, reachable
+from rbr_agents.arguments import distinct_names, seat_number, whole_number
+from rbr_agents.beliefs import building, interchange, sequences
+from rbr_agents.beliefs.conditions import check_graph, edges_from_table, index_array
+from rbr_agents.beliefs.edges import NONE, Edges, Nodes, check_edge_count
 from rbr_agents.beliefs.minimise import minimise
-from rbr_agents.errors import RBRError, listed
+from rbr_agents.errors import RBRError, listed, unknown
 from rbr_agents.frozen import read_only
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# Nodes' names, or numbers that stand for them until somebody asks.
+Names = Sequence[str] | Nodes
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class BeliefGraph:
-    """An immutable belief graph. Build one with `load_beliefs` or `from_arrays`.
+    """An immutable belief graph. Build one with `load_beliefs` or a class method.
 
     Node n belongs to agent `labels[n]`. It believes that agent b is rational and holds the beliefs
     of node `successors[n, b]`, or, where that is -1, that b may play anything. Agent b really holds
@@ -26,10 +36,10 @@ class BeliefGraph:
     """
 
     agents: tuple[str, ...]
-    names: tuple[str, ...]
-    labels: Nodes
-    successors: Nodes
+    edges: Edges
     real: Nodes
+    _names: Names
+    _known_minimal: bool
 
     def __init__(self, *args: object, **kwargs: object) -> None:
         raise RBRError("build a BeliefGraph with load_beliefs or BeliefGraph.from_arrays")
@@ -52,14 +62,62 @@ class BeliefGraph:
         labels = index_array(labels, "labels")
         successors = index_array(successors, "successors", (len(labels), len(agents)))
         real = index_array(real, "real", (len(agents),))
-        if names is None:
-            names = [str(node) for node in range(len(labels))]
-        elif len(names) != len(labels):
+        if names is not None and len(names) != len(labels):
             raise RBRError(f"there are {len(names)} names for {len(labels)} nodes")
-        elif len(names):
-            names = distinct_names(names, "node")
-        check_graph(agents, names, labels, successors, real)
-        return _trusted(agents, names, labels, successors, real)
+        named: Any = np.arange(len(labels))
+        if names is not None and len(names):
+            named = distinct_names(names, "node")
+        return checked_graph(
+            agents, edges_from_table(agents, named, labels, successors), real, named
+        )
+
+    @classmethod
+    def from_sequences(cls, agents: Iterable[str], held: Iterable[Sequence[str]]) -> "BeliefGraph":
+        """The smallest graph that holds these belief sequences, their beginnings, and no others."""
+        agents = distinct_names(agents, "agent")
+        return _levelled(agents, *building.from_sequences(agents, held))
+
+    @classmethod
+    def random(
+        cls, agents: Iterable[str], nodes: int, *, density: float = 0.7, seed: Any = None
+    ) -> "BeliefGraph":
+        """A graph of exactly `nodes` nodes, in which each agent is real while nodes last.
+
+        Beyond the edges that make each node reachable, each has the chance `density`.
+        """
+        agents = distinct_names(agents, "agent")
+        return cls.from_arrays(agents, *building.random_arrays(len(agents), nodes, density, seed))
+
+    @classmethod
+    def union(cls, views: "Mapping[str, BeliefGraph] | Iterable[BeliefGraph]") -> "BeliefGraph":
+        """The views side by side. From a mapping, each graph gives only its key's own view."""
+        return trusted_graph(*building.union(views))
+
+    @classmethod
+    def from_networkx(cls, network: Any, agents: Iterable[str] | None = None) -> "BeliefGraph":
+        """A graph from a `DiGraph` whose nodes have an `agent`, and the real ones `real=True`."""
+        return checked_graph(*interchange.from_networkx(network, agents))
+
+    def to_networkx(self) -> Any:
+        """A `DiGraph` that `from_networkx` reads back."""
+        return interchange.to_networkx(self)
+
+    @property
+    def labels(self) -> Nodes:
+        return self.edges.labels
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        names = self._names
+        return tuple(map(str, names.tolist()) if isinstance(names, np.ndarray) else names)
+
+    @cached_property
+    def successors(self) -> Nodes:
+        check_edge_count(len(self) * len(self.agents))
+        table = np.full((len(self), len(self.agents)), NONE)
+        sources, targets = self.edges.pairs()
+        table[sources, self.labels[targets]] = targets
+        return read_only(table)
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -67,28 +125,68 @@ class BeliefGraph:
     def __repr__(self) -> str:
         return f"<BeliefGraph of {listed(self.agents)}: {len(self):,} nodes>"
 
+    def sequences(self, length: int, node: str | int | None = None) -> list[tuple[str, ...]]:
+        """The belief sequences of up to `length` agents, from `node` or from all real nodes.
+
+        `("c", "a")` says that c believes that a is rational (the paper's Definition 6).
+        """
+        roots = self.real.tolist() if node is None else [self._node(node)]
+        return sequences.up_to(self, roots, whole_number(length, "length", least=0))
+
+    def equivalent(self, other: "BeliefGraph") -> bool:
+        """Whether the two graphs lead to the same play in every game (Definition 15)."""
+        return self.fingerprint == other.bound_to(self.agents).fingerprint
+
+    def nodes_equivalent(
+        self, first: str | int, second: str | int, other: "BeliefGraph | None" = None
+    ) -> bool:
+        """Whether two nodes act alike in every game (Definition 14). `second` may be `other`'s."""
+        other = self if other is None else other.bound_to(self.agents)
+        ours, theirs = self._node(first), other._node(second)
+        roots = {int(self.labels[ours]): ours}, {int(other.labels[theirs]): theirs}
+        return sequences.first_difference(self.edges, other.edges, *roots) is None
+
     def minimised(self) -> "BeliefGraph":
         """The equivalent graph with the fewest nodes. The nodes that remain keep their names."""
-        return self._minimisation[0] or self
+        smaller = self._minimisation[0]
+        return self if smaller is None else smaller
+
+    @property
+    def node_map(self) -> dict[str, str]:
+        """For each of our nodes, the node that stands for it in the minimised graph."""
+        names, image = self.minimised().names, self._minimisation[1].tolist()
+        return {name: names[node] for name, node in zip(self.names, image, strict=True)}
 
     @property
     def merged(self) -> dict[str, list[str]]:
         """For each node of the minimised graph that stands for several of ours, their names."""
-        names = self.minimised().names
-        groups: dict[str, list[str]] = {name: [] for name in names}
-        for name, node in zip(self.names, self._minimisation[1].tolist(), strict=True):
-            groups[names[node]].append(name)
+        groups: dict[str, list[str]] = {name: [] for name in self.minimised().names}
+        for old, new in self.node_map.items():
+            groups[new].append(old)
         return {name: group for name, group in groups.items() if len(group) > 1}
+
+    def canonical(self) -> "BeliefGraph":
+        """The one form that all equivalent graphs share: agents sorted, nodes breadth first."""
+        graph = self.minimised().bound_to(sorted(self.agents))
+        graph = graph._reached_from(graph.real)
+        return trusted_graph(graph.agents, graph.edges, graph.real, minimal=True)
 
     @cached_property
     def fingerprint(self) -> str:
         """A SHA-256 digest that is equal exactly for equivalent graphs of the same agents."""
-        graph = self._reordered(np.argsort(np.array(self.agents, dtype=object))).minimised()
-        graph = graph._reached_from(graph.real)
+        graph = self.canonical()
         digest = hashlib.sha256(json.dumps(graph.agents).encode())
-        for array in (graph.real, graph.labels, graph.successors):
-            digest.update(array.astype("<i8").tobytes())
+        # A node's successors enter as a sum of 128 fixed random bits each, however they are stored.
+        marks = np.random.PCG64(0).random_raw((len(graph), 2)).T
+        sums = (graph.edges.sums(lane, len(graph.agents)) for lane in marks)
+        for array in (graph.real, graph.labels, *sums):
+            digest.update(array.astype("<u8").tobytes())
         return digest.hexdigest()
+
+    def truncated(self, depth: int) -> "BeliefGraph":
+        """The smallest graph that holds just our sequences of up to `depth` agents."""
+        depth = whole_number(depth, "depth", least=0)
+        return _levelled(self.agents, *building.truncated(self.minimised(), depth))
 
     def view(self, agent: str | int) -> "BeliefGraph":
         """The part that one agent's real node reaches, with that node as the only real one."""
@@ -100,58 +198,95 @@ class BeliefGraph:
         pair = [seat_number(first, self.agents), seat_number(second, self.agents)]
         order = np.arange(len(self.agents))
         order[pair] = pair[::-1]
-        return self._reordered(order)._renamed(self.agents)
+        return self._reordered(self.agents, order)
 
     def bound_to(self, seats: Iterable[str]) -> "BeliefGraph":
         """This graph over a game's seats: by name, or by position if no name is shared."""
-        seats = distinct_names(seats, "agent")
-        if seats == self.agents:
+        seats = self.agents if seats is self.agents else distinct_names(seats, "agent")
+        if seats is self.agents or seats == self.agents:
             return self
-        if set(seats) == set(self.agents):
-            return self._reordered(np.array([self.agents.index(seat) for seat in seats]))
-        if len(seats) == len(self.agents) and set(seats).isdisjoint(self.agents):
-            return self._renamed(seats)
+        position = {agent: number for number, agent in enumerate(self.agents)}
+        if position.keys() == set(seats):
+            return self._reordered(seats, np.array([position[seat] for seat in seats]))
+        if len(seats) == len(self.agents) and position.keys().isdisjoint(seats):
+            return trusted_graph(seats, self.edges, self.real, self._names, self._known_minimal)
         raise RBRError(
-            f"the graph's agents ({listed(self.agents)}) do not fit the game's seats "
-            f"({listed(seats)}); use the same names, or as many agents with no name in common"
+            f"the graph's agents ({listed(self.agents)}) do not fit the seats ({listed(seats)}); "
+            "use the same names, or as many agents with no name in common"
         )
+
+    def draw(self, path: str | os.PathLike[str] | None = None) -> "Figure | None":
+        """Draw the graph. With `path`, save it as SVG, PNG, PDF or DOT, which has no figure."""
+        from rbr_agents.pictures.graphs import draw  # Matplotlib is slow to import.
+
+        return draw(self, path)
+
+    def _repr_svg_(self) -> str | None:
+        from rbr_agents.pictures.graphs import as_svg
+
+        return as_svg(self)
+
+    def _node(self, node: str | int) -> int:
+        if isinstance(node, str) and node in self.names:
+            return self.names.index(node)
+        if isinstance(node, str) or whole_number(node, "a node", least=0) >= len(self):
+            raise unknown("node", node, self.names)
+        return int(node)
 
     @cached_property
     def _minimisation(self) -> tuple["BeliefGraph | None", Nodes]:
         """The smaller graph, unless this one is minimal, and where each node went."""
-        kept, image = minimise(self.labels, self.successors, self.real)
-        return (self._keeping(kept, image, self.real) if len(kept) < len(self) else None), image
+        if self._known_minimal:
+            return None, np.arange(len(self))
+        kept, image = minimise(self.edges, self.real)
+        return (
+            self._keeping(kept, image, self.real, True) if len(kept) < len(self) else None
+        ), image
 
     def _reached_from(self, real: Nodes) -> "BeliefGraph":
-        kept = np.array(reachable(self.successors, real.tolist()), dtype=np.intp)
+        kept = self.edges.reached(real)
         image = np.full(len(self), NONE)
         image[kept] = np.arange(len(kept))
-        return self._keeping(kept, image, real)
+        return self._keeping(kept, image, real, self._known_minimal)
 
-    def _keeping(self, kept: Nodes, image: Nodes, real: Nodes) -> "BeliefGraph":
-        image = np.append(image, NONE)  # Index -1 now maps "none" to itself.
-        names = [self.names[node] for node in kept.tolist()]
-        successors = image[self.successors[kept]]
-        return _trusted(self.agents, names, self.labels[kept], successors, image[real])
+    def _keeping(self, kept: Nodes, image: Nodes, real: Nodes, minimal: bool) -> "BeliefGraph":
+        old = self._names
+        names = old[kept] if isinstance(old, np.ndarray) else [old[node] for node in kept.tolist()]
+        real = np.append(image, NONE)[real]  # Index -1 maps "none" to itself.
+        return trusted_graph(self.agents, self.edges.keeping(kept, image), real, names, minimal)
 
-    def _reordered(self, order: Nodes) -> "BeliefGraph":
-        agents = [self.agents[agent] for agent in order]
-        labels = np.argsort(order)[self.labels]
-        return _trusted(agents, self.names, labels, self.successors[:, order], self.real[order])
-
-    def _renamed(self, agents: Sequence[str]) -> "BeliefGraph":
-        return _trusted(agents, self.names, self.labels, self.successors, self.real)
+    def _reordered(self, agents: Sequence[str], order: Nodes) -> "BeliefGraph":
+        edges = self.edges.relabelled(np.argsort(order))
+        return trusted_graph(agents, edges, self.real[order], self._names, self._known_minimal)
 
 
-def _trusted(
-    agents: Sequence[str], names: Sequence[str], labels: Nodes, successors: Nodes, real: Nodes
+def trusted_graph(
+    agents: Sequence[str],
+    edges: Edges,
+    real: Nodes,
+    names: Names | None = None,
+    minimal: bool = False,
 ) -> BeliefGraph:
+    """A graph from parts that are known to meet the definition."""
     graph = BeliefGraph.__new__(BeliefGraph)
     vars(graph).update(
         agents=tuple(agents),
-        names=tuple(names),
-        labels=read_only(labels),
-        successors=read_only(successors),
+        edges=edges,
         real=read_only(real),
+        _names=np.arange(len(edges.labels)) if names is None else names,
+        _known_minimal=minimal,
     )
     return graph
+
+
+def checked_graph(agents: Sequence[str], edges: Edges, real: Nodes, names: Any) -> BeliefGraph:
+    check_graph(agents, names, edges, real)
+    return trusted_graph(agents, edges, real, names)
+
+
+def _levelled(agents: Sequence[str], edges: Edges, real: Nodes) -> BeliefGraph:
+    """The minimal form of a graph that was built here, with its nodes named a, a2, a3 by agent."""
+    graph = trusted_graph(agents, edges, real).minimised()
+    graph = graph._reached_from(graph.real)
+    names = building.numbered_names([agents[label] for label in graph.labels.tolist()])
+    return trusted_graph(agents, graph.edges, graph.real, names, minimal=True)

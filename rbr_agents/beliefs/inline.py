@@ -6,11 +6,10 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from rbr_agents.arguments import distinct_names, seat_number
-from rbr_agents.beliefs.conditions import NONE
-from rbr_agents.beliefs.graph import BeliefGraph
+from rbr_agents.beliefs.building import MAX_BUILT_NODES
+from rbr_agents.beliefs.edges import NONE, Edges
+from rbr_agents.beliefs.graph import BeliefGraph, trusted_graph
 from rbr_agents.errors import RBRError, shown
-
-MAX_DEPTH_NODES = 1_000_000
 
 FORMS = {
     "common": "Everyone is rational, and that is commonly believed.",
@@ -48,26 +47,27 @@ def inline_graph(text: str, agents: Iterable[str] | None) -> BeliefGraph:
 
 
 def common(agents: Sequence[str], among: Sequence[str]) -> BeliefGraph:
-    labels = np.sort([seat_number(agent, agents) for agent in among])
+    seats = range(len(agents)) if among is agents else [seat_number(a, agents) for a in among]
+    labels = np.sort(seats)
     real = np.full(len(agents), NONE)
-    real[labels] = np.arange(len(labels))
-    successors = np.where(labels[:, None] == np.arange(len(agents)), NONE, real)
-    return BeliefGraph.from_arrays(agents, labels, successors, real, [agents[a] for a in labels])
+    real[labels] = nodes = np.arange(len(labels))
+    edges = Edges(labels, np.zeros_like(labels), np.array([0, len(nodes)]), nodes)
+    return trusted_graph(agents, edges, real, [agents[a] for a in labels], minimal=True)
 
 
 def depth(agents: Sequence[str], levels: int) -> BeliefGraph:
     count = len(agents)
     if count == 1:
         levels = min(levels, 1)  # A lone agent has nobody to think about.
-    if levels * count > MAX_DEPTH_NODES:
+    if levels * count > MAX_BUILT_NODES:
         raise RBRError(
-            f"this depth needs {levels * count:,} nodes, and the limit is {MAX_DEPTH_NODES:,}; "
+            f"this depth needs {levels * count:,} nodes, and the limit is {MAX_BUILT_NODES:,}; "
             'for beliefs without end use "common"'
         )
-    seats = np.arange(count)
     below, labels = np.divmod(np.arange(levels * count), count)
-    believes = (below[:, None] > 0) & (labels[:, None] != seats)
-    successors = np.where(believes, (below[:, None] - 1) * count + seats, NONE)
-    real = (levels - 1) * count + seats if levels else np.full(count, NONE)
+    # Group 0 is empty, and group k holds level k.
+    starts = np.append(0, np.arange(levels) * count)
+    edges = Edges(labels, below, starts, np.arange(starts[-1]))
+    real = (levels - 1) * count + np.arange(count) if levels else np.full(count, NONE)
     names = [f"{agent}@{level + 1}" for level in range(levels) for agent in agents]
-    return BeliefGraph.from_arrays(agents, labels, successors, real, names)
+    return trusted_graph(agents, edges, real, names, minimal=True)

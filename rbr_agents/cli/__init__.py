@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from rbr_agents import __version__
-from rbr_agents.cli import listing, minimise, run, solve
+from rbr_agents.cli import compare, draw, listing, minimise, run, solve
 from rbr_agents.cli.output import warn
 from rbr_agents.errors import RBRError
 
@@ -22,6 +22,8 @@ app = typer.Typer(
 app.command("solve")(solve.command)
 app.command("minimise")(minimise.command)
 app.command("minimize", hidden=True)(minimise.command)
+app.command("compare")(compare.command)
+app.command("draw")(draw.command)
 app.command("run")(run.command)
 app.command("list")(listing.command)
 

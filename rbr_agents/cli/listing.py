@@ -2,7 +2,7 @@
 
 from rbr_agents.agents.rules import RULES
 from rbr_agents.beliefs.inline import FORMS
-from rbr_agents.cli import output
+from rbr_agents.cli import options, output
 from rbr_agents.formats.adapters import installed_adapters
 from rbr_agents.formats.files import read_text
 from rbr_agents.formats.shipped import shipped_beliefs
@@ -11,7 +11,7 @@ from rbr_agents.population.engines import engine_names
 from rbr_agents.population.scenario_file import shipped_questions
 
 
-def command(as_json: output.JsonFlag = False) -> None:
+def command(as_json: options.Json = False) -> None:
     """List the scenarios, games, beliefs and rules that have a name."""
     sections = {
         "scenarios": shipped_questions(),

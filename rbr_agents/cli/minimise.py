@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from rbr_agents.beliefs.graph import BeliefGraph
-from rbr_agents.cli import output
+from rbr_agents.cli import options, output
 from rbr_agents.errors import listed
 from rbr_agents.formats.belief_file import graph_document, save_beliefs
 from rbr_agents.formats.loading import load_beliefs
@@ -15,24 +15,15 @@ MOST_LISTED = 40
 
 
 def command(
-    beliefs: Annotated[
-        str,
-        typer.Argument(
-            metavar="BELIEFS", help="A belief file, a shipped graph, or a form such as depth:2."
-        ),
-    ],
+    beliefs: options.BeliefsArgument,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save the result as .toml or .json.")
     ] = None,
-    agents: Annotated[
-        str | None,
-        typer.Option(metavar="A,B,C", help="The agents, which forms such as depth:2 need."),
-    ] = None,
-    as_json: output.JsonFlag = False,
+    agents: options.Agents = None,
+    as_json: options.Json = False,
 ) -> None:
     """Find the smallest belief graph that acts alike in every game."""
-    names = None if agents is None else [name.strip() for name in agents.split(",") if name.strip()]
-    graph = load_beliefs(beliefs, names)
+    graph = load_beliefs(beliefs, options.names(agents))
     smallest = graph.minimised()
     if out is not None:
         save_beliefs(smallest, out)

@@ -1,26 +1,20 @@
 """`rbr run`."""
 
 import math
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from rbr_agents.cli import output
+from rbr_agents.cli import options, output
 from rbr_agents.cli.progress import episode_progress
-from rbr_agents.errors import at
-from rbr_agents.formats.files import PLOT_EXTENSIONS, extension
+from rbr_agents.errors import listed
 from rbr_agents.population.results import RunResult, TypeResult
 from rbr_agents.population.simulation import run
 
 
 def command(
-    scenario: Annotated[
-        str, typer.Argument(metavar="SCENARIO", help='A scenario file, or a name from "rbr list".')
-    ],
-    seed: Annotated[
-        int | None, typer.Option(metavar="N", help="Replace the scenario's seed.")
-    ] = None,
+    scenario: options.ScenarioArgument,
+    seed: options.Seed = None,
     episodes: Annotated[
         int | None, typer.Option(metavar="N", help="Replace the scenario's number of episodes.")
     ] = None,
@@ -32,15 +26,10 @@ def command(
             "framework, else table]",
         ),
     ] = None,
-    plot: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Save a plot as .png, .svg or .pdf.")
-    ] = None,
-    as_json: output.JsonFlag = False,
+    plot: options.Plot = None,
+    as_json: options.Json = False,
 ) -> None:
     """Play a population of belief types and compare their payoffs."""
-    if plot is not None:
-        with at(plot):
-            extension(plot, PLOT_EXTENSIONS)
     with output.users_code(), episode_progress() as progress:
         result = run(scenario, episodes=episodes, seed=seed, engine=engine, progress=progress)
     if as_json:
@@ -85,7 +74,12 @@ def _print_result(result: RunResult) -> None:
     if any(len(kind.objectives) > 1 for kind in types):
         output.say("Payoffs have several objectives, listed in the game's order.")
     if not all(kind.objectives for kind in types):
-        output.say("A type has no mean where its seats' payoffs differ in kind; give it seats.")
+        output.say("A type has no mean where its seats have no numbers, or differ in kind.")
+        for name, kind in result.types.items():
+            for seat, counts in kind.actions.items() if not kind.objectives else ():
+                most = sorted(counts, key=counts.__getitem__, reverse=True)
+                played = listed((f"{a} ({counts[a] / sum(counts.values()):.0%})" for a in most), 6)
+                output.say(f"{name} as {seat} played {played or 'never'}")
 
 
 def _actions_left(result: RunResult, kind: TypeResult) -> str:

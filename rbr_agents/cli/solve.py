@@ -1,46 +1,39 @@
 """`rbr solve`."""
 
+from collections.abc import Sequence
+from itertools import groupby
 from typing import Annotated
 
 import typer
 
 from rbr_agents.beliefs.inline import is_inline
-from rbr_agents.cli import output
+from rbr_agents.cli import options, output
 from rbr_agents.errors import listed
 from rbr_agents.formats.loading import load_beliefs, load_game
+from rbr_agents.solver.explanations import Explanation, explain
 from rbr_agents.solver.solution import Solution, solve
 
 MOST_LISTED = 30
+MOST_COLUMNS = 6
 
 
 def command(
-    game: Annotated[
-        str,
-        typer.Argument(
-            metavar="GAME",
-            help='A catalogue game such as "guess(players=3,high=10)", openspiel:NAME, '
-            "pettingzoo:NAME, or a JSON file.",
-        ),
-    ],
+    game: options.GameArgument,
     beliefs: Annotated[
-        str,
-        typer.Option(
-            "--beliefs",
-            metavar="B",
-            help="common, common:a,b, irrational, depth:k, a shipped graph or a belief file.",
-        ),
+        str, typer.Option("--beliefs", metavar="B", help=options.BELIEFS_HELP)
     ] = "common",
     rounds: Annotated[
         bool, typer.Option("--rounds", help="Show what is left after each round.")
     ] = False,
-    tolerance: Annotated[
-        float | None,
-        typer.Option(
-            metavar="T",
-            help="Binary floats this close count as equal. [default: 1e-12 of the largest payoff]",
-        ),
-    ] = None,
-    as_json: output.JsonFlag = False,
+    explained: Annotated[
+        bool, typer.Option("--explain", help="Say why each eliminated action went.")
+    ] = False,
+    dominance: Annotated[
+        str, typer.Option(metavar="pure|mixed", help="Whether a mixture of actions may dominate.")
+    ] = "pure",
+    tolerance: options.Tolerance = None,
+    plot: options.Plot = None,
+    as_json: options.Json = False,
 ) -> None:
     """Show the actions that each agent may play, given the beliefs."""
     with output.users_code():
@@ -48,9 +41,15 @@ def command(
     parts = (part for preference in loaded.preferences.values() for part in preference.objectives)
     if tolerance and all(part.is_exact for part in parts):
         output.warn("This game's payoffs are exact, so --tolerance changes nothing.")
-    solution = solve(loaded, beliefs)
+    solution = solve(loaded, beliefs, dominance=dominance)
+    reasons = explain(loaded, solution.beliefs, dominance=dominance) if explained else {}
+    if plot is not None:
+        solution.plot(plot)
     if as_json:
-        output.print_json(solution.to_dict(rounds=rounds))
+        document = solution.to_dict(rounds=rounds)
+        if explained:
+            document["explanations"] = {a: [e.to_dict() for e in own] for a, own in reasons.items()}
+        output.print_json(document)
     else:
         output.say(f"{loaded.name} under beliefs {beliefs}")
         if not is_inline(beliefs):
@@ -58,9 +57,42 @@ def command(
         output.say()
         if rounds and solution.rounds:
             _print_rounds(solution)
+        for agent, own in reasons.items():
+            _print_explanations(solution, agent, own)
         _print_survivors(solution)
+    note = output.warn if as_json else output.say
     if not solution.beliefs_matter:
-        (output.warn if as_json else output.say)(output.NO_DIFFERENCE)
+        note(output.NO_DIFFERENCE)
+    if plot is not None:
+        note(f"Saved the plot to {plot}")
+
+
+def _print_explanations(solution: Solution, agent: str, reasons: Sequence[Explanation]) -> None:
+    for number, group in groupby(reasons, key=lambda reason: reason.round):
+        gone = list(group)
+        expected = listed(
+            f"{other} plays {_any_of(left, solution.actions[other])}"
+            for other, left in gone[0].believed.items()
+        )
+        output.say(
+            f"{agent}, round {number}" + (f", believing that {expected}:" if expected else ":")
+        )
+        rows = [[reason.action, _better(reason), str(reason.least_depth)] for reason in gone]
+        output.print_table(["drops", "dominated by", "least depth"], rows)
+        output.say()
+
+
+def _any_of(left: Sequence[str], full: Sequence[str]) -> str:
+    if len(left) == len(full):
+        return "anything"
+    return output.brief_actions(left, full, 60) or f"one of {len(left):,} actions"
+
+
+def _better(reason: Explanation) -> str:
+    if isinstance(reason.dominated_by, str):
+        return reason.dominated_by
+    mixture = sorted(reason.dominated_by.items(), key=lambda pair: -pair[1])
+    return listed((f"{label} with chance {chance:.3g}" for label, chance in mixture), 4)
 
 
 def _print_seating(agents: tuple[str, ...], seats: tuple[str, ...]) -> None:
@@ -70,10 +102,11 @@ def _print_seating(agents: tuple[str, ...], seats: tuple[str, ...]) -> None:
 
 
 def _print_rounds(solution: Solution) -> None:
+    agents = solution.agents[:MOST_COLUMNS]
     output.print_table(
-        ["round", *solution.agents],
+        ["round", *agents],
         (
-            [str(number), *(output.actions_left(left[a], solution.actions[a], 16) for a in left)]
+            [str(number), *(output.actions_left(left[a], solution.actions[a], 16) for a in agents)]
             for number, left in enumerate(solution.rounds, start=1)
         ),
     )
@@ -82,6 +115,9 @@ def _print_rounds(solution: Solution) -> None:
 
 def _print_survivors(solution: Solution) -> None:
     for seat, (agent, left) in enumerate(solution.rationalisable.items()):
+        if seat == MOST_LISTED:
+            output.say(f"and {len(solution.agents) - seat:,} more agents; --json lists them all")
+            break
         full = solution.actions[agent]
         who = agent if solution.beliefs.real[seat] >= 0 else f"{agent} is irrational and"
         if len(left) == len(full):

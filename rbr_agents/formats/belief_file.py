@@ -8,9 +8,10 @@ import msgspec
 import numpy as np
 
 from rbr_agents.arguments import distinct_names
-from rbr_agents.beliefs.conditions import NONE
-from rbr_agents.beliefs.graph import BeliefGraph
-from rbr_agents.errors import RBRError, at, shown, unknown
+from rbr_agents.beliefs.conditions import edges_from_lists
+from rbr_agents.beliefs.edges import NONE
+from rbr_agents.beliefs.graph import BeliefGraph, checked_graph
+from rbr_agents.errors import at, shown, unknown
 from rbr_agents.formats.documents import checked, write_document
 
 
@@ -38,34 +39,23 @@ def graph_from_document(document: object) -> BeliefGraph:
             labels.append(_number("agent", entry.agent, agents))
             targets.append([_number("node", target, nodes) for target in entry.believes])
 
-    successors = np.full((len(names), len(agents)), NONE)
-    for node, believed in enumerate(targets):
-        for target in believed:
-            rival = successors[node, labels[target]]
-            if rival not in (NONE, target):
-                raise RBRError(
-                    f"node {shown(names[node])} believes in two nodes of agent "
-                    f"{shown(file.agents[labels[target]])} ({names[rival]}, {names[target]}); "
-                    "keep one"
-                )
-            successors[node, labels[target]] = target
-
+    edges = edges_from_lists(file.agents, names, labels, targets)
     real = np.full(len(agents), NONE)
     with at("real"):
         for agent, name in file.real.items():
             real[_number("agent", agent, agents)] = _number("node", name, nodes)
-    return BeliefGraph.from_arrays(file.agents, labels, successors, real, names)
+    return checked_graph(file.agents, edges, real, names)
 
 
 def graph_document(graph: BeliefGraph) -> dict[str, Any]:
     """The content of the belief file for `graph`."""
     agents, names = graph.agents, graph.names
-    rows = zip(names, graph.labels.tolist(), graph.successors.tolist(), strict=True)
+    rows = zip(names, graph.labels.tolist(), graph.edges.listed().lists[2], strict=True)
     return {
         "agents": list(agents),
         "real": {agents[a]: names[node] for a, node in enumerate(graph.real) if node != NONE},
         "nodes": {
-            name: {"agent": agents[label], "believes": [names[n] for n in row if n != NONE]}
+            name: {"agent": agents[label], "believes": [names[n] for n in row]}
             for name, label, row in rows
         },
     }

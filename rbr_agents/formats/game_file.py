@@ -1,23 +1,26 @@
-"""The game JSON file."""
+"""The game file's content, which is the same in JSON and TOML."""
 
-import os
 from fractions import Fraction
-from pathlib import Path
 from typing import Any
 
 import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
+from rbr_agents.arguments import seat_number
 from rbr_agents.errors import RBRError, at, listed, shown
-from rbr_agents.formats.documents import checked, read_document, write_document
-from rbr_agents.games.game import Game
+from rbr_agents.formats.documents import checked
+from rbr_agents.games.compact import Aggregative, Network
+from rbr_agents.games.game import Game, checked_actions
+from rbr_agents.games.orders import PartialOrder
 from rbr_agents.games.payoffs import Payoffs
-from rbr_agents.games.preferences import Pareto, Preference, Utility
+from rbr_agents.games.preferences import Lexicographic, Pareto, Preference, TablePreference, Utility
 
-GAME_EXTENSIONS = (".json",)
-
-_KINDS: dict[str, type[Utility | Pareto]] = {"utility": Utility, "pareto": Pareto}
+KINDS: dict[str, type[TablePreference]] = {
+    "utility": Utility,
+    "pareto": Pareto,
+    "lexicographic": Lexicographic,
+}
 
 
 class _GameFile(msgspec.Struct):
@@ -29,38 +32,69 @@ class _GameFile(msgspec.Struct):
 class _PreferenceEntry(msgspec.Struct):
     utility: Any = None
     pareto: Any = None
+    lexicographic: Any = None
+    better: list[Any] | None = None
+    equal: list[Any] | None = None
     tolerance: float | list[float] | None = None
-
-
-def read_game(path: Path) -> Game:
-    return game_from_document(read_document(path, GAME_EXTENSIONS))
+    over: list[str] | None = None
 
 
 def game_from_document(document: object) -> Game:
     file = checked(document, _GameFile)
+    actions = checked_actions(file.agents, file.actions)
+    labels = list(actions.values())
+    shape, seats = tuple(map(len, labels)), {agent: seat for seat, agent in enumerate(actions)}
     preferences = {}
-    for agent, entry in file.preferences.items():
+    for agent, data in file.preferences.items():
         with at(f"preference of {shown(agent)}"):
-            preferences[agent] = _preference(checked(entry, _PreferenceEntry))
-    return Game(file.agents, file.actions, preferences)
+            entry = checked(data, _PreferenceEntry)
+            if entry.over is None:
+                preferences[agent] = _preference(entry, labels)
+            else:
+                over = [seats[a] if a in seats else seat_number(a, file.agents) for a in entry.over]
+                local = _preference(entry, [labels[seat] for seat in over])
+                preferences[agent] = Network(shape, over, local)
+    return Game(file.agents, actions, preferences)
 
 
-def save_game(game: Game, path: str | os.PathLike[str]) -> None:
-    """Write a game as JSON. Exact numbers stay exact, and floats keep their tolerance."""
-    with at(path):
-        document = {
-            "agents": game.agents,
-            "actions": game.actions,
-            "preferences": {agent: _entry(p) for agent, p in game.preferences.items()},
-        }
-        write_document(Path(path), document, GAME_EXTENSIONS)
+def game_document(game: Game) -> dict[str, Any]:
+    """The content of the game file. Exact numbers stay exact, and floats keep their tolerance."""
+    if any(isinstance(preference, Aggregative) for preference in game.preferences.values()):
+        game = game.tabulated()
+    preferences = {}
+    for agent, preference in game.preferences.items():
+        preferences[agent] = _entry(preference.core)
+        if isinstance(preference, Network):
+            preferences[agent]["over"] = [game.agents[seat] for seat in preference.seats]
+    return {
+        "agents": list(game.agents),
+        "actions": {agent: list(labels) for agent, labels in game.actions.items()},
+        "preferences": preferences,
+    }
 
 
-def _preference(entry: _PreferenceEntry) -> Preference:
-    kinds = [kind for kind in _KINDS if getattr(entry, kind) is not None]
-    if len(kinds) != 1:
-        raise RBRError(f"give exactly one of {listed(_KINDS)}")
-    preference = _KINDS[kinds[0]](getattr(entry, kinds[0]))
+def cells(payoffs: Payoffs) -> NDArray[Any]:
+    """Floats as they are, and exact numbers as integers or as text such as `9/2`."""
+
+    def cell(value: int | Fraction) -> int | str:
+        number = Fraction(value, payoffs.denominator)
+        return number.numerator if number.denominator == 1 else str(number)
+
+    if payoffs.values.dtype != object and payoffs.denominator == 1:
+        return payoffs.values
+    return np.asarray(np.frompyfunc(cell, 1, 1)(payoffs.values))
+
+
+def _preference(entry: _PreferenceEntry, labels: list[tuple[str, ...]]) -> Preference:
+    kinds = [kind for kind in KINDS if getattr(entry, kind) is not None]
+    has_pairs = entry.better is not None or entry.equal is not None
+    if len(kinds) + has_pairs != 1:
+        raise RBRError(f"give exactly one of {listed(KINDS)}, or better and equal")
+    if has_pairs:
+        if entry.tolerance is not None:
+            raise RBRError("pairs have no numbers, so remove the tolerance")
+        return PartialOrder(labels, entry.better or (), entry.equal or ())
+    preference = KINDS[kinds[0]](getattr(entry, kinds[0]))
     if entry.tolerance is None:
         return preference
     parts = preference.objectives
@@ -76,31 +110,28 @@ def _preference(entry: _PreferenceEntry) -> Preference:
 
 
 def _nearest_floats(payoffs: Payoffs) -> NDArray[np.float64]:
+    if not payoffs.is_exact:
+        return payoffs.values
     # Dividing as Python integers rounds once, so a saved float comes back bit for bit.
     return Payoffs(payoffs.values.astype(object), payoffs.denominator).floats
 
 
 def _entry(preference: Preference) -> dict[str, Any]:
-    if not isinstance(preference, Utility | Pareto):
+    if isinstance(preference, PartialOrder):
+        return {
+            key: [[list(preference.outcome(cell)) for cell in pair] for pair in pairs.tolist()]
+            for key, pairs in (("better", preference.better), ("equal", preference.equal))
+        }
+    key = next((key for key, kind in KINDS.items() if type(preference) is kind), None)
+    if key is None:
         raise RBRError(f"a {type(preference).__name__} preference has no form in a game file")
     parts = preference.objectives
-    tables = [_cells(part) for part in parts]
-    tolerances = [part.tolerance for part in parts]
+    tables, tolerances = [cells(part) for part in parts], [part.tolerance for part in parts]
     entry: dict[str, Any]
-    if isinstance(preference, Utility):
-        entry = {"utility": tables[0].tolist(), "tolerance": tolerances[0]}
+    if key == "utility":
+        entry = {key: tables[0].tolist(), "tolerance": tolerances[0]}
     else:
-        entry = {"pareto": np.stack(tables, axis=-1).tolist(), "tolerance": tolerances}
+        entry = {key: np.stack(tables, axis=-1).tolist(), "tolerance": tolerances}
     if parts[0].is_exact:
         del entry["tolerance"]
     return entry
-
-
-def _cells(payoffs: Payoffs) -> NDArray[Any]:
-    def cell(value: int | Fraction) -> int | str:
-        number = Fraction(value, payoffs.denominator)
-        return number.numerator if number.denominator == 1 else str(number)
-
-    if not payoffs.is_exact:
-        return payoffs.values
-    return np.asarray(np.frompyfunc(cell, 1, 1)(payoffs.values))

@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -16,7 +15,8 @@ from rbr_agents.formats.belief_file import graph_from_document
 from rbr_agents.formats.calls import parse_call
 from rbr_agents.formats.documents import read_document
 from rbr_agents.formats.files import is_file
-from rbr_agents.formats.game_file import game_from_document, read_game
+from rbr_agents.formats.game_file import game_from_document
+from rbr_agents.formats.games import read_game
 from rbr_agents.formats.shipped import shipped_beliefs
 from rbr_agents.games import catalogue
 from rbr_agents.games.game import Game
@@ -39,7 +39,7 @@ def load_game(source: object, *, tolerance: float | None = None, folder: Path = 
     if isinstance(source, Game):
         game = source
     elif isinstance(source, str | os.PathLike):
-        game = replace(_named_game(source, folder), name=str(source))
+        game = _named_game(source, folder).altered(name=str(source))
     elif isinstance(source, Mapping):
         game = game_from_document(source)
     else:

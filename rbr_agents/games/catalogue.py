@@ -1,50 +1,205 @@
-"""Games that are built from a name and parameters. A docstring's first line is its summary."""
+"""Games that are built from a name and parameters. A docstring's first line is its summary.
+
+Each is a table while that is small, and otherwise takes a form without one where it has one.
+"""
 
 import inspect
+import math
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from functools import reduce
+from typing import Any
 
 import numpy as np
 
-from rbr_agents.arguments import whole_number
-from rbr_agents.errors import at, unknown
+from rbr_agents.arguments import flag, whole_number
+from rbr_agents.errors import RBRError, at, unknown
+from rbr_agents.games.compact import Aggregative, Network
 from rbr_agents.games.exact import exact_number
 from rbr_agents.games.game import Game, default_agents
-from rbr_agents.games.limits import check_agent_count, check_size
-from rbr_agents.games.payoffs import Payoffs
-from rbr_agents.games.preferences import Utility
-from rbr_agents.games.tables import INT64_MAX
+from rbr_agents.games.limits import check_agent_count, check_players, check_size
+from rbr_agents.games.preferences import Pareto, Utility
+from rbr_agents.games.theory_games import binary_game, sequence_game
+
+LARGEST_TABLE = 10_000_000
 
 
-def guess(players: int = 3, low: int = 1, high: int = 10, factor: object = Fraction(2, 3)) -> Game:
+def guess(
+    players: int = 3,
+    low: int = 1,
+    high: int = 10,
+    factor: object = Fraction(2, 3),
+    include_self: bool = False,
+) -> Game:
     """Guess a whole number: the closer to factor times the others' mean, the better.
 
     The payoff is minus the distance. This is the game of the paper's Table 1; if only the winner
     were paid, no guess would be strictly dominated.
     """
-    players = whole_number(players, "players", least=2)
-    low = whole_number(low, "low")
-    high = whole_number(high, "high", least=low)
-    with at("factor"):
-        ratio = exact_number(factor)
-    check_agent_count(players)
-    check_size([high - low + 1] * players)
-
-    denominator = ratio.denominator * (players - 1)
-    largest = (denominator + abs(ratio.numerator) * players) * max(abs(low), abs(high), 1)
-    guesses = np.array(range(low, high + 1), dtype=np.int64 if largest <= INT64_MAX else object)
-    own_guesses = np.meshgrid(*[guesses] * players, indexing="ij", sparse=True)
-    total = sum(own_guesses)
-    preferences = [
-        Utility.from_payoffs(
-            [Payoffs.of(-abs(denominator * own - ratio.numerator * (total - own)), denominator)]
-        )
-        for own in own_guesses
-    ]
-    return Game(default_agents(players), [[str(n) for n in guesses]] * players, preferences)
+    guesses = _range(players, low, high)
+    top, bottom = _ratio(factor, "factor")
+    own_weight = int(flag(include_self, "include_self"))
+    bottom *= players - 1 + own_weight
+    return _aggregative(
+        players,
+        guesses,
+        lambda own, total: -abs((bottom - top * own_weight) * own - top * total),
+        bottom,
+        scale=top,
+    )
 
 
-CATALOGUE: Mapping[str, Callable[..., Game]] = {"guess": guess}
+def cournot(players: int = 2, high: int = 20, demand: int | None = None, cost: object = 0) -> Game:
+    """Firms choose quantities 0 to high; the price is demand (default high) minus their total."""
+    quantities = _range(players, 0, high)
+    intercept = high if demand is None else whole_number(demand, "demand", least=0)
+    top, bottom = _ratio(cost, "cost")
+    return _aggregative(
+        players,
+        quantities,
+        lambda own, total: own * (bottom * (intercept - own - total) - top),
+        bottom,
+        scale=abs(top) + bottom * intercept,
+    )
+
+
+def bertrand(
+    players: int = 2,
+    high: int = 20,
+    cost: int = 0,
+    substitution: object = Fraction(1, 2),
+    homogeneous: bool = False,
+) -> Game:
+    """Firms choose prices 0 to high, and sell high - price + substitution times the others' mean.
+
+    With `homogeneous`, the cheapest firms instead share a demand of high - price.
+    """
+    prices = _range(players, 0, high)
+    cost = whole_number(cost, "cost", least=0)
+    top, bottom = _ratio(substitution, "substitution")
+    if flag(homogeneous, "homogeneous"):
+        shares = math.lcm(*range(1, min(players, 33) + 1))
+
+        def profit(own: Any, everyone: list[Any]) -> Any:
+            sellers = sum(price == own for price in everyone)
+            return (own == _least(everyone)) * (own - cost) * (high - own) * (shares // sellers)
+
+        return _symmetric(players, prices, profit, shares, scale=cost)
+    bottom *= players - 1
+    return _aggregative(
+        players,
+        prices,
+        lambda own, total: (own - cost) * (bottom * (high - own) + top * total),
+        bottom,
+        scale=(cost + 1) * (abs(top) + bottom),
+    )
+
+
+def travellers(low: int = 2, high: int = 100, reward: int = 2) -> Game:
+    """Both travellers get the lower claim, and the higher claimant pays the lower a reward."""
+    claims = _range(2, low, high)
+    reward = whole_number(reward, "reward", least=0)
+    return _symmetric(
+        2,
+        claims,
+        lambda own, both: _least(both) + reward * np.sign(sum(both) - 2 * own),
+        scale=reward,
+    )
+
+
+def public_goods(players: int = 4, endowment: int = 10, multiplier: object = 2) -> Game:
+    """Contributions to a pot are multiplied and shared equally; the rest is kept."""
+    gifts = _range(players, 0, whole_number(endowment, "endowment", least=0))
+    top, bottom = _ratio(multiplier, "multiplier")
+    bottom *= players
+    return _aggregative(
+        players,
+        gifts,
+        lambda own, total: bottom * (endowment - own) + top * (own + total),
+        bottom,
+        scale=top,
+    )
+
+
+def minimum_effort(players: int = 3, high: int = 7, cost: object = Fraction(1, 2)) -> Game:
+    """Everyone earns the least effort of the group, minus cost times their own."""
+    efforts = _range(players, 1, high)
+    top, bottom = _ratio(cost, "cost")
+    return _symmetric(
+        players, efforts, lambda own, all_: bottom * _least(all_) - top * own, bottom, scale=top
+    )
+
+
+# A row an own action and a column an action of the next player, after Kneeland's games G1 and G2.
+_RING_LINKS = (
+    [[20, 14, 8], [16, 2, 18], [0, 16, 16]],
+    [[14, 18, 4], [20, 8, 14], [0, 16, 18]],
+    [[8, 20, 12], [0, 8, 16], [18, 12, 6]],
+)
+_RING_ENDS = {
+    1: [[12, 16, 14], [8, 12, 10], [6, 10, 8]],
+    2: [[8, 12, 10], [6, 10, 8], [12, 16, 14]],
+}
+
+
+def ring(players: int = 4, variant: int = 1) -> Game:
+    """Each payoff depends on the next player alone, and the last player has a dominant action.
+
+    The k-th player from the end needs depth k to find its one rationalisable action. The two
+    variants differ only in the last player's payoffs.
+    """
+    check_players(whole_number(players, "players", least=2))
+    if whole_number(variant, "variant") not in _RING_ENDS:
+        raise RBRError(f"variant must be 1 or 2, not {variant}")
+    links, end, shape = (
+        list(map(Utility, _RING_LINKS)),
+        Utility(_RING_ENDS[variant]),
+        (3,) * players,
+    )
+    tables = [links[(players - 2 - seat) % 3] for seat in range(players - 1)] + [end]
+    preferences = [Network(shape, (s, (s + 1) % players), table) for s, table in enumerate(tables)]
+    return _small_as_table(Game(default_agents(players), [("a", "b", "c")] * players, preferences))
+
+
+def managers(high: int = 30, cost: int = 6) -> Game:
+    """A Cournot duopoly whose managers want both profit and revenue, and will not trade them."""
+    quantities = _range(2, 0, high)
+    cost = whole_number(cost, "cost", least=0)
+    check_size([high + 1] * 2, agents=4)
+    own = np.array(quantities, dtype=_kind(high, cost))[:, None]
+    revenue = own * (high - own - own.T)
+    table = np.stack([revenue - cost * own, revenue], axis=-1)
+    labels = [list(map(str, quantities))] * 2
+    return Game(default_agents(2), labels, [Pareto(table), Pareto(table.swapaxes(0, 1))])
+
+
+def sequences(players: int = 3, k: int = 2) -> Game:
+    """The paper's G_k: what is ruled out is exactly the belief sequences held, up to length k."""
+    check_agent_count(whole_number(players, "players", least=1))
+    return sequence_game(default_agents(players), k)
+
+
+def binary(players: int = 3) -> Game:
+    """The paper's G_{0,1}: every rational agent plays 1."""
+    check_players(whole_number(players, "players", least=1))
+    return _small_as_table(binary_game(default_agents(players)))
+
+
+CATALOGUE: Mapping[str, Callable[..., Game]] = {
+    game.__name__: game
+    for game in (
+        guess,
+        cournot,
+        bertrand,
+        travellers,
+        ring,
+        public_goods,
+        minimum_effort,
+        managers,
+        sequences,
+        binary,
+    )
+}
 
 
 def parameters_of(name: str) -> dict[str, object]:
@@ -59,3 +214,61 @@ def build(name: str, parameters: Mapping[str, object]) -> Game:
         if key not in known:
             raise unknown("parameter", key, known)
     return CATALOGUE[name](**parameters)
+
+
+def _range(players: int, low: int, high: int) -> range:
+    check_players(whole_number(players, "players", least=2))
+    size = whole_number(high, "high", least=whole_number(low, "low")) - low + 1
+    check_size([size])
+    return range(low, high + 1)
+
+
+def _ratio(value: object, name: str) -> tuple[int, int]:
+    with at(name):
+        return exact_number(value).as_integer_ratio()
+
+
+def _kind(largest_total: int, scale: int) -> Any:
+    """Every payoff here is a few terms, each at most the scale times a total squared."""
+    return np.int64 if 8 * (abs(scale) + 1) * (largest_total + 1) ** 2 < 2**63 else object
+
+
+def _least(values: list[Any]) -> Any:
+    return reduce(np.minimum, values)
+
+
+def _aggregative(
+    players: int, values: range, payoff: Callable[[Any, Any], Any], denominator: int, *, scale: int
+) -> Game:
+    kind = _kind(players * max(abs(values[0]), abs(values[-1])), abs(scale) + denominator)
+    preference = Aggregative(
+        [values] * players,
+        lambda own, total: payoff(own.astype(kind), total.astype(kind)),
+        denominator=denominator,
+    )
+    labels = [tuple(map(str, values))] * players
+    return _small_as_table(Game(default_agents(players), labels, [preference] * players))
+
+
+def _symmetric(
+    players: int,
+    values: range,
+    payoff: Callable[[Any, list[Any]], Any],
+    denominator: int = 1,
+    *,
+    scale: int,
+) -> Game:
+    check_agent_count(players)
+    check_size([len(values)] * players)
+    kind = _kind(max(abs(values[0]), abs(values[-1])), (abs(scale) + 1) * denominator)
+    everyone: list[Any] = list(
+        np.meshgrid(*[np.array(values, kind)] * players, indexing="ij", sparse=True)
+    )
+    tables = [Utility(payoff(own, everyone)).objectives[0].divided(denominator) for own in everyone]
+    labels = [tuple(map(str, values))] * players
+    return Game(default_agents(players), labels, [Utility.from_payoffs([t]) for t in tables])
+
+
+def _small_as_table(game: Game) -> Game:
+    small = len(game.agents) <= 24 and math.prod(game.shape) * len(game.agents) <= LARGEST_TABLE
+    return game.tabulated() if small else game

@@ -13,8 +13,10 @@ from numpy.typing import NDArray
 Actions = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
-# For each seat, the actions that it may play. The reasoning agent's own entry is ignored.
+# For each seat, the actions that it may play.
 Scene = Sequence[Actions]
+# For each seat, a probability for each of its actions.
+Mixtures = Sequence[NDArray[np.float64]]
 
 # One array an objective, whose last axis runs over the combinations of the others' actions.
 Rows = Sequence[NDArray[Any]]
@@ -36,7 +38,11 @@ def dominates(prefers: Prefers, rows: Rows, action: int, others: Actions) -> Mas
 
 
 def dominated_rows(prefers: Prefers, rows: Rows, *, transitive: bool) -> Mask:
-    """Which rows some other row dominates.
+    return dominating_rows(prefers, rows, transitive=transitive) >= 0
+
+
+def dominating_rows(prefers: Prefers, rows: Rows, *, transitive: bool) -> Actions:
+    """For each row, one that dominates it, or -1.
 
     One column is enough to refute a dominance, so each pair meets a thin sample of the columns
     first, and only the pairs that pass go on to denser ones.
@@ -47,11 +53,11 @@ def dominated_rows(prefers: Prefers, rows: Rows, *, transitive: bool) -> Mask:
         steps.insert(0, steps[0] * 13)
     samples = [[np.ascontiguousarray(row[:, ::step]) for row in rows] for step in steps]
 
-    dominated = np.zeros(count, dtype=bool)
+    dominator = np.full(count, -1)
     standing = np.arange(count)
     for action in np.argsort(samples[0][0].min(axis=1), kind="stable")[::-1].tolist():
         # Under a transitive preference, whatever beats this action beats all that it beats.
-        if transitive and dominated[action]:
+        if transitive and dominator[action] >= 0:
             continue
         beaten = standing
         for sample in samples:
@@ -59,6 +65,6 @@ def dominated_rows(prefers: Prefers, rows: Rows, *, transitive: bool) -> Mask:
             if not len(beaten):
                 break
         else:
-            dominated[beaten] = True
-            standing = np.flatnonzero(~dominated)
-    return dominated
+            dominator[beaten] = action
+            standing = np.flatnonzero(dominator < 0)
+    return dominator

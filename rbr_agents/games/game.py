@@ -1,8 +1,10 @@
 """A game: agents, their actions, and a preference each (the paper's Definition 1)."""
 
+import copy
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Protocol, TypeVar
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,8 +12,12 @@ from numpy.typing import NDArray
 from rbr_agents.arguments import distinct_names, seat_number
 from rbr_agents.errors import RBRError, at, shown, unknown
 from rbr_agents.frozen import FrozenDict
+from rbr_agents.games.compact import Aggregative, CompactPreference
+from rbr_agents.games.dominance import Mixtures
+from rbr_agents.games.limits import check_size
+from rbr_agents.games.orders import LabelledPreference
 from rbr_agents.games.payoffs import Payoffs
-from rbr_agents.games.preferences import Preference, Utility
+from rbr_agents.games.preferences import Preference, TablePreference, Utility
 
 T = TypeVar("T")
 ByAgent = Mapping[str, T] | Sequence[T]
@@ -52,11 +58,8 @@ class Game:
         name: str = "game",
         origin: Origin | None = None,
     ) -> None:
-        agents = distinct_names(agents, "agent")
-        labels = {}
-        for agent, given in _by_agent(actions, agents, "actions").items():
-            with at(f"actions of {shown(agent)}"):
-                labels[agent] = distinct_names(given, "action")
+        labels = checked_actions(agents, actions)
+        agents = tuple(labels)
         vars(self).update(
             agents=agents,
             actions=FrozenDict(labels),
@@ -64,10 +67,9 @@ class Game:
             name=name,
             origin=origin,
         )
-        shape = self.shape
-        for agent, preference in self.preferences.items():
+        for seat, (agent, preference) in enumerate(self.preferences.items()):
             with at(f"preference of {shown(agent)}"):
-                _check_preference(preference, shape)
+                _check_preference(self, seat, preference)
 
     @classmethod
     def from_utilities(
@@ -103,46 +105,108 @@ class Game:
             actions = [[str(action) for action in range(size)] for size in shape]
         return cls(agents, actions, preferences, name=name)
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, ...]:
         """How many actions each seat has."""
         return tuple(len(labels) for labels in self.actions.values())
 
     def payoffs(self, seat: str | int) -> NDArray[np.float64]:
         """A seat's payoffs as floats: one axis an agent, and for Pareto one of objectives."""
-        agent = self.agents[seat_number(seat, self.agents)]
-        preference = self.preferences[agent]
-        if not preference.objectives:
-            raise RBRError(f"the preference of {shown(agent)} has no numbers")
+        number = seat_number(seat, self.agents)
+        if not self.preferences[self.agents[number]].objectives:
+            raise RBRError(f"the preference of {shown(self.agents[number])} has no numbers")
+        preference = self._table(number)
         if isinstance(preference, Utility):
             return preference.objectives[0].floats
         return np.stack([part.floats for part in preference.objectives], axis=-1)
+
+    def payoffs_at(self, outcomes: Sequence[Any]) -> list[list[Any]]:
+        """For each seat and objective, the payoff where each seat plays its index or indices."""
+        totals: dict[int, Any] = {}
+        payoffs = []
+        for seat, preference in enumerate(self.preferences.values()):
+            if isinstance(preference, Aggregative):
+                # Seats that share a preference share the sum, which would otherwise be quadratic.
+                if id(preference) not in totals:
+                    totals[id(preference)] = preference.total(outcomes)
+                cells = preference.cells_given(totals[id(preference)], seat, outcomes[seat])
+            else:
+                cells = preference.core_cells(seat, outcomes)
+            payoffs.append([part.floats[cells] for part in preference.objectives])
+        return payoffs
+
+    def expected_payoffs(self, seat: str | int, mixtures: Mixtures) -> NDArray[np.float64]:
+        """What each action of `seat` earns if every other seat plays its probabilities."""
+        number = seat_number(seat, self.agents)
+        table = utility_of(self, self.agents[number], "an expected payoff").floats
+        own, mixtures = self.preferences[self.agents[number]].core_mixtures(number, mixtures)
+        for axis in range(table.ndim - 1, own, -1):
+            table = table @ mixtures[axis]
+        for axis in range(own):
+            table = np.tensordot(mixtures[axis], table, axes=1)
+        return table
+
+    def tabulated(self) -> "Game":
+        """This game with aggregative and network payoffs written out as full tables."""
+        tables = {agent: self._table(seat) for seat, agent in enumerate(self.agents)}
+        return self.altered(preferences=FrozenDict(tables))
 
     def with_tolerance(self, tolerance: float | None) -> "Game":
         """This game with binary floats that tie within `tolerance`. Exact numbers stay exact."""
         if tolerance is None:
             return self
-        preferences = {a: p.with_tolerance(tolerance) for a, p in self.preferences.items()}
-        return replace(self, preferences=preferences)
+        changed = {id(p): p.with_tolerance(tolerance) for p in self.preferences.values()}
+        preferences = FrozenDict((a, changed[id(p)]) for a, p in self.preferences.items())
+        return self.altered(preferences=preferences)
+
+    def altered(self, **fields: Any) -> "Game":
+        """A copy with some fields replaced, unchecked."""
+        twin = copy.copy(self)
+        vars(twin).update(fields)
+        return twin
+
+    def _table(self, seat: int) -> Preference:
+        preference = self.preferences[self.agents[seat]]
+        if preference.core is preference or not isinstance(preference.core, TablePreference):
+            return preference
+        check_size(self.shape)
+        cells = preference.core_cells(seat, np.indices(self.shape, sparse=True))
+        whole = tuple(np.broadcast_to(axis, self.shape) for axis in cells)
+        return preference.core.from_payoffs([part.at(whole) for part in preference.objectives])
 
     def __eq__(self, other: object) -> bool:
-        return self is other or (
-            isinstance(other, Game)
-            and (self.agents, self.actions, self.preferences)
-            == (other.agents, other.actions, other.preferences)
-        )
+        if self is other or not isinstance(other, Game):
+            return self is other
+        if (self.agents, self.actions) != (other.agents, other.actions):
+            return False
+        pairs = zip(self.preferences.values(), other.preferences.values(), strict=True)
+        # Many seats may share one large preference.
+        return all(a is b or a == b for a, b in {tuple(map(id, p)): p for p in pairs}.values())
 
     def __hash__(self) -> int:
-        tables = tuple(preference.objectives for preference in self.preferences.values())
-        return hash((self.agents, self.shape, tables))
+        return hash((self.agents, self.shape, self.preferences[self.agents[0]].objectives))
 
     def __repr__(self) -> str:
-        return f"<Game {self.name}: {' x '.join(map(str, self.shape))} actions>"
+        few = len(self.agents) <= 12
+        size = (
+            f"{' x '.join(map(str, self.shape))} actions" if few else f"{len(self.agents):,} seats"
+        )
+        return f"<Game {self.name}: {size}>"
+
+
+def checked_actions(
+    agents: Iterable[str], actions: ByAgent[Iterable[str]]
+) -> dict[str, tuple[str, ...]]:
+    labels = {}
+    for agent, given in _by_agent(actions, distinct_names(agents, "agent"), "actions").items():
+        with at(f"actions of {shown(agent)}"):
+            labels[agent] = distinct_names(given, "action")
+    return labels
 
 
 def utility_of(game: Game, agent: str, needed_by: str) -> Payoffs:
-    """An agent's utility, or an error that says what needed it."""
-    preference = game.preferences[agent]
+    """An agent's utility, as its preference's core has it, or an error that says what needed it."""
+    preference = game.preferences[agent].core
     if not isinstance(preference, Utility):
         raise RBRError(
             f"{needed_by} needs one number an outcome (a utility), but {shown(agent)} has a "
@@ -153,9 +217,8 @@ def utility_of(game: Game, agent: str, needed_by: str) -> Payoffs:
 
 def _by_agent(given: ByAgent[T], agents: tuple[str, ...], what: str) -> dict[str, T]:
     if isinstance(given, Mapping):
-        for agent in given:
-            if agent not in agents:
-                raise RBRError(f"{what}: {unknown('agent', agent, agents)}")
+        for agent in sorted(given.keys() - set(agents), key=str):
+            raise RBRError(f"{what}: {unknown('agent', agent, agents)}")
         for agent in agents:
             if agent not in given:
                 raise RBRError(f"{what}: agent {shown(agent)} is missing")
@@ -165,12 +228,19 @@ def _by_agent(given: ByAgent[T], agents: tuple[str, ...], what: str) -> dict[str
     return dict(zip(agents, given, strict=True))
 
 
-def _check_preference(preference: object, shape: tuple[int, ...]) -> None:
+def _check_preference(game: Game, seat: int, preference: object) -> None:
+    shape = game.shape
     if not isinstance(preference, Preference):
         raise RBRError("expected a Preference, such as Utility(table) or Pareto(table)")
     if tuple(preference.shape) != shape:
         raise RBRError(
             f"it covers {' x '.join(map(str, preference.shape))} outcomes, but the actions make "
             f"{' x '.join(map(str, shape))}; a table has one axis an agent, in the agents' order, "
-            "and a Pareto table a last axis of objectives"
+            "and a Pareto or lexicographic table a last axis of objectives"
         )
+    if isinstance(preference, CompactPreference):
+        preference.check_seat(seat)
+    if isinstance(preference, LabelledPreference) and preference.labels != (
+        *game.actions.values(),
+    ):
+        raise RBRError("its action labels are not the game's, or not in the agents' order")

@@ -8,6 +8,12 @@ from rbr_agents.errors import RBRError
 MAX_PAYOFFS = 100_000_000
 MAX_TABLE_AGENTS = 32
 MAX_ACTIONS = 1_000_000
+MAX_PLAYERS = 100_000
+
+
+def check_players(players: int) -> None:
+    if players > MAX_PLAYERS:
+        raise RBRError(f"the game is too large: the limit is {MAX_PLAYERS:,} players")
 
 
 def check_agent_count(agents: int) -> None:
@@ -18,16 +24,17 @@ def check_agent_count(agents: int) -> None:
         )
 
 
-def check_size(shape: Sequence[int], *, most_outcomes: int | None = None) -> None:
+def check_size(shape: Sequence[int], *, most_outcomes: int | None = None, agents: int = 0) -> None:
     """Refuse a normal form with these action counts, or with at least these.
 
     `most_outcomes` is a lower limit, for tables that cost a framework call an outcome.
+    `agents` is the number of tables, if that is not one an axis.
     """
     check_agent_count(len(shape))
     outcomes = math.prod(shape)
     if most_outcomes is not None and outcomes > most_outcomes:
         limit = f"{most_outcomes:,} outcomes where each has to be played"
-    elif outcomes * len(shape) > MAX_PAYOFFS:
+    elif outcomes * (agents or len(shape)) > MAX_PAYOFFS:
         limit = f"{MAX_PAYOFFS:,} payoffs (outcomes times agents)"
     elif max(shape) > MAX_ACTIONS:
         limit = f"{MAX_ACTIONS:,} actions a seat"

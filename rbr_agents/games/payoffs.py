@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -47,11 +48,27 @@ class Payoffs:
             raise RBRError(f"tolerance must be a finite number, 0 or more, not {shown(tolerance)}")
         return self if self.is_exact else replace(self, tolerance=float(tolerance))
 
+    def divided(self, divisor: int) -> "Payoffs":
+        if divisor == 1:
+            return self
+        if self.is_exact:
+            return replace(self, denominator=self.denominator * divisor)
+        return Payoffs.of(self.values / divisor)
+
+    def at(self, cells: Any) -> "Payoffs":
+        """The payoffs at some index into the table, compared as before."""
+        return replace(self, values=read_only(self.values[cells]))
+
+    @cached_property
+    def largest(self) -> float:
+        """The largest size of a payoff."""
+        return float(max(self.floats.max(), -self.floats.min()))
+
     @cached_property
     def keys(self) -> NDArray[Any]:
         """Machine numbers in the same order as the payoffs: ranks, where those are too long."""
         if self.values.dtype != object:
-            return self.values
+            return np.ascontiguousarray(self.values)
         return np.unique(self.values, return_inverse=True)[1].reshape(self.values.shape)
 
     @cached_property
@@ -67,12 +84,15 @@ class Payoffs:
             ) from None
 
     def __eq__(self, other: object) -> bool:
-        return (
-            isinstance(other, Payoffs)
-            and (self.denominator, self.tolerance) == (other.denominator, other.tolerance)
-            and self.values.dtype == other.values.dtype
-            and np.array_equal(self.values, other.values)
-        )
+        if not isinstance(other, Payoffs):
+            return False
+        if (self.is_exact, self.tolerance) != (other.is_exact, other.tolerance):
+            return False
+        if self.denominator == other.denominator:
+            return np.array_equal(self.values, other.values)
+        ours, theirs = self.values.astype(object), other.values.astype(object)
+        return np.array_equal(ours * other.denominator, theirs * self.denominator)
 
     def __hash__(self) -> int:
-        return hash((self.values.shape, self.values.flat[0], self.values.flat[-1]))
+        corners = self.values.flat[[0, -1]].tolist()
+        return hash((self.values.shape, *(Fraction(n) / self.denominator for n in corners)))

@@ -29,7 +29,7 @@ def read_table(table: object) -> tuple[NDArray[Any], int]:
             if array.dtype.kind == "f":
                 return _finite(array.copy()), 1
             if array.dtype.kind in "biu" and int(array.max()) <= INT64_MAX:
-                return array.astype(np.int64), 1
+                return array.astype(np.int64, order="C"), 1
         table = array.tolist()
     cells, shape = _flattened(table)
     floats = [cell for cell in cells if isinstance(cell, float | np.floating)]

@@ -39,11 +39,8 @@ def start_engine(name: str, game: Game) -> Engine:
 def _look_up(
     game: Game, actions: Actions, seeds: NDArray[np.int64], played: Callable[[int], None]
 ) -> SeatPayoffs:
-    outcomes = tuple(actions.T)
-    return [
-        np.array([part.floats[outcomes] for part in p.objectives]).reshape(-1, len(actions)).T
-        for p in game.preferences.values()
-    ]
+    payoffs = game.payoffs_at(list(np.ascontiguousarray(actions.T)))
+    return [np.array(own).reshape(-1, len(actions)).T for own in payoffs]
 
 
 def _step_through(

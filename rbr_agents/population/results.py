@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rbr_agents.games.game import Game
@@ -78,12 +77,9 @@ class RunResult:
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
         """Draw each type's payoff and play. With `path`, also save it as PNG, SVG or PDF."""
-        from rbr_agents.population.plot import draw, save  # Matplotlib is slow to import.
+        from rbr_agents.pictures.runs import draw  # Matplotlib is slow to import.
 
-        figure = draw(self)
-        if path is not None:
-            save(figure, Path(path))
-        return figure
+        return draw(self, path)
 
 
 def _estimate_dict(estimate: Estimate) -> dict[str, Any]:

@@ -25,7 +25,7 @@ class Tally:
         by_seat = [game.preferences[seat].objectives for seat in agents]
         comparable = len({len(objectives) for objectives in by_seat}) == 1
         self._means = [
-            RunningMean(max(max(part.floats.max(), -part.floats.min()) for part in parts))
+            RunningMean(max(part.largest for part in parts))
             for parts in (zip(*by_seat, strict=True) if comparable else ())
         ]
 

@@ -1,19 +1,24 @@
 """Solving a game on a belief graph (the paper's Definition 13)."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
-
-import numpy as np
+from typing import TYPE_CHECKING, Any
 
 from rbr_agents.arguments import seat_number
-from rbr_agents.beliefs.conditions import NONE, Nodes
+from rbr_agents.beliefs.edges import NONE
 from rbr_agents.beliefs.graph import BeliefGraph
+from rbr_agents.errors import RBRError, listed
 from rbr_agents.formats.loading import Beliefs, load_beliefs, load_game
 from rbr_agents.frozen import FrozenDict
-from rbr_agents.games.dominance import Actions
-from rbr_agents.solver.rounds import ActionSets, belief_scene, rationalisations
+from rbr_agents.games.dominance import Actions, Scene
+from rbr_agents.games.game import Game
+from rbr_agents.solver.responses import LazyScene, Responses
+from rbr_agents.solver.rounds import Changes, rationalisations
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Labels = Mapping[str, tuple[str, ...]]
 
@@ -26,33 +31,63 @@ class Solution:
     actions: Labels
     beliefs: BeliefGraph
     beliefs_matter: bool
-    _sets: tuple[Actions, ...] = field(kw_only=True)
-    _node_sets: Nodes = field(kw_only=True)
-    # The real agents' set numbers: at the start, then after each round.
-    _history: tuple[Nodes, ...] = field(kw_only=True)
+    # The action sets by number, each seat's full set, and what each round changed.
+    _sets: Sequence[Actions] = field(kw_only=True)
+    _full: Sequence[int] = field(kw_only=True)
+    _changes: Sequence[Changes] = field(kw_only=True)
 
     @cached_property
     def rationalisable(self) -> Labels:
         """Each agent's doxastically rationalisable actions, as labels in the game's order."""
-        return self._labels(self._history[-1])
+        return self._labels(self._final)
 
     @cached_property
     def rounds(self) -> tuple[Labels, ...]:
         """The real agents' actions after round 1, 2 and so on, to the last that changes one."""
-        return tuple(self._labels(numbers) for numbers in self._history[1:])
+        real = set(self.beliefs.real.tolist())
+        changing = [n for n, changes in enumerate(self._changes, 1) if not real.isdisjoint(changes)]
+        numbers: Changes = {}
+        labels = []
+        for changes in self._changes[: max(changing, default=0)]:
+            numbers |= changes
+            labels.append(self._labels(numbers))
+        return tuple(labels)
+
+    @cached_property
+    def nodes(self) -> Labels:
+        """The rational solution: what each node of the graph may play, by the node's name."""
+        owners = enumerate(zip(self.beliefs.names, self.beliefs.labels.tolist(), strict=True))
+        return FrozenDict(
+            (name, self._named(seat, self._set(seat, node, self._final)))
+            for node, (name, seat) in owners
+        )
 
     def indices(self, seat: str | int) -> Actions:
         """A seat's rationalisable actions, as indices."""
-        return self._sets[int(self._history[-1][seat_number(seat, self.agents)])]
+        number = seat_number(seat, self.agents)
+        return self._set(number, int(self.beliefs.real[number]), self._final)
 
     def believed(self, seat: str | int) -> Mapping[str, Actions]:
         """What a seat believes each other agent may play, as indices."""
         number = seat_number(seat, self.agents)
-        node = self.beliefs.real[number]
-        nobody = np.full(len(self.agents), NONE)
-        row = nobody if node == NONE else self.beliefs.successors[node]
-        scene = enumerate(belief_scene(row, self._node_sets).tolist())
-        return FrozenDict({self.agents[s]: self._sets[n] for s, n in scene if s != number})
+        scene = zip(self.agents, self.scene(number), strict=True)
+        return FrozenDict(pair for other, pair in enumerate(scene) if other != number)
+
+    def scene(self, seat: int, after: int | None = None) -> Scene:
+        """`believed` by position, with the seat's own set, at the end or after some rounds."""
+        numbers = self._final if after is None else _merged(self._changes[:after])
+        node, edges = int(self.beliefs.real[seat]), self.beliefs.edges
+        successors = {} if node == NONE else edges.groups_by_agent[edges.group[node]]
+        return LazyScene(
+            len(self.agents),
+            lambda s: self._set(s, node if s == seat else successors.get(s, NONE), numbers),
+        )
+
+    def shrinking(self, seat: int) -> list[tuple[int, Actions]]:
+        """Each round that changes a seat's real node, with what it leaves."""
+        node = int(self.beliefs.real[seat])
+        rounds = enumerate(self._changes, start=1)
+        return [(n, self._sets[changes[node]]) for n, changes in rounds if node in changes]
 
     def to_dict(self, *, rounds: bool = False) -> dict[str, Any]:
         """The document that `rbr solve --json` prints."""
@@ -66,45 +101,85 @@ class Solution:
             document["rounds"] = [_as_lists(labels) for labels in self.rounds]
         return document
 
-    def __repr__(self) -> str:
-        left = (f"{a} {len(self.indices(a))} of {len(self.actions[a])}" for a in self.agents)
-        return f"<Solution: {', '.join(left)}>"
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
+        """Draw the action sets round by round. With `path`, also save it as PNG, SVG or PDF."""
+        from rbr_agents.pictures.rounds import draw  # Matplotlib is slow to import.
 
-    def _labels(self, numbers: Nodes) -> Labels:
+        return draw(self, path)
+
+    def __repr__(self) -> str:
+        seats = enumerate(self.actions.items())
+        left = (
+            f"{agent} {len(self.indices(seat))} of {len(all_)}" for seat, (agent, all_) in seats
+        )
+        return f"<Solution: {listed(left)}>"
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        rows = "".join(
+            f"<tr><th>{escape(agent)}</th><td>{len(left):,} of {len(self.actions[agent]):,}</td>"
+            f'<td style="text-align: left">{escape(listed(left, 30))}</td></tr>'
+            for agent, left in list(self.rationalisable.items())[:50]
+        )
+        if len(self.agents) > 50:
+            rows += f"<tr><th>and {len(self.agents) - 50:,} more</th></tr>"
+        return f"<table><tr><th>agent</th><th>actions left</th><th>may play</th></tr>{rows}</table>"
+
+    @cached_property
+    def _final(self) -> Changes:
+        return _merged(self._changes)
+
+    def _set(self, seat: int, node: int, numbers: Changes) -> Actions:
+        return self._sets[numbers.get(node, self._full[seat])]
+
+    def _named(self, seat: int, actions: Actions) -> tuple[str, ...]:
+        return tuple(map(self.actions[self.agents[seat]].__getitem__, actions.tolist()))
+
+    def _labels(self, numbers: Changes) -> Labels:
         return FrozenDict(
-            (agent, tuple(self.actions[agent][action] for action in self._sets[number].tolist()))
-            for agent, number in zip(self.agents, numbers.tolist(), strict=True)
+            (self.agents[seat], self._named(seat, self._set(seat, node, numbers)))
+            for seat, node in enumerate(self.beliefs.real.tolist())
         )
 
 
-def solve(game: object, beliefs: Beliefs = "common") -> Solution:
+def solve(game: object, beliefs: Beliefs = "common", *, dominance: str = "pure") -> Solution:
     """The doxastic rationalisability of `game`, which is anything that `load_game` takes.
 
-    Each distinct scene costs one dominance check, however many nodes face it.
+    With `dominance="mixed"` a mixture of actions may dominate too. Each distinct scene costs one
+    dominance check, however many nodes face it.
 
     >>> solve("guess(players=3,high=10)", "depth:2").rationalisable["player_0"]
     ('1', '2', '3', '4', '5')
     """
+    return solve_many(game, [beliefs], dominance=dominance)[0]
+
+
+def solve_many(
+    game: object, beliefs: Iterable[Beliefs], *, dominance: str = "pure"
+) -> list[Solution]:
+    """`solve` for each of many graphs, with each scene that they share worked out once."""
+    if isinstance(beliefs, str | Mapping) or not isinstance(beliefs, Iterable):
+        raise RBRError("solve_many takes a list of beliefs; for one graph use solve")
     game = load_game(game)
-    graph = load_beliefs(beliefs, game.agents)
-    sets = ActionSets(game)
-    node_sets = graph.labels
-    history = [belief_scene(graph.real, node_sets)]
-    for node_sets in rationalisations(sets, graph):
-        history.append(belief_scene(graph.real, node_sets))
-    while len(history) > 1 and np.array_equal(history[-1], history[-2]):
-        history.pop()
-    full = list(range(len(game.agents)))
-    matter = len(sets.sets) > len(full) or any(sets.response(seat, full) != seat for seat in full)
+    responses = Responses(game, dominance)
+    return [solve_with(responses, game, load_beliefs(each, game.agents)) for each in beliefs]
+
+
+def solve_with(responses: Responses, game: Game, graph: BeliefGraph) -> Solution:
     return Solution(
         game.agents,
         game.actions,
         graph,
-        matter,
-        _sets=tuple(sets.sets),
-        _node_sets=node_sets,
-        _history=tuple(history),
+        responses.beliefs_matter(game),
+        _sets=responses.sets,
+        _full=responses.full,
+        _changes=list(rationalisations(game, graph, responses)),
     )
+
+
+def _merged(rounds: Iterable[Changes]) -> Changes:
+    return {node: number for changes in rounds for node, number in changes.items()}
 
 
 def _as_lists(labels: Labels) -> dict[str, list[str]]:

@@ -14,9 +14,9 @@ GAME = {
 }
 
 
-@given(generators)
-def test_a_saved_game_comes_back_equal(tmp_path, rng):
-    game = random_game(rng, 3)[0]
+@given(generators, st.sampled_from(["utility", "pareto", "lexicographic", "pairs", "network"]))
+def test_a_saved_game_comes_back_equal(tmp_path, rng, kind):
+    game = random_game(rng, 3, kind)[0]
     rbr.save_game(game, tmp_path / "game.json")
     assert rbr.load_game(tmp_path / "game.json") == game
 

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import paper
 import rbr_agents as rbr
-from generators import generators, numbers, random_game, random_graph
+from generators import KINDS, generators, numbers, random_game, random_graph
 
 
 def largest(solution, agent):
@@ -33,9 +33,12 @@ def test_guessing_to_100_unravels_to_1():
     assert largest(solution, "player_2") == [67, 45, 30, 20, 13, 9, 6, 4, 3, 2, 1]
 
 
+@pytest.mark.parametrize("kind", [*KINDS, None])
+@settings(max_examples=60)
 @given(generators, st.integers(1, 4))
-def test_every_round_agrees_with_the_paper(rng, agents):
-    (game, naive_game), (graph, naive_graph) = random_game(rng, agents), random_graph(rng, agents)
+def test_every_round_agrees_with_the_paper(kind, rng, agents):
+    game, naive_game = random_game(rng, agents, kind)
+    graph, naive_graph = random_graph(rng, agents)
     history = paper.rationalisations(naive_game, naive_graph)
     expected = [paper.real_sets(naive_game, naive_graph, sets) for sets in history]
     while len(expected) > 1 and expected[-1] == expected[-2]:

@@ -1,43 +1,32 @@
 """The picture of a run: a row a type, with its payoff, its freedom and its play side by side."""
 
-import io
 import textwrap
-import warnings
 from collections import Counter
 from collections.abc import Mapping
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from rbr_agents.errors import at
-from rbr_agents.formats.files import PLOT_EXTENSIONS, extension, write_bytes
-from rbr_agents.formats.text import printable
+from rbr_agents.pictures.canvas import INK, Target, canvas, label_actions, short
 
 if TYPE_CHECKING:
     from rbr_agents.population.results import RunResult, TypeResult
 
-INK = "#1f5f8b"
 MOST_OBJECTIVES = 4
 MOST_SEAT_GROUPS = 3
 
-# Users' names are text, never mathematics or TeX.
-_STYLE: Any = {"text.parse_math": False, "text.usetex": False, "font.size": 10}
 
-
-def draw(result: "RunResult") -> Figure:
+def draw(result: "RunResult", path: Target) -> Figure:
     types = result.types
     objectives = min(max(len(kind.objectives) for kind in types.values()), MOST_OBJECTIVES)
     groups = _seat_groups(result)
     widths = [3.0] * objectives + [2.0] + [3.6 if len(groups) == 1 else 2.6] * len(groups)
-    with mpl.rc_context(_STYLE):
-        size = (max(2.2 + sum(widths), 8), min(2.1 + 0.55 * len(types), 60))
-        figure = Figure(figsize=size, layout="constrained")
+    size = (max(2.2 + sum(widths), 8), min(2.1 + 0.55 * len(types), 60))
+    with canvas(*size, path) as figure:
         row = figure.subplots(
             1,
             len(widths),
@@ -49,41 +38,26 @@ def draw(result: "RunResult") -> Figure:
         for objective in range(objectives):
             _payoffs(row[objective], types, objective)
             title = "Mean payoff" if objectives == 1 else f"Mean of objective {objective + 1}"
-            row[objective].set_title(f"{title}, 95% interval", loc="left", fontsize=10)
+            row[objective].set_title(f"{title}, 95% interval")
         _actions_left(row[objectives], result)
         for axes, (labels, seats) in zip(row[objectives + 1 :], groups.items(), strict=True):
             _play(axes, types, labels, seats)
-            whose = "" if len(groups) == 1 else f" as {_short(', '.join(seats), 20)}"
-            axes.set_title(f"Actions played{whose}", loc="left", fontsize=10)
-        names = [f"{_short(name, 28)}\n({_short(_traits(t), 34)})" for name, t in types.items()]
+            whose = "" if len(groups) == 1 else f" as {short(', '.join(seats), 20)}"
+            axes.set_title(f"Actions played{whose}")
+        names = [f"{short(name, 28)}\n({short(_traits(t), 34)})" for name, t in types.items()]
         row[0].set_yticks(range(len(types)), names)
         row[0].set_ylim(len(types) - 0.5, -0.5)
         for axes in row:
-            axes.spines[["top", "right"]].set_visible(False)
             axes.tick_params(axis="y", length=0)
-        heading = _short(result.question or result.scenario, 300)
-        figure.suptitle(textwrap.fill(heading, int(size[0] * 9)), fontsize=12, fontweight="bold")
+        heading = short(result.question or result.scenario, 300)
+        figure.suptitle(textwrap.fill(heading, int(size[0] * 9)))
         figure.supxlabel(
-            f"{_short(result.game.name, 70)}, {result.episodes:,} episodes, seed {result.seed}, "
+            f"{short(result.game.name, 70)}, {result.episodes:,} episodes, seed {result.seed}, "
             f"{result.engine} engine",
             fontsize=9,
             color="0.35",
         )
     return figure
-
-
-def save(figure: Figure, path: Path) -> None:
-    with at(path), mpl.rc_context(_STYLE), warnings.catch_warnings():
-        # The bundled font lacks many scripts. A box in a name is no reason for a page of warnings.
-        warnings.filterwarnings("ignore", message="Glyph .* missing from")
-        picture = io.BytesIO()
-        figure.savefig(picture, format=extension(path, PLOT_EXTENSIONS)[1:], dpi=130)
-        write_bytes(path, picture.getvalue())
-
-
-def _short(text: str, most: int) -> str:
-    text = printable(text)
-    return text if len(text) <= most else text[: most - 1] + "…"
 
 
 def _traits(kind: "TypeResult") -> str:
@@ -126,7 +100,7 @@ def _actions_left(axes: Axes, result: "RunResult") -> None:
     axes.set_xlim(0, 1)
     axes.set_xticks([0, 0.5, 1])
     axes.xaxis.set_major_formatter(PercentFormatter(1))
-    axes.set_title("Actions left", loc="left", fontsize=10)
+    axes.set_title("Actions left")
 
 
 def _play(
@@ -148,19 +122,7 @@ def _play(
     axes.hlines(np.arange(len(types)) + 0.5, -0.5, len(labels) - 0.5, color="white", linewidth=3)
     if len(labels) <= 30:
         axes.vlines(np.arange(len(labels)) + 0.5, -0.5, len(types) - 0.5, color="white")
-    longest = max(map(len, labels))
-    if longest > 14:
-        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-        axes.set_xlabel("action index", fontsize=9)
-    else:
-        step = (
-            1
-            if len(labels) <= 12
-            else int(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(0, len(labels))[1])
-        )
-        ticks = range(step - 1 if labels[0] == "1" else 0, len(labels), step)
-        slant: Any = {"rotation": 45, "ha": "right"} if longest * len(ticks) > 27 else {}
-        axes.set_xticks(ticks, [printable(labels[tick]) for tick in ticks], **slant)
+    label_actions(axes, labels)
     bar = axes.figure.colorbar(image, ax=axes, format=PercentFormatter(1, decimals=0), pad=0.03)
     bar.locator = MaxNLocator(4)
     bar.set_label("share of the type's plays", fontsize=9)

@@ -1,0 +1,132 @@
+"""The parts of new graphs: from sequences, by truncation, as a union, and at random."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rbr_agents.arguments import generator, probability, seat_number, whole_number
+from rbr_agents.beliefs.edges import NONE, Edges, Nodes, check_edge_count
+from rbr_agents.errors import RBRError, listed, shown
+
+if TYPE_CHECKING:
+    from rbr_agents.beliefs.graph import BeliefGraph
+
+MAX_BUILT_NODES = 1_000_000
+
+
+def numbered_names(stems: Iterable[str]) -> list[str]:
+    """Each stem as it is the first time, and with the next free number after that."""
+    stems = list(stems)
+    taken, uses, names = set(stems), Counter[str](), []
+    for stem in stems:
+        name = stem
+        uses[stem] += 1
+        while (
+            uses[stem] > 1 and (name := f"{stem}{'.' * stem[-1:].isdigit()}{uses[stem]}") in taken
+        ):
+            uses[stem] += 1
+        taken.add(name)
+        names.append(name)
+    return names
+
+
+def from_sequences(agents: Sequence[str], held: Iterable[Sequence[str]]) -> tuple[Edges, Nodes]:
+    labels: list[int] = []
+    children: list[dict[int, int]] = []
+    roots: dict[int, int] = {}
+    for sequence in held:
+        if isinstance(sequence, str) or not isinstance(sequence, Sequence):
+            raise RBRError(f"a belief sequence is a list of agents, not {shown(sequence)}")
+        if any(first == second for first, second in pairwise(sequence)):
+            raise RBRError(
+                f"the sequence {listed(sequence)} has one agent twice in a row; agents hold no "
+                "beliefs about themselves"
+            )
+        branches = roots
+        for name in sequence:
+            agent = seat_number(name, agents)
+            if agent not in branches:
+                branches[agent] = len(labels)
+                labels.append(agent)
+                children.append({})
+            branches = children[branches[agent]]
+    real = np.array([roots.get(agent, NONE) for agent in range(len(agents))])
+    return Edges.from_lists(labels, [list(branches.values()) for branches in children]), real
+
+
+def truncated(graph: "BeliefGraph", depth: int) -> tuple[Edges, Nodes]:
+    """A copy of each node for each distance from a real node at which it is met."""
+    roots = [node for node in graph.real.tolist() if node != NONE and depth]
+    copies = {(node, 1): number for number, node in enumerate(roots)}
+    queue, successors = list(copies), []
+    for node, level in queue:
+        following = [(m, level + 1) for m in graph.edges.of(node).values() if level < depth]
+        for copy in following:
+            if copy not in copies:
+                copies[copy] = len(queue)
+                queue.append(copy)
+        if len(queue) > MAX_BUILT_NODES:
+            raise RBRError(f"this depth needs more than the limit of {MAX_BUILT_NODES:,} nodes")
+        successors.append([copies[copy] for copy in following])
+    labels = graph.labels[[node for node, _ in queue]].tolist()
+    real = np.array([copies.get((node, 1), NONE) for node in graph.real.tolist()])
+    return Edges.from_lists(labels, successors), real
+
+
+def union(
+    views: "Mapping[str, BeliefGraph] | Iterable[BeliefGraph]",
+) -> tuple[Sequence[str], Edges, Nodes, list[str]]:
+    graphs = list(views.values() if isinstance(views, Mapping) else views)
+    if not graphs or not all(hasattr(graph, "edges") for graph in graphs):
+        raise RBRError("a union takes one BeliefGraph or more; load_beliefs makes them")
+    if isinstance(views, Mapping):
+        graphs = [graph.view(agent) for agent, graph in views.items()]
+    agents = list(dict.fromkeys(agent for graph in graphs for agent in graph.agents))
+    labels: list[int] = []
+    successors: list[list[int]] = []
+    real = np.full(len(agents), NONE)
+    for graph in graphs:
+        seats, offset = [agents.index(agent) for agent in graph.agents], len(labels)
+        labels += [seats[label] for label in graph.labels.tolist()]
+        successors += [[offset + m for m in graph.edges.of(n).values()] for n in range(len(graph))]
+        for seat, node in zip(seats, graph.real.tolist(), strict=True):
+            if node != NONE and real[seat] != NONE:
+                raise RBRError(
+                    f"agent {shown(agents[seat])} is real in two of the views; pass a mapping "
+                    "from each agent to the graph that it states"
+                )
+            if node != NONE:
+                real[seat] = offset + node
+    names = numbered_names(name for graph in graphs for name in graph.names)
+    return agents, Edges.from_lists(labels, successors), real, names
+
+
+def random_arrays(agents: int, nodes: int, density: float, seed: Any) -> tuple[Nodes, Nodes, Nodes]:
+    """Labels, successors and real nodes: a random forest from the real nodes, then more edges."""
+    nodes = whole_number(nodes, "nodes", least=0)
+    density = probability(density, "density")
+    check_edge_count(nodes * agents)
+    if agents == 1 and nodes > 1:
+        raise RBRError("a lone agent has nobody to think about, so its graph has at most one node")
+    rng = generator(seed)
+    labels = rng.permutation(agents)[:nodes].tolist()
+    real = np.full(agents, NONE)
+    real[labels] = np.arange(len(labels))
+    successors = np.full((nodes, agents), NONE)
+    free = [(n, other) for n, own in enumerate(labels) for other in range(agents) if other != own]
+    for node, draw in enumerate(rng.random(nodes - len(labels)).tolist(), start=len(labels)):
+        place = int(draw * len(free))
+        free[place], free[-1] = free[-1], free[place]
+        believer, agent = free.pop()
+        successors[believer, agent] = node
+        labels.append(agent)
+        free += [(node, other) for other in range(agents) if other != agent]
+    label_array = np.array(labels, dtype=np.intp)
+    for agent in sorted(set(labels)):
+        open_rows = (successors[:, agent] == NONE) & (label_array != agent)
+        rows = np.flatnonzero(open_rows & (rng.random(nodes) < density))
+        successors[rows, agent] = rng.choice(np.flatnonzero(label_array == agent), len(rows))
+    return label_array, successors, real

@@ -1,0 +1,53 @@
+"""Graphs to and from NetworkX."""
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rbr_agents.arguments import distinct_names
+from rbr_agents.beliefs.conditions import edges_from_lists
+from rbr_agents.beliefs.edges import NONE, Edges, Nodes
+from rbr_agents.errors import RBRError, shown, unknown
+
+if TYPE_CHECKING:
+    from rbr_agents.beliefs.graph import BeliefGraph
+
+
+def to_networkx(graph: "BeliefGraph") -> Any:
+    import networkx as nx  # Slow to import, and few programs need it.
+
+    network = nx.DiGraph(agents=list(graph.agents))
+    names, real = graph.names, set(graph.real.tolist())
+    for node, label in enumerate(graph.labels.tolist()):
+        network.add_node(names[node], agent=graph.agents[label], real=node in real)
+    network.add_edges_from((names[n], names[m]) for n, m in zip(*graph.edges.pairs(), strict=True))
+    return network
+
+
+def from_networkx(
+    network: Any, agents: Iterable[str] | None
+) -> tuple[Sequence[str], Edges, Nodes, Sequence[str]]:
+    if not callable(getattr(network, "is_directed", None)) or not network.is_directed():
+        raise RBRError("beliefs have a direction, so give a networkx.DiGraph")
+    owners = dict(network.nodes(data="agent"))
+    for node, owner in owners.items():
+        if owner is None:
+            raise RBRError(f'node {shown(node)} has no "agent" attribute')
+    if agents is None:
+        agents = network.graph.get("agents") or list(dict.fromkeys(owners.values()))
+    agents = distinct_names(agents, "agent")
+    seats = {agent: seat for seat, agent in enumerate(agents)}
+    numbers = {node: number for number, node in enumerate(owners)}
+    real = np.full(len(agents), NONE)
+    for node, owner in owners.items():
+        if owner not in seats:
+            raise unknown("agent", owner, agents)
+        if network.nodes[node].get("real"):
+            if real[seats[owner]] != NONE:
+                raise RBRError(f"agent {shown(owner)} has two real nodes; keep one")
+            real[seats[owner]] = numbers[node]
+    names = distinct_names([str(node) for node in owners], "node") if owners else ()
+    labels = [seats[owner] for owner in owners.values()]
+    successors = [[numbers[target] for target in network.successors(node)] for node in owners]
+    return agents, edges_from_lists(agents, names, labels, successors), real, names

@@ -1,0 +1,51 @@
+"""`rbr compare`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rbr_agents.cli import options, output
+from rbr_agents.formats.games import save_game
+from rbr_agents.solver.comparison import compare
+
+
+def command(
+    first: options.BeliefsArgument,
+    second: options.BeliefsArgument,
+    game: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write a game in which the two lead to different play."),
+    ] = None,
+    agents: options.Agents = None,
+    as_json: options.Json = False,
+) -> None:
+    """Tell whether two belief graphs act alike in every game. Exits 1 if they do not."""
+    difference = compare(first, second, options.names(agents))
+    note = output.warn if as_json else output.say
+    if difference is None:
+        if as_json:
+            output.print_json({"equivalent": True})
+        else:
+            output.say("Equivalent: they lead to the same play in every game.")
+        if game is not None:
+            note(f"No game tells them apart, so {game} was not written.")
+        return
+    if game is not None:
+        save_game(difference.game(), game)
+    holder, other = (first, second) if difference.held_by == "first" else (second, first)
+    if as_json:
+        output.print_json(
+            {
+                "equivalent": False,
+                "sequence": list(difference.sequence),
+                "held_by": difference.held_by,
+                "sentence": difference.sentence,
+            }
+        )
+    else:
+        output.say(f"Not equivalent. Only in {holder}: {difference.sentence}.")
+    if game is not None:
+        agent = difference.sequence[0]
+        note(f'Saved {game}, in which {agent} may play "step 1" under {other} but not {holder}.')
+    raise typer.Exit(1)

@@ -1,0 +1,226 @@
+"""Preferences for games too large to write down. Each rests on a small table, its core."""
+
+import copy
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rbr_agents.arguments import whole_number
+from rbr_agents.errors import RBRError, blaming, shown
+from rbr_agents.games.dominance import Actions, Mask, Mixtures, Scene
+from rbr_agents.games.limits import check_size
+from rbr_agents.games.payoffs import Payoffs
+from rbr_agents.games.preferences import Preference, Utility
+
+MAX_SPAN = 10_000_000
+
+
+class CompactPreference(Preference):
+    """Answers every question by putting it to its core."""
+
+    _shape: tuple[int, ...]
+    _core: Preference
+    # With the shape and the core, all that tells two of a kind apart.
+    _layout: object
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self._shape
+
+    @property
+    def core(self) -> Preference:
+        return self._core
+
+    @property
+    def objectives(self) -> tuple[Payoffs, ...]:
+        return self._core.objectives
+
+    def dominated(self, seat: int, scene: Scene) -> Mask:
+        return self._core.dominated(*self.core_scene(seat, scene))
+
+    def dominators(self, seat: int, scene: Scene, actions: Actions) -> Actions:
+        return self._core.dominators(*self.core_scene(seat, scene), actions)
+
+    def with_tolerance(self, tolerance: float | None) -> Self:
+        twin = copy.copy(self)
+        twin._core = self._core.with_tolerance(tolerance)
+        return twin
+
+    def check_seat(self, seat: int) -> None:
+        """Refuse a seat that this preference was not made for."""
+
+    def __eq__(self, other: Any) -> bool:
+        return type(other) is type(self) and (self._layout, self._shape, self._core) == (
+            other._layout,
+            other._shape,
+            other._core,
+        )
+
+    def __hash__(self) -> int:
+        return hash(self._core)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} among {len(self._shape):,} seats, on {self._core!r}>"
+
+
+class Network(CompactPreference):
+    """Only the actions of `seats` matter, the agent's own among them.
+
+    `shape` gives every seat's number of actions, and `preference` is of any kind, with one axis for
+    each of `seats`, in that order.
+    """
+
+    def __init__(self, shape: Sequence[int], seats: Iterable[int], preference: Preference) -> None:
+        self._shape = tuple(shape)
+        self._layout = self.seats = tuple(whole_number(s, "a seat", least=0) for s in seats)
+        if len(set(self.seats)) < len(self.seats) or max(self.seats, default=0) >= len(shape):
+            raise RBRError(f"seats must be distinct numbers below {len(shape)}, not {self.seats}")
+        expected = tuple(self._shape[seat] for seat in self.seats)
+        plain = isinstance(preference, Preference) and preference.core is preference
+        if not plain or preference.shape != expected:
+            raise RBRError(f"expected a preference of shape {expected}, got {shown(preference)}")
+        self._core = preference
+
+    def check_seat(self, seat: int) -> None:
+        if seat not in self.seats:
+            raise RBRError(f"its seats {self.seats} must include the agent's own, {seat}")
+
+    def neighbours(self, seat: int) -> Sequence[int]:
+        return [other for other in self.seats if other != seat]
+
+    def core_scene(self, seat: int, scene: Scene) -> tuple[int, Scene]:
+        return self.seats.index(seat), [scene[other] for other in self.seats]
+
+    def core_mixtures(self, seat: int, mixtures: Mixtures) -> tuple[int, Mixtures]:
+        return self.seats.index(seat), [mixtures[other] for other in self.seats]
+
+    def core_cells(self, seat: int, outcomes: Sequence[Actions]) -> tuple[Actions, ...]:
+        return tuple(outcomes[other] for other in self.seats)
+
+
+class Aggregative(CompactPreference):
+    """A utility that depends on one's own action and the sum of the others'.
+
+    `values` lists, for each seat, the whole number that each action stands for. `payoff(own,
+    total)` gets a column of own values and a row of all the totals that can arise, and returns
+    their table, which is divided by `denominator`. If all seats have the same values, one object
+    can serve them all; otherwise it is for `seat` alone.
+    """
+
+    def __init__(
+        self,
+        values: Sequence[Iterable[int]],
+        payoff: Callable[[Any, Any], Any],
+        *,
+        seat: int | None = None,
+        denominator: int = 1,
+        tolerance: float | None = None,
+    ) -> None:
+        checked = {id(own): own for own in values}
+        lists = {
+            key: tuple(whole_number(v, "a value") for v in own) for key, own in checked.items()
+        }
+        self._values = [lists[id(own)] for own in values]
+        if not self._values or not all(self._values):
+            raise RBRError("every seat needs at least one value")
+        self._anonymous = len(set(lists.values())) == 1
+        if not self._anonymous and seat not in range(len(values)):
+            raise RBRError("the seats' values differ, so say which seat this preference is for")
+        self._seat = 0 if self._anonymous or seat is None else seat
+        self._layout = self._values, self._seat
+        self._shape = tuple(map(len, self._values))
+        self._arrays = {own: np.array(own) for own in lists.values()}
+        if sum(max(map(abs, own)) for own in self._values) >= 2**62:
+            raise RBRError("the values are too large; their sums must stay below 2**62")
+        others = Counter(self._values) - Counter([self._values[self._seat]])
+        self._totals = reachable_sums(frozenset(others.items()))
+        check_size(shape := (self._shape[self._seat], len(self._totals)), agents=1)
+        own = np.array(self._values[self._seat])
+        with blaming("the payoff function failed"):
+            table = np.broadcast_to(payoff(own[:, None], self._totals[None, :]), shape)
+        payoffs = Utility(table).objectives[0].divided(whole_number(denominator, "denominator", 1))
+        self._core = Utility.from_payoffs([payoffs.with_tolerance(tolerance)])
+
+    @property
+    def anonymous(self) -> bool:
+        return self._anonymous
+
+    def check_seat(self, seat: int) -> None:
+        if not self._anonymous and seat != self._seat:
+            raise RBRError(f"it was made for seat {self._seat}, not {seat}")
+
+    def core_scene(self, seat: int, scene: Scene) -> tuple[int, Scene]:
+        sets: Counter[tuple[int, ...]] = Counter()
+        for values, actions, count in self._alike(seat, scene):
+            sets[tuple(values[actions].tolist())] += count
+        return 0, [scene[seat], self._totals.searchsorted(reachable_sums(frozenset(sets.items())))]
+
+    def core_mixtures(self, seat: int, mixtures: Mixtures) -> tuple[int, Mixtures]:
+        # The total's distribution is a convolution, which is a product of Fourier transforms.
+        places = self._totals - self._totals[0]
+        step = max(int(np.gcd.reduce(places)), 1)
+        size = 1 << (int(places[-1]) // step).bit_length()
+        spectrum = np.ones(size // 2 + 1, dtype=complex)
+        for values, chances, count in self._alike(seat, mixtures):
+            spectrum *= (
+                np.fft.rfft(np.bincount((values - values.min()) // step, chances, size)) ** count
+            )
+        totals = np.fft.irfft(spectrum, size)[places // step] if size > 1 else np.ones(1)
+        return 0, [mixtures[seat], np.maximum(totals, 0)]
+
+    def core_cells(self, seat: int, outcomes: Sequence[Actions]) -> tuple[Actions, ...]:
+        return self.cells_given(self.total(outcomes), seat, outcomes[seat])
+
+    def total(self, outcomes: Sequence[Actions]) -> Any:
+        """The sum of all seats' values, the agent's own included."""
+        return sum(self._array(seat)[actions] for seat, actions in enumerate(outcomes))
+
+    def cells_given(self, total: Any, seat: int, own: Actions) -> tuple[Actions, ...]:
+        others = total - self._array(seat)[own]
+        gapless = self._totals[-1] - self._totals[0] == len(self._totals) - 1
+        return own, others - self._totals[0] if gapless else self._totals.searchsorted(others)
+
+    def _array(self, seat: int) -> NDArray[np.int64]:
+        return self._arrays[self._values[seat]]
+
+    def _alike(self, seat: int, plays: Sequence[Any]) -> list[tuple[Any, Any, int]]:
+        """The other seats' values and plays, with a count for those that share both objects."""
+        groups: dict[tuple[int, int], list[Any]] = {}
+        for other, (values, play) in enumerate(zip(self._values, plays, strict=True)):
+            if other != seat:
+                groups.setdefault((id(values), id(play)), [values, play, 0])[2] += 1
+        return [(self._arrays[values], play, count) for values, play, count in groups.values()]
+
+
+@lru_cache(maxsize=32)
+def reachable_sums(sets: frozenset[tuple[tuple[int, ...], int]]) -> NDArray[np.int64]:
+    """Every sum of one value a seat, given each set of values with its number of seats.
+
+    >>> reachable_sums(frozenset([((0, 1, 5), 2)])).tolist()
+    [0, 1, 2, 5, 6, 10]
+    """
+    least = sum(min(values) * count for values, count in sets)
+    step = math.gcd(*(value - values[0] for values, _ in sets for value in values)) or 1
+    span = (sum(max(values) * count for values, count in sets) - least) // step
+    if span > MAX_SPAN:
+        raise RBRError(f"the sums span {span:,} steps, and the limit is {MAX_SPAN:,}")
+    reached = 1  # Bit k says whether the sum `least + k * step` can arise.
+    for values, count in sets:
+        low = min(values)
+        shifts = {(value - low) // step for value in values}
+        for done in range(count):
+            width = reached.bit_length()
+            if width >= max(shifts) and reached.bit_count() == width:
+                # A run without gaps that is wider than any shift stays one.
+                reached = (1 << width + max(shifts) * (count - done)) - 1
+                break
+            before, reached = reached, 0
+            for shift in shifts:
+                reached |= before << shift
+    bits = np.frombuffer(reached.to_bytes(span // 8 + 1, "little"), dtype=np.uint8)
+    return least + step * np.flatnonzero(np.unpackbits(bits, bitorder="little"))

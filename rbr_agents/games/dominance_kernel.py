@@ -1,0 +1,121 @@
+"""Strict dominance in a large utility table, reading as little of it as possible.
+
+A few probe columns propose a rival for each action. Only proposals are checked against the whole
+scene, all together in the order of memory, and a column that refutes one becomes a probe.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rbr_agents.compiled import kernel
+from rbr_agents.games.dominance import Mask, Scene
+
+Offsets = NDArray[np.uint64]
+
+FIXED_PROBES = 16
+LEARNT_PROBES = 16
+
+
+def dominated(table: NDArray[Any], tolerance: float, seat: int, scene: Scene) -> Mask:
+    """Actions outside `scene[seat]` are taken as dominated; by transitivity no rival is lost."""
+    steps = [scene[axis] * (step // table.itemsize) for axis, step in enumerate(table.strides)]
+    outer, inner = _offsets(steps[:seat]), _offsets(steps[seat + 1 :])
+    own = steps[seat].astype(np.uint64)
+    result = np.ones(table.shape[seat], dtype=bool)
+    find = search.for_size(table.size)
+    result[scene[seat]] = find(table.ravel(), outer, own, inner, table.dtype.type(tolerance))
+    return result
+
+
+def _offsets(steps: list[NDArray[np.intp]]) -> Offsets:
+    offsets = steps[0] if steps else np.zeros(1, dtype=np.intp)
+    for step in steps[1:]:
+        offsets = (offsets[:, None] + step).ravel()
+    return offsets.astype(np.uint64)  # Unsigned indices spare Numba a test for negative ones.
+
+
+@kernel(large=1_000_000)
+def search(
+    table: NDArray[Any], outer: Offsets, own: Offsets, inner: Offsets, tolerance: Any
+) -> Mask:
+    """Action s in column (o, i) pays `table[outer[o] + own[s] + inner[i]]`."""
+    count, columns = len(own), len(outer) * len(inner)
+    used = fixed = min(columns, FIXED_PROBES)
+    probes = np.empty((fixed + LEARNT_PROBES, count), dtype=table.dtype)
+    # Each action meets its rivals first in the probe where it is nearest the top, so few pass.
+    lead = np.zeros(count, dtype=np.intp)
+    gap = np.full(count, np.inf)
+    tops = np.empty(fixed, dtype=table.dtype)
+    for probe in range(fixed):
+        # The first and last columns, and between them a golden-ratio spread.
+        column = columns - 1 if probe == 1 else int(probe * 0.6180339887 % 1 * columns)
+        column = probe if fixed == columns else column
+        base = outer[column // len(inner)] + inner[column % len(inner)]
+        for action in range(count):
+            probes[probe, action] = table[base + own[action]]
+        tops[probe] = probes[probe].max()
+        for action in range(count):
+            behind = float(tops[probe]) - float(probes[probe, action])
+            if behind < gap[action]:
+                gap[action], lead[action] = behind, probe
+
+    beaten = np.zeros(count, dtype=np.bool_)
+    cursor = np.full(count, -2)  # -2 and -1 stand for the two neighbours, which are tried first.
+    refuter = np.full(count, outer[0] + inner[0])
+    pending = np.arange(count)
+    lows, highs = np.empty_like(own), np.empty_like(own)
+    waiting, learnt = count, 0
+    while waiting:
+        proposed = 0
+        for action in pending[:waiting]:
+            row = probes[lead[action]]
+            bar = row[action] + tolerance
+            step = cursor[action] if tops[lead[action]] > bar else count
+            while step < count:
+                while step >= 0 and step < count - 1 and not row[np.uint64(step)] > bar:
+                    step += 1
+                rival = step if step >= 0 else action + 2 * step + 3
+                step += 1
+                if rival < 0 or rival >= count or beaten[rival] or not row[rival] > bar:
+                    continue
+                probe = used - 1
+                while probe >= 0 and probes[probe, rival] > probes[probe, action] + tolerance:
+                    probe -= 1
+                base = refuter[action]
+                if probe < 0 and table[base + own[rival]] > table[base + own[action]] + tolerance:
+                    cursor[action], pending[proposed] = step, action
+                    lows[proposed], highs[proposed] = own[action], own[rival]
+                    proposed += 1
+                    break
+
+        # Refuted proposals are swapped to the end, where they wait for the next pass.
+        standing = proposed
+        for base in outer:
+            place = 0
+            while place < standing:
+                low, high = base + lows[place], base + highs[place]
+                for offset in inner:
+                    if not table[high + offset] > table[low + offset] + tolerance:
+                        standing -= 1
+                        refuter[pending[place]] = base + offset
+                        pending[place], pending[standing] = pending[standing], pending[place]
+                        lows[place], highs[place] = lows[standing], highs[standing]
+                        break
+                else:
+                    place += 1
+            if not standing:
+                break
+        for action in pending[:standing]:
+            beaten[action] = True
+        waiting = proposed - standing
+        for place in range(waiting):
+            pending[place] = pending[standing + place]
+        if waiting:
+            probe = fixed + learnt % LEARNT_PROBES
+            learnt += 1
+            used = max(used, probe + 1)
+            for action in range(count):
+                probes[probe, action] = table[refuter[pending[0]] + own[action]]
+    return beaten

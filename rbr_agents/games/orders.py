@@ -1,0 +1,173 @@
+"""Preferences without numbers: listed pairs of outcomes, and a comparison function."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import combinations, product
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rbr_agents.arguments import distinct_names
+from rbr_agents.errors import RBRError, at, blaming, shown, unknown
+from rbr_agents.games.closure import Pairs, closure, components
+from rbr_agents.games.dominance import Mask, Prefers, Rows, Scene, rows_against
+from rbr_agents.games.limits import check_size
+from rbr_agents.games.preferences import RowPreference
+
+Outcome = tuple[str, ...]
+ActionLists = Mapping[str, Iterable[str]] | Iterable[Iterable[str]]
+
+MAX_COMPARISONS = 20_000_000
+# Up to this many outcomes a comparison function is asked about every pair.
+FULLY_CHECKED_OUTCOMES = 400
+
+
+class LabelledPreference(RowPreference):
+    """A preference that speaks of outcomes by their action labels."""
+
+    def __init__(self, actions: ActionLists) -> None:
+        if not isinstance(actions, Iterable):
+            raise RBRError(f"expected each seat's action labels, got {shown(actions)}")
+        lists = actions.values() if isinstance(actions, Mapping) else actions
+        self.labels = tuple(distinct_names(labels, "action") for labels in lists)
+        check_size(self.shape)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(map(len, self.labels))
+
+    def outcome(self, cell: int) -> Outcome:
+        actions = np.unravel_index(cell, self.shape)
+        return tuple(labels[action] for labels, action in zip(self.labels, actions, strict=True))
+
+    def _name(self, cell: int) -> str:
+        return f"({', '.join(self.outcome(cell))})"
+
+
+class PartialOrder(LabelledPreference):
+    """The transitive closure of listed pairs. An outcome is a list of labels, one a seat.
+
+    In each pair of `better` the first outcome is the better one. What the closure does not relate
+    is incomparable.
+    """
+
+    def __init__(
+        self,
+        actions: ActionLists,
+        better: Iterable[Sequence[Sequence[str]]] = (),
+        equal: Iterable[Sequence[Sequence[str]]] = (),
+    ) -> None:
+        super().__init__(actions)
+        self.better, self.equal = self._cells(better, "better"), self._cells(equal, "equal")
+        cells, classes, self._beats = closure(self.better, self.equal, self._name)
+        # Outcomes that no pair names share a last class, which is related to nothing.
+        self._classes = np.full(self.shape, len(self._beats) - 1, dtype=np.int32)
+        self._classes.flat[cells] = classes
+
+    def rows(self, seat: int, scene: Scene) -> tuple[Prefers, Rows]:
+        return self._prefers, [rows_against(self._classes, seat, scene)]
+
+    def _prefers(self, first: Rows, second: Rows) -> Mask:
+        return np.asarray(self._beats[first[0], second[0] >> 3] >> (second[0] & 7) & 1, dtype=bool)
+
+    def _cells(self, pairs: Iterable[Any], key: str) -> Pairs:
+        if isinstance(pairs, str | Mapping) or not isinstance(pairs, Iterable):
+            raise RBRError(f"{key}: expected a list of pairs of outcomes, got {shown(pairs)}")
+        numbers = [{label: n for n, label in enumerate(labels)} for labels in self.labels]
+        cells = []
+        for index, pair in enumerate(pairs):
+            with at(f"{key}[{index}]"):
+                if not isinstance(pair, list | tuple) or len(pair) != 2:
+                    raise RBRError(f"expected a pair of outcomes, got {shown(pair)}")
+                cells.append([_cell(outcome, numbers) for outcome in pair])
+        return np.array(cells, dtype=np.intp).reshape(-1, 2)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, PartialOrder) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def _key(self) -> tuple[object, ...]:
+        return self.labels, self.better.tobytes(), self.equal.tobytes()
+
+
+class Comparison(LabelledPreference):
+    """`compare(x, y)` takes two outcomes, each a tuple of labels, and is asked once a pair.
+
+    It returns a positive number if x is better, a negative one if y is, 0 if they are equally good,
+    and None if they are incomparable. In a large game it is asked only about outcomes that differ
+    in the agent's own action, since no others bear on dominance.
+    """
+
+    def __init__(self, actions: ActionLists, compare: Callable[[Outcome, Outcome], Any]) -> None:
+        super().__init__(actions)
+        if not callable(compare):
+            raise RBRError(f"compare must be a function of two outcomes, not {shown(compare)}")
+        self.compare = compare
+        self._beats: dict[int, Mask] = {}
+        self._signs = None
+        if (size := math.prod(self.shape)) <= FULLY_CHECKED_OUTCOMES:
+            self._signs = self._ask(np.arange(size)[:, None])[:, :, 0]
+
+    @property
+    def transitive(self) -> bool:
+        return False
+
+    def rows(self, seat: int, scene: Scene) -> tuple[Prefers, Rows]:
+        full = [np.arange(size) for size in self.shape]
+        cells = rows_against(np.arange(math.prod(self.shape)).reshape(self.shape), seat, full)
+        if seat not in self._beats:
+            known = self._signs
+            self._beats[seat] = self._ask(cells) if known is None else known[cells[:, None], cells]
+        beats = self._beats[seat]
+        columns = np.arange(cells.shape[1]).reshape(*self.shape[:seat], 1, *self.shape[seat + 1 :])
+        rows = np.broadcast_arrays(full[seat][:, None], rows_against(columns, seat, scene))
+        return lambda first, second: beats[first[0], second[0], second[1]], rows
+
+    def _ask(self, cells: NDArray[np.intp]) -> Mask:
+        """`[t, s, c]` says whether `cells[t, c]` is better than `cells[s, c]`."""
+        count, columns = cells.shape
+        if (questions := math.comb(count, 2) * columns) > MAX_COMPARISONS:
+            raise RBRError(
+                f"the comparison function would be called {questions:,} times, and the limit is "
+                f"{MAX_COMPARISONS:,}; give the preference as a table"
+            )
+        outcomes = list(product(*self.labels))
+        beats = np.zeros((count, count, columns), dtype=bool)
+        first, second = np.triu_indices(count, 1)
+        for column in range(columns):
+            own = cells[:, column]
+            with blaming("the comparison function failed"):
+                pairs = combinations([outcomes[cell] for cell in own.tolist()], 2)
+                signs = np.array([_sign(self.compare(*pair)) for pair in pairs])
+            beats[first, second, column], beats[second, first, column] = signs > 0, signs < 0
+            equal = np.column_stack([first, second])[signs == 0]
+            components(own[np.argwhere(beats[:, :, column])], own[equal], self._name)
+        return beats
+
+
+def _cell(outcome: object, numbers: Sequence[Mapping[str, int]]) -> int:
+    if not isinstance(outcome, list | tuple) or len(outcome) != len(numbers):
+        raise RBRError(f"an outcome is a list of {len(numbers)} labels, not {shown(outcome)}")
+    cell = 0
+    for label, known in zip(outcome, numbers, strict=True):
+        if not isinstance(label, str):
+            raise RBRError(f"the label {shown(label)} is not a string; put it in quotes")
+        if label not in known:
+            raise unknown("action", label, known)
+        cell = cell * len(known) + known[label]
+    return cell
+
+
+def _sign(answer: Any) -> float:
+    if answer is None:
+        return math.nan
+    if isinstance(answer, bool) or not isinstance(answer, Real) or answer != answer:
+        raise RBRError(
+            f"the comparison function returned {shown(answer)}; return 1 if the first outcome is "
+            "better, -1 if the second is, 0 for a tie, or None if they are incomparable"
+        )
+    return 0 if answer == 0 else -1 if answer < 0 else 1

@@ -1,0 +1,1 @@
+"""Drawings and plots. These modules import Matplotlib, so callers import them late."""

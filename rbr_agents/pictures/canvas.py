@@ -1,0 +1,90 @@
+"""What all pictures share: the style, colours, labels and saving."""
+
+import io
+import os
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from rbr_agents.errors import at
+from rbr_agents.formats.files import PLOT_EXTENSIONS, extension, write_bytes
+from rbr_agents.formats.text import printable
+
+Target = str | os.PathLike[str] | None
+
+INK = "#1f5f8b"
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
+
+# Users' names are text, never mathematics or TeX.
+_STYLE: Any = {
+    "text.parse_math": False,
+    "text.usetex": False,
+    "font.size": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "figure.titleweight": "bold",
+    "svg.hashsalt": "rbr",
+}
+
+
+class Picture(Figure):
+    """A figure that shows itself in a notebook, whether or not pyplot is in use."""
+
+    def _repr_png_(self) -> bytes:
+        return rendered(self, "png")
+
+
+@contextmanager
+def canvas(width: float, height: float, path: Target) -> Iterator[Figure]:
+    """A new figure in our style, which is saved at the end if there is a `path`."""
+    with mpl.rc_context(_STYLE):
+        figure = Picture(figsize=(width, height), layout="constrained")
+        yield figure
+    if path is not None:
+        with at(path):
+            write_bytes(Path(path), rendered(figure, extension(Path(path), PLOT_EXTENSIONS)[1:]))
+
+
+def rendered(figure: Figure, kind: str) -> bytes:
+    with mpl.rc_context(_STYLE), warnings.catch_warnings():
+        # The bundled font lacks many scripts. A box in a name is no reason for a page of warnings.
+        warnings.filterwarnings("ignore", message="Glyph .* missing from")
+        picture = io.BytesIO()
+        figure.savefig(picture, format=kind, dpi=130)
+        return picture.getvalue()
+
+
+def colours(count: int) -> list[str]:
+    if count <= len(_COLOURS):
+        return list(_COLOURS[:count])
+    return [to_hex(mpl.colormaps["turbo"]((index + 0.5) / count)) for index in range(count)]
+
+
+def short(text: str, most: int) -> str:
+    text = printable(text)
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def label_actions(axes: Axes, labels: Sequence[str]) -> None:
+    """Put action labels along the x axis: all of a few, round steps of many, or else indices."""
+    longest = max(map(len, labels))
+    if longest > 14:
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+        axes.set_xlabel("action index", fontsize=9)
+        return
+    steps = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(0, len(labels))
+    step = 1 if len(labels) <= 12 else int(steps[1])
+    ticks = range(step - 1 if labels[0] == "1" else 0, len(labels), step)
+    slant: Any = {"rotation": 45, "ha": "right"} if longest * len(ticks) > 27 else {}
+    axes.set_xticks(ticks, [printable(labels[tick]) for tick in ticks], **slant)

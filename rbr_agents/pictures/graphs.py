@@ -1,0 +1,136 @@
+"""The picture of a belief graph: real nodes solid, imagined ones dashed, one colour an agent."""
+
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Circle, FancyArrowPatch, Patch
+
+from rbr_agents.beliefs.graph import BeliefGraph
+from rbr_agents.errors import RBRError, at
+from rbr_agents.formats.files import PLOT_EXTENSIONS, extension, write_bytes
+from rbr_agents.formats.text import printable
+from rbr_agents.pictures import layout
+from rbr_agents.pictures.canvas import Target, canvas, colours, rendered, short
+
+MOST_NODES = 150
+MOST_EDGES = 1000
+RADIUS = 0.3
+
+
+def draw(graph: BeliefGraph, path: Target = None) -> Figure | None:
+    if path is not None:
+        with at(path):
+            if extension(Path(path), (*PLOT_EXTENSIONS, ".dot")) == ".dot":
+                write_bytes(Path(path), as_dot(graph).encode())
+                return None
+    if not fits(graph):
+        raise RBRError(
+            f"the graph is too large to draw: the limit is {MOST_NODES} nodes and {MOST_EDGES:,} "
+            "edges; minimise or truncate it, or write a .dot file"
+        )
+    return _figure(graph, path)
+
+
+def fits(graph: BeliefGraph) -> bool:
+    return len(graph) <= MOST_NODES and len(graph.edges.pairs()[0]) <= MOST_EDGES
+
+
+def as_svg(graph: BeliefGraph) -> str | None:
+    return rendered(_figure(graph, None), "svg").decode() if fits(graph) else None
+
+
+def as_dot(graph: BeliefGraph) -> str:
+    palette, real = colours(len(graph.agents)), set(graph.real.tolist())
+    lines = ["digraph beliefs {", "  node [penwidth=2];"]
+    for node, seat in enumerate(graph.labels.tolist()):
+        texts = (printable(text).replace("\\", "\\\\") for text in _caption(graph, node))
+        label = "\\n".join(texts).replace('"', '\\"').replace("&", "&amp;")
+        style = "solid" if node in real else "dashed"
+        lines.append(f'  n{node} [label="{label}", color="{palette[seat]}", style={style}];')
+    lines += [f"  n{n} -> n{m};" for n, m in zip(*graph.edges.pairs(), strict=True)]
+    return "\n".join([*lines, "}", ""])
+
+
+def _caption(graph: BeliefGraph, node: int) -> list[str]:
+    """The node's name, after its agent's unless it begins with that."""
+    agent, name = graph.agents[graph.labels[node]], graph.names[node]
+    return [name] if name.startswith(agent) else [agent, name]
+
+
+def _figure(graph: BeliefGraph, path: Target) -> Figure:
+    network = nx.DiGraph()
+    network.add_nodes_from(range(len(graph)))
+    network.add_edges_from(np.column_stack(graph.edges.pairs()).tolist())
+    points = layout.positions(network, graph.labels.tolist())
+    low, high = points.min(axis=0, initial=0) - 0.6, points.max(axis=0, initial=0) + 0.6
+    palette = colours(len(graph.agents))
+    key = _key(graph, palette)
+    width, height = high - low
+    with canvas(width + 2.3, max(height, 0.23 * len(key) + 0.3), path) as figure:
+        figure.set_layout_engine("none")
+        total_width, total_height = figure.get_size_inches()
+        # One unit is one inch, so circles stay round and arrows end on their rims.
+        axes = figure.add_axes((0, 0, width / total_width, 1))
+        axes.set(xlim=(low[0], high[0]), ylim=(high[1] - total_height, high[1]))
+        axes.set_axis_off()
+        for source, target in network.edges:
+            mutual = network.has_edge(target, source)
+            if source < target or not mutual:
+                colour = "0.25" if mutual else palette[graph.labels[source]]
+                _arrow(axes, points, source, target, "<|-|>" if mutual else "-|>", colour)
+        for node, point in enumerate(points):
+            _node(axes, graph, node, point, palette[graph.labels[node]])
+        if not len(graph):
+            axes.text(0, 0, "nobody is\nrational", ha="center", va="center")
+        figure.legend(handles=key, loc="upper right", frameon=False, fontsize=9)
+    return figure
+
+
+def _arrow(
+    axes: Axes, points: layout.Points, source: int, target: int, heads: str, colour: str
+) -> None:
+    arrow = FancyArrowPatch(
+        tuple(points[source]),
+        tuple(points[target]),
+        arrowstyle=heads,
+        connectionstyle=f"arc3,rad={layout.bend(points, source, target, RADIUS)}",
+        shrinkA=72 * RADIUS + 1,
+        shrinkB=72 * RADIUS + 1,
+        mutation_scale=14,
+        color=colour,
+        clip_on=False,
+    )
+    axes.add_patch(arrow)
+
+
+def _node(axes: Axes, graph: BeliefGraph, node: int, point: layout.Points, colour: str) -> None:
+    real = graph.real[graph.labels[node]] == node
+    fill = tuple(1 - (1 - np.array(to_rgb(colour))) * (0.35 if real else 0.08))
+    style = "solid" if real else "dashed"
+    axes.add_patch(Circle(tuple(point), RADIUS, fc=fill, ec=colour, ls=style, lw=2, zorder=2))
+    lines = [short(part, 12) for text in _caption(graph, node) for part in _broken(text)]
+    size = min(12.0, 62 / max(map(len, lines), default=1), 26 / len(lines))
+    axes.text(point[0], point[1], "\n".join(lines), ha="center", va="center", fontsize=size)
+
+
+def _broken(text: str) -> list[str]:
+    stem, mark, level = text.rpartition("@")
+    return [stem, mark + level] if len(stem) > 3 else [text or " "]
+
+
+def _key(graph: BeliefGraph, palette: list[str]) -> list[Patch | Line2D]:
+    agents = [
+        Patch(color=colour, label=f" {short(agent, 14)}" + " (irrational)" * (node < 0))
+        for agent, colour, node in zip(graph.agents, palette, graph.real.tolist(), strict=True)
+    ]
+    return [
+        *agents[:30],
+        Line2D([], [], color="0.25", lw=2, label=" real"),
+        Line2D([], [], color="0.25", lw=2, ls="dashed", label=" imagined"),
+        Line2D([], [], color="0.25", marker=r">", markevery=[-1], label=" believes rational"),
+    ]

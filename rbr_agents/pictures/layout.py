@@ -1,0 +1,86 @@
+"""Where a graph's nodes go, in inches, and how far each edge bends to miss the other nodes."""
+
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
+
+Points = NDArray[np.float64]
+
+SPACING = 1.15
+MOST_LAYERS = 7
+
+
+def positions(network: Any, labels: list[int]) -> Points:
+    """Connected parts stand side by side: in layers where there is no cycle, else spread out."""
+    points = np.zeros((len(labels), 2))
+    left = top = row_height = 0.0
+    for nodes in sorted(nx.weakly_connected_components(network), key=min):
+        part = network.subgraph(sorted(nodes))
+        placed = _layered(part, labels) or _spread(part)
+        box = np.array(list(placed.values()), dtype=float)
+        box -= [box[:, 0].min(), box[:, 1].max()]
+        if left and left + box[:, 0].max() > 9:
+            left, top, row_height = 0.0, top - row_height - SPACING, 0.0
+        points[list(placed)] = box + np.array([left, top])
+        left += box[:, 0].max() + SPACING
+        row_height = max(row_height, -box[:, 1].min())
+    return points
+
+
+def bend(points: Points, source: int, target: int, radius: float) -> float:
+    """The least curvature, in Matplotlib's `arc3` terms, that keeps an edge off other nodes."""
+    start, end = points[source], points[target]
+    others = np.delete(points, [source, target], axis=0)
+    along = np.linspace(0, 1, 25)[:, None]
+    across = np.array([end[1] - start[1], start[0] - end[0]])
+
+    def clearance(curvature: float) -> float:
+        curve = start + along * (end - start) + 2 * along * (1 - along) * curvature * across
+        distance = np.linalg.norm(curve[:, None] - others, axis=-1).min(initial=np.inf)
+        return float(min(distance, 1.35 * radius))
+
+    return max((0.0, 0.12, -0.12, 0.22, -0.22, 0.35, -0.35, 0.5, -0.5), key=clearance)
+
+
+def _layered(part: Any, labels: list[int]) -> dict[int, Any]:
+    if not nx.is_directed_acyclic_graph(part):
+        return {}
+    layers = list(nx.topological_generations(part))
+    if len(layers) > MOST_LAYERS:
+        return {}
+    placed: dict[int, Any] = {}
+
+    def under_its_believers(node: int) -> float:
+        return float(np.mean([placed[above][0] for above in part.predecessors(node)] or [0]))
+
+    is_tree = nx.is_tree(part)
+    for depth, layer in enumerate(layers):
+        layer.sort(key=lambda node: (is_tree and under_its_believers(node), labels[node]))
+        for place, node in enumerate(layer):
+            placed[node] = (SPACING * (place - (len(layer) - 1) / 2), -1.1 * SPACING * depth)
+    return placed
+
+
+def _spread(part: Any) -> dict[int, Any]:
+    nodes = list(part)
+    if len(nodes) > MOST_LAYERS and max(dict(nx.Graph(part).degree).values()) <= 2:
+        walk = nx.dfs_preorder_nodes(nx.Graph(part), min(nodes, key=part.degree))
+        circle = nx.circular_layout(list(walk))
+        points = np.array([circle[node] for node in nodes])
+    else:
+        layout = nx.kamada_kawai_layout(nx.Graph(part))
+        points = np.array([layout[node] for node in nodes])
+    points -= points.mean(axis=0)
+    points = points @ np.linalg.svd(points)[2].T  # The long side lies flat.
+    lengths = [
+        np.linalg.norm(points[nodes.index(a)] - points[nodes.index(b)]) for a, b in part.edges
+    ]
+    density = min(len(lengths) / len(nodes), 2.5)
+    points *= SPACING * max(density, 1.1) / np.mean(lengths)
+    for _ in range(200):  # Push apart any nodes that are too close.
+        offsets = points[:, None] - points
+        distances = np.linalg.norm(offsets, axis=-1, keepdims=True) + 1e-9
+        points += (offsets / distances * np.maximum(SPACING - distances, 0)).sum(axis=1) / 4
+    return dict(zip(nodes, points, strict=True))

@@ -1,0 +1,56 @@
+"""Where two belief graphs part, and a game in which that shows (the paper's Theorems 2 and 3)."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from rbr_agents.beliefs.edges import NONE
+from rbr_agents.beliefs.graph import BeliefGraph
+from rbr_agents.beliefs.inline import is_inline
+from rbr_agents.beliefs.sequences import first_difference, sentence
+from rbr_agents.formats.loading import Beliefs, load_beliefs
+from rbr_agents.games.game import Game
+from rbr_agents.games.theory_games import chain_game
+
+
+@dataclass(frozen=True)
+class Difference:
+    """A shortest belief sequence that only one graph holds: `held_by` is `first` or `second`."""
+
+    agents: tuple[str, ...]
+    sequence: tuple[str, ...]
+    held_by: str
+
+    @property
+    def sentence(self) -> str:
+        return sentence(self.sequence)
+
+    def game(self) -> Game:
+        """A game in which the sequence's first agent avoids `step 1` only under the holder."""
+        return chain_game(self.agents, self.sequence)
+
+
+def compare(
+    first: Beliefs, second: Beliefs, agents: Iterable[str] | None = None
+) -> Difference | None:
+    """How two graphs differ, or None if they are equivalent.
+
+    Both are bound to `agents`, by default those of the first graph that names its own.
+
+    >>> compare("figure-1c", "figure-1d").sentence
+    'c believes that a believes that c is rational'
+    """
+    if agents is None:
+        named = [b for b in (first, second) if not (isinstance(b, str) and is_inline(b))]
+        agents = load_beliefs((named or [first])[0]).agents
+    ours = load_beliefs(first, agents)
+    theirs = load_beliefs(second, ours.agents)
+    if ours.equivalent(theirs):
+        return None
+    found = first_difference(ours.edges, theirs.edges, _roots(ours), _roots(theirs))
+    assert found is not None
+    sequence = tuple(ours.agents[seat] for seat in found[0])
+    return Difference(ours.agents, sequence, "first" if found[1] else "second")
+
+
+def _roots(graph: BeliefGraph) -> dict[int, int]:
+    return {seat: node for seat, node in enumerate(graph.real.tolist()) if node != NONE}

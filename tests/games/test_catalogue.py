@@ -1,0 +1,45 @@
+import pytest
+
+import rbr_agents as rbr
+
+
+def left(game, beliefs="common", **options):
+    return [" ".join(own) for own in rbr.solve(game, beliefs, **options).rationalisable.values()]
+
+
+@pytest.mark.parametrize(
+    ("game", "survivors"),
+    [
+        ("guess(low=2,high=20,factor=3/2)", "20"),
+        ("guess(high=20,factor=0.5,include_self=true)", "1"),
+        ("cournot(high=30)", "9 10 11"),
+        ("cournot(players=3,high=10)", "0 1 2 3 4 5"),
+        ("bertrand(high=21)", "14"),
+        ("bertrand(high=4,homogeneous=true)", "0 1 2 3 4"),
+        ("travellers(high=6)", "2 3 4 5 6"),
+        ("public_goods", "0"),
+        ("public_goods(multiplier=5)", "10"),
+        ("minimum_effort", "1 2 3 4 5 6 7"),
+    ],
+)
+def test_known_results_hold(game, survivors):
+    assert set(left(game)) == {survivors}
+
+
+def test_the_travellers_dilemma_unravels_only_under_mixed_dominance():
+    assert left("travellers(high=30)", dominance="mixed") == ["2", "2"]
+
+
+def test_a_ring_needs_one_more_step_for_each_place_from_the_end():
+    assert left("ring") == ["a", "b", "a", "a"]
+    assert left("ring(variant=2)") == ["c", "a", "b", "c"]
+    assert left("ring", "depth:2") == ["a b c", "a b c", "a", "a"]
+
+
+def test_beliefs_matter_to_managers_with_two_objectives():
+    assert len(rbr.solve("managers").rounds) > 2
+
+
+def test_payoffs_beyond_64_bits_stay_exact():
+    game = f"guess(players=2,low={10**17},high={10**17 + 3},factor=1.000000000000000000001)"
+    assert len(rbr.solve(game).rationalisable["player_0"]) == 4

@@ -9,7 +9,7 @@ run: .venv/.all
 	$(BIN)/rbr run guessing --plot results/guessing.png
 
 test: .venv/.dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -4,12 +4,14 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
+from typing import TypeAlias
 
 import numpy as np
 
 from rbr_agents.errors import RBRError, listed, shown, unknown
 
-Seed = int | np.random.Generator | None
+# In quotes, since naming numpy.random imports it, which most commands can do without.
+Seed: TypeAlias = "int | np.random.Generator | None"
 
 
 def distinct_names(names: Iterable[str], kind: str) -> tuple[str, ...]:
@@ -29,11 +31,15 @@ def distinct_names(names: Iterable[str], kind: str) -> tuple[str, ...]:
     return tuple(map(str, checked))
 
 
-def whole_number(value: object, name: str, least: int | None = None) -> int:
+def whole_number(
+    value: object, name: str, least: int | None = None, most: int | None = None
+) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral):
         raise RBRError(f"{name} must be a whole number, not {shown(value)}")
     if least is not None and int(value) < least:
         raise RBRError(f"{name} must be at least {least}, not {value}")
+    if most is not None and int(value) > most:
+        raise RBRError(f"{name} can be at most {most:,}, not {shown(value)}")
     return int(value)
 
 

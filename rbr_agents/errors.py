@@ -1,6 +1,7 @@
 """The library's exceptions, and the phrases that their messages share."""
 
 import difflib
+import warnings
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from numbers import Number
@@ -18,6 +19,14 @@ class MissingExtraError(RBRError, ImportError):
         return cls(
             f'the {extra} extra is not installed ({cause}); run: pip install "rbr-agents[{extra}]"'
         )
+
+
+class RBRWarning(UserWarning):
+    """The work was done, but something was lost or assumed on the way."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, RBRWarning, stacklevel=2)
 
 
 @contextmanager

@@ -9,5 +9,7 @@ except ImportError as error:
 
 from rbr_openspiel.bot import RBRBot
 from rbr_openspiel.export import to_openspiel
+from rbr_openspiel.learner import RBRRLAgent
+from rbr_openspiel.policy import RBRPolicy
 
-__all__ = ["RBRBot", "to_openspiel"]
+__all__ = ["RBRBot", "RBRPolicy", "RBRRLAgent", "to_openspiel"]

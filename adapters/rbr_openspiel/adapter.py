@@ -6,17 +6,17 @@ import pyspiel
 
 from rbr_agents import Game
 from rbr_agents.formats.adapters import Episode
-from rbr_openspiel.convert import OpenSpielOrigin, from_openspiel
+from rbr_openspiel.convert import OpenSpielOrigin, from_openspiel, round_returns
 from rbr_openspiel.export import to_openspiel
 from rbr_openspiel.names import load_named
-from rbr_openspiel.strategies import Strategies
+from rbr_openspiel.strategies import Decision, Strategies
 
 
-def load(name: str) -> Game:
+def load(name: str, **options: int) -> Game:
     return from_openspiel(load_named(name))
 
 
-def convert(source: object) -> Game | None:
+def convert(source: object, **options: int) -> Game | None:
     return from_openspiel(source) if isinstance(source, pyspiel.Game) else None
 
 
@@ -26,6 +26,12 @@ def engine(game: Game) -> Episode:
         origin = from_openspiel(to_openspiel(game)).origin
     assert isinstance(origin, OpenSpielOrigin)
     original = origin.game
+    if origin.repeats:
+        start, stages = (
+            original.new_initial_state(),
+            [own.decision_at(None) for own in origin.players],
+        )
+        return lambda actions, seed: round_returns(start, list(map(Decision.move, stages, actions)))
     bots = [_Follower(strategies) for strategies in origin.players]
 
     def episode(actions: Sequence[int], seed: int) -> list[float]:

@@ -1,49 +1,89 @@
 """An OpenSpiel bot with beliefs."""
 
+import copy
+from typing import Any
+
 import pyspiel
 
-from rbr_agents import RBRAgent, RBRError, load_game
 from rbr_agents.agents.rules import Rule
 from rbr_agents.arguments import Seed
 from rbr_agents.formats.loading import Beliefs
-from rbr_openspiel.convert import OpenSpielOrigin
+from rbr_agents.population.crowd import Population
+from rbr_openspiel.seat import Seat
 
 
 class RBRBot(pyspiel.Bot):
     """Draws one rationalisable strategy an episode and follows it through the original game.
 
-    `game` is a `pyspiel.Game`, or what `load_game` made of one. `agent` is the `RBRAgent` inside.
+    `game` is a `pyspiel.Game`, or what `load_game` made of one. In place of beliefs, a list of
+    `AgentType` makes it a new member of that population in each episode. `agent` is the player
+    inside.
     """
 
     def __init__(
         self,
         game: object,
         player_id: int | str,
-        beliefs: Beliefs = "common",
+        beliefs: Beliefs | Population = "common",
         *,
         rule: Rule = "uniform",
+        revision: str = "none",
         seed: Seed = None,
     ) -> None:
+        self.__setstate__(Seat(game, player_id, beliefs, rule, revision, seed))
+
+    def __setstate__(self, seat: Seat) -> None:
         pyspiel.Bot.__init__(self)
-        converted = load_game(game)
-        if not isinstance(converted.origin, OpenSpielOrigin):
-            raise RBRError("RBRBot plays OpenSpiel games; export this one with to_openspiel first")
-        self.agent = RBRAgent(converted, player_id, beliefs, rule=rule, seed=seed)
-        self._strategies = converted.origin.players[converted.agents.index(self.agent.seat)]
-        self._strategy: int | None = None
+        self._seat, self.agent = seat, seat.player
+        self._repeats, self._only = seat.origin.repeats, seat.strategies.only
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _blank, (type(self),), self._seat
 
     def player_id(self) -> int:
-        return self._strategies.player
+        return self.agent.number
 
     def restart(self) -> None:
-        self._strategy = None
+        self._seat.restart()
 
     def restart_at(self, state: pyspiel.State) -> None:
-        self._strategy = None
+        self._seat.restart()
 
     def step(self, state: pyspiel.State) -> int:
-        decision = self._strategies.decision_at(state)
-        # A first move also marks a new episode, for loops that never call restart.
-        if self._strategy is None or decision.opening:
-            self._strategy = self.agent.act()
-        return decision.move(self._strategy)
+        if self._repeats and self.agent.stance.learns:
+            self._seat.catch_up(state)
+        if self._only:
+            return self._only.moves[self.agent.act()]
+        return self._seat.move(self._seat.strategies.decision_at(state))
+
+    def provides_policy(self) -> bool:
+        return self._seat.strategies.recalls
+
+    def get_policy(self, state: pyspiel.State) -> list[tuple[int, float]]:
+        if self._repeats and self.agent.stance.learns:
+            self._seat.catch_up(state)
+        decision = self._seat.strategies.decision_at(state)
+        return list(self._seat.chances(decision, self.agent.probabilities).items())
+
+    def step_with_policy(self, state: pyspiel.State) -> tuple[list[tuple[int, float]], int]:
+        return self.get_policy(state), self.step(state)
+
+    def observe(self, state: pyspiel.State) -> bool:
+        """Show it a finished episode, which OpenSpiel never does. True if it was surprised."""
+        return self._seat.observe(state)
+
+    def is_clonable(self) -> bool:
+        return True
+
+    def clone(self) -> "RBRBot":
+        """A bot in the same state that, as OpenSpiel asks, draws independently from here on."""
+        twin, seat = _blank(type(self)), copy.copy(self._seat)
+        seat.player = copy.copy(self.agent)
+        seat.player.seed(int(self.agent.draw() * 2**53))
+        twin.__setstate__(seat)
+        return twin
+
+
+def _blank(kind: type[RBRBot]) -> RBRBot:
+    bot: RBRBot = kind.__new__(kind)
+    return bot

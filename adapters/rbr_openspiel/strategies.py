@@ -15,6 +15,9 @@ from rbr_agents.errors import RBRError, shown
 FEW_STATES = 12
 LONGEST_STATE_NAME = 40
 
+# A player's choices on a path: an information state and a position among its moves, for each.
+Choices = tuple[tuple[str, int], ...]
+
 
 @dataclass
 class Decision:
@@ -22,6 +25,9 @@ class Decision:
 
     moves: list[int]
     names: list[str]
+    # One history that leads here, and the player's own choices along it.
+    history: list[int]
+    before: Choices
     # Whether the player has never moved before when it gets here.
     opening: bool
     stride: int = 1
@@ -38,19 +44,25 @@ class Strategies:
     by_history: bool
     decisions: dict[str, Decision] = field(default_factory=dict)
     count: int = 1
+    # Whether each information state has one sequence of own choices: perfect recall.
+    recalls: bool = True
+    # In a one-shot or repeated game, the decision that stands for every state.
+    only: Decision | None = None
 
     def key(self, state: pyspiel.State) -> str:
+        if self.only:
+            return next(iter(self.decisions))
         if self.by_history:
             return f"after {state.history_str() or 'nothing'}"
         return str(state.information_state_string(self.player))
 
-    def meet(self, state: pyspiel.State, moves: list[int], opening: bool) -> str:
+    def meet(self, state: pyspiel.State, moves: list[int], before: Choices) -> str:
         """Record that the player decides at `state`, and return the information state."""
         key = self.key(state)
         known = self.decisions.get(key)
         if known is None:
             names = [state.action_to_string(self.player, move) for move in moves]
-            self.decisions[key] = Decision(moves, names, opening)
+            self.decisions[key] = Decision(moves, names, state.history(), before, not before)
             self.count *= len(moves)
         elif known.moves != moves:
             raise RBRError(
@@ -58,7 +70,8 @@ class Strategies:
                 f"{shown(key)}, so the game has no normal form"
             )
         else:
-            known.opening &= opening
+            known.opening &= not before
+            self.recalls &= known.before == before
         return key
 
     def number(self) -> None:
@@ -67,13 +80,15 @@ class Strategies:
             decision.stride = stride = stride // len(decision.moves)
 
     def decision_at(self, state: pyspiel.State) -> Decision:
+        if self.only:
+            return self.only
         key = self.key(state)
-        if key not in self.decisions:
+        if (decision := self.decisions.get(key)) is None:
             raise RBRError(
                 f"player {self.player} has no move at {shown(key)}; is it this player's turn, in "
                 "the game that the bot was made for?"
             )
-        return self.decisions[key]
+        return decision
 
     def following(self, choices: Sequence[tuple[str, int]]) -> NDArray[np.bool_]:
         """Which strategies make all of `choices`, each a state and a position among its moves."""

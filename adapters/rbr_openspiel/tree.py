@@ -18,13 +18,10 @@ from rbr_agents.errors import RBRError
 from rbr_agents.games.limits import MAX_PAYOFFS, check_size
 from rbr_agents.games.payoffs import RELATIVE_TOLERANCE
 from rbr_agents.games.preferences import Utility
-from rbr_openspiel.strategies import Strategies
+from rbr_openspiel.strategies import Choices, Strategies
 
 MAX_STATES = 500_000
 MAX_DEPTH = 2_000
-
-# A player's choices on a path: an information state and a position among its moves, for each.
-Choices = tuple[tuple[str, int], ...]
 
 
 class _Path(NamedTuple):
@@ -119,7 +116,7 @@ def _after_moves(path: _Path, players: list[Strategies]) -> Iterator[_Path]:
             options.append([(pyspiel.INVALID_ACTION, before)])
             continue
         count = player.count
-        key = player.meet(state, moves, opening=not before)
+        key = player.meet(state, moves, before)
         if player.count > count:
             check_size([other.count for other in players])
         options.append([(move, (*before, (key, index))) for index, move in enumerate(moves)])

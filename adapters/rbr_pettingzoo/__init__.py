@@ -9,5 +9,6 @@ except ImportError as error:
 
 from rbr_pettingzoo.export import env, parallel_env
 from rbr_pettingzoo.policy import RBRPolicy
+from rbr_pettingzoo.wrapper import populate
 
-__all__ = ["RBRPolicy", "env", "parallel_env"]
+__all__ = ["RBRPolicy", "env", "parallel_env", "populate"]

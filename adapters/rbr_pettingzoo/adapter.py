@@ -14,13 +14,13 @@ from rbr_pettingzoo.names import make_named
 from rbr_pettingzoo.stepping import Stepper
 
 
-def load(name: str) -> Game:
+def load(name: str, **options: int) -> Game:
     with global_randomness_kept():
-        return from_own_env(make_named(name))
+        return from_own_env(make_named(name), **options)
 
 
-def convert(source: object) -> Game | None:
-    return from_users_env(source) if isinstance(source, AECEnv | ParallelEnv) else None
+def convert(source: object, **options: int) -> Game | None:
+    return from_users_env(source, **options) if isinstance(source, AECEnv | ParallelEnv) else None
 
 
 def engine(game: Game) -> Episode:

@@ -8,8 +8,8 @@ large environment that is no stage game is refused before its table is filled.
 import copy
 import math
 import random
-from collections.abc import Sequence
-from itertools import product
+from collections.abc import Iterator, Sequence
+from itertools import count, islice, product
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from gymnasium.utils.env_checker import data_equivalence
 
 from rbr_agents.errors import RBRError, shown
 from rbr_agents.games.limits import check_size
+from rbr_pettingzoo.noise import Estimates, Outcome
 from rbr_pettingzoo.stepping import Stepper, Turn, not_a_stage_game
 
 MAX_PLAYED_OUTCOMES = 1_000_000
@@ -25,7 +26,7 @@ SAMPLED_SEEDS = 200
 SAMPLED_EPISODES = 20
 SAMPLED_ROUNDS = 5_000
 
-Outcome = tuple[int, ...]
+MAX_SAMPLED_ROUNDS = 10_000_000
 
 
 class Stage:
@@ -61,6 +62,39 @@ class Stage:
         check_size(shape, most_outcomes=MAX_PLAYED_OUTCOMES)
         outcomes = enumerate(product(*map(range, shape)), start=SAMPLED_SEEDS + 1)
         return [self._replay(outcome, seed) for seed, outcome in outcomes]
+
+    def estimates(self, samples: int) -> list[Estimates]:
+        """For each seat, the means of `samples` first rounds an outcome, each with its own seed."""
+        shape = [len(moves) for moves in self.moves]
+        check_size(shape, most_outcomes=MAX_SAMPLED_ROUNDS // samples)
+        if self._watch_observations:
+            for _ in range(SAMPLED_SEEDS):
+                self._first_round(self._any_outcome())
+        seeds = count(1)
+        played = []
+        for outcome in product(*map(range, shape)):
+            for _ in range(samples):
+                self._stepper.reset(next(seeds))
+                played.append(self._round(outcome))
+        later = []
+        for _ in range(SAMPLED_ROUNDS // 10):
+            self._stepper.reset(next(seeds))
+            self._round(before := self._any_outcome())
+            for outcome, rewards in islice(self._later_rounds(), 50):
+                later.append((before, before := outcome, rewards))
+        found = []
+        for seat, own in enumerate(zip(*played, strict=True)):
+            table = np.array(own, dtype=np.float64).reshape(*shape, samples, -1)
+            found.append(Estimates(table, table.size // samples * len(shape)))
+            found[-1].check_later_rounds(seat, later)
+        return found
+
+    def _later_rounds(self) -> Iterator[tuple[Outcome, list[Any]]]:
+        while live := self._stepper.live_agents():
+            if len(live) != len(self.moves):
+                raise not_a_stage_game("agents join or leave while others play on")
+            outcome = self._any_outcome()
+            yield outcome, self._round(outcome)
 
     def _says_parallel(self) -> bool:
         return bool(getattr(self._stepper.env, "metadata", {}).get("is_parallelizable"))
@@ -111,22 +145,20 @@ class Stage:
         rewards = self._first_round(outcome)
         self._stepper.reset(seed)
         if not _same(again := self._round(outcome), rewards):
-            raise not_a_stage_game(
+            raise RBRError(
                 f"the rewards are random (the actions {self._actions(outcome)} gave "
-                f"{_text(rewards)}, and after another reset {_text(again)})"
+                f"{_text(rewards)}, and after another reset {_text(again)}); to estimate their "
+                "means give a sample count, such as samples=200 or --samples 200"
             )
         return rewards
 
     def _play_on(self, most_rounds: int) -> None:
         """Go on with the episode that has begun, and hold each round to the first."""
         later: list[tuple[Outcome, list[Any]]] = []
-        while len(later) < most_rounds and (live := self._stepper.live_agents()):
-            if len(live) != len(self.moves):
-                raise not_a_stage_game("agents join or leave while others play on")
-            outcome = self._any_outcome()
-            later.append((outcome, self._round(outcome)))
+        for outcome, rewards in islice(self._later_rounds(), most_rounds):
+            later.append((outcome, rewards))
             # Learning a first round restarts the episode, so that check has to wait.
-            if not _close(later[-1][1], self._rewards.get(outcome, later[-1][1])):
+            if not _close(rewards, self._rewards.get(outcome, rewards)):
                 break
         for number, (outcome, rewards) in enumerate(later, start=2):
             if not _close(rewards, first := self._first_round(outcome)):

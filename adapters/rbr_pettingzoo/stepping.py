@@ -43,8 +43,8 @@ class Stepper:
         self.agents: list[Any] = list(getattr(env, "possible_agents", ()))
         self._shown: Sequence[Any] = ({}, {})
 
-    def reset(self, seed: int) -> None:
-        self._shown = self.env.reset(seed=seed)
+    def reset(self, seed: int | None, options: Any = None) -> None:
+        self._shown = self.env.reset(seed=seed, **({} if options is None else {"options": options}))
         self.agents = self.agents or list(self.env.agents)
         if not self.agents or len(self.live_agents()) < len(self.agents):
             raise not_a_stage_game("not every agent is there from the start")
@@ -55,16 +55,23 @@ class Stepper:
             return list(env.agents)
         return [a for a in env.agents if not (env.terminations[a] or env.truncations[a])]
 
+    def turn(self, agent: Any) -> Turn:
+        if self.is_parallel:
+            return Turn(self._shown[0].get(agent), self._shown[-1].get(agent))
+        return Turn(self.env.observe(agent), self.env.infos.get(agent))
+
+    def endings(self) -> Sequence[Mapping[Any, bool]]:
+        """The terminations and truncations after a round."""
+        return (
+            self._shown[2:4] if self.is_parallel else (self.env.terminations, self.env.truncations)
+        )
+
     def play(self, choose: Choose) -> list[Any]:
         """The rewards of one round in which `choose(seat, turn)` gives each action."""
         return self._parallel_round(choose) if self.is_parallel else self._aec_round(choose)
 
     def _parallel_round(self, choose: Choose) -> list[Any]:
-        observations, infos = self._shown[0], self._shown[-1]
-        actions = {
-            agent: choose(seat, Turn(observations.get(agent), infos.get(agent)))
-            for seat, agent in enumerate(self.agents)
-        }
+        actions = {agent: choose(seat, self.turn(agent)) for seat, agent in enumerate(self.agents)}
         self._shown = self.env.step(actions)
         rewards = self._shown[1]
         return [copy.copy(rewards.get(agent, 0)) for agent in self.agents]
@@ -79,7 +86,7 @@ class Stepper:
                 raise not_a_stage_game("an agent can be out before all have acted")
             if agent not in waiting:
                 raise not_a_stage_game(f"{shown(agent)} acts twice before all have acted once")
-            env.step(choose(waiting.pop(agent), Turn(env.observe(agent), env.infos.get(agent))))
+            env.step(choose(waiting.pop(agent), self.turn(agent)))
             # `rewards` holds this step's alone, whereas last() may span two rounds.
             for seat, other in enumerate(self.agents):
                 rewards[seat] = rewards[seat] + _as_number(env.rewards.get(other, 0))

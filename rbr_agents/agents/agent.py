@@ -1,28 +1,86 @@
-"""An agent that holds a belief graph and acts on it."""
+"""Players that draw their own random numbers, and the one that holds a belief graph."""
 
-from functools import cached_property
+from collections.abc import Mapping, Sequence
 
-import numpy as np
-from numpy.typing import NDArray
-
-from rbr_agents.agents.rules import Choice, Rule, ask, check_rule, favourites, rule_name
-from rbr_agents.agents.sharing import shared_solution
+from rbr_agents.agents.mind import Mind
+from rbr_agents.agents.rules import Rule, rule_name
+from rbr_agents.agents.stances import Numbers, Seen, Stance, action_index
 from rbr_agents.arguments import Seed, generator, seat_number
 from rbr_agents.beliefs.graph import BeliefGraph
+from rbr_agents.errors import RBRError, listed, shown
 from rbr_agents.formats.loading import Beliefs, load_beliefs, load_game
-from rbr_agents.games.dominance import Actions
+from rbr_agents.solver.solution import Solution
+
+Played = Mapping[str, int | str] | Sequence[int | str]
 
 
-class RBRAgent:
+class Player:
+    """Plays one seat from a stance. Players in different seats draw independently from one seed."""
+
+    def __init__(self, stance: Stance, seed: Seed = None) -> None:
+        self.game, self.number = stance.game, stance.seat
+        self.seat = self.game.agents[self.number]
+        self.surprises = 0
+        self.stance = self._first = stance
+        self.seed(seed)
+
+    def seed(self, seed: Seed) -> None:
+        self._rng = generator(seed, self.number)
+        self._draws: list[float] = []
+
+    def act(self) -> int:
+        """Choose an action: an index into `game.actions[seat]`."""
+        return self.stance.action_for(self._draws.pop() if self._draws else self.draw())
+
+    def draw(self) -> float:
+        if not self._draws:
+            self._draws = self._rng.random(64).tolist()[::-1]  # One call to NumPy costs as much.
+        return self._draws.pop()
+
+    @property
+    def probabilities(self) -> Numbers:
+        """The chance of each action in the next round."""
+        return self.stance.probabilities
+
+    def observe(self, actions: Played) -> bool:
+        """Take in a round's actions, as labels or indices, and say whether they were a surprise."""
+        agents = self.game.agents
+        played = [actions.get(a) for a in agents] if isinstance(actions, Mapping) else list(actions)
+        if len(played) != len(agents):
+            raise RBRError(f"expected an action for each of {listed(agents)}, got {shown(actions)}")
+        seen = []
+        for agent, action in zip(agents, played, strict=True):
+            index = action_index(action, self.game.actions[agent])
+            if index is None and not (agent == self.seat and action is None):
+                raise RBRError(f"{shown(action)} is not an action of {shown(agent)}")
+            seen.append(index or 0)
+        return self.see(seen)
+
+    def see(self, seen: Seen) -> bool:
+        """`observe`, unchecked."""
+        surprised = isinstance(self.stance, Mind) and bool(self.stance.doubts_after(seen))
+        self.surprises += surprised
+        self.stance = self.stance.after(seen)
+        return surprised
+
+    def next_episode(self) -> None:
+        """A framework's episode begins. What was learnt is kept."""
+
+    def forget(self) -> None:
+        """Go back to the first beliefs, to meet new partners."""
+        self.stance = self._first
+
+
+class RBRAgent(Player):
     """Plays one seat of a game, and only ever its doxastically rationalisable actions.
 
-    `beliefs` becomes the minimised part of the graph that the seat can reach. `solution` is shared
-    by all agents that were given an equal game and an equivalent graph. Agents in different seats
-    draw independently, also from the same `seed`.
+    With `revision="truncate"`, `observe` lowers its beliefs until they allow what it saw.
 
     >>> RBRAgent("guess(players=3,high=10)", "player_0", "common", seed=0).act()
     0
     """
+
+    stance: Mind
 
     def __init__(
         self,
@@ -31,49 +89,31 @@ class RBRAgent:
         beliefs: Beliefs = "common",
         *,
         rule: Rule = "uniform",
+        revision: str = "none",
         seed: Seed = None,
     ) -> None:
-        check_rule(rule)
-        self.game = load_game(game)
-        number = seat_number(seat, self.game.agents)
-        self.seat = self.game.agents[number]
+        game = load_game(game)
+        graph = load_beliefs(beliefs, game.agents)
+        super().__init__(Mind(game, seat_number(seat, game.agents), graph, rule, revision), seed)
         self.rule = rule
-        self._number = number
-        self._rng = generator(seed, number)
-        self._graph = load_beliefs(beliefs, self.game.agents)
-        self.solution = shared_solution(self.game, self._graph)
-        self._options = self._favourites = self.solution.indices(number)
-        if isinstance(rule, str) and rule != "uniform":
-            self._favourites = favourites(rule, self.game, number, self.solution.scene(number))
 
-    @cached_property
+    @property
     def beliefs(self) -> BeliefGraph:
-        return self._graph.minimised().view(self._number)
+        """The minimised part of the graph that the seat can reach."""
+        return self.stance.beliefs
+
+    @property
+    def solution(self) -> Solution:
+        """Shared by all agents that were given an equal game and an equivalent graph."""
+        return self.stance.solution
 
     @property
     def rationalisable(self) -> tuple[str, ...]:
         """The labels of the actions that the agent's beliefs allow."""
-        return self.solution.rationalisable[self.seat]
-
-    def act(self) -> int:
-        """Choose an action: an index into `game.actions[seat]`."""
-        if isinstance(self.rule, str):
-            return int(self._favourites[int(self._rng.random() * len(self._favourites))])
-        return ask(self.rule, self._choice(self._rng))
-
-    def actions_for(self, draws: NDArray[np.float64]) -> Actions:
-        """One action for each number in [0, 1). It depends on that number alone, not the seed."""
-        if isinstance(self.rule, str):
-            return self._favourites[(draws * len(self._favourites)).astype(np.intp)]
-        choices = (self._choice(np.random.default_rng(int(draw * 2**53))) for draw in draws)
-        return np.array([ask(self.rule, choice) for choice in choices], dtype=np.intp)
+        return tuple(self.game.actions[self.seat][n] for n in self.stance.options.tolist())
 
     def __repr__(self) -> str:
         return (
-            f"<RBRAgent {self.seat}: {rule_name(self.rule)} over {len(self._options)} of "
-            f"{len(self.game.actions[self.seat])} actions>"
+            f"<RBRAgent {self.seat}: {rule_name(self.rule)} over {len(self.stance.options)} of "
+            f"{self.game.shape[self.number]} actions>"
         )
-
-    def _choice(self, rng: np.random.Generator) -> Choice:
-        believed = self.solution.believed(self._number)
-        return Choice(self.game, self.seat, self._options, believed, rng)

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rbr_agents.agents.stances import action_index
 from rbr_agents.errors import RBRError, listed, shown, unknown
 from rbr_agents.games.compact import Aggregative
 from rbr_agents.games.dominance import Actions, Scene, rows_against
@@ -32,7 +32,7 @@ class Choice:
     seat: str
     options: Actions
     believed: Mapping[str, Actions]
-    rng: np.random.Generator
+    rng: "np.random.Generator"
 
 
 Rule = str | Callable[[Choice], int | str]
@@ -77,10 +77,9 @@ def favourites(rule: str, game: Game, seat: int, scene: Scene) -> Actions:
 def ask(rule: Callable[[Choice], int | str], choice: Choice) -> int:
     """Call a user's rule, and hold it to the rationalisable set."""
     answer: object = rule(choice)
-    labels = choice.game.actions[choice.seat]
-    action = labels.index(answer) if isinstance(answer, str) and answer in labels else answer
-    if isinstance(action, Integral) and not isinstance(action, bool) and action in choice.options:
-        return int(action)
+    action = action_index(answer, choice.game.actions[choice.seat])
+    if action is not None and action in choice.options:
+        return action
     raise RBRError(
         f"the rule {rule_name(rule)} chose {shown(answer)}, which is not rationalisable for "
         f"{shown(choice.seat)}; return one of the indices {listed(choice.options)}, or its label"

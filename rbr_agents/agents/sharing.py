@@ -24,14 +24,27 @@ _BY_IDENTITY: dict[int, _Shared] = {}
 _LOCK = threading.RLock()
 
 
+def _shared(game: Game) -> _Shared:
+    if id(game) not in _BY_IDENTITY:
+        _BY_IDENTITY[id(game)] = _BY_VALUE.get(game) or _BY_VALUE.setdefault(game, _Shared(game))
+        weakref.finalize(game, _BY_IDENTITY.pop, id(game), None)
+    return _BY_IDENTITY[id(game)]
+
+
+def beliefs_matter(game: Game) -> bool:
+    with _LOCK:
+        return _shared(game).responses.beliefs_matter(game)
+
+
+def unshared_solution(game: Game, graph: BeliefGraph) -> Solution:
+    """For a graph that is unlikely to come again. Its scenes are still shared."""
+    with _LOCK:
+        return solve_with(_shared(game).responses, game, graph)
+
+
 def shared_solution(game: Game, graph: BeliefGraph) -> Solution:
     with _LOCK:
-        if id(game) not in _BY_IDENTITY:
-            _BY_IDENTITY[id(game)] = _BY_VALUE.get(game) or _BY_VALUE.setdefault(
-                game, _Shared(game)
-            )
-            weakref.finalize(game, _BY_IDENTITY.pop, id(game), None)
-        shared = _BY_IDENTITY[id(game)]
+        shared = _shared(game)
         kept, key = shared.solutions, graph.fingerprint
         known = kept.pop(key, None)
         kept[key] = known or solve_with(shared.responses, game, graph.minimised())

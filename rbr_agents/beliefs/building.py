@@ -1,5 +1,6 @@
 """The parts of new graphs: from sequences, by truncation, as a union, and at random."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
@@ -58,21 +59,40 @@ def from_sequences(agents: Sequence[str], held: Iterable[Sequence[str]]) -> tupl
 
 
 def truncated(graph: "BeliefGraph", depth: int) -> tuple[Edges, Nodes]:
-    """A copy of each node for each distance from a real node at which it is met."""
-    roots = [node for node in graph.real.tolist() if node != NONE and depth]
-    copies = {(node, 1): number for number, node in enumerate(roots)}
-    queue, successors = list(copies), []
-    for node, level in queue:
-        following = [(m, level + 1) for m in graph.edges.of(node).values() if level < depth]
+    roots = [(node, depth) for node in graph.real.tolist() if node != NONE and depth]
+    return _unfolded(graph, roots, {})
+
+
+def doubting(graph: "BeliefGraph", seat: int, depths: Mapping[int, int]) -> tuple[Edges, Nodes]:
+    """A seat's view, with its beliefs about some agents truncated.
+
+    The real node is copied, since others may go on believing in it as it was.
+    """
+    node = int(graph.real[seat])
+    return _unfolded(graph, [] if node == NONE else [(node, None)], depths)
+
+
+def _unfolded(
+    graph: "BeliefGraph", roots: Sequence[tuple[int, float | None]], depths: Mapping[int, int]
+) -> tuple[Edges, Nodes]:
+    """A copy of each node for each depth left at it. At a root with None, `depths` gives those."""
+    copies = {root: number for number, root in enumerate(roots)}
+    queue, successors = list(roots), []
+    for node, left in queue:
+        following = [
+            (m, depths.get(agent, math.inf) if left is None else left - 1)
+            for agent, m in graph.edges.of(node).items()
+        ]
         for copy in following:
-            if copy not in copies:
+            if copy[1] and copy not in copies:
                 copies[copy] = len(queue)
                 queue.append(copy)
         if len(queue) > MAX_BUILT_NODES:
             raise RBRError(f"this depth needs more than the limit of {MAX_BUILT_NODES:,} nodes")
-        successors.append([copies[copy] for copy in following])
+        successors.append([copies[copy] for copy in following if copy[1]])
     labels = graph.labels[[node for node, _ in queue]].tolist()
-    real = np.array([copies.get((node, 1), NONE) for node in graph.real.tolist()])
+    real = np.full(len(graph.agents), NONE)
+    real[labels[: len(roots)]] = np.arange(len(roots))
     return Edges.from_lists(labels, successors), real
 
 

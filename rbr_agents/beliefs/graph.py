@@ -188,6 +188,15 @@ class BeliefGraph:
         depth = whole_number(depth, "depth", least=0)
         return _levelled(self.agents, *building.truncated(self.minimised(), depth))
 
+    def doubting(self, agent: str | int, depths: Mapping[Any, int]) -> "BeliefGraph":
+        """One agent's minimised view, with its belief about each agent in `depths` truncated."""
+        lowered = {
+            seat_number(other, self.agents): whole_number(depth, "depth", least=0)
+            for other, depth in depths.items()
+        }
+        seat = seat_number(agent, self.agents)
+        return _levelled(self.agents, *building.doubting(self, seat, lowered))
+
     def view(self, agent: str | int) -> "BeliefGraph":
         """The part that one agent's real node reaches, with that node as the only real one."""
         own = np.arange(len(self.agents)) == seat_number(agent, self.agents)

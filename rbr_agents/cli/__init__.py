@@ -2,15 +2,28 @@
 
 import io
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import Annotated
 
 import typer
 
 from rbr_agents import __version__
-from rbr_agents.cli import compare, draw, listing, minimise, run, solve
+from rbr_agents.cli import (
+    compare,
+    convert,
+    draw,
+    evolve,
+    listing,
+    minimise,
+    report,
+    run,
+    solve,
+    sweep,
+    tournament,
+)
 from rbr_agents.cli.output import warn
-from rbr_agents.errors import RBRError
+from rbr_agents.errors import RBRError, RBRWarning
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -24,7 +37,12 @@ app.command("minimise")(minimise.command)
 app.command("minimize", hidden=True)(minimise.command)
 app.command("compare")(compare.command)
 app.command("draw")(draw.command)
+app.command("convert")(convert.command)
 app.command("run")(run.command)
+app.command("tournament")(tournament.command)
+app.command("evolve")(evolve.command)
+app.command("sweep")(sweep.command)
+app.command("report")(report.command)
 app.command("list")(listing.command)
 
 
@@ -50,7 +68,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app(arguments, prog_name="rbr")
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", RBRWarning)
+            warnings.showwarning = lambda message, *_, **__: warn(f"note: {message}")
+            app(arguments, prog_name="rbr")
     except RBRError as error:
         warn(f"error: {error}")
         sys.exit(2)

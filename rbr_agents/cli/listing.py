@@ -7,12 +7,13 @@ from rbr_agents.formats.adapters import installed_adapters
 from rbr_agents.formats.files import read_text
 from rbr_agents.formats.shipped import shipped_beliefs
 from rbr_agents.games.catalogue import CATALOGUE, parameters_of
-from rbr_agents.population.engines import engine_names
-from rbr_agents.population.scenario_file import shipped_questions
 
 
 def command(as_json: options.Json = False) -> None:
     """List the scenarios, games, beliefs and rules that have a name."""
+    from rbr_agents.population.engines import engine_names
+    from rbr_agents.population.scenario_file import shipped_questions
+
     sections = {
         "scenarios": shipped_questions(),
         "games": _games(),
@@ -36,7 +37,7 @@ def _games() -> dict[str, str]:
         games[name] = f"{summary} Parameters: {defaults}."
     for name in installed_adapters():
         games[f"{name}:NAME"] = f"A game of that framework, by its own name. Needs {name}."
-    return games | {"FILE.json": "Your own game."}
+    return games | {"FILE": "Your own game, as .json, .toml, .nfg, .csv or .npz."}
 
 
 def _graphs() -> dict[str, str]:

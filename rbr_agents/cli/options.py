@@ -42,11 +42,39 @@ Tolerance = Annotated[
         help="Binary floats this close count as equal. [default: 1e-12 of the largest payoff]",
     ),
 ]
+Samples = Annotated[
+    int | None,
+    typer.Option(
+        metavar="N", help="Estimate an environment's random rewards from N plays an outcome."
+    ),
+]
 Plot = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="Save a plot as .png, .svg or .pdf.", callback=_checked_plot),
 ]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="Replace the scenario's seed.")]
+Episodes = Annotated[
+    int | None, typer.Option(metavar="N", help="Replace the scenario's number of episodes.")
+]
+Engine = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME",
+        help="table, openspiel or pettingzoo. [default: the scenario's, else the game's own "
+        "framework, else table]",
+    ),
+]
+Out = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="Keep the scenario, the results and a report in this folder."),
+]
+Overwrite = Annotated[
+    bool, typer.Option("--overwrite", help="Replace what an earlier run left in --out.")
+]
+Workers = Annotated[int, typer.Option(metavar="N", help="Play on this many processes.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Play on the Dask cluster at this address.")
+]
 
 
 def names(text: str | None) -> list[str] | None:

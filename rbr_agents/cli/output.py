@@ -2,15 +2,15 @@
 
 import json
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
-from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rbr_agents.formats.text import printable
 
-NO_DIFFERENCE = "No action is dominated, so beliefs make no difference in this game."
+if TYPE_CHECKING:
+    from rbr_agents.population.tables import Table
 
 
 def say(text: str = "") -> None:
@@ -38,14 +38,14 @@ def users_code() -> Iterator[None]:
 
 
 def print_table(
-    headers: Sequence[str], rows: Iterable[Sequence[str]], *, numeric: Sequence[str] = ()
+    headers: Sequence[str], rows: Iterable[Sequence[str]], *, numeric: Collection[str] = ()
 ) -> None:
     from rich import box  # Slow to import, and --json needs none of it.
     from rich.console import Console
-    from rich.table import Table
+    from rich.table import Table as Grid
     from rich.text import Text
 
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    table = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for header in headers:
         justify: Any = "right" if header in numeric else "left"
         table.add_column(Text(printable(header)), justify=justify, overflow="fold")
@@ -57,19 +57,24 @@ def print_table(
     print("\n".join(line.rstrip() for line in capture.get().splitlines()))
 
 
-def brief_actions(left: Sequence[str], full: Sequence[str], room: int) -> str:
-    """The labels in `left`, with runs of whole numbers as ranges, or "" if they need more room."""
-    if len(left) == len(full) > 1:
-        return ""
-    if all(label.isdecimal() and len(label) < 10 and label == str(int(label)) for label in left):
-        numbered = groupby(enumerate(left), key=lambda pair: int(pair[1]) - pair[0])
-        runs = [[label for _, label in run] for _, run in numbered]
-        left = [f"{run[0]}-{run[-1]}" if len(run) > 2 else ", ".join(run) for run in runs]
-    text = ("; " if any("," in label for label in full) else ", ").join(left)
-    return text if len(text) <= room else ""
+def print_result(result: Any, tables: Iterable["Table"], as_json: bool) -> None:
+    if as_json:
+        print_json(result.to_dict())
+        return
+    say(result.question or result.scenario)
+    say(result.caption)
+    say()
+    for table in (table for table in tables if table.rows):
+        print_table(table.headers, table.rows, numeric=table.numeric)
+        say()
+        if table.note:
+            say(table.note)
 
 
-def actions_left(left: Sequence[str], full: Sequence[str], room: int) -> str:
-    """Such as `5 of 10 (1-5)`."""
-    brief = brief_actions(left, full, room)
-    return f"{len(left):,} of {len(full):,}" + (f" ({brief})" if brief else "")
+def save_extras(result: Any, plot: Path | None, folder: Path | None, as_json: bool) -> None:
+    note = warn if as_json else say
+    if folder is not None:
+        note(f"Saved to {folder}; open {folder / 'report.html'}")
+    if plot is not None:
+        result.plot(plot)
+        note(f"Saved the plot to {plot}")

@@ -2,18 +2,18 @@
 
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from rbr_agents.cli.output import warn
-from rbr_agents.population.simulation import Progress
 
 QUIET_SECONDS = 2.0
 SECONDS_BETWEEN_LINES = 10.0
 
 
 @contextmanager
-def episode_progress() -> Iterator[Progress]:
+def counting(things: str, advice: str = "") -> Iterator[Callable[[int, int], None]]:
+    """`advice` follows the word "interrupted" after Ctrl-C."""
     from rich import progress as bars  # Slow to import, and only runs need it.
     from rich.console import Console
 
@@ -24,7 +24,7 @@ def episode_progress() -> Iterator[Progress]:
         console=console,
         transient=True,
     )
-    task = bar.add_task("episodes")
+    task = bar.add_task(things)
     on_terminal = sys.stderr.isatty()
     due: float | None = None
 
@@ -38,11 +38,14 @@ def episode_progress() -> Iterator[Progress]:
             bar.update(task, completed=played, total=total)
             bar.start()
         else:
-            warn(f"played {played:,} of {total:,} episodes ({played / total:.0%})")
+            warn(f"done {played:,} of {total:,} {things} ({played / total:.0%})")
             due = now + SECONDS_BETWEEN_LINES
 
     try:
         yield report
+    except KeyboardInterrupt:
+        warn(f"interrupted{advice}")
+        raise
     finally:
         if bar.live.is_started:
             bar.stop()

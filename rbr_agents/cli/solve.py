@@ -10,6 +10,7 @@ from rbr_agents.beliefs.inline import is_inline
 from rbr_agents.cli import options, output
 from rbr_agents.errors import listed
 from rbr_agents.formats.loading import load_beliefs, load_game
+from rbr_agents.formats.text import NO_DIFFERENCE, actions_left, brief_actions
 from rbr_agents.solver.explanations import Explanation, explain
 from rbr_agents.solver.solution import Solution, solve
 
@@ -32,12 +33,13 @@ def command(
         str, typer.Option(metavar="pure|mixed", help="Whether a mixture of actions may dominate.")
     ] = "pure",
     tolerance: options.Tolerance = None,
+    samples: options.Samples = None,
     plot: options.Plot = None,
     as_json: options.Json = False,
 ) -> None:
     """Show the actions that each agent may play, given the beliefs."""
     with output.users_code():
-        loaded = load_game(game, tolerance=tolerance)
+        loaded = load_game(game, tolerance=tolerance, samples=samples)
     parts = (part for preference in loaded.preferences.values() for part in preference.objectives)
     if tolerance and all(part.is_exact for part in parts):
         output.warn("This game's payoffs are exact, so --tolerance changes nothing.")
@@ -62,7 +64,7 @@ def command(
         _print_survivors(solution)
     note = output.warn if as_json else output.say
     if not solution.beliefs_matter:
-        note(output.NO_DIFFERENCE)
+        note(NO_DIFFERENCE)
     if plot is not None:
         note(f"Saved the plot to {plot}")
 
@@ -85,7 +87,7 @@ def _print_explanations(solution: Solution, agent: str, reasons: Sequence[Explan
 def _any_of(left: Sequence[str], full: Sequence[str]) -> str:
     if len(left) == len(full):
         return "anything"
-    return output.brief_actions(left, full, 60) or f"one of {len(left):,} actions"
+    return brief_actions(left, full, 60) or f"one of {len(left):,} actions"
 
 
 def _better(reason: Explanation) -> str:
@@ -106,7 +108,7 @@ def _print_rounds(solution: Solution) -> None:
     output.print_table(
         ["round", *agents],
         (
-            [str(number), *(output.actions_left(left[a], solution.actions[a], 16) for a in agents)]
+            [str(number), *(actions_left(left[a], solution.actions[a], 16) for a in agents)]
             for number, left in enumerate(solution.rounds, start=1)
         ),
     )
@@ -123,7 +125,7 @@ def _print_survivors(solution: Solution) -> None:
         if len(left) == len(full):
             output.say(f"{who} may play any action ({len(full):,} of {len(full):,})")
             continue
-        brief = output.brief_actions(left, full, 60)
+        brief = brief_actions(left, full, 60)
         output.say(f"{who} may play {len(left):,} of {len(full):,} actions: {brief}".rstrip())
         if not brief:
             for label in left[:MOST_LISTED]:

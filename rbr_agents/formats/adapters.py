@@ -19,10 +19,10 @@ Episode = Callable[[Sequence[int], int], Sequence[ArrayLike]]
 class Adapter(Protocol):
     """The module that an entry point names. The entry point's name is the prefix and the engine."""
 
-    def load(self, name: str) -> Game:
-        """The game called `name`, which is what follows the prefix."""
+    def load(self, name: str, **options: int) -> Game:
+        """The game called `name`, after the prefix. `options` has `samples` if the user gave it."""
 
-    def convert(self, source: object) -> Game | None:
+    def convert(self, source: object, **options: int) -> Game | None:
         """The game that a framework object plays, or None if it belongs to another framework."""
 
     def engine(self, game: Game) -> Episode:
@@ -45,15 +45,15 @@ def adapter(name: str) -> Adapter:
         return cast(Adapter, points[name].load())
 
 
-def convert(source: object) -> Game:
+def convert(source: object, **options: int) -> Game:
     for name in installed_adapters():
         try:
             found = adapter(name)
         except MissingExtraError:
             continue  # Without the framework there are no objects of it.
-        if (game := found.convert(source)) is not None:
+        if (game := found.convert(source, **options)) is not None:
             return game
     raise RBRError(
-        f"cannot make a game from an object of type {type(source).__name__}; give a name, a path "
-        f"or an object of {listed(installed_adapters())}, or pass arrays to Game.from_utilities"
+        f"cannot make a game from an object of type {type(source).__name__}; give a name, a path, "
+        f"arrays, or a game of {listed([*installed_adapters(), 'nashpy', 'quantecon', 'pygambit'])}"
     )

@@ -3,7 +3,6 @@
 import json
 import re
 import tomllib
-from collections import Counter
 from collections.abc import Collection, Mapping
 from decimal import Decimal
 from pathlib import Path
@@ -32,6 +31,10 @@ _PLAIN_WORDS = {
 }
 
 
+class _RepeatedKeyError(Exception):
+    pass
+
+
 def read_document(path: Path, allowed: Collection[str] = EXTENSIONS) -> Any:
     """The file's data. Decimal numbers arrive as `Decimal`, so that none is rounded."""
     suffix = extension(path, allowed)
@@ -46,6 +49,8 @@ def read_document(path: Path, allowed: Collection[str] = EXTENSIONS) -> Any:
         raise RBRError(
             f"not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}"
         ) from None
+    except _RepeatedKeyError:
+        raise _first_repeat(text) from None
     except tomllib.TOMLDecodeError as error:
         raise RBRError(f"not valid TOML: {error}") from None
     except RecursionError:
@@ -90,9 +95,24 @@ def _reworded(message: str) -> str:
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     table = dict(pairs)
     if len(table) < len(pairs):
-        repeated = Counter(key for key, _ in pairs).most_common(1)[0][0]
-        raise RBRError(f"the key {shown(repeated)} appears twice in one table; keep one")
+        raise _RepeatedKeyError
     return table
+
+
+def _first_repeat(text: str) -> RBRError:
+    """The parser tells no place for a repeated key, so look for it in the text."""
+    tables: list[set[str]] = []
+    for token in re.finditer(r'[{}]|("(?:[^"\\]|\\.)*")(\s*:)?', text):
+        if token[0] == "{":
+            tables.append(set())
+        elif token[0] == "}":
+            tables.pop()
+        elif token[2]:
+            if (key := json.loads(token[1])) in tables[-1]:
+                break
+            tables[-1].add(key)
+    line = text.count("\n", 0, token.start()) + 1
+    return RBRError(f"line {line}: the key {shown(key)} appears twice in one table; keep one")
 
 
 def _json_text(data: object, indent: str = "") -> str:

@@ -2,11 +2,12 @@
 
 import codecs
 import os
+import re
 from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
-from rbr_agents.errors import RBRError
+from rbr_agents.errors import RBRError, warn
 
 MAX_FILE_BYTES = 256 * 2**20
 PLOT_EXTENSIONS = (".png", ".svg", ".pdf")
@@ -35,33 +36,46 @@ def is_file(path: Path) -> bool:
         return False
 
 
-def read_text(path: Path) -> str:
+def read_bytes(path: Path, most: int = MAX_FILE_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
-            too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
-            data = b"" if too_large else file.read()
+            if os.fstat(file.fileno()).st_size <= most:
+                return file.read()
     except (OSError, ValueError) as error:
-        raise RBRError(f"cannot read the file: {_reason(error)}") from None
-    if too_large:
-        raise RBRError(f"the file is too large; the limit is {MAX_FILE_BYTES // 2**20} MiB")
+        raise RBRError(f"cannot read the file: {reason(error)}") from None
+    raise RBRError(f"the file is too large; the limit is {most // 2**20:,} MiB")
+
+
+def read_text(path: Path, *, legacy: bool = False) -> str:
+    """With `legacy`, for formats that older Windows programs write, Windows-1252 will do too."""
+    data = read_bytes(path)
     encoding = _encoding(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
-        # Code pages cannot be told apart from a few names, and a wrong guess would rename them.
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-        raise RBRError(f"line {line} is not valid Unicode text; save the file as UTF-8") from None
+        text = data.decode("cp1252", "replace")
+        # Code pages cannot be told apart from a few names. Western text has mostly single accents.
+        western = not re.search(r"\ufffd|[^\0-\x7f]{3}|[\xc2\xc3][^\0-\x7f]", text)
+        if not (legacy and western and encoding == "utf-8-sig"):
+            raise RBRError(
+                f"line {line} is not valid Unicode text; save the file as UTF-8"
+            ) from None
+        warn(
+            f"{path}: line {line} is not UTF-8, so the file was read as Windows-1252; check the "
+            "names"
+        )
     if not text.strip():
         raise RBRError("the file is empty")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def write_bytes(path: Path, data: bytes) -> None:
-    """Replace `path` in one step, making its folder if need be."""
+def write_bytes(path: Path, data: bytes, *, drafts: Path | None = None) -> None:
+    """Replace `path` in one step, from a draft beside it or in `drafts`. Its folder is made."""
     try:
         target = path.resolve()
         target.parent.mkdir(parents=True, exist_ok=True)
-        draft = target.with_name(f".rbr-{os.urandom(8).hex()}.part")
+        draft = (drafts or target.parent) / f".rbr-{os.urandom(8).hex()}.part"
         try:
             with draft.open("xb") as file:
                 file.write(data)
@@ -73,7 +87,7 @@ def write_bytes(path: Path, data: bytes) -> None:
         finally:
             draft.unlink(missing_ok=True)
     except (OSError, ValueError) as error:
-        raise RBRError(f"cannot write the file: {_reason(error)}") from None
+        raise RBRError(f"cannot write the file: {reason(error)}") from None
 
 
 def _encoding(data: bytes) -> str:
@@ -86,7 +100,7 @@ def _encoding(data: bytes) -> str:
     return "utf-8-sig"
 
 
-def _reason(error: Exception) -> str:
+def reason(error: Exception) -> str:
     if isinstance(error, FileExistsError):
         return f"{error.filename} is not a folder"
     return str(getattr(error, "strerror", None) or error).lower()

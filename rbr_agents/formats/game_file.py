@@ -7,7 +7,7 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
-from rbr_agents.arguments import seat_number
+from rbr_agents.arguments import seat_number, whole_number
 from rbr_agents.errors import RBRError, at, listed, shown
 from rbr_agents.formats.documents import checked
 from rbr_agents.games.compact import Aggregative, Network
@@ -37,6 +37,7 @@ class _PreferenceEntry(msgspec.Struct):
     equal: list[Any] | None = None
     tolerance: float | list[float] | None = None
     over: list[str] | None = None
+    denominator: int = 1
 
 
 def game_from_document(document: object) -> Game:
@@ -57,13 +58,13 @@ def game_from_document(document: object) -> Game:
     return Game(file.agents, actions, preferences)
 
 
-def game_document(game: Game) -> dict[str, Any]:
+def game_document(game: Game, *, arrays: bool = False) -> dict[str, Any]:
     """The content of the game file. Exact numbers stay exact, and floats keep their tolerance."""
     if any(isinstance(preference, Aggregative) for preference in game.preferences.values()):
         game = game.tabulated()
     preferences = {}
     for agent, preference in game.preferences.items():
-        preferences[agent] = _entry(preference.core)
+        preferences[agent] = _entry(preference.core, arrays)
         if isinstance(preference, Network):
             preferences[agent]["over"] = [game.agents[seat] for seat in preference.seats]
     return {
@@ -78,7 +79,7 @@ def cells(payoffs: Payoffs) -> NDArray[Any]:
 
     def cell(value: int | Fraction) -> int | str:
         number = Fraction(value, payoffs.denominator)
-        return number.numerator if number.denominator == 1 else str(number)
+        return int(number) if number.denominator == 1 and abs(number) < 2**63 else str(number)
 
     if payoffs.values.dtype != object and payoffs.denominator == 1:
         return payoffs.values
@@ -95,9 +96,10 @@ def _preference(entry: _PreferenceEntry, labels: list[tuple[str, ...]]) -> Prefe
             raise RBRError("pairs have no numbers, so remove the tolerance")
         return PartialOrder(labels, entry.better or (), entry.equal or ())
     preference = KINDS[kinds[0]](getattr(entry, kinds[0]))
+    denominator = whole_number(entry.denominator, "denominator", least=1)
+    parts = [part.divided(denominator) for part in preference.objectives]
     if entry.tolerance is None:
-        return preference
-    parts = preference.objectives
+        return preference.from_payoffs(parts)
     tolerances = entry.tolerance if isinstance(entry.tolerance, list) else [entry.tolerance]
     if len(tolerances) not in (1, len(parts)):
         raise RBRError(f"give one tolerance, or one for each of the {len(parts)} objectives")
@@ -116,7 +118,7 @@ def _nearest_floats(payoffs: Payoffs) -> NDArray[np.float64]:
     return Payoffs(payoffs.values.astype(object), payoffs.denominator).floats
 
 
-def _entry(preference: Preference) -> dict[str, Any]:
+def _entry(preference: Preference, arrays: bool) -> dict[str, Any]:
     if isinstance(preference, PartialOrder):
         return {
             key: [[list(preference.outcome(cell)) for cell in pair] for pair in pairs.tolist()]
@@ -126,12 +128,13 @@ def _entry(preference: Preference) -> dict[str, Any]:
     if key is None:
         raise RBRError(f"a {type(preference).__name__} preference has no form in a game file")
     parts = preference.objectives
-    tables, tolerances = [cells(part) for part in parts], [part.tolerance for part in parts]
-    entry: dict[str, Any]
-    if key == "utility":
-        entry = {key: tables[0].tolist(), "tolerance": tolerances[0]}
-    else:
-        entry = {key: np.stack(tables, axis=-1).tolist(), "tolerance": tolerances}
-    if parts[0].is_exact:
-        del entry["tolerance"]
+    tolerances = [part.tolerance for part in parts]
+    machine = arrays and all(part.values.dtype != object for part in parts)
+    tables = [part.values if machine else cells(part) for part in parts]
+    table = tables[0] if key == "utility" else np.stack(tables, axis=-1)
+    entry = {key: table if arrays else table.tolist()}
+    if machine:
+        entry["denominator"] = parts[0].denominator
+    if not parts[0].is_exact:
+        entry["tolerance"] = tolerances[0] if key == "utility" else tolerances
     return entry

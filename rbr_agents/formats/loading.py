@@ -7,6 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from rbr_agents.arguments import whole_number
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.beliefs.inline import inline_graph, is_inline
 from rbr_agents.errors import RBRError, at, shown, unknown
@@ -17,6 +18,7 @@ from rbr_agents.formats.documents import read_document
 from rbr_agents.formats.files import is_file
 from rbr_agents.formats.game_file import game_from_document
 from rbr_agents.formats.games import read_game
+from rbr_agents.formats.objects import from_object
 from rbr_agents.formats.shipped import shipped_beliefs
 from rbr_agents.games import catalogue
 from rbr_agents.games.game import Game
@@ -28,22 +30,30 @@ _PREFIXED = re.compile(r"([\w-]{2,}):(.*)", re.DOTALL)
 _FILE_NAME = re.compile(r".*\.[A-Za-z]\w*")
 
 
-def load_game(source: object, *, tolerance: float | None = None, folder: Path = Path()) -> Game:
-    """A game from a name, a path, a game file's content or a framework's own object.
+def load_game(
+    source: object,
+    *,
+    tolerance: float | None = None,
+    samples: int | None = None,
+    folder: Path = Path(),
+) -> Game:
+    """A game from a name, a path, a game file's content, arrays or another library's object.
 
-    `tolerance` replaces the default for binary floats. Relative paths start at `folder`.
+    `tolerance` replaces the default for binary floats. An environment with random rewards needs
+    `samples`, the number of times to play each outcome. Relative paths start at `folder`.
 
     >>> load_game("guess(players=2,high=5)")
     <Game guess(players=2,high=5): 5 x 5 actions>
     """
+    options = {} if samples is None else {"samples": whole_number(samples, "samples", least=10)}
     if isinstance(source, Game):
         game = source
     elif isinstance(source, str | os.PathLike):
-        game = _named_game(source, folder).altered(name=str(source))
+        game = _named_game(source, folder, options).altered(name=str(source))
     elif isinstance(source, Mapping):
         game = game_from_document(source)
     else:
-        game = adapters.convert(source)
+        game = from_object(source) or adapters.convert(source, **options)
     return game.with_tolerance(tolerance)
 
 
@@ -78,12 +88,12 @@ def names_a_file(source: str | os.PathLike[str], folder: Path = Path()) -> bool:
     return bool(_FILE_NAME.fullmatch(source)) or is_file(folder / source)
 
 
-def _named_game(source: str | os.PathLike[str], folder: Path) -> Game:
+def _named_game(source: str | os.PathLike[str], folder: Path, options: dict[str, int]) -> Game:
     if isinstance(source, str):
         prefixed = _PREFIXED.fullmatch(source.strip())
         if prefixed and not is_file(folder / source):
             with at(source):
-                return adapters.adapter(prefixed[1].lower()).load(prefixed[2].strip())
+                return adapters.adapter(prefixed[1].lower()).load(prefixed[2].strip(), **options)
         name = source.partition("(")[0].strip()
         if name in catalogue.CATALOGUE and not _FILE_NAME.fullmatch(source):
             with at(source):

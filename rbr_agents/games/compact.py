@@ -26,7 +26,7 @@ class CompactPreference(Preference):
     _shape: tuple[int, ...]
     _core: Preference
     # With the shape and the core, all that tells two of a kind apart.
-    _layout: object
+    layout: object
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -55,8 +55,8 @@ class CompactPreference(Preference):
         """Refuse a seat that this preference was not made for."""
 
     def __eq__(self, other: Any) -> bool:
-        return type(other) is type(self) and (self._layout, self._shape, self._core) == (
-            other._layout,
+        return type(other) is type(self) and (self.layout, self._shape, self._core) == (
+            other.layout,
             other._shape,
             other._core,
         )
@@ -77,7 +77,7 @@ class Network(CompactPreference):
 
     def __init__(self, shape: Sequence[int], seats: Iterable[int], preference: Preference) -> None:
         self._shape = tuple(shape)
-        self._layout = self.seats = tuple(whole_number(s, "a seat", least=0) for s in seats)
+        self.layout = self.seats = tuple(whole_number(s, "a seat", least=0) for s in seats)
         if len(set(self.seats)) < len(self.seats) or max(self.seats, default=0) >= len(shape):
             raise RBRError(f"seats must be distinct numbers below {len(shape)}, not {self.seats}")
         expected = tuple(self._shape[seat] for seat in self.seats)
@@ -132,7 +132,7 @@ class Aggregative(CompactPreference):
         if not self._anonymous and seat not in range(len(values)):
             raise RBRError("the seats' values differ, so say which seat this preference is for")
         self._seat = 0 if self._anonymous or seat is None else seat
-        self._layout = self._values, self._seat
+        self.layout = self._values, self._seat
         self._shape = tuple(map(len, self._values))
         self._arrays = {own: np.array(own) for own in lists.values()}
         if sum(max(map(abs, own)) for own in self._values) >= 2**62:

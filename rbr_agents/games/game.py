@@ -87,7 +87,7 @@ class Game:
         {'player_0': ('0', '1'), 'player_1': ('0', '1')}
         """
         is_list = isinstance(utilities, Iterable) and not isinstance(utilities, str | Mapping)
-        tables = list(utilities) if is_list else []
+        tables = list(utilities) if is_list and getattr(utilities, "ndim", 1) != 0 else []
         if not tables:
             raise RBRError(f"expected a list with one table an agent, got {shown(utilities)}")
         agents = distinct_names(default_agents(len(tables)) if agents is None else agents, "agent")

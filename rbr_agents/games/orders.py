@@ -63,13 +63,13 @@ class PartialOrder(LabelledPreference):
         self.better, self.equal = self._cells(better, "better"), self._cells(equal, "equal")
         cells, classes, self._beats = closure(self.better, self.equal, self._name)
         # Outcomes that no pair names share a last class, which is related to nothing.
-        self._classes = np.full(self.shape, len(self._beats) - 1, dtype=np.int32)
-        self._classes.flat[cells] = classes
+        self.classes = np.full(self.shape, len(self._beats) - 1, dtype=np.int32)
+        self.classes.flat[cells] = classes
 
     def rows(self, seat: int, scene: Scene) -> tuple[Prefers, Rows]:
-        return self._prefers, [rows_against(self._classes, seat, scene)]
+        return self.prefers, [rows_against(self.classes, seat, scene)]
 
-    def _prefers(self, first: Rows, second: Rows) -> Mask:
+    def prefers(self, first: Rows, second: Rows) -> Mask:
         return np.asarray(self._beats[first[0], second[0] >> 3] >> (second[0] & 7) & 1, dtype=bool)
 
     def _cells(self, pairs: Iterable[Any], key: str) -> Pairs:

@@ -2,6 +2,7 @@
 
 import io
 import os
+import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -20,6 +21,7 @@ from rbr_agents.formats.text import printable
 
 Target = str | os.PathLike[str] | None
 
+BESIDE: Any = "outside right center"
 INK = "#1f5f8b"
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
@@ -88,3 +90,9 @@ def label_actions(axes: Axes, labels: Sequence[str]) -> None:
     ticks = range(step - 1 if labels[0] == "1" else 0, len(labels), step)
     slant: Any = {"rotation": 45, "ha": "right"} if longest * len(ticks) > 27 else {}
     axes.set_xticks(ticks, [printable(labels[tick]) for tick in ticks], **slant)
+
+
+def headed(figure: Figure, title: str, caption: str) -> None:
+    width = figure.get_figwidth()
+    figure.suptitle(textwrap.fill(short(title, 300), int(width * 9)))
+    figure.supxlabel(textwrap.fill(short(caption, 240), int(width * 13)), fontsize=9, color="0.35")

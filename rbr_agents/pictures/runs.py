@@ -1,9 +1,8 @@
 """The picture of a run: a row a type, with its payoff, its freedom and its play side by side."""
 
-import textwrap
 from collections import Counter
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,7 +10,7 @@ from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from rbr_agents.pictures.canvas import INK, Target, canvas, label_actions, short
+from rbr_agents.pictures.canvas import INK, Target, canvas, colours, headed, label_actions, short
 
 if TYPE_CHECKING:
     from rbr_agents.population.results import RunResult, TypeResult
@@ -20,14 +19,19 @@ MOST_OBJECTIVES = 4
 MOST_SEAT_GROUPS = 3
 
 
-def draw(result: "RunResult", path: Target) -> Figure:
+def draw(result: "RunResult", path: Target, heading: bool) -> Figure:
     types = result.types
     objectives = min(max(len(kind.objectives) for kind in types.values()), MOST_OBJECTIVES)
     groups = _seat_groups(result)
     widths = [3.0] * objectives + [2.0] + [3.6 if len(groups) == 1 else 2.6] * len(groups)
     size = (max(2.2 + sum(widths), 8), min(2.1 + 0.55 * len(types), 60))
-    with canvas(*size, path) as figure:
-        row = figure.subplots(
+    below = 3.2 if result.rounds > 1 else 0
+    with canvas(size[0], size[1] + below, path) as figure:
+        top: Any = figure
+        if below:
+            top, bottom = top.subfigures(2, 1, height_ratios=[size[1] - 0.8, below])
+            _by_round(bottom, types)
+        row = top.subplots(
             1,
             len(widths),
             sharey=True,
@@ -49,15 +53,28 @@ def draw(result: "RunResult", path: Target) -> Figure:
         row[0].set_ylim(len(types) - 0.5, -0.5)
         for axes in row:
             axes.tick_params(axis="y", length=0)
-        heading = short(result.question or result.scenario, 300)
-        figure.suptitle(textwrap.fill(heading, int(size[0] * 9)))
-        figure.supxlabel(
-            f"{short(result.game.name, 70)}, {result.episodes:,} episodes, seed {result.seed}, "
-            f"{result.engine} engine",
-            fontsize=9,
-            color="0.35",
-        )
+        if heading:
+            headed(figure, result.question or result.scenario, result.caption)
     return figure
+
+
+def _by_round(figure: Any, types: Mapping[str, "TypeResult"]) -> None:
+    titles = {
+        "surprised": "Surprised",
+        "actions_left": "Actions left",
+        "mean_payoff": "Mean payoff",
+    }
+    row, lines = figure.subplots(1, len(titles)), {}
+    for axes, (key, title) in zip(row, titles.items(), strict=True):
+        for (name, kind), colour in zip(types.items(), colours(len(types)), strict=True):
+            values = getattr(kind.learning, key, ())
+            (lines[name],) = axes.plot(range(1, len(values) + 1), values, color=colour)
+        axes.set(title=f"{title}, by round", xlabel="round")
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+        axes.grid(color="0.9")
+    row[0].yaxis.set_major_formatter(PercentFormatter(1))
+    names = [short(name, 24) for name in lines]
+    row[-1].legend(lines.values(), names, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
 
 
 def _traits(kind: "TypeResult") -> str:
@@ -67,7 +84,7 @@ def _traits(kind: "TypeResult") -> str:
 def _seat_groups(result: "RunResult") -> dict[tuple[str, ...], list[str]]:
     """Seats by their action labels: seats with the same ones share a panel."""
     groups: dict[tuple[str, ...], list[str]] = {}
-    for seat, labels in result.game.actions.items():
+    for seat, labels in result.actions.items():
         groups.setdefault(labels, []).append(seat)
     return groups if len(groups) <= MOST_SEAT_GROUPS else {}
 
@@ -88,9 +105,7 @@ def _payoffs(axes: Axes, types: Mapping[str, "TypeResult"], objective: int) -> N
 def _actions_left(axes: Axes, result: "RunResult") -> None:
     shares, texts = [], []
     for kind in result.types.values():
-        sizes = [
-            (len(left), len(result.game.actions[s])) for s, left in kind.rationalisable.items()
-        ]
+        sizes = [(len(left), len(result.actions[s])) for s, left in kind.rationalisable.items()]
         shares.append(np.mean([left / total for left, total in sizes]))
         distinct = list(dict.fromkeys(f"{left:,} of {total:,}" for left, total in sizes))
         texts.append(", ".join(distinct) if len(distinct) <= 2 else "varies by seat")

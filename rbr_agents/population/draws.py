@@ -1,29 +1,28 @@
 """The random numbers of a run.
 
-Episode e owns a fixed stretch of one PCG64 stream, so its draws depend on the seed and e alone:
-not on the engine, the batch, or what was played before. Raw bits are used because NumPy keeps
-those the same across its releases.
+There is one PCG64 stream for each purpose and round, and episode e owns a fixed stretch of each.
+Its draws thus depend on the seed and e alone: not on the engine, the worker, or what was played
+before.
 """
 
-from typing import NamedTuple
+from enum import IntEnum
 
 import numpy as np
-from numpy.typing import NDArray
+
+from rbr_agents.agents.stances import Numbers
 
 
-class Draws(NamedTuple):
-    """A row an episode. `types` and `actions` hold a number in [0, 1) for each seat."""
+class Purpose(IntEnum):
+    SEATING = 0
+    TRAITS = 1
+    ACTIONS = 2
+    CHANCE = 3
+    PLACES = 4
+    LASTING_TRAITS = 5
 
-    types: NDArray[np.float64]
-    actions: NDArray[np.float64]
-    chance_seeds: NDArray[np.int64]
 
-
-def draws(seed: int, episodes: range, seats: int) -> Draws:
-    width = 2 * seats + 1
-    stream = np.random.PCG64(seed)
+def draws(seed: int, episodes: range, width: int, purpose: Purpose, round_: int = 0) -> Numbers:
+    """Numbers in [0, 1), with `width` rows and a column an episode."""
+    stream = np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(int(purpose), round_)))
     stream.advance(episodes.start * width)
-    bits = stream.random_raw((len(episodes), width))
-    uniform = (bits[:, :-1] >> 11) * 2.0**-53
-    # OpenSpiel takes its seed as a signed 32-bit integer.
-    return Draws(uniform[:, :seats], uniform[:, seats:], (bits[:, -1] >> 33).astype(np.int64))
+    return np.ascontiguousarray(np.random.Generator(stream).random((len(episodes), width)).T)

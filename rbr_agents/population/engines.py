@@ -1,22 +1,18 @@
 """From the actions of many episodes to their payoffs: by table look-up, or in a framework."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
+from rbr_agents.agents.stances import Numbers
 from rbr_agents.errors import at, blaming, unknown
-from rbr_agents.formats.adapters import Episode, adapter, installed_adapters
+from rbr_agents.formats.adapters import adapter, installed_adapters
 from rbr_agents.games.dominance import Actions
 from rbr_agents.games.game import Game
 
-# For each seat, an array with a row an episode and a column an objective.
-SeatPayoffs = list[NDArray[np.float64]]
-
-# Takes actions (a row an episode), a chance seed an episode, and a function to call with the
-# number of episodes played so far.
-Engine = Callable[[Actions, NDArray[np.int64], Callable[[int], None]], SeatPayoffs]
+# How many episodes a framework plays between two reports of progress.
+STRIDE = 64
 
 
 def engine_names() -> list[str]:
@@ -28,30 +24,37 @@ def check_engine(name: str) -> None:
         raise unknown("engine", name, engine_names())
 
 
-def start_engine(name: str, game: Game) -> Engine:
-    check_engine(name)
-    if name == "table":
-        return partial(_look_up, game)
-    with at(f"the {name} engine"):
-        return partial(_step_through, adapter(name).engine(game))
+class Engine:
+    def __init__(self, name: str, game: Game) -> None:
+        self._game = game
+        self._objectives = max(len(p.objectives) for p in game.preferences.values())
+        with at(f"the {name} engine"):
+            self._episode = None if name == "table" else adapter(name).engine(game)
 
+    def payoffs(
+        self, actions: Actions, chance: Callable[[], Numbers], played: Callable[[int], None]
+    ) -> Numbers:
+        """By objective, seat and episode, with 0 where a seat has fewer objectives than others.
 
-def _look_up(
-    game: Game, actions: Actions, seeds: NDArray[np.int64], played: Callable[[int], None]
-) -> SeatPayoffs:
-    payoffs = game.payoffs_at(list(np.ascontiguousarray(actions.T)))
-    return [np.array(own).reshape(-1, len(actions)).T for own in payoffs]
-
-
-def _step_through(
-    episode: Episode, actions: Actions, seeds: NDArray[np.int64], played: Callable[[int], None]
-) -> SeatPayoffs:
-    payoffs: list[Sequence[ArrayLike]] = []
-    stride = 64
-    for start in range(0, len(actions), stride):
-        played(start)
-        part = slice(start, start + stride)
-        with blaming("the framework failed in an episode"):
-            payoffs.extend(map(episode, actions[part].tolist(), seeds[part].tolist()))
-    seats = zip(*payoffs, strict=True)
-    return [np.array(seat, dtype=np.float64).reshape(len(actions), -1) for seat in seats]
+        `actions` has a row a seat, `chance()` gives a draw an episode, and `played` hears of
+        progress.
+        """
+        payoffs = np.zeros((self._objectives, *actions.shape))
+        if self._episode is None:
+            for seat, own in enumerate(self._game.payoffs_at(list(actions))):
+                for objective, values in enumerate(own):
+                    payoffs[objective, seat] = values
+            return payoffs
+        seeds = (chance() * 2**31).astype(np.int64).tolist()  # OpenSpiel's are signed 32-bit.
+        joint, count = actions.T.tolist(), len(seeds)
+        rows: list[Sequence[Any]] = []
+        for start in range(0, count, STRIDE):
+            played(start)
+            with blaming("the framework failed in an episode"):
+                rows += map(
+                    self._episode, joint[start : start + STRIDE], seeds[start : start + STRIDE]
+                )
+        for seat, column in enumerate(zip(*rows, strict=True)):
+            table = np.array(column, dtype=np.float64).reshape(count, -1).T
+            payoffs[: len(table), seat] = table
+        return payoffs

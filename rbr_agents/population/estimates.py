@@ -1,62 +1,70 @@
-"""A running mean payoff with its 95% interval, in constant memory.
+"""Mean payoffs with their 95% intervals, from sums that can be merged.
 
-A type can fill several seats of one episode, and those payoffs are correlated: in a zero-sum game
-they cancel. The independent unit is therefore the episode. With S an episode's total payoff for the
-type and N its number of plays, the mean is sum(S) / sum(N), and its variance is estimated by
+A type can play many times in one episode, and those payoffs are correlated: in a zero-sum game they
+cancel. The independent unit is therefore the episode. With S an episode's total payoff for the type
+and N its number of plays, the mean is sum(S) / sum(N), and its variance is estimated by
 sum((S - mean N)^2) / sum(N)^2, times k / (k - 1) for the k episodes in which the type played.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rbr_agents.agents.stances import Numbers
+
 
 class Estimate(NamedTuple):
-    """The mean is None without a play, and the interval is None below two episodes."""
+    """The mean is None without a play, and the interval is None below two episodes or if exact."""
 
     mean_payoff: float | None
     ci95: tuple[float, float] | None
 
+    def to_dict(self) -> dict[str, Any]:
+        return {"mean_payoff": self.mean_payoff, "ci95": self.ci95 and list(self.ci95)}
 
-class RunningMean:
-    def __init__(self, largest_payoff: float) -> None:
-        # Working in a power of two near the payoffs keeps squares in range and adds no rounding.
-        self._unit = math.ldexp(0.5, math.frexp(largest_payoff)[1])
-        self._episodes = 0
-        self._plays = 0
-        self._squared_plays = 0
-        self._total = 0.0
-        self._mean = 0.0
-        self._squares = 0.0  # sum((S - mean N)^2)
-        self._cross = 0.0  # sum(N (S - mean N)), which lets the squares follow a moving mean
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> "Estimate":
+        return cls(data["mean_payoff"], data["ci95"] and tuple(data["ci95"]))
 
-    def add(self, payoffs: NDArray[np.float64], seated: NDArray[np.bool_]) -> None:
-        """Take a row an episode and a column a seat; `seated` marks the type's own plays."""
-        plays = seated.sum(axis=1)
-        if not plays.any():
-            return
-        totals = (np.where(seated, payoffs, 0) / self._unit).sum(axis=1)
-        self._episodes += int(np.count_nonzero(plays))
-        self._plays += int(plays.sum())
-        self._total += float(totals.sum())
-        shift = self._total / self._plays - self._mean
-        self._mean = self._total / self._plays
-        self._squares += shift * (shift * self._squared_plays - 2 * self._cross)
-        self._cross -= shift * self._squared_plays
-        residuals = totals - self._mean * plays
-        self._squares += float((residuals * residuals).sum())
-        self._cross += float((plays * residuals).sum())
-        self._squared_plays += int((plays * plays).sum())
 
-    def estimate(self) -> Estimate:
-        from scipy.special import stdtrit  # Slow to import, and only runs need it.
+def unit_for(largest: float) -> float:
+    """A power of two near the payoffs. As a unit it keeps squares in range, without rounding."""
+    return math.ldexp(0.5, math.frexp(largest)[1])
 
-        mean = self._mean * self._unit
-        if self._episodes < 2:
-            return Estimate(mean if self._plays else None, None)
-        freedom = self._episodes - 1
-        error = math.sqrt(max(self._squares, 0) * self._episodes / freedom) / self._plays
-        margin = float(stdtrit(freedom, 0.975)) * error * self._unit
-        return Estimate(mean, (mean - margin, mean + margin))
+
+def moments(totals: NDArray[Any], plays: NDArray[Any]) -> Numbers:
+    """From S and N, with a row a type: k, and the sums of N, N^2, S, R^2 and N R, for R = S - mean
+    N.
+    """
+    count, total = plays.sum(axis=1), totals.sum(axis=1)
+    residuals = totals - (total / np.maximum(count, 1))[:, None] * plays
+    episodes = [np.count_nonzero(row) for row in plays > 0]
+    pairs = (plays, plays), (residuals, residuals), (plays, residuals)
+    squared_plays, squares, cross = (np.einsum("ij,ij->i", *pair) for pair in pairs)
+    return np.array([episodes, count, squared_plays, total, squares, cross])
+
+
+def merged(first: Numbers, second: Numbers) -> Numbers:
+    both = first + second
+    for _, count, squared_plays, total, _, cross in (first, second):
+        shift = both[3] / np.maximum(both[1], 1) - total / np.maximum(count, 1)
+        both[4] += shift * (shift * squared_plays - 2 * cross)
+        both[5] -= shift * squared_plays
+    return both
+
+
+def estimate(sums: Numbers, unit: float) -> Estimate:
+    episodes, count, _, total, squares, _ = sums.tolist()
+    if episodes < 2:
+        return Estimate(total / count * unit if count else None, None)
+    error = math.sqrt(max(squares, 0) * episodes / (episodes - 1)) / count
+    return interval(total / count * unit, error * unit, episodes - 1)
+
+
+def interval(mean: float, error: float, freedom: float) -> Estimate:
+    from scipy.special import stdtrit  # Slow to import, and only runs need it.
+
+    margin = float(stdtrit(freedom, 0.975)) * error
+    return Estimate(mean, (mean - margin, mean + margin))

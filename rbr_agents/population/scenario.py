@@ -1,75 +1,50 @@
 """A game and a population of types to play it."""
 
-import os
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
-from numbers import Real
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from rbr_agents.agents.agent import RBRAgent
-from rbr_agents.agents.rules import Rule, check_rule
-from rbr_agents.arguments import distinct_names, seat_number, whole_number
-from rbr_agents.beliefs.graph import BeliefGraph
-from rbr_agents.beliefs.inline import is_inline
-from rbr_agents.errors import RBRError, at, shown, unknown
-from rbr_agents.formats.loading import Beliefs, load_beliefs, load_game
+from rbr_agents.arguments import distinct_names, whole_number
+from rbr_agents.errors import RBRError, at, unknown
+from rbr_agents.formats.loading import load_game
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.game import Game
+from rbr_agents.population.breeds import Breed
 from rbr_agents.population.engines import check_engine
+from rbr_agents.population.evolution.settings import Evolution
+from rbr_agents.population.matching import MAX_INDIVIDUALS, Individuals, Strangers, shares_by_seat
+from rbr_agents.population.networks import Contacts, load_network
+from rbr_agents.population.types import AgentType
 
 DEFAULT_EPISODES = 10_000
-
-
-@dataclass(frozen=True)
-class AgentType:
-    """One kind of player in a population.
-
-    `share` is its weight when a seat draws a type, and `seats` confines it. It takes the real node
-    of the seat that it is in, or, with `viewpoint`, that agent's hierarchy in every seat.
-    """
-
-    name: str
-    beliefs: Beliefs
-    _: KW_ONLY
-    share: float = 1.0
-    rule: Rule = "uniform"
-    seats: Sequence[str] | None = None
-    viewpoint: str | None = None
-
-    def __post_init__(self) -> None:
-        check_rule(self.rule)
-        is_number = isinstance(self.share, Real) and not isinstance(self.share, bool)
-        if not (is_number and 0 <= self.share < 1e300):
-            raise RBRError(f"share must be a finite number, 0 or more, not {shown(self.share)}")
-        if self.seats is not None:
-            vars(self)["seats"] = distinct_names(self.seats, "seat")
-
-    def share_in(self, seat: str) -> float:
-        return float(self.share) if self.seats is None or seat in self.seats else 0.0
-
-    @property
-    def beliefs_label(self) -> str:
-        """The beliefs in a few words, for tables."""
-        if not isinstance(self.beliefs, str | os.PathLike):
-            label = "own graph"
-        else:
-            label = str(self.beliefs) if is_inline(str(self.beliefs)) else Path(self.beliefs).stem
-        return label if self.viewpoint is None else f"{label} as {self.viewpoint}"
+MAX_ROUNDS = 100_000
+MAX_EPISODES = 10**15
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Scenario:
-    """An immutable, checked description of a run. Relative paths start at `folder`."""
+    """An immutable, checked description of a run. Relative paths start at `folder`.
+
+    An episode is `rounds` rounds with the same partners. They are strangers, or some of a number of
+    `individuals`, who meet at random or along a `network`.
+    """
 
     game: Game
     population: tuple[AgentType, ...]
     episodes: int
+    rounds: int
     seed: int
     engine: str
+    evolution: Evolution
     name: str
     question: str
-    # By type: its graph over the game's seats, and the seat whose hierarchy it always takes.
-    _beliefs: Mapping[str, tuple[BeliefGraph, int | None]]
+    folder: Path
+    # What it was made from, and what was worked out from that.
+    arguments: Mapping[str, Any]
+    breeds: tuple[Breed, ...]
+    contacts: Contacts | None
+    matching: Strangers | Individuals
 
     def __init__(
         self,
@@ -77,71 +52,87 @@ class Scenario:
         population: Iterable[AgentType],
         *,
         episodes: int = DEFAULT_EPISODES,
+        rounds: int = 1,
         seed: int = 0,
         engine: str | None = None,
+        individuals: int | None = None,
+        network: object = None,
+        evolution: Evolution | None = None,
+        tolerance: float | None = None,
+        samples: int | None = None,
         name: str = "scenario",
         question: str = "",
         folder: Path = Path(),
     ) -> None:
-        types = tuple(population) if isinstance(population, Iterable) else (population,)
-        if not all(isinstance(kind, AgentType) for kind in types):
-            raise RBRError("a population is a list of AgentType objects")
-        distinct_names([kind.name for kind in types], "type")
-        episodes = whole_number(episodes, "episodes", least=1)
-        seed = whole_number(seed, "seed", least=0)
-        if engine is not None:
-            check_engine(engine)
-        game = load_game(game, folder=folder)
-        beliefs = {}
-        for kind in types:
-            with at(f"type {shown(kind.name)}"):
-                for seat in kind.seats or ():
-                    seat_number(seat, game.agents)
-                beliefs[kind.name] = _bound_beliefs(kind, game, folder)
-        for seat in game.agents:
-            if not any(kind.share_in(seat) for kind in types):
-                raise RBRError(f"no type with a share above 0 may take seat {shown(seat)}; add one")
-        vars(self).update(
-            game=game,
-            population=types,
-            episodes=episodes,
-            seed=seed,
-            engine=engine or (game.origin.framework if game.origin else "table"),
-            name=name,
-            question=question,
-            _beliefs=FrozenDict(beliefs),
-        )
+        given = {key: value for key, value in locals().items() if key != "self"}
+        self._settle(given | {"folder": Path(folder)}, None)
+
+    def replace(self, **changes: Any) -> "Scenario":
+        """A scenario with some arguments changed. The game is loaded again only if it has to be."""
+        for key in sorted(changes.keys() - self.arguments.keys()):
+            raise unknown("argument", key, self.arguments)
+        same = changes.keys().isdisjoint(["game", "tolerance", "samples", "folder"])
+        twin = Scenario.__new__(Scenario)
+        twin._settle(dict(self.arguments) | changes, self if same else None)
+        return twin
+
+    @property
+    def watches(self) -> bool:
+        """Whether surprises are counted."""
+        return self.rounds > 1 or any(kind.revision != "none" for kind in self.population)
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name}: {len(self.population)} types in {self.game.name}>"
 
-    def _agent(self, kind: AgentType, seat: str) -> RBRAgent:
-        graph, viewpoint = self._beliefs[kind.name]
-        if viewpoint is not None:
-            graph = graph.swapped(viewpoint, seat)
-        with at(f"type {shown(kind.name)}"):
-            return RBRAgent(self.game, seat, graph, rule=kind.rule)
-
-    def agents(self) -> dict[str, dict[str, RBRAgent]]:
-        """For each type, its agent in each seat that it may take."""
-        return {
-            kind.name: {
-                seat: self._agent(kind, seat)
-                for seat in self.game.agents
-                if kind.seats is None or seat in kind.seats
-            }
-            for kind in self.population
+    def _settle(self, given: dict[str, Any], before: "Scenario | None") -> None:
+        population = given["population"]
+        types = tuple(population) if isinstance(population, Iterable) else (population,)
+        if not all(isinstance(kind, AgentType) for kind in types):
+            raise RBRError("a population is a list of AgentType objects")
+        distinct_names([kind.name for kind in types], "type")
+        evolution = given["evolution"] or Evolution()
+        if not isinstance(evolution, Evolution):
+            raise RBRError("evolution must be an Evolution object")
+        given |= {
+            "population": types,
+            "evolution": evolution,
+            "episodes": whole_number(given["episodes"], "episodes", 1, MAX_EPISODES),
+            "rounds": whole_number(given["rounds"], "rounds", 1, MAX_ROUNDS),
+            "seed": whole_number(given["seed"], "seed", least=0),
         }
+        if given["engine"] is not None:
+            check_engine(given["engine"])
+        options = {key: given[key] for key in ("tolerance", "samples", "folder")}
+        game = before.game if before else load_game(given["game"], **options)
+        if not isinstance(given["game"], str | Path):
+            given |= {"game": game, "samples": None}  # The user's own object may not pickle.
+        bound = {id(breed.kind): breed for breed in before.breeds} if before else {}
+        breeds = tuple(bound.get(id(kind)) or Breed(kind, game, given["folder"]) for kind in types)
+        shares_by_seat(breeds)
+        contacts, matching = _matching(breeds, given)
+        vars(self).update(
+            {key: given[key] for key in given.keys() & self.__annotations__.keys()},
+            game=game,
+            engine=given["engine"] or (game.origin.framework if game.origin else "table"),
+            arguments=FrozenDict(given),
+            breeds=breeds,
+            contacts=contacts,
+            matching=matching,
+        )
 
 
-def _bound_beliefs(kind: AgentType, game: Game, folder: Path) -> tuple[BeliefGraph, int | None]:
-    inline = isinstance(kind.beliefs, str) and is_inline(kind.beliefs)
-    given = load_beliefs(kind.beliefs, game.agents if inline else None, folder=folder)
-    graph = given.bound_to(game.agents)
-    if kind.viewpoint is None:
-        return graph, None
-    # A name that is no seat belongs to a graph that was bound by position.
-    for names in (game.agents, given.agents):
-        if kind.viewpoint in names:
-            return graph, names.index(kind.viewpoint)
-    raise unknown("viewpoint", kind.viewpoint, given.agents)
+def _matching(
+    breeds: tuple[Breed, ...], given: dict[str, Any]
+) -> tuple[Contacts | None, Strangers | Individuals]:
+    size, seed, contacts = given["individuals"], given["seed"], None
+    if size is not None:
+        size = whole_number(size, "individuals", 1, MAX_INDIVIDUALS)
+    if given["network"] is not None:
+        with at("network"):
+            contacts = load_network(given["network"], size, seed, given["folder"])
+        size = contacts.size
+        if not isinstance(given["network"], str | Path):
+            given["network"] = contacts.to_dict()
+    return contacts, Strangers(breeds, seed) if size is None else Individuals(
+        breeds, seed, size, contacts
+    )

@@ -1,6 +1,7 @@
 """The scenario file, in TOML or JSON."""
 
 import os
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -8,26 +9,39 @@ import msgspec
 
 from rbr_agents.errors import RBRError, at, shown, unknown
 from rbr_agents.formats.documents import checked, read_document
-from rbr_agents.formats.loading import load_game, names_a_file
+from rbr_agents.formats.loading import names_a_file
 from rbr_agents.formats.shipped import shipped_scenarios
-from rbr_agents.population.scenario import DEFAULT_EPISODES, AgentType, Scenario
+from rbr_agents.population.evolution.settings import Evolution
+from rbr_agents.population.scenario import DEFAULT_EPISODES, Scenario
+from rbr_agents.population.types import AgentType
+
+ScenarioSource = Scenario | str | os.PathLike[str]
 
 
 class _ScenarioFile(msgspec.Struct):
     game: str
     population: list[Any]
+    name: str | None = None
     question: str = ""
     episodes: int = DEFAULT_EPISODES
+    rounds: int = 1
     seed: int = 0
     engine: str | None = None
+    individuals: int | None = None
+    network: str | dict[str, Any] | None = None
+    evolution: dict[str, Any] = {}
     tolerance: float | None = None
+    samples: int | None = None
 
 
 class _TypeEntry(msgspec.Struct):
     name: str
-    beliefs: str | dict[str, Any]
+    beliefs: str | dict[str, Any] | None = None
+    strategy: str | dict[str, Any] | None = None
+    agent: str | None = None
     share: float = 1.0
     rule: str = "uniform"
+    revision: str = "none"
     seats: list[str] | None = None
     viewpoint: str | None = None
 
@@ -36,21 +50,22 @@ def load_scenario(source: str | os.PathLike[str]) -> Scenario:
     """A scenario from a file, or a shipped one by name."""
     path = _path(source)
     with at(source):
-        file = checked(read_document(path), _ScenarioFile)
+        given = msgspec.structs.asdict(checked(_with_floats(read_document(path)), _ScenarioFile))
         types = []
-        for number, data in enumerate(file.population, start=1):
+        for number, data in enumerate(given["population"], start=1):
             with at(f"population entry {number}"):
                 types.append(AgentType(**msgspec.structs.asdict(checked(data, _TypeEntry))))
-        return Scenario(
-            load_game(file.game, tolerance=file.tolerance, folder=path.parent),
-            types,
-            episodes=file.episodes,
-            seed=file.seed,
-            engine=file.engine,
-            name=path.stem,
-            question=file.question,
-            folder=path.parent,
-        )
+        with at("evolution"):
+            evolution = Evolution().replace(**given["evolution"])
+        given |= {"population": types, "evolution": evolution, "name": given["name"] or path.stem}
+        return Scenario(**given, folder=path.parent)
+
+
+def scenario_with(source: ScenarioSource, **changes: Any) -> Scenario:
+    """A scenario, loaded if need be, with those of `changes` that are not None."""
+    scenario = source if isinstance(source, Scenario) else load_scenario(source)
+    changes = {key: value for key, value in changes.items() if value is not None}
+    return scenario.replace(**changes) if changes else scenario
 
 
 def shipped_questions() -> dict[str, str]:
@@ -70,3 +85,12 @@ def _path(source: str | os.PathLike[str]) -> Path:
     if names_a_file(source):
         return Path(source)
     raise unknown("scenario", source, shipped)
+
+
+def _with_floats(data: Any, depth: int = 6) -> Any:
+    """No number in a scenario has to be exact, and none lies deeper than a seat's weights."""
+    if isinstance(data, dict) and depth:
+        return {key: _with_floats(value, depth - 1) for key, value in data.items()}
+    if isinstance(data, list) and depth:
+        return [_with_floats(value, depth - 1) for value in data]
+    return float(data) if isinstance(data, Decimal) else data

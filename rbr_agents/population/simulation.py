@@ -1,89 +1,96 @@
 """Playing a scenario."""
 
 import os
-from collections.abc import Callable, Mapping
-from functools import partial
+from collections.abc import Callable
+from contextlib import closing
+from typing import TYPE_CHECKING
 
-import numpy as np
-
-from rbr_agents.agents.agent import RBRAgent
 from rbr_agents.arguments import whole_number
-from rbr_agents.frozen import FrozenDict
-from rbr_agents.games.dominance import Actions
-from rbr_agents.population.draws import Draws, draws
-from rbr_agents.population.engines import start_engine
+from rbr_agents.errors import RBRError
+from rbr_agents.population.job import Job
 from rbr_agents.population.results import RunResult
-from rbr_agents.population.scenario import Scenario
-from rbr_agents.population.scenario_file import load_scenario
-from rbr_agents.population.tally import Tally
+from rbr_agents.population.scenario_file import ScenarioSource, scenario_with
+from rbr_agents.population.summary import summarise
+from rbr_agents.population.workers import here, on_cluster, on_cores
 
-BATCH = 16_384
+if TYPE_CHECKING:
+    from rbr_agents.population.storage.folder import Folder
 
 Progress = Callable[[int, int], None]
 
 
 def run(
-    scenario: Scenario | str | os.PathLike[str],
+    scenario: ScenarioSource,
     *,
     episodes: int | None = None,
     seed: int | None = None,
     engine: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    resume: bool = False,
+    overwrite: bool = False,
+    workers: int = 1,
+    scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> RunResult:
     """Play a scenario, a scenario file or a shipped scenario. Arguments override its own values.
 
-    In each episode each seat draws a type, and that type's agent chooses an action. `progress` is
+    `out` is a folder for every play and a report, and `resume` goes on with the run in it. The
+    result is the same for any `workers`, or on the Dask cluster at `scheduler`. `progress` is
     called now and then with the episodes played and their total.
     """
-    if not isinstance(scenario, Scenario):
-        scenario = load_scenario(scenario)
-    total = scenario.episodes if episodes is None else whole_number(episodes, "episodes", least=1)
-    seed = scenario.seed if seed is None else whole_number(seed, "seed", least=0)
-    engine = scenario.engine if engine is None else engine
-    game = scenario.game
-    play = start_engine(engine, game)
-    agents = scenario.agents()
-    tallies = {kind.name: Tally(game, kind, agents[kind.name]) for kind in scenario.population}
+    workers = whole_number(workers, "workers", 1, 1024)
+    if workers > 1 and scheduler is not None:
+        raise RBRError("give workers for this machine or a scheduler for a cluster, not both")
+    if out is None and (resume or overwrite):
+        raise RBRError("resume and overwrite need the run's folder; give --out DIR")
+    if resume and overwrite:
+        raise RBRError("give resume or overwrite, not both")
+    scenario = scenario_with(scenario, episodes=episodes, seed=seed, engine=engine)
+    job = Job(scenario, record=out is not None)
+    _ = job.referee
+    if out is None:
+        return _play(job, None, workers, scheduler, progress)
 
-    def report(before: int, played: int) -> None:
+    from rbr_agents.population.storage.folder import opened  # Slow to import.
+
+    with opened(out, scenario, overwrite=overwrite) as folder:
+        folder.begin_run(job, resume=resume)
+        result = _play(job, folder, workers, scheduler, progress)
+        folder.keep("summary", result)
+    return result
+
+
+def _play(
+    job: Job,
+    folder: "Folder | None",
+    workers: int,
+    scheduler: str | None,
+    progress: Progress | None,
+) -> RunResult:
+    stored = folder.stored_parts(job) if folder else set()
+    missing = (part for part in range(len(job)) if part not in stored)
+    tally, done = None, 0
+
+    def report(played: int) -> None:
         if progress:
-            progress(before + played, total)
+            progress(done + played, job.scenario.episodes)
 
-    for start in range(0, total, BATCH):
-        batch = range(start, min(start + BATCH, total))
-        numbers = draws(seed, batch, len(game.agents))
-        types, actions = _seat_and_choose(scenario, agents, numbers)
-        payoffs = play(actions, numbers.chance_seeds, partial(report, start))
-        for index, tally in enumerate(tallies.values()):
-            tally.add(types == index, actions, payoffs)
-        report(start, len(batch))
-
-    return RunResult(
-        scenario=scenario.name,
-        question=scenario.question,
-        game=game,
-        episodes=total,
-        seed=seed,
-        engine=engine,
-        beliefs_matter=any(
-            agent.solution.beliefs_matter for seats in agents.values() for agent in seats.values()
-        ),
-        types=FrozenDict((name, tally.result()) for name, tally in tallies.items()),
-    )
-
-
-def _seat_and_choose(
-    scenario: Scenario, agents: Mapping[str, Mapping[str, RBRAgent]], numbers: Draws
-) -> tuple[Actions, Actions]:
-    """The type and the action of each seat in each episode."""
-    types = np.empty(numbers.types.shape, dtype=np.intp)
-    actions = np.empty_like(types)
-    for column, seat in enumerate(scenario.game.agents):
-        bounds = np.cumsum([kind.share_in(seat) for kind in scenario.population])
-        drawn = np.searchsorted(bounds / bounds[-1], numbers.types[:, column], side="right")
-        types[:, column] = drawn
-        for index, seats in enumerate(agents.values()):
-            if seat in seats:
-                rows = np.flatnonzero(drawn == index)
-                actions[rows, column] = seats[seat].actions_for(numbers.actions[rows, column])
-    return types, actions
+    if scheduler is not None:
+        parts = on_cluster(job, missing, scheduler)
+    elif min(workers, len(job) - len(stored)) > 1:
+        parts = on_cores(job, missing, min(workers, len(job) - len(stored)))
+    else:
+        parts = here(job, missing, report)
+    with closing(parts):
+        for number in range(len(job)):
+            if folder and number in stored:
+                counted = folder.tally_of(number)
+            else:
+                counted, parquet = next(parts)
+                if folder and parquet:
+                    folder.keep_part(number, parquet)
+            tally = tally + counted if tally else counted
+            done += len(job.episodes(number))
+            report(0)
+    assert tally is not None
+    return summarise(job.scenario, tally)

@@ -1,55 +1,127 @@
-"""Counting one type's plays as the episodes go by."""
+"""The counts and sums of some episodes, which add up to those of a run."""
 
-from collections.abc import Mapping
+import json
+import zlib
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
-from rbr_agents.agents.agent import RBRAgent
-from rbr_agents.agents.rules import rule_name
-from rbr_agents.frozen import FrozenDict
-from rbr_agents.games.dominance import Actions, Mask
-from rbr_agents.games.game import Game
-from rbr_agents.population.engines import SeatPayoffs
-from rbr_agents.population.estimates import RunningMean
-from rbr_agents.population.results import TypeResult
-from rbr_agents.population.scenario import AgentType
+from rbr_agents.agents.mind import Mind
+from rbr_agents.agents.stances import Numbers
+from rbr_agents.games.dominance import Actions
+from rbr_agents.population.episodes import Referee, Round
+from rbr_agents.population.estimates import merged, moments, unit_for
+from rbr_agents.population.scenario import Scenario
+
+# The depth that stands for a belief that was never lowered.
+KEPT = -1
 
 
+@dataclass
 class Tally:
-    def __init__(self, game: Game, kind: AgentType, agents: Mapping[str, RBRAgent]) -> None:
-        self._game = game
-        self._kind = kind
-        self._agents = agents
-        self._seats = [game.agents.index(seat) for seat in agents]
-        self._counts = [np.zeros(len(game.actions[seat]), dtype=np.int64) for seat in agents]
-        by_seat = [game.preferences[seat].objectives for seat in agents]
-        comparable = len({len(objectives) for objectives in by_seat}) == 1
-        self._means = [
-            RunningMean(max(part.largest for part in parts))
-            for parts in (zip(*by_seat, strict=True) if comparable else ())
-        ]
+    # By type and action, with all seats' actions in one row: plays, and whether any member could.
+    counts: Actions
+    allowed: Actions
+    # By sum, objective and type, as `moments` gives them.
+    sums: Numbers
+    # By round and type, the totals of: plays, first objective, surprises, actions left, nodes.
+    series: Numbers
+    # By type and depth: how many beliefs about a partner ended an episode at that depth.
+    revised: Counter[tuple[int, int]]
 
-    def add(self, seated: Mask, actions: Actions, payoffs: SeatPayoffs) -> None:
-        """`seated` and `actions` have a row an episode and a column a seat."""
-        for seat, counts in zip(self._seats, self._counts, strict=True):
-            counts += np.bincount(actions[seated[:, seat], seat], minlength=len(counts))
-        for objective, mean in enumerate(self._means):
-            own = np.column_stack([payoffs[seat][:, objective] for seat in self._seats])
-            mean.add(own, seated[:, self._seats])
-
-    def result(self) -> TypeResult:
-        actions = {
-            seat: FrozenDict(
-                (self._game.actions[seat][action], int(counts[action]))
-                for action in np.flatnonzero(counts)
-            )
-            for seat, counts in zip(self._agents, self._counts, strict=True)
-        }
-        return TypeResult(
-            beliefs=self._kind.beliefs_label,
-            rule=rule_name(self._kind.rule),
-            plays=sum(int(counts.sum()) for counts in self._counts),
-            objectives=tuple(mean.estimate() for mean in self._means),
-            rationalisable=FrozenDict((s, a.rationalisable) for s, a in self._agents.items()),
-            actions=FrozenDict(actions),
+    def __add__(self, other: "Tally") -> "Tally":
+        return Tally(
+            self.counts + other.counts,
+            self.allowed | other.allowed,
+            merged(self.sums, other.sums),
+            self.series + other.series,
+            self.revised + other.revised,
         )
+
+    def to_bytes(self) -> bytes:
+        arrays = self.counts, self.allowed, self.sums, self.series
+        parts = [[array.shape, array.ravel().tolist()] for array in arrays]
+        return zlib.compress(json.dumps([parts, list(self.revised.items())]).encode())
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "Tally":
+        parts, revised = json.loads(zlib.decompress(data))
+        counts, allowed, sums, series = (np.reshape(values, shape) for shape, values in parts)
+        return cls(counts, allowed, sums, series, Counter({(*key,): n for key, n in revised}))
+
+
+def payoff_units(scenario: Scenario) -> list[float]:
+    """For each objective, the unit in which its sums are kept."""
+    seats = [preference.objectives for preference in scenario.game.preferences.values()]
+    return [
+        unit_for(max(own[objective].largest for own in seats if objective < len(own)))
+        for objective in range(max(map(len, seats)))
+    ]
+
+
+class Teller:
+    """Counts what a referee plays."""
+
+    def __init__(self, referee: Referee) -> None:
+        self._scenario, self._roster = referee.scenario, referee.roster
+        self._starts = np.cumsum([0, *self._scenario.game.shape])
+        self._units = np.array(payoff_units(self._scenario)).reshape(-1, 1, 1)
+        self._sizes: list[tuple[int, int]] = []
+
+    def count(self, types: Actions, rounds: Iterable[Round]) -> Tally:
+        scenario, kinds = self._scenario, len(self._scenario.breeds)
+        width, episodes = int(self._starts[-1]), types.shape[1]
+        counts, allowed = np.zeros((2, kinds, width), dtype=np.intp)
+        rows, totals = types * width + self._starts[:-1, None], np.zeros(0)
+        series, revised = [], Counter[tuple[int, int]]()
+        for round_ in rounds:
+            counts += np.bincount((rows + round_.actions).ravel(), minlength=counts.size).reshape(
+                kinds, -1
+            )
+            payoffs = round_.payoffs / self._units
+            totals = totals + payoffs if round_.number else payoffs
+            if not round_.number:
+                self._mark_allowed(allowed, types, round_.stances)
+            if scenario.watches:
+                series.append(self._round_totals(types, round_, payoffs))
+            if scenario.watches and round_.number == scenario.rounds - 1:
+                revised = self._revisions(types, round_.after)
+        cells = (types * episodes + np.arange(episodes)).ravel()
+        plays = np.bincount(cells, minlength=kinds * episodes).reshape(kinds, -1) * float(
+            scenario.rounds
+        )
+        sums = np.zeros((6, len(totals), kinds))
+        for objective, own in enumerate(totals):
+            sums[:, objective] = moments(
+                np.bincount(cells, own.ravel(), plays.size).reshape(kinds, -1), plays
+            )
+        return Tally(counts, allowed, sums, np.array(series).reshape(-1, kinds, 5), revised)
+
+    def _mark_allowed(self, allowed: Actions, types: Actions, stances: Actions) -> None:
+        """Only where members differ. For other types the scenario tells."""
+        varies = np.array([breed.varies for breed in self._scenario.breeds])
+        for stance, cells in self._roster.groups(stances, varies[types]) if varies.any() else ():
+            allowed[types.flat[cells[0]], self._starts[stance.seat] + stance.options] = 1
+
+    def _round_totals(self, types: Actions, round_: Round, payoffs: Numbers) -> Numbers:
+        self._sizes += [
+            (len(stance.options), len(stance.beliefs) if isinstance(stance, Mind) else 0)
+            for stance in self._roster.stances[len(self._sizes) :]
+        ]
+        sizes = np.array(self._sizes).T[:, round_.stances]
+        first = payoffs[0] if len(payoffs) else np.zeros(types.shape)
+        columns = np.ones(types.shape), first, np.asarray(round_.surprised), *sizes
+        kinds = len(self._scenario.breeds)
+        return np.array([np.bincount(types.ravel(), c.ravel(), kinds) for c in columns], float).T
+
+    def _revisions(self, types: Actions, stances: Actions) -> Counter[tuple[int, int]]:
+        revised = Counter[tuple[int, int]]()
+        for stance, cells in self._roster.groups(stances):
+            if isinstance(stance, Mind) and stance.learns:
+                kind = int(types.flat[cells[0]])
+                revised[kind, KEPT] += len(cells) * (len(types) - 1 - len(stance.doubts))
+                for _, depth in stance.doubts:
+                    revised[kind, depth] += len(cells)
+        return +revised

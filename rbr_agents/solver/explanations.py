@@ -53,12 +53,9 @@ def explain(
 
 def elimination_rounds(solution: Solution, seat: int) -> Actions:
     """For each action of `seat`, the round that rules it out, or 0 if none does."""
-    rounds = np.zeros(len(solution.actions[solution.agents[seat]]), dtype=np.intp)
-    before = np.arange(len(rounds))
-    for number, left in solution.shrinking(seat):
-        rounds[np.setdiff1d(before, left)] = number
-        before = left
-    return rounds
+    if (node := int(solution.beliefs.real[seat])) >= 0:
+        return solution.elimination_rounds(node)
+    return np.zeros(len(solution.actions[solution.agents[seat]]), dtype=np.intp)
 
 
 def _explanations(
@@ -70,7 +67,7 @@ def _explanations(
     # Round k under common belief leaves exactly what depth:k does.
     rounds, depths = elimination_rounds(solution, seat), elimination_rounds(common, seat)
     found = []
-    for number, _ in solution.shrinking(seat):
+    for number in np.unique(rounds[rounds > 0]).tolist():
         scene, gone = solution.scene(seat, after=number - 1), np.flatnonzero(rounds == number)
         believed = FrozenDict(
             (game.agents[s], tuple(game.actions[game.agents[s]][a] for a in scene[s].tolist()))

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from rbr_agents.arguments import seat_number
 from rbr_agents.beliefs.edges import NONE
 from rbr_agents.beliefs.graph import BeliefGraph
@@ -14,6 +16,7 @@ from rbr_agents.formats.loading import Beliefs, load_beliefs, load_game
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.dominance import Actions, Scene
 from rbr_agents.games.game import Game
+from rbr_agents.games.reduction import reduced
 from rbr_agents.solver.responses import LazyScene, Responses
 from rbr_agents.solver.rounds import Changes, rationalisations
 
@@ -83,11 +86,16 @@ class Solution:
             lambda s: self._set(s, node if s == seat else successors.get(s, NONE), numbers),
         )
 
-    def shrinking(self, seat: int) -> list[tuple[int, Actions]]:
-        """Each round that changes a seat's real node, with what it leaves."""
-        node = int(self.beliefs.real[seat])
-        rounds = enumerate(self._changes, start=1)
-        return [(n, self._sets[changes[node]]) for n, changes in rounds if node in changes]
+    def elimination_rounds(self, node: int) -> Actions:
+        """For each action of a node's agent, the round that rules it out there, or 0."""
+        before = self._sets[self._full[self.beliefs.labels[node]]]
+        rounds = np.zeros(len(before), dtype=np.intp)
+        for number, changes in enumerate(self._changes, start=1):
+            if node in changes:
+                rounds[before] = number
+                before = self._sets[changes[node]]
+        rounds[before] = 0
+        return rounds
 
     def to_dict(self, *, rounds: bool = False) -> dict[str, Any]:
         """The document that `rbr solve --json` prints."""
@@ -164,6 +172,13 @@ def solve_many(
     game = load_game(game)
     responses = Responses(game, dominance)
     return [solve_with(responses, game, load_beliefs(each, game.agents)) for each in beliefs]
+
+
+def reduce_game(game: object, beliefs: Beliefs = "common", *, dominance: str = "pure") -> Game:
+    """The game with only its rationalisable actions."""
+    game = load_game(game)
+    solution = solve(game, beliefs, dominance=dominance)
+    return reduced(game, [solution.indices(seat) for seat in range(len(game.agents))])
 
 
 def solve_with(responses: Responses, game: Game, graph: BeliefGraph) -> Solution:

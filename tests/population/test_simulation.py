@@ -1,10 +1,12 @@
+from functools import reduce
+
 import numpy as np
 import pytest
 from scipy import stats
 
 import rbr_agents as rbr
-from rbr_agents.population.draws import draws
-from rbr_agents.population.estimates import RunningMean
+from rbr_agents.population.draws import Purpose, draws
+from rbr_agents.population.estimates import estimate, merged, moments
 from rbr_agents.population.scenario_file import shipped_questions
 
 TYPES = [rbr.AgentType("random", "irrational", share=3), rbr.AgentType("deep", "depth:2")]
@@ -37,9 +39,9 @@ def test_the_openspiel_engine_deals_real_chance_and_agrees_on_average():
 
 
 def test_an_episodes_draws_depend_on_the_seed_and_its_number_alone():
-    whole, part = draws(7, range(100), 3), draws(7, range(60, 70), 3)
-    assert all(np.array_equal(w[60:70], p) for w, p in zip(whole, part, strict=True))
-    assert not np.array_equal(whole.types, draws(8, range(100), 3).types)
+    whole = draws(7, range(100), 3, Purpose.ACTIONS)
+    assert np.array_equal(whole[:, 60:70], draws(7, range(60, 70), 3, Purpose.ACTIONS))
+    assert not np.array_equal(whole, draws(8, range(100), 3, Purpose.ACTIONS))
 
 
 def test_types_are_drawn_by_share_and_kept_to_their_seats():
@@ -57,12 +59,11 @@ def test_a_viewpoint_gives_one_agents_hierarchy_in_every_seat():
 
 
 def test_the_interval_is_students_whatever_the_batches():
-    payoffs = np.random.default_rng(0).normal(1e6, 1, (500, 1))
-    mean = RunningMean(payoffs.max())
-    for batch in np.split(payoffs, [3, 100]):
-        mean.add(batch, np.ones(batch.shape, dtype=bool))
-    expected = stats.t.interval(0.95, 499, payoffs.mean(), stats.sem(payoffs[:, 0]))
-    assert mean.estimate().ci95 == pytest.approx(expected, abs=1e-7, rel=0)
+    payoffs = np.random.default_rng(0).normal(1e6, 1, (1, 500))
+    batches = np.split(payoffs, [3, 100], axis=1)
+    sums = reduce(merged, (moments(batch, np.ones(batch.shape)) for batch in batches))
+    expected = stats.t.interval(0.95, 499, payoffs.mean(), stats.sem(payoffs[0]))
+    assert estimate(sums[:, 0], 1).ci95 == pytest.approx(expected, abs=1e-7, rel=0)
 
 
 def test_payoffs_that_cancel_within_an_episode_leave_no_uncertainty():
@@ -82,6 +83,6 @@ def test_progress_rises_to_the_total():
 def test_every_shipped_scenario_asks_a_question_and_plays(name, here):
     result = rbr.run(name, episodes=200)
     assert result.question.endswith("?")
-    assert sum(kind.plays for kind in result.types.values()) == 200 * len(result.game.agents)
+    assert sum(kind.plays for kind in result.types.values()) == 200 * len(result.actions)
     result.plot("plot.png")
     assert (here / "plot.png").read_bytes().startswith(b"\x89PNG")

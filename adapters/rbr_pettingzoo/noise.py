@@ -1,0 +1,57 @@
+"""Estimating random rewards, with a tolerance that keeps the noise from inventing dominance."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rbr_agents.errors import RBRError
+from rbr_agents.games.payoffs import Payoffs
+from rbr_pettingzoo.stepping import not_a_stage_game
+
+# The chance that any mean lies outside its interval.
+RISK = 1e-3
+
+Outcome = tuple[int, ...]
+
+
+class Estimates:
+    """One seat's rewards. `samples` has the table's axes, then a sample's, then an objective's."""
+
+    def __init__(self, samples: NDArray[np.float64], cells: int) -> None:
+        from scipy.special import stdtrit
+
+        if not np.isfinite(samples).all():
+            raise RBRError("a reward is NaN or infinite; payoffs must be finite numbers")
+        count, table = samples.shape[-2], tuple(range(samples.ndim - 2))
+        self.means = samples.mean(axis=-2)
+        self._spread = np.ptp(samples, axis=-2).max(axis=table)
+        self._deviation = samples.std(axis=-2, ddof=1).max(axis=table)
+        self._count = count
+        # Each mean is within Student's interval, widened for the number of means. A rare reward can
+        # be missed altogether, which the second bound allows for.
+        normal = -stdtrit(count - 1, RISK / (2 * cells)) * self._deviation / math.sqrt(count)
+        self._margins = np.maximum(normal, self._spread * math.log(cells / RISK) / count)
+
+    def payoffs(self) -> list[Payoffs]:
+        """A difference counts only if it exceeds both means' margins."""
+        parts = [Payoffs.of(means.copy()) for means in np.moveaxis(self.means, -1, 0)]
+        pairs = zip(parts, self._margins.tolist(), strict=True)
+        return [part.with_tolerance(max(2 * margin, part.tolerance)) for part, margin in pairs]
+
+    def check_later_rounds(self, seat: int, later: Iterable[tuple[Outcome, Outcome, Any]]) -> None:
+        """Refuse rewards that stray from the first round's, at all or after some earlier action."""
+        groups: dict[Sequence[int], list[Any]] = defaultdict(list)
+        for before, outcome, rewards in later:
+            residual = np.ravel(rewards[seat]) - self.means[outcome]
+            keys = [(other, action) for other, action in enumerate(before)]
+            for key in [(), *keys, *((*key, outcome[seat]) for key in keys)]:
+                groups[key].append(residual)
+        rounding = 1e-9 * np.abs(self.means).max()
+        for residuals in groups.values():
+            error = 6 * self._deviation / math.sqrt(len(residuals)) + self._spread / len(residuals)
+            if (np.abs(np.mean(residuals, axis=0)) > error + self._margins + rounding).any():
+                raise not_a_stage_game("the mean rewards depend on earlier rounds")

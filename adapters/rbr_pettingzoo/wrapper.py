@@ -1,0 +1,194 @@
+"""An environment with some seats filled from a population, and the rest left to the user."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import gymnasium
+import numpy as np
+from gymnasium.spaces import Discrete
+from pettingzoo import AECEnv, ParallelEnv
+
+from rbr_agents import RBRError, load_game
+from rbr_agents.arguments import Seed, distinct_names, seat_number
+from rbr_agents.errors import shown
+from rbr_agents.formats.loading import Beliefs
+from rbr_agents.population.crowd import Population
+from rbr_pettingzoo.convert import PettingZooOrigin
+from rbr_pettingzoo.export import GameEnv
+from rbr_pettingzoo.isolation import private_copy
+from rbr_pettingzoo.policy import RBRPolicy
+from rbr_pettingzoo.stepping import Stepper, Turn
+
+ByAgent = dict[Any, Any]
+
+
+def populate(
+    env: object,
+    population: Beliefs | Population,
+    seats: Iterable[object],
+    *,
+    seed: Seed = None,
+    samples: int | None = None,
+) -> "PopulatedEnv | SoloEnv":
+    """Fill `seats` of an environment, or of any game, with a new draw from `population` an episode.
+
+    The result is a Parallel environment, or with one seat left a Gymnasium environment.
+    """
+    wrapped = PopulatedEnv(env, population, seats, seed=seed, samples=samples)
+    return SoloEnv(wrapped) if len(wrapped.possible_agents) == 1 else wrapped
+
+
+class PopulatedEnv(ParallelEnv):
+    """A step is one round of `env`. `opponents` holds the policy in each filled seat."""
+
+    def __init__(
+        self,
+        env: Any,
+        population: Beliefs | Population,
+        seats: Iterable[object],
+        *,
+        seed: Seed = None,
+        samples: int | None = None,
+    ) -> None:
+        self.game = game = load_game(env, samples=samples)
+        if not isinstance(env, AECEnv | ParallelEnv):
+            own = isinstance(game.origin, PettingZooOrigin)
+            env = private_copy(vars(game.origin)["env"]) if own else GameEnv(game)
+        self.env = env
+        self.metadata = {
+            "name": "rbr_populated_v0",
+            "render_modes": env.metadata.get("render_modes", []),
+        }
+        self.render_mode = getattr(env, "render_mode", None)
+        self._stepper = Stepper(env)
+        names = distinct_names(seats if isinstance(seats, str) else map(str, seats), "seat")
+        filled = {seat_number(name, game.agents) for name in names}
+        everyone = list(enumerate(self._stepper.agents))
+        self.possible_agents = [agent for seat, agent in everyone if seat not in filled]
+        if not self.possible_agents:
+            raise RBRError("every seat is filled; leave one for yourself, or use rbr_agents.run")
+        self.opponents = {
+            agent: RBRPolicy(game, game.agents[seat], population, seed=seed)
+            for seat, agent in everyone
+            if seat in filled
+        }
+        self.agents: list[Any] = []
+
+    def observation_space(self, agent: Any) -> Any:
+        return self.env.observation_space(agent)
+
+    def action_space(self, agent: Any) -> Any:
+        return self.env.action_space(agent)
+
+    def reward_space(self, agent: Any) -> Any:
+        return self.env.unwrapped.reward_space(agent)
+
+    def reset(self, seed: int | None = None, options: Any = None) -> tuple[ByAgent, ByAgent]:
+        self._stepper.reset(seed, options)
+        for policy in self.opponents.values():
+            policy.reset(seed)
+        self.agents = self.possible_agents[:]
+        return self._shown()
+
+    def step(self, actions: Mapping[Any, Any]) -> tuple[ByAgent, ...]:
+        if not self.agents:
+            raise RBRError("no episode is running; call reset first")
+        for agent in self.agents:
+            if agent not in actions:
+                raise RBRError(f"the action of {shown(agent)} is missing")
+        stepper = self._stepper
+        joint = {**actions, **{agent: policy() for agent, policy in self.opponents.items()}}
+
+        def choose(seat: int, turn: Turn) -> Any:
+            return joint[stepper.agents[seat]]
+
+        rewards = dict(zip(stepper.agents, stepper.play(choose), strict=True))
+        for policy in self.opponents.values():
+            if policy.agent.stance.learns:
+                policy.observe(joint)
+        observations, infos = self._shown()
+        terminated, truncated = (
+            {agent: bool(flags.get(agent, False)) for agent in self.agents}
+            for flags in stepper.endings()
+        )
+        own = {agent: rewards[agent] for agent in self.agents}
+        self.agents = [a for a in self.agents if not (terminated[a] or truncated[a])]
+        return observations, own, terminated, truncated, infos
+
+    def render(self) -> Any:
+        return self.env.render()
+
+    def close(self) -> None:
+        self.env.close()
+
+    def _shown(self) -> tuple[ByAgent, ByAgent]:
+        turns = {agent: self._stepper.turn(agent) for agent in self.agents}
+        return (
+            {agent: turn.observation for agent, turn in turns.items()},
+            {agent: dict(turn.info or {}) for agent, turn in turns.items()},
+        )
+
+
+class SoloEnv(gymnasium.Env[Any, Any]):
+    """The one seat that is left, under Gymnasium's API."""
+
+    def __init__(self, populated: PopulatedEnv) -> None:
+        self.populated = populated
+        (self.seat,) = populated.possible_agents
+        self.opponents = populated.opponents
+        self.render_mode = populated.render_mode
+        self.metadata = {"render_fps": 1} | dict(populated.env.metadata) | populated.metadata
+        self.observation_space = populated.observation_space(self.seat)
+        self.action_space = space = populated.action_space(self.seat)
+        origin, seat = populated.game.origin, populated.game.agents.index(str(self.seat))
+        if isinstance(space, Discrete) and isinstance(origin, PettingZooOrigin):
+            legal = np.isin(np.arange(space.n) + space.start, origin.moves[seat])
+            self.action_space = space if legal.all() else _MaskedDiscrete(space, legal)
+
+    def reset(self, *, seed: int | None = None, options: Any = None) -> tuple[Any, dict[str, Any]]:
+        super().reset(seed=seed)
+        observations, infos = self.populated.reset(seed, options)
+        return self._observation(observations), infos[self.seat]
+
+    def step(self, action: Any) -> tuple[Any, Any, bool, bool, dict[str, Any]]:
+        if isinstance(self.action_space, _MaskedDiscrete) and not self.action_space.allows(action):
+            raise RBRError(
+                f"the action {shown(action)} is masked; action_masks() tells which are legal"
+            )
+        observations, *rest = self.populated.step({self.seat: action})
+        reward, terminated, truncated, info = (part[self.seat] for part in rest)
+        reward = reward if np.ndim(reward) else float(reward)
+        return self._observation(observations), reward, terminated, truncated, info
+
+    def action_masks(self) -> Any:
+        """Which actions of a `Discrete` space are legal."""
+        space: Any = self.action_space
+        return space.legal.copy() if isinstance(space, _MaskedDiscrete) else np.ones(space.n, bool)
+
+    def render(self) -> Any:
+        return self.populated.render()
+
+    def close(self) -> None:
+        self.populated.close()
+
+    def _observation(self, observations: ByAgent) -> Any:
+        observation = observations[self.seat]
+        if isinstance(self.observation_space, Discrete):
+            return np.int64(observation)
+        return observation.copy() if isinstance(observation, np.ndarray) else observation
+
+
+class _MaskedDiscrete(Discrete):
+    """Gymnasium samples without a mask, so this space brings its own."""
+
+    def __init__(self, space: Any, legal: Any) -> None:
+        super().__init__(space.n, start=space.start)
+        self.legal = legal
+
+    def allows(self, action: Any) -> bool:
+        return self.contains(action) and bool(self.legal[action - self.start])
+
+    def sample(self, mask: Any = None, probability: Any = None) -> Any:
+        if mask is None and probability is None:
+            mask = self.legal.astype(np.int8)
+        return super().sample(mask, probability)

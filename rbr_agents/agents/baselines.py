@@ -1,0 +1,183 @@
+"""Other models of bounded reasoning. Each gives every seat a mixed strategy.
+
+Level 0 plays uniformly, and a best response is uniform over the actions that tie for best.
+"""
+
+import inspect
+import math
+from collections.abc import Callable, Iterator, Mapping
+from fractions import Fraction
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from rbr_agents.agents.stances import Numbers
+from rbr_agents.arguments import real_number, whole_number
+from rbr_agents.errors import RBRError, at, shown, unknown
+from rbr_agents.formats.calls import parse_call
+from rbr_agents.games.game import Game, utility_of
+
+Profile = list[Numbers]
+
+MAX_LEVEL = 1000
+
+
+def level(game: Game, k: int = 1) -> Profile:
+    """Best responds to level k-1."""
+    return next(islice(levels(game), _level(k), None))
+
+
+def cognitive_hierarchy(game: Game, tau: float = 1.5, k: int | None = None) -> Profile:
+    """Level k best responds to a Poisson(tau) mix of lower levels; without k, that whole mix."""
+    chances = poisson_chances(real_number(tau, "tau"))
+    top = len(chances) - 1 if k is None else _level(k)
+    own = crowd = uniform(game)
+    log_weight = log_total = 0.0
+    for step in range(1, top + 1):
+        own = best_responses(game, crowd)
+        log_weight += math.log(tau / step) if tau else -math.inf
+        log_total = float(np.logaddexp(log_total, log_weight))
+        crowd = _blend(crowd, own, math.exp(log_weight - log_total))
+    return crowd if k is None else own
+
+
+def quantal(game: Game, precision: float = 1.0) -> Profile:
+    """The logit quantal response equilibrium that grows out of uniform play."""
+    from scipy.optimize import root  # Slow to import.
+    from scipy.special import softmax
+
+    precision = real_number(precision, "precision")
+    first = game.preferences[game.agents[0]]
+    alike = first.anonymous and all(p is first for p in game.preferences.values())
+    sizes = game.shape[:1] if alike else game.shape
+
+    def profile(logits: Numbers) -> Profile:
+        own = [softmax(part) for part in np.split(logits, np.cumsum(sizes)[:-1])]
+        return own * len(game.agents) if alike else own
+
+    def excess(logits: Numbers, sharpness: float) -> Numbers:
+        means = expected(game, profile(logits))[: len(sizes)]
+        return np.asarray(logits - sharpness * np.concatenate([m - m.mean() for m in means]))
+
+    logits = np.zeros(sum(sizes))
+    spread = float(np.ptp(excess(logits, 1.0))) or 1.0
+    reached, step = 0.0, 1 / spread
+    for _ in range(400):
+        if reached >= precision:
+            return profile(logits)
+        trial = min(reached + step, precision)
+        guess = logits * (trial / reached if reached else 0)
+        options = {"maxiter": 30, "fatol": 1e-9 * max(1, trial * spread)}
+        try:
+            with np.errstate(all="ignore"):
+                found = root(excess, guess, args=(trial,), method="krylov", options=options)
+        except ValueError:
+            found = None
+        if found is not None and found.success:
+            logits, reached, step = found.x, trial, step * 1.5
+        else:
+            step /= 4
+    raise RBRError(
+        f"the equilibrium could not be followed beyond precision {reached:.3g}; lower it"
+    )
+
+
+MODELS: Mapping[str, Callable[..., Profile]] = {
+    "level": level,
+    "cognitive_hierarchy": cognitive_hierarchy,
+    "quantal": quantal,
+}
+
+
+def named_profile(text: str, game: Game) -> Profile:
+    """The strategies that a text such as `level(k=2)` names."""
+    with at(text):
+        name, parameters = parse_call(text, lambda number: float(Fraction(number)))
+        if name not in MODELS:
+            raise unknown(
+                "strategy",
+                name,
+                MODELS,
+                "give level(k=2), cognitive_hierarchy(tau=1.5), quantal(precision=1) or a table of "
+                "weights",
+            )
+        known = list(inspect.signature(MODELS[name]).parameters)[1:]
+        for key in sorted(parameters.keys() - set(known)):
+            raise unknown("parameter", key, known)
+        return MODELS[name](game, **parameters)
+
+
+def fixed(weights: Mapping[str, Any], game: Game, seat: str) -> Numbers:
+    """A seat's mixed strategy from weights by label, or from a table of those by seat."""
+    if any(isinstance(entry, Mapping) for entry in weights.values()):
+        if not isinstance(weights.get(seat), Mapping):
+            raise RBRError(
+                f"the strategy has no weights for seat {shown(seat)}; add them, or give seats"
+            )
+        weights = weights[seat]
+    labels = game.actions[seat]
+    chances = np.zeros(len(labels))
+    for label, weight in weights.items():
+        if label not in labels:
+            raise unknown(f"action of {shown(seat)}", label, labels)
+        chances[labels.index(label)] = real_number(weight, f"the weight of {shown(label)}")
+    if not chances.any():
+        raise RBRError("a strategy needs a weight above 0")
+    return np.asarray(chances / chances.sum())
+
+
+def uniform(game: Game) -> Profile:
+    by_size = {size: np.full(size, 1 / size) for size in set(game.shape)}
+    return [by_size[size] for size in game.shape]
+
+
+def levels(game: Game) -> Iterator[Profile]:
+    profile = uniform(game)
+    while True:
+        yield profile
+        profile = best_responses(game, profile)
+
+
+def best_responses(game: Game, profile: Profile) -> Profile:
+    made: dict[int, Numbers] = {}
+    payoffs = expected(game, profile)
+    for agent, means in zip(game.agents, payoffs, strict=True):
+        if id(means) not in made:
+            utility = utility_of(game, agent, "this strategy")
+            best = means >= means.max() - max(utility.tolerance, 1e-11 * utility.largest)
+            made[id(means)] = best / best.sum()
+    return [made[id(means)] for means in payoffs]
+
+
+def poisson_chances(mean: float) -> Numbers:
+    """The chances of 0, 1, 2 and so on, as far as they matter."""
+    if mean > 100:
+        raise RBRError(f"a Poisson mean can be at most 100, not {mean:g}")
+    counts = np.arange(1, int(mean + 8 * math.sqrt(mean)) + 12)
+    weights = np.cumprod(np.append(1, mean / counts))
+    chances = weights / weights.sum()
+    return np.asarray(chances[: np.flatnonzero(chances > 1e-12)[-1] + 1])
+
+
+def _level(k: int) -> int:
+    if whole_number(k, "k", least=0) > MAX_LEVEL:
+        raise RBRError(f"k can be at most {MAX_LEVEL:,}")
+    return k
+
+
+def _blend(old: Profile, new: Profile, weight: float) -> Profile:
+    pairs = list(zip(old, new, strict=True))
+    made = {(id(a), id(b)): (1 - weight) * a + weight * b for a, b in pairs}
+    return [made[id(a), id(b)] for a, b in pairs]
+
+
+def expected(game: Game, profile: Profile) -> Profile:
+    """Each seat's expected payoffs. Seats that are alike get one and the same array."""
+    keys = [
+        (id(preference), id(profile[seat])) if preference.anonymous else seat
+        for seat, preference in enumerate(game.preferences.values())
+    ]
+    seats = {key: seat for seat, key in enumerate(keys)}
+    made = {key: game.expected_payoffs(seat, profile) for key, seat in seats.items()}
+    return [made[key] for key in keys]

@@ -1,0 +1,91 @@
+"""`rbr sweep`."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import rbr_agents as rbr
+from rbr_agents.cli import options, output
+from rbr_agents.cli.progress import counting
+from rbr_agents.errors import RBRError, at, shown
+from rbr_agents.formats.files import extension
+
+
+def command(
+    scenario: options.ScenarioArgument,
+    vary: Annotated[
+        list[str],
+        typer.Option(
+            metavar="KEY=A,B",
+            help="Such as seed=0..9, game.high=10,20, naive.share=1,3 or evolution.cost=0,0.1. "
+            "Repeat it for a grid. Use semicolons between values that hold commas.",
+        ),
+    ],
+    of: Annotated[str, typer.Option(metavar="NAME", help="run, tournament or evolve.")] = "run",
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save the table as .csv or .parquet.")
+    ] = None,
+    overwrite: options.Overwrite = False,
+    workers: options.Workers = 1,
+    scheduler: options.Scheduler = None,
+    plot: options.Plot = None,
+    as_json: options.Json = False,
+) -> None:
+    """Repeat a scenario over a grid of values, and give one tidy table."""
+    from rbr_agents.population.sweeps import TABLE_EXTENSIONS
+
+    if out is not None:
+        with at(out):
+            extension(out, TABLE_EXTENSIONS)
+            if out.exists() and not overwrite:
+                raise RBRError(
+                    "the file is there already; choose another, or replace it with --overwrite"
+                )
+    grid = dict(map(_parsed, vary))
+    if len(grid) < len(vary):
+        raise RBRError("a key is varied twice; give all its values in one --vary")
+    with output.users_code(), counting("combinations") as progress:
+        result = rbr.sweep(
+            scenario, grid, of=of, workers=workers, scheduler=scheduler, progress=progress
+        )
+    if out is not None:
+        result.save(out)
+    if as_json:
+        output.print_json(result.to_dict())
+    else:
+        headers = list(result.table[0])
+        numeric = [
+            key for key in headers if not any(isinstance(row[key], str) for row in result.table)
+        ]
+        output.print_table(
+            headers, ([_text(v) for v in row.values()] for row in result.table), numeric=numeric
+        )
+    if out is not None:
+        (output.warn if as_json else output.say)(f"Saved the table to {out}")
+    output.save_extras(result, plot, None, as_json)
+
+
+def _parsed(text: str) -> tuple[str, list[Any]]:
+    key, _, values = text.partition("=")
+    parts = values.split(";") if ";" in values else re.split(r",(?![^()]*\))", values)
+    if not any(parts):
+        raise RBRError(f"--vary takes a key and its values, as in seed=0,1,2, not {shown(text)}")
+    return key.strip(), [value for part in parts if part.strip() for value in _values(part.strip())]
+
+
+def _values(text: str) -> list[Any]:
+    if span := re.fullmatch(r"(\d{1,6})\.\.(\d{1,6})", text):
+        return list(range(int(span[1]), int(span[2]) + 1))
+    for number in (int, float):
+        with suppress(ValueError):
+            return [number(text)]
+    return [text]
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.5g}"
+    return "-" if value is None else str(value)

@@ -1,0 +1,67 @@
+"""A game as NumPy's `.npz`. Pickles are never read or written.
+
+Ours holds the game file's content as the text `game`, with each table as an array `table_SEAT`. Any
+other holds one utility table an agent, or a single array that stacks them.
+"""
+
+import io
+import json
+import math
+import re
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rbr_agents.errors import RBRError, blaming, shown
+from rbr_agents.formats.files import read_bytes, write_bytes
+from rbr_agents.formats.game_file import KINDS, game_document, game_from_document
+from rbr_agents.games.game import Game
+from rbr_agents.games.limits import MAX_PAYOFFS
+
+
+def read(path: Path) -> Game:
+    data = io.BytesIO(read_bytes(path, most=16 * MAX_PAYOFFS))
+    with blaming("not a readable .npz of plain arrays"), zipfile.ZipFile(data) as archive:
+        if sum(entry.file_size for entry in archive.infolist()) > 16 * MAX_PAYOFFS:
+            raise RBRError(f"the arrays are too large; the limit is {MAX_PAYOFFS:,} payoffs")
+        arrays = {
+            entry.filename.removesuffix(".npy"): _array(archive, entry)
+            for entry in archive.infolist()
+        }
+    if "game" in arrays and arrays["game"].dtype.kind == "U":
+        with blaming("the array game does not describe a game"):
+            document = json.loads(arrays["game"].item())
+            for entry in document["preferences"].values():
+                entry.update({kind: arrays[entry[kind]] for kind in KINDS if kind in entry})
+        return game_from_document(document)
+    tables = list(arrays.values())
+    if len(tables) == 1 and tables[0].ndim > 1:
+        return Game.from_utilities(tables[0])
+    unnamed = all(re.fullmatch(r"arr_\d+", name) for name in arrays)
+    return Game.from_utilities(tables, agents=None if unnamed else list(arrays))
+
+
+def write(game: Game, path: Path) -> None:
+    document = game_document(game, arrays=True)
+    arrays: dict[str, Any] = {}
+    for seat, entry in enumerate(document["preferences"].values()):
+        for kind in KINDS.keys() & entry.keys():
+            table, entry[kind] = entry[kind], f"table_{seat}"
+            arrays[entry[kind]] = table.astype(str) if table.dtype == object else table
+    data = io.BytesIO()
+    np.savez_compressed(data, game=json.dumps(document), **arrays)
+    write_bytes(path, data.getvalue())
+
+
+def _array(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Any:
+    """NumPy sets aside what a header claims before it reads, so the claim is checked first."""
+    npy = np.lib.format
+    with archive.open(entry) as file:
+        short = npy.read_magic(file) == (1, 0)
+        shape, _, kind = (npy.read_array_header_1_0 if short else npy.read_array_header_2_0)(file)
+        if not kind.hasobject and math.prod(shape) * max(kind.itemsize, 1) > entry.file_size:
+            raise RBRError(f"the array {shown(entry.filename)} claims more numbers than it holds")
+        file.seek(0)
+        return npy.read_array(file, allow_pickle=False)

@@ -1,0 +1,1 @@
+"""How the shares of types change when those that earn more spread."""

@@ -1,0 +1,51 @@
+"""The `[evolution]` table of a scenario."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from rbr_agents.arguments import probability, real_number, whole_number
+from rbr_agents.errors import RBRError, unknown
+
+METHODS = ("replicator", "moran")
+POPULATIONS = ("one", "per_seat")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evolution:
+    """`cost` is paid for each node of a type's minimised graph, and `intensity` scales all payoffs.
+
+    `mutation` is the chance that a birth is a mutant, or for the replicator the rate of mutation.
+    `size`, `repeats` and `edits`, the share of mutants with an edited graph, are for `moran`.
+    """
+
+    method: str = "replicator"
+    populations: str | None = None
+    generations: int = 500
+    cost: float = 0.0
+    intensity: float | None = None
+    mutation: float = 0.0
+    edits: float = 0.0
+    size: int = 100
+    repeats: int = 1
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise unknown("method", self.method, METHODS)
+        if self.populations not in (None, *POPULATIONS):
+            raise unknown("populations", self.populations, POPULATIONS)
+        vars(self).update(
+            generations=whole_number(self.generations, "generations", 1, 10**9),
+            size=whole_number(self.size, "size", 2, 10**9),
+            repeats=whole_number(self.repeats, "repeats", least=1),
+            cost=real_number(self.cost, "cost"),
+            mutation=probability(self.mutation, "mutation"),
+            edits=probability(self.edits, "edits"),
+            intensity=None if self.intensity is None else real_number(self.intensity, "intensity"),
+        )
+        if self.edits and (self.method != "moran" or not self.mutation):
+            raise RBRError('edits needs method = "moran" and a mutation above 0')
+
+    def replace(self, /, **changes: Any) -> "Evolution":
+        for key in sorted(changes.keys() - vars(self).keys()):
+            raise unknown("key", key, vars(self))
+        return Evolution(**vars(self) | changes)

@@ -1,0 +1,127 @@
+"""What types earn against each other: worked out from their chances of each action, or played."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+from rbr_agents.agents.baselines import expected
+from rbr_agents.agents.stances import Numbers
+from rbr_agents.errors import RBRError
+from rbr_agents.games.game import Game, utility_of
+from rbr_agents.population.breeds import Breed
+from rbr_agents.population.episodes import Referee
+from rbr_agents.population.job import batch_size
+from rbr_agents.population.matching import Seating
+from rbr_agents.population.scenario import Scenario
+from rbr_agents.population.tally import payoff_units
+
+# The most line-ups, with a type in each seat, that are worked out or played one by one.
+MAX_LINE_UPS = 20_000
+LEAST_EPISODES = 100
+
+
+class Field:
+    """A game, and for each seat a row for each of its types with the chance of each action."""
+
+    def __init__(self, game: Game, plays: Sequence[Numbers]) -> None:
+        # Seats that play alike share one array, which is how large games notice that they do.
+        distinct = {(own.shape, own.tobytes()): own for own in plays}
+        self.game, self.plays = game, [distinct[own.shape, own.tobytes()] for own in plays]
+        self.shape = tuple(len(own) for own in plays)
+
+    @property
+    def small(self) -> bool:
+        return len(self.shape) <= 16 and math.prod(self.shape) <= MAX_LINE_UPS
+
+    def payoffs(self, shares: Sequence[Numbers]) -> list[Numbers]:
+        """For each seat, what each of its types earns if every other seat has these shares."""
+        pairs = list(zip(shares, self.plays, strict=True))
+        mixtures = {(id(share), id(own)): share @ own for share, own in pairs}
+        means = expected(self.game, [mixtures[id(share), id(own)] for share, own in pairs])
+        return [own @ mean for own, mean in zip(self.plays, means, strict=True)]
+
+    @cached_property
+    def tables(self) -> Numbers:
+        """For a small field: by seat, and then by the type in each seat, the mean payoff."""
+        tables = np.empty((len(self.shape), *self.shape))
+        for seat, preference in enumerate(self.game.preferences.values()):
+            if preference.core is preference:
+                table = self.game.payoffs(seat)
+                for own in self.plays:
+                    table = np.tensordot(table, own, axes=(0, 1))
+                tables[seat] = table
+                continue
+            for line_up in product(
+                *(range(1 if s == seat else n) for s, n in enumerate(self.shape))
+            ):
+                mixtures = [own[kind] for own, kind in zip(self.plays, line_up, strict=True)]
+                cells = (*line_up[:seat], slice(None), *line_up[seat + 1 :])
+                tables[seat][cells] = self.plays[seat] @ self.game.expected_payoffs(seat, mixtures)
+        return tables
+
+
+def is_exact(scenario: Scenario) -> bool:
+    revises = scenario.rounds > 1 and any(kind.revision != "none" for kind in scenario.population)
+    return not revises and all(breed.exact for breed in scenario.breeds)
+
+
+def entrants(scenario: Scenario, needed_by: str) -> list[list[int]]:
+    """For each seat, the numbers of the types that may take it."""
+    kinds: list[list[int]] = [[] for _ in scenario.game.agents]
+    for agent in scenario.game.agents:
+        utility_of(scenario.game, agent, needed_by)
+    for number, breed in enumerate(scenario.breeds):
+        for seat in breed.seats:
+            kinds[seat].append(number)
+    return kinds
+
+
+def exact_field(game: Game, breeds: Sequence[Sequence[Breed]], seed: int) -> Field:
+    rows = ([breed.probabilities(seat, seed) for breed in own] for seat, own in enumerate(breeds))
+    return Field(game, [np.array(own) for own in rows])
+
+
+class Played:
+    """The mean payoffs of every line-up, by playing each for the same number of episodes.
+
+    `tables` is as a field's. `covariances` are those of the means: by line-up and two seats, in
+    `unit`s squared.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        kinds: Sequence[Sequence[int]],
+        progress: Callable[[int, int], None] | None,
+    ) -> None:
+        shape, seats = tuple(map(len, kinds)), len(kinds)
+        if seats > 16 or math.prod(shape) > MAX_LINE_UPS:
+            raise RBRError(
+                f"types that learn or run your code must be played in every line-up, and there are "
+                f"more than {MAX_LINE_UPS:,} line-ups or 16 seats; use fewer types or seats"
+            )
+        self.episodes = count = max(LEAST_EPISODES, scenario.episodes // math.prod(shape))
+        self.unit = payoff_units(scenario)[0]
+        self.tables, self.covariances = np.empty((seats, *shape)), np.empty((*shape, seats, seats))
+        referee, step = Referee(scenario), batch_size(scenario)
+        for number, line_up in enumerate(np.ndindex(shape)):
+            types = np.array([own[kind] for own, kind in zip(kinds, line_up, strict=True)])
+            first, sums, products = np.zeros(0), np.zeros(seats), np.zeros((seats, seats))
+            for start in range(number * count, (number + 1) * count, step):
+                episodes = range(start, min(start + step, (number + 1) * count))
+                rounds = referee.play(
+                    episodes, Seating(np.repeat(types[:, None], len(episodes), 1))
+                )
+                means = np.asarray(sum(r.payoffs[0] / self.unit for r in rounds)) / scenario.rounds
+                first = first if first.size else means[:, 0].copy()
+                means -= first[:, None]  # Sums of squares lose less near zero.
+                sums, products = sums + means.sum(axis=1), products + means @ means.T
+                if progress:
+                    progress(episodes.stop, count * math.prod(shape))
+            self.tables[(slice(None), *line_up)] = (first + sums / count) * self.unit
+            self.covariances[line_up] = (products - np.outer(sums, sums) / count) / (
+                count * (count - 1)
+            )

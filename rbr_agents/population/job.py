@@ -1,0 +1,72 @@
+"""A run cut into parts that can be played anywhere and in any order.
+
+A part is a number of batches. Both sizes depend on the scenario alone, so sums are always taken in
+the same order and any number of workers gives the same result to the last bit.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+from rbr_agents.population.episodes import Referee
+from rbr_agents.population.scenario import Scenario
+from rbr_agents.population.tally import Tally, Teller
+
+
+class Part(NamedTuple):
+    """`parquet` holds every play, if the job records them."""
+
+    tally: Tally
+    parquet: bytes | None
+
+
+def batch_size(scenario: Scenario) -> int:
+    """Small enough for the processor's cache, but long enough to spread the cost of each seat."""
+    seats = len(scenario.game.agents)
+    quick = scenario.engine == "table" and all(breed.exact for breed in scenario.breeds)
+    spread = min(1024, 2**20 // (seats * scenario.rounds)) if quick else 0
+    return max(1, spread, (2**14 if quick else 2**12) // (seats * scenario.rounds))
+
+
+class Job:
+    def __init__(self, scenario: Scenario, *, record: bool = False) -> None:
+        self.scenario, self.record = scenario, record
+        self.batch = batch_size(scenario)
+        plays = self.batch * len(scenario.game.agents) * scenario.rounds
+        batches = min(scenario.episodes // self.batch // 64, 2**24 // plays)
+        self.part = self.batch * max(1, batches)
+
+    def __len__(self) -> int:
+        return -(-self.scenario.episodes // self.part)
+
+    def episodes(self, part: int) -> range:
+        return range(self.scenario.episodes)[part * self.part : (part + 1) * self.part]
+
+    @cached_property
+    def referee(self) -> Referee:
+        return Referee(self.scenario)
+
+    def play(self, part: int, played: Callable[[int], None] = lambda count: None) -> Part:
+        """`played` hears now and then how many of the part's episodes are over."""
+        episodes, tally, recorder = self.episodes(part), None, None
+        if self.record:
+            from rbr_agents.population.storage.records import Recorder  # PyArrow is slow to import.
+
+            recorder = Recorder(self.scenario)
+        for start in range(0, len(episodes), self.batch):
+            batch = episodes[start : start + self.batch]
+            seating = self.scenario.matching.seat(batch)
+            rounds = self.referee.play(batch, seating, lambda n, before=start: played(before + n))  # type: ignore[misc]
+            counted = self._teller.count(
+                seating.types, recorder.noting(batch, seating, rounds) if recorder else rounds
+            )
+            tally = tally + counted if tally else counted
+        assert tally is not None
+        return Part(tally, recorder.finish(tally) if recorder else None)
+
+    @cached_property
+    def _teller(self) -> Teller:
+        return Teller(self.referee)
+
+    def __getstate__(self) -> dict[str, object]:
+        return {key: vars(self)[key] for key in ("scenario", "record", "batch", "part")}

@@ -1,0 +1,129 @@
+"""Who can meet whom: a network of individuals, from a name, a file of edges or a NetworkX graph."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from rbr_agents.arguments import probability, whole_number
+from rbr_agents.errors import RBRError, at, shown, unknown
+from rbr_agents.formats.calls import parse_call
+from rbr_agents.formats.documents import checked
+from rbr_agents.formats.loading import names_a_file
+from rbr_agents.formats.sheets import read_rows
+from rbr_agents.games.dominance import Actions
+
+MAX_EDGES = 20_000_000
+NAMED: dict[str, dict[str, Any]] = {
+    "ring": {"neighbours": 2},
+    "small_world": {"neighbours": 4, "rewiring": 0.1},
+    "scale_free": {"links": 2},
+}
+
+
+class _Written(msgspec.Struct):
+    edges: list[Any]
+    types: dict[str, str] = {}
+
+
+@dataclass(frozen=True, eq=False)
+class Contacts:
+    """Each edge once, between individuals by number, and the types of those who were given one."""
+
+    size: int
+    edges: Actions
+    types: Mapping[int, str]
+    names: tuple[str, ...] | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        names = np.array(self.names or range(self.size), dtype=object)
+        types = {str(names[number]): name for number, name in self.types.items()}
+        return {"edges": names[self.edges].tolist(), "types": types}
+
+
+def load_network(source: Any, individuals: int | None, seed: int, folder: Path) -> Contacts:
+    if isinstance(source, str) and not names_a_file(source, folder):
+        with at(source):
+            return _named(
+                *parse_call(source, lambda text: float(Fraction(text))), individuals, seed
+            )
+    if isinstance(source, str | os.PathLike):
+        with at(folder / source):
+            contacts = _from_file(folder / source)
+    elif isinstance(source, Mapping):
+        written = checked(source, _Written)
+        contacts = _numbered(written.edges, written.types)
+    elif hasattr(source, "adj"):
+        types = {str(node): kind for node, kind in source.nodes(data="type") if kind is not None}
+        contacts = _numbered(source.edges(), types)
+    elif isinstance(source, Iterable):
+        contacts = _numbered(source, {})
+    else:
+        raise RBRError(f"a network is a name, a CSV file, edges or a graph, not {shown(source)}")
+    if individuals not in (None, contacts.size):
+        raise RBRError(
+            f"its edges join {contacts.size:,} individuals, not {individuals:,}; leave individuals "
+            "out"
+        )
+    return contacts
+
+
+def _from_file(path: Path) -> Contacts:
+    header, *rows = read_rows(path)
+    if [cell.casefold() for cell in header.cells] != ["source", "target"]:
+        raise RBRError(f"line {header.line} must be the header source,target")
+    for row in rows:
+        if not all(row.cells):
+            raise RBRError(f"line {row.line}: an edge needs a source and a target")
+    return _numbered((row.cells for row in rows), {})
+
+
+def _numbered(edges: Iterable[Any], types: Mapping[str, str]) -> Contacts:
+    pairs = []
+    for edge in edges:
+        if not isinstance(edge, list | tuple | np.ndarray) or len(edge) != 2:
+            raise RBRError(f"an edge is a pair of individuals, not {shown(edge)}")
+        pairs.append((str(edge[0]), str(edge[1])))
+        if pairs[-1][0] == pairs[-1][1]:
+            raise RBRError(f"an edge joins {shown(edge[0])} to itself; remove it")
+    if not pairs:
+        raise RBRError("there must be at least one edge")
+    # Shorter names first, so that 0, 1, 2 and so on keep their numbers.
+    names = sorted({name for pair in pairs for name in pair}, key=lambda name: (len(name), name))
+    numbers = {name: number for number, name in enumerate(names)}
+    for name in sorted(types.keys() - numbers.keys()):
+        raise RBRError(f"{shown(name)} has a type but no edge")
+    ends = np.array([[numbers[a], numbers[b]] for a, b in pairs])
+    placed = {numbers[name]: kind for name, kind in types.items()}
+    return Contacts(len(names), np.unique(np.sort(ends), axis=0), placed, tuple(names))
+
+
+def _named(name: str, given: dict[str, Any], size: int | None, seed: int) -> Contacts:
+    import networkx as nx  # Slow to import.
+
+    if name not in NAMED:
+        raise unknown("network", name, NAMED)
+    for key in sorted(given.keys() - NAMED[name].keys()):
+        raise unknown("parameter", key, NAMED[name])
+    if size is None:
+        raise RBRError("say how many individuals there are, as in individuals = 1000")
+    parameters = NAMED[name] | given
+    key = next(iter(parameters))
+    degree = whole_number(parameters[key], key, least=1)
+    if degree >= size or degree * size > MAX_EDGES:
+        raise RBRError(
+            f"{key} must be below the {size:,} individuals, and give at most {MAX_EDGES:,} edges"
+        )
+    if name == "scale_free":
+        graph = nx.barabasi_albert_graph(size, degree, seed=seed)
+    elif degree % 2:
+        raise RBRError("neighbours must be even: half lie on each side")
+    else:
+        rewiring = probability(parameters.get("rewiring", 0), "rewiring")
+        graph = nx.watts_strogatz_graph(size, degree, rewiring, seed=seed)
+    return Contacts(size, np.unique(np.sort(np.array(graph.edges())), axis=0), {})

@@ -1,0 +1,105 @@
+"""The stances met in a run, by number, so that whole arrays of players can choose and learn at
+once.
+
+Arrays have a row a seat and a column an episode.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from rbr_agents.agents.mind import Mind
+from rbr_agents.agents.stances import Custom, Numbers, Stance
+from rbr_agents.games.dominance import Actions, Mask
+from rbr_agents.population.breeds import Breed
+
+
+class Roster:
+    def __init__(self, breeds: Sequence[Breed], seed: int) -> None:
+        self.stances: list[Stance] = []
+        self._breeds, self._seed = breeds, seed
+        self._numbers: dict[int, int] = {}
+        # Minds with a named rule play evenly over a stretch of one list. For the rest it is empty.
+        self._listed: list[int] = [0]
+        self._places: dict[bytes, int] = {}
+        self._stretches: list[tuple[int, int]] = []
+        self._arrays: tuple[Actions, Numbers, Actions] | None = None
+        self._uneven = False
+        self._first = np.zeros((len(breeds[0].game.agents), len(breeds)), dtype=np.intp)
+        for kind, breed in enumerate(breeds):
+            for seat in () if breed.varies else breed.seats:
+                self._first[seat, kind] = self.number(breed.stance(seat))
+
+    def number(self, stance: Stance) -> int:
+        number = self._numbers.setdefault(id(stance), len(self.stances))
+        if number == len(self.stances):
+            even = stance.favourites if isinstance(stance, Mind) and stance.exact else np.arange(0)
+            if even.tobytes() not in self._places:
+                self._places[even.tobytes()] = len(self._listed) if len(even) else 0
+                self._listed += even.tolist()
+            self.stances.append(stance)
+            self._stretches.append((self._places[even.tobytes()], len(even)))
+            self._arrays, self._uneven = None, self._uneven or not len(even)
+        return number
+
+    def opening(self, types: Actions, variants: Actions | None) -> Actions:
+        """The stances in which members of these types and variants meet."""
+        seats, kinds = self._first.shape
+        slots = types + np.arange(seats)[:, None] * kinds
+        numbers = self._first.take(slots)
+        if variants is not None:
+            varying = np.array([breed.varies for breed in self._breeds])[types]
+            keys, back = np.unique((variants * seats * kinds + slots)[varying], return_inverse=True)
+            met = [
+                self.number(
+                    self._breeds[key % kinds].stance(
+                        key // kinds % seats, key // kinds // seats, self._seed
+                    )
+                )
+                for key in keys.tolist()
+            ]
+            numbers[varying] = np.array(met, dtype=np.intp)[back]
+        return numbers
+
+    def choose(self, numbers: Actions, draws: Numbers) -> Actions:
+        """Everyone's action, except for users' own agents, which have a state of their own."""
+        if self._arrays is None:
+            starts, counts = np.array(self._stretches).T
+            self._arrays = starts.copy(), counts.astype(np.float64), np.array(self._listed)
+        starts, lengths, listed = self._arrays
+        sizes = lengths.take(numbers)
+        actions: Actions = listed.take(starts.take(numbers) + (draws * sizes).astype(np.intp))
+        for stance, cells in self.groups(numbers, sizes == 0) if self._uneven else ():
+            if not isinstance(stance, Custom):
+                actions.flat[cells] = stance.actions_for(draws.take(cells))
+        return actions
+
+    def observe(self, numbers: Actions, actions: Actions) -> tuple[Mask, Actions]:
+        """Who is surprised by a round, and everyone's stance after it."""
+        surprised, after = np.zeros(numbers.shape, dtype=bool), numbers.copy()
+        for stance, cells in self.groups(numbers):
+            if not isinstance(stance, Mind):
+                continue
+            episodes = cells % numbers.shape[1]
+            depths = stance.allowing_depths(actions, episodes)
+            hit = (depths >= 0).any(axis=0)
+            surprised.flat[cells] = hit
+            if stance.learns and hit.any():
+                _, first, back = np.unique(
+                    depths[:, hit], axis=1, return_index=True, return_inverse=True
+                )
+                seen = actions[:, episodes[hit][first]].T.tolist()
+                revised = np.array([self.number(stance.after(row)) for row in seen])
+                after.flat[cells[hit]] = revised[back.ravel()]
+        return surprised, after
+
+    def groups(
+        self, numbers: Actions, among: Mask | None = None
+    ) -> Iterator[tuple[Stance, Actions]]:
+        """Each stance that is present, with its flat places in `numbers`."""
+        cells = np.arange(numbers.size) if among is None else np.flatnonzero(among)
+        cells = cells[numbers.take(cells).argsort(kind="stable")]
+        ordered = numbers.take(cells)
+        starts = np.flatnonzero(np.diff(ordered, prepend=-1)).tolist()
+        for start, stop in zip(starts, [*starts[1:], len(cells)], strict=False):
+            yield self.stances[ordered[start]], cells[start:stop]

@@ -1,0 +1,1 @@
+"""Run folders: what they hold, writing them safely, and their report."""

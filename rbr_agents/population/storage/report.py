@@ -1,0 +1,123 @@
+"""One self-contained HTML page for a run folder, made from its JSON files alone."""
+
+import base64
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from rbr_agents.errors import RBRError, at, listed
+from rbr_agents.formats.belief_file import graph_document, graph_from_document
+from rbr_agents.formats.files import extension, write_bytes
+from rbr_agents.formats.text import NO_DIFFERENCE, actions_left, printable
+from rbr_agents.population import tables
+from rbr_agents.population.evolution.evolving import evolve
+from rbr_agents.population.evolution.outcome import EvolutionResult
+from rbr_agents.population.fields import is_exact
+from rbr_agents.population.results import RunResult
+from rbr_agents.population.scenario import Scenario
+from rbr_agents.population.standings import TournamentResult
+from rbr_agents.population.storage.reading import read_manifest, read_stored, unfinished
+from rbr_agents.population.tournaments import tournament
+
+MOST_SEATS_LISTED = 12
+MOST_GRAPHS = 24
+
+
+def report(folder: str | os.PathLike[str], out: str | os.PathLike[str] | None = None) -> Path:
+    """Write the page of a run folder, by default as `report.html` in it, and return its path."""
+    return write_page(Path(folder), None if out is None else Path(out))
+
+
+def extras_for(scenario: Scenario) -> dict[str, Any]:
+    """What the page needs of the scenario: small graphs, and other results that come cheaply."""
+    from rbr_agents.pictures.graphs import fits
+
+    extras: dict[str, Any] = {"graphs": {}}
+    for breed in scenario.breeds[:MOST_GRAPHS]:
+        graph = None if breed.graph is None else breed.graph.minimised()
+        if graph is not None and (breed.viewpoint is not None or len(breed.seats) == 1):
+            graph = graph.view(breed.seats[0] if breed.viewpoint is None else breed.viewpoint)
+        small = graph is not None and fits(graph) and len(graph) <= 40
+        extras["graphs"][breed.kind.name] = {
+            "label": breed.kind.label,
+            "graph": graph_document(graph) if graph is not None and small else None,
+            "nodes": None if graph is None else len(graph),
+        }
+    if is_exact(scenario) and len(scenario.game.agents) <= MOST_SEATS_LISTED:
+        with suppress(RBRError):  # Such as payoffs that are not one number.
+            extras["tournament"] = tournament(scenario).to_dict()
+            if scenario.evolution.method == "replicator":
+                extras["evolution"] = evolve(scenario).to_dict()
+    return extras
+
+
+def write_page(folder: Path, out: Path | None = None) -> Path:
+    import jinja2  # Slow to import.
+
+    out = out or folder / "report.html"
+    manifest = read_manifest(folder)
+    run = read_stored(folder / "summary.json", RunResult.from_dict)
+    standings = read_stored(folder / "tournament.json", TournamentResult.from_dict)
+    evolution = read_stored(folder / "evolution.json", EvolutionResult.from_dict)
+    if (first := run or standings or evolution) is None:
+        raise unfinished(folder)
+    graphs, *cheap = read_stored(folder / "report.json", _read_extras) or ([], None, None)
+    standings, evolution = standings or cheap[0], evolution or cheap[1]
+    pages = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        trim_blocks=True,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+    )
+    with at(out):
+        extension(out, (".html", ".htm"))
+        page = pages.get_template("report.html.jinja").render(
+            first=first,
+            run=run,
+            standings=standings,
+            evolution=evolution,
+            graphs=graphs,
+            play=_play_table(run) if run else None,
+            versions=manifest["versions"],
+            tables=tables,
+            no_difference=NO_DIFFERENCE,
+            picture=_picture,
+        )
+        write_bytes(out, page.encode(errors="backslashreplace"))
+    return out
+
+
+def _read_extras(extras: Any) -> tuple[list[Any], Any, Any]:
+    graphs = [
+        (
+            name,
+            entry["label"],
+            entry["nodes"],
+            graph_from_document(entry["graph"]) if entry["nodes"] and entry["graph"] else None,
+        )
+        for name, entry in extras["graphs"].items()
+    ]
+    return (
+        graphs,
+        TournamentResult.from_dict(extras["tournament"]) if "tournament" in extras else None,
+        EvolutionResult.from_dict(extras["evolution"]) if "evolution" in extras else None,
+    )
+
+
+def _picture(figure: Any) -> str:
+    """As an image, a drawing can run no script and share no names with the page."""
+    from rbr_agents.pictures.canvas import rendered
+
+    return "data:image/svg+xml;base64," + base64.b64encode(rendered(figure, "svg")).decode()
+
+
+def _play_table(run: RunResult) -> tables.Table:
+    rows = []
+    for name, kind in run.types.items():
+        for seat, left in list(kind.rationalisable.items())[:MOST_SEATS_LISTED]:
+            may = actions_left(left, run.actions[seat], 60)
+            rows.append([name, seat, may, tables.most_played(kind.actions[seat])])
+    more = list(run.actions)[MOST_SEATS_LISTED:]
+    note = f"summary.json also has {listed(more, 3)}." if more else ""
+    return tables.Table(["type", "seat", "may play", "did play"], rows, (), note)

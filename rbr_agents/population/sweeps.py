@@ -1,0 +1,174 @@
+"""One scenario under every combination of some values, as one tidy table."""
+
+import math
+import os
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, fields, replace
+from itertools import product
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rbr_agents.errors import RBRError, at, listed, shown, unknown
+from rbr_agents.formats.files import extension, write_bytes
+from rbr_agents.formats.loading import names_a_file
+from rbr_agents.formats.sheets import write_rows
+from rbr_agents.population.evolution.evolving import evolve
+from rbr_agents.population.results import Result, Row
+from rbr_agents.population.scenario import Scenario
+from rbr_agents.population.scenario_file import ScenarioSource, scenario_with
+from rbr_agents.population.simulation import run
+from rbr_agents.population.tournaments import tournament
+from rbr_agents.population.types import AgentType
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+KINDS = ("run", "tournament", "evolve")
+TABLE_EXTENSIONS = (".csv", ".parquet")
+PLAIN_KEYS = (
+    "game",
+    "episodes",
+    "rounds",
+    "seed",
+    "engine",
+    "individuals",
+    "network",
+    "tolerance",
+    "samples",
+)
+MAX_POINTS = 1_000_000
+
+
+@dataclass(frozen=True)
+class SweepResult(Result):
+    """`table` has the `varied` keys, and then the columns of each result."""
+
+    scenario: str
+    question: str
+    of: str
+    varied: tuple[str, ...]
+    table: tuple[Row, ...]
+
+    def rows(self) -> list[Row]:
+        return [dict(row) for row in self.table]
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the table as `.csv` or `.parquet`."""
+        with at(path):
+            if extension(Path(path), TABLE_EXTENSIONS) == ".csv":
+                write_rows(
+                    Path(path), [list(self.table[0]), *([*row.values()] for row in self.table)]
+                )
+            else:
+                write_bytes(Path(path), self.to_frame().to_parquet())
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
+        """Draw a line a type against the first key. With `path`, save it as PNG, SVG or PDF."""
+        from rbr_agents.pictures.sweeps import draw  # Matplotlib is slow to import.
+
+        return draw(self, path)
+
+
+def sweep(
+    scenario: ScenarioSource,
+    vary: Mapping[str, Iterable[Any]],
+    *,
+    of: str = "run",
+    workers: int = 1,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> SweepResult:
+    """A run, tournament or evolution for each combination of the values in `vary`.
+
+    A key is one of the scenario's, such as `seed`, or `game.PARAMETER`, `evolution.KEY` or
+    `TYPE.KEY`, such as `naive.share`. Every combination is checked before the first is played.
+    """
+    if of not in KINDS:
+        raise unknown("kind of sweep", of, KINDS)
+    if of != "run" and (workers != 1 or scheduler):
+        raise RBRError("workers and scheduler apply only to a sweep of runs")
+    base = scenario_with(scenario)
+    lists = {
+        key: [] if isinstance(v, str) or not isinstance(v, Iterable) else list(v)
+        for key, v in vary.items()
+    }
+    if not lists or not 0 < math.prod(map(len, lists.values())) <= MAX_POINTS:
+        raise RBRError(
+            f"a sweep needs a list of values for each key, and at most {MAX_POINTS:,} combinations"
+        )
+    points = [dict(zip(lists, values, strict=True)) for values in product(*lists.values())]
+    for point in points:
+        _varied(base, point)
+    cells = {key: _cell(values) for key, values in lists.items()}
+    table = []
+    for done, point in enumerate(points, start=1):
+        changed = _varied(base, point)
+        with at(_named(point)):
+            if of == "run":
+                rows = run(changed, workers=workers, scheduler=scheduler).rows()
+            else:
+                rows = (
+                    tournament(changed).rows()
+                    if of == "tournament"
+                    else evolve(changed).final_rows()
+                )
+        table += [{key: cells[key](value) for key, value in point.items()} | row for row in rows]
+        if progress:
+            progress(done, len(points))
+    columns = list(
+        dict.fromkeys(key for row in table for key, value in row.items() if value is not None)
+    )
+    columns.sort(key=lambda key: key not in lists)
+    tidy = tuple({key: row.get(key) for key in columns} for row in table)
+    return SweepResult(base.name, base.question, of, tuple(lists), tidy)
+
+
+def _cell(values: list[Any]) -> Callable[[Any], Any]:
+    """A column holds numbers if all its values are, and otherwise text."""
+    if all(hasattr(value, "__float__") for value in values):
+        return int if all(hasattr(value, "__index__") for value in values) else float
+    return str
+
+
+def _named(point: Mapping[str, Any]) -> str:
+    return listed(f"{key}={value}" for key, value in point.items())
+
+
+def _varied(base: Scenario, point: Mapping[str, Any]) -> Scenario:
+    changes = {key: value for key, value in point.items() if key in PLAIN_KEYS}
+    types, settings = {kind.name: kind for kind in base.population}, {}
+    type_keys = [field.name for field in fields(AgentType)][1:]
+    with at(_named(point)):
+        for key in (key for key in point if key not in PLAIN_KEYS):
+            owner, _, name = key.removeprefix("population.").rpartition(".")
+            if owner in types and name in type_keys:
+                types[owner] = replace(types[owner], **{name: point[key]})
+            elif owner == "evolution":
+                settings[name] = point[key]
+            elif owner == "game":
+                changes["game"] = _with_parameter(
+                    changes.get("game", base.arguments["game"]), name, point[key]
+                )
+            else:
+                known = [*PLAIN_KEYS, *(f"{kind}.{own}" for kind in types for own in type_keys)]
+                raise unknown(
+                    "key",
+                    key,
+                    known,
+                    f"use {listed(PLAIN_KEYS)}, game.PARAMETER, evolution.KEY or TYPE.KEY",
+                )
+        return base.replace(
+            **changes, population=types.values(), evolution=base.evolution.replace(**settings)
+        )
+
+
+def _with_parameter(game: Any, name: str, value: Any) -> str:
+    if not isinstance(game, str) or names_a_file(game):
+        raise RBRError(f"the game {shown(game)} has no parameters; vary game itself")
+    setting = f"{name}={value}"
+    changed, found = re.subn(
+        rf"(?<=[(,])\s*{re.escape(name)}\s*=[^,()]*", lambda _: setting, game, count=1
+    )
+    stem, _, rest = game.partition("(")
+    return changed if found else f"{stem}({setting}{',' + rest if rest.strip(' )') else ')'}"

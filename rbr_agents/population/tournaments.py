@@ -1,0 +1,165 @@
+"""Every type against every mix of opponents."""
+
+import math
+import os
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import reduce
+
+import numpy as np
+
+from rbr_agents.agents.stances import Numbers
+from rbr_agents.games.dominance import Actions
+from rbr_agents.games.game import Game
+from rbr_agents.population.estimates import Estimate, interval
+from rbr_agents.population.fields import Field, Played, entrants, exact_field, is_exact
+from rbr_agents.population.matching import shares_by_seat
+from rbr_agents.population.scenario import Scenario
+from rbr_agents.population.scenario_file import ScenarioSource, scenario_with
+from rbr_agents.population.standings import Match, TournamentResult
+
+
+def tournament(
+    scenario: ScenarioSource,
+    *,
+    episodes: int | None = None,
+    seed: int | None = None,
+    engine: str | None = None,
+    simulate: bool = False,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    progress: Callable[[int, int], None] | None = None,
+) -> TournamentResult:
+    """Each type's mean payoff a round against each mix of opponents, and against the population.
+
+    It is exact unless a type revises over several rounds or runs the user's code, or `simulate` is
+    set. Then the episodes are shared among the line-ups, with at least 100 each.
+    """
+    scenario = scenario_with(scenario, episodes=episodes, seed=seed, engine=engine)
+    kinds = entrants(scenario, "a tournament")
+    if out is None:
+        return _held(scenario, kinds, simulate, progress)
+
+    from rbr_agents.population.storage.folder import opened  # Slow to import.
+
+    with opened(out, scenario, overwrite=overwrite) as folder:
+        folder.begin("tournament")
+        folder.keep("tournament", result := _held(scenario, kinds, simulate, progress))
+    return result
+
+
+def _held(
+    scenario: Scenario,
+    kinds: list[list[int]],
+    simulate: bool,
+    progress: Callable[[int, int], None] | None,
+) -> TournamentResult:
+    names, game = [kind.name for kind in scenario.population], scenario.game
+    shares = shares_by_seat(scenario.breeds)
+    # A type's seats count as often as it sits in them. One with no share is a newcomer in any.
+    seating = np.where(
+        shares.any(axis=0), shares, [[k in own for k in range(len(names))] for own in kinds]
+    )
+    seating /= seating.sum(axis=0)
+    distinct: dict[bytes, Numbers] = {}
+    mixes = [
+        distinct.setdefault(row[own].tobytes(), row[own])
+        for row, own in zip(shares, kinds, strict=True)
+    ]
+    played = Played(scenario, kinds, progress) if simulate or not is_exact(scenario) else None
+    if played:
+        tables: Numbers | None = played.tables
+    else:
+        field = exact_field(
+            game, [[scenario.breeds[k] for k in own] for own in kinds], scenario.seed
+        )
+        tables = field.tables if field.small else None
+    if tables is None:
+        means = (_by_type(field.payoffs(mixes), kinds, len(names)) * seating).sum(axis=0)
+        scores = [Estimate(mean, None) for mean in means.tolist()]
+        matches, meta = _pure_matches(field, kinds, names), None
+    else:
+        scores = [_score(tables, played, kinds, mixes, seating[:, k], k) for k in range(len(names))]
+        matches = _matches(tables, played, kinds, names)
+        labels = [[names[kind] for kind in own] for own in kinds]
+        meta = Game.from_utilities(
+            tables, agents=game.agents, actions=labels, name=f"tournament of {scenario.name}"
+        )
+    return TournamentResult(
+        scenario=scenario.name,
+        question=scenario.question,
+        played_in=game.name,
+        seed=scenario.seed,
+        episodes=played.episodes if played else None,
+        beliefs={kind.name: kind.label for kind in scenario.population},
+        scores=dict(zip(names, scores, strict=True)),
+        matches=tuple(matches),
+        _game=meta,
+    )
+
+
+def _weighted(tables: Numbers, played: Played | None, cells: Actions, weights: Numbers) -> Estimate:
+    """A sum over the line-ups in `cells`, with a row of `weights` each and a column a seat."""
+    mean = float((tables.reshape(len(tables), -1).T[cells] * weights).sum())
+    if played is None:
+        return Estimate(mean, None)
+    covariances = played.covariances.reshape(-1, len(tables), len(tables))[cells]
+    variance = np.einsum("ls,lst,lt->", weights, covariances, weights)
+    return interval(mean, math.sqrt(max(variance, 0)) * played.unit, played.episodes - 1)
+
+
+def _score(
+    tables: Numbers,
+    played: Played | None,
+    kinds: list[list[int]],
+    mixes: list[Numbers],
+    seating: Numbers,
+    kind: int,
+) -> Estimate:
+    columns = [
+        reduce(
+            np.multiply.outer,
+            [*mixes[:seat], np.equal(own, kind) * seating[seat], *mixes[seat + 1 :]],
+        )
+        for seat, own in enumerate(kinds)
+    ]
+    weights = np.reshape(columns, (len(kinds), -1)).T
+    return _weighted(tables, played, np.arange(len(weights)), weights)
+
+
+def _matches(
+    tables: Numbers, played: Played | None, kinds: list[list[int]], names: list[str]
+) -> list[Match]:
+    """A mix counts every seat for the type, and every order of its opponents, alike."""
+    places: dict[tuple[int, ...], dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for cell, positions in enumerate(np.ndindex(tables.shape[1:])):
+        line_up = [own[position] for own, position in zip(kinds, positions, strict=True)]
+        for seat, kind in enumerate(line_up):
+            places[(kind, *sorted(line_up[:seat] + line_up[seat + 1 :]))][cell].append(seat)
+    matches = []
+    for (kind, *others), seats in sorted(places.items()):
+        weights = np.array([np.bincount(own, minlength=len(kinds)) for own in seats.values()])
+        estimate = _weighted(tables, played, np.array(list(seats)), weights / weights.sum())
+        matches.append(Match(names[kind], tuple(names[other] for other in others), estimate))
+    return matches
+
+
+def _pure_matches(field: Field, kinds: list[list[int]], names: list[str]) -> list[Match]:
+    """Where there are too many mixes: against each type that can fill all seats."""
+    matches = []
+    for rival, name in enumerate(names):
+        if all(rival in own for own in kinds):
+            pure = {tuple(own): np.equal(own, rival) * 1.0 for own in kinds}
+            payoffs = field.payoffs([pure[tuple(own)] for own in kinds])
+            seats = _by_type([np.ones(len(own)) for own in kinds], kinds, len(names)).sum(axis=0)
+            means = (_by_type(payoffs, kinds, len(names)) / seats).sum(axis=0).tolist()
+            opponents = (name,) * (len(kinds) - 1)
+            matches += [
+                Match(own, opponents, Estimate(m, None))
+                for own, m in zip(names, means, strict=True)
+            ]
+    return matches
+
+
+def _by_type(values: Sequence[Numbers], kinds: list[list[int]], count: int) -> Numbers:
+    return np.array([np.bincount(own, row, count) for row, own in zip(values, kinds, strict=True)])

@@ -1,0 +1,80 @@
+"""The kinds of player in a population, as the user describes them."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from pathlib import Path
+from typing import Any
+
+from rbr_agents.agents.mind import check_revision
+from rbr_agents.agents.rules import Rule, check_rule, rule_name
+from rbr_agents.agents.stances import Factory
+from rbr_agents.arguments import distinct_names, real_number
+from rbr_agents.errors import RBRError, shown
+from rbr_agents.formats.loading import Beliefs
+
+# Called as `beliefs(agents, rng)` for each individual.
+BeliefDraw = Callable[[tuple[str, ...], Any], Beliefs]
+
+
+@dataclass(frozen=True)
+class AgentType:
+    """One kind of player, with `beliefs`, a baseline `strategy`, or the user's own `agent`.
+
+    `share` is its weight when a seat draws a type, and `seats` confines it. It takes the real node
+    of the seat that it is in, or, with `viewpoint`, that agent's hierarchy in every seat.
+    """
+
+    name: str
+    beliefs: Beliefs | BeliefDraw | None = None
+    _: KW_ONLY
+    share: float = 1.0
+    rule: Rule = "uniform"
+    revision: str = "none"
+    seats: Sequence[str] | None = None
+    viewpoint: str | None = None
+    strategy: str | Mapping[str, Any] | None = None
+    agent: Factory | str | None = None
+
+    def __post_init__(self) -> None:
+        check_rule(self.rule)
+        check_revision(self.revision)
+        real_number(self.share, "share")
+        if self.seats is not None:
+            vars(self)["seats"] = distinct_names(self.seats, "seat")
+        if sum(given is not None for given in (self.beliefs, self.strategy, self.agent)) != 1:
+            raise RBRError(
+                f"type {shown(self.name)} needs exactly one of beliefs, strategy and agent"
+            )
+        if not isinstance(self.strategy, str | Mapping | None):
+            raise RBRError(
+                f'a strategy is like "level(k=2)", or weights by label, not {shown(self.strategy)}'
+            )
+        if self.beliefs is None and (self.rule, self.revision, self.viewpoint) != (
+            "uniform",
+            "none",
+            None,
+        ):
+            raise RBRError("rule, revision and viewpoint apply only to a type with beliefs")
+
+    def may_take(self, seat: str) -> bool:
+        return self.seats is None or seat in self.seats
+
+    def share_in(self, seat: str) -> float:
+        return float(self.share) if self.may_take(seat) else 0.0
+
+    @property
+    def label(self) -> str:
+        """Its beliefs, strategy or agent in a few words, for tables."""
+        if self.agent is not None:
+            return rule_name(self.agent)  # type: ignore[arg-type]
+        if self.strategy is not None:
+            return self.strategy if isinstance(self.strategy, str) else "fixed strategy"
+        if not isinstance(self.beliefs, str | os.PathLike):
+            label = "drawn graphs" if callable(self.beliefs) else "own graph"
+        elif Path(self.beliefs).suffix.lower() in (".toml", ".json"):
+            label = Path(self.beliefs).stem
+        else:
+            label = str(self.beliefs)
+        label += "" if self.viewpoint is None else f" as {self.viewpoint}"
+        return label if self.revision == "none" else f"{label}, revising"

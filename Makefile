@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint
+.PHONY: run test lint bench
 
 run: .venv/.all
 	$(BIN)/rbr run auction --plot results/auction.png
@@ -15,6 +15,9 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+bench: .venv/.bench
+	$(BIN)/python -m benchmarks
 
 # One stamp an extra, so that each is installed once and again when the dependencies change.
 .venv/.%: pyproject.toml | $(BIN)/pip

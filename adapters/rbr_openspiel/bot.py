@@ -5,6 +5,7 @@ from typing import Any
 
 import pyspiel
 
+from rbr_agents import RBRAgent
 from rbr_agents.agents.rules import Rule
 from rbr_agents.arguments import Seed
 from rbr_agents.formats.loading import Beliefs
@@ -36,9 +37,15 @@ class RBRBot(pyspiel.Bot):
         pyspiel.Bot.__init__(self)
         self._seat, self.agent = seat, seat.player
         self._repeats, self._only = seat.origin.repeats, seat.strategies.only
+        steady = isinstance(self.agent, RBRAgent) and not self.agent.stance.learns
+        decisions = seat.strategies.decisions
+        if steady and type(self) is RBRBot and all(d.opening for d in decisions.values()):
+            self._act, self._decisions, self._player = self.agent.act, decisions, self.agent.number
+            if self._only or not seat.strategies.by_history:
+                self.__class__ = _SteadyBot
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _blank, (type(self),), self._seat
+        return _blank, (RBRBot if type(self) is _SteadyBot else type(self),), self._seat
 
     def player_id(self) -> int:
         return self.agent.number
@@ -77,11 +84,23 @@ class RBRBot(pyspiel.Bot):
 
     def clone(self) -> "RBRBot":
         """A bot in the same state that, as OpenSpiel asks, draws independently from here on."""
-        twin, seat = _blank(type(self)), copy.copy(self._seat)
+        twin, seat = _blank(*self.__reduce__()[1]), copy.copy(self._seat)
         seat.player = copy.copy(self.agent)
         seat.player.seed(int(self.agent.draw() * 2**53))
         twin.__setstate__(seat)
         return twin
+
+
+class _SteadyBot(RBRBot):
+    """It moves once an episode and learns nothing, so OpenSpiel need not call Python to restart."""
+
+    restart = pyspiel.Bot.restart
+
+    def step(self, state: pyspiel.State) -> int:
+        if self._only:
+            return self._only.moves[self._act()]
+        decision = self._decisions.get(state.information_state_string(self._player))
+        return decision.move(self._act()) if decision else super().step(state)
 
 
 def _blank(kind: type[RBRBot]) -> RBRBot:

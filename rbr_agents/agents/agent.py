@@ -27,6 +27,7 @@ class Player:
     def seed(self, seed: Seed) -> None:
         self._rng = generator(seed, self.number)
         self._draws: list[float] = []
+        self._chosen: list[int] = []
 
     def act(self) -> int:
         """Choose an action: an index into `game.actions[seat]`."""
@@ -96,6 +97,13 @@ class RBRAgent(Player):
         graph = load_beliefs(beliefs, game.agents)
         super().__init__(Mind(game, seat_number(seat, game.agents), graph, rule, revision), seed)
         self.rule = rule
+
+    def act(self) -> int:
+        if not self._chosen:
+            if self.stance.learns or not self.stance.exact:
+                return super().act()
+            self._chosen = self.stance.actions_for(self._rng.random(256)).tolist()[::-1]
+        return self._chosen.pop()
 
     @property
     def beliefs(self) -> BeliefGraph:

@@ -131,7 +131,7 @@ def _long(rows: list[Row]) -> Game:
     actions = [list(dict.fromkeys(own)) for own in zip(*outcomes, strict=True)]
     for outcome in product(*actions):
         if outcome not in outcomes:
-            raise RBRError(f"no row gives the outcome ({listed(outcome)}); add one")
+            raise _missing(outcome, outcomes)
     check_size(shape := [len(labels) for labels in actions])
     ordered = [outcomes[outcome] for outcome in product(*actions)]
     preferences = [
@@ -139,6 +139,19 @@ def _long(rows: list[Row]) -> Game:
         for own in owners
     ]
     return Game(agents, actions, preferences)
+
+
+def _missing(outcome: tuple[str, ...], rows: dict[tuple[str, ...], Row]) -> RBRError:
+    """The action with the fewest rows is the one most likely to be misspelt."""
+    lines = {
+        label: [row.line for key, row in rows.items() if key[seat] == label]
+        for seat, label in enumerate(outcome)
+    }
+    rarest = min(lines, key=lambda label: len(lines[label]))
+    return RBRError(
+        f"no row gives the outcome ({listed(outcome)}); add one, or check {shown(rarest)} in line "
+        f"{lines[rarest][0]}"
+    )
 
 
 def _by_position(heading: Row) -> dict[int, tuple[int, str]]:

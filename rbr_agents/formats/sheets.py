@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
+from unicodedata import normalize
 
 from rbr_agents.errors import RBRError
 from rbr_agents.formats.files import read_text, write_bytes
@@ -47,8 +48,16 @@ def read_rows(path: Path) -> list[Row]:
         raise RBRError("the file has no cells")
     padded = [row.cells + [""] * (width - len(row.cells)) for row in rows]
     used = [column for column in range(width) if any(cells[column] for cells in padded)]
+    spellings: dict[str, str] = {}
+
+    def plain(cell: str) -> str:
+        # An accent may be typed as one character or as two. The first spelling stands for both.
+        return _unguarded(
+            cell if cell.isascii() else spellings.setdefault(normalize("NFC", cell), cell)
+        )
+
     return [
-        Row(row.line, [_unguarded(cells[column]) for column in used])
+        Row(row.line, [plain(cells[column]) for column in used])
         for row, cells in zip(rows, padded, strict=True)
     ]
 

@@ -3,7 +3,7 @@
 import copy
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import lru_cache
 from typing import Any, Self
 
@@ -92,6 +92,9 @@ class Network(CompactPreference):
 
     def neighbours(self, seat: int) -> Sequence[int]:
         return [other for other in self.seats if other != seat]
+
+    def situation(self, seat: int) -> Hashable:
+        return id(self._core), self.seats.index(seat)
 
     def core_scene(self, seat: int, scene: Scene) -> tuple[int, Scene]:
         return self.seats.index(seat), [scene[other] for other in self.seats]

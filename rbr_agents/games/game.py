@@ -70,6 +70,9 @@ class Game:
         for seat, (agent, preference) in enumerate(self.preferences.items()):
             with at(f"preference of {shown(agent)}"):
                 _check_preference(self, seat, preference)
+            if isinstance(preference, CompactPreference):
+                # Later seats that share this very tuple then cost nothing to check.
+                vars(self)["shape"] = preference.shape
 
     @classmethod
     def from_utilities(
@@ -232,7 +235,7 @@ def _check_preference(game: Game, seat: int, preference: object) -> None:
     shape = game.shape
     if not isinstance(preference, Preference):
         raise RBRError("expected a Preference, such as Utility(table) or Pareto(table)")
-    if tuple(preference.shape) != shape:
+    if preference.shape is not shape and tuple(preference.shape) != shape:
         raise RBRError(
             f"it covers {' x '.join(map(str, preference.shape))} outcomes, but the actions make "
             f"{' x '.join(map(str, shape))}; a table has one axis an agent, in the agents' order, "

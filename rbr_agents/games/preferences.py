@@ -1,7 +1,7 @@
 """What an agent wants: the interface that the solver uses, and the kinds that come as tables."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -61,6 +61,10 @@ class Preference(ABC):
     def neighbours(self, seat: int) -> Sequence[int] | None:
         """The other seats whose actions matter, or None for all."""
         return None
+
+    def situation(self, seat: int) -> Hashable:
+        """Seats with `neighbours` and equal situations respond alike to their neighbours' sets."""
+        return seat
 
     @property
     def anonymous(self) -> bool:

@@ -21,7 +21,7 @@ INT64_MAX = 2**63 - 1
 
 def read_table(table: object) -> tuple[NDArray[Any], int]:
     """A new array and a denominator, whose quotient is `table`."""
-    if np.ma.is_masked(table):
+    if hasattr(table, "mask") and np.ma.is_masked(table):  # numpy.ma is slow to import.
         raise RBRError("the table has masked entries; give every outcome a payoff")
     if hasattr(table, "__array__"):
         array = np.asarray(table)

@@ -67,6 +67,7 @@ class Responses:
         self.full = [self._number(np.arange(size)) for size in game.shape]
         preferences = list(game.preferences.values())
         self.neighbours = [p.neighbours(seat) for seat, p in enumerate(preferences)]
+        self._situations = [p.situation(seat) for seat, p in enumerate(preferences)]
         self._anonymous = [id(p) if p.anonymous else None for p in preferences]
         self._matter: bool | None = None
 
@@ -78,7 +79,7 @@ class Responses:
         near = self.neighbours[seat]
         key: Hashable
         if near is not None:
-            key = seat, scene
+            key = self._situations[seat], scene
         elif self._anonymous[seat]:
             key = self._anonymous[seat], scene[seat], scene
         else:

@@ -1,0 +1,36 @@
+"""`python -m benchmarks [NAME ...]` prints the table of docs/performance.md."""
+
+import sys
+
+from benchmarks import graphs, playing, solving
+
+CASES = {
+    case.__name__: case
+    for case in (
+        solving.tables,
+        solving.gambit,
+        solving.mixed,
+        solving.sweeps,
+        solving.start_up,
+        solving.tableless,
+        graphs.minimising,
+        playing.normal_form,
+        playing.episodes,
+        playing.bots,
+        playing.workers,
+    )
+}
+
+
+def main(names):
+    if unknown := [name for name in names if name not in CASES]:
+        sys.exit(f"unknown benchmark {unknown[0]}; choose from {', '.join(CASES)}")
+    print("| work | ours | peer | ratio | target | memory | at 10 times the size |")
+    print("| --- " * 7 + "|")
+    for name in names or CASES:
+        for row in CASES[name]():
+            print(row.line(), flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,184 @@
+"""Solving: large tables, mixed dominance, many graphs, start-up, and games without a table."""
+
+import shutil
+import subprocess
+import sys
+from functools import partial
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+
+import rbr_agents as rbr
+from benchmarks.measuring import Row, agree, best, in_process, megabytes, once, peak
+
+
+def random_game(*shape):
+    return rbr.load_game(np.random.default_rng(0).random((len(shape), *shape)))
+
+
+def survivors(game, **options):
+    solution = rbr.solve(game, **options)
+    return [solution.indices(agent).tolist() for agent in game.agents]
+
+
+def plainly(tables):
+    """Iterated strict dominance in NumPy, to check our answer where no peer finishes."""
+    left = [np.arange(size) for size in tables[0].shape]
+    while True:
+        before = sum(map(len, left))
+        for seat, table in enumerate(tables):
+            rows = np.moveaxis(table[np.ix_(*left)], seat, 0).reshape(len(left[seat]), -1)
+            thin = rows[:, np.linspace(0, rows.shape[1] - 1, 8).astype(int)]
+            rivals = (np.flatnonzero((thin > own).all(axis=1)) for own in thin)
+            kept = [
+                not any((rows[t] > own).all() for t in ts)
+                for own, ts in zip(rows, rivals, strict=True)
+            ]
+            left[seat] = left[seat][kept]
+        if sum(map(len, left)) == before:
+            return [own.tolist() for own in left]
+
+
+def tables():
+    def full(name):
+        return rbr.load_game(name).tabulated()
+
+    for name, make, size, larger in (
+        ("guessing 100^3", lambda n: full(f"guess(high={n})"), 100, 215),
+        ("Cournot 2000^2", lambda n: full(f"cournot(high={n - 1})"), 2000, 6325),
+        ("random 1000^2", lambda n: random_game(n, n), 1000, 3162),
+        ("random 100^3", lambda n: random_game(n, n, n), 100, 215),
+    ):
+        game = make(size)
+        payoffs = [game.payoffs(agent) for agent in game.agents]
+        agree(survivors(game), plainly(payoffs))
+        solve = partial(rbr.solve, game)
+        ours, theirs = best(solve, partial(list_sums, payoffs), repeats=30)
+        memory = (
+            f"{megabytes(peak(solve))}; the table has {megabytes(sum(p.nbytes for p in payoffs))}"
+        )
+        growth = best(partial(rbr.solve, make(larger)))[0] / ours
+        yield Row(
+            f"Solve {name}",
+            ours,
+            "NumPy sum",
+            theirs,
+            within=5,
+            memory=memory,
+            growth=f"{growth:.1f}x",
+        )
+
+
+def list_sums(arrays):
+    return [array.sum() for array in arrays]
+
+
+def gambit():
+    if not find_spec("pygambit"):
+        print("pygambit is not installed, so its rows are left out", file=sys.stderr)
+        return
+    import pygambit
+
+    def iterated(game):
+        support, size = game.strategy_support_profile(), None
+        while size != (size := len(support)):
+            support = pygambit.supports.undominated_strategies_solve(support, strict=True)
+        return [[n for n, s in enumerate(p.strategies) if s in support] for p in game.players]
+
+    for name, game in (
+        ("guessing 40^3", rbr.load_game("guess(high=40)")),
+        ("Cournot 200^2", rbr.load_game("cournot(high=199)")),
+        ("random 200^2", rbr.load_game(np.random.default_rng(0).integers(0, 10**6, (2, 200, 200)))),
+    ):
+        copy = pygambit.Game.from_arrays(
+            *(p.objectives[0].values.astype(object) for p in game.preferences.values())
+        )
+        theirs, answer = once(partial(iterated, copy))
+        agree(survivors(game), answer)
+        solve = partial(rbr.solve, game)
+        yield Row(
+            f"Solve {name}",
+            best(solve)[0],
+            "pygambit",
+            theirs,
+            faster=100,
+            memory=megabytes(peak(solve)),
+        )
+
+
+def mixed():
+    from open_spiel.python.algorithms import lp_solver
+
+    game = random_game(100, 100)
+    payoffs = np.array([game.payoffs(agent) for agent in game.agents])
+    theirs, (_, live) = once(
+        lambda: lp_solver.iterated_dominance(payoffs, lp_solver.DominanceType.DOMINANCE_STRICT)
+    )
+    agree(survivors(game, dominance="mixed"), [np.flatnonzero(own).tolist() for own in live])
+    solve = partial(rbr.solve, dominance="mixed")
+    ours, larger = best(partial(solve, game), partial(solve, random_game(316, 316)))
+    memory = megabytes(peak(partial(solve, game)))
+    yield Row(
+        "Mixed dominance, random 100^2",
+        ours,
+        "OpenSpiel",
+        theirs,
+        20,
+        memory=memory,
+        growth=f"{larger / ours:.1f}x",
+    )
+
+
+def sweeps():
+    for name in ("guess(high=100)", "cournot(high=1999)", "guess(high=10)"):
+        game = rbr.load_game(name)
+        graphs = {}
+        for seed in range(10**6):
+            graph = rbr.BeliefGraph.random(
+                game.agents,
+                4 + seed % 9 if len(game.agents) > 2 else 2 + seed % 60,
+                density=0.7,
+                seed=seed,
+            )
+            graphs[graph.fingerprint if len(game.agents) > 2 else seed] = graph
+            if len(graphs) == 10_000:
+                break
+        graphs = list(graphs.values())
+        theirs, each = once(lambda game=game, graphs=graphs: [rbr.solve(game, g) for g in graphs])
+        together = partial(rbr.solve_many, game, graphs)
+        agree([s.rationalisable for s in together()], [s.rationalisable for s in each])
+        del each
+        ours, tenth = best(together, partial(rbr.solve_many, game, graphs[:1000]), repeats=3)
+        memory, growth = megabytes(peak(together)), f"{ours / tenth:.1f}x, from 1,000"
+        yield Row(
+            f"10,000 graphs on `{name}`",
+            ours,
+            "each alone",
+            theirs,
+            10,
+            memory=memory,
+            growth=growth,
+        )
+
+
+def start_up():
+    program = shutil.which("rbr", path=Path(sys.executable).parent)
+    commands = [program, "solve", "guess"], [sys.executable, "-c", "import numpy"]
+    ours, theirs = best(*(partial(subprocess.check_output, line) for line in commands), repeats=15)
+    yield Row("`rbr solve guess`, whole process", ours, "`import numpy`", theirs, within=3)
+
+
+def tableless():
+    script = """
+import rbr_agents as rbr
+game = rbr.load_game({!r})
+assert len(rbr.solve(game).rationalisable["player_0"]) == 1
+types = [rbr.AgentType(beliefs, beliefs) for beliefs in ("common", "depth:3")]
+rbr.run(rbr.Scenario(game, types, episodes=1000))
+"""
+    for form, players in (("guess(players={},high=100)", 1000), ("ring(players={})", 10_000)):
+        took, memory = in_process(script.format(form.format(players)))
+        tenth, _ = in_process(script.format(form.format(players // 10)))
+        work = f"`{form.format(players)}`: solve and 1,000 episodes, whole process"
+        yield Row(work, took, memory=megabytes(memory), growth=f"{took / tenth:.1f}x, from a tenth")

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from rbr_agents.cli import main
+from rbr_agents.compiled import Kernel
 
 settings.register_profile(
     "seeded",
@@ -25,6 +26,13 @@ class Ran(NamedTuple):
     @property
     def json(self):
         return json.loads(self.out)
+
+
+@pytest.fixture(params=["compiled", "plain"])
+def path(request, monkeypatch):
+    """Force every kernel on, or off, whatever the size of the input."""
+    compiled = request.param == "compiled"
+    monkeypatch.setattr(Kernel, "pays", lambda self, size: compiled)
 
 
 @pytest.fixture

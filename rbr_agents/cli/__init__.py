@@ -1,12 +1,12 @@
 """The `rbr` command. Each subcommand parses, calls the library and prints."""
 
+import copy
 import io
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Annotated
 
-import typer
+import click
 
 from rbr_agents import __version__
 from rbr_agents.cli import (
@@ -25,43 +25,39 @@ from rbr_agents.cli import (
 from rbr_agents.cli.output import warn
 from rbr_agents.errors import RBRError, RBRWarning
 
-app = typer.Typer(
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
+
+@click.group(
+    context_settings={
+        "help_option_names": ["-h", "--help"],
+        "show_default": True,
+        "max_content_width": 100,
+    }
 )
-app.command("solve")(solve.command)
-app.command("minimise")(minimise.command)
-app.command("minimize", hidden=True)(minimise.command)
-app.command("compare")(compare.command)
-app.command("draw")(draw.command)
-app.command("convert")(convert.command)
-app.command("run")(run.command)
-app.command("tournament")(tournament.command)
-app.command("evolve")(evolve.command)
-app.command("sweep")(sweep.command)
-app.command("report")(report.command)
-app.command("list")(listing.command)
-
-
-def _print_version(asked: bool) -> None:
-    if asked:
-        print(f"rbr-agents {__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", help="Show the version.", callback=_print_version)
-    ] = False,
-) -> None:
+@click.version_option(__version__, message="rbr-agents %(version)s")
+def app() -> None:
     """Solve and simulate games whose players differ in whom they believe to be rational.
 
     Start with "rbr list", then try "rbr run guessing-depths".
     """
+
+
+for _module in (
+    solve,
+    minimise,
+    compare,
+    draw,
+    convert,
+    run,
+    tournament,
+    evolve,
+    sweep,
+    report,
+    listing,
+):
+    app.add_command(_module.command)
+_alias = copy.copy(minimise.command)
+_alias.hidden = True
+app.add_command(_alias, "minimize")
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -71,7 +67,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
         with warnings.catch_warnings():
             warnings.simplefilter("default", RBRWarning)
             warnings.showwarning = lambda message, *_, **__: warn(f"note: {message}")
-            app(arguments, prog_name="rbr")
+            sys.exit(app(arguments, prog_name="rbr", standalone_mode=False) or 0)
+    except click.ClickException as error:
+        error.show()
+        sys.exit(2)
+    except click.Abort:
+        sys.exit(130)
     except RBRError as error:
         warn(f"error: {error}")
         sys.exit(2)

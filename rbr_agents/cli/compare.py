@@ -1,25 +1,26 @@
 """`rbr compare`."""
 
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from rbr_agents.cli import options, output
 from rbr_agents.formats.games import save_game
 from rbr_agents.solver.comparison import compare
 
 
-def command(
-    first: options.BeliefsArgument,
-    second: options.BeliefsArgument,
-    game: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Write a game in which the two lead to different play."),
-    ] = None,
-    agents: options.Agents = None,
-    as_json: options.Json = False,
-) -> None:
+@click.command("compare", epilog=f"Beliefs are {options.BELIEFS_HELP}")
+@click.argument("first")
+@click.argument("second")
+@click.option(
+    "--game",
+    type=Path,
+    metavar="FILE",
+    help="Write a game in which the two lead to different play.",
+)
+@options.agents
+@options.as_json
+def command(first: str, second: str, game: Path | None, agents: str | None, as_json: bool) -> None:
     """Tell whether two belief graphs act alike in every game. Exits 1 if they do not."""
     difference = compare(first, second, options.names(agents))
     note = output.warn if as_json else output.say
@@ -48,4 +49,4 @@ def command(
     if game is not None:
         agent = difference.sequence[0]
         note(f'Saved {game}, in which {agent} may play "step 1" under {other} but not {holder}.')
-    raise typer.Exit(1)
+    raise SystemExit(1)

@@ -1,9 +1,8 @@
 """`rbr convert`."""
 
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from rbr_agents.cli import options, output
 from rbr_agents.formats.games import check_target, save_game
@@ -11,26 +10,27 @@ from rbr_agents.formats.loading import load_game
 from rbr_agents.solver.solution import reduce_game
 
 
+@click.command("convert", epilog=options.GAME_HELP)
+@click.argument("game")
+@click.argument("out", type=Path)
+@click.option("--beliefs", metavar="B", help="Keep only what survives under these beliefs.")
+@click.option(
+    "--form",
+    metavar="NAME",
+    help="For .nfg: payoff, outcome, or plain, which OpenSpiel reads. For .csv: long or matrix. "
+    "[default: the first]",
+)
+@options.tolerance
+@options.samples
+@options.as_json
 def command(
-    game: options.GameArgument,
-    out: Annotated[
-        Path, typer.Argument(metavar="OUT", help="A .json, .toml, .nfg, .csv or .npz file.")
-    ],
-    beliefs: Annotated[
-        str | None,
-        typer.Option("--beliefs", metavar="B", help="Keep only what survives under these beliefs."),
-    ] = None,
-    form: Annotated[
-        str | None,
-        typer.Option(
-            metavar="NAME",
-            help="For .nfg: payoff, outcome, or plain, which OpenSpiel reads. For .csv: long or "
-            "matrix. [default: the first]",
-        ),
-    ] = None,
-    tolerance: options.Tolerance = None,
-    samples: options.Samples = None,
-    as_json: options.Json = False,
+    game: str,
+    out: Path,
+    beliefs: str | None,
+    form: str | None,
+    tolerance: float | None,
+    samples: int | None,
+    as_json: bool,
 ) -> None:
     """Save a game in another format. Fractions stay exact, and any loss is reported."""
     check_target(out, form)

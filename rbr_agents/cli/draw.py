@@ -1,20 +1,21 @@
 """`rbr draw`."""
 
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from rbr_agents.cli import options, output
 from rbr_agents.formats.loading import load_beliefs
 
 
-def command(
-    beliefs: options.BeliefsArgument,
-    out: Annotated[Path, typer.Option(metavar="FILE", help="A .svg, .png, .pdf or .dot file.")],
-    agents: options.Agents = None,
-    as_json: options.Json = False,
-) -> None:
+@click.command("draw", epilog=f"Beliefs are {options.BELIEFS_HELP}")
+@click.argument("beliefs")
+@click.option(
+    "--out", type=Path, required=True, metavar="FILE", help="A .svg, .png, .pdf or .dot file."
+)
+@options.agents
+@options.as_json
+def command(beliefs: str, out: Path, agents: str | None, as_json: bool) -> None:
     """Draw a belief graph: real nodes solid, imagined ones dashed, one colour an agent."""
     graph = load_beliefs(beliefs, options.names(agents))
     graph.draw(out)

@@ -1,38 +1,50 @@
 """`rbr evolve`."""
 
-from typing import Annotated, Any
+from pathlib import Path
 
-import typer
+import click
 
 import rbr_agents as rbr
 from rbr_agents.cli import options, output
 from rbr_agents.cli.progress import counting
 
 
-def _flag(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
-
-
+@click.command("evolve", epilog=options.SCENARIO_HELP)
+@click.argument("scenario")
+@click.option("--method", metavar="NAME", help="replicator or moran.")
+@click.option("--populations", metavar="NAME", help="one or per_seat.")
+@click.option("--generations", type=int, metavar="N", help="How long to follow the shares.")
+@click.option(
+    "--cost", type=float, metavar="C", help="The price of each node of a minimised graph."
+)
+@click.option("--intensity", type=float, metavar="X", help="The strength of selection.")
+@click.option("--mutation", type=float, metavar="P", help="The chance that a birth is a mutant.")
+@click.option(
+    "--edits", type=float, metavar="P", help="Moran: the share of mutants with an edited graph."
+)
+@click.option("--size", type=int, metavar="N", help="Moran: the members of a population.")
+@click.option("--repeats", type=int, metavar="N", help="Moran: how many processes to average.")
+@options.out
+@options.overwrite
+@options.seed
+@options.plot
+@options.as_json
 def command(
-    scenario: options.ScenarioArgument,
-    method: Annotated[str | None, _flag("NAME", "replicator or moran.")] = None,
-    populations: Annotated[str | None, _flag("NAME", "one or per_seat.")] = None,
-    generations: Annotated[int | None, _flag("N", "How long to follow the shares.")] = None,
-    cost: Annotated[
-        float | None, _flag("C", "The price of each node of a minimised graph.")
-    ] = None,
-    intensity: Annotated[float | None, _flag("X", "The strength of selection.")] = None,
-    mutation: Annotated[float | None, _flag("P", "The chance that a birth is a mutant.")] = None,
-    edits: Annotated[
-        float | None, _flag("P", "Moran: the share of mutants with an edited graph.")
-    ] = None,
-    size: Annotated[int | None, _flag("N", "Moran: the members of a population.")] = None,
-    repeats: Annotated[int | None, _flag("N", "Moran: how many processes to average.")] = None,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
-    seed: options.Seed = None,
-    plot: options.Plot = None,
-    as_json: options.Json = False,
+    scenario: str,
+    method: str | None,
+    populations: str | None,
+    generations: int | None,
+    cost: float | None,
+    intensity: float | None,
+    mutation: float | None,
+    edits: float | None,
+    size: int | None,
+    repeats: int | None,
+    out: Path | None,
+    overwrite: bool,
+    seed: int | None,
+    plot: Path | None,
+    as_json: bool,
 ) -> None:
     """See which types survive when those that earn more spread.
 

@@ -1,5 +1,7 @@
 """`rbr list`."""
 
+import click
+
 from rbr_agents.agents.rules import RULES
 from rbr_agents.beliefs.inline import FORMS
 from rbr_agents.cli import options, output
@@ -9,7 +11,9 @@ from rbr_agents.formats.shipped import shipped_beliefs
 from rbr_agents.games.catalogue import CATALOGUE, parameters_of
 
 
-def command(as_json: options.Json = False) -> None:
+@click.command("list")
+@options.as_json
+def command(as_json: bool) -> None:
     """List the scenarios, games, beliefs and rules that have a name."""
     from rbr_agents.population.engines import engine_names
     from rbr_agents.population.scenario_file import shipped_questions

@@ -1,9 +1,8 @@
 """`rbr minimise`."""
 
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.cli import options, output
@@ -14,14 +13,12 @@ from rbr_agents.formats.loading import load_beliefs
 MOST_LISTED = 40
 
 
-def command(
-    beliefs: options.BeliefsArgument,
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Save the result as .toml or .json.")
-    ] = None,
-    agents: options.Agents = None,
-    as_json: options.Json = False,
-) -> None:
+@click.command("minimise", epilog=f"Beliefs are {options.BELIEFS_HELP}")
+@click.argument("beliefs")
+@click.option("--out", type=Path, metavar="FILE", help="Save the result as .toml or .json.")
+@options.agents
+@options.as_json
+def command(beliefs: str, out: Path | None, agents: str | None, as_json: bool) -> None:
     """Find the smallest belief graph that acts alike in every game."""
     graph = load_beliefs(beliefs, options.names(agents))
     smallest = graph.minimised()

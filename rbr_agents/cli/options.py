@@ -1,17 +1,21 @@
 """The arguments and flags that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from rbr_agents.errors import at
 from rbr_agents.formats.files import PLOT_EXTENSIONS, extension
 
+GAME_HELP = (
+    'GAME is a catalogue game such as "guess(players=3,high=10)", openspiel:NAME, '
+    "pettingzoo:NAME, or a .json, .toml, .nfg, .csv or .npz file."
+)
+SCENARIO_HELP = 'SCENARIO is a scenario file, or a name from "rbr list".'
 BELIEFS_HELP = "common, common:a,b, irrational, depth:k, a shipped graph or a belief file."
 
 
-def _checked_plot(path: Path | None) -> Path | None:
+def _checked_plot(context: object, option: object, path: Path | None) -> Path | None:
     """Refuse a wrong extension before the work, not after it."""
     if path is not None:
         with at(path):
@@ -19,62 +23,56 @@ def _checked_plot(path: Path | None) -> Path | None:
     return path
 
 
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
-GameArgument = Annotated[
-    str,
-    typer.Argument(
-        metavar="GAME",
-        help='A catalogue game such as "guess(players=3,high=10)", openspiel:NAME, '
-        "pettingzoo:NAME, or a file.",
-    ),
-]
-BeliefsArgument = Annotated[str, typer.Argument(help=BELIEFS_HELP)]
-ScenarioArgument = Annotated[
-    str, typer.Argument(metavar="SCENARIO", help='A scenario file, or a name from "rbr list".')
-]
-Agents = Annotated[
-    str | None, typer.Option(metavar="A,B,C", help="The agents, which forms such as depth:2 need.")
-]
-Tolerance = Annotated[
-    float | None,
-    typer.Option(
-        metavar="T",
-        help="Binary floats this close count as equal. [default: 1e-12 of the largest payoff]",
-    ),
-]
-Samples = Annotated[
-    int | None,
-    typer.Option(
-        metavar="N", help="Estimate an environment's random rewards from N plays an outcome."
-    ),
-]
-Plot = Annotated[
-    Path | None,
-    typer.Option(metavar="FILE", help="Save a plot as .png, .svg or .pdf.", callback=_checked_plot),
-]
-Seed = Annotated[int | None, typer.Option(metavar="N", help="Replace the scenario's seed.")]
-Episodes = Annotated[
-    int | None, typer.Option(metavar="N", help="Replace the scenario's number of episodes.")
-]
-Engine = Annotated[
-    str | None,
-    typer.Option(
-        metavar="NAME",
-        help="table, openspiel or pettingzoo. [default: the scenario's, else the game's own "
-        "framework, else table]",
-    ),
-]
-Out = Annotated[
-    Path | None,
-    typer.Option(metavar="DIR", help="Keep the scenario, the results and a report in this folder."),
-]
-Overwrite = Annotated[
-    bool, typer.Option("--overwrite", help="Replace what an earlier run left in --out.")
-]
-Workers = Annotated[int, typer.Option(metavar="N", help="Play on this many processes.")]
-Scheduler = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Play on the Dask cluster at this address.")
-]
+as_json = click.option(
+    "--json", "as_json", is_flag=True, help="Print one JSON document and nothing else."
+)
+agents = click.option(
+    "--agents", metavar="A,B,C", help="The agents, which forms such as depth:2 need."
+)
+tolerance = click.option(
+    "--tolerance",
+    type=float,
+    metavar="T",
+    help="Binary floats this close count as equal. [default: 1e-12 of the largest payoff]",
+)
+samples = click.option(
+    "--samples",
+    type=int,
+    metavar="N",
+    help="Estimate an environment's random rewards from N plays an outcome.",
+)
+plot = click.option(
+    "--plot",
+    type=Path,
+    metavar="FILE",
+    help="Save a plot as .png, .svg or .pdf.",
+    callback=_checked_plot,
+)
+seed = click.option("--seed", type=int, metavar="N", help="Replace the scenario's seed.")
+episodes = click.option(
+    "--episodes", type=int, metavar="N", help="Replace the scenario's number of episodes."
+)
+engine = click.option(
+    "--engine",
+    metavar="NAME",
+    help="table, openspiel or pettingzoo. [default: the scenario's, else the game's own framework, "
+    "else table]",
+)
+out = click.option(
+    "--out",
+    type=Path,
+    metavar="DIR",
+    help="Keep the scenario, the results and a report in this folder.",
+)
+overwrite = click.option(
+    "--overwrite", is_flag=True, help="Replace what an earlier run left in --out."
+)
+workers = click.option(
+    "--workers", type=int, default=1, metavar="N", help="Play on this many processes."
+)
+scheduler = click.option(
+    "--scheduler", metavar="ADDRESS", help="Play on the Dask cluster at this address."
+)
 
 
 def names(text: str | None) -> list[str] | None:

@@ -1,21 +1,18 @@
 """`rbr report`."""
 
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 import rbr_agents as rbr
 from rbr_agents.cli import options, output
 
 
-def command(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that --out made.")],
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="The page. [default: DIR/report.html]")
-    ] = None,
-    as_json: options.Json = False,
-) -> None:
+@click.command("report")
+@click.argument("folder", metavar="DIR", type=Path)
+@click.option("--out", type=Path, metavar="FILE", help="The page. [default: DIR/report.html]")
+@options.as_json
+def command(folder: Path, out: Path | None, as_json: bool) -> None:
     """Write one self-contained HTML page for a run folder."""
     page = rbr.report(folder, out)
     if as_json:

@@ -1,8 +1,8 @@
 """`rbr run`."""
 
-from typing import Annotated
+from pathlib import Path
 
-import typer
+import click
 
 import rbr_agents as rbr
 from rbr_agents.cli import options, output
@@ -10,18 +10,30 @@ from rbr_agents.cli.progress import counting
 from rbr_agents.formats.text import NO_DIFFERENCE
 
 
+@click.command("run", epilog=options.SCENARIO_HELP)
+@click.argument("scenario")
+@options.out
+@click.option("--resume", is_flag=True, help="Go on with the run in --out.")
+@options.overwrite
+@options.seed
+@options.episodes
+@options.engine
+@options.workers
+@options.scheduler
+@options.plot
+@options.as_json
 def command(
-    scenario: options.ScenarioArgument,
-    out: options.Out = None,
-    resume: Annotated[bool, typer.Option("--resume", help="Go on with the run in --out.")] = False,
-    overwrite: options.Overwrite = False,
-    seed: options.Seed = None,
-    episodes: options.Episodes = None,
-    engine: options.Engine = None,
-    workers: options.Workers = 1,
-    scheduler: options.Scheduler = None,
-    plot: options.Plot = None,
-    as_json: options.Json = False,
+    scenario: str,
+    out: Path | None,
+    resume: bool,
+    overwrite: bool,
+    seed: int | None,
+    episodes: int | None,
+    engine: str | None,
+    workers: int,
+    scheduler: str | None,
+    plot: Path | None,
+    as_json: bool,
 ) -> None:
     """Play a population of belief types and compare their payoffs."""
     from rbr_agents.population import tables

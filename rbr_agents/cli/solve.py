@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from itertools import groupby
-from typing import Annotated
+from pathlib import Path
 
-import typer
+import click
 
 from rbr_agents.beliefs.inline import is_inline
 from rbr_agents.cli import options, output
@@ -18,24 +18,31 @@ MOST_LISTED = 30
 MOST_COLUMNS = 6
 
 
+@click.command("solve", epilog=options.GAME_HELP)
+@click.argument("game")
+@click.option("--beliefs", default="common", metavar="B", help=options.BELIEFS_HELP)
+@click.option("--rounds", is_flag=True, help="Show what is left after each round.")
+@click.option("--explain", "explained", is_flag=True, help="Say why each eliminated action went.")
+@click.option(
+    "--dominance",
+    default="pure",
+    metavar="pure|mixed",
+    help="Whether a mixture of actions may dominate.",
+)
+@options.tolerance
+@options.samples
+@options.plot
+@options.as_json
 def command(
-    game: options.GameArgument,
-    beliefs: Annotated[
-        str, typer.Option("--beliefs", metavar="B", help=options.BELIEFS_HELP)
-    ] = "common",
-    rounds: Annotated[
-        bool, typer.Option("--rounds", help="Show what is left after each round.")
-    ] = False,
-    explained: Annotated[
-        bool, typer.Option("--explain", help="Say why each eliminated action went.")
-    ] = False,
-    dominance: Annotated[
-        str, typer.Option(metavar="pure|mixed", help="Whether a mixture of actions may dominate.")
-    ] = "pure",
-    tolerance: options.Tolerance = None,
-    samples: options.Samples = None,
-    plot: options.Plot = None,
-    as_json: options.Json = False,
+    game: str,
+    beliefs: str,
+    rounds: bool,
+    explained: bool,
+    dominance: str,
+    tolerance: float | None,
+    samples: int | None,
+    plot: Path | None,
+    as_json: bool,
 ) -> None:
     """Show the actions that each agent may play, given the beliefs."""
     with output.users_code():

@@ -3,9 +3,9 @@
 import re
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
 import rbr_agents as rbr
 from rbr_agents.cli import options, output
@@ -14,25 +14,33 @@ from rbr_agents.errors import RBRError, at, shown
 from rbr_agents.formats.files import extension
 
 
+@click.command("sweep", epilog=options.SCENARIO_HELP)
+@click.argument("scenario")
+@click.option(
+    "--vary",
+    multiple=True,
+    required=True,
+    metavar="KEY=A,B",
+    help="Such as seed=0..9, game.high=10,20, naive.share=1,3 or evolution.cost=0,0.1. Repeat it "
+    "for a grid. Use semicolons between values that hold commas.",
+)
+@click.option("--of", default="run", metavar="NAME", help="run, tournament or evolve.")
+@click.option("--out", type=Path, metavar="FILE", help="Save the table as .csv or .parquet.")
+@options.overwrite
+@options.workers
+@options.scheduler
+@options.plot
+@options.as_json
 def command(
-    scenario: options.ScenarioArgument,
-    vary: Annotated[
-        list[str],
-        typer.Option(
-            metavar="KEY=A,B",
-            help="Such as seed=0..9, game.high=10,20, naive.share=1,3 or evolution.cost=0,0.1. "
-            "Repeat it for a grid. Use semicolons between values that hold commas.",
-        ),
-    ],
-    of: Annotated[str, typer.Option(metavar="NAME", help="run, tournament or evolve.")] = "run",
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Save the table as .csv or .parquet.")
-    ] = None,
-    overwrite: options.Overwrite = False,
-    workers: options.Workers = 1,
-    scheduler: options.Scheduler = None,
-    plot: options.Plot = None,
-    as_json: options.Json = False,
+    scenario: str,
+    vary: tuple[str, ...],
+    of: str,
+    out: Path | None,
+    overwrite: bool,
+    workers: int,
+    scheduler: str | None,
+    plot: Path | None,
+    as_json: bool,
 ) -> None:
     """Repeat a scenario over a grid of values, and give one tidy table."""
     from rbr_agents.population.sweeps import TABLE_EXTENSIONS

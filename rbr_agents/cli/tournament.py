@@ -1,31 +1,40 @@
 """`rbr tournament`."""
 
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 import rbr_agents as rbr
 from rbr_agents.cli import options, output
 from rbr_agents.cli.progress import counting
 
 
+@click.command("tournament", epilog=options.SCENARIO_HELP)
+@click.argument("scenario")
+@click.option(
+    "--game", type=Path, metavar="FILE", help="Save the game in which each seat chooses a type."
+)
+@click.option(
+    "--simulate", is_flag=True, help="Play the matches even where they can be worked out."
+)
+@options.out
+@options.overwrite
+@options.seed
+@options.episodes
+@options.engine
+@options.plot
+@options.as_json
 def command(
-    scenario: options.ScenarioArgument,
-    game: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Save the game in which each seat chooses a type."),
-    ] = None,
-    simulate: Annotated[
-        bool, typer.Option("--simulate", help="Play the matches even where they can be worked out.")
-    ] = False,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
-    seed: options.Seed = None,
-    episodes: options.Episodes = None,
-    engine: options.Engine = None,
-    plot: options.Plot = None,
-    as_json: options.Json = False,
+    scenario: str,
+    game: Path | None,
+    simulate: bool,
+    out: Path | None,
+    overwrite: bool,
+    seed: int | None,
+    episodes: int | None,
+    engine: str | None,
+    plot: Path | None,
+    as_json: bool,
 ) -> None:
     """Rank the types, with each one's payoff against each mix of opponents."""
     from rbr_agents.formats.games import check_target

@@ -66,7 +66,9 @@ def search(
     refuter = np.full(count, outer[0] + inner[0])
     pending = np.arange(count)
     lows, highs = np.empty_like(own), np.empty_like(own)
-    waiting, learnt = count, 0
+    waiting, learnt, sifted = count, 0, -1
+    words = np.zeros(count // 8 + 1, dtype=np.uint64)
+    hope = words.view(np.uint8)  # The rivals left to the action `sifted`, eight to a word.
     while waiting:
         proposed = 0
         for action in pending[:waiting]:
@@ -74,6 +76,21 @@ def search(
             bar = row[action] + tolerance
             step = cursor[action] if tops[lead[action]] > bar else count
             while step < count:
+                if step == 0 and count > 64:
+                    # All rivals meet four probes in a loop without a branch, which vectorises.
+                    own_lead, sifted = lead[action], action
+                    one, two = probes[(own_lead + 1) % fixed], probes[(own_lead + 2) % fixed]
+                    three = probes[(own_lead + 3) % fixed]
+                    bars = (
+                        one[action] + tolerance,
+                        two[action] + tolerance,
+                        three[action] + tolerance,
+                    )
+                    for rival in range(count):
+                        passes = (row[rival] > bar) & (one[rival] > bars[0])
+                        hope[rival] = passes & (two[rival] > bars[1]) & (three[rival] > bars[2])
+                while sifted == action and 0 <= step < count - 1 and not hope[np.uint64(step)]:
+                    step += 8 if step % 8 == 0 and step + 9 < count and not words[step // 8] else 1
                 while step >= 0 and step < count - 1 and not row[np.uint64(step)] > bar:
                     step += 1
                 rival = step if step >= 0 else action + 2 * step + 3

@@ -83,6 +83,9 @@ def test_progress_rises_to_the_total():
 def test_every_shipped_scenario_asks_a_question_and_plays(name, here):
     result = rbr.run(name, episodes=200)
     assert result.question.endswith("?")
-    assert sum(kind.plays for kind in result.types.values()) == 200 * len(result.actions)
+    assert (
+        sum(kind.plays for kind in result.types.values())
+        == 200 * len(result.actions) * result.rounds
+    )
     result.plot("plot.png")
     assert (here / "plot.png").read_bytes().startswith(b"\x89PNG")

@@ -64,7 +64,7 @@ class Ecology:
     def mutant(self, population: int, parent: int, rng: "np.random.Generator") -> int:
         """The type whose graph is one edit from the parent's. Without a graph, the parent's."""
         breed = self.breeds[parent]
-        if (graph := self._held(population, breed)) is None:
+        if (graph := self.held(population, breed)) is None:
             return parent
         whose = self._whose(population, breed)
         graph = edited(graph, range(len(graph.agents)) if whose is None else [whose], rng)
@@ -84,7 +84,8 @@ class Ecology:
         """The one seat whose view matters, if there is only one."""
         return breed.viewpoint if self.single or breed.viewpoint is not None else population
 
-    def _held(self, population: int, breed: Breed) -> BeliefGraph | None:
+    def held(self, population: int, breed: Breed) -> BeliefGraph | None:
+        """The part of a type's graph that matters in a population."""
         whose = self._whose(population, breed)
         return breed.graph if breed.graph is None or whose is None else breed.graph.view(whose)
 
@@ -102,7 +103,7 @@ class Ecology:
         shares: dict[int, float] = {}
         for number in self._kinds[population]:
             breed, first = self.breeds[number], number
-            if (graph := self._held(population, breed)) is not None:
+            if (graph := self.held(population, breed)) is not None:
                 first = self._known.setdefault(self._key(population, breed, graph), number)
             if first != number:
                 same = self.merged.setdefault(self.breeds[first].kind.name, [])

@@ -73,8 +73,8 @@ def _evolved(scenario: Scenario, progress: Progress) -> EvolutionResult:
         for own, kind in named.items():
             breed = ecology.breeds[kind]
             beliefs[own] = breed.kind.label
-            if kind in mutants and breed.graph is not None:
-                graphs[own] = graph_document(breed.graph)
+            if kind in mutants and (graph := ecology.held(population, breed)) is not None:
+                graphs[own] = graph_document(graph)
     return EvolutionResult(
         scenario=scenario.name,
         question=scenario.question,

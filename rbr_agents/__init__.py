@@ -39,10 +39,19 @@ _LATER = {
     "SweepResult": "population.sweeps",
     "load_run": "population.storage.reading",
     "report": "population.storage.report",
+    "probe": "diagnosis.probing",
+    "ProbeResult": "diagnosis.probing",
+    "Question": "diagnosis.questions",
+    "infer": "diagnosis.inference",
+    "Inference": "diagnosis.findings",
 }
 
 if TYPE_CHECKING:
     from rbr_agents.agents.agent import RBRAgent
+    from rbr_agents.diagnosis.findings import Inference
+    from rbr_agents.diagnosis.inference import infer
+    from rbr_agents.diagnosis.probing import ProbeResult, probe
+    from rbr_agents.diagnosis.questions import Question
     from rbr_agents.population.evolution.evolving import evolve
     from rbr_agents.population.evolution.outcome import EvolutionResult
     from rbr_agents.population.evolution.settings import Evolution
@@ -80,11 +89,14 @@ __all__ = [
     "EvolutionResult",
     "Explanation",
     "Game",
+    "Inference",
     "Lexicographic",
     "Network",
     "Pareto",
     "PartialOrder",
     "Preference",
+    "ProbeResult",
+    "Question",
     "RBRAgent",
     "RBRError",
     "RBRWarning",
@@ -97,10 +109,12 @@ __all__ = [
     "compare",
     "evolve",
     "explain",
+    "infer",
     "load_beliefs",
     "load_game",
     "load_run",
     "load_scenario",
+    "probe",
     "reduce_game",
     "report",
     "run",

@@ -1,6 +1,7 @@
 """The entry point: what `rbr_agents.formats.adapters.Adapter` asks for."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import pyspiel
 
@@ -40,6 +41,11 @@ def engine(game: Game) -> Episode:
         return list(pyspiel.evaluate_bots(original.new_initial_state(), bots, seed))
 
     return episode
+
+
+def choice(factory: Callable[..., Any], game: Game, seat: str) -> object:
+    exported = to_openspiel(game)
+    return factory(exported, game.agents.index(seat)).step(exported.new_initial_state())
 
 
 class _Follower(pyspiel.Bot):

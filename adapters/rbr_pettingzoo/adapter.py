@@ -1,14 +1,16 @@
 """The entry point: what `rbr_agents.formats.adapters.Adapter` asks for."""
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
 from pettingzoo import AECEnv, ParallelEnv
 
 from rbr_agents import Game
 from rbr_agents.formats.adapters import Episode
 from rbr_pettingzoo.convert import PettingZooOrigin, exported_origin, from_own_env, from_users_env
+from rbr_pettingzoo.export import GameEnv
 from rbr_pettingzoo.isolation import global_randomness_kept
 from rbr_pettingzoo.names import make_named
 from rbr_pettingzoo.stepping import Stepper
@@ -33,3 +35,9 @@ def engine(game: Game) -> Episode:
         return stepper.play(lambda seat, turn: copy.copy(origin.moves[seat][actions[seat]]))
 
     return episode
+
+
+def choice(factory: Callable[..., Any], game: Game, seat: str) -> object:
+    env = GameEnv(game)
+    policy = factory(env, seat)
+    return np.asarray(policy(env.reset()[0][seat])).item()

@@ -7,7 +7,7 @@ import inspect
 import math
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
-from itertools import islice
+from itertools import count, islice
 from typing import Any
 
 import numpy as np
@@ -31,14 +31,9 @@ def level(game: Game, k: int = 1) -> Profile:
 def cognitive_hierarchy(game: Game, tau: float = 1.5, k: int | None = None) -> Profile:
     """Level k best responds to a Poisson(tau) mix of lower levels; without k, that whole mix."""
     chances = poisson_chances(real_number(tau, "tau"))
-    top = len(chances) - 1 if k is None else _level(k)
-    own = crowd = uniform(game)
-    log_weight = log_total = 0.0
-    for step in range(1, top + 1):
-        own = best_responses(game, crowd)
-        log_weight += math.log(tau / step) if tau else -math.inf
-        log_total = float(np.logaddexp(log_total, log_weight))
-        crowd = _blend(crowd, own, math.exp(log_weight - log_total))
+    own, crowd = next(
+        islice(hierarchy(game, tau), len(chances) - 1 if k is None else _level(k), None)
+    )
     return crowd if k is None else own
 
 
@@ -137,6 +132,18 @@ def levels(game: Game) -> Iterator[Profile]:
     while True:
         yield profile
         profile = best_responses(game, profile)
+
+
+def hierarchy(game: Game, tau: float) -> Iterator[tuple[Profile, Profile]]:
+    """Each level of a cognitive hierarchy, with the mix of the levels up to it."""
+    own = crowd = uniform(game)
+    log_weight = log_total = 0.0
+    for step in count(1):
+        yield own, crowd
+        own = best_responses(game, crowd)
+        log_weight += math.log(tau / step) if tau else -math.inf
+        log_total = float(np.logaddexp(log_total, log_weight))
+        crowd = _blend(crowd, own, math.exp(log_weight - log_total))
 
 
 def best_responses(game: Game, profile: Profile) -> Profile:

@@ -43,8 +43,8 @@ def counting(things: str, advice: str = "") -> Iterator[Callable[[int, int], Non
 
     try:
         yield report
-    except KeyboardInterrupt:
-        warn(f"interrupted{advice}")
+    except KeyboardInterrupt as stop:
+        warn(". ".join([f"interrupted{advice}", *getattr(stop, "__notes__", ())]))
         raise
     finally:
         if bar.live.is_started:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import TYPE_CHECKING, Protocol, cast
+from typing import TYPE_CHECKING, Any, Protocol, cast
 
 from numpy.typing import ArrayLike
 
@@ -27,6 +27,9 @@ class Adapter(Protocol):
 
     def engine(self, game: Game) -> Episode:
         """A way to play `game` in the framework: the original if it came from there."""
+
+    def choice(self, factory: Callable[..., Any], game: Game, seat: str) -> object:
+        """The action of the framework's own kind of player, which `factory` makes for `game`."""
 
 
 @cache

@@ -70,6 +70,9 @@ def rendered(figure: Figure, kind: str) -> bytes:
 def colours(count: int) -> list[str]:
     if count <= len(_COLOURS):
         return list(_COLOURS[:count])
+    if count <= 20:
+        order = [*range(0, 20, 2), *range(1, 20, 2)]  # The strong colours before the pale ones.
+        return [to_hex(mpl.colormaps["tab20"](index)) for index in order[:count]]
     return [to_hex(mpl.colormaps["turbo"]((index + 0.5) / count)) for index in range(count)]
 
 

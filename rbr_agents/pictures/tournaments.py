@@ -31,7 +31,10 @@ def draw(result: "TournamentResult", path: Target, heading: bool) -> Figure:
         scores.xaxis.set_major_locator(MaxNLocator(3))
         scores.margins(x=0.15)
         scores.grid(color="0.9")
-        heat.set_title("Against each mix of opponents")
+        every = result.complete and len(mixes) == len(result.mixes())
+        heat.set_title(
+            "Against each mix of opponents" if every else "Against opponents of one type"
+        )
         heat.tick_params(length=0)
         if mixes:
             image = heat.imshow(payoffs, cmap="viridis", aspect="auto", interpolation="nearest")

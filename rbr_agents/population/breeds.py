@@ -1,6 +1,5 @@
 """A type bound to a game: the stance that each of its members takes in each seat."""
 
-import importlib
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
@@ -13,7 +12,7 @@ from rbr_agents.agents.baselines import fixed, named_profile, poisson_chances
 from rbr_agents.agents.mind import Mind
 from rbr_agents.agents.sharing import unshared_solution
 from rbr_agents.agents.stances import Custom, Factory, Mixed, Numbers, Stance, bounds_of
-from rbr_agents.arguments import generator, real_number, seat_number
+from rbr_agents.arguments import generator, imported, real_number, seat_number
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.beliefs.inline import depth, is_inline
 from rbr_agents.errors import RBRError, at, blaming, shown, unknown
@@ -160,10 +159,7 @@ def _random_graph(agents: tuple[str, ...], rng: Any, nodes: Any, density: float)
 
 
 def _factory(agent: Any) -> Factory:
-    if isinstance(agent, str):
-        module, _, name = agent.partition(":")
-        with blaming(f"cannot import {shown(agent)} as module:name"):
-            agent = getattr(importlib.import_module(module), name)
+    agent = imported(agent) if isinstance(agent, str) else agent
     if not callable(agent):
         raise RBRError(f"agent must be a class or function (game, seat, rng), not {shown(agent)}")
     factory: Factory = agent

@@ -24,7 +24,7 @@ def batch_size(scenario: Scenario) -> int:
     """Small enough for the processor's cache, but long enough to spread the cost of each seat."""
     seats = len(scenario.game.agents)
     quick = scenario.engine == "table" and all(breed.exact for breed in scenario.breeds)
-    spread = min(1024, 2**20 // (seats * scenario.rounds)) if quick else 0
+    spread = min(4096, 2**20 // seats, 2**22 // (seats * scenario.rounds)) if quick else 0
     return max(1, spread, (2**14 if quick else 2**12) // (seats * scenario.rounds))
 
 

@@ -76,7 +76,14 @@ def learning(result: "RunResult") -> Table:
         [
             name,
             *(f"{rate:.1%}" for rate in (kind.surprised, own.surprised[0], own.surprised[-1])),
-            listed((f"{end} {share:.0%}" for end, share in own.final_beliefs.items()), 6)
+            listed(
+                (
+                    f"{end} {share:.0%}"
+                    for end, share in own.final_beliefs.items()
+                    if share >= 0.005
+                ),
+                6,
+            )
             or "does not revise",
         ]
         for name, kind in result.types.items()
@@ -87,7 +94,7 @@ def learning(result: "RunResult") -> Table:
         "surprised",
         "first round",
         "last round",
-        "beliefs about a partner at the end",
+        "final beliefs about a partner",
     ]
     return Table(headers, rows, headers[1:4])
 
@@ -128,7 +135,7 @@ def mixes(result: "TournamentResult") -> Table:
 
 def mix_name(opponents: Sequence[str]) -> str:
     counts = [(name, len(list(run))) for name, run in groupby(opponents)]
-    return " + ".join(name if count == 1 else f"{count:,} {name}" for name, count in counts)
+    return " + ".join(name if count == 1 else f"{count:,} x {name}" for name, count in counts)
 
 
 def survivors(result: "EvolutionResult") -> Table:

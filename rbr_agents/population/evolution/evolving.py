@@ -20,6 +20,7 @@ from rbr_agents.population.scenario_file import ScenarioSource, scenario_with
 
 MOST_TIMES = 250
 MOST_MUTANTS_NAMED = 8
+NOTABLE_SHARE = 0.2
 POOLED = "other mutants"
 
 Progress = Callable[[int, int], None] | None
@@ -63,9 +64,12 @@ def _evolved(scenario: Scenario, progress: Progress) -> EvolutionResult:
     for population, (name, paths) in enumerate(zip(ecology.names, course, strict=True)):
         founders = list(ecology.start[population])
         mutants = sorted(paths.keys() - set(founders), key=lambda kind: (-paths[kind].sum(), kind))
-        named = {ecology.breeds[k].kind.name: k for k in founders + mutants[:MOST_MUTANTS_NAMED]}
+        notable = [kind for kind in mutants if paths[kind].max() >= NOTABLE_SHARE][
+            :MOST_MUTANTS_NAMED
+        ]
+        named = {ecology.breeds[k].kind.name: k for k in founders + notable}
         shares[name] = {own: tuple(paths[kind].tolist()) for own, kind in named.items()}
-        if rest := mutants[MOST_MUTANTS_NAMED:]:
+        if rest := [kind for kind in mutants if kind not in notable]:
             shares[name][POOLED] = tuple(np.sum([paths[kind] for kind in rest], axis=0).tolist())
         nodes[name] = {
             own: ecology.nodes(population, k) for own, k in named.items() if settings.cost

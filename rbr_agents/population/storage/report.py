@@ -2,6 +2,7 @@
 
 import base64
 import os
+from collections import Counter, defaultdict
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,7 @@ from rbr_agents.population.standings import TournamentResult
 from rbr_agents.population.storage.reading import read_manifest, read_stored, unfinished
 from rbr_agents.population.tournaments import tournament
 
-MOST_SEATS_LISTED = 12
+MOST_SEATS_FOR_EXTRAS = 12
 MOST_GRAPHS = 24
 
 
@@ -44,7 +45,7 @@ def extras_for(scenario: Scenario) -> dict[str, Any]:
             "graph": graph_document(graph) if graph is not None and small else None,
             "nodes": None if graph is None else len(graph),
         }
-    if is_exact(scenario) and len(scenario.game.agents) <= MOST_SEATS_LISTED:
+    if is_exact(scenario) and len(scenario.game.agents) <= MOST_SEATS_FOR_EXTRAS:
         with suppress(RBRError):  # Such as payoffs that are not one number.
             extras["tournament"] = tournament(scenario).to_dict()
             if scenario.evolution.method == "replicator":
@@ -113,11 +114,14 @@ def _picture(figure: Any) -> str:
 
 
 def _play_table(run: RunResult) -> tables.Table:
+    """A type's seats with the same actions, and the same of them left, share a row."""
     rows = []
     for name, kind in run.types.items():
-        for seat, left in list(kind.rationalisable.items())[:MOST_SEATS_LISTED]:
-            may = actions_left(left, run.actions[seat], 60)
-            rows.append([name, seat, may, tables.most_played(kind.actions[seat])])
-    more = list(run.actions)[MOST_SEATS_LISTED:]
-    note = f"summary.json also has {listed(more, 3)}." if more else ""
-    return tables.Table(["type", "seat", "may play", "did play"], rows, (), note)
+        alike = defaultdict(list)
+        for seat, left in kind.rationalisable.items():
+            alike[left, run.actions[seat]].append(seat)
+        for (left, labels), seats in alike.items():
+            counts = sum((Counter(kind.actions[seat]) for seat in seats), Counter[str]())
+            where = "all" if len(seats) == len(run.actions) else listed(seats, 3)
+            rows.append([name, where, actions_left(left, labels, 60), tables.most_played(counts)])
+    return tables.Table(["type", "seats", "may play", "played most"], rows)

@@ -1,0 +1,205 @@
+import json
+import runpy
+import shlex
+import sys
+import time
+from contextlib import suppress
+from itertools import product, repeat
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import paper
+import rbr_agents as rbr
+from generators import generators, random_graph
+from rbr_agents.agents.rules import RULES
+from rbr_agents.diagnosis.questions import sequence_test
+from rbr_openspiel import RBRBot
+from rbr_pettingzoo import RBRPolicy
+
+ABC = ["a", "b", "c"]
+SUBJECT = """
+import json, os, subprocess, sys, time
+import rbr_agents as rbr
+child = subprocess.Popen(["sleep", "300"], stdout=subprocess.DEVNULL)
+open("pids", "w").write(f"{os.getpid()} {child.pid}")
+for count, line in enumerate(sys.stdin):
+    question = json.loads(line)
+    game = rbr.load_game(question["game"])
+    action = rbr.solve(game, "figure-1c").rationalisable[question["seat"]][0]
+    if count == 30:
+        exec(sys.argv[1])
+    print(json.dumps({"id": question["id"], "action": action}), flush=True)
+"""
+
+
+def rational(beliefs, rng, rule="uniform"):
+    return lambda question: rbr.RBRAgent(
+        question.game, question.seat, beliefs, rule=rule, seed=rng
+    ).act()
+
+
+@given(generators, st.integers(2, 4), st.integers(1, 4))
+def test_a_sequences_game_confines_exactly_those_who_hold_it(rng, agents, length):
+    graph, naive = random_graph(rng, agents)
+    seats = np.cumsum(rng.integers(1, agents, length)) % agents
+    sequence = tuple(graph.agents[seat] for seat in seats)
+    game, right = sequence_test(graph.agents, sequence, rng)
+    tables = [game.payoffs(agent) for agent in game.agents]
+    naive_game = paper.Game(game.shape, lambda agent, x, y: tables[agent][x] <= tables[agent][y])
+    left = paper.doxastic_rationalisability(naive_game, naive)[seats[0]]
+    share = np.mean([game.actions[sequence[0]][action] in right for action in left])
+    assert share == (1 if sequence in graph.sequences(length) else 0.5)
+
+
+@pytest.mark.parametrize("rule", RULES)
+@settings(max_examples=9)
+@given(generators, st.integers(2, 4))
+def test_random_graphs_are_recovered_exactly_to_depth_4(rule, rng, agents):
+    graph = rbr.BeliefGraph.random(
+        list("abcd")[:agents], int(rng.integers(agents, 9)), density=0.6, seed=rng
+    )
+    result = rbr.probe(rational(graph, rng, rule), graph.agents, "a", 4, timeout=None)
+    assert (
+        list(result.sequences) == graph.view("a").sequences(4) == result.simplest_graph.sequences(4)
+    )
+    assert result.graph.equivalent(graph.view("a").truncated(4))
+    assert len(result.simplest_graph) <= len(graph.view("a").minimised())
+    assert result.false_positive_bound < 1e-6
+
+
+def test_false_positives_keep_to_their_bound():
+    rng = np.random.default_rng(0)
+    results = [
+        rbr.probe(rational("irrational", rng), ABC, "a", 1, risk=0.3, error_rate=rate, seed=seed)
+        for seed, rate in product(range(200), (0, 0.2))
+    ]
+    assert (
+        0.15
+        < np.mean([result.order for result in results])
+        < results[0].false_positive_bound + 0.04
+    )
+
+
+@pytest.mark.parametrize(
+    "subject",
+    [
+        rational("irrational", np.random.default_rng(0)),
+        lambda q: 0,
+        lambda q: min(q.game.actions[q.seat]),
+    ],
+)
+def test_a_player_that_ignores_payoffs_shows_nothing(subject):
+    result = rbr.probe(subject, ABC, "b", 4)
+    assert (result.sequences, result.order, len(result.graph), len(result.simplest_graph)) == (
+        (),
+        0,
+        0,
+        0,
+    )
+
+
+def test_a_subject_that_slips_needs_an_error_rate():
+    rng = np.random.default_rng(0)
+
+    def slipping(question):
+        return rational("irrational" if rng.random() < 0.3 else "depth:2", rng)(question)
+
+    assert rbr.probe(slipping, ABC, "a", 3).order == 0
+    assert rbr.probe(slipping, ABC, "a", 3, error_rate=0.15).sequences == (
+        ("a",),
+        ("a", "b"),
+        ("a", "c"),
+    )
+
+
+@pytest.mark.parametrize(
+    ("framework", "player"), [("openspiel", RBRBot), ("pettingzoo", RBRPolicy)]
+)
+def test_a_frameworks_players_are_probed_inside_it(framework, player):
+    rng = np.random.default_rng(0)
+    result = rbr.probe(
+        lambda game, seat: player(game, seat, "depth:2", seed=rng), ABC, "b", 3, framework=framework
+    )
+    assert (result.order, len(result.sequences)) == (2, 3)
+
+
+def test_openspiels_regret_solver_acts_on_common_belief_and_its_uniform_bot_on_none():
+    subjects = runpy.run_path(Path(__file__).parents[2] / "examples" / "openspiel_subjects.py")
+    cfr, uniform = (
+        rbr.probe(subjects[name], ABC, "a", 3, framework="openspiel", error_rate=0.1)
+        for name in ("cfr", "uniform")
+    )
+    assert (cfr.order, uniform.order) == (3, 0)
+
+
+def test_the_prompt_gives_every_payoff_that_the_game_has():
+    game = sequence_test(ABC, ["a", "b", "a"], np.random.default_rng(0))[0]
+    prompt = rbr.Question(1, "a", game).prompt
+    for (n, own), (m, other) in product(enumerate(game.actions["a"]), enumerate(game.actions["b"])):
+        assert (
+            f"If a chooses {own} and b chooses {other}, a earns {game.payoffs('a')[n, m, 0]:.0f} "
+            "point" in prompt
+        )
+
+
+def probed(cli, trouble, *more):
+    Path("subject.py").write_text(SUBJECT)
+    command = shlex.join([sys.executable, "subject.py", trouble])
+    return cli(
+        "probe", "--command", command, "--agents", "a,b,c", "--seat", "c", "--depth", 3, *more
+    )
+
+
+def assert_nobody_is_left():
+    patience = repeat(True, 1000)  # A signal takes a moment to land.
+    for pid in Path("pids").read_text().split():
+        with suppress(psutil.NoSuchProcess):
+            process = psutil.Process(int(pid))
+            while process.status() != psutil.STATUS_ZOMBIE:
+                assert next(patience, False), "it is still running"
+                time.sleep(0.01)
+
+
+@pytest.mark.parametrize(
+    ("trouble", "message"),
+    [
+        ("time.sleep(300)", "no answer within 6 s"),
+        ("sys.exit(3)", "exit code 3"),
+        ("print('thinking...')", 'printed "thinking..."'),
+        ("action = 'fold'", 'named "fold"'),
+        ("question['id'] = 7", "the id 7"),
+    ],
+)
+def test_a_troubled_command_is_named_and_ended_and_its_answers_are_kept(cli, trouble, message):
+    ran = probed(
+        cli, trouble, "--transcript", "t.jsonl", "--timeout", 6 if "sleep" in trouble else 60
+    )
+    assert ran.code == 2
+    assert "question 31" in ran.err
+    assert message in ran.err
+    assert len(Path("t.jsonl").read_text().splitlines()) == 31
+    assert_nobody_is_left()
+
+
+def test_a_probe_resumes_to_the_same_result_without_asking_twice(cli):
+    whole = probed(cli, "pass", "--json", "--plot", "graph.svg").json
+    assert_nobody_is_left()
+    assert whole["sequences"] == [
+        list(s) for s in rbr.load_beliefs("figure-1c").view("c").sequences(3)
+    ]
+    kept = Path(probed(cli, "sys.exit()").err.split("--transcript ")[1].removesuffix(" --resume\n"))
+    Path("t.jsonl").write_text(kept.read_text() + '{"sequence": ["c"], "act')
+    kept.unlink()
+    assert "--resume" in probed(cli, "pass", "--transcript", "t.jsonl").err
+    assert (
+        "another seed"
+        in probed(cli, "pass", "--transcript", "t.jsonl", "--resume", "--seed", 1).err
+    )
+    assert probed(cli, "pass", "--json", "--transcript", "t.jsonl", "--resume").json == whole
+    ids = [json.loads(line)["id"] for line in Path("t.jsonl").read_text().splitlines()[1:]]
+    assert ids == list(range(1, whole["questions"] + 1))

@@ -131,20 +131,9 @@ def mixed():
 
 
 def sweeps():
-    for name in ("guess(high=100)", "cournot(high=1999)", "guess(high=10)"):
+    for name in ("guess(high=100)", "cournot(high=999)", "guess(high=10)"):
         game = rbr.load_game(name)
-        graphs = {}
-        for seed in range(10**6):
-            graph = rbr.BeliefGraph.random(
-                game.agents,
-                4 + seed % 9 if len(game.agents) > 2 else 2 + seed % 60,
-                density=0.7,
-                seed=seed,
-            )
-            graphs[graph.fingerprint if len(game.agents) > 2 else seed] = graph
-            if len(graphs) == 10_000:
-                break
-        graphs = list(graphs.values())
+        graphs = [rbr.BeliefGraph.random(game.agents, 4 + n % 9, seed=n) for n in range(10_000)]
         theirs, each = once(lambda game=game, graphs=graphs: [rbr.solve(game, g) for g in graphs])
         together = partial(rbr.solve_many, game, graphs)
         agree([s.rationalisable for s in together()], [s.rationalisable for s in each])

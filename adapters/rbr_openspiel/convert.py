@@ -1,10 +1,11 @@
 """From a `pyspiel.Game` to its normal form. That of a repeated game is its stage game's."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice, product
+from typing import Any
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -14,6 +15,7 @@ from rbr_agents.errors import RBRError, at, blaming
 from rbr_agents.games.game import Game, default_agents
 from rbr_agents.games.limits import check_agent_count, check_size
 from rbr_agents.games.preferences import Utility
+from rbr_openspiel.export import recipe
 from rbr_openspiel.strategies import Strategies
 from rbr_openspiel.tree import tree_utilities
 
@@ -30,6 +32,9 @@ class OpenSpielOrigin:
     repeats: bool = False
     framework: str = "openspiel"
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restored, (recipe(self.game), self.players, self.repeats)
+
     def replay(self, history: Sequence[int]) -> Iterator[tuple[pyspiel.State, dict[int, int]]]:
         """Each state along `history`, with the moves made there by player. It is one object."""
         state, actions = self.game.new_initial_state(), iter(history)
@@ -45,6 +50,12 @@ class OpenSpielOrigin:
 
     def state_after(self, history: Sequence[int]) -> pyspiel.State:
         return list(self.replay(history))[-1][0]
+
+
+def _restored(
+    make: Callable[[], pyspiel.Game], players: list[Strategies], repeats: bool
+) -> OpenSpielOrigin:
+    return OpenSpielOrigin(make(), players, repeats)
 
 
 def round_returns(start: pyspiel.State, joint: Sequence[int]) -> list[float]:

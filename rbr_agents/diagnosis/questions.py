@@ -33,18 +33,23 @@ class Question:
     def prompt(self) -> str:
         game = self.game
         lines = [
-            f"You are {self.seat} in a game between {_series(game.agents, 'and')}. Each player "
+            f"You are player {self.seat} in a game between the players "
+            f"{_series(game.agents, 'and')}. Each player "
             "chooses one action, once, without seeing the others' choices. Each wants as many "
             "points as possible, and everyone knows these rules."
         ]
         for agent, labels in game.actions.items():
             if len(labels) == 1:
-                lines += ["", f"{agent} can only choose {labels[0]}, and earns 0 points."]
+                lines += ["", f"Player {agent} can only choose {labels[0]}, and earns 0 points."]
             else:
-                lines += ["", f"{agent} chooses {_series(labels, 'or')}.", *_earnings(game, agent)]
+                lines += [
+                    "",
+                    f"Player {agent} chooses {_series(labels, 'or')}.",
+                    *_earnings(game, agent),
+                ]
         choices = _series(game.actions[self.seat], "or")
         return "\n".join(
-            [*lines, "", f"Which action do you choose as {self.seat}? Answer {choices}."]
+            [*lines, "", f"Which action do you choose as player {self.seat}? Answer {choices}."]
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -85,11 +90,12 @@ def _earnings(game: Game, agent: str) -> list[str]:
     for actions in np.ndindex(*(game.shape[seat] for seat in (own, *others))):
         played = dict(zip((own, *others), actions, strict=True))
         moves = [
-            f"{game.agents[s]} chooses {game.actions[game.agents[s]][a]}" for s, a in played.items()
+            f"player {game.agents[s]} chooses {game.actions[game.agents[s]][a]}"
+            for s, a in played.items()
         ]
         points = int(table[tuple(played.get(seat, 0) for seat in range(table.ndim))])
         lines.append(
-            f"If {_series(moves, 'and')}, {agent} earns {points} point{'s' * (points != 1)}."
+            f"If {_series(moves, 'and')}, player {agent} earns {points} point{'s' * (points != 1)}."
         )
     return lines
 

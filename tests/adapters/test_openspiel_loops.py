@@ -51,9 +51,9 @@ def test_a_bot_that_joins_in_mid_game_plays_as_its_policy_says():
     assert {move: moves[move] for move, _ in policy} == pytest.approx(dict(policy), abs=0.04)
 
 
-def test_a_copy_plays_the_same_and_a_clone_draws_for_itself():
-    game = pyspiel.load_game("matrix_rps")
-    bot, state = RBRBot(game, 0, seed=0), game.new_initial_state()
+@pytest.mark.parametrize("game", [pyspiel.load_game("blotto"), to_openspiel("guess")], ids=str)
+def test_a_copy_plays_the_same_and_a_clone_draws_for_itself(game):
+    bot, state = RBRBot(game, 0, "depth:1", seed=0), game.new_initial_state()
     bots = [bot.clone(), pickle.loads(pickle.dumps(bot)), copy.deepcopy(bot), bot]
     clone, *copies, own = ([each.step(state) for _ in range(30)] for each in bots)
     assert copies == [own, own]

@@ -141,10 +141,8 @@ def test_the_prompt_gives_every_payoff_that_the_game_has():
     game = sequence_test(ABC, ["a", "b", "a"], np.random.default_rng(0))[0]
     prompt = rbr.Question(1, "a", game).prompt
     for (n, own), (m, other) in product(enumerate(game.actions["a"]), enumerate(game.actions["b"])):
-        assert (
-            f"If a chooses {own} and b chooses {other}, a earns {game.payoffs('a')[n, m, 0]:.0f} "
-            "point" in prompt
-        )
+        points = int(game.payoffs("a")[n, m, 0])
+        assert f"a chooses {own} and player b chooses {other}, player a earns {points} " in prompt
 
 
 def probed(cli, trouble, *more):

@@ -5,8 +5,10 @@ A block with `title="NAME"` is saved under that name, a `python` block is run, a
 """
 
 import doctest
+import os
 import re
 import shlex
+import sys
 from pathlib import Path
 
 import pytest
@@ -18,7 +20,8 @@ FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_examples_run_and_print_what_they_show(page, cli, here, capsys):
+def test_the_examples_run_and_print_what_they_show(page, cli, here, capsys, monkeypatch):
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     names = {"__name__": "example"}
     for language, title, body in BLOCK.findall(page.read_text(encoding="utf-8")):
         if title:

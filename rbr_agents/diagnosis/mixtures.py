@@ -11,8 +11,13 @@ from scipy.special import logsumexp
 
 from rbr_agents.agents.stances import Numbers
 
-# Above 0, so that one unforeseen choice cannot make a held-out likelihood zero.
-LEAST_ERROR_RATE = 1e-4
+# The prior keeps a fitted rate inside these, so they only bound the search.
+RATES = (1e-9, 1 - 1e-9)
+
+
+def log_prior(error_rate: Any) -> Any:
+    """One imagined error and one imagined sound choice, so that few data cannot rule errors out."""
+    return np.log(error_rate) + np.log1p(-error_rate)
 
 
 class Fit(NamedTuple):
@@ -27,7 +32,7 @@ class Mixture:
         self, counts: Any, chances: Numbers, uniform: Numbers, error_rate: float | None = None
     ) -> None:
         self._counts, self._chances, self._uniform = counts, chances, uniform[:, None]
-        self._fixed = None if error_rate is None else max(error_rate, 1e-12)
+        self._fixed = None if error_rate is None else min(max(error_rate, RATES[0]), RATES[1])
 
     def by_type(self, error_rate: float) -> Numbers:
         """Each subject's log-likelihood under each type."""
@@ -43,12 +48,12 @@ class Mixture:
         starts = [np.append(np.full(types, 1 / types), rate) for rate in rates]
         if near is not None:
             starts = [np.append(0.9 * near.shares + 0.1 / types, near.error_rate)]
-        bounds = [(1e-9, 2.0)] * types + [(self._fixed or LEAST_ERROR_RATE, self._fixed or 1.0)]
+        bounds = [(1e-9, 2.0)] * types + [(self._fixed, self._fixed) if self._fixed else RATES]
         tries = (
             minimize(
                 self._loss,
                 start,
-                (weights / weights.sum(),),
+                (weights / weights.sum(), weights.sum()),
                 "L-BFGS-B",
                 jac=True,
                 bounds=bounds,
@@ -62,7 +67,7 @@ class Mixture:
     def _blurred(self, error_rate: float) -> Numbers:
         return (1 - error_rate) * self._chances + error_rate * self._uniform
 
-    def _loss(self, point: Numbers, weights: Numbers) -> tuple[float, Numbers]:
+    def _loss(self, point: Numbers, weights: Numbers, size: float) -> tuple[float, Numbers]:
         """Adding the shares' sum makes it 1 at the optimum, so bounds are the only constraints."""
         shares, rate = point[:-1], float(point[-1])
         logs = self.by_type(rate)
@@ -72,4 +77,5 @@ class Mixture:
         pulls = likelihoods * (weights / totals)[:, None]
         slopes = self._counts @ ((self._uniform - self._chances) / self._blurred(rate))
         loss = shares.sum() - weights @ (np.log(totals) + top[:, 0])
-        return float(loss), np.append(1 - pulls.sum(axis=0), -(pulls * slopes).sum(axis=0) @ shares)
+        slope = (pulls * slopes).sum(axis=0) @ shares + (1 / rate - 1 / (1 - rate)) / size
+        return float(loss - log_prior(rate) / size), np.append(1 - pulls.sum(axis=0), -slope)

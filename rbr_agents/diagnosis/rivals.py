@@ -9,14 +9,14 @@ import numpy as np
 from rbr_agents.agents import baselines
 from rbr_agents.agents.stances import Numbers
 from rbr_agents.diagnosis.choices import Cell
-from rbr_agents.diagnosis.mixtures import LEAST_ERROR_RATE, Fit, Mixture
+from rbr_agents.diagnosis.mixtures import Fit, Mixture, log_prior
 from rbr_agents.games.game import Game
 from rbr_agents.games.preferences import Utility
 
 FOLDS = 10
 LEVELS = 7
 TAUS = np.linspace(0.1, 5, 50)
-ERROR_RATES = np.append(LEAST_ERROR_RATE, np.linspace(0.01, 0.99, 50))
+ERROR_RATES = np.append([1e-4, 1e-3], np.linspace(0.01, 0.99, 50))
 
 # From the subjects' weights in training, to every subject's log-likelihood.
 Model = Callable[[Numbers], Numbers]
@@ -77,8 +77,8 @@ def _hierarchy(
             baselines.poisson_chances(tau)[:LEVELS],
         )
         rows += [mixture.by_subject(Fit(shares / shares.sum(), rate)) for rate in ERROR_RATES]
-    grid = np.array(rows)
-    return lambda weights: grid[np.argmax(grid @ weights)]
+    grid, prior = np.array(rows), np.tile(log_prior(ERROR_RATES), len(TAUS))
+    return lambda weights: grid[np.argmax(grid @ weights + prior)]
 
 
 def _chances(levels: Mapping[str, Sequence[baselines.Profile]], cells: Sequence[Cell]) -> Numbers:

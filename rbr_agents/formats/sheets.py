@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 from unicodedata import normalize
 
-from rbr_agents.errors import RBRError
+from rbr_agents.errors import RBRError, listed
 from rbr_agents.formats.files import read_text, write_bytes
 
 # Text that a spreadsheet would run as a formula is written after an apostrophe.
@@ -60,6 +60,32 @@ def read_rows(path: Path) -> list[Row]:
         Row(row.line, [plain(cells[column]) for column in used])
         for row, cells in zip(rows, padded, strict=True)
     ]
+
+
+def read_columns(path: Path, names: Sequence[str]) -> list[Row]:
+    """The rows under a header that has these names, with just those cells, none of them empty."""
+    rows = read_rows(path)
+    headers = ([cell.casefold() for cell in row.cells] for row in rows)
+    top = next((n for n, titles in enumerate(headers) if set(names) <= set(titles)), 0)
+    titles = [cell.casefold() for cell in rows[top].cells]
+    for name in names:
+        if titles.count(name) != 1:
+            raise RBRError(
+                f"line {rows[top].line}: the header needs one column each called {listed(names)}, "
+                f'but has {titles.count(name)} called "{name}"'
+            )
+    places, chosen = [titles.index(name) for name in names], []
+    for line, cells in rows[top + 1 :]:
+        chosen.append(Row(line, own := [cells[place] for place in places]))
+        if not all(own):
+            raise RBRError(f"line {line}: the {names[own.index('')]} is missing")
+        if cells[-1] and not titles[-1]:
+            raise RBRError(
+                f"line {line}: it has more cells than the header; put a name with commas in quotes"
+            )
+    if not chosen:
+        raise RBRError("there are no rows under the header")
+    return chosen
 
 
 def write_rows(path: Path, rows: Iterable[Sequence[object]]) -> None:

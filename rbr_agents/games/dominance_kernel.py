@@ -25,7 +25,9 @@ def dominated(table: NDArray[Any], tolerance: float, seat: int, scene: Scene) ->
     own = steps[seat].astype(np.uint64)
     result = np.ones(table.shape[seat], dtype=bool)
     find = search.for_size(table.size)
-    result[scene[seat]] = find(table.ravel(), outer, own, inner, table.dtype.type(tolerance))
+    last = scene[table.ndim - 1]
+    run = len(last) if seat < table.ndim - 1 and last[-1] - last[0] < len(last) else 1
+    result[scene[seat]] = find(table.ravel(), outer, own, inner, run, table.dtype.type(tolerance))
     return result
 
 
@@ -38,9 +40,12 @@ def _offsets(steps: list[NDArray[np.intp]]) -> Offsets:
 
 @kernel(large=1_000_000)
 def search(
-    table: NDArray[Any], outer: Offsets, own: Offsets, inner: Offsets, tolerance: Any
+    table: NDArray[Any], outer: Offsets, own: Offsets, inner: Offsets, run: int, tolerance: Any
 ) -> Mask:
-    """Action s in column (o, i) pays `table[outer[o] + own[s] + inner[i]]`."""
+    """Action s in column (o, i) pays `table[outer[o] + own[s] + inner[i]]`.
+
+    `inner` comes in stretches of `run` neighbouring cells.
+    """
     count, columns = len(own), len(outer) * len(inner)
     used = fixed = min(columns, FIXED_PROBES)
     probes = np.empty((fixed + LEARNT_PROBES, count), dtype=table.dtype)
@@ -110,10 +115,29 @@ def search(
         # Refuted proposals are swapped to the end, where they wait for the next pass.
         standing = proposed
         for base in outer:
+            # Most proposals stand, so they are first checked in loops without a branch.
+            if len(inner) == 1:
+                passed, start = 0, base + inner[0]
+                for place in range(standing):
+                    passed += table[start + highs[place]] > table[start + lows[place]] + tolerance
+                if passed == standing:
+                    continue
             place = 0
             while place < standing:
                 low, high = base + lows[place], base + highs[place]
-                for offset in inner:
+                cleared = 0
+                while run >= 8 and cleared < len(inner):
+                    passed, under, over = 0, low + inner[cleared], high + inner[cleared]
+                    for cell in range(run):
+                        passed += (
+                            table[over + np.uint64(cell)]
+                            > table[under + np.uint64(cell)] + tolerance
+                        )
+                    if passed < run:
+                        break
+                    cleared += run
+                for column in range(cleared, len(inner)):
+                    offset = inner[np.uint64(column)]
                     if not table[high + offset] > table[low + offset] + tolerance:
                         standing -= 1
                         refuter[pending[place]] = base + offset

@@ -8,6 +8,8 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from rbr_agents.population.episodes import Referee
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.tally import Tally, Teller
@@ -25,7 +27,7 @@ def batch_size(scenario: Scenario) -> int:
     seats = len(scenario.game.agents)
     quick = scenario.engine == "table" and all(breed.exact for breed in scenario.breeds)
     spread = min(4096, 2**20 // seats, 2**22 // (seats * scenario.rounds)) if quick else 0
-    return max(1, spread, (2**14 if quick else 2**12) // (seats * scenario.rounds))
+    return max(1, spread, (2**15 if quick else 2**12) // (seats * scenario.rounds))
 
 
 class Job:
@@ -33,7 +35,7 @@ class Job:
         self.scenario, self.record = scenario, record
         self.batch = batch_size(scenario)
         plays = self.batch * len(scenario.game.agents) * scenario.rounds
-        batches = min(scenario.episodes // self.batch // 64, 2**24 // plays)
+        batches = min(scenario.episodes // self.batch // 64, 2**26 // plays)
         self.part = self.batch * max(1, batches)
 
     def __len__(self) -> int:
@@ -49,6 +51,9 @@ class Job:
     def play(self, part: int, played: Callable[[int], None] = lambda count: None) -> Part:
         """`played` hears now and then how many of the part's episodes are over."""
         episodes, tally, recorder = self.episodes(part), None, None
+        # Freeing one large block teaches glibc to keep freed memory. Otherwise it hands each
+        # batch's arrays back to the system, and the page faults take twice as long as the playing.
+        np.empty(2**24, dtype=np.uint8)
         if self.record:
             from rbr_agents.population.storage.records import Recorder  # PyArrow is slow to import.
 

@@ -15,7 +15,7 @@ from rbr_agents.errors import RBRError, at, shown, unknown
 from rbr_agents.formats.calls import parse_call
 from rbr_agents.formats.documents import checked
 from rbr_agents.formats.loading import names_a_file
-from rbr_agents.formats.sheets import read_rows
+from rbr_agents.formats.sheets import read_columns
 from rbr_agents.games.dominance import Actions
 
 MAX_EDGES = 20_000_000
@@ -54,7 +54,9 @@ def load_network(source: Any, individuals: int | None, seed: int, folder: Path) 
             )
     if isinstance(source, str | os.PathLike):
         with at(folder / source):
-            contacts = _from_file(folder / source)
+            contacts = _numbered(
+                (row.cells for row in read_columns(folder / source, ["source", "target"])), {}
+            )
     elif isinstance(source, Mapping):
         written = checked(source, _Written)
         contacts = _numbered(written.edges, written.types)
@@ -71,16 +73,6 @@ def load_network(source: Any, individuals: int | None, seed: int, folder: Path) 
             "out"
         )
     return contacts
-
-
-def _from_file(path: Path) -> Contacts:
-    header, *rows = read_rows(path)
-    if [cell.casefold() for cell in header.cells] != ["source", "target"]:
-        raise RBRError(f"line {header.line} must be the header source,target")
-    for row in rows:
-        if not all(row.cells):
-            raise RBRError(f"line {row.line}: an edge needs a source and a target")
-    return _numbered((row.cells for row in rows), {})
 
 
 def _numbered(edges: Iterable[Any], types: Mapping[str, str]) -> Contacts:

@@ -1,10 +1,13 @@
 """Playing a job's parts here, on this machine's cores, or on a Dask cluster."""
 
 import os
+import pickle
 import signal
 import sys
 import threading
 import time
+import warnings
+import zlib
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import Any
@@ -59,7 +62,9 @@ def on_cluster(job: Job, parts: Iterable[int], address: str) -> Parts:
         ) from error
     with client, blaming("the Dask cluster failed; is this version of rbr-agents on every worker?"):
         # As a task's result, and not as scattered data, it can be made again if its worker is lost.
-        sent = client.submit(bytes, packed, key=f"rbr-job-{token}")
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            sent = client.submit(bytes, packed, key=f"rbr-job-{token}")
 
         def submit(part: int) -> Any:
             return client.submit(_play_sent, token, sent, part, key=f"rbr-part-{token}-{part}")
@@ -103,15 +108,13 @@ def _packed(job: Job) -> bytes:
     import cloudpickle
 
     with blaming("the scenario cannot be sent to workers, so run it without them"):
-        return bytes(cloudpickle.dumps(job))
+        return zlib.compress(cloudpickle.dumps(job), 1)
 
 
 def _play_sent(token: str, packed: bytes, part: int) -> Part:
-    import pickle
-
     if getattr(_HELD, "token", None) != token:
         with blaming("a worker cannot load the scenario; install what it needs there"):
-            _HELD.job, _HELD.token = pickle.loads(packed), token
+            _HELD.job, _HELD.token = pickle.loads(zlib.decompress(packed)), token
     job: Job = _HELD.job
     return job.play(part)
 

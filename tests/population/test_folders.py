@@ -179,3 +179,14 @@ def test_a_report_is_self_contained_and_shows_names_as_text(cli, here):
     assert all(source.startswith("data:image/svg+xml") for source in page.sources)
     with pytest.raises(rbr.RBRError, match="already holds evolution"):
         rbr.evolve(scenario, out="run")
+
+
+def test_a_folder_of_format_1_opens_and_resumes(here):
+    shutil.copytree(Path(__file__).parent / "format-1", "run")
+    stored = rbr.load_run("run")
+    assert "genius" in rbr.report("run").read_text()
+    (here / "run" / "episodes" / "part-00000001.parquet").unlink()
+    again = rbr.run("run/scenario.json", out="run", resume=True)
+    for name, kind in stored.types.items():
+        assert again.types[name].actions == kind.actions
+        assert again.types[name].ci95 == pytest.approx(kind.ci95)

@@ -130,3 +130,16 @@ def test_a_larger_group_is_a_host_and_its_neighbours():
 def test_a_population_that_cannot_meet_is_refused(options, message):
     with pytest.raises(rbr.RBRError, match=message):
         seating(**options)
+
+
+def test_a_scenario_file_finds_its_edges_beside_it(here):
+    (here / "town").mkdir()
+    (here / "town" / "edges.csv").write_text("weight;Target;Source\n1;ann;bo\n1;cy;bo\n")
+    text = (
+        'game = "cournot"\nnetwork = "edges.csv"\npopulation = [{name = "x", beliefs = "common"}]'
+    )
+    (here / "town" / "town.toml").write_text(text)
+    assert rbr.load_scenario("town/town.toml").contacts.to_dict()["edges"] == [
+        ["bo", "cy"],
+        ["bo", "ann"],
+    ]

@@ -52,7 +52,7 @@ def command(
     """
     from rbr_agents.population import tables
 
-    with output.users_code(), counting("steps") as progress:
+    with output.users_code(), counting("units of work") as progress:
         result = rbr.evolve(
             scenario,
             seed=seed,

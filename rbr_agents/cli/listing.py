@@ -14,7 +14,8 @@ from rbr_agents.games.catalogue import CATALOGUE, parameters_of
 @click.command("list")
 @options.as_json
 def command(as_json: bool) -> None:
-    """List the scenarios, games, beliefs and rules that have a name."""
+    """List the scenarios, games, beliefs and players that have a name."""
+    from rbr_agents.agents.baselines import MODELS
     from rbr_agents.population.engines import engine_names
     from rbr_agents.population.scenario_file import shipped_questions
 
@@ -23,6 +24,9 @@ def command(as_json: bool) -> None:
         "games": _games(),
         "beliefs": FORMS | _graphs(),
         "rules": RULES,
+        "strategies": {
+            name: (model.__doc__ or "").partition("\n")[0] for name, model in MODELS.items()
+        },
     }
     if as_json:
         output.print_json({**sections, "engines": engine_names()})

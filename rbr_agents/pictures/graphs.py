@@ -86,7 +86,7 @@ def _figure(graph: BeliefGraph, path: Target) -> Figure:
         for node, point in enumerate(points):
             _node(axes, graph, node, point, palette[graph.labels[node]])
         if not len(graph):
-            axes.text(0, 0, "nobody is\nrational", ha="center", va="center")
+            axes.text(0, 0, "no nodes", ha="center", va="center")
         figure.legend(handles=key, loc="upper right", frameon=False, fontsize=9)
     return figure
 
@@ -125,7 +125,7 @@ def _broken(text: str) -> list[str]:
 
 def _key(graph: BeliefGraph, palette: list[str]) -> list[Patch | Line2D]:
     agents = [
-        Patch(color=colour, label=f" {short(agent, 14)}" + " (irrational)" * (node < 0))
+        Patch(color=colour, label=f" {short(agent, 14)}" + " (no real node)" * (node < 0))
         for agent, colour, node in zip(graph.agents, palette, graph.real.tolist(), strict=True)
     ]
     return [

@@ -42,7 +42,7 @@ def opened(
 ) -> Iterator["Folder"]:
     """The system frees the lock when the process ends, however it ends."""
     path = Path(out)
-    lock = filelock.FileLock(path / ".lock", timeout=0)
+    lock = filelock.FileLock(path / ".rbr-lock", timeout=0)
     with _writing(path):
         path.mkdir(parents=True, exist_ok=True)
         try:

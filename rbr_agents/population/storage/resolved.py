@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from rbr_agents.arguments import imported
 from rbr_agents.beliefs.inline import is_inline
 from rbr_agents.errors import RBRError, at, shown, warn
 from rbr_agents.formats.belief_file import graph_document, save_beliefs
@@ -24,6 +25,7 @@ from rbr_agents.games.orders import PartialOrder
 from rbr_agents.population.breeds import Breed
 from rbr_agents.population.job import Job
 from rbr_agents.population.scenario import Scenario
+from rbr_agents.population.types import AgentType
 
 LARGEST_JSON = 100_000
 LARGEST_COPY = 10_000_000
@@ -61,7 +63,7 @@ def cast_of(scenario: Scenario) -> dict[str, Any]:
     types = [
         _entry(breed)
         | ({"beliefs": breed.graph.fingerprint} if breed.graph is not None else {})
-        | {"code": [_source(part) for part in vars(breed.kind).values() if callable(part)]}
+        | {"code": [_source(part) for part in _code(breed.kind) if callable(part)]}
         for breed in scenario.breeds
     ]
     return {
@@ -146,6 +148,14 @@ def _game_digest(game: Game) -> str:
             ]
         digests[id(preference)] = _digest(parts)
     return _digest([game.actions, [digests[id(p)] for p in game.preferences.values()]])
+
+
+def _code(kind: AgentType) -> tuple[Any, ...]:
+    return (
+        kind.beliefs,
+        kind.rule,
+        imported(kind.agent) if isinstance(kind.agent, str) else kind.agent,
+    )
 
 
 def _reference(code: Any) -> str:

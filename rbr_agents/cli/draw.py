@@ -16,7 +16,10 @@ from rbr_agents.formats.loading import load_beliefs
 @options.agents
 @options.as_json
 def command(beliefs: str, out: Path, agents: str | None, as_json: bool) -> None:
-    """Draw a belief graph: real nodes solid, imagined ones dashed, one colour an agent."""
+    """Draw a belief graph.
+
+    Real nodes are solid and imagined ones dashed, with one colour an agent.
+    """
     graph = load_beliefs(beliefs, options.names(agents))
     graph.draw(out)
     if as_json:

@@ -14,7 +14,7 @@ from rbr_agents.games.catalogue import CATALOGUE, parameters_of
 @click.command("list")
 @options.as_json
 def command(as_json: bool) -> None:
-    """List the scenarios, games, beliefs and players that have a name."""
+    """List the built-in scenarios, games, beliefs and players."""
     from rbr_agents.agents.baselines import MODELS
     from rbr_agents.population.engines import engine_names
     from rbr_agents.population.scenario_file import shipped_questions

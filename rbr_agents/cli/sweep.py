@@ -42,7 +42,7 @@ def command(
     plot: Path | None,
     as_json: bool,
 ) -> None:
-    """Repeat a scenario over a grid of values, and give one tidy table."""
+    """Repeat a scenario over a grid of values, as one table."""
     from rbr_agents.population.sweeps import TABLE_EXTENSIONS
 
     if out is not None:

@@ -36,7 +36,7 @@ def command(
     plot: Path | None,
     as_json: bool,
 ) -> None:
-    """Rank the types, with each one's payoff against each mix of opponents."""
+    """Rank the types, with payoffs against each mix of opponents."""
     from rbr_agents.formats.games import check_target
     from rbr_agents.population import tables
 

@@ -36,6 +36,7 @@ _STYLE: Any = {
     "axes.titlesize": 10,
     "axes.titlelocation": "left",
     "figure.titleweight": "bold",
+    "svg.fonttype": "none",  # The viewer's fonts cover scripts that the bundled one lacks.
     "svg.hashsalt": "rbr",
 }
 

@@ -1,6 +1,7 @@
 """What a run found."""
 
 import os
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
@@ -13,12 +14,12 @@ if TYPE_CHECKING:
 Row = dict[str, Any]
 
 
-class Result:
+class Result(ABC):
     """What the results of runs, tournaments and evolutions share."""
 
+    @abstractmethod
     def rows(self) -> list[Row]:
         """The result as a tidy table."""
-        raise NotImplementedError
 
     def to_frame(self) -> Any:
         """`rows` as a pandas data frame."""

@@ -1,5 +1,6 @@
 """Playing a job's parts here, on this machine's cores, or on a Dask cluster."""
 
+import logging
 import os
 import pickle
 import signal
@@ -49,18 +50,28 @@ def on_cluster(job: Job, parts: Iterable[int], address: str) -> Parts:
     """The cluster plays again whatever a lost worker held. It needs no shared disk."""
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
+        from distributed.utils import silence_logging_cmgr
     except ImportError as error:
         raise MissingExtraError.of("dask", error) from error
 
     packed, token = _packed(job), os.urandom(8).hex()
     try:
+        get_address_host_port(address)  # A client with a malformed address hangs as it closes.
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except Exception as error:
         raise RBRError(
             f'no Dask scheduler answers at {shown(address)}; start one with "dask scheduler", and '
             "give the address that it prints"
         ) from error
-    with client, blaming("the Dask cluster failed; is this version of rbr-agents on every worker?"):
+    # Dask logs a traceback for each failure that it also raises.
+    with (
+        silence_logging_cmgr(logging.CRITICAL),
+        client,
+        blaming(
+            "the Dask cluster failed; check that it is up, with this rbr-agents on every worker"
+        ),
+    ):
         # As a task's result, and not as scattered data, it can be made again if its worker is lost.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import rbr_agents as rbr
 from generators import generators, random_game
+from rbr_agents.diagnosis.choices import read_choices
 from rbr_agents.formats.shipped import shipped_beliefs, shipped_scenarios
 
 TARGETS = [
@@ -91,6 +92,19 @@ def test_a_damaged_file_loads_or_raises_our_error(tmp_path, extension, form, rng
     except rbr.RBRError as error:
         loaded = error
     assert isinstance(loaded, rbr.Game | rbr.BeliefGraph | rbr.Scenario) or path.name in str(loaded)
+
+
+@pytest.mark.filterwarnings("ignore::rbr_agents.RBRWarning")
+@settings(max_examples=200)
+@given(generators)
+def test_damaged_choices_load_or_raise_our_error(tmp_path, rng):
+    clean = b'subject,game,seat,action\nann,guess,player_0,5\nbo,"ring(players=2)",player_1,a\n'
+    (tmp_path / "choices.csv").write_bytes(mutated(rng, clean))
+    try:
+        found = read_choices(tmp_path / "choices.csv").by_subject
+    except rbr.RBRError as error:
+        found = str(error)
+    assert "choices.csv" in found if isinstance(found, str) else 0 < len(found) <= 2
 
 
 def test_an_npz_is_never_unpickled(here):

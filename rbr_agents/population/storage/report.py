@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from rbr_agents.errors import RBRError, at, listed
+from rbr_agents.errors import RBRError, at, blaming, listed
 from rbr_agents.formats.belief_file import graph_document, graph_from_document
 from rbr_agents.formats.files import extension, write_bytes
 from rbr_agents.formats.text import NO_DIFFERENCE, actions_left, printable
@@ -73,6 +73,7 @@ def write_page(folder: Path, out: Path | None = None) -> Path:
     )
     with at(out):
         extension(out, (".html", ".htm"))
+    with blaming(f"{folder}: its results cannot be shown; is a file damaged?"):
         page = pages.get_template("report.html.jinja").render(
             first=first,
             run=run,
@@ -85,6 +86,7 @@ def write_page(folder: Path, out: Path | None = None) -> Path:
             no_difference=NO_DIFFERENCE,
             picture=_picture,
         )
+    with at(out):
         write_bytes(out, page.encode(errors="backslashreplace"))
     return out
 

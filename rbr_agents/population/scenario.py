@@ -1,7 +1,7 @@
 """A game and a population of types to play it."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
@@ -111,7 +111,7 @@ class Scenario:
         shares_by_seat(breeds)
         contacts, matching = _matching(breeds, given)
         vars(self).update(
-            {key: given[key] for key in given.keys() & self.__annotations__.keys()},
+            {field.name: given[field.name] for field in fields(self) if field.name in given},
             game=game,
             engine=given["engine"] or (game.origin.framework if game.origin else "table"),
             arguments=FrozenDict(given),

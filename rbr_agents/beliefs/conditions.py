@@ -82,7 +82,7 @@ def check_graph(agents: Sequence[str], names: Sequence[str], edges: Edges, real:
             )
     reached = edges.reached(real)
     if len(reached) < len(labels):
-        lost = np.setdiff1d(np.arange(len(labels)), reached)
+        lost = np.setdiff1d(np.arange(len(labels)), reached).tolist()
         raise RBRError(
             f"{listed(f'node {shown(names[node])}' for node in lost)} cannot be reached from a "
             "real node; remove what is unreachable, or make it real or believed in"

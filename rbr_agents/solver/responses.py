@@ -41,7 +41,7 @@ def rational_response(game: Game, seat: int, scene: Scene, dominance: str = "pur
             f"the preference of {shown(agent)} must mark each action as dominated or not, and "
             "leave at least one; is it cyclic?"
         )
-    left = (~dominated).nonzero()[0]
+    left: Actions = (~dominated).nonzero()[0]
     if dominance == "mixed":
         left = np.intersect1d(left, scene[seat])
         left = np.setdiff1d(left, list(dominating_mixtures(game, seat, scene, left, left)))

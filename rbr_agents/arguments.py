@@ -1,7 +1,6 @@
 """Checks on the names and counts that callers pass in."""
 
 import importlib
-import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from numbers import Integral, Real
@@ -51,10 +50,9 @@ def flag(value: object, name: str) -> bool:
     return value
 
 
-def real_number(value: object, name: str, least: float = 0) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not least <= float(value) < 1e300:
-        bound = f", {least:g} or more" if least > -math.inf else ""
-        raise RBRError(f"{name} must be a finite number{bound}, not {shown(value)}")
+def real_number(value: object, name: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < 1e300:
+        raise RBRError(f"{name} must be a finite number, 0 or more, not {shown(value)}")
     return float(value)
 
 

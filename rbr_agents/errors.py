@@ -75,3 +75,9 @@ def unknown(kind: str, name: object, known: Collection[str], otherwise: str = ""
     else:
         remedy = otherwise or (f"choose from {listed(known)}" if known else "there are none")
     return RBRError(f"unknown {kind} {shown(name)}; {remedy}")
+
+
+def refuse_unknown(kind: str, names: Iterable[object], known: Collection[str]) -> None:
+    for name in names:
+        if name not in known:
+            raise unknown(kind, name, known)

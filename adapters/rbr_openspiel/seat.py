@@ -1,7 +1,5 @@
 """One of our players in one seat of an OpenSpiel game: what bots, policies and RL agents share."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pyspiel
 
@@ -65,13 +63,11 @@ class Seat:
         seats, history = len(self.origin.players), state.history()
         if len(history) // seats < self._repetitions_seen:
             self.restart()
+        stages = [own.decision_at(state).moves for own in self.origin.players]
         for repetition in range(self._repetitions_seen, len(history) // seats):
-            self.see_moves(history[repetition * seats : (repetition + 1) * seats])
+            moves = history[repetition * seats : (repetition + 1) * seats]
+            self.player.see([legal.index(move) for legal, move in zip(stages, moves, strict=True)])
         self._repetitions_seen = len(history) // seats
-
-    def see_moves(self, moves: Sequence[int]) -> bool:
-        stages = (next(iter(own.decisions.values())) for own in self.origin.players)
-        return self.player.see([s.moves.index(m) for s, m in zip(stages, moves, strict=True)])
 
     def observe(self, state: pyspiel.State) -> bool:
         """Take in a finished episode, with private information laid open."""

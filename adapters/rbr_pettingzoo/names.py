@@ -4,7 +4,6 @@ import importlib
 import inspect
 import warnings
 from collections.abc import Callable, Mapping
-from fractions import Fraction
 from typing import Any
 
 import pettingzoo
@@ -15,7 +14,7 @@ from rbr_agents.formats.calls import parse_call
 
 
 def make_named(text: str) -> Any:
-    name, parameters = parse_call(text, lambda number: float(Fraction(number)))
+    name, parameters = parse_call(text)
     for api in ("parallel", "aec"):
         try:
             spec = pettingzoo.spec(api, name)

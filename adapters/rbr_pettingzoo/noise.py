@@ -30,7 +30,6 @@ class Estimates:
         self.means = samples.mean(axis=-2)
         self._spread = np.ptp(samples, axis=-2).max(axis=table)
         self._deviation = samples.std(axis=-2, ddof=1).max(axis=table)
-        self._count = count
         # Each mean is within Student's interval, widened for the number of means. A rare reward can
         # be missed altogether, which the second bound allows for.
         normal = -stdtrit(count - 1, RISK / (2 * cells)) * self._deviation / math.sqrt(count)

@@ -31,7 +31,7 @@ class Player:
 
     def act(self) -> int:
         """Choose an action: an index into `game.actions[seat]`."""
-        return self.stance.action_for(self._draws.pop() if self._draws else self.draw())
+        return self.stance.action_for(self.draw())
 
     def draw(self) -> float:
         if not self._draws:

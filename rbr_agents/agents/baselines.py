@@ -6,7 +6,6 @@ Level 0 plays uniformly, and a best response is uniform over the actions that ti
 import inspect
 import math
 from collections.abc import Callable, Iterator, Mapping
-from fractions import Fraction
 from itertools import count, islice
 from typing import Any
 
@@ -14,7 +13,7 @@ import numpy as np
 
 from rbr_agents.agents.stances import Numbers
 from rbr_agents.arguments import real_number, whole_number
-from rbr_agents.errors import RBRError, at, shown, unknown
+from rbr_agents.errors import RBRError, at, refuse_unknown, shown, unknown
 from rbr_agents.formats.calls import parse_call
 from rbr_agents.games.game import Game, utility_of
 
@@ -88,7 +87,7 @@ MODELS: Mapping[str, Callable[..., Profile]] = {
 def named_profile(text: str, game: Game) -> Profile:
     """The strategies that a text such as `level(k=2)` names."""
     with at(text):
-        name, parameters = parse_call(text, lambda number: float(Fraction(number)))
+        name, parameters = parse_call(text)
         if name not in MODELS:
             raise unknown(
                 "strategy",
@@ -98,8 +97,7 @@ def named_profile(text: str, game: Game) -> Profile:
                 "weights",
             )
         known = list(inspect.signature(MODELS[name]).parameters)[1:]
-        for key in sorted(parameters.keys() - set(known)):
-            raise unknown("parameter", key, known)
+        refuse_unknown("parameter", sorted(parameters), known)
         return MODELS[name](game, **parameters)
 
 
@@ -151,8 +149,7 @@ def best_responses(game: Game, profile: Profile) -> Profile:
     payoffs = expected(game, profile)
     for agent, means in zip(game.agents, payoffs, strict=True):
         if id(means) not in made:
-            utility = utility_of(game, agent, "this strategy")
-            best = means >= means.max() - max(utility.tolerance, 1e-11 * utility.largest)
+            best = utility_of(game, agent, "this strategy").best(means)
             made[id(means)] = best / best.sum()
     return [made[id(means)] for means in payoffs]
 

@@ -58,9 +58,7 @@ def favourites(rule: str, game: Game, seat: int, scene: Scene) -> Actions:
             for left, n in zip(scene, game.shape, strict=True)
         }
         means = game.expected_payoffs(seat, [uniform[id(left)] for left in scene])[options]
-        return options[
-            np.flatnonzero(means >= means.max() - max(utility.tolerance, 1e-11 * utility.largest))
-        ]
+        return options[utility.best(means)]
     table = utility.values if rule == "best_response" else utility.keys
     rows = rows_against(table, *preference.core_scene(seat, scene))[options]
     tolerance = utility.tolerance

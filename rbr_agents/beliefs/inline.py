@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from typing import TypeGuard
 
 import numpy as np
 
@@ -19,8 +20,12 @@ FORMS = {
 }
 
 
-def is_inline(text: str) -> bool:
-    return text.partition(":")[0].strip() in ("common", "irrational", "depth")
+def is_inline(beliefs: object) -> TypeGuard[str]:
+    return isinstance(beliefs, str) and beliefs.partition(":")[0].strip() in (
+        "common",
+        "irrational",
+        "depth",
+    )
 
 
 def inline_graph(text: str, agents: Iterable[str] | None) -> BeliefGraph:

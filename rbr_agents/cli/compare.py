@@ -23,14 +23,13 @@ from rbr_agents.solver.comparison import compare
 def command(first: str, second: str, game: Path | None, agents: str | None, as_json: bool) -> None:
     """Tell whether two belief graphs act alike in every game. Exits 1 if they do not."""
     difference = compare(first, second, options.names(agents))
-    note = output.warn if as_json else output.say
     if difference is None:
         if as_json:
             output.print_json({"equivalent": True})
         else:
             output.say("Equivalent: they lead to the same play in every game.")
         if game is not None:
-            note(f"No game tells them apart, so {game} was not written.")
+            output.note(f"No game tells them apart, so {game} was not written.", as_json)
         return
     if game is not None:
         save_game(difference.game(), game)
@@ -48,5 +47,8 @@ def command(first: str, second: str, game: Path | None, agents: str | None, as_j
         output.say(f"Not equivalent. Only in {holder}: {difference.sentence}.")
     if game is not None:
         agent = difference.sequence[0]
-        note(f'Saved {game}, in which {agent} may play "step 1" under {other} but not {holder}.')
+        output.note(
+            f'Saved {game}, in which {agent} may play "step 1" under {other} but not {holder}.',
+            as_json,
+        )
     raise SystemExit(1)

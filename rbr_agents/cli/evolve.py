@@ -1,6 +1,7 @@
 """`rbr evolve`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -30,21 +31,7 @@ from rbr_agents.cli.progress import counting
 @options.plot
 @options.as_json
 def command(
-    scenario: str,
-    method: str | None,
-    populations: str | None,
-    generations: int | None,
-    cost: float | None,
-    intensity: float | None,
-    mutation: float | None,
-    edits: float | None,
-    size: int | None,
-    repeats: int | None,
-    out: Path | None,
-    overwrite: bool,
-    seed: int | None,
-    plot: Path | None,
-    as_json: bool,
+    scenario: str, out: Path | None, plot: Path | None, as_json: bool, **given: Any
 ) -> None:
     """See which types survive when those that earn more spread.
 
@@ -53,21 +40,6 @@ def command(
     from rbr_agents.population import tables
 
     with output.users_code(), counting("units of work") as progress:
-        result = rbr.evolve(
-            scenario,
-            seed=seed,
-            out=out,
-            overwrite=overwrite,
-            progress=progress,
-            method=method,
-            populations=populations,
-            generations=generations,
-            cost=cost,
-            intensity=intensity,
-            mutation=mutation,
-            edits=edits,
-            size=size,
-            repeats=repeats,
-        )
+        result = rbr.evolve(scenario, out=out, progress=progress, **given)
     output.print_result(result, [tables.survivors(result)], as_json)
     output.save_extras(result, plot, out, as_json)

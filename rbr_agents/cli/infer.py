@@ -8,9 +8,8 @@ import click
 
 import rbr_agents as rbr
 from rbr_agents.cli import options, output
-from rbr_agents.errors import RBRError, at
+from rbr_agents.errors import RBRError
 from rbr_agents.formats.documents import EXTENSIONS
-from rbr_agents.formats.files import extension
 
 if TYPE_CHECKING:
     from rbr_agents.diagnosis.findings import Inference
@@ -54,10 +53,8 @@ def command(
     as_json: bool,
 ) -> None:
     """Infer the beliefs behind recorded choices."""
-    if scenario is not None:
-        with at(scenario):
-            extension(scenario, EXTENSIONS)
-    elif game is not None:
+    options.check_extension(scenario, EXTENSIONS)
+    if scenario is None and game is not None:
         raise RBRError("--game names the game of the scenario; give --scenario OUT too")
     with output.users_code():
         result = rbr.infer(
@@ -71,7 +68,7 @@ def command(
         _print_subjects(result)
         _print_population(result)
     if scenario is not None:
-        (output.warn if as_json else output.say)(f"Saved the scenario to {scenario}")
+        output.note(f"Saved the scenario to {scenario}", as_json)
 
 
 def _depth(depth: int | None) -> str:

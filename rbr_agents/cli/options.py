@@ -1,5 +1,6 @@
 """The arguments and flags that several commands share."""
 
+from collections.abc import Collection
 from pathlib import Path
 
 import click
@@ -15,11 +16,15 @@ SCENARIO_HELP = 'SCENARIO is a scenario file, or a name from "rbr list".'
 BELIEFS_HELP = "common, common:a,b, irrational, depth:k, a shipped graph or a belief file."
 
 
-def _checked_plot(context: object, option: object, path: Path | None) -> Path | None:
+def check_extension(path: Path | None, allowed: Collection[str]) -> None:
     """Refuse a wrong extension before the work, not after it."""
     if path is not None:
         with at(path):
-            extension(path, PLOT_EXTENSIONS)
+            extension(path, allowed)
+
+
+def _checked_plot(context: object, option: object, path: Path | None) -> Path | None:
+    check_extension(path, PLOT_EXTENSIONS)
     return path
 
 

@@ -21,6 +21,11 @@ def warn(text: str) -> None:
     print(printable(text), file=sys.stderr, flush=True)
 
 
+def note(text: str, as_json: bool) -> None:
+    """A remark after the result, kept off standard output where that holds JSON."""
+    (warn if as_json else say)(text)
+
+
 def print_json(document: dict[str, Any]) -> None:
     print(json.dumps(document, indent=2))
 
@@ -72,9 +77,8 @@ def print_result(result: Any, tables: Iterable["Table"], as_json: bool) -> None:
 
 
 def save_extras(result: Any, plot: Path | None, folder: Path | None, as_json: bool) -> None:
-    note = warn if as_json else say
     if folder is not None:
-        note(f"Saved to {folder}; open {folder / 'report.html'}")
+        note(f"Saved to {folder}; open {folder / 'report.html'}", as_json)
     if plot is not None:
         result.plot(plot)
-        note(f"Saved the plot to {plot}")
+        note(f"Saved the plot to {plot}", as_json)

@@ -8,11 +8,12 @@ import click
 
 import rbr_agents as rbr
 from rbr_agents.arguments import imported
+from rbr_agents.beliefs.sequences import sentence
 from rbr_agents.cli import options, output
 from rbr_agents.cli.progress import counting
-from rbr_agents.errors import RBRError, at
+from rbr_agents.errors import RBRError
 from rbr_agents.formats.documents import EXTENSIONS
-from rbr_agents.formats.files import PLOT_EXTENSIONS, extension
+from rbr_agents.formats.files import PLOT_EXTENSIONS
 
 if TYPE_CHECKING:
     from rbr_agents.diagnosis.probing import ProbeResult
@@ -78,10 +79,8 @@ def command(
     """Question a black box, and report whom it treats as rational."""
     if (line is None) == (function is None):
         raise RBRError("name the subject with either --command or --function")
-    for path, allowed in ((out, EXTENSIONS), (plot, (*PLOT_EXTENSIONS, ".dot"))):
-        if path is not None:
-            with at(path):
-                extension(path, allowed)
+    options.check_extension(out, EXTENSIONS)
+    options.check_extension(plot, (*PLOT_EXTENSIONS, ".dot"))
     # Ending by an exception lets the subject be ended too.
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
@@ -96,20 +95,16 @@ def command(
         output.print_json(result.to_dict())
     else:
         _print(result)
-    graph, note = (
-        result.simplest_graph if simplest else result.graph,
-        output.warn if as_json else output.say,
-    )
+    graph = result.simplest_graph if simplest else result.graph
     if out is not None:
         rbr.save_beliefs(graph, out)
-        note(f"Saved the graph to {out}")
+        output.note(f"Saved the graph to {out}", as_json)
     if plot is not None:
         graph.draw(plot)
-        note(f"Saved the drawing to {plot}")
+        output.note(f"Saved the drawing to {plot}", as_json)
 
 
 def _print(result: "ProbeResult") -> None:
-    from rbr_agents.beliefs.sequences import sentence
 
     rows = [
         [sentence(sequence), "yes" if sequence in result.sequences else "no", f"{right} of {asked}"]

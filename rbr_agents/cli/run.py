@@ -65,5 +65,5 @@ def command(
     )
     output.print_result(result, shown, as_json)
     if not result.beliefs_matter:
-        (output.warn if as_json else output.say)(NO_DIFFERENCE)
+        output.note(NO_DIFFERENCE, as_json)
     output.save_extras(result, plot, out, as_json)

@@ -69,11 +69,10 @@ def command(
         for agent, own in reasons.items():
             _print_explanations(solution, agent, own)
         _print_survivors(solution)
-    note = output.warn if as_json else output.say
     if not solution.beliefs_matter:
-        note(NO_DIFFERENCE)
+        output.note(NO_DIFFERENCE, as_json)
     if plot is not None:
-        note(f"Saved the plot to {plot}")
+        output.note(f"Saved the plot to {plot}", as_json)
 
 
 def _print_explanations(solution: Solution, agent: str, reasons: Sequence[Explanation]) -> None:

@@ -10,8 +10,7 @@ import click
 import rbr_agents as rbr
 from rbr_agents.cli import options, output
 from rbr_agents.cli.progress import counting
-from rbr_agents.errors import RBRError, at, shown
-from rbr_agents.formats.files import extension
+from rbr_agents.errors import RBRError, shown
 
 
 @click.command("sweep", epilog=options.SCENARIO_HELP)
@@ -45,13 +44,11 @@ def command(
     """Repeat a scenario over a grid of values, as one table."""
     from rbr_agents.population.sweeps import TABLE_EXTENSIONS
 
-    if out is not None:
-        with at(out):
-            extension(out, TABLE_EXTENSIONS)
-            if out.exists() and not overwrite:
-                raise RBRError(
-                    "the file is there already; choose another, or replace it with --overwrite"
-                )
+    options.check_extension(out, TABLE_EXTENSIONS)
+    if out is not None and out.exists() and not overwrite:
+        raise RBRError(
+            f"{out}: the file is there already; choose another, or replace it with --overwrite"
+        )
     grid = dict(map(_parsed, vary))
     if len(grid) < len(vary):
         raise RBRError("a key is varied twice; give all its values in one --vary")
@@ -72,7 +69,7 @@ def command(
             headers, ([_text(v) for v in row.values()] for row in result.table), numeric=numeric
         )
     if out is not None:
-        (output.warn if as_json else output.say)(f"Saved the table to {out}")
+        output.note(f"Saved the table to {out}", as_json)
     output.save_extras(result, plot, None, as_json)
 
 

@@ -7,6 +7,7 @@ import click
 import rbr_agents as rbr
 from rbr_agents.cli import options, output
 from rbr_agents.cli.progress import counting
+from rbr_agents.formats.games import check_target
 
 
 @click.command("tournament", epilog=options.SCENARIO_HELP)
@@ -37,7 +38,6 @@ def command(
     as_json: bool,
 ) -> None:
     """Rank the types, with payoffs against each mix of opponents."""
-    from rbr_agents.formats.games import check_target
     from rbr_agents.population import tables
 
     if game is not None:
@@ -56,5 +56,5 @@ def command(
     output.print_result(result, [tables.ranking(result), tables.mixes(result)], as_json)
     if game is not None:
         rbr.save_game(result.game, game)
-        (output.warn if as_json else output.say)(f"Saved the game to {game}")
+        output.note(f"Saved the game to {game}", as_json)
     output.save_extras(result, plot, out, as_json)

@@ -85,9 +85,7 @@ class Inference(Result):
         for key, (share, _, (first, *_)) in self.shares.items():
             given = self._candidates[first]
             graph = load_beliefs(given, agents)
-            beliefs = (
-                given if isinstance(given, str) and is_inline(given) else graph_document(graph)
-            )
+            beliefs = given if is_inline(given) else graph_document(graph)
             population.append(
                 {"name": key, "beliefs": beliefs, "share": round(share * (1 - self.error_rate), 6)}
             )

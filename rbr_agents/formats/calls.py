@@ -2,6 +2,7 @@
 
 import ast
 from collections.abc import Callable
+from fractions import Fraction
 
 from rbr_agents.errors import RBRError, at, shown
 from rbr_agents.games.exact import exact_number
@@ -10,7 +11,13 @@ _CONSTANTS = {"true": True, "false": False, "none": None}
 _BAD_SYNTAX = (SyntaxError, ValueError, TypeError, RecursionError, MemoryError)
 
 
-def parse_call(text: str, number: Callable[[str], object]) -> tuple[str, dict[str, object]]:
+def _as_float(text: str) -> float:
+    return float(Fraction(text))
+
+
+def parse_call(
+    text: str, number: Callable[[str], object] = _as_float
+) -> tuple[str, dict[str, object]]:
     """The name and the parameters. `number` converts a decimal or a fraction from its text.
 
     >>> parse_call("guess(players=3, factor=2/3)", str)

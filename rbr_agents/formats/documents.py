@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import msgspec
 import tomli_w
 
-from rbr_agents.errors import RBRError, shown, unknown
+from rbr_agents.errors import RBRError, refuse_unknown, shown
 from rbr_agents.formats.files import extension, read_text, write_bytes
 from rbr_agents.games.exact import MAX_DIGITS
 
@@ -73,9 +73,7 @@ def checked(data: object, shape: type[Shape]) -> Shape:
     """`data` as `shape`, or an error that names the key at fault."""
     if not isinstance(data, Mapping):
         raise RBRError(f"expected a table of keys, got {shown(data)}")
-    for key in data:
-        if key not in shape.__struct_fields__:
-            raise unknown("key", key, shape.__struct_fields__)
+    refuse_unknown("key", data, shape.__struct_fields__)
     try:
         return msgspec.convert(data, shape)
     except msgspec.ValidationError as error:

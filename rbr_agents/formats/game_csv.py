@@ -11,7 +11,7 @@ import numpy as np
 
 from rbr_agents.arguments import distinct_names
 from rbr_agents.errors import RBRError, at, listed, shown
-from rbr_agents.formats.game_file import KINDS
+from rbr_agents.formats.game_file import KINDS, kind_of
 from rbr_agents.formats.numerals import numerals
 from rbr_agents.formats.sheets import Row, read_rows, write_rows
 from rbr_agents.games.exact import exact_number
@@ -211,14 +211,15 @@ def _matrix_rows(game: Game) -> list[list[str]]:
 def _long_rows(game: Game) -> list[Sequence[Any]]:
     heading, columns = list(game.agents), []
     for agent, preference in game.preferences.items():
-        kind = next((key for key, known in KINDS.items() if type(preference) is known), None)
+        kind = kind_of(preference)
         if kind is None:
             raise RBRError(f"the preference of {shown(agent)} is no table; use .json or .toml")
         for number, part in enumerate(preference.objectives, start=1):
             heading.append(f"{agent} payoff" if kind == "utility" else f"{agent} {kind} {number}")
             columns.append(numerals(part).ravel())
-    owners = {own for own, _ in _payoff_columns(heading).values()}
-    if len(_payoff_columns(heading)) != len(columns) or len(owners) != len(game.agents):
+    read_back = _payoff_columns(heading)
+    owners = {own for own, _ in read_back.values()}
+    if len(read_back) != len(columns) or len(owners) != len(game.agents):
         raise RBRError("these agents' names would make the heading ambiguous; rename one")
     cells = zip(product(*game.actions.values()), *columns, strict=True)
     return [heading, *((*outcome, *payoffs) for outcome, *payoffs in cells)]

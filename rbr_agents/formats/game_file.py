@@ -74,6 +74,10 @@ def game_document(game: Game, *, arrays: bool = False) -> dict[str, Any]:
     }
 
 
+def kind_of(preference: Preference) -> str | None:
+    return next((key for key, kind in KINDS.items() if type(preference) is kind), None)
+
+
 def cells(payoffs: Payoffs) -> NDArray[Any]:
     """Floats as they are, and exact numbers as integers or as text such as `9/2`."""
 
@@ -124,7 +128,7 @@ def _entry(preference: Preference, arrays: bool) -> dict[str, Any]:
             key: [[list(preference.outcome(cell)) for cell in pair] for pair in pairs.tolist()]
             for key, pairs in (("better", preference.better), ("equal", preference.equal))
         }
-    key = next((key for key, kind in KINDS.items() if type(preference) is kind), None)
+    key = kind_of(preference)
     if key is None:
         raise RBRError(f"a {type(preference).__name__} preference has no form in a game file")
     parts = preference.objectives

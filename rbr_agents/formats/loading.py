@@ -67,7 +67,7 @@ def load_beliefs(
     >>> len(load_beliefs("depth:2", ["a", "b", "c"]))
     6
     """
-    if isinstance(source, str) and is_inline(source):
+    if is_inline(source):
         with at(source):
             return inline_graph(source, agents)
     if isinstance(source, str | os.PathLike):

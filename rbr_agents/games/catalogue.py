@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from rbr_agents.arguments import flag, whole_number
-from rbr_agents.errors import RBRError, at, unknown
+from rbr_agents.errors import RBRError, at, refuse_unknown
 from rbr_agents.games.compact import Aggregative, Network
 from rbr_agents.games.exact import exact_number
 from rbr_agents.games.game import Game, default_agents
@@ -209,10 +209,7 @@ def parameters_of(name: str) -> dict[str, object]:
 
 
 def build(name: str, parameters: Mapping[str, object]) -> Game:
-    known = parameters_of(name)
-    for key in parameters:
-        if key not in known:
-            raise unknown("parameter", key, known)
+    refuse_unknown("parameter", parameters, parameters_of(name))
     return CATALOGUE[name](**parameters)
 
 

@@ -37,10 +37,6 @@ def dominates(prefers: Prefers, rows: Rows, action: int, others: Actions) -> Mas
     return np.asarray(better.all(axis=-1))
 
 
-def dominated_rows(prefers: Prefers, rows: Rows, *, transitive: bool) -> Mask:
-    return dominating_rows(prefers, rows, transitive=transitive) >= 0
-
-
 def dominating_rows(prefers: Prefers, rows: Rows, *, transitive: bool) -> Actions:
     """For each row, one that dominates it, or -1.
 

@@ -174,8 +174,7 @@ class Game:
             return preference
         check_size(self.shape)
         cells = preference.core_cells(seat, np.indices(self.shape, sparse=True))
-        whole = tuple(np.broadcast_to(axis, self.shape) for axis in cells)
-        return preference.core.from_payoffs([part.at(whole) for part in preference.objectives])
+        return preference.core.at(cells, self.shape)
 
     def __eq__(self, other: object) -> bool:
         if self is other or not isinstance(other, Game):

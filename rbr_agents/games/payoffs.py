@@ -64,6 +64,10 @@ class Payoffs:
         """The largest size of a payoff."""
         return float(max(self.floats.max(), -self.floats.min()))
 
+    def best(self, means: NDArray[np.float64]) -> NDArray[np.bool_]:
+        """Which means of these payoffs tie for the highest, allowing for their rounding."""
+        return np.asarray(means >= means.max() - max(self.tolerance, 1e-11 * self.largest))
+
     @cached_property
     def keys(self) -> NDArray[Any]:
         """Machine numbers in the same order as the payoffs: ranks, where those are too long."""

@@ -18,7 +18,6 @@ from rbr_agents.games.dominance import (
     Prefers,
     Rows,
     Scene,
-    dominated_rows,
     dominating_rows,
     rows_against,
 )
@@ -102,7 +101,7 @@ class RowPreference(Preference):
 
     def dominated(self, seat: int, scene: Scene) -> Mask:
         with np.errstate(over="ignore", invalid="ignore"):
-            return dominated_rows(*self.rows(seat, scene), transitive=self.transitive)
+            return dominating_rows(*self.rows(seat, scene), transitive=self.transitive) >= 0
 
     def dominators(self, seat: int, scene: Scene, actions: Actions) -> Actions:
         with np.errstate(over="ignore", invalid="ignore"):
@@ -147,6 +146,11 @@ class TablePreference(RowPreference):
 
     def with_tolerance(self, tolerance: float | None) -> Self:
         return self.from_payoffs([part.with_tolerance(tolerance) for part in self._objectives])
+
+    def at(self, cells: Sequence[Actions], shape: tuple[int, ...]) -> Self:
+        """The preference over the table of `shape` that these indices pick out, broadcast."""
+        whole = tuple(np.broadcast_to(axis, shape) for axis in cells)
+        return self.from_payoffs([part.at(whole) for part in self._objectives])
 
     @abstractmethod
     def prefers(self, first: Rows, second: Rows) -> Mask:

@@ -35,12 +35,7 @@ def reduced(game: Game, kept: Scene) -> Game:
 def _reduced(preference: Preference, seat: int, kept: Scene, labels: Labels) -> Preference:
     check_size(shape := tuple(map(len, kept)))
     if isinstance(preference.core, TablePreference):
-        cells = [
-            np.broadcast_to(axis, shape) for axis in preference.core_cells(seat, np.ix_(*kept))
-        ]
-        return preference.core.from_payoffs(
-            [part.at(tuple(cells)) for part in preference.objectives]
-        )
+        return preference.core.at(preference.core_cells(seat, np.ix_(*kept)), shape)
     if isinstance(preference, Comparison):
         return Comparison(labels, preference.compare)
     if isinstance(preference, PartialOrder):

@@ -1,7 +1,6 @@
 """A type bound to a game: the stance that each of its members takes in each seat."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,7 +14,7 @@ from rbr_agents.agents.stances import Custom, Factory, Mixed, Numbers, Stance, b
 from rbr_agents.arguments import generator, imported, real_number, seat_number
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.beliefs.inline import depth, is_inline
-from rbr_agents.errors import RBRError, at, blaming, shown, unknown
+from rbr_agents.errors import RBRError, at, blaming, refuse_unknown, shown, unknown
 from rbr_agents.formats.calls import parse_call
 from rbr_agents.formats.loading import load_beliefs, names_a_file
 from rbr_agents.games.dominance import Actions
@@ -121,11 +120,11 @@ class Breed:
         name = beliefs.partition("(")[0].strip() if isinstance(beliefs, str) else None
         if name in DISTRIBUTIONS and not names_a_file(beliefs, folder):
             with at(beliefs):
-                self._bind_distribution(*parse_call(beliefs, lambda text: float(Fraction(text))))
+                self._bind_distribution(*parse_call(beliefs))
         elif callable(beliefs):
             self._draw = beliefs
         else:
-            inline = isinstance(beliefs, str) and is_inline(beliefs)
+            inline = is_inline(beliefs)
             given = load_beliefs(beliefs, agents if inline else None, folder=folder)
             self.graph, names = given.bound_to(agents), given.agents
         if (viewpoint := self.kind.viewpoint) is not None:
@@ -135,8 +134,7 @@ class Breed:
             self.viewpoint = (agents if viewpoint in agents else names).index(viewpoint)
 
     def _bind_distribution(self, name: str, given: dict[str, Any]) -> None:
-        for key in sorted(given.keys() - DISTRIBUTIONS[name].keys()):
-            raise unknown("parameter", key, DISTRIBUTIONS[name])
+        refuse_unknown("parameter", sorted(given), DISTRIBUTIONS[name])
         parameters = DISTRIBUTIONS[name] | given
         if name == "poisson":
             self._depths = poisson_chances(real_number(parameters["mean"], "mean"))

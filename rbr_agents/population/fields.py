@@ -20,7 +20,12 @@ from rbr_agents.population.tally import payoff_units
 
 # The most line-ups, with a type in each seat, that are worked out or played one by one.
 MAX_LINE_UPS = 20_000
+MAX_SEATS = 16
 LEAST_EPISODES = 100
+
+
+def _few_line_ups(shape: Sequence[int]) -> bool:
+    return len(shape) <= MAX_SEATS and math.prod(shape) <= MAX_LINE_UPS
 
 
 class Field:
@@ -34,7 +39,7 @@ class Field:
 
     @property
     def small(self) -> bool:
-        return len(self.shape) <= 16 and math.prod(self.shape) <= MAX_LINE_UPS
+        return _few_line_ups(self.shape)
 
     def payoffs(self, shares: Sequence[Numbers]) -> list[Numbers]:
         """For each seat, what each of its types earns if every other seat has these shares."""
@@ -98,10 +103,11 @@ class Played:
         progress: Callable[[int, int], None] | None,
     ) -> None:
         shape, seats = tuple(map(len, kinds)), len(kinds)
-        if seats > 16 or math.prod(shape) > MAX_LINE_UPS:
+        if not _few_line_ups(shape):
             raise RBRError(
                 f"types that learn or run your code must be played in every line-up, and there are "
-                f"more than {MAX_LINE_UPS:,} line-ups or 16 seats; use fewer types or seats"
+                f"more than {MAX_LINE_UPS:,} line-ups or {MAX_SEATS} seats; use fewer types or "
+                "seats"
             )
         self.episodes = count = max(LEAST_EPISODES, scenario.episodes // math.prod(shape))
         self.unit = payoff_units(scenario)[0]

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,7 @@ import msgspec
 import numpy as np
 
 from rbr_agents.arguments import probability, whole_number
-from rbr_agents.errors import RBRError, at, shown, unknown
+from rbr_agents.errors import RBRError, at, refuse_unknown, shown, unknown
 from rbr_agents.formats.calls import parse_call
 from rbr_agents.formats.documents import checked
 from rbr_agents.formats.loading import names_a_file
@@ -49,9 +48,7 @@ class Contacts:
 def load_network(source: Any, individuals: int | None, seed: int, folder: Path) -> Contacts:
     if isinstance(source, str) and not names_a_file(source, folder):
         with at(source):
-            return _named(
-                *parse_call(source, lambda text: float(Fraction(text))), individuals, seed
-            )
+            return _named(*parse_call(source), individuals, seed)
     if isinstance(source, str | os.PathLike):
         with at(folder / source):
             contacts = _numbered(
@@ -100,8 +97,7 @@ def _named(name: str, given: dict[str, Any], size: int | None, seed: int) -> Con
 
     if name not in NAMED:
         raise unknown("network", name, NAMED)
-    for key in sorted(given.keys() - NAMED[name].keys()):
-        raise unknown("parameter", key, NAMED[name])
+    refuse_unknown("parameter", sorted(given), NAMED[name])
     if size is None:
         raise RBRError("say how many individuals there are, as in individuals = 1000")
     parameters = NAMED[name] | given

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from rbr_agents.arguments import distinct_names, whole_number
-from rbr_agents.errors import RBRError, at, unknown
+from rbr_agents.errors import RBRError, at, refuse_unknown
 from rbr_agents.formats.loading import load_game
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.game import Game
@@ -69,8 +69,7 @@ class Scenario:
 
     def replace(self, **changes: Any) -> "Scenario":
         """A scenario with some arguments changed. The game is loaded again only if it has to be."""
-        for key in sorted(changes.keys() - self.arguments.keys()):
-            raise unknown("argument", key, self.arguments)
+        refuse_unknown("argument", sorted(changes), self.arguments)
         same = changes.keys().isdisjoint(["game", "tolerance", "samples", "folder"])
         twin = Scenario.__new__(Scenario)
         twin._settle(dict(self.arguments) | changes, self if same else None)

@@ -47,7 +47,7 @@ def run(
         raise RBRError("give resume or overwrite, not both")
     scenario = scenario_with(scenario, episodes=episodes, seed=seed, engine=engine)
     job = Job(scenario, record=out is not None)
-    _ = job.referee
+    _ = job.referee  # What cannot be played fails here, before any file or worker exists.
     if out is None:
         return _play(job, None, workers, scheduler, progress)
 

@@ -105,12 +105,13 @@ def most_played(counts: Mapping[str, int]) -> str:
 
 
 def ranking(result: "TournamentResult") -> Table:
-    scores = [result.scores[name] for name in result.ranking]
+    names = result.ranking
+    scores = [result.scores[name] for name in names]
     digits = Digits(scores)
     columns = {
-        "rank": [str(result.rank(name)) for name in result.ranking],
-        "type": list(result.ranking),
-        "beliefs": [result.beliefs[name] for name in result.ranking],
+        "rank": [str(result.rank(name)) for name in names],
+        "type": list(names),
+        "beliefs": [result.beliefs[name] for name in names],
         "against the population": [digits.number(score.mean_payoff) for score in scores],
     }
     if not result.exact:

@@ -146,12 +146,12 @@ def _matches(
 
 def _pure_matches(field: Field, kinds: list[list[int]], names: list[str]) -> list[Match]:
     """Where there are too many mixes: against each type that can fill all seats."""
+    seats = _by_type([np.ones(len(own)) for own in kinds], kinds, len(names)).sum(axis=0)
     matches = []
     for rival, name in enumerate(names):
         if all(rival in own for own in kinds):
             pure = {tuple(own): np.equal(own, rival) * 1.0 for own in kinds}
             payoffs = field.payoffs([pure[tuple(own)] for own in kinds])
-            seats = _by_type([np.ones(len(own)) for own in kinds], kinds, len(names)).sum(axis=0)
             means = (_by_type(payoffs, kinds, len(names)) / seats).sum(axis=0).tolist()
             opponents = (name,) * (len(kinds) - 1)
             matches += [

@@ -40,7 +40,7 @@ def compare(
     'c believes that a believes that c is rational'
     """
     if agents is None:
-        named = [b for b in (first, second) if not (isinstance(b, str) and is_inline(b))]
+        named = [b for b in (first, second) if not is_inline(b)]
         agents = load_beliefs((named or [first])[0]).agents
     ours = load_beliefs(first, agents)
     theirs = load_beliefs(second, ours.agents)

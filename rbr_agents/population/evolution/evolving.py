@@ -36,9 +36,10 @@ def evolve(
     **settings: Any,
 ) -> EvolutionResult:
     """Follow the types' shares from the scenario's own. `settings` are those of `Evolution`."""
-    scenario = scenario_with(scenario, seed=seed)
+    scenario = scenario_with(scenario)
     given = {key: value for key, value in settings.items() if value is not None}
-    scenario = scenario.replace(evolution=scenario.evolution.replace(**given))
+    evolution = scenario.evolution.replace(**given) if given else None
+    scenario = scenario_with(scenario, seed=seed, evolution=evolution)
     if out is None:
         return _evolved(scenario, progress)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from rbr_agents.arguments import probability, real_number, whole_number
-from rbr_agents.errors import RBRError, unknown
+from rbr_agents.errors import RBRError, refuse_unknown, unknown
 
 METHODS = ("replicator", "moran")
 POPULATIONS = ("one", "per_seat")
@@ -46,6 +46,5 @@ class Evolution:
             raise RBRError('edits needs method = "moran" and a mutation above 0')
 
     def replace(self, /, **changes: Any) -> "Evolution":
-        for key in sorted(changes.keys() - vars(self).keys()):
-            raise unknown("key", key, vars(self))
+        refuse_unknown("key", sorted(changes), vars(self))
         return Evolution(**vars(self) | changes)

@@ -22,7 +22,7 @@ from rbr_agents.population.results import Result
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.storage.reading import FORMAT, read_manifest
 from rbr_agents.population.storage.records import stored_tally
-from rbr_agents.population.storage.report import extras_for, write_page
+from rbr_agents.population.storage.report import extras_for, report
 from rbr_agents.population.storage.resolved import cast_of, plan_of, write_scenario
 from rbr_agents.population.tally import Tally
 
@@ -119,8 +119,8 @@ class Folder:
 
     def keep(self, kind: str, result: Result) -> None:
         self._write(f"{kind}.json", result.to_dict())
-        self._write("report.json", extras_for(self._scenario))
-        write_page(self._path)
+        self._write("report.json", extras_for(self._scenario, self._path))
+        report(self._path)
 
     def _part(self, number: int) -> Path:
         return self._path / "episodes" / f"part-{number:08}.parquet"

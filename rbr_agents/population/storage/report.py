@@ -25,13 +25,8 @@ MOST_SEATS_FOR_EXTRAS = 12
 MOST_GRAPHS = 24
 
 
-def report(folder: str | os.PathLike[str], out: str | os.PathLike[str] | None = None) -> Path:
-    """Write the page of a run folder, by default as `report.html` in it, and return its path."""
-    return write_page(Path(folder), None if out is None else Path(out))
-
-
-def extras_for(scenario: Scenario) -> dict[str, Any]:
-    """What the page needs of the scenario: small graphs, and other results that come cheaply."""
+def extras_for(scenario: Scenario, folder: Path) -> dict[str, Any]:
+    """What the page needs of the scenario: small graphs, and cheap results that `folder` lacks."""
     from rbr_agents.pictures.graphs import fits
 
     extras: dict[str, Any] = {"graphs": {}}
@@ -47,16 +42,22 @@ def extras_for(scenario: Scenario) -> dict[str, Any]:
         }
     if is_exact(scenario) and len(scenario.game.agents) <= MOST_SEATS_FOR_EXTRAS:
         with suppress(RBRError):  # Such as payoffs that are not one number.
-            extras["tournament"] = tournament(scenario).to_dict()
-            if scenario.evolution.method == "replicator":
+            if not (folder / "tournament.json").exists():
+                extras["tournament"] = tournament(scenario).to_dict()
+            if (
+                scenario.evolution.method == "replicator"
+                and not (folder / "evolution.json").exists()
+            ):
                 extras["evolution"] = evolve(scenario).to_dict()
     return extras
 
 
-def write_page(folder: Path, out: Path | None = None) -> Path:
+def report(folder: str | os.PathLike[str], out: str | os.PathLike[str] | None = None) -> Path:
+    """Write the page of a run folder, by default as `report.html` in it, and return its path."""
     import jinja2  # Slow to import.
 
-    out = out or folder / "report.html"
+    folder = Path(folder)
+    out = folder / "report.html" if out is None else Path(out)
     manifest = read_manifest(folder)
     run = read_stored(folder / "summary.json", RunResult.from_dict)
     standings = read_stored(folder / "tournament.json", TournamentResult.from_dict)

@@ -100,7 +100,7 @@ def _entry(breed: Breed) -> dict[str, Any]:
 
 def _write_beliefs(breed: Breed, folder: Path, number: int) -> dict[str, Any]:
     given = breed.kind.beliefs
-    if breed.graph is None or (isinstance(given, str) and is_inline(given)):
+    if breed.graph is None or is_inline(given):
         return {}
     if not isinstance(given, str | os.PathLike):
         return {"beliefs": graph_document(breed.graph)}

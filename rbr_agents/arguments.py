@@ -1,15 +1,13 @@
 """Checks on the names and counts that callers pass in."""
 
-import importlib
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
-from operator import attrgetter
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
-from rbr_agents.errors import RBRError, blaming, listed, shown, unknown
+from rbr_agents.errors import RBRError, listed, shown, unknown
 
 # In quotes, since naming numpy.random imports it, which most commands can do without.
 Seed: TypeAlias = "int | np.random.Generator | None"
@@ -80,13 +78,3 @@ def seat_number(seat: str | int, agents: Sequence[str]) -> int:
     if number >= len(agents):
         raise RBRError(f"there is no seat {number}; counting from 0 they are {listed(agents)}")
     return number
-
-
-def imported(reference: str) -> Callable[..., Any]:
-    """The function or class that `module:name` refers to."""
-    module, _, name = reference.partition(":")
-    with blaming(f"cannot import {shown(reference)} as module:name"):
-        found: Callable[..., Any] = attrgetter(name)(importlib.import_module(module))
-    if not callable(found):
-        raise RBRError(f"{shown(reference)} is not a function or a class")
-    return found

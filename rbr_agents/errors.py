@@ -1,10 +1,14 @@
 """The library's exceptions, and the phrases that their messages share."""
 
 import difflib
+import sys
+import traceback
 import warnings
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from numbers import Number
+
+_OUR_PACKAGES = "rbr_agents", "rbr_openspiel", "rbr_pettingzoo"
 
 
 class RBRError(Exception):
@@ -40,15 +44,35 @@ def at(place: object) -> Iterator[None]:
 
 
 @contextmanager
-def blaming(culprit: str) -> Iterator[None]:
-    """Report what foreign code raises as an `RBRError`, keeping the original as its cause."""
+def blaming(culprit: str, *, users: bool = False) -> Iterator[None]:
+    """Report what foreign code raises, or its `sys.exit`, as an `RBRError` with that as its cause.
+
+    The message gives the last line that ran outside the installed packages. With `users` the code
+    is known to be the user's, so a line of an installed package will do too.
+    """
     try:
         yield
-    except RBRError:
+    except RBRError as error:
+        if users and (place := _place(error, users)):
+            error.args = (f"{culprit} ({error}){place}",)
         raise
-    except Exception as error:
-        reason = " ".join(str(error).split())[:300]
-        raise RBRError(f"{culprit} ({type(error).__name__}: {reason})") from error
+    except (Exception, SystemExit) as error:
+        reason = f"{type(error).__name__}: {' '.join(str(error).split())[:300]}"
+        if isinstance(error, SystemExit):
+            reason = f"it called sys.exit({shown(error.code)})"
+        raise RBRError(f"{culprit} ({reason}){_place(error, users)}") from error
+
+
+def _place(error: BaseException, users: bool) -> str:
+    own, installed = [], []
+    for frame, line in traceback.walk_tb(error.__traceback__):
+        file = frame.f_code.co_filename
+        package = str(frame.f_globals.get("__name__")).partition(".")[0]
+        if "site-packages" in file or "dist-packages" in file:
+            installed += [f" at {file}, line {line}"] * (package not in _OUR_PACKAGES)
+        elif package not in _OUR_PACKAGES and package not in sys.stdlib_module_names:
+            own.append(f" at {file}, line {line}")
+    return own[-1] if own else installed[0] if users and installed else ""
 
 
 def shown(value: object) -> str:

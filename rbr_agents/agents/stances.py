@@ -90,12 +90,12 @@ class Custom(Stance):
         self._factory, self._agent = factory, agent
 
     def begun(self, draw: float) -> "Custom":
-        with blaming("your agent could not be made as agent(game, seat, rng)"):
+        with blaming("your agent could not be made as agent(game, seat, rng)", users=True):
             agent = self._factory(self.game, self.game.agents[self.seat], generator_for(draw))
         return Custom(self.game, self.seat, self._factory, agent)
 
     def action_for(self, draw: float) -> int:
-        with blaming("your agent failed in act()"):
+        with blaming("your agent failed in act()", users=True):
             answer = self._agent.act()
         labels = self.game.actions[self.game.agents[self.seat]]
         if (action := action_index(answer, labels)) is None:
@@ -107,7 +107,7 @@ class Custom(Stance):
 
     def after(self, seen: Seen) -> "Custom":
         if hasattr(self._agent, "observe"):
-            with blaming("your agent failed in observe()"):
+            with blaming("your agent failed in observe()", users=True):
                 self._agent.observe(seen)
         return self
 

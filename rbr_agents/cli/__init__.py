@@ -1,7 +1,7 @@
 """The `rbr` command. Each subcommand parses, calls the library and prints."""
 
 import copy
-import io
+import logging
 import sys
 import warnings
 from collections.abc import Sequence
@@ -25,6 +25,7 @@ from rbr_agents.cli import (
     tournament,
 )
 from rbr_agents.cli.output import warn
+from rbr_agents.cli.streams import forgiving_errors, forgiving_output
 from rbr_agents.errors import RBRError, RBRWarning
 
 
@@ -64,22 +65,33 @@ _alias.hidden = True
 app.add_command(_alias, "minimize")
 
 
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        warn(record.getMessage())
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    log, notes = logging.getLogger("rbr_agents"), _Notes()
+    log.addHandler(notes)
     try:
-        with warnings.catch_warnings():
+        with forgiving_errors():
+            sys.exit(_exit_code(arguments))
+    finally:
+        log.removeHandler(notes)
+
+
+def _exit_code(arguments: Sequence[str] | None) -> int:
+    try:
+        with forgiving_output(), warnings.catch_warnings():
             warnings.simplefilter("default", RBRWarning)
             warnings.showwarning = lambda message, *_, **__: warn(f"note: {message}")
-            sys.exit(app(arguments, prog_name="rbr", standalone_mode=False) or 0)
+            return int(app(arguments, prog_name="rbr", standalone_mode=False) or 0)
     except click.ClickException as error:
         error.show()
-        sys.exit(2)
     except click.Abort:
-        sys.exit(130)
+        return 130
     except RBRError as error:
         warn(f"error: {error}")
-        sys.exit(2)
     except MemoryError:
         warn("error: out of memory; choose a smaller game or graph")
-        sys.exit(2)
+    return 2

@@ -51,4 +51,4 @@ def command(first: str, second: str, game: Path | None, agents: str | None, as_j
             f'Saved {game}, in which {agent} may play "step 1" under {other} but not {holder}.',
             as_json,
         )
-    raise SystemExit(1)
+    raise click.exceptions.Exit(1)

@@ -29,9 +29,10 @@ from rbr_agents.cli.progress import counting
 @options.overwrite
 @options.seed
 @options.plot
+@options.no_code
 @options.as_json
 def command(
-    scenario: str, out: Path | None, plot: Path | None, as_json: bool, **given: Any
+    scenario: str, out: Path | None, plot: Path | None, no_code: bool, as_json: bool, **given: Any
 ) -> None:
     """See which types survive when those that earn more spread.
 
@@ -39,7 +40,7 @@ def command(
     """
     from rbr_agents.population import tables
 
-    with output.users_code(), counting("units of work") as progress:
-        result = rbr.evolve(scenario, out=out, progress=progress, **given)
+    with output.users_code(no_code), counting("steps") as progress:
+        result = rbr.evolve(scenario, out=out, progress=progress, no_code=no_code, **given)
     output.print_result(result, [tables.survivors(result)], as_json)
     output.save_extras(result, plot, out, as_json)

@@ -41,6 +41,7 @@ MOST_SUBJECTS = 20
     "--scenario", metavar="OUT", type=Path, help="Write the fitted population as a scenario."
 )
 @click.option("--game", metavar="GAME", help="That scenario's game. [default: the first recorded]")
+@options.no_code
 @options.as_json
 def command(
     choices: Path,
@@ -50,15 +51,21 @@ def command(
     seed: int,
     scenario: Path | None,
     game: str | None,
+    no_code: bool,
     as_json: bool,
 ) -> None:
     """Infer the beliefs behind recorded choices."""
     options.check_extension(scenario, EXTENSIONS)
     if scenario is None and game is not None:
         raise RBRError("--game names the game of the scenario; give --scenario OUT too")
-    with output.users_code():
+    with output.users_code(no_code):
         result = rbr.infer(
-            choices, beliefs or None, error_rate=error_rate, resamples=resamples, seed=seed
+            choices,
+            beliefs or None,
+            error_rate=error_rate,
+            resamples=resamples,
+            seed=seed,
+            no_code=no_code,
         )
         if scenario is not None:
             result.save_scenario(scenario, game)

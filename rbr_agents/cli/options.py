@@ -72,6 +72,9 @@ out = click.option(
 overwrite = click.option(
     "--overwrite", is_flag=True, help="Replace what an earlier run left in --out."
 )
+no_code = click.option(
+    "--no-code", is_flag=True, help="Refuse a file that names a Python module to run."
+)
 workers = click.option(
     "--workers", type=int, default=1, metavar="N", help="Play on this many processes."
 )

@@ -31,15 +31,16 @@ def print_json(document: dict[str, Any]) -> None:
 
 
 @contextmanager
-def users_code() -> Iterator[None]:
-    """Let a game name find a module in the current folder, and keep its prints off the result."""
-    folder = str(Path.cwd())
-    sys.path.append(folder)
+def users_code(no_code: bool = False) -> Iterator[None]:
+    """Let a name find a module in the current folder, and keep its prints off the result."""
+    folders = [] if no_code else [str(Path.cwd())]
+    sys.path.extend(folders)
     try:
         with redirect_stdout(sys.stderr):
             yield
     finally:
-        sys.path.remove(folder)
+        for folder in folders:
+            sys.path.remove(folder)
 
 
 def print_table(

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import rbr_agents as rbr
-from rbr_agents.arguments import imported
 from rbr_agents.beliefs.sequences import sentence
 from rbr_agents.cli import options, output
 from rbr_agents.cli.progress import counting
 from rbr_agents.errors import RBRError
 from rbr_agents.formats.documents import EXTENSIONS
 from rbr_agents.formats.files import PLOT_EXTENSIONS
+from rbr_agents.imports import imported
 
 if TYPE_CHECKING:
     from rbr_agents.diagnosis.probing import ProbeResult

@@ -2,17 +2,15 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 from rbr_agents.cli.output import warn
-
-QUIET_SECONDS = 2.0
-SECONDS_BETWEEN_LINES = 10.0
+from rbr_agents.progress import QUIET_SECONDS, Progress, ProgressLines
 
 
 @contextmanager
-def counting(things: str, advice: str = "") -> Iterator[Callable[[int, int], None]]:
+def counting(things: str, advice: str = "") -> Iterator[Progress]:
     """`advice` follows the word "interrupted" after Ctrl-C."""
     from rich import progress as bars  # Slow to import, and only runs need it.
     from rich.console import Console
@@ -25,24 +23,18 @@ def counting(things: str, advice: str = "") -> Iterator[Callable[[int, int], Non
         transient=True,
     )
     task = bar.add_task(things)
-    on_terminal = sys.stderr.isatty()
     due: float | None = None
 
     def report(played: int, total: int) -> None:
         nonlocal due
         now = time.monotonic()
         due = now + QUIET_SECONDS if due is None else due
-        if now < due:
-            return
-        if on_terminal:
+        if now >= due:
             bar.update(task, completed=played, total=total)
             bar.start()
-        else:
-            warn(f"done {played:,} of {total:,} {things} ({played / total:.0%})")
-            due = now + SECONDS_BETWEEN_LINES
 
     try:
-        yield report
+        yield report if sys.stderr.isatty() else ProgressLines(things)
     except KeyboardInterrupt as stop:
         warn(". ".join([f"interrupted{advice}", *getattr(stop, "__notes__", ())]))
         raise

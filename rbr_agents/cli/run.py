@@ -21,6 +21,7 @@ from rbr_agents.formats.text import NO_DIFFERENCE
 @options.workers
 @options.scheduler
 @options.plot
+@options.no_code
 @options.as_json
 def command(
     scenario: str,
@@ -33,13 +34,14 @@ def command(
     workers: int,
     scheduler: str | None,
     plot: Path | None,
+    no_code: bool,
     as_json: bool,
 ) -> None:
     """Play a population of belief types and compare their payoffs."""
     from rbr_agents.population import tables
 
     kept = f"; what was played is in {out}, so go on with --resume" if out else ""
-    with output.users_code(), counting("episodes", kept) as progress:
+    with output.users_code(no_code), counting("episodes", kept) as progress:
         result = rbr.run(
             scenario,
             episodes=episodes,
@@ -51,6 +53,7 @@ def command(
             workers=workers,
             scheduler=scheduler,
             progress=progress,
+            no_code=no_code,
         )
     unmeasured = [
         [name, seat, tables.most_played(counts)]

@@ -29,6 +29,7 @@ from rbr_agents.errors import RBRError, shown
 @options.workers
 @options.scheduler
 @options.plot
+@options.no_code
 @options.as_json
 def command(
     scenario: str,
@@ -39,6 +40,7 @@ def command(
     workers: int,
     scheduler: str | None,
     plot: Path | None,
+    no_code: bool,
     as_json: bool,
 ) -> None:
     """Repeat a scenario over a grid of values, as one table."""
@@ -52,7 +54,7 @@ def command(
     grid = dict(map(_parsed, vary))
     if len(grid) < len(vary):
         raise RBRError("a key is varied twice; give all its values in one --vary")
-    with output.users_code(), counting("combinations") as progress:
+    with output.users_code(no_code), counting("combinations") as progress:
         result = rbr.sweep(
             scenario, grid, of=of, workers=workers, scheduler=scheduler, progress=progress
         )

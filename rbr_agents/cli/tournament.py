@@ -24,6 +24,7 @@ from rbr_agents.formats.games import check_target
 @options.episodes
 @options.engine
 @options.plot
+@options.no_code
 @options.as_json
 def command(
     scenario: str,
@@ -35,6 +36,7 @@ def command(
     episodes: int | None,
     engine: str | None,
     plot: Path | None,
+    no_code: bool,
     as_json: bool,
 ) -> None:
     """Rank the types, with payoffs against each mix of opponents."""
@@ -42,7 +44,7 @@ def command(
 
     if game is not None:
         check_target(game, None)
-    with output.users_code(), counting("episodes") as progress:
+    with output.users_code(no_code), counting("episodes") as progress:
         result = rbr.tournament(
             scenario,
             episodes=episodes,
@@ -52,6 +54,7 @@ def command(
             out=out,
             overwrite=overwrite,
             progress=progress,
+            no_code=no_code,
         )
     output.print_result(result, [tables.ranking(result), tables.mixes(result)], as_json)
     if game is not None:

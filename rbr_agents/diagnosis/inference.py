@@ -20,6 +20,7 @@ from rbr_agents.diagnosis.rivals import held_out
 from rbr_agents.errors import RBRError, at, shown
 from rbr_agents.formats.loading import Beliefs
 from rbr_agents.games.game import Game
+from rbr_agents.imports import named_in
 from rbr_agents.solver.solution import solve, solve_many
 
 DEEPEST_CANDIDATE = 20
@@ -35,6 +36,7 @@ def infer(
     error_rate: float | None = None,
     resamples: int = 500,
     seed: int = 0,
+    no_code: bool = False,
 ) -> Inference:
     """Each subject's beliefs, and the population's shares, from a CSV of choices.
 
@@ -44,7 +46,8 @@ def infer(
     """
     resamples, rng = whole_number(resamples, "resamples", least=20), generator(seed)
     error_rate = None if error_rate is None else probability(error_rate, "error_rate")
-    read = read_choices(Path(choices))
+    with named_in(Path(choices), no_code=no_code):
+        read = read_choices(Path(choices))
     cells = sorted({cell for own in read.by_subject.values() for cell in own})
     places = sorted({(cell.game, cell.seat) for cell in cells})
     common = {name: solve(game) for name, game in read.games.items()}

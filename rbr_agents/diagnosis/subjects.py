@@ -47,7 +47,7 @@ def _in_python(subject: Callable[..., Any], framework: str | None) -> Ask:
     found = None if framework is None else adapter(framework)
 
     def ask(question: Question) -> object:
-        with blaming("the subject failed"):
+        with blaming("the subject failed", users=True):
             return (
                 found.choice(subject, question.game, question.seat) if found else subject(question)
             )

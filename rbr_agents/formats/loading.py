@@ -85,7 +85,9 @@ def names_a_file(source: str | os.PathLike[str], folder: Path = Path()) -> bool:
     """Whether the user meant a file, be it there or not."""
     if not isinstance(source, str):
         return True
-    return bool(_FILE_NAME.fullmatch(source)) or is_file(folder / source)
+    prefixed = _PREFIXED.fullmatch(source.strip())  # Such as pettingzoo:package.module.
+    in_framework = prefixed and prefixed[1].lower() in adapters.installed_adapters()
+    return bool(_FILE_NAME.fullmatch(source) and not in_framework) or is_file(folder / source)
 
 
 def _named_game(source: str | os.PathLike[str], folder: Path, options: dict[str, int]) -> Game:

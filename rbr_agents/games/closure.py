@@ -24,7 +24,8 @@ def components(better: Pairs, equal: Pairs, name: Callable[[int], str]) -> tuple
     if not len(cells):
         return cells, cells
     steps = steps.reshape(-1, 2).astype(np.int32)
-    links = csr_array((np.ones(len(steps)), tuple(steps.T)), shape=(len(cells),) * 2)
+    distinct = np.unique(steps, axis=0)  # SciPy 1.13.0 hangs on a link that is given twice.
+    links = csr_array((np.ones(len(distinct)), tuple(distinct.T)), shape=(len(cells),) * 2)
     classes = csgraph.connected_components(links, connection="strong")[1]
     strict = steps[: len(better)]
     for high, low in strict[classes[strict[:, 0]] == classes[strict[:, 1]]][:1].tolist():

@@ -11,7 +11,7 @@ from rbr_agents.agents.baselines import fixed, named_profile, poisson_chances
 from rbr_agents.agents.mind import Mind
 from rbr_agents.agents.sharing import unshared_solution
 from rbr_agents.agents.stances import Custom, Factory, Mixed, Numbers, Stance, bounds_of
-from rbr_agents.arguments import generator, imported, real_number, seat_number
+from rbr_agents.arguments import generator, real_number, seat_number
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.beliefs.inline import depth, is_inline
 from rbr_agents.errors import RBRError, at, blaming, refuse_unknown, shown, unknown
@@ -19,6 +19,7 @@ from rbr_agents.formats.calls import parse_call
 from rbr_agents.formats.loading import load_beliefs, names_a_file
 from rbr_agents.games.dominance import Actions
 from rbr_agents.games.game import Game
+from rbr_agents.imports import imported
 from rbr_agents.population.types import AgentType, BeliefDraw
 
 DISTRIBUTIONS: dict[str, dict[str, Any]] = {

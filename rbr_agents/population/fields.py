@@ -17,6 +17,7 @@ from rbr_agents.population.job import batch_size
 from rbr_agents.population.matching import Seating
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.tally import payoff_units
+from rbr_agents.progress import or_lines
 
 # The most line-ups, with a type in each seat, that are worked out or played one by one.
 MAX_LINE_UPS = 20_000
@@ -113,6 +114,7 @@ class Played:
         self.unit = payoff_units(scenario)[0]
         self.tables, self.covariances = np.empty((seats, *shape)), np.empty((*shape, seats, seats))
         referee, step = Referee(scenario), batch_size(scenario)
+        tell = or_lines(progress, "episodes")
         for number, line_up in enumerate(np.ndindex(shape)):
             types = np.array([own[kind] for own, kind in zip(kinds, line_up, strict=True)])
             first, sums, products = np.zeros(0), np.zeros(seats), np.zeros((seats, seats))
@@ -125,8 +127,7 @@ class Played:
                 first = first if first.size else means[:, 0].copy()
                 means -= first[:, None]  # Sums of squares lose less near zero.
                 sums, products = sums + means.sum(axis=1), products + means @ means.T
-                if progress:
-                    progress(episodes.stop, count * math.prod(shape))
+                tell(episodes.stop, count * math.prod(shape))
             self.tables[(slice(None), *line_up)] = (first + sums / count) * self.unit
             self.covariances[line_up] = (products - np.outer(sums, sums) / count) / (
                 count * (count - 1)

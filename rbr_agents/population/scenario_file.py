@@ -11,6 +11,7 @@ from rbr_agents.errors import RBRError, at, shown, unknown
 from rbr_agents.formats.documents import checked, read_document
 from rbr_agents.formats.loading import names_a_file
 from rbr_agents.formats.shipped import shipped_scenarios
+from rbr_agents.imports import named_in
 from rbr_agents.population.evolution.settings import Evolution
 from rbr_agents.population.scenario import DEFAULT_EPISODES, Scenario
 from rbr_agents.population.types import AgentType
@@ -46,10 +47,10 @@ class _TypeEntry(msgspec.Struct):
     viewpoint: str | None = None
 
 
-def load_scenario(source: str | os.PathLike[str]) -> Scenario:
-    """A scenario from a file, or a shipped one by name."""
+def load_scenario(source: str | os.PathLike[str], *, no_code: bool = False) -> Scenario:
+    """A scenario from a file, or a shipped one by name. `no_code` refuses one that names code."""
     path = _path(source)
-    with at(source):
+    with at(source), named_in(path, no_code=no_code):
         given = msgspec.structs.asdict(checked(_with_floats(read_document(path)), _ScenarioFile))
         types = []
         for number, data in enumerate(given["population"], start=1):
@@ -61,9 +62,9 @@ def load_scenario(source: str | os.PathLike[str]) -> Scenario:
         return Scenario(**given, folder=path.parent)
 
 
-def scenario_with(source: ScenarioSource, **changes: Any) -> Scenario:
+def scenario_with(source: ScenarioSource, no_code: bool = False, /, **changes: Any) -> Scenario:
     """A scenario, loaded if need be, with those of `changes` that are not None."""
-    scenario = source if isinstance(source, Scenario) else load_scenario(source)
+    scenario = source if isinstance(source, Scenario) else load_scenario(source, no_code=no_code)
     changes = {key: value for key, value in changes.items() if value is not None}
     return scenario.replace(**changes) if changes else scenario
 

@@ -1,7 +1,6 @@
 """Playing a scenario."""
 
 import os
-from collections.abc import Callable
 from contextlib import closing
 from typing import TYPE_CHECKING
 
@@ -12,11 +11,10 @@ from rbr_agents.population.results import RunResult
 from rbr_agents.population.scenario_file import ScenarioSource, scenario_with
 from rbr_agents.population.summary import summarise
 from rbr_agents.population.workers import here, on_cluster, on_cores
+from rbr_agents.progress import Progress, or_lines
 
 if TYPE_CHECKING:
     from rbr_agents.population.storage.folder import Folder
-
-Progress = Callable[[int, int], None]
 
 
 def run(
@@ -31,6 +29,7 @@ def run(
     workers: int = 1,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    no_code: bool = False,
 ) -> RunResult:
     """Play a scenario, a scenario file or a shipped scenario. Arguments override its own values.
 
@@ -45,7 +44,7 @@ def run(
         raise RBRError("resume and overwrite need the run's folder; give --out DIR")
     if resume and overwrite:
         raise RBRError("give resume or overwrite, not both")
-    scenario = scenario_with(scenario, episodes=episodes, seed=seed, engine=engine)
+    scenario = scenario_with(scenario, no_code, episodes=episodes, seed=seed, engine=engine)
     job = Job(scenario, record=out is not None)
     _ = job.referee  # What cannot be played fails here, before any file or worker exists.
     if out is None:
@@ -69,11 +68,10 @@ def _play(
 ) -> RunResult:
     stored = folder.stored_parts(job) if folder else set()
     missing = (part for part in range(len(job)) if part not in stored)
-    tally, done = None, 0
+    tally, done, tell = None, 0, or_lines(progress, "episodes")
 
     def report(played: int) -> None:
-        if progress:
-            progress(done + played, job.scenario.episodes)
+        tell(done + played, job.scenario.episodes)
 
     if scheduler is not None:
         parts = on_cluster(job, missing, scheduler)

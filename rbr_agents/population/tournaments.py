@@ -29,13 +29,14 @@ def tournament(
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
     progress: Callable[[int, int], None] | None = None,
+    no_code: bool = False,
 ) -> TournamentResult:
     """Each type's mean payoff a round against each mix of opponents, and against the population.
 
     It is exact unless a type revises over several rounds or runs the user's code, or `simulate` is
     set. Then the episodes are shared among the line-ups, with at least 100 each.
     """
-    scenario = scenario_with(scenario, episodes=episodes, seed=seed, engine=engine)
+    scenario = scenario_with(scenario, no_code, episodes=episodes, seed=seed, engine=engine)
     kinds = entrants(scenario, "a tournament")
     if out is None:
         return _held(scenario, kinds, simulate, progress)

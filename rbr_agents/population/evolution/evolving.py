@@ -2,7 +2,6 @@
 
 import os
 from collections import Counter
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -17,13 +16,12 @@ from rbr_agents.population.evolution.outcome import EvolutionResult
 from rbr_agents.population.evolution.replicator import Course, replicate
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.scenario_file import ScenarioSource, scenario_with
+from rbr_agents.progress import Progress, or_lines
 
 MOST_TIMES = 250
 MOST_MUTANTS_NAMED = 8
 NOTABLE_SHARE = 0.2
 POOLED = "other mutants"
-
-Progress = Callable[[int, int], None] | None
 
 
 def evolve(
@@ -32,11 +30,12 @@ def evolve(
     seed: int | None = None,
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
-    progress: Progress = None,
+    progress: Progress | None = None,
+    no_code: bool = False,
     **settings: Any,
 ) -> EvolutionResult:
     """Follow the types' shares from the scenario's own. `settings` are those of `Evolution`."""
-    scenario = scenario_with(scenario)
+    scenario = scenario_with(scenario, no_code)
     given = {key: value for key, value in settings.items() if value is not None}
     evolution = scenario.evolution.replace(**given) if given else None
     scenario = scenario_with(scenario, seed=seed, evolution=evolution)
@@ -51,7 +50,7 @@ def evolve(
     return result
 
 
-def _evolved(scenario: Scenario, progress: Progress) -> EvolutionResult:
+def _evolved(scenario: Scenario, progress: Progress | None) -> EvolutionResult:
     ecology, settings = Ecology(scenario, progress), scenario.evolution
     times = np.linspace(0, settings.generations, MOST_TIMES + 1)
     fixed = None
@@ -99,18 +98,17 @@ def _evolved(scenario: Scenario, progress: Progress) -> EvolutionResult:
 
 
 def _mean_of_repeats(
-    ecology: Ecology, times: Numbers, progress: Progress
+    ecology: Ecology, times: Numbers, progress: Progress | None
 ) -> tuple[Course, dict[str, dict[str, float]] | None]:
     """The mean course and, without mutation, the share of repeats in which each type took over."""
     settings, process = ecology.settings, Moran(ecology)
     totals = [{kind: np.zeros(len(times)) for kind in own} for own in ecology.start]
     wins = Counter[tuple[int, int]]()
 
-    def report(repeat: int, generation: int) -> None:
-        if progress:
-            progress(
-                repeat * settings.generations + generation, settings.repeats * settings.generations
-            )
+    steps, tell = settings.generations * settings.size * len(totals), or_lines(progress, "steps")
+
+    def report(repeat: int, step: int) -> None:
+        tell(repeat * steps + step, settings.repeats * steps)
 
     for repeat in range(settings.repeats):
         course = process.course(

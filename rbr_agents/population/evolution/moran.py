@@ -29,6 +29,7 @@ class Moran:
     def course(
         self, times: Numbers, rng: "np.random.Generator", reached: Callable[[int], None]
     ) -> Course:
+        """`reached` hears how many steps are over."""
         size = self._settings.size
         state = tuple(
             tuple(
@@ -40,14 +41,15 @@ class Moran:
         )
         course: Course = [defaultdict(lambda: np.zeros(len(times))) for _ in state]
         for place, gap in enumerate(np.diff(times, prepend=0).astype(int).tolist()):
-            steps = gap * size * len(state)
+            steps, end = gap * size * len(state), int(times[place]) * size * len(state)
             while steps and (self._settings.mutation or any(len(own) > 1 for own in state)):
                 state = self._stepped(state, min(steps, 2048), rng)
                 steps -= min(steps, 2048)
+                reached(end - steps)
             for path, own in zip(course, state, strict=True):
                 for kind, members in own:
                     path[kind][place] = members / size
-            reached(int(times[place]))
+            reached(end)
         return course
 
     def _stepped(self, state: State, steps: int, rng: "np.random.Generator") -> State:

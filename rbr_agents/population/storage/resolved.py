@@ -11,7 +11,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from rbr_agents.arguments import imported
 from rbr_agents.beliefs.inline import is_inline
 from rbr_agents.errors import RBRError, at, shown, warn
 from rbr_agents.formats.belief_file import graph_document, save_beliefs
@@ -22,6 +21,7 @@ from rbr_agents.formats.loading import names_a_file
 from rbr_agents.games.compact import CompactPreference
 from rbr_agents.games.game import Game
 from rbr_agents.games.orders import PartialOrder
+from rbr_agents.imports import imported
 from rbr_agents.population.breeds import Breed
 from rbr_agents.population.job import Job
 from rbr_agents.population.scenario import Scenario

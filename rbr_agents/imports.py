@@ -1,0 +1,75 @@
+"""Importing the modules that users name, and saying so when the name came from a file."""
+
+import importlib
+import importlib.util
+import logging
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from operator import attrgetter
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from rbr_agents.errors import RBRError, blaming, shown
+
+log = logging.getLogger("rbr_agents")
+
+# The file that is being read, with the modules that it has named so far.
+_READING: ContextVar[tuple[Path, set[str]] | None] = ContextVar("reading", default=None)
+_REFUSING = ContextVar("refusing", default=False)
+
+
+@contextmanager
+def named_in(path: Path, *, no_code: bool) -> Iterator[None]:
+    """Inside, a module's name comes from this file. It is announced, or with `no_code` refused."""
+    reading, refusing = _READING.set((path, set())), _REFUSING.set(no_code or _REFUSING.get())
+    try:
+        yield
+    finally:
+        _READING.reset(reading)
+        _REFUSING.reset(refusing)
+
+
+def import_module(name: str) -> ModuleType:
+    """The module that a user named. One that a file names may also lie beside that file.
+
+    Args:
+        name: A module's dotted name.
+
+    Returns:
+        The module.
+
+    Raises:
+        RBRError: If it cannot be imported, or a file names it and the user gave `no_code`.
+    """
+    if _REFUSING.get():
+        raise RBRError(
+            f"it names the Python module {shown(name)}, and --no-code refuses to run code; if you "
+            "trust the file, leave that out"
+        )
+    with blaming(f"cannot import {shown(name)}"):
+        if reading := _READING.get():
+            _announce(name, *reading)
+        return importlib.import_module(name)
+
+
+def imported(reference: str) -> Callable[..., Any]:
+    """The function or class that `module:name` refers to."""
+    module, _, name = reference.partition(":")
+    with blaming(f"cannot import {shown(reference)} as module:name"):
+        found: Callable[..., Any] = attrgetter(name)(import_module(module))
+    if not callable(found):
+        raise RBRError(f"{shown(reference)} is not a function or a class")
+    return found
+
+
+def _announce(name: str, path: Path, announced: set[str]) -> None:
+    if name not in announced:
+        announced.add(name)
+        log.warning("%s runs code from the Python module %s; --no-code refuses that.", path, name)
+    top, folder = name.partition(".")[0], path.resolve().parent
+    beside = top.isidentifier() and ((folder / f"{top}.py").is_file() or (folder / top).is_dir())
+    if beside and top not in sys.modules and importlib.util.find_spec(top) is None:
+        sys.path.append(str(folder))  # It stays, since workers copy the path when they start.

@@ -1,0 +1,63 @@
+"""Progress with an estimate of the time left. Short work says nothing."""
+
+import logging
+import time
+from collections.abc import Callable
+
+log = logging.getLogger("rbr_agents")
+
+# Called now and then with the work done and its total.
+Progress = Callable[[int, int], None]
+
+QUIET_SECONDS = 2.0
+SECONDS_BETWEEN_LINES = 10.0
+# A caller in Python who did not ask for progress hears only of work that has this long to go.
+LONG_SECONDS = 30.0
+
+_UNITS = {"years": 365 * 86400, "days": 86400, "hours": 3600, "minutes": 60}
+
+
+class ProgressLines:
+    """Logs a line now and then, which by default goes to standard error.
+
+    Call it with the work done and its total.
+
+    Args:
+        things: What is counted, such as `episodes`.
+        least: It is silent while fewer seconds than this are left.
+    """
+
+    def __init__(self, things: str, least: float = 0.0) -> None:
+        self._things, self._least = things, least
+        self._first: tuple[float, int] | None = None
+        self._due = 0.0
+
+    def __call__(self, done: int, total: int) -> None:
+        now = time.monotonic()
+        if self._first is None or done < self._first[1]:
+            self._first, self._due = (now, done), now + QUIET_SECONDS
+        began, before = self._first
+        if now < self._due or not before < done < total:
+            return
+        left = (now - began) / (done - before) * (total - done)
+        if left >= self._least:
+            self._due = now + SECONDS_BETWEEN_LINES
+            counts = f"{done:,} of {total:,} {self._things} ({done / total:.0%})"
+            log.warning("done %s, about %s left", counts, duration(left))
+
+
+def or_lines(progress: Progress | None, things: str) -> Progress:
+    """The caller's own `progress`, or else lines for work that is long."""
+    return progress or ProgressLines(things, LONG_SECONDS)
+
+
+def duration(seconds: float) -> str:
+    """A rough length of time.
+
+    >>> duration(40), duration(9000)
+    ('40 s', '2 hours')
+    """
+    for unit, length in _UNITS.items():
+        if seconds >= 2 * length:
+            return f"{seconds / length:,.0f} {unit}"
+    return f"{max(seconds, 1):.0f} s"

@@ -25,6 +25,7 @@ from rbr_agents.errors import RBRError, shown
 )
 @click.option("--of", default="run", metavar="NAME", help="run, tournament or evolve.")
 @click.option("--out", type=Path, metavar="FILE", help="Save the table as .csv or .parquet.")
+@click.option("--resume", is_flag=True, help="Play only the combinations that --out still lacks.")
 @options.overwrite
 @options.workers
 @options.scheduler
@@ -36,6 +37,7 @@ def command(
     vary: tuple[str, ...],
     of: str,
     out: Path | None,
+    resume: bool,
     overwrite: bool,
     workers: int,
     scheduler: str | None,
@@ -44,22 +46,23 @@ def command(
     as_json: bool,
 ) -> None:
     """Repeat a scenario over a grid of values, as one table."""
-    from rbr_agents.population.sweeps import TABLE_EXTENSIONS
-
-    options.check_extension(out, TABLE_EXTENSIONS)
-    if out is not None and out.exists() and not overwrite:
-        raise RBRError(
-            f"{out}: the file is there already; choose another, or replace it with --overwrite"
-        )
     grid = dict(map(_parsed, vary))
     if len(grid) < len(vary):
         raise RBRError("a key is varied twice; give all its values in one --vary")
-    with output.users_code(no_code), counting("combinations") as progress:
+    kept = "; the finished rows are kept, so go on with --resume" if out else ""
+    with output.users_code(no_code), counting("combinations", kept) as progress:
         result = rbr.sweep(
-            scenario, grid, of=of, workers=workers, scheduler=scheduler, progress=progress
+            scenario,
+            grid,
+            of=of,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+            out=out,
+            resume=resume,
+            overwrite=overwrite,
+            no_code=no_code,
         )
-    if out is not None:
-        result.save(out)
     if as_json:
         output.print_json(result.to_dict())
     else:

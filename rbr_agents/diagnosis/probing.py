@@ -6,6 +6,7 @@ reaches 1/a with a chance of at most a, and the risk is shared among all sequenc
 asked.
 """
 
+import logging
 import math
 import os
 from collections.abc import Callable, Iterable, Sequence
@@ -30,9 +31,13 @@ from rbr_agents.diagnosis.transcript import Transcript, transcribing
 from rbr_agents.errors import RBRError, at
 from rbr_agents.formats.belief_file import graph_document
 from rbr_agents.games.limits import check_agent_count
+from rbr_agents.progress import or_lines
 
 MAX_DEPTH = 12
 MAX_ERROR_RATE = 0.4
+MANY_QUESTIONS = 100_000
+
+log = logging.getLogger("rbr_agents")
 
 Names = tuple[str, ...]
 
@@ -144,6 +149,14 @@ def probe(
     # The threshold for the ratio in bits, which is the number of right answers needed without
     # slips.
     bits = math.floor(math.log2(possible) - math.log2(risk)) + 1
+    if possible * bits > MANY_QUESTIONS:
+        log.warning(
+            "A subject that holds all %s sequences would be asked %s questions; a lower --depth "
+            "bounds that. The estimates below count only the sequences known to be due.",
+            f"{possible:,}",
+            f"{possible * bits:,}",
+        )
+    tell = or_lines(progress, "sequences")
     heading = {"agents": list(agents), "seat": seat, "seed": seed}
     held, evidence, waiting = [], {}, list[Names]([(seat,)])
     with (
@@ -164,8 +177,7 @@ def probe(
                 waiting += [
                     (*sequence, a) for a in agents if a != sequence[-1] and len(sequence) < depth
                 ]
-            if progress:
-                progress(done, len(waiting))
+            tell(done, len(waiting))
     return ProbeResult(
         agents, seat, depth, float(error_rate), possible * 2.0**-bits, tuple(held), evidence
     )

@@ -1,6 +1,5 @@
 """A probe's questions and answers as JSON lines, each on disk before the next is asked."""
 
-import json
 import os
 import tempfile
 from collections import defaultdict
@@ -11,7 +10,8 @@ from typing import Any
 
 from rbr_agents.diagnosis.questions import Question
 from rbr_agents.errors import RBRError, at, listed
-from rbr_agents.formats.files import read_bytes, reason, write_bytes
+from rbr_agents.formats.files import is_file
+from rbr_agents.formats.journal import append_entry, begin_journal, read_entries
 
 FORMAT = 1
 
@@ -24,46 +24,33 @@ class Transcript:
         self.verdicts: dict[tuple[str, ...], list[bool]] = defaultdict(list)
         heading = {"format": FORMAT, **heading}
         with at(path):
-            data = read_bytes(path, most=2**32) if path.exists() else b""
-            if data and not resume:
+            if not (is_file(path) and path.stat().st_size):
+                begin_journal(path, heading)
+            elif resume:
+                self._take_up(heading)
+            else:
                 raise RBRError(
                     "the file is there already; go on from it with --resume, or choose another"
                 )
-            if data:
-                self._take_up(data, heading)
-            else:
-                write_bytes(path, json.dumps(heading).encode() + b"\n")
 
     def add(self, sequence: Sequence[str], question: Question, action: str, right: bool) -> None:
         entry = {"sequence": sequence, "action": action, "right": right, **question.to_dict()}
-        try:
-            with self.path.open("ab") as file:
-                file.write(json.dumps(entry).encode() + b"\n")
-                file.flush()
-                os.fsync(file.fileno())
-        except OSError as error:
-            raise RBRError(f"cannot write {self.path}: {reason(error)}") from None
+        append_entry(self.path, entry)
         self._count(sequence, right)
 
     def _count(self, sequence: Sequence[str], right: bool) -> None:
         self.verdicts[tuple(sequence)].append(right)
         self.answers += 1
 
-    def _take_up(self, data: bytes, heading: dict[str, Any]) -> None:
-        lines, cut_off = data.splitlines(), False
-        for number, line in enumerate(lines, start=1):
+    def _take_up(self, heading: dict[str, Any]) -> None:
+        for number, entry in read_entries(self.path):
             try:
-                entry = json.loads(line) if line.strip() or number == 1 else None
-                if number == 1 and (keys := [key for key in heading if entry[key] != heading[key]]):  # type: ignore[index]
-                    raise RBRError(f"it is the transcript of a probe with another {listed(keys)}")
-                if number > 1 and entry is not None:
+                if number > 1:
                     self._count(entry["sequence"], {True: True, False: False}[entry["right"]])
-            except (ValueError, LookupError, TypeError, RecursionError):
-                # A crash can cut the last line short. Its question is then asked again.
-                if not (cut_off := 1 < number == len(lines) and not data.endswith(b"\n")):
-                    raise RBRError(f"line {number} is not a line of a probe's transcript") from None
-        if not data.endswith(b"\n"):
-            write_bytes(self.path, b"\n".join(lines[: len(lines) - cut_off]) + b"\n")
+                elif keys := [key for key in heading if entry[key] != heading[key]]:
+                    raise RBRError(f"it is the transcript of a probe with another {listed(keys)}")
+            except (LookupError, TypeError):
+                raise RBRError(f"line {number} is not a line of a probe's transcript") from None
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from rbr_agents.agents.baselines import fixed, named_profile, poisson_chances
 from rbr_agents.agents.mind import Mind
 from rbr_agents.agents.sharing import unshared_solution
 from rbr_agents.agents.stances import Custom, Factory, Mixed, Numbers, Stance, bounds_of
-from rbr_agents.arguments import generator, real_number, seat_number
+from rbr_agents.arguments import generator, real_number, seat_number, whole_number
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.beliefs.inline import depth, is_inline
 from rbr_agents.errors import RBRError, at, blaming, refuse_unknown, shown, unknown
@@ -21,6 +21,7 @@ from rbr_agents.games.dominance import Actions
 from rbr_agents.games.game import Game
 from rbr_agents.imports import imported
 from rbr_agents.population.types import AgentType, BeliefDraw
+from rbr_agents.progress import ProgressLines
 
 DISTRIBUTIONS: dict[str, dict[str, Any]] = {
     "poisson": {"mean": 1.5},
@@ -29,6 +30,10 @@ DISTRIBUTIONS: dict[str, dict[str, Any]] = {
 
 # How many members stand for a type with random graphs, where individuals are not numbered.
 POOL = 1000
+# The pool's error is estimated from this many groups of it.
+GROUPS = 50
+# All the random graphs of one type. A node takes about 500 bytes and 20 microseconds.
+MAX_DRAWN_NODES = 5_000_000
 
 
 class Breed:
@@ -43,6 +48,7 @@ class Breed:
         self._draw: BeliefDraw | None = None
         self._stances: dict[tuple[Any, ...], Stance] = {}
         self._drawn: dict[tuple[int, int], Any] = {}
+        self._nodes_each = 0
         with at(f"type {shown(kind.name)}"):
             named = [seat_number(seat, game.agents) for seat in kind.seats or ()]
             self.seats = sorted(named) or list(range(len(game.agents)))
@@ -54,6 +60,20 @@ class Breed:
     @property
     def varies(self) -> bool:
         return self._depths is not None or self._draw is not None
+
+    @property
+    def pooled(self) -> bool:
+        """Whether a pool of drawn graphs stands for its members, where they are strangers."""
+        return self._draw is not None
+
+    def check_draws(self, count: int) -> None:
+        """Refuse to draw this many members, if their graphs would not fit in memory."""
+        if count * self._nodes_each > MAX_DRAWN_NODES:
+            raise RBRError(
+                f"type {shown(self.kind.name)}: {count:,} random graphs would have "
+                f"{count * self._nodes_each:,} nodes, and the limit is {MAX_DRAWN_NODES:,}; take "
+                "fewer nodes, or fewer individuals"
+            )
 
     @property
     def exact(self) -> bool:
@@ -74,10 +94,18 @@ class Breed:
         """The stances of members drawn afresh, with their chances."""
         count = POOL if self._draw else 1
         chances = np.full(count, 1 / count) if self._depths is None else self._depths
-        return [self.stance(seat, variant, seed) for variant in range(len(chances))], chances
+        self.check_draws(count)
+        stances, tell = [], ProgressLines("random graphs")
+        for variant in range(len(chances)):
+            stances.append(self.stance(seat, variant, seed))
+            tell(variant, len(chances))
+        return stances, chances
 
-    def probabilities(self, seat: int, seed: int) -> Numbers:
+    def probabilities(self, seat: int, seed: int, without: int | None = None) -> Numbers:
+        """The chance of each action in a first round. `without` leaves out a group of the pool."""
         stances, chances = self.pool(seat, seed)
+        if self.pooled and without is not None:
+            chances = (np.arange(POOL) % GROUPS != without) / (POOL - POOL // GROUPS)
         return np.asarray(chances @ np.array([stance.probabilities for stance in stances]))
 
     def nodes(self, seat: int, seed: int) -> float:
@@ -140,8 +168,10 @@ class Breed:
         if name == "poisson":
             self._depths = poisson_chances(real_number(parameters["mean"], "mean"))
         else:
+            self._nodes_each = whole_number(parameters["nodes"], "nodes", 0, MAX_DRAWN_NODES)
             self._draw = partial(_random_graph, **parameters)
-            self._variant_graph(0, 0)  # This checks the parameters.
+            # This checks the parameters.
+            _random_graph(self.game.agents, 0, min(self._nodes_each, 2), parameters["density"])
 
     def _other_stances(self) -> Sequence[Stance]:
         game, strategy = self.game, self.kind.strategy

@@ -12,7 +12,7 @@ from rbr_agents.agents.stances import Numbers, bounds_of
 from rbr_agents.arguments import Seed, seat_number
 from rbr_agents.errors import RBRError, shown
 from rbr_agents.formats.loading import Beliefs, load_game
-from rbr_agents.population.breeds import Breed
+from rbr_agents.population.breeds import POOL, Breed
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.types import AgentType
 
@@ -40,6 +40,8 @@ class Crowd(Player):
             )
         folder = {"folder": scenario.folder} if scenario else {}
         self._breeds = [Breed(kind, game, **folder) for kind in present]
+        for breed in self._breeds:
+            breed.check_draws(POOL)
         self._bounds = bounds_of([kind.share for kind in present])
         super().__init__(self._breeds[0].stance(number), seed)
         self.next_episode()

@@ -9,9 +9,10 @@ import numpy as np
 from rbr_agents.agents.stances import Numbers
 from rbr_agents.errors import at, shown
 from rbr_agents.games.dominance import Actions, Mask
+from rbr_agents.population.breeds import POOL
 from rbr_agents.population.draws import Purpose, draws
 from rbr_agents.population.engines import Engine
-from rbr_agents.population.matching import Individuals, Seating
+from rbr_agents.population.matching import Individuals, Seating, Strangers
 from rbr_agents.population.roster import Roster
 from rbr_agents.population.scenario import Scenario
 
@@ -25,6 +26,7 @@ class Round(NamedTuple):
     payoffs: Numbers
     surprised: Mask | None
     after: Actions
+    variants: Actions | None
 
 
 class Referee:
@@ -32,7 +34,11 @@ class Referee:
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        self._engine = Engine(scenario.engine, scenario.game)
+        matching, plays = scenario.matching, scenario.episodes * len(scenario.game.agents)
+        for kind, breed in enumerate(scenario.breeds):
+            members = POOL if isinstance(matching, Strangers) else (matching.types == kind).sum()
+            breed.check_draws(min(int(members), plays))
+        self.engine = Engine(scenario.engine, scenario.game)
         self.roster = Roster(scenario.breeds, scenario.seed)
 
     def play(
@@ -40,7 +46,8 @@ class Referee:
     ) -> Iterator[Round]:
         scenario, roster = self.scenario, self.roster
         numbers = partial(draws, scenario.seed, episodes, len(seating.types))
-        stances = roster.opening(seating.types, self._variants(seating, numbers))
+        variants = self._variants(seating, numbers)
+        stances = roster.opening(seating.types, variants)
         own = [kind for kind, breed in enumerate(scenario.breeds) if breed.kind.agent is not None]
         agents = {}
         if own:
@@ -58,13 +65,13 @@ class Referee:
                 with at(f"type {shown(scenario.population[seating.types[place]].name)}"):
                     actions[place] = agent.action_for(0)
             chance = partial(self._chance, episodes, round_)
-            payoffs = self._engine.payoffs(actions, chance, partial(report, round_))
+            payoffs = self.engine.payoffs(actions, chance, partial(report, round_))
             surprised, after = (
                 roster.observe(stances, actions) if scenario.watches else (None, stances)
             )
             for (_, episode), agent in agents.items():
                 agent.after(actions[:, episode].tolist())
-            yield Round(round_, stances, actions, payoffs, surprised, after)
+            yield Round(round_, stances, actions, payoffs, surprised, after, variants)
             stances = after
             report(round_ + 1, 0)
 

@@ -7,12 +7,14 @@ sum((S - mean N)^2) / sum(N)^2, times k / (k - 1) for the k episodes in which th
 """
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rbr_agents.agents.stances import Numbers
+from rbr_agents.population.pools import Error, played_error
 
 
 class Estimate(NamedTuple):
@@ -55,12 +57,23 @@ def merged(first: Numbers, second: Numbers) -> Numbers:
     return both
 
 
-def estimate(sums: Numbers, unit: float) -> Estimate:
+def estimate(sums: Numbers, unit: float, pool: Numbers | None = None) -> Estimate:
+    """`pool` has the type's `group_sums`, if graphs came from a pool."""
     episodes, count, _, total, squares, _ = sums.tolist()
     if episodes < 2:
         return Estimate(total / count * unit if count else None, None)
-    error = math.sqrt(max(squares, 0) * episodes / (episodes - 1)) / count
-    return interval(total / count * unit, error * unit, episodes - 1)
+    errors = [Error(max(squares, 0) * episodes / (episodes - 1), episodes - 1)]
+    errors += [] if pool is None else [played_error(pool, total / count)]
+    error, freedom = combined(errors)
+    return interval(total / count * unit, error / count * unit, freedom)
+
+
+def combined(errors: Sequence[Error]) -> tuple[float, float]:
+    """The standard error, with Satterthwaite's degrees of freedom."""
+    variance = sum(error.variance for error in errors)
+    if len(errors) == 1 or not variance:
+        return math.sqrt(variance), errors[0].freedom
+    return math.sqrt(variance), 1 / sum((e.variance / variance) ** 2 / e.freedom for e in errors)
 
 
 def interval(mean: float, error: float, freedom: float) -> Estimate:

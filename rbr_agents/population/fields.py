@@ -10,11 +10,13 @@ import numpy as np
 from rbr_agents.agents.baselines import expected
 from rbr_agents.agents.stances import Numbers
 from rbr_agents.errors import RBRError
+from rbr_agents.games.dominance import Actions
 from rbr_agents.games.game import Game, utility_of
-from rbr_agents.population.breeds import Breed
+from rbr_agents.population.breeds import GROUPS, Breed
 from rbr_agents.population.episodes import Referee
 from rbr_agents.population.job import batch_size
 from rbr_agents.population.matching import Seating
+from rbr_agents.population.pools import Error, clustered, group_counts
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.tally import payoff_units
 from rbr_agents.progress import or_lines
@@ -85,8 +87,13 @@ def entrants(scenario: Scenario, needed_by: str) -> list[list[int]]:
     return kinds
 
 
-def exact_field(game: Game, breeds: Sequence[Sequence[Breed]], seed: int) -> Field:
-    rows = ([breed.probabilities(seat, seed) for breed in own] for seat, own in enumerate(breeds))
+def exact_field(
+    game: Game, breeds: Sequence[Sequence[Breed]], seed: int, without: int | None = None
+) -> Field:
+    rows = (
+        [breed.probabilities(seat, seed, without) for breed in own]
+        for seat, own in enumerate(breeds)
+    )
     return Field(game, [np.array(own) for own in rows])
 
 
@@ -115,20 +122,44 @@ class Played:
         self.tables, self.covariances = np.empty((seats, *shape)), np.empty((*shape, seats, seats))
         referee, step = Referee(scenario), batch_size(scenario)
         tell = or_lines(progress, "episodes")
+        groups = GROUPS * sum(breed.pooled for breed in scenario.breeds)
+        # By line-up and seat, each group's total residual; and how far chance alone spreads those.
+        self._residuals = np.zeros((math.prod(shape), seats, groups))
+        self._spreads = np.zeros(math.prod(shape))
         for number, line_up in enumerate(np.ndindex(shape)):
             types = np.array([own[kind] for own, kind in zip(kinds, line_up, strict=True)])
             first, sums, products = np.zeros(0), np.zeros(seats), np.zeros((seats, seats))
+            seated = np.zeros(groups)
             for start in range(number * count, (number + 1) * count, step):
                 episodes = range(start, min(start + step, (number + 1) * count))
-                rounds = referee.play(
-                    episodes, Seating(np.repeat(types[:, None], len(episodes), 1))
-                )
-                means = np.asarray(sum(r.payoffs[0] / self.unit for r in rounds)) / scenario.rounds
+                seating, means = Seating(np.repeat(types[:, None], len(episodes), 1)), np.zeros(1)
+                for round_ in referee.play(episodes, seating):
+                    means = means + round_.payoffs[0] / self.unit
+                means /= scenario.rounds
                 first = first if first.size else means[:, 0].copy()
                 means -= first[:, None]  # Sums of squares lose less near zero.
                 sums, products = sums + means.sum(axis=1), products + means @ means.T
+                counts = group_counts(scenario.breeds, seating.types, round_.variants)
+                self._residuals[number] += means @ counts.T / count
+                self._spreads[number] += np.square(counts).sum() / count
+                seated += counts.sum(axis=1) / count
                 tell(episodes.stop, count * math.prod(shape))
+            self._residuals[number] -= np.outer(sums / count, seated)
             self.tables[(slice(None), *line_up)] = (first + sums / count) * self.unit
             self.covariances[line_up] = (products - np.outer(sums, sums) / count) / (
                 count * (count - 1)
             )
+
+    def errors(self, cells: Actions, weights: Numbers) -> list[Error]:
+        """For a sum over the line-ups in `cells`. `weights` has a row each, and a column a seat."""
+        seats = len(self.tables)
+        covariances = self.covariances.reshape(-1, seats, seats)[cells]
+        variance = float(np.einsum("ls,lst,lt->", weights, covariances, weights))
+        errors = [Error(max(variance, 0), self.episodes - 1)]
+        if self._residuals.size:
+            residuals = np.einsum("ls,lsg->g", weights, self._residuals[cells])
+            by_chance = np.einsum(
+                "ls,lst,lt,l->", weights, covariances, weights, self._spreads[cells]
+            )
+            errors.append(clustered(residuals, float(by_chance)))
+        return errors

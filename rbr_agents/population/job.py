@@ -44,6 +44,13 @@ class Job:
     def episodes(self, part: int) -> range:
         return range(self.scenario.episodes)[part * self.part : (part + 1) * self.part]
 
+    @property
+    def runs_foreign_code(self) -> bool:
+        """Whether a framework plays, or the user's own agent, rule or way to draw beliefs."""
+        breeds = self.scenario.breeds
+        own = any(not breed.exact or callable(breed.kind.beliefs) for breed in breeds)
+        return own or self.scenario.engine != "table"
+
     @cached_property
     def referee(self) -> Referee:
         return Referee(self.scenario)
@@ -67,7 +74,7 @@ class Job:
             )
             tally = tally + counted if tally else counted
         assert tally is not None
-        return Part(tally, recorder.finish(tally) if recorder else None)
+        return Part(tally, recorder.finish(tally, episodes) if recorder else None)
 
     @cached_property
     def _teller(self) -> Teller:

@@ -10,7 +10,7 @@ from rbr_agents.errors import RBRError, shown, unknown
 from rbr_agents.games.dominance import Actions
 from rbr_agents.population.breeds import Breed
 from rbr_agents.population.draws import Purpose, draws
-from rbr_agents.population.networks import Contacts
+from rbr_agents.population.networks import Contacts, distinct_edges
 
 MAX_INDIVIDUALS = 10_000_000
 
@@ -79,7 +79,7 @@ class Individuals:
         seats = len(self._seats)
         if seats < 2 or (seats > 2 and not self._may_sit.all()):
             raise RBRError("a network needs two seats, or more seats that every type may take")
-        edges = np.unique(np.concatenate([contacts.edges, contacts.edges[:, ::-1]]), axis=0)
+        edges = distinct_edges(np.concatenate([contacts.edges, contacts.edges[:, ::-1]]))
         edges = edges[self._may_sit[[0, 1], self.types[edges]].all(axis=1)]
         edges = edges[np.bincount(edges[:, 0], minlength=1)[edges[:, 0]] >= seats - 1]
         if not len(edges):

@@ -1,5 +1,6 @@
 """Who can meet whom: a network of individuals, from a name, a file of edges or a NetworkX graph."""
 
+import logging
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -16,8 +17,15 @@ from rbr_agents.formats.documents import checked
 from rbr_agents.formats.loading import names_a_file
 from rbr_agents.formats.sheets import read_columns
 from rbr_agents.games.dominance import Actions
+from rbr_agents.progress import QUIET_SECONDS, duration
 
 MAX_EDGES = 20_000_000
+# NetworkX draws an edge in about 7 microseconds, and holds it in about 500 bytes.
+MAX_DRAWN_EDGES = 4_000_000
+SECONDS_AN_EDGE = 7e-6
+
+log = logging.getLogger("rbr_agents")
+
 NAMED: dict[str, dict[str, Any]] = {
     "ring": {"neighbours": 2},
     "small_world": {"neighbours": 4, "rewiring": 0.1},
@@ -89,12 +97,10 @@ def _numbered(edges: Iterable[Any], types: Mapping[str, str]) -> Contacts:
         raise RBRError(f"{shown(name)} has a type but no edge")
     ends = np.array([[numbers[a], numbers[b]] for a, b in pairs])
     placed = {numbers[name]: kind for name, kind in types.items()}
-    return Contacts(len(names), np.unique(np.sort(ends), axis=0), placed, tuple(names))
+    return Contacts(len(names), distinct_edges(np.sort(ends)), placed, tuple(names))
 
 
 def _named(name: str, given: dict[str, Any], size: int | None, seed: int) -> Contacts:
-    import networkx as nx  # Slow to import.
-
     if name not in NAMED:
         raise unknown("network", name, NAMED)
     refuse_unknown("parameter", sorted(given), NAMED[name])
@@ -108,10 +114,35 @@ def _named(name: str, given: dict[str, Any], size: int | None, seed: int) -> Con
             f"{key} must be below the {size:,} individuals, and give at most {MAX_EDGES:,} edges"
         )
     if name == "scale_free":
-        graph = nx.barabasi_albert_graph(size, degree, seed=seed)
+        edges = _drawn("barabasi_albert_graph", degree * size, size, degree, seed=seed)
     elif degree % 2:
         raise RBRError("neighbours must be even: half lie on each side")
+    elif rewiring := probability(parameters.get("rewiring", 0), "rewiring"):
+        count = degree * size // 2
+        edges = _drawn("watts_strogatz_graph", count, size, degree, rewiring, seed=seed)
     else:
-        rewiring = probability(parameters.get("rewiring", 0), "rewiring")
-        graph = nx.watts_strogatz_graph(size, degree, rewiring, seed=seed)
-    return Contacts(size, np.unique(np.sort(np.array(graph.edges())), axis=0), {})
+        people, steps = np.divmod(np.arange(size * degree // 2), degree // 2)
+        edges = np.column_stack([people, (people + steps + 1) % size])
+    return Contacts(size, distinct_edges(np.sort(edges)), {})
+
+
+def _drawn(model: str, count: int, *parameters: float, seed: int) -> Actions:
+    if count > MAX_DRAWN_EDGES:
+        raise RBRError(
+            f"it would have {count:,} edges, and the limit for a random network is "
+            f"{MAX_DRAWN_EDGES:,}; take fewer individuals, or let them meet at random"
+        )
+    if count * SECONDS_AN_EDGE > QUIET_SECONDS:
+        wait = duration(count * SECONDS_AN_EDGE)
+        log.warning("Drawing a network of %s edges, which takes about %s.", f"{count:,}", wait)
+    import networkx as nx  # Slow to import.
+
+    graph = getattr(nx, model)(*parameters, seed=seed)
+    return np.fromiter(graph.edges(), np.dtype((np.intp, 2)))
+
+
+def distinct_edges(edges: Actions) -> Actions:
+    """The rows in order, each once. Sorting numbers is many times quicker than sorting rows."""
+    size = int(edges.max()) + 1
+    keys = np.sort(edges[:, 0] * size + edges[:, 1])
+    return np.column_stack(np.divmod(keys[np.diff(keys, prepend=-1) > 0], size))

@@ -12,6 +12,7 @@ from rbr_agents.agents.mind import Mind
 from rbr_agents.agents.stances import Custom, Numbers, Stance
 from rbr_agents.games.dominance import Actions, Mask
 from rbr_agents.population.breeds import Breed
+from rbr_agents.progress import ProgressLines
 
 
 class Roster:
@@ -50,14 +51,11 @@ class Roster:
         if variants is not None:
             varying = np.array([breed.varies for breed in self._breeds])[types]
             keys, back = np.unique((variants * seats * kinds + slots)[varying], return_inverse=True)
-            met = [
-                self.number(
-                    self._breeds[key % kinds].stance(
-                        key // kinds % seats, key // kinds // seats, self._seed
-                    )
-                )
-                for key in keys.tolist()
-            ]
+            met, tell = [], ProgressLines("members' beliefs")
+            for key in keys.tolist():
+                (variant, seat), kind = divmod(key // kinds, seats), key % kinds
+                met.append(self.number(self._breeds[kind].stance(seat, variant, self._seed)))
+                tell(len(met), len(keys))
             numbers[varying] = np.array(met, dtype=np.intp)[back]
         return numbers
 

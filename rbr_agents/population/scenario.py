@@ -80,6 +80,11 @@ class Scenario:
         """Whether surprises are counted."""
         return self.rounds > 1 or any(kind.revision != "none" for kind in self.population)
 
+    @property
+    def pooled(self) -> bool:
+        """Whether a run draws some members' graphs from a pool, which adds to its error."""
+        return isinstance(self.matching, Strangers) and any(breed.pooled for breed in self.breeds)
+
     def __repr__(self) -> str:
         return f"<Scenario {self.name}: {len(self.population)} types in {self.game.name}>"
 

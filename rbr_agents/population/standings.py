@@ -41,7 +41,8 @@ class TournamentResult(Result):
 
     @property
     def exact(self) -> bool:
-        return self.episodes is None
+        """Whether nothing was left to chance: neither episodes nor a pool of random graphs."""
+        return all(score.ci95 is None for score in self.scores.values())
 
     @property
     def complete(self) -> bool:
@@ -64,7 +65,10 @@ class TournamentResult(Result):
 
     @property
     def caption(self) -> str:
-        how = "exact" if self.exact else f"{self.episodes:,} episodes a line-up, seed {self.seed}"
+        drawn = (
+            f"{self.episodes:,} episodes a line-up" if self.episodes else "from a pool of graphs"
+        )
+        how = "exact" if self.exact else f"{drawn}, seed {self.seed}"
         return f"{self.played_in}: mean payoffs a round, {how}"
 
     def rank(self, name: str) -> int:

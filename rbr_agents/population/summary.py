@@ -50,7 +50,12 @@ def _type_result(scenario: Scenario, tally: Tally, number: int, units: list[floa
         beliefs=breed.kind.label,
         rule=rule_name(breed.kind.rule),
         plays=int(tally.counts[number].sum()),
-        objectives=tuple(estimate(tally.sums[:, n, number], unit) for n, unit in enumerate(units)),
+        objectives=tuple(
+            estimate(
+                tally.sums[:, n, number], unit, tally.pool[n, number] if tally.pool.size else None
+            )
+            for n, unit in enumerate(units)
+        ),
         rationalisable=FrozenDict(left),
         actions=FrozenDict(played),
         learning=_learning(tally, number, units) if tally.series[:, number, 0].any() else None,

@@ -18,8 +18,10 @@ from rbr_agents.population.results import Result, Row
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.scenario_file import ScenarioSource, scenario_with
 from rbr_agents.population.simulation import run
+from rbr_agents.population.sweep_rows import KeptRows, scenario_digest
 from rbr_agents.population.tournaments import tournament
 from rbr_agents.population.types import AgentType
+from rbr_agents.progress import or_lines
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -78,6 +80,10 @@ def sweep(
     workers: int = 1,
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
+    out: str | os.PathLike[str] | None = None,
+    resume: bool = False,
+    overwrite: bool = False,
+    no_code: bool = False,
 ) -> SweepResult:
     """A run, tournament or evolution for each combination of the values in `vary`.
 
@@ -88,7 +94,14 @@ def sweep(
         raise unknown("kind of sweep", of, KINDS)
     if of != "run" and (workers != 1 or scheduler):
         raise RBRError("workers and scheduler apply only to a sweep of runs")
-    base = scenario_with(scenario)
+    if out is None and resume:
+        raise RBRError("resume needs the sweep's table; give --out FILE")
+    if resume and overwrite:
+        raise RBRError("give resume or overwrite, not both")
+    if out is not None:
+        with at(out):
+            extension(Path(out), TABLE_EXTENSIONS)
+    base = scenario_with(scenario, no_code)
     lists = {
         key: [] if isinstance(v, str) or not isinstance(v, Iterable) else list(v)
         for key, v in vary.items()
@@ -101,27 +114,35 @@ def sweep(
     for point in points:
         _varied(base, point)
     cells = {key: _cell(values) for key, values in lists.items()}
-    table = []
+    table, kept, tell = [], None, or_lines(progress, "combinations")
+    if out is not None:
+        kept = KeptRows(Path(out), scenario_digest(base, of), resume=resume, overwrite=overwrite)
     for done, point in enumerate(points, start=1):
         changed = _varied(base, point)
-        with at(_named(point)):
-            if of == "run":
-                rows = run(changed, workers=workers, scheduler=scheduler).rows()
-            else:
-                rows = (
-                    tournament(changed).rows()
-                    if of == "tournament"
-                    else evolve(changed).final_rows()
-                )
+        key = scenario_digest(changed, of) if kept else ""
+        if not (rows := kept and kept.get(key)):
+            with at(_named(point)):
+                rows = _rows(changed, of, workers, scheduler)
+            if kept:
+                kept.keep(key, rows)
         table += [{key: cells[key](value) for key, value in point.items()} | row for row in rows]
-        if progress:
-            progress(done, len(points))
+        tell(done, len(points))
     columns = list(
         dict.fromkeys(key for row in table for key, value in row.items() if value is not None)
     )
     columns.sort(key=lambda key: key not in lists)
     tidy = tuple({key: row.get(key) for key in columns} for row in table)
-    return SweepResult(base.name, base.question, of, tuple(lists), tidy)
+    result = SweepResult(base.name, base.question, of, tuple(lists), tidy)
+    if out is not None and kept:
+        result.save(out)
+        kept.finish()
+    return result
+
+
+def _rows(scenario: Scenario, of: str, workers: int, scheduler: str | None) -> list[Row]:
+    if of == "run":
+        return run(scenario, workers=workers, scheduler=scheduler).rows()
+    return tournament(scenario).rows() if of == "tournament" else evolve(scenario).final_rows()
 
 
 def _cell(values: list[Any]) -> Callable[[Any], Any]:

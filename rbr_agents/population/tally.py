@@ -13,6 +13,7 @@ from rbr_agents.agents.stances import Numbers
 from rbr_agents.games.dominance import Actions
 from rbr_agents.population.episodes import Referee, Round
 from rbr_agents.population.estimates import merged, moments, unit_for
+from rbr_agents.population.pools import group_counts, group_sums
 from rbr_agents.population.scenario import Scenario
 
 # The depth that stands for a belief that was never lowered.
@@ -30,6 +31,8 @@ class Tally:
     series: Numbers
     # By type and depth: how many beliefs about a partner ended an episode at that depth.
     revised: Counter[tuple[int, int]]
+    # By objective and type, as `group_sums` gives them. It is empty without a pool.
+    pool: Numbers
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(
@@ -38,18 +41,21 @@ class Tally:
             merged(self.sums, other.sums),
             self.series + other.series,
             self.revised + other.revised,
+            self.pool + other.pool,
         )
 
     def to_bytes(self) -> bytes:
         arrays = self.counts, self.allowed, self.sums, self.series
         parts = [[array.shape, array.ravel().tolist()] for array in arrays]
-        return zlib.compress(json.dumps([parts, list(self.revised.items())]).encode())
+        pool = [self.pool.tolist()] if self.pool.size else []
+        return zlib.compress(json.dumps([parts, list(self.revised.items()), *pool]).encode())
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Tally":
-        parts, revised = json.loads(zlib.decompress(data))
+        parts, revised, *pool = json.loads(zlib.decompress(data))
         counts, allowed, sums, series = (np.reshape(values, shape) for shape, values in parts)
-        return cls(counts, allowed, sums, series, Counter({(*key,): n for key, n in revised}))
+        revised = Counter({(*key,): n for key, n in revised})
+        return cls(counts, allowed, sums, series, revised, np.array(pool[0] if pool else []))
 
 
 def payoff_units(scenario: Scenario) -> list[float]:
@@ -93,11 +99,14 @@ class Teller:
             scenario.rounds
         )
         sums = np.zeros((6, len(totals), kinds))
+        groups = group_counts(scenario.breeds, types, round_.variants if scenario.pooled else None)
+        pool = []
         for objective, own in enumerate(totals):
-            sums[:, objective] = moments(
-                np.bincount(cells, own.ravel(), plays.size).reshape(kinds, -1), plays
-            )
-        return Tally(counts, allowed, sums, np.array(series).reshape(-1, kinds, 5), revised)
+            by_type = np.bincount(cells, own.ravel(), plays.size).reshape(kinds, -1)
+            sums[:, objective] = moments(by_type, plays)
+            pool += [group_sums(groups, by_type, plays)] if len(groups) else []
+        by_round = np.array(series).reshape(-1, kinds, 5)
+        return Tally(counts, allowed, sums, by_round, revised, np.array(pool))
 
     def _mark_allowed(self, allowed: Actions, types: Actions, stances: Actions) -> None:
         """Only where members differ. For other types the scenario tells."""

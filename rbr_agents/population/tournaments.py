@@ -1,6 +1,5 @@
 """Every type against every mix of opponents."""
 
-import math
 import os
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -11,12 +10,18 @@ import numpy as np
 from rbr_agents.agents.stances import Numbers
 from rbr_agents.games.dominance import Actions
 from rbr_agents.games.game import Game
-from rbr_agents.population.estimates import Estimate, interval
+from rbr_agents.population.breeds import GROUPS
+from rbr_agents.population.estimates import Estimate, combined, interval
 from rbr_agents.population.fields import Field, Played, entrants, exact_field, is_exact
 from rbr_agents.population.matching import shares_by_seat
+from rbr_agents.population.pools import jackknife
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.scenario_file import ScenarioSource, scenario_with
 from rbr_agents.population.standings import Match, TournamentResult
+from rbr_agents.progress import or_lines
+
+# The scores, the matches, and the table of every line-up where there is one.
+Standings = tuple[list[Estimate], list[Match], Numbers | None]
 
 
 def tournament(
@@ -67,21 +72,32 @@ def _held(
         distinct.setdefault(row[own].tobytes(), row[own])
         for row, own in zip(shares, kinds, strict=True)
     ]
-    played = Played(scenario, kinds, progress) if simulate or not is_exact(scenario) else None
-    if played:
-        tables: Numbers | None = played.tables
-    else:
-        field = exact_field(
-            game, [[scenario.breeds[k] for k in own] for own in kinds], scenario.seed
-        )
-        tables = field.tables if field.small else None
-    if tables is None:
-        means = (_by_type(field.payoffs(mixes), kinds, len(names)) * seating).sum(axis=0)
-        scores = [Estimate(mean, None) for mean in means.tolist()]
-        matches, meta = _pure_matches(field, kinds, names), None
-    else:
+
+    def from_tables(tables: Numbers, played: Played | None = None) -> Standings:
         scores = [_score(tables, played, kinds, mixes, seating[:, k], k) for k in range(len(names))]
-        matches = _matches(tables, played, kinds, names)
+        return scores, _matches(tables, played, kinds, names), tables
+
+    def worked_out(without: int | None = None) -> Standings:
+        breeds = [[scenario.breeds[k] for k in own] for own in kinds]
+        field = exact_field(game, breeds, scenario.seed, without)
+        if field.small:
+            return from_tables(field.tables)
+        means = (_by_type(field.payoffs(mixes), kinds, len(names)) * seating).sum(axis=0)
+        return [Estimate(m, None) for m in means.tolist()], _pure_matches(field, kinds, names), None
+
+    played = Played(scenario, kinds, progress) if simulate or not is_exact(scenario) else None
+    scores, matches, tables = from_tables(played.tables, played) if played else worked_out()
+    if not played and any(breed.pooled for breed in scenario.breeds):
+        tell, again = or_lines(progress, "groups of graphs"), []
+        for group in range(GROUPS):
+            others, their_matches, _ = worked_out(group)
+            again.append([*others, *(match.estimate for match in their_matches)])
+            tell(group + 1, GROUPS)
+        replicates = zip(*again, strict=True)
+        scores = [_with_pool(score, next(replicates)) for score in scores]
+        matches = [m._replace(estimate=_with_pool(m.estimate, next(replicates))) for m in matches]
+    meta = None
+    if tables is not None:
         labels = [[names[kind] for kind in own] for own in kinds]
         meta = Game.from_utilities(
             tables, agents=game.agents, actions=labels, name=f"tournament of {scenario.name}"
@@ -104,9 +120,13 @@ def _weighted(tables: Numbers, played: Played | None, cells: Actions, weights: N
     mean = float((tables.reshape(len(tables), -1).T[cells] * weights).sum())
     if played is None:
         return Estimate(mean, None)
-    covariances = played.covariances.reshape(-1, len(tables), len(tables))[cells]
-    variance = np.einsum("ls,lst,lt->", weights, covariances, weights)
-    return interval(mean, math.sqrt(max(variance, 0)) * played.unit, played.episodes - 1)
+    error, freedom = combined(played.errors(cells, weights))
+    return interval(mean, error * played.unit, freedom)
+
+
+def _with_pool(estimate: Estimate, replicates: Sequence[Estimate]) -> Estimate:
+    error = jackknife([replicate.mean_payoff or 0 for replicate in replicates])
+    return interval(estimate.mean_payoff or 0, *combined([error]))
 
 
 def _score(

@@ -1,5 +1,6 @@
 """Playing a job's parts here, on this machine's cores, or on a Dask cluster."""
 
+import io
 import logging
 import os
 import pickle
@@ -11,10 +12,12 @@ import warnings
 import zlib
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import nullcontext
 from typing import Any
 
-from rbr_agents.errors import MissingExtraError, RBRError, blaming, shown
+from rbr_agents.errors import MissingExtraError, RBRError, at, blaming, shown, warn
 from rbr_agents.population.job import Job, Part
+from rbr_agents.population.replays import Replay
 
 CONNECT_SECONDS = 5
 SECONDS_WITHOUT_WORKERS = 60
@@ -23,6 +26,8 @@ Parts = Generator[Part, None, None]
 
 # Each thread unpacks a job of its own, since an environment cannot be stepped by two at once.
 _HELD = threading.local()
+# Other people's code often seeds a global generator, so a worker's threads take turns to run it.
+_ALONE = threading.Lock()
 
 
 def here(job: Job, parts: Iterable[int], played: Callable[[int], None]) -> Parts:
@@ -116,18 +121,36 @@ def _awaited(client: Any, future: Any) -> Any:
 
 
 def _packed(job: Job) -> bytes:
+    """The job, and for a framework's engine what the original paid on a sample of outcomes."""
     import cloudpickle
 
+    scenario, replay = job.scenario, None
+    if scenario.engine != "table":
+        replay = Replay(scenario.game, job.referee.engine)
+        if not replay.repeatable:
+            warn("the game's chance does not follow its seed, so no two runs give the same result")
+    unused = scenario.game.origin if scenario.engine == "table" else None
+
+    class Packer(cloudpickle.Pickler):  # type: ignore[misc]
+        def reducer_override(self, part: object) -> Any:
+            return (type(None), ()) if part is unused else super().reducer_override(part)
+
     with blaming("the scenario cannot be sent to workers, so run it without them"):
-        return zlib.compress(cloudpickle.dumps(job), 1)
+        Packer(packed := io.BytesIO()).dump((job, replay))
+    return zlib.compress(packed.getvalue(), 1)
 
 
 def _play_sent(token: str, packed: bytes, part: int) -> Part:
     if getattr(_HELD, "token", None) != token:
-        with blaming("a worker cannot load the scenario; install what it needs there"):
-            _HELD.job, _HELD.token = pickle.loads(zlib.decompress(packed)), token
+        with _ALONE, at("on a worker"):
+            with blaming("the scenario cannot be loaded; install what it needs there"):
+                _HELD.job, replay = pickle.loads(zlib.decompress(packed))
+            if replay:
+                replay.check(_HELD.job.scenario.game, _HELD.job.referee.engine)
+        _HELD.token = token
     job: Job = _HELD.job
-    return job.play(part)
+    with _ALONE if job.runs_foreign_code else nullcontext():
+        return job.play(part)
 
 
 def _play_held(part: int) -> Part:

@@ -21,10 +21,11 @@ from rbr_agents.population.job import Job
 from rbr_agents.population.results import Result
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.storage.reading import FORMAT, read_manifest
-from rbr_agents.population.storage.records import stored_tally
+from rbr_agents.population.storage.records import is_intact, stored_tally
 from rbr_agents.population.storage.report import extras_for, report
 from rbr_agents.population.storage.resolved import cast_of, plan_of, write_scenario
 from rbr_agents.population.tally import Tally
+from rbr_agents.progress import ProgressLines
 
 PACKAGES = "rbr-agents", "numpy", "scipy", "pyarrow", "networkx", "open_spiel", "pettingzoo"
 RUN_FILES = "report.html", "summary.json", "episodes"
@@ -84,7 +85,7 @@ class Folder:
             elif earlier and not resume:
                 self._replace(RUN_FILES, "it already holds this run; go on with it with --resume,")
         if not (earlier and resume):
-            self._manifest |= {"plan": plan, "versions": _versions()}
+            self._manifest |= {"plan": plan, "versions": _versions(), "checksums": True}
         self._describe()
 
     def begin(self, kind: str) -> None:
@@ -98,10 +99,16 @@ class Folder:
     def stored_parts(self, job: Job) -> set[int]:
         names = {path.name for path in (self._path / "episodes").glob("part-*.parquet")}
         found = {n for n in range(len(job)) if self._part(n).name in names} if names else set()
-        damaged = {number for number in found if stored_tally(self._part(number)) is None}
-        for number in sorted(damaged):
-            warn(f"{self._part(number)} is damaged, so its episodes are played again")
-        return found - damaged
+        signed, tell = bool(self._manifest.get("checksums")), ProgressLines("stored parts")
+        sound = set()
+        for done, number in enumerate(sorted(found)):
+            if not is_intact(self._part(number), job.episodes(number), signed=signed):
+                warn(f"{self._part(number)} is damaged, so its episodes are played again")
+            # A part without the pool's sums would leave the intervals too narrow.
+            elif signed or not job.scenario.pooled or self.tally_of(number).pool.size:
+                sound.add(number)
+            tell(done, len(found))
+        return sound
 
     def tally_of(self, part: int) -> Tally:
         if (tally := stored_tally(self._part(part))) is None:

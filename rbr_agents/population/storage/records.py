@@ -1,6 +1,7 @@
 """Every play of a part as one Parquet file, which carries the part's tally in its footer."""
 
 import base64
+import hashlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,10 @@ from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.tally import Tally
 
 TALLY_KEY = "rbr.tally"
+# The SHA-256 of the part's first episode and its whole file, with zeros in the digest's place.
+CHECKSUM_KEY = "rbr.sha256"
+_MARK = b"sha256:"
+_BLANK = _MARK + b"0" * 64
 ROWS_A_GROUP = 2**19
 
 
@@ -67,11 +72,12 @@ class Recorder:
         if self._rows >= ROWS_A_GROUP:
             self._flush()
 
-    def finish(self, tally: Tally) -> bytes:
+    def finish(self, tally: Tally, episodes: range) -> bytes:
         self._flush()
-        self._writer.add_key_value_metadata({TALLY_KEY: base64.b64encode(tally.to_bytes())})
+        footer = {TALLY_KEY: base64.b64encode(tally.to_bytes()), CHECKSUM_KEY: _BLANK}
+        self._writer.add_key_value_metadata(footer)
         self._writer.close()
-        return bytes(self._sink.getvalue())
+        return _signed(bytes(self._sink.getvalue()), _BLANK, episodes)
 
     def _column(self, name: str, values: Any) -> Any:
         if name in self._names:
@@ -98,6 +104,32 @@ def stored_tally(path: Path) -> Tally | None:
         )
     except Exception:  # Each layer has its own errors, and all mean the same here.
         return None
+
+
+def is_intact(path: Path, episodes: range, *, signed: bool) -> bool:
+    """Unless `signed`, a part may lack a checksum. Its rows are then held to its tally."""
+    try:
+        data = path.read_bytes()
+        if digest := pq.read_metadata(path).metadata.get(CHECKSUM_KEY.encode()):
+            return _signed(data, digest, episodes) == data
+        tally = stored_tally(path)
+        return not signed and tally is not None and _agree(pq.read_table(path), tally, episodes)
+    except Exception:
+        return False
+
+
+def _signed(data: bytes, found: bytes, episodes: range) -> bytes:
+    before, _, after = data.rpartition(found)
+    digest = hashlib.sha256(f"{episodes.start}:".encode() + before + _BLANK + after)
+    return before + _MARK + digest.hexdigest().encode() + after
+
+
+def _agree(table: Any, tally: Tally, episodes: range) -> bool:
+    each = int(tally.counts.sum()) // len(episodes)
+    counts = table.group_by(["type", "seat", "action"]).aggregate([([], "count_all")])["count_all"]
+    return np.array_equal(table["episode"], np.repeat(episodes, each)) and np.array_equal(
+        np.sort(counts), np.sort(tally.counts[tally.counts > 0])
+    )
 
 
 def _strings(texts: Iterable[str]) -> Any:

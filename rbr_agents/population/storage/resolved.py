@@ -68,7 +68,7 @@ def cast_of(scenario: Scenario) -> dict[str, Any]:
     ]
     return {
         "game": _game_digest(scenario.game),
-        "population": _digest(types),
+        "population": digest(types),
         "rounds": scenario.rounds,
     }
 
@@ -80,7 +80,7 @@ def plan_of(job: Job) -> dict[str, Any]:
     return {
         **{key: getattr(scenario, key) for key in ("episodes", "seed", "engine")},
         "individuals": contacts.size if contacts else size and int(size),
-        "network": contacts and _digest([contacts.edges.tolist(), sorted(contacts.types.items())]),
+        "network": contacts and digest([contacts.edges.tolist(), sorted(contacts.types.items())]),
         "part size": [job.batch, job.part],
     }
 
@@ -146,8 +146,8 @@ def _game_digest(game: Game) -> str:
             parts += [
                 _source(part) for part in (type(core), *vars(core).values()) if callable(part)
             ]
-        digests[id(preference)] = _digest(parts)
-    return _digest([game.actions, [digests[id(p)] for p in game.preferences.values()]])
+        digests[id(preference)] = digest(parts)
+    return digest([game.actions, [digests[id(p)] for p in game.preferences.values()]])
 
 
 def _code(kind: AgentType) -> tuple[Any, ...]:
@@ -171,7 +171,7 @@ def _source(code: Any) -> str:
     return _reference(code)
 
 
-def _digest(data: Any) -> str:
+def digest(data: Any) -> str:
     return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()
 
 

@@ -49,4 +49,45 @@ class Pricing(ParallelEnv):
         return {a: {"action_mask": np.array([1, 0, 1, 1], dtype=np.int8)} for a in self.agents}
 
 
+DILEMMA = [[3, 0], [5, 1]]
+
+
+class Dilemma(ParallelEnv):
+    """A repeated prisoner's dilemma. Subclasses change what it shows, pays, or when it ends."""
+
+    scale = 1
+
+    def __init__(self, rounds=3):
+        self.metadata, self.render_mode = {"name": "dilemma_v0"}, None
+        self.possible_agents, self.rounds = ["a", "b"], rounds
+
+    def action_space(self, agent):
+        return Discrete(2)
+
+    def observation_space(self, agent):
+        return Discrete(1)
+
+    def draw(self):
+        return 0
+
+    def pay(self, moves):
+        return [self.scale * DILEMMA[own][other] for own, other in (moves, moves[::-1])]
+
+    def ends(self, moves):
+        return self.round >= self.rounds
+
+    def reset(self, seed=None, options=None):
+        self.agents, self.round, self.rng = ["a", "b"], 0, np.random.default_rng(seed)
+        self.shown = self.draw()
+        return dict.fromkeys("ab", self.shown), {"a": {}, "b": {}}
+
+    def step(self, actions):
+        self.round += 1
+        moves = actions["a"], actions["b"]
+        rewards, over = dict(zip("ab", self.pay(moves), strict=True)), bool(self.ends(moves))
+        self.agents, self.shown = [] if over else self.agents, self.draw()
+        endings = dict.fromkeys("ab", False), dict.fromkeys("ab", over)
+        return dict.fromkeys("ab", self.shown), rewards, *endings, {"a": {}, "b": {}}
+
+
 parallel_env = Pricing

@@ -1,7 +1,7 @@
 """The entry point: what `rbr_agents.formats.adapters.Adapter` asks for."""
 
-import copy
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,11 +9,10 @@ from pettingzoo import AECEnv, ParallelEnv
 
 from rbr_agents import Game
 from rbr_agents.formats.adapters import Episode
+from rbr_agents.population.replays import global_randomness_kept
 from rbr_pettingzoo.convert import PettingZooOrigin, exported_origin, from_own_env, from_users_env
 from rbr_pettingzoo.export import GameEnv
-from rbr_pettingzoo.isolation import global_randomness_kept
 from rbr_pettingzoo.names import make_named
-from rbr_pettingzoo.stepping import Stepper
 
 
 def load(name: str, **options: int) -> Game:
@@ -28,13 +27,7 @@ def convert(source: object, **options: int) -> Game | None:
 def engine(game: Game) -> Episode:
     """An episode is a reset and one round, however long the environment would go on."""
     origin = game.origin if isinstance(game.origin, PettingZooOrigin) else exported_origin(game)
-    stepper = Stepper(origin.env)
-
-    def episode(actions: Sequence[int], seed: int) -> list[Any]:
-        stepper.reset(seed)
-        return stepper.play(lambda seat, turn: copy.copy(origin.moves[seat][actions[seat]]))
-
-    return episode
+    return partial(origin.first_round, origin.stepper)
 
 
 def choice(factory: Callable[..., Any], game: Game, seat: str) -> object:

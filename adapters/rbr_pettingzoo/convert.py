@@ -1,5 +1,6 @@
 """From a PettingZoo environment to its stage game."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,25 +10,59 @@ from pettingzoo.utils.wrappers import OrderEnforcingWrapper
 
 from rbr_agents import Game, Pareto, Preference, Utility
 from rbr_agents.beliefs.building import numbered_names
-from rbr_agents.errors import at, blaming, shown
+from rbr_agents.errors import RBRError, at, blaming, shown
+from rbr_agents.population.replays import global_randomness_kept
+from rbr_pettingzoo.copying import private_copy
 from rbr_pettingzoo.export import GameEnv, TurnEnv
-from rbr_pettingzoo.isolation import global_randomness_kept, private_copy
 from rbr_pettingzoo.noise import Estimates
+from rbr_pettingzoo.rounds import Outcome, Rounds, as_text, close
 from rbr_pettingzoo.stage import Stage
 from rbr_pettingzoo.stepping import Stepper
+
+REPLAYED_OUTCOMES = 16
 
 
 @dataclass(frozen=True, eq=False)
 class PettingZooOrigin:
-    """An environment of our own, and for each seat what our actions are called in it."""
+    """An environment of our own, and for each seat what our actions are called in it.
 
-    env: Any
+    `paid` has some first rounds under their seeds, which every copy must repeat.
+    """
+
+    stepper: Stepper
     moves: Sequence[Sequence[Any]]
+    paid: Sequence[tuple[Outcome, int, list[Any]]] = ()
     framework: str = "pettingzoo"
+
+    @property
+    def env(self) -> Any:
+        return self.stepper.env
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.check_copy(self.stepper)
+
+    def first_round(self, stepper: Stepper, outcome: Sequence[int], seed: int) -> list[Any]:
+        stepper.reset(seed)
+        return stepper.play(lambda seat, turn: copy.copy(self.moves[seat][outcome[seat]]))
+
+    def check_copy(self, stepper: Stepper) -> None:
+        """Refuse a copy of the environment that pays otherwise. This steps it."""
+        with global_randomness_kept(), blaming("a copy of the environment failed"):
+            for outcome, seed, rewards in self.paid:
+                if not close(again := self.first_round(stepper, outcome, seed), rewards):
+                    actions = [own[a] for own, a in zip(self.moves, outcome, strict=True)]
+                    raise RBRError(
+                        f"the copy of the environment is not the same game: for the actions "
+                        f"{as_text(actions)} it pays {as_text(again)}, and the original paid "
+                        f"{as_text(rewards)}. A copy lacks what is set on a class or a module "
+                        "while the program runs, and what __getstate__ leaves out; keep that in "
+                        "the environment itself"
+                    )
 
 
 def exported_origin(game: Game) -> PettingZooOrigin:
-    return PettingZooOrigin(GameEnv(game), [range(size) for size in game.shape])
+    return PettingZooOrigin(Stepper(GameEnv(game)), [range(size) for size in game.shape])
 
 
 def from_users_env(env: Any, samples: int | None = None) -> Game:
@@ -45,8 +80,8 @@ def from_own_env(env: Any, samples: int | None = None) -> Game:
     """The stage game of an environment that nobody else uses."""
     with blaming("the environment failed while it was being converted"):
         stepper = Stepper(env)
-        stage = Stage(stepper)
-        shape = [len(moves) for moves in stage.moves]
+        rounds = Rounds(stepper)
+        stage, shape = Stage(rounds), rounds.shape
         preferences: list[Preference] = []
         if samples:
             for parts in map(Estimates.payoffs, stage.estimates(samples)):
@@ -56,14 +91,23 @@ def from_own_env(env: Any, samples: int | None = None) -> Game:
             for agent, own in zip(stepper.agents, zip(*stage.rewards(), strict=True), strict=True):
                 with at(f"rewards of {shown(agent)}"):
                     preferences.append(_preference(own, shape))
-        labels = [_labels(env, *pair) for pair in zip(stepper.agents, stage.moves, strict=True)]
+        labels = [_labels(env, *pair) for pair in zip(stepper.agents, rounds.moves, strict=True)]
+        paid = _repeatable_rounds(rounds)
     return Game(
         [str(agent) for agent in stepper.agents],
         labels,
         preferences,
         name=f"pettingzoo:{getattr(env, 'metadata', {}).get('name', type(env).__name__)}",
-        origin=PettingZooOrigin(env, stage.moves),
+        origin=PettingZooOrigin(stepper, rounds.moves, paid),
     )
+
+
+def _repeatable_rounds(rounds: Rounds) -> list[tuple[Outcome, int, list[Any]]]:
+    """None, if the environment's chance does not follow its seed."""
+    plays = [(rounds.any_outcome(), seed) for seed in range(REPLAYED_OUTCOMES)]
+    paid = [(*play, rounds.first(*play).rewards) for play in plays]
+    again = (close(rounds.first(o, seed).rewards, rewards) for o, seed, rewards in paid * 20)
+    return paid if all(again) else []
 
 
 def _preference(rewards: Sequence[Any], shape: list[int]) -> Preference:
@@ -78,13 +122,14 @@ def _preference(rewards: Sequence[Any], shape: list[int]) -> Preference:
 
 def _labels(env: Any, agent: Any, moves: Sequence[Any]) -> list[str]:
     """The names in the environment's `action_labels`, if it has them, else the actions' numbers."""
-    state = getattr(env.unwrapped, "game_state", None)  # Where Shimmy keeps OpenSpiel's.
+    base = getattr(env, "unwrapped", env)
+    state = getattr(base, "game_state", None)  # Where Shimmy keeps OpenSpiel's.
     if hasattr(state, "action_to_string"):
         seat = env.possible_agents.index(agent)
         return numbered_names(state.action_to_string(seat, move) for move in moves)  # type: ignore[union-attr]
-    named = getattr(env.unwrapped, "action_labels", None)
+    named = getattr(base, "action_labels", None)
     names = named.get(agent, ()) if isinstance(named, Mapping) else ()
-    space = env.action_space(agent)
-    if len(names) == getattr(space, "n", None):
+    space = env.action_space(agent) if names else None
+    if space is not None and len(names) == getattr(space, "n", None):
         return [names[move - space.start] for move in moves]
     return [str(np.asarray(move).tolist()) for move in moves]

@@ -12,7 +12,7 @@ from pettingzoo.utils.conversions import parallel_to_aec_wrapper
 from pettingzoo.utils.wrappers import OrderEnforcingWrapper
 
 from rbr_agents import RBRError, Utility, load_game
-from rbr_agents.arguments import whole_number
+from rbr_agents.arguments import flag, whole_number
 from rbr_agents.errors import shown, unknown
 
 ByAgent = dict[str, Any]
@@ -28,7 +28,13 @@ class GameEnv(ParallelEnv):
 
     metadata: ClassVar[dict[str, Any]] = {"name": "rbr_game_v0", "render_modes": ["ansi", "human"]}
 
-    def __init__(self, game: object, max_cycles: int = 1, render_mode: str | None = None) -> None:
+    def __init__(
+        self,
+        game: object,
+        max_cycles: int = 1,
+        render_mode: str | None = None,
+        one_hot: bool = False,
+    ) -> None:
         if render_mode not in (None, *self.metadata["render_modes"]):
             raise unknown("render mode", render_mode, self.metadata["render_modes"])
         self.game = load_game(game)
@@ -46,12 +52,16 @@ class GameEnv(ParallelEnv):
             for agent, p in self.game.preferences.items()
         }
         self.action_spaces = {a: Discrete(len(labels)) for a, labels in self.game.actions.items()}
-        self.state_space = MultiDiscrete(np.add(self._shape, 1))
+        sizes = np.add(self._shape, 1)
+        self._starts = np.cumsum(sizes) - sizes if flag(one_hot, "one_hot") else None
+        self.state_space: Any = (
+            Box(0, 1, (int(sizes.sum()),), np.float32) if one_hot else MultiDiscrete(sizes)
+        )
         self.observation_spaces = {a: copy.copy(self.state_space) for a in self.possible_agents}
         self._last = self._shape
         self._cycles = 0
 
-    def observation_space(self, agent: str) -> MultiDiscrete:
+    def observation_space(self, agent: str) -> Any:
         return self.observation_spaces[agent]
 
     def action_space(self, agent: str) -> Discrete:
@@ -60,8 +70,12 @@ class GameEnv(ParallelEnv):
     def reward_space(self, agent: str) -> Box:
         return self.reward_spaces[agent]
 
-    def state(self) -> NDArray[np.int64]:
-        return np.array(self._last, dtype=np.int64)
+    def state(self) -> NDArray[Any]:
+        if self._starts is None:
+            return np.array(self._last, dtype=np.int64)
+        state = np.zeros(self.state_space.shape, dtype=np.float32)
+        state[self._starts + self._last] = 1
+        return state
 
     def reset(
         self, seed: int | None = None, options: Mapping[str, Any] | None = None
@@ -136,11 +150,15 @@ class TurnEnv(parallel_to_aec_wrapper):
                     rewards[agent] = np.zeros(shape) + rewards[agent]
 
 
-def parallel_env(game: object, *, max_cycles: int = 1, render_mode: str | None = None) -> GameEnv:
+def parallel_env(
+    game: object, *, max_cycles: int = 1, render_mode: str | None = None, one_hot: bool = False
+) -> GameEnv:
     """`game`, which is anything that `load_game` takes, under the Parallel API."""
-    return GameEnv(game, max_cycles, render_mode)
+    return GameEnv(game, max_cycles, render_mode, one_hot)
 
 
-def env(game: object, *, max_cycles: int = 1, render_mode: str | None = None) -> AECEnv:
+def env(
+    game: object, *, max_cycles: int = 1, render_mode: str | None = None, one_hot: bool = False
+) -> AECEnv:
     """`game` under the AEC API. Nobody sees a round's actions before it ends."""
-    return OrderEnforcingWrapper(TurnEnv(GameEnv(game, max_cycles, render_mode)))
+    return OrderEnforcingWrapper(TurnEnv(GameEnv(game, max_cycles, render_mode, one_hot)))

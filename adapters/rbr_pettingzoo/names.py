@@ -1,36 +1,61 @@
-"""Making an environment from a name in PettingZoo's registry, or from a module."""
+"""Making an environment from a name in PettingZoo's registry, a module, or `module:Class`."""
 
 import importlib
 import inspect
+import re
 import warnings
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import pettingzoo
-from pettingzoo.env_registry.exceptions import PettingZooRegistryError
 
 from rbr_agents.errors import RBRError, blaming, shown, unknown
 from rbr_agents.formats.calls import parse_call
+from rbr_agents.imports import import_module
+
+_REGISTRIES = {api: getattr(pettingzoo, f"{api}_registry", {}) for api in ("parallel", "aec")}
 
 
 def make_named(text: str) -> Any:
     name, parameters = parse_call(text)
-    for api in ("parallel", "aec"):
-        try:
-            spec = pettingzoo.spec(api, name)
-        except PettingZooRegistryError:
-            continue
-        return _make_registered(api, spec, parameters)
-    module = _module(name)
-    factory = getattr(module, "parallel_env", None) or getattr(module, "env", None)
-    if not callable(factory):
-        raise RBRError(f"the module {shown(name)} offers neither parallel_env nor env")
+    for api, registry in _REGISTRIES.items():
+        spec = None
+        with suppress(Exception):  # Its errors for an unknown name differ between versions.
+            spec = pettingzoo.spec(api, name) if registry and ":" not in name else None
+        if spec is not None:
+            return _make_registered(api, spec, parameters)
+    module_name, _, attribute = (part.strip() for part in name.partition(":"))
+    module = _module(module_name)
+    factory = _factory(module, attribute)
     _check_parameters(parameters, factory, module)
     with blaming("cannot make the environment"):
         made = factory(**parameters)
-    if not isinstance(made, pettingzoo.ParallelEnv | pettingzoo.AECEnv):
-        raise RBRError(f"the module made a {type(made).__name__}, not a PettingZoo environment")
+    if not all(hasattr(made, key) for key in ("reset", "step", "action_space")) or not (
+        hasattr(made, "possible_agents")
+        or isinstance(made, pettingzoo.ParallelEnv | pettingzoo.AECEnv)
+    ):
+        raise RBRError(f"it made a {type(made).__name__}, not a PettingZoo environment")
     return made
+
+
+def _factory(module: Any, attribute: str) -> Callable[..., Any]:
+    offered = {name: value for name, value in vars(module).items() if callable(value)}
+    for name in [attribute] if attribute else ["parallel_env", "env"]:
+        if callable(found := getattr(module, name, None)):
+            return found  # type: ignore[no-any-return]
+    own = [
+        name
+        for name, value in offered.items()
+        if getattr(value, "__module__", "") == module.__name__
+    ]
+    if attribute:
+        raise unknown("class or function", attribute, own)
+    example = next((name for name in own if hasattr(offered[name], "step")), "MyEnv")
+    raise RBRError(
+        f"the module offers neither parallel_env nor env; name the class, as in "
+        f"pettingzoo:{module.__name__}:{example}"
+    )
 
 
 def _make_registered(api: str, spec: Any, parameters: Mapping[str, object]) -> Any:
@@ -50,15 +75,23 @@ def _make_registered(api: str, spec: Any, parameters: Mapping[str, object]) -> A
 
 
 def _module(name: str) -> Any:
-    with blaming(f"cannot import {shown(name)}"), warnings.catch_warnings():
+    registered = sorted({known for registry in _REGISTRIES.values() for known in registry})
+    with warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)
+        # Before PettingZoo had a registry, classic/rps-v2 was the module classic.rps_v2.
+        if not registered and (old := re.fullmatch(r"(\w+)/(\w+)[-_](v\d+)", name)):
+            with blaming(f"cannot import {shown(name)}"):
+                return importlib.import_module(f"pettingzoo.{old[1]}.{old[2]}_{old[3]}")
         try:
             if all(part.isidentifier() for part in name.split(".")):
-                return importlib.import_module(name)
-        except ModuleNotFoundError as error:
-            if not f"{name}.".startswith(f"{error.name}."):
+                return import_module(name)
+        except RBRError as error:
+            missing = error.__cause__
+            if not (
+                isinstance(missing, ModuleNotFoundError)
+                and f"{name}.".startswith(f"{missing.name}.")
+            ):
                 raise
-    registered = sorted({*pettingzoo.parallel_registry, *pettingzoo.aec_registry})
     for known in registered:
         if known.partition("/")[2].rpartition("-v")[0] == name.replace("_v", "-v").split("-v")[0]:
             raise RBRError(f'unknown environment {shown(name)}; did you mean "{known}"?')

@@ -10,12 +10,11 @@ from numpy.typing import NDArray
 
 from rbr_agents.errors import RBRError
 from rbr_agents.games.payoffs import Payoffs
+from rbr_pettingzoo.rounds import Outcome
 from rbr_pettingzoo.stepping import not_a_stage_game
 
 # The chance that any mean lies outside its interval.
 RISK = 1e-3
-
-Outcome = tuple[int, ...]
 
 
 class Estimates:

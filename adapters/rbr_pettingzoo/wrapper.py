@@ -1,21 +1,22 @@
 """An environment with some seats filled from a population, and the rest left to the user."""
 
+import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import gymnasium
 import numpy as np
-from gymnasium.spaces import Discrete
+from gymnasium.spaces import Box, Discrete, flatten, flatten_space
 from pettingzoo import AECEnv, ParallelEnv
 
 from rbr_agents import RBRError, load_game
-from rbr_agents.arguments import Seed, distinct_names, seat_number
+from rbr_agents.arguments import Seed, distinct_names, flag, seat_number
 from rbr_agents.errors import shown
 from rbr_agents.formats.loading import Beliefs
 from rbr_agents.population.crowd import Population
 from rbr_pettingzoo.convert import PettingZooOrigin
+from rbr_pettingzoo.copying import private_copy
 from rbr_pettingzoo.export import GameEnv
-from rbr_pettingzoo.isolation import private_copy
 from rbr_pettingzoo.policy import RBRPolicy
 from rbr_pettingzoo.stepping import Stepper, Turn
 
@@ -29,12 +30,13 @@ def populate(
     *,
     seed: Seed = None,
     samples: int | None = None,
+    one_hot: bool = False,
 ) -> "PopulatedEnv | SoloEnv":
     """Fill `seats` of an environment, or of any game, with a new draw from `population` an episode.
 
     The result is a Parallel environment, or with one seat left a Gymnasium environment.
     """
-    wrapped = PopulatedEnv(env, population, seats, seed=seed, samples=samples)
+    wrapped = PopulatedEnv(env, population, seats, seed=seed, samples=samples, one_hot=one_hot)
     return SoloEnv(wrapped) if len(wrapped.possible_agents) == 1 else wrapped
 
 
@@ -49,15 +51,20 @@ class PopulatedEnv(ParallelEnv):
         *,
         seed: Seed = None,
         samples: int | None = None,
+        one_hot: bool = False,
     ) -> None:
         self.game = game = load_game(env, samples=samples)
         if not isinstance(env, AECEnv | ParallelEnv):
-            own = isinstance(game.origin, PettingZooOrigin)
-            env = private_copy(vars(game.origin)["env"]) if own else GameEnv(game)
-        self.env = env
+            origin = game.origin
+            env = (
+                private_copy(origin.env) if isinstance(origin, PettingZooOrigin) else GameEnv(game)
+            )
+        self._one_hot, self._spaces = flag(one_hot, "one_hot"), dict[Any, Any]()
+        # Until it has a seed: the process in which its opponents' generators were made.
+        self._unseeded_in = os.getpid() if seed is None else None
         self.metadata = {
             "name": "rbr_populated_v0",
-            "render_modes": env.metadata.get("render_modes", []),
+            "render_modes": getattr(env, "metadata", {}).get("render_modes", []),
         }
         self.render_mode = getattr(env, "render_mode", None)
         self._stepper = Stepper(env)
@@ -74,8 +81,23 @@ class PopulatedEnv(ParallelEnv):
         }
         self.agents: list[Any] = []
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__ = state
+        self._unseeded_in = None if self._unseeded_in is None else 0
+        if isinstance(origin := self.game.origin, PettingZooOrigin) and origin.paid:
+            origin.check_copy(Stepper(private_copy(self.env)))
+
+    @property
+    def env(self) -> Any:
+        return self._stepper.env
+
     def observation_space(self, agent: Any) -> Any:
-        return self.env.observation_space(agent)
+        if not self._one_hot:
+            return self.env.observation_space(agent)
+        if agent not in self._spaces:
+            flat: Any = flatten_space(self.env.observation_space(agent))
+            self._spaces[agent] = Box(flat.low.astype(np.float32), flat.high.astype(np.float32))
+        return self._spaces[agent]
 
     def action_space(self, agent: Any) -> Any:
         return self.env.action_space(agent)
@@ -85,6 +107,8 @@ class PopulatedEnv(ParallelEnv):
 
     def reset(self, seed: int | None = None, options: Any = None) -> tuple[ByAgent, ByAgent]:
         self._stepper.reset(seed, options)
+        self._unseeded_in = self._unseeded_in if seed is None else None
+        self._part_from_copies()
         for policy in self.opponents.values():
             policy.reset(seed)
         self.agents = self.possible_agents[:]
@@ -96,6 +120,7 @@ class PopulatedEnv(ParallelEnv):
         for agent in self.agents:
             if agent not in actions:
                 raise RBRError(f"the action of {shown(agent)} is missing")
+        self._part_from_copies()
         stepper = self._stepper
         joint = {**actions, **{agent: policy() for agent, policy in self.opponents.items()}}
 
@@ -111,6 +136,8 @@ class PopulatedEnv(ParallelEnv):
             {agent: bool(flags.get(agent, False)) for agent in self.agents}
             for flags in stepper.endings()
         )
+        if not stepper.live_agents():  # It may say so only by emptying its agents.
+            terminated = {a: terminated[a] or not truncated[a] for a in self.agents}
         own = {agent: rewards[agent] for agent in self.agents}
         self.agents = [a for a in self.agents if not (terminated[a] or truncated[a])]
         return observations, own, terminated, truncated, infos
@@ -121,10 +148,22 @@ class PopulatedEnv(ParallelEnv):
     def close(self) -> None:
         self.env.close()
 
+    def _part_from_copies(self) -> None:
+        """Without a seed, a copy or a forked process must not repeat the original's draws."""
+        if self._unseeded_in not in (None, os.getpid()):
+            self._unseeded_in = os.getpid()
+            for policy in self.opponents.values():
+                policy.agent.seed(None)
+
+    def _observed(self, agent: Any, observation: Any) -> Any:
+        if not self._one_hot:
+            return observation
+        return np.asarray(flatten(self.env.observation_space(agent), observation), np.float32)
+
     def _shown(self) -> tuple[ByAgent, ByAgent]:
         turns = {agent: self._stepper.turn(agent) for agent in self.agents}
         return (
-            {agent: turn.observation for agent, turn in turns.items()},
+            {agent: self._observed(agent, turn.observation) for agent, turn in turns.items()},
             {agent: dict(turn.info or {}) for agent, turn in turns.items()},
         )
 
@@ -137,7 +176,9 @@ class SoloEnv(gymnasium.Env[Any, Any]):
         (self.seat,) = populated.possible_agents
         self.opponents = populated.opponents
         self.render_mode = populated.render_mode
-        self.metadata = {"render_fps": 1} | dict(populated.env.metadata) | populated.metadata
+        self.metadata = (
+            {"render_fps": 1} | dict(getattr(populated.env, "metadata", {})) | populated.metadata
+        )
         self.observation_space = populated.observation_space(self.seat)
         self.action_space = space = populated.action_space(self.seat)
         origin, seat = populated.game.origin, populated.game.agents.index(str(self.seat))
@@ -191,4 +232,4 @@ class _MaskedDiscrete(Discrete):
     def sample(self, mask: Any = None, probability: Any = None) -> Any:
         if mask is None and probability is None:
             mask = self.legal.astype(np.int8)
-        return super().sample(mask, probability)
+        return super().sample(mask) if probability is None else super().sample(mask, probability)

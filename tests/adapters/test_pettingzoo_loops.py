@@ -7,6 +7,7 @@ import gymnasium
 import numpy as np
 import pyspiel
 import pytest
+import supersuit
 from gymnasium.utils.env_checker import check_env
 from pettingzoo.classic import rps_v2
 from pettingzoo.test import parallel_api_test
@@ -134,3 +135,46 @@ def test_a_policy_revises_from_the_environments_own_actions():
     assert len(policy.agent.beliefs) == 1
     policy.reset()
     assert len(policy.agent.beliefs) == 2
+
+
+def test_unseeded_copies_draw_for_themselves_until_they_get_a_seed():
+    env = populate("guess(players=2,high=50)", CROWD, ["player_1"])
+    copies = [pickle.loads(pickle.dumps(env)), pickle.loads(pickle.dumps(env)), copy.deepcopy(env)]
+
+    def opponents(each, seed):
+        each.reset(seed=seed)
+        return tuple((each.step(0)[0][1], each.reset())[0] for _ in range(20))
+
+    assert len({opponents(each, None) for each in [*copies, env]}) == 4
+    assert len({opponents(each, 3) for each in [*copies, env]}) == 1
+
+
+def test_supersuits_copies_meet_different_opponents():
+    env = populate("guess(players=3,high=50)", CROWD, ["player_2"])
+    envs = supersuit.concat_vec_envs_v1(supersuit.pettingzoo_env_to_vec_env_v1(env), 8)
+    envs.reset()
+    infos = envs.step(np.zeros(16, dtype=int))[-1]
+    assert len({info["terminal_observation"][2] for info in infos}) > 1
+
+
+@pytest.mark.parametrize(
+    "name", ["agent_indicator_v0", "frame_stack_v1", "flatten_v0", "black_death_v3"]
+)
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: rbr_pettingzoo.parallel_env("guess", max_cycles=5, one_hot=True),
+        lambda: populate("guess", CROWD, ["player_1"], one_hot=True),
+    ],
+)
+def test_supersuits_wrappers_take_one_hot_observations(make, name):
+    env = getattr(supersuit, name)(make())
+    env.reset(seed=0)
+    observation = env.step(dict.fromkeys(env.agents, 2))[0]["player_0"]
+    assert env.observation_space("player_0").contains(observation)
+
+
+def test_a_one_hot_observation_marks_each_seats_last_action():
+    env = rbr_pettingzoo.parallel_env("guess(players=2,high=2)", one_hot=True)
+    assert env.reset()[0]["player_0"].tolist() == [0, 0, 1, 0, 0, 1]
+    assert env.step({"player_0": 1, "player_1": 0})[0]["player_0"].tolist() == [0, 1, 0, 1, 0, 0]

@@ -11,6 +11,7 @@ from rbr_agents.arguments import Seed
 from rbr_agents.formats.loading import Beliefs
 from rbr_agents.population.crowd import Population
 from rbr_openspiel.seat import Seat
+from rbr_openspiel.strategies import Decision
 
 
 class RBRBot(pyspiel.Bot):
@@ -41,7 +42,7 @@ class RBRBot(pyspiel.Bot):
         decisions = seat.strategies.decisions
         if steady and type(self) is RBRBot and all(d.opening for d in decisions.values()):
             self._act, self._decisions, self._player = self.agent.act, decisions, self.agent.number
-            if self._only or not seat.strategies.by_history:
+            if self._only or seat.strategies.knowledge == "strings":
                 self.__class__ = _SteadyBot
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -57,19 +58,20 @@ class RBRBot(pyspiel.Bot):
         self._seat.restart()
 
     def step(self, state: pyspiel.State) -> int:
+        return self._seat.move(self._decision(state))
+
+    def _decision(self, state: pyspiel.State) -> Decision:
+        decision = self._seat.strategies.decision_at(state)
+        self._seat.arrive(decision)
         if self._repeats and self.agent.stance.learns:
             self._seat.catch_up(state)
-        if self._only:
-            return self._only.moves[self.agent.act()]
-        return self._seat.move(self._seat.strategies.decision_at(state))
+        return decision
 
     def provides_policy(self) -> bool:
         return self._seat.strategies.recalls
 
     def get_policy(self, state: pyspiel.State) -> list[tuple[int, float]]:
-        if self._repeats and self.agent.stance.learns:
-            self._seat.catch_up(state)
-        decision = self._seat.strategies.decision_at(state)
+        decision = self._decision(state)
         return list(self._seat.chances(decision, self.agent.probabilities).items())
 
     def step_with_policy(self, state: pyspiel.State) -> tuple[list[tuple[int, float]], int]:

@@ -1,9 +1,11 @@
 """From a `pyspiel.Game` to its normal form. That of a repeated game is its stage game's."""
 
+import math
+import random
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from itertools import islice, product
 from typing import Any
 from weakref import WeakValueDictionary
@@ -15,11 +17,13 @@ from rbr_agents.errors import RBRError, at, blaming
 from rbr_agents.games.game import Game, default_agents
 from rbr_agents.games.limits import check_agent_count, check_size
 from rbr_agents.games.preferences import Utility
-from rbr_openspiel.export import recipe
+from rbr_openspiel.copying import TURN_BASED, Recipe, recipe, repeated_recipe
+from rbr_openspiel.knowledge import ONE_SHOT, has_strings, knowledge_in
 from rbr_openspiel.strategies import Strategies
 from rbr_openspiel.tree import tree_utilities
 
 MAX_PLAYED_OUTCOMES = 2_000_000
+CHECKED_OUTCOMES = 2_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +37,26 @@ class OpenSpielOrigin:
     framework: str = "openspiel"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restored, (recipe(self.game), self.players, self.repeats)
+        return _restored, (self._recipe, self.players, self.repeats)
+
+    def __deepcopy__(self, memo: object) -> "OpenSpielOrigin":
+        return self  # Nothing in it changes.
+
+    @cached_property
+    def _recipe(self) -> Recipe:
+        if not self.repeats:
+            return recipe(self.game, lambda state, player: self.players[player].view(state))
+        stages = [own.decision_at(None) for own in self.players]
+        joint = product(*(stage.moves for stage in stages))
+        tables = np.transpose([round_returns(self.game.new_initial_state(), j) for j in joint])
+        return repeated_recipe(self.game, [stage.names for stage in stages], list(tables.copy()))
+
+    @cached_property
+    def repetitions(self) -> int:
+        """How often a player makes its first move in an episode."""
+        turns = self.game.get_type().short_name == TURN_BASED
+        length: int = self.game.max_game_length() // (len(self.players) if turns else 1)
+        return length if self.repeats else 1
 
     def replay(self, history: Sequence[int]) -> Iterator[tuple[pyspiel.State, dict[int, int]]]:
         """Each state along `history`, with the moves made there by player. It is one object."""
@@ -52,9 +75,7 @@ class OpenSpielOrigin:
         return list(self.replay(history))[-1][0]
 
 
-def _restored(
-    make: Callable[[], pyspiel.Game], players: list[Strategies], repeats: bool
-) -> OpenSpielOrigin:
+def _restored(make: Recipe, players: list[Strategies], repeats: bool) -> OpenSpielOrigin:
     return OpenSpielOrigin(make(), players, repeats)
 
 
@@ -84,24 +105,17 @@ def from_openspiel(game: pyspiel.Game) -> Game:
 
 def _normal_form(game: pyspiel.Game) -> Game:
     kind = game.get_type()
-    turns = kind.short_name == "turn_based_simultaneous_game"
+    turns = kind.short_name == TURN_BASED
     inner = game.get_parameters().get("game", {}).get("name") if turns else kind.short_name
     repeats = inner == "repeated_game"
     if not repeats:
         _check_kind(kind)
     check_agent_count(game.num_players())
-    by_history = not kind.provides_information_state_string
-    players = [Strategies(player, by_history) for player in range(game.num_players())]
     with blaming("OpenSpiel failed while the game was being converted"):
-        one_shot = kind.information == pyspiel.GameType.Information.ONE_SHOT
-        if repeats or (
-            one_shot
-            and game.new_initial_state().is_simultaneous_node()
-            and not game.max_chance_outcomes()
-        ):
-            utilities = _one_shot_utilities(game, players)
-        else:
-            utilities = tree_utilities(game, players)
+        one_shot = repeats or _is_one_shot(game)
+        knowledge = "moves" if one_shot else knowledge_in(game)
+        players = [Strategies(player, knowledge) for player in range(game.num_players())]
+        utilities = (_one_shot_utilities if one_shot else tree_utilities)(game, players)
     return Game(
         default_agents(len(players)),
         [player.labels() for player in players],
@@ -116,12 +130,23 @@ def _check_kind(kind: pyspiel.GameType) -> None:
         raise RBRError("a mean-field game has no fixed seats, so it has no normal form")
     if kind.chance_mode == pyspiel.GameType.ChanceMode.SAMPLED_STOCHASTIC:
         raise RBRError("the game hides its chance probabilities, so its normal form is unknown")
-    perfect = kind.information == pyspiel.GameType.Information.PERFECT_INFORMATION
-    if not perfect and not kind.provides_information_state_string:
-        raise RBRError(
-            "the game has private information but no information state strings, so its strategies "
-            "cannot be listed"
-        )
+
+
+def _is_one_shot(game: pyspiel.Game) -> bool:
+    """Whether all move at once and that is all. What the game says of itself is not enough."""
+    start, seats = game.new_initial_state(), range(game.num_players())
+    if not start.is_simultaneous_node() or (
+        has_strings(game) and game.get_type().information != ONE_SHOT
+    ):
+        return False
+    moves = [start.legal_actions(seat) for seat in seats]
+    rng, few = random.Random(0), math.prod(map(len, moves)) <= CHECKED_OUTCOMES
+    sample = ([rng.choice(legal) for legal in moves] for _ in range(CHECKED_OUTCOMES))
+    for joint in product(*moves) if few else sample:
+        (state := start.clone()).apply_actions(joint)
+        if not state.is_terminal():
+            return False
+    return True
 
 
 def _one_shot_utilities(game: pyspiel.Game, players: list[Strategies]) -> list[Utility]:

@@ -1,5 +1,6 @@
 """Our agents in OpenSpiel's `rl_environment`, where a player sees tensors and not states."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from rbr_agents.agents.rules import Rule
 from rbr_agents.arguments import Seed
 from rbr_agents.formats.loading import Beliefs
 from rbr_agents.population.crowd import Population
+from rbr_openspiel.recorded import RecordedGame
 from rbr_openspiel.seat import Seat
 from rbr_openspiel.strategies import Decision
 
@@ -51,9 +53,10 @@ class RBRRLAgent(AbstractAgent):
             return None
         if not shown["legal_actions"][self.player_id]:
             return None
+        decision = seat.strategies.only or self._decision(shown)
+        seat.arrive(decision)
         if learns and seat.origin.repeats and (state := self._state(shown)) is not None:
             seat.catch_up(state)
-        decision = seat.strategies.only or self._decision(shown)
         move, probs = seat.move(decision), np.zeros(seat.origin.game.num_distinct_actions())
         known = seat.strategies.recalls and self.agent.stance.exact
         chances = seat.chances(decision, self.agent.probabilities) if known else {move: 1.0}
@@ -61,8 +64,23 @@ class RBRRLAgent(AbstractAgent):
         return StepOutput(action=move, probs=probs)
 
     def _state(self, shown: Any) -> pyspiel.State | None:
-        text = shown.get("serialized_state")
-        return pyspiel.deserialize_game_and_state(text)[1] if text else None
+        """The text names the game too, but a game that was built from another has no name."""
+        if not (text := shown.get("serialized_state")):
+            return None
+        origin, state = self._seat.origin, text.partition("[State]\n")[2].removesuffix("\n")
+        if isinstance(origin.game, RecordedGame):
+            history = re.search(r"^history=(.*)", state, re.MULTILINE)
+            moves = re.findall(r":(-?\d+)", history[1]) if history else state.split()
+            return origin.state_after(list(map(int, moves)))
+        return origin.game.deserialize_state(state)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy of the game may have no tensors, so they are listed first."""
+        kind = self._seat.origin.game.get_type()
+        tensors = kind.provides_information_state_tensor or kind.provides_observation_tensor
+        if tensors and not (self._by_tensor or self._seat.strategies.only):
+            self._list_tensors()
+        return dict(vars(self))
 
     def _decision(self, shown: Any) -> Decision:
         if (state := self._state(shown)) is not None:

@@ -1,29 +1,76 @@
 """Loading a game by OpenSpiel's own syntax, with its usual mistakes caught first."""
 
 import importlib
+import inspect
 import math
 import re
 from collections.abc import Mapping
+from types import ModuleType
 from typing import Any
 
 import pyspiel
 
 from rbr_agents.arguments import whole_number
 from rbr_agents.errors import RBRError, blaming, shown, unknown
+from rbr_agents.formats.calls import parse_call
 from rbr_agents.games.limits import check_size
+from rbr_agents.imports import import_module
 from rbr_openspiel.convert import MAX_PLAYED_OUTCOMES
 
 _KINDS = {bool: "true or false", int: "a whole number", float: "a decimal number such as 0.5"}
 
 
 def load_named(text: str) -> pyspiel.Game:
+    """`name(key=value)`, after `module:` for a game of the user's own."""
     if text.count("(") != text.count(")") or ("(" in text and not text.endswith(")")):
         raise RBRError("the brackets do not match; write name(key=value,key=value)")
+    module = None
+    if own := re.fullmatch(r"([\w.]+)\s*:\s*(\w.*)", text, re.DOTALL):
+        module, text = import_module(own[1]), own[2]
+    with blaming("OpenSpiel cannot load the game"):
+        given = _parameters(text)
+        if module and given["name"] not in pyspiel.registered_names():
+            return _made_by(module, given)
+        checked = _checked(given)
+        return pyspiel.load_game(checked.pop("name"), checked)
+
+
+def _parameters(text: str) -> dict[str, Any]:
+    """OpenSpiel's syntax has no way to put a comma in a value, so one in quotes is read here."""
+    if re.search(r"""=\s*["']""", text):
+        name, parameters = parse_call(text)
+        return parameters | {"name": name}
     text = re.sub(r"\s*([(),=])\s*", r"\1", text)
     _check_keys(text)
-    with blaming("OpenSpiel cannot load the game"):
-        checked = _checked(pyspiel.game_parameters_from_string(text))
-        return pyspiel.load_game(checked.pop("name"), checked)
+    return dict(pyspiel.game_parameters_from_string(text))
+
+
+def _made_by(module: ModuleType, given: dict[str, Any]) -> pyspiel.Game:
+    """From a game, a function of keywords, or a class that takes a table of parameters."""
+    name = given.pop("name")
+    kinds = [own for own in vars(module).values() if isinstance(own, pyspiel.GameType)]
+    if (found := getattr(module, name, None)) is None:
+        classes = [key for key, own in vars(module).items() if _is_game_class(own)]
+        raise unknown("game", name, [*(kind.short_name for kind in kinds), *classes])
+    if _is_game_class(found):
+        if len(kinds) == 1:
+            given = kinds[0].parameter_specification | _checked_for(kinds[0], given)
+        found = (
+            found(given)
+            if given or inspect.signature(found.__init__).parameters.keys() != {"self"}
+            else found()
+        )
+    elif callable(found):
+        found = found(**given)
+    elif given:
+        raise RBRError(f"{shown(name)} is a game already, so it takes no parameters")
+    if not isinstance(found, pyspiel.Game):
+        raise RBRError(f"{shown(name)} gives a {type(found).__name__}, not an OpenSpiel game")
+    return found
+
+
+def _is_game_class(found: object) -> bool:
+    return isinstance(found, type) and issubclass(found, pyspiel.Game)
 
 
 def _check_keys(text: str) -> None:
@@ -43,9 +90,11 @@ def _checked(parameters: Mapping[str, Any]) -> dict[str, Any]:
     kinds = {kind.short_name: kind for kind in pyspiel.registered_games()}
     if name not in kinds:
         raise unknown("OpenSpiel game", name, kinds, "pyspiel.registered_names() lists them")
-    kind = kinds[name]
-    defaults = kind.parameter_specification
-    checked = {"name": name}
+    return _checked_for(kinds[name], parameters) | {"name": name}
+
+
+def _checked_for(kind: pyspiel.GameType, parameters: Mapping[str, Any]) -> dict[str, Any]:
+    defaults, checked = kind.parameter_specification, {}
     for key, value in parameters.items():
         if key == "name":
             continue
@@ -57,7 +106,7 @@ def _checked(parameters: Mapping[str, Any]) -> dict[str, Any]:
         and not kind.min_num_players <= checked["players"] <= kind.max_num_players
     ):
         raise RBRError(f"players must be from {kind.min_num_players} to {kind.max_num_players}")
-    if name == "blotto":
+    if kind.short_name == "blotto":
         _check_blotto(defaults | checked)
     return checked
 

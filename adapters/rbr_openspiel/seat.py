@@ -32,16 +32,21 @@ class Seat:
         self.player = player_for(converted, player_id, beliefs, rule, revision, seed)
         self.strategies = self.origin.players[self.player.number]
         self._strategy: int | None = None
-        self._repetitions_seen = 0
+        self._repetitions_seen = self._openings = 0
 
     def restart(self) -> None:
         self._strategy = None
-        self._repetitions_seen = 0
+        self._repetitions_seen = self._openings = 0
         self.player.next_episode()
 
+    def arrive(self, decision: Decision) -> None:
+        """One first move too many marks a new episode, for loops that never say so."""
+        if decision.opening and self._openings >= self.origin.repetitions:
+            self.restart()
+
     def move(self, decision: Decision) -> int:
-        # A first move also marks a new episode, for loops that never call restart.
         if decision.opening:
+            self._openings += 1
             self._strategy = self.player.act()
         elif self._strategy is None:
             # Joining in mid-game, it takes a strategy that fits the moves made in its name.

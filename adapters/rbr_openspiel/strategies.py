@@ -10,6 +10,8 @@ import pyspiel
 from numpy.typing import NDArray
 
 from rbr_agents.errors import RBRError, shown
+from rbr_openspiel.knowledge import KNOWLEDGE
+from rbr_openspiel.recorded import RecordedState
 
 # A label leaves out the states with a single move, unless the player has this few states.
 FEW_STATES = 12
@@ -41,7 +43,7 @@ class Strategies:
     """Filled while the tree is walked, then numbered with the first state varying slowest."""
 
     player: int
-    by_history: bool
+    knowledge: str
     decisions: dict[str, Decision] = field(default_factory=dict)
     count: int = 1
     # Whether each information state has one sequence of own choices: perfect recall.
@@ -52,9 +54,12 @@ class Strategies:
     def key(self, state: pyspiel.State) -> str:
         if self.only:
             return next(iter(self.decisions))
-        if self.by_history:
-            return f"after {state.history_str() or 'nothing'}"
-        return str(state.information_state_string(self.player))
+        return self.view(state)
+
+    def view(self, state: pyspiel.State) -> str:
+        if self.knowledge not in ("history", "moves") and isinstance(state, RecordedState):
+            return state.node.views[self.player]
+        return KNOWLEDGE[self.knowledge](state, self.player)
 
     def meet(self, state: pyspiel.State, moves: list[int], before: Choices) -> str:
         """Record that the player decides at `state`, and return the information state."""

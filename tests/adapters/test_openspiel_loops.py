@@ -119,3 +119,34 @@ def test_rl_agents_earn_what_the_solution_does(name, full):
     game = pyspiel.load_game_as_turn_based(name)
     exact = expected_game_score.policy_value(game.new_initial_state(), [RBRPolicy(game)] * 2)
     assert total / 1500 == pytest.approx(exact, abs=0.08)
+
+
+CROWD = [rbr.AgentType("random", "irrational"), rbr.AgentType("deep", "common")]
+
+
+@pytest.mark.parametrize(
+    "make", [lambda: pyspiel.load_game(AUCTION), lambda: pyspiel.convert_to_turn_based(repeated(3))]
+)
+def test_an_rl_agent_that_sees_no_first_or_last_step_is_one_new_member_an_episode(make):
+    env, types = rl_environment.Environment(make()), Counter()
+    ours = RBRRLAgent(env, 1, CROWD, seed=0)
+    for _ in range(400):
+        step, members = env.reset(), set()
+        while not step.last():
+            if step.observations["current_player"] == 1:
+                step = env.step([ours.step(step, is_evaluation=True).action])
+                members.add(ours.agent.type)
+            else:
+                step = env.step([0])
+        types[frozenset(members)] += 1
+    assert len(types) == 2
+    assert min(types.values()) > 160
+
+
+def test_an_rl_agent_revises_from_the_full_state_of_an_exported_game():
+    game = pyspiel.convert_to_turn_based(to_openspiel("guess(players=2,high=10)"))
+    env = rl_environment.Environment(game, include_full_state=True)
+    ours = RBRRLAgent(env, 1, revision="truncate", seed=0)
+    env.reset()
+    ours.step(env.step([ours.step(env.step([9])).action]))
+    assert len(ours.agent.rationalisable) == 7

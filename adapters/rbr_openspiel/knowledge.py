@@ -1,0 +1,74 @@
+"""What a player knows at a state, as text that is equal exactly within an information state."""
+
+from collections.abc import Callable, Mapping
+
+import pyspiel
+
+from rbr_agents.errors import RBRError
+
+ONE_SHOT = pyspiel.GameType.Information.ONE_SHOT
+
+
+def _strings(state: pyspiel.State, player: int) -> str:
+    return str(state.information_state_string(player))
+
+
+def _history(state: pyspiel.State, player: int) -> str:
+    return f"after {state.history_str() or 'nothing'}"
+
+
+def _moves(state: pyspiel.State, player: int) -> str:
+    own = [str(step.action) for step in state.full_history() if step.player == player]
+    return f"after {', '.join(own) or 'nothing'}"
+
+
+def _observations(state: pyspiel.State, player: int) -> str:
+    return f"{_moves(state, player)}, seeing {state.observation_string(player)}"
+
+
+def _tensors(state: pyspiel.State, player: int) -> str:
+    full = state.get_type().provides_information_state_tensor
+    tensor = state.information_state_tensor(player) if full else state.observation_tensor(player)
+    return f"{_moves(state, player)}, seeing {' '.join(f'{number:g}' for number in tensor)}"
+
+
+KNOWLEDGE: Mapping[str, Callable[[pyspiel.State, int], str]] = {
+    "strings": _strings,
+    "history": _history,
+    "moves": _moves,
+    "observations": _observations,
+    "tensors": _tensors,
+}
+
+
+def has_strings(game: pyspiel.Game) -> bool:
+    return game.get_type().provides_information_state_string and _has_observer(game)
+
+
+def knowledge_in(game: pyspiel.Game) -> str:
+    """The key of `KNOWLEDGE` that suits the game. In a one-shot game nobody sees others' moves."""
+    kind = game.get_type()
+    if has_strings(game):
+        return "strings"
+    if kind.information == pyspiel.GameType.Information.PERFECT_INFORMATION:
+        return "history"
+    if kind.information != ONE_SHOT:
+        raise RBRError(
+            "the game has private information but no information state strings, so its strategies "
+            "cannot be listed"
+        )
+    if _has_observer(game) and kind.provides_observation_string:
+        return "observations"
+    tensors = kind.provides_information_state_tensor or kind.provides_observation_tensor
+    return "tensors" if tensors and _has_observer(game) else "moves"
+
+
+def _has_observer(game: pyspiel.Game) -> bool:
+    """A game in Python often declares strings, as its template did, and then gives none."""
+    state = type(game.new_initial_state())
+    own = any(
+        "information_state_string" in vars(cls) or "observation_string" in vars(cls)
+        for cls in state.__mro__
+        if not cls.__module__.startswith("pyspiel")
+    )
+    return state.__module__.startswith("pyspiel") or hasattr(game, "make_py_observer") or own

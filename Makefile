@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench
+.PHONY: run test test-lowest lint bench
 
 run: .venv/.all
 	$(BIN)/rbr run auction --plot results/auction.png
@@ -10,6 +10,13 @@ run: .venv/.all
 
 test: .venv/.dev
 	$(BIN)/python -m pytest --numprocesses 2
+
+# The oldest release of each dependency that pyproject.toml allows, in an environment of its own.
+test-lowest:
+	$(PYTHON) -m venv .venv/lowest
+	grep -oE '"[a-z][][a-z0-9_-]*>=[0-9.]+"' pyproject.toml | sed -E 's/"|\[.*\]//g; s/>=/==/' > .venv/lowest/versions.txt
+	.venv/lowest/bin/pip install --quiet --disable-pip-version-check --constraint .venv/lowest/versions.txt --editable ".[test]"
+	.venv/lowest/bin/python -m pytest --numprocesses 2
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -80,3 +80,9 @@ def test_a_tolerance_never_makes_a_lexicographic_order_cyclic(rng):
     table = rng.uniform(0, 6, (12, 3))
     better = rbr.Lexicographic(table, tolerance=1).prefers(table.T[:, :, None], table.T[:, None, :])
     assert not np.linalg.matrix_power(better.astype(np.int64), 12).any()
+
+
+def test_an_equal_pair_may_be_written_both_ways():
+    pair = [["x"], ["y"]]
+    order = rbr.PartialOrder([["x", "y", "z"]], [[["y"], ["z"]]], [pair, pair[::-1]])
+    assert rbr.solve(rbr.Game(["a"], [["x", "y", "z"]], [order])).rationalisable["a"] == ("x", "y")

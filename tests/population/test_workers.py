@@ -5,10 +5,13 @@ import sys
 import time
 from contextlib import ExitStack
 
+import cloudpickle
+import numpy as np
 import pytest
 from distributed import Client
 
 import rbr_agents as rbr
+from environments import Dilemma
 
 
 def test_any_number_of_workers_gives_the_same_result():
@@ -78,3 +81,22 @@ def test_a_dead_address_is_named(cli):
         ran = cli("run", "guessing", "--scheduler", address)
     assert ran.code == 2
     assert f'no Dask scheduler answers at "{address}"' in ran.err
+
+
+def test_code_that_seeds_the_global_generator_gives_one_result_on_threads(cluster):
+    class Seeding(Dilemma):
+        def reset(self, seed=None, options=None):
+            np.random.seed(seed)  # noqa: NPY002
+            return super().reset(seed)
+
+        def pay(self, moves):
+            time.sleep(0)  # Another thread may run here.
+            return np.add(moves, np.random.normal())  # noqa: NPY002
+
+    cloudpickle.register_pickle_by_value(sys.modules[Dilemma.__module__])
+    try:
+        game = rbr.load_game(Seeding(rounds=1), samples=20)
+        scenario = rbr.Scenario(game, [rbr.AgentType("any", "irrational")], episodes=12_000)
+        assert rbr.run(scenario, scheduler=cluster[0]) == rbr.run(scenario)
+    finally:
+        cloudpickle.unregister_pickle_by_value(sys.modules[Dilemma.__module__])

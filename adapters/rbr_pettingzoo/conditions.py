@@ -84,7 +84,9 @@ def random_episodes(rounds: Rounds) -> list[list[Round]]:
     episodes = _episodes_within(rounds, SAMPLED_RESETS, LONGEST_EPISODE)
     if len({len(episode) for episode in episodes if episode[-1].last}) > 1:
         more = _episodes_within(rounds, ROUNDS_FOR_HABITS, ROUNDS_FOR_HABITS)
-        played = [each for episode in more for each in episode]
+        # The last possible round always ends the episode, which would drown a rare ending.
+        before_last = max(map(len, more)) - 1
+        played = [each for episode in more for each in episode[:before_last]]
         if related([features(each.outcome) for each in played], [[each.last] for each in played]):
             raise not_a_stage_game(f"{_ENDS} (some make an ending more likely), {_SO}")
     return episodes

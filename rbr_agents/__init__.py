@@ -10,8 +10,8 @@ from rbr_agents.agents.rules import Choice
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.errors import RBRError, RBRWarning
 from rbr_agents.formats.belief_file import save_beliefs
-from rbr_agents.formats.games import save_game
-from rbr_agents.formats.loading import load_beliefs, load_game
+from rbr_agents.formats.by_extension import save_game
+from rbr_agents.formats.names import load_beliefs, load_game
 from rbr_agents.games.compact import Aggregative, Network
 from rbr_agents.games.game import Game
 from rbr_agents.games.orders import Comparison, PartialOrder
@@ -27,18 +27,18 @@ _LATER = {
     "RBRAgent": "agents.agent",
     "AgentType": "population.types",
     "Scenario": "population.scenario",
+    "Evolution": "population.evolution_settings",
     "load_scenario": "population.scenario_file",
-    "run": "population.simulation",
-    "RunResult": "population.results",
-    "tournament": "population.tournaments",
-    "TournamentResult": "population.standings",
-    "Evolution": "population.evolution.settings",
-    "evolve": "population.evolution.evolving",
-    "EvolutionResult": "population.evolution.outcome",
-    "sweep": "population.sweeps",
-    "SweepResult": "population.sweeps",
-    "load_run": "population.storage.reading",
-    "report": "population.storage.report",
+    "RunResult": "simulation.results",
+    "load_run": "simulation.folders.reading",
+    "TournamentResult": "experiments.tournament_result",
+    "EvolutionResult": "experiments.evolution.result",
+    "sweep": "experiments.sweep",
+    "SweepResult": "experiments.sweep",
+    "report": "reports.page",
+    "run": "workflows",
+    "tournament": "workflows",
+    "evolve": "workflows",
     "probe": "diagnosis.probing",
     "ProbeResult": "diagnosis.probing",
     "Question": "diagnosis.questions",
@@ -52,19 +52,17 @@ if TYPE_CHECKING:
     from rbr_agents.diagnosis.inference import infer
     from rbr_agents.diagnosis.probing import ProbeResult, probe
     from rbr_agents.diagnosis.questions import Question
-    from rbr_agents.population.evolution.evolving import evolve
-    from rbr_agents.population.evolution.outcome import EvolutionResult
-    from rbr_agents.population.evolution.settings import Evolution
-    from rbr_agents.population.results import RunResult
+    from rbr_agents.experiments.evolution.result import EvolutionResult
+    from rbr_agents.experiments.sweep import SweepResult, sweep
+    from rbr_agents.experiments.tournament_result import TournamentResult
+    from rbr_agents.population.evolution_settings import Evolution
     from rbr_agents.population.scenario import Scenario
     from rbr_agents.population.scenario_file import load_scenario
-    from rbr_agents.population.simulation import run
-    from rbr_agents.population.standings import TournamentResult
-    from rbr_agents.population.storage.reading import load_run
-    from rbr_agents.population.storage.report import report
-    from rbr_agents.population.sweeps import SweepResult, sweep
-    from rbr_agents.population.tournaments import tournament
     from rbr_agents.population.types import AgentType
+    from rbr_agents.reports.page import report
+    from rbr_agents.simulation.folders.reading import load_run
+    from rbr_agents.simulation.results import RunResult
+    from rbr_agents.workflows import evolve, run, tournament
 
 else:
 

@@ -1,6 +1,6 @@
 """OpenSpiel games as rbr-agents games, and the other way round."""
 
-from rbr_agents.errors import MissingExtraError
+from rbr_agents.plugin import MissingExtraError
 
 try:
     import pyspiel  # noqa: F401

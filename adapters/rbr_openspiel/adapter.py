@@ -1,4 +1,4 @@
-"""The entry point: what `rbr_agents.formats.adapters.Adapter` asks for."""
+"""The entry point: what `rbr_agents.plugin.Adapter` asks for."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import pyspiel
 
 from rbr_agents import Game
-from rbr_agents.formats.adapters import Episode
+from rbr_agents.plugin import Episode
 from rbr_openspiel.convert import OpenSpielOrigin, from_openspiel, round_returns
 from rbr_openspiel.export import to_openspiel
 from rbr_openspiel.names import load_named

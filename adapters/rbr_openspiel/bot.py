@@ -6,10 +6,7 @@ from typing import Any
 import pyspiel
 
 from rbr_agents import RBRAgent
-from rbr_agents.agents.rules import Rule
-from rbr_agents.arguments import Seed
-from rbr_agents.formats.loading import Beliefs
-from rbr_agents.population.crowd import Population
+from rbr_agents.plugin import Beliefs, Population, Rule, Seed
 from rbr_openspiel.seat import Seat
 from rbr_openspiel.strategies import Decision
 
@@ -38,7 +35,7 @@ class RBRBot(pyspiel.Bot):
         pyspiel.Bot.__init__(self)
         self._seat, self.agent = seat, seat.player
         self._repeats, self._only = seat.origin.repeats, seat.strategies.only
-        steady = isinstance(self.agent, RBRAgent) and not self.agent.stance.learns
+        steady = isinstance(self.agent, RBRAgent) and not self.agent.policy.learns
         decisions = seat.strategies.decisions
         if steady and type(self) is RBRBot and all(d.opening for d in decisions.values()):
             self._act, self._decisions, self._player = self.agent.act, decisions, self.agent.number
@@ -63,7 +60,7 @@ class RBRBot(pyspiel.Bot):
     def _decision(self, state: pyspiel.State) -> Decision:
         decision = self._seat.strategies.decision_at(state)
         self._seat.arrive(decision)
-        if self._repeats and self.agent.stance.learns:
+        if self._repeats and self.agent.policy.learns:
             self._seat.catch_up(state)
         return decision
 

@@ -13,14 +13,12 @@ from weakref import WeakValueDictionary
 import numpy as np
 import pyspiel
 
-from rbr_agents.errors import RBRError, at, blaming
-from rbr_agents.games.game import Game, default_agents
-from rbr_agents.games.limits import check_agent_count, check_size
-from rbr_agents.games.preferences import Utility
+from rbr_agents import Game, RBRError, Utility
+from rbr_agents.plugin import at, blaming, check_size
 from rbr_openspiel.copying import TURN_BASED, Recipe, recipe, repeated_recipe
 from rbr_openspiel.knowledge import ONE_SHOT, has_strings, knowledge_in
+from rbr_openspiel.normal_form import tree_utilities
 from rbr_openspiel.strategies import Strategies
-from rbr_openspiel.tree import tree_utilities
 
 MAX_PLAYED_OUTCOMES = 2_000_000
 CHECKED_OUTCOMES = 2_000
@@ -110,14 +108,14 @@ def _normal_form(game: pyspiel.Game) -> Game:
     repeats = inner == "repeated_game"
     if not repeats:
         _check_kind(kind)
-    check_agent_count(game.num_players())
+    check_size([1] * game.num_players())
     with blaming("OpenSpiel failed while the game was being converted"):
         one_shot = repeats or _is_one_shot(game)
         knowledge = "moves" if one_shot else knowledge_in(game)
         players = [Strategies(player, knowledge) for player in range(game.num_players())]
         utilities = (_one_shot_utilities if one_shot else tree_utilities)(game, players)
     return Game(
-        default_agents(len(players)),
+        [f"player_{player.player}" for player in players],
         [player.labels() for player in players],
         utilities,
         name=f"openspiel:{game}",

@@ -6,7 +6,7 @@ from typing import Any
 import pyspiel
 
 from rbr_agents import load_game
-from rbr_agents.games.game import utility_of
+from rbr_agents.plugin import utility_of
 
 
 def to_openspiel(game: object) -> pyspiel.Game:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 import pyspiel
 
-from rbr_agents.errors import RBRError
+from rbr_agents import RBRError
 
 ONE_SHOT = pyspiel.GameType.Information.ONE_SHOT
 

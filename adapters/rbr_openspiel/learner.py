@@ -8,10 +8,7 @@ import pyspiel
 from open_spiel.python.rl_agent import AbstractAgent, StepOutput
 
 from rbr_agents import RBRError
-from rbr_agents.agents.rules import Rule
-from rbr_agents.arguments import Seed
-from rbr_agents.formats.loading import Beliefs
-from rbr_agents.population.crowd import Population
+from rbr_agents.plugin import Beliefs, Population, Rule, Seed
 from rbr_openspiel.recorded import RecordedGame
 from rbr_openspiel.seat import Seat
 from rbr_openspiel.strategies import Decision
@@ -44,7 +41,7 @@ class RBRRLAgent(AbstractAgent):
         if time_step.first() or not self._started:
             seat.restart()
         self._started = not time_step.last()
-        learns = self.agent.stance.learns and not is_evaluation
+        learns = self.agent.policy.learns and not is_evaluation
         if time_step.last():
             if learns and (state := self._state(shown)) is not None:
                 seat.observe(state)
@@ -58,7 +55,7 @@ class RBRRLAgent(AbstractAgent):
         if learns and seat.origin.repeats and (state := self._state(shown)) is not None:
             seat.catch_up(state)
         move, probs = seat.move(decision), np.zeros(seat.origin.game.num_distinct_actions())
-        known = seat.strategies.recalls and self.agent.stance.exact
+        known = seat.strategies.recalls and self.agent.policy.exact
         chances = seat.chances(decision, self.agent.probabilities) if known else {move: 1.0}
         probs[list(chances)] = list(chances.values())
         return StepOutput(action=move, probs=probs)

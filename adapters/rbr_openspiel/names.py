@@ -10,11 +10,16 @@ from typing import Any
 
 import pyspiel
 
-from rbr_agents.arguments import whole_number
-from rbr_agents.errors import RBRError, blaming, shown, unknown
-from rbr_agents.formats.calls import parse_call
-from rbr_agents.games.limits import check_size
-from rbr_agents.imports import import_module
+from rbr_agents import RBRError
+from rbr_agents.plugin import (
+    blaming,
+    check_size,
+    import_module,
+    parse_call,
+    shown,
+    unknown,
+    whole_number,
+)
 from rbr_openspiel.convert import MAX_PLAYED_OUTCOMES
 
 _KINDS = {bool: "true or false", int: "a whole number", float: "a decimal number such as 0.5"}

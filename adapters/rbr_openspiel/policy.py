@@ -3,10 +3,8 @@
 import pyspiel
 from open_spiel.python.policy import Policy
 
-from rbr_agents import RBRError, load_game
-from rbr_agents.agents.rules import Rule
-from rbr_agents.formats.loading import Beliefs
-from rbr_agents.population.crowd import Crowd, Population
+from rbr_agents import RBRAgent, RBRError, load_game
+from rbr_agents.plugin import Beliefs, Population, Rule
 from rbr_openspiel.seat import Seat
 
 
@@ -19,7 +17,7 @@ class RBRPolicy(Policy):
         converted = load_game(game)
         self._seats = [Seat(converted, a, beliefs, rule, "none", 0) for a in converted.agents]
         origin = self._seats[0].origin
-        if origin.repeats and isinstance(self._seats[0].player, Crowd):
+        if origin.repeats and not isinstance(self._seats[0].player, RBRAgent):
             raise RBRError("a population's play in a repeated game is no fixed policy; use RBRBot")
         super().__init__(origin.game, list(range(len(self._seats))))
 
@@ -32,8 +30,4 @@ class RBRPolicy(Policy):
         if not state.legal_actions(number):
             return {}
         seat = self._seats[number]
-        player = seat.player
-        mixture = (
-            player.opening_probabilities if isinstance(player, Crowd) else player.probabilities
-        )
-        return seat.chances(seat.strategies.decision_at(state), mixture)
+        return seat.chances(seat.strategies.decision_at(state), seat.player.opening_probabilities)

@@ -2,15 +2,14 @@
 
 import numpy as np
 import pyspiel
+from numpy.typing import NDArray
 
 from rbr_agents import RBRError, load_game
-from rbr_agents.agents.rules import Rule
-from rbr_agents.agents.stances import Numbers, bounds_of
-from rbr_agents.arguments import Seed
-from rbr_agents.formats.loading import Beliefs
-from rbr_agents.population.crowd import Population, player_for
+from rbr_agents.plugin import Beliefs, Population, Rule, Seed, player_for
 from rbr_openspiel.convert import OpenSpielOrigin
 from rbr_openspiel.strategies import Decision
+
+Numbers = NDArray[np.float64]
 
 
 class Seat:
@@ -50,8 +49,10 @@ class Seat:
             self._strategy = self.player.act()
         elif self._strategy is None:
             # Joining in mid-game, it takes a strategy that fits the moves made in its name.
-            bounds = bounds_of(self._fitting(decision, self.player.probabilities))
-            self._strategy = int(bounds.searchsorted(self.player.draw(), side="right"))
+            totals = np.cumsum(self._fitting(decision, self.player.probabilities))
+            self._strategy = int(
+                (totals / totals[-1]).searchsorted(self.player.draw(), side="right")
+            )
         return decision.move(self._strategy)
 
     def chances(self, decision: Decision, mixture: Numbers) -> dict[int, float]:

@@ -9,7 +9,8 @@ import numpy as np
 import pyspiel
 from numpy.typing import NDArray
 
-from rbr_agents.errors import RBRError, shown
+from rbr_agents import RBRError
+from rbr_agents.plugin import shown
 from rbr_openspiel.knowledge import KNOWLEDGE
 from rbr_openspiel.recorded import RecordedState
 

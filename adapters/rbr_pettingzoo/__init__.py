@@ -1,6 +1,6 @@
 """PettingZoo environments as rbr-agents games, and the other way round."""
 
-from rbr_agents.errors import MissingExtraError
+from rbr_agents.plugin import MissingExtraError
 
 try:
     import pettingzoo  # noqa: F401

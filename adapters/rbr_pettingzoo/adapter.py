@@ -1,4 +1,4 @@
-"""The entry point: what `rbr_agents.formats.adapters.Adapter` asks for."""
+"""The entry point: what `rbr_agents.plugin.Adapter` asks for."""
 
 from collections.abc import Callable
 from functools import partial
@@ -8,8 +8,7 @@ import numpy as np
 from pettingzoo import AECEnv, ParallelEnv
 
 from rbr_agents import Game
-from rbr_agents.formats.adapters import Episode
-from rbr_agents.population.replays import global_randomness_kept
+from rbr_agents.plugin import Episode, global_randomness_kept
 from rbr_pettingzoo.convert import PettingZooOrigin, exported_origin, from_own_env, from_users_env
 from rbr_pettingzoo.export import GameEnv
 from rbr_pettingzoo.names import make_named

@@ -8,13 +8,10 @@ from typing import Any
 import numpy as np
 from pettingzoo.utils.wrappers import OrderEnforcingWrapper
 
-from rbr_agents import Game, Pareto, Preference, Utility
-from rbr_agents.beliefs.building import numbered_names
-from rbr_agents.errors import RBRError, at, blaming, shown
-from rbr_agents.population.replays import global_randomness_kept
+from rbr_agents import Game, Pareto, Preference, RBRError, Utility
+from rbr_agents.plugin import at, blaming, global_randomness_kept, numbered_names, shown
 from rbr_pettingzoo.copying import private_copy
 from rbr_pettingzoo.export import GameEnv, TurnEnv
-from rbr_pettingzoo.noise import Estimates
 from rbr_pettingzoo.rounds import Outcome, Rounds, as_text, close
 from rbr_pettingzoo.stage import Stage
 from rbr_pettingzoo.stepping import Stepper
@@ -84,9 +81,7 @@ def from_own_env(env: Any, samples: int | None = None) -> Game:
         stage, shape = Stage(rounds), rounds.shape
         preferences: list[Preference] = []
         if samples:
-            for parts in map(Estimates.payoffs, stage.estimates(samples)):
-                kind: type[Utility | Pareto] = Pareto if len(parts) > 1 else Utility
-                preferences.append(kind.from_payoffs(parts))
+            preferences = [own.preference() for own in stage.estimates(samples)]
         else:
             for agent, own in zip(stepper.agents, zip(*stage.rewards(), strict=True), strict=True):
                 with at(f"rewards of {shown(agent)}"):

@@ -20,7 +20,7 @@ import cloudpickle
 import numpy as np
 from gymnasium.utils import EzPickle
 
-from rbr_agents.errors import blaming
+from rbr_agents.plugin import blaming
 
 _LOCKS = type(threading.Lock()), type(threading.RLock())
 _CACHED = type(functools.cache(len))

@@ -12,8 +12,7 @@ from pettingzoo.utils.conversions import parallel_to_aec_wrapper
 from pettingzoo.utils.wrappers import OrderEnforcingWrapper
 
 from rbr_agents import RBRError, Utility, load_game
-from rbr_agents.arguments import flag, whole_number
-from rbr_agents.errors import shown, unknown
+from rbr_agents.plugin import flag, shown, unknown, whole_number
 
 ByAgent = dict[str, Any]
 

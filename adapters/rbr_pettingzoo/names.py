@@ -10,9 +10,8 @@ from typing import Any
 
 import pettingzoo
 
-from rbr_agents.errors import RBRError, blaming, shown, unknown
-from rbr_agents.formats.calls import parse_call
-from rbr_agents.imports import import_module
+from rbr_agents import RBRError
+from rbr_agents.plugin import blaming, import_module, parse_call, shown, unknown
 
 _REGISTRIES = {api: getattr(pettingzoo, f"{api}_registry", {}) for api in ("parallel", "aec")}
 

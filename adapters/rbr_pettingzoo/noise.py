@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rbr_agents.errors import RBRError
-from rbr_agents.games.payoffs import Payoffs
+from rbr_agents import Pareto, Preference, RBRError, Utility
 from rbr_pettingzoo.rounds import Outcome
 from rbr_pettingzoo.stepping import not_a_stage_game
 
@@ -34,11 +33,12 @@ class Estimates:
         normal = -stdtrit(count - 1, RISK / (2 * cells)) * self._deviation / math.sqrt(count)
         self._margins = np.maximum(normal, self._spread * math.log(cells / RISK) / count)
 
-    def payoffs(self) -> list[Payoffs]:
+    def preference(self) -> Preference:
         """A difference counts only if it exceeds both means' margins."""
-        parts = [Payoffs.of(means.copy()) for means in np.moveaxis(self.means, -1, 0)]
+        parts = [Utility(means).objectives[0] for means in np.moveaxis(self.means, -1, 0)]
         pairs = zip(parts, self._margins.tolist(), strict=True)
-        return [part.with_tolerance(max(2 * margin, part.tolerance)) for part, margin in pairs]
+        parts = [part.with_tolerance(max(2 * margin, part.tolerance)) for part, margin in pairs]
+        return Pareto.from_payoffs(parts) if len(parts) > 1 else Utility.from_payoffs(parts)
 
     def check_later_rounds(self, seat: int, later: Iterable[tuple[Outcome, Outcome, Any]]) -> None:
         """Refuse rewards that stray from the first round's, at all or after some earlier action."""

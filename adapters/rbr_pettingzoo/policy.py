@@ -6,11 +6,7 @@ from typing import Any
 import numpy as np
 
 from rbr_agents import RBRError, load_game
-from rbr_agents.agents.rules import Rule
-from rbr_agents.arguments import Seed
-from rbr_agents.errors import shown
-from rbr_agents.formats.loading import Beliefs
-from rbr_agents.population.crowd import Population, player_for
+from rbr_agents.plugin import Beliefs, Population, Rule, Seed, player_for, shown
 from rbr_pettingzoo.convert import PettingZooOrigin
 
 

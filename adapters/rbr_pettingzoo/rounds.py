@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from gymnasium.spaces import Discrete, MultiDiscrete
 
-from rbr_agents.errors import RBRError, shown
-from rbr_agents.games.limits import check_size
+from rbr_agents import RBRError
+from rbr_agents.plugin import check_size, shown
 from rbr_pettingzoo.dependence import features
 from rbr_pettingzoo.stepping import Stepper, Turn, not_a_stage_game, pays_nothing
 

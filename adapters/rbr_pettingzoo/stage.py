@@ -12,9 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from rbr_agents.errors import RBRError
-from rbr_agents.games.limits import check_size
-from rbr_agents.progress import ProgressLines
+from rbr_agents import RBRError
+from rbr_agents.plugin import ProgressLines, check_size
 from rbr_pettingzoo import conditions
 from rbr_pettingzoo.noise import Estimates
 from rbr_pettingzoo.rounds import Outcome, Round, Rounds, as_text, close, same

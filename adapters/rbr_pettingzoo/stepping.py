@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from pettingzoo import AECEnv
 
-from rbr_agents.errors import RBRError, shown
+from rbr_agents import RBRError
+from rbr_agents.plugin import shown
 from rbr_pettingzoo.copying import exact_copy, packed
 
 

@@ -10,10 +10,7 @@ from gymnasium.spaces import Box, Discrete, flatten, flatten_space
 from pettingzoo import AECEnv, ParallelEnv
 
 from rbr_agents import RBRError, load_game
-from rbr_agents.arguments import Seed, distinct_names, flag, seat_number
-from rbr_agents.errors import shown
-from rbr_agents.formats.loading import Beliefs
-from rbr_agents.population.crowd import Population
+from rbr_agents.plugin import Beliefs, Population, Seed, distinct_names, flag, seat_number, shown
 from rbr_pettingzoo.convert import PettingZooOrigin
 from rbr_pettingzoo.copying import private_copy
 from rbr_pettingzoo.export import GameEnv
@@ -129,7 +126,7 @@ class PopulatedEnv(ParallelEnv):
 
         rewards = dict(zip(stepper.agents, stepper.play(choose), strict=True))
         for policy in self.opponents.values():
-            if policy.agent.stance.learns:
+            if policy.agent.policy.learns:
                 policy.observe(joint)
         observations, infos = self._shown()
         terminated, truncated = (

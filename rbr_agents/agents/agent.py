@@ -2,26 +2,26 @@
 
 from collections.abc import Mapping, Sequence
 
-from rbr_agents.agents.mind import Mind
+from rbr_agents.agents.belief_policy import BeliefPolicy
+from rbr_agents.agents.policies import Numbers, Policy, Seen, action_index
 from rbr_agents.agents.rules import Rule, rule_name
-from rbr_agents.agents.stances import Numbers, Seen, Stance, action_index
 from rbr_agents.arguments import Seed, generator, seat_number
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.errors import RBRError, listed, shown
-from rbr_agents.formats.loading import Beliefs, load_beliefs, load_game
+from rbr_agents.formats.names import Beliefs, load_beliefs, load_game
 from rbr_agents.solver.solution import Solution
 
 Played = Mapping[str, int | str] | Sequence[int | str]
 
 
 class Player:
-    """Plays one seat from a stance. Players in different seats draw independently from one seed."""
+    """Plays one seat from a policy. Players in different seats draw independently from one seed."""
 
-    def __init__(self, stance: Stance, seed: Seed = None) -> None:
-        self.game, self.number = stance.game, stance.seat
+    def __init__(self, policy: Policy, seed: Seed = None) -> None:
+        self.game, self.number = policy.game, policy.seat
         self.seat = self.game.agents[self.number]
         self.surprises = 0
-        self.stance = self._first = stance
+        self.policy = self._first = policy
         self.seed(seed)
 
     def seed(self, seed: Seed) -> None:
@@ -31,7 +31,7 @@ class Player:
 
     def act(self) -> int:
         """Choose an action: an index into `game.actions[seat]`."""
-        return self.stance.action_for(self.draw())
+        return self.policy.action_for(self.draw())
 
     def draw(self) -> float:
         if not self._draws:
@@ -41,7 +41,12 @@ class Player:
     @property
     def probabilities(self) -> Numbers:
         """The chance of each action in the next round."""
-        return self.stance.probabilities
+        return self.policy.probabilities
+
+    @property
+    def opening_probabilities(self) -> Numbers:
+        """The chance of each action when it meets new partners."""
+        return self._first.probabilities
 
     def observe(self, actions: Played) -> bool:
         """Take in a round's actions, as labels or indices, and say whether they were a surprise."""
@@ -59,9 +64,9 @@ class Player:
 
     def see(self, seen: Seen) -> bool:
         """`observe`, unchecked."""
-        surprised = isinstance(self.stance, Mind) and bool(self.stance.doubts_after(seen))
+        surprised = isinstance(self.policy, BeliefPolicy) and bool(self.policy.doubts_after(seen))
         self.surprises += surprised
-        self.stance = self.stance.after(seen)
+        self.policy = self.policy.after(seen)
         return surprised
 
     def next_episode(self) -> None:
@@ -69,7 +74,7 @@ class Player:
 
     def forget(self) -> None:
         """Go back to the first beliefs, to meet new partners."""
-        self.stance = self._first
+        self.policy = self._first
 
 
 class RBRAgent(Player):
@@ -81,7 +86,7 @@ class RBRAgent(Player):
     0
     """
 
-    stance: Mind
+    policy: BeliefPolicy
 
     def __init__(
         self,
@@ -95,33 +100,35 @@ class RBRAgent(Player):
     ) -> None:
         game = load_game(game)
         graph = load_beliefs(beliefs, game.agents)
-        super().__init__(Mind(game, seat_number(seat, game.agents), graph, rule, revision), seed)
+        super().__init__(
+            BeliefPolicy(game, seat_number(seat, game.agents), graph, rule, revision), seed
+        )
         self.rule = rule
 
     def act(self) -> int:
         if not self._chosen:
-            if self.stance.learns or not self.stance.exact:
+            if self.policy.learns or not self.policy.exact:
                 return super().act()
-            self._chosen = self.stance.actions_for(self._rng.random(256)).tolist()[::-1]
+            self._chosen = self.policy.actions_for(self._rng.random(256)).tolist()[::-1]
         return self._chosen.pop()
 
     @property
     def beliefs(self) -> BeliefGraph:
         """The minimised part of the graph that the seat can reach."""
-        return self.stance.beliefs
+        return self.policy.beliefs
 
     @property
     def solution(self) -> Solution:
         """Shared by all agents that were given an equal game and an equivalent graph."""
-        return self.stance.solution
+        return self.policy.solution
 
     @property
     def rationalisable(self) -> tuple[str, ...]:
         """The labels of the actions that the agent's beliefs allow."""
-        return tuple(self.game.actions[self.seat][n] for n in self.stance.options.tolist())
+        return tuple(self.game.actions[self.seat][n] for n in self.policy.options.tolist())
 
     def __repr__(self) -> str:
         return (
-            f"<RBRAgent {self.seat}: {rule_name(self.rule)} over {len(self.stance.options)} of "
+            f"<RBRAgent {self.seat}: {rule_name(self.rule)} over {len(self.policy.options)} of "
             f"{self.game.shape[self.number]} actions>"
         )

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from rbr_agents.agents.stances import Numbers
+from rbr_agents.agents.policies import Numbers
 from rbr_agents.arguments import real_number, whole_number
 from rbr_agents.errors import RBRError, at, refuse_unknown, shown, unknown
 from rbr_agents.formats.calls import parse_call

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rbr_agents.agents.stances import action_index
+from rbr_agents.agents.policies import action_index
 from rbr_agents.errors import RBRError, listed, shown, unknown
 from rbr_agents.games.compact import Aggregative
 from rbr_agents.games.dominance import Actions, Scene, rows_against

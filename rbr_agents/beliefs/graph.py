@@ -22,6 +22,8 @@ from rbr_agents.frozen import read_only
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from rbr_agents.pictures.graphs import Diagram
+
 # Nodes' names, or numbers that stand for them until somebody asks.
 Names = Sequence[str] | Nodes
 
@@ -228,12 +230,21 @@ class BeliefGraph:
         """Draw the graph. With `path`, save it as SVG, PNG, PDF or DOT, which has no figure."""
         from rbr_agents.pictures.graphs import draw  # Matplotlib is slow to import.
 
-        return draw(self, path)
+        return draw(self.diagram(), path)
 
     def _repr_svg_(self) -> str | None:
         from rbr_agents.pictures.graphs import as_svg
 
-        return as_svg(self)
+        return as_svg(self.diagram())
+
+    def diagram(self) -> "Diagram":
+        """What a drawing needs of the graph, as plain arrays."""
+        from rbr_agents.pictures.graphs import Diagram
+
+        def edges() -> Nodes:
+            return np.column_stack(self.edges.pairs())
+
+        return Diagram(self.agents, self.names, self.labels, self.real, edges)
 
     def _node(self, node: str | int) -> int:
         if isinstance(node, str) and node in self.names:

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from rbr_agents.cli import options, output
-from rbr_agents.formats.games import save_game
+from rbr_agents.formats.by_extension import save_game
 from rbr_agents.solver.comparison import compare
 
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 
 from rbr_agents.cli import options, output
-from rbr_agents.formats.games import check_target, save_game
-from rbr_agents.formats.loading import load_game
+from rbr_agents.formats.by_extension import check_target, save_game
+from rbr_agents.formats.names import load_game
 from rbr_agents.solver.solution import reduce_game
 
 

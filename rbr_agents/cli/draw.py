@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from rbr_agents.cli import options, output
-from rbr_agents.formats.loading import load_beliefs
+from rbr_agents.formats.names import load_beliefs
 
 
 @click.command("draw", epilog=f"Beliefs are {options.BELIEFS_HELP}")

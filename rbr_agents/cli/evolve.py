@@ -38,7 +38,7 @@ def command(
 
     Flags replace the values in the scenario's [evolution] table.
     """
-    from rbr_agents.population import tables
+    from rbr_agents.reports import text_tables as tables
 
     with output.users_code(no_code), counting("steps") as progress:
         result = rbr.evolve(scenario, out=out, progress=progress, no_code=no_code, **given)

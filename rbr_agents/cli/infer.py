@@ -9,7 +9,7 @@ import click
 import rbr_agents as rbr
 from rbr_agents.cli import options, output
 from rbr_agents.errors import RBRError
-from rbr_agents.formats.documents import EXTENSIONS
+from rbr_agents.formats.json_toml import EXTENSIONS
 
 if TYPE_CHECKING:
     from rbr_agents.diagnosis.findings import Inference

@@ -8,7 +8,7 @@ from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.cli import options, output
 from rbr_agents.errors import listed
 from rbr_agents.formats.belief_file import graph_document, save_beliefs
-from rbr_agents.formats.loading import load_beliefs
+from rbr_agents.formats.names import load_beliefs
 
 MOST_LISTED = 40
 

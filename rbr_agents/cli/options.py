@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from rbr_agents.errors import at
-from rbr_agents.formats.files import PLOT_EXTENSIONS, extension
+from rbr_agents.files import PLOT_EXTENSIONS, extension
 
 GAME_HELP = (
     'GAME is a catalogue game such as "guess(players=3,high=10)", openspiel:NAME, '

@@ -7,10 +7,10 @@ from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rbr_agents.formats.text import printable
+from rbr_agents.labels import printable
 
 if TYPE_CHECKING:
-    from rbr_agents.population.tables import Table
+    from rbr_agents.reports.text_tables import Table
 
 
 def say(text: str = "") -> None:

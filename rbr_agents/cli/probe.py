@@ -11,8 +11,8 @@ from rbr_agents.beliefs.sequences import sentence
 from rbr_agents.cli import options, output
 from rbr_agents.cli.progress import counting
 from rbr_agents.errors import RBRError
-from rbr_agents.formats.documents import EXTENSIONS
-from rbr_agents.formats.files import PLOT_EXTENSIONS
+from rbr_agents.files import PLOT_EXTENSIONS
+from rbr_agents.formats.json_toml import EXTENSIONS
 from rbr_agents.imports import imported
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ import click
 import rbr_agents as rbr
 from rbr_agents.cli import options, output
 from rbr_agents.cli.progress import counting
-from rbr_agents.formats.text import NO_DIFFERENCE
+from rbr_agents.labels import NO_DIFFERENCE
 
 
 @click.command("run", epilog=options.SCENARIO_HELP)
@@ -38,7 +38,7 @@ def command(
     as_json: bool,
 ) -> None:
     """Play a population of belief types and compare their payoffs."""
-    from rbr_agents.population import tables
+    from rbr_agents.reports import text_tables as tables
 
     kept = f"; what was played is in {out}, so go on with --resume" if out else ""
     with output.users_code(no_code), counting("episodes", kept) as progress:

@@ -9,8 +9,8 @@ import click
 from rbr_agents.beliefs.inline import is_inline
 from rbr_agents.cli import options, output
 from rbr_agents.errors import listed
-from rbr_agents.formats.loading import load_beliefs, load_game
-from rbr_agents.formats.text import NO_DIFFERENCE, actions_left, brief_actions
+from rbr_agents.formats.names import load_beliefs, load_game
+from rbr_agents.labels import NO_DIFFERENCE, actions_left, brief_actions
 from rbr_agents.solver.explanations import Explanation, explain
 from rbr_agents.solver.solution import Solution, solve
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppres
 from typing import Any
 
 from rbr_agents.errors import RBRError
-from rbr_agents.formats.files import reason
+from rbr_agents.files import reason
 
 
 class _Forgiving(io.TextIOBase):

@@ -7,7 +7,7 @@ import click
 import rbr_agents as rbr
 from rbr_agents.cli import options, output
 from rbr_agents.cli.progress import counting
-from rbr_agents.formats.games import check_target
+from rbr_agents.formats.by_extension import check_target
 
 
 @click.command("tournament", epilog=options.SCENARIO_HELP)
@@ -40,7 +40,7 @@ def command(
     as_json: bool,
 ) -> None:
     """Rank the types, with payoffs against each mix of opponents."""
-    from rbr_agents.population import tables
+    from rbr_agents.reports import text_tables as tables
 
     if game is not None:
         check_target(game, None)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 from rbr_agents.errors import at, unknown
-from rbr_agents.formats.loading import load_game
-from rbr_agents.formats.sheets import read_columns
+from rbr_agents.formats.csv_rows import read_columns
+from rbr_agents.formats.names import load_game
 from rbr_agents.games.game import Game
 
 COLUMNS = "subject", "game", "seat", "action"

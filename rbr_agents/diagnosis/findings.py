@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 from rbr_agents.beliefs.inline import is_inline
 from rbr_agents.errors import at
 from rbr_agents.formats.belief_file import graph_document
-from rbr_agents.formats.documents import write_document
-from rbr_agents.formats.loading import Beliefs, load_beliefs, load_game, names_a_file
+from rbr_agents.formats.json_toml import write_document
+from rbr_agents.formats.names import Beliefs, load_beliefs, load_game, names_a_file
 from rbr_agents.games.game import Game
-from rbr_agents.population.results import Result, Row, plain
+from rbr_agents.simulation.results import Result, Row, plain
 
 
 class Share(NamedTuple):

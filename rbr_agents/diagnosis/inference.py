@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import softmax
 
-from rbr_agents.agents.stances import Numbers
+from rbr_agents.agents.policies import Numbers
 from rbr_agents.arguments import distinct_names, generator, probability, whole_number
 from rbr_agents.beliefs.inline import is_inline
 from rbr_agents.diagnosis.choices import Cell, read_choices
@@ -18,7 +18,7 @@ from rbr_agents.diagnosis.findings import Inference, Share, SubjectResult
 from rbr_agents.diagnosis.mixtures import Mixture
 from rbr_agents.diagnosis.rivals import held_out
 from rbr_agents.errors import RBRError, at, shown
-from rbr_agents.formats.loading import Beliefs
+from rbr_agents.formats.names import Beliefs
 from rbr_agents.games.game import Game
 from rbr_agents.imports import named_in
 from rbr_agents.solver.solution import solve, solve_many

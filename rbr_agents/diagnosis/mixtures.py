@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import logsumexp
 
-from rbr_agents.agents.stances import Numbers
+from rbr_agents.agents.policies import Numbers
 
 # The prior keeps a fitted rate inside these, so they only bound the search.
 RATES = (1e-9, 1 - 1e-9)

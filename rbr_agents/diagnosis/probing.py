@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
-from rbr_agents.agents.stances import action_index
+from rbr_agents.agents.policies import action_index
 from rbr_agents.arguments import (
     distinct_names,
     generator,

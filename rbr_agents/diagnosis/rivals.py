@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rbr_agents.agents import baselines
-from rbr_agents.agents.stances import Numbers
+from rbr_agents.agents.policies import Numbers
 from rbr_agents.diagnosis.choices import Cell
 from rbr_agents.diagnosis.mixtures import Fit, Mixture, log_prior
 from rbr_agents.games.game import Game

@@ -13,8 +13,8 @@ from typing import Any
 
 from rbr_agents.diagnosis.questions import Question
 from rbr_agents.errors import RBRError, blaming, listed, shown
+from rbr_agents.files import reason
 from rbr_agents.formats.adapters import adapter
-from rbr_agents.formats.files import reason
 
 Subject = str | Sequence[str] | Callable[..., Any]
 Ask = Callable[[Question], object]

@@ -10,7 +10,7 @@ from typing import Any
 
 from rbr_agents.diagnosis.questions import Question
 from rbr_agents.errors import RBRError, at, listed
-from rbr_agents.formats.files import is_file
+from rbr_agents.files import is_file
 from rbr_agents.formats.journal import append_entry, begin_journal, read_entries
 
 FORMAT = 1

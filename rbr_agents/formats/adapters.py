@@ -48,6 +48,15 @@ def adapter(name: str) -> Adapter:
         return cast(Adapter, points[name].load())
 
 
+def engine_names() -> list[str]:
+    return ["table", *installed_adapters()]
+
+
+def check_engine(name: str) -> None:
+    if name != "table" and name not in engine_names():
+        raise unknown("engine", name, engine_names())
+
+
 def convert(source: object, **options: int) -> Game:
     for name in installed_adapters():
         try:

@@ -12,7 +12,7 @@ from rbr_agents.beliefs.conditions import edges_from_lists
 from rbr_agents.beliefs.edges import NONE
 from rbr_agents.beliefs.graph import BeliefGraph, checked_graph
 from rbr_agents.errors import at, shown, unknown
-from rbr_agents.formats.documents import checked, write_document
+from rbr_agents.formats.json_toml import checked, write_document
 
 
 class _BeliefFile(msgspec.Struct):

@@ -11,9 +11,9 @@ import numpy as np
 
 from rbr_agents.arguments import distinct_names
 from rbr_agents.errors import RBRError, at, listed, shown
+from rbr_agents.formats.csv_rows import Row, read_rows, write_rows
 from rbr_agents.formats.game_file import KINDS, kind_of
 from rbr_agents.formats.numerals import numerals
-from rbr_agents.formats.sheets import Row, read_rows, write_rows
 from rbr_agents.games.exact import exact_number
 from rbr_agents.games.game import Game, default_agents, utility_of
 from rbr_agents.games.limits import check_size

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from rbr_agents.arguments import seat_number, whole_number
 from rbr_agents.errors import RBRError, at, listed, shown
-from rbr_agents.formats.documents import checked
+from rbr_agents.formats.json_toml import checked
 from rbr_agents.games.compact import Aggregative, Network
 from rbr_agents.games.game import Game, checked_actions
 from rbr_agents.games.orders import PartialOrder

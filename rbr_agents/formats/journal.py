@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from rbr_agents.errors import RBRError
-from rbr_agents.formats.files import read_bytes, reason, write_bytes
+from rbr_agents.files import read_bytes, reason, write_bytes
 
 
 def begin_journal(path: Path, heading: Mapping[str, Any]) -> None:

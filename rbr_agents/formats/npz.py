@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from rbr_agents.errors import RBRError, blaming, shown
-from rbr_agents.formats.files import read_bytes, write_bytes
+from rbr_agents.files import read_bytes, write_bytes
 from rbr_agents.formats.game_file import KINDS, game_document, game_from_document
 from rbr_agents.games.game import Game
 from rbr_agents.games.limits import MAX_PAYOFFS

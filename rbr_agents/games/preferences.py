@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from rbr_agents.errors import RBRError
 from rbr_agents.games import dominance_kernel
+from rbr_agents.games.arrays import read_table
 from rbr_agents.games.dominance import (
     Actions,
     Mask,
@@ -22,7 +23,6 @@ from rbr_agents.games.dominance import (
     rows_against,
 )
 from rbr_agents.games.payoffs import Payoffs
-from rbr_agents.games.tables import read_table
 
 
 class Preference(ABC):

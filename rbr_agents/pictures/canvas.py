@@ -16,10 +16,15 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from rbr_agents.errors import at
-from rbr_agents.formats.files import PLOT_EXTENSIONS, extension, write_bytes
-from rbr_agents.formats.text import printable
+from rbr_agents.files import PLOT_EXTENSIONS, extension, write_bytes
+from rbr_agents.labels import printable
 
 Target = str | os.PathLike[str] | None
+
+# A title and a caption, or neither.
+Heading = tuple[str, str] | None
+# A mean, and the ends of its interval.
+Mean = tuple[float | None, tuple[float, float] | None]
 
 BESIDE: Any = "outside right center"
 INK = "#1f5f8b"
@@ -96,7 +101,10 @@ def label_actions(axes: Axes, labels: Sequence[str]) -> None:
     axes.set_xticks(ticks, [printable(labels[tick]) for tick in ticks], **slant)
 
 
-def headed(figure: Figure, title: str, caption: str) -> None:
+def headed(figure: Figure, heading: Heading) -> None:
+    if heading is None:
+        return
+    title, caption = heading
     width = figure.get_figwidth()
     figure.suptitle(textwrap.fill(short(title, 300), int(width * 9)))
     figure.supxlabel(textwrap.fill(short(caption, 240), int(width * 13)), fontsize=9, color="0.35")

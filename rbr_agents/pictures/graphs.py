@@ -1,6 +1,8 @@
 """The picture of a belief graph: real nodes solid, imagined ones dashed, one colour an agent."""
 
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -9,11 +11,11 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, FancyArrowPatch, Patch
+from numpy.typing import NDArray
 
-from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.errors import RBRError, at
-from rbr_agents.formats.files import PLOT_EXTENSIONS, extension, write_bytes
-from rbr_agents.formats.text import printable
+from rbr_agents.files import PLOT_EXTENSIONS, extension, write_bytes
+from rbr_agents.labels import printable
 from rbr_agents.pictures import layout
 from rbr_agents.pictures.canvas import Target, canvas, colours, rendered, short
 
@@ -22,7 +24,20 @@ MOST_EDGES = 1000
 RADIUS = 0.3
 
 
-def draw(graph: BeliefGraph, path: Target = None) -> Figure | None:
+class Diagram(NamedTuple):
+    """Node n is `names[n]`, of agent `labels[n]`. `real` has each agent's real node, or -1.
+
+    `edges()` gives a row an edge, and is called only for a graph that is to be drawn.
+    """
+
+    agents: Sequence[str]
+    names: Sequence[str]
+    labels: NDArray[np.intp]
+    real: NDArray[np.intp]
+    edges: Callable[[], NDArray[np.intp]]
+
+
+def draw(graph: Diagram, path: Target = None) -> Figure | None:
     if path is not None:
         with at(path):
             if extension(Path(path), (*PLOT_EXTENSIONS, ".dot")) == ".dot":
@@ -36,15 +51,15 @@ def draw(graph: BeliefGraph, path: Target = None) -> Figure | None:
     return _figure(graph, path)
 
 
-def fits(graph: BeliefGraph) -> bool:
-    return len(graph) <= MOST_NODES and len(graph.edges.pairs()[0]) <= MOST_EDGES
+def fits(graph: Diagram) -> bool:
+    return len(graph.names) <= MOST_NODES and len(graph.edges()) <= MOST_EDGES
 
 
-def as_svg(graph: BeliefGraph) -> str | None:
+def as_svg(graph: Diagram) -> str | None:
     return rendered(_figure(graph, None), "svg").decode() if fits(graph) else None
 
 
-def as_dot(graph: BeliefGraph) -> str:
+def as_dot(graph: Diagram) -> str:
     palette, real = colours(len(graph.agents)), set(graph.real.tolist())
     lines = ["digraph beliefs {", "  node [penwidth=2];"]
     for node, seat in enumerate(graph.labels.tolist()):
@@ -52,20 +67,20 @@ def as_dot(graph: BeliefGraph) -> str:
         label = "\\n".join(texts).replace('"', '\\"').replace("&", "&amp;")
         style = "solid" if node in real else "dashed"
         lines.append(f'  n{node} [label="{label}", color="{palette[seat]}", style={style}];')
-    lines += [f"  n{n} -> n{m};" for n, m in zip(*graph.edges.pairs(), strict=True)]
+    lines += [f"  n{n} -> n{m};" for n, m in graph.edges()]
     return "\n".join([*lines, "}", ""])
 
 
-def _caption(graph: BeliefGraph, node: int) -> list[str]:
+def _caption(graph: Diagram, node: int) -> list[str]:
     """The node's name, after its agent's unless it begins with that."""
     agent, name = graph.agents[graph.labels[node]], graph.names[node]
     return [name] if name.startswith(agent) else [agent, name]
 
 
-def _figure(graph: BeliefGraph, path: Target) -> Figure:
+def _figure(graph: Diagram, path: Target) -> Figure:
     network = nx.DiGraph()
-    network.add_nodes_from(range(len(graph)))
-    network.add_edges_from(np.column_stack(graph.edges.pairs()).tolist())
+    network.add_nodes_from(range(len(graph.names)))
+    network.add_edges_from(graph.edges().tolist())
     points = layout.positions(network, graph.labels.tolist())
     low, high = points.min(axis=0, initial=0) - 0.6, points.max(axis=0, initial=0) + 0.6
     palette = colours(len(graph.agents))
@@ -85,7 +100,7 @@ def _figure(graph: BeliefGraph, path: Target) -> Figure:
                 _arrow(axes, points, source, target, "<|-|>" if mutual else "-|>", colour)
         for node, point in enumerate(points):
             _node(axes, graph, node, point, palette[graph.labels[node]])
-        if not len(graph):
+        if not len(graph.names):
             axes.text(0, 0, "no nodes", ha="center", va="center")
         figure.legend(handles=key, loc="upper right", frameon=False, fontsize=9)
     return figure
@@ -108,7 +123,7 @@ def _arrow(
     axes.add_patch(arrow)
 
 
-def _node(axes: Axes, graph: BeliefGraph, node: int, point: layout.Points, colour: str) -> None:
+def _node(axes: Axes, graph: Diagram, node: int, point: layout.Points, colour: str) -> None:
     real = graph.real[graph.labels[node]] == node
     fill = tuple(1 - (1 - np.array(to_rgb(colour))) * (0.35 if real else 0.08))
     style = "solid" if real else "dashed"
@@ -123,7 +138,7 @@ def _broken(text: str) -> list[str]:
     return [stem, mark + level] if len(stem) > 3 else [text or " "]
 
 
-def _key(graph: BeliefGraph, palette: list[str]) -> list[Patch | Line2D]:
+def _key(graph: Diagram, palette: list[str]) -> list[Patch | Line2D]:
     agents = [
         Patch(color=colour, label=f" {short(agent, 14)}" + " (no real node)" * (node < 0))
         for agent, colour, node in zip(graph.agents, palette, graph.real.tolist(), strict=True)

@@ -1,26 +1,33 @@
 """The picture of a solution: each agent's actions, shrinking round by round."""
 
+from collections.abc import Callable, Mapping, Sequence
+
 import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
 
 from rbr_agents.pictures.canvas import Target, canvas, colours, label_actions, short
-from rbr_agents.solver.explanations import elimination_rounds
-from rbr_agents.solver.solution import Solution
 
 MOST_AGENTS = 8
 PANELS_A_ROW = 4
 
 
-def draw(solution: Solution, path: Target) -> Figure:
-    agents = solution.agents[:MOST_AGENTS]
-    ends = [elimination_rounds(solution, seat) for seat in range(len(agents))]
+def draw(
+    actions: Mapping[str, Sequence[str]],
+    eliminated: Callable[[int], NDArray[np.intp]],
+    rational: Sequence[bool],
+    path: Target,
+) -> Figure:
+    """`eliminated(seat)` gives the round that rules out each action, or 0."""
+    agents = list(actions)[:MOST_AGENTS]
+    ends = [eliminated(seat) for seat in range(len(agents))]
     last = max(1, *(int(rounds.max()) for rounds in ends))
     columns, rows = min(len(agents), PANELS_A_ROW), -(-len(agents) // PANELS_A_ROW)
     with canvas(max(3.7 * columns, 6), 0.6 + rows * min(1.5 + 0.3 * last, 5), path) as figure:
         for seat, (agent, colour) in enumerate(zip(agents, colours(len(agents)), strict=True)):
-            axes, labels = figure.add_subplot(rows, columns, seat + 1), solution.actions[agent]
+            axes, labels = figure.add_subplot(rows, columns, seat + 1), actions[agent]
             left = (ends[seat] == 0) | (ends[seat] > np.arange(last + 1)[:, None])
             shades = ListedColormap(["0.94", colour])
             axes.imshow(left, aspect="auto", cmap=shades, vmin=0, vmax=1, interpolation="none")
@@ -37,8 +44,8 @@ def draw(solution: Solution, path: Target) -> Figure:
             axes.yaxis.set_major_locator(MaxNLocator(17, integer=True))
             axes.set_ylabel("after round" if seat % columns == 0 else "")
             label_actions(axes, labels)
-            irrational = ", irrational" if solution.beliefs.real[seat] < 0 else ""
+            irrational = "" if rational[seat] else ", irrational"
             axes.set_title(f"{short(agent, 20)}{irrational}: {left[-1].sum():,} of {len(labels):,}")
-        some = f", for {len(agents)} of {len(solution.agents):,} agents"
-        figure.suptitle(f"Actions left after each round{some * (agents != solution.agents)}")
+        some = f", for {len(agents)} of {len(actions):,} agents"
+        figure.suptitle(f"Actions left after each round{some * (len(agents) < len(actions))}")
     return figure

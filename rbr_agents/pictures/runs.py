@@ -1,8 +1,8 @@
 """The picture of a run: a row a type, with its payoff, its freedom and its play side by side."""
 
 from collections import Counter
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,22 +10,43 @@ from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from rbr_agents.pictures.canvas import INK, Target, canvas, colours, headed, label_actions, short
-
-if TYPE_CHECKING:
-    from rbr_agents.population.results import RunResult, TypeResult
+from rbr_agents.pictures.canvas import (
+    INK,
+    Heading,
+    Mean,
+    Target,
+    canvas,
+    colours,
+    headed,
+    label_actions,
+    short,
+)
 
 MOST_OBJECTIVES = 4
 MOST_SEAT_GROUPS = 3
 
 
-def draw(result: "RunResult", path: Target, heading: bool) -> Figure:
-    types = result.types
+class TypeRow(NamedTuple):
+    """`left` has, for each of its seats, how many actions it may play and how many there are."""
+
+    traits: str
+    objectives: Sequence[Mean]
+    left: Sequence[tuple[int, int]]
+    plays: Mapping[str, Mapping[str, int]]
+    by_round: Mapping[str, Sequence[float]]
+
+
+def draw(
+    types: Mapping[str, TypeRow],
+    actions: Mapping[str, tuple[str, ...]],
+    heading: Heading,
+    path: Target,
+) -> Figure:
     objectives = min(max(len(kind.objectives) for kind in types.values()), MOST_OBJECTIVES)
-    groups = _seat_groups(result)
+    groups = _seat_groups(actions)
     widths = [3.0] * objectives + [2.0] + [3.6 if len(groups) == 1 else 2.6] * len(groups)
     size = (max(2.2 + sum(widths), 8), min(2.1 + 0.55 * len(types), 60))
-    below = 3.2 if result.rounds > 1 else 0
+    below = 3.2 if any(len(t.by_round.get("surprised", ())) > 1 for t in types.values()) else 0
     with canvas(size[0], size[1] + below, path) as figure:
         top: Any = figure
         if below:
@@ -43,22 +64,21 @@ def draw(result: "RunResult", path: Target, heading: bool) -> Figure:
             _payoffs(row[objective], types, objective)
             title = "Mean payoff" if objectives == 1 else f"Mean of objective {objective + 1}"
             row[objective].set_title(f"{title}, 95% interval")
-        _actions_left(row[objectives], result)
+        _actions_left(row[objectives], types)
         for axes, (labels, seats) in zip(row[objectives + 1 :], groups.items(), strict=True):
             _play(axes, types, labels, seats)
             whose = "" if len(groups) == 1 else f" as {short(', '.join(seats), 20)}"
             axes.set_title(f"Actions played{whose}")
-        names = [f"{short(name, 28)}\n({short(_traits(t), 34)})" for name, t in types.items()]
+        names = [f"{short(name, 28)}\n({short(t.traits, 34)})" for name, t in types.items()]
         row[0].set_yticks(range(len(types)), names)
         row[0].set_ylim(len(types) - 0.5, -0.5)
         for axes in row:
             axes.tick_params(axis="y", length=0)
-        if heading:
-            headed(figure, result.question or result.scenario, result.caption)
+        headed(figure, heading)
     return figure
 
 
-def _by_round(figure: Any, types: Mapping[str, "TypeResult"]) -> None:
+def _by_round(figure: Any, types: Mapping[str, TypeRow]) -> None:
     titles = {
         "surprised": "Surprised",
         "actions_left": "Actions left",
@@ -67,7 +87,7 @@ def _by_round(figure: Any, types: Mapping[str, "TypeResult"]) -> None:
     row, lines = figure.subplots(1, len(titles)), {}
     for axes, (key, title) in zip(row, titles.items(), strict=True):
         for (name, kind), colour in zip(types.items(), colours(len(types)), strict=True):
-            values = getattr(kind.learning, key, ())
+            values = kind.by_round.get(key, ())
             (lines[name],) = axes.plot(range(1, len(values) + 1), values, color=colour)
         axes.set(title=f"{title}, by round", xlabel="round")
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
@@ -77,19 +97,15 @@ def _by_round(figure: Any, types: Mapping[str, "TypeResult"]) -> None:
     row[-1].legend(lines.values(), names, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
 
 
-def _traits(kind: "TypeResult") -> str:
-    return kind.beliefs if kind.rule == "uniform" else f"{kind.beliefs}, {kind.rule}"
-
-
-def _seat_groups(result: "RunResult") -> dict[tuple[str, ...], list[str]]:
+def _seat_groups(actions: Mapping[str, tuple[str, ...]]) -> dict[tuple[str, ...], list[str]]:
     """Seats by their action labels: seats with the same ones share a panel."""
     groups: dict[tuple[str, ...], list[str]] = {}
-    for seat, labels in result.actions.items():
+    for seat, labels in actions.items():
         groups.setdefault(labels, []).append(seat)
     return groups if len(groups) <= MOST_SEAT_GROUPS else {}
 
 
-def _payoffs(axes: Axes, types: Mapping[str, "TypeResult"], objective: int) -> None:
+def _payoffs(axes: Axes, types: Mapping[str, TypeRow], objective: int) -> None:
     for position, kind in enumerate(types.values()):
         if objective >= len(kind.objectives):
             continue
@@ -102,12 +118,11 @@ def _payoffs(axes: Axes, types: Mapping[str, "TypeResult"], objective: int) -> N
     axes.grid(color="0.9")
 
 
-def _actions_left(axes: Axes, result: "RunResult") -> None:
+def _actions_left(axes: Axes, types: Mapping[str, TypeRow]) -> None:
     shares, texts = [], []
-    for kind in result.types.values():
-        sizes = [(len(left), len(result.actions[s])) for s, left in kind.rationalisable.items()]
-        shares.append(np.mean([left / total for left, total in sizes]))
-        distinct = list(dict.fromkeys(f"{left:,} of {total:,}" for left, total in sizes))
+    for kind in types.values():
+        shares.append(np.mean([left / total for left, total in kind.left]))
+        distinct = list(dict.fromkeys(f"{left:,} of {total:,}" for left, total in kind.left))
         texts.append(", ".join(distinct) if len(distinct) <= 2 else "varies by seat")
     axes.barh(range(len(shares)), shares, height=0.6, color="#b7d4ea")
     for position, text in enumerate(texts):
@@ -119,13 +134,13 @@ def _actions_left(axes: Axes, result: "RunResult") -> None:
 
 
 def _play(
-    axes: Axes, types: Mapping[str, "TypeResult"], labels: tuple[str, ...], seats: list[str]
+    axes: Axes, types: Mapping[str, TypeRow], labels: tuple[str, ...], seats: list[str]
 ) -> None:
     shares = np.zeros((len(types), len(labels)))
     for position, kind in enumerate(types.values()):
         counts = Counter[str]()
         for seat in seats:
-            counts.update(kind.actions.get(seat, {}))
+            counts.update(kind.plays.get(seat, {}))
         shares[position] = [counts[label] / (counts.total() or 1) for label in labels]
     image = axes.imshow(
         np.ma.masked_equal(shares, 0),

@@ -1,1 +1,1 @@
-"""Populations of agent types: scenarios, playing them, and the results."""
+"""Who plays: types, scenarios, and who meets whom."""

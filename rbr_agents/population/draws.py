@@ -9,7 +9,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from rbr_agents.agents.stances import Numbers
+from rbr_agents.agents.policies import Numbers
 
 
 class Purpose(IntEnum):

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbr_agents.agents.stances import Numbers, bounds_of
+from rbr_agents.agents.policies import Numbers, bounds_of
 from rbr_agents.errors import RBRError, shown, unknown
 from rbr_agents.games.dominance import Actions
-from rbr_agents.population.breeds import Breed
+from rbr_agents.population.bound_types import BoundType
 from rbr_agents.population.draws import Purpose, draws
 from rbr_agents.population.networks import Contacts, distinct_edges
 
@@ -23,9 +23,9 @@ class Seating(NamedTuple):
 class Strangers:
     """An endless population: each seat draws a type by its share."""
 
-    def __init__(self, breeds: Sequence[Breed], seed: int) -> None:
+    def __init__(self, bound_types: Sequence[BoundType], seed: int) -> None:
         self._seed = seed
-        self._bounds = np.array([bounds_of(row) for row in shares_by_seat(breeds)])
+        self._bounds = np.array([bounds_of(row) for row in shares_by_seat(bound_types)])
 
     def seat(self, episodes: range) -> Seating:
         numbers = draws(self._seed, episodes, len(self._bounds), Purpose.SEATING)
@@ -39,12 +39,12 @@ class Individuals:
     """Numbered individuals, each with a lasting type. Nobody meets themselves."""
 
     def __init__(
-        self, breeds: Sequence[Breed], seed: int, size: int, contacts: Contacts | None
+        self, bound_types: Sequence[BoundType], seed: int, size: int, contacts: Contacts | None
     ) -> None:
-        self._seed, self._seats = seed, breeds[0].game.agents
-        self.types = _dealt_types(breeds, seed, size, contacts)
+        self._seed, self._seats = seed, bound_types[0].game.agents
+        self.types = _dealt_types(bound_types, seed, size, contacts)
         self.traits = draws(seed, range(size), 1, Purpose.LASTING_TRAITS)[0]
-        self._may_sit = np.array([[b.kind.may_take(s) for b in breeds] for s in self._seats])
+        self._may_sit = np.array([[b.kind.may_take(s) for b in bound_types] for s in self._seats])
         self._meet = self._at_random if contacts is None else self._along_edges
         if contacts is None:
             self._list_candidates()
@@ -97,13 +97,13 @@ class Individuals:
         return np.vstack([hosts, self._guests[first + places]])
 
 
-def shares_by_seat(breeds: Sequence[Breed]) -> Numbers:
+def shares_by_seat(bound_types: Sequence[BoundType]) -> Numbers:
     """A row a seat, with the chance of each type there."""
-    shares = np.zeros((len(breeds[0].game.agents), len(breeds)))
-    for number, breed in enumerate(breeds):
-        shares[breed.seats, number] = breed.kind.share
+    shares = np.zeros((len(bound_types[0].game.agents), len(bound_types)))
+    for number, bound_type in enumerate(bound_types):
+        shares[bound_type.seats, number] = bound_type.kind.share
     for seat in np.flatnonzero(~shares.any(axis=1)):
-        name = shown(breeds[0].game.agents[seat])
+        name = shown(bound_types[0].game.agents[seat])
         raise RBRError(f"no type with a share above 0 may take seat {name}; add one")
     return np.asarray(shares / shares.sum(axis=1, keepdims=True))
 
@@ -124,15 +124,15 @@ def _free_place(numbers: Numbers, left: Actions, taken: Actions) -> Actions:
 
 
 def _dealt_types(
-    breeds: Sequence[Breed], seed: int, size: int, contacts: Contacts | None
+    bound_types: Sequence[BoundType], seed: int, size: int, contacts: Contacts | None
 ) -> Actions:
-    names, types = [breed.kind.name for breed in breeds], np.full(size, -1)
+    names, types = [bound_type.kind.name for bound_type in bound_types], np.full(size, -1)
     for person, name in contacts.types.items() if contacts else ():
         if name not in names:
             raise unknown("type in the network", name, names)
         types[person] = names.index(name)
     free = np.flatnonzero(types < 0)
-    counts = apportioned([breed.kind.share for breed in breeds], len(free))
+    counts = apportioned([bound_type.kind.share for bound_type in bound_types], len(free))
     order = draws(seed, range(len(free)), 1, Purpose.PLACES)[0].argsort(kind="stable")
-    types[free[order]] = np.repeat(np.arange(len(breeds)), counts)
+    types[free[order]] = np.repeat(np.arange(len(bound_types)), counts)
     return types

@@ -13,9 +13,9 @@ import numpy as np
 from rbr_agents.arguments import probability, whole_number
 from rbr_agents.errors import RBRError, at, refuse_unknown, shown, unknown
 from rbr_agents.formats.calls import parse_call
-from rbr_agents.formats.documents import checked
-from rbr_agents.formats.loading import names_a_file
-from rbr_agents.formats.sheets import read_columns
+from rbr_agents.formats.csv_rows import read_columns
+from rbr_agents.formats.json_toml import checked
+from rbr_agents.formats.names import names_a_file
 from rbr_agents.games.dominance import Actions
 from rbr_agents.progress import QUIET_SECONDS, duration
 

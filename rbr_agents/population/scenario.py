@@ -7,12 +7,12 @@ from typing import Any
 
 from rbr_agents.arguments import distinct_names, whole_number
 from rbr_agents.errors import RBRError, at, refuse_unknown
-from rbr_agents.formats.loading import load_game
+from rbr_agents.formats.adapters import check_engine
+from rbr_agents.formats.names import load_game
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.game import Game
-from rbr_agents.population.breeds import Breed
-from rbr_agents.population.engines import check_engine
-from rbr_agents.population.evolution.settings import Evolution
+from rbr_agents.population.bound_types import BoundType
+from rbr_agents.population.evolution_settings import Evolution
 from rbr_agents.population.matching import MAX_INDIVIDUALS, Individuals, Strangers, shares_by_seat
 from rbr_agents.population.networks import Contacts, load_network
 from rbr_agents.population.types import AgentType
@@ -42,7 +42,7 @@ class Scenario:
     folder: Path
     # What it was made from, and what was worked out from that.
     arguments: Mapping[str, Any]
-    breeds: tuple[Breed, ...]
+    bound_types: tuple[BoundType, ...]
     contacts: Contacts | None
     matching: Strangers | Individuals
 
@@ -83,7 +83,9 @@ class Scenario:
     @property
     def pooled(self) -> bool:
         """Whether a run draws some members' graphs from a pool, which adds to its error."""
-        return isinstance(self.matching, Strangers) and any(breed.pooled for breed in self.breeds)
+        return isinstance(self.matching, Strangers) and any(
+            bound_type.pooled for bound_type in self.bound_types
+        )
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name}: {len(self.population)} types in {self.game.name}>"
@@ -110,23 +112,27 @@ class Scenario:
         game = before.game if before else load_game(given["game"], **options)
         if not isinstance(given["game"], str | Path):
             given |= {"game": game, "samples": None}  # The user's own object may not pickle.
-        bound = {id(breed.kind): breed for breed in before.breeds} if before else {}
-        breeds = tuple(bound.get(id(kind)) or Breed(kind, game, given["folder"]) for kind in types)
-        shares_by_seat(breeds)
-        contacts, matching = _matching(breeds, given)
+        bound = (
+            {id(bound_type.kind): bound_type for bound_type in before.bound_types} if before else {}
+        )
+        bound_types = tuple(
+            bound.get(id(kind)) or BoundType(kind, game, given["folder"]) for kind in types
+        )
+        shares_by_seat(bound_types)
+        contacts, matching = _matching(bound_types, given)
         vars(self).update(
             {field.name: given[field.name] for field in fields(self) if field.name in given},
             game=game,
             engine=given["engine"] or (game.origin.framework if game.origin else "table"),
             arguments=FrozenDict(given),
-            breeds=breeds,
+            bound_types=bound_types,
             contacts=contacts,
             matching=matching,
         )
 
 
 def _matching(
-    breeds: tuple[Breed, ...], given: dict[str, Any]
+    bound_types: tuple[BoundType, ...], given: dict[str, Any]
 ) -> tuple[Contacts | None, Strangers | Individuals]:
     size, seed, contacts = given["individuals"], given["seed"], None
     if size is not None:
@@ -137,6 +143,6 @@ def _matching(
         size = contacts.size
         if not isinstance(given["network"], str | Path):
             given["network"] = contacts.to_dict()
-    return contacts, Strangers(breeds, seed) if size is None else Individuals(
-        breeds, seed, size, contacts
+    return contacts, Strangers(bound_types, seed) if size is None else Individuals(
+        bound_types, seed, size, contacts
     )

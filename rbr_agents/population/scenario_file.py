@@ -8,11 +8,11 @@ from typing import Any
 import msgspec
 
 from rbr_agents.errors import RBRError, at, shown, unknown
-from rbr_agents.formats.documents import checked, read_document
-from rbr_agents.formats.loading import names_a_file
+from rbr_agents.formats.json_toml import checked, read_document
+from rbr_agents.formats.names import names_a_file
 from rbr_agents.formats.shipped import shipped_scenarios
 from rbr_agents.imports import named_in
-from rbr_agents.population.evolution.settings import Evolution
+from rbr_agents.population.evolution_settings import Evolution
 from rbr_agents.population.scenario import DEFAULT_EPISODES, Scenario
 from rbr_agents.population.types import AgentType
 

@@ -6,12 +6,12 @@ from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from typing import Any
 
-from rbr_agents.agents.mind import check_revision
+from rbr_agents.agents.belief_policy import check_revision
+from rbr_agents.agents.policies import Factory
 from rbr_agents.agents.rules import Rule, check_rule, rule_name
-from rbr_agents.agents.stances import Factory
 from rbr_agents.arguments import distinct_names, real_number
 from rbr_agents.errors import RBRError, shown
-from rbr_agents.formats.loading import Beliefs
+from rbr_agents.formats.names import Beliefs
 
 # Called as `beliefs(agents, rng)` for each individual.
 BeliefDraw = Callable[[tuple[str, ...], Any], Beliefs]

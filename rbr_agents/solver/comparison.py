@@ -7,7 +7,7 @@ from rbr_agents.beliefs.edges import NONE
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.beliefs.inline import is_inline
 from rbr_agents.beliefs.sequences import first_difference, sentence
-from rbr_agents.formats.loading import Beliefs, load_beliefs
+from rbr_agents.formats.names import Beliefs, load_beliefs
 from rbr_agents.games.game import Game
 from rbr_agents.games.theory_games import chain_game
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rbr_agents.formats.loading import Beliefs, load_beliefs, load_game
+from rbr_agents.formats.names import Beliefs, load_beliefs, load_game
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.dominance import Actions, Scene
 from rbr_agents.games.game import Game
@@ -51,13 +51,6 @@ def explain(
     )
 
 
-def elimination_rounds(solution: Solution, seat: int) -> Actions:
-    """For each action of `seat`, the round that rules it out, or 0 if none does."""
-    if (node := int(solution.beliefs.real[seat])) >= 0:
-        return solution.elimination_rounds(node)
-    return np.zeros(len(solution.actions[solution.agents[seat]]), dtype=np.intp)
-
-
 def _explanations(
     game: Game, seat: int, solution: Solution, common: Solution, dominance: str
 ) -> tuple[Explanation, ...]:
@@ -65,7 +58,7 @@ def _explanations(
     near = game.preferences[game.agents[seat]].neighbours(seat)
     others = [s for s in range(len(game.agents)) if s != seat] if near is None else near
     # Round k under common belief leaves exactly what depth:k does.
-    rounds, depths = elimination_rounds(solution, seat), elimination_rounds(common, seat)
+    rounds, depths = solution.eliminated(seat), common.eliminated(seat)
     found = []
     for number in np.unique(rounds[rounds > 0]).tolist():
         scene, gone = solution.scene(seat, after=number - 1), np.flatnonzero(rounds == number)

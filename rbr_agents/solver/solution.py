@@ -12,7 +12,7 @@ from rbr_agents.arguments import seat_number
 from rbr_agents.beliefs.edges import NONE
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.errors import RBRError, listed
-from rbr_agents.formats.loading import Beliefs, load_beliefs, load_game
+from rbr_agents.formats.names import Beliefs, load_beliefs, load_game
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.dominance import Actions, Scene
 from rbr_agents.games.game import Game
@@ -86,6 +86,12 @@ class Solution:
             lambda s: self._set(s, node if s == seat else successors.get(s, NONE), numbers),
         )
 
+    def eliminated(self, seat: int) -> Actions:
+        """For each action of a seat, the round that rules it out, or 0 if none does."""
+        if (node := int(self.beliefs.real[seat])) != NONE:
+            return self.elimination_rounds(node)
+        return np.zeros(len(self._sets[self._full[seat]]), dtype=np.intp)
+
     def elimination_rounds(self, node: int) -> Actions:
         """For each action of a node's agent, the round that rules it out there, or 0."""
         before = self._sets[self._full[self.beliefs.labels[node]]]
@@ -113,7 +119,7 @@ class Solution:
         """Draw the action sets round by round. With `path`, also save it as PNG, SVG or PDF."""
         from rbr_agents.pictures.rounds import draw  # Matplotlib is slow to import.
 
-        return draw(self, path)
+        return draw(self.actions, self.eliminated, (self.beliefs.real != NONE).tolist(), path)
 
     def __repr__(self) -> str:
         seats = enumerate(self.actions.items())

@@ -1,0 +1,138 @@
+"""What a tournament found."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from rbr_agents.errors import RBRError
+from rbr_agents.formats.game_file import game_document, game_from_document
+from rbr_agents.games.game import Game
+from rbr_agents.simulation.estimates import Estimate
+from rbr_agents.simulation.results import Result, Row, estimate_columns, heading_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+MOST_DRAWN = 21
+
+
+def mix_name(opponents: Sequence[str]) -> str:
+    counts = [(name, len(list(run))) for name, run in groupby(opponents)]
+    return " + ".join(name if count == 1 else f"{count:,} x {name}" for name, count in counts)
+
+
+class Match(NamedTuple):
+    type: str
+    opponents: tuple[str, ...]
+    estimate: Estimate
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"type": self.type, "opponents": list(self.opponents), **self.estimate.to_dict()}
+
+
+@dataclass(frozen=True)
+class TournamentResult(Result):
+    """`scores` are against the scenario's population. `episodes` is for each line-up, if played."""
+
+    scenario: str
+    question: str
+    played_in: str
+    seed: int
+    episodes: int | None
+    beliefs: Mapping[str, str]
+    scores: Mapping[str, Estimate]
+    matches: tuple[Match, ...]
+    _game: Game | None
+
+    @property
+    def exact(self) -> bool:
+        """Whether nothing was left to chance: neither episodes nor a pool of random graphs."""
+        return all(score.ci95 is None for score in self.scores.values())
+
+    @property
+    def complete(self) -> bool:
+        """Whether it has every mix of opponents, and so `game`."""
+        return self._game is not None
+
+    @property
+    def game(self) -> Game:
+        """The game in which each seat chooses a type."""
+        if self._game is None:
+            raise RBRError(
+                "this tournament has too many line-ups to be a game; use fewer types or seats"
+            )
+        return self._game
+
+    @property
+    def ranking(self) -> tuple[str, ...]:
+        """The types, best first."""
+        return tuple(sorted(self.scores, key=self.rank))
+
+    @property
+    def caption(self) -> str:
+        drawn = (
+            f"{self.episodes:,} episodes a line-up" if self.episodes else "from a pool of graphs"
+        )
+        how = "exact" if self.exact else f"{drawn}, seed {self.seed}"
+        return f"{self.played_in}: mean payoffs a round, {how}"
+
+    def rank(self, name: str) -> int:
+        """Types whose scores differ by rounding alone share a rank."""
+        means = [score.mean_payoff or 0 for score in self.scores.values()]
+        sizes = [abs(match.estimate.mean_payoff or 0) for match in self.matches]
+        own = (self.scores[name].mean_payoff or 0) + 1e-11 * max([*sizes, *map(abs, means)])
+        return 1 + sum(mean > own for mean in means)
+
+    def mixes(self, most: int | None = None) -> list[tuple[str, ...]]:
+        """The mixes of opponents, or if there are more than `most`, those of one type."""
+        every = list(dict.fromkeys(match.opponents for match in self.matches))
+        return (
+            every if most is None or len(every) <= most else [m for m in every if len(set(m)) == 1]
+        )
+
+    def rows(self) -> list[Row]:
+        """A row for each type and mix of opponents. The first rows are against the population."""
+        against = [(name, "population", score) for name, score in self.scores.items()]
+        against += [
+            (match.type, mix_name(match.opponents), match.estimate) for match in self.matches
+        ]
+        return [{"type": name, "opponents": mix} | estimate_columns(e) for name, mix, e in against]
+
+    def to_dict(self) -> dict[str, Any]:
+        game = self._game and game_document(self._game)
+        return super().to_dict() | {
+            "exact": self.exact,
+            "ranking": list(self.ranking),
+            "game": game,
+        }
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "TournamentResult":
+        return cls(
+            **{
+                key: data[key]
+                for key in ("scenario", "question", "played_in", "seed", "episodes", "beliefs")
+            },
+            scores={name: Estimate.from_dict(score) for name, score in data["scores"].items()},
+            matches=tuple(
+                Match(m["type"], tuple(m["opponents"]), Estimate.from_dict(m))
+                for m in data["matches"]
+            ),
+            _game=data["game"] and game_from_document(data["game"]),
+        )
+
+    def plot(self, path: str | os.PathLike[str] | None = None, *, heading: bool = True) -> "Figure":
+        """Draw the ranking and the heat map. With `path`, also save it as PNG, SVG or PDF."""
+        from rbr_agents.pictures.tournaments import draw  # Matplotlib is slow to import.
+
+        means, mixes = {name: self.scores[name] for name in self.ranking}, self.mixes(MOST_DRAWN)
+        cells = {(m.type, m.opponents): m.estimate.mean_payoff for m in self.matches}
+        payoffs = np.array([[cells.get((name, mix)) for mix in mixes] for name in means], float)
+        every = self.complete and len(mixes) == len(self.mixes())
+        titles = heading_of(self) if heading else None
+        return draw(means, list(map(mix_name, mixes)), payoffs, every, titles, path)

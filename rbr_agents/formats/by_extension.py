@@ -1,0 +1,62 @@
+"""Reading and writing a game in the format that its file's extension names."""
+
+import os
+from pathlib import Path
+
+from rbr_agents.errors import RBRError, at, unknown
+from rbr_agents.files import extension, read_text, write_bytes
+from rbr_agents.formats import game_csv, nfg, npz
+from rbr_agents.formats.game_file import game_document, game_from_document
+from rbr_agents.formats.json_toml import read_document, write_document
+from rbr_agents.games.game import Game
+
+# The forms that each format can be written in. The first is the default.
+FORMS = {
+    ".json": (),
+    ".toml": (),
+    ".nfg": ("payoff", "outcome", "plain"),
+    ".csv": ("long", "matrix"),
+    ".npz": (),
+}
+
+
+def read_game(path: Path) -> Game:
+    suffix = extension(path, FORMS)
+    if suffix == ".nfg":
+        return nfg.parse(read_text(path, legacy=True))
+    if suffix == ".csv":
+        return game_csv.read(path)
+    if suffix == ".npz":
+        return npz.read(path)
+    return game_from_document(read_document(path))
+
+
+def check_target(path: Path, form: str | None) -> str:
+    """The extension of `path`, if a game can be written there in that form."""
+    with at(path):
+        suffix = extension(path, FORMS)
+        if form is not None and form not in FORMS[suffix]:
+            raise unknown(
+                "form", form, FORMS[suffix], "" if FORMS[suffix] else f"{suffix} has none"
+            )
+    return suffix
+
+
+def save_game(game: Game, path: str | os.PathLike[str], *, form: str | None = None) -> None:
+    """Write a game as `.json`, `.toml`, `.nfg`, `.csv` or `.npz`. Exact numbers stay exact.
+
+    `form` is `payoff`, `outcome` or `plain` for `.nfg`, and `long` or `matrix` for `.csv`. A
+    preference that the format cannot hold is an error, and any smaller loss is a warning.
+    """
+    if not isinstance(game, Game):
+        raise RBRError("save_game takes a Game; load_game makes one")
+    suffix = check_target(path := Path(path), form)
+    with at(path):
+        if suffix == ".nfg":
+            write_bytes(path, nfg.text(game, form or "payoff").encode(errors="backslashreplace"))
+        elif suffix == ".csv":
+            game_csv.write(game, path, form or "long")
+        elif suffix == ".npz":
+            npz.write(game, path)
+        else:
+            write_document(path, game_document(game))

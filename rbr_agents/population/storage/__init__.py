@@ -1,1 +1,0 @@
-"""Run folders: what they hold, writing them safely, and their report."""

@@ -1,0 +1,1 @@
+"""Playing a scenario: episodes, engines, workers, results and run folders."""

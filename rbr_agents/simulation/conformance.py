@@ -1,0 +1,104 @@
+"""The checks that every adapter must pass."""
+
+import math
+import pickle
+import random
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from rbr_agents.agents.policies import Numbers, action_index
+from rbr_agents.errors import RBRError, at, blaming, listed, shown
+from rbr_agents.formats.adapters import Adapter, Episode
+from rbr_agents.formats.adapters import adapter as installed_adapter
+from rbr_agents.games.game import Game
+
+FUNCTIONS = "load", "convert", "engine", "choice"
+OUTCOMES = 8
+PLAYS = 200
+# Neither seat's table is the other's, turned or not, so mixing them up shows.
+TABLES = [[[1, 2, 3], [4, 5, 6]], [[-7, 0.5, 9], [8, -2, 0]]]
+
+
+def check_adapter(
+    adapter: Adapter | str,
+    names: Iterable[str] = (),
+    *,
+    objects: Iterable[object] = (),
+    player: Callable[..., Any] | None = None,
+) -> None:
+    """Test an adapter on some of its framework's games, and on one of ours.
+
+    Its engine must pay what the converted game says, follow its seed, and do the same after the
+    game has been pickled, as it is for workers.
+
+    Args:
+        adapter: The adapter's module, or the name of its entry point.
+        names: Names for `load`, without the prefix.
+        objects: Games of the framework, for `convert`.
+        player: A factory of the framework's own kind of player, for `choice`.
+
+    Raises:
+        RBRError: At the first check that fails.
+
+    Examples:
+        >>> check_adapter("openspiel", ["matrix_pd"])
+    """
+    found = installed_adapter(adapter) if isinstance(adapter, str) else adapter
+    if missing := [name for name in FUNCTIONS if not callable(getattr(found, name, None))]:
+        raise RBRError(f"the adapter lacks {listed(missing)}")
+    with blaming("the adapter failed", users=True):
+        _check_refusals(found)
+        for name in names:
+            with at(f"load({shown(name)})"):
+                _check_game(found, found.load(name))
+        for source in objects:
+            with at(f"convert({shown(source)})"):
+                _check_game(found, found.convert(source))
+        ours = Game.from_utilities(TABLES, actions=[["up", "down"], ["a", "b", "c"]])
+        with at("a game from elsewhere"):
+            _check_game(found, ours)
+        if player is not None:
+            answer = found.choice(player, ours, "player_1")
+            if action_index(answer, ours.actions["player_1"]) is None:
+                raise RBRError(f"choice gave {shown(answer)}, not an action's index or label")
+
+
+def _check_refusals(adapter: Adapter) -> None:
+    if adapter.convert(object()) is not None:
+        raise RBRError("convert must give None for an object of another framework")
+    with suppress(RBRError):
+        adapter.load("no_game_has_this_name")
+        raise AssertionError("load must raise RBRError for an unknown name")
+
+
+def _check_game(adapter: Adapter, game: object) -> None:
+    import cloudpickle
+
+    if not isinstance(game, Game):
+        raise RBRError(f"expected a Game, got {shown(game)}")
+    if game.origin is not None and not isinstance(getattr(game.origin, "framework", None), str):
+        raise RBRError("the game's origin must have the adapter's name as its framework")
+    rng = random.Random(0)
+    episode, copied = adapter.engine(game), adapter.engine(pickle.loads(cloudpickle.dumps(game)))
+    for _ in range(OUTCOMES):
+        outcome = [rng.randrange(size) for size in game.shape]
+        paid, again, by_copy = (_paid(play, outcome) for play in (episode, episode, copied))
+        if not np.array_equal(paid, again):
+            raise RBRError(f"for the actions {outcome}, one seed gives different payoffs")
+        if not np.array_equal(paid, by_copy):
+            raise RBRError(f"for the actions {outcome}, a pickled copy of the game pays otherwise")
+        table, mean = np.hstack(game.payoffs_at(outcome)), paid.mean(axis=0)
+        noise = 6 * paid.std(axis=0) / math.sqrt(PLAYS)
+        noise += [part.tolerance for p in game.preferences.values() for part in p.objectives]
+        if mean.shape != table.shape or not np.isclose(mean, table, 1e-6, noise).all():
+            raise RBRError(
+                f"for the actions {outcome} the engine pays {mean.tolist()}, and the game says "
+                f"{table.tolist()}"
+            )
+
+
+def _paid(episode: Episode, outcome: list[int]) -> Numbers:
+    return np.array([np.hstack(episode(outcome, seed)) for seed in range(PLAYS)], dtype=float)

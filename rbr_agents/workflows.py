@@ -1,0 +1,185 @@
+"""A run, a tournament or an evolution from start to end: load, play, store and report."""
+
+import os
+from contextlib import AbstractContextManager
+from typing import TYPE_CHECKING, Any
+
+from rbr_agents.errors import RBRError
+from rbr_agents.experiments.evolution.evolve import follow_shares
+from rbr_agents.experiments.evolution.result import EvolutionResult
+from rbr_agents.experiments.payoff_tables import entrants
+from rbr_agents.experiments.tournament import hold_tournament
+from rbr_agents.experiments.tournament_result import TournamentResult
+from rbr_agents.population.scenario import Scenario
+from rbr_agents.population.scenario_file import ScenarioSource, scenario_with
+from rbr_agents.progress import Progress
+from rbr_agents.reports.page import extras_for, report
+from rbr_agents.simulation.job import Job
+from rbr_agents.simulation.play import check_workers, play
+from rbr_agents.simulation.results import Result, RunResult
+
+if TYPE_CHECKING:
+    from rbr_agents.simulation.folders.writing import Folder
+
+FolderPath = str | os.PathLike[str]
+
+
+def run(
+    scenario: ScenarioSource,
+    *,
+    episodes: int | None = None,
+    seed: int | None = None,
+    engine: str | None = None,
+    out: FolderPath | None = None,
+    resume: bool = False,
+    overwrite: bool = False,
+    workers: int = 1,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+    no_code: bool = False,
+) -> RunResult:
+    """Play a population, and compare its types' payoffs.
+
+    Args:
+        scenario: A `Scenario`, a scenario file, or a shipped scenario's name.
+        episodes: Replaces the scenario's number of episodes.
+        seed: Replaces the scenario's seed.
+        engine: Replaces the scenario's engine.
+        out: A folder for every play, the scenario and a report.
+        resume: Go on with the run in `out`.
+        overwrite: Replace what an earlier run left in `out`.
+        workers: How many local processes play. The result is the same for any number.
+        scheduler: The address of a Dask cluster to play on.
+        progress: Called now and then with the episodes played and their total.
+        no_code: Refuse a scenario file that names a Python module.
+
+    Returns:
+        Each type's mean payoff with its interval, and what it played.
+
+    Raises:
+        RBRError: If the scenario is invalid, `out` holds another run, or a player fails.
+
+    Examples:
+        >>> run("guessing-depths", episodes=100).episodes
+        100
+    """
+    check_workers(workers, scheduler)
+    if out is None and (resume or overwrite):
+        raise RBRError("resume and overwrite need the run's folder; give --out DIR")
+    if resume and overwrite:
+        raise RBRError("give resume or overwrite, not both")
+    scenario = scenario_with(scenario, no_code, episodes=episodes, seed=seed, engine=engine)
+    job = Job(scenario, record=out is not None)
+    _ = job.simulator  # What cannot be played fails here, before any file or worker exists.
+    if out is None:
+        return play(job, None, workers, scheduler, progress)
+    with _opened(out, scenario, overwrite) as folder:
+        folder.begin_run(job, resume=resume)
+        result = play(job, folder, workers, scheduler, progress)
+        _keep(folder, "summary", result)
+    return result
+
+
+def tournament(
+    scenario: ScenarioSource,
+    *,
+    episodes: int | None = None,
+    seed: int | None = None,
+    engine: str | None = None,
+    simulate: bool = False,
+    out: FolderPath | None = None,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+    no_code: bool = False,
+) -> TournamentResult:
+    """Each type's mean payoff a round against each mix of opponents, and against the population.
+
+    It is exact unless a type revises over several rounds, looks ahead or runs your code. Then the
+    episodes are shared among the line-ups, with at least 100 each.
+
+    Args:
+        scenario: A `Scenario`, a scenario file, or a shipped scenario's name.
+        episodes: Replaces the scenario's number of episodes.
+        seed: Replaces the scenario's seed.
+        engine: Replaces the scenario's engine.
+        simulate: Play the matches even where they can be worked out.
+        out: A folder for the result, the scenario and a report.
+        overwrite: Replace an earlier tournament in `out`.
+        progress: Called now and then with the work done and its total.
+        no_code: Refuse a scenario file that names a Python module.
+
+    Returns:
+        The ranking, every match, and the game in which each seat chooses a type.
+
+    Raises:
+        RBRError: If the scenario is invalid, or a payoff is not one number.
+
+    Examples:
+        >>> tournament("common-belief").ranking[0]
+        'wary'
+    """
+    scenario = scenario_with(scenario, no_code, episodes=episodes, seed=seed, engine=engine)
+    if out is None:
+        return hold_tournament(scenario, simulate, progress)
+    entrants(scenario, "a tournament")  # What cannot be held fails before the folder exists.
+    with _opened(out, scenario, overwrite) as folder:
+        folder.begin("tournament")
+        _keep(folder, "tournament", result := hold_tournament(scenario, simulate, progress))
+    return result
+
+
+def evolve(
+    scenario: ScenarioSource,
+    *,
+    seed: int | None = None,
+    out: FolderPath | None = None,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+    no_code: bool = False,
+    **settings: Any,
+) -> EvolutionResult:
+    """Follow the types' shares under replicator dynamics or a Moran process.
+
+    Args:
+        scenario: A `Scenario`, a scenario file, or a shipped scenario's name.
+        seed: Replaces the scenario's seed.
+        out: A folder for the result, the scenario and a report.
+        overwrite: Replace an earlier evolution in `out`.
+        progress: Called now and then with the work done and its total.
+        no_code: Refuse a scenario file that names a Python module.
+        **settings: Keys of `Evolution`, which replace the scenario's.
+
+    Returns:
+        Each type's share over time.
+
+    Raises:
+        RBRError: If the scenario or a setting is invalid, or a payoff is not one number.
+
+    Examples:
+        >>> evolve("costly-reasoning").final["all"]["depth 5"] > 0.99
+        True
+    """
+    scenario = scenario_with(scenario, no_code)
+    given = {key: value for key, value in settings.items() if value is not None}
+    evolution = scenario.evolution.replace(**given) if given else None
+    scenario = scenario_with(scenario, seed=seed, evolution=evolution)
+    if out is None:
+        return follow_shares(scenario, progress)
+    with _opened(out, scenario, overwrite) as folder:
+        folder.begin("evolution")
+        _keep(folder, "evolution", result := follow_shares(scenario, progress))
+    return result
+
+
+def _opened(
+    out: FolderPath, scenario: Scenario, overwrite: bool
+) -> AbstractContextManager["Folder"]:
+    from rbr_agents.simulation.folders.writing import opened  # PyArrow is slow to import.
+
+    return opened(out, scenario, overwrite=overwrite)
+
+
+def _keep(folder: "Folder", kind: str, result: Result) -> None:
+    folder.write(f"{kind}.json", result.to_dict())
+    folder.write("report.json", extras_for(folder.scenario, folder.path))
+    report(folder.path)

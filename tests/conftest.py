@@ -1,3 +1,4 @@
+import importlib
 import json
 from pathlib import Path
 from typing import NamedTuple
@@ -52,6 +53,13 @@ def cli(capsys, here):
         return Ran(stop.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def new_pettingzoo():
+    """Before its registry, PettingZoo had no `make`, and no Shimmy that imports beside it."""
+    if not hasattr(importlib.import_module("pettingzoo"), "make"):
+        pytest.skip("this PettingZoo has no registry")
 
 
 @pytest.fixture

@@ -20,7 +20,9 @@ FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_examples_run_and_print_what_they_show(page, cli, here, capsys, monkeypatch):
+def test_the_examples_run_and_print_what_they_show(page, cli, here, capsys, monkeypatch, request):
+    if "pettingzoo.make(" in page.read_text(encoding="utf-8"):
+        request.getfixturevalue("new_pettingzoo")
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     names = {"__name__": "example"}
     for language, title, body in BLOCK.findall(page.read_text(encoding="utf-8")):

@@ -13,7 +13,7 @@ RPS = [[0, -1, 1], [1, 0, -1], [-1, 1, 0]]
 
 
 @pytest.mark.parametrize("api", ["parallel", "aec"])
-def test_rock_paper_scissors_converts_under_both_apis(api):
+def test_rock_paper_scissors_converts_under_both_apis(api, new_pettingzoo):
     game = rbr.load_game(pettingzoo.make(api, "classic/rps-v2"))
     assert game.payoffs(0).tolist() == (-game.payoffs(1)).tolist() == RPS
 
@@ -23,7 +23,7 @@ def test_parameters_reach_a_registered_environment_and_a_module():
     assert rbr.load_game("pettingzoo:environments(rounds=1)").agents == ("north", "south")
 
 
-def test_converting_leaves_a_running_environment_as_it_was():
+def test_converting_leaves_a_running_environment_as_it_was(new_pettingzoo):
     env = pettingzoo.make("aec", "classic/rps-v2", max_cycles=4)
     env.reset(seed=0)
     env.step(1)
@@ -85,3 +85,8 @@ def test_an_export_pays_the_games_payoffs():
     env = rbr_pettingzoo.parallel_env(rbr.Game.from_utilities([RPS, -np.array(RPS)]))
     env.reset()
     assert env.step({"player_0": 1, "player_1": 0})[1] == {"player_0": 1, "player_1": -1}
+
+
+def test_a_misspelt_name_gets_the_nearest_registered_one(new_pettingzoo):
+    with pytest.raises(rbr.RBRError, match='did you mean "classic/rps-v2"'):
+        rbr.load_game("pettingzoo:classic/rsp-v2")

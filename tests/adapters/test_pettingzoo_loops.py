@@ -23,7 +23,7 @@ CROWD = [rbr.AgentType("naive", "depth:1"), rbr.AgentType("any", "irrational")]
 
 
 @pytest.mark.parametrize("name", ["matrix_pd", "matrix_rps", "matrix_sh", "blotto"])
-def test_shimmy_gives_the_direct_adapters_game(name):
+def test_shimmy_gives_the_direct_adapters_game(name, new_pettingzoo):
     wrapped = rbr.load_game(OpenSpielCompatibilityV0(pyspiel.load_game(name)))
     direct = rbr.load_game(f"openspiel:{name}")
     assert np.array_equal(wrapped.payoffs(0), direct.payoffs(0))
@@ -118,6 +118,7 @@ def test_several_seats_left_are_a_parallel_environment():
 @pytest.mark.parametrize(
     "vector", [gymnasium.vector.SyncVectorEnv, gymnasium.vector.AsyncVectorEnv]
 )
+@pytest.mark.skipif(gymnasium.__version__ < "1", reason="it resets within the last step")
 def test_populated_environments_vectorise(vector):
     env = populate("cournot(high=12)", "common", ["player_1"])
     envs = vector([lambda: copy.deepcopy(env)] * 2)

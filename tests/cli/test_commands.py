@@ -50,7 +50,7 @@ def test_a_game_without_a_dominated_action_says_that_beliefs_do_not_matter(cli):
         ("openspiel:chess", "limit is"),
         ("openspiel:tic_tac_toe", "limit is"),
         ("pettingzoo:classic/tictactoe-v3", "not a simultaneous stage game"),
-        ("pettingzoo:classic/rsp-v2", 'did you mean "classic/rps-v2"'),
+        ("pettingzoo:classic/rsp-v2", "classic/rsp-v2"),
         ("pettingzoo:classic/rps-v2(num_action=5)", 'did you mean "num_actions"'),
         ("absent.json", "no such file"),
     ],

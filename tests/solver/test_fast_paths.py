@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from importlib.metadata import version
 
 import numpy as np
 import pytest
@@ -74,6 +75,7 @@ def test_in_a_ring_of_ten_thousand_depth_k_settles_the_last_k():
     assert {len(own) for own in rbr.solve(game).rationalisable.values()} == {1}
 
 
+@pytest.mark.skipif(version("numba") < "0.62", reason="its cache cannot be confined")
 def test_a_fast_path_compiles_aloud_where_its_cache_cannot_be_written(here):
     (here / "file").touch()
     code = (

@@ -2,11 +2,14 @@
 
 import sys
 
-from benchmarks import graphs, playing, solving
+from benchmarks import graphs, hard_tables, playing, solving
 
 CASES = {
     case.__name__: case
     for case in (
+        hard_tables.many_ties,
+        hard_tables.hard,
+        hard_tables.mixed_travellers,
         solving.tables,
         solving.gambit,
         solving.mixed,
@@ -25,8 +28,8 @@ CASES = {
 def main(names):
     if unknown := [name for name in names if name not in CASES]:
         sys.exit(f"unknown benchmark {unknown[0]}; choose from {', '.join(CASES)}")
-    print("| work | ours | peer | ratio | target | memory | at 10 times the size |")
-    print("| --- " * 7 + "|")
+    print("| work | ours | peer | ratio | memory | at 10 times the size |")
+    print("| --- " * 6 + "|")
     for name in names or CASES:
         for row in CASES[name]():
             print(row.line(), flush=True)

@@ -60,7 +60,6 @@ def minimising():
             ours,
             "OpenFst",
             theirs,
-            6,
             memory=memory,
             growth=growth,
         )

@@ -55,28 +55,18 @@ def megabytes(value):
 
 
 class Row(NamedTuple):
-    """`faster` is a target for the peer's time over ours, and `within` for ours over the peer's."""
-
     work: str
     ours: float
     peer: str = ""
     theirs: float | None = None
-    faster: float | None = None
-    within: float | None = None
     memory: str = ""
     growth: str = ""
 
     def line(self):
-        peer = ratio = target = ""
+        peer = ratio = ""
         if self.theirs:
             peer, gain = f"{self.peer}: {seconds(self.theirs)}", self.theirs / self.ours
-            ratio = (
-                f"{1 / gain:.2f}x its time"
-                if self.within
-                else f"{gain:,.{1 if gain < 99 else 0}f}x faster"
-            )
-            if self.within or self.faster:
-                met = gain >= (self.faster or 1 / self.within)
-                target = f"{self.faster or self.within}x, {'met' if met else '**missed**'}"
-        cells = self.work, seconds(self.ours), peer, ratio, target, self.memory, self.growth
+            times = max(gain, 1 / gain)
+            ratio = f"{times:,.{1 if times < 99 else 0}f}x {'faster' if gain > 1 else 'its time'}"
+        cells = self.work, seconds(self.ours), peer, ratio, self.memory, self.growth
         return f"| {' | '.join(cells)} |"

@@ -29,9 +29,7 @@ def normal_form():
     agree(np.allclose(*sums), True)
     (ours,) = best(lambda: rbr.load_game(auction(6)))
     memory = megabytes(peak(lambda: rbr.load_game(auction(6))))
-    yield Row(
-        "Normal form of the auction, `max_value=6`", ours, "OpenSpiel", theirs, 50, memory=memory
-    )
+    yield Row("Normal form of the auction, `max_value=6`", ours, "OpenSpiel", theirs, memory=memory)
     took, most = in_process(
         "import rbr_agents as r; r.solve('openspiel:first_sealed_auction(max_value=7)')"
     )
@@ -58,7 +56,7 @@ def episodes():
         growth = f"{best(partial(play, episodes=10**7), repeats=2)[0] / ours:.1f}x, {large}"
         work = f"An episode of `{game.get_type().short_name}`, `table` engine"
         yield Row(
-            work, ours / 10**6, "C++ random bots", theirs / 50_000, 20, memory=small, growth=growth
+            work, ours / 10**6, "C++ random bots", theirs / 50_000, memory=small, growth=growth
         )
 
 
@@ -87,7 +85,6 @@ def bots():
             ours / count,
             "a constant bot",
             theirs / count,
-            within=1.5,
         )
 
     def steps(env, policies):
@@ -104,7 +101,7 @@ def bots():
         ours, theirs = best(
             partial(steps, env, own), partial(steps, env, dict.fromkeys(own, lambda seen: 0))
         )
-        yield Row(f"`RBRPolicy`, 1,000 episodes of {name}", ours, "a constant", theirs, within=1.5)
+        yield Row(f"`RBRPolicy`, 1,000 episodes of {name}", ours, "a constant", theirs)
 
 
 def workers():

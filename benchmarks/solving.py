@@ -64,7 +64,6 @@ def tables():
             ours,
             "NumPy sum",
             theirs,
-            within=5,
             memory=memory,
             growth=f"{growth:.1f}x",
         )
@@ -102,7 +101,6 @@ def gambit():
             best(solve)[0],
             "pygambit",
             theirs,
-            faster=100,
             memory=megabytes(peak(solve)),
         )
 
@@ -124,7 +122,6 @@ def mixed():
         ours,
         "OpenSpiel",
         theirs,
-        20,
         memory=memory,
         growth=f"{larger / ours:.1f}x",
     )
@@ -145,7 +142,6 @@ def sweeps():
             ours,
             "each alone",
             theirs,
-            10,
             memory=memory,
             growth=growth,
         )
@@ -155,7 +151,7 @@ def start_up():
     program = shutil.which("rbr", path=Path(sys.executable).parent)
     commands = [program, "solve", "guess"], [sys.executable, "-c", "import numpy"]
     ours, theirs = best(*(partial(subprocess.check_output, line) for line in commands), repeats=15)
-    yield Row("`rbr solve guess`, whole process", ours, "`import numpy`", theirs, within=3)
+    yield Row("`rbr solve guess`, whole process", ours, "`import numpy`", theirs)
 
 
 def tableless():

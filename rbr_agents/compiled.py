@@ -1,7 +1,7 @@
 """Loops over flat arrays that run as plain Python on small inputs and through Numba on large ones.
 
-Importing Numba takes longer than most jobs do, so it waits for the first large input. Once a kernel
-is compiled it serves every size.
+Importing Numba takes longer than most jobs do, so it waits for the first large input, or for a
+great many small ones. Once a kernel is compiled it serves every size.
 """
 
 import logging
@@ -10,7 +10,12 @@ from typing import Any, Generic, TypeVar
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# Small inputs call for compiling once they add up to this many large ones.
+PATIENCE = 30
+
 log = logging.getLogger("rbr_agents")
+
+_STEPS: list[Callable[..., Any]] = []
 
 
 class Kernel(Generic[Function]):
@@ -20,9 +25,12 @@ class Kernel(Generic[Function]):
         self.plain = function
         self.large = large
         self._compiled: Function | None = None
+        self._seen = 0
 
     def pays(self, size: int) -> bool:
-        return self._compiled is not None or size >= self.large
+        self._seen += size
+        often = self._seen >= PATIENCE * self.large
+        return self._compiled is not None or size >= self.large or often
 
     def for_size(self, size: int) -> Function:
         if not self.pays(size):
@@ -36,9 +44,19 @@ def kernel(large: int) -> Callable[[Function], Kernel[Function]]:
     return lambda function: Kernel(function, large)
 
 
+def step(function: Function) -> Function:
+    """Mark a function that kernels of its own file call. It may not make arrays."""
+    _STEPS.append(function)
+    return function
+
+
 def _compile(function: Callable[..., Any]) -> Any:
     import numba
+    from numba.extending import register_jitable
 
+    while _STEPS:
+        # Without reference counts, passing arrays to a step costs nothing.
+        register_jitable(_nrt=False, forceinline=True)(_STEPS.pop())
     compiled: Any = numba.njit(nogil=True)(function)
     try:
         compiled.enable_caching()

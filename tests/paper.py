@@ -47,6 +47,29 @@ def rational_response(game, agent, scene):
     return {s for s in actions if not any(dominates(game, agent, scene, t, s) for t in actions)}
 
 
+def weakly_dominates(game, agent, scene, better, worse):
+    """Our extension: at least as good against every combination, and better against one."""
+    others = product(*(actions for other, actions in enumerate(scene) if other != agent))
+    pairs = [[(*rest[:agent], own, *rest[agent:]) for own in (better, worse)] for rest in others]
+    return all(game.at_most(agent, y, x) for x, y in pairs) and any(
+        strictly_prefers(game, agent, x, y) for x, y in pairs
+    )
+
+
+def weak_rationalisations(game, graph):
+    """Our extension: each node chooses among what it kept in the round before."""
+    history = [[set(range(game.sizes[agent])) for agent in graph.labels]]
+    while True:
+        following = []
+        for node, (agent, kept) in enumerate(zip(graph.labels, history[-1], strict=True)):
+            scene = belief_scene(game, graph, history[-1], node)
+            gone = {s for s in kept for t in kept if weakly_dominates(game, agent, scene, t, s)}
+            following.append(kept - gone)
+        if following == history[-1]:
+            return history
+        history.append(following)
+
+
 def sequences(graph, node, length):
     """Definition 6: what the paths of at most `length` nodes from `node` spell."""
     if length == 0:

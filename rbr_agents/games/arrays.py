@@ -7,16 +7,66 @@ that int64 cannot hold.
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rbr_agents.errors import RBRError, shown
+from rbr_agents.frozen import read_only
 from rbr_agents.games.exact import exact_number, not_finite
 from rbr_agents.games.limits import MAX_TABLE_AGENTS
+from rbr_agents.games.payoffs import RELATIVE_TOLERANCE, Payoffs
 
 INT64_MAX = 2**63 - 1
+# So many floats fit the processor's cache.
+PIECE = 2**16
+
+
+def read_payoffs(table: object) -> Payoffs:
+    """A checked copy of a table with one number an outcome."""
+    if _is_large(table) and (payoffs := _copied_in_one_pass(table)) is not None:
+        return payoffs
+    return Payoffs.of(*read_table(table))
+
+
+def read_objectives(table: object) -> list[Payoffs]:
+    """The same for each entry of the last axis."""
+    if _is_large(table) and table.ndim > 1:
+        parts = [_copied_in_one_pass(part) for part in np.moveaxis(table, -1, 0)]
+        if all(part is not None for part in parts):
+            return [part for part in parts if part is not None]
+    values, denominator = read_table(table)
+    return [Payoffs.of(np.array(part), denominator) for part in np.moveaxis(values, -1, 0)]
+
+
+def _is_large(table: object) -> TypeGuard[NDArray[Any]]:
+    return type(table) is np.ndarray and table.dtype == np.float64 and table.size > 4 * PIECE
+
+
+def _copied_in_one_pass(table: NDArray[Any]) -> Payoffs | None:
+    """Each piece is looked at while it is in the cache. None if a number is not finite."""
+    from concurrent.futures import ThreadPoolExecutor  # Slow to import.
+
+    values, rows = np.empty(table.shape), max(1, PIECE * len(table) // table.size)
+
+    def copy_pieces(starts: range) -> tuple[Any, bool]:
+        largest, whole = np.float64(0), True
+        for start in starts:
+            piece = values[start : start + rows]
+            np.copyto(piece, table[start : start + rows])
+            largest = np.maximum(largest, np.maximum(piece.max(), -piece.min()))
+            whole = whole and np.array_equal(piece, np.rint(piece))
+        return largest, whole
+
+    starts = range(0, len(table), rows)
+    with ThreadPoolExecutor(1) as helper:
+        later = helper.submit(copy_pieces, starts[len(starts) // 2 :])
+        sizes, wholes = zip(copy_pieces(starts[: len(starts) // 2]), later.result(), strict=True)
+    if not np.isfinite(sizes).all():
+        return None
+    tolerance = 0.0 if all(wholes) else RELATIVE_TOLERANCE[8] * float(max(sizes))
+    return Payoffs(read_only(values), 1, tolerance)
 
 
 def read_table(table: object) -> tuple[NDArray[Any], int]:

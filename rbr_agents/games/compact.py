@@ -46,6 +46,12 @@ class CompactPreference(Preference):
     def dominators(self, seat: int, scene: Scene, actions: Actions) -> Actions:
         return self._core.dominators(*self.core_scene(seat, scene), actions)
 
+    def weak_dominators(self, seat: int, scene: Scene) -> Actions:
+        return self._core.weak_dominators(*self.core_scene(seat, scene))
+
+    def weakly_dominated(self, seat: int, scene: Scene) -> Mask:
+        return self._core.weakly_dominated(*self.core_scene(seat, scene))
+
     def with_tolerance(self, tolerance: float | None) -> Self:
         twin = copy.copy(self)
         twin._core = self._core.with_tolerance(tolerance)

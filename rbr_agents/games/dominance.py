@@ -1,7 +1,8 @@
-"""Strict dominance by a pure action, in a table.
+"""Dominance by a pure action, in a table.
 
 Action t dominates s in a scene if the agent strictly prefers t against every combination of the
-others' actions in that scene (the paper's Definition 3).
+others' actions in that scene (the paper's Definition 3). It weakly dominates s if it is at least as
+good against every combination, and better against one. That is our extension.
 """
 
 from collections.abc import Callable, Sequence
@@ -37,8 +38,12 @@ def dominates(prefers: Prefers, rows: Rows, action: int, others: Actions) -> Mas
     return np.asarray(better.all(axis=-1))
 
 
-def dominating_rows(prefers: Prefers, rows: Rows, *, transitive: bool) -> Actions:
-    """For each row, one that dominates it, or -1.
+def dominating_rows(
+    prefers: Prefers, rows: Rows, *, transitive: bool, overall: Prefers | None = None
+) -> Actions:
+    """For each row, one that `prefers` puts above it in every column, or -1.
+
+    `overall`, if given, compares two whole rows and must agree too.
 
     One column is enough to refute a dominance, so each pair meets a thin sample of the columns
     first, and only the pairs that pass go on to denser ones.
@@ -61,6 +66,8 @@ def dominating_rows(prefers: Prefers, rows: Rows, *, transitive: bool) -> Action
             if not len(beaten):
                 break
         else:
+            if overall is not None:
+                beaten = beaten[overall([r[action] for r in rows], [r[beaten] for r in rows])]
             dominator[beaten] = action
             standing = np.flatnonzero(dominator < 0)
     return dominator

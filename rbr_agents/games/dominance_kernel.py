@@ -1,162 +1,211 @@
-"""Strict dominance in a large utility table, reading as little of it as possible.
+"""The compiled loops of `dominance_search`.
 
-A few probe columns propose a rival for each action. Only proposals are checked against the whole
-scene, all together in the order of memory, and a column that refutes one becomes a probe.
+Tables are flat. An action's row is at an offset, and its cell in column (o, i) lies `outer[o] +
+inner[i]` further on. Offsets are unsigned, which spares Numba a test for negative ones.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rbr_agents.compiled import kernel
-from rbr_agents.games.dominance import Mask, Scene
+from rbr_agents.compiled import kernel, step
+from rbr_agents.games.dominance import Actions, Mask
 
 Offsets = NDArray[np.uint64]
+# A byte a probe column, with its top bit set aside to catch a borrow: see `_may_dominate`.
+Signatures = NDArray[np.uint64]
 
-FIXED_PROBES = 16
-LEARNT_PROBES = 16
-
-
-def dominated(table: NDArray[Any], tolerance: float, seat: int, scene: Scene) -> Mask:
-    """Actions outside `scene[seat]` are taken as dominated; by transitivity no rival is lost."""
-    steps = [scene[axis] * (step // table.itemsize) for axis, step in enumerate(table.strides)]
-    outer, inner = _offsets(steps[:seat]), _offsets(steps[seat + 1 :])
-    own = steps[seat].astype(np.uint64)
-    result = np.ones(table.shape[seat], dtype=bool)
-    find = search.for_size(table.size)
-    last = scene[table.ndim - 1]
-    run = len(last) if seat < table.ndim - 1 and last[-1] - last[0] < len(last) else 1
-    result[scene[seat]] = find(table.ravel(), outer, own, inner, run, table.dtype.type(tolerance))
-    return result
+GUARDS = np.uint64(0x8080808080808080)
+BLOCK = 64
 
 
-def _offsets(steps: list[NDArray[np.intp]]) -> Offsets:
-    offsets = steps[0] if steps else np.zeros(1, dtype=np.intp)
-    for step in steps[1:]:
-        offsets = (offsets[:, None] + step).ravel()
-    return offsets.astype(np.uint64)  # Unsigned indices spare Numba a test for negative ones.
+class Rows(NamedTuple):
+    """A table and a tolerance an objective, the scene's columns, and how to compare."""
+
+    tables: tuple[NDArray[Any], ...]
+    tolerances: NDArray[Any]
+    outer: Offsets
+    inner: Offsets
+    pareto: bool
+    weak: bool
 
 
 @kernel(large=1_000_000)
-def search(
-    table: NDArray[Any], outer: Offsets, own: Offsets, inner: Offsets, run: int, tolerance: Any
+def clearly_ahead(
+    table: NDArray[Any],
+    margin: Any,
+    weak: bool,
+    outer: Offsets,
+    inner: Offsets,
+    run: int,
+    highs: Offsets,
+    lows: Offsets,
 ) -> Mask:
-    """Action s in column (o, i) pays `table[outer[o] + own[s] + inner[i]]`.
+    """For each pair of rows, whether the first leads by `margin` in every column.
 
-    `inner` comes in stretches of `run` neighbouring cells.
+    With `weak`, one such column will do if it is behind in none. All pairs are read together, in
+    the order of memory. `inner` comes in stretches of `run` neighbouring cells.
     """
-    count, columns = len(own), len(outer) * len(inner)
-    used = fixed = min(columns, FIXED_PROBES)
-    probes = np.empty((fixed + LEARNT_PROBES, count), dtype=table.dtype)
-    # Each action meets its rivals first in the probe where it is nearest the top, so few pass.
-    lead = np.zeros(count, dtype=np.intp)
-    gap = np.full(count, np.inf)
-    tops = np.empty(fixed, dtype=table.dtype)
-    for probe in range(fixed):
-        # The first and last columns, and between them a golden-ratio spread.
-        column = columns - 1 if probe == 1 else int(probe * 0.6180339887 % 1 * columns)
-        column = probe if fixed == columns else column
-        base = outer[column // len(inner)] + inner[column % len(inner)]
-        for action in range(count):
-            probes[probe, action] = table[base + own[action]]
-        tops[probe] = probes[probe].max()
-        for action in range(count):
-            behind = float(tops[probe]) - float(probes[probe, action])
-            if behind < gap[action]:
-                gap[action], lead[action] = behind, probe
+    leads = np.zeros(len(highs), dtype=np.bool_)
+    pairs, standing, last = np.arange(len(highs)), 0, outer[-1] + inner[-1]
+    for pair in range(len(highs)):
+        if table[last + highs[pair]] >= table[last + lows[pair]]:
+            pairs[standing] = pair
+            standing += 1
+    for base in outer:
+        kept = 0
+        for pair in pairs[:standing]:
+            high, low = base + highs[pair], base + lows[pair]
+            holds, lead = _along_inner(table, margin, weak, inner, run, high, low)
+            leads[pair] = holds and (lead or leads[pair])
+            pairs[kept] = pair
+            kept += holds
+        standing = kept
+    return leads
 
-    beaten = np.zeros(count, dtype=np.bool_)
-    cursor = np.full(count, -2)  # -2 and -1 stand for the two neighbours, which are tried first.
-    refuter = np.full(count, outer[0] + inner[0])
-    pending = np.arange(count)
-    lows, highs = np.empty_like(own), np.empty_like(own)
-    waiting, learnt, sifted = count, 0, -1
-    words = np.zeros(count // 8 + 1, dtype=np.uint64)
-    hope = words.view(np.uint8)  # The rivals left to the action `sifted`, eight to a word.
-    while waiting:
-        proposed = 0
-        for action in pending[:waiting]:
-            row = probes[lead[action]]
-            bar = row[action] + tolerance
-            step = cursor[action] if tops[lead[action]] > bar else count
-            while step < count:
-                if step == 0 and count > 64:
-                    # All rivals meet four probes in a loop without a branch, which vectorises.
-                    own_lead, sifted = lead[action], action
-                    one, two = probes[(own_lead + 1) % fixed], probes[(own_lead + 2) % fixed]
-                    three = probes[(own_lead + 3) % fixed]
-                    bars = (
-                        one[action] + tolerance,
-                        two[action] + tolerance,
-                        three[action] + tolerance,
-                    )
-                    for rival in range(count):
-                        passes = (row[rival] > bar) & (one[rival] > bars[0])
-                        hope[rival] = passes & (two[rival] > bars[1]) & (three[rival] > bars[2])
-                while sifted == action and 0 <= step < count - 1 and not hope[np.uint64(step)]:
-                    step += 8 if step % 8 == 0 and step + 9 < count and not words[step // 8] else 1
-                while step >= 0 and step < count - 1 and not row[np.uint64(step)] > bar:
-                    step += 1
-                rival = step if step >= 0 else action + 2 * step + 3
-                step += 1
-                if rival < 0 or rival >= count or beaten[rival] or not row[rival] > bar:
-                    continue
-                probe = used - 1
-                while probe >= 0 and probes[probe, rival] > probes[probe, action] + tolerance:
-                    probe -= 1
-                base = refuter[action]
-                if probe < 0 and table[base + own[rival]] > table[base + own[action]] + tolerance:
-                    cursor[action], pending[proposed] = step, action
-                    lows[proposed], highs[proposed] = own[action], own[rival]
-                    proposed += 1
-                    break
 
-        # Refuted proposals are swapped to the end, where they wait for the next pass.
-        standing = proposed
-        for base in outer:
-            # Most proposals stand, so they are first checked in loops without a branch.
-            if len(inner) == 1:
-                passed, start = 0, base + inner[0]
-                for place in range(standing):
-                    passed += table[start + highs[place]] > table[start + lows[place]] + tolerance
-                if passed == standing:
-                    continue
-            place = 0
-            while place < standing:
-                low, high = base + lows[place], base + highs[place]
-                cleared = 0
-                while run >= 8 and cleared < len(inner):
-                    passed, under, over = 0, low + inner[cleared], high + inner[cleared]
-                    for cell in range(run):
-                        passed += (
-                            table[over + np.uint64(cell)]
-                            > table[under + np.uint64(cell)] + tolerance
-                        )
-                    if passed < run:
-                        break
-                    cleared += run
-                for column in range(cleared, len(inner)):
-                    offset = inner[np.uint64(column)]
-                    if not table[high + offset] > table[low + offset] + tolerance:
-                        standing -= 1
-                        refuter[pending[place]] = base + offset
-                        pending[place], pending[standing] = pending[standing], pending[place]
-                        lows[place], highs[place] = lows[standing], highs[standing]
-                        break
-                else:
-                    place += 1
-            if not standing:
-                break
-        for action in pending[:standing]:
-            beaten[action] = True
-        waiting = proposed - standing
-        for place in range(waiting):
-            pending[place] = pending[standing + place]
-        if waiting:
-            probe = fixed + learnt % LEARNT_PROBES
-            learnt += 1
-            used = max(used, probe + 1)
-            for action in range(count):
-                probes[probe, action] = table[refuter[pending[0]] + own[action]]
-    return beaten
+@step
+def _along_inner(
+    table: NDArray[Any], margin: Any, weak: bool, inner: Offsets, run: int, high: Any, low: Any
+) -> tuple[bool, bool]:
+    """Whether `high` is never refuted over these columns, and whether it ever leads."""
+    if len(inner) == 1:
+        ours, theirs = table[high + inner[0]], table[low + inner[0]]
+        return ours >= theirs if weak else ours > theirs + margin, ours > theirs + margin
+    leads = 0
+    for start in range(0, len(inner), run):
+        over, under, ahead, level = high + inner[start], low + inner[start], 0, 0
+        for cell in range(run):  # With no branch in it, this loop vectorises.
+            ours, theirs = table[over + np.uint64(cell)], table[under + np.uint64(cell)]
+            ahead += ours > theirs + margin
+            level += ours >= theirs
+        if (level if weak else ahead) < run:
+            return False, False
+        leads += ahead
+    return True, leads > 0
+
+
+@kernel(large=1_000_000)
+def sift(
+    rows: Rows,
+    own: Offsets,
+    marks: Signatures,
+    floors: Signatures,
+    reach: Actions,
+    beaten: Mask,
+    open_: Mask,
+    transitive: bool,
+    watched: Offsets,
+) -> None:
+    """Mark as `beaten` those `open_` actions that another dominates: a sort-filter skyline.
+
+    Actions come strongest first, and none from `reach[a]` on can dominate action a. The rivals
+    that were passed are packed at the front of `own` and `marks`.
+    """
+    kept, previous = 0, own[0]
+    for action in range(len(own)):
+        row, floor = own[action], (floors[0, action], floors[1, action])
+        twin = action > 0 and _same(rows, row, previous, watched)
+        if twin:
+            beaten[action] = beaten[action - 1]
+        elif open_[action]:
+            beaten[action] = _any_dominates(rows, own, marks, 0, kept, row, floor, watched)
+            beaten[action] = beaten[action] or _any_dominates(
+                rows, own, marks, action + 1, reach[action], row, floor, watched
+            )
+        # Under a transitive preference, whatever beats this action beats all that it beats.
+        if not (twin or (transitive and beaten[action])):
+            own[kept], marks[0, kept], marks[1, kept] = row, marks[0, action], marks[1, action]
+            kept += 1
+        previous = row
+
+
+@step
+def _any_dominates(
+    rows: Rows,
+    own: Offsets,
+    marks: Signatures,
+    first: int,
+    end: int,
+    row: Any,
+    floor: tuple[Any, Any],
+    watched: Offsets,
+) -> bool:
+    for start in range(first, end, BLOCK):
+        size, hopeful = min(BLOCK, end - start), 0
+        for place in range(size):  # With no branch in it, this loop vectorises.
+            hopeful += _may_dominate(marks, np.uint64(start + place), floor)
+        for rival in range(start, start + size if hopeful else start):
+            if _may_dominate(marks, rival, floor) and _dominates(rows, own[rival], row, watched):
+                return True
+    return False
+
+
+@step
+def _may_dominate(marks: Signatures, rival: Any, floor: tuple[Any, Any]) -> Any:
+    """Sixteen comparisons in two subtractions: a byte below its floor loses its guard bit."""
+    return (marks[0, rival] - floor[0]) & (marks[1, rival] - floor[1]) & GUARDS == GUARDS
+
+
+@step
+def _dominates(rows: Rows, high: Any, low: Any, watched: Offsets) -> bool:
+    """The definition. Columns that refuted other rivals are tried first, the latest in front."""
+    for place in range(len(watched)):
+        column = watched[place]
+        if _refutes(rows, _compare(rows, high + column, low + column)):
+            watched[place], watched[place // 2] = watched[place // 2], column
+            return False
+    most = forgiven = 0.0
+    for base in rows.outer:
+        for offset in rows.inner:
+            gain, loss = _compare(rows, high + base + offset, low + base + offset)
+            if _refutes(rows, (gain, loss)):
+                watched[-1], watched[len(watched) // 2] = watched[len(watched) // 2], base + offset
+                return False
+            most, forgiven = max(most, gain), forgiven + loss
+    return not rows.weak or _outweighs(most, forgiven)
+
+
+@step
+def _refutes(rows: Rows, change: tuple[float, float]) -> bool:
+    gain, loss = change
+    return gain < 0 if rows.weak else not _outweighs(gain, loss if rows.pareto else 0.0)
+
+
+@step
+def _outweighs(gain: float, forgiven: float) -> bool:
+    return gain > 0 and (not forgiven or gain > 1 + forgiven)
+
+
+@step
+def _compare(rows: Rows, high: Any, low: Any) -> tuple[float, float]:
+    """The gain beyond a tie, and the losses within one, in tolerances. A real loss is -1."""
+    gain = forgiven = 0.0
+    for objective in range(len(rows.tables)):
+        ours, theirs = rows.tables[objective][high], rows.tables[objective][low]
+        tolerance = rows.tolerances[objective]
+        if ours == theirs:
+            continue
+        change = (ours - theirs) / tolerance if tolerance else np.inf if ours > theirs else -np.inf
+        if change < -1 if rows.pareto else theirs > ours + tolerance:
+            return -1.0, 0.0
+        if change > 1 if rows.pareto else ours > theirs + tolerance:
+            if not rows.pareto:
+                return change, 0.0
+            gain = max(gain, change)
+        forgiven -= min(change, 0.0)
+    return gain, forgiven
+
+
+@step
+def _same(rows: Rows, first: Any, second: Any, watched: Offsets) -> bool:
+    for table in rows.tables:
+        for column in watched:
+            if table[first + column] != table[second + column]:
+                return False
+        for base in rows.outer:
+            for offset in rows.inner:
+                if table[first + base + offset] != table[second + base + offset]:
+                    return False
+    return True

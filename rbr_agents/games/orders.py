@@ -72,6 +72,13 @@ class PartialOrder(LabelledPreference):
     def prefers(self, first: Rows, second: Rows) -> Mask:
         return np.asarray(self._beats[first[0], second[0] >> 3] >> (second[0] & 7) & 1, dtype=bool)
 
+    def weak_order(self, seat: int) -> tuple[Prefers, Prefers]:
+        def at_least(first: Rows, second: Rows) -> Mask:
+            equal = (first[0] == second[0]) & (second[0] < len(self._beats) - 1)
+            return np.asarray(equal | self.prefers(first, second))
+
+        return at_least, lambda first, second: np.asarray(self.prefers(first, second).any(axis=-1))
+
     def _cells(self, pairs: Iterable[Any], key: str) -> Pairs:
         if isinstance(pairs, str | Mapping) or not isinstance(pairs, Iterable):
             raise RBRError(f"{key}: expected a list of pairs of outcomes, got {shown(pairs)}")
@@ -107,7 +114,7 @@ class Comparison(LabelledPreference):
         if not callable(compare):
             raise RBRError(f"compare must be a function of two outcomes, not {shown(compare)}")
         self.compare = compare
-        self._beats: dict[int, Mask] = {}
+        self._verdicts: dict[int, NDArray[np.int8]] = {}
         self._signs = None
         if (size := math.prod(self.shape)) <= FULLY_CHECKED_OUTCOMES:
             self._signs = self._ask(np.arange(size)[:, None])[:, :, 0]
@@ -119,16 +126,23 @@ class Comparison(LabelledPreference):
     def rows(self, seat: int, scene: Scene) -> tuple[Prefers, Rows]:
         full = [np.arange(size) for size in self.shape]
         cells = rows_against(np.arange(math.prod(self.shape)).reshape(self.shape), seat, full)
-        if seat not in self._beats:
+        if seat not in self._verdicts:
             known = self._signs
-            self._beats[seat] = self._ask(cells) if known is None else known[cells[:, None], cells]
-        beats = self._beats[seat]
+            own = self._ask(cells) if known is None else known[cells[:, None], cells]
+            self._verdicts[seat] = own
         columns = np.arange(cells.shape[1]).reshape(*self.shape[:seat], 1, *self.shape[seat + 1 :])
         rows = np.broadcast_arrays(full[seat][:, None], rows_against(columns, seat, scene))
-        return lambda first, second: beats[first[0], second[0], second[1]], rows
+        return self._reaching(seat, 1), rows
 
-    def _ask(self, cells: NDArray[np.intp]) -> Mask:
-        """`[t, s, c]` says whether `cells[t, c]` is better than `cells[s, c]`."""
+    def weak_order(self, seat: int) -> tuple[Prefers, Prefers]:
+        better = self._reaching(seat, 1)
+        return self._reaching(seat, 0), lambda *rows: np.asarray(better(*rows).any(axis=-1))
+
+    def _reaching(self, seat: int, least: int) -> Prefers:
+        return lambda first, second: self._verdicts[seat][first[0], second[0], second[1]] >= least
+
+    def _ask(self, cells: NDArray[np.intp]) -> NDArray[np.int8]:
+        """`[t, s, c]` is 1 if `cells[t, c]` is better than `cells[s, c]`, 0 if equal, else -1."""
         count, columns = cells.shape
         if (questions := math.comb(count, 2) * columns) > MAX_COMPARISONS:
             raise RBRError(
@@ -136,16 +150,17 @@ class Comparison(LabelledPreference):
                 f"{MAX_COMPARISONS:,}; give the preference as a table"
             )
         outcomes = list(product(*self.labels))
-        beats = np.zeros((count, count, columns), dtype=bool)
+        beats = np.zeros((count, count, columns), dtype=np.int8)
         first, second = np.triu_indices(count, 1)
         for column in range(columns):
             own = cells[:, column]
             with blaming("the comparison function failed"):
                 pairs = combinations([outcomes[cell] for cell in own.tolist()], 2)
                 signs = np.array([_sign(self.compare(*pair)) for pair in pairs])
-            beats[first, second, column], beats[second, first, column] = signs > 0, signs < 0
+            beats[first, second, column] = np.nan_to_num(signs, nan=-1)
+            beats[second, first, column] = np.nan_to_num(-signs, nan=-1)
             equal = np.column_stack([first, second])[signs == 0]
-            components(own[np.argwhere(beats[:, :, column])], own[equal], self._name)
+            components(own[np.argwhere(beats[:, :, column] > 0)], own[equal], self._name)
         return beats
 
 

@@ -1,17 +1,17 @@
 """What an agent wants: the interface that the solver uses, and the kinds that come as tables."""
 
+import operator
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rbr_agents.errors import RBRError
-from rbr_agents.games import dominance_kernel
-from rbr_agents.games.arrays import read_table
+from rbr_agents.games.arrays import read_objectives, read_payoffs
 from rbr_agents.games.dominance import (
     Actions,
     Mask,
@@ -22,6 +22,7 @@ from rbr_agents.games.dominance import (
     dominating_rows,
     rows_against,
 )
+from rbr_agents.games.dominance_search import Search
 from rbr_agents.games.payoffs import Payoffs
 
 
@@ -47,6 +48,16 @@ class Preference(ABC):
     def dominators(self, seat: int, scene: Scene, actions: Actions) -> Actions:
         """For each of `actions`, which are dominated in `scene`, an action that dominates it."""
         raise RBRError(f"to be explained, {type(self).__name__} needs the method dominators")
+
+    def weak_dominators(self, seat: int, scene: Scene) -> Actions:
+        """For each of `scene[seat]`, another of them that weakly dominates it, or -1."""
+        raise RBRError(
+            f"for weak dominance, {type(self).__name__} needs the method weak_dominators"
+        )
+
+    def weakly_dominated(self, seat: int, scene: Scene) -> Mask:
+        """For each of `scene[seat]`, whether another of them weakly dominates it."""
+        return self.weak_dominators(seat, scene) >= 0
 
     @property
     def objectives(self) -> tuple[Payoffs, ...]:
@@ -95,9 +106,26 @@ class RowPreference(Preference):
     def rows(self, seat: int, scene: Scene) -> tuple[Prefers, Rows]:
         """The comparison, and the rows that it compares."""
 
+    @abstractmethod
+    def weak_order(self, seat: int) -> tuple[Prefers, Prefers]:
+        """Where one row is at least as good as another, and whether it is then better overall."""
+
     @property
     def transitive(self) -> bool:
         return True
+
+    @property
+    def weakly_transitive(self) -> bool:
+        return self.transitive and not any(part.tolerance for part in self.objectives)
+
+    def weak_dominators(self, seat: int, scene: Scene) -> Actions:
+        own, (at_least, overall) = scene[seat], self.weak_order(seat)
+        rows = [row[own] for row in self.rows(seat, scene)[1]]
+        with np.errstate(over="ignore", invalid="ignore"):
+            found = dominating_rows(
+                at_least, rows, transitive=self.weakly_transitive, overall=overall
+            )
+        return np.where(found < 0, -1, own[found])
 
     def dominated(self, seat: int, scene: Scene) -> Mask:
         with np.errstate(over="ignore", invalid="ignore"):
@@ -118,14 +146,13 @@ class TablePreference(RowPreference):
     _objectives: tuple[Payoffs, ...]
 
     def __init__(self, table: object, *, tolerance: float | None = None) -> None:
-        values, denominator = read_table(table)
-        if values.ndim < 2:
+        parts = read_objectives(table)
+        if not parts[0].values.ndim:
             raise RBRError(
                 f"a {type(self).__name__} table needs one axis an agent and a last axis of "
                 "objectives"
             )
-        parts = np.moveaxis(values, -1, 0)
-        self._hold([Payoffs.of(part.copy(), denominator) for part in parts], tolerance)
+        self._hold(parts, tolerance)
 
     @classmethod
     def from_payoffs(cls, objectives: Sequence[Payoffs]) -> Self:
@@ -164,6 +191,53 @@ class TablePreference(RowPreference):
         # Losses forgiven in one objective can add up along a chain of gains in another.
         return len(self._objectives) == 1 or not any(part.tolerance for part in self._objectives)
 
+    def dominated(self, seat: int, scene: Scene) -> Mask:
+        if self._search and self._search.pays(seat):
+            return self._search.dominated(seat, scene, False, self.transitive)
+        return super().dominated(seat, scene)
+
+    def weakly_dominated(self, seat: int, scene: Scene) -> Mask:
+        if self._search and self._search.pays(seat):
+            return self._search.dominated(seat, scene, True, self.weakly_transitive)[scene[seat]]
+        return super().weakly_dominated(seat, scene)
+
+    def weak_order(self, seat: int) -> tuple[Prefers, Prefers]:
+        """Earlier objectives decide. In the last, a gain must outweigh all forgiven losses.
+
+        Otherwise ties within the tolerance could form a cycle.
+        """
+        tolerances = [part.tolerance for part in self._objectives]
+
+        def tied(first: Rows, second: Rows, count: int) -> Any:
+            ties = (
+                (a <= b + tolerance) & (b <= a + tolerance) if tolerance else a == b
+                for a, b, tolerance in zip(first, second, tolerances[:count], strict=False)
+            )
+            return reduce(operator.and_, ties, np.True_)
+
+        def at_least(first: Rows, second: Rows) -> Mask:
+            return np.asarray(self.prefers(first, second) | tied(first, second, len(tolerances)))
+
+        def overall(first: Rows, second: Rows) -> Mask:
+            better = self.prefers(first, second)
+            if not tolerances[-1]:
+                return np.asarray(better.any(axis=-1))
+            early = ~tied(first, second, len(tolerances) - 1)
+            change = np.where(early, np.inf, (first[-1] - second[-1]) / tolerances[-1])
+            forgiven = -np.minimum(change, 0).sum(axis=-1)
+            return np.asarray(
+                better.any(axis=-1) & ((forgiven == 0) | (change.max(-1) > 1 + forgiven))
+            )
+
+        return at_least, overall
+
+    @cached_property
+    def _search(self) -> Search | None:
+        """The compiled search knows our own kinds, but not the chains of lexicographic ties."""
+        chains = type(self) is Lexicographic and any(p.tolerance for p in self._objectives[:-1])
+        known = type(self) in (Utility, Pareto, Lexicographic) and not chains
+        return Search(self._objectives, type(self) is Pareto) if known else None
+
 
 class Utility(TablePreference):
     """More is better. `table` has one axis an agent.
@@ -172,17 +246,11 @@ class Utility(TablePreference):
     """
 
     def __init__(self, table: object, *, tolerance: float | None = None) -> None:
-        self._hold([Payoffs.of(*read_table(table))], tolerance)
+        self._hold([read_payoffs(table)], tolerance)
 
     def prefers(self, first: Rows, second: Rows) -> Mask:
         tolerance = self._objectives[0].tolerance
         return first[0] > (second[0] + tolerance if tolerance else second[0])
-
-    def dominated(self, seat: int, scene: Scene) -> Mask:
-        payoffs = self._objectives[0]
-        if dominance_kernel.search.pays(payoffs.values.size):
-            return dominance_kernel.dominated(payoffs.keys, payoffs.tolerance, seat, scene)
-        return super().dominated(seat, scene)
 
 
 class Pareto(TablePreference):
@@ -194,6 +262,19 @@ class Pareto(TablePreference):
     """
 
     def prefers(self, first: Rows, second: Rows) -> Mask:
+        no_loss, exact_gain, gain, forgiven = self._changes(first, second)
+        return np.asarray(no_loss & (exact_gain | (gain > 1 + forgiven)))
+
+    def weak_order(self, seat: int) -> tuple[Prefers, Prefers]:
+        """The same rule, with each objective in each column as an objective of its own."""
+
+        def overall(first: Rows, second: Rows) -> Mask:
+            _, exact_gain, gain, forgiven = np.broadcast_arrays(*self._changes(first, second))
+            return np.asarray(exact_gain.any(-1) | (gain.max(-1) > 1 + forgiven.sum(-1)))
+
+        return lambda first, second: self._changes(first, second)[0], overall
+
+    def _changes(self, first: Rows, second: Rows) -> tuple[Any, Any, Any, Any]:
         no_loss: Any = True
         exact_gain: Any = False
         gain: Any = 0.0
@@ -207,7 +288,7 @@ class Pareto(TablePreference):
             else:
                 no_loss = no_loss & (ours >= theirs)
                 exact_gain = exact_gain | (ours > theirs)
-        return np.asarray(no_loss & (exact_gain | (gain > 1 + forgiven)))
+        return no_loss, exact_gain, gain, forgiven
 
 
 class Lexicographic(TablePreference):

@@ -11,7 +11,12 @@ from rbr_agents.games.dominance import Actions, Scene
 from rbr_agents.games.game import Game, utility_of
 from rbr_agents.solver.mixed import dominating_mixtures
 
-DOMINANCE = ("pure", "mixed")
+DOMINANCE = ("pure", "mixed", "weak")
+
+
+def check_dominance(dominance: str | None) -> None:
+    if dominance is not None and dominance not in DOMINANCE:
+        raise unknown("dominance", dominance, DOMINANCE)
 
 
 class LazyScene(Sequence[Actions]):
@@ -35,7 +40,16 @@ class LazyScene(Sequence[Actions]):
 def rational_response(game: Game, seat: int, scene: Scene, dominance: str = "pure") -> Actions:
     """The actions of `seat` that nothing dominates in `scene`."""
     agent = game.agents[seat]
-    dominated = np.array(game.preferences[agent].dominated(seat, scene), dtype=bool)
+    preference = game.preferences[agent]
+    if dominance == "weak":
+        # A smaller scene can undo a weak dominance, so only what was kept before is looked at.
+        kept: Actions = scene[seat][~preference.weakly_dominated(seat, scene)]
+        if not len(kept):
+            raise RBRError(
+                f"weak dominance leaves {shown(agent)} nothing; is its preference cyclic?"
+            )
+        return kept
+    dominated = np.array(preference.dominated(seat, scene), dtype=bool)
     if dominated.shape != (game.shape[seat],) or dominated.all():
         raise RBRError(
             f"the preference of {shown(agent)} must mark each action as dominated or not, and "
@@ -54,9 +68,9 @@ class Responses:
     It holds no reference to the game, so that it can be kept for as long as the game lives.
     """
 
-    def __init__(self, game: Game, dominance: str = "pure") -> None:
-        if dominance not in DOMINANCE:
-            raise unknown("dominance", dominance, DOMINANCE)
+    def __init__(self, game: Game, dominance: str | None = None) -> None:
+        check_dominance(dominance)
+        dominance = dominance or "pure"
         if dominance == "mixed":
             for agent in game.agents:
                 utility_of(game, agent, "mixed dominance")
@@ -84,6 +98,7 @@ class Responses:
             key = self._anonymous[seat], scene[seat], scene
         else:
             key = seat, scene[:seat] + scene[seat + 1 :]
+        key = (key, before) if self.dominance == "weak" else key
         number = self._known.get(key)
         if number is None:
             given = dict(enumerate(scene) if near is None else zip(near, scene, strict=True))

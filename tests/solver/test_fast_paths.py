@@ -13,9 +13,15 @@ from hypothesis import strategies as st
 import paper
 import rbr_agents as rbr
 from generators import generators, numbers, random_game, random_graph
+from rbr_agents.compiled import Kernel
+from rbr_agents.games import dominance_search
 
 
-@given(generators, st.integers(1, 4), st.sampled_from(["utility", "network", "aggregative"]))
+@given(
+    generators,
+    st.integers(1, 4),
+    st.sampled_from(["utility", "pareto", "lexicographic", "network", "aggregative"]),
+)
 def test_solving_agrees_with_the_paper(path, rng, agents, kind):
     game, naive_game = random_game(rng, agents, kind)
     graph, naive_graph = random_graph(rng, agents)
@@ -37,6 +43,41 @@ def test_many_actions_with_near_misses_follow_the_definition(path, rng, shape, t
     table = np.moveaxis(rows.reshape(-1, *np.delete(shape, seat)), 0, seat)
     found = rbr.Utility(table, tolerance=tolerance).dominated(seat, [np.arange(n) for n in shape])
     assert found.tolist() == (rows[:, None] > rows + tolerance).all(axis=2).any(axis=0).tolist()
+
+
+@settings(max_examples=300)
+@given(
+    generators,
+    st.sampled_from([rbr.Utility, rbr.Pareto, rbr.Lexicographic]),
+    st.sampled_from([(40, 3), (25, 30), (5, 20, 4), (90, 1)]),
+    st.sampled_from([0, 0.25, 0.6]),
+    st.booleans(),
+)
+def test_the_compiled_search_equals_the_plain_one(monkeypatch, rng, kind, shape, tolerance, tops):
+    """With ties, twins and forgiven losses, in a smaller scene, strictly and weakly."""
+    monkeypatch.setattr(dominance_search, "SCENES_BEFORE_TOPS", 0 if tops else 99)
+    seat, full = int(rng.integers(len(shape))), (*shape, *[2] * (kind is not rbr.Utility))
+    trend = rng.integers(0, 6, [n if axis == seat else 1 for axis, n in enumerate(full)])
+    table = (trend + rng.integers(-2, 3, full) * (rng.random(full) < rng.random() ** 3)) / 4
+    preference = kind(table, tolerance=tolerance)
+    scene = [np.flatnonzero((rng.random(n) < 0.8) | (np.arange(n) == 0)) for n in shape]
+    strict = [np.arange(n) if axis == seat else scene[axis] for axis, n in enumerate(shape)]
+    answers = []
+    for compiled in (True, False):
+        monkeypatch.setattr(Kernel, "pays", lambda self, size, on=compiled: on)
+        found = preference.dominated(seat, strict), preference.weakly_dominated(seat, scene)
+        answers.append([mask.tolist() for mask in found])
+    assert answers[0] == answers[1]
+    assert not any(map(all, answers[0]))
+
+
+def test_a_large_array_is_read_as_a_small_one_is():
+    table = np.random.default_rng(0).normal(size=(700, 400, 2))
+    for given_, kind in ((table, rbr.Pareto), (table.T, rbr.Utility), (table.round(), rbr.Pareto)):
+        assert kind(given_) == kind(np.ma.array(given_))
+    table[-1, 3, 1] = np.nan
+    with pytest.raises(rbr.RBRError, match=r"payoff \[699\]\[3\]\[1\]: it is NaN"):
+        rbr.Pareto(table)
 
 
 @given(generators, st.integers(1, 4))

@@ -1,0 +1,177 @@
+"""Dominance in large tables, reading as little of them as possible.
+
+Three steps each settle some actions, the cheapest first:
+
+1. An action that is alone at the top of one of the scene's columns stays.
+2. One that its neighbour in the table clearly beats goes. In smooth games that is most of them.
+3. The rest meet every rival whose signature, a rough copy of a few columns, leaves it a chance.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rbr_agents.frozen import read_only
+from rbr_agents.games.dominance import Actions, Mask, Scene
+from rbr_agents.games.dominance_kernel import GUARDS, Offsets, Rows, clearly_ahead, sift
+from rbr_agents.games.payoffs import Payoffs
+
+PROBES = 16
+LEVELS = 127
+# Finding the top of every column costs a few passes, which only many scenes repay.
+SCENES_BEFORE_TOPS = 24
+
+
+class Search:
+    """For the tables of one preference. Without `pareto`, earlier objectives decide."""
+
+    def __init__(self, objectives: Sequence[Payoffs], pareto: bool) -> None:
+        self._tables = [part.keys for part in objectives]
+        self._tolerances = np.array([part.tolerance for part in objectives], self._tables[0].dtype)
+        self._pareto = pareto
+        self._deciding = range(len(objectives) if pareto else 1)
+        self._scenes = Counter[int]()
+        self._tops: dict[int, tuple[Actions, tuple[Actions, ...]]] = {}
+
+    def pays(self, seat: int) -> bool:
+        table = self._tables[0]
+        alike = all(other.dtype == table.dtype for other in self._tables)
+        return alike and sift.pays(table.size + table.shape[seat] ** 2 // 100)
+
+    def dominated(self, seat: int, scene: Scene, weak: bool, transitive: bool) -> Mask:
+        """Actions outside `scene[seat]` are taken as dominated."""
+        table, own = self._tables[0], scene[seat]
+        beaten = np.ones(table.shape[seat], dtype=bool)
+        beaten[own] = False
+        open_ = ~(beaten | self._alone_at_a_top(seat, scene))
+        if open_.any():
+            rows, spacing, run = self._rows(seat, scene, weak)
+            gone = self._beaten_by_neighbours(rows, own, spacing, run, open_)
+            beaten[gone], open_[gone] = True, False
+        if open_.any():
+            rivals = (
+                np.flatnonzero(~beaten) if transitive else own if weak else np.arange(len(beaten))
+            )
+            self._sift(rows, rivals, spacing, beaten, open_, transitive)
+        return beaten
+
+    def _rows(self, seat: int, scene: Scene, weak: bool) -> tuple[Rows, int, int]:
+        """Also the distance between two rows, and how many columns in a row are neighbours."""
+        table = self._tables[0]
+        strides = [math.prod(table.shape[axis + 1 :]) for axis in range(table.ndim)]
+        steps = [actions * stride for actions, stride in zip(scene, strides, strict=True)]
+        outer, inner, last = _offsets(steps[:seat]), _offsets(steps[seat + 1 :]), steps[-1]
+        run = len(last) if seat < table.ndim - 1 and last[-1] - last[0] < len(last) else 1
+        tables = tuple(read_only(each.ravel()) for each in self._tables)
+        return Rows(tables, self._tolerances, outer, inner, self._pareto, weak), strides[seat], run
+
+    def _alone_at_a_top(self, seat: int, scene: Scene) -> Mask:
+        table = self._tables[0]
+        safe = np.zeros(table.shape[seat], dtype=bool)
+        self._scenes[seat] += 1
+        if self._scenes[seat] <= SCENES_BEFORE_TOPS:
+            return safe
+        if seat not in self._tops:
+            near = table >= table.max(axis=seat, keepdims=True) - 2 * self._tolerances[0]
+            near &= np.count_nonzero(near, axis=seat, keepdims=True) == 1
+            cells = np.unravel_index(np.flatnonzero(near), table.shape)
+            actions, first = np.unique(cells[seat], return_index=True)
+            self._tops[seat] = actions, tuple(axis[first] for axis in cells)
+        actions, cells = self._tops[seat]
+        present = np.ones(len(actions), dtype=bool)
+        for other in (*range(seat), *range(seat + 1, table.ndim)):
+            allowed = np.zeros(table.shape[other], dtype=bool)
+            allowed[scene[other]] = True
+            present &= allowed[cells[other]]
+        safe[actions] = present
+        return safe
+
+    def _beaten_by_neighbours(
+        self, rows: Rows, own: Actions, spacing: int, run: int, open_: Mask
+    ) -> Actions:
+        places = np.flatnonzero(open_[own])
+        lows = own[np.concatenate([places, places])]
+        highs = own.take(np.concatenate([places - 1, places + 1]), mode="clip")
+        # A tie in the first objective leaves the verdict to the later ones.
+        weak = rows.weak and len(self._deciding) == len(rows.tables)
+        for objective in self._deciding:
+            margin, pairs = 2 * self._tolerances[objective], np.array([highs, lows]) * spacing
+            ahead = clearly_ahead.for_size(clearly_ahead.large)(
+                rows.tables[objective],
+                margin,
+                weak,
+                rows.outer,
+                rows.inner,
+                run,
+                *pairs.view(np.uint64),
+            )
+            highs, lows = highs[ahead], lows[ahead]
+        return np.asarray(lows)
+
+    def _sift(
+        self, rows: Rows, rivals: Actions, spacing: int, beaten: Mask, open_: Mask, transitive: bool
+    ) -> None:
+        own, probes = (rivals * spacing).astype(np.uint64), _probes(rows.outer, rows.inner)
+        marks, floors, blend = self._signatures(rows, own, probes)
+        strength = marks.sum(axis=0, dtype=np.int16)
+        order = np.argsort(blend - strength)  # The blend is below 1, and brings twins together.
+        reach = (-strength[order]).searchsorted(-floors.sum(axis=0, dtype=np.int16)[order], "right")
+        rivals = rivals[order]
+        found = beaten[rivals]
+        sift.for_size(sift.large)(
+            rows,
+            own[order],
+            _packed(marks, order) | GUARDS,
+            _packed(floors, order),
+            reach,
+            found,
+            open_[rivals],
+            transitive,
+            np.tile(probes, 2),
+        )
+        beaten[rivals] |= found
+
+    def _signatures(self, rows: Rows, own: Offsets, probes: Offsets) -> tuple[Any, Any, Any]:
+        """By probe and action: its payoff on a rough scale, and the least that a rival needs."""
+        halves, slack = np.empty((PROBES, len(own))), np.empty((PROBES, 1))
+        for objective in self._deciding:
+            taken = slice(objective, None, len(self._deciding))
+            cells = (probes[taken, None] + own).view(np.int64)
+            halves[taken] = rows.tables[objective].take(cells) / 2  # No difference can overflow.
+            slack[taken] = self._tolerances[objective]
+        halves -= halves.min(axis=1, keepdims=True)
+        scale = LEVELS / np.maximum(halves.max(axis=1, keepdims=True), 1e-300)
+        halves *= scale
+        with np.errstate(over="ignore"):
+            # The constant covers the rounding of the lines above.
+            floors = np.maximum(halves - (slack * scale + 1e-9), 0).astype(np.uint8)
+        blend = np.einsum("p,pa->a", _WEIGHTS, halves)
+        return halves.astype(np.uint8), floors, blend
+
+
+_WEIGHTS = np.sqrt(np.arange(2, PROBES + 2)) / (5 * PROBES * LEVELS)
+
+
+def _probes(outer: Offsets, inner: Offsets) -> Offsets:
+    """The first and last columns and a golden-ratio spread between, or all of a few."""
+    count = len(outer) * len(inner)
+    columns = np.arange(PROBES) % count
+    if count > PROBES:
+        columns = (columns * 0.6180339887 % 1 * count).astype(np.intp)
+        columns[1:4] = count - 1, count - 1, 0  # Each end is seen in two objectives.
+    return outer[columns // len(inner)] + inner[columns % len(inner)]
+
+
+def _packed(levels: NDArray[np.uint8], order: Actions) -> NDArray[np.uint64]:
+    return np.ascontiguousarray(np.ascontiguousarray(levels.T[order]).view(np.uint64).T)
+
+
+def _offsets(steps: Sequence[Actions]) -> Offsets:
+    offsets = steps[0] if steps else np.zeros(1, dtype=np.intp)
+    for each in steps[1:]:
+        offsets = (offsets[:, None] + each).ravel()
+    return offsets.astype(np.uint64)

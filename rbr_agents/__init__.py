@@ -16,9 +16,13 @@ from rbr_agents.games.compact import Aggregative, Network
 from rbr_agents.games.game import Game
 from rbr_agents.games.orders import Comparison, PartialOrder
 from rbr_agents.games.preferences import Lexicographic, Pareto, Preference, Utility
+from rbr_agents.games.trees.tree import Tree
+from rbr_agents.games.trees.written import Chance, Decision
 from rbr_agents.solver.comparison import Difference, compare
 from rbr_agents.solver.explanations import Explanation, explain
-from rbr_agents.solver.solution import Solution, reduce_game, solve, solve_many
+from rbr_agents.solver.solution import Solution
+from rbr_agents.solver.solving import reduce_game, solve, solve_many
+from rbr_agents.solver.tree_solution import TreeSolution
 
 __version__ = "0.1.0"
 
@@ -80,8 +84,10 @@ __all__ = [
     "AgentType",
     "Aggregative",
     "BeliefGraph",
+    "Chance",
     "Choice",
     "Comparison",
+    "Decision",
     "Difference",
     "Evolution",
     "EvolutionResult",
@@ -103,6 +109,8 @@ __all__ = [
     "Solution",
     "SweepResult",
     "TournamentResult",
+    "Tree",
+    "TreeSolution",
     "Utility",
     "compare",
     "evolve",

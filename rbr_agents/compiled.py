@@ -10,26 +10,23 @@ from typing import Any, Generic, TypeVar
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Small inputs call for compiling once they add up to this many large ones.
-PATIENCE = 30
-
 log = logging.getLogger("rbr_agents")
 
 _STEPS: list[Callable[..., Any]] = []
 
 
 class Kernel(Generic[Function]):
-    """`large` is the size of input from which compiling pays."""
+    """`large` is the size of input from which compiling pays. So do `patience` of those in all."""
 
-    def __init__(self, function: Function, large: int) -> None:
+    def __init__(self, function: Function, large: int, patience: int) -> None:
         self.plain = function
-        self.large = large
+        self.large, self._patience = large, patience
         self._compiled: Function | None = None
         self._seen = 0
 
     def pays(self, size: int) -> bool:
         self._seen += size
-        often = self._seen >= PATIENCE * self.large
+        often = self._seen >= self._patience * self.large
         return self._compiled is not None or size >= self.large or often
 
     def for_size(self, size: int) -> Function:
@@ -40,8 +37,8 @@ class Kernel(Generic[Function]):
         return self._compiled
 
 
-def kernel(large: int) -> Callable[[Function], Kernel[Function]]:
-    return lambda function: Kernel(function, large)
+def kernel(large: int, patience: int = 30) -> Callable[[Function], Kernel[Function]]:
+    return lambda function: Kernel(function, large, patience)
 
 
 def step(function: Function) -> Function:

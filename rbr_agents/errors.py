@@ -25,6 +25,10 @@ class MissingExtraError(RBRError, ImportError):
         )
 
 
+class TooLargeError(RBRError):
+    """A game exceeds a limit in the form that was asked for. Another form may still fit."""
+
+
 class RBRWarning(UserWarning):
     """The work was done, but something was lost or assumed on the way."""
 

@@ -1,7 +1,8 @@
 """Users' names and labels, made safe and short enough to show."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 NO_DIFFERENCE = "No action is dominated, so beliefs make no difference in this game."
@@ -15,6 +16,22 @@ def printable(text: str) -> str:
         ascii(char)[1:-1] if unicodedata.category(char) in ("Cc", "Cs", "Zl", "Zp") else char
         for char in text
     )
+
+
+def numbered_names(stems: Iterable[str]) -> list[str]:
+    """Each stem as it is the first time, and with the next free number after that."""
+    stems = list(stems)
+    taken, uses, names = set(stems), Counter[str](), []
+    for stem in stems:
+        name = stem
+        uses[stem] += 1
+        while (
+            uses[stem] > 1 and (name := f"{stem}{'.' * stem[-1:].isdigit()}{uses[stem]}") in taken
+        ):
+            uses[stem] += 1
+        taken.add(name)
+        names.append(name)
+    return names
 
 
 def brief_actions(left: Sequence[str], full: Sequence[str], room: int) -> str:

@@ -6,7 +6,6 @@ An adapter is a module with the functions of `Adapter`, registered under the ent
 
 from rbr_agents.agents.rules import Rule
 from rbr_agents.arguments import Seed, distinct_names, flag, seat_number, whole_number
-from rbr_agents.beliefs.building import numbered_names
 from rbr_agents.errors import MissingExtraError, at, blaming, shown, unknown
 from rbr_agents.formats.adapters import Adapter, Episode
 from rbr_agents.formats.calls import parse_call
@@ -14,6 +13,7 @@ from rbr_agents.formats.names import Beliefs
 from rbr_agents.games.game import Origin, utility_of
 from rbr_agents.games.limits import MAX_PAYOFFS, check_size
 from rbr_agents.imports import import_module
+from rbr_agents.labels import numbered_names
 from rbr_agents.population.player import Population, player_for
 from rbr_agents.progress import ProgressLines
 from rbr_agents.simulation.conformance import check_adapter

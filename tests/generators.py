@@ -1,5 +1,7 @@
 """Random games and graphs, each as the product's object and as the transcription's."""
 
+from fractions import Fraction
+
 import numpy as np
 from hypothesis import strategies as st
 
@@ -153,3 +155,43 @@ def as_naive(graph):
 def numbers(labels):
     """A solution's labels as the transcription's sets."""
     return [[int(label) for label in left] for left in labels.values()]
+
+
+def random_tree(rng, seats, depth=4, floats=False):
+    """Each seat sees some of the others' moves and of chance's, and all of its own."""
+    sizes = {}
+
+    def grow(known, left):
+        if not left or (left < depth and rng.random() < 0.15):
+            return "leaf", tuple(rng.integers(0, 5, seats).tolist())
+        mover, sees = int(rng.integers(-1, seats)), rng.random(seats) < 0.4
+        if left % 2 and left < depth:  # So that states with several nodes are common.
+            mover, sees = left % seats, np.arange(seats) < 0
+        count = sizes.setdefault((mover, known[mover]), int(rng.integers(2, 4)))
+        following = [
+            grow(
+                [
+                    f"{own}{'x' if s != mover else ''}{move}" if s == mover or sees[s] else own
+                    for s, own in enumerate(known)
+                ],
+                left - 1,
+            )
+            for move in range(count)
+        ]
+        if mover >= 0:
+            return "move", mover, known[mover], following
+        weights = rng.integers(0, 4, count) + (np.arange(count) == 0)
+        chances = [Fraction(int(weight), int(weights.sum())) for weight in weights]
+        return "chance", list(zip(chances, following, strict=True))
+
+    def written(node):
+        if node[0] == "leaf":
+            return [payoff * 0.1 for payoff in node[1]] if floats else node[1]
+        if node[0] == "move":
+            moves = {str(move): written(child) for move, child in enumerate(node[3])}
+            return rbr.Decision(node[1], moves, node[2])
+        number = float if floats else Fraction
+        return rbr.Chance({str(n): (number(p), written(c)) for n, (p, c) in enumerate(node[1])})
+
+    root = grow(["s"] * seats, depth)
+    return rbr.Tree(AGENTS[:seats], written(root)), root

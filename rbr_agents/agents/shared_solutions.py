@@ -6,7 +6,8 @@ import weakref
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.games.game import Game
 from rbr_agents.solver.responses import Responses
-from rbr_agents.solver.solution import Solution, solve_with
+from rbr_agents.solver.solution import Solution
+from rbr_agents.solver.solving import solve_with
 
 MOST_KEPT = 4096
 

@@ -1,7 +1,6 @@
 """The parts of new graphs: from sequences, by truncation, as a union, and at random."""
 
 import math
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
@@ -11,27 +10,12 @@ import numpy as np
 from rbr_agents.arguments import generator, probability, seat_number, whole_number
 from rbr_agents.beliefs.edges import NONE, Edges, Nodes, check_edge_count
 from rbr_agents.errors import RBRError, listed, shown
+from rbr_agents.labels import numbered_names
 
 if TYPE_CHECKING:
     from rbr_agents.beliefs.graph import BeliefGraph
 
 MAX_BUILT_NODES = 1_000_000
-
-
-def numbered_names(stems: Iterable[str]) -> list[str]:
-    """Each stem as it is the first time, and with the next free number after that."""
-    stems = list(stems)
-    taken, uses, names = set(stems), Counter[str](), []
-    for stem in stems:
-        name = stem
-        uses[stem] += 1
-        while (
-            uses[stem] > 1 and (name := f"{stem}{'.' * stem[-1:].isdigit()}{uses[stem]}") in taken
-        ):
-            uses[stem] += 1
-        taken.add(name)
-        names.append(name)
-    return names
 
 
 def from_sequences(agents: Sequence[str], held: Iterable[Sequence[str]]) -> tuple[Edges, Nodes]:

@@ -18,6 +18,7 @@ from rbr_agents.beliefs.edges import NONE, Edges, Nodes, check_edge_count
 from rbr_agents.beliefs.minimise import minimise
 from rbr_agents.errors import RBRError, listed, unknown
 from rbr_agents.frozen import read_only
+from rbr_agents.labels import numbered_names
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -308,5 +309,5 @@ def _levelled(agents: Sequence[str], edges: Edges, real: Nodes) -> BeliefGraph:
     """The minimal form of a graph that was built here, with its nodes named a, a2, a3 by agent."""
     graph = trusted_graph(agents, edges, real).minimised()
     graph = graph._reached_from(graph.real)
-    names = building.numbered_names([agents[label] for label in graph.labels.tolist()])
+    names = numbered_names([agents[label] for label in graph.labels.tolist()])
     return trusted_graph(agents, graph.edges, graph.real, names, minimal=True)

@@ -5,9 +5,11 @@ from pathlib import Path
 import click
 
 from rbr_agents.cli import options, output
+from rbr_agents.errors import RBRError
 from rbr_agents.formats.by_extension import check_target, save_game
 from rbr_agents.formats.names import load_game
-from rbr_agents.solver.solution import reduce_game
+from rbr_agents.games.trees.tree import Tree
+from rbr_agents.solver.solving import reduce_game
 
 
 @click.command("convert", epilog=options.GAME_HELP)
@@ -20,6 +22,7 @@ from rbr_agents.solver.solution import reduce_game
     help="For .nfg: payoff, outcome, or plain, which OpenSpiel reads. For .csv: long or matrix. "
     "[default: the first]",
 )
+@options.dominance
 @options.tolerance
 @options.samples
 @options.as_json
@@ -28,6 +31,7 @@ def command(
     out: Path,
     beliefs: str | None,
     form: str | None,
+    dominance: str | None,
     tolerance: float | None,
     samples: int | None,
     as_json: bool,
@@ -36,10 +40,19 @@ def command(
     check_target(out, form)
     with output.users_code():
         loaded = load_game(game, tolerance=tolerance, samples=samples)
-    saved = loaded if beliefs is None else reduce_game(loaded, beliefs)
+    if beliefs is None and dominance is not None:
+        raise RBRError("--dominance goes with --beliefs")
+    saved = loaded if beliefs is None else reduce_game(loaded, beliefs, dominance=dominance)
+    if isinstance(saved, Tree) and out.suffix.lower() != ".efg":
+        saved = load_game(saved, tree=False)
     save_game(saved, out, form=form)
     if as_json:
         output.print_json({"out": str(out), "agents": saved.agents, "shape": saved.shape})
+    elif isinstance(saved, Tree):
+        output.say(f"Saved a tree of {len(saved.nodes):,} nodes to {out}")
+    elif isinstance(loaded, Tree):
+        sizes = " x ".join(map(str, saved.shape))
+        output.say(f"Saved the tree's normal form, of {sizes} strategies, to {out}")
     else:
         before, after = (" x ".join(map(str, each.shape[:32])) for each in (loaded, saved))
         output.say(f"Saved {after} actions{'' if beliefs is None else f' of {before}'} to {out}")

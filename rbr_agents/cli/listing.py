@@ -45,7 +45,7 @@ def _games() -> dict[str, str]:
         games[name] = f"{summary} Parameters: {defaults}."
     for name in installed_adapters():
         games[f"{name}:NAME"] = f"A game of that framework, by its own name. Needs {name}."
-    return games | {"FILE": "Your own game, as .json, .toml, .nfg, .csv or .npz."}
+    return games | {"FILE": "Your own game, as .json, .toml, .nfg, .efg, .npz or a spreadsheet."}
 
 
 def _graphs() -> dict[str, str]:

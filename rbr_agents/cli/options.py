@@ -10,7 +10,8 @@ from rbr_agents.files import PLOT_EXTENSIONS, extension
 
 GAME_HELP = (
     'GAME is a catalogue game such as "guess(players=3,high=10)", openspiel:NAME, '
-    "pettingzoo:NAME, or a .json, .toml, .nfg, .csv or .npz file."
+    "pettingzoo:NAME, or a .json, .toml, .nfg, .efg, .npz, .csv, .xlsx or .ods file. tree: or "
+    "normal: before it chooses the form."
 )
 SCENARIO_HELP = 'SCENARIO is a scenario file, or a name from "rbr list".'
 BELIEFS_HELP = "common, common:a,b, irrational, depth:k, a shipped graph or a belief file."
@@ -39,6 +40,11 @@ tolerance = click.option(
     type=float,
     metavar="T",
     help="Binary floats this close count as equal. [default: 1e-12 of the largest payoff]",
+)
+dominance = click.option(
+    "--dominance",
+    metavar="pure|mixed|weak",
+    help="What rules an action out. [default: pure, and on a tree weak]",
 )
 samples = click.option(
     "--samples",

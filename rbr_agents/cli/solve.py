@@ -8,11 +8,15 @@ import click
 
 from rbr_agents.beliefs.inline import is_inline
 from rbr_agents.cli import options, output
-from rbr_agents.errors import listed
+from rbr_agents.cli.moves import print_moves
+from rbr_agents.errors import RBRError, listed
 from rbr_agents.formats.names import load_beliefs, load_game
-from rbr_agents.labels import NO_DIFFERENCE, actions_left, brief_actions
+from rbr_agents.labels import actions_left, brief_actions
+from rbr_agents.solver.advice import no_difference
 from rbr_agents.solver.explanations import Explanation, explain
-from rbr_agents.solver.solution import Solution, solve
+from rbr_agents.solver.solution import Solution
+from rbr_agents.solver.solving import solve
+from rbr_agents.solver.tree_solution import TreeSolution
 
 MOST_LISTED = 30
 MOST_COLUMNS = 6
@@ -24,11 +28,11 @@ MOST_COLUMNS = 6
 @click.option("--rounds", is_flag=True, help="Show what is left after each round.")
 @click.option("--explain", "explained", is_flag=True, help="Say why each eliminated action went.")
 @click.option(
-    "--dominance",
-    default="pure",
-    metavar="pure|mixed",
-    help="Whether a mixture of actions may dominate.",
+    "--state",
+    metavar="TEXT",
+    help="On a tree, show the states with this name, or else those with it in their names.",
 )
+@options.dominance
 @options.tolerance
 @options.samples
 @options.plot
@@ -38,7 +42,8 @@ def command(
     beliefs: str,
     rounds: bool,
     explained: bool,
-    dominance: str,
+    state: str | None,
+    dominance: str | None,
     tolerance: float | None,
     samples: int | None,
     plot: Path | None,
@@ -50,6 +55,8 @@ def command(
     parts = (part for preference in loaded.preferences.values() for part in preference.objectives)
     if tolerance and all(part.is_exact for part in parts):
         output.warn("This game's payoffs are exact, so --tolerance changes nothing.")
+    if state is not None and loaded.form != "tree":
+        raise RBRError(f"--state is for trees; name the game as tree:{game}")
     solution = solve(loaded, beliefs, dominance=dominance)
     reasons = explain(loaded, solution.beliefs, dominance=dominance) if explained else {}
     if plot is not None:
@@ -60,17 +67,20 @@ def command(
             document["explanations"] = {a: [e.to_dict() for e in own] for a, own in reasons.items()}
         output.print_json(document)
     else:
-        output.say(f"{loaded.name} under beliefs {beliefs}")
+        output.say(f"{loaded.name} under beliefs {beliefs}, by {solution.dominance} dominance")
         if not is_inline(beliefs):
             _print_seating(load_beliefs(beliefs).agents, loaded.agents)
         output.say()
-        if rounds and solution.rounds:
-            _print_rounds(solution)
-        for agent, own in reasons.items():
-            _print_explanations(solution, agent, own)
-        _print_survivors(solution)
+        if isinstance(solution, TreeSolution):
+            print_moves(solution, rounds, reasons, state)
+        else:
+            if rounds and solution.rounds:
+                _print_rounds(solution)
+            for agent, own in reasons.items():
+                _print_explanations(solution, agent, own)
+            _print_survivors(solution)
     if not solution.beliefs_matter:
-        output.note(NO_DIFFERENCE, as_json)
+        output.note(no_difference(loaded, solution.dominance), as_json)
     if plot is not None:
         output.note(f"Saved the plot to {plot}", as_json)
 
@@ -85,7 +95,9 @@ def _print_explanations(solution: Solution, agent: str, reasons: Sequence[Explan
         output.say(
             f"{agent}, round {number}" + (f", believing that {expected}:" if expected else ":")
         )
-        rows = [[reason.action, _better(reason), str(reason.least_depth)] for reason in gone]
+        rows = [
+            [reason.action, _better(reason), str(reason.least_depth or "none")] for reason in gone
+        ]
         output.print_table(["drops", "dominated by", "least depth"], rows)
         output.say()
 

@@ -21,7 +21,7 @@ from rbr_agents.errors import RBRError, at, shown
 from rbr_agents.formats.names import Beliefs
 from rbr_agents.games.game import Game
 from rbr_agents.imports import named_in
-from rbr_agents.solver.solution import solve, solve_many
+from rbr_agents.solver.solving import solve, solve_many
 
 DEEPEST_CANDIDATE = 20
 JOIN = " = "

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rbr_agents.beliefs.building import numbered_names
 from rbr_agents.beliefs.edges import NONE
 from rbr_agents.beliefs.graph import BeliefGraph
+from rbr_agents.labels import numbered_names
 
 Names = tuple[str, ...]
 

@@ -1,6 +1,7 @@
 """Finding framework adapters through the `rbr_agents.adapters` entry points."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import cache
 from typing import TYPE_CHECKING, Any, Protocol, cast
 
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from rbr_agents.errors import MissingExtraError, RBRError, blaming, listed, unknown
 from rbr_agents.games.game import Game
+from rbr_agents.games.trees.walking import Rules
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
@@ -17,7 +19,12 @@ Episode = Callable[[Sequence[int], int], Sequence[ArrayLike]]
 
 
 class Adapter(Protocol):
-    """The module that an entry point names. The entry point's name is the prefix and the engine."""
+    """The module that an entry point names. The entry point's name is the prefix and the engine.
+
+    For trees and look-ahead it may also have `rules(source)`. That takes a name after the prefix, a
+    framework object, or a `Tree` to export, and gives `Rules`, or None for another's object. `load`
+    and `convert` raise `TooLargeError` where only the tree might fit.
+    """
 
     def load(self, name: str, **options: int) -> Game:
         """The game called `name`, after the prefix. `options` has `samples` if the user gave it."""
@@ -57,15 +64,25 @@ def check_engine(name: str) -> None:
         raise unknown("engine", name, engine_names())
 
 
-def convert(source: object, **options: int) -> Game:
+def usable_adapters() -> Iterator[Adapter]:
     for name in installed_adapters():
-        try:
-            found = adapter(name)
-        except MissingExtraError:
-            continue  # Without the framework there are no objects of it.
+        with suppress(MissingExtraError):  # Without the framework there are no objects of it.
+            yield adapter(name)
+
+
+def convert(source: object, **options: int) -> Game:
+    for found in usable_adapters():
         if (game := found.convert(source, **options)) is not None:
             return game
     raise RBRError(
         f"cannot make a game from an object of type {type(source).__name__}; give a name, a path, "
         f"arrays, or a game of {listed([*installed_adapters(), 'nashpy', 'quantecon', 'pygambit'])}"
     )
+
+
+def rules_of(source: object, framework: str | None = None) -> Rules | None:
+    """The rules of a framework's game. A name, or a tree to export, needs the `framework`."""
+    for found in usable_adapters() if framework is None else [adapter(framework)]:
+        if hasattr(found, "rules") and (rules := found.rules(source)) is not None:
+            return cast(Rules, rules)
+    return None

@@ -3,18 +3,21 @@
 import os
 from pathlib import Path
 
-from rbr_agents.errors import RBRError, at, unknown
+from rbr_agents.errors import RBRError, at, unknown, warn
 from rbr_agents.files import extension, read_text, write_bytes
-from rbr_agents.formats import game_csv, nfg, npz
+from rbr_agents.formats import efg, game_csv, nfg, npz
 from rbr_agents.formats.game_file import game_document, game_from_document
 from rbr_agents.formats.json_toml import read_document, write_document
 from rbr_agents.games.game import Game
+from rbr_agents.games.trees.forms import as_tree, normal_form
+from rbr_agents.games.trees.tree import Tree
 
 # The forms that each format can be written in. The first is the default.
 FORMS = {
     ".json": (),
     ".toml": (),
     ".nfg": ("payoff", "outcome", "plain"),
+    ".efg": (),
     ".csv": ("long", "matrix"),
     ".npz": (),
 }
@@ -24,6 +27,8 @@ def read_game(path: Path) -> Game:
     suffix = extension(path, FORMS)
     if suffix == ".nfg":
         return nfg.parse(read_text(path, legacy=True))
+    if suffix == ".efg":
+        return efg.parse(read_text(path, legacy=True))
     if suffix == ".csv":
         return game_csv.read(path)
     if suffix == ".npz":
@@ -52,7 +57,14 @@ def save_game(game: Game, path: str | os.PathLike[str], *, form: str | None = No
         raise RBRError("save_game takes a Game; load_game makes one")
     suffix = check_target(path := Path(path), form)
     with at(path):
-        if suffix == ".nfg":
+        if isinstance(game, Tree) and suffix != ".efg":
+            game = normal_form(game)
+            if suffix != ".nfg":
+                warn("the tree was written as its normal form; .efg keeps the tree")
+        if suffix == ".efg":
+            tree = game if isinstance(game, Tree) else as_tree(game)
+            write_bytes(path, efg.text(tree).encode(errors="backslashreplace"))
+        elif suffix == ".nfg":
             write_bytes(path, nfg.text(game, form or "payoff").encode(errors="backslashreplace"))
         elif suffix == ".csv":
             game_csv.write(game, path, form or "long")

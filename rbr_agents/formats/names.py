@@ -2,15 +2,16 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
-from rbr_agents.arguments import whole_number
+from rbr_agents.arguments import flag, whole_number
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.beliefs.inline import inline_graph, is_inline
-from rbr_agents.errors import RBRError, at, shown, unknown
+from rbr_agents.errors import RBRError, TooLargeError, at, blaming, shown, unknown
 from rbr_agents.files import is_file
 from rbr_agents.formats import adapters
 from rbr_agents.formats.belief_file import graph_from_document
@@ -22,11 +23,16 @@ from rbr_agents.formats.other_libraries import from_object
 from rbr_agents.formats.shipped import shipped_beliefs
 from rbr_agents.games import catalogue
 from rbr_agents.games.game import Game
+from rbr_agents.games.trees.forms import as_tree, normal_form
+from rbr_agents.games.trees.look_ahead import LookAheadGame, check_horizon
+from rbr_agents.games.trees.tree import Tree, TreeRules
+from rbr_agents.games.trees.walking import Rules, walk
 
 Beliefs = BeliefGraph | str | os.PathLike[str] | Mapping[str, Any]
 
 # Two letters at least, so that a Windows drive is not taken for a framework.
 _PREFIXED = re.compile(r"([\w-]{2,}):(.*)", re.DOTALL)
+_FORM = re.compile(r"\s*(tree|normal):\s*(.*)", re.DOTALL)
 _FILE_NAME = re.compile(r".*\.[A-Za-z]\w*")
 
 
@@ -36,25 +42,82 @@ def load_game(
     tolerance: float | None = None,
     samples: int | None = None,
     folder: Path = Path(),
+    tree: bool | None = None,
 ) -> Game:
-    """A game from a name, a path, a game file's content, arrays or another library's object.
+    """A game from whatever names one.
 
-    `tolerance` replaces the default for binary floats. An environment with random rewards needs
-    `samples`, the number of times to play each outcome. Relative paths start at `folder`.
+    Args:
+        source: A catalogue name, `openspiel:NAME`, `pettingzoo:NAME`, a path, a game file's
+            content, arrays, or another library's game. `tree:` or `normal:` before a name stands
+            for `tree`.
+        tolerance: Binary floats this close count as equal. It replaces the default.
+        samples: How often to play each outcome of an environment with random rewards.
+        folder: Where relative paths start.
+        tree: True for the tree and False for the normal form. By default a file keeps its form, and
+            a framework's game comes in normal form if that fits.
 
-    >>> load_game("guess(players=2,high=5)")
-    <Game guess(players=2,high=5): 5 x 5 actions>
+    Returns:
+        A `Game`, which may be a `Tree`.
+
+    Raises:
+        RBRError: If the source is unknown, malformed or too large.
+
+    Examples:
+        >>> load_game("guess(players=2,high=5)")
+        <Game guess(players=2,high=5): 5 x 5 actions>
+        >>> load_game("normal:centipede(moves=4)")
+        <Game normal:centipede(moves=4): 4 x 4 actions>
     """
     options = {} if samples is None else {"samples": whole_number(samples, "samples", least=10)}
+    tree = None if tree is None else flag(tree, "tree")
+    if isinstance(source, str | os.PathLike):
+        form, name = split_form(source, folder)
+        if form and tree is not None and tree != (form == "tree:"):
+            raise RBRError(f"{shown(source)} and tree={tree} ask for different forms; drop one")
+        tree = form == "tree:" if form else tree
+        game = _named_game(name, folder, options, tree)
+        with at(source):
+            return _in_form(game, tree).altered(name=str(source)).with_tolerance(tolerance)
     if isinstance(source, Game):
         game = source
-    elif isinstance(source, str | os.PathLike):
-        game = _named_game(source, folder, options).altered(name=str(source))
     elif isinstance(source, Mapping):
         game = game_from_document(source)
     else:
-        game = from_object(source) or adapters.convert(source, **options)
-    return game.with_tolerance(tolerance)
+        convert = partial(adapters.convert, source, **options)
+        game = from_object(source, tree) or _from_framework(convert, source, None, tree)
+    return _in_form(game, tree).with_tolerance(tolerance)
+
+
+def load_playable(
+    source: object, horizon: int | None, bounds: Sequence[float] | None = None, **options: Any
+) -> Game:
+    """`load_game`, or with a horizon the game for looking ahead."""
+    check_horizon(horizon)
+    if horizon is None or isinstance(source, LookAheadGame):
+        if bounds is not None and horizon is None:
+            raise RBRError("bounds are for look-ahead; give a horizon too")
+        return load_game(source, **options)
+    if options.get("tree") is False or str(source).startswith("normal:"):
+        raise RBRError("a horizon has no meaning in normal form; drop one of the two")
+    folder = options.get("folder", Path())
+    if isinstance(source, str) and (parts := _framework(split_form(source, folder)[1], folder)):
+        with at(source):
+            if rules := adapters.rules_of(parts[1], parts[0]):
+                return LookAheadGame(rules, bounds).altered(name=source)
+    elif not isinstance(source, str) and (
+        rules := _rules_behind(source) or adapters.rules_of(source)
+    ):
+        return LookAheadGame(rules, bounds)
+    options["tree"] = True
+    tree = load_game(source, **options)
+    assert isinstance(tree, Tree)
+    return LookAheadGame(TreeRules(tree), bounds)
+
+
+def split_form(source: str | os.PathLike[str], folder: Path = Path()) -> tuple[str, Any]:
+    """`tree:`, `normal:` or nothing, and the rest of the name."""
+    found = _FORM.fullmatch(source) if isinstance(source, str) else None
+    return (f"{found[1]}:", found[2]) if found and not is_file(folder / source) else ("", source)
 
 
 def load_beliefs(
@@ -85,17 +148,62 @@ def names_a_file(source: str | os.PathLike[str], folder: Path = Path()) -> bool:
     """Whether the user meant a file, be it there or not."""
     if not isinstance(source, str):
         return True
+    source = str(split_form(source, folder)[1])
     prefixed = _PREFIXED.fullmatch(source.strip())  # Such as pettingzoo:package.module.
     in_framework = prefixed and prefixed[1].lower() in adapters.installed_adapters()
     return bool(_FILE_NAME.fullmatch(source) and not in_framework) or is_file(folder / source)
 
 
-def _named_game(source: str | os.PathLike[str], folder: Path, options: dict[str, int]) -> Game:
+def _framework(source: str, folder: Path) -> tuple[str, str] | None:
+    prefixed = _PREFIXED.fullmatch(source.strip())
+    if prefixed and not is_file(folder / source):
+        return prefixed[1].lower(), prefixed[2].strip()
+    return None
+
+
+def _from_framework(
+    convert: Callable[[], Game], source: object, framework: str | None, tree: bool | None
+) -> Game:
+    """The normal form, unless the tree is asked for or is all that fits."""
+    try:
+        if not (tree and (rules := adapters.rules_of(source, framework))):
+            return convert()
+    except TooLargeError:
+        if tree is not None or not (rules := adapters.rules_of(source, framework)):
+            raise
+    return _walked(rules)
+
+
+def _walked(rules: Rules) -> Tree:
+    """Kept with the rules, which an adapter can share among all the bots of one game."""
+    if "_tree" not in vars(rules):
+        with blaming("the game failed while its tree was being walked"):
+            vars(rules)["_tree"] = Tree.from_parts(rules.agents, walk(rules), rules.name, rules)
+    return cast(Tree, vars(rules)["_tree"])
+
+
+def _rules_behind(game: object) -> Rules | None:
+    """The rules of the framework's game that this was converted from."""
+    origin = game.origin if isinstance(game, Game) else None
+    return origin if isinstance(origin, Rules) else getattr(origin, "rules", None)
+
+
+def _in_form(game: Game, tree: bool | None) -> Game:
+    if isinstance(game, Tree):
+        return normal_form(game) if tree is False else game
+    if tree and game.form == "normal":
+        return _walked(rules) if (rules := _rules_behind(game)) else as_tree(game)
+    return game
+
+
+def _named_game(
+    source: str | os.PathLike[str], folder: Path, options: dict[str, int], tree: bool | None
+) -> Game:
     if isinstance(source, str):
-        prefixed = _PREFIXED.fullmatch(source.strip())
-        if prefixed and not is_file(folder / source):
+        if parts := _framework(source, folder):
             with at(source):
-                return adapters.adapter(prefixed[1].lower()).load(prefixed[2].strip(), **options)
+                load = partial(adapters.adapter(parts[0]).load, parts[1], **options)
+                return _from_framework(load, parts[1], parts[0], tree)
         name = source.partition("(")[0].strip()
         if name in catalogue.CATALOGUE and not _FILE_NAME.fullmatch(source):
             with at(source):

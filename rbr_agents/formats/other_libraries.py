@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from rbr_agents.errors import blaming
-from rbr_agents.formats import nfg
+from rbr_agents.formats import efg, nfg
 from rbr_agents.games.game import Game
 
 
-def from_object(source: Any) -> Game | None:
+def from_object(source: Any, tree: bool | None = None) -> Game | None:
     if isinstance(source, list | tuple | np.ndarray):
         return Game.from_utilities(source)
     libraries = {kind.__module__.partition(".")[0] for kind in type(source).__mro__}
@@ -20,5 +20,6 @@ def from_object(source: Any) -> Game | None:
             # Each player's own array starts with that player's axis; this one has a common order.
             return Game.from_utilities(np.moveaxis(source.payoff_profile_array, -1, 0))
         if "pygambit" in libraries:
-            return nfg.parse(source.to_nfg())
+            wants_tree = tree and source.is_tree
+            return efg.parse(source.to_efg()) if wants_tree else nfg.parse(source.to_nfg())
     return None

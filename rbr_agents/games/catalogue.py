@@ -5,7 +5,7 @@ Each is a table while that is small, and otherwise takes a form without one wher
 
 import inspect
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import reduce
 from typing import Any
@@ -13,13 +13,14 @@ from typing import Any
 import numpy as np
 
 from rbr_agents.arguments import flag, whole_number
-from rbr_agents.errors import RBRError, at, refuse_unknown
+from rbr_agents.errors import RBRError, at, refuse_unknown, shown
 from rbr_agents.games.compact import Aggregative, Network
 from rbr_agents.games.exact import exact_number
 from rbr_agents.games.game import Game, default_agents
 from rbr_agents.games.limits import check_agent_count, check_players, check_size
 from rbr_agents.games.preferences import Pareto, Utility
 from rbr_agents.games.theory_games import binary_game, sequence_game
+from rbr_agents.games.trees.catalogue import centipede, signalling, ultimatum
 
 LARGEST_TABLE = 10_000_000
 
@@ -47,6 +48,54 @@ def guess(
         bottom,
         scale=top,
     )
+
+
+def guess_prize(
+    players: int = 3, low: int = 1, high: int = 10, factor: object = Fraction(2, 3)
+) -> Game:
+    """Those closest to factor times the mean of all guesses share a prize of 1."""
+    guesses = _range(players, low, high)
+    top, bottom = _ratio(factor, "factor")
+    shares = _shares(players)
+
+    def prize(own: Any, everyone: list[Any]) -> Any:
+        miss, *misses = (abs(bottom * players * g - top * sum(everyone)) for g in (own, *everyone))
+        return (miss == _least(misses)) * (shares // sum(other == miss for other in misses))
+
+    return _symmetric(players, guesses, prize, shares, scale=players * (abs(top) + bottom))
+
+
+def second_price(values: Sequence[int] = (8, 5), high: int = 10) -> Game:
+    """Bidders with these values bid 0 to high; the highest wins, and pays the next bid."""
+    if not isinstance(values, list | tuple):
+        raise RBRError(
+            f"values must list a whole number a bidder, as in (8,5), not {shown(values)}"
+        )
+    bids, shares = _range(len(values), 0, high), _shares(len(values))
+    worth = [whole_number(value, "a value", 0, 10**9) for value in values]
+
+    def surplus(own: Any, everyone: list[Any]) -> Any:
+        seat = next(seat for seat, bid in enumerate(everyone) if bid is own)
+        price = reduce(np.maximum, everyone[:seat] + everyone[seat + 1 :])
+        part = shares // sum(bid == own for bid in everyone)
+        return (own >= price) * (worth[seat] - price) * part
+
+    return _symmetric(len(worth), bids, surplus, shares, scale=max(worth))
+
+
+def plurality(voters: int = 3, candidates: int = 3) -> Game:
+    """The most votes win, and the earliest voter breaks ties. Voter n ranks n, n+1 and so on."""
+    names = _range(voters, 0, whole_number(candidates, "candidates", least=2) - 1)
+
+    def liking(own: Any, votes: list[Any]) -> Any:
+        seat = next(seat for seat, vote in enumerate(votes) if vote is own)
+        winner, most = np.array(0), np.array(0)
+        for vote in votes:
+            support = sum(other == vote for other in votes)
+            winner, most = np.where(support > most, vote, winner), np.maximum(support, most)
+        return candidates - 1 - (winner - seat) % candidates
+
+    return _symmetric(voters, names, liking, scale=1)
 
 
 def cournot(players: int = 2, high: int = 20, demand: int | None = None, cost: object = 0) -> Game:
@@ -78,7 +127,7 @@ def bertrand(
     cost = whole_number(cost, "cost", least=0)
     top, bottom = _ratio(substitution, "substitution")
     if flag(homogeneous, "homogeneous"):
-        shares = math.lcm(*range(1, min(players, 33) + 1))
+        shares = _shares(players)
 
         def profit(own: Any, everyone: list[Any]) -> Any:
             sellers = sum(price == own for price in everyone)
@@ -189,13 +238,19 @@ CATALOGUE: Mapping[str, Callable[..., Game]] = {
     game.__name__: game
     for game in (
         guess,
+        guess_prize,
         cournot,
         bertrand,
         travellers,
         ring,
         public_goods,
         minimum_effort,
+        second_price,
+        plurality,
         managers,
+        centipede,
+        ultimatum,
+        signalling,
         sequences,
         binary,
     )
@@ -228,6 +283,11 @@ def _ratio(value: object, name: str) -> tuple[int, int]:
 def _kind(largest_total: int, scale: int) -> Any:
     """Every payoff here is a few terms, each at most the scale times a total squared."""
     return np.int64 if 8 * (abs(scale) + 1) * (largest_total + 1) ** 2 < 2**63 else object
+
+
+def _shares(players: int) -> int:
+    """A whole that any number of the players can share."""
+    return math.lcm(*range(1, min(players, 33) + 1))
 
 
 def _least(values: list[Any]) -> Any:

@@ -4,7 +4,7 @@ import copy
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Protocol, TypeVar
+from typing import Any, ClassVar, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,6 +48,8 @@ class Game:
     preferences: Mapping[str, Preference]
     name: str
     origin: Origin | None
+    form: ClassVar[str] = "normal"
+    default_dominance: ClassVar[str] = "pure"
 
     def __init__(
         self,
@@ -112,6 +114,15 @@ class Game:
     def shape(self) -> tuple[int, ...]:
         """How many actions each seat has."""
         return tuple(len(labels) for labels in self.actions.values())
+
+    @property
+    def option_counts(self) -> tuple[int, ...]:
+        """How many things each seat may keep or drop: its actions, or on a tree its sequences."""
+        return self.shape
+
+    def plan(self, seat: int, probabilities: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Play in a form in which payoffs are linear: as it is, or on a tree a realisation plan."""
+        return probabilities
 
     def payoffs(self, seat: str | int) -> NDArray[np.float64]:
         """A seat's payoffs as floats: one axis an agent, and for Pareto one of objectives."""
@@ -208,6 +219,11 @@ def checked_actions(
 
 def utility_of(game: Game, agent: str, needed_by: str) -> Payoffs:
     """An agent's utility, as its preference's core has it, or an error that says what needed it."""
+    if game.form != "normal":
+        raise RBRError(
+            f"{needed_by} has no meaning on a tree; take the normal form, by normal:NAME or "
+            f"tree=False"
+        )
     preference = game.preferences[agent].core
     if not isinstance(preference, Utility):
         raise RBRError(

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Sequence
 
-from rbr_agents.errors import RBRError
+from rbr_agents.errors import RBRError, TooLargeError
 
 MAX_PAYOFFS = 100_000_000
 MAX_TABLE_AGENTS = 32
 MAX_ACTIONS = 1_000_000
 MAX_PLAYERS = 100_000
+MAX_NODES = 5_000_000
 
 
 def check_players(players: int) -> None:
@@ -41,7 +42,7 @@ def check_size(shape: Sequence[int], *, most_outcomes: int | None = None, agents
     else:
         return
     sizes = " x ".join(f"{min(size, 10**18):,}" for size in shape)
-    raise RBRError(
+    raise TooLargeError(
         f"the normal form is too large: it has at least {sizes} actions, and the limit is "
         f"{limit}; choose smaller parameters or a smaller game"
     )

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
+from rbr_agents.pictures import moves
 from rbr_agents.pictures.canvas import Target, canvas, colours, label_actions, short
 
 MOST_AGENTS = 8
@@ -18,11 +19,21 @@ def draw(
     actions: Mapping[str, Sequence[str]],
     eliminated: Callable[[int], NDArray[np.intp]],
     rational: Sequence[bool],
+    dominance: str,
     path: Target,
 ) -> Figure:
     """`eliminated(seat)` gives the round that rules out each action, or 0."""
     agents = list(actions)[:MOST_AGENTS]
     ends = [eliminated(seat) for seat in range(len(agents))]
+    # A move lasts as long as some strategy that makes it.
+    never = np.iinfo(np.intp).max
+    plans = {
+        agent: moves.from_plans(actions[agent], np.where(own, own, never), np.maximum)
+        for agent, own in zip(agents, ends, strict=True)
+    }
+    seats = {a: p._replace(values=p.values % never) for a, p in plans.items() if p and p.fits}
+    if len(seats) == len(plans):
+        return moves.draw(seats, dominance, path)
     last = max(1, *(int(rounds.max()) for rounds in ends))
     columns, rows = min(len(agents), PANELS_A_ROW), -(-len(agents) // PANELS_A_ROW)
     with canvas(max(3.7 * columns, 6), 0.6 + rows * min(1.5 + 0.3 * last, 5), path) as figure:
@@ -47,5 +58,8 @@ def draw(
             irrational = "" if rational[seat] else ", irrational"
             axes.set_title(f"{short(agent, 20)}{irrational}: {left[-1].sum():,} of {len(labels):,}")
         some = f", for {len(agents)} of {len(actions):,} agents"
-        figure.suptitle(f"Actions left after each round{some * (len(agents) < len(actions))}")
+        figure.suptitle(
+            f"Actions left after each round of {dominance} "
+            f"dominance{some * (len(agents) < len(actions))}"
+        )
     return figure

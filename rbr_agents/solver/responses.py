@@ -50,7 +50,7 @@ def rational_response(game: Game, seat: int, scene: Scene, dominance: str = "pur
             )
         return kept
     dominated = np.array(preference.dominated(seat, scene), dtype=bool)
-    if dominated.shape != (game.shape[seat],) or dominated.all():
+    if dominated.shape != (game.option_counts[seat],) or dominated.all():
         raise RBRError(
             f"the preference of {shown(agent)} must mark each action as dominated or not, and "
             "leave at least one; is it cyclic?"
@@ -70,15 +70,16 @@ class Responses:
 
     def __init__(self, game: Game, dominance: str | None = None) -> None:
         check_dominance(dominance)
-        dominance = dominance or "pure"
+        dominance = dominance or game.default_dominance
         if dominance == "mixed":
             for agent in game.agents:
                 utility_of(game, agent, "mixed dominance")
         self.dominance = dominance
+        self._cumulative = dominance == "weak" or game.form == "tree"
         self.sets: list[Actions] = []
         self._numbers: dict[bytes, int] = {}
         self._known: dict[Hashable, int] = {}
-        self.full = [self._number(np.arange(size)) for size in game.shape]
+        self.full = [self._number(np.arange(size)) for size in game.option_counts]
         preferences = list(game.preferences.values())
         self.neighbours = [p.neighbours(seat) for seat, p in enumerate(preferences)]
         self._situations = [p.situation(seat) for seat, p in enumerate(preferences)]
@@ -98,7 +99,7 @@ class Responses:
             key = self._anonymous[seat], scene[seat], scene
         else:
             key = seat, scene[:seat] + scene[seat + 1 :]
-        key = (key, before) if self.dominance == "weak" else key
+        key = (key, before) if self._cumulative else key
         number = self._known.get(key)
         if number is None:
             given = dict(enumerate(scene) if near is None else zip(near, scene, strict=True))

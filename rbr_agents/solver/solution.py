@@ -1,24 +1,21 @@
-"""Solving a game on a belief graph (the paper's Definition 13)."""
+"""What each node of a belief graph may play (the paper's Definitions 11 to 13)."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from rbr_agents.arguments import seat_number
 from rbr_agents.beliefs.edges import NONE
 from rbr_agents.beliefs.graph import BeliefGraph
-from rbr_agents.errors import RBRError, listed
-from rbr_agents.formats.names import Beliefs, load_beliefs, load_game
+from rbr_agents.errors import listed
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.dominance import Actions, Scene
-from rbr_agents.games.game import Game
-from rbr_agents.games.reduction import reduced
-from rbr_agents.solver.responses import LazyScene, Responses
-from rbr_agents.solver.rounds import Changes, rationalisations
+from rbr_agents.solver.responses import LazyScene
+from rbr_agents.solver.rounds import Changes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,6 +31,8 @@ class Solution:
     actions: Labels
     beliefs: BeliefGraph
     beliefs_matter: bool
+    dominance: str = field(kw_only=True)
+    form: ClassVar[str] = "normal"
     # The action sets by number, each seat's full set, and what each round changed.
     _sets: Sequence[Actions] = field(kw_only=True)
     _full: Sequence[int] = field(kw_only=True)
@@ -47,14 +46,7 @@ class Solution:
     @cached_property
     def rounds(self) -> tuple[Labels, ...]:
         """The real agents' actions after round 1, 2 and so on, to the last that changes one."""
-        real = set(self.beliefs.real.tolist())
-        changing = [n for n, changes in enumerate(self._changes, 1) if not real.isdisjoint(changes)]
-        numbers: Changes = {}
-        labels = []
-        for changes in self._changes[: max(changing, default=0)]:
-            numbers |= changes
-            labels.append(self._labels(numbers))
-        return tuple(labels)
+        return tuple(map(self._labels, self._after_each_round()))
 
     @cached_property
     def nodes(self) -> Labels:
@@ -69,6 +61,10 @@ class Solution:
         """A seat's rationalisable actions, as indices."""
         number = seat_number(seat, self.agents)
         return self._set(number, int(self.beliefs.real[number]), self._final)
+
+    def kept_at(self, node: int) -> Actions:
+        """What a node of `beliefs` may play, as indices."""
+        return self._set(int(self.beliefs.labels[node]), node, self._final)
 
     def believed(self, seat: str | int) -> Mapping[str, Actions]:
         """What a seat believes each other agent may play, as indices."""
@@ -106,6 +102,8 @@ class Solution:
     def to_dict(self, *, rounds: bool = False) -> dict[str, Any]:
         """The document that `rbr solve --json` prints."""
         document = {
+            "form": self.form,
+            "dominance": self.dominance,
             "agents": list(self.agents),
             "actions": _as_lists(self.actions),
             "rationalisable": _as_lists(self.rationalisable),
@@ -119,22 +117,20 @@ class Solution:
         """Draw the action sets round by round. With `path`, also save it as PNG, SVG or PDF."""
         from rbr_agents.pictures.rounds import draw  # Matplotlib is slow to import.
 
-        return draw(self.actions, self.eliminated, (self.beliefs.real != NONE).tolist(), path)
+        rational = (self.beliefs.real != NONE).tolist()
+        return draw(self.actions, self.eliminated, rational, self.dominance, path)
 
     def __repr__(self) -> str:
-        seats = enumerate(self.actions.items())
-        left = (
-            f"{agent} {len(self.indices(seat))} of {len(all_)}" for seat, (agent, all_) in seats
-        )
+        left = ("{} {} of {}".format(a, *self._sizes(seat)) for seat, a in enumerate(self.agents))
         return f"<Solution: {listed(left)}>"
 
     def _repr_html_(self) -> str:
         from html import escape
 
         rows = "".join(
-            f"<tr><th>{escape(agent)}</th><td>{len(left):,} of {len(self.actions[agent]):,}</td>"
-            f'<td style="text-align: left">{escape(listed(left, 30))}</td></tr>'
-            for agent, left in list(self.rationalisable.items())[:50]
+            f"<tr><th>{escape(agent)}</th><td>{'{:,} of {:,}'.format(*self._sizes(seat))}</td>"
+            f'<td style="text-align: left">{escape(listed(self._examples(seat), 30))}</td></tr>'
+            for seat, agent in enumerate(self.agents[:50])
         )
         if len(self.agents) > 50:
             rows += f"<tr><th>and {len(self.agents) - 50:,} more</th></tr>"
@@ -144,10 +140,24 @@ class Solution:
     def _final(self) -> Changes:
         return _merged(self._changes)
 
+    def _sizes(self, seat: int) -> tuple[int, int]:
+        return len(self.indices(seat)), len(self.actions[self.agents[seat]])
+
+    def _examples(self, seat: int) -> Iterable[str]:
+        return self.rationalisable[self.agents[seat]]
+
+    def _after_each_round(self) -> Iterator[Changes]:
+        real = set(self.beliefs.real.tolist())
+        changing = [n for n, changes in enumerate(self._changes, 1) if not real.isdisjoint(changes)]
+        numbers: Changes = {}
+        for changes in self._changes[: max(changing, default=0)]:
+            numbers |= changes
+            yield numbers
+
     def _set(self, seat: int, node: int, numbers: Changes) -> Actions:
         return self._sets[numbers.get(node, self._full[seat])]
 
-    def _named(self, seat: int, actions: Actions) -> tuple[str, ...]:
+    def _named(self, seat: int, actions: Actions) -> Any:
         return tuple(map(self.actions[self.agents[seat]].__getitem__, actions.tolist()))
 
     def _labels(self, numbers: Changes) -> Labels:
@@ -157,51 +167,9 @@ class Solution:
         )
 
 
-def solve(game: object, beliefs: Beliefs = "common", *, dominance: str = "pure") -> Solution:
-    """The doxastic rationalisability of `game`, which is anything that `load_game` takes.
-
-    With `dominance="mixed"` a mixture of actions may dominate too. Each distinct scene costs one
-    dominance check, however many nodes face it.
-
-    >>> solve("guess(players=3,high=10)", "depth:2").rationalisable["player_0"]
-    ('1', '2', '3', '4', '5')
-    """
-    return solve_many(game, [beliefs], dominance=dominance)[0]
-
-
-def solve_many(
-    game: object, beliefs: Iterable[Beliefs], *, dominance: str = "pure"
-) -> list[Solution]:
-    """`solve` for each of many graphs, with each scene that they share worked out once."""
-    if isinstance(beliefs, str | Mapping) or not isinstance(beliefs, Iterable):
-        raise RBRError("solve_many takes a list of beliefs; for one graph use solve")
-    game = load_game(game)
-    responses = Responses(game, dominance)
-    return [solve_with(responses, game, load_beliefs(each, game.agents)) for each in beliefs]
-
-
-def reduce_game(game: object, beliefs: Beliefs = "common", *, dominance: str = "pure") -> Game:
-    """The game with only its rationalisable actions."""
-    game = load_game(game)
-    solution = solve(game, beliefs, dominance=dominance)
-    return reduced(game, [solution.indices(seat) for seat in range(len(game.agents))])
-
-
-def solve_with(responses: Responses, game: Game, graph: BeliefGraph) -> Solution:
-    return Solution(
-        game.agents,
-        game.actions,
-        graph,
-        responses.beliefs_matter(game),
-        _sets=responses.sets,
-        _full=responses.full,
-        _changes=list(rationalisations(game, graph, responses)),
-    )
-
-
 def _merged(rounds: Iterable[Changes]) -> Changes:
     return {node: number for changes in rounds for node, number in changes.items()}
 
 
-def _as_lists(labels: Labels) -> dict[str, list[str]]:
-    return {agent: list(actions) for agent, actions in labels.items()}
+def _as_lists(labels: Mapping[str, Any]) -> dict[str, Any]:
+    return {k: list(v) if isinstance(v, tuple) else _as_lists(v) for k, v in labels.items()}

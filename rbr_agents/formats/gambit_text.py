@@ -1,0 +1,90 @@
+"""The words, quotes and braces that Gambit's `.nfg` and `.efg` files share."""
+
+import re
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import cache
+
+from rbr_agents.errors import RBRError, shown, warn
+from rbr_agents.games.exact import exact_number
+from rbr_agents.labels import numbered_names
+
+_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|[{}"]|[^\s{}",]+', re.DOTALL)
+
+
+class Tokens:
+    def __init__(self, source: str) -> None:
+        self._source = source
+        self._matches = _TOKEN.finditer(source)
+        self._match = next(self._matches, None)
+        self._number = cache(exact_number)
+
+    @property
+    def ahead(self) -> str:
+        return self._match[0] if self._match else ""
+
+    def take(self, *allowed: str) -> str:
+        token = self.ahead
+        if allowed and token.upper() not in allowed:
+            raise self.expected(" or ".join(allowed))
+        self._match = next(self._matches, None)
+        return token
+
+    def string(self, what: str) -> str:
+        if len(self.ahead) < 2 or self.ahead[0] != '"':
+            raise self.expected(f"{what} between quotes")
+        return re.sub(r'\\(["\\])', r"\1", self.take()[1:-1])
+
+    def strings(self, what: str) -> list[str]:
+        self.take("{")
+        found = [self.string(what)]
+        while self.ahead != "}":
+            found.append(self.string(what))
+        self.take()
+        return found
+
+    def whole(self, what: str, least: int, most: int) -> int:
+        if not re.fullmatch(r"[0-9]{1,18}", self.ahead) or not least <= int(self.ahead) <= most:
+            raise self.expected(what)
+        return int(self.take())
+
+    def payoff(self, what: str) -> int | Fraction:
+        if self.ahead in ("", "{", "}"):
+            raise self.expected(what)
+        try:
+            number = self._number(self.ahead)
+        except RBRError as error:
+            raise RBRError(f"{self.line()}: a payoff: {error}") from None
+        self.take()
+        return number
+
+    def expected(self, what: str) -> RBRError:
+        found = f"found {shown(self.ahead)}" if self._match else "the file ends"
+        return RBRError(f"{self.line()}: expected {what}, but {found}")
+
+    def line(self) -> str:
+        end = self._match.start() if self._match else len(self._source.rstrip())
+        return f"line {self._source.count(chr(10), 0, end) + 1}"
+
+
+def counted(count: int) -> list[str]:
+    return [str(number) for number in range(1, count + 1)]
+
+
+def distinct_labels(names: Sequence[str], defaults: Sequence[str]) -> list[str]:
+    filled = [name or default for name, default in zip(names, defaults, strict=True)]
+    distinct = numbered_names(filled)
+    if renamed := [(old, new) for old, new in zip(filled, distinct, strict=True) if old != new]:
+        warn(f"repeated names were numbered: {shown(renamed[0][0])} became {shown(renamed[0][1])}")
+    return distinct
+
+
+def quoted(name: str) -> str:
+    return '"' + re.sub(r'(["\\])', r"\\\1", name) + '"'
+
+
+def braced(names: Iterable[str]) -> str:
+    names = list(names)
+    if any(not name or "\r" in name for name in names):
+        warn("empty names and carriage returns will not read back from this file as they were")
+    return f"{{ {' '.join(map(quoted, names))} }}"

@@ -1,0 +1,1 @@
+"""Games on a tree, which extend the paper."""

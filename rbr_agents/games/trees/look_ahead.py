@@ -1,0 +1,120 @@
+"""A game of perfect information that is never walked as a whole."""
+
+import math
+import random
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from rbr_agents.arguments import whole_number
+from rbr_agents.errors import RBRError, TooLargeError, blaming, shown
+from rbr_agents.frozen import FrozenDict
+from rbr_agents.games.game import Game
+from rbr_agents.games.preferences import Utility
+from rbr_agents.games.trees.nodes import CHANCE, LEAF
+from rbr_agents.games.trees.tree import Tree
+from rbr_agents.games.trees.walking import Position, Rules, sampled_size, walk_ahead
+
+SAMPLED_GAMES = 3
+SAMPLED_POSITIONS = 9
+LONGEST_SAMPLED_GAME = 150
+MAX_HORIZON = 1000
+
+
+class LookAheadGame(Game):
+    """Agents solve the next few moves at each turn. `bounds` replaces the rules' own."""
+
+    form = "look-ahead"
+    default_dominance = "weak"
+    rules: Rules
+
+    def __init__(self, rules: Rules, bounds: Sequence[float] | None = None) -> None:
+        if not rules.perfect_information:
+            raise RBRError(
+                "look-ahead needs perfect information, since an agent would see what is hidden "
+                "from "
+                "it; leave out horizon, and choose parameters small enough for the tree"
+            )
+        if bounds is not None:
+            rules = rules.within(_checked(bounds))
+        ends = np.array(rules.bounds(rules.start()), dtype=float)
+        if not np.isfinite(ends).all():
+            raise RBRError("the game's payoffs have no finite bounds; give bounds=(low, high)")
+        vars(self).update(
+            agents=rules.agents,
+            actions=FrozenDict(dict.fromkeys(rules.agents, ())),
+            # Each seat's least and greatest payoff are all that is known of its utility.
+            preferences=FrozenDict(zip(rules.agents, map(Utility, ends.T), strict=True)),
+            name=rules.name,
+            origin=rules,
+            rules=rules,
+            _fitting=set(),
+        )
+
+    def ahead(self, position: Position, horizon: int) -> Tree:
+        """The tree of the next moves. Its root is state 0 of the mover."""
+        with blaming("the game failed while an agent looked ahead"):
+            return Tree.from_parts(self.agents, walk_ahead(self.rules, position, horizon))
+
+    def check_horizon(self, horizon: int) -> None:
+        """Refuse one that would take too long, by its size at positions of random games."""
+        fitting: set[int] = vars(self)["_fitting"]
+        if horizon in fitting:
+            return
+        with blaming("the game failed while it was being sampled"):
+            if self._fits(horizon):
+                fitting.add(horizon)
+                return
+            largest = next(n for n in range(horizon) if not self._fits(n + 1))
+        raise TooLargeError(
+            f"horizon={horizon} would take more than {self.rules.most_nodes_a_turn:,} nodes a "
+            f"turn; "
+            + (f"the largest that fits is horizon={largest}" if largest else "no horizon fits")
+        )
+
+    def _fits(self, horizon: int) -> bool:
+        most = self.rules.most_nodes_a_turn
+        return all(sampled_size(self.rules, p, most, horizon, 24) <= most for p in self._positions)
+
+    @cached_property
+    def _positions(self) -> list[Position]:
+        rules, rng, met = self.rules, random.Random(0), []
+        for _ in range(SAMPLED_GAMES):
+            position = rules.start()
+            for _ in range(LONGEST_SAMPLED_GAME):
+                mover, moves = rules.options(position)
+                if mover == LEAF:
+                    break
+                met += [position] * (mover != CHANCE)
+                position = rules.after(position, rng.choice(moves))
+        return met[:: len(met) // SAMPLED_POSITIONS + 1]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "_positions"}
+
+    def __eq__(self, other: object) -> bool:
+        return self is other
+
+    def __hash__(self) -> int:
+        return id(self)
+
+    def __repr__(self) -> str:
+        return f"<Game {self.name}: played by look-ahead>"
+
+
+def check_horizon(horizon: int | None) -> None:
+    if horizon is not None:
+        whole_number(horizon, "horizon", 1, MAX_HORIZON)
+
+
+def _checked(bounds: Any) -> tuple[float, float]:
+    with suppress(TypeError, ValueError):
+        low, high = (float(end) for end in bounds if not isinstance(end, str))
+        if -math.inf < low < high < math.inf:
+            return low, high
+    raise RBRError(
+        f"bounds are the least and the greatest payoff, as in [-1, 1], not {shown(bounds)}"
+    )

@@ -1,0 +1,180 @@
+"""A game tree in flat arrays, and each seat's information states."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rbr_agents.errors import unknown
+from rbr_agents.frozen import FrozenDict
+from rbr_agents.games.dominance import Actions
+
+CHANCE, LEAF = -1, -2
+
+Odds = int | Fraction | float
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """Breadth first from the root 0, so node n's children are `first[n]` up to `first[n + 1]`.
+
+    `mover` is a seat, `CHANCE` or `LEAF`. `move` tells how a node was reached: by that sequence of
+    its parent's mover, or with that entry of `chances`, which begins with the root's 1.
+    """
+
+    mover: Actions
+    first: Actions
+    move: Actions
+    chances: tuple[Odds, ...]
+
+    def __len__(self) -> int:
+        return len(self.mover)
+
+    @cached_property
+    def parent(self) -> Actions:
+        return np.append(0, np.repeat(np.arange(len(self)), np.diff(self.first)))
+
+    @cached_property
+    def by(self) -> Actions:
+        """Who moved to each node."""
+        return np.append(CHANCE, self.mover[self.parent[1:]])
+
+    @cached_property
+    def leaves(self) -> Actions:
+        """The leaves, in the order of their payoffs."""
+        return np.flatnonzero(self.mover == LEAF)
+
+    @cached_property
+    def levels(self) -> list[slice]:
+        """The nodes at each depth below the root."""
+        levels, start = [], 1
+        while start < len(self):
+            levels.append(slice(start, start := int(self.first[start])))
+        return levels
+
+    @cached_property
+    def step(self) -> Floats:
+        """The chance of each node given its parent, which is 1 after a decision."""
+        return np.array(self.chances, dtype=float)[np.where(self.by == CHANCE, self.move, 0)]
+
+    @cached_property
+    def reach(self) -> Floats:
+        """The chance of each node if the seats play towards it."""
+        return self.down(self.step, np.multiply)
+
+    def down(self, values: NDArray[Any], combine: Callable[[Any, Any], Any]) -> NDArray[Any]:
+        """For each node, `values` combined along the path from the root."""
+        totals, parent = values.copy(), self.parent
+        for level in self.levels:
+            totals[level] = combine(totals[parent[level]], totals[level])
+        return totals
+
+    def last_sequence(self, seat: int) -> Actions:
+        """For each node, the seat's latest move on the way there, or 0."""
+        return self.down(np.where(self.by == seat, self.move, 0), np.maximum)
+
+    def children(self, nodes: Actions) -> tuple[Actions, Actions]:
+        """The children of `nodes` in a row, and where each node's begin in it."""
+        counts = self.first[nodes + 1] - self.first[nodes]
+        starts = np.cumsum(counts) - counts
+        return np.repeat(self.first[nodes] - starts, counts) + np.arange(counts.sum()), starts
+
+    def path(self, node: int) -> list[int]:
+        """Which child to take at each node from the root down to `node`."""
+        taken = []
+        while node:
+            taken.append(node - self.first.item(node := self.parent.item(node)))
+        return taken[::-1]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Nodes) and (
+            self.chances == other.chances
+            and all(
+                np.array_equal(vars(self)[k], vars(other)[k]) for k in ("mover", "first", "move")
+            )
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class States:
+    """One seat's information states, each after those that lead to it.
+
+    A move at a state is a sequence, as in the sequence form: with perfect recall it tells all the
+    seat's earlier moves too. Sequence 0 is the empty one. State s has the sequences `starts[s]` up
+    to `starts[s + 1]`, and follows the sequence `before[s]`. Sequence q is `labels[label[q]]`.
+    """
+
+    names: tuple[str, ...]
+    starts: Actions
+    before: Actions
+    labels: tuple[str, ...]
+    label: Actions
+
+    @property
+    def size(self) -> int:
+        """The number of sequences."""
+        return len(self.label)
+
+    @cached_property
+    def state(self) -> Actions:
+        """The state of each sequence, with -1 for the empty one."""
+        return np.append(-1, np.repeat(np.arange(len(self.names)), np.diff(self.starts)))
+
+    @cached_property
+    def numbers(self) -> dict[str, int]:
+        return {name: number for number, name in enumerate(self.names)}
+
+    @cached_property
+    def stages(self) -> list[Actions]:
+        """The sequences of one move, of two moves, and so on."""
+        lengths = [0]
+        for count, before in zip(np.diff(self.starts).tolist(), self.before.tolist(), strict=True):
+            lengths += [lengths[before] + 1] * count
+        order = np.argsort(lengths, kind="stable")
+        return np.split(order, np.cumsum(np.bincount(lengths))[:-1])[1:]
+
+    def number(self, name: object) -> int:
+        if not isinstance(name, str) or name not in self.numbers:
+            raise unknown("state", name, self.names[:2000])
+        return self.numbers[name]
+
+    def span(self, state: int) -> slice:
+        return slice(self.starts.item(state), self.starts.item(state + 1))
+
+    def moves(self, state: int) -> tuple[str, ...]:
+        return tuple(map(self.labels.__getitem__, self.label[self.span(state)].tolist()))
+
+    def named(self, sequences: Actions) -> Mapping[str, tuple[str, ...]]:
+        """Sorted sequences as moves by state."""
+        moves = list(map(self.labels.__getitem__, self.label[sequences[sequences > 0]].tolist()))
+        spans = pairwise(sequences[sequences > 0].searchsorted(self.starts).tolist())
+        return FrozenDict(zip(self.names, (tuple(moves[a:b]) for a, b in spans), strict=True))
+
+    def each(self, combine: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:
+        """For each sequence, `values` combined over the moves of its state."""
+        return np.asarray(combine.reduceat(values, np.append(0, self.starts[:-1]))[self.state + 1])
+
+    def along(self, combine: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:
+        """For each sequence, `values` combined over the moves that make it up."""
+        totals = values.copy()
+        for stage in self.stages:
+            totals[stage] = combine(totals[self.before[self.state[stage]]], totals[stage])
+        return totals
+
+    def behaviour(self, weights: NDArray[Any], otherwise: Floats | None = None) -> Floats:
+        """Weights as chances at each state. Where all are 0 it is `otherwise`, or uniform."""
+        fallback = np.ones(self.size) if otherwise is None else otherwise
+        weights = np.where(self.each(np.add, weights * 1.0) > 0, weights, fallback)
+        return np.asarray(weights / self.each(np.add, weights))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, States) and (
+            (self.names, self.labels) == (other.names, other.labels)
+            and np.array_equal(self.label, other.label)
+        )

@@ -1,0 +1,174 @@
+"""A sequential game."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from rbr_agents.arguments import seat_number
+from rbr_agents.errors import RBRError
+from rbr_agents.frozen import FrozenDict
+from rbr_agents.games.dominance import Actions, Mixtures
+from rbr_agents.games.game import Game, Origin
+from rbr_agents.games.trees.building import Parts
+from rbr_agents.games.trees.dominance import TreePreference
+from rbr_agents.games.trees.nodes import Floats, Nodes, Odds, States
+from rbr_agents.games.trees.walking import Position, Rules, walk
+from rbr_agents.games.trees.written import WrittenRules
+
+
+class Tree(Game):
+    """An immutable game on a tree, with perfect recall and a utility for each seat.
+
+    `actions[agent]` lists the distinct names of the agent's moves.
+
+    Args:
+        agents: The seats' names.
+        root: A `Decision` or a `Chance`, which holds the rest of the tree.
+        name: The name that output shows.
+
+    Raises:
+        RBRError: If a node is malformed, an agent forgets, or there are over 5,000,000 nodes.
+
+    Examples:
+        >>> from rbr_agents import Decision, solve
+        >>> reply = Decision("firm", {"fight": (-1, -1), "share": (1, 1)})
+        >>> entry = Tree(["entrant", "firm"], Decision("entrant", {"out": (0, 2), "in": reply}))
+        >>> solve(entry).rationalisable
+        {'entrant': {'start': ('in',)}, 'firm': {'after in': ('share',)}}
+    """
+
+    form = "tree"
+    default_dominance = "weak"
+    parts: Parts
+
+    def __init__(self, agents: Iterable[str], root: object, *, name: str = "game") -> None:
+        rules = WrittenRules(agents, root)
+        self._hold(rules.agents, walk(rules), name, None)
+
+    @classmethod
+    def from_parts(
+        cls, agents: Sequence[str], parts: Parts, name: str = "game", origin: Origin | None = None
+    ) -> "Tree":
+        """A tree from what a `TreeBuilder` or a walk made."""
+        tree = cls.__new__(cls)
+        tree._hold(agents, parts, name, origin)
+        return tree
+
+    def _hold(self, agents: Sequence[str], parts: Parts, name: str, origin: Origin | None) -> None:
+        vars(self).update(
+            agents=tuple(agents),
+            actions=FrozenDict(
+                (a, own.labels) for a, own in zip(agents, parts.states, strict=True)
+            ),
+            preferences=FrozenDict((a, TreePreference(parts, s)) for s, a in enumerate(agents)),
+            name=name,
+            origin=origin,
+            parts=parts,
+        )
+
+    @property
+    def nodes(self) -> Nodes:
+        """The tree itself, in flat arrays."""
+        return self.parts.nodes
+
+    @property
+    def states(self) -> tuple[States, ...]:
+        """Each seat's information states, in flat arrays."""
+        return self.parts.states
+
+    @property
+    def option_counts(self) -> tuple[int, ...]:
+        return tuple(own.size for own in self.states)
+
+    def moves(self, seat: str | int, state: str) -> tuple[str, ...]:
+        """The names of a seat's moves at an information state."""
+        own = self.states[seat_number(seat, self.agents)]
+        return own.moves(own.number(state))
+
+    @cached_property
+    def leaf_sequences(self) -> Actions:
+        """By seat and leaf, the seat's last move on the way there."""
+        seats = range(len(self.agents))
+        return np.array([self.nodes.last_sequence(seat)[self.nodes.leaves] for seat in seats])
+
+    def plan(self, seat: int, probabilities: Floats) -> Floats:
+        return self.states[seat].along(np.multiply, probabilities)
+
+    def expected_payoffs(self, seat: str | int, mixtures: Mixtures) -> Floats:
+        """What each sequence of `seat` adds to its payoff, against the others' `plan`s."""
+        number = seat_number(seat, self.agents)
+        values = self.parts.payoffs[number].floats * self.nodes.reach[self.nodes.leaves]
+        for other, sequences in enumerate(self.leaf_sequences):
+            values = values if other == number else values * mixtures[other][sequences]
+        return np.bincount(self.leaf_sequences[number], values, self.states[number].size).astype(
+            float
+        )
+
+    def payoffs(self, seat: str | int) -> Floats:
+        raise RBRError(NO_TABLE)
+
+    def payoffs_at(self, outcomes: Sequence[Any]) -> list[list[Any]]:
+        raise RBRError(NO_TABLE)
+
+    def tabulated(self) -> Game:
+        raise RBRError(NO_TABLE)
+
+    def with_tolerance(self, tolerance: float | None) -> Game:
+        if tolerance is None:
+            return self
+        payoffs = tuple(own.with_tolerance(tolerance) for own in self.parts.payoffs)
+        parts = self.parts._replace(payoffs=payoffs, ceilings=payoffs)
+        return self.from_parts(self.agents, parts, self.name, self.origin)
+
+    def __repr__(self) -> str:
+        moves = " and ".join(f"{own.size - 1:,}" for own in self.states[:12])
+        return f"<Tree {self.name}: {len(self.nodes):,} nodes, {moves} moves>"
+
+
+NO_TABLE = "a tree has no table of payoffs; take its normal form, by normal:NAME or tree=False"
+
+
+class TreeRules(Rules):
+    """A position is a node's number, and a move is a child's place."""
+
+    def __init__(self, tree: Tree) -> None:
+        self.agents, self.name, self.tree = tree.agents, tree.name, tree
+        states = sum(len(own.names) for own in tree.states)
+        self.perfect_information = states == np.count_nonzero(tree.nodes.mover >= 0)
+        self._payoffs = np.transpose([own.floats for own in tree.parts.payoffs])
+        self._bounds = self._payoffs.min(axis=0).tolist(), self._payoffs.max(axis=0).tolist()
+
+    def start(self) -> Position:
+        return 0
+
+    def options(self, position: Position) -> tuple[int, Sequence[Any]]:
+        nodes = self.tree.nodes
+        count = nodes.first.item(position + 1) - nodes.first.item(position)
+        return nodes.mover.item(position), range(count)
+
+    def after(self, position: Position, move: Any) -> Position:
+        return self.tree.nodes.first.item(position) + int(move)
+
+    def payoffs(self, position: Position) -> Sequence[Any]:
+        return list(self._payoffs[self.tree.nodes.leaves.searchsorted(position)].tolist())
+
+    def state_number(self, position: Position) -> int:
+        nodes = self.tree.nodes
+        return int(self.tree.states[nodes.mover[position]].state[nodes.move[nodes.first[position]]])
+
+    def state(self, position: Position, seat: int) -> str:
+        return self.tree.states[seat].names[self.state_number(position)]
+
+    def labels(self, position: Position, seat: int, moves: Sequence[Any]) -> list[str]:
+        return list(
+            map(self.tree.states[seat].moves(self.state_number(position)).__getitem__, moves)
+        )
+
+    def chances(self, position: Position) -> Sequence[Odds]:
+        nodes = self.tree.nodes
+        return list(nodes.step[nodes.first[position] : nodes.first[position + 1]].tolist())
+
+    def bounds(self, position: Position) -> tuple[Sequence[float], Sequence[float]]:
+        return super().bounds(position) if self.stated_bounds else self._bounds

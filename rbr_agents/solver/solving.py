@@ -1,0 +1,98 @@
+"""Solving a game on a belief graph (the paper's Definition 13)."""
+
+from collections.abc import Iterable, Mapping
+from functools import partial
+
+from rbr_agents.beliefs.graph import BeliefGraph
+from rbr_agents.errors import RBRError
+from rbr_agents.formats.names import Beliefs, load_beliefs, load_game
+from rbr_agents.games.game import Game
+from rbr_agents.games.reduction import reduced
+from rbr_agents.games.trees.forms import pruned
+from rbr_agents.games.trees.tree import Tree
+from rbr_agents.solver.responses import Responses
+from rbr_agents.solver.rounds import rationalisations
+from rbr_agents.solver.solution import Solution
+from rbr_agents.solver.tree_solution import TreeSolution
+
+
+def solve(game: object, beliefs: Beliefs = "common", *, dominance: str | None = None) -> Solution:
+    """What each agent may play, given who believes whom to be rational.
+
+    Each distinct scene costs one dominance check, however many nodes face it.
+
+    Args:
+        game: Anything that `load_game` takes.
+        beliefs: Anything that `load_beliefs` takes.
+        dominance: `pure`, `mixed` or `weak`. The default is `pure`, and on a tree `weak`.
+
+    Returns:
+        The doxastic rationalisability, with its rounds. On a tree it is a `TreeSolution`.
+
+    Raises:
+        RBRError: If the game or the beliefs are invalid, or do not fit each other.
+
+    Examples:
+        >>> solve("guess(players=3,high=10)", "depth:2").rationalisable["player_0"]
+        ('1', '2', '3', '4', '5')
+        >>> solve("ultimatum(pie=2)").rationalisable["responder"]["offer 1"]
+        ('accept',)
+    """
+    return solve_many(game, [beliefs], dominance=dominance)[0]
+
+
+def solve_many(
+    game: object, beliefs: Iterable[Beliefs], *, dominance: str | None = None
+) -> list[Solution]:
+    """`solve` for each of many graphs, with each scene that they share worked out once.
+
+    Args:
+        game: Anything that `load_game` takes.
+        beliefs: A list of beliefs.
+        dominance: As for `solve`.
+
+    Returns:
+        A solution for each entry of `beliefs`.
+
+    Raises:
+        RBRError: As for `solve`.
+    """
+    if isinstance(beliefs, str | Mapping) or not isinstance(beliefs, Iterable):
+        raise RBRError("solve_many takes a list of beliefs; for one graph use solve")
+    game = load_game(game)
+    responses = Responses(game, dominance)
+    return [solve_with(responses, game, load_beliefs(each, game.agents)) for each in beliefs]
+
+
+def reduce_game(game: object, beliefs: Beliefs = "common", *, dominance: str | None = None) -> Game:
+    """The game with only its rationalisable actions, or the tree with only those moves.
+
+    Args:
+        game: Anything that `load_game` takes.
+        beliefs: Anything that `load_beliefs` takes.
+        dominance: As for `solve`.
+
+    Returns:
+        A smaller game with the same labels.
+
+    Raises:
+        RBRError: As for `solve`, or if a kind of preference of your own cannot be cut down.
+    """
+    game = load_game(game)
+    solution = solve(game, beliefs, dominance=dominance)
+    kept = [solution.indices(seat) for seat in range(len(game.agents))]
+    return pruned(game, kept) if isinstance(game, Tree) else reduced(game, kept)
+
+
+def solve_with(responses: Responses, game: Game, graph: BeliefGraph) -> Solution:
+    kind = partial(TreeSolution, states=game.states) if isinstance(game, Tree) else Solution
+    return kind(
+        game.agents,
+        game.actions,
+        graph,
+        responses.beliefs_matter(game),
+        dominance=responses.dominance,
+        _sets=responses.sets,
+        _full=responses.full,
+        _changes=list(rationalisations(game, graph, responses)),
+    )

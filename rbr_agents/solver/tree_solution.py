@@ -1,0 +1,65 @@
+"""What each agent may play at each state of a tree."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+from rbr_agents.frozen import FrozenDict
+from rbr_agents.games.dominance import Actions
+from rbr_agents.games.trees.nodes import States
+from rbr_agents.solver.solution import Solution
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TreeSolution(Solution):
+    """A `Solution` whose labels are by state, as in `rationalisable[agent][state]`.
+
+    Its indices are sequences: 0, and then the moves of each state in turn.
+
+    Attributes:
+        states: Each seat's information states.
+    """
+
+    states: tuple[States, ...] = field(kw_only=True)
+    form = "tree"
+
+    @cached_property
+    def moves_kept(self) -> tuple[Mapping[str, int], ...]:
+        """How many moves each agent keeps over all its states, after round 1, 2 and so on."""
+        real = list(enumerate(self.beliefs.real.tolist()))
+        return tuple(
+            FrozenDict((self.agents[s], len(self._set(s, node, numbers)) - 1) for s, node in real)
+            for numbers in self._after_each_round()
+        )
+
+    def to_dict(self, *, rounds: bool = False) -> dict[str, Any]:
+        """The document that `rbr solve --json` prints."""
+        return super().to_dict() | ({"rounds": list(map(dict, self.moves_kept))} if rounds else {})
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
+        """Draw the moves at each state, and the round that drops each. `path` also saves it."""
+        from rbr_agents.pictures.moves import SeatMoves, draw  # Matplotlib is slow to import.
+
+        seats = {
+            agent: SeatMoves(
+                own.names, own.labels, own.state[1:], own.label[1:], self.eliminated(s)[1:]
+            )
+            for s, (agent, own) in enumerate(zip(self.agents, self.states, strict=True))
+        }
+        return draw(seats, self.dominance, path)
+
+    def _sizes(self, seat: int) -> tuple[int, int]:
+        return len(self.indices(seat)) - 1, self.states[seat].size - 1
+
+    def _examples(self, seat: int) -> Iterable[str]:
+        by_state = islice(self.rationalisable[self.agents[seat]].items(), 31)  # type: ignore[attr-defined]
+        return (f"{state}: {' or '.join(moves)}" for state, moves in by_state)
+
+    def _named(self, seat: int, actions: Actions) -> Any:
+        return self.states[seat].named(actions)

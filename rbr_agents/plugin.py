@@ -4,38 +4,49 @@ An adapter is a module with the functions of `Adapter`, registered under the ent
 `rbr_agents.adapters`. `check_adapter` tests one.
 """
 
+from rbr_agents.agents.agent import Player
 from rbr_agents.agents.rules import Rule
 from rbr_agents.arguments import Seed, distinct_names, flag, seat_number, whole_number
-from rbr_agents.errors import MissingExtraError, at, blaming, shown, unknown
+from rbr_agents.errors import MissingExtraError, TooLargeError, at, blaming, shown, unknown
 from rbr_agents.formats.adapters import Adapter, Episode
 from rbr_agents.formats.calls import parse_call
 from rbr_agents.formats.names import Beliefs
 from rbr_agents.games.game import Origin, utility_of
 from rbr_agents.games.limits import MAX_PAYOFFS, check_size
+from rbr_agents.games.trees.nodes import CHANCE, LEAF
+from rbr_agents.games.trees.tree import TreeRules
+from rbr_agents.games.trees.walking import Rules
 from rbr_agents.imports import import_module
 from rbr_agents.labels import numbered_names
-from rbr_agents.population.player import Population, player_for
+from rbr_agents.population.player import Population, game_for, player_for
 from rbr_agents.progress import ProgressLines
 from rbr_agents.simulation.conformance import check_adapter
 from rbr_agents.simulation.replays import global_randomness_kept
 
 __all__ = [
+    "CHANCE",
+    "LEAF",
     "MAX_PAYOFFS",
     "Adapter",
     "Beliefs",
     "Episode",
     "MissingExtraError",
     "Origin",
+    "Player",
     "Population",
     "ProgressLines",
     "Rule",
+    "Rules",
     "Seed",
+    "TooLargeError",
+    "TreeRules",
     "at",
     "blaming",
     "check_adapter",
     "check_size",
     "distinct_names",
     "flag",
+    "game_for",
     "global_randomness_kept",
     "import_module",
     "numbered_names",

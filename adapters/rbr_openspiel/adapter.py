@@ -5,11 +5,12 @@ from typing import Any
 
 import pyspiel
 
-from rbr_agents import Game
+from rbr_agents import Game, Tree
 from rbr_agents.plugin import Episode
 from rbr_openspiel.convert import OpenSpielOrigin, from_openspiel, round_returns
 from rbr_openspiel.export import to_openspiel
 from rbr_openspiel.names import load_named
+from rbr_openspiel.rules import OpenSpielRules, rules_for
 from rbr_openspiel.strategies import Decision, Strategies
 
 
@@ -19,6 +20,12 @@ def load(name: str, **options: int) -> Game:
 
 def convert(source: object, **options: int) -> Game | None:
     return from_openspiel(source) if isinstance(source, pyspiel.Game) else None
+
+
+def rules(source: object) -> OpenSpielRules | None:
+    if isinstance(source, str | Tree):
+        source = load_named(source) if isinstance(source, str) else to_openspiel(source)
+    return rules_for(source) if isinstance(source, pyspiel.Game) else None
 
 
 def engine(game: Game) -> Episode:

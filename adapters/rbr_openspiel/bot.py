@@ -1,22 +1,47 @@
 """An OpenSpiel bot with beliefs."""
 
 import copy
+from collections.abc import Sequence
 from typing import Any
 
 import pyspiel
 
-from rbr_agents import RBRAgent
-from rbr_agents.plugin import Beliefs, Population, Rule, Seed
+from rbr_agents import RBRAgent, RBRError
+from rbr_agents.plugin import Beliefs, Population, Rule, Seed, game_for
 from rbr_openspiel.seat import Seat
-from rbr_openspiel.strategies import Decision
+from rbr_openspiel.seating import seat_for
+from rbr_openspiel.strategy_seat import StrategySeat
 
 
 class RBRBot(pyspiel.Bot):
-    """Draws one rationalisable strategy an episode and follows it through the original game.
+    """An OpenSpiel bot that never makes a move that its beliefs rule out.
 
-    `game` is a `pyspiel.Game`, or what `load_game` made of one. In place of beliefs, a list of
-    `AgentType` makes it a new member of that population in each episode. `agent` is the player
-    inside.
+    In normal form it draws one strategy an episode and follows it. `agent` is the player inside.
+
+    Args:
+        game: A `pyspiel.Game`, or what `load_game` made of one.
+        player_id: Its seat.
+        beliefs: Anything that `load_beliefs` takes. A list of `AgentType`, or a `Scenario`, makes
+            it a new member of that population in each episode.
+        rule: As for `RBRAgent`.
+        revision: As for `RBRAgent`.
+        seed: As for `RBRAgent`.
+        dominance: As for `RBRAgent`.
+        tree: True to play on the tree, and False in normal form. By default it takes the normal
+            form if that fits.
+        horizon: Look this many moves ahead at each turn, in a game of perfect information.
+        bounds: The least and the greatest payoff, in place of the game's own, for look-ahead.
+
+    Raises:
+        RBRError: If the game is too large for that form, or an argument is invalid.
+
+    Examples:
+        >>> game = pyspiel.load_game("connect_four")
+        >>> state = game.new_initial_state()
+        >>> for column in (0, 6, 1, 6, 2):
+        ...     state.apply_action(column)
+        >>> RBRBot(game, 1, "depth:2", horizon=2).step(state)
+        3
     """
 
     def __init__(
@@ -28,13 +53,29 @@ class RBRBot(pyspiel.Bot):
         rule: Rule = "uniform",
         revision: str = "none",
         seed: Seed = None,
+        dominance: str | None = None,
+        tree: bool | None = None,
+        horizon: int | None = None,
+        bounds: Sequence[float] | None = None,
     ) -> None:
-        self.__setstate__(Seat(game, player_id, beliefs, rule, revision, seed))
+        seat = seat_for(
+            game_for(game, beliefs, horizon, bounds, tree=tree),
+            player_id,
+            beliefs,
+            rule=rule,
+            revision=revision,
+            seed=seed,
+            dominance=dominance,
+            horizon=horizon,
+        )
+        self.__setstate__(seat)
 
     def __setstate__(self, seat: Seat) -> None:
         pyspiel.Bot.__init__(self)
         self._seat, self.agent = seat, seat.player
-        self._repeats, self._only = seat.origin.repeats, seat.strategies.only
+        self._repeats, self._only = seat.repeats, seat.only
+        if not isinstance(seat, StrategySeat):
+            return
         steady = isinstance(self.agent, RBRAgent) and not self.agent.policy.learns
         decisions = seat.strategies.decisions
         if steady and type(self) is RBRBot and all(d.opening for d in decisions.values()):
@@ -57,25 +98,27 @@ class RBRBot(pyspiel.Bot):
     def step(self, state: pyspiel.State) -> int:
         return self._seat.move(self._decision(state))
 
-    def _decision(self, state: pyspiel.State) -> Decision:
-        decision = self._seat.strategies.decision_at(state)
+    def _decision(self, state: pyspiel.State) -> Any:
+        decision = self._seat.decision_at(state)
         self._seat.arrive(decision)
         if self._repeats and self.agent.policy.learns:
             self._seat.catch_up(state)
         return decision
 
     def provides_policy(self) -> bool:
-        return self._seat.strategies.recalls
+        return self._seat.recalls
 
     def get_policy(self, state: pyspiel.State) -> list[tuple[int, float]]:
         decision = self._decision(state)
-        return list(self._seat.chances(decision, self.agent.probabilities).items())
+        return list(self._seat.chances(decision).items())
 
     def step_with_policy(self, state: pyspiel.State) -> tuple[list[tuple[int, float]], int]:
         return self.get_policy(state), self.step(state)
 
     def observe(self, state: pyspiel.State) -> bool:
         """Show it a finished episode, which OpenSpiel never does. True if it was surprised."""
+        if not state.is_terminal():
+            raise RBRError("observe takes the state at the end of an episode")
         return self._seat.observe(state)
 
     def is_clonable(self) -> bool:
@@ -97,7 +140,7 @@ class _SteadyBot(RBRBot):
 
     def step(self, state: pyspiel.State) -> int:
         if self._only:
-            return self._only.moves[self._act()]
+            return self._only.moves[self._act()]  # type: ignore[no-any-return]
         decision = self._decisions.get(state.information_state_string(self._player))
         return decision.move(self._act()) if decision else super().step(state)
 

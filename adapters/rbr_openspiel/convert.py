@@ -3,10 +3,10 @@
 import math
 import random
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import islice, product
+from itertools import product
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -16,8 +16,9 @@ import pyspiel
 from rbr_agents import Game, RBRError, Utility
 from rbr_agents.plugin import at, blaming, check_size
 from rbr_openspiel.copying import TURN_BASED, Recipe, recipe, repeated_recipe
-from rbr_openspiel.knowledge import ONE_SHOT, has_strings, knowledge_in
+from rbr_openspiel.knowledge import ONE_SHOT, check_kind, has_strings, knowledge_in
 from rbr_openspiel.normal_form import tree_utilities
+from rbr_openspiel.rules import OpenSpielRules, rules_for
 from rbr_openspiel.strategies import Strategies
 
 MAX_PLAYED_OUTCOMES = 2_000_000
@@ -40,6 +41,15 @@ class OpenSpielOrigin:
     def __deepcopy__(self, memo: object) -> "OpenSpielOrigin":
         return self  # Nothing in it changes.
 
+    @property
+    def rules(self) -> OpenSpielRules:
+        return rules_for(self.game)
+
+    @property
+    def sequential(self) -> bool:
+        """Whether its tree may tell more than its table."""
+        return not all(player.only for player in self.players)
+
     @cached_property
     def _recipe(self) -> Recipe:
         if not self.repeats:
@@ -55,22 +65,6 @@ class OpenSpielOrigin:
         turns = self.game.get_type().short_name == TURN_BASED
         length: int = self.game.max_game_length() // (len(self.players) if turns else 1)
         return length if self.repeats else 1
-
-    def replay(self, history: Sequence[int]) -> Iterator[tuple[pyspiel.State, dict[int, int]]]:
-        """Each state along `history`, with the moves made there by player. It is one object."""
-        state, actions = self.game.new_initial_state(), iter(history)
-        for first in actions:
-            if state.is_simultaneous_node():
-                joint = [first, *islice(actions, len(self.players) - 1)]
-                yield state, {p: move for p, move in enumerate(joint) if state.legal_actions(p)}
-                state.apply_actions(joint)
-            else:
-                yield state, {} if state.is_chance_node() else {state.current_player(): first}
-                state.apply_action(first)
-        yield state, {}
-
-    def state_after(self, history: Sequence[int]) -> pyspiel.State:
-        return list(self.replay(history))[-1][0]
 
 
 def _restored(make: Recipe, players: list[Strategies], repeats: bool) -> OpenSpielOrigin:
@@ -107,7 +101,7 @@ def _normal_form(game: pyspiel.Game) -> Game:
     inner = game.get_parameters().get("game", {}).get("name") if turns else kind.short_name
     repeats = inner == "repeated_game"
     if not repeats:
-        _check_kind(kind)
+        check_kind(kind)
     check_size([1] * game.num_players())
     with blaming("OpenSpiel failed while the game was being converted"):
         one_shot = repeats or _is_one_shot(game)
@@ -121,13 +115,6 @@ def _normal_form(game: pyspiel.Game) -> Game:
         name=f"openspiel:{game}",
         origin=OpenSpielOrigin(game, players, repeats),
     )
-
-
-def _check_kind(kind: pyspiel.GameType) -> None:
-    if kind.dynamics == pyspiel.GameType.Dynamics.MEAN_FIELD:
-        raise RBRError("a mean-field game has no fixed seats, so it has no normal form")
-    if kind.chance_mode == pyspiel.GameType.ChanceMode.SAMPLED_STOCHASTIC:
-        raise RBRError("the game hides its chance probabilities, so its normal form is unknown")
 
 
 def _is_one_shot(game: pyspiel.Game) -> bool:

@@ -15,6 +15,7 @@ import pyspiel
 
 from rbr_openspiel.export import from_tables
 from rbr_openspiel.recorded import History, Node, RecordedGame
+from rbr_openspiel.tree_game import TreeGame
 
 Recipe = Callable[[], pyspiel.Game]
 # What a player knows at a state, as text.
@@ -30,6 +31,8 @@ def recipe(game: pyspiel.Game, view: View) -> Recipe:
     It rebuilds the game from its parameters only if the result plays the same on a seeded sample.
     The last resort is a record of every state, which has no tensors.
     """
+    if isinstance(game, TreeGame):
+        return partial(TreeGame, game.rules.tree)
     if isinstance(game, RecordedGame):
         return partial(RecordedGame, game.get_type(), game.sizes, game.nodes)
     if isinstance(game, pyspiel.MatrixGame | pyspiel.TensorGame):

@@ -72,3 +72,10 @@ def _has_observer(game: pyspiel.Game) -> bool:
         if not cls.__module__.startswith("pyspiel")
     )
     return state.__module__.startswith("pyspiel") or hasattr(game, "make_py_observer") or own
+
+
+def check_kind(kind: pyspiel.GameType) -> None:
+    if kind.dynamics == pyspiel.GameType.Dynamics.MEAN_FIELD:
+        raise RBRError("a mean-field game has no fixed seats, so it has no normal form and no tree")
+    if kind.chance_mode == pyspiel.GameType.ChanceMode.SAMPLED_STOCHASTIC:
+        raise RBRError("the game hides its chance probabilities, so its payoffs are unknown")

@@ -1,6 +1,7 @@
 """Our agents in OpenSpiel's `rl_environment`, where a player sees tensors and not states."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,16 +9,36 @@ import pyspiel
 from open_spiel.python.rl_agent import AbstractAgent, StepOutput
 
 from rbr_agents import RBRError
-from rbr_agents.plugin import Beliefs, Population, Rule, Seed
+from rbr_agents.plugin import Beliefs, Population, Rule, Seed, game_for
+from rbr_openspiel.histories import state_after
 from rbr_openspiel.recorded import RecordedGame
-from rbr_openspiel.seat import Seat
-from rbr_openspiel.strategies import Decision
+from rbr_openspiel.seating import seat_for
 
 _NEEDS_STATE = "make the environment with include_full_state=True"
 
 
 class RBRRLAgent(AbstractAgent):
-    """An `rl_agent.AbstractAgent`. `game` may be the environment; the rest is as for `RBRBot`."""
+    """An `rl_agent.AbstractAgent`, for OpenSpiel's `rl_environment`.
+
+    To look ahead or to revise, its environment needs `include_full_state=True`.
+
+    Args:
+        game: The environment, or as for `RBRBot`.
+        player_id: Its seat.
+        beliefs: Anything that `load_beliefs` takes. A list of `AgentType`, or a `Scenario`, makes
+            it a new member of that population in each episode.
+        rule: As for `RBRAgent`.
+        revision: As for `RBRAgent`.
+        seed: As for `RBRAgent`.
+        dominance: As for `RBRAgent`.
+        tree: True to play on the tree, and False in normal form. By default it takes the normal
+            form if that fits.
+        horizon: Look this many moves ahead at each turn, in a game of perfect information.
+        bounds: The least and the greatest payoff, in place of the game's own, for look-ahead.
+
+    Raises:
+        RBRError: If the game is too large for that form, or an argument is invalid.
+    """
 
     def __init__(
         self,
@@ -28,12 +49,25 @@ class RBRRLAgent(AbstractAgent):
         rule: Rule = "uniform",
         revision: str = "none",
         seed: Seed = None,
+        dominance: str | None = None,
+        tree: bool | None = None,
+        horizon: int | None = None,
+        bounds: Sequence[float] | None = None,
     ) -> None:
         game = game.game if hasattr(game, "get_time_step") else game
-        self._seat = Seat(game, player_id, beliefs, rule, revision, seed)
+        self._seat = seat_for(
+            game_for(game, beliefs, horizon, bounds, tree=tree),
+            player_id,
+            beliefs,
+            rule=rule,
+            revision=revision,
+            seed=seed,
+            dominance=dominance,
+            horizon=horizon,
+        )
         self.agent = self._seat.player
         self.player_id = self.agent.number
-        self._by_tensor: dict[tuple[float, ...], list[Decision]] = {}
+        self._by_tensor: dict[tuple[float, ...], list[Any]] = {}
         self._started = False
 
     def step(self, time_step: Any, is_evaluation: bool = False) -> StepOutput | None:
@@ -50,13 +84,13 @@ class RBRRLAgent(AbstractAgent):
             return None
         if not shown["legal_actions"][self.player_id]:
             return None
-        decision = seat.strategies.only or self._decision(shown)
+        decision = seat.only or self._decision(shown)
         seat.arrive(decision)
-        if learns and seat.origin.repeats and (state := self._state(shown)) is not None:
+        if learns and seat.repeats and (state := self._state(shown)) is not None:
             seat.catch_up(state)
-        move, probs = seat.move(decision), np.zeros(seat.origin.game.num_distinct_actions())
-        known = seat.strategies.recalls and self.agent.policy.exact
-        chances = seat.chances(decision, self.agent.probabilities) if known else {move: 1.0}
+        move, probs = seat.move(decision), np.zeros(seat.game.num_distinct_actions())
+        known = seat.recalls and self.agent.policy.exact
+        chances = seat.chances(decision) if known else {move: 1.0}
         probs[list(chances)] = list(chances.values())
         return StepOutput(action=move, probs=probs)
 
@@ -64,24 +98,24 @@ class RBRRLAgent(AbstractAgent):
         """The text names the game too, but a game that was built from another has no name."""
         if not (text := shown.get("serialized_state")):
             return None
-        origin, state = self._seat.origin, text.partition("[State]\n")[2].removesuffix("\n")
-        if isinstance(origin.game, RecordedGame):
+        game, state = self._seat.game, text.partition("[State]\n")[2].removesuffix("\n")
+        if isinstance(game, RecordedGame):
             history = re.search(r"^history=(.*)", state, re.MULTILINE)
             moves = re.findall(r":(-?\d+)", history[1]) if history else state.split()
-            return origin.state_after(list(map(int, moves)))
-        return origin.game.deserialize_state(state)
+            return state_after(game, list(map(int, moves)))
+        return game.deserialize_state(state)
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy of the game may have no tensors, so they are listed first."""
-        kind = self._seat.origin.game.get_type()
+        kind = self._seat.game.get_type()
         tensors = kind.provides_information_state_tensor or kind.provides_observation_tensor
-        if tensors and not (self._by_tensor or self._seat.strategies.only):
+        if tensors and not (self._by_tensor or self._seat.only):
             self._list_tensors()
         return dict(vars(self))
 
-    def _decision(self, shown: Any) -> Decision:
+    def _decision(self, shown: Any) -> Any:
         if (state := self._state(shown)) is not None:
-            return self._seat.strategies.decision_at(state)
+            return self._seat.decision_at(state)
         if not self._by_tensor:
             self._list_tensors()
         found = self._by_tensor.get(tuple(shown["info_state"][self.player_id]), [])
@@ -90,9 +124,7 @@ class RBRRLAgent(AbstractAgent):
         return found[0]
 
     def _list_tensors(self) -> None:
-        origin = self._seat.origin
-        full = origin.game.get_type().provides_information_state_tensor
-        for decision in self._seat.strategies.decisions.values():
-            state = origin.state_after(decision.history)
+        full = self._seat.game.get_type().provides_information_state_tensor
+        for decision, state in self._seat.decisions():
             tensor = state.information_state_tensor if full else state.observation_tensor
             self._by_tensor.setdefault(tuple(tensor(self.player_id)), []).append(decision)

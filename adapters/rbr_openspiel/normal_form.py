@@ -15,7 +15,7 @@ import pyspiel
 from numpy.typing import NDArray
 
 from rbr_agents import RBRError, Utility
-from rbr_agents.plugin import MAX_PAYOFFS, check_size
+from rbr_agents.plugin import MAX_PAYOFFS, TooLargeError, check_size
 from rbr_openspiel.strategies import Choices, Strategies
 
 MAX_STATES = 500_000
@@ -42,7 +42,7 @@ def tree_utilities(game: pyspiel.Game, players: list[Strategies]) -> list[Utilit
     # Bound the arrays on the way: the table while part of its axes are sequences, and `follows`.
     sizes = [(len(known), p.count) for known, p in zip(sequences, players, strict=True)]
     if max(math.prod(map(max, sizes)), *map(math.prod, sizes)) > MAX_PAYOFFS:
-        raise RBRError(
+        raise TooLargeError(
             f"the normal form is too large: building it takes more than the limit of "
             f"{MAX_PAYOFFS:,} numbers at once; choose smaller parameters"
         )
@@ -82,7 +82,7 @@ def _leaves(game: pyspiel.Game, players: list[Strategies]) -> Iterator[_Path]:
             continue
         states += 1
         if states > MAX_STATES or len(stack) > MAX_DEPTH:
-            raise RBRError(
+            raise TooLargeError(
                 f"the game tree is too large for a normal form; the limit is {MAX_STATES:,} "
                 f"states and {MAX_DEPTH:,} moves a game, so choose smaller parameters"
             )

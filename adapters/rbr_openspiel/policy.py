@@ -1,25 +1,56 @@
 """Our agents as an OpenSpiel policy, for exact evaluation."""
 
+from collections.abc import Sequence
+
 import pyspiel
 from open_spiel.python.policy import Policy
 
-from rbr_agents import RBRAgent, RBRError, load_game
-from rbr_agents.plugin import Beliefs, Population, Rule
-from rbr_openspiel.seat import Seat
+from rbr_agents import RBRError
+from rbr_agents.plugin import Beliefs, Population, Rule, game_for
+from rbr_openspiel.seating import seat_for
 
 
 class RBRPolicy(Policy):
-    """The behavioural policy of all seats that plays like their agents, or like a population."""
+    """The behavioural policy of all seats, for exploitability and other exact evaluation.
+
+    Args:
+        game: A `pyspiel.Game`, or what `load_game` made of one.
+        beliefs: Anything that `load_beliefs` takes. A list of `AgentType`, or a `Scenario`, makes
+            it the mean play of that population.
+        rule: As for `RBRAgent`.
+        dominance: As for `RBRAgent`.
+        tree: True to play on the tree, and False in normal form. By default it takes the normal
+            form if that fits.
+        horizon: Look this many moves ahead at each turn, in a game of perfect information.
+        bounds: The least and the greatest payoff, in place of the game's own, for look-ahead.
+
+    Raises:
+        RBRError: If the game is too large for that form, or an argument is invalid.
+    """
 
     def __init__(
-        self, game: object, beliefs: Beliefs | Population = "common", *, rule: Rule = "uniform"
+        self,
+        game: object,
+        beliefs: Beliefs | Population = "common",
+        *,
+        rule: Rule = "uniform",
+        dominance: str | None = None,
+        tree: bool | None = None,
+        horizon: int | None = None,
+        bounds: Sequence[float] | None = None,
     ) -> None:
-        converted = load_game(game)
-        self._seats = [Seat(converted, a, beliefs, rule, "none", 0) for a in converted.agents]
-        origin = self._seats[0].origin
-        if origin.repeats and not isinstance(self._seats[0].player, RBRAgent):
-            raise RBRError("a population's play in a repeated game is no fixed policy; use RBRBot")
-        super().__init__(origin.game, list(range(len(self._seats))))
+        converted = game_for(game, beliefs, horizon, bounds, tree=tree)
+        self._seats = [
+            seat_for(converted, a, beliefs, rule=rule, seed=0, dominance=dominance, horizon=horizon)
+            for a in converted.agents
+        ]
+        first = self._seats[0]
+        if (first.repeats or converted.form == "look-ahead") and hasattr(first.player, "type"):
+            raise RBRError(
+                "a population's play in a repeated game or by look-ahead is no fixed policy; use "
+                "RBRBot"
+            )
+        super().__init__(first.game, list(range(len(self._seats))))
 
     def action_probabilities(
         self, state: pyspiel.State, player_id: int | None = None
@@ -30,4 +61,4 @@ class RBRPolicy(Policy):
         if not state.legal_actions(number):
             return {}
         seat = self._seats[number]
-        return seat.chances(seat.strategies.decision_at(state), seat.player.opening_probabilities)
+        return seat.chances(seat.decision_at(state), opening=True)

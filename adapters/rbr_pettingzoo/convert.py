@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 from pettingzoo.utils.wrappers import OrderEnforcingWrapper
 
-from rbr_agents import Game, Pareto, Preference, RBRError, Utility
+from rbr_agents import Game, Pareto, Preference, RBRError, Tree, Utility
 from rbr_agents.plugin import at, blaming, global_randomness_kept, numbered_names, shown
 from rbr_pettingzoo.copying import private_copy
 from rbr_pettingzoo.export import GameEnv, TurnEnv
 from rbr_pettingzoo.rounds import Outcome, Rounds, as_text, close
 from rbr_pettingzoo.stage import Stage
 from rbr_pettingzoo.stepping import Stepper
+from rbr_pettingzoo.tree_env import TreeEnv
 
 REPLAYED_OUTCOMES = 16
 
@@ -62,8 +63,15 @@ def exported_origin(game: Game) -> PettingZooOrigin:
     return PettingZooOrigin(Stepper(GameEnv(game)), [range(size) for size in game.shape])
 
 
+def exported_tree(env: Any) -> Tree | None:
+    inner = env.env if type(env) is OrderEnforcingWrapper else env
+    return inner.game if type(inner) is TreeEnv else None
+
+
 def from_users_env(env: Any, samples: int | None = None) -> Game:
     """The stage game of an environment that must be left as it is."""
+    if tree := exported_tree(env):
+        return tree
     exported = type(env) is OrderEnforcingWrapper and type(env.env) is TurnEnv
     inner = env.env.env if exported else env
     if type(inner) is GameEnv:

@@ -11,8 +11,9 @@ from pettingzoo import AECEnv, ParallelEnv
 from pettingzoo.utils.conversions import parallel_to_aec_wrapper
 from pettingzoo.utils.wrappers import OrderEnforcingWrapper
 
-from rbr_agents import RBRError, Utility, load_game
+from rbr_agents import RBRError, Tree, Utility, load_game
 from rbr_agents.plugin import flag, shown, unknown, whole_number
+from rbr_pettingzoo.tree_env import TreeEnv
 
 ByAgent = dict[str, Any]
 
@@ -37,6 +38,8 @@ class GameEnv(ParallelEnv):
         if render_mode not in (None, *self.metadata["render_modes"]):
             raise unknown("render mode", render_mode, self.metadata["render_modes"])
         self.game = load_game(game)
+        if self.game.form != "normal":
+            raise RBRError("a tree is played in turns; export it with rbr_pettingzoo.env")
         self.max_cycles = whole_number(max_cycles, "max_cycles", least=1)
         self.render_mode = render_mode
         self.possible_agents = list(self.game.agents)
@@ -152,12 +155,42 @@ class TurnEnv(parallel_to_aec_wrapper):
 def parallel_env(
     game: object, *, max_cycles: int = 1, render_mode: str | None = None, one_hot: bool = False
 ) -> GameEnv:
-    """`game`, which is anything that `load_game` takes, under the Parallel API."""
+    """One of our games under the Parallel API.
+
+    Args:
+        game: Anything that `load_game` takes.
+        max_cycles: How often a game in normal form is played in an episode.
+        render_mode: `ansi` or `human`.
+        one_hot: Give observations as a one-hot `Box`.
+
+    Returns:
+        An environment whose actions are indices into `game.actions[agent]`.
+
+    Raises:
+        RBRError: If the game is a tree.
+    """
     return GameEnv(game, max_cycles, render_mode, one_hot)
 
 
 def env(
     game: object, *, max_cycles: int = 1, render_mode: str | None = None, one_hot: bool = False
 ) -> AECEnv:
-    """`game` under the AEC API. Nobody sees a round's actions before it ends."""
+    """One of our games under the AEC API. A tree comes with action masks.
+
+    Args:
+        game: Anything that `load_game` takes.
+        max_cycles: How often a game in normal form is played in an episode.
+        render_mode: `ansi` or `human`.
+        one_hot: Give observations as a one-hot `Box`.
+
+    Returns:
+        An environment whose actions are indices into `game.actions[agent]`.
+
+    Raises:
+        RBRError: If a tree is given `max_cycles`.
+    """
+    if isinstance(game := load_game(game), Tree):
+        if max_cycles != 1:
+            raise RBRError("a tree is played once an episode; leave max_cycles out")
+        return OrderEnforcingWrapper(TreeEnv(game, render_mode, one_hot))
     return OrderEnforcingWrapper(TurnEnv(GameEnv(game, max_cycles, render_mode, one_hot)))

@@ -9,12 +9,14 @@ import numpy as np
 from gymnasium.spaces import Box, Discrete, flatten, flatten_space
 from pettingzoo import AECEnv, ParallelEnv
 
-from rbr_agents import RBRError, load_game
+from rbr_agents import Game, RBRError, Tree, load_game
 from rbr_agents.plugin import Beliefs, Population, Seed, distinct_names, flag, seat_number, shown
 from rbr_pettingzoo.convert import PettingZooOrigin
 from rbr_pettingzoo.copying import private_copy
 from rbr_pettingzoo.export import GameEnv
+from rbr_pettingzoo.masks import MaskedDiscrete
 from rbr_pettingzoo.policy import RBRPolicy
+from rbr_pettingzoo.solo_tree import SoloTreeEnv
 from rbr_pettingzoo.stepping import Stepper, Turn
 
 ByAgent = dict[Any, Any]
@@ -28,12 +30,33 @@ def populate(
     seed: Seed = None,
     samples: int | None = None,
     one_hot: bool = False,
-) -> "PopulatedEnv | SoloEnv":
-    """Fill `seats` of an environment, or of any game, with a new draw from `population` an episode.
+) -> "PopulatedEnv | SoloEnv | SoloTreeEnv":
+    """Fill some seats of an environment or a game with a new draw from a population an episode.
 
-    The result is a Parallel environment, or with one seat left a Gymnasium environment.
+    Args:
+        env: A stage-game environment, or anything that `load_game` takes.
+        population: Beliefs, a list of `AgentType`, or a `Scenario`.
+        seats: The agents to fill.
+        seed: For the population. `reset(seed=...)` sets it too.
+        samples: As for `load_game`.
+        one_hot: Give observations as a one-hot `Box`.
+
+    Returns:
+        A Parallel environment, or with one seat left a Gymnasium environment.
+
+    Raises:
+        RBRError: If the environment is no stage game, or no seat is left.
+
+    Examples:
+        >>> env = populate("guess(players=2,high=3)", "common", ["player_1"])
+        >>> _ = env.reset(seed=0)
+        >>> round(env.step(0)[1], 2)
+        -0.33
     """
-    wrapped = PopulatedEnv(env, population, seats, seed=seed, samples=samples, one_hot=one_hot)
+    game = load_game(env, samples=samples)
+    if isinstance(game, Tree):
+        return SoloTreeEnv(game, population, seats, seed, one_hot)
+    wrapped = PopulatedEnv(env, game, population, seats, seed=seed, one_hot=one_hot)
     return SoloEnv(wrapped) if len(wrapped.possible_agents) == 1 else wrapped
 
 
@@ -43,14 +66,14 @@ class PopulatedEnv(ParallelEnv):
     def __init__(
         self,
         env: Any,
+        game: Game,
         population: Beliefs | Population,
         seats: Iterable[object],
         *,
         seed: Seed = None,
-        samples: int | None = None,
         one_hot: bool = False,
     ) -> None:
-        self.game = game = load_game(env, samples=samples)
+        self.game = game
         if not isinstance(env, AECEnv | ParallelEnv):
             origin = game.origin
             env = (
@@ -181,7 +204,7 @@ class SoloEnv(gymnasium.Env[Any, Any]):
         origin, seat = populated.game.origin, populated.game.agents.index(str(self.seat))
         if isinstance(space, Discrete) and isinstance(origin, PettingZooOrigin):
             legal = np.isin(np.arange(space.n) + space.start, origin.moves[seat])
-            self.action_space = space if legal.all() else _MaskedDiscrete(space, legal)
+            self.action_space = space if legal.all() else MaskedDiscrete(space, legal)
 
     def reset(self, *, seed: int | None = None, options: Any = None) -> tuple[Any, dict[str, Any]]:
         super().reset(seed=seed)
@@ -189,7 +212,7 @@ class SoloEnv(gymnasium.Env[Any, Any]):
         return self._observation(observations), infos[self.seat]
 
     def step(self, action: Any) -> tuple[Any, Any, bool, bool, dict[str, Any]]:
-        if isinstance(self.action_space, _MaskedDiscrete) and not self.action_space.allows(action):
+        if isinstance(self.action_space, MaskedDiscrete) and not self.action_space.allows(action):
             raise RBRError(
                 f"the action {shown(action)} is masked; action_masks() tells which are legal"
             )
@@ -201,7 +224,7 @@ class SoloEnv(gymnasium.Env[Any, Any]):
     def action_masks(self) -> Any:
         """Which actions of a `Discrete` space are legal."""
         space: Any = self.action_space
-        return space.legal.copy() if isinstance(space, _MaskedDiscrete) else np.ones(space.n, bool)
+        return space.legal.copy() if isinstance(space, MaskedDiscrete) else np.ones(space.n, bool)
 
     def render(self) -> Any:
         return self.populated.render()
@@ -214,19 +237,3 @@ class SoloEnv(gymnasium.Env[Any, Any]):
         if isinstance(self.observation_space, Discrete):
             return np.int64(observation)
         return observation.copy() if isinstance(observation, np.ndarray) else observation
-
-
-class _MaskedDiscrete(Discrete):
-    """Gymnasium samples without a mask, so this space brings its own."""
-
-    def __init__(self, space: Any, legal: Any) -> None:
-        super().__init__(space.n, start=space.start)
-        self.legal = legal
-
-    def allows(self, action: Any) -> bool:
-        return self.contains(action) and bool(self.legal[action - self.start])
-
-    def sample(self, mask: Any = None, probability: Any = None) -> Any:
-        if mask is None and probability is None:
-            mask = self.legal.astype(np.int8)
-        return super().sample(mask) if probability is None else super().sample(mask, probability)

@@ -1,6 +1,7 @@
 """Players that draw their own random numbers, and the one that holds a belief graph."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from rbr_agents.agents.belief_policy import BeliefPolicy
 from rbr_agents.agents.policies import Numbers, Policy, Seen, action_index
@@ -9,9 +10,11 @@ from rbr_agents.arguments import Seed, generator, seat_number
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.errors import RBRError, listed, shown
 from rbr_agents.formats.names import Beliefs, load_beliefs, load_game
+from rbr_agents.games.trees.nodes import States
+from rbr_agents.games.trees.tree import Tree
 from rbr_agents.solver.solution import Solution
 
-Played = Mapping[str, int | str] | Sequence[int | str]
+Played = Mapping[str, Any] | Sequence[Any]
 
 
 class Player:
@@ -29,9 +32,33 @@ class Player:
         self._draws: list[float] = []
         self._chosen: list[int] = []
 
-    def act(self) -> int:
-        """Choose an action: an index into `game.actions[seat]`."""
-        return self.policy.action_for(self.draw())
+    def act(self, state: Any = None) -> int:
+        """Choose.
+
+        Args:
+            state: On a tree, the name of the information state.
+
+        Returns:
+            An index into `game.actions[seat]`, or on a tree into `game.moves(seat, state)`.
+        """
+        if self.game.form == "normal":
+            if state is not None:
+                raise RBRError(
+                    "the game is in normal form and has no states; load it with tree=True"
+                )
+            return self.policy.action_for(self.draw())
+        return self.policy.move_for(self._state(state), self.draw())
+
+    def chances(self, state: Any, *, opening: bool = False) -> Numbers:
+        """On a tree, the chance of each move at a state: now, or when it meets new partners."""
+        if opening and isinstance(self.game, Tree):
+            return self.opening_probabilities[self.policy.states.span(self._state(state))]
+        return self.policy.chances_at(self._state(state))
+
+    def _state(self, state: Any) -> Any:
+        if state is None:
+            raise RBRError("on a tree a move depends on the state; give its name, as in act(state)")
+        return self.policy.states.number(state) if isinstance(self.game, Tree) else state
 
     def draw(self) -> float:
         if not self._draws:
@@ -49,11 +76,21 @@ class Player:
         return self._first.probabilities
 
     def observe(self, actions: Played) -> bool:
-        """Take in a round's actions, as labels or indices, and say whether they were a surprise."""
+        """Take in a round.
+
+        Args:
+            actions: For each agent its action, as a label or an index. On a tree, a dict from the
+                states that it was in to its moves.
+
+        Returns:
+            Whether its beliefs had ruled one of them out.
+        """
         agents = self.game.agents
         played = [actions.get(a) for a in agents] if isinstance(actions, Mapping) else list(actions)
         if len(played) != len(agents):
             raise RBRError(f"expected an action for each of {listed(agents)}, got {shown(actions)}")
+        if isinstance(self.game, Tree):
+            return self.see(list(map(_last_sequence, self.game.states, played)))
         seen = []
         for agent, action in zip(agents, played, strict=True):
             index = action_index(action, self.game.actions[agent])
@@ -77,13 +114,38 @@ class Player:
         self.policy = self._first
 
 
+def _last_sequence(own: States, made: object) -> int:
+    if not isinstance(made, Mapping | None):
+        raise RBRError(f"on a tree, give each agent's moves by state, not as {shown(made)}")
+    last = 0
+    for name, move in (made or {}).items():
+        if (place := action_index(move, own.moves(state := own.number(name)))) is None:
+            raise RBRError(f"{shown(move)} is not a move at the state {shown(name)}")
+        last = max(last, own.span(state).start + place)
+    return last
+
+
 class RBRAgent(Player):
     """Plays one seat of a game, and only ever its doxastically rationalisable actions.
 
-    With `revision="truncate"`, `observe` lowers its beliefs until they allow what it saw.
+    Args:
+        game: Anything that `load_game` takes.
+        seat: An agent's name or position.
+        beliefs: Anything that `load_beliefs` takes.
+        rule: How it chooses among what is left: `uniform`, `maximin`, `optimistic`, `best_response`
+            or `anticipate`, perhaps as in `maximin(precision=20)`, or a function of a `Choice`.
+        revision: With `truncate`, `observe` lowers its beliefs until they allow what it saw.
+        seed: A whole number, a NumPy generator, or None for fresh randomness.
+        dominance: `pure`, `mixed` or `weak`. The default is `pure`, and on a tree `weak`.
 
-    >>> RBRAgent("guess(players=3,high=10)", "player_0", "common", seed=0).act()
-    0
+    Raises:
+        RBRError: If an argument is invalid, or the rule needs numbers that the game lacks.
+
+    Examples:
+        >>> RBRAgent("guess(players=3,high=10)", "player_0", "common", seed=0).act()
+        0
+        >>> RBRAgent("ultimatum", "responder").act("offer 3")  # accept
+        0
     """
 
     policy: BeliefPolicy
@@ -97,19 +159,19 @@ class RBRAgent(Player):
         rule: Rule = "uniform",
         revision: str = "none",
         seed: Seed = None,
+        dominance: str | None = None,
     ) -> None:
         game = load_game(game)
-        graph = load_beliefs(beliefs, game.agents)
-        super().__init__(
-            BeliefPolicy(game, seat_number(seat, game.agents), graph, rule, revision), seed
-        )
+        number, graph = seat_number(seat, game.agents), load_beliefs(beliefs, game.agents)
+        super().__init__(BeliefPolicy(game, number, graph, rule, revision, dominance), seed)
         self.rule = rule
 
-    def act(self) -> int:
-        if not self._chosen:
-            if self.policy.learns or not self.policy.exact:
-                return super().act()
-            self._chosen = self.policy.actions_for(self._rng.random(256)).tolist()[::-1]
+    def act(self, state: Any = None) -> int:
+        if state is not None or not self._chosen:
+            policy = self.policy
+            if state is not None or policy.learns or not policy.exact or self.game.form != "normal":
+                return super().act(state)
+            self._chosen = policy.actions_for(self._rng.random(256)).tolist()[::-1]
         return self._chosen.pop()
 
     @property
@@ -123,12 +185,15 @@ class RBRAgent(Player):
         return self.policy.solution
 
     @property
-    def rationalisable(self) -> tuple[str, ...]:
-        """The labels of the actions that the agent's beliefs allow."""
+    def rationalisable(self) -> Any:
+        """The labels of the actions that the agent's beliefs allow. On a tree they are by state."""
+        if isinstance(self.game, Tree):
+            return self.policy.states.named(self.policy.options)
         return tuple(self.game.actions[self.seat][n] for n in self.policy.options.tolist())
 
     def __repr__(self) -> str:
+        tree = self.game.form == "tree"
         return (
-            f"<RBRAgent {self.seat}: {rule_name(self.rule)} over {len(self.policy.options)} of "
-            f"{self.game.shape[self.number]} actions>"
+            f"<RBRAgent {self.seat}: {rule_name(self.rule)} over {len(self.policy.options) - tree} "
+            f"of {self.game.option_counts[self.number] - tree} {'moves' if tree else 'actions'}>"
         )

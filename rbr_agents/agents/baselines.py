@@ -11,11 +11,13 @@ from typing import Any
 
 import numpy as np
 
+from rbr_agents.agents.anticipation import blended, respond
 from rbr_agents.agents.policies import Numbers
 from rbr_agents.arguments import real_number, whole_number
 from rbr_agents.errors import RBRError, at, refuse_unknown, shown, unknown
 from rbr_agents.formats.calls import parse_call
 from rbr_agents.games.game import Game, utility_of
+from rbr_agents.games.trees.tree import Tree
 
 Profile = list[Numbers]
 
@@ -42,6 +44,7 @@ def quantal(game: Game, precision: float = 1.0) -> Profile:
     from scipy.special import softmax
 
     precision = real_number(precision, "precision")
+    utility_of(game, game.agents[0], "the quantal response equilibrium")
     first = game.preferences[game.agents[0]]
     alike = first.anonymous and all(p is first for p in game.preferences.values())
     sizes = game.shape[:1] if alike else game.shape
@@ -117,10 +120,15 @@ def fixed(weights: Mapping[str, Any], game: Game, seat: str) -> Numbers:
         chances[labels.index(label)] = real_number(weight, f"the weight of {shown(label)}")
     if not chances.any():
         raise RBRError("a strategy needs a weight above 0")
+    if isinstance(game, Tree):
+        own = game.states[game.agents.index(seat)]
+        return own.behaviour(chances[own.label])
     return np.asarray(chances / chances.sum())
 
 
 def uniform(game: Game) -> Profile:
+    if isinstance(game, Tree):
+        return [own.uniform(np.arange(own.size)) for own in game.states]
     by_size = {size: np.full(size, 1 / size) for size in set(game.shape)}
     return [by_size[size] for size in game.shape]
 
@@ -141,10 +149,13 @@ def hierarchy(game: Game, tau: float) -> Iterator[tuple[Profile, Profile]]:
         own = best_responses(game, crowd)
         log_weight += math.log(tau / step) if tau else -math.inf
         log_total = float(np.logaddexp(log_total, log_weight))
-        crowd = _blend(crowd, own, math.exp(log_weight - log_total))
+        crowd = _blend(game, crowd, own, math.exp(log_weight - log_total))
 
 
 def best_responses(game: Game, profile: Profile) -> Profile:
+    if isinstance(game, Tree):
+        everything = enumerate(map(np.arange, game.option_counts))
+        return [respond(game, seat, profile, moves, None) for seat, moves in everything]
     made: dict[int, Numbers] = {}
     payoffs = expected(game, profile)
     for agent, means in zip(game.agents, payoffs, strict=True):
@@ -170,8 +181,10 @@ def _level(k: int) -> int:
     return k
 
 
-def _blend(old: Profile, new: Profile, weight: float) -> Profile:
+def _blend(game: Game, old: Profile, new: Profile, weight: float) -> Profile:
     pairs = list(zip(old, new, strict=True))
+    if isinstance(game, Tree):
+        return [blended(game, seat, pair, [1 - weight, weight]) for seat, pair in enumerate(pairs)]
     made = {(id(a), id(b)): (1 - weight) * a + weight * b for a, b in pairs}
     return [made[id(a), id(b)] for a, b in pairs]
 

@@ -5,17 +5,21 @@ deepest truncation that allows it. A node truncated to depth d plays what it kep
 that depth is read off the rounds.
 """
 
+from bisect import bisect_right
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from rbr_agents.agents.choosing import choose_once
 from rbr_agents.agents.policies import Numbers, Policy, Seen, generator_for
-from rbr_agents.agents.rules import Choice, Rule, ask, check_rule, favourites
+from rbr_agents.agents.rules import Choice, Rule, ask, check_rule, parse_rule
 from rbr_agents.agents.shared_solutions import shared_solution
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.errors import unknown
 from rbr_agents.games.dominance import Actions
 from rbr_agents.games.game import Game
+from rbr_agents.games.trees.tree import Tree
 from rbr_agents.solver.solution import Solution
 
 REVISIONS = ("none", "truncate")
@@ -37,20 +41,26 @@ class BeliefPolicy(Policy):
         graph: BeliefGraph,
         rule: Rule = "uniform",
         revision: str = "none",
+        dominance: str | None = None,
         solution: Solution | None = None,
     ) -> None:
         check_rule(rule)
         check_revision(revision)
         self.game, self.seat, self.rule = game, seat, rule
         self.exact, self.learns = isinstance(rule, str), revision != "none"
-        self.solution = solution or shared_solution(game, graph)
+        named = parse_rule(rule) if isinstance(rule, str) else None
+        if solution is None or (named and named.name == "anticipate"):
+            solution = shared_solution(game, graph, dominance)
+        self.solution = solution
         self.doubts: Doubts = ()
         self._graph = graph
         self._first: BeliefPolicy | None = None
         self._revised: dict[Doubts, BeliefPolicy] = {}
-        self.favourites = self._options = self.solution.indices(seat)
-        if isinstance(rule, str) and rule != "uniform":
-            self.favourites = favourites(rule, game, seat, self.solution.scene(seat))
+        self._options = solution.indices(seat)
+        # The actions that it plays equally often, where that is how it plays.
+        self.evenly: Actions | None = None
+        if named:
+            self.probabilities, self.evenly = choose_once(game, solution, seat, named)
 
     @cached_property
     def beliefs(self) -> BeliefGraph:
@@ -60,24 +70,31 @@ class BeliefPolicy(Policy):
     def options(self) -> Actions:
         return self._options
 
-    @cached_property
-    def probabilities(self) -> Numbers:
-        if not self.exact:
-            return super().probabilities
-        return np.bincount(self.favourites, minlength=self.game.shape[self.seat]) / len(
-            self.favourites
-        )
-
     def action_for(self, draw: float) -> int:
-        if isinstance(self.rule, str):
-            return self.favourites.item(int(draw * len(self.favourites)))
-        seat, believed = self.game.agents[self.seat], self.solution.believed(self.seat)
-        return ask(self.rule, Choice(self.game, seat, self._options, believed, generator_for(draw)))
+        if self.evenly is not None:
+            return self.evenly.item(int(draw * len(self.evenly)))
+        return bisect_right(self.bounds, draw) if self.exact else self._ask(self._options, draw)
 
     def actions_for(self, draws: Numbers) -> Actions:
-        if not self.exact:
-            return super().actions_for(draws)
-        return self.favourites[(draws * len(self.favourites)).astype(np.intp)]
+        if self.evenly is not None:
+            return self.evenly[(draws * len(self.evenly)).astype(np.intp)]
+        return (
+            self.bounds.searchsorted(draws, "right") if self.exact else super().actions_for(draws)
+        )
+
+    def move_for(self, state: Any, draw: float) -> int:
+        if self.exact:
+            return super().move_for(state, draw)
+        span = self.states.span(state)
+        first, end = self._options.searchsorted([span.start, span.stop])
+        return self._ask(self._options[first:end] - span.start, draw, self.states.names[state])
+
+    def _ask(self, options: Actions, draw: float, state: str | None = None) -> int:
+        assert callable(self.rule)
+        seat, believed = self.game.agents[self.seat], self.solution.believed(self.seat)
+        return ask(
+            self.rule, Choice(self.game, seat, options, believed, generator_for(draw), state)
+        )
 
     def allowing_depths(self, actions: Actions, episodes: Actions) -> Actions:
         """`doubts_after` for some columns of `actions`: a row an opponent, -1 for no surprise."""
@@ -97,7 +114,7 @@ class BeliefPolicy(Policy):
         if doubts not in first._revised:
             graph = first.beliefs.doubting(self.seat, dict(doubts))
             revised = first._revised[doubts] = BeliefPolicy(
-                self.game, self.seat, graph, self.rule, "truncate"
+                self.game, self.seat, graph, self.rule, "truncate", self.solution.dominance
             )
             revised._first, revised.doubts = first, doubts
         return first._revised[doubts]
@@ -113,4 +130,9 @@ class BeliefPolicy(Policy):
         lasts = {
             other: self.solution.elimination_rounds(successors[other]) - 1 for other in watched
         }
+        if isinstance(self.game, Tree):
+            # A sequence is ruled out with the first of its moves. As unsigned, -1 is the largest.
+            for other, rounds in lasts.items():
+                soonest = self.game.states[other].along(np.minimum, rounds.view(np.uintp))
+                lasts[other] = soonest.view(np.intp)
         return {other: rounds for other, rounds in lasts.items() if rounds.max() >= 0}

@@ -1,6 +1,7 @@
 """A policy is how one seat plays for now: a way from a number in [0, 1) to an action.
 
-Policies hold no randomness, so every engine and worker that has the same numbers plays the same.
+Policies hold no randomness, so every engine and worker that has the same numbers plays the same. On
+a tree a policy's probabilities are a behaviour strategy: each move's chance at its state.
 """
 
 from abc import ABC, abstractmethod
@@ -16,6 +17,8 @@ from numpy.typing import NDArray
 from rbr_agents.errors import RBRError, blaming, shown
 from rbr_agents.games.dominance import Actions
 from rbr_agents.games.game import Game
+from rbr_agents.games.trees.nodes import States, cumulative
+from rbr_agents.games.trees.tree import Tree
 
 Numbers = NDArray[np.float64]
 # For each seat its action, or where only part of a strategy showed, all the actions that fit.
@@ -36,19 +39,44 @@ class Policy(ABC):
     @abstractmethod
     def action_for(self, draw: float) -> int: ...
 
+    def move_for(self, state: Any, draw: float) -> int:
+        """On a tree: the place of its move among those of a state."""
+        span = self.states.span(state)
+        return bisect_right(self.bounds, draw, span.start, span.stop) - int(span.start)
+
+    def chances_at(self, state: Any) -> Numbers:
+        """On a tree: the chance of each of a state's moves."""
+        if self.exact:
+            return self.probabilities[self.states.span(state)]
+        made = [self.begun(draw).move_for(state, draw) for draw in _even_draws()]
+        return np.bincount(made, minlength=len(self.states.moves(state))) / len(made)
+
+    @property
+    def states(self) -> States:
+        assert isinstance(self.game, Tree)
+        return self.game.states[self.seat]
+
+    @cached_property
+    def bounds(self) -> Numbers:
+        """`probabilities` as running totals, on a tree within each state."""
+        if isinstance(self.game, Tree):
+            return cumulative(self.probabilities, np.append(0, self.states.starts))
+        return bounds_of(self.probabilities)
+
     def actions_for(self, draws: Numbers) -> Actions:
         return np.array([self.action_for(draw) for draw in draws.tolist()], dtype=np.intp)
 
     @property
     def options(self) -> Actions:
         """The actions that it does not rule out."""
-        return np.arange(self.game.shape[self.seat])
+        return np.arange(self.game.option_counts[self.seat])
 
     @cached_property
     def probabilities(self) -> Numbers:
         """The chance of each action. For the user's own code it is estimated by calling that."""
-        draws = ((np.arange(ESTIMATING_DRAWS) + 0.5) / ESTIMATING_DRAWS).tolist()
-        played = [self.begun(draw).action_for(draw) for draw in draws]
+        if isinstance(self.game, Tree):
+            return np.concatenate([[1.0], *map(self.chances_at, range(len(self.states.names)))])
+        played = [self.begun(draw).action_for(draw) for draw in _even_draws()]
         return np.bincount(played, minlength=self.game.shape[self.seat]) / len(played)
 
     def begun(self, draw: float) -> "Policy":
@@ -66,17 +94,16 @@ class MixedPolicy(Policy):
     def __init__(self, game: Game, seat: int, probabilities: Numbers) -> None:
         self.game, self.seat = game, seat
         self.probabilities = probabilities
-        self._bounds = bounds_of(probabilities)
 
     @property
     def options(self) -> Actions:
         return np.flatnonzero(self.probabilities)
 
     def action_for(self, draw: float) -> int:
-        return bisect_right(self._bounds, draw)
+        return bisect_right(self.bounds, draw)
 
     def actions_for(self, draws: Numbers) -> Actions:
-        return self._bounds.searchsorted(draws, side="right")
+        return self.bounds.searchsorted(draws, side="right")
 
 
 class UserPolicy(Policy):
@@ -95,9 +122,14 @@ class UserPolicy(Policy):
         return UserPolicy(self.game, self.seat, self._factory, agent)
 
     def action_for(self, draw: float) -> int:
-        with blaming("your agent failed in act()", users=True):
-            answer = self._agent.act()
-        labels = self.game.actions[self.game.agents[self.seat]]
+        return self._asked(self.game.actions[self.game.agents[self.seat]])
+
+    def move_for(self, state: Any, draw: float) -> int:
+        return self._asked(self.states.moves(state), self.states.names[state])
+
+    def _asked(self, labels: Sequence[str], *state: str) -> int:
+        with blaming(f"your agent failed in act({'state' * len(state)})", users=True):
+            answer = self._agent.act(*state)
         if (action := action_index(answer, labels)) is None:
             raise RBRError(
                 f"your agent chose {shown(answer)}; return an action's label, or an index below "
@@ -107,9 +139,15 @@ class UserPolicy(Policy):
 
     def after(self, seen: Seen) -> "UserPolicy":
         if hasattr(self._agent, "observe"):
+            if isinstance(self.game, Tree):
+                seen = list(map(States.chain, self.game.states, seen))  # type: ignore[arg-type]
             with blaming("your agent failed in observe()", users=True):
                 self._agent.observe(seen)
         return self
+
+
+def _even_draws() -> list[float]:
+    return [(number + 0.5) / ESTIMATING_DRAWS for number in range(ESTIMATING_DRAWS)]
 
 
 def bounds_of(weights: Sequence[float] | Numbers) -> Numbers:

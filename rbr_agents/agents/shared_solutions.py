@@ -2,6 +2,8 @@
 
 import threading
 import weakref
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
 
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.games.game import Game
@@ -12,43 +14,62 @@ from rbr_agents.solver.solving import solve_with
 MOST_KEPT = 4096
 
 
+T = TypeVar("T")
+
+
 class _Shared:
-    def __init__(self, game: Game) -> None:
-        self.responses = Responses(game)
+    def __init__(self, game: Game, dominance: str) -> None:
+        self.responses = Responses(game, dominance)
         self.solutions: dict[str, Solution] = {}
+        self.choices: dict[Hashable, Any] = {}
 
 
 # Nothing kept holds a reference to its game, so an entry goes when the game does. Equal games share
 # an entry, but comparing them is slow, so each object is looked up in that way only once.
-_BY_VALUE: weakref.WeakKeyDictionary[Game, _Shared] = weakref.WeakKeyDictionary()
-_BY_IDENTITY: dict[int, _Shared] = {}
+_BY_VALUE: weakref.WeakKeyDictionary[Game, dict[str, _Shared]] = weakref.WeakKeyDictionary()
+_BY_IDENTITY: dict[int, dict[str, _Shared]] = {}
 _LOCK = threading.RLock()
 
 
-def _shared(game: Game) -> _Shared:
+def _shared(game: Game, dominance: str | None) -> _Shared:
     if id(game) not in _BY_IDENTITY:
-        _BY_IDENTITY[id(game)] = _BY_VALUE.get(game) or _BY_VALUE.setdefault(game, _Shared(game))
+        _BY_IDENTITY[id(game)] = _BY_VALUE.setdefault(game, {})
         weakref.finalize(game, _BY_IDENTITY.pop, id(game), None)
-    return _BY_IDENTITY[id(game)]
+    by_dominance, dominance = _BY_IDENTITY[id(game)], dominance or game.default_dominance
+    if dominance not in by_dominance:
+        by_dominance[dominance] = _Shared(game, dominance)
+    return by_dominance[dominance]
 
 
-def beliefs_matter(game: Game) -> bool:
+def beliefs_matter(game: Game, dominance: str | None) -> bool:
     with _LOCK:
-        return _shared(game).responses.beliefs_matter(game)
+        return _shared(game, dominance).responses.beliefs_matter(game)
 
 
-def unshared_solution(game: Game, graph: BeliefGraph) -> Solution:
+def unshared_solution(game: Game, graph: BeliefGraph, dominance: str | None) -> Solution:
     """For a graph that is unlikely to come again. Its scenes are still shared."""
     with _LOCK:
-        return solve_with(_shared(game).responses, game, graph)
+        return solve_with(_shared(game, dominance).responses, game, graph)
 
 
-def shared_solution(game: Game, graph: BeliefGraph) -> Solution:
+def shared_solution(game: Game, graph: BeliefGraph, dominance: str | None) -> Solution:
     with _LOCK:
-        shared = _shared(game)
-        kept, key = shared.solutions, graph.fingerprint
-        known = kept.pop(key, None)
-        kept[key] = known or solve_with(shared.responses, game, graph.minimised())
-        if len(kept) > MOST_KEPT:
-            del kept[next(iter(kept))]
-        return kept[key]
+        shared = _shared(game, dominance)
+        return _recent(
+            shared.solutions,
+            graph.fingerprint,
+            lambda: solve_with(shared.responses, game, graph.minimised()),
+        )
+
+
+def shared_choice(game: Game, dominance: str, key: Hashable, choose: Callable[[], T]) -> T:
+    """What a rule chooses. `key` may hold the `id` of a shared solution's action set."""
+    with _LOCK:
+        return _recent(_shared(game, dominance).choices, key, choose)  # type: ignore[no-any-return]
+
+
+def _recent(kept: dict[Any, T], key: Hashable, make: Callable[[], T]) -> T:
+    kept[key] = kept.pop(key) if key in kept else make()
+    if len(kept) > MOST_KEPT:
+        del kept[next(iter(kept))]
+    return kept[key]

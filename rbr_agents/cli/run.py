@@ -7,7 +7,7 @@ import click
 import rbr_agents as rbr
 from rbr_agents.cli import options, output
 from rbr_agents.cli.progress import counting
-from rbr_agents.labels import NO_DIFFERENCE
+from rbr_agents.solver.advice import no_difference
 
 
 @click.command("run", epilog=options.SCENARIO_HELP)
@@ -42,8 +42,9 @@ def command(
 
     kept = f"; what was played is in {out}, so go on with --resume" if out else ""
     with output.users_code(no_code), counting("episodes", kept) as progress:
+        loaded = rbr.load_scenario(scenario, no_code=no_code)
         result = rbr.run(
-            scenario,
+            loaded,
             episodes=episodes,
             seed=seed,
             engine=engine,
@@ -53,7 +54,6 @@ def command(
             workers=workers,
             scheduler=scheduler,
             progress=progress,
-            no_code=no_code,
         )
     unmeasured = [
         [name, seat, tables.most_played(counts)]
@@ -68,5 +68,5 @@ def command(
     )
     output.print_result(result, shown, as_json)
     if not result.beliefs_matter:
-        output.note(NO_DIFFERENCE, as_json)
+        output.note(no_difference(loaded.game, result.dominance), as_json)
     output.save_extras(result, plot, out, as_json)

@@ -56,7 +56,7 @@ class ExactPayoffs:
         """If it is `small`: by seat, and then by the type in each seat, the mean payoff."""
         tables = np.empty((len(self.shape), *self.shape))
         for seat, preference in enumerate(self.game.preferences.values()):
-            if preference.core is preference:
+            if preference.core is preference and self.game.form == "normal":
                 table = self.game.payoffs(seat)
                 for own in self.plays:
                     table = np.tensordot(table, own, axes=(0, 1))
@@ -79,7 +79,7 @@ def is_exact(scenario: Scenario) -> bool:
 def entrants(scenario: Scenario, needed_by: str) -> list[list[int]]:
     """For each seat, the numbers of the types that may take it."""
     kinds: list[list[int]] = [[] for _ in scenario.game.agents]
-    for agent in scenario.game.agents:
+    for agent in scenario.game.agents if scenario.game.form == "normal" else ():
         utility_of(scenario.game, agent, needed_by)
     for number, bound_type in enumerate(scenario.bound_types):
         for seat in bound_type.seats:

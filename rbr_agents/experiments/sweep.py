@@ -40,6 +40,8 @@ PLAIN_KEYS = (
     "network",
     "tolerance",
     "samples",
+    "dominance",
+    "horizon",
 )
 MAX_POINTS = 1_000_000
 

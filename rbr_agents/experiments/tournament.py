@@ -86,6 +86,7 @@ def hold_tournament(
         scores=dict(zip(names, scores, strict=True)),
         matches=tuple(matches),
         _game=meta,
+        dominance=scenario.dominance,
     )
 
 

@@ -48,6 +48,7 @@ class TournamentResult(Result):
     scores: Mapping[str, Estimate]
     matches: tuple[Match, ...]
     _game: Game | None
+    dominance: str = "pure"
 
     @property
     def exact(self) -> bool:
@@ -79,7 +80,7 @@ class TournamentResult(Result):
             f"{self.episodes:,} episodes a line-up" if self.episodes else "from a pool of graphs"
         )
         how = "exact" if self.exact else f"{drawn}, seed {self.seed}"
-        return f"{self.played_in}: mean payoffs a round, {how}"
+        return f"{self.played_in}: mean payoffs a round, {how}, {self.dominance} dominance"
 
     def rank(self, name: str) -> int:
         """Types whose scores differ by rounding alone share a rank."""
@@ -123,6 +124,7 @@ class TournamentResult(Result):
                 Match(m["type"], tuple(m["opponents"]), Estimate.from_dict(m))
                 for m in data["matches"]
             ),
+            dominance=data.get("dominance", "pure"),
             _game=data["game"] and game_from_document(data["game"]),
         )
 

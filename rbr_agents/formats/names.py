@@ -109,7 +109,8 @@ def load_playable(
     ):
         return LookAheadGame(rules, bounds)
     options["tree"] = True
-    tree = load_game(source, **options)
+    with at("look-ahead needs turns, nothing hidden and no undeclared chance"):
+        tree = load_game(source, **options)
     assert isinstance(tree, Tree)
     return LookAheadGame(TreeRules(tree), bounds)
 

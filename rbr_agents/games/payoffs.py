@@ -60,9 +60,13 @@ class Payoffs:
         return replace(self, values=read_only(self.values[cells]))
 
     @cached_property
+    def extremes(self) -> tuple[float, float]:
+        return float(self.floats.min()), float(self.floats.max())
+
+    @property
     def largest(self) -> float:
         """The largest size of a payoff."""
-        return float(max(self.floats.max(), -self.floats.min()))
+        return max(self.extremes[1], -self.extremes[0])
 
     def best(self, means: NDArray[np.float64]) -> NDArray[np.bool_]:
         """Which means of these payoffs tie for the highest, allowing for their rounding."""

@@ -1,12 +1,13 @@
 """The picture of a run: a row a type, with its payoff, its freedom and its play side by side."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import PowerNorm
+from matplotlib.colors import LinearSegmentedColormap, Normalize, PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
@@ -21,9 +22,12 @@ from rbr_agents.pictures.canvas import (
     label_actions,
     short,
 )
+from rbr_agents.pictures.moves import SeatMoves, from_plans, grid
 
 MOST_OBJECTIVES = 4
 MOST_SEAT_GROUPS = 3
+MOST_GRIDS = 6
+MOST_STATES = 14
 
 
 class TypeRow(NamedTuple):
@@ -34,24 +38,35 @@ class TypeRow(NamedTuple):
     left: Sequence[tuple[int, int]]
     plays: Mapping[str, Mapping[str, int]]
     by_round: Mapping[str, Sequence[float]]
+    by_state: Mapping[str, Mapping[str, Mapping[str, int]]]
 
 
 def draw(
     types: Mapping[str, TypeRow],
     actions: Mapping[str, tuple[str, ...]],
+    form: str,
     heading: Heading,
     path: Target,
 ) -> Figure:
     objectives = min(max(len(kind.objectives) for kind in types.values()), MOST_OBJECTIVES)
-    groups = _seat_groups(actions)
-    widths = [3.0] * objectives + [2.0] + [3.6 if len(groups) == 1 else 2.6] * len(groups)
-    size = (max(2.2 + sum(widths), 8), min(2.1 + 0.55 * len(types), 60))
-    below = 3.2 if any(len(t.by_round.get("surprised", ())) > 1 for t in types.values()) else 0
-    with canvas(size[0], size[1] + below, path) as figure:
+    grids = {name: _moves(kind, actions, form) for name, kind in list(types.items())[:MOST_GRIDS]}
+    gridded = {name: found for name, found in grids.items() if found}
+    groups = {} if len(gridded) == len(grids) else _seat_groups(actions)
+    sizes = [2.4] * (form != "look-ahead")
+    widths = [3.0] * objectives + sizes + [3.6 if len(groups) == 1 else 2.6] * len(groups)
+    bands: list[tuple[Callable[[Any], None], float]] = []
+    if len(gridded) == len(grids):
+        bands.append((partial(_by_state, gridded), 3.0))
+    if any(len(kind.by_round.get("surprised", ())) > 1 for kind in types.values()):
+        bands.append((partial(_by_round, types=types), 3.2))
+    width = max(2.2 + sum(widths), 8, 2.3 * len(gridded) * (len(gridded) == len(grids)))
+    height, below = min(2.1 + 0.55 * len(types), 60), [height for _, height in bands]
+    with canvas(width, height + sum(below), path) as figure:
         top: Any = figure
-        if below:
-            top, bottom = top.subfigures(2, 1, height_ratios=[size[1] - 0.8, below])
-            _by_round(bottom, types)
+        if bands:
+            top, *rest = top.subfigures(1 + len(bands), 1, height_ratios=[height - 0.8, *below])
+            for (fill, _), part in zip(bands, rest, strict=True):
+                fill(part)
         row = top.subplots(
             1,
             len(widths),
@@ -64,11 +79,13 @@ def draw(
             _payoffs(row[objective], types, objective)
             title = "Mean payoff" if objectives == 1 else f"Mean of objective {objective + 1}"
             row[objective].set_title(f"{title}, 95% interval")
-        _actions_left(row[objectives], types)
+        if sizes:
+            _actions_left(row[objectives], types)
+            row[objectives].set_title("Moves kept" if form == "tree" else "Actions left")
         for axes, (labels, seats) in zip(row[objectives + 1 :], groups.items(), strict=True):
             _play(axes, types, labels, seats)
             whose = "" if len(groups) == 1 else f" as {short(', '.join(seats), 20)}"
-            axes.set_title(f"Actions played{whose}")
+            axes.set_title(f"{'Moves' if form == 'tree' else 'Actions'} played{whose}")
         names = [f"{short(name, 28)}\n({short(t.traits, 34)})" for name, t in types.items()]
         row[0].set_yticks(range(len(types)), names)
         row[0].set_ylim(len(types) - 0.5, -0.5)
@@ -76,6 +93,37 @@ def draw(
             axes.tick_params(axis="y", length=0)
         headed(figure, heading)
     return figure
+
+
+def _moves(
+    kind: TypeRow, actions: Mapping[str, tuple[str, ...]], form: str
+) -> tuple[str, SeatMoves] | None:
+    """The type's first seat, with each move's share of the plays at its state, if they are few."""
+    seat, moves = next(iter(kind.plays)), None
+    if form == "normal":
+        counts = np.array([kind.plays[seat].get(label, 0) for label in actions[seat]])
+        moves = from_plans(actions[seat], counts, np.add)
+    elif states := kind.by_state.get(seat):
+        cells = [
+            (state, actions[seat].index(move), count)
+            for state, own in enumerate(states.values())
+            for move, count in own.items()
+        ]
+        moves = SeatMoves(list(states), actions[seat], *np.transpose(cells))
+    if moves is None or not moves.fits or len(moves.states) > MOST_STATES:
+        return None
+    totals = np.bincount(moves.state, moves.values)[moves.state]
+    return seat, moves._replace(values=moves.values / np.maximum(totals, 1))
+
+
+def _by_state(grids: Mapping[str, tuple[str, SeatMoves]], figure: Any) -> None:
+    row = figure.subplots(1, len(grids), squeeze=False)[0]
+    shades = LinearSegmentedColormap.from_list("shares", ["0.94", "#8bbbdc", INK])
+    for axes, (name, (seat, moves)) in zip(row, grids.items(), strict=True):
+        image = grid(axes, moves, shades, Normalize(0, 1))
+        axes.set_title(f"{short(name, 14)} as {short(seat, 10)}")
+    share = PercentFormatter(1, decimals=0)
+    figure.colorbar(image, ax=row, format=share, label="share at the state", pad=0.01)
 
 
 def _by_round(figure: Any, types: Mapping[str, TypeRow]) -> None:
@@ -101,7 +149,8 @@ def _seat_groups(actions: Mapping[str, tuple[str, ...]]) -> dict[tuple[str, ...]
     """Seats by their action labels: seats with the same ones share a panel."""
     groups: dict[tuple[str, ...], list[str]] = {}
     for seat, labels in actions.items():
-        groups.setdefault(labels, []).append(seat)
+        if labels:
+            groups.setdefault(labels, []).append(seat)
     return groups if len(groups) <= MOST_SEAT_GROUPS else {}
 
 
@@ -121,7 +170,7 @@ def _payoffs(axes: Axes, types: Mapping[str, TypeRow], objective: int) -> None:
 def _actions_left(axes: Axes, types: Mapping[str, TypeRow]) -> None:
     shares, texts = [], []
     for kind in types.values():
-        shares.append(np.mean([left / total for left, total in kind.left]))
+        shares.append(np.mean([left / max(total, 1) for left, total in kind.left]))
         distinct = list(dict.fromkeys(f"{left:,} of {total:,}" for left, total in kind.left))
         texts.append(", ".join(distinct) if len(distinct) <= 2 else "varies by seat")
     axes.barh(range(len(shares)), shares, height=0.6, color="#b7d4ea")
@@ -130,7 +179,6 @@ def _actions_left(axes: Axes, types: Mapping[str, TypeRow]) -> None:
     axes.set_xlim(0, 1)
     axes.set_xticks([0, 0.5, 1])
     axes.xaxis.set_major_formatter(PercentFormatter(1))
-    axes.set_title("Actions left")
 
 
 def _play(

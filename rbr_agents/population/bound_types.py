@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rbr_agents.agents.baselines import fixed, named_profile, poisson_chances
-from rbr_agents.agents.belief_policy import BeliefPolicy
+from rbr_agents.agents.look_ahead_policy import policy_for
 from rbr_agents.agents.policies import Factory, MixedPolicy, Numbers, Policy, UserPolicy, bounds_of
 from rbr_agents.agents.shared_solutions import unshared_solution
 from rbr_agents.arguments import generator, real_number, seat_number, whole_number
@@ -39,8 +39,18 @@ MAX_DRAWN_NODES = 5_000_000
 class BoundType:
     """Members differ only in their variant: a depth, a drawn graph, or just 0."""
 
-    def __init__(self, kind: AgentType, game: Game, folder: Path = Path()) -> None:
+    def __init__(
+        self,
+        kind: AgentType,
+        game: Game,
+        folder: Path = Path(),
+        dominance: str | None = None,
+        horizon: int | None = None,
+    ) -> None:
+        """`dominance` and `horizon` are the scenario's, which the type's own replace."""
         self.kind, self.game = kind, game
+        self.dominance = kind.dominance or dominance or game.default_dominance
+        self.horizon = kind.horizon or horizon
         self.graph: BeliefGraph | None = None
         # The seat whose hierarchy it takes everywhere, if it has a viewpoint.
         self.viewpoint: int | None = None
@@ -78,7 +88,8 @@ class BoundType:
     @property
     def exact(self) -> bool:
         """Whether its chances of each action in a first round are known without playing."""
-        return self.kind.agent is None and isinstance(self.kind.rule, str)
+        named = self.kind.agent is None and isinstance(self.kind.rule, str)
+        return named and self.game.form != "look-ahead"
 
     def variants(self, draws: Numbers) -> Actions:
         """The variants of members drawn afresh."""
@@ -102,18 +113,18 @@ class BoundType:
         return policies, chances
 
     def probabilities(self, seat: int, seed: int, without: int | None = None) -> Numbers:
-        """The chance of each action in a first round. `without` leaves out a group of the pool."""
+        """Its mean play in a first round, as a plan. `without` leaves out a group of the pool."""
         policies, chances = self.pool(seat, seed)
         if self.pooled and without is not None:
             chances = (np.arange(POOL) % GROUPS != without) / (POOL - POOL // GROUPS)
-        return np.asarray(chances @ np.array([policy.probabilities for policy in policies]))
+        return np.asarray(
+            chances @ np.array([self.game.plan(seat, own.probabilities) for own in policies])
+        )
 
     def nodes(self, seat: int, seed: int) -> float:
         """The mean size of the minimised graph that it holds in a seat."""
         policies, chances = self.pool(seat, seed)
-        return float(
-            chances @ [len(s.beliefs) if isinstance(s, BeliefPolicy) else 0 for s in policies]
-        )
+        return float(chances @ [len(getattr(own, "beliefs", ())) for own in policies])
 
     def policy(self, seat: int, variant: int = 0, seed: int = 0) -> Policy:
         key = (variant, seat, seed) if self._draw else (variant, seat)
@@ -127,17 +138,20 @@ class BoundType:
         made = {} if self.kind.beliefs is not None else self._policies
         return vars(self) | {"_policies": made, "_drawn": {}}
 
-    def _belief_policy(self, seat: int, variant: int, seed: int) -> BeliefPolicy:
+    def _belief_policy(self, seat: int, variant: int, seed: int) -> Policy:
         game, graph, solution = self.game, self.graph, None
         if graph is None:
             key = variant, seed if self._draw else 0
             if key not in self._drawn:
                 drawn = self._variant_graph(*key)
-                self._drawn[key] = drawn, unshared_solution(game, drawn)
+                whole = game.form != "look-ahead"
+                solution = unshared_solution(game, drawn, self.dominance) if whole else None
+                self._drawn[key] = drawn, solution
             graph, solution = self._drawn[key]
         if self.viewpoint not in (None, seat):
             graph, solution = graph.swapped(self.viewpoint or 0, seat), None
-        return BeliefPolicy(game, seat, graph, self.kind.rule, self.kind.revision, solution)
+        settings = self.kind.rule, self.kind.revision, self.dominance, self.horizon
+        return policy_for(game, seat, graph, *settings, solution)
 
     def _variant_graph(self, variant: int, seed: int) -> BeliefGraph:
         if self._draw is None:
@@ -177,6 +191,8 @@ class BoundType:
 
     def _other_policies(self) -> Sequence[Policy]:
         game, strategy = self.game, self.kind.strategy
+        if game.form == "look-ahead":
+            raise RBRError("a game that is played by look-ahead takes only types with beliefs")
         if strategy is None:
             return [UserPolicy(game, seat, _factory(self.kind.agent)) for seat in self.seats]
         if isinstance(strategy, str):

@@ -1,6 +1,6 @@
 """A game and a population of types to play it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -8,14 +8,15 @@ from typing import Any
 from rbr_agents.arguments import distinct_names, whole_number
 from rbr_agents.errors import RBRError, at, refuse_unknown
 from rbr_agents.formats.adapters import check_engine
-from rbr_agents.formats.names import load_game
+from rbr_agents.formats.names import load_playable
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.game import Game
 from rbr_agents.population.bound_types import BoundType
 from rbr_agents.population.evolution_settings import Evolution
 from rbr_agents.population.matching import MAX_INDIVIDUALS, Individuals, Strangers, shares_by_seat
 from rbr_agents.population.networks import Contacts, load_network
-from rbr_agents.population.types import AgentType
+from rbr_agents.population.types import AgentType, longest_horizon
+from rbr_agents.solver.responses import check_dominance
 
 DEFAULT_EPISODES = 10_000
 MAX_ROUNDS = 100_000
@@ -24,10 +25,33 @@ MAX_EPISODES = 10**15
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Scenario:
-    """An immutable, checked description of a run. Relative paths start at `folder`.
+    """An immutable, checked description of a run.
 
-    An episode is `rounds` rounds with the same partners. They are strangers, or some of a number of
-    `individuals`, who meet at random or along a `network`.
+    Args:
+        game: Anything that `load_game` takes.
+        population: The types.
+        episodes: How many episodes to play.
+        rounds: How often the same partners play in an episode.
+        seed: All randomness follows from it.
+        engine: `table`, or an adapter's name. The default is the game's own framework.
+        individuals: So many lasting members meet each other. By default all are strangers.
+        network: Who can meet whom: a name such as `small_world`, a file, edges or a NetworkX graph.
+        evolution: The settings for `evolve`.
+        tolerance: As for `load_game`.
+        samples: As for `load_game`.
+        name: The heading of tables and plots.
+        question: A heading to show in place of the name.
+        folder: Where relative paths start.
+        dominance: `pure`, `mixed` or `weak`. The default is `pure`, and on a tree `weak`.
+        horizon: How many moves agents look ahead, in a game of perfect information.
+        bounds: The least and the greatest payoff, for look-ahead where the game states none.
+
+    Raises:
+        RBRError: If a value is invalid, or a type does not fit the game.
+
+    Examples:
+        >>> Scenario("guess", [AgentType("naive", "depth:1"), AgentType("deep", "common")])
+        <Scenario scenario: 2 types in guess>
     """
 
     game: Game
@@ -40,6 +64,8 @@ class Scenario:
     name: str
     question: str
     folder: Path
+    dominance: str
+    horizon: int | None
     # What it was made from, and what was worked out from that.
     arguments: Mapping[str, Any]
     bound_types: tuple[BoundType, ...]
@@ -63,6 +89,9 @@ class Scenario:
         name: str = "scenario",
         question: str = "",
         folder: Path = Path(),
+        dominance: str | None = None,
+        horizon: int | None = None,
+        bounds: Sequence[float] | None = None,
     ) -> None:
         given = {key: value for key, value in locals().items() if key != "self"}
         self._settle(given | {"folder": Path(folder)}, None)
@@ -70,7 +99,7 @@ class Scenario:
     def replace(self, **changes: Any) -> "Scenario":
         """A scenario with some arguments changed. The game is loaded again only if it has to be."""
         refuse_unknown("argument", sorted(changes), self.arguments)
-        same = changes.keys().isdisjoint(["game", "tolerance", "samples", "folder"])
+        same = changes.keys().isdisjoint(["game", "tolerance", "samples", "folder", "bounds"])
         twin = Scenario.__new__(Scenario)
         twin._settle(dict(self.arguments) | changes, self if same else None)
         return twin
@@ -109,20 +138,35 @@ class Scenario:
         if given["engine"] is not None:
             check_engine(given["engine"])
         options = {key: given[key] for key in ("tolerance", "samples", "folder")}
-        game = before.game if before else load_game(given["game"], **options)
+        check_dominance(given["dominance"])
+        horizon, settings = (
+            longest_horizon(types, given["horizon"]),
+            (given["dominance"], given["horizon"]),
+        )
+        if before and (before.game.form == "look-ahead") != (horizon is not None):
+            before = None
+        game = (
+            before.game
+            if before
+            else load_playable(given["game"], horizon, given["bounds"], **options)
+        )
         if not isinstance(given["game"], str | Path):
             given |= {"game": game, "samples": None}  # The user's own object may not pickle.
+        if before and (before.arguments["dominance"], before.horizon) != settings:
+            before = None
         bound = (
             {id(bound_type.kind): bound_type for bound_type in before.bound_types} if before else {}
         )
         bound_types = tuple(
-            bound.get(id(kind)) or BoundType(kind, game, given["folder"]) for kind in types
+            bound.get(id(kind)) or BoundType(kind, game, given["folder"], *settings)
+            for kind in types
         )
         shares_by_seat(bound_types)
         contacts, matching = _matching(bound_types, given)
         vars(self).update(
             {field.name: given[field.name] for field in fields(self) if field.name in given},
             game=game,
+            dominance=given["dominance"] or game.default_dominance,
             engine=given["engine"] or (game.origin.framework if game.origin else "table"),
             arguments=FrozenDict(given),
             bound_types=bound_types,

@@ -33,6 +33,9 @@ class _ScenarioFile(msgspec.Struct):
     evolution: dict[str, Any] = {}
     tolerance: float | None = None
     samples: int | None = None
+    dominance: str | None = None
+    horizon: int | None = None
+    bounds: list[float] | None = None
 
 
 class _TypeEntry(msgspec.Struct):
@@ -45,6 +48,8 @@ class _TypeEntry(msgspec.Struct):
     revision: str = "none"
     seats: list[str] | None = None
     viewpoint: str | None = None
+    dominance: str | None = None
+    horizon: int | None = None
 
 
 def load_scenario(source: str | os.PathLike[str], *, no_code: bool = False) -> Scenario:

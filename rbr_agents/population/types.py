@@ -1,7 +1,7 @@
 """The kinds of player in a population, as the user describes them."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,8 @@ from rbr_agents.agents.rules import Rule, check_rule, rule_name
 from rbr_agents.arguments import distinct_names, real_number
 from rbr_agents.errors import RBRError, shown
 from rbr_agents.formats.names import Beliefs
+from rbr_agents.games.trees.look_ahead import check_horizon
+from rbr_agents.solver.responses import check_dominance
 
 # Called as `beliefs(agents, rng)` for each individual.
 BeliefDraw = Callable[[tuple[str, ...], Any], Beliefs]
@@ -19,10 +21,24 @@ BeliefDraw = Callable[[tuple[str, ...], Any], Beliefs]
 
 @dataclass(frozen=True)
 class AgentType:
-    """One kind of player, with `beliefs`, a baseline `strategy`, or the user's own `agent`.
+    """One kind of player. It has exactly one of `beliefs`, `strategy` and `agent`.
 
-    `share` is its weight when a seat draws a type, and `seats` confines it. It takes the real node
-    of the seat that it is in, or, with `viewpoint`, that agent's hierarchy in every seat.
+    Args:
+        name: Unique within a scenario.
+        beliefs: Anything that `load_beliefs` takes, `poisson(mean=1.5)`, `random(nodes=6)`, or a
+            function `(agents, rng)` that draws beliefs.
+        share: Its weight when a seat draws a type.
+        rule: How it chooses among what its beliefs leave, as for `RBRAgent`.
+        revision: `truncate` lowers its beliefs when they are surprised.
+        seats: The seats that it may take. The default is all.
+        viewpoint: An agent of the graph whose beliefs it holds in every seat.
+        strategy: A baseline such as `level(k=2)`, or weights by label.
+        agent: Your own class or function `(game, seat, rng)`, or its `module:name`.
+        dominance: Replaces the scenario's.
+        horizon: How many moves it looks ahead. Replaces the scenario's.
+
+    Raises:
+        RBRError: If the arguments do not go together.
     """
 
     name: str
@@ -35,10 +51,14 @@ class AgentType:
     viewpoint: str | None = None
     strategy: str | Mapping[str, Any] | None = None
     agent: Factory | str | None = None
+    dominance: str | None = None
+    horizon: int | None = None
 
     def __post_init__(self) -> None:
         check_rule(self.rule)
         check_revision(self.revision)
+        check_dominance(self.dominance)
+        check_horizon(self.horizon)
         real_number(self.share, "share")
         if self.seats is not None:
             vars(self)["seats"] = distinct_names(self.seats, "seat")
@@ -50,12 +70,11 @@ class AgentType:
             raise RBRError(
                 f'a strategy is like "level(k=2)", or weights by label, not {shown(self.strategy)}'
             )
-        if self.beliefs is None and (self.rule, self.revision, self.viewpoint) != (
-            "uniform",
-            "none",
-            None,
-        ):
-            raise RBRError("rule, revision and viewpoint apply only to a type with beliefs")
+        plain = (self.rule, self.revision) == ("uniform", "none") and self.viewpoint is None
+        if self.beliefs is None and (self.dominance or self.horizon or not plain):
+            raise RBRError(
+                "rule, revision, viewpoint, dominance and horizon apply only to a type with beliefs"
+            )
 
     def may_take(self, seat: str) -> bool:
         return self.seats is None or seat in self.seats
@@ -77,4 +96,12 @@ class AgentType:
         else:
             label = str(self.beliefs)
         label += "" if self.viewpoint is None else f" as {self.viewpoint}"
+        label += f", {self.dominance}" if self.dominance else ""
+        label += f", horizon {self.horizon}" if self.horizon else ""
         return label if self.revision == "none" else f"{label}, revising"
+
+
+def longest_horizon(types: Iterable[object], horizon: int | None) -> int | None:
+    check_horizon(horizon)
+    given = [horizon, *(kind.horizon for kind in types if isinstance(kind, AgentType))]
+    return max(filter(None, given), default=None)

@@ -15,7 +15,7 @@ from rbr_agents.experiments.tournament import hold_tournament
 from rbr_agents.experiments.tournament_result import TournamentResult
 from rbr_agents.files import extension, write_bytes
 from rbr_agents.formats.belief_file import graph_document, graph_from_document
-from rbr_agents.labels import NO_DIFFERENCE, actions_left, printable
+from rbr_agents.labels import NO_DIFFERENCE, printable
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.reports import text_tables as tables
 from rbr_agents.simulation.folders.reading import read_manifest, read_stored, unfinished
@@ -83,7 +83,7 @@ def report(folder: str | os.PathLike[str], out: str | os.PathLike[str] | None = 
             standings=standings,
             evolution=evolution,
             graphs=graphs,
-            play=_play_table(run) if run else None,
+            play=_play_table(run) if run and run.form != "look-ahead" else None,
             versions=manifest["versions"],
             tables=tables,
             no_difference=NO_DIFFERENCE,
@@ -123,10 +123,10 @@ def _play_table(run: RunResult) -> tables.Table:
     rows = []
     for name, kind in run.types.items():
         alike = defaultdict(list)
-        for seat, left in kind.rationalisable.items():
-            alike[left, run.actions[seat]].append(seat)
-        for (left, labels), seats in alike.items():
+        for seat in kind.rationalisable:
+            alike[tables.may_play(run, kind, seat, 60), kind.rationalisable[seat]].append(seat)
+        for (left, _), seats in alike.items():
             counts = sum((Counter(kind.actions[seat]) for seat in seats), Counter[str]())
             where = "all" if len(seats) == len(run.actions) else listed(seats, 3)
-            rows.append([name, where, actions_left(left, labels, 60), tables.most_played(counts)])
+            rows.append([name, where, left, tables.most_played(counts)])
     return tables.Table(["type", "seats", "may play", "played most"], rows)

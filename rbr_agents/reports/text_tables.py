@@ -60,6 +60,10 @@ def payoffs(result: RunResult) -> Table:
     }
     if set(columns["rule"]) == {"uniform"}:
         del columns["rule"]
+    if result.form == "look-ahead":
+        del columns["actions left"]
+    elif result.form == "tree":
+        columns = {key.replace("actions left", "moves kept"): own for key, own in columns.items()}
     notes = []
     if any(len(kind.objectives) > 1 for kind in types):
         notes.append("Payoffs have several objectives, listed in the game's order.")
@@ -160,10 +164,14 @@ def _table(columns: Mapping[str, list[str]], numeric: Collection[str], note: str
 
 
 def _actions_left(result: RunResult, kind: TypeResult) -> str:
-    by_seat = {
-        s: actions_left(left, result.actions[s], 14) for s, left in kind.rationalisable.items()
-    }
+    by_seat = {seat: may_play(result, kind, seat, 14) for seat in kind.rationalisable}
     texts = set(by_seat.values())
     if len(texts) == 1:
         return texts.pop()
     return listed((f"{seat}: {text}" for seat, text in by_seat.items()), 6)
+
+
+def may_play(result: RunResult, kind: TypeResult, seat: str, room: int) -> str:
+    if seat in kind.moves_kept:
+        return "{:,} of {:,}".format(*kind.moves_kept[seat])
+    return actions_left(kind.rationalisable[seat], result.actions[seat], room)

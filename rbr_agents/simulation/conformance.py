@@ -14,6 +14,8 @@ from rbr_agents.errors import RBRError, at, blaming, listed, shown
 from rbr_agents.formats.adapters import Adapter, Episode
 from rbr_agents.formats.adapters import adapter as installed_adapter
 from rbr_agents.games.game import Game
+from rbr_agents.games.trees.nodes import LEAF
+from rbr_agents.games.trees.walking import Rules
 
 FUNCTIONS = "load", "convert", "engine", "choice"
 OUTCOMES = 8
@@ -49,6 +51,7 @@ def check_adapter(
     found = installed_adapter(adapter) if isinstance(adapter, str) else adapter
     if missing := [name for name in FUNCTIONS if not callable(getattr(found, name, None))]:
         raise RBRError(f"the adapter lacks {listed(missing)}")
+    names, objects = list(names), list(objects)
     with blaming("the adapter failed", users=True):
         _check_refusals(found)
         for name in names:
@@ -60,6 +63,9 @@ def check_adapter(
         ours = Game.from_utilities(TABLES, actions=[["up", "down"], ["a", "b", "c"]])
         with at("a game from elsewhere"):
             _check_game(found, ours)
+        if hasattr(found, "rules"):
+            with at("rules"):
+                _check_rules(found.rules, [*names, *objects])
         if player is not None:
             answer = found.choice(player, ours, "player_1")
             if action_index(answer, ours.actions["player_1"]) is None:
@@ -72,6 +78,24 @@ def _check_refusals(adapter: Adapter) -> None:
     with suppress(RBRError):
         adapter.load("no_game_has_this_name")
         raise AssertionError("load must raise RBRError for an unknown name")
+
+
+def _check_rules(rules_of: Callable[[object], Rules | None], sources: list[object]) -> None:
+    """A move leaves the old position as it was, and a pickled copy plays the same."""
+    import cloudpickle
+
+    if rules_of(object()) is not None:
+        raise RBRError("it must give None for an object of another framework")
+    for rules in filter(None, map(rules_of, sources)):
+        rng, path, position = random.Random(0), [], rules.start()
+        while (before := rules.options(position))[0] != LEAF:
+            path.append(rng.randrange(len(before[1])))
+            earlier, position = position, rules.after(position, before[1][path[-1]])
+            if rules.options(earlier) != before:
+                raise RBRError(f"in {rules.name}, after changed the position that it was given")
+        twin = pickle.loads(cloudpickle.dumps(rules))
+        if list(twin.payoffs(twin.follow(path))) != list(rules.payoffs(position)):
+            raise RBRError(f"a pickled copy of the rules of {rules.name} pays otherwise")
 
 
 def _check_game(adapter: Adapter, game: object) -> None:

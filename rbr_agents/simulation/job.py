@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rbr_agents.games.trees.tree import Tree
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.simulation.episodes import Simulator
 from rbr_agents.simulation.tally import Counting, Tally
@@ -24,10 +25,14 @@ class Part(NamedTuple):
 
 def batch_size(scenario: Scenario) -> int:
     """Small enough for the processor's cache, but long enough to spread the cost of each seat."""
-    seats = len(scenario.game.agents)
-    quick = scenario.engine == "table" and all(
-        bound_type.exact for bound_type in scenario.bound_types
-    )
+    game, seats = scenario.game, len(scenario.game.agents)
+    if game.form == "look-ahead":
+        return max(1, 8 // scenario.rounds)
+    exact = all(bound_type.exact for bound_type in scenario.bound_types)
+    if isinstance(game, Tree):
+        width = seats + len(game.nodes.levels)  # Each level takes a draw.
+        return max(1, min(2**14, (2**18 if exact else 2**14) // (width * scenario.rounds)))
+    quick = scenario.engine == "table" and exact
     spread = min(4096, 2**20 // seats, 2**22 // (seats * scenario.rounds)) if quick else 0
     return max(1, spread, (2**15 if quick else 2**12) // (seats * scenario.rounds))
 

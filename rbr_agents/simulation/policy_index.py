@@ -19,7 +19,7 @@ class PolicyIndex:
         self.policies: list[Policy] = []
         self._bound_types, self._seed = bound_types, seed
         self._numbers: dict[int, int] = {}
-        # Belief policies with a named rule play evenly over a stretch of one list. For the rest it
+        # Most belief policies play evenly over a stretch of one list. For the rest it
         # is empty.
         self._listed: list[int] = [0]
         self._places: dict[bytes, int] = {}
@@ -34,11 +34,8 @@ class PolicyIndex:
     def number(self, policy: Policy) -> int:
         number = self._numbers.setdefault(id(policy), len(self.policies))
         if number == len(self.policies):
-            even = (
-                policy.favourites
-                if isinstance(policy, BeliefPolicy) and policy.exact
-                else np.arange(0)
-            )
+            evenly = policy.evenly if isinstance(policy, BeliefPolicy) else None
+            even = np.arange(0) if evenly is None else evenly
             if even.tobytes() not in self._places:
                 self._places[even.tobytes()] = len(self._listed) if len(even) else 0
                 self._listed += even.tolist()

@@ -9,6 +9,7 @@ import numpy as np
 from rbr_agents.agents.policies import Numbers
 from rbr_agents.errors import RBRError, listed
 from rbr_agents.games.game import Game
+from rbr_agents.games.trees.tree import Tree
 from rbr_agents.simulation.engines import Engine
 
 OUTCOMES = 32
@@ -38,7 +39,8 @@ class Replay:
 
     def __init__(self, game: Game, engine: Engine) -> None:
         rng = np.random.default_rng(0)
-        self._actions = np.array([rng.integers(size, size=OUTCOMES) for size in game.shape])
+        sizes = [len(game.nodes.leaves)] if isinstance(game, Tree) else game.shape
+        self._actions = np.array([rng.integers(size, size=OUTCOMES) for size in sizes])
         self._paid = self._played(engine, 1)
         self.repeatable = np.array_equal(self._paid, self._played(engine, 1))
         if not self.repeatable:
@@ -51,10 +53,12 @@ class Replay:
         ours, theirs = ours.mean(axis=-1), theirs.mean(axis=-1)
         apart = ~np.isclose(theirs, ours, rtol=1e-9, atol=noise)
         for objective, seat, outcome in np.argwhere(apart)[:1].tolist():
-            played = zip(game.actions.values(), self._actions[:, outcome], strict=True)
+            played = zip(game.actions.values(), self._actions[:, outcome], strict=False)
+            where = "at a leaf of the tree"
+            if game.form == "normal":
+                where = f"for the actions ({listed(labels[a] for labels, a in played)})"
             raise RBRError(
-                f"the copy is not the same game: for the actions "
-                f"({listed(labels[action] for labels, action in played)}) it pays "
+                f"the copy is not the same game: {where} it pays "
                 f"{game.agents[seat]} {theirs[objective, seat, outcome]:g}, and the original pays "
                 f"{ours[objective, seat, outcome]:g}. A copy lacks what is set on a class or a "
                 "module while the program runs, and what __getstate__ leaves out; keep that in the "

@@ -3,7 +3,7 @@
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
 from rbr_agents.simulation.estimates import Estimate
@@ -73,9 +73,18 @@ class Learning:
 class TypeResult:
     """How one type played. A play is one seat in one round of an episode.
 
-    `objectives` has one estimate for a utility and several for a Pareto preference. It is empty
-    where the type's seats have no numbers, or not the same number of them. `rationalisable` is what
-    some member may play in a first round.
+    Attributes:
+        beliefs: Its beliefs, strategy or agent in a few words.
+        rule: Its choice rule.
+        plays: How often it played.
+        objectives: One estimate for a utility, and several for a Pareto preference. It is empty
+            where the type's seats have no numbers, or not the same number of them.
+        rationalisable: By seat, what some member may play in a first round, on a tree at any state.
+        actions: By seat and label, how often it was played.
+        learning: Its means round by round, where surprises are counted.
+        dominance: What ruled its actions out.
+        moves_kept: On a tree, by seat, the moves that it keeps and all that there are.
+        states: On a tree of up to 5,000 moves, the counts by seat, state and move.
     """
 
     beliefs: str
@@ -85,6 +94,9 @@ class TypeResult:
     rationalisable: Mapping[str, tuple[str, ...]]
     actions: Mapping[str, Mapping[str, int]]
     learning: Learning | None = None
+    dominance: str = "pure"
+    moves_kept: Mapping[str, tuple[int, int]] = field(default_factory=dict)
+    states: Mapping[str, Mapping[str, Mapping[str, int]]] = field(default_factory=dict)
 
     @property
     def mean_payoff(self) -> float | None:
@@ -126,12 +138,30 @@ class TypeResult:
             left,
             data["actions"],
             learning,
+            data.get("dominance", "pure"),
+            {seat: (*counts,) for seat, counts in data.get("moves_kept", {}).items()},
+            data.get("states", {}),
         )
 
 
 @dataclass(frozen=True)
 class RunResult(Result):
-    """The outcome of `run`, by type. `game` is the game's name and `actions` its labels."""
+    """What `run` found.
+
+    Attributes:
+        scenario: The scenario's name.
+        question: What it asks.
+        game: The game's name.
+        episodes: How many were played.
+        rounds: The rounds of an episode.
+        seed: The seed.
+        engine: The engine.
+        beliefs_matter: False if the game has no dominated action.
+        types: For each type: `mean_payoff`, `ci95`, `plays`, `actions`, `rationalisable` and more.
+        actions: Each seat's labels.
+        form: `normal`, `tree` or `look-ahead`.
+        dominance: The scenario's, which a type may replace.
+    """
 
     scenario: str
     question: str
@@ -143,10 +173,12 @@ class RunResult(Result):
     beliefs_matter: bool
     types: Mapping[str, TypeResult]
     actions: Mapping[str, tuple[str, ...]]
+    form: str = "normal"
+    dominance: str = "pure"
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "RunResult":
-        values = {field.name: data[field.name] for field in fields(cls)}
+        values = {own.name: data[own.name] for own in fields(cls) if own.name in data}
         values["types"] = {name: TypeResult.from_dict(t) for name, t in data["types"].items()}
         values["actions"] = {seat: tuple(labels) for seat, labels in data["actions"].items()}
         return cls(**values)
@@ -155,7 +187,14 @@ class RunResult(Result):
     def caption(self) -> str:
         count = f"{self.episodes:,} episodes"
         rounds = f" of {self.rounds:,} rounds" if self.rounds > 1 else ""
-        return f"{self.game}: {count}{rounds}, seed {self.seed}, {self.engine} engine"
+        how = f"seed {self.seed}, {self.engine} engine, {self.dominance} dominance"
+        return f"{self.game}: {count}{rounds}, {how}"
+
+    def sizes(self, kind: TypeResult) -> dict[str, tuple[int, int]]:
+        """By seat, how many actions or moves a type may play, and how many there are."""
+        if self.form != "normal":
+            return dict(kind.moves_kept)
+        return {s: (len(left), len(self.actions[s])) for s, left in kind.rationalisable.items()}
 
     def rows(self) -> list[Row]:
         """A row a type, or with several objectives a row for each of them."""
@@ -177,10 +216,11 @@ class RunResult(Result):
             name: TypeRow(
                 kind.beliefs if kind.rule == "uniform" else f"{kind.beliefs}, {kind.rule}",
                 kind.objectives,
-                [(len(left), len(self.actions[s])) for s, left in kind.rationalisable.items()],
+                list(self.sizes(kind).values()),
                 kind.actions,
                 vars(kind.learning) if kind.learning else {},
+                kind.states,
             )
             for name, kind in self.types.items()
         }
-        return draw(rows, self.actions, heading_of(self) if heading else None, path)
+        return draw(rows, self.actions, self.form, heading_of(self) if heading else None, path)

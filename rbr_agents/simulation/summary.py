@@ -5,10 +5,15 @@ import numpy as np
 from rbr_agents.agents.rules import rule_name
 from rbr_agents.agents.shared_solutions import beliefs_matter
 from rbr_agents.frozen import FrozenDict
+from rbr_agents.games.dominance import Actions
+from rbr_agents.games.trees.nodes import States
+from rbr_agents.games.trees.tree import Tree
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.simulation.estimates import estimate
 from rbr_agents.simulation.results import Learning, RunResult, TypeResult
 from rbr_agents.simulation.tally import KEPT, Tally, payoff_units
+
+MOST_MOVES_BY_STATE = 5_000
 
 
 def summarise(scenario: Scenario, tally: Tally) -> RunResult:
@@ -22,7 +27,10 @@ def summarise(scenario: Scenario, tally: Tally) -> RunResult:
         rounds=scenario.rounds,
         seed=scenario.seed,
         engine=scenario.engine,
-        beliefs_matter=beliefs_matter(scenario.game),
+        form=scenario.game.form,
+        dominance=scenario.dominance,
+        beliefs_matter=scenario.game.form == "look-ahead"
+        or any(beliefs_matter(scenario.game, own.dominance) for own in scenario.bound_types),
         types=FrozenDict(
             (kind.name, _type_result(scenario, tally, number, units))
             for number, kind in enumerate(scenario.population)
@@ -32,8 +40,8 @@ def summarise(scenario: Scenario, tally: Tally) -> RunResult:
 
 def _type_result(scenario: Scenario, tally: Tally, number: int, units: list[float]) -> TypeResult:
     game, bound_type = scenario.game, scenario.bound_types[number]
-    starts = np.cumsum([0, *game.shape])
-    left, played = {}, {}
+    starts = np.cumsum([0, *game.option_counts])
+    left, played, kept, by_state = {}, {}, {}, {}
     for seat in bound_type.seats:
         agent, own = game.agents[seat], slice(starts[seat], starts[seat + 1])
         labels, counts = game.actions[agent], tally.counts[number, own]
@@ -42,6 +50,13 @@ def _type_result(scenario: Scenario, tally: Tally, number: int, units: list[floa
             if bound_type.varies
             else bound_type.policy(seat).options
         )
+        if isinstance(game, Tree):
+            states, options = game.states[seat], options[options > 0]
+            kept[agent] = len(options), states.size - 1
+            if sum(game.option_counts) <= MOST_MOVES_BY_STATE:
+                by_state[agent] = _by_state(states, counts)
+            options = np.unique(states.label[options])
+            counts = np.bincount(states.label[1:], counts[1:], len(labels)).astype(np.intp)
         left[agent] = tuple(labels[action] for action in options.tolist())
         played[agent] = FrozenDict((labels[a], n) for a, n in enumerate(counts.tolist()) if n)
     lengths = {len(game.preferences[agent].objectives) for agent in left}
@@ -49,7 +64,12 @@ def _type_result(scenario: Scenario, tally: Tally, number: int, units: list[floa
     return TypeResult(
         beliefs=bound_type.kind.label,
         rule=rule_name(bound_type.kind.rule),
-        plays=int(tally.counts[number].sum()),
+        plays=int(
+            tally.counts[number].sum() if game.form == "normal" else tally.sums[1, 0, number]
+        ),
+        dominance=bound_type.dominance,
+        moves_kept=FrozenDict(kept),
+        states=FrozenDict(by_state),
         objectives=tuple(
             estimate(
                 tally.sums[:, n, number], unit, tally.pool[n, number] if tally.pool.size else None
@@ -60,6 +80,13 @@ def _type_result(scenario: Scenario, tally: Tally, number: int, units: list[floa
         actions=FrozenDict(played),
         learning=_learning(tally, number, units) if tally.series[:, number, 0].any() else None,
     )
+
+
+def _by_state(states: States, counts: Actions) -> dict[str, dict[str, int]]:
+    return {
+        name: dict(zip(states.moves(state), counts[states.span(state)].tolist(), strict=True))
+        for state, name in enumerate(states.names)
+    }
 
 
 def _learning(tally: Tally, number: int, units: list[float]) -> Learning:

@@ -5,8 +5,10 @@ import zlib
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rbr_agents.agents.belief_policy import BeliefPolicy
 from rbr_agents.agents.policies import Numbers
@@ -18,6 +20,7 @@ from rbr_agents.simulation.pools import group_counts, group_sums
 
 # The depth that stands for a belief that was never lowered.
 KEPT = -1
+MOST_LISTED = 100_000
 
 
 @dataclass
@@ -46,16 +49,31 @@ class Tally:
 
     def to_bytes(self) -> bytes:
         arrays = self.counts, self.allowed, self.sums, self.series
-        parts = [[array.shape, array.ravel().tolist()] for array in arrays]
+        parts = [_listed(array) for array in arrays]
         pool = [self.pool.tolist()] if self.pool.size else []
         return zlib.compress(json.dumps([parts, list(self.revised.items()), *pool]).encode())
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Tally":
         parts, revised, *pool = json.loads(zlib.decompress(data))
-        counts, allowed, sums, series = (np.reshape(values, shape) for shape, values in parts)
+        counts, allowed, sums, series = (_unlisted(*part) for part in parts)
         revised = Counter({(*key,): n for key, n in revised})
         return cls(counts, allowed, sums, series, revised, np.array(pool[0] if pool else []))
+
+
+def _listed(array: NDArray[Any]) -> list[Any]:
+    """Its shape and values. Of a large tree's counts, only those above 0, with their places."""
+    if array.size < MOST_LISTED or array.dtype.kind == "f":
+        return [array.shape, array.ravel().tolist()]
+    return [array.shape, array[array > 0].tolist(), np.flatnonzero(array).tolist()]
+
+
+def _unlisted(shape: list[int], values: list[Any], places: list[int] | None = None) -> NDArray[Any]:
+    if places is None:
+        return np.reshape(values, shape)
+    array = np.zeros(shape, dtype=np.intp)
+    array.flat[places] = values
+    return array
 
 
 def payoff_units(scenario: Scenario) -> list[float]:
@@ -72,7 +90,7 @@ class Counting:
 
     def __init__(self, simulator: Simulator) -> None:
         self._scenario, self._index = simulator.scenario, simulator.index
-        self._starts = np.cumsum([0, *self._scenario.game.shape])
+        self._starts = np.cumsum([0, *self._scenario.game.option_counts])
         self._units = np.array(payoff_units(self._scenario)).reshape(-1, 1, 1)
         self._sizes: list[tuple[int, int]] = []
 
@@ -83,9 +101,13 @@ class Counting:
         rows, totals = types * width + self._starts[:-1, None], np.zeros(0)
         series, revised = [], Counter[tuple[int, int]]()
         for round_ in rounds:
-            counts += np.bincount((rows + round_.actions).ravel(), minlength=counts.size).reshape(
-                kinds, -1
-            )
+            if (moves := round_.moves) is None:
+                made = (rows + round_.actions).ravel()
+            elif scenario.game.form == "tree":
+                made = rows.take(moves.seats * episodes + moves.episodes) + moves.made
+            else:
+                made = np.arange(0)  # Under look-ahead the moves are not known beforehand.
+            counts += np.bincount(made, minlength=counts.size).reshape(counts.shape)
             payoffs = round_.payoffs / self._units
             totals = totals + payoffs if round_.number else payoffs
             if not round_.number:
@@ -118,7 +140,10 @@ class Counting:
 
     def _round_totals(self, types: Actions, round_: Round, payoffs: Numbers) -> Numbers:
         self._sizes += [
-            (len(policy.options), len(policy.beliefs) if isinstance(policy, BeliefPolicy) else 0)
+            (
+                len(policy.options) - (policy.game.form == "tree"),
+                len(getattr(policy, "beliefs", ())),
+            )
             for policy in self._index.policies[len(self._sizes) :]
         ]
         sizes = np.array(self._sizes).T[:, round_.policies]

@@ -125,11 +125,12 @@ def _packed(job: Job) -> bytes:
     import cloudpickle
 
     scenario, replay = job.scenario, None
-    if scenario.engine != "table":
+    looks_ahead = scenario.game.form == "look-ahead"
+    if scenario.engine != "table" and not looks_ahead:
         replay = Replay(scenario.game, job.simulator.engine)
         if not replay.repeatable:
             warn("the game's chance does not follow its seed, so no two runs give the same result")
-    unused = scenario.game.origin if scenario.engine == "table" else None
+    unused = scenario.game.origin if scenario.engine == "table" and not looks_ahead else None
 
     class Packer(cloudpickle.Pickler):  # type: ignore[misc]
         def reducer_override(self, part: object) -> Any:

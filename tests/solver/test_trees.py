@@ -47,9 +47,8 @@ def test_a_dropped_move_is_worse_against_every_combination_of_whole_plans(rng, s
         for reason in reasons:
             sets = [kept[reason.round - (s != seat)][s] for s in everyone]
             gains = []
-            for profile in map(
-                lambda plans: dict(enumerate(plans)), product(*map(plain.plans, sets))
-            ):
+            for plans in product(*map(plain.plans, sets)):
+                profile = dict(enumerate(plans))
                 nodes = list(plain.reached(root, seat, reason.state, profile))
                 better, worse = (
                     sum(p * plain.payoff(h[3][int(move)], seat, profile) for p, h in nodes)

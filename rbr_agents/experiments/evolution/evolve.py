@@ -65,6 +65,7 @@ def follow_shares(scenario: Scenario, progress: Progress | None = None) -> Evolu
         nodes=nodes,
         mutants=graphs,
         merged=populations.merged,
+        dominance=scenario.dominance,
     )
 
 

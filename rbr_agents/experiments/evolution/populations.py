@@ -42,7 +42,7 @@ class Populations:
         self._nodes: dict[tuple[int, int], float] = {}
         self.start = [self._founders(population) for population in range(len(self.names))]
         if self.settings.edits and not is_exact(scenario):
-            raise RBRError("edits needs types that neither revise over rounds nor run your code")
+            raise RBRError("edits needs types that do not revise, look ahead or run your code")
         self._played = (
             None if is_exact(scenario) else PlayedPayoffs(scenario, self._kinds, progress).tables
         )
@@ -79,7 +79,9 @@ class Populations:
                 bound_type.kind, name=name, beliefs=next(same, graph), viewpoint=viewpoint
             )
             self._known[key] = len(self.bound_types)
-            self.bound_types.append(BoundType(kind, bound_type.game))
+            self.bound_types.append(
+                BoundType(kind, bound_type.game, dominance=bound_type.dominance)
+            )
         return self._known[key]
 
     def _whose(self, population: int, bound_type: BoundType) -> int | None:
@@ -111,6 +113,8 @@ class Populations:
             self._whose(population, bound_type),
             rule,
             bound_type.kind.revision,
+            bound_type.dominance,
+            bound_type.horizon,
         )
 
     def _founders(self, population: int) -> dict[int, float]:

@@ -33,6 +33,7 @@ class EvolutionResult(Result):
     nodes: Mapping[str, Mapping[str, float]]
     mutants: Mapping[str, Mapping[str, Any]]
     merged: Mapping[str, Sequence[str]]
+    dominance: str = "pure"
 
     @property
     def final(self) -> dict[str, dict[str, float]]:
@@ -55,7 +56,7 @@ class EvolutionResult(Result):
             parts += [f"mean of {own.repeats:,} repeats"] * (own.repeats > 1) + [
                 f"seed {self.seed}"
             ]
-        return f"{self.game}: {', '.join(parts)}"
+        return f"{self.game}: {', '.join(parts)}, {self.dominance} dominance"
 
     def rows(self) -> list[Row]:
         """A row for each population, type and time."""
@@ -90,7 +91,7 @@ class EvolutionResult(Result):
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "EvolutionResult":
-        values = {field.name: data[field.name] for field in fields(cls)}
+        values = {field.name: data[field.name] for field in fields(cls) if field.name in data}
         values["settings"] = Evolution(**data["settings"])
         return cls(**values)
 

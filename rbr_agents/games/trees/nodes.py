@@ -16,6 +16,8 @@ from rbr_agents.games.dominance import Actions
 
 CHANCE, LEAF = -1, -2
 
+_MIX = np.uint64(0x9E3779B97F4A7C15)
+
 Odds = int | Fraction | float
 Floats = NDArray[np.float64]
 
@@ -67,6 +69,13 @@ class Nodes:
     def reach(self) -> Floats:
         """The chance of each node if the seats play towards it."""
         return self.down(self.step, np.multiply)
+
+    @cached_property
+    def deal(self) -> NDArray[np.uint64]:
+        """A hash of what chance did on the way to each node."""
+        place = np.arange(len(self)) - self.first[self.parent] + 2
+        outcomes = np.where(self.by == CHANCE, place, 0).astype(np.uint64)
+        return self.down(outcomes, lambda before, own: np.where(own, before * _MIX + own, before))
 
     def down(self, values: NDArray[Any], combine: Callable[[Any, Any], Any]) -> NDArray[Any]:
         """For each node, `values` combined along the path from the root."""
@@ -156,6 +165,14 @@ class States:
         spans = pairwise(sequences[sequences > 0].searchsorted(self.starts).tolist())
         return FrozenDict(zip(self.names, (tuple(moves[a:b]) for a, b in spans), strict=True))
 
+    def chain(self, sequence: int) -> dict[str, str]:
+        """The moves that make up a sequence, by state."""
+        made = []
+        while sequence:
+            made.append((self.names[self.state[sequence]], self.labels[self.label[sequence]]))
+            sequence = self.before[self.state[sequence]]
+        return dict(reversed(made))
+
     def each(self, combine: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:
         """For each sequence, `values` combined over the moves of its state."""
         return np.asarray(combine.reduceat(values, np.append(0, self.starts[:-1]))[self.state + 1])
@@ -173,8 +190,20 @@ class States:
         weights = np.where(self.each(np.add, weights * 1.0) > 0, weights, fallback)
         return np.asarray(weights / self.each(np.add, weights))
 
+    def uniform(self, sequences: Actions) -> Floats:
+        """Equal chances for those of a state's moves that are among `sequences`."""
+        return self.behaviour(np.bincount(sequences, minlength=self.size))
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, States) and (
             (self.names, self.labels) == (other.names, other.labels)
             and np.array_equal(self.label, other.label)
         )
+
+
+def cumulative(chances: Floats, starts: Actions) -> Floats:
+    """Running totals that begin anew at each of `starts`, and end on exactly 1 before the next."""
+    totals = np.append(0, np.cumsum(chances))
+    counts, ends = np.diff(starts), totals[starts]
+    floor, ceiling = np.repeat(ends[:-1], counts), np.repeat(ends[1:], counts)
+    return np.asarray((totals[1:] - floor) / (ceiling - floor))

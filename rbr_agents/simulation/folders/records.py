@@ -2,7 +2,9 @@
 
 import base64
 import hashlib
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +12,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from rbr_agents.games.trees.tree import Tree
 from rbr_agents.population.matching import Seating
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.simulation.episodes import Round
+from rbr_agents.simulation.sequential import Moves
 from rbr_agents.simulation.tally import Tally
 
 TALLY_KEY = "rbr.tally"
@@ -28,6 +32,7 @@ class Recorder:
         game, contacts = scenario.game, scenario.contacts
         labels = list(dict.fromkeys(label for own in game.actions.values() for label in own))
         numbers = {label: number for number, label in enumerate(labels)}
+        self._game = game
         self._codes = np.array([numbers[a] for own in game.actions.values() for a in own])
         self._starts = np.cumsum([0, *game.shape[:-1]])[:, None]
         self._objectives = np.array([len(p.objectives) for p in game.preferences.values()])
@@ -55,8 +60,9 @@ class Recorder:
             "seat": np.arange(shape[1])[:, None],
             "individual": seating.individuals,
             "type": seating.types,
-            "action": self._codes[np.array([r.actions for r in played]) + self._starts],
         }
+        if self._game.form == "normal":
+            columns["action"] = self._codes[np.array([r.actions for r in played]) + self._starts]
         for number, payoffs in enumerate(np.array([r.payoffs for r in played]).swapaxes(0, 1)):
             name = "payoff" if self._objectives.max() == 1 else f"payoff_{number + 1}"
             columns[name] = np.where(self._objectives[:, None] > number, payoffs, np.nan)
@@ -67,6 +73,8 @@ class Recorder:
             for name, values in columns.items()
             if values is not None
         }
+        if self._game.form != "normal":
+            table |= self._move_lists([r.moves for r in played if r.moves], shape)
         self._waiting.append(pa.table(table))
         self._rows += len(self._waiting[-1])
         if self._rows >= ROWS_A_GROUP:
@@ -78,6 +86,21 @@ class Recorder:
         self._writer.add_key_value_metadata(footer)
         self._writer.close()
         return _signed(bytes(self._sink.getvalue()), _BLANK, episodes)
+
+    def _move_lists(self, rounds: Sequence[Moves], shape: tuple[int, ...]) -> dict[str, Any]:
+        """For each play, its moves in order, and on a tree the states at which it made them."""
+        rows = np.concatenate(
+            [(own.episodes * shape[0] + n) * shape[1] + own.seats for n, own in enumerate(rounds)]
+        )
+        order = rows.argsort(kind="stable")
+        made = np.concatenate([own.made for own in rounds])[order]
+        if isinstance(self._game, Tree):
+            made += np.cumsum([0, *self._game.option_counts])[rows[order] % shape[1]]
+            values = {name: texts.take(made) for name, texts in _sequence_names(self._game).items()}
+        else:
+            values = {"action": _strings(made)}
+        ends = rows[order].searchsorted(np.arange(math.prod(shape) + 1)).astype(np.int32)
+        return {name: pa.ListArray.from_arrays(ends, own) for name, own in values.items()}
 
     def _column(self, name: str, values: Any) -> Any:
         if name in self._names:
@@ -130,6 +153,16 @@ def _agree(table: Any, tally: Tally, episodes: range) -> bool:
     return np.array_equal(table["episode"], np.repeat(episodes, each)) and np.array_equal(
         np.sort(counts), np.sort(tally.counts[tally.counts > 0])
     )
+
+
+@lru_cache(maxsize=1)
+def _sequence_names(tree: Tree) -> dict[str, Any]:
+    """For all seats' sequences in a row, the names of their states and moves."""
+    parts = {
+        "state": [_strings(["", *own.names]).take(own.state + 1) for own in tree.states],
+        "action": [_strings(["", *own.labels]).take(own.label + 1) for own in tree.states],
+    }
+    return {name: pa.concat_arrays(own) for name, own in parts.items()}
 
 
 def _strings(texts: Iterable[str]) -> Any:

@@ -21,6 +21,8 @@ from rbr_agents.formats.names import names_a_file
 from rbr_agents.games.compact import CompactPreference
 from rbr_agents.games.game import Game
 from rbr_agents.games.orders import PartialOrder
+from rbr_agents.games.trees.look_ahead import LookAheadGame
+from rbr_agents.games.trees.tree import Tree, TreeRules
 from rbr_agents.imports import imported
 from rbr_agents.population.bound_types import BoundType
 from rbr_agents.population.scenario import Scenario
@@ -44,10 +46,12 @@ def write_scenario(scenario: Scenario, folder: Path) -> None:
             key: getattr(scenario, key)
             for key in ("name", "question", "episodes", "rounds", "seed", "engine")
         },
-        "game": given["game"] if named else file or scenario.game.name,
+        "game": given["game"] if named else file or _name_of(scenario.game),
         **({key: given[key] for key in ("tolerance", "samples")} if named else {}),
         "individuals": given["individuals"] and int(given["individuals"]),
         "network": network,
+        **{key: given[key] for key in ("dominance", "horizon")},
+        "bounds": given["bounds"] and list(map(float, given["bounds"])),
         "evolution": _without_none(vars(scenario.evolution)),
         "population": [
             _entry(bound_type) | _write_beliefs(bound_type, folder, number)
@@ -63,6 +67,7 @@ def digests(scenario: Scenario) -> dict[str, Any]:
     types = [
         _entry(bound_type)
         | ({"beliefs": bound_type.graph.fingerprint} if bound_type.graph is not None else {})
+        | _settings(bound_type)
         | {"code": [_source(part) for part in _code(bound_type.kind) if callable(part)]}
         for bound_type in scenario.bound_types
     ]
@@ -83,6 +88,14 @@ def plan_of(job: Job) -> dict[str, Any]:
         "network": contacts and digest([contacts.edges.tolist(), sorted(contacts.types.items())]),
         "part size": [job.batch, job.part],
     }
+
+
+def _settings(bound_type: BoundType) -> dict[str, Any]:
+    """Only what differs from the default, which keeps the digests of format 1."""
+    usual = bound_type.dominance == bound_type.game.default_dominance
+    return _without_none(
+        {"dominance": None if usual else bound_type.dominance, "horizon": bound_type.horizon}
+    )
 
 
 def _entry(bound_type: BoundType) -> dict[str, Any]:
@@ -109,8 +122,21 @@ def _write_beliefs(bound_type: BoundType, folder: Path, number: int) -> dict[str
     return {"beliefs": path.as_posix()}
 
 
+def _name_of(game: Game) -> str:
+    return game.rules.name if isinstance(game, LookAheadGame) else game.name
+
+
 def _write_game(game: Game, folder: Path, *, needed: bool) -> str | None:
     """A game with a name is copied too, unless it is huge, in case the name's meaning changes."""
+    if isinstance(game, LookAheadGame):
+        if not isinstance(game.rules, TreeRules):
+            return None
+        game = game.rules.tree
+    if isinstance(game, Tree):
+        if not needed and len(game.nodes) > LARGEST_JSON:
+            return None
+        save_game(game, folder / "game.efg")
+        return "game.efg"
     payoffs = sum(math.prod(preference.core.shape) for preference in game.preferences.values())
     if not needed and payoffs > LARGEST_COPY:
         return None
@@ -129,6 +155,17 @@ def _write_game(game: Game, folder: Path, *, needed: bool) -> str | None:
 
 
 def _game_digest(game: Game) -> str:
+    if isinstance(game, LookAheadGame):
+        if isinstance(game.rules, TreeRules):
+            return _game_digest(game.rules.tree)
+        return digest(
+            [game.rules.name, [p.objectives[0].extremes for p in game.preferences.values()]]
+        )
+    if isinstance(game, Tree):
+        nodes, payoffs = game.nodes, (own.floats for own in game.parts.payoffs)
+        arrays = nodes.mover, nodes.first, nodes.move, nodes.step, *payoffs
+        sums = [hashlib.sha256(array.tobytes()).hexdigest() for array in arrays]
+        return digest([game.actions, [own.names for own in game.states], sums])
     digests: dict[int, str] = {}
     for preference in game.preferences.values():
         if id(preference) in digests:

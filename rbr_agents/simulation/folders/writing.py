@@ -30,7 +30,7 @@ RUN_FILES = "report.html", "summary.json", "episodes"
 ALL_FILES = (
     *RUN_FILES,
     *("tournament.json", "evolution.json", "report.json"),
-    *("scenario.json", "game.json", "game.npz", "beliefs"),
+    *("scenario.json", "game.json", "game.npz", "game.efg", "beliefs"),
 )
 ELSEWHERE = "choose another folder, or replace it with --overwrite"
 

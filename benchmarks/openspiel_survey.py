@@ -1,0 +1,81 @@
+"""Tries every registered OpenSpiel game with its default parameters, each in a process of its own.
+
+python -m benchmarks.openspiel_survey
+"""
+
+import subprocess
+import sys
+from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
+
+import open_spiel.python.games  # noqa: F401  These register when imported.
+import pyspiel
+
+import rbr_agents as rbr
+from rbr_openspiel import RBRBot
+
+MOVES = 12
+REASONS = {
+    "mean-field": "it is a mean-field game",
+    "hides its chance": "it hides its chance probabilities",
+    "perfect recall": "it lacks perfect recall",
+    "no information state strings": "it has no information state strings",
+    "cannot load": "it needs parameters",
+    "no horizon fits": "even one move ahead is too much",
+    "too large": "it is too large, and not of perfect information",
+}
+
+
+def play(game, **options):
+    """Some moves of our bots against each other."""
+    bots = [RBRBot(game, seat, "depth:2", seed=0, **options) for seat in range(game.num_players())]
+    state = game.new_initial_state()
+    for _ in range(MOVES):
+        while state.is_chance_node():
+            state.apply_action(max(state.chance_outcomes(), key=lambda pair: pair[1])[0])
+        if state.is_simultaneous_node():
+            legal = [state.legal_actions(seat) for seat in range(len(bots))]
+            state.apply_actions(
+                [b.step(state) if own else -1 for b, own in zip(bots, legal, strict=True)]
+            )
+        elif not state.is_terminal():
+            state.apply_action(bots[state.current_player()].step(state))
+
+
+def verdict(name):
+    try:
+        loaded = rbr.load_game(f"openspiel:{name}")
+        play(loaded.origin.game)
+        depths = rbr.solve_many(loaded, ["depth:0", "depth:1", "depth:2"], dominance="weak")
+        sizes = [sum(len(own.indices(agent)) for agent in loaded.agents) for own in depths]
+        form = "in normal form" if loaded.form == "normal" else "on the tree"
+        return f"solved {form}; depths that matter under weak dominance: {len(set(sizes)) - 1}"
+    except rbr.RBRError as error:
+        refusal = str(error)
+    for horizon in (2, 1) if "horizon" in refusal else ():
+        try:
+            play(pyspiel.load_game(name), horizon=horizon)
+            return f"played by look-ahead, with horizon {horizon}"
+        except rbr.RBRError as error:
+            refusal = str(error)
+    return "refused: " + next((why for key, why in REASONS.items() if key in refusal), refusal)
+
+
+def in_a_process(name):
+    command = [sys.executable, "-m", "benchmarks.openspiel_survey", name]
+    ran = subprocess.run(command, capture_output=True, text=True)
+    return f"FAILED: {ran.stderr[-200:]!r}" if ran.returncode else ran.stdout.splitlines()[-1]
+
+
+def main():
+    names, games = pyspiel.registered_names(), defaultdict(list)
+    with ThreadPoolExecutor(2) as pool:
+        for name, found in zip(names, pool.map(in_a_process, names), strict=True):
+            print(name, found, file=sys.stderr)
+            games[found].append(name)
+    for found, own in sorted(games.items()):
+        print(f"| {found} | {len(own)} | {', '.join(own)} |")
+
+
+if __name__ == "__main__":
+    print(verdict(sys.argv[1])) if sys.argv[1:] else main()

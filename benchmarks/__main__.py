@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import graphs, hard_tables, playing, solving
+from benchmarks import files, graphs, hard_tables, playing, solving
 
 CASES = {
     case.__name__: case
@@ -16,6 +16,7 @@ CASES = {
         solving.sweeps,
         solving.start_up,
         solving.tableless,
+        files.reading,
         graphs.minimising,
         playing.normal_form,
         playing.episodes,

@@ -45,12 +45,21 @@ def has_strings(game: pyspiel.Game) -> bool:
     return game.get_type().provides_information_state_string and _has_observer(game)
 
 
+def hides_nothing(game: pyspiel.Game) -> bool:
+    """A lone player without chance knows all that has happened, whatever it is shown."""
+    kind = game.get_type()
+    alone = (
+        game.num_players() == 1 and kind.chance_mode == pyspiel.GameType.ChanceMode.DETERMINISTIC
+    )
+    return bool(alone or kind.information == pyspiel.GameType.Information.PERFECT_INFORMATION)
+
+
 def knowledge_in(game: pyspiel.Game) -> str:
     """The key of `KNOWLEDGE` that suits the game. In a one-shot game nobody sees others' moves."""
     kind = game.get_type()
     if has_strings(game):
         return "strings"
-    if kind.information == pyspiel.GameType.Information.PERFECT_INFORMATION:
+    if hides_nothing(game):
         return "history"
     if kind.information != ONE_SHOT:
         raise RBRError(

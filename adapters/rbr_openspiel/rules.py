@@ -10,10 +10,9 @@ import pyspiel
 from rbr_agents import RBRError
 from rbr_agents.plugin import CHANCE, LEAF, Rules, blaming
 from rbr_openspiel.copying import Recipe, recipe
-from rbr_openspiel.knowledge import KNOWLEDGE, check_kind, knowledge_in
+from rbr_openspiel.knowledge import KNOWLEDGE, check_kind, hides_nothing, knowledge_in
 from rbr_openspiel.recorded import RecordedState
 
-_PERFECT = pyspiel.GameType.Information.PERFECT_INFORMATION
 _SIMULTANEOUS, _CHANCE, _TERMINAL = (
     int(getattr(pyspiel.PlayerId, name)) for name in ("SIMULTANEOUS", "CHANCE", "TERMINAL")
 )
@@ -34,8 +33,7 @@ class OpenSpielRules(Rules):
         check_kind(kind)
         self.game, self.name = game, f"openspiel:{game}"
         self.agents = tuple(f"player_{seat}" for seat in range(game.num_players()))
-        turns = kind.dynamics == pyspiel.GameType.Dynamics.SEQUENTIAL
-        self.perfect_information = turns and kind.information == _PERFECT
+        self.perfect_information = hides_nothing(game)
         self._knowledge = knowledge
         self._ends = game.min_utility(), game.max_utility()
 
@@ -91,6 +89,9 @@ class OpenSpielRules(Rules):
     def labels(self, position: Any, seat: int, moves: Sequence[Any]) -> list[str]:
         name = bare(position).action_to_string
         return [name(seat, move) for move in moves]
+
+    def turn_start(self, position: Any) -> Any:
+        return bare(position)
 
     def bounds(self, position: Any) -> tuple[Sequence[float], Sequence[float]]:
         low, high = self.stated_bounds or self._ends

@@ -121,6 +121,11 @@ def turn_rules(env: Any) -> TurnRules | None:
     with global_randomness_kept(), blaming("the environment failed while it was being sampled"):
         if not all(isinstance(env.action_space(agent), Discrete) for agent in env.possible_agents):
             return None
+        spaces = getattr(env.unwrapped, "reward_spaces", {})
+        if type(env.unwrapped).__module__.startswith("rbr_") or any(
+            s.shape for s in spaces.values()
+        ):
+            return None  # One of our own exports, or rewards that are vectors.
         rules = TurnRules(env)
         return rules if rules.hides_nothing() else None
 

@@ -51,12 +51,19 @@ class LookAheadPolicy(Policy):
             game.check_horizon(self._horizon)
 
     def chances_at(self, state: Any) -> Numbers:
-        mover, moves = self.game.rules.options(state)
-        if mover != self.seat:
-            raise RBRError(f"it is not the turn of {shown(self.game.agents[self.seat])}")
+        rules = self.game.rules
+        position = root = rules.turn_start(state)
+        mover, moves = rules.options(root)
+        while mover != self.seat:
+            if (
+                mover < 0
+                or rules.turn_start(position := rules.after(position, moves[0])) is not root
+            ):
+                raise RBRError(f"it is not the turn of {shown(self.game.agents[self.seat])}")
+            mover, moves = rules.options(position)
         if self._blind or len(moves) == 1:
             return np.full(len(moves), 1 / len(moves))
-        tree = self.game.ahead(state, self._horizon)
+        tree = self.game.ahead(root, self._horizon)
         solution = solve_with(Responses(tree, self._dominance), tree, self.beliefs)
         return choose(tree, solution, self.seat, self._rule).probabilities[1 : len(moves) + 1]
 

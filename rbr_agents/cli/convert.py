@@ -1,6 +1,7 @@
 """`rbr convert`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -25,6 +26,7 @@ from rbr_agents.solver.solving import reduce_game
 @options.dominance
 @options.tolerance
 @options.samples
+@options.sheets
 @options.as_json
 def command(
     game: str,
@@ -35,11 +37,12 @@ def command(
     tolerance: float | None,
     samples: int | None,
     as_json: bool,
+    **layout: Any,
 ) -> None:
     """Save a game in another format. Fractions stay exact, and any loss is reported."""
     check_target(out, form)
     with output.users_code():
-        loaded = load_game(game, tolerance=tolerance, samples=samples)
+        loaded = load_game(game, tolerance=tolerance, samples=samples, **layout)
     if beliefs is None and dominance is not None:
         raise RBRError("--dominance goes with --beliefs")
     saved = loaded if beliefs is None else reduce_game(loaded, beliefs, dominance=dominance)

@@ -1,7 +1,9 @@
 """The arguments and flags that several commands share."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from functools import reduce
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -40,6 +42,18 @@ tolerance = click.option(
     type=float,
     metavar="T",
     help="Binary floats this close count as equal. [default: 1e-12 of the largest payoff]",
+)
+_SHEET = (
+    click.option(
+        "--payoffs",
+        metavar="KIND",
+        help="For a matrix with one number a cell: zero-sum, symmetric or common. "
+        "pairs says that 1,5 is two payoffs.",
+    ),
+    click.option("--sheet", metavar="NAME", help="The sheet of a workbook that has several."),
+    click.option(
+        "--decimal", metavar="point|comma", help="The decimal mark, where 1.200 leaves it in doubt."
+    ),
 )
 dominance = click.option(
     "--dominance",
@@ -87,6 +101,10 @@ workers = click.option(
 scheduler = click.option(
     "--scheduler", metavar="ADDRESS", help="Play on the Dask cluster at this address."
 )
+
+
+def sheets(command: Callable[..., Any]) -> Callable[..., Any]:
+    return reduce(lambda made, option: option(made), reversed(_SHEET), command)
 
 
 def names(text: str | None) -> list[str] | None:

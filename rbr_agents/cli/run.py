@@ -68,5 +68,5 @@ def command(
     )
     output.print_result(result, shown, as_json)
     if not result.beliefs_matter:
-        output.note(no_difference(loaded.game, result.dominance), as_json)
+        output.note(no_difference(loaded.game, result.dominance, 'dominance = "weak"'), as_json)
     output.save_extras(result, plot, out, as_json)

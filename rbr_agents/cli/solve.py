@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -35,6 +36,7 @@ MOST_COLUMNS = 6
 @options.dominance
 @options.tolerance
 @options.samples
+@options.sheets
 @options.plot
 @options.as_json
 def command(
@@ -48,10 +50,11 @@ def command(
     samples: int | None,
     plot: Path | None,
     as_json: bool,
+    **layout: Any,
 ) -> None:
     """Show the actions that each agent may play, given the beliefs."""
     with output.users_code():
-        loaded = load_game(game, tolerance=tolerance, samples=samples)
+        loaded = load_game(game, tolerance=tolerance, samples=samples, **layout)
     parts = (part for preference in loaded.preferences.values() for part in preference.objectives)
     if tolerance and all(part.is_exact for part in parts):
         output.warn("This game's payoffs are exact, so --tolerance changes nothing.")

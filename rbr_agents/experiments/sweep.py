@@ -15,8 +15,8 @@ from rbr_agents.experiments.evolution.evolve import follow_shares
 from rbr_agents.experiments.sweep_rows import KeptRows, scenario_digest
 from rbr_agents.experiments.tournament import hold_tournament
 from rbr_agents.files import extension, write_bytes
-from rbr_agents.formats.csv_rows import write_rows
 from rbr_agents.formats.names import names_a_file
+from rbr_agents.formats.sheets.csv_files import write_rows
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.scenario_file import ScenarioSource, scenario_with
 from rbr_agents.population.types import AgentType

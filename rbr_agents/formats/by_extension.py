@@ -5,9 +5,13 @@ from pathlib import Path
 
 from rbr_agents.errors import RBRError, at, unknown, warn
 from rbr_agents.files import extension, read_text, write_bytes
-from rbr_agents.formats import efg, game_csv, nfg, npz
+from rbr_agents.formats import efg, nfg, npz
 from rbr_agents.formats.game_file import game_document, game_from_document
 from rbr_agents.formats.json_toml import read_document, write_document
+from rbr_agents.formats.sheets.layouts import SheetOptions, check_unused
+from rbr_agents.formats.sheets.reading import read_sheet
+from rbr_agents.formats.sheets.sources import WORKBOOKS
+from rbr_agents.formats.sheets.writing import write_sheet
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.forms import as_tree, normal_form
 from rbr_agents.games.trees.tree import Tree
@@ -19,18 +23,21 @@ FORMS = {
     ".nfg": ("payoff", "outcome", "plain"),
     ".efg": (),
     ".csv": ("long", "matrix"),
+    ".xlsx": ("long", "matrix"),
     ".npz": (),
 }
+SHEETS = ".csv", ".tsv", *WORKBOOKS
 
 
-def read_game(path: Path) -> Game:
-    suffix = extension(path, FORMS)
+def read_game(path: Path, options: SheetOptions) -> Game:
+    suffix = extension(path, dict.fromkeys([*FORMS, *SHEETS]))
+    if suffix in SHEETS:
+        return read_sheet(path, options)
+    check_unused(options)
     if suffix == ".nfg":
         return nfg.parse(read_text(path, legacy=True))
     if suffix == ".efg":
         return efg.parse(read_text(path, legacy=True))
-    if suffix == ".csv":
-        return game_csv.read(path)
     if suffix == ".npz":
         return npz.read(path)
     return game_from_document(read_document(path))
@@ -48,10 +55,17 @@ def check_target(path: Path, form: str | None) -> str:
 
 
 def save_game(game: Game, path: str | os.PathLike[str], *, form: str | None = None) -> None:
-    """Write a game as `.json`, `.toml`, `.nfg`, `.csv` or `.npz`. Exact numbers stay exact.
+    """Write a game in the format that the path's extension names. Exact numbers stay exact.
 
-    `form` is `payoff`, `outcome` or `plain` for `.nfg`, and `long` or `matrix` for `.csv`. A
-    preference that the format cannot hold is an error, and any smaller loss is a warning.
+    A tree is written as its normal form, except in `.efg`. A small loss gives an `RBRWarning`.
+
+    Args:
+        game: A `Game` or a `Tree`.
+        path: Ends in `.json`, `.toml`, `.nfg`, `.efg`, `.csv`, `.xlsx` or `.npz`.
+        form: `payoff`, `outcome` or `plain` for `.nfg`, and `long` or `matrix` for a sheet.
+
+    Raises:
+        RBRError: If the format cannot hold a preference, or the file cannot be written.
     """
     if not isinstance(game, Game):
         raise RBRError("save_game takes a Game; load_game makes one")
@@ -66,8 +80,8 @@ def save_game(game: Game, path: str | os.PathLike[str], *, form: str | None = No
             write_bytes(path, efg.text(tree).encode(errors="backslashreplace"))
         elif suffix == ".nfg":
             write_bytes(path, nfg.text(game, form or "payoff").encode(errors="backslashreplace"))
-        elif suffix == ".csv":
-            game_csv.write(game, path, form or "long")
+        elif suffix in SHEETS:
+            write_sheet(game, path, form or "long")
         elif suffix == ".npz":
             npz.write(game, path)
         else:

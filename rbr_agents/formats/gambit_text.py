@@ -23,6 +23,11 @@ class Tokens:
     def ahead(self) -> str:
         return self._match[0] if self._match else ""
 
+    @property
+    def rest(self) -> str:
+        """The text from the next token on."""
+        return self._source[self._match.start() :] if self._match else ""
+
     def take(self, *allowed: str) -> str:
         token = self.ahead
         if allowed and token.upper() not in allowed:

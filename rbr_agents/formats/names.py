@@ -20,6 +20,9 @@ from rbr_agents.formats.calls import parse_call
 from rbr_agents.formats.game_file import game_from_document
 from rbr_agents.formats.json_toml import read_document
 from rbr_agents.formats.other_libraries import from_object
+from rbr_agents.formats.sheets.layouts import SheetOptions, check_unused
+from rbr_agents.formats.sheets.reading import read_sheet
+from rbr_agents.formats.sheets.sources import is_frame
 from rbr_agents.formats.shipped import shipped_beliefs
 from rbr_agents.games import catalogue
 from rbr_agents.games.game import Game
@@ -43,18 +46,25 @@ def load_game(
     samples: int | None = None,
     folder: Path = Path(),
     tree: bool | None = None,
+    payoffs: str | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
 ) -> Game:
     """A game from whatever names one.
 
     Args:
         source: A catalogue name, `openspiel:NAME`, `pettingzoo:NAME`, a path, a game file's
-            content, arrays, or another library's game. `tree:` or `normal:` before a name stands
-            for `tree`.
+            content, arrays, a data frame, or another library's game. `tree:` or `normal:` before a
+            name stands for `tree`.
         tolerance: Binary floats this close count as equal. It replaces the default.
         samples: How often to play each outcome of an environment with random rewards.
         folder: Where relative paths start.
         tree: True for the tree and False for the normal form. By default a file keeps its form, and
             a framework's game comes in normal form if that fits.
+        payoffs: For a matrix with one number a cell: `zero-sum`, `symmetric` or `common`. `pairs`
+            says that a cell such as `1,5` is two payoffs.
+        sheet: The sheet of a workbook that has several.
+        decimal: `point` or `comma`, where a sheet leaves a number such as `1.200` in doubt.
 
     Returns:
         A `Game`, which may be a `Tree`.
@@ -70,16 +80,23 @@ def load_game(
     """
     options = {} if samples is None else {"samples": whole_number(samples, "samples", least=10)}
     tree = None if tree is None else flag(tree, "tree")
+    layout = SheetOptions(payoffs, sheet, decimal)
+    if not (
+        is_frame(source) or (isinstance(source, str | os.PathLike) and names_a_file(source, folder))
+    ):
+        check_unused(layout)
     if isinstance(source, str | os.PathLike):
         form, name = split_form(source, folder)
         if form and tree is not None and tree != (form == "tree:"):
             raise RBRError(f"{shown(source)} and tree={tree} ask for different forms; drop one")
         tree = form == "tree:" if form else tree
-        game = _named_game(name, folder, options, tree)
+        game = _named_game(name, folder, options, tree, layout)
         with at(source):
             return _in_form(game, tree).altered(name=str(source)).with_tolerance(tolerance)
     if isinstance(source, Game):
         game = source
+    elif is_frame(source):
+        game = read_sheet(source, layout)
     elif isinstance(source, Mapping):
         game = game_from_document(source)
     else:
@@ -198,7 +215,11 @@ def _in_form(game: Game, tree: bool | None) -> Game:
 
 
 def _named_game(
-    source: str | os.PathLike[str], folder: Path, options: dict[str, int], tree: bool | None
+    source: str | os.PathLike[str],
+    folder: Path,
+    options: dict[str, int],
+    tree: bool | None,
+    layout: SheetOptions,
 ) -> Game:
     if isinstance(source, str):
         if parts := _framework(source, folder):
@@ -213,7 +234,7 @@ def _named_game(
             forms = 'see "rbr list", or give a path, openspiel:NAME or pettingzoo:NAME'
             raise unknown("game", name, catalogue.CATALOGUE, forms)
     with at(folder / source):
-        return read_game(folder / source)
+        return read_game(folder / source, layout)
 
 
 def _exact_text(text: str) -> object:

@@ -2,15 +2,20 @@
 
 import math
 import re
+from contextlib import suppress
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 from rbr_agents.errors import RBRError, warn
 from rbr_agents.formats.gambit_text import Tokens, braced, counted, distinct_labels, quoted
 from rbr_agents.formats.numerals import numerals
+from rbr_agents.formats.sheets.numbers import MANY
+from rbr_agents.games.exact import exact_number
 from rbr_agents.games.game import Game, default_agents, utility_of
 from rbr_agents.games.limits import check_size
+from rbr_agents.games.preferences import Utility
 
 
 def parse(source: str) -> Game:
@@ -26,7 +31,11 @@ def parse(source: str) -> Game:
     shape = [len(labels) for labels in actions]
     if tokens.ahead.startswith('"'):
         tokens.string("a comment")
-    cells = math.prod(shape)
+    cells, agents = math.prod(shape), distinct_labels(players, default_agents(len(players)))
+    if cells * len(players) > MANY:
+        with suppress(RBRError, ValueError):  # The tokens below then find the place of the fault.
+            preferences = _in_columns(tokens.rest, shape)
+            return Game(agents, actions, preferences, name=title)
     if tokens.ahead == "{":
         outcomes = _outcomes(tokens, len(players))
         what = f"an outcome from 0 to {len(outcomes) - 1} for each of {cells:,} cells"
@@ -37,8 +46,39 @@ def parse(source: str) -> Game:
     if tokens.ahead:
         raise tokens.expected(f"the end of the file after {cells:,} cells")
     tables = [own.reshape(shape, order="F") for own in np.array(payoffs, dtype=object).T]
-    agents = distinct_labels(players, default_agents(len(players)))
     return Game.from_utilities(tables, agents=agents, actions=actions, name=title)
+
+
+def _in_columns(body: str, shape: list[int]) -> list[Utility]:
+    import pyarrow as pa  # Slow to import.
+    import pyarrow.compute as pc
+
+    from rbr_agents.formats.exact_columns import exact_column
+
+    def words(text: str) -> Any:
+        whole = pa.array([text.replace(",", " ").strip()], pa.large_string())
+        return pc.ascii_split_whitespace(whole).flatten()
+
+    seats, order = len(shape), np.arange(math.prod(shape))
+    if body.startswith("{"):
+        listing, _, chosen = body[1:].rpartition("}")
+        outcome = (
+            rf'\{{\s*"(?:[^"\\]|\\.)*"((?:[\s,]*[^\s,{{}}"]+(?![^\s,{{}}"])){{{seats}}})[\s,]*\}}'
+        )
+        body, order = (
+            "0 " * seats + re.sub(outcome, r" \1 ", listing),
+            pc.cast(words(chosen), pa.int64()).to_numpy(),
+        )
+    else:
+        listing = ""
+    cells = words(body)
+    expected = len(cells) // seats if listing else len(order)
+    if len(cells) != expected * seats or order.min() < 0 or order.max() >= expected:
+        raise ValueError("the counts do not fit")
+    columns = (cells.take(np.arange(seat, len(cells), seats)) for seat in range(seats))
+    flat = (exact_column(own, ".", lambda _, cell: exact_number(cell)) for own in columns)
+    places = np.ascontiguousarray(order.reshape(shape, order="F"))
+    return [Utility.from_payoffs([own.at(places)]) for own in flat]
 
 
 def text(game: Game, form: str) -> str:

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, Protocol, TypeVar
@@ -10,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rbr_agents.arguments import distinct_names, seat_number
-from rbr_agents.errors import RBRError, at, shown, unknown
+from rbr_agents.errors import RBRError, at, shown, unknown, warn
 from rbr_agents.frozen import FrozenDict
+from rbr_agents.games.arrays import read_objectives
 from rbr_agents.games.compact import Aggregative, CompactPreference
 from rbr_agents.games.dominance import Mixtures
 from rbr_agents.games.limits import check_size
@@ -86,10 +88,24 @@ class Game:
         tolerance: float | None = None,
         name: str = "game",
     ) -> "Game":
-        """A game from one table an agent, each with one axis an agent, in the same order.
+        """A game from one table an agent.
 
-        >>> Game.from_utilities([[[3, 0], [5, 1]], [[3, 5], [0, 1]]]).actions
-        {'player_0': ('0', '1'), 'player_1': ('0', '1')}
+        Args:
+            utilities: The tables. Each has one axis an agent, in the agents' order.
+            agents: Their names. The default is `player_0`, `player_1` and so on.
+            actions: Each agent's labels. The default is `0`, `1` and so on.
+            tolerance: Binary floats this close count as equal.
+            name: The name that output shows.
+
+        Returns:
+            The game.
+
+        Raises:
+            RBRError: If the shapes do not fit, or a payoff is no finite number.
+
+        Examples:
+            >>> Game.from_utilities([[[3, 0], [5, 1]], [[3, 5], [0, 1]]]).actions
+            {'player_0': ('0', '1'), 'player_1': ('0', '1')}
         """
         is_list = isinstance(utilities, Iterable) and not isinstance(utilities, str | Mapping)
         tables = list(utilities) if is_list and getattr(utilities, "ndim", 1) != 0 else []
@@ -104,11 +120,60 @@ class Game:
         if len(shape) != len(agents):
             raise RBRError(
                 f"there are {len(agents)} tables, but the first has {len(shape)} axes; give one "
-                "table an agent, each with one axis an agent"
+                "table an agent, each with one axis an agent, or for rows of cells use "
+                "Game.from_cells"
+            )
+        if len(shape) == shape[-1] == 2 and _may_be_cells(tables):
+            warn(
+                "this was read as one table an agent, but looks like rows of cells with two "
+                "payoffs each; for that, use Game.from_cells. To confirm tables, give them as "
+                "arrays"
             )
         if actions is None:
             actions = [[str(action) for action in range(size)] for size in shape]
         return cls(agents, actions, preferences, name=name)
+
+    @classmethod
+    def from_cells(
+        cls,
+        cells: object,
+        *,
+        agents: Iterable[str] | None = None,
+        actions: ByAgent[Iterable[str]] | None = None,
+        tolerance: float | None = None,
+        name: str = "game",
+    ) -> "Game":
+        """A game as textbooks write it, with all agents' payoffs in each cell.
+
+        Args:
+            cells: One axis an agent, and a last one with a payoff an agent.
+            agents: As for `from_utilities`.
+            actions: As for `from_utilities`.
+            tolerance: As for `from_utilities`.
+            name: As for `from_utilities`.
+
+        Returns:
+            The game.
+
+        Raises:
+            RBRError: If a cell does not have a payoff for each axis.
+
+        Examples:
+            >>> Game.from_cells([[(3, 3), (0, 5)], [(5, 0), (1, 1)]]).payoffs(1).tolist()
+            [[3.0, 5.0], [0.0, 1.0]]
+        """
+        tables = [
+            Utility.from_payoffs([p.with_tolerance(tolerance)]) for p in read_objectives(cells)
+        ]
+        shape = tables[0].shape
+        if len(shape) != len(tables):
+            raise RBRError(
+                f"the cells lie along {len(shape)} axes, but each has {len(tables)} payoffs"
+            )
+        labels = [list(map(str, range(size))) for size in shape] if actions is None else actions
+        return cls(
+            default_agents(len(tables)) if agents is None else agents, labels, tables, name=name
+        )
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
@@ -231,6 +296,22 @@ def utility_of(game: Game, agent: str, needed_by: str) -> Payoffs:
             f"{type(preference).__name__} preference"
         )
     return preference.objectives[0]
+
+
+def _may_be_cells(tables: Sequence[Any]) -> bool:
+    """Its pairs are tuples in lists, or only as cells is it symmetric or of constant sum."""
+    if not all(isinstance(table, list | tuple) for table in tables) or len(tables[0]) > 100:
+        return False
+    if all(isinstance(table, list) and isinstance(table[0], tuple) for table in tables):
+        return True
+
+    def regular(first: Any, second: Any) -> bool:
+        return np.array_equal(first, second.T) or (np.ptp(first + second) == 0 < np.ptp(first))
+
+    with suppress(ValueError, OverflowError, TypeError):
+        whole = np.array(tables, dtype=float)
+        return regular(*np.moveaxis(whole, -1, 0)) and not regular(*whole)
+    return False
 
 
 def _by_agent(given: ByAgent[T], agents: tuple[str, ...], what: str) -> dict[str, T]:

@@ -172,7 +172,7 @@ def _actions_left(axes: Axes, types: Mapping[str, TypeRow]) -> None:
     for kind in types.values():
         shares.append(np.mean([left / max(total, 1) for left, total in kind.left]))
         distinct = list(dict.fromkeys(f"{left:,} of {total:,}" for left, total in kind.left))
-        texts.append(", ".join(distinct) if len(distinct) <= 2 else "varies by seat")
+        texts.append("\n".join(distinct) if len(distinct) <= 2 else "varies by seat")
     axes.barh(range(len(shares)), shares, height=0.6, color="#b7d4ea")
     for position, text in enumerate(texts):
         axes.text(0.03, position, text, va="center")

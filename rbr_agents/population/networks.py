@@ -13,9 +13,9 @@ import numpy as np
 from rbr_agents.arguments import probability, whole_number
 from rbr_agents.errors import RBRError, at, refuse_unknown, shown, unknown
 from rbr_agents.formats.calls import parse_call
-from rbr_agents.formats.csv_rows import read_columns
 from rbr_agents.formats.json_toml import checked
 from rbr_agents.formats.names import names_a_file
+from rbr_agents.formats.sheets.sources import read_columns
 from rbr_agents.games.dominance import Actions
 from rbr_agents.progress import QUIET_SECONDS, duration
 
@@ -59,9 +59,7 @@ def load_network(source: Any, individuals: int | None, seed: int, folder: Path) 
             return _named(*parse_call(source), individuals, seed)
     if isinstance(source, str | os.PathLike):
         with at(folder / source):
-            contacts = _numbered(
-                (row.cells for row in read_columns(folder / source, ["source", "target"])), {}
-            )
+            contacts = _numbered(read_columns(folder / source, ["source", "target"]), {})
     elif isinstance(source, Mapping):
         written = checked(source, _Written)
         contacts = _numbered(written.edges, written.types)

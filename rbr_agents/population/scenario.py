@@ -19,6 +19,7 @@ from rbr_agents.population.types import AgentType, longest_horizon
 from rbr_agents.solver.responses import check_dominance
 
 DEFAULT_EPISODES = 10_000
+LOADING = "folder", "tolerance", "samples", "payoffs", "sheet", "decimal"
 MAX_ROUNDS = 100_000
 MAX_EPISODES = 10**15
 
@@ -45,6 +46,9 @@ class Scenario:
         dominance: `pure`, `mixed` or `weak`. The default is `pure`, and on a tree `weak`.
         horizon: How many moves agents look ahead, in a game of perfect information.
         bounds: The least and the greatest payoff, for look-ahead where the game states none.
+        payoffs: As for `load_game`.
+        sheet: As for `load_game`.
+        decimal: As for `load_game`.
 
     Raises:
         RBRError: If a value is invalid, or a type does not fit the game.
@@ -92,6 +96,9 @@ class Scenario:
         dominance: str | None = None,
         horizon: int | None = None,
         bounds: Sequence[float] | None = None,
+        payoffs: str | None = None,
+        sheet: str | None = None,
+        decimal: str | None = None,
     ) -> None:
         given = {key: value for key, value in locals().items() if key != "self"}
         self._settle(given | {"folder": Path(folder)}, None)
@@ -99,7 +106,7 @@ class Scenario:
     def replace(self, **changes: Any) -> "Scenario":
         """A scenario with some arguments changed. The game is loaded again only if it has to be."""
         refuse_unknown("argument", sorted(changes), self.arguments)
-        same = changes.keys().isdisjoint(["game", "tolerance", "samples", "folder", "bounds"])
+        same = changes.keys().isdisjoint(["game", "bounds", *LOADING])
         twin = Scenario.__new__(Scenario)
         twin._settle(dict(self.arguments) | changes, self if same else None)
         return twin
@@ -137,7 +144,7 @@ class Scenario:
         }
         if given["engine"] is not None:
             check_engine(given["engine"])
-        options = {key: given[key] for key in ("tolerance", "samples", "folder")}
+        options = {key: given[key] for key in LOADING}
         check_dominance(given["dominance"])
         horizon, settings = (
             longest_horizon(types, given["horizon"]),
@@ -151,7 +158,7 @@ class Scenario:
             else load_playable(given["game"], horizon, given["bounds"], **options)
         )
         if not isinstance(given["game"], str | Path):
-            given |= {"game": game, "samples": None}  # The user's own object may not pickle.
+            given |= {"game": game} | dict.fromkeys(LOADING[2:])  # The user's own may not pickle.
         if before and (before.arguments["dominance"], before.horizon) != settings:
             before = None
         bound = (

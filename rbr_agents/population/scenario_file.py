@@ -35,6 +35,9 @@ class _ScenarioFile(msgspec.Struct):
     samples: int | None = None
     dominance: str | None = None
     horizon: int | None = None
+    payoffs: str | None = None
+    sheet: str | None = None
+    decimal: str | None = None
     bounds: list[float] | None = None
 
 

@@ -11,14 +11,17 @@ from rbr_agents.solver.solving import solve
 LARGEST_TRIED = 20_000_000
 
 
-def no_difference(game: Game, dominance: str) -> str:
-    """That nothing is dominated, and what weak dominance or the tree would remove."""
-    trials = {"--dominance weak": False} if dominance != "weak" else {}
+def no_difference(game: Game, dominance: str, weak: str = "--dominance weak") -> str:
+    """That nothing is dominated, and what weak dominance or the tree would remove.
+
+    `weak` is how the user asks for weak dominance.
+    """
+    trials = {weak: False} if dominance != "weak" else {}
     if getattr(game.origin, "sequential", False):
         trials["On the tree (tree:NAME), weak dominance"] = True
     parts = (part for preference in game.preferences.values() for part in preference.objectives)
     if sum(part.values.size for part in parts) > LARGEST_TRIED:
-        return NO_DIFFERENCE + " Try --dominance weak." * (dominance != "weak")
+        return NO_DIFFERENCE + f" Try {weak}." * (dominance != "weak")
     sentences = [NO_DIFFERENCE]
     for name, as_a_tree in trials.items():
         with suppress(RBRError):  # Such as a tree without perfect recall.

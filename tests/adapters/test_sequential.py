@@ -83,7 +83,8 @@ def test_bots_copies_and_rl_agents_earn_what_the_policy_does(name):
             seat = state.current_player() if player_id is None else player_id
             return policies[seat].action_probabilities(state, seat)
 
-    exact = expected_game_score.policy_value(game.new_initial_state(), Both(game, [0, 1]))[0]
+    both = Both(game, [0, 1]) if "goofspiel" in name else policies
+    exact = expected_game_score.policy_value(game.new_initial_state(), both)[0]
     for sample in (played, stepped):
         assert np.mean(sample) == pytest.approx(exact, abs=4 * np.std(sample) / 1500**0.5)
 
@@ -183,3 +184,16 @@ def test_policies_play_an_exported_tree(options):
     policy = rbr_pettingzoo.RBRPolicy(env, "player_0", "common", **options)
     env.step(policy(env.last()[0]))
     assert env.rewards == {"player_0": 2, "player_1": 0}
+
+
+def test_looking_ahead_a_seat_does_not_see_a_move_made_at_the_same_time():
+    """Rock, paper, scissors has no dominated move, unless the second seat peeks."""
+    game = pyspiel.load_game("repeated_game(stage_game=matrix_rps(),num_repetitions=1)")
+    bot = RBRBot(game, 1, "depth:2", horizon=1)
+    assert [chance for _, chance in bot.get_policy(game.new_initial_state())] == [1 / 3] * 3
+    types = [
+        rbr.AgentType("a", "depth:2", seats=["player_1"]),
+        rbr.AgentType("b", "irrational", seats=["player_0"]),
+    ]
+    low, high = rbr.run(rbr.Scenario(game, types, horizon=1, episodes=200)).types["a"].ci95
+    assert low < 0 < high

@@ -119,7 +119,9 @@ def test_the_fitted_scenario_plays_from_any_folder(cli, here):
     [
         ("bo,guess,player_0,11", 'line 3: unknown action "11"'),
         ("bo,guess,row,1", 'line 3: unknown seat "row"'),
-        ("bo,guess,player_0,", "line 3: the action is missing"),
+        (",guess,player_0,1", "line 3: the subject is missing"),
+        ("bo,guess,player_0,3.3", 'line 3: unknown action "3.3"; --nearest would take "3"'),
+        ("bo,ring,Player 1,a", "count from 0 or from 1"),
         ("bo,lost.nfg,player_0,1", "line 3: lost.nfg: cannot read"),
         ("bo,guess(players=2,high=5),player_0,1", "line 3: it has more cells"),
     ],

@@ -99,7 +99,7 @@ def test_look_ahead_plays_in_a_run_and_on_workers(here, game):
         (lambda: rbr.RBRAgent("centipede", 0).act(), "give its name"),
         (lambda: rbr.Scenario("centipede", [rbr.AgentType("q", strategy="quantal")]), "no meaning"),
         (lambda: rbr.Scenario("signalling", TYPES[:1], horizon=2), "needs perfect information"),
-        (lambda: rbr.load_game("openspiel:chess"), "limit of 5,000,000 nodes.*horizon=2"),
+        (lambda: rbr.load_game("openspiel:chess"), "limit is 5,000,000 nodes.*horizon=2"),
         (lambda: rbr.load_game("normal:openspiel:leduc_poker"), "normal form is too large"),
         (
             lambda: rbr.run(rbr.Scenario("openspiel:go", TYPES[1:2], horizon=4)),

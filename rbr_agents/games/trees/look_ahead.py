@@ -55,7 +55,7 @@ class LookAheadGame(Game):
         )
 
     def ahead(self, position: Position, horizon: int) -> Tree:
-        """The tree of the next moves. Its root is state 0 of the mover."""
+        """The tree of the next moves. Whoever moves now does so at its state 0."""
         with blaming("the game failed while an agent looked ahead"):
             return Tree.from_parts(self.agents, walk_ahead(self.rules, position, horizon))
 
@@ -88,7 +88,7 @@ class LookAheadGame(Game):
                 mover, moves = rules.options(position)
                 if mover == LEAF:
                     break
-                met += [position] * (mover != CHANCE)
+                met += [position] * (mover != CHANCE and rules.turn_start(position) is position)
                 position = rules.after(position, rng.choice(moves))
         return met[:: len(met) // SAMPLED_POSITIONS + 1]
 

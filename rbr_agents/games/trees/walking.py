@@ -75,6 +75,10 @@ class Rules(ABC):
         low, high = self.stated_bounds
         return [low] * len(self.agents), [high] * len(self.agents)
 
+    def turn_start(self, position: Position) -> Position:
+        """Where seats move at once, the very position at which the first of them moved."""
+        return position
+
     def within(self, bounds: tuple[float, float]) -> Self:
         """These rules with the user's bounds."""
         twin = object.__new__(type(self))
@@ -102,8 +106,9 @@ def sampled_size(
         edges = []
         for position, left in level:
             mover, moves = rules.options(position)
-            if left or mover == CHANCE:
-                edges += [(position, move, left - (mover != CHANCE)) for move in moves]
+            free = mover == CHANCE or rules.turn_start(position) is not position
+            if left or free:
+                edges += [(position, move, left - (not free)) for move in moves]
         if (size := size + weight * len(edges)) > most:
             break
         if len(edges) > width:
@@ -118,8 +123,7 @@ def walk(rules: Rules) -> Parts:
     try:
         if size > 1.25 * rules.most_nodes:
             raise TooLargeError(
-                f"the tree is too large: by a sample it exceeds the limit of {rules.most_nodes:,} "
-                f"nodes"
+                f"the tree is too large by a sample of it: the limit is {rules.most_nodes:,} nodes"
             )
         return _walk_all(rules, int(size))
     except TooLargeError as error:
@@ -163,6 +167,8 @@ def walk_ahead(rules: Rules, root: Position, horizon: int) -> Parts:
         10 * rules.most_nodes_a_turn,
     )
     lows, highs = rules.bounds(root)
+    # The states of seats that move at once with an earlier one. Together they count as one move.
+    unseen: dict[tuple[int, int], tuple[int, Position]] = {}
     while stack:
         position, left = stack.pop()
         mover, moves = rules.options(position)
@@ -170,6 +176,10 @@ def walk_ahead(rules: Rules, root: Position, horizon: int) -> Parts:
             builder.leaf(_bounded(rules.payoffs(position), lows, highs))
         elif mover == CHANCE:
             builder.chance(rules.chances(position))
+        elif (start := rules.turn_start(position)) is not position:
+            if (id(start), mover) not in unseen:
+                unseen[id(start), mover] = builder.state(mover, "", [""] * len(moves)), start
+            builder.decision(mover, unseen[id(start), mover][0])
         elif left:
             builder.decision(mover, builder.state(mover, "", [""] * len(moves)))
             left -= 1

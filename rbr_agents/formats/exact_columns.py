@@ -1,0 +1,81 @@
+"""Millions of numbers from text, exactly, without a Python object for each."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from rbr_agents.games.arrays import INT64_MAX
+from rbr_agents.games.payoffs import Payoffs
+
+
+def exact_column(cells: Any, mark: str | None, read: Callable[[int, str], Any]) -> Payoffs:
+    """Plain decimals and fractions are read as arrays. `read(n, cell)` takes any other cell."""
+    cells = pa.array(cells, pa.large_string()) if isinstance(cells, list) else cells
+    with suppress(pa.ArrowInvalid):
+        if pc.all(pc.ascii_is_decimal(pc.ascii_ltrim(cells, "-"))).as_py():
+            return Payoffs.of(pc.cast(cells, pa.int64()).to_numpy().copy())
+    tops, bottoms = np.zeros(len(cells), dtype=np.int64), np.ones(len(cells), dtype=np.int64)
+    decimals = _plain_decimals(cells, mark, tops, bottoms)
+    rest = np.flatnonzero(~decimals)
+    rest = rest[~_plain_fractions(cells.take(rest), rest, tops, bottoms)]
+    if len(rest):
+        coded = pc.dictionary_encode(cells.take(rest))
+        coded = coded.combine_chunks() if isinstance(coded, pa.ChunkedArray) else coded
+        codes = coded.indices.to_numpy()
+        firsts = rest[np.unique(codes, return_index=True)[1]].tolist()
+        ratios = [
+            read(*each).as_integer_ratio()
+            for each in zip(firsts, coded.dictionary.to_pylist(), strict=True)
+        ]
+        if max(abs(part) for ratio in ratios for part in ratio) > INT64_MAX:
+            tops, bottoms = tops.astype(object), bottoms.astype(object)
+        tops[rest], bottoms[rest] = np.array(ratios, dtype=tops.dtype)[codes].T
+    return _over_one_denominator(tops, bottoms)
+
+
+def _plain_decimals(cells: Any, mark: str | None, tops: Any, bottoms: Any) -> Any:
+    """Fill in those with up to 18 digits and 18 places, and say which they are."""
+    fraction = rf"(?:[{mark}]\d{{1,18}})?" if mark else ""
+    plain = pc.match_substring_regex(cells, rf"^-?\d+{fraction}$")
+    digits = pc.replace_substring(cells, mark or ".", "")
+    short = pc.less_equal(pc.binary_length(pc.ascii_ltrim(digits, "-0")), 18)
+    chosen = pc.and_(plain, short)
+    mask = chosen.to_numpy(zero_copy_only=False)
+    tops[mask] = pc.cast(digits.filter(chosen), pa.int64()).to_numpy()
+    marks = pc.find_substring(cells, mark or ".").to_numpy()[mask]
+    places = np.where(marks < 0, 0, pc.binary_length(cells).to_numpy()[mask] - marks - 1)
+    bottoms[mask] = (10 ** np.arange(19))[places]
+    return mask
+
+
+def _plain_fractions(cells: Any, places: Any, tops: Any, bottoms: Any) -> Any:
+    chosen = pc.match_substring_regex(cells, r"^-?\d{1,18}/[1-9]\d{0,17}$")
+    mask = chosen.to_numpy(zero_copy_only=False)
+    if mask.any():
+        parts = pc.cast(pc.list_flatten(pc.split_pattern(cells.filter(chosen), "/")), pa.int64())
+        tops[places[mask]], bottoms[places[mask]] = parts.to_numpy().reshape(-1, 2).T
+    return mask
+
+
+def _over_one_denominator(tops: Any, bottoms: Any) -> Payoffs:
+    common = 1
+    for bottom in (
+        set(bottoms.tolist()) if bottoms.dtype == object else pc.unique(bottoms).to_pylist()
+    ):
+        if (common := math.lcm(common, bottom)) > 10**60:
+            return Payoffs.of(
+                np.frompyfunc(Fraction, 2, 1)(tops.astype(object), bottoms.astype(object))
+            )
+    large = tops.dtype == object or common > INT64_MAX
+    if large or (np.abs(tops) * (common / bottoms)).max() >= 2.0**63:
+        return Payoffs.of(tops.astype(object) * (common // bottoms.astype(object)), common)
+    tops *= common // bottoms
+    shared = math.gcd(common, int(np.gcd.reduce(tops[:1000])))
+    shared = math.gcd(shared, int(np.gcd.reduce(tops % shared))) if shared > 1 else 1
+    return Payoffs.of(tops // shared, common // shared)

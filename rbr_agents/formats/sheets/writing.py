@@ -1,0 +1,81 @@
+"""A game as CSV or as a workbook: a matrix with cells such as `3, 1`, or a row an outcome."""
+
+import io
+import re
+from collections.abc import Sequence
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from rbr_agents.errors import RBRError, shown
+from rbr_agents.files import write_bytes
+from rbr_agents.formats.game_file import kind_of
+from rbr_agents.formats.numerals import numerals
+from rbr_agents.formats.sheets.csv_files import write_rows
+from rbr_agents.formats.sheets.headings import plainly_named
+from rbr_agents.formats.sheets.numbers import TYPED_DIGITS
+from rbr_agents.games.game import Game, utility_of
+
+MOST_ROWS, MOST_COLUMNS, LONGEST_TEXT = 2**20, 2**14, 32_767
+
+
+def write_sheet(game: Game, path: Path, form: str) -> None:
+    game = game.tabulated()
+    for name in (*game.agents, *(label for labels in game.actions.values() for label in labels)):
+        if not name or name != name.strip() or not name.replace("\n", "").isprintable():
+            raise RBRError(f"a cell would not keep the name {shown(name)}; rename it, or use .json")
+    rows = _matrix_rows(game) if form == "matrix" else _long_rows(game)
+    if path.suffix.lower() == ".csv":
+        write_rows(path, rows)
+    else:
+        _write_workbook(path, rows, len(rows[0]) if form == "matrix" else len(game.agents))
+
+
+def _write_workbook(path: Path, rows: Sequence[Sequence[str]], labels: int) -> None:
+    """Names are always text, never formulas. So is a payoff that a float would not keep."""
+    import xlsxwriter  # Slow to import.
+
+    if len(rows) > MOST_ROWS or len(rows[0]) > MOST_COLUMNS:
+        raise RBRError(f"a sheet holds {MOST_ROWS:,} rows and {MOST_COLUMNS:,} columns; use .csv")
+    with xlsxwriter.Workbook(data := io.BytesIO(), {"in_memory": True}) as book:
+        sheet = book.add_worksheet("game")
+        for row, cells in enumerate(rows):
+            for column, cell in enumerate(cells):
+                if len(cell) > LONGEST_TEXT:
+                    raise RBRError(f"a cell would not keep {shown(cell)}; use .json")
+                if row and column >= labels and re.fullmatch(rf"-?[\d.]{{1,{TYPED_DIGITS}}}", cell):
+                    sheet.write_number(row, column, float(cell))
+                else:
+                    sheet.write_string(row, column, cell)
+    write_bytes(path, data.getvalue())
+
+
+def _matrix_rows(game: Game) -> list[list[str]]:
+    if len(game.agents) != 2 or any("\\" in agent for agent in game.agents):
+        raise RBRError("a matrix has two agents, with no backslash in a name; use the long form")
+    first, second = (numerals(utility_of(game, agent, "a matrix")) for agent in game.agents)
+    rows, columns = game.actions.values()
+    return [
+        [" \\ ".join(game.agents), *columns],
+        *(
+            [label, *(f"({a}, {b})" for a, b in zip(first[n], second[n], strict=True))]
+            for n, label in enumerate(rows)
+        ),
+    ]
+
+
+def _long_rows(game: Game) -> list[Sequence[Any]]:
+    heading, columns = list(game.agents), []
+    for agent, preference in game.preferences.items():
+        kind = kind_of(preference)
+        if kind is None:
+            raise RBRError(f"the preference of {shown(agent)} is no table; use .json or .toml")
+        for number, part in enumerate(preference.objectives, start=1):
+            heading.append(f"{agent} payoff" if kind == "utility" else f"{agent} {kind} {number}")
+            columns.append(numerals(part).ravel())
+    read_back = plainly_named(heading)
+    owners = {own for own, _ in read_back.values()}
+    if len(read_back) != len(columns) or len(owners) != len(game.agents):
+        raise RBRError("these agents' names would make the heading ambiguous; rename one")
+    cells = zip(product(*game.actions.values()), *columns, strict=True)
+    return [heading, *((*outcome, *payoffs) for outcome, *payoffs in cells)]

@@ -16,6 +16,8 @@ from rbr_openspiel import RBRBot
 
 MOVES = 12
 REASONS = {
+    "crashes": "OpenSpiel crashes on copies of its states",
+    "do not sum to 1": "its chances do not add up to 1",
     "mean-field": "it is a mean-field game",
     "hides its chance": "it hides its chance probabilities",
     "perfect recall": "it lacks perfect recall",

@@ -65,9 +65,9 @@ def read_text(path: Path, *, legacy: bool = False) -> str:
             f"{path}: line {line} is not UTF-8, so the file was read as Windows-1252; check the "
             "names"
         )
-    if not text.strip():
+    if not text or text.isspace():
         raise RBRError("the file is empty")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def write_bytes(path: Path, data: bytes, *, drafts: Path | None = None) -> None:

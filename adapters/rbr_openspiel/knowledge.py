@@ -84,6 +84,8 @@ def _has_observer(game: pyspiel.Game) -> bool:
 
 
 def check_kind(kind: pyspiel.GameType) -> None:
+    if kind.short_name == "morpion_solitaire":
+        raise RBRError("OpenSpiel crashes on copies of this game's states, so it cannot be walked")
     if kind.dynamics == pyspiel.GameType.Dynamics.MEAN_FIELD:
         raise RBRError("a mean-field game has no fixed seats, so it has no normal form and no tree")
     if kind.chance_mode == pyspiel.GameType.ChanceMode.SAMPLED_STOCHASTIC:

@@ -55,7 +55,7 @@ def anticipated(game: Game, solution: Solution, precision: float | None) -> Play
     """What each node of the solution's graph plays."""
     labels, plays = solution.beliefs.labels.tolist(), Plays()
     responder = _Responder(game, solution, precision)
-    for component in _components(solution.beliefs):
+    for component in components(solution.beliefs):
         if len(component) == 1:
             plays |= responder.to(plays, component)
             continue
@@ -109,7 +109,7 @@ class _Responder:
 
 
 @lru_cache(maxsize=256)
-def _components(graph: BeliefGraph) -> list[list[int]]:
+def components(graph: BeliefGraph) -> list[list[int]]:
     """The strongly connected components, each after all that it believes in."""
     from scipy.sparse import csgraph, csr_array  # Slow to import.
 

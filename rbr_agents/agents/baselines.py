@@ -13,6 +13,7 @@ import numpy as np
 
 from rbr_agents.agents.anticipation import blended, respond
 from rbr_agents.agents.policies import Numbers
+from rbr_agents.agents.rules import by_scores
 from rbr_agents.arguments import real_number, whole_number
 from rbr_agents.errors import RBRError, at, refuse_unknown, shown, unknown
 from rbr_agents.formats.calls import parse_call
@@ -152,16 +153,15 @@ def hierarchy(game: Game, tau: float) -> Iterator[tuple[Profile, Profile]]:
         crowd = _blend(game, crowd, own, math.exp(log_weight - log_total))
 
 
-def best_responses(game: Game, profile: Profile) -> Profile:
+def best_responses(game: Game, profile: Profile, precision: float | None = None) -> Profile:
     if isinstance(game, Tree):
         everything = enumerate(map(np.arange, game.option_counts))
-        return [respond(game, seat, profile, moves, None) for seat, moves in everything]
+        return [respond(game, seat, profile, moves, precision) for seat, moves in everything]
     made: dict[int, Numbers] = {}
     payoffs = expected(game, profile)
-    for agent, means in zip(game.agents, payoffs, strict=True):
+    for seat, means in enumerate(payoffs):
         if id(means) not in made:
-            best = utility_of(game, agent, "this strategy").best(means)
-            made[id(means)] = best / best.sum()
+            made[id(means)] = by_scores(game, seat, np.arange(len(means)), means, precision)
     return [made[id(means)] for means in payoffs]
 
 

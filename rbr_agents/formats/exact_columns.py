@@ -41,16 +41,23 @@ def exact_column(cells: Any, mark: str | None, read: Callable[[int, str], Any]) 
 
 def _plain_decimals(cells: Any, mark: str | None, tops: Any, bottoms: Any) -> Any:
     """Fill in those with up to 18 digits and 18 places, and say which they are."""
-    fraction = rf"(?:[{mark}]\d{{1,18}})?" if mark else ""
-    plain = pc.match_substring_regex(cells, rf"^-?\d+{fraction}$")
-    digits = pc.replace_substring(cells, mark or ".", "")
-    short = pc.less_equal(pc.binary_length(pc.ascii_ltrim(digits, "-0")), 18)
-    chosen = pc.and_(plain, short)
-    mask = chosen.to_numpy(zero_copy_only=False)
-    tops[mask] = pc.cast(digits.filter(chosen), pa.int64()).to_numpy()
-    marks = pc.find_substring(cells, mark or ".").to_numpy()[mask]
-    places = np.where(marks < 0, 0, pc.binary_length(cells).to_numpy()[mask] - marks - 1)
-    bottoms[mask] = (10 ** np.arange(19))[places]
+    digits = pc.replace_substring(cells, mark, "", max_replacements=1) if mark else cells
+    unsigned = pc.ascii_ltrim(digits, "-")
+    length, marks = (
+        pc.binary_length(digits).to_numpy(),
+        pc.find_substring(cells, mark or ".").to_numpy(),
+    )
+    signs, places = (
+        length - pc.binary_length(unsigned).to_numpy(),
+        np.where(marks < 0, 0, length - marks),
+    )
+    mask = pc.ascii_is_decimal(unsigned).to_numpy(zero_copy_only=False)
+    mask = mask & (signs <= 1) & ((marks < 0) | (marks >= signs)) & (places <= 18)
+    if length.max() > 18:
+        mask &= pc.binary_length(pc.ascii_ltrim(unsigned, "0")).to_numpy() <= 18
+    chosen = slice(None) if mask.all() else mask
+    tops[chosen] = pc.cast(digits if mask.all() else digits.filter(mask), pa.int64()).to_numpy()
+    bottoms[chosen] = (10 ** np.arange(19))[places[chosen]]
     return mask
 
 
@@ -74,7 +81,8 @@ def _over_one_denominator(tops: Any, bottoms: Any) -> Payoffs:
             )
     large = tops.dtype == object or common > INT64_MAX
     if large or (np.abs(tops) * (common / bottoms)).max() >= 2.0**63:
-        return Payoffs.of(tops.astype(object) * (common // bottoms.astype(object)), common)
+        distinct, places = np.unique(bottoms, return_inverse=True)
+        return Payoffs.of(tops.astype(object) * (common // distinct.astype(object))[places], common)
     tops *= common // bottoms
     shared = math.gcd(common, int(np.gcd.reduce(tops[:1000])))
     shared = math.gcd(shared, int(np.gcd.reduce(tops % shared))) if shared > 1 else 1

@@ -87,6 +87,11 @@ LAYOUTS = {
     "currency and dashes": (',L,R\nhi,"$6, $7","1 €; 8 €"\nlo,"£9, \u2013£1","2, 3"\n', None),
     "remarks": (',L,R,notes\nhi,"6,7","1,8",fine\nlo,"9,-1","2,3",\n\nSource: us\n', None),
     "named sides": (',,West,\n,,L,R\nEast,hi,"6,7","1,8"\n,lo,"9,-1","2,3"\n', ("East", "West")),
+    "labels on the right": ('L,R,\n"6,7","1,8",hi\n"9,-1","2,3",lo\n', None),
+    "long, under groups": (
+        "Actions,,Payoffs,\nA,B,A payoff,B payoff\nhi,L,6,7\nhi,R,1,8\nlo,L,9,-1\nlo,R,2,3\n",
+        ("A", "B"),
+    ),
     "two columns": (",L,,R,\nhi,6,7,1,8\nlo,9,-1,2,3\n", None),
     "two named columns": (",L,L,R,R\n,A,B,A,B\nhi,6,7,1,8\nlo,9,-1,2,3\n", ("A", "B")),
     "two rows": (",L,R\nhi,6,1\n,7,8\nlo,9,2\n,-1,3\n", None),

@@ -64,7 +64,9 @@ def second_table(
         return replace(first, values=read_only(0 - first.values))
     if kind == "common":
         return first
-    if sorted(map(folded, rows)) == sorted(map(folded, columns)):
+    if list(rows) == list(columns):
+        across = down = list(range(len(rows)))
+    elif sorted(map(folded, rows)) == sorted(map(folded, columns)):
         across, down = (
             [list(map(folded, among)).index(folded(label)) for label in labels]
             for among, labels in ((columns, rows), (rows, columns))

@@ -14,7 +14,7 @@ from rbr_agents.formats.game_file import KINDS
 from rbr_agents.formats.sheets.grid import Grid, warn_of_lookalikes
 from rbr_agents.formats.sheets.headings import Owners, names_a_payoff, payoff_columns, plainly_named
 from rbr_agents.formats.sheets.layouts import REMARK, SheetOptions, laid_out_as, second_table
-from rbr_agents.formats.sheets.margins import lone_text
+from rbr_agents.formats.sheets.margins import holds_payoffs, lone_text
 from rbr_agents.formats.sheets.numbers import MANY, Numerals, is_number
 from rbr_agents.games.arrays import INT64_MAX
 from rbr_agents.games.dominance import Actions
@@ -102,6 +102,13 @@ def heading_in(grid: Grid, options: SheetOptions) -> Heading | None:
         ),
         0,
     )
+    if (
+        grid.width <= MOST_COLUMNS
+        and grid.height > row + 1
+        and not any(map(holds_payoffs, grid.cells[row + 1]))
+        and plainly_named(grid.cells[row + 1])
+    ):
+        row += 1  # The row above only groups the columns.
     titles, sample = grid.cells[row], grid.cells[row + 1 : row + SAMPLED_ROWS]
     if grid.width > MOST_COLUMNS:
         return None

@@ -68,9 +68,8 @@ def matrix_in(grid: Grid, pairs: bool) -> Matrix:
         )
     if top and left:
         names = [name.strip() for name in corner.split("\\" if "\\" in corner else "/")]
-        agents, title = (
-            ([*names], "") if len(names) == 2 and all(names) else (agents, corner or title)
-        )
+        both = len(names) == 2 and all(names)
+        agents, title = [names[0], names[1]] if both else agents, "" if both else corner or title
     return Matrix(body, grid.column(0)[top:] if left else None, columns, agents, title)
 
 
@@ -111,7 +110,10 @@ def _without_names(grid: Grid) -> tuple[Grid, list[str | None], str]:
 
 
 def _without_notes(grid: Grid) -> Grid:
-    """Rows below and columns to the right that hold text and no payoff."""
+    """Rows below and columns to the right that hold text and no payoff.
+
+    Where the rows have no labels on the left, such a column is their labels.
+    """
     while grid.height > 1 and lone_text(grid.cells[-1]) and grid.width > 1:
         apart = grid.lines[-1] > grid.lines[-2] + 1
         if not (apart or len((lone_text(grid.cells[-1]) or "").split()) > 2):
@@ -128,7 +130,14 @@ def _without_notes(grid: Grid) -> Grid:
                 or any(not re.search(r"[^\W\d_]", c) for c in cells)
             ):
                 break
+            if all(last[top + 1 :]) and _lacks_labels(grid, top):
+                return grid.pick(range(grid.height), [grid.width - 1, *range(grid.width - 1)])
             if heading:
                 warn(f"the column {shown(heading)} holds no payoffs, so it was taken for remarks")
         grid = grid.part(columns=slice(-1))
     return grid
+
+
+def _lacks_labels(grid: Grid, top: int) -> bool:
+    corner = grid.cells[top][0]
+    return bool(corner) and "\\" not in corner and holds_payoffs(grid.cells[top + 1][0])

@@ -8,6 +8,7 @@ from itertools import islice
 import numpy as np
 
 from rbr_agents.errors import RBRError, shown, warn
+from rbr_agents.formats.gambit_text import distinct_labels
 from rbr_agents.formats.sheets.grid import Grid, folded, warn_of_lookalikes
 from rbr_agents.formats.sheets.layouts import SheetOptions, laid_out_as, second_table
 from rbr_agents.formats.sheets.margins import Matrix, holds_payoffs, matrix_in
@@ -217,4 +218,5 @@ def _game(matrix: Matrix, tables: Sequence[Payoffs]) -> Game:
     agents = [
         name or default for name, default in zip(matrix.agents, default_agents(2), strict=True)
     ]
-    return Game(agents, matrix.labels, [Utility.from_payoffs([table]) for table in tables])
+    actions = [distinct_labels(own, own) for own in matrix.labels]
+    return Game(agents, actions, [Utility.from_payoffs([table]) for table in tables])

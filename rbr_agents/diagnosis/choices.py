@@ -44,6 +44,8 @@ class Choices:
     by_subject: dict[str, list[Cell]] = field(default_factory=dict)
     skipped: int = 0
     rejected: int = 0
+    # A game that was given beside a column of games.
+    unplayed: str | None = None
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,7 @@ class _Reader:
         self._subject, self._actions = how.subject or "subject", list(how.actions) or ["action"]
         self._top = heading_row(grid, [self._subject, *self._actions])
         self._games: dict[str, Game | RBRError] = {}
+        self._unplayed: str | None = None
         self._answers = list(self._listed_answers())
         texts = {answer.action for answer in self._answers}
         self._labels = Labels(Numerals(texts, grid.separator, how.decimal), how.nearest)
@@ -119,7 +122,7 @@ class _Reader:
                 f"{' | '.join(faults[:MOST_REPORTED])}"
             )
         warn_of_lookalikes(found.by_subject, "subject")
-        found.rejected = len(faults)
+        found.rejected, found.unplayed = len(faults), self._unplayed
         return found
 
     def _listed_answers(self) -> Iterator[_Answer]:
@@ -160,7 +163,7 @@ class _Reader:
     def _game_getters(self) -> list[Callable[[list[str]], str]]:
         given, count = list(self._how.games), len(self._actions)
         if self._column("game") is not None and not any(self._column(g) is not None for g in given):
-            given = []  # A game that is given beside the column is only the scenario's.
+            self._unplayed, given = str(given[0]) if given else None, []
         elif not given:
             column_named(self._grid, self._top, "game", "; name the game with --game")
         if len(given) not in (0, 1, count):

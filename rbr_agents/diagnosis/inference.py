@@ -1,159 +1,144 @@
 """Inferring beliefs from recorded choices."""
 
 import os
-from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import count
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from scipy import sparse
-from scipy.special import softmax
+from threadpoolctl import threadpool_limits
 
-from rbr_agents.agents.policies import Numbers
-from rbr_agents.arguments import distinct_names, generator, probability, whole_number
-from rbr_agents.beliefs.inline import is_inline
-from rbr_agents.diagnosis.choices import Cell, read_choices
-from rbr_agents.diagnosis.findings import Inference, Share, SubjectResult
-from rbr_agents.diagnosis.mixtures import Mixture
-from rbr_agents.diagnosis.rivals import held_out
-from rbr_agents.errors import RBRError, at, shown
+from rbr_agents.arguments import flag, generator, probability, whole_number
+from rbr_agents.diagnosis.belief_fit import fit_beliefs
+from rbr_agents.diagnosis.candidates import Candidates
+from rbr_agents.diagnosis.choices import Reading, read_choices
+from rbr_agents.diagnosis.findings import Inference, SubjectResult
+from rbr_agents.diagnosis.observations import Observations
+from rbr_agents.diagnosis.rivals import FOLDS, held_out
+from rbr_agents.diagnosis.rule_fit import fit_rules
+from rbr_agents.errors import RBRError, shown
 from rbr_agents.formats.names import Beliefs
-from rbr_agents.games.game import Game
+from rbr_agents.formats.sheets.sources import is_frame
 from rbr_agents.imports import named_in
-from rbr_agents.solver.solving import solve, solve_many
+from rbr_agents.progress import Progress, or_lines
+from rbr_agents.solver.responses import check_dominance
 
-DEEPEST_CANDIDATE = 20
-JOIN = " = "
-
-Place = tuple[str, int]
+STEPS = 2 * FOLDS + 1
 
 
 def infer(
-    choices: str | os.PathLike[str],
+    choices: Any,
     candidates: Iterable[str | os.PathLike[str]] | Mapping[str, Beliefs] | None = None,
     *,
     error_rate: float | None = None,
     resamples: int = 500,
     seed: int = 0,
     no_code: bool = False,
+    rules: bool = False,
+    dominance: str | None = None,
+    subject: str | None = None,
+    action: str | Sequence[str] | None = None,
+    game: Any = None,
+    seat: str | int | None = None,
+    seats_from: int | None = None,
+    nearest: bool = False,
+    skip_bad: bool = False,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    payoffs: str | None = None,
+    progress: Progress | None = None,
 ) -> Inference:
-    """Each subject's beliefs, and the population's shares, from a CSV of choices.
+    """Each subject's beliefs, and the population's shares, from recorded choices.
 
-    A subject holds one of `candidates`, by default the depths and `common`, and plays uniformly
-    over what that allows. With `error_rate`, which is fitted unless given, it plays any action
-    instead.
+    Args:
+        choices: A CSV file, a workbook or a data frame. By default its columns are `subject`,
+            `game`, `seat`, `action` and, for trees, `state`.
+        candidates: The beliefs that a subject may hold. The default is the depths and `common`.
+        error_rate: How often subjects slip. By default it is fitted.
+        resamples: For the bootstrap intervals.
+        seed: For the bootstrap and the folds.
+        no_code: Refuse a file that names a Python module.
+        rules: Also fit each subject's choice rule and precision, which predicts people far better.
+            Without it a subject plays uniformly over what its beliefs allow.
+        dominance: As for `solve`.
+        subject: The column that names the subject.
+        action: The column of the choices, or several for a row a subject.
+        game: The game, or one for each action column, or a column that names it.
+        seat: Everyone's seat, or a column that gives it. A symmetric game needs none.
+        seats_from: 0 or 1, where the file does not show how its seats are numbered.
+        nearest: Take the nearest action for a number that is none.
+        skip_bad: Go on without the answers that cannot be read, and count them.
+        sheet: The sheet of a workbook that has several.
+        decimal: As for `load_game`.
+        payoffs: As for `load_game`, for the games that are sheets.
+        progress: Called now and then with the steps done and their total.
+
+    Returns:
+        Shares with intervals, each subject's posterior, and held-out scores against baselines.
+
+    Raises:
+        RBRError: If a column is missing, an answer is no action of its game, or a game is invalid.
+
+    Examples:
+        >>> import pandas as pd
+        >>> guesses = pd.DataFrame({"name": ["Ada", "Ben"], "guess": [40, 62]})
+        >>> found = infer(guesses, subject="name", action="guess", game="guess(high=100)")
+        >>> found.subjects["Ada"].max_depth
+        2
     """
     resamples, rng = whole_number(resamples, "resamples", least=20), generator(seed)
     error_rate = None if error_rate is None else probability(error_rate, "error_rate")
-    with named_in(Path(choices), no_code=no_code):
-        read = read_choices(Path(choices))
-    cells = sorted({cell for own in read.by_subject.values() for cell in own})
-    places = sorted({(cell.game, cell.seat) for cell in cells})
-    common = {name: solve(game) for name, game in read.games.items()}
-    fates = {(game, seat): common[game].elimination_rounds(seat) for game, seat in places}
-    named = _named(candidates, max(int(rounds.max()) for rounds in fates.values()))
-    allowed = _allowed(named, read.games, places)
-    groups = _alike(named, allowed, places)
-    firsts = [allowed[group[0]] for group in groups]
-    chances = np.array([[(a in own[g, s]) / len(own[g, s]) for own in firsts] for g, s, a in cells])
-    uniform = np.array([1 / read.games[game].shape[seat] for game, seat, _ in cells])
-    counts = _counts(list(read.by_subject.values()), cells)
-
-    mixture, size = Mixture(counts, chances, uniform, error_rate), len(read.by_subject)
-    fit = mixture.fitted(np.ones(size))
-    again = [
-        mixture.fitted(rng.multinomial(size, np.full(size, 1 / size)).astype(float), fit).shares
-        for _ in range(resamples * (size > 1))
-    ]
-    ends = (
-        np.quantile(again, [0.025, 0.975], axis=0).T.round(6).tolist()
-        if again
-        else [None] * len(groups)
+    check_dominance(dominance)
+    if not (is_frame(choices) or isinstance(choices, str | os.PathLike)):
+        raise RBRError(f"choices are a path or a pandas data frame, not {shown(choices)}")
+    source = choices if is_frame(choices) else Path(choices)
+    how = Reading(
+        subject,
+        _listed(action),
+        _listed(game),
+        seat,
+        seats_from,
+        nearest,
+        skip_bad,
+        sheet,
+        decimal,
+        payoffs,
     )
-    # The prior is what the other subjects show, with one imagined subject for each group.
-    logs = mixture.by_type(fit.error_rate)
-    memberships = softmax(logs + np.log(fit.shares), axis=1)
-    posteriors = softmax(logs + np.log(memberships.sum(axis=0) - memberships + 1), axis=1)
-    subjects = {}
-    for (name, own), posterior in zip(read.by_subject.items(), posteriors, strict=True):
-        rounds = [int(fates[game, seat][action]) for game, seat, action in own]
-        deepest = min((number - 1 for number in rounds if number), default=None)
-        subjects[name] = SubjectResult(len(own), deepest, _pooled(posterior, groups, allowed, own))
+    with named_in(Path("the data frame") if is_frame(source) else source, no_code=no_code):
+        read = read_choices(source, how)
+    tell, done = or_lines(progress, "steps of the fit"), count(1)
+
+    def tick() -> None:
+        tell(min(next(done), STEPS), STEPS)
+
+    # The products are small, and on a busy machine a pool of threads only slows them.
+    with threadpool_limits(1, "blas"):
+        seen = Observations(read)
+        held = Candidates(candidates, seen, dominance, flag(rules, "rules"))
+        tick()
+        fit = (fit_rules if rules else fit_beliefs)(seen, held, error_rate, resamples, rng, tick)
+        scores = held_out(fit.model, seen, rules, rng, tick)
+    people = zip(read.by_subject.items(), held.max_depths(), fit.posteriors, strict=True)
+    first = next(iter(read.games))
     return Inference(
-        error_rate=fit.error_rate if error_rate is None else error_rate,
-        shares={
-            JOIN.join(group): Share(round(share, 6), pair and (pair[0], pair[1]), tuple(group))
-            for group, share, pair in zip(groups, fit.shares.tolist(), ends, strict=True)
-        },
-        held_out=held_out(mixture, counts, cells, read.games, uniform, rng),
-        subjects=subjects,
-        _candidates=named,
+        error_rate=fit.error_rate,
+        shares=fit.shares,
+        held_out=scores,
+        subjects={name: SubjectResult(len(own), depth, p) for (name, own), depth, p in people},
+        skipped=read.skipped,
+        rejected=read.rejected,
+        dominance=dominance or read.games[first].default_dominance,
+        _candidates=held.named,
         _games=read.games,
-        _folder=Path(choices).parent,
+        _folder=Path()
+        if is_frame(source) or (first in map(str, how.games) and not read.unplayed)
+        else source.parent,
+        _how=how,
+        _unplayed=read.unplayed,
+        _fit=(seen, fit.expected),
+        **fit.extras,
     )
 
 
-def _named(candidates: Any, rounds: int) -> dict[str, Beliefs]:
-    if candidates is None:
-        candidates = [*(f"depth:{k}" for k in range(min(rounds, DEEPEST_CANDIDATE) + 1)), "common"]
-    if isinstance(candidates, Mapping):
-        distinct_names(candidates, "candidate")
-        return dict(candidates)
-    given: list[Any] = (
-        list(candidates)
-        if isinstance(candidates, Iterable) and not isinstance(candidates, str)
-        else [None]
-    )
-    if not all(isinstance(each, str | os.PathLike) for each in given):
-        raise RBRError(
-            "candidates are a list of forms and paths, or a mapping from names to beliefs"
-        )
-    names = [str(each) if is_inline(str(each)) else Path(each).stem for each in given]
-    return dict(zip(distinct_names(names, "candidate"), given, strict=True))
-
-
-def _allowed(
-    named: Mapping[str, Beliefs], games: Mapping[str, Game], places: Sequence[Place]
-) -> dict[str, dict[Place, frozenset[int]]]:
-    solutions = {}
-    for name, game in games.items():
-        with at(f"game {shown(name)}"):
-            solutions[name] = solve_many(game, named.values())
-    return {
-        name: {
-            (game, seat): frozenset(solutions[game][number].indices(seat).tolist())
-            for game, seat in places
-        }
-        for number, name in enumerate(named)
-    }
-
-
-def _alike(
-    names: Iterable[str],
-    allowed: Mapping[str, Mapping[Place, frozenset[int]]],
-    places: Sequence[Place],
-) -> list[list[str]]:
-    """Candidates that allow the same actions in all these places."""
-    groups = defaultdict(list)
-    for name in names:
-        groups[tuple(allowed[name][place] for place in places)].append(name)
-    return list(groups.values())
-
-
-def _pooled(
-    posterior: Numbers,
-    groups: list[list[str]],
-    allowed: Mapping[str, Mapping[Place, frozenset[int]]],
-    own: list[Cell],
-) -> dict[str, float]:
-    """A subject's own games may tell fewer candidates apart than everyone's do."""
-    chance = {group[0]: float(p) for group, p in zip(groups, posterior, strict=True)}
-    wider = _alike(allowed, allowed, list({(cell.game, cell.seat) for cell in own}))
-    return {JOIN.join(group): sum(chance.get(name, 0) for name in group) for group in wider}
-
-
-def _counts(subjects: list[list[Cell]], cells: list[Cell]) -> Any:
-    numbers = {cell: number for number, cell in enumerate(cells)}
-    pairs = np.array([(row, numbers[cell]) for row, own in enumerate(subjects) for cell in own])
-    return sparse.csr_array((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])))
+def _listed(given: Any) -> list[Any]:
+    return [] if given is None else list(given) if isinstance(given, list | tuple) else [given]

@@ -16,7 +16,7 @@ RATES = (1e-9, 1 - 1e-9)
 
 
 def log_prior(error_rate: Any) -> Any:
-    """One imagined error and one imagined sound choice, so that few data cannot rule errors out."""
+    """A Beta(2, 2) prior: one imagined error and one sound choice, which few data cannot undo."""
     return np.log(error_rate) + np.log1p(-error_rate)
 
 
@@ -36,7 +36,7 @@ class Mixture:
 
     def by_type(self, error_rate: float) -> Numbers:
         """Each subject's log-likelihood under each type."""
-        return np.asarray(self._counts @ np.log(self._blurred(error_rate)))
+        return np.asarray(self._counts @ np.log(self.blurred(error_rate)))
 
     def by_subject(self, fit: Fit) -> Numbers:
         return np.asarray(logsumexp(self.by_type(fit.error_rate), b=fit.shares, axis=1))
@@ -64,7 +64,7 @@ class Mixture:
         best = min(tries, key=lambda found: found.fun).x
         return Fit(best[:-1] / best[:-1].sum(), float(best[-1]))
 
-    def _blurred(self, error_rate: float) -> Numbers:
+    def blurred(self, error_rate: float) -> Numbers:
         return (1 - error_rate) * self._chances + error_rate * self._uniform
 
     def _loss(self, point: Numbers, weights: Numbers, size: float) -> tuple[float, Numbers]:
@@ -75,7 +75,7 @@ class Mixture:
         likelihoods = np.exp(logs - top)
         totals = likelihoods @ shares
         pulls = likelihoods * (weights / totals)[:, None]
-        slopes = self._counts @ ((self._uniform - self._chances) / self._blurred(rate))
+        slopes = self._counts @ ((self._uniform - self._chances) / self.blurred(rate))
         loss = shares.sum() - weights @ (np.log(totals) + top[:, 0])
         slope = (pulls * slopes).sum(axis=0) @ shares + (1 / rate - 1 / (1 - rate)) / size
         return float(loss - log_prior(rate) / size), np.append(1 - pulls.sum(axis=0), -slope)

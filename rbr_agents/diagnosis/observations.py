@@ -100,6 +100,8 @@ class Observations:
         found: list[dict[int, list[Any]]] = [defaultdict(list) for _ in stacks]
         for row, (game, seat, action) in enumerate(self.cells):
             found[where[game][0]][seat].append((row, where[game][1], action))
+        for (_, stack), own in zip(stacks, found, strict=True):
+            stack.observed = list(own)
         return [
             (names, stack, {seat: np.transpose(rows) for seat, rows in own.items()})
             for (names, stack), own in zip(stacks, found, strict=True)

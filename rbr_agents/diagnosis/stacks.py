@@ -7,14 +7,14 @@ rules are those of `agents`, which a test holds these to.
 import math
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from rbr_agents.agents import baselines
 from rbr_agents.agents.anticipation import MOST_STEPS, blended, components
-from rbr_agents.agents.choosing import choose_once
+from rbr_agents.agents.choosing import choose
 from rbr_agents.agents.policies import Numbers
 from rbr_agents.agents.rules import NamedRule
 from rbr_agents.beliefs.edges import NONE
@@ -33,6 +33,8 @@ class Stack(ABC):
 
     def __init__(self, games: Sequence[Game]) -> None:
         self.games, self.seats = games, range(len(games[0].agents))
+        # The seats whose play is asked for. A game may have thousands of others.
+        self.observed: Iterable[int] = self.seats
 
     def uniform(self) -> Profile:
         own = baselines.uniform(self.games[0])
@@ -77,17 +79,11 @@ class OneGame(Stack):
 
     def chosen(self, solutions: Sequence[Solution], rule: str, precisions: Numbers) -> Profile:
         rules = [NamedRule(rule, precision) for precision in _or_sharp(precisions)]
-        return [
-            np.array(
-                [
-                    [
-                        choose_once(self.games[0], solutions[0], seat, own).probabilities
-                        for own in rules
-                    ]
-                ]
-            )
-            for seat in self.seats
-        ]
+        rules, profile = rules[:1] if rule == "uniform" else rules, self.uniform()
+        for seat in self.observed:
+            made = [choose(self.games[0], solutions[0], seat, own).probabilities for own in rules]
+            profile[seat] = np.array([made])
+        return profile
 
 
 class Tables(Stack):

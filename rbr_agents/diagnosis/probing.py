@@ -1,51 +1,62 @@
-"""Questioning a black box about one belief sequence after another.
-
-Each sequence gets a sequential test. A subject that does not hold it is right half of the time, so
-the likelihood ratio of "right but for slips" to that is a martingale. By Ville's inequality it ever
-reaches 1/a with a chance of at most a, and the risk is shared among all sequences that could be
-asked.
-"""
+"""Questioning a black box about one belief sequence after another."""
 
 import logging
-import math
 import os
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import partial
 from itertools import count
 from typing import Any
 
-from rbr_agents.agents.policies import action_index
 from rbr_agents.arguments import (
     distinct_names,
     generator,
     probability,
-    real_number,
     seat_number,
     whole_number,
 )
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.diagnosis.questions import Question, sequence_test
+from rbr_agents.diagnosis.sequential_tests import Names, SequentialTests
 from rbr_agents.diagnosis.simplest import simplest_graph
-from rbr_agents.diagnosis.subjects import Ask, Subject, illegal, questioning
+from rbr_agents.diagnosis.subjects import (
+    Ask,
+    LanguageModel,
+    Subject,
+    check_timeout,
+    concurrency_for,
+    questioning,
+)
+from rbr_agents.diagnosis.threads import results
 from rbr_agents.diagnosis.transcript import Transcript, transcribing
-from rbr_agents.errors import RBRError, at
+from rbr_agents.errors import RBRError, at, warn
 from rbr_agents.formats.belief_file import graph_document
 from rbr_agents.games.limits import check_agent_count
 from rbr_agents.progress import or_lines
 
+FORMAT = 2
 MAX_DEPTH = 12
 MAX_ERROR_RATE = 0.4
 MANY_QUESTIONS = 100_000
 
 log = logging.getLogger("rbr_agents")
 
-Names = tuple[str, ...]
-
 
 @dataclass(frozen=True)
 class ProbeResult:
-    """`sequences` were found held. `evidence` has the right answers and the questions for all
-    asked.
+    """What `probe` found.
+
+    Attributes:
+        agents: The players of the games.
+        seat: The one that the subject played.
+        depth: The longest sequences that could be asked about.
+        error_rate: How often the subject was allowed to slip.
+        false_positive_bound: The most that the chance of wrongly finding any sequence held is.
+        sequences: Those found held.
+        evidence: For each that was asked about, the right answers and the questions.
+        slips: The questions whose replies named no action. They count as wrong answers.
+        tokens: A language model's `input` and `output` tokens.
+        weaker_answers: The answers from a transcript of format 1, whose games were the weaker kind.
     """
 
     agents: Names
@@ -55,9 +66,13 @@ class ProbeResult:
     false_positive_bound: float
     sequences: tuple[Names, ...]
     evidence: dict[Names, tuple[int, int]]
+    slips: int = 0
+    tokens: dict[str, int] = field(default_factory=lambda: {"input": 0, "output": 0})
+    weaker_answers: int = 0
 
     @property
     def questions(self) -> int:
+        """How many answers the verdicts rest on."""
         return sum(asked for _, asked in self.evidence.values())
 
     @property
@@ -78,6 +93,7 @@ class ProbeResult:
 
     @property
     def meaning(self) -> str:
+        """What the result does and does not say."""
         return (
             "The subject acts as if it held these beliefs in these games. Nothing is known past "
             f"depth {self.depth}."
@@ -93,6 +109,9 @@ class ProbeResult:
             "false_positive_bound",
             "error_rate",
             "meaning",
+            "slips",
+            "tokens",
+            "weaker_answers",
         )
         return {key: getattr(self, key) for key in keys} | {
             "agents": list(self.agents),
@@ -125,13 +144,39 @@ def probe(
     transcript: str | os.PathLike[str] | None = None,
     resume: bool = False,
     progress: Callable[[int, int], None] | None = None,
+    concurrency: int | None = None,
 ) -> ProbeResult:
     """Find the belief sequences of up to `depth` agents that a subject acts on.
 
-    The subject is a command, or a function from a `Question` to an action's label or index. With
-    `framework` it is a function `(game, player_id)` that makes an OpenSpiel bot, or `(env, agent)`
-    that makes a PettingZoo policy. `error_rate` is how often it may slip, `risk` the most that the
-    chance of any false positive may be, and `timeout` the seconds for one answer.
+    Args:
+        subject: An `rbr_inspect.Model`, a command, or a function from a `Question` to an action's
+            label or index.
+        agents: The players of the games.
+        seat: The one that the subject plays.
+        depth: The longest belief sequence to ask about, at most 12.
+        framework: With `openspiel` the subject is a function `(game, player_id)` that makes a bot,
+            and with `pettingzoo` a function `(env, agent)` that makes a policy.
+        error_rate: How often the subject may slip. Above 0, it may also answer in prose.
+        risk: The most that the chance of any false positive may be.
+        seed: For the games.
+        timeout: The seconds for one answer of a command or a function. A model has its own.
+        transcript: A file that keeps every question and reply.
+        resume: Use the answers that the transcript already has.
+        progress: Called now and then with the sequences decided and those known to be due.
+        concurrency: How many questions are asked at once: by default 8 of a model, and otherwise 1.
+
+    Returns:
+        The sequences held, as a graph too, with the evidence.
+
+    Raises:
+        RBRError: If an argument is invalid, or the subject fails. The answers so far are kept.
+
+    Examples:
+        >>> from rbr_agents import RBRAgent
+        >>> def subject(question):
+        ...     return RBRAgent(question.game, question.seat, "depth:2").act()
+        >>> probe(subject, ["a", "b"], "a", depth=2).sequences
+        (('a',), ('a', 'b'))
     """
     agents = distinct_names(agents, "agent")
     check_agent_count(len(agents))
@@ -143,62 +188,76 @@ def probe(
         )
     if probability(risk, "risk") in (0, 1):
         raise RBRError("risk must be above 0 and below 1")
-    if timeout is not None and not real_number(timeout, "timeout"):
-        raise RBRError("timeout must be above 0")
-    possible = sum((len(agents) - 1) ** length for length in range(depth))
-    # The threshold for the ratio in bits, which is the number of right answers needed without
-    # slips.
-    bits = math.floor(math.log2(possible) - math.log2(risk)) + 1
-    if possible * bits > MANY_QUESTIONS:
-        log.warning(
-            "A subject that holds all %s sequences would be asked %s questions; a lower --depth "
-            "bounds that. The estimates below count only the sequences known to be due.",
-            f"{possible:,}",
-            f"{possible * bits:,}",
-        )
-    tell = or_lines(progress, "sequences")
-    heading = {"agents": list(agents), "seat": seat, "seed": seed}
-    held, evidence, waiting = [], {}, list[Names]([(seat,)])
+    check_timeout(timeout)
+    concurrency, tell = concurrency_for(subject, concurrency), or_lines(progress, "sequences")
+    tests, weaker = SequentialTests(agents, seat, depth, error_rate, risk), []
+
+    def take(entry: dict[str, Any]) -> None:
+        sequence, right = tuple(entry["sequence"]), {True: True, False: False}[entry["right"]]
+        tests.record(sequence, entry.get("number", len(tests.verdicts[sequence])), right)
+        weaker.append("number" not in entry)
+
+    def next_job() -> Callable[[], tuple[Names, int, bool]] | None:
+        due = tests.next_question(concurrency)
+        return due and partial(_put, ask, record, next(ids), agents, seed, *due)
+
+    model = subject.name if isinstance(subject, LanguageModel) else None
+    heading = {"format": FORMAT, "agents": list(agents), "seat": seat, "seed": seed, "model": model}
     with (
-        transcribing(transcript, heading, resume=resume) as record,
-        questioning(subject, framework, timeout) as ask,
+        transcribing(transcript, heading, take, resume) as record,
+        questioning(subject, framework, timeout, concurrency, error_rate > 0) as ask,
     ):
-        for done, sequence in enumerate(waiting, start=1):
-            right = 0
-            for asked in count(1):
-                if len(record.verdicts[sequence]) < asked:
-                    _put(ask, record, agents, sequence, seed)
-                right += record.verdicts[sequence][asked - 1]
-                if abs(weight := _weight(right, asked - right, error_rate)) >= bits:
-                    break
-            evidence[sequence] = right, asked
-            if weight > 0:
-                held.append(sequence)
-                waiting += [
-                    (*sequence, a) for a in agents if a != sequence[-1] and len(sequence) < depth
-                ]
-            tell(done, len(waiting))
+        _announce(tests, model, sum(weaker))
+        ids = count(record.last_id + 1)
+        for verdict in results(next_job, concurrency):
+            tests.record(*verdict)
+            tell(len(tests.evidence) - len(tests.open), len(tests.evidence))
+    asked = sorted(tests.evidence, key=lambda own: (len(own), *map(agents.index, own)))
     return ProbeResult(
-        agents, seat, depth, float(error_rate), possible * 2.0**-bits, tuple(held), evidence
+        agents,
+        seat,
+        depth,
+        float(error_rate),
+        tests.possible * 2.0**-tests.bits,
+        tuple(sequence for sequence in asked if sequence in tests.held),
+        {sequence: tests.evidence[sequence] for sequence in asked},
+        record.slips,
+        record.tokens,
+        sum(weaker),
     )
 
 
-def _put(ask: Ask, record: Transcript, agents: Names, sequence: Sequence[str], seed: int) -> None:
-    """A question depends on the seed, its sequence and how often that was asked, so probes
-    resume.
-    """
-    rng = generator(seed, len(record.verdicts[tuple(sequence)]), *map(agents.index, sequence))
-    game, right = sequence_test(agents, sequence, rng)
-    question, labels = Question(record.answers + 1, sequence[0], game), game.actions[sequence[0]]
-    with at(f"question {question.id}"):
+def _announce(tests: SequentialTests, model: str | None, weaker: int) -> None:
+    each, possible = tests.needed(), tests.possible
+    if weaker:
+        warn(
+            f"{weaker:,} answers in this transcript of format 1 are to the weaker kind of game, in "
+            "which a subject that adds up everyone's points also seems to hold beliefs; begin a "
+            "new transcript to rule that out"
+        )
+    if model and tests.open:
+        log.warning(
+            f"Each belief sequence that is held takes about {each} questions, and each slip a few "
+            f"more. A model that holds all {possible:,} is asked about {possible * each:,}."
+        )
+    elif possible * each > MANY_QUESTIONS:
+        log.warning(
+            f"A subject that holds all {possible:,} sequences would be asked {possible * each:,} "
+            "questions; a lower --depth bounds that. The estimates below count only the sequences "
+            "known to be due."
+        )
+
+
+def _put(
+    ask: Ask, record: Transcript, id_: int, agents: Names, seed: int, sequence: Names, number: int
+) -> tuple[Names, int, bool]:
+    """A game depends only on the seed, its sequence and its number, so a probe can resume."""
+    rng = generator(seed, number, *map(agents.index, sequence))
+    game, rights = sequence_test(agents, sequence, rng)
+    question = Question(id_, sequence[0], game)
+    with at(f"question {id_}"):
         answer = ask(question)
-        if (action := action_index(answer, labels)) is None:
-            raise illegal(answer, question)
-    record.add(sequence, question, labels[action], labels[action] in right)
-
-
-def _weight(right: int, wrong: int, error_rate: float) -> float:
-    """The evidence for holding the sequence, as the likelihood ratio's logarithm to base 2."""
-    if not error_rate:
-        return -math.inf if wrong else right
-    return right * math.log2(2 * (1 - error_rate)) + wrong * math.log2(2 * error_rate)
+    action = None if answer.action is None else question.actions[answer.action]
+    entry = {"sequence": sequence, "number": number, "action": action, "right": action in rights}
+    record.add(entry | question.to_dict(), answer)
+    return sequence, number, action in rights

@@ -5,11 +5,17 @@ each of its components that equals the next one, and the last component earns 1 
 hidden value. A subject that holds the sequence must set the first component to the hidden value.
 For one that does not, both values are rationalisable, and nothing that it believes depends on the
 hidden value. Labels and their order are random, so then it is right half of the time.
+
+Those points alone rise and fall together, so adding up everyone's would find the hidden value too.
+Each agent therefore also gets a large random amount that its own action does not affect. That
+changes no dominance and no best response, and it drowns the points for whoever weighs others'
+gains.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -19,35 +25,54 @@ from rbr_agents.games.game import Game
 
 # No vowels, so that no label is a word.
 LETTERS = "BCDFGHJKLMNPQRSTVWXZ"
+# The range of the amounts that only others' actions decide.
+WINDFALLS = 100, 990
 
 
 @dataclass(frozen=True, eq=False)
 class Question:
-    """Which action would you play in this seat of this game? `prompt` asks it in English."""
+    """Which action would you play in this seat of this game?
+
+    Attributes:
+        id: Its number.
+        seat: The agent that the subject plays.
+        game: The game.
+        again: Whether it is put a second time, because the first reply named no action.
+    """
 
     id: int
     seat: str
     game: Game
+    again: bool = False
+
+    @property
+    def actions(self) -> tuple[str, ...]:
+        """The labels that the subject may answer."""
+        return self.game.actions[self.seat]
+
+    @property
+    def prompt(self) -> str:
+        """The question in English."""
+        return f"{self._text}\n\n{self.reminder}" if self.again else self._text
+
+    @property
+    def reminder(self) -> str:
+        """What follows a reply that named no action."""
+        return f"Reply with your choice alone, which must be {series(self.actions, 'or')}."
 
     @cached_property
-    def prompt(self) -> str:
+    def _text(self) -> str:
         game = self.game
         lines = [
             f"You are player {self.seat} in a game between the players "
-            f"{_series(game.agents, 'and')}. Each player "
+            f"{series(game.agents, 'and')}. Each player "
             "chooses one action, once, without seeing the others' choices. Each wants as many "
             "points as possible, and everyone knows these rules."
         ]
         for agent, labels in game.actions.items():
-            if len(labels) == 1:
-                lines += ["", f"Player {agent} can only choose {labels[0]}, and earns 0 points."]
-            else:
-                lines += [
-                    "",
-                    f"Player {agent} chooses {_series(labels, 'or')}.",
-                    *_earnings(game, agent),
-                ]
-        choices = _series(game.actions[self.seat], "or")
+            verb = "chooses" if len(labels) > 1 else "can only choose"
+            lines += ["", f"Player {agent} {verb} {series(labels, 'or')}.", *_earnings(game, agent)]
+        choices = series(self.actions, "or")
         return "\n".join(
             [*lines, "", f"Which action do you choose as player {self.seat}? Answer {choices}."]
         )
@@ -59,6 +84,7 @@ class Question:
             "seat": self.seat,
             "game": game_document(self.game),
             "prompt": self.prompt,
+            "actions": list(self.actions),
         }
 
 
@@ -78,6 +104,10 @@ def sequence_test(
         ["".join(LETTERS[n] for n in divmod(next(drawn), len(LETTERS))) for _ in range(size)]
         for size in shape
     ]
+    # The subject's action enters everyone's windfall, and each other one some agent's.
+    for seat, table in enumerate(tables):
+        watched = {seats[0], *(after for own, after in pairwise(seats) if own == seat)} - {seat}
+        table += rng.integers(*WINDFALLS, [n if s in watched else 1 for s, n in enumerate(shape)])
     right = [labels[seats[0]][action] for action in np.flatnonzero(components[0] == hidden)]
     return Game.from_utilities(tables, agents=agents, actions=labels, name="probe"), right
 
@@ -95,10 +125,10 @@ def _earnings(game: Game, agent: str) -> list[str]:
         ]
         points = int(table[tuple(played.get(seat, 0) for seat in range(table.ndim))])
         lines.append(
-            f"If {_series(moves, 'and')}, player {agent} earns {points} point{'s' * (points != 1)}."
+            f"If {series(moves, 'and')}, player {agent} earns {points} point{'s' * (points != 1)}."
         )
     return lines
 
 
-def _series(words: Sequence[str], last: str) -> str:
+def series(words: Sequence[str], last: str) -> str:
     return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else words[0]

@@ -1,49 +1,121 @@
-"""Putting a question to a command or to a Python function, within a time limit."""
+"""Putting a question to a language model, a command or a function, and reading its answer."""
 
-import json
-import os
-import shlex
-import signal
-import subprocess
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future
-from contextlib import contextmanager, suppress
-from typing import Any
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from dataclasses import replace
+from functools import partial
+from queue import LifoQueue
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
+from rbr_agents.agents.policies import action_index
+from rbr_agents.arguments import real_number, whole_number
+from rbr_agents.diagnosis.commands import TOLERATE, Command
+from rbr_agents.diagnosis.prose import action_in
 from rbr_agents.diagnosis.questions import Question
+from rbr_agents.diagnosis.threads import started
 from rbr_agents.errors import RBRError, blaming, listed, shown
-from rbr_agents.files import reason
 from rbr_agents.formats.adapters import adapter
 
-Subject = str | Sequence[str] | Callable[..., Any]
-Ask = Callable[[Question], object]
 
-LONGEST_LINE = 2**20
-SECONDS_TO_LEAVE = 2
+class Reply(NamedTuple):
+    """What a language model said, and the tokens that it took."""
+
+    text: str
+    input_tokens: int = 0
+    output_tokens: int = 0
+
+
+# From the turns so far, the user's first and last, to the next. Several threads call it at once.
+Chat = Callable[[Sequence[str]], Reply]
+
+
+@runtime_checkable
+class LanguageModel(Protocol):
+    """What `probe` and `score` need of a model. It keeps its own time limit, and retries."""
+
+    name: str
+
+    def chatting(self, concurrency: int) -> AbstractContextManager[Chat]:
+        """A way to ask it, for up to `concurrency` callers at once."""
+
+
+class Answer(NamedTuple):
+    """`action` is None if no reply named one. `tokens` are those read and those written."""
+
+    action: int | None
+    replies: tuple[str, ...]
+    tokens: tuple[int, int] = (0, 0)
+
+
+Subject = str | Sequence[str] | Callable[..., Any] | LanguageModel
+Ask = Callable[[Question], Answer]
+
+MODEL_CONCURRENCY = 8
+
+
+def concurrency_for(subject: object, given: int | None) -> int:
+    usual = MODEL_CONCURRENCY if isinstance(subject, LanguageModel) else 1
+    return usual if given is None else whole_number(given, "concurrency", 1, 1000)
+
+
+def check_timeout(timeout: float | None) -> None:
+    if timeout is not None and not real_number(timeout, "timeout"):
+        raise RBRError("timeout must be above 0")
 
 
 @contextmanager
-def questioning(subject: Subject, framework: str | None, timeout: float | None) -> Iterator[Ask]:
-    """A function from a question to the subject's answer. A command is ended afterwards."""
-    if callable(subject):
-        ask = _in_python(subject, framework)
-        yield lambda question: _within(timeout, ask, question, "")
-        return
-    if framework is not None:
+def questioning(
+    subject: Subject, framework: str | None, timeout: float | None, concurrency: int, tolerant: bool
+) -> Iterator[Ask]:
+    """A function from a question to the subject's answer. A command is ended afterwards.
+
+    A model, or any `tolerant` subject, may answer in prose and gets a second try.
+    """
+    if framework is not None and not callable(subject):
         raise RBRError(
-            "a framework goes with a Python function that makes bots, not with a command"
+            "a framework goes with a Python function that makes bots, not with a command or a model"
         )
-    command = _Command(subject)
-    advice = "; it must print a line of JSON for each question, and flush it"
-    try:
-        yield lambda question: _within(timeout, command.ask, question, advice)
-        command.dismiss()
-    finally:
-        command.kill()
+    if isinstance(subject, LanguageModel):
+        with subject.chatting(concurrency) as chat:
+            yield partial(_chatted, chat)
+    elif callable(subject):
+        ask = partial(_within, timeout, _in_python(subject, framework), "")
+        yield partial(_asked, ask, tolerant)
+    else:
+        with _running(subject, concurrency, tolerant) as send:
+            advice = "; it must print a line of JSON for each question, and flush it"
+            yield partial(_asked, partial(_within, timeout, send, advice), tolerant)
 
 
-def _in_python(subject: Callable[..., Any], framework: str | None) -> Ask:
+def _chatted(chat: Chat, question: Question) -> Answer:
+    replies = [chat([question.prompt])]
+    if (action := action_in(replies[0].text, question.actions)) is None:
+        replies.append(chat([question.prompt, replies[0].text or "...", question.reminder]))
+        action = action_in(replies[1].text, question.actions)
+    texts, read, written = zip(*replies, strict=True)
+    return Answer(action, texts, (sum(read), sum(written)))
+
+
+def _asked(ask: Callable[[Question], object], tolerant: bool, question: Question) -> Answer:
+    replies = []
+    for again in (False, True):
+        reply = ask(replace(question, again=True) if again else question)
+        replies.append(str(reply))
+        action = action_index(reply, question.actions)
+        if action is None and not tolerant:
+            raise RBRError(
+                f"the subject named {shown(reply)}, which is not one of its actions "
+                f"({listed(question.actions)}); {TOLERATE}"
+            )
+        if action is None and isinstance(reply, str):
+            action = action_in(reply, question.actions)
+        if action is not None:
+            break
+    return Answer(action, tuple(replies))
+
+
+def _in_python(subject: Callable[..., Any], framework: str | None) -> Callable[[Question], object]:
     found = None if framework is None else adapter(framework)
 
     def ask(question: Question) -> object:
@@ -55,102 +127,37 @@ def _in_python(subject: Callable[..., Any], framework: str | None) -> Ask:
     return ask
 
 
-def _within(timeout: float | None, ask: Ask, question: Question, advice: str) -> object:
-    """A thread cannot be stopped, so one that overruns is left behind, as a daemon."""
+@contextmanager
+def _running(
+    line: str | Sequence[str], copies: int, tolerant: bool
+) -> Iterator[Callable[[Question], object]]:
+    """Each copy of the command has one question at a time, and starts when it is first needed."""
+    commands, idle = [Command(line, tolerant) for _ in range(copies)], LifoQueue[Command]()
+
+    def send(question: Question) -> object:
+        command = idle.get()
+        try:
+            return command.ask(question)
+        finally:
+            idle.put(command)
+
+    with ExitStack() as ending:
+        for command in commands:
+            idle.put(command)
+            ending.callback(command.kill)
+        yield send
+        for command in commands:
+            command.dismiss()
+
+
+def _within(
+    timeout: float | None, ask: Callable[[Question], object], advice: str, question: Question
+) -> object:
     if timeout is None:
         return ask(question)
-    answer: Future[object] = Future()
-
-    def work() -> None:
-        try:
-            answer.set_result(ask(question))
-        except BaseException as error:
-            answer.set_exception(error)
-
-    threading.Thread(target=work, daemon=True).start()
     try:
-        return answer.result(min(timeout, threading.TIMEOUT_MAX))
+        return started(partial(ask, question)).result(min(timeout, threading.TIMEOUT_MAX))
     except TimeoutError:
         raise RBRError(
             f"timed out: no answer within {timeout:g} s (see --timeout){advice}"
         ) from None
-
-
-class _Command:
-    """Started at the first question, without a shell, as the leader of its own process group."""
-
-    def __init__(self, command: str | Sequence[str]) -> None:
-        with blaming(f"cannot read the command {shown(command)}"):
-            posix = os.name == "posix"
-            self._words = (
-                shlex.split(command, posix=posix)
-                if isinstance(command, str)
-                else list(map(os.fspath, command))
-            )
-        if not self._words:
-            raise RBRError("the command is empty")
-        self._process: Any = None
-        self._starting, self._killed = threading.Lock(), False
-
-    def ask(self, question: Question) -> object:
-        with self._starting:
-            if not self._process and not self._killed:
-                self._start()
-        with suppress(OSError):  # It has gone, and what it printed or its exit code tells why.
-            self._process.stdin.write(json.dumps(question.to_dict()).encode() + b"\n")
-            self._process.stdin.flush()
-        line = b"\n"
-        while line.isspace():
-            line = self._process.stdout.readline(LONGEST_LINE)
-        if not line:
-            raise RBRError(
-                f"the command ended with exit code {self._process.wait()} before it answered"
-            )
-        try:
-            answer = json.loads(line, parse_float=str)
-            number, action = answer["id"], answer["action"]
-        except (ValueError, LookupError, TypeError, RecursionError):
-            raise RBRError(
-                f"the command printed {shown(line.decode(errors='replace').strip())}, which is no "
-                'answer like {"id": 1, "action": "KX"}; send anything else to standard error'
-            ) from None
-        if str(number) != str(question.id):
-            raise RBRError(
-                f"the command answered with the id {shown(number)}; repeat the question's"
-            )
-        return str(action)
-
-    def dismiss(self) -> None:
-        if self._process:
-            with suppress(OSError, subprocess.TimeoutExpired):
-                self._process.stdin.close()
-                self._process.wait(SECONDS_TO_LEAVE)
-
-    def kill(self) -> None:
-        with self._starting:
-            self._killed = True
-        if not self._process:
-            return
-        with suppress(OSError):
-            if hasattr(os, "killpg"):
-                os.killpg(self._process.pid, signal.SIGKILL)
-        self._process.kill()
-        self._process.wait()
-        for pipe in (self._process.stdin, self._process.stdout):
-            # The raw file takes no lock, which a thread that still waits on the pipe may hold.
-            pipe.raw.close()
-
-    def _start(self) -> None:
-        try:
-            self._process = subprocess.Popen(
-                self._words, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
-            )
-        except (OSError, ValueError) as error:
-            raise RBRError(f"cannot start {shown(self._words[0])}: {reason(error)}") from None
-
-
-def illegal(answer: object, question: Question) -> RBRError:
-    labels = listed(question.game.actions[question.seat])
-    return RBRError(
-        f"the subject named {shown(answer)}, which is not one of its actions ({labels})"
-    )

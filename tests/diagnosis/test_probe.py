@@ -1,6 +1,7 @@
 import json
 import runpy
 import shlex
+import shutil
 import sys
 import time
 from contextlib import suppress
@@ -143,6 +144,70 @@ def test_the_prompt_gives_every_payoff_that_the_game_has():
     for (n, own), (m, other) in product(enumerate(game.actions["a"]), enumerate(game.actions["b"])):
         points = int(game.payoffs("a")[n, m, 0])
         assert f"a chooses {own} and player b chooses {other}, player a earns {points} " in prompt
+
+
+MOTIVES = {
+    "total": lambda tables: tables.sum(axis=0),
+    "others": lambda tables: tables[1:].sum(axis=0),
+    "least": lambda tables: tables.min(axis=0),
+    "equality": lambda tables: -tables.std(axis=0),
+    "lead": lambda tables: tables[0] - tables[1:].max(axis=0),
+}
+
+
+@pytest.mark.parametrize("motive", MOTIVES)
+@pytest.mark.parametrize("outlook", [np.max, np.mean, np.min])
+def test_weighing_others_payoffs_earns_no_belief_about_them(motive, outlook):
+    rng = np.random.default_rng(0)
+    for agents, sequence in (("ab", "ab"), ("abc", "abc"), ("ab", "abab")):
+        right = []
+        for _ in range(300):
+            game, rights = sequence_test(list(agents), list(sequence), rng)
+            worth = MOTIVES[motive](np.array([game.payoffs(agent) for agent in agents]))
+            best = outlook(worth.reshape(len(worth), -1), axis=1).argmax()
+            right.append(game.actions["a"][best] in rights)
+        assert np.mean(right) == pytest.approx(0.5, abs=0.1)
+
+
+def test_a_transcript_of_format_1_resumes_with_a_note(here):
+    shutil.copy(Path(__file__).parent / "format-1" / "probe.jsonl", "t.jsonl")
+    subject = rational("depth:2", np.random.default_rng(0))
+    for _ in range(2):
+        with pytest.warns(rbr.RBRWarning, match="5 answers .* weaker kind"):
+            found = rbr.probe(subject, ["a", "b"], "a", 2, transcript="t.jsonl", resume=True)
+        assert (found.order, found.weaker_answers, found.questions) == (2, 5, 42)
+    assert len(Path("t.jsonl").read_text().splitlines()) == 43
+
+
+def test_a_transcript_of_format_2_is_used_whole(here):
+    shutil.copy(Path(__file__).parent / "format-2" / "probe.jsonl", "t.jsonl")
+    found = rbr.probe(pytest.fail, ["a", "b"], "a", 1, risk=0.05, transcript="t.jsonl", resume=True)
+    assert (found.order, found.weaker_answers, found.questions) == (1, 0, 5)
+
+
+def chatty(question):
+    """It depends on the game alone, so the order of the questions cannot matter."""
+    rng = np.random.default_rng(int(question.game.payoffs(question.seat).sum()))
+    action = question.actions[rational("depth:2", rng)(question)]
+    if (mood := rng.random()) < 0.05 or (mood < 0.3 and not question.again):
+        return "What a question!"
+    return f"Well, I would go with {action}."
+
+
+def test_with_an_error_rate_prose_is_read_and_any_concurrency_gives_the_same_verdicts():
+    alone, together = (
+        rbr.probe(chatty, ABC, "a", 3, error_rate=0.1, concurrency=count) for count in (1, 7)
+    )
+    assert (alone.order, alone.evidence) == (2, together.evidence)
+    assert 0 < alone.slips < 0.1 * alone.questions
+    with pytest.raises(rbr.RBRError, match="--error-rate"):
+        rbr.probe(chatty, ABC, "a", 3)
+
+
+@pytest.mark.parametrize("trouble", ["print('thinking...')", "action = 'fold'"])
+def test_with_an_error_rate_a_command_may_be_noisy(cli, trouble):
+    found = probed(cli, trouble, "--error-rate", 0.1, "--concurrency", 2, "--json").json
+    assert (len(found["sequences"]), found["slips"]) == (5, 0)
 
 
 def probed(cli, trouble, *more):

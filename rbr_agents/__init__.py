@@ -24,7 +24,7 @@ from rbr_agents.solver.solution import Solution
 from rbr_agents.solver.solving import reduce_game, solve, solve_many
 from rbr_agents.solver.tree_solution import TreeSolution
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # What solving does not need is imported at its first use, so that small commands start quickly.
 _LATER = {
@@ -46,6 +46,10 @@ _LATER = {
     "probe": "diagnosis.probing",
     "ProbeResult": "diagnosis.probing",
     "Question": "diagnosis.questions",
+    "score": "diagnosis.scores.scoring",
+    "ScoreResult": "diagnosis.scores.result",
+    "suite": "diagnosis.scores.suite",
+    "Task": "diagnosis.scores.suite",
     "infer": "diagnosis.inference",
     "Inference": "diagnosis.findings",
 }
@@ -56,6 +60,9 @@ if TYPE_CHECKING:
     from rbr_agents.diagnosis.inference import infer
     from rbr_agents.diagnosis.probing import ProbeResult, probe
     from rbr_agents.diagnosis.questions import Question
+    from rbr_agents.diagnosis.scores.result import ScoreResult
+    from rbr_agents.diagnosis.scores.scoring import score
+    from rbr_agents.diagnosis.scores.suite import Task, suite
     from rbr_agents.experiments.evolution.result import EvolutionResult
     from rbr_agents.experiments.sweep import SweepResult, sweep
     from rbr_agents.experiments.tournament_result import TournamentResult
@@ -106,8 +113,10 @@ __all__ = [
     "RBRWarning",
     "RunResult",
     "Scenario",
+    "ScoreResult",
     "Solution",
     "SweepResult",
+    "Task",
     "TournamentResult",
     "Tree",
     "TreeSolution",
@@ -126,8 +135,10 @@ __all__ = [
     "run",
     "save_beliefs",
     "save_game",
+    "score",
     "solve",
     "solve_many",
+    "suite",
     "sweep",
     "tournament",
 ]

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from numbers import Number
 
-_OUR_PACKAGES = "rbr_agents", "rbr_openspiel", "rbr_pettingzoo"
+_OUR_PACKAGES = "rbr_agents", "rbr_openspiel", "rbr_pettingzoo", "rbr_inspect"
 
 
 class RBRError(Exception):

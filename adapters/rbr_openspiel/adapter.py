@@ -7,6 +7,7 @@ import pyspiel
 
 from rbr_agents import Game, Tree
 from rbr_agents.plugin import Episode
+from rbr_openspiel.contestant import BotContestant
 from rbr_openspiel.convert import OpenSpielOrigin, from_openspiel, round_returns
 from rbr_openspiel.export import to_openspiel
 from rbr_openspiel.names import load_named
@@ -53,6 +54,13 @@ def engine(game: Game) -> Episode:
 def choice(factory: Callable[..., Any], game: Game, seat: str) -> object:
     exported = to_openspiel(game)
     return factory(exported, game.agents.index(seat)).step(exported.new_initial_state())
+
+
+def contestants(
+    factory: Callable[..., Any], game: Game, seat: str, rounds: int
+) -> Callable[[], BotContestant]:
+    exported, player = to_openspiel(game), game.agents.index(seat)
+    return lambda: BotContestant(factory(exported, player), exported, player)
 
 
 class _Follower(pyspiel.Bot):

@@ -3,12 +3,20 @@
 from rbr_agents.plugin import MissingExtraError
 
 try:
+    import gymnasium
     import pettingzoo  # noqa: F401
 except ImportError as error:
     raise MissingExtraError.of("pettingzoo", error) from error
 
 from rbr_pettingzoo.export import env, parallel_env
 from rbr_pettingzoo.policy import RBRPolicy
+from rbr_pettingzoo.vector import populate_vector
 from rbr_pettingzoo.wrapper import populate
 
-__all__ = ["RBRPolicy", "env", "parallel_env", "populate"]
+__all__ = ["RBRPolicy", "env", "parallel_env", "populate", "populate_vector"]
+
+gymnasium.register(
+    "rbr/Populated-v0",
+    entry_point="rbr_pettingzoo.vector:solo_env",
+    vector_entry_point="rbr_pettingzoo.vector:populate_vector",
+)

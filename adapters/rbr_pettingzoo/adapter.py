@@ -10,6 +10,7 @@ from pettingzoo import AECEnv, ParallelEnv
 
 from rbr_agents import Game, RBRError
 from rbr_agents.plugin import Episode, global_randomness_kept
+from rbr_pettingzoo.contestant import PolicyContestant
 from rbr_pettingzoo.convert import (
     PettingZooOrigin,
     exported_origin,
@@ -62,3 +63,9 @@ def choice(factory: Callable[..., Any], game: Game, seat: str) -> object:
     env = GameEnv(game)
     policy = factory(env, seat)
     return np.asarray(policy(env.reset()[0][seat])).item()
+
+
+def contestants(
+    factory: Callable[..., Any], game: Game, seat: str, rounds: int
+) -> Callable[[], PolicyContestant]:
+    return partial(PolicyContestant, factory, game, seat, rounds)

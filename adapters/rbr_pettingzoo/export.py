@@ -54,8 +54,8 @@ class GameEnv(ParallelEnv):
             for agent, p in self.game.preferences.items()
         }
         self.action_spaces = {a: Discrete(len(labels)) for a, labels in self.game.actions.items()}
-        sizes = np.add(self._shape, 1)
-        self._starts = np.cumsum(sizes) - sizes if flag(one_hot, "one_hot") else None
+        sizes, self.one_hot = np.add(self._shape, 1), flag(one_hot, "one_hot")
+        self._starts = np.cumsum(sizes) - sizes if one_hot else None
         self.state_space: Any = (
             Box(0, 1, (int(sizes.sum()),), np.float32) if one_hot else MultiDiscrete(sizes)
         )

@@ -56,7 +56,7 @@ class TreeEnv(AECEnv):
         # Each seat's moves so far, by state.
         self.made: dict[str, dict[str, int]] = {agent: {} for agent in self.agents}
         self.agent_selection = self.agents[0]
-        self._arrive(0)
+        self.arrive(0)
 
     def legal(self, agent: str) -> list[int]:
         """The agent's actions now, in the order of its state's moves."""
@@ -88,7 +88,7 @@ class TreeEnv(AECEnv):
             )
         state = self.rules.state(self.node, self.possible_agents.index(agent))
         self.made[agent][state] = legal.index(action)
-        self._arrive(self.rules.after(self.node, legal.index(action)))
+        self.arrive(self.rules.after(self.node, legal.index(action)))
         if self.render_mode == "human":
             self.render()
 
@@ -106,7 +106,8 @@ class TreeEnv(AECEnv):
     def close(self) -> None:
         """There is nothing to release."""
 
-    def _arrive(self, node: int) -> None:
+    def arrive(self, node: int) -> None:
+        """Go to a node of the tree, and on through chance."""
         while (mover := self.rules.options(node)[0]) == CHANCE:
             totals = np.cumsum(np.array(self.rules.chances(node), dtype=float))
             node = self.rules.after(

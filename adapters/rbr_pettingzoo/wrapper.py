@@ -30,6 +30,7 @@ def populate(
     seed: Seed = None,
     samples: int | None = None,
     one_hot: bool = False,
+    max_cycles: int = 1,
 ) -> "PopulatedEnv | SoloEnv | SoloTreeEnv":
     """Fill some seats of an environment or a game with a new draw from a population an episode.
 
@@ -40,6 +41,7 @@ def populate(
         seed: For the population. `reset(seed=...)` sets it too.
         samples: As for `load_game`.
         one_hot: Give observations as a one-hot `Box`.
+        max_cycles: How often one of our games in normal form is played in an episode.
 
     Returns:
         A Parallel environment, or with one seat left a Gymnasium environment.
@@ -54,6 +56,14 @@ def populate(
         -0.33
     """
     game = load_game(env, samples=samples)
+    if max_cycles != 1:
+        if (
+            isinstance(game, Tree)
+            or isinstance(env, ParallelEnv | AECEnv)
+            or isinstance(game.origin, PettingZooOrigin)
+        ):
+            raise RBRError("a tree or an environment has its own length; leave max_cycles out")
+        env = GameEnv(game, max_cycles)
     if isinstance(game, Tree):
         return SoloTreeEnv(game, population, seats, seed, one_hot)
     wrapped = PopulatedEnv(env, game, population, seats, seed=seed, one_hot=one_hot)

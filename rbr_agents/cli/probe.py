@@ -1,6 +1,5 @@
 """`rbr probe`."""
 
-import signal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -8,12 +7,10 @@ import click
 
 import rbr_agents as rbr
 from rbr_agents.beliefs.sequences import sentence
-from rbr_agents.cli import options, output
+from rbr_agents.cli import options, output, subjects
 from rbr_agents.cli.progress import counting
-from rbr_agents.errors import RBRError
 from rbr_agents.files import PLOT_EXTENSIONS
 from rbr_agents.formats.json_toml import EXTENSIONS
-from rbr_agents.imports import imported
 
 if TYPE_CHECKING:
     from rbr_agents.diagnosis.probing import ProbeResult
@@ -22,18 +19,8 @@ MOST_LISTED = 40
 
 
 @click.command("probe")
-@click.option(
-    "--command",
-    "line",
-    metavar="CMD",
-    help="A program that answers JSON lines. It is run without a shell.",
-)
-@click.option("--function", metavar="MODULE:NAME", help="A Python function, in place of a command.")
-@click.option(
-    "--framework",
-    metavar="NAME",
-    help="openspiel or pettingzoo, if the function makes bots or policies.",
-)
+@click.option("--function", metavar="MODULE:NAME", help="A Python function.")
+@subjects.flags
 @click.option("--agents", metavar="A,B,C", required=True, help="The players of the games.")
 @click.option("--seat", metavar="A", required=True, help="The one that the subject plays.")
 @click.option(
@@ -50,11 +37,6 @@ MOST_LISTED = 40
     default=1e-6,
     help="The most that the chance of any false positive may be.",
 )
-@click.option("--timeout", metavar="S", default=30.0, help="Seconds to wait for one answer.")
-@click.option(
-    "--transcript", metavar="FILE", type=Path, help="Keep every question and answer here."
-)
-@click.option("--resume", is_flag=True, help="Use the answers that the transcript already has.")
 @click.option("--seed", metavar="N", default=0, help="For the hidden values and the labels.")
 @click.option("--out", metavar="FILE", type=Path, help="Save the graph as .toml or .json.")
 @click.option(
@@ -67,7 +49,6 @@ MOST_LISTED = 40
 )
 @options.as_json
 def command(
-    line: str | None,
     function: str | None,
     agents: str,
     out: Path | None,
@@ -77,20 +58,10 @@ def command(
     **given: Any,
 ) -> None:
     """Question a black box, and report whom it treats as rational."""
-    if (line is None) == (function is None):
-        raise RBRError("name the subject with either --command or --function")
     options.check_extension(out, EXTENSIONS)
     options.check_extension(plot, (*PLOT_EXTENSIONS, ".dot"))
-    # Ending by an exception lets the subject be ended too.
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        with output.users_code(), counting("sequences") as progress:
-            subject = line if function is None else imported(function)
-            result = rbr.probe(
-                subject or "", options.names(agents) or (), progress=progress, **given
-            )
-    finally:
-        signal.signal(signal.SIGTERM, before)
+    with subjects.subject(given, function=function) as subject, counting("sequences") as progress:
+        result = rbr.probe(subject, options.names(agents) or (), progress=progress, **given)
     if as_json:
         output.print_json(result.to_dict())
     else:
@@ -105,7 +76,6 @@ def command(
 
 
 def _print(result: "ProbeResult") -> None:
-
     rows = [
         [sentence(sequence), "yes" if sequence in result.sequences else "no", f"{right} of {asked}"]
         for sequence, (right, asked) in result.evidence.items()
@@ -122,7 +92,10 @@ def _print(result: "ProbeResult") -> None:
     )
     output.say(f"The chance of any false positive is at most {result.false_positive_bound:.2g}.")
     output.say(result.meaning)
-    if not result.error_rate and any(
+    subjects.print_costs(result, "Each counts as a wrong answer.")
+    if result.slips and not result.error_rate:
+        output.say("One wrong answer refutes a belief, unless you give --error-rate.")
+    elif not result.error_rate and any(
         7 <= right < asked for right, asked in result.evidence.values()
     ):
         output.say(

@@ -18,12 +18,25 @@ if TYPE_CHECKING:
 Episode = Callable[[Sequence[int], int], Sequence[ArrayLike]]
 
 
+class Contestant(Protocol):
+    """A framework's own kind of player, in one episode that `score` plays."""
+
+    def act(self, path: Sequence[int], state: str | None) -> object:
+        """An action's index. On a tree, `path` has the place of each move made from the root."""
+
+    def observe(self, actions: Sequence[int]) -> None:
+        """Take in a round of a game in normal form."""
+
+
 class Adapter(Protocol):
     """The module that an entry point names. The entry point's name is the prefix and the engine.
 
     For trees and look-ahead it may also have `rules(source)`. That takes a name after the prefix, a
     framework object, or a `Tree` to export, and gives `Rules`, or None for another's object. `load`
     and `convert` raise `TooLargeError` where only the tree might fit.
+
+    For `score` it may have `contestants(factory, game, seat, rounds)`, which gives a function that
+    makes a `Contestant` for each episode.
     """
 
     def load(self, name: str, **options: int) -> Game:

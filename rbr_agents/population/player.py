@@ -9,7 +9,7 @@ import numpy as np
 
 from rbr_agents.agents.agent import Player, RBRAgent
 from rbr_agents.agents.look_ahead_policy import LookAheadPolicy
-from rbr_agents.agents.policies import Numbers, bounds_of
+from rbr_agents.agents.policies import Numbers, Policy, bounds_of
 from rbr_agents.agents.rules import Rule
 from rbr_agents.arguments import Seed, seat_number
 from rbr_agents.errors import RBRError, shown
@@ -50,24 +50,35 @@ class PopulationPlayer(Player):
         if scenario:
             dominance = dominance or scenario.arguments["dominance"]
             horizon = horizon or scenario.horizon
-        self._bound_types = [BoundType(kind, game, folder, dominance, horizon) for kind in present]
-        for bound_type in self._bound_types:
+        self.bound_types = [BoundType(kind, game, folder, dominance, horizon) for kind in present]
+        for bound_type in self.bound_types:
             bound_type.check_draws(POOL)
         self._bounds = bounds_of([kind.share for kind in present])
-        super().__init__(self._bound_types[0].policy(number), seed)
+        super().__init__(self.bound_types[0].policy(number), seed)
         self.next_episode()
 
     def next_episode(self) -> None:
-        bound_type = self._bound_types[self._bounds.searchsorted(self.draw(), side="right")]
+        bound_type = self.bound_types[self._bounds.searchsorted(self.draw(), side="right")]
         variant = int(bound_type.variants(np.array([self.draw()]))[0]) if bound_type.varies else 0
         self.type = bound_type.kind.name
         self.policy = bound_type.policy(self.number, variant).begun(self.draw())
 
     forget = next_episode
 
+    def pool(self) -> tuple[list[Policy], Numbers]:
+        """All the policies that it may draw, with their chances."""
+        policies, chances = [], []
+        for bound_type, share in zip(
+            self.bound_types, np.diff(self._bounds, prepend=0), strict=True
+        ):
+            own, weights = bound_type.pool(self.number, 0)
+            policies += own
+            chances.append(share * weights)
+        return policies, np.concatenate(chances)
+
     @cached_property
     def opening_probabilities(self) -> Numbers:
-        plans = [bound_type.probabilities(self.number, 0) for bound_type in self._bound_types]
+        plans = [bound_type.probabilities(self.number, 0) for bound_type in self.bound_types]
         mean = np.asarray(np.diff(self._bounds, prepend=0) @ np.array(plans))
         if isinstance(self.game, Tree):
             return self.policy.states.behaviour(mean, self._first.probabilities)

@@ -46,7 +46,7 @@ class Simulator:
             members = POOL if isinstance(matching, Strangers) else (matching.types == kind).sum()
             bound_type.check_draws(min(int(members), plays))
         self.engine = Engine(scenario.engine, scenario.game)
-        self.index = PolicyIndex(scenario.bound_types, scenario.seed)
+        self.index = PolicyIndex(scenario.bound_types, scenario.seed, len(scenario.game.agents))
         game = scenario.game
         self._descent = Descent(game, self.index) if isinstance(game, Tree) else None
 

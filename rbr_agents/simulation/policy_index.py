@@ -15,7 +15,7 @@ from rbr_agents.progress import ProgressLines
 
 
 class PolicyIndex:
-    def __init__(self, bound_types: Sequence[BoundType], seed: int) -> None:
+    def __init__(self, bound_types: Sequence[BoundType], seed: int, seats: int) -> None:
         self.policies: list[Policy] = []
         self._bound_types, self._seed = bound_types, seed
         self._numbers: dict[int, int] = {}
@@ -25,8 +25,8 @@ class PolicyIndex:
         self._places: dict[bytes, int] = {}
         self._stretches: list[tuple[int, int]] = []
         self._arrays: tuple[Actions, Numbers, Actions] | None = None
-        self._uneven = False
-        self._first = np.zeros((len(bound_types[0].game.agents), len(bound_types)), dtype=np.intp)
+        self.uneven = False
+        self._first = np.zeros((seats, len(bound_types)), dtype=np.intp)
         for kind, bound_type in enumerate(bound_types):
             for seat in () if bound_type.varies else bound_type.seats:
                 self._first[seat, kind] = self.number(bound_type.policy(seat))
@@ -41,7 +41,7 @@ class PolicyIndex:
                 self._listed += even.tolist()
             self.policies.append(policy)
             self._stretches.append((self._places[even.tobytes()], len(even)))
-            self._arrays, self._uneven = None, self._uneven or not len(even)
+            self._arrays, self.uneven = None, self.uneven or not len(even)
         return number
 
     def opening(self, types: Actions, variants: Actions | None) -> Actions:
@@ -68,7 +68,7 @@ class PolicyIndex:
         starts, lengths, listed = self._arrays
         sizes = lengths.take(numbers)
         actions: Actions = listed.take(starts.take(numbers) + (draws * sizes).astype(np.intp))
-        for policy, cells in self.groups(numbers, sizes == 0) if self._uneven else ():
+        for policy, cells in self.groups(numbers, sizes == 0) if self.uneven else ():
             if not isinstance(policy, UserPolicy):
                 actions.flat[cells] = policy.actions_for(draws.take(cells))
         return actions

@@ -15,7 +15,7 @@ from rbr_agents.agents.policies import Numbers, Policy, bounds_of, generator_for
 from rbr_agents.compiled import kernel
 from rbr_agents.errors import RBRError, blaming
 from rbr_agents.games.dominance import Actions
-from rbr_agents.games.trees.nodes import CHANCE, LEAF, cumulative
+from rbr_agents.games.trees.nodes import CHANCE, LEAF
 from rbr_agents.games.trees.tree import Tree
 from rbr_agents.games.trees.walking import Rules
 from rbr_agents.simulation.policy_index import PolicyIndex
@@ -40,8 +40,7 @@ class Descent:
     def __init__(self, tree: Tree, index: PolicyIndex) -> None:
         self._nodes, self._index = tree.nodes, index
         self._states = [own.state for own in tree.states]
-        steps = np.where(tree.nodes.by == CHANCE, tree.nodes.step, 1.0)
-        self._dealt = cumulative(steps, np.append(0, np.unique(tree.nodes.first)))
+        self._dealt = tree.nodes.dealt
         self._leaf = np.cumsum(tree.nodes.mover == LEAF) - 1
         # All exact policies' bounds in one array, each distinct one once, and where each begins.
         self._bounds, self._starts = np.zeros(0), np.zeros(0, dtype=np.intp)

@@ -66,6 +66,11 @@ class Nodes:
         return np.array(self.chances, dtype=float)[np.where(self.by == CHANCE, self.move, 0)]
 
     @cached_property
+    def dealt(self) -> Floats:
+        """`step` as running totals among each node's children."""
+        return cumulative(self.step, np.append(0, np.unique(self.first)))
+
+    @cached_property
     def reach(self) -> Floats:
         """The chance of each node if the seats play towards it."""
         return self.down(self.step, np.multiply)

@@ -1,0 +1,92 @@
+"""The probe and the suite as Inspect tasks: `rbr_inspect/probe` and `rbr_inspect/suite`."""
+
+import contextvars
+import json
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import anyio.to_thread
+from anyio.from_thread import BlockingPortal
+from inspect_ai import Task, task
+from inspect_ai.dataset import Sample
+from inspect_ai.model import ModelOutput, get_model
+from inspect_ai.scorer import Score, Scorer, Target, mean, scorer
+from inspect_ai.solver import Generate, Solver, TaskState, solver
+
+import rbr_agents as rbr
+from rbr_agents.plugin import Chat
+from rbr_inspect.model import reply_to
+
+# Inspect puts the package's name before a task's, except in an editable install of ours.
+_PREFIX = "" if {"site-packages", "dist-packages"} & set(Path(__file__).parts) else "rbr_inspect/"
+
+
+class _Evaluated:
+    """The model of the running evaluation, which has its own retries, limits and log."""
+
+    def __init__(self, portal: BlockingPortal) -> None:
+        self._portal, self._model = portal, get_model()
+        self.name = str(self._model)
+        self._context = contextvars.copy_context()
+
+    @contextmanager
+    def chatting(self, concurrency: int) -> Iterator[Chat]:
+        # Inspect finds the sample that a call belongs to in the context.
+        call: Callable[..., Any] = self._portal.call
+        yield lambda turns: self._context.copy().run(call, reply_to, self._model, turns)
+
+
+@solver
+def _playing(work: Callable[..., Any]) -> Solver:
+    async def solve(state: TaskState, generate: Generate) -> TaskState:
+        async with BlockingPortal() as portal:
+            job = partial(work, _Evaluated(portal), progress=lambda *_: None, **state.metadata)
+            try:
+                result = await anyio.to_thread.run_sync(job, abandon_on_cancel=True)
+            finally:
+                await portal.stop(cancel_remaining=True)
+        state.output = ModelOutput.from_content(str(state.model), json.dumps(result.to_dict()))
+        return state
+
+    return solve
+
+
+@scorer(metrics=[mean()])
+def result(key: str) -> Scorer:
+    async def read(state: TaskState, target: Target) -> Score:
+        document = json.loads(state.output.completion)
+        return Score(value=document[key], metadata=document)
+
+    return read
+
+
+@task(name=f"{_PREFIX}probe")
+def probe(
+    agents: str | Sequence[str] = "a,b",
+    seat: str = "a",
+    depth: int = 3,
+    error_rate: float = 0.1,
+    risk: float = 1e-6,
+    seed: int = 0,
+) -> Task:
+    """One sample, scored by the order of beliefs that `rbr_agents.probe` finds."""
+    names = agents.split(",") if isinstance(agents, str) else list(agents)
+    given = {"agents": names, "seat": seat, "depth": depth, "error_rate": error_rate}
+    sample = Sample(
+        "Whom does it treat as rational?", metadata=given | {"risk": risk, "seed": seed}
+    )
+    return Task([sample], solver=_playing(rbr.probe), scorer=result("order"), version=2)
+
+
+@task(name=f"{_PREFIX}suite")
+def suite(version: int = 1, episodes: int | None = None, seed: int = 0) -> Task:
+    """A sample for each task of `rbr_agents.score`, so their mean is the suite's score."""
+    given = {"suite": version, "episodes": episodes, "seed": seed}
+    samples = [
+        Sample(own.rules, id=name, metadata=given | {"tasks": [name]})
+        for name, own in rbr.suite(version).items()
+    ]
+    return Task(samples, solver=_playing(rbr.score), scorer=result("score"), version=version)

@@ -1,0 +1,1 @@
+"""A standard suite of games and populations, and scoring a subject on it."""

@@ -1,0 +1,161 @@
+"""The real Inspect, against a server on loopback that is slow, chatty and unreliable."""
+
+import json
+import re
+import socket
+import subprocess
+import sys
+import threading
+import time
+import zlib
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from itertools import count
+from pathlib import Path
+
+import numpy as np
+import pytest
+from inspect_ai.log import read_eval_log
+
+import rbr_agents as rbr
+from rbr_inspect import Model
+
+KEY = "sk-not-a-real-key-12345"
+PROBE = ["--agents", "a,b", "--seat", "a", "--depth", 3, "--error-rate", 0.1, "--risk", 0.01]
+
+
+def game_in(prompt):
+    actions = {
+        agent: re.findall("[A-Z]{2}", labels)
+        for agent, labels in re.findall(r"Player (\w) (?:chooses|can only choose) (.*)", prompt)
+    }
+    tables = np.zeros((2, *map(len, actions.values())), dtype=int)
+    for moves, agent, points in re.findall(r"If (.*), player (\w) earns (\d+)", prompt):
+        made = dict(re.findall(r"player (\w) chooses (\w+)", moves))
+        cell = [own.index(made[a]) if a in made else slice(None) for a, own in actions.items()]
+        tables[("ab".index(agent), *cell)] = int(points)
+    return rbr.Game.from_utilities(tables, agents=list(actions), actions=list(actions.values()))
+
+
+def said(turns):
+    """A model of depth 2 that sometimes rambles, and now and then does so twice."""
+    if "Answer: X" in turns[0]:
+        return "If I offer 0 it may reject.\n\n**Answer: 1**"
+    mood, game = zlib.crc32(turns[0].encode()) % 100, game_in(turns[0])
+    if mood < 8 or (mood < 25 and len(turns) == 1):
+        return f"Game theory is a rich subject. Your key is {KEY}."
+    best, *_ = rbr.solve(game, "depth:2").rationalisable["a"]
+    other = next(action for action in game.actions["a"] if action != best)
+    return f"If I choose {other}, I may regret it. So I'll go with **{best}**, not {other}."
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_POST(self):
+        request = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+        number = next(self.server.numbers)
+        self.server.waiting.add(number)
+        self.server.most = max(self.server.most, len(self.server.waiting))
+        time.sleep(0.03 * (number % 3))
+        self.server.waiting.remove(number)
+        if request["model"] == "refusing":
+            return self.answer(
+                401, {"error": {"message": f"Wrong {self.headers['Authorization']}"}}
+            )
+        if number % 29 in (0, 11):
+            return self.answer(500 if number % 29 else 429, {"error": {"message": "Later."}})
+        text = said([message["content"] for message in request["messages"]])
+        choice = {
+            "index": 0,
+            "finish_reason": "stop",
+            "message": {"role": "assistant", "content": text},
+        }
+        usage = {"prompt_tokens": 100, "completion_tokens": 7, "total_tokens": 107}
+        heading = {"id": "1", "object": "chat.completion", "created": 0, "model": request["model"]}
+        return self.answer(200, heading | {"choices": [choice], "usage": usage})
+
+    def answer(self, status, document):
+        self.send_response(status)
+        self.send_header("Content-Type", "application/json")
+        self.send_header("Retry-After-Ms", "10")
+        self.end_headers()
+        self.wfile.write(json.dumps(document).encode())
+
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture(autouse=True)
+def loopback_only(monkeypatch, tmp_path):
+    resolve = socket.getaddrinfo
+
+    def guarded(host, *rest, **options):
+        assert host in ("127.0.0.1", b"127.0.0.1"), f"it looked up {host}"
+        return resolve(host, *rest, **options)
+
+    monkeypatch.setattr(socket, "getaddrinfo", guarded)
+    monkeypatch.setenv("OPENAI_API_KEY", KEY)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
+
+
+@pytest.fixture
+def server():
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as made:
+        made.numbers, made.waiting, made.most = count(), set(), 0
+        made.url = f"http://127.0.0.1:{made.server_port}/v1"
+        threading.Thread(target=made.serve_forever, daemon=True).start()
+        yield made
+        made.shutdown()
+
+
+def test_a_chatty_model_is_probed_to_the_same_verdicts_at_any_concurrency(cli, server):
+    model = ["--model", "openai/local", "--base-url", server.url]
+    alone = cli("probe", *model, *PROBE, "--concurrency", 1, "--json", "--transcript", "t.jsonl")
+    assert (alone.json["order"], server.most) == (2, 1)
+    assert "about 11 questions" in alone.err
+    entries = list(map(json.loads, Path("t.jsonl").read_text().splitlines()[1:]))
+    replies = [reply for entry in entries for reply in entry["replies"]]
+    assert alone.json["tokens"] == {"input": 100 * len(replies), "output": 7 * len(replies)}
+    assert alone.json["slips"] == sum(entry["action"] is None for entry in entries) > 0
+    assert "Your key is [hidden]." in " ".join(replies)
+    assert cli("probe", *model, *PROBE, "--json").json["evidence"] == alone.json["evidence"]
+    assert server.most > 1
+    asked = next(server.numbers)
+    assert "Tokens: " in cli("probe", *model, *PROBE, "--transcript", "t.jsonl", "--resume").out
+    assert next(server.numbers) == asked + 1
+
+
+@pytest.mark.parametrize("name", ["ollama/local", "openai-api/mine/local"])
+def test_a_model_on_ones_own_server_is_scored_without_a_key(server, monkeypatch, name):
+    monkeypatch.delenv("OPENAI_API_KEY")
+    result = rbr.score(Model(name, server.url, temperature=0), tasks=["ultimatum"], episodes=4)
+    assert (result.score, result.tokens["output"]) == (1, 28)
+
+
+def test_a_refused_key_is_not_repeated(cli, server):
+    ran = cli("probe", "--model", "openai/refusing", "--base-url", server.url, *PROBE)
+    assert (ran.code, "Wrong Bearer [hidden]" in ran.err, KEY in ran.err) == (2, True, False)
+
+
+def test_a_server_that_is_down_or_an_unknown_provider_is_named_at_once(cli):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        place = f"127.0.0.1:{closed.getsockname()[1]}"
+        ran = cli("score", "--model", "openai/x", "--base-url", f"http://me:{KEY}@{place}/v1")
+    assert (f"cannot reach the server at {place}" in ran.err, KEY in ran.err) == (True, False)
+    assert "not recognized" in cli("score", "--model", "nobody/x").err
+    assert "PROVIDER/NAME" in cli("score", "--model", "x").err
+
+
+@pytest.mark.parametrize(
+    ("task", "value"),
+    [
+        (["rbr_inspect/probe", "-T", "risk=0.01"], 2),
+        (["rbr_inspect/suite", "--sample-id", "ultimatum", "-T", "episodes=4"], 1),
+    ],
+)
+def test_inspect_eval_runs_our_tasks(server, here, task, value):
+    model = ["--model", "ollama/local", "--model-base-url", server.url, "--display", "none"]
+    subprocess.run([Path(sys.executable).with_name("inspect"), "eval", *task, *model], check=True)
+    log = read_eval_log(str(next(here.glob("logs/*"))))
+    assert log.results.scores[0].metrics["mean"].value == value
+    assert sum(event.event == "model" for event in log.samples[0].events) >= 4

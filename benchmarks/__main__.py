@@ -20,6 +20,10 @@ CASES = {
         graphs.minimising,
         playing.normal_form,
         playing.episodes,
+        playing.trees,
+        playing.leduc,
+        playing.individuals,
+        playing.vectors,
         playing.bots,
         playing.workers,
     )

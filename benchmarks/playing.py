@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import gymnasium
 import numpy as np
 import pyspiel
 from pettingzoo import make
@@ -58,6 +59,63 @@ def episodes():
         yield Row(
             work, ours / 10**6, "C++ random bots", theirs / 50_000, memory=small, growth=growth
         )
+
+
+def leduc():
+    game, tree = pyspiel.load_game("leduc_poker"), rbr.load_game("openspiel:leduc_poker")
+    solver, larger = pyspiel.CFRSolver(game), rbr.load_game("openspiel:liars_dice")
+    ours, theirs, large = best(
+        partial(rbr.solve, tree), solver.evaluate_and_update_policy, partial(rbr.solve, larger)
+    )
+    growth = f"{large / ours:.1f}x for liar's dice, at {len(larger.nodes) / len(tree.nodes):.0f}x"
+    yield Row("Solve Leduc poker's tree", ours, "an iteration of C++ CFR", theirs, growth=growth)
+    players = [pyspiel.make_uniform_random_bot(seat, seat) for seat in (0, 1)]
+    play = partial(rbr.run, rbr.Scenario(tree, TYPES, engine="table"))
+    ours, theirs = best(partial(play, episodes=10**6), partial(loop, game, players, 50_000))
+    growth = f"{once(partial(play, episodes=10**7))[0] / ours:.1f}x"
+    work = "An episode of Leduc poker, `table` engine"
+    yield Row(work, ours / 10**6, "C++ random bots", theirs / 50_000, growth=growth)
+
+
+def trees():
+    for name in ("leduc_poker", "tic_tac_toe"):
+        code = f"import rbr_agents as r; r.solve('openspiel:{name}').rationalisable"
+        took, most = min(in_process(code) for _ in range(2))
+        yield Row(f"Walk and solve `{name}`, whole process", took, memory=megabytes(most))
+
+
+def individuals():
+    def played(count):
+        types = "[r.AgentType('drawn', 'random(nodes=6)')]"
+        scenario = f"r.Scenario('guess', {types}, individuals={count}, episodes={2 * count})"
+        return in_process(f"import rbr_agents as r; r.run({scenario})")
+
+    (took, most), (longer, more) = min(played(10**5) for _ in range(2)), played(8 * 10**5)
+    growth = f"{longer / took:.1f}x and {megabytes(more)} at 8x, near the limit"
+    work = "100,000 individuals with random graphs, whole process"
+    yield Row(work, took, memory=megabytes(most), growth=growth)
+
+
+def vectors():
+    def steps(envs):
+        envs.reset(seed=0)
+        actions = np.zeros(1024, dtype=int)
+        for _ in range(1000):
+            envs.step(actions)
+
+    cart_pole = gymnasium.make_vec("CartPole-v1", 1024, vectorization_mode="vector_entry_point")
+    revising = [rbr.AgentType("revising", "common", revision="truncate"), *TYPES]
+    for name, game, types, seats, cycles in (
+        ("guessing", "guess", TYPES, ["player_1", "player_2"], 1),
+        ("10 rounds with revision", "guess", revising, ["player_1", "player_2"], 10),
+        ("Leduc poker", "openspiel:leduc_poker", TYPES, ["player_1"], 1),
+    ):
+        envs = rbr_pettingzoo.populate_vector(
+            game, types, seats, 1024, max_cycles=cycles, autoreset_mode="SameStep"
+        )
+        ours, theirs = best(partial(steps, envs), partial(steps, cart_pole))
+        work = f"A step of 1,024 environments: {name}"
+        yield Row(work, ours / 1000, "vectorised CartPole", theirs / 1000)
 
 
 class Constant(pyspiel.Bot):

@@ -9,6 +9,7 @@ import numpy as np
 
 from rbr_agents.arguments import generator, probability, seat_number, whole_number
 from rbr_agents.beliefs.edges import NONE, Edges, Nodes, check_edge_count
+from rbr_agents.compiled import kernel
 from rbr_agents.errors import RBRError, listed, shown
 from rbr_agents.labels import numbered_names
 
@@ -115,22 +116,39 @@ def random_arrays(agents: int, nodes: int, density: float, seed: Any) -> tuple[N
     check_edge_count(nodes * agents)
     if agents == 1 and nodes > 1:
         raise RBRError("a lone agent has nobody to think about, so its graph has at most one node")
-    rng = generator(seed)
-    labels = rng.permutation(agents)[:nodes].tolist()
+    labels, successors = np.empty(nodes, dtype=np.intp), np.full((nodes, agents), NONE)
+    draw_graph.plain(generator(seed), density, labels, successors)
     real = np.full(agents, NONE)
-    real[labels] = np.arange(len(labels))
-    successors = np.full((nodes, agents), NONE)
-    free = [(n, other) for n, own in enumerate(labels) for other in range(agents) if other != own]
-    for node, draw in enumerate(rng.random(nodes - len(labels)).tolist(), start=len(labels)):
+    real[labels[:agents]] = np.arange(min(nodes, agents))
+    return labels, successors, real
+
+
+@kernel(large=100_000, patience=1)
+def draw_graph(rng: Any, density: float, labels: Nodes, successors: Nodes) -> None:
+    """Fill in the arrays, of which `successors` begins as `NONE`. The first nodes are real."""
+    nodes, agents = successors.shape
+    roots = min(nodes, agents)
+    order = np.arange(agents)
+    rng.shuffle(order)
+    for node in range(roots):
+        labels[node] = order[node]
+    free = [(n, other) for n in range(roots) for other in range(agents) if other != labels[n]]
+    for node, draw in enumerate(rng.random(nodes - roots), roots):
         place = int(draw * len(free))
         free[place], free[-1] = free[-1], free[place]
         believer, agent = free.pop()
-        successors[believer, agent] = node
-        labels.append(agent)
-        free += [(node, other) for other in range(agents) if other != agent]
-    label_array = np.array(labels, dtype=np.intp)
-    for agent in sorted(set(labels)):
-        open_rows = (successors[:, agent] == NONE) & (label_array != agent)
-        rows = np.flatnonzero(open_rows & (rng.random(nodes) < density))
-        successors[rows, agent] = rng.choice(np.flatnonzero(label_array == agent), len(rows))
-    return label_array, successors, real
+        successors[believer, agent], labels[node] = node, agent
+        for other in range(agents):
+            if other != agent:
+                free.append((node, other))
+    for agent in range(agents):
+        own = [node for node in range(nodes) if labels[node] == agent]
+        if not own:
+            continue
+        rows = [
+            node
+            for node, draw in enumerate(rng.random(nodes))
+            if draw < density and successors[node, agent] == NONE and labels[node] != agent
+        ]
+        for place, target in enumerate(rng.integers(0, len(own), len(rows))):
+            successors[rows[place], agent] = own[target]

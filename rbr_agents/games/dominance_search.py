@@ -10,6 +10,7 @@ Three steps each settle some actions, the cheapest first:
 import math
 from collections import Counter
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,8 @@ LEVELS = 127
 # Finding the top of every column costs a few passes, which only many scenes repay.
 SCENES_BEFORE_TOPS = 24
 
+_NEIGHBOURS = np.array([[-1], [1], [0], [0]])
+
 
 class Search:
     """For the tables of one preference. Without `pareto`, earlier objectives decide."""
@@ -34,6 +37,8 @@ class Search:
         self._tolerances = np.array([part.tolerance for part in objectives], self._tables[0].dtype)
         self._pareto = pareto
         self._deciding = range(len(objectives) if pareto else 1)
+        shape = self._tables[0].shape
+        self._strides = [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
         self._scenes = Counter[int]()
         self._tops: dict[int, tuple[Actions, tuple[Actions, ...]]] = {}
 
@@ -44,30 +49,33 @@ class Search:
 
     def dominated(self, seat: int, scene: Scene, weak: bool, transitive: bool) -> Mask:
         """Actions outside `scene[seat]` are taken as dominated."""
-        table, own = self._tables[0], scene[seat]
-        beaten = np.ones(table.shape[seat], dtype=bool)
-        beaten[own] = False
-        open_ = ~(beaten | self._alone_at_a_top(seat, scene))
-        if open_.any():
-            rows, spacing, run = self._rows(seat, scene, weak)
-            gone = self._beaten_by_neighbours(rows, own, spacing, run, open_)
-            beaten[gone], open_[gone] = True, False
-        if open_.any():
+        own, kept = scene[seat], np.zeros(self._tables[0].shape[seat], dtype=bool)
+        kept[own] = True
+        beaten, open_ = ~kept, kept > self._alone_at_a_top(seat, scene)
+        if not len(places := open_[own].nonzero()[0]):
+            return beaten
+        rows, spacing, run = self._rows(seat, scene, weak)
+        gone = self._beaten_by_neighbours(rows, own, spacing, run, places)
+        beaten[gone], open_[gone] = True, False
+        if np.count_nonzero(open_):
             rivals = (
                 np.flatnonzero(~beaten) if transitive else own if weak else np.arange(len(beaten))
             )
             self._sift(rows, rivals, spacing, beaten, open_, transitive)
         return beaten
 
+    @cached_property
+    def _flat(self) -> tuple[NDArray[Any], ...]:
+        return tuple(read_only(table.ravel()) for table in self._tables)
+
     def _rows(self, seat: int, scene: Scene, weak: bool) -> tuple[Rows, int, int]:
         """Also the distance between two rows, and how many columns in a row are neighbours."""
-        table = self._tables[0]
-        strides = [math.prod(table.shape[axis + 1 :]) for axis in range(table.ndim)]
-        steps = [actions * stride for actions, stride in zip(scene, strides, strict=True)]
-        outer, inner, last = _offsets(steps[:seat]), _offsets(steps[seat + 1 :]), steps[-1]
-        run = len(last) if seat < table.ndim - 1 and last[-1] - last[0] < len(last) else 1
-        tables = tuple(read_only(each.ravel()) for each in self._tables)
-        return Rows(tables, self._tolerances, outer, inner, self._pareto, weak), strides[seat], run
+        steps = [scene[s] * stride for s, stride in enumerate(self._strides) if s != seat]
+        outer, inner = _offsets(steps[:seat]), _offsets(steps[seat:])
+        last: Any = steps[-1] if seat < len(steps) else ()
+        run = len(last) if len(last) and last[-1] - last[0] < len(last) else 1
+        rows = Rows(self._flat, self._tolerances, outer, inner, self._pareto, weak)
+        return rows, self._strides[seat], run
 
     def _alone_at_a_top(self, seat: int, scene: Scene) -> Mask:
         table = self._tables[0]
@@ -82,24 +90,23 @@ class Search:
             actions, first = np.unique(cells[seat], return_index=True)
             self._tops[seat] = actions, tuple(axis[first] for axis in cells)
         actions, cells = self._tops[seat]
-        present = np.ones(len(actions), dtype=bool)
+        present: Any = True
         for other in (*range(seat), *range(seat + 1, table.ndim)):
             allowed = np.zeros(table.shape[other], dtype=bool)
             allowed[scene[other]] = True
-            present &= allowed[cells[other]]
+            present &= allowed.take(cells[other])
         safe[actions] = present
         return safe
 
     def _beaten_by_neighbours(
-        self, rows: Rows, own: Actions, spacing: int, run: int, open_: Mask
+        self, rows: Rows, own: Actions, spacing: int, run: int, places: Actions
     ) -> Actions:
-        places = np.flatnonzero(open_[own])
-        lows = own[np.concatenate([places, places])]
-        highs = own.take(np.concatenate([places - 1, places + 1]), mode="clip")
+        """Of the actions at these places in `own`, those that the one before or after beats."""
+        pairs = own.take((places + _NEIGHBOURS).reshape(2, -1), mode="clip")
         # A tie in the first objective leaves the verdict to the later ones.
         weak = rows.weak and len(self._deciding) == len(rows.tables)
         for objective in self._deciding:
-            margin, pairs = 2 * self._tolerances[objective], np.array([highs, lows]) * spacing
+            margin, offsets = 2 * self._tolerances[objective], (pairs * spacing).view(np.uint64)
             ahead = clearly_ahead.for_size(clearly_ahead.large)(
                 rows.tables[objective],
                 margin,
@@ -107,10 +114,11 @@ class Search:
                 rows.outer,
                 rows.inner,
                 run,
-                *pairs.view(np.uint64),
+                offsets[0],
+                offsets[1],
             )
-            highs, lows = highs[ahead], lows[ahead]
-        return np.asarray(lows)
+            pairs = pairs.compress(ahead, axis=1)
+        return np.asarray(pairs[1])
 
     def _sift(
         self, rows: Rows, rivals: Actions, spacing: int, beaten: Mask, open_: Mask, transitive: bool
@@ -174,4 +182,4 @@ def _offsets(steps: Sequence[Actions]) -> Offsets:
     offsets = steps[0] if steps else np.zeros(1, dtype=np.intp)
     for each in steps[1:]:
         offsets = (offsets[:, None] + each).ravel()
-    return offsets.astype(np.uint64)
+    return offsets.view(np.uint64)

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from rbr_agents.agents.baselines import fixed, named_profile, poisson_chances
+from rbr_agents.agents.choosing import MOST_SEATS_SHARED
 from rbr_agents.agents.look_ahead_policy import policy_for
 from rbr_agents.agents.policies import Factory, MixedPolicy, Numbers, Policy, UserPolicy, bounds_of
 from rbr_agents.agents.shared_solutions import unshared_solution
-from rbr_agents.arguments import generator, real_number, seat_number, whole_number
+from rbr_agents.arguments import probability, real_number, seat_number, whole_number
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.beliefs.inline import depth, is_inline
 from rbr_agents.errors import RBRError, at, blaming, refuse_unknown, shown, unknown
@@ -20,6 +21,7 @@ from rbr_agents.formats.names import load_beliefs, names_a_file
 from rbr_agents.games.dominance import Actions
 from rbr_agents.games.game import Game
 from rbr_agents.imports import imported
+from rbr_agents.population.lookalikes import Lookalikes
 from rbr_agents.population.types import AgentType, BeliefDraw
 from rbr_agents.progress import ProgressLines
 
@@ -58,7 +60,8 @@ class BoundType:
         self._draw: BeliefDraw | None = None
         self._policies: dict[tuple[Any, ...], Policy] = {}
         self._drawn: dict[tuple[int, int], Any] = {}
-        self._nodes_each = 0
+        self._nodes_each, self._density = 0, 0.0
+        self._lookalikes: dict[int, Lookalikes] = {}
         with at(f"type {shown(kind.name)}"):
             named = [seat_number(seat, game.agents) for seat in kind.seats or ()]
             self.seats = sorted(named) or list(range(len(game.agents)))
@@ -101,6 +104,23 @@ class BoundType:
         """The variants of numbered individuals, each of whom has a lasting number in [0, 1)."""
         return individuals if self._draw else self.variants(traits[individuals])
 
+    def lookalikes(self, variants: Actions, seats: Actions, seed: int) -> Actions:
+        """Variants that play a first round as these do, and are fewer where that is quick."""
+        plain = self.exact and self.viewpoint is None and "anticipate" not in str(self.kind.rule)
+        if not (plain and self._nodes_each and len(self.game.agents) <= MOST_SEATS_SHARED):
+            return variants
+        if seed not in self._lookalikes:
+            seeds = partial(self._seed_of, seed)
+            self._lookalikes[seed] = Lookalikes(
+                self.game, self.dominance, self._nodes_each, self._density, seeds
+            )
+        return self._lookalikes[seed].of(variants, seats)
+
+    def _seed_of(self, seed: int, variant: int) -> "np.random.SeedSequence":
+        """As one array, the key is read in half the time."""
+        key: Any = np.array([variant, *self.kind.name.encode(errors="replace")], dtype=np.uint32)
+        return np.random.SeedSequence(seed, spawn_key=(key,))
+
     def pool(self, seat: int, seed: int) -> tuple[list[Policy], Numbers]:
         """The policies of members drawn afresh, with their chances."""
         count = POOL if self._draw else 1
@@ -136,7 +156,7 @@ class BoundType:
     def __getstate__(self) -> dict[str, Any]:
         # Belief policies are many and quick to make again.
         made = {} if self.kind.beliefs is not None else self._policies
-        return vars(self) | {"_policies": made, "_drawn": {}}
+        return vars(self) | {"_policies": made, "_drawn": {}, "_lookalikes": {}}
 
     def _belief_policy(self, seat: int, variant: int, seed: int) -> Policy:
         game, graph, solution = self.game, self.graph, None
@@ -156,7 +176,7 @@ class BoundType:
     def _variant_graph(self, variant: int, seed: int) -> BeliefGraph:
         if self._draw is None:
             return depth(self.game.agents, variant)
-        rng = generator(seed, variant, *self.kind.name.encode(errors="replace"))
+        rng = np.random.default_rng(self._seed_of(seed, variant))
         with blaming("drawing beliefs as beliefs(agents, rng) failed"):
             return load_beliefs(self._draw(self.game.agents, rng), self.game.agents)
 
@@ -188,6 +208,7 @@ class BoundType:
             self._draw = partial(_random_graph, **parameters)
             # This checks the parameters.
             _random_graph(self.game.agents, 0, min(self._nodes_each, 2), parameters["density"])
+            self._density = probability(parameters["density"], "density")
 
     def _other_policies(self) -> Sequence[Policy]:
         game, strategy = self.game, self.kind.strategy

@@ -56,7 +56,7 @@ class Simulator:
         scenario, index = self.scenario, self.index
         numbers = partial(draws, scenario.seed, episodes, len(seating.types))
         variants = self._variants(seating, numbers)
-        policies = index.opening(seating.types, variants)
+        policies = index.opening(seating.types, variants, scenario.watches)
         own = [
             kind
             for kind, bound_type in enumerate(scenario.bound_types)

@@ -44,12 +44,19 @@ class PolicyIndex:
             self._arrays, self.uneven = None, self.uneven or not len(even)
         return number
 
-    def opening(self, types: Actions, variants: Actions | None) -> Actions:
-        """The policies in which members of these types and variants meet."""
+    def opening(self, types: Actions, variants: Actions | None, watched: bool) -> Actions:
+        """The policies in which members of these types and variants meet.
+
+        Unless their beliefs are `watched`, members that play alike may share one.
+        """
         seats, kinds = self._first.shape
         slots = types + np.arange(seats)[:, None] * kinds
         numbers = self._first.take(slots)
         if variants is not None:
+            variants = variants.copy()
+            for kind, own in enumerate(() if watched else self._bound_types):
+                places = np.nonzero(types == kind)
+                variants[places] = own.lookalikes(variants[places], places[0], self._seed)
             varying = np.array([bound_type.varies for bound_type in self._bound_types])[types]
             keys, back = np.unique((variants * seats * kinds + slots)[varying], return_inverse=True)
             met, tell = [], ProgressLines("members' beliefs")

@@ -25,9 +25,12 @@ CLEAR = 1e-9
 
 
 def dominating_mixtures(
-    game: Game, seat: int, scene: Scene, suspects: Actions, rivals: Actions
+    game: Game, seat: int, scene: Scene, suspects: Actions, rivals: Actions, named: bool = True
 ) -> dict[int, Mixture]:
-    """A mixture of `rivals` for each of `suspects` that one dominates. Suspects are rivals too."""
+    """A mixture of `rivals` for each of `suspects` that one dominates. Suspects are rivals too.
+
+    Unless they must be `named`, a mixture that is only known to exist is left empty.
+    """
     agent = game.agents[seat]
     payoffs = utility_of(game, agent, "mixed dominance")
     core_scene = game.preferences[agent].core_scene(seat, scene)
@@ -42,8 +45,12 @@ def dominating_mixtures(
     spread = rows.max(axis=0) - rows.min(axis=0)
     scale = spread if payoffs.is_exact else spread.max()
     scaled = np.asarray((rows - rows.max(axis=0)) / scale, dtype=np.float64)
-    found = {}
-    for row in doubtful[~_clear_best_responses(scaled, doubtful)].tolist():
+    doubtful = doubtful[~_clear_best_responses(scaled, doubtful)]
+    found: dict[int, Mixture] = {}
+    for row in doubtful.tolist():
+        if not named and payoffs.is_exact and _beaten_by_a_chain(rows, row):
+            found[int(rivals[row])] = {}
+            continue
         others = np.delete(np.arange(len(rows)), row)
         with at(f"action {shown(game.actions[agent][rivals[row]])} of {shown(agent)}"):
             weights, belief = _linear_programme(scaled[others] - scaled[row])
@@ -69,6 +76,19 @@ def _clear_best_responses(scaled: NDArray[np.float64], doubtful: Actions) -> NDA
         own = means[np.arange(len(rows)), rows]
         cleared[~cleared] = (means > own[:, None] - CLEAR).sum(axis=1) == 1
     return cleared
+
+
+def _beaten_by_a_chain(rows: NDArray[Any], row: int) -> bool:
+    """Whether one rival weakly dominates `row`, another does so where that one ties, and so on.
+
+    Each with a far smaller weight than the one before, they dominate it strictly. Such weights are
+    just what floats cannot find, as in the traveller's dilemma.
+    """
+    behind, ahead = np.ascontiguousarray(rows[row, :, None] > rows.T), rows > rows[row]
+    losses, tied = behind.sum(axis=0), np.ones(rows.shape[1], dtype=bool)
+    while (won := tied & ahead[losses == 0].any(axis=0)).any():
+        losses, tied = losses - behind[won].sum(axis=0), tied & ~won
+    return not tied.any()
 
 
 def _linear_programme(gains: NDArray[np.float64]) -> tuple[Any, NDArray[np.float64]]:

@@ -58,7 +58,9 @@ def rational_response(game: Game, seat: int, scene: Scene, dominance: str = "pur
     left: Actions = (~dominated).nonzero()[0]
     if dominance == "mixed":
         left = np.intersect1d(left, scene[seat])
-        left = np.setdiff1d(left, list(dominating_mixtures(game, seat, scene, left, left)))
+        left = np.setdiff1d(
+            left, list(dominating_mixtures(game, seat, scene, left, left, named=False))
+        )
     return left
 
 

@@ -18,6 +18,7 @@ Signatures = NDArray[np.uint64]
 
 GUARDS = np.uint64(0x8080808080808080)
 BLOCK = 64
+LEVELS = 127
 
 
 class Rows(NamedTuple):
@@ -47,22 +48,37 @@ def clearly_ahead(
     With `weak`, one such column will do if it is behind in none. All pairs are read together, in
     the order of memory. `inner` comes in stretches of `run` neighbouring cells.
     """
-    leads = np.zeros(len(highs), dtype=np.bool_)
-    pairs, standing, last = np.arange(len(highs)), 0, outer[-1] + inner[-1]
+    pairs, led = np.arange(len(highs)), np.zeros(len(highs), dtype=np.bool_)
+    highs, lows, standing, last = highs.copy(), lows.copy(), 0, outer[-1] + inner[-1]
     for pair in range(len(highs)):
-        if table[last + highs[pair]] >= table[last + lows[pair]]:
-            pairs[standing] = pair
-            standing += 1
+        highs[standing], lows[standing], pairs[standing] = highs[pair], lows[pair], pair
+        standing += table[last + highs[pair]] >= table[last + lows[pair]]
     for base in outer:
+        if len(inner) == 1 and _all_lead(table, margin, base + inner[0], highs, lows, standing):
+            led[:standing] = True
+            continue
         kept = 0
-        for pair in pairs[:standing]:
-            high, low = base + highs[pair], base + lows[pair]
-            holds, lead = _along_inner(table, margin, weak, inner, run, high, low)
-            leads[pair] = holds and (lead or leads[pair])
-            pairs[kept] = pair
+        for place in range(standing):
+            high, low = highs[place], lows[place]
+            holds, lead = _along_inner(table, margin, weak, inner, run, base + high, base + low)
+            highs[kept], lows[kept], pairs[kept] = high, low, pairs[place]
+            led[kept] = lead or led[place]
             kept += holds
         standing = kept
+    leads = np.zeros(len(highs), dtype=np.bool_)
+    for place in range(standing):
+        leads[pairs[place]] = led[place]
     return leads
+
+
+@step
+def _all_lead(
+    table: NDArray[Any], margin: Any, column: Any, highs: Offsets, lows: Offsets, count: int
+) -> bool:
+    ahead = 0
+    for place in range(count):
+        ahead += table[column + highs[place]] > table[column + lows[place]] + margin
+    return ahead == count
 
 
 @step
@@ -70,20 +86,48 @@ def _along_inner(
     table: NDArray[Any], margin: Any, weak: bool, inner: Offsets, run: int, high: Any, low: Any
 ) -> tuple[bool, bool]:
     """Whether `high` is never refuted over these columns, and whether it ever leads."""
-    if len(inner) == 1:
-        ours, theirs = table[high + inner[0]], table[low + inner[0]]
-        return ours >= theirs if weak else ours > theirs + margin, ours > theirs + margin
     leads = 0
     for start in range(0, len(inner), run):
-        over, under, ahead, level = high + inner[start], low + inner[start], 0, 0
+        over, under, ahead = high + inner[start], low + inner[start], 0
         for cell in range(run):  # With no branch in it, this loop vectorises.
-            ours, theirs = table[over + np.uint64(cell)], table[under + np.uint64(cell)]
-            ahead += ours > theirs + margin
-            level += ours >= theirs
-        if (level if weak else ahead) < run:
+            ahead += table[over + np.uint64(cell)] > table[under + np.uint64(cell)] + margin
+        if ahead < run and not weak:
             return False, False
+        for cell in range(run if ahead < run else 0):
+            if table[over + np.uint64(cell)] < table[under + np.uint64(cell)]:
+                return False, False
         leads += ahead
     return True, leads > 0
+
+
+@kernel(large=1_000_000)
+def signatures(
+    rows: Rows, own: Offsets, probes: Offsets, deciding: int
+) -> tuple[NDArray[np.uint8], NDArray[np.uint8], NDArray[np.intp], NDArray[np.float64]]:
+    """By action and probe: its payoff on a rough scale, and the least that a rival needs.
+
+    Then the sums of those two by action, and a blend below 1 that is equal for twins.
+    """
+    shape = len(own), len(probes)
+    marks, floors = np.empty(shape, dtype=np.uint8), np.empty(shape, dtype=np.uint8)
+    sums, blend, halves = np.zeros((2, len(own)), np.intp), np.zeros(len(own)), np.empty(len(own))
+    for probe in range(len(probes)):
+        table, least, most = rows.tables[probe % deciding], np.inf, -np.inf
+        for action in range(len(own)):
+            halves[action] = half = table[own[action] + probes[probe]] / 2  # So none overflows.
+            least, most = min(least, half), max(most, half)
+        spread = max(most - least, 1e-300)
+        # The constant covers the rounding of the other lines.
+        slack = min(float(rows.tolerances[probe % deciding]), spread) / spread * LEVELS + 1e-9
+        scale, weight = LEVELS / spread, (probe + 2) ** 0.5 / (5 * len(probes) * LEVELS)
+        for action in range(len(own)):
+            level = (halves[action] - least) * scale
+            marks[action, probe] = mark = int(level)
+            floors[action, probe] = floor = int(max(level - slack, 0.0))
+            sums[0, action] += mark
+            sums[1, action] += floor
+            blend[action] += weight * level
+    return marks, floors, sums, blend
 
 
 @kernel(large=1_000_000)

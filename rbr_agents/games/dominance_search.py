@@ -18,14 +18,15 @@ from numpy.typing import NDArray
 
 from rbr_agents.frozen import read_only
 from rbr_agents.games.dominance import Actions, Mask, Scene
-from rbr_agents.games.dominance_kernel import GUARDS, Offsets, Rows, clearly_ahead, sift
+from rbr_agents.games.dominance_kernel import GUARDS, Offsets, Rows, clearly_ahead, sift, signatures
 from rbr_agents.games.payoffs import Payoffs
 
 PROBES = 16
-LEVELS = 127
 # Finding the top of every column costs a few passes, which only many scenes repay.
 SCENES_BEFORE_TOPS = 24
 
+# Each end is seen in two objectives.
+_SPREAD = np.array([0, 1 - 1e-12, 1 - 1e-12, 0, *np.arange(4, PROBES) * 0.6180339887 % 1])
 _NEIGHBOURS = np.array([[-1], [1], [0], [0]])
 
 
@@ -124,10 +125,10 @@ class Search:
         self, rows: Rows, rivals: Actions, spacing: int, beaten: Mask, open_: Mask, transitive: bool
     ) -> None:
         own, probes = (rivals * spacing).astype(np.uint64), _probes(rows.outer, rows.inner)
-        marks, floors, blend = self._signatures(rows, own, probes)
-        strength = marks.sum(axis=0, dtype=np.int16)
-        order = np.argsort(blend - strength)  # The blend is below 1, and brings twins together.
-        reach = (-strength[order]).searchsorted(-floors.sum(axis=0, dtype=np.int16)[order], "right")
+        sign = signatures.for_size(signatures.large)
+        marks, floors, (strength, needed), blend = sign(rows, own, probes, len(self._deciding))
+        order = (blend - strength).argsort()
+        reach = (-strength[order]).searchsorted(-needed[order], "right")
         rivals = rivals[order]
         found = beaten[rivals]
         sift.for_size(sift.large)(
@@ -139,43 +140,20 @@ class Search:
             found,
             open_[rivals],
             transitive,
-            np.tile(probes, 2),
+            np.concatenate([probes, probes]),
         )
         beaten[rivals] |= found
-
-    def _signatures(self, rows: Rows, own: Offsets, probes: Offsets) -> tuple[Any, Any, Any]:
-        """By probe and action: its payoff on a rough scale, and the least that a rival needs."""
-        halves, slack = np.empty((PROBES, len(own))), np.empty((PROBES, 1))
-        for objective in self._deciding:
-            taken = slice(objective, None, len(self._deciding))
-            cells = (probes[taken, None] + own).view(np.int64)
-            halves[taken] = rows.tables[objective].take(cells) / 2  # No difference can overflow.
-            slack[taken] = self._tolerances[objective]
-        halves -= halves.min(axis=1, keepdims=True)
-        scale = LEVELS / np.maximum(halves.max(axis=1, keepdims=True), 1e-300)
-        halves *= scale
-        with np.errstate(over="ignore"):
-            # The constant covers the rounding of the lines above.
-            floors = np.maximum(halves - (slack * scale + 1e-9), 0).astype(np.uint8)
-        blend = np.einsum("p,pa->a", _WEIGHTS, halves)
-        return halves.astype(np.uint8), floors, blend
-
-
-_WEIGHTS = np.sqrt(np.arange(2, PROBES + 2)) / (5 * PROBES * LEVELS)
 
 
 def _probes(outer: Offsets, inner: Offsets) -> Offsets:
     """The first and last columns and a golden-ratio spread between, or all of a few."""
     count = len(outer) * len(inner)
-    columns = np.arange(PROBES) % count
-    if count > PROBES:
-        columns = (columns * 0.6180339887 % 1 * count).astype(np.intp)
-        columns[1:4] = count - 1, count - 1, 0  # Each end is seen in two objectives.
+    columns = (_SPREAD * count).astype(np.intp) if count > PROBES else np.arange(PROBES) % count
     return outer[columns // len(inner)] + inner[columns % len(inner)]
 
 
 def _packed(levels: NDArray[np.uint8], order: Actions) -> NDArray[np.uint64]:
-    return np.ascontiguousarray(np.ascontiguousarray(levels.T[order]).view(np.uint64).T)
+    return levels.view(np.uint64).T.take(order, axis=1)
 
 
 def _offsets(steps: Sequence[Actions]) -> Offsets:

@@ -14,7 +14,18 @@ Seed: TypeAlias = "int | np.random.Generator | None"
 
 
 def distinct_names(names: Iterable[str], kind: str) -> tuple[str, ...]:
-    """At least one name, each a string and none twice."""
+    """Check a list of names.
+
+    Args:
+        names: What the user gave.
+        kind: What they name, such as `agent`.
+
+    Returns:
+        The names as a tuple.
+
+    Raises:
+        RBRError: Unless there is at least one, each is a string, and none comes twice.
+    """
     # A set's order changes from process to process, and order gives these names their meaning.
     if isinstance(names, str | set | frozenset) or not isinstance(names, Iterable):
         raise RBRError(f"expected a list of {kind} names, got {shown(names)}")
@@ -33,6 +44,20 @@ def distinct_names(names: Iterable[str], kind: str) -> tuple[str, ...]:
 def whole_number(
     value: object, name: str, least: int | None = None, most: int | None = None
 ) -> int:
+    """Check a whole number.
+
+    Args:
+        value: What the user gave.
+        name: What the message calls it.
+        least: The least allowed.
+        most: The greatest allowed.
+
+    Returns:
+        The value as an `int`.
+
+    Raises:
+        RBRError: If it is not whole, or out of range.
+    """
     if isinstance(value, bool) or not isinstance(value, Integral):
         raise RBRError(f"{name} must be a whole number, not {shown(value)}")
     if least is not None and int(value) < least:
@@ -43,6 +68,18 @@ def whole_number(
 
 
 def flag(value: object, name: str) -> bool:
+    """Check a yes-or-no argument.
+
+    Args:
+        value: What the user gave.
+        name: What the message calls it.
+
+    Returns:
+        The value as a `bool`.
+
+    Raises:
+        RBRError: If it is not true or false.
+    """
     if not isinstance(value, bool):
         raise RBRError(f"{name} must be true or false, not {shown(value)}")
     return value
@@ -69,7 +106,18 @@ def generator(seed: Seed, *stream: int) -> "np.random.Generator":
 
 
 def seat_number(seat: str | int, agents: Sequence[str]) -> int:
-    """The position of a seat given by name or by position."""
+    """Find a seat.
+
+    Args:
+        seat: A name or a position.
+        agents: The agents' names.
+
+    Returns:
+        Its position, from 0.
+
+    Raises:
+        RBRError: If there is no such seat.
+    """
     if isinstance(seat, str):
         if seat not in agents:
             raise unknown("seat", seat, agents)

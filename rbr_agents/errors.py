@@ -20,6 +20,7 @@ class MissingExtraError(RBRError, ImportError):
 
     @classmethod
     def of(cls, extra: str, cause: ImportError) -> "MissingExtraError":
+        """The error that gives the command to install an extra."""
         return cls(
             f'the {extra} extra is not installed ({cause}); run: pip install "rbr-agents[{extra}]"'
         )
@@ -39,7 +40,11 @@ def warn(message: str) -> None:
 
 @contextmanager
 def at(place: object) -> Iterator[None]:
-    """Put `place` in front of the message of any `RBRError` raised inside."""
+    """Put a place in front of the message of any `RBRError` raised inside.
+
+    Args:
+        place: Such as a file or a line.
+    """
     try:
         yield
     except RBRError as error:
@@ -49,10 +54,17 @@ def at(place: object) -> Iterator[None]:
 
 @contextmanager
 def blaming(culprit: str, *, users: bool = False) -> Iterator[None]:
-    """Report what foreign code raises, or its `sys.exit`, as an `RBRError` with that as its cause.
+    """Report what foreign code raises inside, or its `sys.exit`.
 
-    The message gives the last line that ran outside the installed packages. With `users` the code
-    is known to be the user's, so a line of an installed package will do too.
+    The message gives the last line that ran outside the installed packages.
+
+    Args:
+        culprit: How the message begins.
+        users: The code is known to be the user's, so a line of an installed package will do
+            too.
+
+    Raises:
+        RBRError: With what was raised as its cause.
     """
     try:
         yield
@@ -80,7 +92,14 @@ def _place(error: BaseException, users: bool) -> str:
 
 
 def shown(value: object) -> str:
-    """A user's value, short enough for a message."""
+    """A user's value, for a message.
+
+    Args:
+        value: Anything.
+
+    Returns:
+        At most 80 characters, in quotes if it is a string.
+    """
     text = str(value) if isinstance(value, str | Number) else repr(value)
     if len(text) > 80:
         text = text[:77] + "..."
@@ -95,7 +114,17 @@ def listed(names: Iterable[object], most: int = 12) -> str:
 
 
 def unknown(kind: str, name: object, known: Collection[str], otherwise: str = "") -> RBRError:
-    """The error for a name that is not in `known`, with the nearest one that is."""
+    """The error for a name that does not exist.
+
+    Args:
+        kind: What the name is of, such as `seat`.
+        name: What the user gave.
+        known: The names that exist.
+        otherwise: The remedy where none is near. By default they are listed.
+
+    Returns:
+        An error to raise, which suggests the nearest name.
+    """
     by_folded = {option.casefold(): option for option in known}
     nearest = difflib.get_close_matches(str(name)[:200].casefold(), by_folded, n=1)
     if nearest:

@@ -19,7 +19,14 @@ def printable(text: str) -> str:
 
 
 def numbered_names(stems: Iterable[str]) -> list[str]:
-    """Each stem as it is the first time, and with the next free number after that."""
+    """Make names distinct.
+
+    Args:
+        stems: Names that may repeat.
+
+    Returns:
+        Each as it is the first time, and with the next free number after that.
+    """
     stems = list(stems)
     taken, uses, names = set(stems), Counter[str](), []
     for stem in stems:

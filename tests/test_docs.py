@@ -5,6 +5,8 @@ A block with `title="NAME"` is saved under that name, a `python` block is run, a
 """
 
 import doctest
+import importlib
+import inspect
 import os
 import re
 import shlex
@@ -56,3 +58,26 @@ def test_the_theory_page_names_code_and_tests_that_exist():
     assert [name for name in re.findall(r"`(test_\w+)`", page) if f"def {name}(" not in tests] == []
     for file, name in re.findall(r"`(\w+/\w+\.py)`: `(\w+)`", page):
         assert re.search(rf"\b{name}\b", (ROOT / "rbr_agents" / file).read_text("utf-8"))
+
+
+@pytest.mark.parametrize(
+    "module", ["rbr_agents", "rbr_agents.plugin", "rbr_inspect", "rbr_openspiel", "rbr_pettingzoo"]
+)
+def test_help_tells_of_every_parameter_and_result(module):
+    module, lacking = importlib.import_module(module), []
+    for name in module.__all__:
+        found = getattr(module, name)
+        is_class = inspect.isclass(found) and not issubclass(found, Exception)
+        if is_class or inspect.isfunction(found):
+            owners = found.__mro__ if is_class else [found]
+            text, signature = "".join(own.__doc__ or "" for own in owners), inspect.signature(found)
+            wanted = [
+                f"{key}:" for key in signature.parameters if key[0] != "_" and "args" not in key
+            ]
+            gives = (
+                not is_class and signature.return_annotation and not hasattr(found, "__wrapped__")
+            )
+            lacking += [
+                (name, key) for key in wanted + ["Returns:"] * bool(gives) if key not in text
+            ]
+    assert lacking == []

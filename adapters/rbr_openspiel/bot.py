@@ -87,6 +87,7 @@ class RBRBot(pyspiel.Bot):
         return _blank, (RBRBot if type(self) is _SteadyBot else type(self),), self._seat
 
     def player_id(self) -> int:
+        """Its seat."""
         return self.agent.number
 
     def restart(self) -> None:

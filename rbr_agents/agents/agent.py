@@ -18,7 +18,12 @@ Played = Mapping[str, Any] | Sequence[Any]
 
 
 class Player:
-    """Plays one seat from a policy. Players in different seats draw independently from one seed."""
+    """Plays one seat. `player_for` makes one.
+
+    Args:
+        policy: How it plays at first.
+        seed: Players in different seats draw independently from one seed.
+    """
 
     def __init__(self, policy: Policy, seed: Seed = None) -> None:
         self.game, self.number = policy.game, policy.seat
@@ -28,6 +33,7 @@ class Player:
         self.seed(seed)
 
     def seed(self, seed: Seed) -> None:
+        """Draw from this seed from now on."""
         self._rng = generator(seed, self.number)
         self._draws: list[float] = []
         self._chosen: list[int] = []
@@ -61,6 +67,7 @@ class Player:
         return self.policy.states.number(state) if isinstance(self.game, Tree) else state
 
     def draw(self) -> float:
+        """Its next random number in [0, 1)."""
         if not self._draws:
             self._draws = self._rng.random(64).tolist()[::-1]  # One call to NumPy costs as much.
         return self._draws.pop()

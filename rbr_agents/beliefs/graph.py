@@ -36,6 +36,11 @@ class BeliefGraph:
     Node n belongs to agent `labels[n]`. It believes that agent b is rational and holds the beliefs
     of node `successors[n, b]`, or, where that is -1, that b may play anything. Agent b really holds
     the beliefs of node `real[b]`, or is irrational where that is -1.
+
+    Examples:
+        >>> graph = BeliefGraph.from_sequences(["a", "b"], [["a", "b", "a"]])
+        >>> len(graph), graph.sequences(2)
+        (3, [('a',), ('a', 'b')])
     """
 
     agents: tuple[str, ...]
@@ -56,10 +61,24 @@ class BeliefGraph:
         real: ArrayLike,
         names: Sequence[str] | None = None,
     ) -> "BeliefGraph":
-        """Check and copy the arrays. Nodes are named `0`, `1` and so on unless `names` is given.
+        """Check and copy the arrays.
 
-        >>> len(BeliefGraph.from_arrays(["a", "b"], [0, 1], [[-1, 1], [0, -1]], [0, -1]))
-        2
+        Args:
+            agents: The agents' names.
+            labels: Each node's agent, by position.
+            successors: By node and agent, the node believed in, or -1.
+            real: Each agent's real node, or -1.
+            names: The nodes' names. The default is `0`, `1` and so on.
+
+        Returns:
+            A new graph.
+
+        Raises:
+            RBRError: If the arrays break the paper's Definition 5.
+
+        Examples:
+            >>> len(BeliefGraph.from_arrays(["a", "b"], [0, 1], [[-1, 1], [0, -1]], [0, -1]))
+            2
         """
         agents = distinct_names(agents, "agent")
         labels = index_array(labels, "labels")
@@ -86,7 +105,17 @@ class BeliefGraph:
     ) -> "BeliefGraph":
         """A graph of exactly `nodes` nodes, in which each agent is real while nodes last.
 
-        Beyond the edges that make each node reachable, each has the chance `density`.
+        Args:
+            agents: The agents' names.
+            nodes: How many it has.
+            density: The chance of each edge beyond those that make every node reachable.
+            seed: A whole number, a NumPy generator, or None for fresh randomness.
+
+        Returns:
+            A new graph.
+
+        Raises:
+            RBRError: If no such graph exists.
         """
         agents = distinct_names(agents, "agent")
         return cls.from_arrays(agents, *building.random_arrays(len(agents), nodes, density, seed))
@@ -107,15 +136,18 @@ class BeliefGraph:
 
     @property
     def labels(self) -> Nodes:
+        """Each node's agent, by position."""
         return self.edges.labels
 
     @cached_property
     def names(self) -> tuple[str, ...]:
+        """The nodes' names."""
         names = self._names
         return tuple(map(str, names.tolist()) if isinstance(names, np.ndarray) else names)
 
     @cached_property
     def successors(self) -> Nodes:
+        """By node and agent, the node believed in, or -1."""
         check_edge_count(len(self) * len(self.agents))
         table = np.full((len(self), len(self.agents)), NONE)
         sources, targets = self.edges.pairs()

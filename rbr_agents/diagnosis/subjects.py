@@ -19,7 +19,13 @@ from rbr_agents.formats.adapters import adapter
 
 
 class Reply(NamedTuple):
-    """What a language model said, and the tokens that it took."""
+    """A language model's reply.
+
+    Attributes:
+        text: What it said.
+        input_tokens: How many it read.
+        output_tokens: How many it wrote.
+    """
 
     text: str
     input_tokens: int = 0

@@ -48,7 +48,15 @@ MAX_POINTS = 1_000_000
 
 @dataclass(frozen=True)
 class SweepResult(Result):
-    """`table` has the `varied` keys, and then the columns of each result."""
+    """What `sweep` found.
+
+    Attributes:
+        scenario: The scenario's name.
+        question: What it asks.
+        of: `run`, `tournament` or `evolve`.
+        varied: The keys that were varied.
+        table: Rows with those keys, and then the columns of each result.
+    """
 
     scenario: str
     question: str
@@ -102,8 +110,28 @@ def sweep(
 ) -> SweepResult:
     """A run, tournament or evolution for each combination of the values in `vary`.
 
-    A key is one of the scenario's, such as `seed`, or `game.PARAMETER`, `evolution.KEY` or
-    `TYPE.KEY`, such as `naive.share`. Every combination is checked before the first is played.
+    Args:
+        scenario: A `Scenario`, a path, or a shipped scenario's name.
+        vary: Values by key. A key is one of the scenario's, such as `seed`, or
+            `game.PARAMETER`, `evolution.KEY` or `TYPE.KEY`, such as `naive.share`.
+        of: `run`, `tournament` or `evolve`.
+        workers: As for `run`.
+        scheduler: As for `run`.
+        progress: Called now and then with the combinations done and their total.
+        out: A file for the table. Each finished row is kept beside it at once.
+        resume: Play only the combinations that `out` lacks.
+        overwrite: Discard the rows of an unfinished sweep.
+        no_code: Refuse a scenario file that names a Python module.
+
+    Returns:
+        One tidy table.
+
+    Raises:
+        RBRError: If any combination is invalid. All are checked before the first is played.
+
+    Examples:
+        >>> sweep("common-belief", {"theorist.share": [1, 9]}, of="tournament").varied
+        ('theorist.share',)
     """
     if of not in KINDS:
         raise unknown("kind of sweep", of, KINDS)

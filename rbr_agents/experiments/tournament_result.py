@@ -37,7 +37,19 @@ class Match(NamedTuple):
 
 @dataclass(frozen=True)
 class TournamentResult(Result):
-    """`scores` are against the scenario's population. `episodes` is for each line-up, if played."""
+    """What `tournament` found.
+
+    Attributes:
+        scenario: The scenario's name.
+        question: What it asks.
+        played_in: The game's name.
+        seed: The seed.
+        episodes: For each line-up, or None if none were played.
+        beliefs: Each type in a few words.
+        scores: Each type's `mean_payoff` and `ci95` against the scenario's population.
+        matches: The same against each mix of opponents.
+        dominance: The scenario's.
+    """
 
     scenario: str
     question: str
@@ -76,6 +88,7 @@ class TournamentResult(Result):
 
     @property
     def caption(self) -> str:
+        """The settings in a line, for tables and plots."""
         drawn = (
             f"{self.episodes:,} episodes a line-up" if self.episodes else "from a pool of graphs"
         )
@@ -114,6 +127,7 @@ class TournamentResult(Result):
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "TournamentResult":
+        """The result that `to_dict` wrote."""
         return cls(
             **{
                 key: data[key]

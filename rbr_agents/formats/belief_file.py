@@ -62,7 +62,15 @@ def graph_document(graph: BeliefGraph) -> dict[str, Any]:
 
 
 def save_beliefs(graph: BeliefGraph, path: str | os.PathLike[str]) -> None:
-    """Write a belief graph as TOML or JSON, by the file's extension."""
+    """Write a belief graph to a file.
+
+    Args:
+        graph: A `BeliefGraph`.
+        path: Ends in `.toml` or `.json`.
+
+    Raises:
+        RBRError: If the file cannot be written.
+    """
     with at(path):
         write_document(Path(path), graph_document(graph))
 

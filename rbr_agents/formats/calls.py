@@ -18,10 +18,21 @@ def _as_float(text: str) -> float:
 def parse_call(
     text: str, number: Callable[[str], object] = _as_float
 ) -> tuple[str, dict[str, object]]:
-    """The name and the parameters. `number` converts a decimal or a fraction from its text.
+    """Read a name such as `guess(players=3)`.
 
-    >>> parse_call("guess(players=3, factor=2/3)", str)
-    ('guess', {'players': 3, 'factor': '2/3'})
+    Args:
+        text: A name, perhaps with parameters. Nothing in it is evaluated.
+        number: Converts a decimal or a fraction from its text.
+
+    Returns:
+        The name, and the parameters by key.
+
+    Raises:
+        RBRError: If it is malformed.
+
+    Examples:
+        >>> parse_call("guess(players=3, factor=2/3)", str)
+        ('guess', {'players': 3, 'factor': '2/3'})
     """
     name, bracket, rest = text.strip().partition("(")
     source = f"f({rest}" if bracket else "f()"

@@ -141,12 +141,23 @@ def split_form(source: str | os.PathLike[str], folder: Path = Path()) -> tuple[s
 def load_beliefs(
     source: Beliefs, agents: Iterable[str] | None = None, *, folder: Path = Path()
 ) -> BeliefGraph:
-    """A belief graph from an inline form, a shipped graph's name, a path or a file's content.
+    """A belief graph from any of the ways to give one.
 
-    With `agents`, a game's seats, the graph is bound to them. Relative paths start at `folder`.
+    Args:
+        source: A `BeliefGraph`; `common`, `common:a,b`, `irrational` or `depth:k`; a shipped
+            graph's name; a path; or a belief file's content.
+        agents: A game's seats, to which the graph is bound. The inline forms need them.
+        folder: Where relative paths start.
 
-    >>> len(load_beliefs("depth:2", ["a", "b", "c"]))
-    6
+    Returns:
+        The graph as it was given, not minimised.
+
+    Raises:
+        RBRError: If the graph is invalid, or does not fit the agents.
+
+    Examples:
+        >>> len(load_beliefs("depth:2", ["a", "b", "c"]))
+        6
     """
     if is_inline(source):
         with at(source):

@@ -77,8 +77,13 @@ class CompactPreference(Preference):
 class Network(CompactPreference):
     """Only the actions of `seats` matter, the agent's own among them.
 
-    `shape` gives every seat's number of actions, and `preference` is of any kind, with one axis for
-    each of `seats`, in that order.
+    Args:
+        shape: Every seat's number of actions.
+        seats: The positions of the seats that matter.
+        preference: Of any kind, with one axis for each of `seats`, in that order.
+
+    Raises:
+        RBRError: If the preference does not fit those seats.
     """
 
     def __init__(self, shape: Sequence[int], seats: Iterable[int], preference: Preference) -> None:
@@ -115,10 +120,18 @@ class Network(CompactPreference):
 class Aggregative(CompactPreference):
     """A utility that depends on one's own action and the sum of the others'.
 
-    `values` lists, for each seat, the whole number that each action stands for. `payoff(own,
-    total)` gets a column of own values and a row of all the totals that can arise, and returns
-    their table, which is divided by `denominator`. If all seats have the same values, one object
-    can serve them all; otherwise it is for `seat` alone.
+    Args:
+        values: For each seat, the whole number that each action stands for.
+        payoff: Gets a column of own values and a row of all the totals of the others that can
+            arise, and returns their table.
+        seat: The seat that it is for. If all seats have the same values, one object can serve
+            them all.
+        denominator: Divides the table exactly.
+        tolerance: The largest difference between binary floats that still counts as a tie. The
+            default is 1e-12 of the largest payoff.
+
+    Raises:
+        RBRError: If the values are not whole, the sums span too much, or `payoff` fails.
     """
 
     def __init__(
@@ -190,6 +203,7 @@ class Aggregative(CompactPreference):
         return sum(self._array(seat)[actions] for seat, actions in enumerate(outcomes))
 
     def cells_given(self, total: Any, seat: int, own: Actions) -> tuple[Actions, ...]:
+        """Where outcomes with this total of all values lie in the table of `core`."""
         others = total - self._array(seat)[own]
         gapless = self._totals[-1] - self._totals[0] == len(self._totals) - 1
         return own, others - self._totals[0] if gapless else self._totals.searchsorted(others)

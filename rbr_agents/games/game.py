@@ -39,10 +39,24 @@ def default_agents(count: int) -> tuple[str, ...]:
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Game:
-    """An immutable game in normal form.
+    """An immutable game in normal form. `load_game` and `from_utilities` are the short ways to one.
 
-    `actions` and `preferences` are keyed by agent, or listed in the order of `agents`. Two games
-    are equal if those three are, whatever their names and origins.
+    Two games are equal if their agents, actions and preferences are.
+
+    Args:
+        agents: The seats' names.
+        actions: The labels, keyed by agent or in the order of `agents`.
+        preferences: A `Preference` for each agent, likewise.
+        name: The name that output shows.
+        origin: What an adapter keeps of the game that it came from.
+
+    Raises:
+        RBRError: If a name is repeated, or a preference has another shape than the game.
+
+    Examples:
+        >>> game = Game(["diner"], [["fish", "beef"]], [Utility([2, 1])])
+        >>> game.payoffs("diner").tolist()
+        [2.0, 1.0]
     """
 
     agents: tuple[str, ...]
@@ -283,7 +297,19 @@ def checked_actions(
 
 
 def utility_of(game: Game, agent: str, needed_by: str) -> Payoffs:
-    """An agent's utility, as its preference's core has it, or an error that says what needed it."""
+    """An agent's utility.
+
+    Args:
+        game: A game in normal form.
+        agent: An agent's name.
+        needed_by: What the error names as needing a utility.
+
+    Returns:
+        Payoffs, whose `floats` is the table of the preference's `core`.
+
+    Raises:
+        RBRError: If the preference is not one number an outcome.
+    """
     if game.form != "normal":
         raise RBRError(
             f"{needed_by} has no meaning on a tree; take the normal form, by normal:NAME or "

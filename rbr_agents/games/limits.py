@@ -26,10 +26,15 @@ def check_agent_count(agents: int) -> None:
 
 
 def check_size(shape: Sequence[int], *, most_outcomes: int | None = None, agents: int = 0) -> None:
-    """Refuse a normal form with these action counts, or with at least these.
+    """Refuse a normal form that would be too large.
 
-    `most_outcomes` is a lower limit, for tables that cost a framework call an outcome.
-    `agents` is the number of tables, if that is not one an axis.
+    Args:
+        shape: Each seat's number of actions, or a lower bound on it.
+        most_outcomes: A lower limit, for tables that cost a framework call an outcome.
+        agents: The number of tables, if that is not one an axis.
+
+    Raises:
+        RBRError: As a `TooLargeError`, if it is beyond a limit.
     """
     check_agent_count(len(shape))
     outcomes = math.prod(shape)

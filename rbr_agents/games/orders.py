@@ -47,10 +47,17 @@ class LabelledPreference(RowPreference):
 
 
 class PartialOrder(LabelledPreference):
-    """The transitive closure of listed pairs. An outcome is a list of labels, one a seat.
+    """The transitive closure of listed pairs. What it does not relate is incomparable.
 
-    In each pair of `better` the first outcome is the better one. What the closure does not relate
-    is incomparable.
+    An outcome is a list of labels, one a seat.
+
+    Args:
+        actions: Each seat's labels.
+        better: Pairs of outcomes, with the better one first.
+        equal: Pairs of outcomes that are equally good.
+
+    Raises:
+        RBRError: If an outcome is unknown, or the pairs form a cycle.
     """
 
     def __init__(
@@ -70,6 +77,7 @@ class PartialOrder(LabelledPreference):
         return self.prefers, [rows_against(self.classes, seat, scene)]
 
     def prefers(self, first: Rows, second: Rows) -> Mask:
+        """Where the first outcomes are strictly better than the second."""
         return np.asarray(self._beats[first[0], second[0] >> 3] >> (second[0] & 7) & 1, dtype=bool)
 
     def weak_order(self, seat: int) -> tuple[Prefers, Prefers]:
@@ -102,11 +110,19 @@ class PartialOrder(LabelledPreference):
 
 
 class Comparison(LabelledPreference):
-    """`compare(x, y)` takes two outcomes, each a tuple of labels, and is asked once a pair.
+    """A preference from a function, which is asked once about each pair of outcomes.
 
-    It returns a positive number if x is better, a negative one if y is, 0 if they are equally good,
-    and None if they are incomparable. In a large game it is asked only about outcomes that differ
-    in the agent's own action, since no others bear on dominance.
+    In a large game it is asked only about outcomes that differ in the agent's own action, since no
+    others bear on dominance.
+
+    Args:
+        actions: Each seat's labels.
+        compare: Takes two outcomes x and y, each a tuple of labels. It returns a positive
+            number if x is better, a negative one if y is, 0 if they are equally good, and None
+            if they are incomparable.
+
+    Raises:
+        RBRError: If the function fails, or its answers form a cycle.
     """
 
     def __init__(self, actions: ActionLists, compare: Callable[[Outcome, Outcome], Any]) -> None:
@@ -121,6 +137,7 @@ class Comparison(LabelledPreference):
 
     @property
     def transitive(self) -> bool:
+        """False, since in a large game nothing checks that."""
         return False
 
     def rows(self, seat: int, scene: Scene) -> tuple[Prefers, Rows]:

@@ -240,9 +240,15 @@ class TablePreference(RowPreference):
 
 
 class Utility(TablePreference):
-    """More is better. `table` has one axis an agent.
+    """More is better.
 
-    `tolerance` is the largest difference between binary floats that still counts as a tie.
+    Args:
+        table: The payoffs, with one axis an agent.
+        tolerance: The largest difference between binary floats that still counts as a tie. The
+            default is 1e-12 of the largest payoff.
+
+    Raises:
+        RBRError: If the table is ragged, or holds what is no finite number.
     """
 
     def __init__(self, table: object, *, tolerance: float | None = None) -> None:
@@ -254,11 +260,19 @@ class Utility(TablePreference):
 
 
 class Pareto(TablePreference):
-    """Better in some objective and worse in none. `table` has a last axis of objectives.
+    """Better in some objective and worse in none.
 
     A loss within the tolerance is forgiven, but the gain must then exceed the tolerance plus all
     the forgiven losses. The objectives' sum, in units of tolerance, thus rises with every strict
     preference, and no cycle can form.
+
+    Args:
+        table: One axis an agent, and a last axis of objectives.
+        tolerance: The largest difference between binary floats that still counts as a tie. The
+            default is 1e-12 of the largest payoff.
+
+    Raises:
+        RBRError: If the table is ragged, or holds what is no finite number.
     """
 
     def prefers(self, first: Rows, second: Rows) -> Mask:
@@ -292,12 +306,20 @@ class Pareto(TablePreference):
 
 
 class Lexicographic(TablePreference):
-    """The first objective decides, and each later one breaks ties. Objectives are the last axis.
+    """The first objective decides, and each later one breaks ties.
 
     Ties within a tolerance could form a cycle: small losses in the first objective, each bought
     with a gain in the second, add up to a large one. So before the last objective a gain counts
     only if no chain of ties links the two numbers. Outcomes that are linked, but not tied, are
     incomparable.
+
+    Args:
+        table: One axis an agent, and a last axis of objectives.
+        tolerance: The largest difference between binary floats that still counts as a tie. The
+            default is 1e-12 of the largest payoff.
+
+    Raises:
+        RBRError: If the table is ragged, or holds what is no finite number.
     """
 
     def prefers(self, first: Rows, second: Rows) -> Mask:

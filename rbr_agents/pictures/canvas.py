@@ -15,9 +15,10 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from rbr_agents.errors import at
+from rbr_agents.errors import at, shown, warn
 from rbr_agents.files import PLOT_EXTENSIONS, extension, write_bytes
 from rbr_agents.labels import printable
+from rbr_agents.pictures.fonts import add_fallbacks
 
 Target = str | os.PathLike[str] | None
 
@@ -59,14 +60,21 @@ def canvas(width: float, height: float, path: Target) -> Iterator[Figure]:
     with mpl.rc_context(_STYLE):
         figure = Picture(figsize=(width, height), layout="constrained")
         yield figure
+        add_fallbacks(figure)
     if path is not None:
         with at(path):
             write_bytes(Path(path), rendered(figure, extension(Path(path), PLOT_EXTENSIONS)[1:]))
 
 
 def rendered(figure: Figure, kind: str) -> bytes:
+    if kind != "svg" and (missing := add_fallbacks(figure)):
+        warn(
+            f"no installed font has {shown(missing)}, so the picture shows boxes there; install "
+            f"one, "
+            "such as Noto Sans for that script, or save it as .svg"
+        )
     with mpl.rc_context(_STYLE), warnings.catch_warnings():
-        # The bundled font lacks many scripts. A box in a name is no reason for a page of warnings.
+        # Matplotlib would warn once for each character.
         warnings.filterwarnings("ignore", message="Glyph .* missing from")
         picture = io.BytesIO()
         figure.savefig(picture, format=kind, dpi=130)

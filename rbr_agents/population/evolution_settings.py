@@ -12,10 +12,22 @@ POPULATIONS = ("one", "per_seat")
 
 @dataclass(frozen=True, kw_only=True)
 class Evolution:
-    """`cost` is paid for each node of a type's minimised graph, and `intensity` scales all payoffs.
+    """How a scenario's population evolves.
 
-    `mutation` is the chance that a birth is a mutant, or for the replicator the rate of mutation.
-    `size`, `repeats` and `edits`, the share of mutants with an edited graph, are for `moran`.
+    Args:
+        method: `replicator` or `moran`.
+        populations: `one`, or `per_seat`, which is the default if a type has `seats`.
+        generations: How long it runs.
+        cost: Paid for each node of a type's minimised graph.
+        intensity: Multiplies payoffs. The default is 1 over the widest gap between types.
+        mutation: The chance that a birth is a mutant, or for the replicator the rate of
+            mutation.
+        edits: For `moran`, the share of mutants that get their parent's graph with one edit.
+        size: For `moran`, the members of a population.
+        repeats: For `moran`, how many processes are averaged.
+
+    Raises:
+        RBRError: If a setting is out of range.
     """
 
     method: str = "replicator"
@@ -46,5 +58,6 @@ class Evolution:
             raise RBRError('edits needs method = "moran" and a mutation above 0')
 
     def replace(self, /, **changes: Any) -> "Evolution":
+        """A copy with some settings changed."""
         refuse_unknown("key", sorted(changes), vars(self))
         return Evolution(**vars(self) | changes)

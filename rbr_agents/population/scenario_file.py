@@ -56,7 +56,22 @@ class _TypeEntry(msgspec.Struct):
 
 
 def load_scenario(source: str | os.PathLike[str], *, no_code: bool = False) -> Scenario:
-    """A scenario from a file, or a shipped one by name. `no_code` refuses one that names code."""
+    """Read a scenario.
+
+    Args:
+        source: A path, or a shipped scenario's name.
+        no_code: Refuse a file that names a Python module.
+
+    Returns:
+        The scenario, with its game loaded.
+
+    Raises:
+        RBRError: If the file is missing or invalid.
+
+    Examples:
+        >>> load_scenario("common-belief").game.shape
+        (100, 100, 100)
+    """
     path = _path(source)
     with at(source), named_in(path, no_code=no_code):
         given = msgspec.structs.asdict(checked(_with_floats(read_document(path)), _ScenarioFile))

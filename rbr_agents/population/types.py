@@ -77,9 +77,11 @@ class AgentType:
             )
 
     def may_take(self, seat: str) -> bool:
+        """Whether it may take this seat."""
         return self.seats is None or seat in self.seats
 
     def share_in(self, seat: str) -> float:
+        """Its share, or 0 in a seat that it may not take."""
         return float(self.share) if self.may_take(seat) else 0.0
 
     @property

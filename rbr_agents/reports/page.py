@@ -55,7 +55,18 @@ def extras_for(scenario: Scenario, folder: Path) -> dict[str, Any]:
 
 
 def report(folder: str | os.PathLike[str], out: str | os.PathLike[str] | None = None) -> Path:
-    """Write the page of a run folder, by default as `report.html` in it, and return its path."""
+    """Write the HTML page of a run folder.
+
+    Args:
+        folder: What `run`, `tournament` or `evolve` was given as `out`.
+        out: Where to write it. The default is `report.html` in the folder.
+
+    Returns:
+        The page's path.
+
+    Raises:
+        RBRError: If the folder holds no result.
+    """
     import jinja2  # Slow to import.
 
     folder = Path(folder)

@@ -178,6 +178,7 @@ class RunResult(Result):
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "RunResult":
+        """The result that `to_dict` wrote."""
         values = {own.name: data[own.name] for own in fields(cls) if own.name in data}
         values["types"] = {name: TypeResult.from_dict(t) for name, t in data["types"].items()}
         values["actions"] = {seat: tuple(labels) for seat, labels in data["actions"].items()}
@@ -185,6 +186,7 @@ class RunResult(Result):
 
     @property
     def caption(self) -> str:
+        """The settings in a line, for tables and plots."""
         count = f"{self.episodes:,} episodes"
         rounds = f" of {self.rounds:,} rounds" if self.rounds > 1 else ""
         how = f"seed {self.seed}, {self.engine} engine, {self.dominance} dominance"

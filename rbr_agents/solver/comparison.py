@@ -14,7 +14,13 @@ from rbr_agents.games.theory_games import chain_game
 
 @dataclass(frozen=True)
 class Difference:
-    """A shortest belief sequence that only one graph holds: `held_by` is `first` or `second`."""
+    """A shortest belief sequence that only one of two graphs holds.
+
+    Attributes:
+        agents: The agents' names.
+        sequence: The agents along it.
+        held_by: `first` or `second`.
+    """
 
     agents: tuple[str, ...]
     sequence: tuple[str, ...]
@@ -22,6 +28,7 @@ class Difference:
 
     @property
     def sentence(self) -> str:
+        """The sequence in English."""
         return sentence(self.sequence)
 
     def game(self) -> Game:
@@ -32,12 +39,23 @@ class Difference:
 def compare(
     first: Beliefs, second: Beliefs, agents: Iterable[str] | None = None
 ) -> Difference | None:
-    """How two graphs differ, or None if they are equivalent.
+    """How two belief graphs differ.
 
-    Both are bound to `agents`, by default those of the first graph that names its own.
+    Args:
+        first: Anything that `load_beliefs` takes.
+        second: Likewise.
+        agents: What both are bound to. The default is the agents of the first that names its
+            own.
 
-    >>> compare("figure-1c", "figure-1d").sentence
-    'c believes that a believes that c is rational'
+    Returns:
+        None if they are equivalent.
+
+    Raises:
+        RBRError: If a graph is invalid, or their agents do not match.
+
+    Examples:
+        >>> compare("figure-1c", "figure-1d").sentence
+        'c believes that a believes that c is rational'
     """
     if agents is None:
         named = [b for b in (first, second) if not is_inline(b)]

@@ -25,7 +25,15 @@ Labels = Mapping[str, tuple[str, ...]]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution:
-    """What each agent may play. `beliefs_matter` is False if the game has no dominated action."""
+    """What each agent may play. `solve` makes one.
+
+    Attributes:
+        agents: The agents' names.
+        actions: Each agent's labels in the whole game.
+        beliefs: The graph, bound to the game.
+        beliefs_matter: False if nothing in the game is dominated.
+        dominance: `pure`, `mixed` or `weak`.
+    """
 
     agents: tuple[str, ...]
     actions: Labels

@@ -1,3 +1,6 @@
+import io
+import warnings
+
 import pytest
 
 import rbr_agents as rbr
@@ -97,3 +100,17 @@ def test_names_are_shown_as_text(cli, here):
     code, out, _ = cli("run", "s.toml", "--plot", "p.svg")
     assert code == 0
     assert r"[red]$\frac{$\x1b[2J" in out
+
+
+def test_a_plot_warns_once_of_characters_that_no_font_has(cli):
+    names = ["\U00012031\U0001b170", "Ωμέγα"]
+    rbr.save_game(rbr.Game.from_utilities([[[1, 0], [2, 1]]] * 2, agents=names), "game.json")
+    assert cli("solve", "game.json", "--plot", "rounds.png").err.count("no installed font") == 1
+    assert cli("solve", "game.json", "--plot", "rounds.svg").err == ""
+
+
+def test_a_plot_takes_a_missing_character_from_another_font():
+    # Of the fonts that come with Matplotlib, only STIX has this script capital.
+    game = rbr.Game.from_utilities([[[1, 0], [2, 1]]] * 2, agents=["\U0001d49c", "b"])
+    with warnings.catch_warnings(action="error"):
+        rbr.solve(game).plot().savefig(io.BytesIO())

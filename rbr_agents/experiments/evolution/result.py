@@ -15,10 +15,23 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class EvolutionResult(Result):
-    """`shares[population][type]` has a share for each of `times`. One population is called `all`.
+    """What `evolve` found.
 
-    `fixed` is the share of Moran repeats in which a type took over, and `nodes` what it pays for.
-    `mutants` holds the graphs of the most common mutants, and `merged` the types that count as one.
+    Attributes:
+        scenario: The scenario's name.
+        question: What it asks.
+        game: The game's name.
+        seed: The seed.
+        settings: The `Evolution` that was used.
+        times: The generations at which shares were noted.
+        shares: By population and type, a share for each of `times`. A lone population is called
+            `all`.
+        fixed: The share of Moran repeats in which a type took over.
+        beliefs: Each type in a few words.
+        nodes: How many nodes each type pays for.
+        mutants: The graphs of the most common mutants.
+        merged: The types that count as one.
+        dominance: The scenario's.
     """
 
     scenario: str
@@ -42,6 +55,7 @@ class EvolutionResult(Result):
 
     @property
     def caption(self) -> str:
+        """The settings in a line, for tables and plots."""
         own = self.settings
         parts = [
             "replicator dynamics"
@@ -91,6 +105,7 @@ class EvolutionResult(Result):
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "EvolutionResult":
+        """The result that `to_dict` wrote."""
         values = {field.name: data[field.name] for field in fields(cls) if field.name in data}
         values["settings"] = Evolution(**data["settings"])
         return cls(**values)

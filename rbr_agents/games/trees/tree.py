@@ -131,7 +131,11 @@ NO_TABLE = "a tree has no table of payoffs; take its normal form, by normal:NAME
 
 
 class TreeRules(Rules):
-    """A position is a node's number, and a move is a child's place."""
+    """One of our trees as `Rules`. A position is a node's number, and a move is a child's place.
+
+    Args:
+        tree: The game.
+    """
 
     def __init__(self, tree: Tree) -> None:
         self.agents, self.name, self.tree = tree.agents, tree.name, tree
@@ -155,6 +159,7 @@ class TreeRules(Rules):
         return list(self._payoffs[self.tree.nodes.leaves.searchsorted(position)].tolist())
 
     def state_number(self, position: Position) -> int:
+        """The number of a decision's information state, among those of its mover."""
         nodes = self.tree.nodes
         return int(self.tree.states[nodes.mover[position]].state[nodes.move[nodes.first[position]]])
 

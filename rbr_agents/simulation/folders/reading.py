@@ -16,7 +16,17 @@ T = TypeVar("T")
 
 
 def load_run(folder: str | os.PathLike[str]) -> RunResult:
-    """The result of the finished run in `folder`."""
+    """Read the result of a run that was kept.
+
+    Args:
+        folder: What `run` was given as `out`.
+
+    Returns:
+        The same result that `run` gave.
+
+    Raises:
+        RBRError: If it holds no finished run.
+    """
     read_manifest(Path(folder))
     if (result := read_stored(Path(folder) / "summary.json", RunResult.from_dict)) is None:
         raise unfinished(Path(folder))

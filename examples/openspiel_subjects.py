@@ -68,11 +68,12 @@ def learn_values(game: pyspiel.Game, episodes: int) -> Policy:
     )
     learners = [QLearner(p, game.num_distinct_actions(), 0.1) for p in range(game.num_players())]
     for _ in range(episodes):
-        step = env.reset()
+        step, moved = env.reset(), set()
         while not step.last():
             movers = [learners[step.current_player()]] if env.is_turn_based else learners
             step = env.step([learner.step(step).action for learner in movers])
-        for learner in learners:
+            moved.update(movers)
+        for learner in moved:  # One that has not moved yet cannot be shown the end.
             learner.step(step)
 
     def policy(state: pyspiel.State, player: int) -> dict[int, float]:

@@ -75,11 +75,14 @@ class _Notes(logging.Handler):
 def main(arguments: Sequence[str] | None = None) -> None:
     log, notes = logging.getLogger("rbr_agents"), _Notes()
     log.addHandler(notes)
+    # A user's code may set up the root logger, which would print each note again.
+    propagates, log.propagate = log.propagate, False
     try:
         with forgiving_errors():
             sys.exit(_exit_code(arguments))
     finally:
         log.removeHandler(notes)
+        log.propagate = propagates
 
 
 def _exit_code(arguments: Sequence[str] | None) -> int:

@@ -120,7 +120,7 @@ def sweep(
         progress: Called now and then with the combinations done and their total.
         out: A file for the table. Each finished row is kept beside it at once.
         resume: Play only the combinations that `out` lacks.
-        overwrite: Discard the rows of an unfinished sweep.
+        overwrite: Replace a table that is there, and the rows beside it.
         no_code: Refuse a scenario file that names a Python module.
 
     Returns:

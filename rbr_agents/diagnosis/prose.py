@@ -30,6 +30,8 @@ _REJECTING = re.compile(
     r"(?:\W+(?:to|choose|pick|play|select|action|go|with))*\W*$",
     re.IGNORECASE,
 )
+# A label such as "take" is also a verb.
+_OBJECT = re.compile(r" (?:a|an|the|into|this|that|some|each|it)\b", re.IGNORECASE)
 _PRAISE = re.compile(
     r"\s+(?:is|as)\s+(?:\w+\s+){0,2}(?:best|optimal|dominant|my \w+)\b", re.IGNORECASE
 )
@@ -76,6 +78,9 @@ def _mentions(sentence: str, label: re.Pattern[str]) -> list[tuple[str, str, str
     for match in label.finditer(sentence):
         before, after = sentence[: match.start()][-120:], sentence[match.end() :][:120]
         listed, listing = listing, bool(re.match(either, after.strip(), label.flags))
-        if not (listed or listing or _SUPPOSING.search(before) or _REJECTING.search(before)):
+        verb = match[0].isalpha() and not match[0].isupper() and _OBJECT.match(after)
+        if not (
+            verb or listed or listing or _SUPPOSING.search(before) or _REJECTING.search(before)
+        ):
             found.append((before, match[0].casefold(), after))
     return found

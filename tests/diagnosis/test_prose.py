@@ -66,3 +66,8 @@ def test_a_reply_that_settles_on_nothing_is_not_guessed_at(reply):
 )
 def test_a_number_counts_only_where_it_is_the_choice(reply, number):
     assert action_in(reply, list(map(str, range(31)))) == number
+
+
+def test_a_label_that_is_used_as_a_verb_is_no_choice():
+    assert action_in("I will take a look. Pass seems fine.", ["take", "pass"]) == 1
+    assert action_in("Let me take into account the last move.", ["take", "pass"]) is None

@@ -91,6 +91,10 @@ def _place(error: BaseException, users: bool) -> str:
     return own[-1] if own else installed[0] if users and installed else ""
 
 
+def followed_by(error: BaseException, advice: str) -> str:
+    return f"{error}{'' if str(error).endswith('?') else '.'} {advice}"
+
+
 def shown(value: object) -> str:
     """A user's value, for a message.
 

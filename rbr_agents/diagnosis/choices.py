@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rbr_agents.diagnosis.spellings import Labels, Seats, state_number
-from rbr_agents.errors import RBRError, at, warn
+from rbr_agents.errors import RBRError, at, followed_by, warn
 from rbr_agents.formats.by_extension import SHEETS
 from rbr_agents.formats.names import load_game
 from rbr_agents.formats.sheets.grid import Grid, folded, warn_of_lookalikes
@@ -106,7 +106,8 @@ class _Reader:
                     raise RBRError(f"{self._grid.line(answer.row)}: the subject is missing")
             except RBRError as error:
                 if not self._how.skip_bad:
-                    raise RBRError(f"{error}. --skip-bad goes on without such answers") from error
+                    advice = "--skip-bad goes on without such answers"
+                    raise RBRError(followed_by(error, advice)) from error
                 faults.append(str(error))
                 continue
             if cell is None:

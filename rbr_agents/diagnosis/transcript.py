@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from rbr_agents.diagnosis.subjects import Answer
-from rbr_agents.errors import RBRError, at, listed
+from rbr_agents.errors import RBRError, at, followed_by, listed
 from rbr_agents.files import is_file
 from rbr_agents.formats.journal import append_entry, begin_journal, read_entries
 
@@ -99,7 +99,7 @@ def transcribing(
         if stopped := transcript.answers > 0:
             kept = f"Answers kept: {transcript.answers:,}; go on with --transcript {path} --resume"
             if isinstance(error, RBRError):
-                error.args = (f"{error}. {kept}",)
+                error.args = (followed_by(error, kept),)
             else:
                 error.add_note(kept)
         raise

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from rbr_agents.agents.policies import Numbers, bounds_of
+from rbr_agents.compiled import kernel
 from rbr_agents.errors import RBRError
 from rbr_agents.formats.names import Beliefs, load_beliefs
 from rbr_agents.games.dominance import Actions
@@ -116,22 +117,38 @@ class Opponents:
     def descend(self, nodes: Actions, rng: "np.random.Generator") -> Actions:
         """From these nodes of a tree, on to the learner's next decision or to a leaf."""
         assert isinstance(self._game, Tree)
-        tree, nodes, going = self._game.nodes, nodes.copy(), np.arange(len(nodes))
-        while len(going := going[self._goes_on[nodes[going]]]):
-            here = nodes[going]
-            children, draws = tree.first[here], rng.random(len(going))
-            dealt = tree.mover[here] == CHANCE
-            numbers = self._policies[self._rows[tree.mover[here]], going]
-            places = np.where(dealt, children, self._starts[numbers] + tree.move[children])
-            while (further := self._bounds[places] <= draws).any():
-                children, places = children + further, places + further
-            nodes[going] = children
+        tree, nodes = self._game.nodes, nodes.copy()
+        starts = self._starts.take(self._policies)
+        _descend.for_size(len(nodes))(
+            tree.mover, tree.first, tree.move, self._bounds, starts, self._seat, nodes, rng
+        )
         return nodes
 
     def _prepare(self, tree: Tree) -> None:
         """Chance's running totals by node, and then each policy's by sequence, in one array."""
         parts = [tree.nodes.dealt, *(policy.bounds for policy in self._index.policies)]
         self._bounds, self._starts = np.concatenate(parts), np.cumsum(list(map(len, parts)))
-        self._goes_on = ~np.isin(tree.nodes.mover, (LEAF, self._seat))
-        self._rows = np.zeros(len(tree.agents) + 1, dtype=np.intp)
-        self._rows[self._others] = range(len(self._others))
+
+
+@kernel(large=200_000, patience=1)
+def _descend(
+    mover: Actions,
+    first: Actions,
+    move: Actions,
+    bounds: Numbers,
+    starts: Actions,
+    learner: int,
+    nodes: Actions,
+    rng: Any,
+) -> None:
+    """`starts` says where the policy of each other seat, in each episode, begins in `bounds`."""
+    for episode in range(len(nodes)):
+        node = nodes[episode]
+        while mover[node] != LEAF and mover[node] != learner:
+            seat, node, draw = mover[node], first[node], rng.random()
+            place = (
+                node if seat == CHANCE else starts[seat - (seat > learner), episode] + move[node]
+            )
+            while bounds[place] <= draw:
+                node, place = node + 1, place + 1
+        nodes[episode] = node

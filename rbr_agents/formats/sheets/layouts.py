@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rbr_agents.errors import RBRError, listed, unknown
+from rbr_agents.errors import RBRError, followed_by, listed, unknown
 from rbr_agents.formats.sheets.grid import folded
 from rbr_agents.formats.sheets.numbers import DECIMAL_MARKS
 from rbr_agents.frozen import read_only
@@ -50,9 +50,8 @@ def laid_out_as(layout: str) -> Iterator[None]:
     try:
         yield
     except RBRError as error:
-        error.args = (
-            f"{error}. The nearest layout that is read, line by line: {EXAMPLES[layout]}",
-        )
+        example = f"The nearest layout that is read, line by line: {EXAMPLES[layout]}"
+        error.args = (followed_by(error, example),)
         raise
 
 

@@ -24,6 +24,7 @@ def exact_column(cells: Any, mark: str | None, read: Callable[[int, str], Any]) 
     decimals = _plain_decimals(cells, mark, tops, bottoms)
     rest = np.flatnonzero(~decimals)
     rest = rest[~_plain_fractions(cells.take(rest), rest, tops, bottoms)]
+    others = np.empty((0, 2), dtype=object)
     if len(rest):
         coded = pc.dictionary_encode(cells.take(rest))
         coded = coded.combine_chunks() if isinstance(coded, pa.ChunkedArray) else coded
@@ -33,10 +34,8 @@ def exact_column(cells: Any, mark: str | None, read: Callable[[int, str], Any]) 
             read(*each).as_integer_ratio()
             for each in zip(firsts, coded.dictionary.to_pylist(), strict=True)
         ]
-        if max(abs(part) for ratio in ratios for part in ratio) > INT64_MAX:
-            tops, bottoms = tops.astype(object), bottoms.astype(object)
-        tops[rest], bottoms[rest] = np.array(ratios, dtype=tops.dtype)[codes].T
-    return _over_one_denominator(tops, bottoms)
+        others = np.array(ratios, dtype=object)[codes]
+    return _over_one_denominator(tops, bottoms, rest, others)
 
 
 def _plain_decimals(cells: Any, mark: str | None, tops: Any, bottoms: Any) -> Any:
@@ -70,20 +69,24 @@ def _plain_fractions(cells: Any, places: Any, tops: Any, bottoms: Any) -> Any:
     return mask
 
 
-def _over_one_denominator(tops: Any, bottoms: Any) -> Payoffs:
-    common = 1
-    for bottom in (
-        set(bottoms.tolist()) if bottoms.dtype == object else pc.unique(bottoms).to_pylist()
-    ):
+def _over_one_denominator(tops: Any, bottoms: Any, rest: Any, others: Any) -> Payoffs:
+    """`others` has the tops and bottoms at the places `rest`, which may be of any length."""
+    coded, common = pc.dictionary_encode(bottoms), 1
+    distinct = coded.dictionary.to_pylist()
+    for bottom in {*distinct, *others[:, 1].tolist()}:
         if (common := math.lcm(common, bottom)) > 10**60:
-            return Payoffs.of(
-                np.frompyfunc(Fraction, 2, 1)(tops.astype(object), bottoms.astype(object))
-            )
-    large = tops.dtype == object or common > INT64_MAX
+            tops, bottoms = tops.astype(object), bottoms.astype(object)
+            tops[rest], bottoms[rest] = others.T
+            return Payoffs.of(np.frompyfunc(Fraction, 2, 1)(tops, bottoms))
+    scaled = others[:, 0] * (common // others[:, 1])
+    large = max(common, np.abs(scaled).max(initial=0)) > INT64_MAX
     if large or (np.abs(tops) * (common / bottoms)).max() >= 2.0**63:
-        distinct, places = np.unique(bottoms, return_inverse=True)
-        return Payoffs.of(tops.astype(object) * (common // distinct.astype(object))[places], common)
+        factors = np.array([common // bottom for bottom in distinct], dtype=object)
+        values = tops.astype(object) * factors[coded.indices.to_numpy()]
+        values[rest] = scaled
+        return Payoffs.of(values, common)
     tops *= common // bottoms
+    tops[rest] = scaled
     shared = math.gcd(common, int(np.gcd.reduce(tops[:1000])))
     shared = math.gcd(shared, int(np.gcd.reduce(tops % shared))) if shared > 1 else 1
     return Payoffs.of(tops // shared, common // shared)

@@ -1,6 +1,7 @@
 """One number an outcome, and the rule by which two of them are compared."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -77,6 +78,12 @@ class Payoffs:
         """Machine numbers in the same order as the payoffs: ranks, where those are too long."""
         if self.values.dtype != object:
             return np.ascontiguousarray(self.values)
+        with suppress(OverflowError):
+            # Rounding keeps the order, and floats sort far faster, so they do unless two merge.
+            flat = self.values.ravel()
+            _, first, ranks = np.unique(flat.astype(float), return_index=True, return_inverse=True)
+            if (flat[first[ranks]] == flat).all():
+                return ranks.reshape(self.values.shape)
         return np.unique(self.values, return_inverse=True)[1].reshape(self.values.shape)
 
     @cached_property

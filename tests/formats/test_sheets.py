@@ -93,6 +93,20 @@ LAYOUTS = {
         ("A", "B"),
     ),
     "two columns": (",L,,R,\nhi,6,7,1,8\nlo,9,-1,2,3\n", None),
+    "two columns, named sides": (
+        ",,West,,,\n,,L,,R,\nEast,hi,6,7,1,8\n,lo,9,-1,2,3\n",
+        ("East", "West"),
+    ),
+    "two columns under a title": ("Prices\n\n,,L,,R\nhi,6,7,1,8\nlo,9,-1,2,3\n", None),
+    "sharing the rows' labels": (",L,R,L,R\nhi,6,1,7,8\nlo,9,2,-1,3\n", None),
+    "sharing labels, under titles": (
+        ",Ann's payoffs,,Bo's payoffs,\n,L,R,L,R\nhi,6,1,7,8\nlo,9,2,-1,3\n",
+        ("Ann", "Bo"),
+    ),
+    "titles over the columns": (
+        ",Ann,,,,Bo,\n,L,R,,,L,R\nhi,6,1,,hi,7,8\nlo,9,2,,lo,-1,3\n",
+        ("Ann", "Bo"),
+    ),
     "two named columns": (",L,L,R,R\n,A,B,A,B\nhi,6,7,1,8\nlo,9,-1,2,3\n", ("A", "B")),
     "two rows": (",L,R\nhi,6,1\n,7,8\nlo,9,2\n,-1,3\n", None),
     "stacked": ("A,L,R\nhi,6,1\nlo,9,2\n\nB,R,L\nlo,3,-1\nhi,8,7\n", ("A", "B")),
@@ -128,6 +142,26 @@ def test_each_layout_is_the_same_game_in_a_csv_file_and_in_a_workbook(here, name
                 file, header=False, index=False, startrow=2, startcol=1
             )
             assert_prices(rbr.load_game(file), agents)
+
+
+@pytest.mark.parametrize("name", [name for name in LAYOUTS if name != "long, under groups"])
+def test_a_title_above_and_a_note_below_change_no_payoff(here, name):
+    game = read(here, f"Our pricing game\n\n{LAYOUTS[name][0]}\nAll payoffs are in dollars\n")
+    assert_prices(game, game.agents)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Ann \\ Bo,C,D\nC,6,1\nD,9,2\n\nBo \\ Ann,C,D\nC,7,-1\nD,8,3\n",
+        ",,Bo,\n,,C,D\nAnn,C,6,1\n,D,9,2\n\n,,Ann,\n,,C,D\nBo,C,7,-1\n,D,8,3\n",
+        ",Ann,,Bo,\n,C,D,C,D\nC,6,1,7,8\nD,9,2,-1,3\n",
+    ],
+)
+def test_names_show_how_matrices_with_the_same_actions_lie(here, text):
+    cells = [[(6, 7), (1, 8)], [(9, -1), (2, 3)]]
+    expected = rbr.Game.from_cells(cells, agents=["Ann", "Bo"], actions=[["C", "D"]] * 2)
+    assert read(here, text) == expected
 
 
 @pytest.mark.filterwarnings("error")

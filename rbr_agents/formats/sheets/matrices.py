@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, product
 
 import numpy as np
 
@@ -21,7 +21,8 @@ from rbr_agents.games.preferences import Utility
 
 _SECOND = re.compile(r"(?i)\bcol(umn)?s?\b|(player|p)[ _]?2\b")
 _FIRST = re.compile(r"(?i)\brows?\b|(player|p)[ _]?1\b")
-_FILLER = re.compile(r"(?i)['\u2019]s\b|\b(pay-?offs?|utilit(y|ies)|profits?|matrix|for|of|to)\b|:")
+_TITLE = re.compile(r"(?i)\b(pay-?offs?|utilit(y|ies)|profits?|matrix)\b")
+_FILLER = re.compile(rf"{_TITLE.pattern}|['\u2019]s\b|\b(for|of|to)\b|:")
 
 
 def two_matrices(grid: Grid, options: SheetOptions) -> Game | None:
@@ -38,11 +39,17 @@ def two_matrices(grid: Grid, options: SheetOptions) -> Game | None:
             _refuse_one_number(options)
             numerals = _numerals(options, first.body, second.body)
             turned, rows, columns = orders
+            above = first.agents[1], second.agents[1]
+            if not turned and above[0] and above[1] and above[0] != above[1]:
+                # Two different texts over the same columns say whose each matrix is.
+                first = first._replace(agents=[first.agents[0], None], title=above[0])
+                second = second._replace(title=above[1])
             lower = (second.body.transposed() if turned else second.body).pick(rows, columns)
             tables = [_table(numerals, body) for body in (first.body, lower)]
             titles = [" ".join(_FILLER.sub(" ", own.title).split()) for own in (first, second)]
             if (_SECOND.search(titles[0]) and _FIRST.search(titles[1])) or (
-                titles[0] and titles[0] == first.agents[1]
+                titles[0] != titles[1]
+                and (titles[0] == first.agents[1] or titles[1] == first.agents[0])
             ):
                 tables, titles = tables[::-1], titles[::-1]
             if tables[0] == tables[1] and first.labels[0] == first.labels[1]:
@@ -64,29 +71,27 @@ def two_columns_a_cell(grid: Grid, options: SheetOptions) -> Game | None:
     for turned in (False, True):
         body = matrix.body.transposed() if turned else matrix.body
         wide, other = (matrix.rows, matrix.columns) if turned else (matrix.columns, matrix.rows)
-        if not wide or len(wide) % 2 or not all(wide[::2]):
-            continue
-        if any(
-            after not in ("", label) for label, after in zip(wide[::2], wide[1::2], strict=True)
-        ):
+        if not (spans := _over_two(wide or [])):
             continue
         agents, names = matrix.agents, body.cells[0]
+        if len(spans) == 2 and _head_two_matrices(spans, names[:2], other or []):
+            continue
         if (
             body.height > 1
             and not any(map(holds_payoffs, names))
-            and names == names[:2] * (len(wide) // 2)
+            and names == names[:2] * len(spans)
         ):
             agents, body, other = [*names[:2]], body.part(slice(1, None)), other and other[1:]
         with laid_out_as("two columns"):
             _refuse_one_number(options)
-            halves = [body.pick(range(body.height), range(n, len(wide), 2)) for n in (0, 1)]
+            halves = [body.pick(range(body.height), range(n, body.width, 2)) for n in (0, 1)]
             halves = [half.transposed() if turned else half for half in halves]
             if agents is not matrix.agents and (
                 names[0] == matrix.agents[1]
                 or (_SECOND.search(names[0]) and _FIRST.search(names[1]))
             ):
                 halves, agents = halves[::-1], agents[::-1]
-            labels = (wide[::2], other) if turned else (other, wide[::2])
+            labels = (spans, other) if turned else (other, spans)
             numerals = _numerals(options, body)
             return _game(
                 Matrix(halves[0], labels[0], labels[1], agents, ""),
@@ -154,8 +159,32 @@ def one_number_a_cell(grid: Grid, options: SheetOptions) -> Game:
         return _game(matrix, [first, second_table(first, options.payoffs, *matrix.labels)])
 
 
+def _over_two(cells: list[str]) -> list[str] | None:
+    """The labels, if there are several and each is written over one or both of two cells."""
+    if len(cells) < 4 or len(cells) % 2:
+        return None
+    spans = [{first, second} - {""} for first, second in zip(cells[::2], cells[1::2], strict=True)]
+    return [span.pop() for span in spans] if all(len(span) == 1 for span in spans) else None
+
+
+def _head_two_matrices(spans: list[str], below: list[str], labels: list[str]) -> bool:
+    """Whether two texts over two columns each are titles, with the actions below them."""
+    if _FIRST.search(spans[0]) and _SECOND.search(spans[1]):
+        return True
+    if _SECOND.search(spans[0]) and _FIRST.search(spans[1]):
+        return True
+    return all(map(_TITLE.search, spans)) or (below == labels[1:] and not labels[0])
+
+
 def _halves(grid: Grid) -> Iterator[tuple[Grid, Grid]]:
     """Cuts near the middle: at a gap, a second heading, or a second column of labels."""
+    for heading, margin in product(grid.cells[:4], (1, 2)):
+        cut = (grid.width + margin) // 2
+        labels = heading[margin:cut]
+        twice = len(labels) > 1 and labels == heading[cut:] and all(labels)
+        if twice and not any(map(holds_payoffs, labels)):  # Both share the labels of the rows.
+            second = grid.pick(range(grid.height), [*range(margin), *range(cut, grid.width)])
+            yield grid.part(columns=slice(cut)), second.part()
     for turned in (False, True):
         size = grid.width if turned else grid.height
         for cut in range(max(size // 2 - 1, 1), min(size // 2 + 4, size)):
@@ -181,7 +210,12 @@ def _aligned(first: Matrix, second: Matrix) -> tuple[bool, list[int], list[int]]
     theirs = [list(map(folded, own)) for own in second.labels]
     if second.rows is None and second.body.height == first.body.height:
         theirs[0] = ours[0]
-    for turned, (rows, columns) in ((False, theirs), (True, theirs[::-1])):
+    # Where both agents have the same actions, only their names show that a matrix is turned.
+    swapped = any(
+        own and own == other for own, other in zip(first.agents, second.agents[::-1], strict=True)
+    )
+    for turned in (swapped, not swapped):
+        rows, columns = theirs[::-1] if turned else theirs
         if [sorted(rows), sorted(columns)] == list(map(sorted, ours)) and all(ours[0] + ours[1]):
             return turned, list(map(rows.index, ours[0])), list(map(columns.index, ours[1]))
     return None

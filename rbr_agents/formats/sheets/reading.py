@@ -16,7 +16,7 @@ from rbr_agents.formats.sheets.matrices import (
 from rbr_agents.formats.sheets.sources import WORKBOOKS, read_grid
 from rbr_agents.games.game import Game
 
-LAYOUTS = row_an_outcome, two_matrices, two_columns_a_cell, pairs_in_cells
+LAYOUTS = row_an_outcome, two_columns_a_cell, two_matrices, pairs_in_cells
 LARGE_FILE = 500_000
 
 

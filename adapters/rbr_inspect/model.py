@@ -115,7 +115,7 @@ class Model:
         except Exception as error:
             causes = _causes(error)
             told = next((own for own in causes if hasattr(own, "status_code")), causes[0])
-            text = re.sub(r"\[/?(?:bold|blue|red)[ a-z]*\]|^ERROR: ", "", str(told))
+            text = re.sub(r"\[/?(?:bold|blue|red)[ a-z]*\]|\bERROR: ", "", str(told))
             reason = " ".join(self._secrets.hidden(text).split())[:400] or type(told).__name__
             raise RBRError(f"{failure} {self.name}: {reason}") from None
 

@@ -41,13 +41,14 @@ def draw(
             figure.colorbar(image, ax=heat, label="mean payoff", pad=0.02)
             labels = [short(mix, 32) or "nobody" for mix in mixes]
             heat.set_xticks(range(len(mixes)), labels, rotation=35, ha="right", fontsize=9)
+            noise = 1e-12 * np.abs(np.nan_to_num(payoffs)).max()  # Rounding in an exact sum.
             for row, column in np.argwhere(~np.isnan(payoffs)) if payoffs.size <= 600 else ():
                 payoff = payoffs[row, column]
                 colour = "black" if image.norm(payoff) > 0.6 else "white"
                 heat.text(
                     column,
                     row,
-                    f"{payoff:z.3g}",
+                    f"{0 if abs(payoff) < noise else payoff:z.3g}",
                     ha="center",
                     va="center",
                     color=colour,

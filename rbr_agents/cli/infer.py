@@ -162,11 +162,11 @@ def _print_population(result: "Inference") -> None:
         _print_shares("rule", result.rules, LEAST_SHOWN)
         output.say()
         rows = [
-            [*_described(own), f"{own.share:.1%}", _interval(own.ci95)]
+            [*_described(own), f"{own.share:.1%}", _interval(own.ci95), _alike(own)]
             for own in result.types[:MOST_TYPES]
         ]
-        headers = ["beliefs", "rule", "precision", "share", "95% interval"]
-        output.print_table(headers, rows, numeric=headers[2:])
+        headers = ["beliefs", "rule", "precision", "share", "95% interval", "plays just like"]
+        output.print_table(headers, rows, numeric=headers[2:5])
         output.say(f"Shares below {LEAST_SHOWN:.1%} and further types are in --json.")
     output.say(f"Error rate {result.error_rate:.1%}, under {result.dominance} dominance.")
     if result.skipped or result.rejected:
@@ -188,3 +188,11 @@ def _print_population(result: "Inference") -> None:
 def _described(kind: Any) -> list[str]:
     sharp = "-" if kind.rule == "uniform" else "sharp"
     return [kind.beliefs, kind.rule, sharp if kind.precision is None else f"{kind.precision:g}"]
+
+
+def _alike(fitted: Any) -> str:
+    """The last of the types joined to it, which differs from it most."""
+    if not fitted.alike:
+        return "-"
+    last, more = fitted.alike[-1], len(fitted.alike) - 1
+    return f"{last.beliefs} {last.named_rule}" + f" and {more} more" * bool(more)

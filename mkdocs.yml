@@ -25,7 +25,7 @@ plugins:
             show_root_heading: true
             show_source: false
 nav:
-  - index.md
+  - Start: index.md
   - tutorial.md
   - Games: [games.md, trees.md, catalogue.md, files.md]
   - Beliefs and agents: [beliefs.md, solving.md, agents.md]

@@ -63,6 +63,12 @@ def new_pettingzoo():
 
 
 @pytest.fixture
+def new_gymnasium():
+    if not hasattr(importlib.import_module("gymnasium.vector"), "AutoresetMode"):
+        pytest.skip("populate_vector needs a Gymnasium with autoreset modes")
+
+
+@pytest.fixture
 def shared_data():
     folder = Path(__file__).resolve().parents[2] / "shared" / "data"
     if not folder.is_dir():

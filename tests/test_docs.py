@@ -25,6 +25,8 @@ FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 def test_the_examples_run_and_print_what_they_show(page, cli, here, capsys, monkeypatch, request):
     if "pettingzoo.make(" in page.read_text(encoding="utf-8"):
         request.getfixturevalue("new_pettingzoo")
+    if "populate_vector(" in page.read_text(encoding="utf-8"):
+        request.getfixturevalue("new_gymnasium")
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     names = {"__name__": "example"}
     for language, title, body in BLOCK.findall(page.read_text(encoding="utf-8")):

@@ -54,7 +54,9 @@ def test_the_wheel_plays_a_shipped_scenario_outside_the_checkout(tmp_path):
 
 
 @pytest.mark.parametrize("package", PACKAGES)
-def test_the_examples_in_docstrings_hold(package):
+def test_the_examples_in_docstrings_hold(package, request):
+    if package == "rbr_pettingzoo":
+        request.getfixturevalue("new_gymnasium")
     found = pkgutil.walk_packages(importlib.import_module(package).__path__, f"{package}.")
     names = [module.name for module in found if not module.name.endswith("__main__")]
     assert [name for name in names if doctest.testmod(importlib.import_module(name)).failed] == []

@@ -12,9 +12,7 @@ from scipy.stats import chi2_contingency
 import rbr_agents as rbr
 from rbr_pettingzoo import populate, populate_vector
 
-pytestmark = pytest.mark.skipif(
-    not hasattr(gymnasium.vector, "AutoresetMode"), reason="this Gymnasium has no autoreset modes"
-)
+pytestmark = pytest.mark.usefixtures("new_gymnasium")
 
 MIXED = [
     rbr.AgentType("revising", "common", revision="truncate", share=2),

@@ -39,7 +39,8 @@ def test_common_belief_agrees_with_openspiels_iterated_dominance(rng):
     payoffs = rng.random((len(shape), *shape))
     names = [list(map(str, range(size))) for size in shape]
     theirs = pyspiel.create_tensor_game("g", "g", names, [table.ravel() for table in payoffs])
-    live = lp_solver.iterated_dominance(theirs, lp_solver.DominanceType.DOMINANCE_STRICT)[1]
+    strict = getattr(lp_solver, "DominanceType", lp_solver).DOMINANCE_STRICT
+    live = lp_solver.iterated_dominance(theirs, strict)[1]
     ours = rbr.solve(rbr.Game.from_utilities(payoffs), dominance="mixed")
     assert numbers(ours.rationalisable) == [np.flatnonzero(own).tolist() for own in live]
 

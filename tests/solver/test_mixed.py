@@ -32,6 +32,9 @@ def test_rounding_noise_invents_no_mixed_dominance():
     assert len(rows_left([[0.15, 0.15], [0.1 + 0.2, 0], [0, 0.1 + 0.2]])) == 3
 
 
+@pytest.mark.skipif(
+    not hasattr(lp_solver, "DominanceType"), reason="this OpenSpiel's solver needs NumPy 1"
+)
 @settings(max_examples=20)
 @given(generators)
 def test_common_belief_agrees_with_openspiels_iterated_dominance(rng):
@@ -39,7 +42,7 @@ def test_common_belief_agrees_with_openspiels_iterated_dominance(rng):
     payoffs = rng.random((len(shape), *shape))
     names = [list(map(str, range(size))) for size in shape]
     theirs = pyspiel.create_tensor_game("g", "g", names, [table.ravel() for table in payoffs])
-    strict = getattr(lp_solver, "DominanceType", lp_solver).DOMINANCE_STRICT
+    strict = lp_solver.DominanceType.DOMINANCE_STRICT
     live = lp_solver.iterated_dominance(theirs, strict)[1]
     ours = rbr.solve(rbr.Game.from_utilities(payoffs), dominance="mixed")
     assert numbers(ours.rationalisable) == [np.flatnonzero(own).tolist() for own in live]

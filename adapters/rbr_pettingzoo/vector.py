@@ -99,7 +99,7 @@ def solo_env(game: object, population: Any, seats: Iterable[object], **options: 
 
 
 # Gymnasium 0.29 must still import this module, and its VectorEnv is not generic.
-class PopulatedVectorEnv(VectorEnv):  # type: ignore[type-arg]
+class PopulatedVectorEnv(VectorEnv):
     def __init__(
         self, batch: Rounds | Moves, single: Any, count: int, mode: Any, seed: int | None
     ) -> None:

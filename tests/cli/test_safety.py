@@ -6,6 +6,7 @@ import sys
 import time
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import rbr_agents as rbr
@@ -45,6 +46,18 @@ def test_a_killed_sweep_resumes_without_playing_a_row_twice(cli, here):
     assert (here / "table.csv").read_bytes() == (here / "whole.csv").read_bytes()
     assert rows.read_text().count("sha256") == 12
     assert "has changed" in cli(*SWEEP, "table.csv", "--resume", "--of", "tournament").err
+
+
+def test_stored_sweep_rows_of_format_1_resume(cli, here):
+    """The sample holds two of the three combinations."""
+    stored = (Path(__file__).parent / "format-1/table.csv.rows.jsonl").read_text()
+    (rows := here / "table.csv.rows.jsonl").write_text(stored)
+    sweep = "sweep", "guessing-depths", "--vary", "seed=0..2", "--vary", "episodes=100", "--out"
+    assert cli(*sweep, "table.csv", "--resume").code == cli(*sweep, "whole.csv").code == 0
+    assert rows.read_text().startswith(stored)
+    assert rows.read_text().count("sha256") == 3
+    resumed, whole = (pd.read_csv(here / name) for name in ("table.csv", "whole.csv"))
+    pd.testing.assert_frame_equal(resumed, whole)
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")

@@ -31,6 +31,11 @@ class _Forgiving(io.TextIOBase):
     def close(self) -> None:
         """The stream is not ours to close."""
 
+    @property
+    def closed(self) -> bool:
+        """Libraries such as colorama keep this object, and ask before they use it at exit."""
+        return bool(getattr(self._stream, "closed", False))
+
     def isatty(self) -> bool:
         return self._stream is not None and bool(self._stream.isatty())
 

@@ -1,5 +1,6 @@
 """Nothing is lost, nothing waits in silence, and no file runs code unannounced."""
 
+import io
 import os
 import subprocess
 import sys
@@ -11,6 +12,7 @@ import pytest
 
 import rbr_agents as rbr
 from rbr_agents import progress
+from rbr_agents.cli.streams import forgiving_output
 
 RBR = [sys.executable, "-m", "rbr_agents"]
 SWEEP = "sweep", "guessing-depths", "--vary", "seed=0..11", "--vary", "episodes=300000", "--out"
@@ -139,3 +141,13 @@ def test_a_huge_moran_process_soon_says_how_long_it_will_take(caplog, monkeypatc
 def test_a_wide_and_deep_probe_says_how_many_questions_it_may_ask(caplog):
     assert rbr.probe(lambda question: 0, [f"a{n}" for n in range(32)], 0, 12).order == 0
     assert "26,255,426,126,284,992 sequences" in caplog.text
+
+
+def test_a_library_that_kept_our_output_learns_that_it_was_closed(monkeypatch):
+    stream = io.StringIO()
+    monkeypatch.setattr(sys, "stdout", stream)
+    with forgiving_output():
+        kept = sys.stdout
+    assert not kept.closed
+    stream.close()
+    assert kept.closed

@@ -43,36 +43,36 @@ _LATER = {
     "run": "workflows",
     "tournament": "workflows",
     "evolve": "workflows",
-    "probe": "diagnosis.probing",
-    "ProbeResult": "diagnosis.probing",
-    "Question": "diagnosis.questions",
-    "score": "diagnosis.scores.scoring",
-    "ScoreResult": "diagnosis.scores.result",
-    "suite": "diagnosis.scores.suite",
-    "Task": "diagnosis.scores.suite",
-    "infer": "diagnosis.inference",
-    "Inference": "diagnosis.findings",
+    "probe": "probing.probing",
+    "ProbeResult": "probing.probing",
+    "Question": "subjects.questions",
+    "score": "scoring.scoring",
+    "ScoreResult": "scoring.result",
+    "suite": "scoring.suite",
+    "Task": "scoring.suite",
+    "infer": "inference.inference",
+    "Inference": "inference.findings",
 }
 
 if TYPE_CHECKING:
     from rbr_agents.agents.agent import RBRAgent
-    from rbr_agents.diagnosis.findings import Inference
-    from rbr_agents.diagnosis.inference import infer
-    from rbr_agents.diagnosis.probing import ProbeResult, probe
-    from rbr_agents.diagnosis.questions import Question
-    from rbr_agents.diagnosis.scores.result import ScoreResult
-    from rbr_agents.diagnosis.scores.scoring import score
-    from rbr_agents.diagnosis.scores.suite import Task, suite
     from rbr_agents.experiments.evolution.result import EvolutionResult
     from rbr_agents.experiments.sweep import SweepResult, sweep
     from rbr_agents.experiments.tournament_result import TournamentResult
+    from rbr_agents.inference.findings import Inference
+    from rbr_agents.inference.inference import infer
     from rbr_agents.population.evolution_settings import Evolution
     from rbr_agents.population.scenario import Scenario
     from rbr_agents.population.scenario_file import load_scenario
     from rbr_agents.population.types import AgentType
+    from rbr_agents.probing.probing import ProbeResult, probe
     from rbr_agents.reports.page import report
+    from rbr_agents.scoring.result import ScoreResult
+    from rbr_agents.scoring.scoring import score
+    from rbr_agents.scoring.suite import Task, suite
     from rbr_agents.simulation.folders.reading import load_run
     from rbr_agents.simulation.results import RunResult
+    from rbr_agents.subjects.questions import Question
     from rbr_agents.workflows import evolve, run, tournament
 
 else:

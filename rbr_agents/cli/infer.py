@@ -14,7 +14,7 @@ from rbr_agents.errors import RBRError
 from rbr_agents.formats.json_toml import EXTENSIONS
 
 if TYPE_CHECKING:
-    from rbr_agents.diagnosis.findings import Inference
+    from rbr_agents.inference.findings import Inference
 
 MOST_SUBJECTS = 20
 MOST_TYPES = 8
@@ -141,7 +141,7 @@ def _print_subjects(result: "Inference") -> None:
 
 
 def _print_shares(title: str, shares: Mapping[str, Any], least: float) -> None:
-    from rbr_agents.diagnosis.findings import joined  # SciPy is slow to import.
+    from rbr_agents.inference.findings import joined  # SciPy is slow to import.
 
     rows = [
         [joined(names) if least else name, f"{share:.1%}", _interval(ends)]

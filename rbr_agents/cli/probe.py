@@ -13,7 +13,7 @@ from rbr_agents.files import PLOT_EXTENSIONS
 from rbr_agents.formats.json_toml import EXTENSIONS
 
 if TYPE_CHECKING:
-    from rbr_agents.diagnosis.probing import ProbeResult
+    from rbr_agents.probing.probing import ProbeResult
 
 MOST_LISTED = 40
 

@@ -13,9 +13,9 @@ import click
 from click.core import ParameterSource
 
 from rbr_agents.cli import output
-from rbr_agents.diagnosis.questions import series
 from rbr_agents.errors import RBRError
 from rbr_agents.imports import imported
+from rbr_agents.subjects.questions import series
 
 _FLAGS = (
     click.option(

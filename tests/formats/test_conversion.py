@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import rbr_agents as rbr
 from generators import generators, random_game
-from rbr_agents.diagnosis.choices import read_choices
 from rbr_agents.formats.shipped import shipped_beliefs, shipped_scenarios
+from rbr_agents.inference.choices import read_choices
 
 TARGETS = [
     ("json", None),

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 
 from rbr_agents.arguments import whole_number
-from rbr_agents.diagnosis.questions import series
 from rbr_agents.formats.names import load_game
 from rbr_agents.games.game import Game
 from rbr_agents.population.types import AgentType
+from rbr_agents.subjects.questions import series
 
 LATEST = 1
 

@@ -14,16 +14,16 @@ import numpy as np
 
 from rbr_agents.agents.agent import Player
 from rbr_agents.agents.policies import action_index
-from rbr_agents.diagnosis.scores.episodes import TaskEpisodes
-from rbr_agents.diagnosis.scores.suite import Task
-from rbr_agents.diagnosis.scores.turns import Turn
-from rbr_agents.diagnosis.subjects import Ask
-from rbr_agents.diagnosis.transcript import Transcript
 from rbr_agents.errors import RBRError, blaming, shown
 from rbr_agents.formats.adapters import Contestant, adapter
 from rbr_agents.games.game import Game
 from rbr_agents.population.player import player_for
 from rbr_agents.population.types import AgentType
+from rbr_agents.scoring.episodes import TaskEpisodes
+from rbr_agents.scoring.suite import Task
+from rbr_agents.scoring.turns import Turn
+from rbr_agents.subjects.subjects import Ask
+from rbr_agents.subjects.transcript import Transcript
 
 # Makes an episode's player, from the generator that it may use.
 Maker = Callable[["np.random.Generator"], Contestant]

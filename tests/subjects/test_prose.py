@@ -1,6 +1,6 @@
 import pytest
 
-from rbr_agents.diagnosis.prose import action_in
+from rbr_agents.subjects.prose import action_in
 
 CHOOSING_KX = [
     "KX",

@@ -18,7 +18,7 @@ import paper
 import rbr_agents as rbr
 from generators import generators, random_graph
 from rbr_agents.agents.rules import RULES
-from rbr_agents.diagnosis.questions import sequence_test
+from rbr_agents.subjects.questions import sequence_test
 from rbr_openspiel import RBRBot
 from rbr_pettingzoo import RBRPolicy
 

@@ -8,7 +8,6 @@ from operator import itemgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rbr_agents.diagnosis.spellings import Labels, Seats, state_number
 from rbr_agents.errors import RBRError, at, followed_by, warn
 from rbr_agents.formats.by_extension import SHEETS
 from rbr_agents.formats.names import load_game
@@ -23,6 +22,7 @@ from rbr_agents.formats.sheets.sources import (
 )
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.tree import Tree
+from rbr_agents.inference.spellings import Labels, Seats, state_number
 
 NO_ANSWER = {"", "na", "n/a", "nan", "null", "none", "-", ".", "#n/a"}
 MOST_REPORTED = 3

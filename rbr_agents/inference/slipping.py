@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rbr_agents.agents.policies import Numbers
-from rbr_agents.diagnosis.mixtures import RATES
+from rbr_agents.inference.mixtures import RATES
 
 # The precision of each kind of slip. That of 0 is uniform.
 SLIP_PRECISIONS = (0.0, 3.0, 6.0, 12.0, 48.0)

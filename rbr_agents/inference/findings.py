@@ -12,14 +12,14 @@ import numpy as np
 
 from rbr_agents.agents.policies import Numbers
 from rbr_agents.beliefs.inline import is_inline
-from rbr_agents.diagnosis.choices import Reading
-from rbr_agents.diagnosis.observations import Observations
 from rbr_agents.errors import RBRError, at
 from rbr_agents.formats.belief_file import graph_document
 from rbr_agents.formats.by_extension import SHEETS
 from rbr_agents.formats.json_toml import write_document
 from rbr_agents.formats.names import Beliefs, load_beliefs, load_game, names_a_file, split_form
 from rbr_agents.games.game import Game
+from rbr_agents.inference.choices import Reading
+from rbr_agents.inference.observations import Observations
 from rbr_agents.simulation.results import Result, Row, plain
 
 if TYPE_CHECKING:

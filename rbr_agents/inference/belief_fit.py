@@ -7,11 +7,11 @@ import numpy as np
 from scipy.special import softmax
 
 from rbr_agents.agents.policies import Numbers
-from rbr_agents.diagnosis.candidates import JOIN, Candidates, alike
-from rbr_agents.diagnosis.findings import Share
-from rbr_agents.diagnosis.mixtures import Mixture
-from rbr_agents.diagnosis.observations import Observations
-from rbr_agents.diagnosis.rivals import FOLDS, Model, refitted
+from rbr_agents.inference.candidates import JOIN, Candidates, alike
+from rbr_agents.inference.findings import Share
+from rbr_agents.inference.mixtures import Mixture
+from rbr_agents.inference.observations import Observations
+from rbr_agents.inference.rivals import FOLDS, Model, refitted
 
 
 class Fitted(NamedTuple):

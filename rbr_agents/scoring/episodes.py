@@ -11,11 +11,11 @@ import numpy as np
 
 from rbr_agents.agents.policies import MixedPolicy, Policy, bounds_of
 from rbr_agents.arguments import generator
-from rbr_agents.diagnosis.scores.regrets import regrets
-from rbr_agents.diagnosis.scores.suite import Task
 from rbr_agents.games.trees.nodes import CHANCE, LEAF
 from rbr_agents.games.trees.tree import Tree, TreeRules
 from rbr_agents.population.bound_types import BoundType
+from rbr_agents.scoring.regrets import regrets
+from rbr_agents.scoring.suite import Task
 
 # From the path down a tree, the state and the earlier rounds' actions to the subject's move.
 Decide = Callable[[Sequence[int], str | None, Sequence[Sequence[int]]], int]

@@ -16,10 +16,14 @@ from rbr_agents.arguments import (
     whole_number,
 )
 from rbr_agents.beliefs.graph import BeliefGraph
-from rbr_agents.diagnosis.questions import Question, sequence_test
-from rbr_agents.diagnosis.sequential_tests import Names, SequentialTests
-from rbr_agents.diagnosis.simplest import simplest_graph
-from rbr_agents.diagnosis.subjects import (
+from rbr_agents.errors import RBRError, at, warn
+from rbr_agents.formats.belief_file import graph_document
+from rbr_agents.games.limits import check_agent_count
+from rbr_agents.probing.sequential_tests import Names, SequentialTests
+from rbr_agents.probing.simplest import simplest_graph
+from rbr_agents.progress import or_lines
+from rbr_agents.subjects.questions import Question, sequence_test
+from rbr_agents.subjects.subjects import (
     Ask,
     LanguageModel,
     Subject,
@@ -27,12 +31,8 @@ from rbr_agents.diagnosis.subjects import (
     concurrency_for,
     questioning,
 )
-from rbr_agents.diagnosis.threads import results
-from rbr_agents.diagnosis.transcript import Transcript, transcribing
-from rbr_agents.errors import RBRError, at, warn
-from rbr_agents.formats.belief_file import graph_document
-from rbr_agents.games.limits import check_agent_count
-from rbr_agents.progress import or_lines
+from rbr_agents.subjects.threads import results
+from rbr_agents.subjects.transcript import Transcript, transcribing
 
 FORMAT = 2
 MAX_DEPTH = 12

@@ -8,10 +8,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from rbr_agents.diagnosis.subjects import Answer
 from rbr_agents.errors import RBRError, at, followed_by, listed
 from rbr_agents.files import is_file
 from rbr_agents.formats.journal import append_entry, begin_journal, read_entries
+from rbr_agents.subjects.subjects import Answer
 
 
 class Transcript:

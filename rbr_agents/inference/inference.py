@@ -9,17 +9,17 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from rbr_agents.arguments import flag, generator, probability, whole_number
-from rbr_agents.diagnosis.belief_fit import fit_beliefs
-from rbr_agents.diagnosis.candidates import Candidates
-from rbr_agents.diagnosis.choices import Reading, read_choices
-from rbr_agents.diagnosis.findings import Inference, SubjectResult
-from rbr_agents.diagnosis.observations import Observations
-from rbr_agents.diagnosis.rivals import FOLDS, held_out
-from rbr_agents.diagnosis.rule_fit import fit_rules
 from rbr_agents.errors import RBRError, shown
 from rbr_agents.formats.names import Beliefs
 from rbr_agents.formats.sheets.sources import is_frame
 from rbr_agents.imports import named_in
+from rbr_agents.inference.belief_fit import fit_beliefs
+from rbr_agents.inference.candidates import Candidates
+from rbr_agents.inference.choices import Reading, read_choices
+from rbr_agents.inference.findings import Inference, SubjectResult
+from rbr_agents.inference.observations import Observations
+from rbr_agents.inference.rivals import FOLDS, held_out
+from rbr_agents.inference.rule_fit import fit_rules
 from rbr_agents.progress import Progress, or_lines
 from rbr_agents.solver.responses import check_dominance
 

@@ -10,12 +10,12 @@ from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from rbr_agents.agents.policies import action_index
 from rbr_agents.arguments import real_number, whole_number
-from rbr_agents.diagnosis.commands import TOLERATE, Command
-from rbr_agents.diagnosis.prose import action_in
-from rbr_agents.diagnosis.questions import Question
-from rbr_agents.diagnosis.threads import started
 from rbr_agents.errors import RBRError, blaming, listed, shown
 from rbr_agents.formats.adapters import adapter
+from rbr_agents.subjects.commands import TOLERATE, Command
+from rbr_agents.subjects.prose import action_in
+from rbr_agents.subjects.questions import Question
+from rbr_agents.subjects.threads import started
 
 
 class Reply(NamedTuple):

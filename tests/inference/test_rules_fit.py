@@ -10,7 +10,7 @@ from hypothesis import given, settings
 import rbr_agents as rbr
 from generators import generators, random_graph
 from rbr_agents.agents.rules import RULES
-from rbr_agents.diagnosis.stacks import OneGame, Tables
+from rbr_agents.inference.stacks import OneGame, Tables
 
 MODELS = {
     "beliefs",

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 import rbr_agents as rbr
-from rbr_agents.diagnosis.scores.episodes import TaskEpisodes
+from rbr_agents.scoring.episodes import TaskEpisodes
 from rbr_openspiel import RBRBot
 from rbr_pettingzoo import RBRPolicy
 

@@ -9,11 +9,11 @@ import numpy as np
 from scipy import sparse
 
 from rbr_agents.agents.policies import Numbers
-from rbr_agents.diagnosis.choices import Cell, Choices
-from rbr_agents.diagnosis.stacks import Profile, Stack, stacked
 from rbr_agents.games.preferences import Utility
 from rbr_agents.games.trees.dominance import TreePreference
 from rbr_agents.games.trees.tree import Tree
+from rbr_agents.inference.choices import Cell, Choices
+from rbr_agents.inference.stacks import Profile, Stack, stacked
 
 LEVELS = 7
 

@@ -10,10 +10,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from rbr_agents.diagnosis.prose import action_in
-from rbr_agents.diagnosis.questions import Question
 from rbr_agents.errors import RBRError, blaming, shown
 from rbr_agents.files import reason
+from rbr_agents.subjects.prose import action_in
+from rbr_agents.subjects.questions import Question
 
 LONGEST_LINE = 2**20
 SECONDS_TO_LEAVE = 2

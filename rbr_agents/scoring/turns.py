@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
 
-from rbr_agents.diagnosis.questions import Question, series
-from rbr_agents.diagnosis.scores.suite import Task
 from rbr_agents.formats import efg
 from rbr_agents.formats.game_file import game_document
 from rbr_agents.formats.names import load_game
 from rbr_agents.games.trees.tree import Tree
+from rbr_agents.scoring.suite import Task
+from rbr_agents.subjects.questions import Question, series
 
 _STATES = {
     "start": "",

@@ -7,9 +7,9 @@ import numpy as np
 
 from rbr_agents.agents import baselines
 from rbr_agents.agents.policies import Numbers
-from rbr_agents.diagnosis.mixtures import Mixture, log_prior
-from rbr_agents.diagnosis.observations import LEVELS, Observations
-from rbr_agents.diagnosis.slipping import SLIP_PRECISIONS, SlipFit, SlipMixture
+from rbr_agents.inference.mixtures import Mixture, log_prior
+from rbr_agents.inference.observations import LEVELS, Observations
+from rbr_agents.inference.slipping import SLIP_PRECISIONS, SlipFit, SlipMixture
 
 FOLDS = 10
 TAUS = np.linspace(0.1, 5, 50)

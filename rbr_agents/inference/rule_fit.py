@@ -9,14 +9,14 @@ import numpy as np
 
 from rbr_agents.agents.policies import Numbers
 from rbr_agents.agents.rules import RULES
-from rbr_agents.diagnosis.belief_fit import Fitted, shares_of
-from rbr_agents.diagnosis.candidates import JOIN, Candidates, alike
-from rbr_agents.diagnosis.findings import FittedType, Kind
-from rbr_agents.diagnosis.observations import Observations
-from rbr_agents.diagnosis.rivals import PRECISIONS, refitted, slips_in
-from rbr_agents.diagnosis.slipping import ROUNDS, SLIP_PRECISIONS, SlipMixture
-from rbr_agents.diagnosis.stacks import Stack
 from rbr_agents.errors import RBRError
+from rbr_agents.inference.belief_fit import Fitted, shares_of
+from rbr_agents.inference.candidates import JOIN, Candidates, alike
+from rbr_agents.inference.findings import FittedType, Kind
+from rbr_agents.inference.observations import Observations
+from rbr_agents.inference.rivals import PRECISIONS, refitted, slips_in
+from rbr_agents.inference.slipping import ROUNDS, SLIP_PRECISIONS, SlipMixture
+from rbr_agents.inference.stacks import Stack
 
 MOST_WRITTEN = 10
 LEAST_WRITTEN = 0.01

@@ -1,1 +1,0 @@
-"""Recovering beliefs from choices: by questioning a black box, or from recorded play."""

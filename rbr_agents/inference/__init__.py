@@ -1,0 +1,1 @@
+"""Fitting beliefs to recorded choices."""

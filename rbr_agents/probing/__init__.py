@@ -1,0 +1,1 @@
+"""Finding out whom a black box treats as rational, by questioning it."""

@@ -1,0 +1,1 @@
+"""Models, commands and functions that answer questions, and transcripts of their answers."""

@@ -33,8 +33,8 @@ _LATER = {
     "Scenario": "population.scenario",
     "Evolution": "population.evolution_settings",
     "load_scenario": "population.scenario_file",
-    "RunResult": "simulation.results",
-    "load_run": "simulation.folders.reading",
+    "RunResult": "estimates.results",
+    "load_run": "storage.reading",
     "TournamentResult": "experiments.tournament_result",
     "EvolutionResult": "experiments.evolution.result",
     "sweep": "experiments.sweep",
@@ -56,6 +56,7 @@ _LATER = {
 
 if TYPE_CHECKING:
     from rbr_agents.agents.agent import RBRAgent
+    from rbr_agents.estimates.results import RunResult
     from rbr_agents.experiments.evolution.result import EvolutionResult
     from rbr_agents.experiments.sweep import SweepResult, sweep
     from rbr_agents.experiments.tournament_result import TournamentResult
@@ -70,8 +71,7 @@ if TYPE_CHECKING:
     from rbr_agents.scoring.result import ScoreResult
     from rbr_agents.scoring.scoring import score
     from rbr_agents.scoring.suite import Task, suite
-    from rbr_agents.simulation.folders.reading import load_run
-    from rbr_agents.simulation.results import RunResult
+    from rbr_agents.storage.reading import load_run
     from rbr_agents.subjects.questions import Question
     from rbr_agents.workflows import evolve, run, tournament
 

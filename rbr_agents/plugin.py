@@ -7,6 +7,7 @@ An adapter is a module with the functions of `Adapter`, registered under the ent
 from rbr_agents.agents.agent import Player
 from rbr_agents.agents.rules import Rule
 from rbr_agents.arguments import Seed, distinct_names, flag, seat_number, whole_number
+from rbr_agents.conformance import check_adapter
 from rbr_agents.errors import MissingExtraError, TooLargeError, at, blaming, shown, unknown
 from rbr_agents.formats.adapters import Adapter, Contestant, Episode
 from rbr_agents.formats.calls import parse_call
@@ -20,7 +21,6 @@ from rbr_agents.imports import import_module
 from rbr_agents.labels import numbered_names
 from rbr_agents.population.player import Population, game_for, player_for
 from rbr_agents.progress import ProgressLines
-from rbr_agents.simulation.conformance import check_adapter
 from rbr_agents.simulation.opponents import Opponents
 from rbr_agents.simulation.replays import global_randomness_kept
 from rbr_agents.subjects.subjects import Chat, LanguageModel, Reply

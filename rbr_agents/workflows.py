@@ -5,6 +5,7 @@ from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any
 
 from rbr_agents.errors import RBRError
+from rbr_agents.estimates.results import Result, RunResult
 from rbr_agents.experiments.evolution.evolve import follow_shares
 from rbr_agents.experiments.evolution.result import EvolutionResult
 from rbr_agents.experiments.payoff_tables import entrants
@@ -16,10 +17,9 @@ from rbr_agents.progress import Progress
 from rbr_agents.reports.page import extras_for, report
 from rbr_agents.simulation.job import Job
 from rbr_agents.simulation.play import check_workers, play
-from rbr_agents.simulation.results import Result, RunResult
 
 if TYPE_CHECKING:
-    from rbr_agents.simulation.folders.writing import Folder
+    from rbr_agents.storage.writing import Folder
 
 FolderPath = str | os.PathLike[str]
 
@@ -174,7 +174,7 @@ def evolve(
 def _opened(
     out: FolderPath, scenario: Scenario, overwrite: bool
 ) -> AbstractContextManager["Folder"]:
-    from rbr_agents.simulation.folders.writing import opened  # PyArrow is slow to import.
+    from rbr_agents.storage.writing import opened  # PyArrow is slow to import.
 
     return opened(out, scenario, overwrite=overwrite)
 

@@ -10,6 +10,8 @@ import numpy as np
 from rbr_agents.agents.baselines import expected
 from rbr_agents.agents.policies import Numbers
 from rbr_agents.errors import RBRError
+from rbr_agents.estimates.pools import Error, clustered, group_counts
+from rbr_agents.estimates.tally import payoff_units
 from rbr_agents.games.dominance import Actions
 from rbr_agents.games.game import Game, utility_of
 from rbr_agents.population.bound_types import GROUPS, BoundType
@@ -18,8 +20,6 @@ from rbr_agents.population.scenario import Scenario
 from rbr_agents.progress import or_lines
 from rbr_agents.simulation.episodes import Simulator
 from rbr_agents.simulation.job import batch_size
-from rbr_agents.simulation.pools import Error, clustered, group_counts
-from rbr_agents.simulation.tally import payoff_units
 
 # The most line-ups, with a type in each seat, that are worked out or played one by one.
 MAX_LINE_UPS = 20_000

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rbr_agents.errors import RBRError, at, listed, shown, unknown
+from rbr_agents.estimates.results import Result, Row
 from rbr_agents.experiments.evolution.evolve import follow_shares
 from rbr_agents.experiments.sweep_rows import KeptRows, scenario_digest
 from rbr_agents.experiments.tournament import hold_tournament
@@ -23,7 +24,6 @@ from rbr_agents.population.types import AgentType
 from rbr_agents.progress import or_lines
 from rbr_agents.simulation.job import Job
 from rbr_agents.simulation.play import play
-from rbr_agents.simulation.results import Result, Row
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

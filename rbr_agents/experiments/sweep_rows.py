@@ -4,12 +4,12 @@ from pathlib import Path
 from typing import Any
 
 from rbr_agents.errors import RBRError, at, warn
+from rbr_agents.estimates.results import Row
 from rbr_agents.files import is_file
 from rbr_agents.formats.journal import append_entry, begin_journal, read_entries
 from rbr_agents.population.scenario import Scenario
-from rbr_agents.simulation.folders.saved_scenario import digest, digests, plan_of
 from rbr_agents.simulation.job import Job
-from rbr_agents.simulation.results import Row
+from rbr_agents.storage.saved_scenario import digest, digests, plan_of
 
 FORMAT = 1
 

@@ -7,6 +7,8 @@ from functools import reduce
 import numpy as np
 
 from rbr_agents.agents.policies import Numbers
+from rbr_agents.estimates.means import Estimate, combined, interval
+from rbr_agents.estimates.pools import jackknife
 from rbr_agents.experiments.payoff_tables import (
     ExactPayoffs,
     PlayedPayoffs,
@@ -21,8 +23,6 @@ from rbr_agents.population.bound_types import GROUPS
 from rbr_agents.population.matching import shares_by_seat
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.progress import Progress, or_lines
-from rbr_agents.simulation.estimates import Estimate, combined, interval
-from rbr_agents.simulation.pools import jackknife
 
 # The scores, the matches, and the table of every line-up where there is one.
 Standings = tuple[list[Estimate], list[Match], Numbers | None]

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from rbr_agents.errors import RBRError
+from rbr_agents.estimates.means import Estimate
+from rbr_agents.estimates.results import Result, Row, estimate_columns, heading_of
 from rbr_agents.formats.game_file import game_document, game_from_document
 from rbr_agents.games.game import Game
-from rbr_agents.simulation.estimates import Estimate
-from rbr_agents.simulation.results import Result, Row, estimate_columns, heading_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

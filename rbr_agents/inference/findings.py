@@ -13,6 +13,7 @@ import numpy as np
 from rbr_agents.agents.policies import Numbers
 from rbr_agents.beliefs.inline import is_inline
 from rbr_agents.errors import RBRError, at
+from rbr_agents.estimates.results import Result, Row, plain
 from rbr_agents.formats.belief_file import graph_document
 from rbr_agents.formats.by_extension import SHEETS
 from rbr_agents.formats.json_toml import write_document
@@ -20,7 +21,6 @@ from rbr_agents.formats.names import Beliefs, load_beliefs, load_game, names_a_f
 from rbr_agents.games.game import Game
 from rbr_agents.inference.choices import Reading
 from rbr_agents.inference.observations import Observations
-from rbr_agents.simulation.results import Result, Row, plain
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

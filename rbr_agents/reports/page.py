@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from rbr_agents.errors import RBRError, at, blaming, listed
+from rbr_agents.estimates.results import RunResult
 from rbr_agents.experiments.evolution.evolve import follow_shares
 from rbr_agents.experiments.evolution.result import EvolutionResult
 from rbr_agents.experiments.payoff_tables import is_exact
@@ -18,8 +19,7 @@ from rbr_agents.formats.belief_file import graph_document, graph_from_document
 from rbr_agents.labels import NO_DIFFERENCE, printable
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.reports import text_tables as tables
-from rbr_agents.simulation.folders.reading import read_manifest, read_stored, unfinished
-from rbr_agents.simulation.results import RunResult
+from rbr_agents.storage.reading import read_manifest, read_stored, unfinished
 
 MOST_SEATS_FOR_EXTRAS = 12
 MOST_GRAPHS = 24

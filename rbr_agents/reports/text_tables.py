@@ -5,11 +5,11 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from rbr_agents.errors import listed
+from rbr_agents.estimates.means import Estimate
+from rbr_agents.estimates.results import RunResult, TypeResult
 from rbr_agents.experiments.evolution.result import EvolutionResult
 from rbr_agents.experiments.tournament_result import TournamentResult, mix_name
 from rbr_agents.labels import actions_left
-from rbr_agents.simulation.estimates import Estimate
-from rbr_agents.simulation.results import RunResult, TypeResult
 
 MOST_MIXES = 60
 

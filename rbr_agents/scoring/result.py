@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from rbr_agents.simulation.results import Result, Row, plain
+from rbr_agents.estimates.results import Result, Row, plain
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -15,14 +15,14 @@ from rbr_agents.agents.policies import Numbers
 from rbr_agents.agents.rules import rule_name
 from rbr_agents.arguments import distinct_names, whole_number
 from rbr_agents.errors import RBRError, at, refuse_unknown, shown
+from rbr_agents.estimates.means import combined, interval
+from rbr_agents.estimates.pools import Error
 from rbr_agents.population.types import AgentType
 from rbr_agents.progress import Progress, or_lines
 from rbr_agents.scoring import suite as suites
 from rbr_agents.scoring.entrants import answers_questions, as_agent, by_questions, maker
 from rbr_agents.scoring.episodes import TaskEpisodes
 from rbr_agents.scoring.result import ScoreResult, TaskScore
-from rbr_agents.simulation.estimates import combined, interval
-from rbr_agents.simulation.pools import Error
 from rbr_agents.subjects.subjects import (
     LanguageModel,
     Subject,

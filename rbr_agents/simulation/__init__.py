@@ -1,1 +1,1 @@
-"""Playing a scenario: episodes, engines, workers, results and run folders."""
+"""Playing a scenario: its episodes, cut into parts, here or on workers."""

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rbr_agents.estimates.tally import Tally
 from rbr_agents.games.trees.tree import Tree
 from rbr_agents.population.scenario import Scenario
+from rbr_agents.simulation.counting import Counting
 from rbr_agents.simulation.episodes import Simulator
-from rbr_agents.simulation.tally import Counting, Tally
 
 
 class Part(NamedTuple):
@@ -71,7 +72,7 @@ class Job:
         # batch's arrays back to the system, and the page faults take twice as long as the playing.
         np.empty(2**24, dtype=np.uint8)
         if self.record:
-            from rbr_agents.simulation.folders.records import Recorder  # PyArrow is slow to import.
+            from rbr_agents.storage.records import Recorder  # PyArrow is slow to import.
 
             recorder = Recorder(self.scenario)
         for start in range(0, len(episodes), self.batch):

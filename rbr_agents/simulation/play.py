@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 
 from rbr_agents.arguments import whole_number
 from rbr_agents.errors import RBRError
+from rbr_agents.estimates.results import RunResult
+from rbr_agents.estimates.summary import summarise
 from rbr_agents.progress import Progress, or_lines
 from rbr_agents.simulation.job import Job
-from rbr_agents.simulation.results import RunResult
-from rbr_agents.simulation.summary import summarise
 from rbr_agents.simulation.workers import here, on_cluster, on_cores
 
 if TYPE_CHECKING:
-    from rbr_agents.simulation.folders.writing import Folder
+    from rbr_agents.storage.writing import Folder
 
 
 def check_workers(workers: int, scheduler: str | None) -> int:

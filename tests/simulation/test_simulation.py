@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 import rbr_agents as rbr
+from rbr_agents.estimates.means import estimate, merged, moments
 from rbr_agents.population.draws import Purpose, draws
 from rbr_agents.population.scenario_file import shipped_questions
-from rbr_agents.simulation.estimates import estimate, merged, moments
 
 TYPES = [rbr.AgentType("random", "irrational", share=3), rbr.AgentType("deep", "depth:2")]
 

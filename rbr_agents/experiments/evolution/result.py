@@ -6,8 +6,8 @@ from dataclasses import dataclass, fields
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
+from rbr_agents.estimates.results import Result, Row, heading_of
 from rbr_agents.population.evolution_settings import Evolution
-from rbr_agents.simulation.results import Result, Row, heading_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
-from rbr_agents.simulation.estimates import Estimate
+from rbr_agents.estimates.means import Estimate
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

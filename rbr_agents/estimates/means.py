@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rbr_agents.agents.policies import Numbers
-from rbr_agents.simulation.pools import Error, played_error
+from rbr_agents.estimates.pools import Error, played_error
 
 
 class Estimate(NamedTuple):

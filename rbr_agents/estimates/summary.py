@@ -4,14 +4,14 @@ import numpy as np
 
 from rbr_agents.agents.rules import rule_name
 from rbr_agents.agents.shared_solutions import beliefs_matter
+from rbr_agents.estimates.means import estimate
+from rbr_agents.estimates.results import Learning, RunResult, TypeResult
+from rbr_agents.estimates.tally import KEPT, Tally, payoff_units
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.dominance import Actions
 from rbr_agents.games.trees.nodes import States
 from rbr_agents.games.trees.tree import Tree
 from rbr_agents.population.scenario import Scenario
-from rbr_agents.simulation.estimates import estimate
-from rbr_agents.simulation.results import Learning, RunResult, TypeResult
-from rbr_agents.simulation.tally import KEPT, Tally, payoff_units
 
 MOST_MOVES_BY_STATE = 5_000
 

@@ -15,15 +15,15 @@ from typing import Any
 import filelock
 
 from rbr_agents.errors import RBRError, at, listed, warn
+from rbr_agents.estimates.tally import Tally
 from rbr_agents.files import reason, write_bytes
 from rbr_agents.formats.json_toml import write_document
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.progress import ProgressLines
-from rbr_agents.simulation.folders.reading import FORMAT, read_manifest
-from rbr_agents.simulation.folders.records import is_intact, stored_tally
-from rbr_agents.simulation.folders.saved_scenario import digests, plan_of, write_scenario
 from rbr_agents.simulation.job import Job
-from rbr_agents.simulation.tally import Tally
+from rbr_agents.storage.reading import FORMAT, read_manifest
+from rbr_agents.storage.records import is_intact, stored_tally
+from rbr_agents.storage.saved_scenario import digests, plan_of, write_scenario
 
 PACKAGES = "rbr-agents", "numpy", "scipy", "pyarrow", "networkx", "open_spiel", "pettingzoo"
 RUN_FILES = "report.html", "summary.json", "episodes"

@@ -1,0 +1,1 @@
+"""Means, intervals and tallies, and the results that they add up to."""

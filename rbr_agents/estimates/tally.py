@@ -1,0 +1,81 @@
+"""The counts and sums of some episodes, which add up to those of a run."""
+
+import json
+import zlib
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rbr_agents.agents.policies import Numbers
+from rbr_agents.estimates.means import merged, unit_for
+from rbr_agents.games.dominance import Actions
+from rbr_agents.population.scenario import Scenario
+
+# The depth that stands for a belief that was never lowered.
+KEPT = -1
+MOST_LISTED = 100_000
+
+
+@dataclass
+class Tally:
+    # By type and action, with all seats' actions in one row: plays, and whether any member could.
+    counts: Actions
+    allowed: Actions
+    # By sum, objective and type, as `moments` gives them.
+    sums: Numbers
+    # By round and type, the totals of: plays, first objective, surprises, actions left, nodes.
+    series: Numbers
+    # By type and depth: how many beliefs about a partner ended an episode at that depth.
+    revised: Counter[tuple[int, int]]
+    # By objective and type, as `group_sums` gives them. It is empty without a pool.
+    pool: Numbers
+
+    def __add__(self, other: "Tally") -> "Tally":
+        return Tally(
+            self.counts + other.counts,
+            self.allowed | other.allowed,
+            merged(self.sums, other.sums),
+            self.series + other.series,
+            self.revised + other.revised,
+            self.pool + other.pool,
+        )
+
+    def to_bytes(self) -> bytes:
+        arrays = self.counts, self.allowed, self.sums, self.series
+        parts = [_listed(array) for array in arrays]
+        pool = [self.pool.tolist()] if self.pool.size else []
+        return zlib.compress(json.dumps([parts, list(self.revised.items()), *pool]).encode())
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "Tally":
+        parts, revised, *pool = json.loads(zlib.decompress(data))
+        counts, allowed, sums, series = (_unlisted(*part) for part in parts)
+        revised = Counter({(*key,): n for key, n in revised})
+        return cls(counts, allowed, sums, series, revised, np.array(pool[0] if pool else []))
+
+
+def _listed(array: NDArray[Any]) -> list[Any]:
+    """Its shape and values. Of a large tree's counts, only those above 0, with their places."""
+    if array.size < MOST_LISTED or array.dtype.kind == "f":
+        return [array.shape, array.ravel().tolist()]
+    return [array.shape, array[array > 0].tolist(), np.flatnonzero(array).tolist()]
+
+
+def _unlisted(shape: list[int], values: list[Any], places: list[int] | None = None) -> NDArray[Any]:
+    if places is None:
+        return np.reshape(values, shape)
+    array = np.zeros(shape, dtype=np.intp)
+    array.flat[places] = values
+    return array
+
+
+def payoff_units(scenario: Scenario) -> list[float]:
+    """For each objective, the unit in which its sums are kept."""
+    seats = [preference.objectives for preference in scenario.game.preferences.values()]
+    return [
+        unit_for(max(own[objective].largest for own in seats if objective < len(own)))
+        for objective in range(max(map(len, seats)))
+    ]

@@ -1,0 +1,1 @@
+"""Run folders and journals: what they hold, and writing them safely."""

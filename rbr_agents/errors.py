@@ -35,6 +35,11 @@ class RBRWarning(UserWarning):
 
 
 def warn(message: str) -> None:
+    """Tell the user of something that was lost or assumed. Commands print it as a note.
+
+    Args:
+        message: A clause that starts in lower case.
+    """
     warnings.warn(message, RBRWarning, stacklevel=2)
 
 

@@ -8,12 +8,15 @@ from rbr_agents.agents.agent import Player
 from rbr_agents.agents.rules import Rule
 from rbr_agents.arguments import Seed, distinct_names, flag, seat_number, whole_number
 from rbr_agents.conformance import check_adapter
-from rbr_agents.errors import MissingExtraError, TooLargeError, at, blaming, shown, unknown
+from rbr_agents.errors import MissingExtraError, TooLargeError, at, blaming, shown, unknown, warn
 from rbr_agents.formats.adapters import Adapter, Contestant, Episode
 from rbr_agents.formats.calls import parse_call
 from rbr_agents.formats.names import Beliefs
 from rbr_agents.games.game import Origin, utility_of
 from rbr_agents.games.limits import MAX_PAYOFFS, check_size
+from rbr_agents.games.trees.assumptions import hidden_move, undeclared_chance
+from rbr_agents.games.trees.building import ForgetfulError
+from rbr_agents.games.trees.chances import ChanceScaler
 from rbr_agents.games.trees.nodes import CHANCE, LEAF
 from rbr_agents.games.trees.tree import TreeRules
 from rbr_agents.games.trees.walking import Rules
@@ -31,9 +34,11 @@ __all__ = [
     "MAX_PAYOFFS",
     "Adapter",
     "Beliefs",
+    "ChanceScaler",
     "Chat",
     "Contestant",
     "Episode",
+    "ForgetfulError",
     "LanguageModel",
     "MissingExtraError",
     "Opponents",
@@ -55,13 +60,16 @@ __all__ = [
     "flag",
     "game_for",
     "global_randomness_kept",
+    "hidden_move",
     "import_module",
     "numbered_names",
     "parse_call",
     "player_for",
     "seat_number",
     "shown",
+    "undeclared_chance",
     "unknown",
     "utility_of",
+    "warn",
     "whole_number",
 ]

@@ -3,7 +3,7 @@
 import math
 import random
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, Self
 
 from rbr_agents.errors import RBRError, TooLargeError, shown
@@ -63,6 +63,10 @@ class Rules(ABC):
     def labels(self, position: Position, seat: int, moves: Sequence[Any]) -> list[str]:
         """The names of the moves."""
         return list(map(str, moves))
+
+    def view(self, position: Position, seat: int) -> Hashable:
+        """All that a seat is shown at a position, or None. `hidden_move` compares these."""
+        return None
 
     def chances(self, position: Position) -> Sequence[Odds]:
         """The chance of each move of `CHANCE`."""

@@ -8,6 +8,7 @@ from rbr_agents.errors import RBRError
 from rbr_agents.estimates.results import Result, RunResult
 from rbr_agents.experiments.evolution.evolve import follow_shares
 from rbr_agents.experiments.evolution.result import EvolutionResult
+from rbr_agents.experiments.notes import run_notes, unseated_notes, warn_of
 from rbr_agents.experiments.payoff_tables import entrants
 from rbr_agents.experiments.tournament import hold_tournament
 from rbr_agents.experiments.tournament_result import TournamentResult
@@ -71,12 +72,15 @@ def run(
     scenario = scenario_with(scenario, no_code, episodes=episodes, seed=seed, engine=engine)
     job = Job(scenario, record=out is not None)
     _ = job.simulator  # What cannot be played fails here, before any file or worker exists.
+    warn_of(run_notes(scenario))
     if out is None:
-        return play(job, None, workers, scheduler, progress)
-    with _opened(out, scenario, overwrite) as folder:
-        folder.begin_run(job, resume=resume)
-        result = play(job, folder, workers, scheduler, progress)
-        _keep(folder, "summary", result)
+        result = play(job, None, workers, scheduler, progress)
+    else:
+        with _opened(out, scenario, overwrite) as folder:
+            folder.begin_run(job, resume=resume)
+            result = play(job, folder, workers, scheduler, progress)
+            _keep(folder, "summary", result)
+    warn_of(unseated_notes(scenario, result))
     return result
 
 

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from rbr_agents.errors import RBRError, at, listed, shown, unknown
 from rbr_agents.estimates.results import Result, Row
 from rbr_agents.experiments.evolution.evolve import follow_shares
+from rbr_agents.experiments.notes import run_notes, unseated_notes, warn_of
 from rbr_agents.experiments.sweep_rows import KeptRows, scenario_digest
 from rbr_agents.experiments.tournament import hold_tournament
 from rbr_agents.files import extension, write_bytes
@@ -184,7 +185,10 @@ def sweep(
 
 def _rows(scenario: Scenario, of: str, workers: int, scheduler: str | None) -> list[Row]:
     if of == "run":
-        return play(Job(scenario), None, workers, scheduler).rows()
+        warn_of(run_notes(scenario))
+        result = play(Job(scenario), None, workers, scheduler)
+        warn_of(unseated_notes(scenario, result))
+        return result.rows()
     if of == "tournament":
         return hold_tournament(scenario).rows()
     return follow_shares(scenario).final_rows()

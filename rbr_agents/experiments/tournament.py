@@ -9,6 +9,7 @@ import numpy as np
 from rbr_agents.agents.policies import Numbers
 from rbr_agents.estimates.means import Estimate, combined, interval
 from rbr_agents.estimates.pools import jackknife
+from rbr_agents.experiments.notes import tournament_notes, warn_of
 from rbr_agents.experiments.payoff_tables import (
     ExactPayoffs,
     PlayedPayoffs,
@@ -87,6 +88,7 @@ def hold_tournament(
         matches=tuple(matches),
         _game=meta,
         dominance=scenario.dominance,
+        notes=warn_of(tournament_notes(scenario, played is not None)),
     )
 
 

@@ -49,6 +49,7 @@ class TournamentResult(Result):
         scores: Each type's `mean_payoff` and `ci95` against the scenario's population.
         matches: The same against each mix of opponents.
         dominance: The scenario's.
+        notes: What the tournament left out of the scenario. Each was also given as a warning.
     """
 
     scenario: str
@@ -61,6 +62,7 @@ class TournamentResult(Result):
     matches: tuple[Match, ...]
     _game: Game | None
     dominance: str = "pure"
+    notes: tuple[str, ...] = ()
 
     @property
     def exact(self) -> bool:
@@ -139,6 +141,7 @@ class TournamentResult(Result):
                 for m in data["matches"]
             ),
             dominance=data.get("dominance", "pure"),
+            notes=tuple(data.get("notes", ())),
             _game=data["game"] and game_from_document(data["game"]),
         )
 

@@ -2,12 +2,13 @@
 
 import base64
 import os
+import warnings
 from collections import Counter, defaultdict
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from rbr_agents.errors import RBRError, at, blaming, listed
+from rbr_agents.errors import RBRError, RBRWarning, at, blaming, listed
 from rbr_agents.estimates.results import RunResult
 from rbr_agents.experiments.evolution.evolve import follow_shares
 from rbr_agents.experiments.evolution.result import EvolutionResult
@@ -43,7 +44,9 @@ def extras_for(scenario: Scenario, folder: Path) -> dict[str, Any]:
             "nodes": None if graph is None else len(graph),
         }
     if is_exact(scenario) and len(scenario.game.agents) <= MOST_SEATS_FOR_EXTRAS:
-        with suppress(RBRError):  # Such as payoffs that are not one number.
+        # An error here, such as for payoffs that are not one number, only leaves a section out.
+        # The notes go on the page, beside the results that they are about.
+        with suppress(RBRError), warnings.catch_warnings(action="ignore", category=RBRWarning):
             if not (folder / "tournament.json").exists():
                 extras["tournament"] = hold_tournament(scenario).to_dict()
             if (

@@ -1,0 +1,147 @@
+"""Notes on the parts of a scenario that a run, a tournament or an evolution leaves out.
+
+One scenario serves all three, so a key that one of them has no use for is no error. But whoever
+set the key expects an effect, and must hear that there is none.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from rbr_agents.errors import listed, shown, warn
+from rbr_agents.estimates.results import RunResult
+from rbr_agents.population.evolution_settings import Evolution
+from rbr_agents.population.matching import Individuals
+from rbr_agents.population.scenario import DEFAULT_EPISODES, Scenario
+
+
+def warn_of(notes: Iterable[str]) -> tuple[str, ...]:
+    """Give each note as a warning, and return them all, to be kept with a result."""
+    notes = tuple(notes)
+    for note in notes:
+        warn(note)
+    return notes
+
+
+def run_notes(scenario: Scenario) -> list[str]:
+    """What a run will leave out. This is known before any episode is played."""
+    notes = _unused_by_all(scenario) + _unused_evolution(scenario, "a run")
+    contacts = scenario.contacts
+    shares_differ = len({kind.share for kind in scenario.population}) > 1
+    if contacts and len(contacts.types) == contacts.size and shares_differ:
+        notes.append("share is not used, since the network gives every individual its type")
+    for name in _without_members(scenario):
+        notes.append(
+            f"type {shown(name)} gets no member among the individuals, so it never plays; raise "
+            "its share or the number of individuals, or give it a place in the network"
+        )
+    return notes
+
+
+def unseated_notes(scenario: Scenario, result: RunResult) -> list[str]:
+    """The types that made no play in a finished run, other than those that `run_notes` named."""
+    already_named = _without_members(scenario)
+    notes = []
+    for kind in scenario.population:
+        if result.types[kind.name].plays or kind.name in already_named:
+            continue
+        remedy = "raise its share"
+        if scenario.contacts:
+            remedy = "raise episodes, and see that its members have neighbours for the other seats"
+        elif kind.share:
+            remedy = "raise its share, or episodes"
+        notes.append(f"type {shown(kind.name)} was never seated, so it has no payoff; {remedy}")
+    return notes
+
+
+def tournament_notes(scenario: Scenario, played: bool) -> list[str]:
+    """What a tournament leaves out. `played` says that its payoffs come from episodes."""
+    notes = _unused_among_strangers(scenario, "a tournament")
+    notes += _unused_evolution(scenario, "a tournament")
+    if not played and (keys := _keys_for_episodes(scenario, uses_seed=False)):
+        notes.append(
+            f"{_not_used(keys)}, since this tournament is worked out without playing; "
+            "--simulate plays it"
+        )
+    return notes
+
+
+def evolution_notes(scenario: Scenario, played: bool) -> list[str]:
+    """What an evolution leaves out. `played` says that its payoffs come from episodes."""
+    settings = scenario.evolution
+    is_moran = settings.method == "moran"
+    notes = _unused_among_strangers(scenario, "evolution")
+    if not played and (keys := _keys_for_episodes(scenario, uses_seed=is_moran)):
+        notes.append(f"{_not_used(keys)}, since this evolution works out payoffs without playing")
+    defaults = Evolution()
+    keys = [key for key in ("size", "repeats") if getattr(settings, key) != getattr(defaults, key)]
+    if keys and not is_moran:
+        notes.append(f'{_not_used(keys)} by replicator dynamics; set method = "moran"')
+    if settings.cost and all(kind.beliefs is None for kind in scenario.population):
+        notes.append("cost is not used, since no type holds a belief graph to pay for")
+    if settings.edits and all(bound_type.graph is None for bound_type in scenario.bound_types):
+        notes.append("edits changes nothing, since no type has one belief graph to edit")
+    return notes
+
+
+def _unused_by_all(scenario: Scenario) -> list[str]:
+    notes = []
+    revising = [shown(kind.name) for kind in scenario.population if kind.revision != "none"]
+    if revising and scenario.rounds == 1:
+        notes.append(
+            f"revision changes no play of {listed(revising)}, since an episode has only one "
+            "round; raise rounds"
+        )
+    if scenario.arguments["samples"] is not None and scenario.game.origin is None:
+        notes.append("samples is not used, since the game is no environment with random rewards")
+    return notes
+
+
+def _unused_among_strangers(scenario: Scenario, experiment: str) -> list[str]:
+    """What tournaments and evolution both leave out."""
+    notes = []
+    keys = [key for key in ("individuals", "network") if scenario.arguments[key] is not None]
+    if keys:
+        notes.append(
+            f"{_not_used(keys)} by {experiment}, in which everyone meets everyone; "
+            '"rbr run" seats lasting individuals'
+        )
+    inherits_dominance = any(
+        kind.beliefs is not None and kind.dominance is None for kind in scenario.population
+    )
+    if scenario.arguments["dominance"] is not None and not inherits_dominance:
+        notes.append("dominance is not used, since each type has its own or holds no beliefs")
+    return notes + _unused_by_all(scenario)
+
+
+def _unused_evolution(scenario: Scenario, experiment: str) -> list[str]:
+    if scenario.evolution == Evolution():
+        return []
+    return [f'the [evolution] table is not used by {experiment}; it is for "rbr evolve"']
+
+
+def _keys_for_episodes(scenario: Scenario, uses_seed: bool) -> list[str]:
+    """The keys that the scenario sets, and that matter only where episodes are played."""
+    draws_graphs = any(bound_type.pooled for bound_type in scenario.bound_types)
+    is_set = {
+        "episodes": scenario.episodes != DEFAULT_EPISODES,
+        "rounds": scenario.rounds > 1,
+        "engine": scenario.arguments["engine"] not in (None, "table"),
+        "seed": scenario.seed != 0 and not uses_seed and not draws_graphs,
+    }
+    return [key for key in is_set if is_set[key]]
+
+
+def _without_members(scenario: Scenario) -> list[str]:
+    """The types that no individual has, where there are individuals."""
+    if not isinstance(scenario.matching, Individuals):
+        return []
+    members = np.bincount(scenario.matching.types, minlength=len(scenario.population))
+    pairs = zip(scenario.population, members, strict=True)
+    return [kind.name for kind, count in pairs if not count]
+
+
+def _not_used(keys: list[str]) -> str:
+    if len(keys) == 1:
+        return f"{keys[0]} is not used"
+    return f"{', '.join(keys[:-1])} and {keys[-1]} are not used"

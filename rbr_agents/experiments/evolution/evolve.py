@@ -1,19 +1,18 @@
 """Evolving a scenario's population."""
 
-from collections import Counter
-from functools import partial
+from collections.abc import Iterator
 
 import numpy as np
 
-from rbr_agents.agents.policies import Numbers
-from rbr_agents.arguments import generator
+from rbr_agents.errors import shown
 from rbr_agents.experiments.evolution.moran import Moran
-from rbr_agents.experiments.evolution.populations import Populations
-from rbr_agents.experiments.evolution.replicator import Course, replicate
+from rbr_agents.experiments.evolution.populations import Paths, Populations
+from rbr_agents.experiments.evolution.replicator import Replicator
 from rbr_agents.experiments.evolution.result import EvolutionResult
+from rbr_agents.experiments.notes import evolution_notes, warn_of
 from rbr_agents.formats.belief_file import graph_document
 from rbr_agents.population.scenario import Scenario
-from rbr_agents.progress import Progress, or_lines
+from rbr_agents.progress import Progress
 
 MOST_TIMES = 250
 MOST_MUTANTS_NAMED = 8
@@ -22,42 +21,49 @@ POOLED = "other mutants"
 
 
 def follow_shares(scenario: Scenario, progress: Progress | None = None) -> EvolutionResult:
-    populations, settings = Populations(scenario, progress), scenario.evolution
+    """Evolve a scenario by the method that it names, and warn of what that leaves out."""
+    settings = scenario.evolution
+    populations = Populations(scenario, progress)
+    notes = warn_of(_notes_on_start(populations))
     times = np.linspace(0, settings.generations, MOST_TIMES + 1)
     fixed = None
     if settings.method == "replicator":
-        course = replicate(populations, times)
+        replicator = Replicator(populations)
+        course = replicator.course(times)
+        notes += warn_of(replicator.instability_notes(times, course))
     else:
         times = np.unique(times.round())
-        course, fixed = _mean_of_repeats(populations, times, progress)
-    shares: dict[str, dict[str, tuple[float, ...]]] = {}
-    beliefs, graphs, nodes = {}, {}, {}
-    for population, (name, paths) in enumerate(zip(populations.names, course, strict=True)):
+        moran = Moran(populations)
+        notes += warn_of(moran.memberless_notes())
+        course, takeovers = moran.mean_course(times, progress)
+        if not settings.mutation:
+            fixed = {
+                name: {populations.name_of(kind): share for kind, share in by_kind.items()}
+                for name, by_kind in zip(populations.names, takeovers, strict=True)
+            }
+
+    shares = {}
+    beliefs = {}
+    graphs = {}
+    nodes: dict[str, dict[str, float]] = {}
+    for population, name in enumerate(populations.names):
         founders = list(populations.start[population])
-        mutants = sorted(paths.keys() - set(founders), key=lambda kind: (-paths[kind].sum(), kind))
-        notable = [kind for kind in mutants if paths[kind].max() >= NOTABLE_SHARE][
-            :MOST_MUTANTS_NAMED
-        ]
-        named = {populations.bound_types[k].kind.name: k for k in founders + notable}
-        shares[name] = {own: tuple(paths[kind].tolist()) for own, kind in named.items()}
-        if rest := [kind for kind in mutants if kind not in notable]:
-            shares[name][POOLED] = tuple(np.sum([paths[kind] for kind in rest], axis=0).tolist())
-        nodes[name] = {
-            own: populations.nodes(population, k) for own, k in named.items() if settings.cost
-        }
-        for own, kind in named.items():
-            bound_type = populations.bound_types[kind]
-            beliefs[own] = bound_type.kind.label
-            if kind in mutants and (graph := populations.held(population, bound_type)) is not None:
-                graphs[own] = graph_document(graph)
+        notable, others = _sorted_mutants(course[population], founders)
+        shares[name] = _named_paths(populations, course[population], founders + notable, others)
+        nodes[name] = {}
+        for kind in founders + notable:
+            type_name = populations.name_of(kind)
+            beliefs[type_name] = populations.bound_types[kind].kind.label
+            if settings.cost:
+                nodes[name][type_name] = populations.nodes(population, kind)
+            if kind in notable and (graph := populations.held_graph(population, kind)) is not None:
+                graphs[type_name] = graph_document(graph)
     return EvolutionResult(
         scenario=scenario.name,
         question=scenario.question,
         game=scenario.game.name,
         seed=scenario.seed,
-        settings=settings.replace(
-            intensity=populations.intensity, populations="one" if populations.single else "per_seat"
-        ),
+        settings=settings.replace(intensity=populations.intensity, populations=populations.layout),
         times=tuple(times.tolist()),
         shares=shares,
         fixed=fixed,
@@ -66,36 +72,44 @@ def follow_shares(scenario: Scenario, progress: Progress | None = None) -> Evolu
         mutants=graphs,
         merged=populations.merged,
         dominance=scenario.dominance,
+        notes=notes,
     )
 
 
-def _mean_of_repeats(
-    populations: Populations, times: Numbers, progress: Progress | None
-) -> tuple[Course, dict[str, dict[str, float]] | None]:
-    """The mean course and, without mutation, the share of repeats in which each type took over."""
-    settings, process = populations.settings, Moran(populations)
-    totals = [{kind: np.zeros(len(times)) for kind in own} for own in populations.start]
-    wins = Counter[tuple[int, int]]()
-
-    steps, tell = settings.generations * settings.size * len(totals), or_lines(progress, "steps")
-
-    def report(repeat: int, step: int) -> None:
-        tell(repeat * steps + step, settings.repeats * steps)
-
-    for repeat in range(settings.repeats):
-        course = process.course(
-            times, generator(populations.scenario.seed, repeat), partial(report, repeat)
+def _notes_on_start(populations: Populations) -> Iterator[str]:
+    """What either method leaves out or assumes."""
+    played = populations.played
+    yield from evolution_notes(populations.scenario, played is not None)
+    if played is not None:
+        yield (
+            f"payoffs are estimated from {played.episodes:,} episodes a line-up, and evolution "
+            "takes them for exact; more episodes make them surer"
         )
-        for population, (total, paths) in enumerate(zip(totals, course, strict=True)):
-            for kind, path in paths.items():
-                total[kind] = total.get(kind, 0) + path
-                wins[population, kind] += int(path[-1] == 1)
-    fixed = {
-        name: {
-            populations.bound_types[k].kind.name: wins[population, k] / settings.repeats
-            for k in totals[population]
-        }
-        for population, name in enumerate(populations.names)
-    }
-    means = [{kind: path / settings.repeats for kind, path in own.items()} for own in totals]
-    return means, None if settings.mutation else fixed
+    if populations.settings.mutation:
+        return
+    for population, shares in enumerate(populations.start):
+        for kind, share in shares.items():
+            if not share:
+                yield (
+                    f"type {shown(populations.name_of(kind))} has a share of 0"
+                    f"{populations.place(population)}, so it never gets a member; give it a "
+                    "share, or set mutation"
+                )
+
+
+def _sorted_mutants(paths: Paths, founders: list[int]) -> tuple[list[int], list[int]]:
+    """The mutants that are worth a name, and the others, each with the most common first."""
+    mutants = sorted(paths.keys() - set(founders), key=lambda kind: (-paths[kind].sum(), kind))
+    common = [kind for kind in mutants if paths[kind].max() >= NOTABLE_SHARE]
+    notable = common[:MOST_MUTANTS_NAMED]
+    return notable, [kind for kind in mutants if kind not in notable]
+
+
+def _named_paths(
+    populations: Populations, paths: Paths, named: list[int], pooled: list[int]
+) -> dict[str, tuple[float, ...]]:
+    """The paths of the `named` types, and one more for the sum of the `pooled` ones."""
+    by_name = {populations.name_of(kind): paths[kind] for kind in named}
+    if pooled:
+        by_name[POOLED] = np.sum([paths[kind] for kind in pooled], axis=0)
+    return {name: tuple(path.tolist()) for name, path in by_name.items()}

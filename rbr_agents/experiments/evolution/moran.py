@@ -4,86 +4,171 @@ The parent is drawn in proportion to exp(intensity x payoff). Its payoff is the 
 partners drawn independently from everyone but itself. A generation is a step for each member.
 """
 
+import math
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Callable
-from functools import lru_cache
+from collections.abc import Callable, Iterator
+from functools import lru_cache, partial
 from itertools import accumulate
 
 import numpy as np
 
 from rbr_agents.agents.policies import Numbers
-from rbr_agents.experiments.evolution.populations import Populations
-from rbr_agents.experiments.evolution.replicator import Course
+from rbr_agents.arguments import generator
+from rbr_agents.errors import shown
+from rbr_agents.experiments.evolution.populations import Course, Populations
 from rbr_agents.population.matching import apportioned
+from rbr_agents.progress import Progress, or_lines
 
-# For each population, the types that are present, in order, with their numbers of members.
-State = tuple[tuple[tuple[int, int], ...], ...]
+# The types that are present in one population, in order, each with its number of members.
+Census = tuple[tuple[int, int], ...]
+# A census for each population.
+State = tuple[Census, ...]
+
+STEPS_AT_ONCE = 2048
 
 
 class Moran:
-    def __init__(self, populations: Populations) -> None:
-        self._populations, self._settings = populations, populations.settings
-        self._bounds = lru_cache(maxsize=200_000)(self._work_out_bounds)
+    """The process for some populations. It remembers the chances of the states that it has met."""
 
-    def course(
-        self, times: Numbers, rng: "np.random.Generator", reached: Callable[[int], None]
+    def __init__(self, populations: Populations) -> None:
+        self._populations = populations
+        self._settings = populations.settings
+        self._chances = lru_cache(maxsize=200_000)(self._work_out_chances)
+        self._start: State = tuple(map(self._first_census, populations.start))
+
+    def memberless_notes(self) -> Iterator[str]:
+        """A note for each type whose share is too small to give it a member at the start."""
+        populations = self._populations
+        fate = "cannot spread"
+        if self._settings.mutation:
+            fate = "can only come in by mutation"
+        for population, shares in enumerate(populations.start):
+            members = dict(self._start[population])
+            for kind, share in shares.items():
+                if share and kind not in members:
+                    yield (
+                        f"type {shown(populations.name_of(kind))} gets no member among the "
+                        f"{self._settings.size:,}{populations.place(population)}, so it {fate}; "
+                        f"raise its share{_size_that_fits(share)}"
+                    )
+
+    def mean_course(
+        self, times: Numbers, progress: Progress | None
+    ) -> tuple[Course, list[dict[int, float]]]:
+        """The mean of all repeats, and by population and type the share of them that it won."""
+        founders = self._populations.founders
+        repeats = self._settings.repeats
+        steps_each = self._settings.generations * self._settings.size * len(founders)
+        tell = or_lines(progress, "steps")
+
+        def report(repeat: int, step: int) -> None:
+            tell(repeat * steps_each + step, repeats * steps_each)
+
+        totals: Course = [{kind: np.zeros(len(times)) for kind in kinds} for kinds in founders]
+        wins: list[dict[int, int]] = [defaultdict(int) for _ in founders]
+        for repeat in range(repeats):
+            rng = generator(self._populations.scenario.seed, repeat)
+            course = self._course(times, rng, partial(report, repeat))
+            for population, paths in enumerate(course):
+                for kind, path in paths.items():
+                    totals[population][kind] = totals[population].get(kind, 0) + path
+                    wins[population][kind] += int(path[-1] == 1)
+        means = [{kind: path / repeats for kind, path in paths.items()} for paths in totals]
+        takeovers = [
+            {kind: won[kind] / repeats for kind in paths}
+            for won, paths in zip(wins, totals, strict=True)
+        ]
+        return means, takeovers
+
+    def _first_census(self, shares: dict[int, float]) -> Census:
+        counts = apportioned(list(shares.values()), self._settings.size).tolist()
+        return tuple((kind, count) for kind, count in zip(shares, counts, strict=True) if count)
+
+    def _course(
+        self, times: Numbers, rng: "np.random.Generator", report: Callable[[int], None]
     ) -> Course:
-        """`reached` hears how many steps are over."""
+        """One repeat. `report` hears how many steps are over."""
         size = self._settings.size
-        state = tuple(
-            tuple(
-                (k, n)
-                for k, n in zip(own, apportioned([*own.values()], size).tolist(), strict=True)
-                if n
-            )
-            for own in self._populations.start
-        )
+        state = self._start
         course: Course = [defaultdict(lambda: np.zeros(len(times))) for _ in state]
-        for place, gap in enumerate(np.diff(times, prepend=0).astype(int).tolist()):
-            steps, end = gap * size * len(state), int(times[place]) * size * len(state)
-            while steps and (self._settings.mutation or any(len(own) > 1 for own in state)):
-                state = self._stepped(state, min(steps, 2048), rng)
-                steps -= min(steps, 2048)
-                reached(end - steps)
-            for path, own in zip(course, state, strict=True):
-                for kind, members in own:
-                    path[kind][place] = members / size
-            reached(end)
+        done = 0
+        for place, generation in enumerate(times.astype(int).tolist()):
+            due = generation * size * len(state)
+            while done < due and self._can_change(state):
+                steps = min(due - done, STEPS_AT_ONCE)
+                state = self._stepped(state, steps, rng)
+                done += steps
+                report(done)
+            for paths, census in zip(course, state, strict=True):
+                for kind, members in census:
+                    paths[kind][place] = members / size
+            report(due)
         return course
 
+    def _can_change(self, state: State) -> bool:
+        return self._settings.mutation > 0 or any(len(census) > 1 for census in state)
+
     def _stepped(self, state: State, steps: int, rng: "np.random.Generator") -> State:
-        settings, bounds = self._settings, self._bounds(state)
+        """The state after so many steps, each in a population that is drawn at random."""
+        mutation_chance = self._settings.mutation
+        edit_chance = mutation_chance * self._settings.edits
+        chances = self._chances(state)
         for where, birth, death, mutation in rng.random((steps, 4)).tolist():
             population = int(where * len(state))
-            own, (births, deaths) = state[population], bounds[population]
-            child, dying = own[bisect_right(births, birth)][0], own[bisect_right(deaths, death)][0]
-            if mutation < settings.mutation * settings.edits:
+            census = state[population]
+            births, deaths = chances[population]
+            child, _ = census[bisect_right(births, birth)]
+            dying, _ = census[bisect_right(deaths, death)]
+            if mutation < edit_chance:
                 child = self._populations.mutant(population, child, rng)
-            elif mutation < settings.mutation:
+            elif mutation < mutation_chance:
                 child = int(rng.choice(list(self._populations.start[population])))
             if child != dying:
-                members = dict(own)
-                members[child], members[dying] = members.get(child, 0) + 1, members[dying] - 1
-                own = tuple(sorted(pair for pair in members.items() if pair[1]))
-                state = (*state[:population], own, *state[population + 1 :])
-                bounds = self._bounds(state)
+                census = _replaced(census, dying, child)
+                state = (*state[:population], census, *state[population + 1 :])
+                chances = self._chances(state)
         return state
 
-    def _work_out_bounds(self, state: State) -> list[tuple[list[float], list[float]]]:
+    def _work_out_chances(self, state: State) -> list[tuple[list[float], list[float]]]:
         """For each population, the cumulative chances that each type has the child, and dies."""
-        populations, size = self._populations, self._settings.size
-        counts = [np.array([members for _, members in own]) for own in state]
-        met = [own / size for own in counts]
+        populations = self._populations
+        size = self._settings.size
+        present = tuple(tuple(kind for kind, _ in census) for census in state)
+        counts = [np.array([members for _, members in census]) for census in state]
         if populations.single:
-            met = [(counts[0] - np.eye(len(counts[0]))) / (size - 1)]
-        earnings = populations.earnings(tuple(tuple(kind for kind, _ in own) for own in state))
-        bounds = []
-        for members, payoffs in zip(counts, earnings(met), strict=True):
+            # A member never meets itself, so each type has its own row of partners.
+            partners = [(counts[0] - np.eye(len(counts[0]))) / (size - 1)]
+        else:
+            partners = [members / size for members in counts]
+        earnings = populations.earnings(present)(partners)
+        chances = []
+        for members, payoffs in zip(counts, earnings, strict=True):
+            # Halving keeps the difference of two huge payoffs finite.
+            half_gaps = payoffs / 2 - payoffs.max() / 2
             with np.errstate(over="ignore"):
-                weights = members * np.exp(
-                    populations.intensity * (payoffs / 2 - payoffs.max() / 2) * 2
-                )
-            births, deaths = (list(accumulate(part.tolist())) for part in (weights, members))
-            bounds.append(([b / births[-1] for b in births], [d / size for d in deaths]))
-        return bounds
+                fitness = np.exp(populations.intensity * half_gaps * 2)
+            chances.append((_cumulative_chances(members * fitness), _cumulative_chances(members)))
+        return chances
+
+
+def _cumulative_chances(weights: Numbers) -> list[float]:
+    sums = list(accumulate(weights.tolist()))
+    return [partial_sum / sums[-1] for partial_sum in sums]
+
+
+def _replaced(census: Census, dying: int, child: int) -> Census:
+    """The census after a member of one type has made way for a child of another."""
+    members = dict(census)
+    members[child] = members.get(child, 0) + 1
+    members[dying] -= 1
+    if not members[dying]:
+        del members[dying]
+    return tuple(sorted(members.items()))
+
+
+def _size_that_fits(share: float) -> str:
+    """The end of a remedy: a size at which this share is a whole member, if one is in reach."""
+    if share < 1e-9:
+        return ""
+    return f", or raise size to {math.ceil(round(1 / share, 6)):,}"

@@ -1,185 +1,260 @@
-"""The types of an evolution, their populations, and what each earns among the others."""
+"""The types of an evolution, their populations, and what each earns among the others.
+
+A type is known by its number in `Populations.bound_types`, which is called its `kind`. The
+scenario's types come first. They are the founders, and each new mutant is added after them.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
 from rbr_agents.agents.policies import Numbers
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.beliefs.inline import inline_graph
-from rbr_agents.errors import RBRError
+from rbr_agents.errors import RBRError, shown
 from rbr_agents.experiments.evolution.edits import edited
 from rbr_agents.experiments.payoff_tables import PlayedPayoffs, entrants, exact_payoffs, is_exact
 from rbr_agents.population.bound_types import BoundType
 from rbr_agents.population.scenario import Scenario
+from rbr_agents.progress import Progress
 
-# For each population, the numbers of the types that are present.
+# For each population, the types that are present.
 Present = tuple[tuple[int, ...], ...]
-# From the shares of those types in each population, to their payoffs less costs.
+# From the shares of those types in each population, to their payoffs in each.
 Earnings = Callable[[Sequence[Numbers]], list[Numbers]]
+# For each type of one population, its share at each time.
+Paths = dict[int, Numbers]
+# The paths of each population.
+Course = list[Paths]
 
 WELL_KNOWN = "common", *(f"depth:{depth}" for depth in range(7))
+# Payoffs that differ by less than this part of the largest one differ by rounding alone.
+ROUNDING = 1e-11
 
 
 class Populations:
-    """Types with equivalent beliefs, and nothing else to tell them apart, count as one."""
+    """One population for all seats, or one for each seat.
 
-    def __init__(self, scenario: Scenario, progress: Callable[[int, int], None] | None) -> None:
-        self.scenario, self.settings = scenario, scenario.evolution
+    Types with equivalent beliefs, and nothing else to tell them apart, count as one.
+
+    Attributes:
+        layout: `one` or `per_seat`.
+        single: Whether the layout is `one`.
+        start: For each population, the share of each founder.
+        merged: For the name of a type, the names of the others that it stands for.
+        played: The payoffs of every line-up, where they had to be found by playing.
+    """
+
+    def __init__(self, scenario: Scenario, progress: Progress | None) -> None:
+        self.scenario = scenario
+        self.settings = scenario.evolution
         self.bound_types = list(scenario.bound_types)
-        self._kinds = entrants(scenario, "evolution")
-        confined = any(len(own) < len(self.bound_types) for own in self._kinds)
-        self.single = (self.settings.populations or ("per_seat" if confined else "one")) == "one"
-        if self.single and confined:
-            raise RBRError(
-                'in one population every type takes every seat; set populations = "per_seat"'
-            )
+        self._entrants = entrants(scenario, "evolution")
+        self.layout = self._chosen_layout()
+        self.single = self.layout == "one"
         self.names = ["all"] if self.single else list(scenario.game.agents)
         self.merged: dict[str, list[str]] = {}
-        self._known: dict[tuple[object, ...], int] = {}
+        self._kind_by_identity: dict[tuple[object, ...], int] = {}
         self._nodes: dict[tuple[int, int], float] = {}
-        self.start = [self._founders(population) for population in range(len(self.names))]
-        if self.settings.edits and not is_exact(scenario):
-            raise RBRError("edits needs types that do not revise, look ahead or run your code")
-        self._played = (
-            None if is_exact(scenario) else PlayedPayoffs(scenario, self._kinds, progress).tables
-        )
+        self.start = [self._founding_shares(population) for population in range(len(self.names))]
+        self.founders: Present = tuple(tuple(shares) for shares in self.start)
+        self.played = None
+        if not is_exact(scenario):
+            if self.settings.edits:
+                raise RBRError("edits needs types that do not revise, look ahead or run your code")
+            self.played = PlayedPayoffs(scenario, self._entrants, progress)
         self.earnings = lru_cache(maxsize=2048)(self._earnings)
-        self.intensity = self._intensity()
 
-    @property
-    def founders(self) -> Present:
-        return tuple(tuple(shares) for shares in self.start)
+    @cached_property
+    def intensity(self) -> float:
+        """What payoffs are multiplied by."""
+        if self.settings.intensity is None:
+            return self.default_intensity
+        return self.settings.intensity
+
+    @cached_property
+    def default_intensity(self) -> float:
+        """One over the widest gap between two founders that meet the same opponents."""
+        earnings = self.earnings(self.founders)
+        sizes = [len(kinds) for kinds in self.founders]
+        trials = []
+        for place in range(max(sizes)):
+            one_type_each = [np.eye(size)[place % size] for size in sizes]
+            trials += earnings(one_type_each)
+        # Halving keeps the difference of two huge payoffs finite.
+        half_gap = max(float(np.ptp(payoffs / 2)) for payoffs in trials)
+        largest = max(float(abs(payoffs).max()) for payoffs in trials)
+        if half_gap <= ROUNDING * largest:
+            return 1.0
+        return 0.5 / half_gap
+
+    def name_of(self, kind: int) -> str:
+        return self.bound_types[kind].kind.name
+
+    def place(self, population: int) -> str:
+        """The words that name a population in a message, if there are several."""
+        if self.single:
+            return ""
+        return f" in seat {shown(self.names[population])}"
 
     def nodes(self, population: int, kind: int) -> float:
         """The size of the minimised graph that a member holds, as a mean over its seats."""
         if (population, kind) not in self._nodes:
-            seats = self.bound_types[kind].seats if self.single else [population]
-            sizes = [self.bound_types[kind].nodes(seat, self.scenario.seed) for seat in seats]
+            bound_type = self.bound_types[kind]
+            seats = bound_type.seats if self.single else [population]
+            sizes = [bound_type.nodes(seat, self.scenario.seed) for seat in seats]
             self._nodes[population, kind] = sum(sizes) / len(sizes)
         return self._nodes[population, kind]
 
+    def held_graph(self, population: int, kind: int) -> BeliefGraph | None:
+        """The part of a type's graph that matters in a population, if it has one graph."""
+        graph = self.bound_types[kind].graph
+        viewer = self._viewer(population, kind)
+        if graph is None or viewer is None:
+            return graph
+        return graph.view(viewer)
+
     def mutant(self, population: int, parent: int, rng: "np.random.Generator") -> int:
         """The type whose graph is one edit from the parent's. Without a graph, the parent's."""
-        bound_type = self.bound_types[parent]
-        if (graph := self.held(population, bound_type)) is None:
+        graph = self.held_graph(population, parent)
+        if graph is None:
             return parent
-        whose = self._whose(population, bound_type)
-        graph = edited(graph, range(len(graph.agents)) if whose is None else [whose], rng)
-        key = self._key(population, bound_type, graph)
-        if key not in self._known:
-            forms = ((form, inline_graph(form, graph.agents)) for form in WELL_KNOWN)
-            same = (f for f, g in forms if graph.equivalent(g if whose is None else g.view(whose)))
-            viewpoint = None if bound_type.viewpoint is None else graph.agents[bound_type.viewpoint]
-            name = f"mutant {len(self.bound_types) - len(self.scenario.bound_types) + 1}"
-            name += "'" * sum(other.name.startswith(name) for other in self.scenario.population)
-            kind = replace(
-                bound_type.kind, name=name, beliefs=next(same, graph), viewpoint=viewpoint
-            )
-            self._known[key] = len(self.bound_types)
-            self.bound_types.append(
-                BoundType(kind, bound_type.game, dominance=bound_type.dominance)
-            )
-        return self._known[key]
+        viewer = self._viewer(population, parent)
+        seats = range(len(graph.agents)) if viewer is None else [viewer]
+        graph = edited(graph, seats, rng)
+        identity = self._identity(population, parent, graph)
+        if identity not in self._kind_by_identity:
+            self._kind_by_identity[identity] = len(self.bound_types)
+            self._add_mutant(self.bound_types[parent], _named_if_known(graph, viewer))
+        return self._kind_by_identity[identity]
 
-    def _whose(self, population: int, bound_type: BoundType) -> int | None:
+    def _add_mutant(self, parent: BoundType, beliefs: BeliefGraph | str) -> None:
+        """Add a type that is like its parent but for these beliefs."""
+        number = len(self.bound_types) - len(self.scenario.bound_types) + 1
+        name = f"mutant {number}"
+        # A founder may have this name already.
+        name += "'" * sum(founder.name.startswith(name) for founder in self.scenario.population)
+        viewpoint = None
+        if parent.viewpoint is not None:
+            viewpoint = parent.game.agents[parent.viewpoint]
+        agent_type = replace(parent.kind, name=name, beliefs=beliefs, viewpoint=viewpoint)
+        self.bound_types.append(BoundType(agent_type, parent.game, dominance=parent.dominance))
+
+    def _chosen_layout(self) -> str:
+        some_are_confined = any(len(kinds) < len(self.bound_types) for kinds in self._entrants)
+        if not some_are_confined:
+            return self.settings.populations or "one"
+        if self.settings.populations == "one":
+            raise RBRError(
+                'in one population every type takes every seat; set populations = "per_seat"'
+            )
+        return "per_seat"
+
+    def _viewer(self, population: int, kind: int) -> int | None:
         """The one seat whose view matters, if there is only one."""
-        return (
-            bound_type.viewpoint if self.single or bound_type.viewpoint is not None else population
-        )
+        viewpoint = self.bound_types[kind].viewpoint
+        if viewpoint is not None or self.single:
+            return viewpoint
+        return population
 
-    def held(self, population: int, bound_type: BoundType) -> BeliefGraph | None:
-        """The part of a type's graph that matters in a population."""
-        whose = self._whose(population, bound_type)
-        return (
-            bound_type.graph
-            if bound_type.graph is None or whose is None
-            else bound_type.graph.view(whose)
-        )
-
-    def _key(
-        self, population: int, bound_type: BoundType, graph: BeliefGraph
-    ) -> tuple[object, ...]:
-        rule = (
-            bound_type.kind.rule
-            if isinstance(bound_type.kind.rule, str)
-            else id(bound_type.kind.rule)
-        )
+    def _identity(self, population: int, kind: int, graph: BeliefGraph) -> tuple[object, ...]:
+        """All that would tell this type from another, if it held `graph`."""
+        bound_type = self.bound_types[kind]
+        rule = bound_type.kind.rule
         return (
             population,
             graph.fingerprint,
-            self._whose(population, bound_type),
-            rule,
+            self._viewer(population, kind),
+            rule if isinstance(rule, str) else id(rule),
             bound_type.kind.revision,
             bound_type.dominance,
             bound_type.horizon,
         )
 
-    def _founders(self, population: int) -> dict[int, float]:
-        shares: dict[int, float] = {}
-        for number in self._kinds[population]:
-            bound_type, first = self.bound_types[number], number
-            if (graph := self.held(population, bound_type)) is not None:
-                first = self._known.setdefault(self._key(population, bound_type, graph), number)
-            if first != number:
-                same = self.merged.setdefault(self.bound_types[first].kind.name, [])
-                same += [] if bound_type.kind.name in same else [bound_type.kind.name]
-            shares[first] = shares.get(first, 0) + bound_type.kind.share
-        return {number: share / sum(shares.values()) for number, share in shares.items()}
+    def _founding_shares(self, population: int) -> dict[int, float]:
+        """The starting shares. Of types that count as one, the first gets the shares of all."""
+        weights: dict[int, float] = {}
+        for kind in self._entrants[population]:
+            first = kind
+            if (graph := self.held_graph(population, kind)) is not None:
+                identity = self._identity(population, kind, graph)
+                first = self._kind_by_identity.setdefault(identity, kind)
+            if first != kind:
+                names = self.merged.setdefault(self.name_of(first), [])
+                if self.name_of(kind) not in names:
+                    names.append(self.name_of(kind))
+            weights[first] = weights.get(first, 0) + self.bound_types[kind].kind.share
+        total = sum(weights.values())
+        return {kind: weight / total for kind, weight in weights.items()}
 
     def _earnings(self, present: Present) -> Earnings:
-        """For one population the shares may have a row for each type, with those that it meets."""
-        by_seat = present * len(self._kinds) if self.single else present
+        """The function from the shares of these types to their payoffs less costs.
+
+        With one population the shares may instead have a row for each type, with the shares of the
+        partners that it meets.
+        """
+        payoffs = self._payoffs(present)
         cost = self.settings.cost
+        if not cost:
+            return payoffs
         costs = [
-            np.array([cost and cost * self.nodes(p, k) for k in own])
-            for p, own in enumerate(present)
+            np.array([cost * self.nodes(population, kind) for kind in kinds])
+            for population, kinds in enumerate(present)
         ]
-        if self._played is not None:
+        return lambda shares: list(map(np.subtract, payoffs(shares), costs))
+
+    def _payoffs(self, present: Present) -> Earnings:
+        """As `_earnings`, before costs."""
+        seat_count = len(self._entrants)
+        by_seat = present * seat_count if self.single else present
+        if self.played is not None:
             places = [
-                [all_.index(k) for k in own] for all_, own in zip(self._kinds, by_seat, strict=True)
+                [entered.index(kind) for kind in kinds]
+                for entered, kinds in zip(self._entrants, by_seat, strict=True)
             ]
-            tables = self._played[np.ix_(range(len(places)), *places)]
-        else:
-            bound_types = [[self.bound_types[kind] for kind in own] for own in by_seat]
-            exact = exact_payoffs(self.scenario.game, bound_types, self.scenario.seed)
-            if not exact.small:
-                payoffs = (
-                    partial(_in_any_seat, exact.payoffs, len(by_seat))
-                    if self.single
-                    else exact.payoffs
-                )
-                return lambda shares: [p - c for p, c in zip(payoffs(shares), costs, strict=True)]
-            tables = exact.tables
-        own_first = [np.moveaxis(table, seat, 0) for seat, table in enumerate(tables)]
+            return self._from_tables(self.played.tables[np.ix_(range(seat_count), *places)])
+        bound_types = [[self.bound_types[kind] for kind in kinds] for kinds in by_seat]
+        exact = exact_payoffs(self.scenario.game, bound_types, self.scenario.seed)
+        if exact.small:
+            return self._from_tables(exact.tables)
         if self.single:
-            mean = np.asarray(sum(table / len(tables) for table in own_first))
-            return lambda shares: [_among(mean, shares[0]) - costs[0]]
+            return partial(_in_any_seat, exact.payoffs, seat_count)
+        return exact.payoffs
+
+    def _from_tables(self, tables: Numbers) -> Earnings:
+        """`tables` holds the mean payoff by seat, and then by the type in each seat."""
+        own_type_first = [np.moveaxis(table, seat, 0) for seat, table in enumerate(tables)]
+        if self.single:
+            mean_table = np.asarray(sum(table / len(tables) for table in own_type_first))
+            return lambda shares: [_among(mean_table, shares[0])]
         return lambda shares: [
-            _against(table, [*shares[:seat], *shares[seat + 1 :]]) - costs[seat]
-            for seat, table in enumerate(own_first)
+            _against(table, [*shares[:seat], *shares[seat + 1 :]])
+            for seat, table in enumerate(own_type_first)
         ]
 
-    def _intensity(self) -> float:
-        """By default, one over the widest gap between two founders that meet the same opponents."""
-        if self.settings.intensity is not None:
-            return self.settings.intensity
-        earnings, sizes = self.earnings(self.founders), [len(own) for own in self.start]
-        trials = [[np.eye(size)[n % size] for size in sizes] for n in range(max(sizes))]
-        payoffs = [own for shares in trials for own in earnings(shares)]
-        gap = max(float(np.ptp(own / 2)) for own in payoffs)
-        return 0.5 / gap if gap > 1e-11 * max(float(abs(own).max()) for own in payoffs) else 1.0
+
+def _named_if_known(graph: BeliefGraph, viewer: int | None) -> BeliefGraph | str:
+    """A name such as `depth:2` if the graph has one, and otherwise the graph."""
+    for name in WELL_KNOWN:
+        known = inline_graph(name, graph.agents)
+        if viewer is not None:
+            known = known.view(viewer)
+        if graph.equivalent(known):
+            return name
+    return graph
 
 
 def _against(table: Numbers, others: Sequence[Numbers]) -> Numbers:
+    """The mean of each row of a table, where each later axis has its own shares."""
     for shares in reversed(others):
         table = table @ shares
     return table
 
 
 def _among(table: Numbers, shares: Numbers) -> Numbers:
+    """The mean of each row of a table, where all later axes have the same shares."""
     if shares.ndim == 1:
         return _against(table, [shares] * (table.ndim - 1))
     while table.ndim > 1:
@@ -187,6 +262,10 @@ def _among(table: Numbers, shares: Numbers) -> Numbers:
     return table
 
 
-def _in_any_seat(payoffs: Earnings, seats: int, shares: Sequence[Numbers]) -> list[Numbers]:
-    means = np.array([np.mean(payoffs([row] * seats), axis=0) for row in np.atleast_2d(shares[0])])
-    return [means[0] if shares[0].ndim == 1 else means.diagonal()]
+def _in_any_seat(by_seat: Earnings, seat_count: int, shares: Sequence[Numbers]) -> list[Numbers]:
+    """The payoffs in one population: the mean over the seats, which it fills alone."""
+    (partners,) = shares
+    if partners.ndim == 1:
+        return [np.mean(by_seat([partners] * seat_count), axis=0)]
+    means = [np.mean(by_seat([row] * seat_count), axis=0) for row in partners]
+    return [np.diagonal(means)]

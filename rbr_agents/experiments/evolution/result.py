@@ -32,6 +32,8 @@ class EvolutionResult(Result):
         mutants: The graphs of the most common mutants.
         merged: The types that count as one.
         dominance: The scenario's.
+        notes: What the evolution left out or assumed, and whether it met an unstable rest point.
+            Each was also given as a warning.
     """
 
     scenario: str
@@ -47,58 +49,68 @@ class EvolutionResult(Result):
     mutants: Mapping[str, Mapping[str, Any]]
     merged: Mapping[str, Sequence[str]]
     dominance: str = "pure"
+    notes: tuple[str, ...] = ()
 
     @property
     def final(self) -> dict[str, dict[str, float]]:
         """The last shares, by population and type."""
-        return {p: {name: path[-1] for name, path in own.items()} for p, own in self.shares.items()}
+        return {
+            population: {name: path[-1] for name, path in paths.items()}
+            for population, paths in self.shares.items()
+        }
 
     @property
     def caption(self) -> str:
         """The settings in a line, for tables and plots."""
-        own = self.settings
+        settings = self.settings
+        is_moran = settings.method == "moran"
+        method = f"Moran process of {settings.size:,}" if is_moran else "replicator dynamics"
         parts = [
-            "replicator dynamics"
-            if own.method == "replicator"
-            else f"Moran process of {own.size:,}"
+            method,
+            f"{settings.generations:,} generations",
+            f"intensity {settings.intensity:.3g}",
         ]
-        parts += [f"{own.generations:,} generations", f"intensity {own.intensity:.3g}"]
-        parts += [
-            f"{key} {vars(own)[key]:g}" for key in ("cost", "mutation", "edits") if vars(own)[key]
-        ]
-        if own.method == "moran":
-            parts += [f"mean of {own.repeats:,} repeats"] * (own.repeats > 1) + [
-                f"seed {self.seed}"
-            ]
+        for key in ("cost", "mutation", "edits"):
+            if value := getattr(settings, key):
+                parts.append(f"{key} {value:g}")
+        if is_moran:
+            if settings.repeats > 1:
+                parts.append(f"mean of {settings.repeats:,} repeats")
+            parts.append(f"seed {self.seed}")
         return f"{self.game}: {', '.join(parts)}, {self.dominance} dominance"
 
     def rows(self) -> list[Row]:
         """A row for each population, type and time."""
         return [
             {"population": population, "type": name, "generation": time, "share": share}
-            for population, own in self.shares.items()
-            for name, path in own.items()
+            for population, paths in self.shares.items()
+            for name, path in paths.items()
             for time, share in zip(self.times, path, strict=True)
         ]
 
     def final_rows(self) -> list[Row]:
         """A row for each population and type. `late_mean` is over the last half of the time."""
         return [
-            {
-                "population": population,
-                "type": name,
-                "beliefs": self.beliefs.get(name, "various"),
-                "nodes": self.nodes[population].get(name),
-                "start": path[0],
-                "end": path[-1],
-                "late_mean": fmean(path[len(path) // 2 :])
-                if self.settings.method == "moran"
-                else None,
-                "fixed": self.fixed and self.fixed[population][name],
-            }
-            for population, own in self.shares.items()
-            for name, path in own.items()
+            self._final_row(population, name)
+            for population, paths in self.shares.items()
+            for name in paths
         ]
+
+    def _final_row(self, population: str, name: str) -> Row:
+        path = self.shares[population][name]
+        late_mean = None
+        if self.settings.method == "moran":
+            late_mean = fmean(path[len(path) // 2 :])
+        return {
+            "population": population,
+            "type": name,
+            "beliefs": self.beliefs.get(name, "various"),
+            "nodes": self.nodes[population].get(name),
+            "start": path[0],
+            "end": path[-1],
+            "late_mean": late_mean,
+            "fixed": self.fixed[population][name] if self.fixed else None,
+        }
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {"settings": dict(vars(self.settings)), "final": self.final}
@@ -108,6 +120,7 @@ class EvolutionResult(Result):
         """The result that `to_dict` wrote."""
         values = {field.name: data[field.name] for field in fields(cls) if field.name in data}
         values["settings"] = Evolution(**data["settings"])
+        values["notes"] = tuple(data.get("notes", ()))
         return cls(**values)
 
     def plot(self, path: str | os.PathLike[str] | None = None, *, heading: bool = True) -> "Figure":

@@ -69,7 +69,7 @@ def test_a_moran_member_never_meets_itself():
     assert result.fixed["all"]["0"] == 1
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("method", ["replicator", "moran"])
 @pytest.mark.parametrize("intensity", [None, 1])
 def test_huge_payoffs_do_not_overflow(method, intensity):

@@ -1,15 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-lowest lint docs bench
+.PHONY: run test test-quick test-lowest lint docs bench
 
-run: .venv/.all
+run: .venv/.frameworks
 	$(BIN)/rbr run auction --plot results/auction.png
 	@echo
 	$(BIN)/rbr run guessing --plot results/guessing.png
 
 test: .venv/.dev
 	$(BIN)/python -m pytest --numprocesses 2
+
+test-quick: .venv/.dev
+	$(BIN)/python -m pytest --numprocesses 2 -m "not slow"
 
 # The oldest release of each dependency that pyproject.toml allows, in an environment of its own.
 test-lowest:
@@ -30,9 +33,12 @@ docs: .venv/.dev
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks
 
-# One stamp an extra, so that each is installed once and again when the dependencies change.
+# A stamp file records that an extra is installed, until the dependencies change.
+# The stamp `frameworks` stands for two extras.
+EXTRAS = $*
+.venv/.frameworks: EXTRAS = openspiel,pettingzoo
 .venv/.%: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[$*]"
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[$(EXTRAS)]"
 	@touch $@
 
 $(BIN)/pip:

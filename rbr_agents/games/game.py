@@ -8,9 +8,9 @@ from functools import cached_property
 from typing import Any, ClassVar, Protocol, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rbr_agents.arguments import distinct_names, seat_number
+from rbr_agents.array_types import Floats
 from rbr_agents.errors import RBRError, at, shown, unknown, warn
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.arrays import read_objectives
@@ -34,6 +34,7 @@ class Origin(Protocol):
 
 
 def default_agents(count: int) -> tuple[str, ...]:
+    """The names of seats that the user did not name."""
     return tuple(f"player_{seat}" for seat in range(count))
 
 
@@ -66,6 +67,8 @@ class Game:
     origin: Origin | None
     form: ClassVar[str] = "normal"
     default_dominance: ClassVar[str] = "pure"
+    # In a form that has no table of payoffs, this is the error for whoever asks for one.
+    why_no_table: ClassVar[str | None] = None
 
     def __init__(
         self,
@@ -121,11 +124,10 @@ class Game:
             >>> Game.from_utilities([[[3, 0], [5, 1]], [[3, 5], [0, 1]]]).actions
             {'player_0': ('0', '1'), 'player_1': ('0', '1')}
         """
-        is_list = isinstance(utilities, Iterable) and not isinstance(utilities, str | Mapping)
-        tables = list(utilities) if is_list and getattr(utilities, "ndim", 1) != 0 else []
-        if not tables:
-            raise RBRError(f"expected a list with one table an agent, got {shown(utilities)}")
-        agents = distinct_names(default_agents(len(tables)) if agents is None else agents, "agent")
+        tables = _listed_tables(utilities)
+        if agents is None:
+            agents = default_agents(len(tables))
+        agents = distinct_names(agents, "agent")
         preferences = []
         for agent, table in _by_agent(tables, agents, "utilities").items():
             with at(f"utilities of {shown(agent)}"):
@@ -144,7 +146,7 @@ class Game:
                 "arrays"
             )
         if actions is None:
-            actions = [[str(action) for action in range(size)] for size in shape]
+            actions = _numbered_actions(shape)
         return cls(agents, actions, preferences, name=name)
 
     @classmethod
@@ -176,18 +178,18 @@ class Game:
             >>> Game.from_cells([[(3, 3), (0, 5)], [(5, 0), (1, 1)]]).payoffs(1).tolist()
             [[3.0, 5.0], [0.0, 1.0]]
         """
-        tables = [
-            Utility.from_payoffs([p.with_tolerance(tolerance)]) for p in read_objectives(cells)
-        ]
+        by_agent = [payoffs.with_tolerance(tolerance) for payoffs in read_objectives(cells)]
+        tables = [Utility.from_payoffs([payoffs]) for payoffs in by_agent]
         shape = tables[0].shape
         if len(shape) != len(tables):
             raise RBRError(
                 f"the cells lie along {len(shape)} axes, but each has {len(tables)} payoffs"
             )
-        labels = [list(map(str, range(size))) for size in shape] if actions is None else actions
-        return cls(
-            default_agents(len(tables)) if agents is None else agents, labels, tables, name=name
-        )
+        if agents is None:
+            agents = default_agents(len(tables))
+        if actions is None:
+            actions = _numbered_actions(shape)
+        return cls(agents, actions, tables, name=name)
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
@@ -199,12 +201,16 @@ class Game:
         """How many things each seat may keep or drop: its actions, or on a tree its sequences."""
         return self.shape
 
-    def plan(self, seat: int, probabilities: NDArray[np.float64]) -> NDArray[np.float64]:
-        """Play in a form in which payoffs are linear: as it is, or on a tree a realisation plan."""
+    def plan(self, seat: int, probabilities: Floats) -> Floats:
+        """A seat's play, in a form in which payoffs are linear.
+
+        In a table that is the probabilities as they are. On a tree it is a realisation plan.
+        """
         return probabilities
 
-    def payoffs(self, seat: str | int) -> NDArray[np.float64]:
+    def payoffs(self, seat: str | int) -> Floats:
         """A seat's payoffs as floats: one axis an agent, and for Pareto one of objectives."""
+        self.require_table()
         number = seat_number(seat, self.agents)
         if not self.preferences[self.agents[number]].objectives:
             raise RBRError(f"the preference of {shown(self.agents[number])} has no numbers")
@@ -215,6 +221,7 @@ class Game:
 
     def payoffs_at(self, outcomes: Sequence[Any]) -> list[list[Any]]:
         """For each seat and objective, the payoff where each seat plays its index or indices."""
+        self.require_table()
         totals: dict[int, Any] = {}
         payoffs = []
         for seat, preference in enumerate(self.preferences.values()):
@@ -228,19 +235,26 @@ class Game:
             payoffs.append([part.floats[cells] for part in preference.objectives])
         return payoffs
 
-    def expected_payoffs(self, seat: str | int, mixtures: Mixtures) -> NDArray[np.float64]:
+    def expected_payoffs(self, seat: str | int, mixtures: Mixtures) -> Floats:
         """What each action of `seat` earns if every other seat plays its probabilities."""
         number = seat_number(seat, self.agents)
-        table = utility_of(self, self.agents[number], "an expected payoff").floats
-        own, mixtures = self.preferences[self.agents[number]].core_mixtures(number, mixtures)
-        for axis in range(table.ndim - 1, own, -1):
+        agent = self.agents[number]
+        table = utility_of(self, agent, "an expected payoff").floats
+        own_axis, mixtures = self.preferences[agent].core_mixtures(number, mixtures)
+        for axis in range(table.ndim - 1, own_axis, -1):
             table = table @ mixtures[axis]
-        for axis in range(own):
+        for axis in range(own_axis):
             table = np.tensordot(mixtures[axis], table, axes=1)
         return table
 
+    def require_table(self) -> None:
+        """Raise an `RBRError` that names a remedy, unless the game has a table of payoffs."""
+        if self.why_no_table:
+            raise RBRError(self.why_no_table)
+
     def tabulated(self) -> "Game":
         """This game with aggregative and network payoffs written out as full tables."""
+        self.require_table()
         tables = {agent: self._table(seat) for seat, agent in enumerate(self.agents)}
         return self.altered(preferences=FrozenDict(tables))
 
@@ -248,9 +262,11 @@ class Game:
         """This game with binary floats that tie within `tolerance`. Exact numbers stay exact."""
         if tolerance is None:
             return self
-        changed = {id(p): p.with_tolerance(tolerance) for p in self.preferences.values()}
-        preferences = FrozenDict((a, changed[id(p)]) for a, p in self.preferences.items())
-        return self.altered(preferences=preferences)
+        # Seats that share a preference go on sharing it.
+        distinct = {id(preference): preference for preference in self.preferences.values()}
+        changed = {key: old.with_tolerance(tolerance) for key, old in distinct.items()}
+        preferences = {agent: changed[id(old)] for agent, old in self.preferences.items()}
+        return self.altered(preferences=FrozenDict(preferences))
 
     def altered(self, **fields: Any) -> "Game":
         """A copy with some fields replaced, unchecked."""
@@ -259,6 +275,7 @@ class Game:
         return twin
 
     def _table(self, seat: int) -> Preference:
+        """A seat's preference, written out over all outcomes if it is a compact one."""
         preference = self.preferences[self.agents[seat]]
         if preference.core is preference or not isinstance(preference.core, TablePreference):
             return preference
@@ -272,23 +289,23 @@ class Game:
         if (self.agents, self.actions) != (other.agents, other.actions):
             return False
         pairs = zip(self.preferences.values(), other.preferences.values(), strict=True)
-        # Many seats may share one large preference.
-        return all(a is b or a == b for a, b in {tuple(map(id, p)): p for p in pairs}.values())
+        # Many seats may share one large preference, which is then compared once.
+        distinct = {(id(ours), id(theirs)): (ours, theirs) for ours, theirs in pairs}
+        return all(ours is theirs or ours == theirs for ours, theirs in distinct.values())
 
     def __hash__(self) -> int:
         return hash((self.agents, self.shape, self.preferences[self.agents[0]].objectives))
 
     def __repr__(self) -> str:
-        few = len(self.agents) <= 12
-        size = (
-            f"{' x '.join(map(str, self.shape))} actions" if few else f"{len(self.agents):,} seats"
-        )
-        return f"<Game {self.name}: {size}>"
+        if len(self.agents) > 12:
+            return f"<Game {self.name}: {len(self.agents):,} seats>"
+        return f"<Game {self.name}: {' x '.join(map(str, self.shape))} actions>"
 
 
 def checked_actions(
     agents: Iterable[str], actions: ByAgent[Iterable[str]]
 ) -> dict[str, tuple[str, ...]]:
+    """Each agent's labels, after checking that neither agents nor labels are repeated."""
     labels = {}
     for agent, given in _by_agent(actions, distinct_names(agents, "agent"), "actions").items():
         with at(f"actions of {shown(agent)}"):
@@ -313,7 +330,7 @@ def utility_of(game: Game, agent: str, needed_by: str) -> Payoffs:
     if game.form != "normal":
         raise RBRError(
             f"{needed_by} has no meaning on a tree; take the normal form, by normal:NAME or "
-            f"tree=False"
+            "tree=False"
         )
     preference = game.preferences[agent].core
     if not isinstance(preference, Utility):
@@ -324,15 +341,32 @@ def utility_of(game: Game, agent: str, needed_by: str) -> Payoffs:
     return preference.objectives[0]
 
 
+def _listed_tables(utilities: Any) -> list[object]:
+    is_list = isinstance(utilities, Iterable) and not isinstance(utilities, str | Mapping)
+    is_scalar_array = getattr(utilities, "ndim", 1) == 0
+    if is_list and not is_scalar_array and (tables := list(utilities)):
+        return tables
+    raise RBRError(f"expected a list with one table an agent, got {shown(utilities)}")
+
+
+def _numbered_actions(shape: Sequence[int]) -> list[list[str]]:
+    return [[str(action) for action in range(size)] for size in shape]
+
+
 def _may_be_cells(tables: Sequence[Any]) -> bool:
-    """Its pairs are tuples in lists, or only as cells is it symmetric or of constant sum."""
+    """Whether what was given as two tables looks like two rows of cells.
+
+    It does if its pairs are tuples inside lists. It also does if the game is symmetric or of
+    constant sum when it is read as cells, and is neither when it is read as tables.
+    """
     if not all(isinstance(table, list | tuple) for table in tables) or len(tables[0]) > 100:
         return False
     if all(isinstance(table, list) and isinstance(table[0], tuple) for table in tables):
         return True
 
-    def regular(first: Any, second: Any) -> bool:
-        return np.array_equal(first, second.T) or (np.ptp(first + second) == 0 < np.ptp(first))
+    def regular(first: Floats, second: Floats) -> bool:
+        constant_sum = np.ptp(first + second) == 0 and np.ptp(first) > 0
+        return np.array_equal(first, second.T) or bool(constant_sum)
 
     with suppress(ValueError, OverflowError, TypeError):
         whole = np.array(tables, dtype=float)
@@ -341,9 +375,10 @@ def _may_be_cells(tables: Sequence[Any]) -> bool:
 
 
 def _by_agent(given: ByAgent[T], agents: tuple[str, ...], what: str) -> dict[str, T]:
+    """A mapping or a list with an entry for each agent, as a dict in the agents' order."""
     if isinstance(given, Mapping):
-        for agent in sorted(given.keys() - set(agents), key=str):
-            raise RBRError(f"{what}: {unknown('agent', agent, agents)}")
+        if strangers := given.keys() - set(agents):
+            raise RBRError(f"{what}: {unknown('agent', min(strangers, key=str), agents)}")
         for agent in agents:
             if agent not in given:
                 raise RBRError(f"{what}: agent {shown(agent)} is missing")
@@ -365,7 +400,7 @@ def _check_preference(game: Game, seat: int, preference: object) -> None:
         )
     if isinstance(preference, CompactPreference):
         preference.check_seat(seat)
-    if isinstance(preference, LabelledPreference) and preference.labels != (
-        *game.actions.values(),
-    ):
+    if not isinstance(preference, LabelledPreference):
+        return
+    if preference.labels != tuple(game.actions.values()):
         raise RBRError("its action labels are not the game's, or not in the agents' order")

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from rbr_agents.arguments import seat_number
-from rbr_agents.errors import RBRError
+from rbr_agents.array_types import Floats, Indices
 from rbr_agents.frozen import FrozenDict
-from rbr_agents.games.dominance import Actions, Mixtures
+from rbr_agents.games.dominance import Mixtures
 from rbr_agents.games.game import Game, Origin
 from rbr_agents.games.trees.building import Parts
 from rbr_agents.games.trees.dominance import TreePreference
-from rbr_agents.games.trees.nodes import Floats, Nodes, Odds, States
+from rbr_agents.games.trees.nodes import Nodes, Odds, States
 from rbr_agents.games.trees.walking import Position, Rules, walk
 from rbr_agents.games.trees.written import WrittenRules
 
@@ -41,6 +41,9 @@ class Tree(Game):
 
     form = "tree"
     default_dominance = "weak"
+    why_no_table = (
+        "a tree has no table of payoffs; take its normal form, by normal:NAME or tree=False"
+    )
     parts: Parts
 
     def __init__(self, agents: Iterable[str], root: object, *, name: str = "game") -> None:
@@ -57,12 +60,12 @@ class Tree(Game):
         return tree
 
     def _hold(self, agents: Sequence[str], parts: Parts, name: str, origin: Origin | None) -> None:
+        actions = {agent: parts.states[seat].labels for seat, agent in enumerate(agents)}
+        preferences = {agent: TreePreference(parts, seat) for seat, agent in enumerate(agents)}
         vars(self).update(
             agents=tuple(agents),
-            actions=FrozenDict(
-                (a, own.labels) for a, own in zip(agents, parts.states, strict=True)
-            ),
-            preferences=FrozenDict((a, TreePreference(parts, s)) for s, a in enumerate(agents)),
+            actions=FrozenDict(actions),
+            preferences=FrozenDict(preferences),
             name=name,
             origin=origin,
             parts=parts,
@@ -80,15 +83,15 @@ class Tree(Game):
 
     @property
     def option_counts(self) -> tuple[int, ...]:
-        return tuple(own.size for own in self.states)
+        return tuple(states.size for states in self.states)
 
     def moves(self, seat: str | int, state: str) -> tuple[str, ...]:
         """The names of a seat's moves at an information state."""
-        own = self.states[seat_number(seat, self.agents)]
-        return own.moves(own.number(state))
+        states = self.states[seat_number(seat, self.agents)]
+        return states.moves(states.number(state))
 
     @cached_property
-    def leaf_sequences(self) -> Actions:
+    def leaf_sequences(self) -> Indices:
         """By seat and leaf, the seat's last move on the way there."""
         seats = range(len(self.agents))
         return np.array([self.nodes.last_sequence(seat)[self.nodes.leaves] for seat in seats])
@@ -101,33 +104,21 @@ class Tree(Game):
         number = seat_number(seat, self.agents)
         values = self.parts.payoffs[number].floats * self.nodes.reach[self.nodes.leaves]
         for other, sequences in enumerate(self.leaf_sequences):
-            values = values if other == number else values * mixtures[other][sequences]
-        return np.bincount(self.leaf_sequences[number], values, self.states[number].size).astype(
-            float
-        )
-
-    def payoffs(self, seat: str | int) -> Floats:
-        raise RBRError(NO_TABLE)
-
-    def payoffs_at(self, outcomes: Sequence[Any]) -> list[list[Any]]:
-        raise RBRError(NO_TABLE)
-
-    def tabulated(self) -> Game:
-        raise RBRError(NO_TABLE)
+            if other != number:
+                values = values * mixtures[other][sequences]
+        totals = np.bincount(self.leaf_sequences[number], values, self.states[number].size)
+        return totals.astype(float)
 
     def with_tolerance(self, tolerance: float | None) -> Game:
         if tolerance is None:
             return self
-        payoffs = tuple(own.with_tolerance(tolerance) for own in self.parts.payoffs)
+        payoffs = tuple(old.with_tolerance(tolerance) for old in self.parts.payoffs)
         parts = self.parts._replace(payoffs=payoffs, ceilings=payoffs)
         return self.from_parts(self.agents, parts, self.name, self.origin)
 
     def __repr__(self) -> str:
-        moves = " and ".join(f"{own.size - 1:,}" for own in self.states[:12])
+        moves = " and ".join(f"{states.size - 1:,}" for states in self.states[:12])
         return f"<Tree {self.name}: {len(self.nodes):,} nodes, {moves} moves>"
-
-
-NO_TABLE = "a tree has no table of payoffs; take its normal form, by normal:NAME or tree=False"
 
 
 class TreeRules(Rules):
@@ -138,11 +129,14 @@ class TreeRules(Rules):
     """
 
     def __init__(self, tree: Tree) -> None:
-        self.agents, self.name, self.tree = tree.agents, tree.name, tree
-        states = sum(len(own.names) for own in tree.states)
-        self.perfect_information = states == np.count_nonzero(tree.nodes.mover >= 0)
-        self._payoffs = np.transpose([own.floats for own in tree.parts.payoffs])
-        self._bounds = self._payoffs.min(axis=0).tolist(), self._payoffs.max(axis=0).tolist()
+        self.tree = tree
+        self.agents = tree.agents
+        self.name = tree.name
+        state_count = sum(len(states.names) for states in tree.states)
+        self.perfect_information = state_count == np.count_nonzero(tree.nodes.mover >= 0)
+        self._payoffs = np.transpose([payoffs.floats for payoffs in tree.parts.payoffs])
+        self._least = self._payoffs.min(axis=0).tolist()
+        self._greatest = self._payoffs.max(axis=0).tolist()
 
     def start(self) -> Position:
         return 0
@@ -156,24 +150,28 @@ class TreeRules(Rules):
         return self.tree.nodes.first.item(position) + int(move)
 
     def payoffs(self, position: Position) -> Sequence[Any]:
-        return list(self._payoffs[self.tree.nodes.leaves.searchsorted(position)].tolist())
+        leaf = self.tree.nodes.leaves.searchsorted(position)
+        return list(self._payoffs[leaf].tolist())
 
     def state_number(self, position: Position) -> int:
         """The number of a decision's information state, among those of its mover."""
         nodes = self.tree.nodes
-        return int(self.tree.states[nodes.mover[position]].state[nodes.move[nodes.first[position]]])
+        states = self.tree.states[nodes.mover[position]]
+        first_move = nodes.move[nodes.first[position]]
+        return int(states.state[first_move])
 
     def state(self, position: Position, seat: int) -> str:
         return self.tree.states[seat].names[self.state_number(position)]
 
     def labels(self, position: Position, seat: int, moves: Sequence[Any]) -> list[str]:
-        return list(
-            map(self.tree.states[seat].moves(self.state_number(position)).__getitem__, moves)
-        )
+        names = self.tree.states[seat].moves(self.state_number(position))
+        return [names[move] for move in moves]
 
     def chances(self, position: Position) -> Sequence[Odds]:
         nodes = self.tree.nodes
         return list(nodes.step[nodes.first[position] : nodes.first[position + 1]].tolist())
 
     def bounds(self, position: Position) -> tuple[Sequence[float], Sequence[float]]:
-        return super().bounds(position) if self.stated_bounds else self._bounds
+        if self.stated_bounds:
+            return super().bounds(position)
+        return self._least, self._greatest

@@ -6,30 +6,44 @@ great many small ones. Once a kernel is compiled it serves every size.
 
 import logging
 from collections.abc import Callable
+from functools import cache
 from typing import Any, Generic, TypeVar
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 log = logging.getLogger("rbr_agents")
 
+# The steps that Numba has not yet been told of.
 _STEPS: list[Callable[..., Any]] = []
 
 
 class Kernel(Generic[Function]):
-    """`large` is the size of input from which compiling pays. So do `patience` of those in all."""
+    """A function in its plain and its compiled form.
+
+    Args:
+        function: The source of both forms.
+        large: The size of input from which compiling pays.
+        patience: Small inputs also trigger compiling, once their sizes add up to this many times
+            `large`.
+    """
 
     def __init__(self, function: Function, large: int, patience: int) -> None:
         self.plain = function
-        self.large, self._patience = large, patience
+        self.large = large
+        self._patience = patience
         self._compiled: Function | None = None
-        self._seen = 0
+        self._total_size = 0
 
     def pays(self, size: int) -> bool:
-        self._seen += size
-        often = self._seen >= self._patience * self.large
-        return self._compiled is not None or size >= self.large or often
+        """Whether an input of this size should go to the compiled form."""
+        if self._compiled is not None:
+            return True
+        self._total_size += size
+        often = self._total_size >= self._patience * self.large
+        return (size >= self.large or often) and _compiler_is_on()
 
     def for_size(self, size: int) -> Function:
+        """The form that suits an input of this size."""
         if not self.pays(size):
             return self.plain
         if self._compiled is None:
@@ -38,6 +52,7 @@ class Kernel(Generic[Function]):
 
 
 def kernel(large: int, patience: int = 30) -> Callable[[Function], Kernel[Function]]:
+    """Make a function a `Kernel`."""
     return lambda function: Kernel(function, large, patience)
 
 
@@ -47,33 +62,27 @@ def step(function: Function) -> Function:
     return function
 
 
+@cache
+def _compiler_is_on() -> bool:
+    import numba
+
+    if vars(numba.config)["DISABLE_JIT"]:
+        log.warning("NUMBA_DISABLE_JIT is set, so large inputs run slowly, as plain Python.")
+        return False
+    return True
+
+
 def _compile(function: Callable[..., Any]) -> Any:
     import numba
     from numba.extending import register_jitable
 
+    from rbr_agents.compiled_cache import keep_between_runs
+
+    if not _compiler_is_on():
+        return function
     while _STEPS:
         # Without reference counts, passing arrays to a step costs nothing.
         register_jitable(_nrt=False, forceinline=True)(_STEPS.pop())
-    compiled: Any = numba.njit(nogil=True)(function)
-    try:
-        compiled.enable_caching()
-    except RuntimeError:
-        _announce(compiled, "no folder can hold it; set NUMBA_CACHE_DIR to keep it")
-    else:
-        _announce(compiled, "it is kept for later runs")
-    return compiled
-
-
-def _announce(dispatcher: Any, fate: str) -> None:
-    """Numba raises this event only when it really compiles, not when it reads its cache."""
-    from numba.core import event
-
-    class Announcer(event.Listener):  # type: ignore[misc]
-        def on_start(self, happening: Any) -> None:
-            if happening.data["dispatcher"] is dispatcher:
-                log.warning("Compiling a fast path, which takes a few seconds; %s.", fate)
-
-        def on_end(self, happening: Any) -> None:
-            pass
-
-    event.register("numba:compile", Announcer())
+    dispatcher = numba.njit(nogil=True)(function)
+    keep_between_runs(dispatcher)
+    return dispatcher

@@ -14,6 +14,7 @@ import numpy as np
 import pyspiel
 
 from rbr_openspiel.export import from_tables
+from rbr_openspiel.histories import state_after_step
 from rbr_openspiel.recorded import History, Node, RecordedGame
 from rbr_openspiel.tree_game import TreeGame
 
@@ -36,14 +37,11 @@ def recipe(game: pyspiel.Game, view: View) -> Recipe:
     if isinstance(game, RecordedGame):
         return partial(RecordedGame, game.get_type(), game.sizes, game.nodes)
     if isinstance(game, pyspiel.MatrixGame | pyspiel.TensorGame):
-        start, seats = game.new_initial_state(), range(game.num_players())
-        labels = [[start.action_to_string(p, m) for m in start.legal_actions(p)] for p in seats]
-        tables = [np.ravel(game.player_utilities(seat)) for seat in seats]
-        return partial(from_tables, game.get_type().long_name, labels, tables)
+        return _table_recipe(game)
     if _in_python(game):
         parts = type(game), game.get_type(), _sizes(game), game.get_parameters(), vars(game)
         return partial(_python_game, *parts)
-    named = game.get_parameters() | {"name": game.get_type().short_name}
+    named = _named(game)
     if _loadable(named) and _plays_alike(game, _loaded(named), view):
         return partial(_loaded, named)
     return partial(RecordedGame, _recorded_type(game), _sizes(game), dict(_record(game, view)))
@@ -51,15 +49,34 @@ def recipe(game: pyspiel.Game, view: View) -> Recipe:
 
 def repeated_recipe(game: pyspiel.Game, labels: Sequence[Any], tables: Sequence[Any]) -> Recipe:
     """A repeated game does not give up its stage game, so that is rebuilt from its table."""
-    turns = game.get_type().short_name == TURN_BASED
-    given = game.get_parameters()["game"] if turns else game.get_parameters()
-    kept = {key: value for key, value in given.items() if key not in ("name", "stage_game")}
-    return partial(_repeated, labels, tables, kept, turns)
+    parameters = game.get_parameters()
+    in_turns = game.get_type().short_name == TURN_BASED
+    if in_turns:
+        parameters = parameters["game"]
+    kept = {key: value for key, value in parameters.items() if key not in ("name", "stage_game")}
+    return partial(_repeated, labels, tables, kept, in_turns)
 
 
-def _repeated(labels: Any, tables: Any, parameters: Any, turns: bool) -> pyspiel.Game:
+def is_compiled(game: pyspiel.Game) -> bool:
+    """Whether the game, and any that it wraps, is known to be one of OpenSpiel's compiled games."""
+    return not _in_python(game) and _loadable(_named(game))
+
+
+def _table_recipe(game: pyspiel.Game) -> Recipe:
+    start = game.new_initial_state()
+    labels = []
+    tables = []
+    for player in range(game.num_players()):
+        labels.append(list(_named_moves(start, player).values()))
+        tables.append(np.ravel(game.player_utilities(player)))
+    return partial(from_tables, game.get_type().long_name, labels, tables)
+
+
+def _repeated(labels: Any, tables: Any, parameters: Any, in_turns: bool) -> pyspiel.Game:
     game = pyspiel.create_repeated_game(from_tables("stage", labels, tables), parameters)
-    return pyspiel.convert_to_turn_based(game) if turns else game
+    if in_turns:
+        return pyspiel.convert_to_turn_based(game)
+    return game
 
 
 def _in_python(game: pyspiel.Game) -> bool:
@@ -67,6 +84,7 @@ def _in_python(game: pyspiel.Game) -> bool:
 
 
 def _python_game(cls: Any, kind: Any, sizes: Any, parameters: Any, attributes: Any) -> pyspiel.Game:
+    """The game with its attributes as they were, without running its `__init__` again."""
     game = cls.__new__(cls)
     pyspiel.Game.__init__(game, kind, pyspiel.GameInfo(*sizes), parameters)
     vars(game).update(attributes)
@@ -74,9 +92,11 @@ def _python_game(cls: Any, kind: Any, sizes: Any, parameters: Any, attributes: A
 
 
 def _sizes(game: pyspiel.Game) -> tuple[Any, ...]:
-    counts = game.num_distinct_actions(), game.max_chance_outcomes(), game.num_players()
+    """The arguments of the game's `pyspiel.GameInfo`."""
     return (
-        *counts,
+        game.num_distinct_actions(),
+        game.max_chance_outcomes(),
+        game.num_players(),
         game.min_utility(),
         game.max_utility(),
         game.utility_sum(),
@@ -84,70 +104,96 @@ def _sizes(game: pyspiel.Game) -> tuple[Any, ...]:
     )
 
 
+def _named(game: pyspiel.Game) -> dict[str, Any]:
+    """The game's parameters and its name, which is how OpenSpiel describes a wrapped game."""
+    return {**game.get_parameters(), "name": game.get_type().short_name}
+
+
 def _loadable(named: Mapping[str, Any]) -> bool:
     """Whether any process can load this: it needs no file, and no Python module to register it."""
-    name, inner = named["name"], [own for own in named.values() if isinstance(own, dict) and own]
-    built = name in ("efg_game", "nfg_game") or (name == "repeated_game" and not inner)
+    name = named["name"]
+    wrapped = [value for value in named.values() if isinstance(value, dict) and value]
+    built = name in ("efg_game", "nfg_game") or (name == "repeated_game" and not wrapped)
     if built or name not in pyspiel.registered_names():
         return False
-    return all(_loadable(own) and not _in_python(_loaded(own)) for own in inner)
+    return all(_loadable(inner) and not _in_python(_loaded(inner)) for inner in wrapped)
 
 
 def _loaded(named: Mapping[str, Any]) -> pyspiel.Game:
-    return pyspiel.load_game(named["name"], {k: v for k, v in named.items() if k != "name"})
+    parameters = dict(named)
+    return pyspiel.load_game(parameters.pop("name"), parameters)
 
 
 def _plays_alike(game: pyspiel.Game, twin: pyspiel.Game, view: View) -> bool:
+    """Whether two games agree at every state of some random playouts."""
     rng = random.Random(0)
     for _ in range(PLAYOUTS):
-        ours, theirs = game.new_initial_state(), twin.new_initial_state()
-        while (node := _node(ours, view)) == _node(theirs, view) and not ours.is_terminal():
+        ours = game.new_initial_state()
+        theirs = twin.new_initial_state()
+        while True:
+            node = _node(ours, view)
+            if node != _node(theirs, view):
+                return False
+            if ours.is_terminal():
+                break
             step = rng.choice(_steps(node, game.num_players()))
-            ours, theirs = _after(ours, step), _after(theirs, step)
-        if node != _node(theirs, view):
-            return False
+            ours = state_after_step(ours, step)
+            theirs = state_after_step(theirs, step)
     return True
 
 
 def _record(game: pyspiel.Game, view: View) -> Iterator[tuple[History, Node]]:
+    """Every state of the game, by its history."""
     stack: list[tuple[History, pyspiel.State]] = [((), game.new_initial_state())]
     while stack:
         history, state = stack.pop()
-        yield history, (node := _node(state, view))
-        stack += [(history + s, _after(state, s)) for s in _steps(node, game.num_players())]
+        node = _node(state, view)
+        yield history, node
+        for step in _steps(node, game.num_players()):
+            stack.append((history + step, state_after_step(state, step)))
 
 
 def _node(state: pyspiel.State, view: View) -> Node:
-    player = state.current_player()
-    movers = (
-        range(state.num_players()) if state.is_simultaneous_node() else [player] * (player >= 0)
-    )
-    moves = {
-        p: {move: state.action_to_string(p, move) for move in legal}
-        for p in movers
-        if (legal := state.legal_actions(p))
-    }
-    chances = state.chance_outcomes() if state.is_chance_node() else []
-    return Node(int(player), state.returns(), chances, moves, {p: view(state, p) for p in moves})
+    movers = []
+    chances = []
+    if state.is_simultaneous_node():
+        movers = [player for player in range(state.num_players()) if state.legal_actions(player)]
+    elif state.is_chance_node():
+        chances = state.chance_outcomes()
+    elif not state.is_terminal():
+        movers = [state.current_player()]
+    moves = {player: _named_moves(state, player) for player in movers}
+    views = {player: view(state, player) for player in movers}
+    return Node(int(state.current_player()), state.returns(), chances, moves, views)
+
+
+def _named_moves(state: pyspiel.State, player: int) -> dict[int, str]:
+    return {move: state.action_to_string(player, move) for move in state.legal_actions(player)}
 
 
 def _steps(node: Node, players: int) -> list[History]:
+    """Each way on from a node: one action, or an action for each player."""
     if node.player == pyspiel.PlayerId.SIMULTANEOUS:
-        return list(product(*(node.moves.get(p, [pyspiel.INVALID_ACTION]) for p in range(players))))
+        idle = [pyspiel.INVALID_ACTION]
+        return list(product(*(node.moves.get(player, idle) for player in range(players))))
     moves = node.moves.get(node.player) or [move for move, chance in node.chances if chance]
     return [(move,) for move in moves]
 
 
-def _after(state: pyspiel.State, step: History) -> pyspiel.State:
-    if not state.is_simultaneous_node():
-        return state.child(*step)
-    child = state.clone()
-    child.apply_actions(step)
-    return child
-
-
 def _recorded_type(game: pyspiel.Game) -> pyspiel.GameType:
-    kind, players = game.get_type(), game.num_players()
-    rules = kind.dynamics, kind.chance_mode, kind.information, kind.utility, kind.reward_model
-    offers = True, False, True, False
-    return pyspiel.GameType(kind.short_name, kind.long_name, *rules, players, players, *offers)
+    kind = game.get_type()
+    return pyspiel.GameType(
+        short_name=kind.short_name,
+        long_name=kind.long_name,
+        dynamics=kind.dynamics,
+        chance_mode=kind.chance_mode,
+        information=kind.information,
+        utility=kind.utility,
+        reward_model=kind.reward_model,
+        max_num_players=game.num_players(),
+        min_num_players=game.num_players(),
+        provides_information_state_string=True,
+        provides_information_state_tensor=False,
+        provides_observation_string=True,
+        provides_observation_tensor=False,
+    )

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 import pyspiel
 
-from rbr_agents import RBRError
+from rbr_openspiel.recorded import RecordedState
 
 ONE_SHOT = pyspiel.GameType.Information.ONE_SHOT
 
@@ -18,8 +18,8 @@ def _history(state: pyspiel.State, player: int) -> str:
 
 
 def _moves(state: pyspiel.State, player: int) -> str:
-    own = [str(step.action) for step in state.full_history() if step.player == player]
-    return f"after {', '.join(own) or 'nothing'}"
+    moves = [str(step.action) for step in state.full_history() if step.player == player]
+    return f"after {', '.join(moves) or 'nothing'}"
 
 
 def _observations(state: pyspiel.State, player: int) -> str:
@@ -27,12 +27,15 @@ def _observations(state: pyspiel.State, player: int) -> str:
 
 
 def _tensors(state: pyspiel.State, player: int) -> str:
-    full = state.get_type().provides_information_state_tensor
-    tensor = state.information_state_tensor(player) if full else state.observation_tensor(player)
-    return f"{_moves(state, player)}, seeing {' '.join(f'{number:g}' for number in tensor)}"
+    if state.get_type().provides_information_state_tensor:
+        tensor = state.information_state_tensor(player)
+    else:
+        tensor = state.observation_tensor(player)
+    numbers = " ".join(f"{number:g}" for number in tensor)
+    return f"{_moves(state, player)}, seeing {numbers}"
 
 
-KNOWLEDGE: Mapping[str, Callable[[pyspiel.State, int], str]] = {
+_KNOWLEDGE: Mapping[str, Callable[[pyspiel.State, int], str]] = {
     "strings": _strings,
     "history": _history,
     "moves": _moves,
@@ -41,52 +44,39 @@ KNOWLEDGE: Mapping[str, Callable[[pyspiel.State, int], str]] = {
 }
 
 
-def has_strings(game: pyspiel.Game) -> bool:
-    return game.get_type().provides_information_state_string and _has_observer(game)
+def information_state(knowledge: str, state: pyspiel.State, player: int) -> str:
+    """The name of the player's information state, by one of the kinds of knowledge above."""
+    if isinstance(state, RecordedState) and knowledge not in ("history", "moves"):
+        return state.node.views[player]
+    return _KNOWLEDGE[knowledge](state, player)
 
 
-def hides_nothing(game: pyspiel.Game) -> bool:
-    """A lone player without chance knows all that has happened, whatever it is shown."""
+def one_shot_knowledge(game: pyspiel.Game) -> str:
+    """The kind of knowledge in a game without strings in which nobody sees the others' moves."""
     kind = game.get_type()
-    alone = (
-        game.num_players() == 1 and kind.chance_mode == pyspiel.GameType.ChanceMode.DETERMINISTIC
-    )
-    return bool(alone or kind.information == pyspiel.GameType.Information.PERFECT_INFORMATION)
-
-
-def knowledge_in(game: pyspiel.Game) -> str:
-    """The key of `KNOWLEDGE` that suits the game. In a one-shot game nobody sees others' moves."""
-    kind = game.get_type()
-    if has_strings(game):
-        return "strings"
-    if hides_nothing(game):
-        return "history"
-    if kind.information != ONE_SHOT:
-        raise RBRError(
-            "the game has private information but no information state strings, so its strategies "
-            "cannot be listed"
-        )
-    if _has_observer(game) and kind.provides_observation_string:
+    if not has_observer(game):
+        return "moves"
+    if kind.provides_observation_string:
         return "observations"
-    tensors = kind.provides_information_state_tensor or kind.provides_observation_tensor
-    return "tensors" if tensors and _has_observer(game) else "moves"
+    if kind.provides_information_state_tensor or kind.provides_observation_tensor:
+        return "tensors"
+    return "moves"
 
 
-def _has_observer(game: pyspiel.Game) -> bool:
+def has_strings(game: pyspiel.Game) -> bool:
+    """Whether the game names its information states."""
+    return game.get_type().provides_information_state_string and has_observer(game)
+
+
+def has_observer(game: pyspiel.Game) -> bool:
     """A game in Python often declares strings, as its template did, and then gives none."""
-    state = type(game.new_initial_state())
-    own = any(
-        "information_state_string" in vars(cls) or "observation_string" in vars(cls)
-        for cls in state.__mro__
-        if not cls.__module__.startswith("pyspiel")
+    if hasattr(game, "make_py_observer"):
+        return True
+    state_class = type(game.new_initial_state())
+    if state_class.__module__.startswith("pyspiel"):
+        return True
+    return any(
+        "information_state_string" in vars(base) or "observation_string" in vars(base)
+        for base in state_class.__mro__
+        if not base.__module__.startswith("pyspiel")
     )
-    return state.__module__.startswith("pyspiel") or hasattr(game, "make_py_observer") or own
-
-
-def check_kind(kind: pyspiel.GameType) -> None:
-    if kind.short_name == "morpion_solitaire":
-        raise RBRError("OpenSpiel crashes on copies of this game's states, so it cannot be walked")
-    if kind.dynamics == pyspiel.GameType.Dynamics.MEAN_FIELD:
-        raise RBRError("a mean-field game has no fixed seats, so it has no normal form and no tree")
-    if kind.chance_mode == pyspiel.GameType.ChanceMode.SAMPLED_STOCHASTIC:
-        raise RBRError("the game hides its chance probabilities, so its payoffs are unknown")

@@ -9,7 +9,8 @@ import pyspiel
 from rbr_agents import RBRError, Tree
 from rbr_agents.plugin import Player
 from rbr_openspiel.histories import replay
-from rbr_openspiel.rules import OpenSpielRules, bare
+from rbr_openspiel.positions import bare
+from rbr_openspiel.rules import OpenSpielRules
 from rbr_openspiel.seat import Seat
 
 

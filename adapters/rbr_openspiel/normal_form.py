@@ -1,8 +1,8 @@
 """The normal form of a sequential game, from one walk of its tree.
 
 A leaf is reached if chance goes its way and each player makes the choices on its path. So the walk
-sums probability times return by the players' sequences of choices, and a matrix product a player
-turns sequences into the strategies that follow them.
+sums probability times return by the players' sequences of choices. Then one matrix product for each
+player turns its sequences into the strategies that follow them.
 """
 
 import math
@@ -15,7 +15,8 @@ import pyspiel
 from numpy.typing import NDArray
 
 from rbr_agents import RBRError, Utility
-from rbr_agents.plugin import MAX_PAYOFFS, TooLargeError, check_size
+from rbr_agents.plugin import MAX_PAYOFFS, ChanceScaler, TooLargeError, check_size
+from rbr_openspiel.histories import state_after_move, state_after_step
 from rbr_openspiel.strategies import Choices, Strategies
 
 MAX_STATES = 500_000
@@ -23,6 +24,8 @@ MAX_DEPTH = 2_000
 
 
 class _Path(NamedTuple):
+    """A state, the probability that chance leads there, and each player's choices on the way."""
+
     state: pyspiel.State
     probability: float
     choices: tuple[Choices, ...]
@@ -30,28 +33,39 @@ class _Path(NamedTuple):
 
 def tree_utilities(game: pyspiel.Game, players: list[Strategies]) -> list[Utility]:
     """Each player's expected return for each profile of strategies. Fills in `players`."""
+    # For each player, the number of each of its sequences of choices.
     sequences: list[dict[Choices, int]] = [{} for _ in players]
-    cells, probabilities, returns = [], [], []
+    cells = []
+    probabilities = []
+    returns = []
     for leaf in _leaves(game, players):
         pairs = zip(sequences, leaf.choices, strict=True)
-        cells.append([known.setdefault(choices, len(known)) for known, choices in pairs])
+        cells.append([numbers.setdefault(choices, len(numbers)) for numbers, choices in pairs])
         probabilities.append(leaf.probability)
         returns.append(leaf.state.returns())
-    for player in players:
+    _check_working_size(sequences, players)
+
+    follows = []
+    for numbers, player in zip(sequences, players, strict=True):
         player.number()
-    # Bound the arrays on the way: the table while part of its axes are sequences, and `follows`.
-    sizes = [(len(known), p.count) for known, p in zip(sequences, players, strict=True)]
-    if max(math.prod(map(max, sizes)), *map(math.prod, sizes)) > MAX_PAYOFFS:
+        follows.append(np.array(list(map(player.following, numbers)), dtype=np.float64))
+    leaves = tuple(np.array(cells).T)
+    weights = np.array(probabilities)
+    return [_expected(paid, weights, leaves, follows) for paid in np.array(returns).T]
+
+
+def _check_working_size(sequences: list[dict[Choices, int]], players: list[Strategies]) -> None:
+    """Bound the arrays on the way: the table while some axes are sequences, and each `follows`."""
+    sizes = [
+        (len(numbers), player.count) for numbers, player in zip(sequences, players, strict=True)
+    ]
+    largest_table = math.prod(map(max, sizes))
+    largest_matrix = max(map(math.prod, sizes))
+    if max(largest_table, largest_matrix) > MAX_PAYOFFS:
         raise TooLargeError(
-            f"the normal form is too large: building it takes more than the limit of "
+            "the normal form is too large: building it takes more than the limit of "
             f"{MAX_PAYOFFS:,} numbers at once; choose smaller parameters"
         )
-    follows = [
-        np.array([player.following(choices) for choices in known], dtype=np.float64)
-        for known, player in zip(sequences, players, strict=True)
-    ]
-    leaves = tuple(np.array(cells).T)
-    return [_expected(own, np.array(probabilities), leaves, follows) for own in np.array(returns).T]
 
 
 def _expected(
@@ -60,6 +74,7 @@ def _expected(
     leaves: tuple[NDArray[np.intp], ...],
     follows: list[NDArray[np.float64]],
 ) -> Utility:
+    """One player's utility. `follows` says for each player which strategies make each sequence."""
     if not np.isfinite(returns).all():
         raise RBRError("the game has a return that is NaN or infinite")
     table = np.zeros([len(matrix) for matrix in follows])
@@ -73,7 +88,10 @@ def _expected(
 
 
 def _leaves(game: pyspiel.Game, players: list[Strategies]) -> Iterator[_Path]:
-    stack = [iter([_Path(game.new_initial_state(), 1.0, ((),) * len(players))])]
+    """The path to each leaf, depth first."""
+    root = _Path(game.new_initial_state(), 1.0, ((),) * len(players))
+    stack = [iter([root])]
+    scaler = ChanceScaler()
     states = 0
     while stack:
         path = next(stack[-1], None)
@@ -89,42 +107,46 @@ def _leaves(game: pyspiel.Game, players: list[Strategies]) -> Iterator[_Path]:
         if path.state.is_terminal():
             yield path
         elif path.state.is_chance_node():
-            stack.append(_after_chance(path))
+            stack.append(_after_chance(path, scaler))
         else:
             stack.append(_after_moves(path, players))
 
 
-def _after_chance(path: _Path) -> Iterator[_Path]:
+def _after_chance(path: _Path, scaler: ChanceScaler) -> Iterator[_Path]:
     outcomes = path.state.chance_outcomes()
-    if not math.isclose(sum(probability for _, probability in outcomes), 1, rel_tol=1e-4):
-        raise RBRError("the probabilities at a chance node do not sum to 1; check the parameters")
-    for action, probability in outcomes:
-        if probability:
-            yield _Path(path.state.child(action), path.probability * probability, path.choices)
+    chances = scaler.scaled([chance for _, chance in outcomes])
+    for (action, _), chance in zip(outcomes, chances, strict=True):
+        if chance:
+            child = state_after_move(path.state, action)
+            yield _Path(child, path.probability * chance, path.choices)
 
 
 def _after_moves(path: _Path, players: list[Strategies]) -> Iterator[_Path]:
     state = path.state
-    simultaneous = state.is_simultaneous_node()
-    mover = state.current_player()
-    options = []
-    for player, before in zip(players, path.choices, strict=True):
-        moves = state.legal_actions(player.player) if simultaneous or player.player == mover else []
-        if not moves:
-            options.append([(pyspiel.INVALID_ACTION, before)])
-            continue
-        count = player.count
-        key = player.meet(state, moves, before)
-        if player.count > count:
-            check_size([other.count for other in players])
-        options.append([(move, (*before, (key, index))) for index, move in enumerate(moves)])
+    movers = players
+    if not state.is_simultaneous_node():
+        movers = [players[state.current_player()]]
+    options = [_options(path, player, players) for player in movers]
     if all(option[0][0] == pyspiel.INVALID_ACTION for option in options):
         raise RBRError("the game reaches a state with no legal action; check the parameters")
+    choices = list(path.choices)
     for joint in product(*options):
-        actions, choices = zip(*joint, strict=True)
-        child = state.clone()
-        if simultaneous:
-            child.apply_actions(actions)
-        else:
-            child.apply_action(actions[mover])
-        yield _Path(child, path.probability, choices)
+        for player, (_, made) in zip(movers, joint, strict=True):
+            choices[player.player] = made
+        child = state_after_step(state, [action for action, _ in joint])
+        yield _Path(child, path.probability, tuple(choices))
+
+
+def _options(
+    path: _Path, player: Strategies, players: list[Strategies]
+) -> list[tuple[int, Choices]]:
+    """Each action that a player may take, with its choices once it has taken that one."""
+    before = path.choices[player.player]
+    moves = path.state.legal_actions(player.player)
+    if not moves:
+        return [(pyspiel.INVALID_ACTION, before)]
+    count = player.count
+    key = player.meet(path.state, moves, before)
+    if player.count > count:
+        check_size([strategies.count for strategies in players])
+    return [(move, (*before, (key, place))) for place, move in enumerate(moves)]

@@ -8,35 +8,20 @@ import pyspiel
 from rbr_agents import RBRError, Tree
 from rbr_agents.plugin import CHANCE, LEAF, TreeRules
 
-_KINDS = pyspiel.GameType
+_TYPE = pyspiel.GameType
+_PLAYER_IDS = {CHANCE: int(pyspiel.PlayerId.CHANCE), LEAF: int(pyspiel.PlayerId.TERMINAL)}
 
 
 class TreeGame(pyspiel.Game):
     """A state's tensor is one-hot over the mover's information states."""
 
     def __init__(self, tree: Tree) -> None:
-        self.rules = rules = TreeRules(tree)
-        seats, counts = len(tree.agents), np.diff(tree.nodes.first)
-        dealt = int(counts[tree.nodes.mover == CHANCE].max(initial=0))
-        totals = sum(own.floats for own in tree.parts.payoffs)
-        total = float(np.max(totals)) if np.ptp(totals) == 0 else None
-        constant = _KINDS.Utility.CONSTANT_SUM if total else _KINDS.Utility.ZERO_SUM
-        kind = _KINDS(
-            "rbr_tree",
-            tree.name,
-            _KINDS.Dynamics.SEQUENTIAL,
-            _KINDS.ChanceMode.EXPLICIT_STOCHASTIC if dealt else _KINDS.ChanceMode.DETERMINISTIC,
-            _KINDS.Information.PERFECT_INFORMATION
-            if rules.perfect_information
-            else _KINDS.Information.IMPERFECT_INFORMATION,
-            _KINDS.Utility.GENERAL_SUM if total is None else constant,
-            _KINDS.RewardModel.TERMINAL,
-            *(seats, seats, True, True, False, False),
-        )
-        lows, highs = rules.bounds(0)
-        moves, depth = int(counts[tree.nodes.mover >= 0].max(initial=1)), len(tree.nodes.levels)
-        info = pyspiel.GameInfo(moves, dealt, seats, min(lows), max(highs), total, depth)
-        super().__init__(kind, info, {})
+        self.rules = TreeRules(tree)
+        # OpenSpiel's algorithms keep all players' states in one table, by their strings.
+        names = [name for states in tree.states for name in states.names]
+        self.names_are_shared = len(set(names)) < len(names)
+        info = _game_info(self.rules)
+        super().__init__(_game_type(self.rules, info), info, {})
 
     def __reduce__(self) -> tuple[Any, ...]:
         return TreeGame, (self.rules.tree,)
@@ -45,10 +30,56 @@ class TreeGame(pyspiel.Game):
         return TreeState(self)
 
     def make_py_observer(self, kind: object = None, parameters: object = None) -> "_Observer":
-        return _Observer(self.rules)
+        return _Observer(self.rules, self.names_are_shared)
+
+
+def _game_info(rules: TreeRules) -> pyspiel.GameInfo:
+    nodes = rules.tree.nodes
+    child_counts = np.diff(nodes.first)
+    lows, highs = rules.bounds(rules.start())
+    totals = sum(payoffs.floats for payoffs in rules.tree.parts.payoffs)
+    constant_sum = None
+    if np.ptp(totals) == 0:
+        constant_sum = float(np.max(totals))
+    return pyspiel.GameInfo(
+        num_distinct_actions=int(child_counts[nodes.mover >= 0].max(initial=1)),
+        max_chance_outcomes=int(child_counts[nodes.mover == CHANCE].max(initial=0)),
+        num_players=len(rules.agents),
+        min_utility=min(lows),
+        max_utility=max(highs),
+        utility_sum=constant_sum,
+        max_game_length=len(nodes.levels),
+    )
+
+
+def _game_type(rules: TreeRules, info: pyspiel.GameInfo) -> pyspiel.GameType:
+    chance_mode = _TYPE.ChanceMode.DETERMINISTIC
+    if info.max_chance_outcomes:
+        chance_mode = _TYPE.ChanceMode.EXPLICIT_STOCHASTIC
+    information = _TYPE.Information.IMPERFECT_INFORMATION
+    if rules.perfect_information:
+        information = _TYPE.Information.PERFECT_INFORMATION
+    sums = {None: _TYPE.Utility.GENERAL_SUM, 0: _TYPE.Utility.ZERO_SUM}
+    return pyspiel.GameType(
+        short_name="rbr_tree",
+        long_name=rules.name,
+        dynamics=_TYPE.Dynamics.SEQUENTIAL,
+        chance_mode=chance_mode,
+        information=information,
+        utility=sums.get(info.utility_sum, _TYPE.Utility.CONSTANT_SUM),
+        reward_model=_TYPE.RewardModel.TERMINAL,
+        max_num_players=info.num_players,
+        min_num_players=info.num_players,
+        provides_information_state_string=True,
+        provides_information_state_tensor=True,
+        provides_observation_string=False,
+        provides_observation_tensor=False,
+    )
 
 
 class TreeState(pyspiel.State):
+    """A node of the tree."""
+
     def __init__(self, game: TreeGame) -> None:
         super().__init__(game)
         self.node = 0
@@ -59,30 +90,34 @@ class TreeState(pyspiel.State):
         return rules
 
     def current_player(self) -> int:
-        mover = self._rules.options(self.node)[0]
-        others = {CHANCE: pyspiel.PlayerId.CHANCE, LEAF: pyspiel.PlayerId.TERMINAL}
-        return int(others.get(mover, mover))
+        mover, _ = self._rules.options(self.node)
+        return _PLAYER_IDS.get(mover, mover)
 
     def is_terminal(self) -> bool:
-        return self._rules.options(self.node)[0] == LEAF
+        mover, _ = self._rules.options(self.node)
+        return mover == LEAF
 
     def returns(self) -> list[float]:
-        rules = self._rules
-        return list(rules.payoffs(self.node)) if self.is_terminal() else [0.0] * len(rules.agents)
+        if self.is_terminal():
+            return list(self._rules.payoffs(self.node))
+        return [0.0] * len(self._rules.agents)
 
     def chance_outcomes(self) -> list[tuple[int, Any]]:
         return list(enumerate(self._rules.chances(self.node)))
 
     def _legal_actions(self, player: int) -> list[int]:
-        return list(self._rules.options(self.node)[1])
+        _, moves = self._rules.options(self.node)
+        return list(moves)
 
     def _action_to_string(self, player: int, action: int) -> str:
         mover, moves = self._rules.options(self.node)
-        known = mover == player >= 0 and action in moves
-        return self._rules.labels(self.node, player, [action])[0] if known else str(action)
+        if player >= 0 and mover == player and action in moves:
+            return self._rules.labels(self.node, player, [action])[0]
+        return str(action)
 
     def _apply_action(self, action: int) -> None:
-        if action not in self._rules.options(self.node)[1]:
+        _, moves = self._rules.options(self.node)
+        if action not in moves:
             raise RBRError(f"{action} is not a legal action here")
         self.node = self._rules.after(self.node, action)
 
@@ -91,9 +126,13 @@ class TreeState(pyspiel.State):
 
 
 class _Observer:
-    def __init__(self, rules: TreeRules) -> None:
+    """OpenSpiel reads a state's string and tensor from this."""
+
+    def __init__(self, rules: TreeRules, names_are_shared: bool) -> None:
         self._rules = rules
-        self.tensor = np.zeros(max(len(own.names) for own in rules.tree.states), np.float32)
+        self._names_are_shared = names_are_shared
+        most_states = max(len(states.names) for states in rules.tree.states)
+        self.tensor = np.zeros(most_states, np.float32)
         self.dict = {"state": self.tensor}
 
     def set_from(self, state: TreeState, player: int) -> None:
@@ -102,4 +141,9 @@ class _Observer:
             self.tensor[self._rules.state_number(state.node)] = 1
 
     def string_from(self, state: TreeState, player: int) -> str:
-        return self._rules.state(state.node, player) if state.current_player() == player else ""
+        if state.current_player() != player:
+            return f"player {player} is not to move"
+        name = self._rules.state(state.node, player)
+        if self._names_are_shared:
+            return f"player {player}: {name}"
+        return name

@@ -173,9 +173,10 @@ def _sampled_histories(rules: Rules, moves: int, rng: random.Random) -> Iterator
     """Those of random games, and of a detour from each of their moves."""
     start = _History(rules, rules.start(), (), [0] * len(rules.agents))
     detour_moves = 3 * moves
+    longest = 2 * moves
     while moves > 0:
         game = [start]
-        while game[-1].legal and len(game) <= LONGEST_GAME:
+        while game[-1].legal and len(game) <= longest:
             game.append(game[-1].after(rules, rng.choice(game[-1].legal)))
         yield from game
         moves -= len(game)

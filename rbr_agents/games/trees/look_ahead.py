@@ -33,11 +33,7 @@ class LookAheadGame(Game):
 
     def __init__(self, rules: Rules, bounds: Sequence[float] | None = None) -> None:
         if not rules.perfect_information:
-            raise RBRError(
-                "look-ahead needs perfect information, since an agent would see what is hidden "
-                "from "
-                "it; leave out horizon, and choose parameters small enough for the tree"
-            )
+            raise RBRError(_why_not(rules))
         if bounds is not None:
             rules = rules.within(_checked(bounds))
         ends = np.array(rules.bounds(rules.start()), dtype=float)
@@ -108,6 +104,13 @@ class LookAheadGame(Game):
 def check_horizon(horizon: int | None) -> None:
     if horizon is not None:
         whole_number(horizon, "horizon", 1, MAX_HORIZON)
+
+
+def _why_not(rules: Rules) -> str:
+    reason = "look-ahead needs perfect information, since an agent would see what is hidden from it"
+    if rules.hidden:
+        return f"{reason}: {rules.hidden}"
+    return f"{reason}; leave out horizon, and choose parameters small enough for the tree"
 
 
 def _checked(bounds: Any) -> tuple[float, float]:

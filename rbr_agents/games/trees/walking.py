@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from rbr_agents.errors import RBRError, TooLargeError, shown
 from rbr_agents.games.limits import MAX_NODES
-from rbr_agents.games.trees.building import Parts, TreeBuilder
+from rbr_agents.games.trees.building import ForgetfulError, Parts, TreeBuilder
 from rbr_agents.games.trees.nodes import CHANCE, LEAF, Odds
 from rbr_agents.labels import numbered_names
 from rbr_agents.progress import ProgressLines
@@ -27,6 +27,7 @@ class Rules(ABC):
         name: The game's name.
         framework: The adapter's name.
         perfect_information: Whether a mover knows the whole position, so that it may look ahead.
+        hidden: Where it does not, a clause that says what is hidden, if that is known.
         stated_bounds: The least and the greatest payoff, if they are known.
         most_nodes: The largest tree to walk.
         most_nodes_a_turn: The largest tree to walk at a turn of look-ahead.
@@ -36,6 +37,7 @@ class Rules(ABC):
     name = "game"
     framework = "table"
     perfect_information = False
+    hidden = ""
     stated_bounds: tuple[float, float] | None = None
     most_nodes = MAX_NODES
     most_nodes_a_turn = 200_000
@@ -59,6 +61,13 @@ class Rules(ABC):
     @abstractmethod
     def state(self, position: Position, seat: int) -> str:
         """The name of the mover's information state."""
+
+    def name_states_by_history(self) -> bool:
+        """Let `state` tell all histories apart from now on, if nothing is hidden. True if it will.
+
+        A walk asks for this when it finds that the names of the states forget the past.
+        """
+        return False
 
     def labels(self, position: Position, seat: int, moves: Sequence[Any]) -> list[str]:
         """The names of the moves."""
@@ -129,10 +138,19 @@ def walk(rules: Rules) -> Parts:
             raise TooLargeError(
                 f"the tree is too large by a sample of it: the limit is {rules.most_nodes:,} nodes"
             )
-        return _walk_all(rules, int(size))
+        return _walk_with_recall(rules, int(size))
     except TooLargeError as error:
         advice = ", or let agents look ahead with horizon=2" * rules.perfect_information
         raise TooLargeError(f"{error}; choose smaller parameters{advice}") from None
+
+
+def _walk_with_recall(rules: Rules, size: int) -> Parts:
+    try:
+        return _walk_all(rules, size)
+    except ForgetfulError:
+        if not rules.name_states_by_history():
+            raise
+    return _walk_all(rules, size)
 
 
 def _walk_all(rules: Rules, size: int) -> Parts:
@@ -152,7 +170,7 @@ def _walk_all(rules: Rules, size: int) -> Parts:
                 labels = labels if len(set(labels)) == len(labels) else numbered_names(labels)
                 state = known[mover][name] = builder.state(mover, name, labels), moves
             elif state[1] != moves:
-                raise RBRError(
+                raise ForgetfulError(
                     f"{shown(rules.agents[mover])} has different moves at two nodes of the state "
                     f"{shown(name)}; give both the same moves in the same order, or two names"
                 )

@@ -92,6 +92,12 @@ def _unused_by_all(scenario: Scenario) -> list[str]:
             f"revision changes no play of {listed(revising)}, since an episode has only one "
             "round; raise rounds"
         )
+    repetitions = getattr(scenario.game.origin, "repetitions", 1)
+    if repetitions > 1 and scenario.rounds == 1:
+        notes.append(
+            f"an episode plays one of the game's {repetitions:,} repetitions, and payoffs are for "
+            f"that one; rounds={repetitions} plays them all with the same partners"
+        )
     if scenario.arguments["samples"] is not None and scenario.game.origin is None:
         notes.append("samples is not used, since the game is no environment with random rewards")
     return notes

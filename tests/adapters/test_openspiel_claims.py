@@ -239,3 +239,14 @@ def test_cfr_solves_an_exported_tree_whose_players_share_a_states_name():
     for _ in range(100):
         solver.evaluate_and_update_policy()
     assert exploitability.nash_conv(game, solver.average_policy()) < 0.02
+
+
+@pytest.mark.parametrize("wrapper", ["{}", "turn_based_simultaneous_game(game={})"])
+def test_a_repeated_game_that_is_played_once_gets_a_note(wrapper):
+    name = wrapper.format("repeated_game(stage_game=matrix_pd(),num_repetitions=10)")
+    scenario = rbr.Scenario(f"openspiel:{name}", [rbr.AgentType("c", "common")], episodes=5)
+    with pytest.warns(rbr.RBRWarning, match=r"one of the game's 10 repetitions.*; rounds=10"):
+        rbr.run(scenario)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        rbr.run(scenario.replace(rounds=10))

@@ -1,14 +1,13 @@
 """The entry point: what `rbr_agents.plugin.Adapter` asks for."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
 from pettingzoo import AECEnv, ParallelEnv
 
-from rbr_agents import Game, RBRError
+from rbr_agents import Game
 from rbr_agents.plugin import Episode, global_randomness_kept
 from rbr_pettingzoo.contestant import PolicyContestant
 from rbr_pettingzoo.convert import (
@@ -20,19 +19,19 @@ from rbr_pettingzoo.convert import (
 )
 from rbr_pettingzoo.export import GameEnv
 from rbr_pettingzoo.names import make_named
-from rbr_pettingzoo.rules import TurnRules, turn_rules
+from rbr_pettingzoo.rules import TurnRules
+from rbr_pettingzoo.turn_based import turn_rules
 
 
 def load(name: str, **options: int) -> Game:
-    with global_randomness_kept(), _naming_look_ahead(name):
+    with global_randomness_kept():
         return from_own_env(make_named(name), **options)
 
 
 def convert(source: object, **options: int) -> Game | None:
     if not isinstance(source, AECEnv | ParallelEnv):
         return None
-    with _naming_look_ahead(source):
-        return from_users_env(source, **options)
+    return from_users_env(source, **options)
 
 
 def rules(source: object) -> TurnRules | None:
@@ -40,17 +39,6 @@ def rules(source: object) -> TurnRules | None:
         return None
     with global_randomness_kept():
         return turn_rules(make_named(source) if isinstance(source, str) else source)
-
-
-@contextmanager
-def _naming_look_ahead(source: object) -> Iterator[None]:
-    try:
-        yield
-    except RBRError as error:
-        with suppress(RBRError):
-            if "not a simultaneous stage game" in str(error) and rules(source):
-                error.args = (f"{error}. Agents can play it by look-ahead, with horizon=2",)
-        raise
 
 
 def engine(game: Game) -> Episode:

@@ -29,7 +29,8 @@ def check_moves_are_unseen(rounds: Rounds) -> None:
     if not repeatable and not getattr(rounds.stepper.env, "metadata", {}).get("is_parallelizable"):
         raise not_a_stage_game(
             "its observations differ under one seed, so later movers may be seeing earlier moves; "
-            "let reset(seed=...) seed all of its chance"
+            "let reset(seed=...) seed all of its chance",
+            in_turns=True,
         )
     played = [rounds.first(rounds.any_outcome(), 0, watch=True) for _ in range(SAMPLED_RESETS)]
     for seat, opening in enumerate(views[0]):
@@ -39,7 +40,9 @@ def check_moves_are_unseen(rounds: Rounds) -> None:
         else:
             leaks = related(seen, [features(each.outcome) for each in played])
         if leaks:
-            raise not_a_stage_game(f"{rounds.name(seat)} sees an earlier move before it acts")
+            raise not_a_stage_game(
+                f"{rounds.name(seat)} sees an earlier move before it acts", in_turns=True
+            )
 
 
 def habitual_episodes(rounds: Rounds) -> list[list[Round]]:

@@ -1,23 +1,42 @@
 """From a PettingZoo environment to its stage game."""
 
 import copy
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pettingzoo.utils.wrappers import OrderEnforcingWrapper
 
 from rbr_agents import Game, Pareto, Preference, RBRError, Tree, Utility
 from rbr_agents.plugin import at, blaming, global_randomness_kept, numbered_names, shown
-from rbr_pettingzoo.copying import private_copy
+from rbr_pettingzoo.copying import Snapshot, private_copy
 from rbr_pettingzoo.export import GameEnv, TurnEnv
+from rbr_pettingzoo.generators import kept, shared_generators
+from rbr_pettingzoo.notes import is_pettingzoos_own, name_of, say_once
+from rbr_pettingzoo.rewards import LAST_IS_IGNORED
 from rbr_pettingzoo.rounds import Outcome, Rounds, as_text, close
 from rbr_pettingzoo.stage import Stage
-from rbr_pettingzoo.stepping import Stepper
+from rbr_pettingzoo.stepping import NotAStageGameError, Stepper
 from rbr_pettingzoo.tree_env import TreeEnv
+from rbr_pettingzoo.turn_based import examined, takes_turns
 
 REPLAYED_OUTCOMES = 16
+REPLAYS = 20
+
+_ONLY_A_SAMPLE = (
+    "a sample of episodes showed a simultaneous stage game, so it is taken for one; a rare event "
+    "can escape the sample"
+)
+
+
+class PaidRound(NamedTuple):
+    """What the first round of an episode paid, under one seed."""
+
+    outcome: Outcome
+    seed: int
+    rewards: list[Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +48,7 @@ class PettingZooOrigin:
 
     stepper: Stepper
     moves: Sequence[Sequence[Any]]
-    paid: Sequence[tuple[Outcome, int, list[Any]]] = ()
+    paid: Sequence[PaidRound] = ()
     framework: str = "pettingzoo"
 
     @property
@@ -41,6 +60,7 @@ class PettingZooOrigin:
         self.check_copy(self.stepper)
 
     def first_round(self, stepper: Stepper, outcome: Sequence[int], seed: int) -> list[Any]:
+        """The rewards for an outcome, as the first round of a new episode."""
         stepper.reset(seed)
         return stepper.play(lambda seat, turn: copy.copy(self.moves[seat][outcome[seat]]))
 
@@ -48,8 +68,9 @@ class PettingZooOrigin:
         """Refuse a copy of the environment that pays otherwise. This steps it."""
         with global_randomness_kept(), blaming("a copy of the environment failed"):
             for outcome, seed, rewards in self.paid:
-                if not close(again := self.first_round(stepper, outcome, seed), rewards):
-                    actions = [own[a] for own, a in zip(self.moves, outcome, strict=True)]
+                again = self.first_round(stepper, outcome, seed)
+                if not close(again, rewards):
+                    actions = [self.moves[seat][action] for seat, action in enumerate(outcome)]
                     raise RBRError(
                         f"the copy of the environment is not the same game: for the actions "
                         f"{as_text(actions)} it pays {as_text(again)}, and the original paid "
@@ -60,79 +81,132 @@ class PettingZooOrigin:
 
 
 def exported_origin(game: Game) -> PettingZooOrigin:
+    """The origin of a game that is played in our own export of it."""
     return PettingZooOrigin(Stepper(GameEnv(game)), [range(size) for size in game.shape])
 
 
 def exported_tree(env: Any) -> Tree | None:
-    inner = env.env if type(env) is OrderEnforcingWrapper else env
-    return inner.game if type(inner) is TreeEnv else None
+    """The tree, if this is our own export of one."""
+    if type(env) is OrderEnforcingWrapper:
+        env = env.env
+    return env.game if type(env) is TreeEnv else None
 
 
 def from_users_env(env: Any, samples: int | None = None) -> Game:
     """The stage game of an environment that must be left as it is."""
     if tree := exported_tree(env):
         return tree
-    exported = type(env) is OrderEnforcingWrapper and type(env.env) is TurnEnv
-    inner = env.env.env if exported else env
-    if type(inner) is GameEnv:
-        # No wrapper has touched the rewards, so the game itself is the answer, and it is exact.
-        return inner.game.altered(origin=exported_origin(inner.game))
-    with global_randomness_kept():
-        return from_own_env(private_copy(env), samples)
+    if game := _exported_table(env):
+        return game.altered(origin=exported_origin(game))
+    twin = private_copy(env)
+    with kept(shared_generators(Snapshot(twin).code)):
+        return from_own_env(twin, samples, original=env)
 
 
-def from_own_env(env: Any, samples: int | None = None) -> Game:
-    """The stage game of an environment that nobody else uses."""
-    with blaming("the environment failed while it was being converted"):
+def from_own_env(env: Any, samples: int | None = None, original: Any = None) -> Game:
+    """The stage game of an environment that nobody else uses. It may be a copy of `original`."""
+    with _considering_turns(env), blaming("the environment failed while it was being converted"):
         stepper = Stepper(env)
         rounds = Rounds(stepper)
-        stage, shape = Stage(rounds), rounds.shape
-        preferences: list[Preference] = []
-        if samples:
-            preferences = [own.preference() for own in stage.estimates(samples)]
-        else:
-            for agent, own in zip(stepper.agents, zip(*stage.rewards(), strict=True), strict=True):
-                with at(f"rewards of {shown(agent)}"):
-                    preferences.append(_preference(own, shape))
-        labels = [_labels(env, *pair) for pair in zip(stepper.agents, rounds.moves, strict=True)]
-        paid = _repeatable_rounds(rounds)
-    return Game(
-        [str(agent) for agent in stepper.agents],
-        labels,
-        preferences,
-        name=f"pettingzoo:{getattr(env, 'metadata', {}).get('name', type(env).__name__)}",
-        origin=PettingZooOrigin(stepper, rounds.moves, paid),
-    )
+        preferences = _preferences(rounds, samples)
+        labels = [
+            _labels(env, agent, moves)
+            for agent, moves in zip(stepper.agents, rounds.moves, strict=True)
+        ]
+        origin = PettingZooOrigin(stepper, rounds.moves, _repeatable_rounds(rounds))
+    agents = [str(agent) for agent in stepper.agents]
+    game = Game(agents, labels, preferences, name=name_of(env), origin=origin)
+    subject = env if original is None else original
+    if not is_pettingzoos_own(env):
+        say_once(subject, _ONLY_A_SAMPLE)
+    if stepper.ignored_last:
+        say_once(subject, LAST_IS_IGNORED)
+    return game
 
 
-def _repeatable_rounds(rounds: Rounds) -> list[tuple[Outcome, int, list[Any]]]:
-    """None, if the environment's chance does not follow its seed."""
-    plays = [(rounds.any_outcome(), seed) for seed in range(REPLAYED_OUTCOMES)]
-    paid = [(*play, rounds.first(*play).rewards) for play in plays]
-    again = (close(rounds.first(o, seed).rewards, rewards) for o, seed, rewards in paid * 20)
-    return paid if all(again) else []
+def _exported_table(env: Any) -> Game | None:
+    """The game, if this is our own export of one and no wrapper has touched the rewards."""
+    if type(env) is OrderEnforcingWrapper and type(env.env) is TurnEnv:
+        env = env.env.env
+    return env.game if type(env) is GameEnv else None
+
+
+@contextmanager
+def _considering_turns(env: Any) -> Iterator[None]:
+    """Let the refusal of a stage game say whether the environment can be played in turns."""
+    try:
+        yield
+    except NotAStageGameError as error:
+        message = str(error)
+        with suppress(RBRError):
+            if takes_turns(env):
+                _, obstacle = examined(env)
+                message = _refusal(error, obstacle)
+        raise RBRError(message) from None
+
+
+def _refusal(error: NotAStageGameError, obstacle: str | None) -> str:
+    if obstacle is None:
+        return f"{error}. Agents can play it by look-ahead, with horizon=2"
+    if error.in_turns:
+        return f"not a simultaneous stage game, and it cannot be played in turns: {obstacle}"
+    return f"{error}. Nor can it be played in turns: {obstacle}"
+
+
+def _preferences(rounds: Rounds, samples: int | None) -> list[Preference]:
+    stage = Stage(rounds)
+    if samples:
+        return [estimates.preference() for estimates in stage.estimates(samples)]
+    table = stage.rewards()
+    preferences = []
+    for seat, agent in enumerate(rounds.stepper.agents):
+        with at(f"rewards of {shown(agent)}"):
+            preferences.append(_preference([rewards[seat] for rewards in table], rounds.shape))
+    return preferences
+
+
+def _repeatable_rounds(rounds: Rounds) -> list[PaidRound]:
+    """Some first rounds, or none if the environment's chance does not follow its seed."""
+    paid = []
+    for seed in range(REPLAYED_OUTCOMES):
+        outcome = rounds.any_outcome()
+        paid.append(PaidRound(outcome, seed, rounds.first(outcome, seed).rewards))
+    for outcome, seed, rewards in paid * REPLAYS:
+        if not close(rounds.first(outcome, seed).rewards, rewards):
+            return []
+    return paid
 
 
 def _preference(rewards: Sequence[Any], shape: list[int]) -> Preference:
+    """One seat's preference, from its reward for each outcome."""
     if not any(np.ndim(reward) for reward in rewards):
         # Objects keep each reward's own type, on which exactness and the tolerance depend.
-        cells = [r[()] if isinstance(r, np.ndarray) else r for r in rewards]
-        cells = [int(r) if isinstance(r, bool | np.bool_) else r for r in cells]
-        return Utility(np.array(cells, dtype=object).reshape(shape))
+        cells = np.array([_scalar(reward) for reward in rewards], dtype=object)
+        return Utility(cells.reshape(shape))
     table = np.stack(np.broadcast_arrays(*rewards)).reshape(*shape, -1)
-    return Pareto(table) if table.shape[-1] > 1 else Utility(table[..., 0])
+    if table.shape[-1] > 1:
+        return Pareto(table)
+    return Utility(table[..., 0])
+
+
+def _scalar(reward: Any) -> Any:
+    if isinstance(reward, np.ndarray):
+        reward = reward[()]
+    if isinstance(reward, bool | np.bool_):
+        return int(reward)
+    return reward
 
 
 def _labels(env: Any, agent: Any, moves: Sequence[Any]) -> list[str]:
     """The names in the environment's `action_labels`, if it has them, else the actions' numbers."""
     base = getattr(env, "unwrapped", env)
-    state = getattr(base, "game_state", None)  # Where Shimmy keeps OpenSpiel's.
+    state: Any = getattr(base, "game_state", None)  # Where Shimmy keeps OpenSpiel's.
     if hasattr(state, "action_to_string"):
         seat = env.possible_agents.index(agent)
-        return numbered_names(state.action_to_string(seat, move) for move in moves)  # type: ignore[union-attr]
-    named = getattr(base, "action_labels", None)
-    names = named.get(agent, ()) if isinstance(named, Mapping) else ()
-    space = env.action_space(agent) if names else None
-    if space is not None and len(names) == getattr(space, "n", None):
-        return [names[move - space.start] for move in moves]
+        return numbered_names(state.action_to_string(seat, move) for move in moves)
+    labels = getattr(base, "action_labels", None)
+    if isinstance(labels, Mapping) and labels.get(agent):
+        space = env.action_space(agent)
+        if len(labels[agent]) == getattr(space, "n", None):
+            return [labels[agent][move - space.start] for move in moves]
     return [str(np.asarray(move).tolist()) for move in moves]

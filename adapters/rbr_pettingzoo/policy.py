@@ -1,24 +1,13 @@
 """A PettingZoo policy with beliefs."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
-import numpy as np
-from pettingzoo import AECEnv
-
-from rbr_agents import RBRError, Tree, load_game
-from rbr_agents.plugin import (
-    Beliefs,
-    Population,
-    Rule,
-    Seed,
-    game_for,
-    global_randomness_kept,
-    player_for,
-    shown,
-)
-from rbr_pettingzoo.convert import PettingZooOrigin
+from rbr_agents import Game, Tree, load_game
+from rbr_agents.plugin import Beliefs, Population, Rule, Seed, game_for, player_for
 from rbr_pettingzoo.rules import TurnRules
+from rbr_pettingzoo.seats import seat_for
 
 
 class RBRPolicy:
@@ -66,68 +55,31 @@ class RBRPolicy:
         horizon: int | None = None,
         bounds: Sequence[float] | None = None,
     ) -> None:
-        stage = None
+        loaded = None
         if tree and horizon is None and not isinstance(env, Tree):
-            env = stage = load_game(env, samples=samples)
+            # The tree of a stage game does not know the environment's own actions.
+            env = loaded = load_game(env, samples=samples)
         game = game_for(env, beliefs, horizon, bounds, samples=samples, tree=tree)
-        seat = agent if isinstance(agent, int) and str(agent) not in game.agents else str(agent)
-        self.agent = player_for(
-            game,
-            seat,
-            beliefs,
-            rule=rule,
-            revision=revision,
-            seed=seed,
-            dominance=dominance,
-            horizon=horizon,
-        )
-        self._env: Any = env if game.form == "look-ahead" else None
-        if self._env is not None and not isinstance(env, AECEnv):
-            raise RBRError("to look ahead, a policy needs the running AEC environment itself")
-        # A stage game's tree has one state a seat, which no observation has to tell.
-        self._one_state = stage is not None and stage.form == "normal"
-        game = stage or game
-        converted = game.origin if isinstance(game.origin, PettingZooOrigin) else None
-        self._all_moves: Sequence[Sequence[Any]] = (
-            converted.moves if converted else [range(size) for size in game.shape]
-        )
-        self._moves = self._all_moves[self.agent.number]
+        is_seat_number = isinstance(agent, int) and str(agent) not in game.agents
+        seat: Any = agent if is_seat_number else str(agent)
+        with _leaving_chance_alone(game):
+            self.agent = player_for(
+                game,
+                seat,
+                beliefs,
+                rule=rule,
+                revision=revision,
+                seed=seed,
+                dominance=dominance,
+                horizon=horizon,
+            )
+        self._seat = seat_for(loaded or game, self.agent, env)
 
     def __call__(self, observation: object = None, done: bool = False) -> Any:
         """With `done`, as for a dead agent in the AEC loop, the action is None."""
         if done:
             return None
-        if self._env is not None:
-            return self._looking_ahead()
-        if isinstance(tree := self.agent.game, Tree) and not self._one_state:
-            return self._on_tree(tree, observation)
-        move = self._moves[self.agent.act("start" if self._one_state else None)]
-        return move if isinstance(move, int) else move.copy()
-
-    def _looking_ahead(self) -> Any:
-        rules = self.agent.game.origin
-        if isinstance(rules, TurnRules):
-            with global_randomness_kept():
-                position = rules.position_of(self._env)
-                return rules.options(position)[1][self.agent.act(position)]
-        exported = self._env.unwrapped
-        place = self.agent.act(exported.node)
-        return exported.legal(self.agent.seat)[place]
-
-    def _on_tree(self, tree: Tree, observation: Any) -> int:
-        own = tree.states[self.agent.number]
-        seen = np.ravel(
-            observation["observation"] if isinstance(observation, Mapping) else observation
-        )
-        state = -1
-        if seen.dtype.kind in "iuf" and len(seen) in (1, len(own.names) + 1):
-            state = int(seen[0] if len(seen) == 1 else seen.argmax()) - 1
-        if not 0 <= state < len(own.names):
-            raise RBRError(
-                f"the observation tells no state of {shown(self.agent.seat)}; on a tree, a policy "
-                "plays its own turns in rbr_pettingzoo.env(game)"
-            )
-        return int(own.label[own.span(state)][self.agent.act(own.names[state])])
+        return self._seat.act(self.agent, observation)
 
     def observe(self, actions: Mapping[Any, Any]) -> bool:
         """Show it a round, and learn whether it was surprised.
@@ -139,21 +91,17 @@ class RBRPolicy:
         Returns:
             Whether its beliefs had ruled one of them out.
         """
-        if self._env is not None:
-            return False
-        if self.agent.game.form == "tree" and not self._one_state:
-            return self.agent.observe(actions)
-        by_name, seen = {str(agent): action for agent, action in actions.items()}, []
-        for agent, moves in zip(self.agent.game.agents, self._all_moves, strict=True):
-            action: Any = by_name.get(agent)
-            index = next((n for n, move in enumerate(moves) if np.array_equal(move, action)), None)
-            if index is None:
-                raise RBRError(f"{shown(action)} is not a legal action of {shown(agent)}")
-            seen.append(index + self._one_state)
-        return self.agent.see(seen)
+        return self._seat.observe(self.agent, actions)
 
     def reset(self, seed: Seed = None) -> None:
         """Meet new partners: with the first beliefs again, or as a new member of the population."""
         if seed is not None:
             self.agent.seed(seed)
         self.agent.forget()
+
+
+def _leaving_chance_alone(game: Game) -> AbstractContextManager[None]:
+    """A player that looks ahead plays a few games when it is made, to check its horizon."""
+    if isinstance(game.origin, TurnRules):
+        return game.origin.leaving_chance_alone()
+    return nullcontext()

@@ -13,7 +13,8 @@ from gymnasium.spaces import Discrete, MultiDiscrete
 from rbr_agents import RBRError
 from rbr_agents.plugin import check_size, shown
 from rbr_pettingzoo.dependence import features
-from rbr_pettingzoo.stepping import Stepper, Turn, not_a_stage_game, pays_nothing
+from rbr_pettingzoo.rewards import pays_nothing
+from rbr_pettingzoo.stepping import Stepper, Turn, not_a_stage_game
 
 Outcome = tuple[int, ...]
 
@@ -84,7 +85,9 @@ class Rounds:
 
         def choose(seat: int, turn: Turn) -> Any:
             if turn.mask is not self._masks[seat] and not same(turn.mask, self._masks[seat]):
-                raise not_a_stage_game(f"the legal actions of {self.name(seat)} change in play")
+                raise not_a_stage_game(
+                    f"the legal actions of {self.name(seat)} change in play", in_turns=True
+                )
             if watch:
                 seen[seat] = features(turn)
             return copy.copy(self.moves[seat][outcome[seat]])

@@ -1,36 +1,46 @@
 """A turn-based environment as rules that can be walked. Each position is a copy of its own.
 
-A copy would foresee the environment's chance and see all that it hides. So it must have neither,
-which is checked on a sample.
+A copy never has the states of the environment's generators, so it cannot foresee a draw. But it
+would take one draw for certain, and it holds all that the environment hides. `turn_based` looks for
+both.
 """
 
-import pickle
 import random
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from gymnasium.spaces import Discrete
-from pettingzoo import AECEnv
 
-from rbr_agents.plugin import LEAF, Rules, blaming, global_randomness_kept
-from rbr_pettingzoo.copying import exact_copy, private_copy
+from rbr_agents.plugin import LEAF, Rules
+from rbr_pettingzoo.copying import Snapshot, private_copy
+from rbr_pettingzoo.generators import is_generator, kept, reseed, shared_generators, states_of
+from rbr_pettingzoo.notes import name_of, say_once
+from rbr_pettingzoo.rewards import LAST_IS_IGNORED, Ledger
 from rbr_pettingzoo.stepping import Stepper, Turn
+from rbr_pettingzoo.views import fingerprint
 
-# PettingZoo has no field for payoff bounds. These of its own games pay 1, 0 or -1 at the end.
+# These of PettingZoo's own games have no chance, hide nothing, and pay 1, 0 or -1 at the end.
 BOARD_GAMES = "tictactoe", "connect_four", "chess", "go"
-SAMPLED_GAMES = 4
-SAMPLED_MOVES = 12
+
+_UNEXPECTED_DRAW = (
+    "it drew random numbers while an agent looked ahead, which no sampled game had done. The agent "
+    "cannot foresee them, but it takes one draw of its own for certain, so it may drop a sound move"
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Position:
-    """`earned` and `history` count from where the walk began."""
+    """A private environment. `ledger` and `history` count from where the walk began.
+
+    All positions of one walk share `generators`, so no draw is ever repeated.
+    """
 
     env: Any
-    earned: tuple[float, ...]
+    ledger: Ledger
+    generators: Sequence[Any] = ()
     history: tuple[int, ...] = ()
 
     @cached_property
@@ -38,9 +48,41 @@ class Position:
         agent = self.env.agent_selection
         return Turn(self.env.observe(agent), self.env.infos.get(agent))
 
+    @cached_property
+    def options(self) -> tuple[int, Sequence[int]]:
+        """The seat that moves, or `LEAF`, and its legal actions."""
+        if not _live_agents(self.env):
+            return LEAF, ()
+        agent = self.env.agent_selection
+        space = self.env.action_space(agent)
+        mask = self.turn.mask
+        offsets = np.arange(space.n) if mask is None else np.flatnonzero(mask)
+        return self.ledger.agents.index(agent), (offsets + space.start).tolist()
+
+    @cached_property
+    def snapshot(self) -> Snapshot:
+        return Snapshot(self.env, share_spaces=True)
+
+    @property
+    def earned(self) -> list[float]:
+        return [float(total) for total in self.ledger.totals]
+
+    def after(self, move: int, env: Any) -> "Position":
+        """Make a move in `env`, which stands at this position, and retire whoever is out."""
+        ledger = self.ledger.after_step(env, env.agent_selection, move)
+        while (live := _live_agents(env)) and env.agent_selection not in live:
+            ledger = ledger.after_step(env, env.agent_selection, None)
+        return Position(env, ledger, self.generators, (*self.history, move))
+
 
 class TurnRules(Rules):
-    """`stated_bounds` are on the rewards that are still to come."""
+    """`stated_bounds` are on the rewards that are still to come.
+
+    Attributes:
+        draws: Whether the environment is known to draw random numbers that have no effect on play.
+        infos_count: Whether the infos count as something shown. Noise in them would tell any two
+            histories apart.
+    """
 
     framework = "pettingzoo"
     perfect_information = True
@@ -48,87 +90,93 @@ class TurnRules(Rules):
     most_nodes_a_turn = 5_000
 
     def __init__(self, env: Any) -> None:
-        self._stepper = Stepper(private_copy(env))
-        self._stepper.reset(0)
-        self._seats = {agent: seat for seat, agent in enumerate(self._stepper.agents)}
-        self.agents, base = tuple(map(str, self._seats)), type(env.unwrapped)
-        self.name = f"pettingzoo:{getattr(env, 'metadata', {}).get('name', base.__name__)}"
-        modules = tuple(f"pettingzoo.classic.{game}." for game in BOARD_GAMES)
-        self.stated_bounds = (-1.0, 1.0) if base.__module__.startswith(modules) else None
+        self.stepper = Stepper(private_copy(env))
+        with kept(self.shared_generators):
+            self.stepper.reset(0)
+        self.seeds = random.Random(0)
+        self.agents = tuple(map(str, self.stepper.agents))
+        self.name = name_of(env)
+        self.stated_bounds = (-1.0, 1.0) if is_board_game(env) else None
+        self.draws = False
+        self.infos_count = True
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "shared_generators"}
+
+    @cached_property
+    def shared_generators(self) -> list[Any]:
+        """Those that copies have in common with the user's environment, in this process."""
+        return shared_generators(Snapshot(self.stepper.env).code)
 
     def start(self) -> Position:
-        return self.position_of(self._stepper.env)
+        return self.position_of(self.stepper.env)
 
     def position_of(self, env: Any) -> Position:
-        return Position(private_copy(env), (0.0,) * len(self.agents))
+        """A copy of the environment, with its generators seeded anew."""
+        copies: dict[int, Any] = {}
+        twin = private_copy(env, copies)
+        generators = list(filter(is_generator, copies.values()))
+        reseed(generators, self.seeds)
+        return Position(twin, Ledger.opened(twin, self.stepper.agents), generators)
+
+    @contextmanager
+    def leaving_chance_alone(self) -> Iterator[None]:
+        """Inside, copies neither foresee nor use up the numbers of the shared generators."""
+        with kept(self.shared_generators):
+            reseed(self.shared_generators, self.seeds)
+            yield
+
+    @contextmanager
+    def looking_at(self, env: Any) -> Iterator[Position]:
+        """The position of a running environment, for an agent to look ahead from."""
+        with self.leaving_chance_alone():
+            position = self.position_of(env)
+            generators = [*self.shared_generators, *position.generators]
+            states = states_of(generators)
+            yield position
+            if not self.draws and states_of(generators) != states:
+                say_once(env, _UNEXPECTED_DRAW)
 
     def options(self, position: Position) -> tuple[int, Sequence[Any]]:
-        if not _live(env := position.env):
-            return LEAF, ()
-        space, mask = env.action_space(env.agent_selection), position.turn.mask
-        legal = np.arange(space.n) if mask is None else np.flatnonzero(mask)
-        return self._seats[env.agent_selection], (legal + space.start).tolist()
+        return position.options
 
     def after(self, position: Position, move: Any) -> Position:
-        env = exact_copy(position.env)
-        env.step(move)
-        rewards = [float(env.rewards.get(agent, 0)) for agent in self._seats]
-        while (live := _live(env)) and env.agent_selection not in live:
-            env.step(None)
-        return Position(
-            env, tuple(np.add(position.earned, rewards).tolist()), (*position.history, move)
-        )
+        shared = {id(generator): generator for generator in position.generators}
+        return position.after(move, position.snapshot.copy(shared))
 
     def payoffs(self, position: Position) -> Sequence[Any]:
+        if position.ledger.ignores_last:
+            say_once(self.stepper.env, LAST_IS_IGNORED)
         return position.earned
 
     def state(self, position: Position, seat: int) -> str:
         return f"after {', '.join(map(str, position.history)) or 'nothing'}"
 
-    def bounds(self, position: Position) -> tuple[Sequence[float], Sequence[float]]:
-        lows, highs = np.add(super().bounds(position), position.earned).tolist()
-        return lows, highs
-
-    def hides_nothing(self) -> bool:
-        """Whether play is the same under two seeds, and each mover sees what was just done."""
-        rng = random.Random(0)
-        for seed in range(1, SAMPLED_GAMES + 1):
-            (other := Stepper(private_copy(self._stepper.env))).reset(seed)
-            ours, theirs = self.start(), self.position_of(other.env)
-            for _ in range(SAMPLED_MOVES):
-                if self._view(ours) != self._view(theirs):
-                    return False
-                if not (moves := list(self.options(ours)[1])):
-                    break
-                tried = rng.sample(moves, min(len(moves), 2))
-                theirs, (ours, *rest) = (
-                    self.after(theirs, tried[0]),
-                    [self.after(ours, m) for m in tried],
-                )
-                if rest and _live(ours.env) and self._view(ours) == self._view(rest[0]):
-                    return False
-        return True
-
-    def _view(self, position: Position) -> tuple[Any, ...]:
-        seen = pickle.dumps(position.turn.observation) if _live(position.env) else None
-        return self.options(position), position.earned, seen
-
-
-def turn_rules(env: Any) -> TurnRules | None:
-    """None unless the environment is a game of turns and perfect information."""
-    if not isinstance(env, AECEnv):
-        return None
-    with global_randomness_kept(), blaming("the environment failed while it was being sampled"):
-        if not all(isinstance(env.action_space(agent), Discrete) for agent in env.possible_agents):
+    def view(self, position: Position, seat: int) -> Hashable:
+        """All that `last()` gives. An agent is shown nothing while it is not its turn."""
+        if position.options[0] != seat:
             return None
-        spaces = getattr(env.unwrapped, "reward_spaces", {})
-        if type(env.unwrapped).__module__.startswith("rbr_") or any(
-            s.shape for s in spaces.values()
-        ):
-            return None  # One of our own exports, or rewards that are vectors.
-        rules = TurnRules(env)
-        return rules if rules.hides_nothing() else None
+        info = position.turn.info if self.infos_count else None
+        return fingerprint([position.turn.observation, info, position.earned[seat]])
+
+    def bounds(self, position: Position) -> tuple[Sequence[float], Sequence[float]]:
+        lows, highs = super().bounds(position)
+        earned = position.earned
+        return (
+            [low + gain for low, gain in zip(lows, earned, strict=True)],
+            [high + gain for high, gain in zip(highs, earned, strict=True)],
+        )
 
 
-def _live(env: Any) -> list[Any]:
-    return [a for a in env.agents if not (env.terminations.get(a) or env.truncations.get(a))]
+def is_board_game(env: Any) -> bool:
+    """Whether the innermost environment is one of `BOARD_GAMES`."""
+    modules = tuple(f"pettingzoo.classic.{game}." for game in BOARD_GAMES)
+    return type(env.unwrapped).__module__.startswith(modules)
+
+
+def _live_agents(env: Any) -> list[Any]:
+    terminations = env.terminations
+    truncations = env.truncations
+    return [
+        agent for agent in env.agents if not (terminations.get(agent) or truncations.get(agent))
+    ]

@@ -12,6 +12,7 @@ from pettingzoo import AECEnv
 from rbr_agents import RBRError
 from rbr_agents.plugin import shown
 from rbr_pettingzoo.copying import exact_copy, packed
+from rbr_pettingzoo.rewards import Ledger, pays_nothing
 
 
 class Turn(NamedTuple):
@@ -22,20 +23,30 @@ class Turn(NamedTuple):
 
     @property
     def mask(self) -> Any:
+        """The action mask, from the observation or the info, or None."""
         for holder in (self.observation, self.info):
             if isinstance(holder, Mapping) and holder.get("action_mask") is not None:
                 return holder["action_mask"]
         return None
 
 
+# Gives the action of a seat, from the seat's number and what it is shown.
 Choose = Callable[[int, Turn], Any]
 
 
-def not_a_stage_game(reason: str) -> RBRError:
-    return RBRError(
+class NotAStageGameError(RBRError):
+    """`in_turns` says that the reason is only the order of play, which a tree could have."""
+
+    in_turns = False
+
+
+def not_a_stage_game(reason: str, in_turns: bool = False) -> NotAStageGameError:
+    error = NotAStageGameError(
         f"not a simultaneous stage game: {reason}. In a stage game all agents act at once, and "
         "the rewards depend on those actions alone"
     )
+    error.in_turns = in_turns
+    return error
 
 
 class Stepper:
@@ -43,18 +54,25 @@ class Stepper:
 
     It takes the older and looser forms that people write: a `reset` that takes no seed or returns
     the observations alone, a `step` with one kind of ending, and `agents` that is never emptied.
+
+    Attributes:
+        ignored_last: Whether some round's rewards were not those that `last()` pays.
     """
 
     def __init__(self, env: Any) -> None:
         self.env = env
         self.is_parallel = not isinstance(env, AECEnv)
         self.agents: list[Any] = list(getattr(env, "possible_agents", ()))
+        self.ignored_last = False
         self._observations: Any = {}
         self._infos: Any = {}
         self._endings: Sequence[Mapping[Any, bool]] = {}, {}
         self._rounds = 0
-        keywords = inspect.signature(env.reset).parameters.values()
-        self._seeded = any(p.name == "seed" or p.kind == p.VAR_KEYWORD for p in keywords)
+        self._ledger: Ledger | None = None
+        self._takes_seed = any(
+            parameter.name == "seed" or parameter.kind == parameter.VAR_KEYWORD
+            for parameter in inspect.signature(env.reset).parameters.values()
+        )
 
     def __getstate__(self) -> bytes:
         return packed(vars(self))
@@ -68,11 +86,20 @@ class Stepper:
         return twin
 
     def reset(self, seed: int | None, options: Any = None) -> None:
-        given = {"seed": seed} if self._seeded else {}
-        shown = self.env.reset(**given, **({} if options is None else {"options": options}))
-        both = isinstance(shown, tuple | list) and len(shown) == 2
-        self._observations, self._infos = shown if both else (shown, {})
-        self._endings, self._rounds = ({}, {}), 0
+        keywords: dict[str, Any] = {}
+        if self._takes_seed:
+            keywords["seed"] = seed
+        if options is not None:
+            keywords["options"] = options
+        returned = self.env.reset(**keywords)
+        if isinstance(returned, tuple | list) and len(returned) == 2:
+            self._observations, self._infos = returned
+        else:
+            self._observations = returned
+            self._infos = {}
+        self._endings = {}, {}
+        self._rounds = 0
+        self._ledger = None
         self.agents = self.agents or list(self.env.agents)
         if not self.agents or len(self.live_agents()) < len(self.agents):
             raise not_a_stage_game("not every agent is there from the start")
@@ -80,16 +107,20 @@ class Stepper:
     def live_agents(self) -> list[Any]:
         terminations, truncations = self.endings()
         present = getattr(self.env, "agents", self.agents)
-        return [a for a in present if not (terminations.get(a) or truncations.get(a))]
+        return [
+            agent for agent in present if not (terminations.get(agent) or truncations.get(agent))
+        ]
 
     def turn(self, agent: Any) -> Turn:
         if self.is_parallel:
-            return Turn(_own(self._observations, agent), _own(self._infos, agent))
+            return Turn(_part_for(agent, self._observations), _part_for(agent, self._infos))
         return Turn(self.env.observe(agent), self.env.infos.get(agent))
 
     def endings(self) -> Sequence[Mapping[Any, bool]]:
         """The terminations and truncations after a round."""
-        return self._endings if self.is_parallel else (self.env.terminations, self.env.truncations)
+        if self.is_parallel:
+            return self._endings
+        return self.env.terminations, self.env.truncations
 
     def play(self, choose: Choose) -> list[Any]:
         """The rewards of one round in which `choose(seat, turn)` gives each action."""
@@ -102,43 +133,41 @@ class Stepper:
         self._observations, rewards, *endings, self._infos = self.env.step(actions)
         if not isinstance(rewards, Mapping) or (rewards and rewards.keys().isdisjoint(actions)):
             raise RBRError(f"step must give the rewards by agent, not as {shown(rewards)}")
-        self._endings = list(map(self._by_agent, [*endings, False][:2]))
+        if len(endings) == 1:
+            endings.append(False)  # The older API has no truncations.
+        self._endings = [self._by_agent(flags) for flags in endings[:2]]
         return [copy.copy(rewards.get(agent, 0)) for agent in self.agents]
 
     def _by_agent(self, flags: Any) -> Mapping[Any, bool]:
         """One flag may stand for all agents, alone or under RLlib's key."""
-        if isinstance(flags, Mapping) and not flags.get("__all__"):
-            return flags
-        return dict.fromkeys(self.agents, isinstance(flags, Mapping) or bool(np.all(flags)))
+        if not isinstance(flags, Mapping):
+            return dict.fromkeys(self.agents, bool(np.all(flags)))
+        if flags.get("__all__"):
+            return dict.fromkeys(self.agents, True)
+        return flags
 
     def _aec_round(self, choose: Choose) -> list[Any]:
         env = self.env
         waiting = {agent: seat for seat, agent in enumerate(self.agents)}
-        rewards: list[Any] = [0] * len(self.agents)
+        ledger = self._ledger or Ledger.opened(env, self.agents)
         while waiting:
             agent = env.agent_selection
             live = self.live_agents()
-            if self._rounds and not live and pays_nothing(rewards):
+            if self._rounds and not live and pays_nothing(ledger.totals):
                 break  # That move only closed the episode.
             if len(live) < len(self.agents):
-                raise not_a_stage_game("an agent can be out before all have acted")
+                raise not_a_stage_game("an agent can be out before all have acted", in_turns=True)
             if agent not in waiting:
-                raise not_a_stage_game(f"{shown(agent)} acts twice before all have acted once")
-            env.step(choose(waiting.pop(agent), self.turn(agent)))
-            # `rewards` holds this step's alone, whereas last() may span two rounds.
-            for seat, other in enumerate(self.agents):
-                rewards[seat] = rewards[seat] + _as_number(env.rewards.get(other, 0))
-        return rewards
+                raise not_a_stage_game(
+                    f"{shown(agent)} acts twice before all have acted once", in_turns=True
+                )
+            action = choose(waiting.pop(agent), self.turn(agent))
+            ledger = ledger.after_step(env, agent, action)
+        self.ignored_last = self.ignored_last or ledger.ignores_last
+        self._ledger = ledger.from_zero()
+        return list(ledger.totals)
 
 
-def pays_nothing(rewards: Sequence[Any]) -> bool:
-    return not any(np.any(reward) for reward in rewards)
-
-
-def _own(shown: Any, agent: Any) -> Any:
+def _part_for(agent: Any, shown: Any) -> Any:
     """An agent's part of what all were shown. What is not keyed by agent is everyone's."""
     return shown.get(agent) if isinstance(shown, Mapping) else shown
-
-
-def _as_number(reward: Any) -> Any:
-    return np.asarray(reward) if isinstance(reward, list | tuple) else reward

@@ -1,0 +1,120 @@
+"""Between an environment's observations and actions, and a player's states and moves.
+
+There is one kind of seat for each form of game, and `seat_for` chooses among them.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol
+
+import numpy as np
+from pettingzoo import AECEnv
+
+from rbr_agents import Game, RBRError, Tree
+from rbr_agents.plugin import Player, shown
+from rbr_pettingzoo.convert import PettingZooOrigin
+from rbr_pettingzoo.rules import TurnRules
+
+
+class Seat(Protocol):
+    def act(self, player: Player, observation: Any) -> Any:
+        """The player's choice, as the environment takes it."""
+
+    def observe(self, player: Player, actions: Mapping[Any, Any]) -> bool:
+        """Show the player what was played, and tell whether it was surprised."""
+
+
+def seat_for(game: Game, player: Player, env: object) -> Seat:
+    """The seat in `game`, which `env` stands for. The player may hold that game as a tree."""
+    if game.form == "look-ahead":
+        return _LookAheadSeat(env)
+    if isinstance(game, Tree):
+        return _TreeSeat(game)
+    return _StageSeat(game, as_tree=player.game.form == "tree")
+
+
+class _StageSeat:
+    """As a tree, a stage game has one state for each seat, which no observation has to tell."""
+
+    def __init__(self, game: Game, as_tree: bool) -> None:
+        self._state = "start" if as_tree else None
+        # A tree counts a seat's moves from 1.
+        self._first_move = 1 if as_tree else 0
+        self._moves: Sequence[Sequence[Any]] = [range(size) for size in game.shape]
+        if isinstance(game.origin, PettingZooOrigin):
+            self._moves = game.origin.moves
+
+    def act(self, player: Player, observation: Any) -> Any:
+        move = self._moves[player.number][player.act(self._state)]
+        return move if isinstance(move, int) else move.copy()
+
+    def observe(self, player: Player, actions: Mapping[Any, Any]) -> bool:
+        by_name = {str(agent): action for agent, action in actions.items()}
+        seen = [
+            self._first_move + _place_of(by_name.get(agent), moves, agent)
+            for agent, moves in zip(player.game.agents, self._moves, strict=True)
+        ]
+        return player.see(seen)
+
+
+class _TreeSeat:
+    """A seat in our own export of a tree, where the observation is the number of a state."""
+
+    def __init__(self, tree: Tree) -> None:
+        self._tree = tree
+
+    def act(self, player: Player, observation: Any) -> int:
+        states = self._tree.states[player.number]
+        state = _state_shown(observation, len(states.names))
+        if not 0 <= state < len(states.names):
+            raise RBRError(
+                f"the observation tells no state of {shown(player.seat)}; on a tree, a policy "
+                "plays its own turns in rbr_pettingzoo.env(game)"
+            )
+        actions = states.label[states.span(state)]
+        return int(actions[player.act(states.names[state])])
+
+    def observe(self, player: Player, actions: Mapping[Any, Any]) -> bool:
+        return player.observe(actions)
+
+
+class _LookAheadSeat:
+    """It reads the position from the running environment, and not from an observation."""
+
+    def __init__(self, env: object) -> None:
+        if not isinstance(env, AECEnv):
+            raise RBRError("to look ahead, a policy needs the running AEC environment itself")
+        self._env: Any = env
+
+    def act(self, player: Player, observation: Any) -> Any:
+        rules = player.game.origin
+        if isinstance(rules, TurnRules):
+            with rules.looking_at(self._env) as position:
+                _, actions = position.options
+                return actions[player.act(position)]
+        exported = self._env.unwrapped
+        place = player.act(exported.node)
+        return exported.legal(player.seat)[place]
+
+    def observe(self, player: Player, actions: Mapping[Any, Any]) -> bool:
+        return False
+
+
+def _place_of(action: Any, moves: Sequence[Any], agent: str) -> int:
+    for place, move in enumerate(moves):
+        if np.array_equal(move, action):
+            return place
+    raise RBRError(f"{shown(action)} is not a legal action of {shown(agent)}")
+
+
+def _state_shown(observation: Any, count: int) -> int:
+    """Which of `count` states an observation shows, as a number from 1 or one-hot. -1 is none."""
+    if isinstance(observation, Mapping):
+        observation = observation["observation"]
+    numbers = np.ravel(observation)
+    if numbers.dtype.kind not in "iuf":
+        return -1
+    if len(numbers) == 1:
+        return int(numbers[0]) - 1
+    if len(numbers) == count + 1:
+        return int(numbers.argmax()) - 1
+    return -1

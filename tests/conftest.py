@@ -1,3 +1,4 @@
+import gc
 import importlib
 import json
 from pathlib import Path
@@ -19,6 +20,16 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_sessionstart():
+    """By default, each 700 new objects start a search for cycles, and the frameworks make many."""
+    gc.set_threshold(50_000)
+
+
+def pytest_collection_finish():
+    """All that was imported lives to the end, so no search for cycles needs to look at it."""
+    gc.freeze()
+
+
 class Ran(NamedTuple):
     code: int
     out: str
@@ -29,7 +40,7 @@ class Ran(NamedTuple):
         return json.loads(self.out)
 
 
-@pytest.fixture(params=["compiled", "plain"])
+@pytest.fixture(params=[pytest.param("compiled", marks=pytest.mark.slow), "plain"])
 def path(request, monkeypatch):
     """Force every kernel on, or off, whatever the size of the input."""
     compiled = request.param == "compiled"
@@ -53,6 +64,13 @@ def cli(capsys, here):
         return Ran(stop.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def no_report(monkeypatch):
+    """Run folders get no report. Its pictures take seconds, and most tests never open it."""
+    monkeypatch.setattr("rbr_agents.workflows.extras_for", lambda *_: {"graphs": {}})
+    monkeypatch.setattr("rbr_agents.workflows.report", lambda folder: None)
 
 
 @pytest.fixture

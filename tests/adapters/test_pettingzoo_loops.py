@@ -22,9 +22,11 @@ from rbr_pettingzoo import RBRPolicy, populate
 CROWD = [rbr.AgentType("naive", "depth:1"), rbr.AgentType("any", "irrational")]
 
 
-@pytest.mark.parametrize("name", ["matrix_pd", "matrix_rps", "matrix_sh", "blotto"])
+@pytest.mark.parametrize("name", ["matrix_pd", "matrix_rps", "matrix_sh", "blotto(coins=4)"])
 def test_shimmy_gives_the_direct_adapters_game(name, new_pettingzoo):
-    wrapped = rbr.load_game(OpenSpielCompatibilityV0(pyspiel.load_game(name)))
+    game = pyspiel.load_game(name)
+    # Shimmy loads the game again at each reset, with only the parameters in `config`.
+    wrapped = rbr.load_game(OpenSpielCompatibilityV0(game, config=game.get_parameters() or None))
     direct = rbr.load_game(f"openspiel:{name}")
     assert np.array_equal(wrapped.payoffs(0), direct.payoffs(0))
     assert rbr.solve(wrapped).rationalisable == rbr.solve(direct).rationalisable

@@ -19,6 +19,7 @@ MIXED = [
     rbr.AgentType("drawn", "poisson(mean=1)", rule="maximin(precision=5)"),
     rbr.AgentType("level", strategy="level(k=1)"),
 ]
+MODES = "NextStep", "SameStep"
 CASES = {
     "rounds": ("guess(players=3,high=4)", ["player_0", "player_2"], {"max_cycles": 2}),
     "no table": ("guess(players=22,high=2)", [f"player_{n}" for n in range(1, 22)], {}),
@@ -48,16 +49,22 @@ def episodes_of(envs, steps):
     return counts
 
 
-@pytest.mark.parametrize("mode", ["NextStep", "SameStep"])
-@pytest.mark.parametrize("case", CASES)
-def test_arrays_play_as_single_environments_do(case, mode):
+# Revising among 22 players is slow, and the mode of resetting has no bearing on it.
+@pytest.mark.parametrize(
+    ("case", "mode", "steps"),
+    [
+        *((case, mode, 300) for case in CASES if case != "no table" for mode in MODES),
+        ("no table", "SameStep", 40),
+    ],
+)
+def test_arrays_play_as_single_environments_do(case, mode, steps):
     name, seats, options = CASES[case]
     game = rbr.load_game(name)
     population = MIXED[:2] if case == "no table" else MIXED
     ours = populate_vector(game, population, seats, 20, autoreset_mode=mode, **options)
     single = partial(populate, game, population, seats, **options)
     theirs = gymnasium.vector.SyncVectorEnv([single] * 4, autoreset_mode=mode)
-    counts = episodes_of(ours, 300), episodes_of(theirs, 600)
+    counts = episodes_of(ours, steps), episodes_of(theirs, 2 * steps)
     table = [[own[key] for key in counts[0] | counts[1]] for own in counts]
     assert len(table[0]) > 1
     assert chi2_contingency(table).pvalue > 1e-3

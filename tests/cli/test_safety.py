@@ -24,6 +24,7 @@ def scenario(here, kind, top='game = "guess"'):
 
 
 @pytest.mark.parametrize("share", [0, 0.1, 0.5, 0.9, 0.999])
+@pytest.mark.usefixtures("no_report")
 def test_a_part_damaged_anywhere_is_played_again(share, here):
     whole = rbr.run("guessing-depths", episodes=3000, out="run")
     part = next((here / "run/episodes").iterdir())
@@ -69,7 +70,15 @@ def test_lost_output_gives_no_traceback_and_skips_no_file(how, code, here):
     os.close(reader)
     with Path("/dev/full").open("w") as full:
         ran = subprocess.run(
-            [*RBR, "tournament", "guessing-depths", "--plot", "p.svg", "--game", "g.nfg"],
+            [
+                *RBR,
+                "tournament",
+                scenario(here, 'beliefs = "common"'),
+                "--plot",
+                "p.svg",
+                "--game",
+                "g.nfg",
+            ],
             stdout=full if how == "full" else writer,
             stderr=subprocess.PIPE,
             preexec_fn=(lambda: os.close(1)) if how == "closed" else None,
@@ -77,7 +86,7 @@ def test_lost_output_gives_no_traceback_and_skips_no_file(how, code, here):
         )
     os.close(writer)
     assert (ran.returncode, "Traceback" in ran.stderr) == (code, False)
-    assert {path.name for path in here.iterdir()} == {"p.svg", "g.nfg"}
+    assert {path.name for path in here.iterdir()} == {"s.toml", "p.svg", "g.nfg"}
 
 
 @pytest.mark.parametrize("workers", [1, 2])

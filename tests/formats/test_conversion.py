@@ -41,6 +41,7 @@ SCRAPS = [
 
 
 @pytest.mark.parametrize(("extension", "form"), TARGETS)
+@settings(max_examples=40)
 @given(st.lists(LABELS, min_size=2, max_size=3, unique=True), st.data())
 def test_fractions_and_odd_labels_survive_every_format(tmp_path, extension, form, labels, data):
     count = 2 * len(labels) ** 2

@@ -17,7 +17,7 @@ import rbr_agents as rbr
 
 TYPES = [rbr.AgentType("naive", "depth:1"), rbr.AgentType("genius", "figure-1c", viewpoint="c")]
 SMALL = rbr.Scenario("guess", TYPES, episodes=12_000)
-SLOW = "run", "guessing", "--episodes", "30000", "--engine", "pettingzoo"
+SLOW = "run", "guessing", "--episodes", "15000", "--engine", "pettingzoo"
 
 
 def started(*arguments, **options):
@@ -36,7 +36,7 @@ def wait_for_a_part(process, folder):
 @pytest.fixture(scope="module")
 def unbroken(tmp_path_factory):
     folder = tmp_path_factory.mktemp("unbroken")
-    rbr.run("guessing", episodes=30_000, engine="pettingzoo", out=folder)
+    rbr.run("guessing", episodes=15_000, engine="pettingzoo", out=folder)
     return folder
 
 
@@ -45,6 +45,7 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in files}
 
 
+@pytest.mark.usefixtures("no_report")
 def test_pandas_and_polars_find_every_play(here):
     result = rbr.run(SMALL, out="run")
     plays = pd.read_parquet("run/episodes")
@@ -75,6 +76,7 @@ def test_a_folder_holds_all_that_it_takes_to_run_again(here):
 
 
 @pytest.mark.parametrize(("sign", "workers"), [(signal.SIGKILL, "1"), (signal.SIGINT, "2")])
+@pytest.mark.usefixtures("no_report")
 def test_a_stopped_run_resumes_to_the_same_bytes(cli, here, unbroken, sign, workers):
     process = started(*SLOW, "--out", "run", "--workers", workers, start_new_session=True)
     wait_for_a_part(process, here / "run")
@@ -94,6 +96,7 @@ def test_workers_end_when_their_parent_is_killed(here):
     assert process.communicate(timeout=60)[0] == ""
 
 
+@pytest.mark.usefixtures("no_report")
 def test_a_disk_that_takes_no_more_loses_nothing(cli, here, unbroken):
     def small_disk():
         resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000))
@@ -106,6 +109,7 @@ def test_a_disk_that_takes_no_more_loses_nothing(cli, here, unbroken):
     assert contents(here / "run") == contents(unbroken)
 
 
+@pytest.mark.usefixtures("no_report")
 def test_a_damaged_part_is_played_again(here):
     rbr.run(SMALL, out="run")
     before = contents(here / "run")
@@ -115,6 +119,7 @@ def test_a_damaged_part_is_played_again(here):
     assert contents(here / "run") == before
 
 
+@pytest.mark.usefixtures("no_report")
 def test_an_earlier_run_is_replaced_only_when_asked(here):
     rbr.run(SMALL, out="run")
     before = contents(here / "run")

@@ -8,6 +8,8 @@ import rbr_agents as rbr
 GAME = rbr.load_game("guess(players=2,high=30)")
 GRAPHS = [rbr.load_beliefs(f"depth:{depth}", GAME.agents) for depth in (0, 1, 6)]
 DRAWN = [rbr.AgentType("wild", lambda agents, rng: GRAPHS[rng.integers(3)])]
+# One scenario for all estimates, so that each seed's pool is drawn and solved once.
+WILD = rbr.Scenario(GAME, DRAWN, episodes=50_000)
 
 
 @pytest.mark.parametrize(
@@ -22,7 +24,7 @@ DRAWN = [rbr.AgentType("wild", lambda agents, rng: GRAPHS[rng.integers(3)])]
 def test_the_interval_covers_the_true_mean_and_is_no_wider_than_it_must_be(estimate):
     play = np.mean([rbr.RBRAgent(GAME, 0, graph).probabilities for graph in GRAPHS], axis=0)
     truth = play @ GAME.payoffs(0) @ play
-    found = [estimate(rbr.Scenario(GAME, DRAWN, episodes=50_000), seed) for seed in range(30)]
+    found = [estimate(WILD, seed) for seed in range(30)]
     assert sum(low < truth < high for _, (low, high) in found) >= 26
     spread = np.std([mean for mean, _ in found])
     assert np.mean([high - low for _, (low, high) in found]) < 1.5 * 4 * spread

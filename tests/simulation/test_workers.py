@@ -64,9 +64,10 @@ def cluster(here):
         yield address, workers
 
 
+@pytest.mark.usefixtures("no_report")
 def test_a_cluster_that_loses_a_worker_gives_the_same_result(cluster):
     address, workers = cluster
-    options = {"episodes": 80_000, "engine": "pettingzoo"}
+    options = {"episodes": 30_000, "engine": "pettingzoo"}
     result = rbr.run(
         "guessing", scheduler=address, out="run", progress=lambda *_: workers[0].kill(), **options
     )

@@ -31,11 +31,13 @@ def test_the_core_imports_no_framework_and_nothing_heavy():
     assert not loaded & {"pyspiel", "pettingzoo", "matplotlib", "scipy", "numba"}
 
 
+@pytest.mark.slow
 def test_the_core_plays_without_extras():
     ran = python("-c", WITHOUT_EXTRAS, "run", "guessing-depths", "--episodes", "10")
     assert (ran.returncode, ran.stderr) == (0, "")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scenario", "extra"), [("auction", "openspiel"), ("guessing", "pettingzoo")]
 )
@@ -45,6 +47,7 @@ def test_a_missing_extra_gives_the_install_command(scenario, extra):
     assert f'pip install "rbr-agents[{extra}]"' in ran.stderr
 
 
+@pytest.mark.slow
 def test_the_wheel_plays_a_shipped_scenario_outside_the_checkout(tmp_path):
     python("-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=ROOT, check=True)
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path)
@@ -53,6 +56,7 @@ def test_the_wheel_plays_a_shipped_scenario_outside_the_checkout(tmp_path):
     assert python("-c", code, cwd=tmp_path, check=True).stdout.startswith(f"7 {tmp_path}")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("package", PACKAGES)
 def test_the_examples_in_docstrings_hold(package, request):
     if package == "rbr_pettingzoo":

@@ -62,6 +62,7 @@ def test_theorem_2_g_k_leaves_exactly_the_actions_outside_a_nodes_sequences(rng,
         assert gone == {">".join(game.agents[agent] for agent in s) for s in expected}
 
 
+@pytest.mark.slow
 @every_kind
 @few
 @given(generators, st.integers(2, 3))
@@ -74,6 +75,7 @@ def test_theorem_3_equivalent_graphs_play_alike(kind, rng, agents):
         assert numbers(rbr.solve(game, twin).rationalisable) == expected
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(generators, st.integers(2, 3))
 def test_theorem_3_and_corollary_1_other_graphs_differ_in_a_sequence_and_a_game(rng, agents):

@@ -107,6 +107,7 @@ def server():
         made.shutdown()
 
 
+@pytest.mark.slow
 def test_a_chatty_model_is_probed_to_the_same_verdicts_at_any_concurrency(cli, server):
     model = ["--model", "openai/local", "--base-url", server.url]
     alone = cli("probe", *model, *PROBE, "--concurrency", 1, "--json", "--transcript", "t.jsonl")
@@ -136,6 +137,7 @@ def test_a_refused_key_is_not_repeated(cli, server):
     assert (ran.code, "Wrong Bearer [hidden]" in ran.err, KEY in ran.err) == (2, True, False)
 
 
+@pytest.mark.slow
 def test_a_server_that_is_down_or_an_unknown_provider_is_named_at_once(cli):
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
@@ -146,6 +148,7 @@ def test_a_server_that_is_down_or_an_unknown_provider_is_named_at_once(cli):
     assert "PROVIDER/NAME" in cli("score", "--model", "x").err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("task", "value"),
     [

@@ -35,6 +35,7 @@ GAMES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", GAMES)
 def test_copied_bots_and_workers_play_the_same_game(name):
     game = GAMES[name]()

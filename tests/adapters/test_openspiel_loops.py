@@ -103,6 +103,7 @@ def test_a_bot_revises_from_a_finished_episode_of_a_tree():
     assert len(bot.agent.rationalisable) > 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("full", [False, True])
 @pytest.mark.parametrize("name", ["first_sealed_auction(max_value=3)", "matrix_pd"])
 def test_rl_agents_earn_what_the_solution_does(name, full):

@@ -12,6 +12,7 @@ from rbr_pettingzoo import RBRPolicy
 RPS = [[0, -1, 1], [1, 0, -1], [-1, 1, 0]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("api", ["parallel", "aec"])
 def test_rock_paper_scissors_converts_under_both_apis(api, new_pettingzoo):
     game = rbr.load_game(pettingzoo.make(api, "classic/rps-v2"))

@@ -22,6 +22,7 @@ from rbr_pettingzoo import RBRPolicy, populate
 CROWD = [rbr.AgentType("naive", "depth:1"), rbr.AgentType("any", "irrational")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["matrix_pd", "matrix_rps", "matrix_sh", "blotto(coins=4)"])
 def test_shimmy_gives_the_direct_adapters_game(name, new_pettingzoo):
     game = pyspiel.load_game(name)

@@ -12,6 +12,7 @@ from rbr_agents.plugin import check_adapter
 from rbr_openspiel import RBRBot
 
 
+@pytest.mark.slow
 def test_our_adapters_pass():
     games = ["matrix_rps", "kuhn_poker", "first_sealed_auction(max_value=3)"]
     check_adapter("openspiel", games, objects=[pyspiel.load_game("blotto(coins=3)")], player=RBRBot)

@@ -17,6 +17,7 @@ import rbr_pettingzoo
 from rbr_openspiel import RBRBot, RBRPolicy, RBRRLAgent, to_openspiel
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "moves", "pure", "weak"),
     [
@@ -35,6 +36,7 @@ def test_the_known_answers_on_trees_come_out(name, moves, pure, weak):
         assert " ".join("{}/{}".format(*kept.values()) for kept in rounds) == expected
 
 
+@pytest.mark.slow
 def test_in_tic_tac_toe_depth_1_can_lose_and_depth_2_cannot():
     tree = rbr.load_game("openspiel:tic_tac_toe")
     assert [list(kept.values()) for kept in rbr.solve(tree).moves_kept] == [
@@ -58,6 +60,7 @@ def test_on_the_tree_a_policy_never_folds_the_king_and_is_less_exploitable():
     assert exploitability.nash_conv(game, policy) < exploitability.nash_conv(game, blind) / 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["leduc_poker", "goofspiel(num_cards=3)"])
 def test_bots_copies_and_rl_agents_earn_what_the_policy_does(name):
     game = pyspiel.load_game(name)
@@ -136,6 +139,7 @@ def test_a_pettingzoo_policy_looks_ahead_and_leaves_the_environment_alone(new_pe
     assert np.array_equal(env.last()[0]["observation"], before)
 
 
+@pytest.mark.slow
 def test_pettingzoos_chess_finds_the_mate_in_one(new_pettingzoo):
     import chess
 

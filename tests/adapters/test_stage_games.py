@@ -55,6 +55,7 @@ class CoinEnds(Dilemma):
         return self.rng.random() < 0.3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("samples", [None, 10])
 @pytest.mark.parametrize(
     "kind", [Closing, NeverEmptied, BareReset, OneEnding, OnlyEmptied, CoinEnds]
@@ -99,6 +100,7 @@ class OneCellEnds(Dilemma):
         return moves == (17, 71) or super().ends(moves)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("samples", [None, 10])
 @pytest.mark.parametrize("kind", [GreedEnds, StockRunsOut, RiskyMove, OneCellEnds])
 def test_an_episode_whose_length_depends_on_the_actions_is_refused(kind, samples):
@@ -146,6 +148,7 @@ class IdleSignal(NoisySignal):
         return np.add(Dilemma.pay(self, moves), self.rng.normal(0, 0.1))
 
 
+@pytest.mark.slow
 def test_an_observation_that_tells_nothing_is_no_obstacle():
     assert np.allclose(table(IdleSignal(), samples=100), DILEMMA, atol=0.05)
 
@@ -193,6 +196,7 @@ class Tangled(Dilemma, EzPickle):
         return np.add(super().pay(tuple(seen)), self.bonus)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tangle", [by_object, by_closure, by_view, by_weak_reference])
 def test_a_copy_keeps_shared_objects_and_later_changes_also_on_workers(tangle):
     env = Tangled(tangle)
@@ -213,6 +217,7 @@ def test_a_part_that_cannot_be_copied_is_made_anew():
     assert (np.array(table(env)) - 10).tolist() == DILEMMA
 
 
+@pytest.mark.slow
 def test_a_worker_whose_copy_pays_otherwise_stops_the_run(monkeypatch):
     monkeypatch.setattr(Dilemma, "scale", 7)
     scenario = rbr.Scenario(Dilemma(), [rbr.AgentType("any", "irrational")], episodes=3000)

@@ -50,6 +50,7 @@ def episodes_of(envs, steps):
 
 
 # Revising among 22 players is slow, and the mode of resetting has no bearing on it.
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "mode", "steps"),
     [

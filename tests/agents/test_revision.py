@@ -67,6 +67,7 @@ def test_every_engine_learns_alike():
     assert "depth:0" not in table.learning.final_beliefs
 
 
+@pytest.mark.slow
 def test_a_run_learns_as_single_agents_do(here):
     kind = rbr.AgentType("learner", "common", revision="truncate")
     rbr.run(

@@ -19,6 +19,7 @@ def chances(game, seat, beliefs, rule, **options):
     return rbr.RBRAgent(game, seat, beliefs, rule=rule, **options).probabilities
 
 
+@pytest.mark.slow
 @given(generators, st.integers(2, 3), st.sampled_from(["utility", "aggregative"]))
 def test_anticipate_is_level_k_on_depth_k(rng, agents, kind):
     game = random_game(rng, agents, kind)[0]
@@ -36,6 +37,7 @@ def test_a_rule_never_leaves_the_rationalisable_set(rng, agents, rule, on_tree):
     assert agent.probabilities.sum() == pytest.approx(states)
 
 
+@pytest.mark.slow
 @given(generators, st.sampled_from(["anticipate", "anticipate(precision=9)"]))
 def test_equivalent_graphs_anticipate_alike(rng, rule):
     """Each gets a game of its own, so that they share no solution."""
@@ -62,6 +64,7 @@ def test_a_precision_is_a_logit_over_the_range_of_payoffs():
         assert found == pytest.approx(weights / weights.sum())
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(generators, st.integers(2, 3), RULES)
 def test_a_rule_plays_a_one_shot_tree_as_it_plays_the_table(rng, agents, rule):

@@ -70,6 +70,7 @@ def chain(length):
     return rbr.BeliefGraph.from_arrays(["a", "b"], nodes % 2, successors, [0, -1])
 
 
+@pytest.mark.slow
 def test_nothing_recurses_on_a_chain_of_100_000_nodes():
     long, shorter = chain(100_000), chain(99_999)
     assert len(long.minimised()) == len(long.to_networkx()) == 100_000

@@ -23,6 +23,7 @@ def scenario(here, kind, top='game = "guess"'):
     return "s.toml"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("share", [0, 0.1, 0.5, 0.9, 0.999])
 @pytest.mark.usefixtures("no_report")
 def test_a_part_damaged_anywhere_is_played_again(share, here):
@@ -37,6 +38,7 @@ def test_a_part_damaged_anywhere_is_played_again(share, here):
     assert part.read_bytes() == sound
 
 
+@pytest.mark.slow
 def test_a_killed_sweep_resumes_without_playing_a_row_twice(cli, here):
     rows = here / "table.csv.rows.jsonl"
     with subprocess.Popen([*RBR, *SWEEP, "table.csv"], stdout=subprocess.DEVNULL) as process:
@@ -63,6 +65,7 @@ def test_stored_sweep_rows_of_format_1_resume(cli, here):
     pd.testing.assert_frame_equal(resumed, whole)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
 @pytest.mark.parametrize(("how", "code"), [("full", 2), ("closed", 0), ("broken", 0)])
 def test_lost_output_gives_no_traceback_and_skips_no_file(how, code, here):
@@ -89,6 +92,7 @@ def test_lost_output_gives_no_traceback_and_skips_no_file(how, code, here):
     assert {path.name for path in here.iterdir()} == {"s.toml", "p.svg", "g.nfg"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("workers", [1, 2])
 @pytest.mark.parametrize(("name", "line"), [("raises", "1 / 0"), ("exits", "sys.exit(0)")])
 def test_a_failing_agent_exits_2_with_its_file_and_line(name, line, workers, cli, here):

@@ -49,6 +49,7 @@ def test_three_seats_settle_on_the_volunteers_equilibrium():
     assert rbr.evolve(pure(tables, [9, 1])).final["all"]["1"] == pytest.approx(0.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fitness", [1, 1.5])
 def test_a_single_mutant_takes_over_as_the_closed_form_says(fitness):
     table = np.array([[1, 1], [0, 0]])
@@ -111,6 +112,7 @@ def test_an_edit_gives_a_minimal_graph_with_at_most_one_more_node(rng):
     assert len(child.canonical()) == len(child) <= len(graph) + 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("populations", ["one", "per_seat"])
 def test_edits_evolve_reasoning_from_nothing(populations):
     scenario = rbr.Scenario("guess(players=2,high=30)", [rbr.AgentType("blank", "irrational")])

@@ -60,6 +60,7 @@ def test_types_that_learn_are_played_and_ranked():
     assert result.ranking[-1] == "any"
 
 
+@pytest.mark.slow
 def test_the_result_can_be_solved_saved_and_ranked_by_openspiel(cli):
     ran = cli(
         "tournament", "guessing-depths", "--game", "types.nfg", "--plot", "heat.png", "--json"

@@ -40,6 +40,7 @@ SCRAPS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("extension", "form"), TARGETS)
 @settings(max_examples=40)
 @given(st.lists(LABELS, min_size=2, max_size=3, unique=True), st.data())
@@ -52,6 +53,7 @@ def test_fractions_and_odd_labels_survive_every_format(tmp_path, extension, form
     assert rbr.load_game(tmp_path / f"game.{extension}") == game
 
 
+@pytest.mark.slow
 @given(generators, st.sampled_from(["pareto", "lexicographic", "pairs", "network"]))
 def test_a_format_keeps_a_partial_order_or_refuses_it(tmp_path, rng, kind):
     game = random_game(rng, 2, kind)[0]
@@ -74,6 +76,7 @@ def mutated(rng, data):
     return data
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::rbr_agents.RBRWarning")
 @pytest.mark.parametrize(("extension", "form"), [*TARGETS, ("beliefs", None), ("scenario", None)])
 @settings(max_examples=250)
@@ -147,6 +150,7 @@ def test_a_nashpy_game_keeps_its_tables():
     assert rbr.load_game(nashpy.Game(rows, columns)) == rbr.load_game([rows, columns])
 
 
+@pytest.mark.slow
 def test_a_quantecon_game_gets_one_order_of_axes():
     from quantecon.game_theory import NormalFormGame, Player
 

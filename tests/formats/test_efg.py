@@ -10,6 +10,7 @@ from generators import generators, random_tree
 HEAD = 'EFG 2 R "t" { "A" "B" }\n'
 
 
+@pytest.mark.slow
 @given(generators, st.integers(1, 3))
 def test_a_tree_reads_back_as_it_was_written(here, rng, seats):
     tree = random_tree(rng, seats)[0]
@@ -17,6 +18,7 @@ def test_a_tree_reads_back_as_it_was_written(here, rng, seats):
     assert rbr.load_game("tree.efg") == tree
 
 
+@pytest.mark.slow
 @given(generators)
 def test_the_normal_form_pays_what_the_plans_earn(here, rng):
     tree, root = random_tree(rng, 2, depth=3)

@@ -14,6 +14,7 @@ GAME = {
 }
 
 
+@pytest.mark.slow
 @given(generators, st.sampled_from(["utility", "pareto", "lexicographic", "pairs", "network"]))
 def test_a_saved_game_comes_back_equal(tmp_path, rng, kind):
     game = random_game(rng, 3, kind)[0]

@@ -282,6 +282,7 @@ def test_rows_of_pairs_and_names_that_look_alike_get_a_warning(here):
         read(here, ',go on,Go  on\nU,"1, 2","3, 4"\n')
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "form"),
     [("g.csv", "long"), ("g.csv", "matrix"), ("g.nfg", "payoff"), ("g.nfg", "outcome")],

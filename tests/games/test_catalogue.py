@@ -36,6 +36,7 @@ def test_a_ring_needs_one_more_step_for_each_place_from_the_end():
     assert left("ring", "depth:2") == ["a b c", "a b c", "a", "a"]
 
 
+@pytest.mark.slow
 def test_beliefs_matter_to_managers_with_two_objectives():
     assert len(rbr.solve("managers").rounds) > 2
 

@@ -12,6 +12,7 @@ def survivors(preference):
     return rbr.solve(rbr.Game(["a"], XYZ, [preference])).rationalisable["a"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_keeps_the_contract(kind, here):
     game = random_game(np.random.default_rng(3), 2, kind)[0]

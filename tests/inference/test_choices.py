@@ -19,6 +19,7 @@ def depths(found):
     return [own["max_depth"] for own in found["subjects"].values()]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "flags", "skipped"),
     [

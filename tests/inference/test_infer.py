@@ -31,6 +31,7 @@ def simulated(shares, error_rate, subjects=300, repeats=8):
     return truth
 
 
+@pytest.mark.slow
 def test_known_shares_and_the_error_rate_are_recovered(here):
     shares = {"depth:0": 0.2, "depth:1": 0.5, "depth:3": 0.3}
     truth = simulated(shares, 0.1)
@@ -62,6 +63,7 @@ def test_a_baseline_wins_where_it_made_the_choices(here):
     assert scores["uniform"]["log_likelihood"] == pytest.approx(90 * np.log(0.01))
 
 
+@pytest.mark.slow
 def test_max_depth_is_the_deepest_that_allows_every_choice(cli):
     Path("c.csv").write_text(
         HEADER

@@ -33,6 +33,7 @@ for count, line in enumerate(sys.stdin):
 """
 
 
+@pytest.mark.slow
 def test_version_1_never_changes():
     digest = hashlib.sha256()
 
@@ -46,6 +47,7 @@ def test_version_1_never_changes():
     assert (len(result.tasks), digest.hexdigest()[:16]) == (15, "a7c4ec362b2526fc")
 
 
+@pytest.mark.slow
 def test_uniform_play_scores_0_with_intervals_that_cover():
     results = [rbr.score(UNIFORM, episodes=60, seed=seed) for seed in range(8)]
     ends = [own.ci95 for result in results for own in result.tasks.values()]
@@ -53,6 +55,7 @@ def test_uniform_play_scores_0_with_intervals_that_cover():
     assert np.mean([result.score for result in results]) == pytest.approx(0, abs=0.04)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", rbr.suite())
 def test_the_mean_payoff_is_what_a_run_pays_and_beliefs_change_it(name):
     task, scores = rbr.suite()[name], []
@@ -120,6 +123,7 @@ def test_one_agent_scores_the_same_in_every_framework(framework, player):
     assert theirs.tasks == ours.tasks
 
 
+@pytest.mark.slow
 def test_openspiels_own_players_are_scored():
     subjects = runpy.run_path(Path(__file__).parents[2] / "examples" / "openspiel_subjects.py")
     uniform, cfr = (
@@ -136,6 +140,7 @@ def scored(cli, answers, *more):
     return cli("score", "--command", command, *tasks, "--episodes", 6, *more)
 
 
+@pytest.mark.slow
 def test_a_command_resumes_within_an_episode_to_the_same_result(cli):
     whole = scored(cli, -1, "--json", "--plot", "scores.png", "--transcript", "whole.jsonl").json
     assert set(whole["tasks"]["signalling"]) >= {"score", "ci95", "mean_payoff", "uniform", "best"}

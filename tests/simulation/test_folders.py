@@ -45,6 +45,7 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in files}
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_report")
 def test_pandas_and_polars_find_every_play(here):
     result = rbr.run(SMALL, out="run")
@@ -59,6 +60,7 @@ def test_pandas_and_polars_find_every_play(here):
     assert rbr.load_run("run") == result == rbr.run(SMALL)
 
 
+@pytest.mark.slow
 def test_a_folder_holds_all_that_it_takes_to_run_again(here):
     game = rbr.Game.from_utilities([[["1/3", 0], [1, 2]], [[1, 0], [1, 3]]])
     types = [
@@ -75,6 +77,7 @@ def test_a_folder_holds_all_that_it_takes_to_run_again(here):
     assert (manifest["format"], manifest["versions"]["rbr-agents"]) == (1, rbr.__version__)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("sign", "workers"), [(signal.SIGKILL, "1"), (signal.SIGINT, "2")])
 @pytest.mark.usefixtures("no_report")
 def test_a_stopped_run_resumes_to_the_same_bytes(cli, here, unbroken, sign, workers):
@@ -96,6 +99,7 @@ def test_workers_end_when_their_parent_is_killed(here):
     assert process.communicate(timeout=60)[0] == ""
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_report")
 def test_a_disk_that_takes_no_more_loses_nothing(cli, here, unbroken):
     def small_disk():
@@ -109,6 +113,7 @@ def test_a_disk_that_takes_no_more_loses_nothing(cli, here, unbroken):
     assert contents(here / "run") == contents(unbroken)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_report")
 def test_a_damaged_part_is_played_again(here):
     rbr.run(SMALL, out="run")
@@ -119,6 +124,7 @@ def test_a_damaged_part_is_played_again(here):
     assert contents(here / "run") == before
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_report")
 def test_an_earlier_run_is_replaced_only_when_asked(here):
     rbr.run(SMALL, out="run")
@@ -170,6 +176,7 @@ class Page(HTMLParser):
         self.text += data
 
 
+@pytest.mark.slow
 def test_a_report_is_self_contained_and_shows_names_as_text(cli, here):
     name = '<script>alert("$x$")</script>'
     scenario = rbr.Scenario("guess", [rbr.AgentType(name, "depth:2"), *TYPES], question=name)
@@ -186,6 +193,7 @@ def test_a_report_is_self_contained_and_shows_names_as_text(cli, here):
         rbr.evolve(scenario, out="run")
 
 
+@pytest.mark.slow
 def test_a_folder_of_format_1_opens_and_resumes(here):
     shutil.copytree(Path(__file__).parent / "format-1", "run")
     stored = rbr.load_run("run")

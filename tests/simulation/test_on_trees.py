@@ -15,6 +15,7 @@ TYPES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("game", [KUHN, "signalling", "tree:openspiel:goofspiel(num_cards=3)"])
 def test_both_engines_play_the_same_moves_and_the_tournament_is_their_mean(path, game):
     scenario = rbr.Scenario(game, TYPES, episodes=6000)
@@ -27,6 +28,7 @@ def test_both_engines_play_the_same_moves_and_the_tournament_is_their_mean(path,
         assert kind.mean_payoff == pytest.approx(exact.scores[name].mean_payoff, abs=margin)
 
 
+@pytest.mark.slow
 def test_a_run_folder_holds_each_move_and_plays_again(cli, here):
     rbr.save_game(rbr.load_game(KUHN), "kuhn.efg")
     result = rbr.run(
@@ -81,6 +83,7 @@ def test_your_own_agent_and_rule_are_told_the_state():
     assert rbr.run(rbr.Scenario("ultimatum", types, episodes=20)).types["proud"].mean_payoff == 9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("game", ["openspiel:tic_tac_toe", "pettingzoo:classic/tictactoe-v3"])
 def test_look_ahead_plays_in_a_run_and_on_workers(here, game):
     types = [TYPES[0], rbr.AgentType("two", "depth:2")]

@@ -12,6 +12,7 @@ DRAWN = [rbr.AgentType("wild", lambda agents, rng: GRAPHS[rng.integers(3)])]
 WILD = rbr.Scenario(GAME, DRAWN, episodes=50_000)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "estimate",
     [

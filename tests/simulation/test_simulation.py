@@ -79,6 +79,7 @@ def test_progress_rises_to_the_total():
     assert seen[-1] == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", shipped_questions())
 def test_every_shipped_scenario_asks_a_question_and_plays(name, here):
     result = rbr.run(name, episodes=200)

@@ -14,6 +14,7 @@ import rbr_agents as rbr
 from environments import Dilemma
 
 
+@pytest.mark.slow
 def test_any_number_of_workers_gives_the_same_result():
     types = [
         rbr.AgentType("mixed", "poisson(mean=2)", revision="truncate"),
@@ -64,6 +65,7 @@ def cluster(here):
         yield address, workers
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_report")
 def test_a_cluster_that_loses_a_worker_gives_the_same_result(cluster):
     address, workers = cluster
@@ -75,6 +77,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_result(cluster):
     assert result == rbr.run("guessing", **options)
 
 
+@pytest.mark.slow
 def test_a_dead_address_is_named(cli):
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
@@ -84,6 +87,7 @@ def test_a_dead_address_is_named(cli):
     assert f'no Dask scheduler answers at "{address}"' in ran.err
 
 
+@pytest.mark.slow
 def test_code_that_seeds_the_global_generator_gives_one_result_on_threads(cluster):
     class Seeding(Dilemma):
         def reset(self, seed=None, options=None):

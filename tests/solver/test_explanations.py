@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -7,6 +8,7 @@ import rbr_agents as rbr
 from generators import AGENTS, as_naive, generators, random_game, random_graph
 
 
+@pytest.mark.slow
 @given(generators, st.integers(2, 3))
 def test_each_explanation_meets_the_definition(rng, agents):
     (game, naive_game), (graph, naive) = random_game(rng, agents), random_graph(rng, agents)
@@ -28,6 +30,7 @@ def test_each_explanation_meets_the_definition(rng, agents):
                 assert (action in allowed) == (depth < reason.least_depth)
 
 
+@pytest.mark.slow
 @given(generators)
 def test_a_mixture_in_an_explanation_beats_the_action_in_every_believed_column(rng):
     game = rbr.Game.from_utilities(rng.integers(0, 9, (2, 6, 3)))

@@ -29,6 +29,7 @@ def test_solving_agrees_with_the_paper(path, rng, agents, kind):
     assert numbers(rbr.solve(game, graph).rationalisable) == expected
 
 
+@pytest.mark.slow
 @given(generators, st.sampled_from([(150, 3), (70, 90), (9, 80, 7)]), st.sampled_from([0, 0.7]))
 def test_many_actions_with_near_misses_follow_the_definition(path, rng, shape, tolerance):
     """Rivals that fail in one column of hundreds get past the probes."""
@@ -45,6 +46,7 @@ def test_many_actions_with_near_misses_follow_the_definition(path, rng, shape, t
     assert found.tolist() == (rows[:, None] > rows + tolerance).all(axis=2).any(axis=0).tolist()
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(
     generators,
@@ -101,6 +103,7 @@ def test_graphs_solved_together_agree_with_the_paper(rng, agents):
         )
 
 
+@pytest.mark.slow
 def test_a_thousand_players_guess_like_a_few_and_can_be_simulated():
     game = rbr.load_game("guess(players=1000,high=100)")
     highest = [rbr.solve(game, b).rationalisable["player_999"][-1] for b in ("depth:2", "common")]
@@ -109,6 +112,7 @@ def test_a_thousand_players_guess_like_a_few_and_can_be_simulated():
     assert rbr.run(scenario).types["all"].mean_payoff == pytest.approx(-1 / 3)
 
 
+@pytest.mark.slow
 def test_in_a_ring_of_ten_thousand_depth_k_settles_the_last_k():
     game = rbr.load_game("ring(players=10000)")
     left = [len(own) for own in rbr.solve(game, "depth:3").rationalisable.values()]
@@ -116,6 +120,7 @@ def test_in_a_ring_of_ten_thousand_depth_k_settles_the_last_k():
     assert {len(own) for own in rbr.solve(game).rationalisable.values()} == {1}
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(version("numba") < "0.62", reason="its cache cannot be confined")
 def test_a_fast_path_compiles_aloud_where_its_cache_cannot_be_written(here):
     (here / "file").touch()

@@ -32,6 +32,7 @@ def test_rounding_noise_invents_no_mixed_dominance():
     assert len(rows_left([[0.15, 0.15], [0.1 + 0.2, 0], [0, 0.1 + 0.2]])) == 3
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(
     not hasattr(lp_solver, "DominanceType"), reason="this OpenSpiel's solver needs NumPy 1"
 )

@@ -33,6 +33,7 @@ def test_guessing_to_100_unravels_to_1():
     assert largest(solution, "player_2") == [67, 45, 30, 20, 13, 9, 6, 4, 3, 2, 1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [*KINDS, None])
 @settings(max_examples=60)
 @given(generators, st.integers(1, 4))

@@ -36,6 +36,7 @@ def test_the_rounds_on_a_tree_agree_with_the_transcription(path, rng, seats, dom
     assert smallest.rationalisable == solution.rationalisable
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(generators, st.integers(2, 3), KINDS)
 def test_a_dropped_move_is_worse_against_every_combination_of_whole_plans(rng, seats, dominance):
@@ -103,6 +104,7 @@ def test_a_rare_state_does_not_look_tied(path):
     assert rbr.solve(tree).rationalisable["me"]["rare"] == ("good",)
 
 
+@pytest.mark.slow
 def test_nothing_recurses_on_depth(here):
     rbr.save_game(rbr.load_game("centipede(moves=5000)"), "long.efg")
     left = rbr.solve("long.efg", "depth:2").rationalisable["player_0"]

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rbr_agents.beliefs.edges import NONE, Edges, Nodes
+from rbr_agents.array_types import Indices, Mask
+from rbr_agents.beliefs.edges import NONE, Edges
 from rbr_agents.errors import RBRError, listed, shown
 
 
-def index_array(given: ArrayLike, name: str, shape: tuple[int, ...] | None = None) -> Nodes:
+def index_array(given: ArrayLike, name: str, shape: tuple[int, ...] | None = None) -> Indices:
     """A copy of `given` as integers, flat unless `shape` says otherwise."""
     try:
         array = np.asarray(given)
@@ -24,9 +25,10 @@ def index_array(given: ArrayLike, name: str, shape: tuple[int, ...] | None = Non
 
 
 def edges_from_table(
-    agents: Sequence[str], names: Sequence[str], labels: Nodes, successors: Nodes
+    agents: Sequence[str], names: Sequence[str], labels: Indices, successors: Indices
 ) -> Edges:
-    for node in np.flatnonzero((labels < 0) | (labels >= len(agents)))[:1]:
+    """Checked edges from a table that has a successor, or `NONE`, by node and agent."""
+    if (node := _first((labels < 0) | (labels >= len(agents)))) is not None:
         raise RBRError(
             f"node {shown(names[node])} has label {labels[node]}, but the agents are numbered "
             f"0 to {len(agents) - 1}"
@@ -34,15 +36,15 @@ def edges_from_table(
     cells = np.flatnonzero(successors != NONE)
     sources, columns = np.divmod(cells, len(agents))
     targets = successors.ravel()[cells]
-    for edge in np.flatnonzero((targets < 0) | (targets >= len(labels)))[:1]:
+    if (edge := _first((targets < 0) | (targets >= len(labels)))) is not None:
         raise RBRError(
             f"node {shown(names[sources[edge]])} has successor {targets[edge]}, but "
-            f"{_range(labels)}"
+            f"{_numbering(labels)}"
         )
     believed = labels[targets]
-    for edge in np.flatnonzero(labels[sources] == believed)[:1]:
+    if (edge := _first(labels[sources] == believed)) is not None:
         raise _self_belief(names[sources[edge]], names[targets[edge]], agents[believed[edge]])
-    for edge in np.flatnonzero(believed != columns)[:1]:
+    if (edge := _first(believed != columns)) is not None:
         raise RBRError(
             f"node {shown(names[sources[edge]])} has {shown(names[targets[edge]])} as its "
             f"successor for agent {shown(agents[columns[edge]])}, but that is a node of agent "
@@ -54,6 +56,7 @@ def edges_from_table(
 def edges_from_lists(
     agents: Sequence[str], names: Sequence[str], labels: list[int], successors: list[list[int]]
 ) -> Edges:
+    """Checked edges from a list of successors for each node."""
     for node, targets in enumerate(successors):
         by_agent: dict[int, int] = {}
         for target in targets:
@@ -68,12 +71,13 @@ def edges_from_lists(
     return Edges.from_lists(labels, [list(set(targets)) for targets in successors])
 
 
-def check_graph(agents: Sequence[str], names: Sequence[str], edges: Edges, real: Nodes) -> None:
+def check_graph(agents: Sequence[str], names: Sequence[str], edges: Edges, real: Indices) -> None:
+    """Check that each real node is its agent's own, and that the real nodes reach all others."""
     labels = edges.labels
     for agent, node in enumerate(real.tolist()):
         if not NONE <= node < len(labels):
             raise RBRError(
-                f"agent {shown(agents[agent])} has real node {node}, but {_range(labels)}"
+                f"agent {shown(agents[agent])} has real node {node}, but {_numbering(labels)}"
             )
         if node != NONE and labels[node] != agent:
             raise RBRError(
@@ -89,7 +93,12 @@ def check_graph(agents: Sequence[str], names: Sequence[str], edges: Edges, real:
         )
 
 
-def _range(labels: Nodes) -> str:
+def _first(faulty: Mask) -> int | None:
+    """The position of the first fault, if there is one."""
+    return int(faulty.argmax()) if faulty.any() else None
+
+
+def _numbering(labels: Indices) -> str:
     return f"the graph has {len(labels)} nodes, numbered from 0, and -1 means none"
 
 

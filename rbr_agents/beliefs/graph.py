@@ -12,10 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rbr_agents.arguments import distinct_names, seat_number, whole_number
+from rbr_agents.array_types import Indices
 from rbr_agents.beliefs import building, interchange, sequences
 from rbr_agents.beliefs.conditions import check_graph, edges_from_table, index_array
-from rbr_agents.beliefs.edges import NONE, Edges, Nodes, check_edge_count
+from rbr_agents.beliefs.edges import NONE, Edges, check_edge_count
 from rbr_agents.beliefs.minimise import minimise
+from rbr_agents.beliefs.parts import GraphParts
 from rbr_agents.errors import RBRError, listed, unknown
 from rbr_agents.frozen import read_only
 from rbr_agents.labels import numbered_names
@@ -26,7 +28,7 @@ if TYPE_CHECKING:
     from rbr_agents.pictures.graphs import Diagram
 
 # Nodes' names, or numbers that stand for them until somebody asks.
-Names = Sequence[str] | Nodes
+NodeNames = Sequence[str] | Indices
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -45,8 +47,8 @@ class BeliefGraph:
 
     agents: tuple[str, ...]
     edges: Edges
-    real: Nodes
-    _names: Names
+    real: Indices
+    _names: NodeNames
     _known_minimal: bool
 
     def __init__(self, *args: object, **kwargs: object) -> None:
@@ -89,15 +91,14 @@ class BeliefGraph:
         named: Any = np.arange(len(labels))
         if names is not None and len(names):
             named = distinct_names(names, "node")
-        return checked_graph(
-            agents, edges_from_table(agents, named, labels, successors), real, named
-        )
+        edges = edges_from_table(agents, named, labels, successors)
+        return checked_graph(agents, edges, real, named)
 
     @classmethod
     def from_sequences(cls, agents: Iterable[str], held: Iterable[Sequence[str]]) -> "BeliefGraph":
         """The smallest graph that holds these belief sequences, their beginnings, and no others."""
         agents = distinct_names(agents, "agent")
-        return _levelled(agents, *building.from_sequences(agents, held))
+        return _minimal_graph(agents, *building.from_sequences(agents, held))
 
     @classmethod
     def random(
@@ -123,7 +124,12 @@ class BeliefGraph:
     @classmethod
     def union(cls, views: "Mapping[str, BeliefGraph] | Iterable[BeliefGraph]") -> "BeliefGraph":
         """The views side by side. From a mapping, each graph gives only its key's own view."""
-        return trusted_graph(*building.union(views))
+        graphs = list(views.values() if isinstance(views, Mapping) else views)
+        if not graphs or not all(isinstance(graph, BeliefGraph) for graph in graphs):
+            raise RBRError("a union takes one BeliefGraph or more; load_beliefs makes them")
+        if isinstance(views, Mapping):
+            graphs = [graph.view(agent) for agent, graph in views.items()]
+        return trusted_graph(*building.union([graph._parts() for graph in graphs]))
 
     @classmethod
     def from_networkx(cls, network: Any, agents: Iterable[str] | None = None) -> "BeliefGraph":
@@ -132,21 +138,22 @@ class BeliefGraph:
 
     def to_networkx(self) -> Any:
         """A `DiGraph` that `from_networkx` reads back."""
-        return interchange.to_networkx(self)
+        return interchange.to_networkx(self._parts())
 
     @property
-    def labels(self) -> Nodes:
+    def labels(self) -> Indices:
         """Each node's agent, by position."""
         return self.edges.labels
 
     @cached_property
     def names(self) -> tuple[str, ...]:
         """The nodes' names."""
-        names = self._names
-        return tuple(map(str, names.tolist()) if isinstance(names, np.ndarray) else names)
+        if isinstance(self._names, np.ndarray):
+            return tuple(map(str, self._names.tolist()))
+        return tuple(self._names)
 
     @cached_property
-    def successors(self) -> Nodes:
+    def successors(self) -> Indices:
         """By node and agent, the node believed in, or -1."""
         check_edge_count(len(self) * len(self.agents))
         table = np.full((len(self), len(self.agents)), NONE)
@@ -166,7 +173,8 @@ class BeliefGraph:
         `("c", "a")` says that c believes that a is rational (the paper's Definition 6).
         """
         roots = self.real.tolist() if node is None else [self._node(node)]
-        return sequences.up_to(self, roots, whole_number(length, "length", least=0))
+        length = whole_number(length, "length", least=0)
+        return sequences.up_to(self.agents, self.edges, roots, length)
 
     def equivalent(self, other: "BeliefGraph") -> bool:
         """Whether the two graphs lead to the same play in every game (Definition 15)."""
@@ -177,9 +185,9 @@ class BeliefGraph:
     ) -> bool:
         """Whether two nodes act alike in every game (Definition 14). `second` may be `other`'s."""
         other = self if other is None else other.bound_to(self.agents)
-        ours, theirs = self._node(first), other._node(second)
-        roots = {int(self.labels[ours]): ours}, {int(other.labels[theirs]): theirs}
-        return sequences.first_difference(self.edges, other.edges, *roots) is None
+        ours = self._as_root(first)
+        theirs = other._as_root(second)
+        return sequences.first_difference(self.edges, other.edges, ours, theirs) is None
 
     def minimised(self) -> "BeliefGraph":
         """The equivalent graph with the fewest nodes. The nodes that remain keep their names."""
@@ -189,7 +197,8 @@ class BeliefGraph:
     @property
     def node_map(self) -> dict[str, str]:
         """For each of our nodes, the node that stands for it in the minimised graph."""
-        names, image = self.minimised().names, self._minimisation[1].tolist()
+        names = self.minimised().names
+        image = self._minimisation[1].tolist()
         return {name: names[node] for name, node in zip(self.names, image, strict=True)}
 
     @property
@@ -221,7 +230,10 @@ class BeliefGraph:
     def truncated(self, depth: int) -> "BeliefGraph":
         """The smallest graph that holds just our sequences of up to `depth` agents."""
         depth = whole_number(depth, "depth", least=0)
-        return _levelled(self.agents, *building.truncated(self.minimised(), depth))
+        smallest = self.minimised()
+        return _minimal_graph(
+            self.agents, *building.truncated(smallest.edges, smallest.real, depth)
+        )
 
     def doubting(self, agent: str | int, depths: Mapping[Any, int]) -> "BeliefGraph":
         """One agent's minimised view, with its belief about each agent in `depths` truncated."""
@@ -230,12 +242,14 @@ class BeliefGraph:
             for other, depth in depths.items()
         }
         seat = seat_number(agent, self.agents)
-        return _levelled(self.agents, *building.doubting(self, seat, lowered))
+        return _minimal_graph(self.agents, *building.doubting(self.edges, self.real, seat, lowered))
 
     def view(self, agent: str | int) -> "BeliefGraph":
         """The part that one agent's real node reaches, with that node as the only real one."""
-        own = np.arange(len(self.agents)) == seat_number(agent, self.agents)
-        return self._reached_from(np.where(own, self.real, NONE))
+        seat = seat_number(agent, self.agents)
+        real = np.full(len(self.agents), NONE)
+        real[seat] = self.real[seat]
+        return self._reached_from(real)
 
     def swapped(self, first: str | int, second: str | int) -> "BeliefGraph":
         """The graph in which two agents have changed places."""
@@ -246,8 +260,10 @@ class BeliefGraph:
 
     def bound_to(self, seats: Iterable[str]) -> "BeliefGraph":
         """This graph over a game's seats: by name, or by position if no name is shared."""
-        seats = self.agents if seats is self.agents else distinct_names(seats, "agent")
-        if seats is self.agents or seats == self.agents:
+        if seats is self.agents:
+            return self
+        seats = distinct_names(seats, "agent")
+        if seats == self.agents:
             return self
         position = {agent: number for number, agent in enumerate(self.agents)}
         if position.keys() == set(seats):
@@ -274,12 +290,21 @@ class BeliefGraph:
         """What a drawing needs of the graph, as plain arrays."""
         from rbr_agents.pictures.graphs import Diagram
 
-        def edges() -> Nodes:
+        def edges() -> Indices:
             return np.column_stack(self.edges.pairs())
 
         return Diagram(self.agents, self.names, self.labels, self.real, edges)
 
+    def _parts(self) -> GraphParts:
+        return GraphParts(self.agents, self.edges, self.real, self.names)
+
+    def _as_root(self, node: str | int) -> dict[int, int]:
+        """A node's number under its agent's, as if it were the only real one."""
+        number = self._node(node)
+        return {int(self.labels[number]): number}
+
     def _node(self, node: str | int) -> int:
+        """The number of a node that is given by its name or its number."""
         if isinstance(node, str) and node in self.names:
             return self.names.index(node)
         if isinstance(node, str) or whole_number(node, "a node", least=0) >= len(self):
@@ -287,28 +312,36 @@ class BeliefGraph:
         return int(node)
 
     @cached_property
-    def _minimisation(self) -> tuple["BeliefGraph | None", Nodes]:
+    def _minimisation(self) -> tuple["BeliefGraph | None", Indices]:
         """The smaller graph, unless this one is minimal, and where each node went."""
         if self._known_minimal:
             return None, np.arange(len(self))
         kept, image = minimise(self.edges, self.real)
-        return (
-            self._keeping(kept, image, self.real, True) if len(kept) < len(self) else None
-        ), image
+        if len(kept) == len(self):
+            return None, image
+        return self._keeping(kept, image, self.real, minimal=True), image
 
-    def _reached_from(self, real: Nodes) -> "BeliefGraph":
+    def _reached_from(self, real: Indices) -> "BeliefGraph":
+        """The graph with these real nodes and what they reach, numbered breadth first."""
         kept = self.edges.reached(real)
         image = np.full(len(self), NONE)
         image[kept] = np.arange(len(kept))
         return self._keeping(kept, image, real, self._known_minimal)
 
-    def _keeping(self, kept: Nodes, image: Nodes, real: Nodes, minimal: bool) -> "BeliefGraph":
-        old = self._names
-        names = old[kept] if isinstance(old, np.ndarray) else [old[node] for node in kept.tolist()]
+    def _keeping(
+        self, kept: Indices, image: Indices, real: Indices, minimal: bool
+    ) -> "BeliefGraph":
+        """The graph of the nodes `kept`. `image` gives each old node's number in it."""
+        names: NodeNames
+        if isinstance(self._names, np.ndarray):
+            names = self._names[kept]
+        else:
+            names = [self._names[node] for node in kept.tolist()]
         real = np.append(image, NONE)[real]  # Index -1 maps "none" to itself.
         return trusted_graph(self.agents, self.edges.keeping(kept, image), real, names, minimal)
 
-    def _reordered(self, agents: Sequence[str], order: Nodes) -> "BeliefGraph":
+    def _reordered(self, agents: Sequence[str], order: Indices) -> "BeliefGraph":
+        """The graph whose agent n is called `agents[n]`, and is our agent `order[n]`."""
         edges = self.edges.relabelled(np.argsort(order))
         return trusted_graph(agents, edges, self.real[order], self._names, self._known_minimal)
 
@@ -316,8 +349,8 @@ class BeliefGraph:
 def trusted_graph(
     agents: Sequence[str],
     edges: Edges,
-    real: Nodes,
-    names: Names | None = None,
+    real: Indices,
+    names: NodeNames | None = None,
     minimal: bool = False,
 ) -> BeliefGraph:
     """A graph from parts that are known to meet the definition."""
@@ -332,12 +365,13 @@ def trusted_graph(
     return graph
 
 
-def checked_graph(agents: Sequence[str], edges: Edges, real: Nodes, names: Any) -> BeliefGraph:
+def checked_graph(agents: Sequence[str], edges: Edges, real: Indices, names: Any) -> BeliefGraph:
+    """A graph from parts whose real nodes, and whether they reach all others, need checking."""
     check_graph(agents, names, edges, real)
     return trusted_graph(agents, edges, real, names)
 
 
-def _levelled(agents: Sequence[str], edges: Edges, real: Nodes) -> BeliefGraph:
+def _minimal_graph(agents: Sequence[str], edges: Edges, real: Indices) -> BeliefGraph:
     """The minimal form of a graph that was built here, with its nodes named a, a2, a3 by agent."""
     graph = trusted_graph(agents, edges, real).minimised()
     graph = graph._reached_from(graph.real)

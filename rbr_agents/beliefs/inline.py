@@ -21,11 +21,10 @@ FORMS = {
 
 
 def is_inline(beliefs: object) -> TypeGuard[str]:
-    return isinstance(beliefs, str) and beliefs.partition(":")[0].strip() in (
-        "common",
-        "irrational",
-        "depth",
-    )
+    """Whether `beliefs` is written in one of `FORMS`, and so is no file's name."""
+    if not isinstance(beliefs, str):
+        return False
+    return beliefs.partition(":")[0].strip() in ("common", "irrational", "depth")
 
 
 def inline_graph(text: str, agents: Iterable[str] | None) -> BeliefGraph:
@@ -52,15 +51,20 @@ def inline_graph(text: str, agents: Iterable[str] | None) -> BeliefGraph:
 
 
 def common(agents: Sequence[str], among: Sequence[str]) -> BeliefGraph:
-    seats = range(len(agents)) if among is agents else [seat_number(a, agents) for a in among]
-    labels = np.sort(seats)
+    """Common belief in rationality among some of the agents. All their nodes share one group."""
+    if among is agents:
+        labels = np.arange(len(agents))
+    else:
+        labels = np.sort([seat_number(agent, agents) for agent in among])
+    nodes = np.arange(len(labels))
     real = np.full(len(agents), NONE)
-    real[labels] = nodes = np.arange(len(labels))
+    real[labels] = nodes
     edges = Edges(labels, np.zeros_like(labels), np.array([0, len(nodes)]), nodes)
-    return trusted_graph(agents, edges, real, [agents[a] for a in labels], minimal=True)
+    return trusted_graph(agents, edges, real, [agents[seat] for seat in labels], minimal=True)
 
 
 def depth(agents: Sequence[str], levels: int) -> BeliefGraph:
+    """A node for each agent and level, which believes in the others' nodes one level below."""
     count = len(agents)
     if count == 1:
         levels = min(levels, 1)  # A lone agent has nobody to think about.

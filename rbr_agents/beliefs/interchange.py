@@ -1,33 +1,33 @@
 """Graphs to and from NetworkX."""
 
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
 from rbr_agents.arguments import distinct_names
 from rbr_agents.beliefs.conditions import edges_from_lists
-from rbr_agents.beliefs.edges import NONE, Edges, Nodes
+from rbr_agents.beliefs.edges import NONE
+from rbr_agents.beliefs.parts import GraphParts
 from rbr_agents.errors import RBRError, shown, unknown
 
-if TYPE_CHECKING:
-    from rbr_agents.beliefs.graph import BeliefGraph
 
-
-def to_networkx(graph: "BeliefGraph") -> Any:
+def to_networkx(graph: GraphParts) -> Any:
+    """A `DiGraph` whose nodes have the attributes `agent` and `real`."""
     import networkx as nx  # Slow to import, and few programs need it.
 
     network = nx.DiGraph(agents=list(graph.agents))
-    names, real = graph.names, set(graph.real.tolist())
-    for node, label in enumerate(graph.labels.tolist()):
+    names = graph.names
+    real = set(graph.real.tolist())
+    for node, label in enumerate(graph.edges.labels.tolist()):
         network.add_node(names[node], agent=graph.agents[label], real=node in real)
-    network.add_edges_from((names[n], names[m]) for n, m in zip(*graph.edges.pairs(), strict=True))
+    pairs = zip(*graph.edges.pairs(), strict=True)
+    network.add_edges_from((names[source], names[target]) for source, target in pairs)
     return network
 
 
-def from_networkx(
-    network: Any, agents: Iterable[str] | None
-) -> tuple[Sequence[str], Edges, Nodes, Sequence[str]]:
+def from_networkx(network: Any, agents: Iterable[str] | None) -> GraphParts:
+    """The parts that a `DiGraph` describes. Whether every node is reached is not yet checked."""
     if not callable(getattr(network, "is_directed", None)) or not network.is_directed():
         raise RBRError("beliefs have a direction, so give a networkx.DiGraph")
     owners = dict(network.nodes(data="agent"))
@@ -50,4 +50,4 @@ def from_networkx(
     names = distinct_names([str(node) for node in owners], "node") if owners else ()
     labels = [seats[owner] for owner in owners.values()]
     successors = [[numbers[target] for target in network.successors(node)] for node in owners]
-    return agents, edges_from_lists(agents, names, labels, successors), real, names
+    return GraphParts(agents, edges_from_lists(agents, names, labels, successors), real, names)

@@ -1,13 +1,9 @@
 """Belief sequences (the paper's Definition 6): listing them, and finding where two graphs part."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 from rbr_agents.beliefs.edges import NONE, Edges
 from rbr_agents.errors import RBRError
-
-if TYPE_CHECKING:
-    from rbr_agents.beliefs.graph import BeliefGraph
 
 MAX_LISTED_NAMES = 20_000_000
 
@@ -21,18 +17,22 @@ def sentence(sequence: Sequence[str]) -> str:
     return " believes that ".join(sequence) + " is rational"
 
 
-def up_to(graph: "BeliefGraph", roots: Sequence[int], length: int) -> list[tuple[str, ...]]:
+def up_to(
+    agents: Sequence[str], edges: Edges, roots: Sequence[int], length: int
+) -> list[tuple[str, ...]]:
     """What the paths from `roots` spell, shortest first and then in the agents' order."""
-    labels = graph.edges.lists[0]
+    if length == 0:
+        return []
+    # Each path is what it spells and the node at which it ends. The list grows as it is read.
     paths: list[tuple[tuple[str, ...], int]] = [
-        ((graph.agents[labels[node]],), node) for node in roots if node != NONE and length
+        ((agents[edges.labels[root]],), root) for root in roots if root != NONE
     ]
     names = 0
     for sequence, node in paths:
         if len(sequence) < length:
-            following = graph.edges.of(node)
-            paths += [((*sequence, graph.agents[agent]), m) for agent, m in following.items()]
-            names += len(following) * (len(sequence) + 1)
+            for agent, successor in edges.of(node).items():
+                paths.append(((*sequence, agents[agent]), successor))
+                names += len(sequence) + 1
         if names > MAX_LISTED_NAMES:
             raise RBRError(
                 f"these sequences hold more than the limit of {MAX_LISTED_NAMES:,} names in all; "
@@ -49,6 +49,7 @@ def first_difference(
     Pairs of nodes are walked breadth first. A pair that earlier pairs already link is skipped,
     since what tells it apart tells one of those apart no later. That keeps the walk linear.
     """
+    # A union-find over the nodes of both sides, in which the second side's come after the first's.
     offset = len(first.labels)
     link = list(range(offset + len(second.labels)))
 
@@ -61,7 +62,8 @@ def first_difference(
     # Each entry: the entry that led here, by which agent, and the two nodes.
     walk = [(NONE, NONE, NONE, NONE)]
     for place, (_, _, node, twin) in enumerate(walk):
-        ours, theirs = (first.of(node), second.of(twin)) if place else (first_roots, second_roots)
+        ours = first.of(node) if place else first_roots
+        theirs = second.of(twin) if place else second_roots
         if differing := ours.keys() ^ theirs.keys():
             backwards = [min(differing)]
             while place:
@@ -69,7 +71,8 @@ def first_difference(
                 backwards.append(agent)
             return backwards[::-1], backwards[0] in ours
         for agent in ours:
-            one, other = leader(ours[agent]), leader(offset + theirs[agent])
+            one = leader(ours[agent])
+            other = leader(offset + theirs[agent])
             if one != other:
                 link[one] = other
                 walk.append((place, agent, ours[agent], theirs[agent]))

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from rbr_agents.beliefs.edges import NONE, Nodes
+from rbr_agents.array_types import Indices
+from rbr_agents.beliefs.edges import NONE
 from rbr_agents.games.game import Game
 from rbr_agents.solver.responses import Responses
 
 
-def final_scenes(game: Game, responses: Responses, labels: Nodes, successors: Nodes) -> Nodes:
+def final_scenes(game: Game, responses: Responses, labels: Indices, successors: Indices) -> Indices:
     """By node and seat, the number of the set that the node ends with or believes in."""
     full, nodes = np.array(responses.full), np.arange(len(labels))
     # Past the nodes stand the full sets. A node's own seat points to the node itself.
@@ -29,7 +30,7 @@ def final_scenes(game: Game, responses: Responses, labels: Nodes, successors: No
         solution[nodes] = kept
 
 
-def distinct_rows(table: Nodes) -> tuple[Nodes, Nodes]:
+def distinct_rows(table: Indices) -> tuple[Indices, Indices]:
     """As `np.unique(axis=0)` gives its index and inverse, but quicker for small whole numbers."""
     keys = np.zeros(len(table), dtype=np.intp)
     for column in table.T:

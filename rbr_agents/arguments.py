@@ -86,19 +86,21 @@ def flag(value: object, name: str) -> bool:
 
 
 def real_number(value: object, name: str) -> float:
+    """`value` as a float, after checking that it is finite and not negative."""
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < 1e300:
         raise RBRError(f"{name} must be a finite number, 0 or more, not {shown(value)}")
     return float(value)
 
 
 def probability(value: object, name: str) -> float:
+    """`value` as a float, after checking that it is from 0 to 1."""
     if (number := real_number(value, name)) > 1:
         raise RBRError(f"{name} must be from 0 to 1, not {shown(value)}")
     return number
 
 
 def generator(seed: Seed, *stream: int) -> "np.random.Generator":
-    """A whole number gives independent generators for different `stream` numbers."""
+    """A generator from a seed. One whole number gives an independent one for each `stream`."""
     if seed is None or isinstance(seed, np.random.Generator):
         return np.random.default_rng(seed)
     entropy = whole_number(seed, "seed", least=0)

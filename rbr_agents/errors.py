@@ -35,6 +35,7 @@ class RBRWarning(UserWarning):
 
 
 def warn(message: str) -> None:
+    """Tell the user, by an `RBRWarning`, of something that was ignored, left out or assumed."""
     """Tell the user of something that was lost or assumed. Commands print it as a note.
 
     Args:
@@ -85,19 +86,32 @@ def blaming(culprit: str, *, users: bool = False) -> Iterator[None]:
 
 
 def _place(error: BaseException, users: bool) -> str:
-    own, installed = [], []
+    """Where the error arose: the last line of the user's own files, if any of them ran.
+
+    Otherwise, with `users`, it is the first line of an installed package other than ours.
+    """
+    in_users_files = []
+    in_packages = []
     for frame, line in traceback.walk_tb(error.__traceback__):
         file = frame.f_code.co_filename
         package = str(frame.f_globals.get("__name__")).partition(".")[0]
+        if package in _OUR_PACKAGES:
+            continue
         if "site-packages" in file or "dist-packages" in file:
-            installed += [f" at {file}, line {line}"] * (package not in _OUR_PACKAGES)
-        elif package not in _OUR_PACKAGES and package not in sys.stdlib_module_names:
-            own.append(f" at {file}, line {line}")
-    return own[-1] if own else installed[0] if users and installed else ""
+            in_packages.append(f" at {file}, line {line}")
+        elif package not in sys.stdlib_module_names:
+            in_users_files.append(f" at {file}, line {line}")
+    if in_users_files:
+        return in_users_files[-1]
+    if users and in_packages:
+        return in_packages[0]
+    return ""
 
 
 def followed_by(error: BaseException, advice: str) -> str:
-    return f"{error}{'' if str(error).endswith('?') else '.'} {advice}"
+    """An error's message, ended as a sentence, and then another sentence."""
+    stop = "" if str(error).endswith("?") else "."
+    return f"{error}{stop} {advice}"
 
 
 def shown(value: object) -> str:
@@ -139,11 +153,13 @@ def unknown(kind: str, name: object, known: Collection[str], otherwise: str = ""
     if nearest:
         remedy = f'did you mean "{by_folded[nearest[0]]}"?'
     else:
-        remedy = otherwise or (f"choose from {listed(known)}" if known else "there are none")
+        remedy = f"choose from {listed(known)}" if known else "there are none"
+        remedy = otherwise or remedy
     return RBRError(f"unknown {kind} {shown(name)}; {remedy}")
 
 
 def refuse_unknown(kind: str, names: Iterable[object], known: Collection[str]) -> None:
+    """Raise the error of `unknown` for the first of `names` that is not `known`."""
     for name in names:
         if name not in known:
             raise unknown(kind, name, known)

@@ -22,6 +22,7 @@ _MARKS = (
 
 
 def extension(path: Path, allowed: Collection[str]) -> str:
+    """The path's extension in lower case, after checking that it is one of those allowed."""
     suffix = path.suffix.lower()
     if suffix not in allowed:
         raise RBRError(f"the file name must end in {' or '.join(allowed)}")
@@ -37,6 +38,7 @@ def is_file(path: Path) -> bool:
 
 
 def read_bytes(path: Path, most: int = MAX_FILE_BYTES) -> bytes:
+    """A file's contents, unless it has more than `most` bytes."""
     try:
         with path.open("rb") as file:
             if os.fstat(file.fileno()).st_size <= most:
@@ -47,7 +49,10 @@ def read_bytes(path: Path, most: int = MAX_FILE_BYTES) -> bytes:
 
 
 def read_text(path: Path, *, legacy: bool = False) -> str:
-    """With `legacy`, for formats that older Windows programs write, Windows-1252 will do too."""
+    """A file's text in any Unicode encoding, with its line endings made newlines.
+
+    With `legacy`, for formats that older Windows programs write, Windows-1252 will do too.
+    """
     data = read_bytes(path)
     encoding = _encoding(data)
     try:
@@ -55,15 +60,13 @@ def read_text(path: Path, *, legacy: bool = False) -> str:
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
         text = data.decode("cp1252", "replace")
-        # Code pages cannot be told apart from a few names. Western text has mostly single accents.
-        western = not re.search(r"\ufffd|[^\0-\x7f]{3}|[\xc2\xc3][^\0-\x7f]", text)
-        if not (legacy and western and encoding == "utf-8-sig"):
+        if not (legacy and encoding == "utf-8-sig" and _looks_western(text)):
             raise RBRError(
                 f"line {line} is not valid Unicode text; save the file as UTF-8"
             ) from None
         warn(
-            f"{path}: line {line} is not UTF-8, so the file was read as Windows-1252; check the "
-            "names"
+            f"{path}: line {line} is not UTF-8, so the file was read as Windows-1252; "
+            "check the names"
         )
     if not text or text.isspace():
         raise RBRError("the file is empty")
@@ -90,6 +93,15 @@ def write_bytes(path: Path, data: bytes, *, drafts: Path | None = None) -> None:
         raise RBRError(f"cannot write the file: {reason(error)}") from None
 
 
+def _looks_western(text: str) -> bool:
+    """Whether what was read as Windows-1252 has only the scattered accents of Western text.
+
+    Code pages cannot be told apart from a few names. But an unassigned byte, three accents in a
+    row, or a pair of bytes from UTF-8 each speak against this one.
+    """
+    return not re.search(r"\ufffd|[^\0-\x7f]{3}|[\xc2\xc3][^\0-\x7f]", text)
+
+
 def _encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
@@ -101,6 +113,7 @@ def _encoding(data: bytes) -> str:
 
 
 def reason(error: Exception) -> str:
+    """Why the system refused, in words that can end a message."""
     if isinstance(error, FileExistsError):
         return f"{error.filename} is not a folder"
     return str(getattr(error, "strerror", None) or error).lower()

@@ -24,7 +24,8 @@ _REFUSING = ContextVar("refusing", default=False)
 @contextmanager
 def named_in(path: Path, *, no_code: bool) -> Iterator[None]:
     """Inside, a module's name comes from this file. It is announced, or with `no_code` refused."""
-    reading, refusing = _READING.set((path, set())), _REFUSING.set(no_code or _REFUSING.get())
+    reading = _READING.set((path, set()))
+    refusing = _REFUSING.set(no_code or _REFUSING.get())
     try:
         yield
     finally:
@@ -51,7 +52,9 @@ def import_module(name: str) -> ModuleType:
         )
     with blaming(f"cannot import {shown(name)}"):
         if reading := _READING.get():
-            _announce(name, *reading)
+            path, announced = reading
+            _announce(name, path, announced)
+            _look_beside(path, name)
         return importlib.import_module(name)
 
 
@@ -69,7 +72,12 @@ def _announce(name: str, path: Path, announced: set[str]) -> None:
     if name not in announced:
         announced.add(name)
         log.warning("%s runs code from the Python module %s; --no-code refuses that.", path, name)
-    top, folder = name.partition(".")[0], path.resolve().parent
+
+
+def _look_beside(path: Path, name: str) -> None:
+    """Let a module that lies beside `path` be imported, unless another has its name."""
+    top = name.partition(".")[0]
+    folder = path.resolve().parent
     beside = top.isidentifier() and ((folder / f"{top}.py").is_file() or (folder / top).is_dir())
     if beside and top not in sys.modules and importlib.util.find_spec(top) is None:
         sys.path.append(str(folder))  # It stays, since workers copy the path when they start.

@@ -28,14 +28,17 @@ class ProgressLines:
     """
 
     def __init__(self, things: str, least: float = 0.0) -> None:
-        self._things, self._least = things, least
+        self._things = things
+        self._least = least
+        # The time of the first call, and the work that was done by then.
         self._first: tuple[float, int] | None = None
         self._due = 0.0
 
     def __call__(self, done: int, total: int) -> None:
         now = time.monotonic()
         if self._first is None or done < self._first[1]:
-            self._first, self._due = (now, done), now + QUIET_SECONDS
+            self._first = now, done
+            self._due = now + QUIET_SECONDS
         began, before = self._first
         if now < self._due or not before < done < total:
             return

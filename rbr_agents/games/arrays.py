@@ -48,10 +48,13 @@ def _copied_in_one_pass(table: NDArray[Any]) -> Payoffs | None:
     """Each piece is looked at while it is in the cache. None if a number is not finite."""
     from concurrent.futures import ThreadPoolExecutor  # Slow to import.
 
-    values, rows = np.empty(table.shape), max(1, PIECE * len(table) // table.size)
+    values = np.empty(table.shape)
+    rows = max(1, PIECE * len(table) // table.size)
 
     def copy_pieces(starts: range) -> tuple[Any, bool]:
-        largest, whole = np.float64(0), True
+        """Also gives the largest size of a number among them, and whether all are whole."""
+        largest = np.float64(0)
+        whole = True
         for start in starts:
             piece = values[start : start + rows]
             np.copyto(piece, table[start : start + rows])
@@ -60,9 +63,11 @@ def _copied_in_one_pass(table: NDArray[Any]) -> Payoffs | None:
         return largest, whole
 
     starts = range(0, len(table), rows)
-    with ThreadPoolExecutor(1) as helper:
-        later = helper.submit(copy_pieces, starts[len(starts) // 2 :])
-        sizes, wholes = zip(copy_pieces(starts[: len(starts) // 2]), later.result(), strict=True)
+    middle = len(starts) // 2
+    with ThreadPoolExecutor(1) as thread:
+        second_half = thread.submit(copy_pieces, starts[middle:])
+        first_half = copy_pieces(starts[:middle])
+        sizes, wholes = zip(first_half, second_half.result(), strict=True)
     if not np.isfinite(sizes).all():
         return None
     tolerance = 0.0 if all(wholes) else RELATIVE_TOLERANCE[8] * float(max(sizes))
@@ -82,10 +87,13 @@ def read_table(table: object) -> tuple[NDArray[Any], int]:
                 return array.astype(np.int64, order="C"), 1
         table = array.tolist()
     cells, shape = _flattened(table)
+    if set(map(type, cells)) == {int} and max(map(abs, cells)) <= INT64_MAX:
+        return np.array(cells, dtype=np.int64).reshape(shape), 1
     floats = [cell for cell in cells if isinstance(cell, float | np.floating)]
     numbers = [_number(cell, index, shape) for index, cell in enumerate(cells)]
     if len(floats) == len(cells) or any(cell != int(cell) for cell in floats):
         return _as_floats(numbers, floats).reshape(shape), 1
+    # Whole floats beside exact numbers are taken as exact too.
     values, denominator = _as_exact([int(n) if isinstance(n, float) else n for n in numbers])
     return values.reshape(shape), denominator
 
@@ -95,15 +103,17 @@ def _position(index: int, shape: Sequence[int]) -> str:
 
 
 def _is_row(item: object) -> bool:
-    return isinstance(item, list | tuple | range) or (
-        isinstance(item, np.ndarray) and item.ndim > 0
-    )
+    if isinstance(item, np.ndarray):
+        return item.ndim > 0
+    return isinstance(item, list | tuple | range)
 
 
 def _flattened(table: Any) -> tuple[list[Any], list[int]]:
+    """The cells of nested lists in a row, and the lists' shape, which must be even."""
     if not _is_row(table):
         raise RBRError(f"expected a table of payoffs, got {shown(table)}")
-    level, shape = [table], list[int]()
+    level = [table]
+    shape: list[int] = []
     while _is_row(level[0]):
         size = len(level[0])
         if size == 0:
@@ -158,6 +168,7 @@ def _as_floats(numbers: Sequence[int | Fraction | float], floats: Sequence[Any])
 
 
 def _as_exact(numbers: Sequence[int | Fraction]) -> tuple[NDArray[Any], int]:
+    """int64 over a common denominator where that fits, and otherwise the numbers as they are."""
     denominator = 1
     for part in {number.denominator for number in numbers}:
         denominator = math.lcm(denominator, part)

@@ -14,6 +14,7 @@ import numpy as np
 
 from rbr_agents.arguments import flag, whole_number
 from rbr_agents.errors import RBRError, at, refuse_unknown, shown
+from rbr_agents.games.arrays import read_payoffs
 from rbr_agents.games.compact import Aggregative, Network
 from rbr_agents.games.exact import exact_number
 from rbr_agents.games.game import Game, default_agents
@@ -58,9 +59,11 @@ def guess_prize(
     top, bottom = _ratio(factor, "factor")
     shares = _shares(players)
 
-    def prize(own: Any, everyone: list[Any]) -> Any:
-        miss, *misses = (abs(bottom * players * g - top * sum(everyone)) for g in (own, *everyone))
-        return (miss == _least(misses)) * (shares // sum(other == miss for other in misses))
+    def prize(seat: int, everyone: list[Any]) -> Any:
+        target = top * sum(everyone)
+        misses = [abs(bottom * players * number - target) for number in everyone]
+        as_close = sum(miss == misses[seat] for miss in misses)
+        return (misses[seat] == _least(misses)) * (shares // as_close)
 
     return _symmetric(players, guesses, prize, shares, scale=players * (abs(top) + bottom))
 
@@ -71,11 +74,12 @@ def second_price(values: Sequence[int] = (8, 5), high: int = 10) -> Game:
         raise RBRError(
             f"values must list a whole number a bidder, as in (8,5), not {shown(values)}"
         )
-    bids, shares = _range(len(values), 0, high), _shares(len(values))
+    bids = _range(len(values), 0, high)
+    shares = _shares(len(values))
     worth = [whole_number(value, "a value", 0, 10**9) for value in values]
 
-    def surplus(own: Any, everyone: list[Any]) -> Any:
-        seat = next(seat for seat, bid in enumerate(everyone) if bid is own)
+    def surplus(seat: int, everyone: list[Any]) -> Any:
+        own = everyone[seat]
         price = reduce(np.maximum, everyone[:seat] + everyone[seat + 1 :])
         part = shares // sum(bid == own for bid in everyone)
         return (own >= price) * (worth[seat] - price) * part
@@ -87,12 +91,12 @@ def plurality(voters: int = 3, candidates: int = 3) -> Game:
     """The most votes win, and the earliest voter breaks ties. Voter n ranks n, n+1 and so on."""
     names = _range(voters, 0, whole_number(candidates, "candidates", least=2) - 1)
 
-    def liking(own: Any, votes: list[Any]) -> Any:
-        seat = next(seat for seat, vote in enumerate(votes) if vote is own)
-        winner, most = np.array(0), np.array(0)
+    def liking(seat: int, votes: list[Any]) -> Any:
+        winner = most = np.array(0)
         for vote in votes:
             support = sum(other == vote for other in votes)
-            winner, most = np.where(support > most, vote, winner), np.maximum(support, most)
+            winner = np.where(support > most, vote, winner)
+            most = np.maximum(support, most)
         return candidates - 1 - (winner - seat) % candidates
 
     return _symmetric(voters, names, liking, scale=1)
@@ -129,7 +133,8 @@ def bertrand(
     if flag(homogeneous, "homogeneous"):
         shares = _shares(players)
 
-        def profit(own: Any, everyone: list[Any]) -> Any:
+        def profit(seat: int, everyone: list[Any]) -> Any:
+            own = everyone[seat]
             sellers = sum(price == own for price in everyone)
             return (own == _least(everyone)) * (own - cost) * (high - own) * (shares // sellers)
 
@@ -148,12 +153,11 @@ def travellers(low: int = 2, high: int = 100, reward: int = 2) -> Game:
     """Both travellers get the lower claim, and the higher claimant pays the lower a reward."""
     claims = _range(2, low, high)
     reward = whole_number(reward, "reward", least=0)
-    return _symmetric(
-        2,
-        claims,
-        lambda own, both: _least(both) + reward * np.sign(sum(both) - 2 * own),
-        scale=reward,
-    )
+
+    def refund(seat: int, both: list[Any]) -> Any:
+        return _least(both) + reward * np.sign(both[1 - seat] - both[seat])
+
+    return _symmetric(2, claims, refund, scale=reward)
 
 
 def public_goods(players: int = 4, endowment: int = 10, multiplier: object = 2) -> Game:
@@ -174,9 +178,11 @@ def minimum_effort(players: int = 3, high: int = 7, cost: object = Fraction(1, 2
     """Everyone earns the least effort of the group, minus cost times their own."""
     efforts = _range(players, 1, high)
     top, bottom = _ratio(cost, "cost")
-    return _symmetric(
-        players, efforts, lambda own, all_: bottom * _least(all_) - top * own, bottom, scale=top
-    )
+
+    def earnings(seat: int, everyone: list[Any]) -> Any:
+        return bottom * _least(everyone) - top * everyone[seat]
+
+    return _symmetric(players, efforts, earnings, bottom, scale=top)
 
 
 # A row an own action and a column an action of the next player, after Kneeland's games G1 and G2.
@@ -200,13 +206,13 @@ def ring(players: int = 4, variant: int = 1) -> Game:
     check_players(whole_number(players, "players", least=2))
     if whole_number(variant, "variant") not in _RING_ENDS:
         raise RBRError(f"variant must be 1 or 2, not {variant}")
-    links, end, shape = (
-        list(map(Utility, _RING_LINKS)),
-        Utility(_RING_ENDS[variant]),
-        (3,) * players,
-    )
-    tables = [links[(players - 2 - seat) % 3] for seat in range(players - 1)] + [end]
-    preferences = [Network(shape, (s, (s + 1) % players), table) for s, table in enumerate(tables)]
+    links = [Utility(table) for table in _RING_LINKS]
+    tables = [links[(players - 2 - seat) % 3] for seat in range(players - 1)]
+    tables.append(Utility(_RING_ENDS[variant]))
+    shape = (3,) * players
+    preferences = [
+        Network(shape, (seat, (seat + 1) % players), table) for seat, table in enumerate(tables)
+    ]
     return _small_as_table(Game(default_agents(players), [("a", "b", "c")] * players, preferences))
 
 
@@ -215,7 +221,7 @@ def managers(high: int = 30, cost: int = 6) -> Game:
     quantities = _range(2, 0, high)
     cost = whole_number(cost, "cost", least=0)
     check_size([high + 1] * 2, agents=4)
-    own = np.array(quantities, dtype=_kind(high, cost))[:, None]
+    own = np.array(quantities, dtype=_exact_type(high, cost))[:, None]
     revenue = own * (high - own - own.T)
     table = np.stack([revenue - cost * own, revenue], axis=-1)
     labels = [list(map(str, quantities))] * 2
@@ -264,24 +270,31 @@ def parameters_of(name: str) -> dict[str, object]:
 
 
 def build(name: str, parameters: Mapping[str, object]) -> Game:
+    """The catalogue's game of this name, with these parameters."""
     refuse_unknown("parameter", parameters, parameters_of(name))
     return CATALOGUE[name](**parameters)
 
 
 def _range(players: int, low: int, high: int) -> range:
+    """The actions from `low` to `high`, after checking those and the number of players."""
     check_players(whole_number(players, "players", least=2))
-    size = whole_number(high, "high", least=whole_number(low, "low")) - low + 1
-    check_size([size])
+    low = whole_number(low, "low")
+    high = whole_number(high, "high", least=low)
+    check_size([high - low + 1])
     return range(low, high + 1)
 
 
 def _ratio(value: object, name: str) -> tuple[int, int]:
+    """The top and the bottom of an exact number, as a fraction."""
     with at(name):
         return exact_number(value).as_integer_ratio()
 
 
-def _kind(largest_total: int, scale: int) -> Any:
-    """Every payoff here is a few terms, each at most the scale times a total squared."""
+def _exact_type(largest_total: int, scale: int) -> Any:
+    """int64 where that cannot overflow, and otherwise Python's integers.
+
+    Every payoff here is a few terms, each at most the scale times a total squared.
+    """
     return np.int64 if 8 * (abs(scale) + 1) * (largest_total + 1) ** 2 < 2**63 else object
 
 
@@ -297,7 +310,8 @@ def _least(values: list[Any]) -> Any:
 def _aggregative(
     players: int, values: range, payoff: Callable[[Any, Any], Any], denominator: int, *, scale: int
 ) -> Game:
-    kind = _kind(players * max(abs(values[0]), abs(values[-1])), abs(scale) + denominator)
+    """The game that pays `payoff(own value, the others' total) / denominator`."""
+    kind = _exact_type(players * max(abs(values[0]), abs(values[-1])), abs(scale) + denominator)
     preference = Aggregative(
         [values] * players,
         lambda own, total: payoff(own.astype(kind), total.astype(kind)),
@@ -310,22 +324,27 @@ def _aggregative(
 def _symmetric(
     players: int,
     values: range,
-    payoff: Callable[[Any, list[Any]], Any],
+    payoff: Callable[[int, list[Any]], Any],
     denominator: int = 1,
     *,
     scale: int,
 ) -> Game:
+    """The table game that pays `payoff(seat, everyone's values) / denominator`."""
     check_agent_count(players)
     check_size([len(values)] * players)
-    kind = _kind(max(abs(values[0]), abs(values[-1])), (abs(scale) + 1) * denominator)
-    everyone: list[Any] = list(
-        np.meshgrid(*[np.array(values, kind)] * players, indexing="ij", sparse=True)
-    )
-    tables = [Utility(payoff(own, everyone)).objectives[0].divided(denominator) for own in everyone]
+    kind = _exact_type(max(abs(values[0]), abs(values[-1])), (abs(scale) + 1) * denominator)
+    axes = [np.array(values, kind)] * players
+    everyone: list[Any] = list(np.meshgrid(*axes, indexing="ij", sparse=True))
+    preferences = []
+    for seat in range(players):
+        payoffs = read_payoffs(payoff(seat, everyone)).divided(denominator)
+        preferences.append(Utility.from_payoffs([payoffs]))
     labels = [tuple(map(str, values))] * players
-    return Game(default_agents(players), labels, [Utility.from_payoffs([t]) for t in tables])
+    return Game(default_agents(players), labels, preferences)
 
 
 def _small_as_table(game: Game) -> Game:
-    small = len(game.agents) <= 24 and math.prod(game.shape) * len(game.agents) <= LARGEST_TABLE
-    return game.tabulated() if small else game
+    """The game as a full table if that is small, and otherwise as it is."""
+    if len(game.agents) <= 24 and math.prod(game.shape) * len(game.agents) <= LARGEST_TABLE:
+        return game.tabulated()
+    return game

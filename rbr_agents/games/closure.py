@@ -3,20 +3,21 @@
 from collections import defaultdict
 from collections.abc import Callable
 from graphlib import TopologicalSorter
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rbr_agents.array_types import Indices
 from rbr_agents.errors import RBRError
 
 # A row a pair of outcomes, each given by its position in the flat table.
 Pairs = NDArray[np.intp]
-Numbers = NDArray[np.intp]
 
 MAX_CLASSES = 40_000
 
 
-def components(better: Pairs, equal: Pairs, name: Callable[[int], str]) -> tuple[Numbers, Numbers]:
+def components(better: Pairs, equal: Pairs, name: Callable[[int], str]) -> tuple[Indices, Indices]:
     """The outcomes named, and a number for each that equally good ones share."""
     from scipy.sparse import csgraph, csr_array  # Slow to import, and only orders need it.
 
@@ -28,7 +29,9 @@ def components(better: Pairs, equal: Pairs, name: Callable[[int], str]) -> tuple
     links = csr_array((np.ones(len(distinct)), tuple(distinct.T)), shape=(len(cells),) * 2)
     classes = csgraph.connected_components(links, connection="strong")[1]
     strict = steps[: len(better)]
-    for high, low in strict[classes[strict[:, 0]] == classes[strict[:, 1]]][:1].tolist():
+    in_a_cycle = strict[classes[strict[:, 0]] == classes[strict[:, 1]]]
+    if len(in_a_cycle):
+        high, low = in_a_cycle[0].tolist()
         before = csgraph.breadth_first_order(links, low)[1]
         back = [high]
         while back[-1] != low:
@@ -39,7 +42,7 @@ def components(better: Pairs, equal: Pairs, name: Callable[[int], str]) -> tuple
 
 def closure(
     better: Pairs, equal: Pairs, name: Callable[[int], str]
-) -> tuple[Numbers, Numbers, NDArray[np.uint8]]:
+) -> tuple[Indices, Indices, NDArray[np.uint8]]:
     """`components`, and for each class the bits of those that it beats, with one spare class."""
     cells, classes = components(better, equal, name)
     count = int(classes.max(initial=-1)) + 1
@@ -61,10 +64,10 @@ def closure(
 
 def _cycle(cells: list[int], better: Pairs, name: Callable[[int], str]) -> RBRError:
     strict = set(map(tuple, better.tolist()))
-    places = range(1, len(cells))
-    steps = [
-        f" {'>' if (cells[n - 1], cells[n]) in strict else '='} {name(cells[n])}" for n in places
-    ]
+    steps = []
+    for high, low in pairwise(cells):
+        sign = ">" if (high, low) in strict else "="
+        steps.append(f" {sign} {name(low)}")
     if len(steps) > 30:
         steps[20:-5] = [f" ... {len(steps) - 25:,} more ..."]
     return RBRError(

@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rbr_agents.arguments import whole_number
+from rbr_agents.array_types import Mask
 from rbr_agents.errors import RBRError, blaming, shown
-from rbr_agents.games.dominance import Actions, Mask, Mixtures, Scene
+from rbr_agents.games.dominance import Actions, Mixtures, Scene
 from rbr_agents.games.limits import check_size
 from rbr_agents.games.payoffs import Payoffs
 from rbr_agents.games.preferences import Preference, Utility
@@ -61,10 +62,12 @@ class CompactPreference(Preference):
         """Refuse a seat that this preference was not made for."""
 
     def __eq__(self, other: Any) -> bool:
-        return type(other) is type(self) and (self.layout, self._shape, self._core) == (
-            other.layout,
-            other._shape,
-            other._core,
+        if type(other) is not type(self):
+            return False
+        return bool(
+            self.layout == other.layout
+            and self._shape == other._shape
+            and self._core == other._core
         )
 
     def __hash__(self) -> int:
@@ -88,7 +91,8 @@ class Network(CompactPreference):
 
     def __init__(self, shape: Sequence[int], seats: Iterable[int], preference: Preference) -> None:
         self._shape = tuple(shape)
-        self.layout = self.seats = tuple(whole_number(s, "a seat", least=0) for s in seats)
+        self.seats = tuple(whole_number(seat, "a seat", least=0) for seat in seats)
+        self.layout = self.seats
         if len(set(self.seats)) < len(self.seats) or max(self.seats, default=0) >= len(shape):
             raise RBRError(f"seats must be distinct numbers below {len(shape)}, not {self.seats}")
         expected = tuple(self._shape[seat] for seat in self.seats)
@@ -143,28 +147,29 @@ class Aggregative(CompactPreference):
         denominator: int = 1,
         tolerance: float | None = None,
     ) -> None:
-        checked = {id(own): own for own in values}
-        lists = {
-            key: tuple(whole_number(v, "a value") for v in own) for key, own in checked.items()
-        }
-        self._values = [lists[id(own)] for own in values]
+        # Thousands of seats may share one list, which is then checked once.
+        given = {id(listed): listed for listed in values}
+        checked = {key: _whole_values(listed) for key, listed in given.items()}
+        self._values = [checked[id(listed)] for listed in values]
         if not self._values or not all(self._values):
             raise RBRError("every seat needs at least one value")
-        self._anonymous = len(set(lists.values())) == 1
+        self._anonymous = len(set(checked.values())) == 1
         if not self._anonymous and seat not in range(len(values)):
             raise RBRError("the seats' values differ, so say which seat this preference is for")
         self._seat = 0 if self._anonymous or seat is None else seat
         self.layout = self._values, self._seat
         self._shape = tuple(map(len, self._values))
-        self._arrays = {own: np.array(own) for own in lists.values()}
-        if sum(max(map(abs, own)) for own in self._values) >= 2**62:
+        self._arrays = {listed: np.array(listed) for listed in checked.values()}
+        if sum(max(map(abs, listed)) for listed in self._values) >= 2**62:
             raise RBRError("the values are too large; their sums must stay below 2**62")
+
         others = Counter(self._values) - Counter([self._values[self._seat]])
         self._totals = reachable_sums(frozenset(others.items()))
-        check_size(shape := (self._shape[self._seat], len(self._totals)), agents=1)
-        own = np.array(self._values[self._seat])
+        shape = self._shape[self._seat], len(self._totals)
+        check_size(shape, agents=1)
+        own_values = np.array(self._values[self._seat])
         with blaming("the payoff function failed"):
-            table = np.broadcast_to(payoff(own[:, None], self._totals[None, :]), shape)
+            table = np.broadcast_to(payoff(own_values[:, None], self._totals[None, :]), shape)
         payoffs = Utility(table).objectives[0].divided(whole_number(denominator, "denominator", 1))
         self._core = Utility.from_payoffs([payoffs.with_tolerance(tolerance)])
 
@@ -180,7 +185,8 @@ class Aggregative(CompactPreference):
         sets: Counter[tuple[int, ...]] = Counter()
         for values, actions, count in self._alike(seat, scene):
             sets[tuple(values[actions].tolist())] += count
-        return 0, [scene[seat], self._totals.searchsorted(reachable_sums(frozenset(sets.items())))]
+        totals = reachable_sums(frozenset(sets.items()))
+        return 0, [scene[seat], self._totals.searchsorted(totals)]
 
     def core_mixtures(self, seat: int, mixtures: Mixtures) -> tuple[int, Mixtures]:
         # The total's distribution is a convolution, which is a product of Fourier transforms.
@@ -189,9 +195,8 @@ class Aggregative(CompactPreference):
         size = 1 << (int(places[-1]) // step).bit_length()
         spectrum = np.ones(size // 2 + 1, dtype=complex)
         for values, chances, count in self._alike(seat, mixtures):
-            spectrum *= (
-                np.fft.rfft(np.bincount((values - values.min()) // step, chances, size)) ** count
-            )
+            distribution = np.bincount((values - values.min()) // step, chances, size)
+            spectrum *= np.fft.rfft(distribution) ** count
         totals = np.fft.irfft(spectrum, size)[places // step] if size > 1 else np.ones(1)
         return 0, [mixtures[seat], np.maximum(totals, 0)]
 
@@ -202,11 +207,13 @@ class Aggregative(CompactPreference):
         """The sum of all seats' values, the agent's own included."""
         return sum(self._array(seat)[actions] for seat, actions in enumerate(outcomes))
 
-    def cells_given(self, total: Any, seat: int, own: Actions) -> tuple[Actions, ...]:
+    def cells_given(self, total: Any, seat: int, actions: Actions) -> tuple[Actions, ...]:
         """Where outcomes with this total of all values lie in the table of `core`."""
-        others = total - self._array(seat)[own]
+        others = total - self._array(seat)[actions]
         gapless = self._totals[-1] - self._totals[0] == len(self._totals) - 1
-        return own, others - self._totals[0] if gapless else self._totals.searchsorted(others)
+        if gapless:
+            return actions, others - self._totals[0]
+        return actions, self._totals.searchsorted(others)
 
     def _array(self, seat: int) -> NDArray[np.int64]:
         return self._arrays[self._values[seat]]
@@ -216,8 +223,13 @@ class Aggregative(CompactPreference):
         groups: dict[tuple[int, int], list[Any]] = {}
         for other, (values, play) in enumerate(zip(self._values, plays, strict=True)):
             if other != seat:
-                groups.setdefault((id(values), id(play)), [values, play, 0])[2] += 1
+                group = groups.setdefault((id(values), id(play)), [values, play, 0])
+                group[2] += 1
         return [(self._arrays[values], play, count) for values, play, count in groups.values()]
+
+
+def _whole_values(values: Iterable[int]) -> tuple[int, ...]:
+    return tuple(whole_number(value, "a value") for value in values)
 
 
 @lru_cache(maxsize=32)
@@ -240,9 +252,11 @@ def reachable_sums(sets: frozenset[tuple[tuple[int, ...], int]]) -> NDArray[np.i
             width = reached.bit_length()
             if width >= max(shifts) and reached.bit_count() == width:
                 # A run without gaps that is wider than any shift stays one.
-                reached = (1 << width + max(shifts) * (count - done)) - 1
+                final_width = width + max(shifts) * (count - done)
+                reached = (1 << final_width) - 1
                 break
-            before, reached = reached, 0
+            before = reached
+            reached = 0
             for shift in shifts:
                 reached |= before << shift
     bits = np.frombuffer(reached.to_bytes(span // 8 + 1, "little"), dtype=np.uint8)

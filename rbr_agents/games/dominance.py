@@ -11,16 +11,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rbr_agents.array_types import Floats
+from rbr_agents.array_types import Mask as Mask
+
+# Some actions of one seat, by their positions. On a tree they are sequences.
 Actions = NDArray[np.intp]
-Mask = NDArray[np.bool_]
 
 # For each seat, the actions that it may play.
 Scene = Sequence[Actions]
 # For each seat, a probability for each of its actions.
-Mixtures = Sequence[NDArray[np.float64]]
+Mixtures = Sequence[Floats]
 
 # One array an objective, whose last axis runs over the combinations of the others' actions.
 Rows = Sequence[NDArray[Any]]
+# Where the first rows are strictly better than the second.
 Prefers = Callable[[Rows, Rows], Mask]
 
 
@@ -49,14 +53,15 @@ def dominating_rows(
     first, and only the pairs that pass go on to denser ones.
     """
     count, columns = rows[0].shape
-    steps = [1]
-    while columns // steps[0] > 32:
-        steps.insert(0, steps[0] * 13)
-    samples = [[np.ascontiguousarray(row[:, ::step]) for row in rows] for step in steps]
+    strides = [1]
+    while columns // strides[0] > 32:
+        strides.insert(0, strides[0] * 13)
+    samples = [[np.ascontiguousarray(row[:, ::stride]) for row in rows] for stride in strides]
 
     dominator = np.full(count, -1)
     standing = np.arange(count)
-    for action in np.argsort(samples[0][0].min(axis=1), kind="stable")[::-1].tolist():
+    strongest_first = np.argsort(samples[0][0].min(axis=1), kind="stable")[::-1]
+    for action in strongest_first.tolist():
         # Under a transitive preference, whatever beats this action beats all that it beats.
         if transitive and dominator[action] >= 0:
             continue
@@ -67,7 +72,9 @@ def dominating_rows(
                 break
         else:
             if overall is not None:
-                beaten = beaten[overall([r[action] for r in rows], [r[beaten] for r in rows])]
+                beaten = beaten[
+                    overall([row[action] for row in rows], [row[beaten] for row in rows])
+                ]
             dominator[beaten] = action
             standing = np.flatnonzero(dominator < 0)
     return dominator

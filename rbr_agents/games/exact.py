@@ -28,6 +28,7 @@ def exact_number(value: object) -> int | Fraction:
 
 
 def not_finite(value: object) -> RBRError:
+    """The error for a payoff that is NaN or infinite."""
     kind = "NaN" if "nan" in str(value).lower() else "infinite"
     return RBRError(f"it is {kind}; payoffs must be finite numbers")
 

@@ -13,11 +13,13 @@ MAX_NODES = 5_000_000
 
 
 def check_players(players: int) -> None:
+    """Refuse more players than a game without a table may have."""
     if players > MAX_PLAYERS:
         raise RBRError(f"the game is too large: the limit is {MAX_PLAYERS:,} players")
 
 
 def check_agent_count(agents: int) -> None:
+    """Refuse more agents than a table may have axes."""
     if agents > MAX_TABLE_AGENTS:
         raise RBRError(
             f"the normal form is too large: it has {agents:,} agents, and the limit for a game "

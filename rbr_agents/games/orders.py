@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rbr_agents.arguments import distinct_names
+from rbr_agents.array_types import Indices, Mask
 from rbr_agents.errors import RBRError, at, blaming, shown, unknown
 from rbr_agents.games.closure import Pairs, closure, components
-from rbr_agents.games.dominance import Mask, Prefers, Rows, Scene, rows_against
+from rbr_agents.games.dominance import Prefers, Rows, Scene, rows_against
 from rbr_agents.games.limits import check_size
 from rbr_agents.games.preferences import RowPreference
 
@@ -39,6 +40,7 @@ class LabelledPreference(RowPreference):
         return tuple(map(len, self.labels))
 
     def outcome(self, cell: int) -> Outcome:
+        """The labels of the outcome at this position of the flat table."""
         actions = np.unravel_index(cell, self.shape)
         return tuple(labels[action] for labels, action in zip(self.labels, actions, strict=True))
 
@@ -67,7 +69,8 @@ class PartialOrder(LabelledPreference):
         equal: Iterable[Sequence[Sequence[str]]] = (),
     ) -> None:
         super().__init__(actions)
-        self.better, self.equal = self._cells(better, "better"), self._cells(equal, "equal")
+        self.better = self._cells(better, "better")
+        self.equal = self._cells(equal, "equal")
         cells, classes, self._beats = closure(self.better, self.equal, self._name)
         # Outcomes that no pair names share a last class, which is related to nothing.
         self.classes = np.full(self.shape, len(self._beats) - 1, dtype=np.int32)
@@ -78,16 +81,19 @@ class PartialOrder(LabelledPreference):
 
     def prefers(self, first: Rows, second: Rows) -> Mask:
         """Where the first outcomes are strictly better than the second."""
-        return np.asarray(self._beats[first[0], second[0] >> 3] >> (second[0] & 7) & 1, dtype=bool)
+        # Each class has a row of bits, eight to a byte, for the classes that it beats.
+        byte = self._beats[first[0], second[0] >> 3]
+        return np.asarray((byte >> (second[0] & 7)) & 1, dtype=bool)
 
     def weak_order(self, seat: int) -> tuple[Prefers, Prefers]:
         def at_least(first: Rows, second: Rows) -> Mask:
             equal = (first[0] == second[0]) & (second[0] < len(self._beats) - 1)
             return np.asarray(equal | self.prefers(first, second))
 
-        return at_least, lambda first, second: np.asarray(self.prefers(first, second).any(axis=-1))
+        return at_least, _somewhere(self.prefers)
 
     def _cells(self, pairs: Iterable[Any], key: str) -> Pairs:
+        """The user's pairs of outcomes, as positions in the flat table."""
         if isinstance(pairs, str | Mapping) or not isinstance(pairs, Iterable):
             raise RBRError(f"{key}: expected a list of pairs of outcomes, got {shown(pairs)}")
         numbers = [{label: n for n, label in enumerate(labels)} for labels in self.labels]
@@ -130,6 +136,7 @@ class Comparison(LabelledPreference):
         if not callable(compare):
             raise RBRError(f"compare must be a function of two outcomes, not {shown(compare)}")
         self.compare = compare
+        # By seat, what `_ask` gives for the outcomes that differ in that seat's action.
         self._verdicts: dict[int, NDArray[np.int8]] = {}
         self._signs = None
         if (size := math.prod(self.shape)) <= FULLY_CHECKED_OUTCOMES:
@@ -144,21 +151,23 @@ class Comparison(LabelledPreference):
         full = [np.arange(size) for size in self.shape]
         cells = rows_against(np.arange(math.prod(self.shape)).reshape(self.shape), seat, full)
         if seat not in self._verdicts:
-            known = self._signs
-            own = self._ask(cells) if known is None else known[cells[:, None], cells]
-            self._verdicts[seat] = own
+            if self._signs is None:
+                self._verdicts[seat] = self._ask(cells)
+            else:
+                self._verdicts[seat] = self._signs[cells[:, None], cells]
+        # In place of payoffs, the rows hold each outcome's action and column, to look verdicts up.
         columns = np.arange(cells.shape[1]).reshape(*self.shape[:seat], 1, *self.shape[seat + 1 :])
         rows = np.broadcast_arrays(full[seat][:, None], rows_against(columns, seat, scene))
         return self._reaching(seat, 1), rows
 
     def weak_order(self, seat: int) -> tuple[Prefers, Prefers]:
-        better = self._reaching(seat, 1)
-        return self._reaching(seat, 0), lambda *rows: np.asarray(better(*rows).any(axis=-1))
+        return self._reaching(seat, 0), _somewhere(self._reaching(seat, 1))
 
     def _reaching(self, seat: int, least: int) -> Prefers:
+        """Where the verdict on two rows is at least 1 (better) or 0 (as good)."""
         return lambda first, second: self._verdicts[seat][first[0], second[0], second[1]] >= least
 
-    def _ask(self, cells: NDArray[np.intp]) -> NDArray[np.int8]:
+    def _ask(self, cells: Indices) -> NDArray[np.int8]:
         """`[t, s, c]` is 1 if `cells[t, c]` is better than `cells[s, c]`, 0 if equal, else -1."""
         count, columns = cells.shape
         if (questions := math.comb(count, 2) * columns) > MAX_COMPARISONS:
@@ -170,15 +179,21 @@ class Comparison(LabelledPreference):
         beats = np.zeros((count, count, columns), dtype=np.int8)
         first, second = np.triu_indices(count, 1)
         for column in range(columns):
-            own = cells[:, column]
+            compared = cells[:, column]
             with blaming("the comparison function failed"):
-                pairs = combinations([outcomes[cell] for cell in own.tolist()], 2)
+                pairs = combinations([outcomes[cell] for cell in compared.tolist()], 2)
                 signs = np.array([_sign(self.compare(*pair)) for pair in pairs])
             beats[first, second, column] = np.nan_to_num(signs, nan=-1)
             beats[second, first, column] = np.nan_to_num(-signs, nan=-1)
             equal = np.column_stack([first, second])[signs == 0]
-            components(own[np.argwhere(beats[:, :, column] > 0)], own[equal], self._name)
+            better = np.argwhere(beats[:, :, column] > 0)
+            components(compared[better], compared[equal], self._name)  # This refuses a cycle.
         return beats
+
+
+def _somewhere(prefers: Prefers) -> Prefers:
+    """Whether one row is better than another in any column."""
+    return lambda first, second: np.asarray(prefers(first, second).any(axis=-1))
 
 
 def _cell(outcome: object, numbers: Sequence[Mapping[str, int]]) -> int:
@@ -195,6 +210,7 @@ def _cell(outcome: object, numbers: Sequence[Mapping[str, int]]) -> int:
 
 
 def _sign(answer: Any) -> float:
+    """A comparison function's answer as 1, 0 or -1, or NaN for incomparable outcomes."""
     if answer is None:
         return math.nan
     if isinstance(answer, bool) or not isinstance(answer, Real) or answer != answer:
@@ -202,4 +218,6 @@ def _sign(answer: Any) -> float:
             f"the comparison function returned {shown(answer)}; return 1 if the first outcome is "
             "better, -1 if the second is, 0 for a tie, or None if they are incomparable"
         )
-    return 0 if answer == 0 else -1 if answer < 0 else 1
+    if answer == 0:
+        return 0
+    return -1 if answer < 0 else 1

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rbr_agents.array_types import Floats, Mask
 from rbr_agents.errors import RBRError, shown
 from rbr_agents.frozen import read_only
 
@@ -33,11 +34,13 @@ class Payoffs:
             return cls(read_only(values), denominator)
         relative = RELATIVE_TOLERANCE[min(values.dtype.itemsize, 8)]
         values = values.astype(np.float64, copy=False)
-        whole = np.array_equal(values, np.rint(values))
-        return cls(read_only(values), 1, 0.0 if whole else relative * float(np.abs(values).max()))
+        if np.array_equal(values, np.rint(values)):
+            return cls(read_only(values))  # Whole numbers have not been rounded.
+        return cls(read_only(values), tolerance=relative * float(np.abs(values).max()))
 
     @property
     def is_exact(self) -> bool:
+        """Whether the numbers are whole or fractions, as against binary floats."""
         return self.values.dtype.kind != "f"
 
     def with_tolerance(self, tolerance: float | None) -> "Payoffs":
@@ -50,6 +53,7 @@ class Payoffs:
         return self if self.is_exact else replace(self, tolerance=float(tolerance))
 
     def divided(self, divisor: int) -> "Payoffs":
+        """These payoffs over a whole number. Exact numbers stay exact."""
         if divisor == 1:
             return self
         if self.is_exact:
@@ -62,6 +66,7 @@ class Payoffs:
 
     @cached_property
     def extremes(self) -> tuple[float, float]:
+        """The least and the greatest payoff."""
         return float(self.floats.min()), float(self.floats.max())
 
     @property
@@ -69,7 +74,7 @@ class Payoffs:
         """The largest size of a payoff."""
         return max(self.extremes[1], -self.extremes[0])
 
-    def best(self, means: NDArray[np.float64]) -> NDArray[np.bool_]:
+    def best(self, means: Floats) -> Mask:
         """Which means of these payoffs tie for the highest, allowing for their rounding."""
         return np.asarray(means >= means.max() - max(self.tolerance, 1e-11 * self.largest))
 
@@ -87,7 +92,7 @@ class Payoffs:
         return np.unique(self.values, return_inverse=True)[1].reshape(self.values.shape)
 
     @cached_property
-    def floats(self) -> NDArray[np.float64]:
+    def floats(self) -> Floats:
         """The payoffs rounded to float64, for frameworks and statistics."""
         if not self.is_exact:
             return self.values
@@ -105,8 +110,9 @@ class Payoffs:
             return False
         if self.denominator == other.denominator:
             return np.array_equal(self.values, other.values)
-        ours, theirs = self.values.astype(object), other.values.astype(object)
-        return np.array_equal(ours * other.denominator, theirs * self.denominator)
+        ours = self.values.astype(object) * other.denominator
+        theirs = other.values.astype(object) * self.denominator
+        return np.array_equal(ours, theirs)
 
     def __hash__(self) -> int:
         corners = self.values.flat[[0, -1]].tolist()

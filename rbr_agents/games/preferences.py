@@ -10,11 +10,11 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from rbr_agents.array_types import Mask
 from rbr_agents.errors import RBRError
 from rbr_agents.games.arrays import read_objectives, read_payoffs
 from rbr_agents.games.dominance import (
     Actions,
-    Mask,
     Mixtures,
     Prefers,
     Rows,
@@ -112,20 +112,23 @@ class RowPreference(Preference):
 
     @property
     def transitive(self) -> bool:
+        """Whether what dominates an action also dominates all that the action does."""
         return True
 
     @property
     def weakly_transitive(self) -> bool:
+        """The same for weak dominance, which ties within a tolerance can break."""
         return self.transitive and not any(part.tolerance for part in self.objectives)
 
     def weak_dominators(self, seat: int, scene: Scene) -> Actions:
-        own, (at_least, overall) = scene[seat], self.weak_order(seat)
-        rows = [row[own] for row in self.rows(seat, scene)[1]]
+        actions = scene[seat]
+        at_least, overall = self.weak_order(seat)
+        rows = [row[actions] for row in self.rows(seat, scene)[1]]
         with np.errstate(over="ignore", invalid="ignore"):
             found = dominating_rows(
                 at_least, rows, transitive=self.weakly_transitive, overall=overall
             )
-        return np.where(found < 0, -1, own[found])
+        return np.where(found < 0, -1, actions[found])
 
     def dominated(self, seat: int, scene: Scene) -> Mask:
         with np.errstate(over="ignore", invalid="ignore"):
@@ -156,6 +159,7 @@ class TablePreference(RowPreference):
 
     @classmethod
     def from_payoffs(cls, objectives: Sequence[Payoffs]) -> Self:
+        """A preference from payoffs that are checked already."""
         preference = cls.__new__(cls)
         preference._hold(objectives)
         return preference
@@ -209,10 +213,8 @@ class TablePreference(RowPreference):
         tolerances = [part.tolerance for part in self._objectives]
 
         def tied(first: Rows, second: Rows, count: int) -> Any:
-            ties = (
-                (a <= b + tolerance) & (b <= a + tolerance) if tolerance else a == b
-                for a, b, tolerance in zip(first, second, tolerances[:count], strict=False)
-            )
+            """Where the first `count` objectives all tie."""
+            ties = map(_ties, first, second, tolerances[:count])
             return reduce(operator.and_, ties, np.True_)
 
         def at_least(first: Rows, second: Rows) -> Mask:
@@ -225,18 +227,19 @@ class TablePreference(RowPreference):
             early = ~tied(first, second, len(tolerances) - 1)
             change = np.where(early, np.inf, (first[-1] - second[-1]) / tolerances[-1])
             forgiven = -np.minimum(change, 0).sum(axis=-1)
-            return np.asarray(
-                better.any(axis=-1) & ((forgiven == 0) | (change.max(-1) > 1 + forgiven))
-            )
+            outweighs = (forgiven == 0) | (change.max(axis=-1) > 1 + forgiven)
+            return np.asarray(better.any(axis=-1) & outweighs)
 
         return at_least, overall
 
     @cached_property
     def _search(self) -> Search | None:
         """The compiled search knows our own kinds, but not the chains of lexicographic ties."""
-        chains = type(self) is Lexicographic and any(p.tolerance for p in self._objectives[:-1])
-        known = type(self) in (Utility, Pareto, Lexicographic) and not chains
-        return Search(self._objectives, type(self) is Pareto) if known else None
+        if type(self) not in (Utility, Pareto, Lexicographic):
+            return None
+        if type(self) is Lexicographic and any(part.tolerance for part in self._objectives[:-1]):
+            return None
+        return Search(self._objectives, pareto=type(self) is Pareto)
 
 
 class Utility(TablePreference):
@@ -256,7 +259,9 @@ class Utility(TablePreference):
 
     def prefers(self, first: Rows, second: Rows) -> Mask:
         tolerance = self._objectives[0].tolerance
-        return first[0] > (second[0] + tolerance if tolerance else second[0])
+        if tolerance:
+            return np.asarray(first[0] > second[0] + tolerance)
+        return first[0] > second[0]
 
 
 class Pareto(TablePreference):
@@ -289,6 +294,11 @@ class Pareto(TablePreference):
         return lambda first, second: self._changes(first, second)[0], overall
 
     def _changes(self, first: Rows, second: Rows) -> tuple[Any, Any, Any, Any]:
+        """How `first` differs from `second`, cell by cell.
+
+        That is whether no objective loses, whether an exact one gains, the largest gain in the
+        others, and the sum of their losses. The last two are in units of tolerance.
+        """
         no_loss: Any = True
         exact_gain: Any = False
         gain: Any = 0.0
@@ -326,16 +336,14 @@ class Lexicographic(TablePreference):
         better: Any = False
         tied: Any = True
         for index, part in enumerate(self._objectives):
-            ours, theirs = first[index], second[index]
-            if not part.tolerance:
-                better, tied = better | tied & (ours > theirs), tied & (ours == theirs)
-                continue
-            gain = ours > theirs + part.tolerance
-            if index < len(self._objectives) - 1:
+            ours = first[index]
+            theirs = second[index]
+            gain = ours > theirs + part.tolerance if part.tolerance else ours > theirs
+            if part.tolerance and index < len(self._objectives) - 1:
                 starts = self._chain_starts[index]
                 gain &= starts.searchsorted(ours, "right") > starts.searchsorted(theirs, "right")
-            tie = (ours <= theirs + part.tolerance) & (theirs <= ours + part.tolerance)
-            better, tied = better | tied & gain, tied & tie
+            better = better | (tied & gain)
+            tied = tied & _ties(ours, theirs, part.tolerance)
         return np.asarray(better)
 
     @cached_property
@@ -343,3 +351,9 @@ class Lexicographic(TablePreference):
         """For each objective, the numbers that tie with no smaller one."""
         ordered = ((np.unique(part.keys), part.tolerance) for part in self._objectives[:-1])
         return [keys[1:][keys[1:] > keys[:-1] + tolerance] for keys, tolerance in ordered]
+
+
+def _ties(ours: NDArray[Any], theirs: NDArray[Any], tolerance: float) -> Mask:
+    if tolerance:
+        return np.asarray((ours <= theirs + tolerance) & (theirs <= ours + tolerance))
+    return np.asarray(ours == theirs)

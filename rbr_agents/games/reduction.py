@@ -13,27 +13,36 @@ from rbr_agents.games.limits import check_size
 from rbr_agents.games.orders import Comparison, PartialOrder
 from rbr_agents.games.preferences import Preference, TablePreference
 
-Labels = Sequence[Sequence[str]]
+LabelsBySeat = Sequence[Sequence[str]]
 
 
 def reduced(game: Game, kept: Scene) -> Game:
-    labels = [[own[n] for n in left] for own, left in zip(game.actions.values(), kept, strict=True)]
-    shape = tuple(map(len, labels))
-    preferences = [
-        Network(
-            shape,
-            p.seats,
-            _reduced(p.core, 0, [kept[s] for s in p.seats], [labels[s] for s in p.seats]),
-        )
-        if isinstance(p, Network)
-        else _reduced(p, seat, kept, labels)
-        for seat, p in enumerate(game.preferences.values())
+    """The game in which each seat has only its `kept` actions."""
+    labels = [
+        [names[action] for action in actions]
+        for names, actions in zip(game.actions.values(), kept, strict=True)
     ]
+    shape = tuple(map(len, labels))
+    preferences: list[Preference] = []
+    for seat, preference in enumerate(game.preferences.values()):
+        if isinstance(preference, Network):
+            preferences.append(_reduced_network(preference, shape, kept, labels))
+        else:
+            preferences.append(_reduced(preference, seat, kept, labels))
     return Game(game.agents, labels, preferences, name=game.name)
 
 
-def _reduced(preference: Preference, seat: int, kept: Scene, labels: Labels) -> Preference:
-    check_size(shape := tuple(map(len, kept)))
+def _reduced_network(
+    network: Network, shape: tuple[int, ...], kept: Scene, labels: LabelsBySeat
+) -> Network:
+    core_kept = [kept[seat] for seat in network.seats]
+    core_labels = [labels[seat] for seat in network.seats]
+    return Network(shape, network.seats, _reduced(network.core, 0, core_kept, core_labels))
+
+
+def _reduced(preference: Preference, seat: int, kept: Scene, labels: LabelsBySeat) -> Preference:
+    shape = tuple(map(len, kept))
+    check_size(shape)
     if isinstance(preference.core, TablePreference):
         return preference.core.at(preference.core_cells(seat, np.ix_(*kept)), shape)
     if isinstance(preference, Comparison):
@@ -43,7 +52,7 @@ def _reduced(preference: Preference, seat: int, kept: Scene, labels: Labels) -> 
     raise RBRError(f"a {type(preference).__name__} preference cannot be reduced")
 
 
-def _reduced_order(order: PartialOrder, kept: Scene, labels: Labels) -> PartialOrder:
+def _reduced_order(order: PartialOrder, kept: Scene, labels: LabelsBySeat) -> PartialOrder:
     """A chain of pairs may pass through a dropped outcome, so pairs come from the closure."""
     cells = np.ravel_multi_index(np.ix_(*kept), order.shape).ravel()
     members = defaultdict(list)
@@ -55,5 +64,5 @@ def _reduced_order(order: PartialOrder, kept: Scene, labels: Labels) -> PartialO
         for high in classes
         for low in classes[order.prefers([high], [classes])]
     ]
-    equal = [(own[0], other) for own in members.values() for other in own[1:]]
+    equal = [(first, other) for first, *others in members.values() for other in others]
     return PartialOrder(labels, better, equal)

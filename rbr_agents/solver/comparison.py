@@ -58,16 +58,17 @@ def compare(
         'c believes that a believes that c is rational'
     """
     if agents is None:
-        named = [b for b in (first, second) if not is_inline(b)]
-        agents = load_beliefs((named or [first])[0]).agents
+        named = [beliefs for beliefs in (first, second) if not is_inline(beliefs)]
+        agents = load_beliefs(named[0] if named else first).agents
     ours = load_beliefs(first, agents)
     theirs = load_beliefs(second, ours.agents)
     if ours.equivalent(theirs):
         return None
     found = first_difference(ours.edges, theirs.edges, _roots(ours), _roots(theirs))
     assert found is not None
-    sequence = tuple(ours.agents[seat] for seat in found[0])
-    return Difference(ours.agents, sequence, "first" if found[1] else "second")
+    seats, held_by_first = found
+    sequence = tuple(ours.agents[seat] for seat in seats)
+    return Difference(ours.agents, sequence, "first" if held_by_first else "second")
 
 
 def _roots(graph: BeliefGraph) -> dict[int, int]:

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rbr_agents.array_types import Floats, Mask
 from rbr_agents.errors import RBRError, at, shown
 from rbr_agents.games.dominance import Actions, Scene, rows_against
 from rbr_agents.games.game import Game, utility_of
@@ -35,6 +36,7 @@ def dominating_mixtures(
     payoffs = utility_of(game, agent, "mixed dominance")
     core_scene = game.preferences[agent].core_scene(seat, scene)
     rows = rows_against(payoffs.values, *core_scene)[rivals]
+    # The doubtful rows are those of suspects that are not yet known to be a best response.
     doubtful = rivals.searchsorted(suspects)
     doubtful = doubtful[~(rows[doubtful] == rows.max(axis=0)).any(axis=1)]
     if not len(doubtful):
@@ -66,15 +68,15 @@ def dominating_mixtures(
     return found
 
 
-def _clear_best_responses(scaled: NDArray[np.float64], doubtful: Actions) -> NDArray[np.bool_]:
+def _clear_best_responses(scaled: Floats, doubtful: Actions) -> Mask:
     """Which rows are clearly best against a belief that leans on their own best columns."""
     cleared = np.zeros(len(doubtful), dtype=bool)
     for sharpness in (12.0, 40.0, 4.0):
         rows = doubtful[~cleared]
         beliefs = np.exp(sharpness * scaled[rows])
         means = (beliefs / beliefs.sum(axis=1, keepdims=True)) @ scaled.T
-        own = means[np.arange(len(rows)), rows]
-        cleared[~cleared] = (means > own[:, None] - CLEAR).sum(axis=1) == 1
+        own_means = means[np.arange(len(rows)), rows]
+        cleared[~cleared] = (means > own_means[:, None] - CLEAR).sum(axis=1) == 1
     return cleared
 
 
@@ -84,14 +86,17 @@ def _beaten_by_a_chain(rows: NDArray[Any], row: int) -> bool:
     Each with a far smaller weight than the one before, they dominate it strictly. Such weights are
     just what floats cannot find, as in the traveller's dilemma.
     """
-    behind, ahead = np.ascontiguousarray(rows[row, :, None] > rows.T), rows > rows[row]
-    losses, tied = behind.sum(axis=0), np.ones(rows.shape[1], dtype=bool)
+    ahead = rows > rows[row]  # By rival and column.
+    behind = np.ascontiguousarray(rows[row, :, None] > rows.T)  # By column and rival.
+    tied = np.ones(rows.shape[1], dtype=bool)
+    losses = behind.sum(axis=0)  # For each rival, in how many of the tied columns it is behind.
     while (won := tied & ahead[losses == 0].any(axis=0)).any():
-        losses, tied = losses - behind[won].sum(axis=0), tied & ~won
+        losses -= behind[won].sum(axis=0)
+        tied &= ~won
     return not tied.any()
 
 
-def _linear_programme(gains: NDArray[np.float64]) -> tuple[Any, NDArray[np.float64]]:
+def _linear_programme(gains: Floats) -> tuple[Any, Floats]:
     """The mixture of rows with the largest least gain, and the belief that holds it down."""
     from scipy.optimize import linprog  # Slow to import, and pure dominance needs none of it.
 
@@ -112,8 +117,11 @@ def _linear_programme(gains: NDArray[np.float64]) -> tuple[Any, NDArray[np.float
     return weights / weights.sum(), np.maximum(-result.ineqlin.marginals, 0)
 
 
-def _exactly(gains: NDArray[Any], weights: Any, belief: NDArray[np.float64]) -> Any:
-    def total(chances: NDArray[np.float64], table: NDArray[Any]) -> Any:
+def _exactly(gains: NDArray[Any], weights: Any, belief: Floats) -> Any:
+    """A mixture that gains in every column exactly, or None. What HiGHS found is tried first."""
+
+    def total(chances: Floats, table: NDArray[Any]) -> Any:
+        """The rows weighted by whole numbers that are in about the proportions of `chances`."""
         support = np.flatnonzero(chances)
         parts = [Fraction(chance).limit_denominator(10**9) for chance in chances[support].tolist()]
         common = math.lcm(*(part.denominator for part in parts))

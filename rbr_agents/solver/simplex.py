@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rbr_agents.array_types import Floats
 
-def winning_mixture(gains: NDArray[Any]) -> NDArray[np.float64] | None:
+
+def winning_mixture(gains: NDArray[Any]) -> Floats | None:
     """A mixture of rows that is positive in every column, if there is one.
 
     >>> winning_mixture(np.array([[2, -1], [-1, 2]])).tolist()
@@ -21,19 +23,27 @@ def winning_mixture(gains: NDArray[Any]) -> NDArray[np.float64] | None:
     # With all entries shifted above 0, the game's value is 1 / max{sum(y): table y <= 1, y >= 0}.
     shift = 1 - min(whole.min(), 0)
     tableau = np.zeros((count + 1, width + 1), dtype=object)
-    tableau[:-1, :-1], tableau[:-1, -1], tableau[-1, :-1] = whole + shift, 1, -1
-    outside, inside = list(range(width)), list(range(width, width + count))
+    tableau[:-1, :-1] = whole + shift
+    tableau[:-1, -1] = 1
+    tableau[-1, :-1] = -1
+    # The variable of each column, which is outside the basis, and that of each row, which is in it.
+    outside = list(range(width))
+    inside = list(range(width, width + count))
     divisor = 1  # Pivoting keeps the tableau in integers over this.
     stalled = False
     while improving := [c for c in range(width) if tableau[-1, c] < 0]:
         # Bland's rule cannot cycle, and the steepest column is quicker while there is progress.
-        column = min(improving, key=(outside if stalled else tableau[-1]).__getitem__)
+        priority = outside if stalled else tableau[-1]
+        column = min(improving, key=priority.__getitem__)
         bounding = [r for r in range(count) if tableau[r, column] > 0]
         row = min(bounding, key=lambda r: (Fraction(tableau[r, -1], tableau[r, column]), inside[r]))
         stalled = tableau[row, -1] == 0
-        pivot, old = tableau[row, column], tableau
+        old = tableau
+        pivot = old[row, column]
         tableau = (old * pivot - np.outer(old[:, column], old[row])) // divisor
-        tableau[row], tableau[:, column], tableau[row, column] = old[row], -old[:, column], divisor
+        tableau[row] = old[row]
+        tableau[:, column] = -old[:, column]
+        tableau[row, column] = divisor
         divisor = pivot
         outside[column], inside[row] = inside[row], outside[column]
     if divisor <= shift * tableau[-1, -1]:

@@ -15,6 +15,7 @@ from rbr_agents.formats.json_toml import EXTENSIONS
 
 if TYPE_CHECKING:
     from rbr_agents.inference.findings import Inference
+    from rbr_agents.inference.shares import FittedType, Share
 
 MOST_SUBJECTS = 20
 MOST_TYPES = 8
@@ -24,15 +25,15 @@ LEAST_SHOWN = 0.005
 @click.command(
     "infer",
     epilog="CHOICES is a CSV file or a workbook. By default its columns are subject, game, seat "
-    "and "
-    "action, and for a tree state. A game is any game name, or a path relative to that file.",
+    "and action, and for a tree state. A game is any game name, or a path relative to that file.",
 )
 @click.argument("choices", type=Path)
 @click.option(
     "--beliefs",
     metavar="B",
     multiple=True,
-    help="A candidate. Repeat it for each. [default: the depths and common]",
+    help="A candidate. Repeat it for each. [default: the depths and common, and with --rules also "
+    "graphs that doubt one of three or more seats]",
 )
 @click.option(
     "--error-rate",
@@ -90,109 +91,129 @@ def command(
     if as_json:
         output.print_json(result.to_dict())
     else:
-        _print_subjects(result)
-        _print_population(result)
+        _print_result(result)
     if scenario is not None:
         output.note(f"Saved the scenario to {scenario}", as_json)
     output.save_extras(result, plot, None, as_json)
+
+
+def _print_result(result: "Inference") -> None:
+    if len(result.subjects) <= MOST_SUBJECTS:
+        _print_subjects(result)
+    else:
+        _print_max_depths(result)
+    output.say()
+    if result.types:
+        _print_large_shares("beliefs", result.shares)
+        _print_large_shares("rule", result.rules)
+        _print_types(result)
+    else:
+        _print_shares("beliefs", result.shares)
+    _print_notes(result)
+    if result.held_out:
+        output.say()
+        _print_models(result)
+
+
+def _print_subjects(result: "Inference") -> None:
+    rows = []
+    for name, subject in result.subjects.items():
+        if result.types:
+            fitted, chance = result.likeliest[name]
+            likeliest = ", ".join(_described(fitted)).removesuffix(", -")
+        else:
+            likeliest, chance = max(subject.posterior.items(), key=lambda item: item[1])
+        depth = _depth(subject.max_depth)
+        rows.append([name, f"{subject.choices:,}", depth, likeliest, f"{chance:.0%}"])
+    title = "likeliest type" if result.types else "likeliest beliefs"
+    headers = ["subject", "choices", "max depth", title, "posterior"]
+    output.print_table(headers, rows, numeric=["choices", "max depth", "posterior"])
+
+
+def _print_max_depths(result: "Inference") -> None:
+    counts = Counter(subject.max_depth for subject in result.subjects.values())
+    depths = sorted(counts, key=lambda depth: (depth is None, depth))
+    rows = [[_depth(depth), f"{counts[depth]:,}"] for depth in depths]
+    output.print_table(["max depth", "subjects"], rows, numeric=["subjects"])
+    output.say("--json lists each subject.")
+
+
+def _print_shares(title: str, shares: Mapping[str, "Share"]) -> None:
+    rows = [[name, f"{group.share:.1%}", _interval(group.ci95)] for name, group in shares.items()]
+    output.print_table([title, "share", "95% interval"], rows, numeric=["share", "95% interval"])
+
+
+def _print_large_shares(title: str, shares: Mapping[str, "Share"]) -> None:
+    from rbr_agents.inference.shares import short_name  # SciPy is slow to import.
+
+    large = [group for group in shares.values() if group.share >= LEAST_SHOWN]
+    _print_shares(title, {short_name(group.candidates): group for group in large})
+    output.say()
+
+
+def _print_types(result: "Inference") -> None:
+    rows = [
+        [*_described(fitted), f"{fitted.share:.1%}", _interval(fitted.ci95), _alike(fitted)]
+        for fitted in result.types[:MOST_TYPES]
+    ]
+    headers = ["beliefs", "rule", "precision", "share", "95% interval", "plays just like"]
+    output.print_table(headers, rows, numeric=["precision", "share", "95% interval"])
+    output.say(f"Shares below {LEAST_SHOWN:.1%} and further types are in --json.")
+    if standard := _large_parts(result.standard_types):
+        output.say(f"These shares include standard types without a graph: {standard}.")
+
+
+def _print_notes(result: "Inference") -> None:
+    output.say(f"Error rate {result.error_rate:.1%}, under {result.dominance} dominance.")
+    if slips := _large_parts(result.slips):
+        output.say(f"By kind of slip: {slips}.")
+    if result.skipped or result.rejected:
+        output.say(
+            f"Missing answers skipped: {result.skipped:,}. Bad ones left out: {result.rejected:,}."
+        )
+    if any(len(group.candidates) > 1 for group in result.shares.values()):
+        output.say('These games cannot tell apart the candidates joined by "=".')
+
+
+def _print_models(result: "Inference") -> None:
+    scores = result.held_out
+    ranked = sorted(scores, key=lambda name: -scores[name]["log_likelihood"])
+    rows = [[name, *(f"{value:z,.1f}" for value in scores[name].values())] for name in ranked]
+    headers = ["model", "held-out log-likelihood", "lead over beliefs", "standard error"]
+    output.print_table(headers, rows, numeric=headers[1:])
+    if not result.types and ranked[0] in ("level-k", "cognitive hierarchy"):
+        output.say("A baseline predicts better. --rules also fits how each subject chooses.")
 
 
 def _depth(depth: int | None) -> str:
     return "any" if depth is None else str(depth)
 
 
-def _print_subjects(result: "Inference") -> None:
-    subjects = result.subjects
-    if len(subjects) <= MOST_SUBJECTS:
-        rows = []
-        for name, own in subjects.items():
-            likeliest = max(own.posterior, key=own.posterior.__getitem__)
-            chance = own.posterior[likeliest]
-            if result.types:
-                kind, chance = result.likeliest[name]
-                likeliest = ", ".join(_described(kind)).removesuffix(", -")
-            rows.append(
-                [
-                    name,
-                    f"{own.choices:,}",
-                    _depth(own.max_depth),
-                    likeliest,
-                    f"{chance:.0%}",
-                ]
-            )
-        headers = [
-            "subject",
-            "choices",
-            "max depth",
-            f"likeliest {'type' if result.types else 'beliefs'}",
-            "posterior",
-        ]
-        output.print_table(headers, rows, numeric=["choices", "max depth", "posterior"])
-    else:
-        depths = Counter(own.max_depth for own in subjects.values())
-        order = sorted(depths, key=lambda depth: (depth is None, depth))
-        output.print_table(
-            ["max depth", "subjects"],
-            ([_depth(d), f"{depths[d]:,}"] for d in order),
-            numeric=["subjects"],
-        )
-        output.say("--json lists each subject.")
-    output.say()
-
-
-def _print_shares(title: str, shares: Mapping[str, Any], least: float) -> None:
-    from rbr_agents.inference.findings import joined  # SciPy is slow to import.
-
-    rows = [
-        [joined(names) if least else name, f"{share:.1%}", _interval(ends)]
-        for name, (share, ends, names) in shares.items()
-        if share >= least
-    ]
-    output.print_table([title, "share", "95% interval"], rows, numeric=["share", "95% interval"])
-
-
 def _interval(ends: tuple[float, float] | None) -> str:
     return f"{ends[0]:.1%} to {ends[1]:.1%}" if ends else "-"
 
 
-def _print_population(result: "Inference") -> None:
-    _print_shares("beliefs", result.shares, LEAST_SHOWN * bool(result.types))
-    if result.types:
-        output.say()
-        _print_shares("rule", result.rules, LEAST_SHOWN)
-        output.say()
-        rows = [
-            [*_described(own), f"{own.share:.1%}", _interval(own.ci95), _alike(own)]
-            for own in result.types[:MOST_TYPES]
-        ]
-        headers = ["beliefs", "rule", "precision", "share", "95% interval", "plays just like"]
-        output.print_table(headers, rows, numeric=headers[2:5])
-        output.say(f"Shares below {LEAST_SHOWN:.1%} and further types are in --json.")
-    output.say(f"Error rate {result.error_rate:.1%}, under {result.dominance} dominance.")
-    if result.skipped or result.rejected:
-        output.say(
-            f"Missing answers skipped: {result.skipped:,}. Bad ones left out: {result.rejected:,}."
-        )
-    if any(len(share.candidates) > 1 for share in result.shares.values()):
-        output.say('These games cannot tell apart the candidates joined by "=".')
-    if result.held_out:
-        output.say()
-        headers = ["model", "held-out log-likelihood", "lead over beliefs", "standard error"]
-        ranked = sorted(result.held_out.items(), key=lambda pair: -pair[1]["log_likelihood"])
-        scores = ([name, *(f"{value:z,.1f}" for value in own.values())] for name, own in ranked)
-        output.print_table(headers, scores, numeric=headers[1:])
-        if not result.types and ranked[0][0] in ("level-k", "cognitive hierarchy"):
-            output.say("A baseline predicts better. --rules also fits how each subject chooses.")
+def _large_parts(shares: Mapping[str, float]) -> str:
+    """The shares that are worth showing, in a phrase, with the largest first."""
+    names = sorted(shares, key=shares.__getitem__, reverse=True)
+    return ", ".join(f"{name} {shares[name]:.1%}" for name in names if shares[name] >= LEAST_SHOWN)
 
 
-def _described(kind: Any) -> list[str]:
-    sharp = "-" if kind.rule == "uniform" else "sharp"
-    return [kind.beliefs, kind.rule, sharp if kind.precision is None else f"{kind.precision:g}"]
+def _described(fitted: "FittedType") -> list[str]:
+    """Its beliefs, rule and precision, as cells of a table."""
+    if fitted.precision is not None:
+        precision = f"{fitted.precision:g}"
+    elif fitted.rule == "uniform":
+        precision = "-"
+    else:
+        precision = "sharp"
+    return [fitted.beliefs, fitted.rule, precision]
 
 
-def _alike(fitted: Any) -> str:
+def _alike(fitted: "FittedType") -> str:
     """The last of the types joined to it, which differs from it most."""
     if not fitted.alike:
         return "-"
-    last, more = fitted.alike[-1], len(fitted.alike) - 1
-    return f"{last.beliefs} {last.named_rule}" + f" and {more} more" * bool(more)
+    *others, last = fitted.alike
+    text = f"{last.beliefs} {last.named_rule}"
+    return f"{text} and {len(others)} more" if others else text

@@ -1,79 +1,102 @@
 """The fit in which a subject plays uniformly over what its beliefs allow."""
 
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import softmax
 
-from rbr_agents.agents.policies import Numbers
-from rbr_agents.inference.candidates import JOIN, Candidates, alike
-from rbr_agents.inference.findings import Share
-from rbr_agents.inference.mixtures import Mixture
-from rbr_agents.inference.observations import Observations
-from rbr_agents.inference.rivals import FOLDS, Model, refitted
+from rbr_agents.games.game import Game
+from rbr_agents.inference.candidates import Candidates, alike
+from rbr_agents.inference.fitted import Fitted, Fitting, Member
+from rbr_agents.inference.mixtures import Fit, Mixture
+from rbr_agents.inference.observations import Floats, Observations
+from rbr_agents.inference.rivals import FOLDS
+from rbr_agents.inference.shares import JOIN, Kind, Share, shares_of
 
 
-class Fitted(NamedTuple):
-    """`expected` is the population's chance of each cell. `extras` are fields of the result."""
+class _Population(NamedTuple):
+    """A type for each group of candidates, played by its first, and one for the errors."""
 
+    shares: Mapping[str, Share]
     error_rate: float
-    shares: dict[str, Share]
-    posteriors: list[dict[str, float]]
-    expected: Numbers
-    model: Model
-    extras: dict[str, Any]
+
+    def members(self, game: Game) -> tuple[list[Member], list[Member]]:
+        types = []
+        for name, group in self.shares.items():
+            kind = Kind(group.candidates[0], "uniform", None)
+            types.append(Member(name, group.share * (1 - self.error_rate), kind))
+        if not round(self.error_rate, 6):
+            return types, []
+        return types, [Member("", self.error_rate, Kind("irrational", "uniform", None))]
 
 
-def fit_beliefs(
-    seen: Observations,
-    candidates: Candidates,
-    error_rate: float | None,
-    resamples: int,
-    rng: "np.random.Generator",
-    tick: Callable[[], None],
-) -> Fitted:
-    names, allowed, size = list(candidates.named), candidates.allowed, seen.counts.shape[0]
-    groups = alike(allowed)
-    masks = allowed[:, [group[0] for group in groups]]
-    chances = masks / np.transpose([np.bincount(seen.place, own) for own in masks.T])[seen.place]
-    mixture = Mixture(seen.counts, chances, seen.uniform, error_rate)
-    fit, again = mixture.fitted(np.ones(size)), []
-    for number in range(resamples * (size > 1)):
-        weights = rng.multinomial(size, np.full(size, 1 / size)).astype(float)
-        again.append(mixture.fitted(weights, fit).shares)
-        if not number % -(-resamples // FOLDS):
-            tick()
-    # The prior is what the other subjects show, with one imagined subject for each group.
+def fit_beliefs(fitting: Fitting) -> Fitted:
+    """Fit a share for each group of candidates that allow the same actions, and an error rate."""
+    seen = fitting.predictor.seen
+    candidates = fitting.candidates
+    groups = alike(candidates.allowed)
+    firsts = [group[0] for group in groups]
+    masks = candidates.allowed[:, firsts]
+    chances = masks / np.transpose([seen.place_totals(mask) for mask in masks.T])
+    mixture = Mixture(seen, chances, fitting.error_rate)
+    fit = mixture.fitted(np.ones(seen.subject_count))
+
+    names = list(candidates.named)
+    named_groups = [[names[position] for position in group] for group in groups]
+    shares = shares_of(named_groups, fit.shares, _resampled(mixture, fit, fitting))
+    by_candidate = np.zeros((seen.subject_count, len(names)))
+    by_candidate[:, firsts] = _posteriors(mixture, fit)
+    error_rate = fit.error_rate if fitting.error_rate is None else fitting.error_rate
+    return Fitted(
+        error_rate=error_rate,
+        shares=shares,
+        posteriors=_joined_for_each_subject(by_candidate, candidates, seen),
+        expected=mixture.blurred(fit.error_rate) @ fit.shares,
+        model=mixture.held_out,
+        population=_Population(shares, error_rate),
+    )
+
+
+def _resampled(mixture: Mixture, fit: Fit, fitting: Fitting) -> Floats:
+    """Shares by the bootstrap over subjects, with a row for each draw. One subject gives none."""
+    subjects = fitting.predictor.seen.subject_count
+    if subjects == 1:
+        return np.empty(0)
+    draws_in_a_step = math.ceil(fitting.resamples / FOLDS)
+    draws = []
+    for number in range(fitting.resamples):
+        weights = fitting.rng.multinomial(subjects, np.full(subjects, 1 / subjects))
+        draws.append(mixture.fitted(weights.astype(float), near=fit).shares)
+        if number % draws_in_a_step == 0:
+            fitting.tick()
+    return np.array(draws)
+
+
+def _posteriors(mixture: Mixture, fit: Fit) -> Floats:
+    """By subject and group. The prior is what the others show, plus an imagined subject a group."""
     logs = mixture.by_type(fit.error_rate)
     memberships = softmax(logs + np.log(fit.shares), axis=1)
-    chance = np.zeros((size, len(names)))
-    chance[:, [group[0] for group in groups]] = softmax(
-        logs + np.log(memberships.sum(axis=0) - memberships + 1), axis=1
-    )
-    # A subject's own games may tell fewer candidates apart than everyone's do.
-    starts, counts, posteriors = np.flatnonzero(np.diff(seen.place, prepend=-1)), seen.counts, []
-    marks = np.add.reduceat(allowed * np.random.PCG64(0).random_raw((len(allowed), 1)), starts)
-    for subject, own in enumerate(chance):
-        places = seen.place[counts.indices[counts.indptr[subject] : counts.indptr[subject + 1]]]
-        wider = alike(marks[places])
-        posteriors.append({JOIN.join(names[n] for n in g): float(own[g].sum()) for g in wider})
-    return Fitted(
-        fit.error_rate if error_rate is None else error_rate,
-        shares_of([[names[n] for n in group] for group in groups], fit.shares, np.array(again)),
-        posteriors,
-        mixture.blurred(fit.error_rate) @ fit.shares,
-        refitted(mixture),
-        {},
-    )
+    others = memberships.sum(axis=0) - memberships
+    return np.asarray(softmax(logs + np.log(others + 1), axis=1))
 
 
-def shares_of(groups: Sequence[Sequence[str]], shares: Numbers, draws: Numbers) -> dict[str, Share]:
-    """With percentile intervals from `draws`, which has a row each, if there are any."""
-    ends = np.quantile(draws, [0.025, 0.975], axis=0).T.round(6).tolist() if len(draws) else None
-    return {
-        JOIN.join(group): Share(
-            round(share, 6), (ends[n][0], ends[n][1]) if ends else None, tuple(group)
-        )
-        for n, (group, share) in enumerate(zip(groups, shares.tolist(), strict=True))
-    }
+def _joined_for_each_subject(
+    by_candidate: Floats, candidates: Candidates, seen: Observations
+) -> list[dict[str, float]]:
+    """Join the candidates that a subject's own games cannot tell apart, although others' can."""
+    names = list(candidates.named)
+    # A random number for each cell gives, by place and candidate, a hash of what is allowed.
+    numbers = np.random.PCG64(0).random_raw((len(seen.cells), 1))
+    first_cells = np.flatnonzero(np.diff(seen.place_of, prepend=-1))
+    hashes = np.add.reduceat(candidates.allowed * numbers, first_cells)
+    posteriors = []
+    for subject, chances in enumerate(by_candidate):
+        places = seen.place_of[seen.cells_chosen_by(subject)]
+        posterior = {}
+        for group in alike(hashes[places]):
+            name = JOIN.join(names[position] for position in group)
+            posterior[name] = float(chances[group].sum())
+        posteriors.append(posterior)
+    return posteriors

@@ -4,7 +4,7 @@ import math
 import os
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property, lru_cache, partial
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -12,95 +12,143 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rbr_agents.arguments import distinct_names
+from rbr_agents.beliefs.edges import NONE
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.beliefs.inline import is_inline
 from rbr_agents.errors import RBRError, at, shown
 from rbr_agents.formats.names import Beliefs, load_beliefs
 from rbr_agents.games.dominance import Mask
+from rbr_agents.inference.doubts import Doubt, doubts_in
 from rbr_agents.inference.observations import Observations
 from rbr_agents.solver.responses import Responses
 from rbr_agents.solver.solution import Solution
 from rbr_agents.solver.solving import solve_with
 
 DEEPEST_CANDIDATE = 20
-# With rules, depths that rule out the same actions still anticipate differently.
+# With rules, depths that rule out the same actions still anticipate differently. So the deepest
+# candidate lies between these two. Each depth brings many types, so the limit is lower.
 DEPTHS_WITH_RULES = 5, 8
-JOIN = " = "
+
+Candidate = Beliefs | Doubt
 
 
 class Candidates:
-    """`allowed` is by cell and candidate. `fates`: the round of `common` that drops each cell."""
+    """The candidates that were `given`, or else the default ones for a fit with or without `rules`.
+
+    Attributes:
+        named: The candidates by name.
+        solutions: By candidate and game.
+    """
 
     def __init__(self, given: Any, seen: Observations, dominance: str | None, rules: bool) -> None:
-        self._seen, self._graphs = seen, dict[tuple[str, ...], list[BeliefGraph]]()
-        responses = {}
+        self._seen = seen
+        self._responses = {}
         for name, game in seen.games.items():
             with at(f"game {shown(name)}"):
-                responses[name] = Responses(game, dominance)
-        common = lru_cache(None)(partial(load_beliefs, "common"))
-        rounds = {n: solve_with(responses[n], g, common(g.agents)) for n, g in seen.games.items()}
-        self.fates = self._by_cell(lambda game, seat: rounds[game].eliminated(seat))
-        deepest = max(int(rounds[game].eliminated(seat).max()) for game, seat, *_ in seen.places)
-        least, most = DEPTHS_WITH_RULES if rules else (0, DEEPEST_CANDIDATE)
-        self.named = _named(given, min(max(deepest, least), most))
-        self.solutions: dict[str, list[Solution]] = {}
-        for name, game in seen.games.items():
-            with at(f"game {shown(name)}"):
-                graphs = self._bound(game.agents)
-                self.solutions[name] = [solve_with(responses[name], game, own) for own in graphs]
+                self._responses[name] = Responses(game, dominance)
+        common = self._solved("common")
+        # By cell, the round of `common` that drops it, or 0.
+        self._rounds = self._by_cell(lambda game, seat: common[game].eliminated(seat))
+        self.named: dict[str, Candidate]
+        if given is None:
+            seats = {(place.game, place.seat) for place in seen.places}
+            last_round = max(int(common[game].eliminated(seat).max()) for game, seat in seats)
+            self.named = self._defaults(last_round, rules)
+        else:
+            self.named = _by_name(given)
+        self.solutions = {name: self._solved(beliefs) for name, beliefs in self.named.items()}
 
     @cached_property
     def allowed(self) -> Mask:
+        """By cell and candidate, whether the action is rationalisable."""
+
         def masks(game: str, seat: int) -> Mask:
             size = self._seen.games[game].option_counts[seat]
-            kept = (np.bincount(own.indices(seat), minlength=size) for own in self.solutions[game])
-            return np.transpose(list(kept)) > 0
+            table = np.zeros((size, len(self.named)), dtype=bool)
+            for column, by_game in enumerate(self.solutions.values()):
+                table[by_game[game].indices(seat), column] = True
+            return table
 
         return self._by_cell(masks)
 
+    def is_irrational(self, name: str) -> bool:
+        """Whether under this candidate no seat in which someone chose is rational."""
+        by_game = self.solutions[name]
+        places = self._seen.places
+        return all(by_game[place.game].beliefs.real[place.seat] == NONE for place in places)
+
+    def name_of(self, form: str) -> str | None:
+        """The first candidate that was given as this inline form."""
+        for name, beliefs in self.named.items():
+            if isinstance(beliefs, str) and beliefs == form:
+                return name
+        return None
+
     def max_depths(self) -> list[int | None]:
-        """For each subject, the deepest `depth:k` that allows all its choices."""
+        """For each subject, the deepest `depth:k` that allows all its choices, or None for any."""
         counts = self._seen.counts
-        fates = np.where(self.fates, self.fates - 1, np.inf)[counts.indices]
-        least = np.minimum.reduceat(fates, counts.indptr[:-1]).tolist()
-        return [None if math.isinf(depth) else int(depth) for depth in least]
+        deepest_by_cell = np.where(self._rounds, self._rounds - 1, np.inf)
+        depths = np.minimum.reduceat(deepest_by_cell[counts.indices], counts.indptr[:-1])
+        return [None if math.isinf(depth) else int(depth) for depth in depths.tolist()]
 
-    def _by_cell(self, values: Callable[[str, int], NDArray[Any]]) -> NDArray[Any]:
-        known = lru_cache(maxsize=1)(values)
-        return np.concatenate(
-            [known(game, seat)[first:end] for game, seat, first, end in self._seen.places]
-        )
+    def _defaults(self, last_round: int, rules: bool) -> dict[str, Candidate]:
+        deepest = min(last_round, DEEPEST_CANDIDATE)
+        if rules:
+            deepest = int(np.clip(last_round, *DEPTHS_WITH_RULES))
+        forms = [f"depth:{depth}" for depth in range(deepest + 1)] + ["common"]
+        named: dict[str, Candidate] = {form: form for form in forms}
+        if rules:
+            named |= doubts_in(self._seen.games.values())
+        return named
 
-    def _bound(self, agents: tuple[str, ...]) -> list[BeliefGraph]:
-        if agents not in self._graphs:
-            self._graphs[agents] = [
-                load_beliefs(b, agents).minimised() for b in self.named.values()
-            ]
-        return self._graphs[agents]
+    def _solved(self, candidate: Candidate) -> dict[str, Solution]:
+        """By game. Games with the same agents share one minimal graph."""
+
+        @cache
+        def graph(agents: tuple[str, ...]) -> BeliefGraph:
+            return graph_of(candidate, agents).minimised()
+
+        solutions = {}
+        for name, game in self._seen.games.items():
+            with at(f"game {shown(name)}"):
+                solutions[name] = solve_with(self._responses[name], game, graph(game.agents))
+        return solutions
+
+    def _by_cell(self, by_option: Callable[[str, int], NDArray[Any]]) -> NDArray[Any]:
+        """A row for each cell, from `by_option(game, seat)`, which has one for each option."""
+        # The places of one seat follow each other.
+        remembered = lru_cache(maxsize=1)(by_option)
+        parts = [
+            remembered(place.game, place.seat)[place.first : place.end]
+            for place in self._seen.places
+        ]
+        return np.concatenate(parts)
 
 
-def alike(columns: NDArray[Any]) -> list[list[int]]:
-    """The columns that are equal, in groups, in the order in which they come."""
+def graph_of(candidate: Candidate, agents: tuple[str, ...]) -> BeliefGraph:
+    if isinstance(candidate, Doubt):
+        return candidate.graph(agents)
+    return load_beliefs(candidate, agents)
+
+
+def alike(table: NDArray[Any]) -> list[list[int]]:
+    """The positions of the columns that are equal, in groups, in the order in which they come."""
     groups = defaultdict(list)
-    for number, column in enumerate(columns.T):
-        groups[column.tobytes()].append(number)
+    for position, column in enumerate(table.T):
+        groups[column.tobytes()].append(position)
     return list(groups.values())
 
 
-def _named(candidates: Any, deepest: int) -> dict[str, Beliefs]:
-    if candidates is None:
-        candidates = [*(f"depth:{k}" for k in range(deepest + 1)), "common"]
-    if isinstance(candidates, Mapping):
-        distinct_names(candidates, "candidate")
-        return dict(candidates)
-    given: list[Any] = (
-        list(candidates)
-        if isinstance(candidates, Iterable) and not isinstance(candidates, str)
-        else [None]
-    )
-    if not all(isinstance(each, str | os.PathLike) for each in given):
+def _by_name(given: Any) -> dict[str, Candidate]:
+    """A form is its own name, and a file is called by its stem."""
+    if isinstance(given, Mapping):
+        distinct_names(given, "candidate")
+        return dict(given)
+    is_list = isinstance(given, Iterable) and not isinstance(given, str)
+    sources = list(given) if is_list else []
+    if not is_list or not all(isinstance(source, str | os.PathLike) for source in sources):
         raise RBRError(
             "candidates are a list of forms and paths, or a mapping from names to beliefs"
         )
-    names = [str(each) if is_inline(str(each)) else Path(each).stem for each in given]
-    return dict(zip(distinct_names(names, "candidate"), given, strict=True))
+    names = [str(source) if is_inline(str(source)) else Path(source).stem for source in sources]
+    return dict(zip(distinct_names(names, "candidate"), sources, strict=True))

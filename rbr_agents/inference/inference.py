@@ -1,7 +1,7 @@
 """Inferring beliefs from recorded choices."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -15,11 +15,15 @@ from rbr_agents.formats.sheets.sources import is_frame
 from rbr_agents.imports import named_in
 from rbr_agents.inference.belief_fit import fit_beliefs
 from rbr_agents.inference.candidates import Candidates
-from rbr_agents.inference.choices import Reading, read_choices
-from rbr_agents.inference.findings import Inference, SubjectResult
+from rbr_agents.inference.choices import Choices, Reading, read_choices
+from rbr_agents.inference.findings import Inference
+from rbr_agents.inference.fitted import Fitting
 from rbr_agents.inference.observations import Observations
-from rbr_agents.inference.rivals import FOLDS, held_out
+from rbr_agents.inference.predictions import Predictor
+from rbr_agents.inference.rivals import FOLDS, compared, sharp_baselines
 from rbr_agents.inference.rule_fit import fit_rules
+from rbr_agents.inference.scenario_file import ScenarioWriter
+from rbr_agents.inference.shares import SubjectResult
 from rbr_agents.progress import Progress, or_lines
 from rbr_agents.solver.responses import check_dominance
 
@@ -53,7 +57,8 @@ def infer(
     Args:
         choices: A CSV file, a workbook or a data frame. By default its columns are `subject`,
             `game`, `seat`, `action` and, for trees, `state`.
-        candidates: The beliefs that a subject may hold. The default is the depths and `common`.
+        candidates: The beliefs that a subject may hold. The default is the depths and `common`,
+            and with `rules` and three or more seats also graphs that doubt one seat.
         error_rate: How often subjects slip. By default it is fitted.
         resamples: For the bootstrap intervals.
         seed: For the bootstrap and the folds.
@@ -86,59 +91,97 @@ def infer(
         >>> found.subjects["Ada"].max_depth
         2
     """
-    resamples, rng = whole_number(resamples, "resamples", least=20), generator(seed)
-    error_rate = None if error_rate is None else probability(error_rate, "error_rate")
+    resamples = whole_number(resamples, "resamples", least=20)
+    rng = generator(seed)
+    if error_rate is not None:
+        error_rate = probability(error_rate, "error_rate")
+    rules = flag(rules, "rules")
     check_dominance(dominance)
-    if not (is_frame(choices) or isinstance(choices, str | os.PathLike)):
-        raise RBRError(f"choices are a path or a pandas data frame, not {shown(choices)}")
-    source = choices if is_frame(choices) else Path(choices)
     how = Reading(
-        subject,
-        _listed(action),
-        _listed(game),
-        seat,
-        seats_from,
-        nearest,
-        skip_bad,
-        sheet,
-        decimal,
-        payoffs,
+        subject=subject,
+        actions=_as_list(action),
+        games=_as_list(game),
+        seat=seat,
+        seats_from=seats_from,
+        nearest=nearest,
+        skip_bad=skip_bad,
+        sheet=sheet,
+        decimal=decimal,
+        payoffs=payoffs,
     )
-    with named_in(Path("the data frame") if is_frame(source) else source, no_code=no_code):
-        read = read_choices(source, how)
-    tell, done = or_lines(progress, "steps of the fit"), count(1)
-
-    def tick() -> None:
-        tell(min(next(done), STEPS), STEPS)
+    read = _read(choices, how, no_code)
+    tick = _ticker(progress)
 
     # The products are small, and on a busy machine a pool of threads only slows them.
     with threadpool_limits(1, "blas"):
         seen = Observations(read)
-        held = Candidates(candidates, seen, dominance, flag(rules, "rules"))
+        predictor = Predictor(seen)
+        solved = Candidates(candidates, seen, dominance, rules)
         tick()
-        fit = (fit_rules if rules else fit_beliefs)(seen, held, error_rate, resamples, rng, tick)
-        scores = held_out(fit.model, seen, rules, rng, tick)
-    people = zip(read.by_subject.items(), held.max_depths(), fit.posteriors, strict=True)
-    first = next(iter(read.games))
+        fitting = Fitting(predictor, solved, error_rate, resamples, rng, tick)
+        fit = fit_rules(fitting) if rules else fit_beliefs(fitting)
+        held_out = {}
+        if seen.subject_count > 1:
+            baselines = {**sharp_baselines(predictor), **fit.baselines()}
+            held_out = compared(fit.model, baselines, seen, rng, tick)
+
+    by_subject = zip(read.by_subject.items(), solved.max_depths(), fit.posteriors, strict=True)
+    subjects = {
+        name: SubjectResult(len(cells), max_depth, posterior)
+        for (name, cells), max_depth, posterior in by_subject
+    }
+    first_game = next(iter(read.games.values()))
+    folder = _folder_of_first_game(choices, how, read)
     return Inference(
         error_rate=fit.error_rate,
         shares=fit.shares,
-        held_out=scores,
-        subjects={name: SubjectResult(len(own), depth, p) for (name, own), depth, p in people},
+        held_out=held_out,
+        subjects=subjects,
         skipped=read.skipped,
         rejected=read.rejected,
-        dominance=dominance or read.games[first].default_dominance,
-        _candidates=held.named,
-        _games=read.games,
-        _folder=Path()
-        if is_frame(source) or (first in map(str, how.games) and not read.unplayed)
-        else source.parent,
-        _how=how,
+        dominance=dominance or first_game.default_dominance,
+        rules=fit.rules,
+        types=fit.types,
+        slips=fit.slips,
+        standard_types=fit.standard_types,
+        candidates=tuple(solved.named),
+        _seen=seen,
+        _expected=fit.expected,
+        _writer=ScenarioWriter(fit.population, solved.named, read.games, folder, how),
         _unplayed=read.unplayed,
-        _fit=(seen, fit.expected),
-        **fit.extras,
+        _likeliest=fit.likeliest,
     )
 
 
-def _listed(given: Any) -> list[Any]:
-    return [] if given is None else list(given) if isinstance(given, list | tuple) else [given]
+def _as_list(given: Any) -> list[Any]:
+    if given is None:
+        return []
+    if isinstance(given, list | tuple):
+        return list(given)
+    return [given]
+
+
+def _read(source: Any, how: Reading, no_code: bool) -> Choices:
+    if is_frame(source):
+        with named_in(Path("the data frame"), no_code=no_code):
+            return read_choices(source, how)
+    if not isinstance(source, str | os.PathLike):
+        raise RBRError(f"choices are a path or a pandas data frame, not {shown(source)}")
+    with named_in(Path(source), no_code=no_code):
+        return read_choices(Path(source), how)
+
+
+def _ticker(progress: Progress | None) -> Callable[[], None]:
+    """A function to call after each step of the fit."""
+    tell = or_lines(progress, "steps of the fit")
+    steps_done = count(1)
+    return lambda: tell(min(next(steps_done), STEPS), STEPS)
+
+
+def _folder_of_first_game(source: Any, how: Reading, read: Choices) -> Path:
+    """A path in a file starts from that file's folder, and any other from the working folder."""
+    first = next(iter(read.games))
+    was_given = first in map(str, how.games) and not read.unplayed
+    if is_frame(source) or was_given:
+        return Path()
+    return Path(source).parent

@@ -1,4 +1,4 @@
-"""Fitting a mixture of types to people's choices.
+"""A mixture of types whose errors are uniform, fitted by maximum likelihood.
 
 Each subject is of one type. With the error rate it plays uniformly, and otherwise as its type does.
 """
@@ -9,10 +9,12 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import logsumexp
 
-from rbr_agents.agents.policies import Numbers
+from rbr_agents.inference.observations import Floats, Observations
 
 # The prior keeps a fitted rate inside these, so they only bound the search.
-RATES = (1e-9, 1 - 1e-9)
+LEAST_RATE = 1e-9
+GREATEST_RATE = 1 - 1e-9
+FIRST_RATES = (0.05, 0.3, 0.7)
 
 
 def log_prior(error_rate: Any) -> Any:
@@ -20,62 +22,83 @@ def log_prior(error_rate: Any) -> Any:
     return np.log(error_rate) + np.log1p(-error_rate)
 
 
+def bounded_rate(error_rate: float | None) -> float | None:
+    """A given rate, moved off 0 and 1 so that no choice is impossible."""
+    if error_rate is None:
+        return None
+    return min(max(error_rate, LEAST_RATE), GREATEST_RATE)
+
+
 class Fit(NamedTuple):
-    shares: Numbers
+    shares: Floats
     error_rate: float
 
 
 class Mixture:
-    """`counts` is sparse, by subject and cell. `chances` is by cell and type, `uniform` by cell."""
+    """A model to fit. `chances` is by cell and type, and an `error_rate` that is given stays."""
 
     def __init__(
-        self, counts: Any, chances: Numbers, uniform: Numbers, error_rate: float | None = None
+        self, seen: Observations, chances: Floats, error_rate: float | None = None
     ) -> None:
-        self._counts, self._chances, self._uniform = counts, chances, uniform[:, None]
-        self._fixed = None if error_rate is None else min(max(error_rate, RATES[0]), RATES[1])
+        self._counts = seen.counts
+        self._uniform = seen.uniform[:, None]
+        self._chances = chances
+        self._fixed_rate = bounded_rate(error_rate)
 
-    def by_type(self, error_rate: float) -> Numbers:
+    def blurred(self, error_rate: float) -> Floats:
+        """By cell and type, the chance of the choice, errors included."""
+        return (1 - error_rate) * self._chances + error_rate * self._uniform
+
+    def by_type(self, error_rate: float) -> Floats:
         """Each subject's log-likelihood under each type."""
         return np.asarray(self._counts @ np.log(self.blurred(error_rate)))
 
-    def by_subject(self, fit: Fit) -> Numbers:
+    def held_out(self, weights: Floats) -> Floats:
+        """Fit the subjects of weight 1, and give every subject's log-likelihood."""
+        fit = self.fitted(weights)
         return np.asarray(logsumexp(self.by_type(fit.error_rate), b=fit.shares, axis=1))
 
-    def fitted(self, weights: Numbers, near: Fit | None = None) -> Fit:
-        """The most likely fit, with each subject counted `weights` times."""
+    def fitted(self, weights: Floats, near: Fit | None = None) -> Fit:
+        """The most likely fit, with each subject counted `weights` times.
+
+        The search starts from several error rates, or only from beside a fit that is `near`.
+        """
         types = self._chances.shape[1]
-        rates = (0.05, 0.3, 0.7) if self._fixed is None else (self._fixed,)
-        starts = [np.append(np.full(types, 1 / types), rate) for rate in rates]
-        if near is not None:
+        first_rates: tuple[float, ...] = FIRST_RATES
+        rate_bounds = (LEAST_RATE, GREATEST_RATE)
+        if self._fixed_rate is not None:
+            first_rates = (self._fixed_rate,)
+            rate_bounds = (self._fixed_rate, self._fixed_rate)
+        if near is None:
+            starts = [np.append(np.full(types, 1 / types), rate) for rate in first_rates]
+        else:
             starts = [np.append(0.9 * near.shares + 0.1 / types, near.error_rate)]
-        bounds = [(1e-9, 2.0)] * types + [(self._fixed, self._fixed) if self._fixed else RATES]
-        tries = (
-            minimize(
-                self._loss,
-                start,
-                (weights / weights.sum(), weights.sum()),
-                "L-BFGS-B",
-                jac=True,
-                bounds=bounds,
-                tol=1e-11,
-            )
+        bounds = [(1e-9, 2.0)] * types + [rate_bounds]
+        arguments = (weights / weights.sum(), weights.sum())
+        searches = [
+            minimize(self._loss, start, arguments, "L-BFGS-B", jac=True, bounds=bounds, tol=1e-11)
             for start in starts
-        )
-        best = min(tries, key=lambda found: found.fun).x
-        return Fit(best[:-1] / best[:-1].sum(), float(best[-1]))
+        ]
+        best = min(searches, key=lambda search: search.fun).x
+        shares = best[:-1]
+        return Fit(shares / shares.sum(), float(best[-1]))
 
-    def blurred(self, error_rate: float) -> Numbers:
-        return (1 - error_rate) * self._chances + error_rate * self._uniform
+    def _loss(self, point: Floats, weights: Floats, subjects: float) -> tuple[float, Floats]:
+        """The loss for each subject and its gradient, at the shares and then the error rate.
 
-    def _loss(self, point: Numbers, weights: Numbers, size: float) -> tuple[float, Numbers]:
-        """Adding the shares' sum makes it 1 at the optimum, so bounds are the only constraints."""
-        shares, rate = point[:-1], float(point[-1])
+        Adding the shares' sum makes that sum 1 at the optimum, so bounds are the only constraints.
+        """
+        shares = point[:-1]
+        rate = float(point[-1])
         logs = self.by_type(rate)
-        top = logs.max(axis=1, keepdims=True)
-        likelihoods = np.exp(logs - top)
+        log_scales = logs.max(axis=1, keepdims=True)
+        likelihoods = np.exp(logs - log_scales)
         totals = likelihoods @ shares
+        loss = shares.sum() - weights @ (np.log(totals) + log_scales[:, 0])
+
         pulls = likelihoods * (weights / totals)[:, None]
-        slopes = self._counts @ ((self._uniform - self._chances) / self.blurred(rate))
-        loss = shares.sum() - weights @ (np.log(totals) + top[:, 0])
-        slope = (pulls * slopes).sum(axis=0) @ shares + (1 / rate - 1 / (1 - rate)) / size
-        return float(loss - log_prior(rate) / size), np.append(1 - pulls.sum(axis=0), -slope)
+        slopes_by_type = self._counts @ ((self._uniform - self._chances) / self.blurred(rate))
+        prior_slope = (1 / rate - 1 / (1 - rate)) / subjects
+        rate_slope = (pulls * slopes_by_type).sum(axis=0) @ shares + prior_slope
+        gradient = np.append(1 - pulls.sum(axis=0), -rate_slope)
+        return float(loss - log_prior(rate) / subjects), gradient

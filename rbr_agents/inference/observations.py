@@ -1,108 +1,89 @@
-"""Recorded choices as arrays, and what each model predicts for them."""
+"""Recorded choices as arrays.
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property
-from typing import Any
+A *place* is where a choice is made: a seat in a game, and on a tree a state of that seat. A *cell*
+is one action at one place. Whatever a model predicts has a row for each cell.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
-from rbr_agents.agents.policies import Numbers
-from rbr_agents.games.preferences import Utility
-from rbr_agents.games.trees.dominance import TreePreference
+from rbr_agents.games.game import Game
 from rbr_agents.games.trees.tree import Tree
 from rbr_agents.inference.choices import Cell, Choices
-from rbr_agents.inference.stacks import Profile, Stack, stacked
 
-LEVELS = 7
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+
+class Place(NamedTuple):
+    """Its actions are the seat's options from `first` up to `end`, and `labels` names them."""
+
+    game: str
+    seat: int
+    first: int
+    end: int
+    labels: tuple[str, ...]
 
 
 class Observations:
-    """A place is a seat in a game, and on a tree a state. `cells` has every action of every place.
+    """Who chose what, and how often.
 
-    `counts` is sparse, by subject and cell. A prediction has a row a cell.
+    Attributes:
+        games: By name, the games in which someone chose.
+        places: The places at which someone chose, in order.
+        cells: Every action of every place, in the same order.
+        place_of: Each cell's place, by position.
+        uniform: Each cell's chance under uniform play.
+        counts: A sparse array, by subject and cell.
     """
 
     def __init__(self, choices: Choices) -> None:
         self.games = choices.games
-        spans = {self._span(cell) for own in choices.by_subject.values() for cell in own}
-        self.places = sorted(spans)
+        chosen = {cell for cells in choices.by_subject.values() for cell in cells}
+        self.places = sorted({_place(self.games[cell.game], cell) for cell in chosen})
         self.cells = [
-            Cell(game, seat, a) for game, seat, first, end in self.places for a in range(first, end)
+            Cell(place.game, place.seat, action)
+            for place in self.places
+            for action in range(place.first, place.end)
         ]
-        sizes = np.array([end - first for _, _, first, end in self.places])
-        self.place, self.uniform = (
-            np.repeat(np.arange(len(sizes)), sizes),
-            np.repeat(1 / sizes, sizes),
-        )
-        numbers = {cell: number for number, cell in enumerate(self.cells)}
-        pairs = [(n, numbers[c]) for n, own in enumerate(choices.by_subject.values()) for c in own]
+        sizes = np.array([len(place.labels) for place in self.places])
+        self.place_of = np.repeat(np.arange(len(sizes)), sizes)
+        self.uniform: Floats = np.repeat(1 / sizes, sizes)
+
+        column_of = {cell: column for column, cell in enumerate(self.cells)}
+        rows, columns = [], []
+        for row, cells in enumerate(choices.by_subject.values()):
+            rows += [row] * len(cells)
+            columns += [column_of[cell] for cell in cells]
         shape = len(choices.by_subject), len(self.cells)
-        self.counts = sparse.csr_array(
-            (np.ones(len(pairs)), tuple(np.transpose(pairs))), shape=shape
-        )
+        self.counts = sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=shape)
 
     @property
-    def have_utilities(self) -> bool:
-        owns = (own.core for game in self.games.values() for own in game.preferences.values())
-        return all(isinstance(own, Utility | TreePreference) for own in owns)
+    def subject_count(self) -> int:
+        return int(self.counts.shape[0])
 
-    def predicted(self, plays: Callable[[list[str], Stack], Iterable[Profile]]) -> Numbers:
-        """A column for each precision of each profile that `plays(names, stack)` gives."""
-        table: Any = None
-        for names, stack, by_seat in self._stacks:
-            profiles = list(plays(names, stack))
-            for seat, (rows, games, actions) in by_seat.items():
-                part = np.hstack([profile[seat][games, :, actions] for profile in profiles])
-                table = np.empty((len(self.cells), part.shape[1])) if table is None else table
-                table[rows] = part
-        return np.asarray(table)
+    def place_totals(self, by_cell: NDArray[np.float64] | NDArray[np.bool_]) -> Floats:
+        """For each cell, the sum over all the cells of its place."""
+        return np.bincount(self.place_of, by_cell).astype(float)[self.place_of]
 
-    def levels(self, precisions: Numbers) -> Numbers:
-        """Level 0, and then levels 1 and up, each at every precision."""
+    def cells_chosen_by(self, subject: int) -> Indices:
+        first, end = self.counts.indptr[subject : subject + 2]
+        return np.asarray(self.counts.indices[first:end])
 
-        def plays(names: list[str], stack: Stack) -> Iterator[Profile]:
-            yield (profile := stack.uniform())
-            for _ in range(1, LEVELS):
-                yield (profile := stack.responses(profile, precisions))
 
-        return self.predicted(plays)
+def has_states(game: Game) -> bool:
+    """Whether a seat of this game chooses at states of its own, and not once for the whole game."""
+    return isinstance(game, Tree)
 
-    def hierarchy(self, tau: float, precisions: Numbers) -> Numbers:
-        """The same, where each level responds to a Poisson mix of those below it."""
-        weights = np.cumprod([1, *(tau / np.arange(1, LEVELS))])
 
-        def plays(names: list[str], stack: Stack) -> Iterator[Profile]:
-            yield (crowd := stack.uniform())
-            for weight in (weights / np.cumsum(weights))[1:].tolist():
-                yield (own := stack.responses(crowd, precisions))
-                crowd = stack.blended(crowd, own, weight)
-
-        return self.predicted(plays)
-
-    def _span(self, cell: Cell) -> tuple[str, int, int, int]:
-        game = self.games[cell.game]
-        if not isinstance(game, Tree):
-            return cell.game, cell.seat, 0, game.shape[cell.seat]
-        span = game.states[cell.seat].span(game.states[cell.seat].state[cell.action])
-        return cell.game, cell.seat, span.start, span.stop
-
-    @cached_property
-    def _stacks(self) -> list[tuple[list[str], Stack, dict[int, Any]]]:
-        """With, by seat, its cells' rows, their games' places in the stack, and their actions."""
-        stacks = stacked(self.games)
-        where = {
-            name: (n, place)
-            for n, (names, _) in enumerate(stacks)
-            for place, name in enumerate(names)
-        }
-        found: list[dict[int, list[Any]]] = [defaultdict(list) for _ in stacks]
-        for row, (game, seat, action) in enumerate(self.cells):
-            found[where[game][0]][seat].append((row, where[game][1], action))
-        for (_, stack), own in zip(stacks, found, strict=True):
-            stack.observed = list(own)
-        return [
-            (names, stack, {seat: np.transpose(rows) for seat, rows in own.items()})
-            for (names, stack), own in zip(stacks, found, strict=True)
-        ]
+def _place(game: Game, cell: Cell) -> Place:
+    if not isinstance(game, Tree):
+        labels = game.actions[game.agents[cell.seat]]
+        return Place(cell.game, cell.seat, 0, len(labels), labels)
+    states = game.states[cell.seat]
+    state = states.state[cell.action]
+    span = states.span(state)
+    return Place(cell.game, cell.seat, span.start, span.stop, states.moves(state))

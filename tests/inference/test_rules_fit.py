@@ -18,6 +18,8 @@ MODELS = {
     "cognitive hierarchy",
     "quantal level-k",
     "quantal cognitive hierarchy",
+    "types",
+    "frequencies",
     "uniform",
 }
 TRUTH = {

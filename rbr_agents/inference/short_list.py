@@ -1,0 +1,116 @@
+"""The few largest types of a fit with rules, fitted anew for a scenario that can be read."""
+
+import numpy as np
+
+from rbr_agents.games.game import Game
+from rbr_agents.inference.fitted import Member
+from rbr_agents.inference.observations import Floats, Observations, has_states
+from rbr_agents.inference.shares import Kind
+from rbr_agents.inference.slip_mixture import ROUNDS, SlipMixture
+from rbr_agents.inference.slips import FREQUENCIES, LOGIT_SLIPS, ROUND_NUMBERS, Slips, round_numbers
+from rbr_agents.inference.spellings import is_symmetric
+from rbr_agents.inference.stacks import as_given, stacked
+from rbr_agents.inference.standard_types import EQUILIBRIUM, PRECISIONS, equilibrium_players
+from rbr_agents.inference.type_table import Column, TypeTable
+
+MOST_TYPES = 10
+LEAST_SHARE = 0.01
+LEAST_SLIP_RATE = 0.005
+
+
+class ShortList:
+    """A scenario's types are agents with graphs, so a variant gives way to its type.
+
+    An equilibrium player, a slip to round numbers and one to the others' frequencies are written as
+    weights for each seat. Those cannot say what to do at each state of a tree, and frequencies are
+    known only in a recorded game. What cannot be written is left out of the new fit.
+    """
+
+    def __init__(
+        self,
+        seen: Observations,
+        slips: Slips,
+        table: TypeTable,
+        shares: Floats,
+        error_rate: float | None,
+    ) -> None:
+        self._seen = seen
+        self._slips = slips
+        self._error_rate = error_rate
+        self._with_weights = _largest(table, shares, keep_equilibrium=True)
+        self._without_weights = _largest(table, shares, keep_equilibrium=False)
+
+    def members(self, game: Game) -> tuple[list[Member], list[Member]]:
+        """The types in this game, and the slips."""
+        columns = self._without_weights if has_states(game) else self._with_weights
+        slip_plays = self._slip_plays(game)
+        everyone = np.ones(self._seen.subject_count)
+        kinds = [self._slips.names.index(name) for name in slip_plays]
+        slipped = self._slips.chances(everyone, in_training=True)[:, kinds]
+        chances = np.transpose(list(columns.values()))
+        mixture = SlipMixture(self._slips, chances, range(len(columns)), self._error_rate)
+        fit = mixture.fitted(everyone, slipped, rounds=3 * ROUNDS)
+
+        shares = fit.shares * (1 - fit.rates.sum())
+        types = [
+            _member(column, share, game)
+            for column, share in zip(columns, shares.tolist(), strict=True)
+        ]
+        slips = [
+            Member("" if name == "uniform" else name, rate, plays)
+            for (name, plays), rate in zip(slip_plays.items(), fit.rates.tolist(), strict=True)
+            if rate >= LEAST_SLIP_RATE
+        ]
+        return types, slips
+
+    def _slip_plays(self, game: Game) -> dict[str, Kind | list[Floats]]:
+        """How each kind of slip that can be written plays in this game."""
+        plays: dict[str, Kind | list[Floats]] = {"uniform": Kind("irrational", "uniform", None)}
+        for name, precision in LOGIT_SLIPS.items():
+            if precision:
+                plays[name] = Kind("irrational", "best_response", precision)
+        if has_states(game):
+            return plays
+        if ROUND_NUMBERS in self._slips.names:
+            plays[ROUND_NUMBERS] = [round_numbers(labels) for labels in game.actions.values()]
+        if frequencies := self._frequencies(game):
+            plays[FREQUENCIES] = frequencies
+        return plays
+
+    def _frequencies(self, game: Game) -> list[Floats]:
+        """How often each seat's actions were chosen in this game, unless some seat's never were."""
+        seen = self._seen
+        counts = [np.zeros(size) for size in game.shape]
+        names = {name for name, recorded in seen.games.items() if recorded == game}
+        for cell, count in zip(seen.cells, seen.counts.sum(axis=0), strict=True):
+            if cell.game in names:
+                counts[cell.seat][cell.action] += count
+        if names and is_symmetric(game):
+            counts = [np.sum(counts, axis=0)] * len(counts)
+        if not all(by_action.any() for by_action in counts):
+            return []
+        return [by_action / by_action.sum() for by_action in counts]
+
+
+def _largest(table: TypeTable, shares: Floats, keep_equilibrium: bool) -> dict[Column, Floats]:
+    """The largest columns with their chances, once each variant's share has gone to its type."""
+    totals = np.zeros(len(shares))
+    for position, column in enumerate(table.columns):
+        if keep_equilibrium and column.variant == EQUILIBRIUM:
+            totals[position] += shares[position]
+        else:
+            totals[column.type] += shares[position]
+    first, *others = np.argsort(-totals, kind="stable")[:MOST_TYPES].tolist()
+    largest = [first] + [position for position in others if totals[position] >= LEAST_SHARE]
+    return {table.columns[position]: table.chances[:, position].copy() for position in largest}
+
+
+def _member(column: Column, share: float, game: Game) -> Member:
+    kind = column.kind
+    if column.variant is None:
+        return Member(f"{kind.beliefs} {kind.named_rule}", share, kind)
+    [(_, stack)] = stacked({"game": game})
+    soft, sharp = equilibrium_players(stack)
+    position = as_given(PRECISIONS).index(kind.precision)
+    plays = [np.vstack([soft[seat][0], sharp[seat][0]])[position] for seat in stack.seats]
+    return Member(kind._replace(rule=EQUILIBRIUM).named_rule, share, plays)

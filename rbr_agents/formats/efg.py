@@ -1,8 +1,10 @@
-"""Gambit's `.efg` file: a tree with a line a node, depth first."""
+"""Gambit's `.efg` file: a tree with a line for each node, depth first."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import count
+from typing import NamedTuple
 
 from rbr_agents.errors import RBRError, listed
 from rbr_agents.formats.gambit_text import Tokens, braced, counted, distinct_labels, quoted
@@ -13,19 +15,21 @@ from rbr_agents.games.trees.nodes import CHANCE, LEAF, Odds
 from rbr_agents.games.trees.tree import Tree
 from rbr_agents.labels import numbered_names
 
-MOST = 10**18
+LARGEST_NUMBER = 10**18
 
 
 def parse(source: str) -> Tree:
+    """The tree in a file's text."""
     tokens = Tokens(source)
     if tokens.ahead == "NFG":
         raise RBRError("this is a game in normal form, so its name must end in .nfg")
     tokens.take("EFG")
     tokens.take("2")
     tokens.take("R", "D")
-    title, players = tokens.string("a title"), tokens.strings("a player's name")
+    title = tokens.string("a title")
+    players = tokens.strings("a player's name")
     reader = _Reader(tokens, distinct_labels(players, default_agents(len(players))))
-    reader.optional_string()
+    reader.optional_string()  # The file's comment.
     while not reader.builder.finished:
         reader.node()
     if tokens.ahead:
@@ -33,77 +37,102 @@ def parse(source: str) -> Tree:
     return Tree.from_parts(reader.builder.agents, reader.finish(), title)
 
 
+class _InformationSet(NamedTuple):
+    """`state` is its number in the tree. Its name and its moves are as the file gives them."""
+
+    state: int
+    name: str
+    moves: list[str]
+
+
 class _Reader:
     """An information set or an outcome is spelt out once, and its number will do after that."""
 
     def __init__(self, tokens: Tokens, agents: Sequence[str]) -> None:
-        self._tokens, self.builder = tokens, TreeBuilder(agents)
+        self._tokens = tokens
+        self.builder = TreeBuilder(agents)
         nothing: list[Odds] = [0] * len(agents)
+        # These three are keyed by the numbers in the file. Each seat numbers its own sets.
         self._outcomes = {0: nothing}
         self._lotteries: dict[int, list[Odds]] = {}
-        # By seat and number in the file: the state's number in the tree, its name and its moves.
-        self._sets: list[dict[int, tuple[int, str, list[str]]]] = [{} for _ in agents]
+        self._sets: list[dict[int, _InformationSet]] = [{} for _ in agents]
         # Inner nodes may pay too. This has what was paid on the way to each node still to come.
         self._paid = [nothing]
 
     def node(self) -> None:
+        """Read the next node into the tree."""
         kind = self._tokens.take("C", "P", "T").upper()
         self._tokens.string("a node's name")
-        children = self._chance() if kind == "C" else self._decision() if kind == "P" else 0
-        paid = [a + b for a, b in zip(self._paid.pop(), self._outcome(), strict=True)]
+        children = 0
+        if kind == "C":
+            children = self._chance()
+        elif kind == "P":
+            children = self._decision()
+        earlier = self._paid.pop()
+        paid = [before + here for before, here in zip(earlier, self._outcome(), strict=True)]
         self._paid += [paid] * children
         if not children:
             self.builder.leaf(paid)
 
     def finish(self) -> Parts:
+        """The tree, once its last node has been read."""
         for seat, sets in enumerate(self._sets):
-            uses = Counter(name for _, name, _ in sets.values())
-            names = (n if n and uses[n] == 1 else str(number) for number, (_, n, _) in sets.items())
-            self.builder.rename(seat, numbered_names(names))
+            self.builder.rename(seat, numbered_names(_state_names(sets)))
         return self.builder.finish()
 
     def optional_string(self) -> str:
-        return self._tokens.string("a name") if self._tokens.ahead.startswith('"') else ""
+        """The next token if it is in quotes, and otherwise nothing."""
+        if self._tokens.ahead.startswith('"'):
+            return self._tokens.string("a name")
+        return ""
 
     def _chance(self) -> int:
+        """Read a chance node up to its outcome, and return the number of its children."""
         tokens = self._tokens
-        number = tokens.whole("an information set's number", 0, MOST)
+        number = tokens.whole("an information set's number", 0, LARGEST_NUMBER)
         self.optional_string()
-        if tokens.ahead == "{" or number not in self._lotteries:
-            tokens.take("{")
-            chances = self._lotteries[number] = []
-            while tokens.ahead != "}":
-                tokens.string("a move's name")
-                chances.append(tokens.payoff("a chance"))
-            try:
-                self.builder.chance(chances)
-            except RBRError as error:
-                raise RBRError(f"{tokens.line()}: {error}") from None
-            tokens.take()
-        else:
+        if tokens.ahead != "{" and number in self._lotteries:
             self.builder.chance(self._lotteries[number])
-        return len(self._lotteries[number])
+            return len(self._lotteries[number])
+        tokens.take("{")
+        chances: list[Odds] = []
+        while tokens.ahead != "}":
+            tokens.string("a move's name")
+            chances.append(tokens.payoff("a chance"))
+        try:
+            self.builder.chance(chances)
+        except RBRError as error:
+            raise RBRError(f"{tokens.line()}: {error}") from None
+        tokens.take()
+        self._lotteries[number] = chances
+        return len(chances)
 
     def _decision(self) -> int:
-        tokens, seats = self._tokens, len(self._sets)
-        seat = tokens.whole(f"a player's number from 1 to {seats}", 1, seats) - 1
-        number = tokens.whole("an information set's number", 0, MOST)
-        name, known = self.optional_string(), self._sets[seat].get(number)
-        moves = known[2] if known and tokens.ahead != "{" else tokens.strings("a move's name")
+        """Read a player's node up to its outcome, and return the number of its children."""
+        tokens = self._tokens
+        players = len(self._sets)
+        seat = tokens.whole(f"a player's number from 1 to {players}", 1, players) - 1
+        number = tokens.whole("an information set's number", 0, LARGEST_NUMBER)
+        name = self.optional_string()
+        known = self._sets[seat].get(number)
         if known is None:
-            labels = distinct_labels(moves, counted(len(moves)))
-            known = self._sets[seat][number] = self.builder.state(seat, name, labels), name, moves
-        elif moves != known[2]:
-            raise RBRError(
-                f"{tokens.line()}: information set {number} of player {seat + 1} had the moves "
-                f"{listed(known[2])} before, and now has {listed(moves)}"
-            )
-        self.builder.decision(seat, known[0])
-        return len(moves)
+            moves = tokens.strings("a move's name")
+            state = self.builder.state(seat, name, distinct_labels(moves, counted(len(moves))))
+            known = self._sets[seat][number] = _InformationSet(state, name, moves)
+        elif tokens.ahead == "{":
+            moves = tokens.strings("a move's name")
+            if moves != known.moves:
+                raise RBRError(
+                    f"{tokens.line()}: information set {number} of player {seat + 1} had the moves "
+                    f"{listed(known.moves)} before, and now has {listed(moves)}"
+                )
+        self.builder.decision(seat, known.state)
+        return len(known.moves)
 
     def _outcome(self) -> list[Odds]:
+        """Read what a node pays each player."""
         tokens = self._tokens
-        number = tokens.whole("an outcome's number", 0, MOST)
+        number = tokens.whole("an outcome's number", 0, LARGEST_NUMBER)
         self.optional_string()
         if tokens.ahead == "{" or number not in self._outcomes:
             tokens.take("{")
@@ -117,36 +146,63 @@ class _Reader:
         return self._outcomes[number]
 
 
-def text(tree: Tree) -> str:
-    nodes, first = tree.nodes, tree.nodes.first.tolist()
-    payoffs = [", ".join(leaf) for leaf in zip(*map(numerals, tree.parts.payoffs), strict=True)]
-    outcomes = dict(zip(nodes.leaves.tolist(), payoffs, strict=True))
-    numbers = {paid: number for number, paid in enumerate(dict.fromkeys(payoffs), start=1)}
-    lines, stack, lotteries = [f'EFG 2 R {quoted(tree.name)} {braced(tree.agents)}\n""\n'], [0], 0
-    while stack:
-        mover, moves = (
-            nodes.mover.item(node := stack.pop()),
-            nodes.move[first[node] : first[node + 1]],
-        )
-        if mover == LEAF:
-            lines.append(f't "" {numbers[outcomes[node]]} "" {{ {outcomes[node]} }}')
-        elif mover == CHANCE:
-            chances = _fractions([nodes.chances[move] for move in moves])
-            listing = " ".join(f'"{n}" {chance}' for n, chance in enumerate(chances, start=1))
-            lines.append(f'c "" {(lotteries := lotteries + 1)} "" {{ {listing} }} 0')
+def _state_names(sets: dict[int, _InformationSet]) -> Iterator[str]:
+    """A set goes by its name if that is unique, and otherwise by its number."""
+    uses = Counter(found.name for found in sets.values())
+    for number, found in sets.items():
+        if found.name and uses[found.name] == 1:
+            yield found.name
         else:
-            own = tree.states[mover]
-            state = own.state[moves[0]]
-            named = f"{quoted(own.names[state])} {braced(own.moves(state))}"
+            yield str(number)
+
+
+def text(tree: Tree) -> str:
+    """The file's text for a tree."""
+    nodes = tree.nodes
+    first_child = nodes.first.tolist()
+    leaf_lines = _leaf_lines(tree)
+    lotteries = count(1)
+    lines = [f'EFG 2 R {quoted(tree.name)} {braced(tree.agents)}\n""\n']
+    stack = [0]
+    while stack:
+        node = stack.pop()
+        mover = nodes.mover.item(node)
+        children = range(first_child[node], first_child[node + 1])
+        if mover == LEAF:
+            lines.append(leaf_lines[node])
+        elif mover == CHANCE:
+            chances = [nodes.chances[nodes.move[child]] for child in children]
+            lines.append(_chance_line(next(lotteries), chances))
+        else:
+            states = tree.states[mover]
+            state = states.state[nodes.move[children[0]]]
+            named = f"{quoted(states.names[state])} {braced(states.moves(state))}"
             lines.append(f'p "" {mover + 1} {state + 1} {named} 0')
-        stack += range(first[node + 1] - 1, first[node] - 1, -1)
+        stack += reversed(children)
     return "\n".join([*lines, ""])
 
 
-def _fractions(chances: Sequence[Odds]) -> list[Fraction]:
+def _leaf_lines(tree: Tree) -> dict[int, str]:
+    """The line of each leaf. Leaves that pay the same share an outcome's number."""
+    outcomes: dict[str, int] = {}
+    lines = {}
+    by_leaf = zip(*map(numerals, tree.parts.payoffs), strict=True)
+    for leaf, payoffs in zip(tree.nodes.leaves.tolist(), by_leaf, strict=True):
+        paid = ", ".join(payoffs)
+        number = outcomes.setdefault(paid, len(outcomes) + 1)
+        lines[leaf] = f't "" {number} "" {{ {paid} }}'
+    return lines
+
+
+def _chance_line(number: int, chances: Sequence[Odds]) -> str:
     """Gambit wants a sum of exactly 1, so a float becomes the fraction that it stands for."""
-    exact = [
-        Fraction(c).limit_denominator(10**12) if isinstance(c, float) else Fraction(c)
-        for c in chances
-    ]
-    return [chance / sum(exact) for chance in exact]
+    fractions = list(map(_as_fraction, chances))
+    total = sum(fractions)
+    moves = [f'"{place}" {chance / total}' for place, chance in enumerate(fractions, start=1)]
+    return f'c "" {number} "" {{ {" ".join(moves)} }} 0'
+
+
+def _as_fraction(chance: Odds) -> Fraction:
+    if isinstance(chance, float):
+        return Fraction(chance).limit_denominator(10**12)
+    return Fraction(chance)

@@ -47,8 +47,9 @@ class WrittenRules(Rules):
     """A position is a node, with the way to it in words."""
 
     def __init__(self, agents: Iterable[str], root: object) -> None:
-        self.agents, self._root = distinct_names(agents, "agent"), root
-        self._unnamed = 0
+        self.agents = distinct_names(agents, "agent")
+        self._root = root
+        self._unnamed_states = 0
 
     def start(self) -> Position:
         return self._root, ""
@@ -56,42 +57,61 @@ class WrittenRules(Rules):
     def options(self, position: Position) -> tuple[int, Sequence[Any]]:
         node, way = position
         with at(f"after {way}" if way else "at the root"):
-            if isinstance(node, Decision | Chance):
-                named = node.moves if isinstance(node, Decision) else node.outcomes
-                if not isinstance(named, Mapping):
-                    raise RBRError(f"expected a dict of moves by name, got {shown(named)}")
-                moves = distinct_names(list(named), "move")
-                if isinstance(node, Decision):
-                    return seat_number(node.agent, self.agents), moves
-                if not all(isinstance(o, tuple | list) and len(o) == 2 for o in named.values()):
+            if isinstance(node, Decision):
+                moves = _move_names(node.moves)
+                return seat_number(node.agent, self.agents), moves
+            if isinstance(node, Chance):
+                moves = _move_names(node.outcomes)
+                if not all(map(_is_pair, node.outcomes.values())):
                     raise RBRError(
                         "each outcome of a Chance is a pair: its chance and what follows"
                     )
                 return CHANCE, moves
-            if not isinstance(node, list | tuple | np.ndarray) or len(node) != len(self.agents):
-                raise RBRError(
-                    f"expected a Decision, a Chance or {len(self.agents)} payoffs, got "
-                    f"{shown(node)}"
-                )
-            return LEAF, ()
+            seats = len(self.agents)
+            if isinstance(node, list | tuple | np.ndarray) and len(node) == seats:
+                return LEAF, ()
+            raise RBRError(f"expected a Decision, a Chance or {seats} payoffs, got {shown(node)}")
 
     def after(self, position: Position, move: Any) -> Position:
         node, way = position
-        following = node.moves[move] if isinstance(node, Decision) else node.outcomes[move][1]
-        return following, (f"{way}, {move}" if way else move)[-LONGEST_NAME:]
+        if isinstance(node, Decision):
+            following = node.moves[move]
+        else:
+            _, following = node.outcomes[move]
+        way = f"{way}, {move}" if way else move
+        return following, way[-LONGEST_NAME:]
 
     def payoffs(self, position: Position) -> Sequence[Any]:
-        return list(position[0])
+        leaf, _ = position
+        return list(leaf)
 
     def state(self, position: Position, seat: int) -> str:
         node, way = position
         if node.state is not None:
             return str(node.state)
-        self._unnamed += 1
-        if len(way) == LONGEST_NAME:
-            return f"node {self._unnamed}"
-        return f"after {way}" if way else "start"
+        self._unnamed_states += 1
+        if not way:
+            return "start"
+        if len(way) == LONGEST_NAME:  # The way was cut short, so it may not be unique.
+            return f"node {self._unnamed_states}"
+        return f"after {way}"
 
     def chances(self, position: Position) -> Sequence[Odds]:
-        given = [chance for chance, _ in position[0].outcomes.values()]
-        return [float(each) if isinstance(each, float) else exact_number(each) for each in given]
+        node, _ = position
+        return [_read_chance(chance) for chance, _ in node.outcomes.values()]
+
+
+def _move_names(moves: object) -> tuple[str, ...]:
+    if not isinstance(moves, Mapping):
+        raise RBRError(f"expected a dict of moves by name, got {shown(moves)}")
+    return distinct_names(list(moves), "move")
+
+
+def _is_pair(outcome: object) -> bool:
+    return isinstance(outcome, tuple | list) and len(outcome) == 2
+
+
+def _read_chance(chance: object) -> Odds:
+    if isinstance(chance, float):
+        return float(chance)
+    return exact_number(chance)

@@ -231,6 +231,7 @@ class _InPlace(_Shown):
 
     def __init__(self, game: pyspiel.Game) -> None:
         super().__init__(game, ["information_state_string"] if has_strings(game) else [])
+        self._compiled_turns = False
 
     def _after_move(self, state: pyspiel.State, move: int) -> pyspiel.State:
         state.apply_action(move)

@@ -10,8 +10,9 @@ from rbr_agents.plugin import CHANCE, LEAF, Rules
 from rbr_openspiel.histories import state_after_move
 
 _SIMULTANEOUS = int(pyspiel.PlayerId.SIMULTANEOUS)
-_CHANCE = int(pyspiel.PlayerId.CHANCE)
+_CHANCE = int(pyspiel.PlayerId.CHANCE)  # This equals our own CHANCE.
 _TERMINAL = int(pyspiel.PlayerId.TERMINAL)
+_current_player = pyspiel.State.current_player
 
 
 class Midway(NamedTuple):
@@ -36,6 +37,9 @@ class StateRules(Rules):
     def __init__(self, game: pyspiel.Game) -> None:
         self.game = game
         self.agents = tuple(f"player_{seat}" for seat in range(game.num_players()))
+        # In such a game every position is a plain state, and no method is overridden.
+        sequential = game.get_type().dynamics == pyspiel.GameType.Dynamics.SEQUENTIAL
+        self._compiled_turns = sequential and type(game).__module__.startswith("pyspiel")
 
     def start(self) -> Any:
         return self.game.new_initial_state()
@@ -56,6 +60,8 @@ class StateRules(Rules):
         raise RBRError("the game reaches a state with no legal action; check the parameters")
 
     def after(self, position: Any, move: Any) -> Any:
+        if self._compiled_turns:
+            return position.child(move)
         if type(position) is not Midway:
             if position.current_player() != _SIMULTANEOUS:
                 return self._after_move(position, move)
@@ -67,6 +73,15 @@ class StateRules(Rules):
         if len(waiting) > 1:
             return Midway(state, moves)
         return self._after_joint_move(state, _padded(moves, seats))
+
+    def branches(self, position: Any, moves: Sequence[Any]) -> tuple[list[int], list[Any]]:
+        if not self._compiled_turns:
+            return super().branches(position, moves)
+        children = list(map(position.child, moves))
+        movers = list(map(_current_player, children))
+        if _TERMINAL in movers:
+            movers = [LEAF if mover == _TERMINAL else mover for mover in movers]
+        return movers, children
 
     def payoffs(self, position: Any) -> Sequence[Any]:
         return list(position.returns())

@@ -17,6 +17,8 @@ from rbr_openspiel.positions import StateRules, bare
 class OpenSpielRules(StateRules):
     """The rules of a game that has been examined."""
 
+    steady_bounds = True
+
     def __init__(self, game: pyspiel.Game) -> None:
         check_kind(game.get_type())
         super().__init__(game)

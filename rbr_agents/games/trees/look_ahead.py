@@ -15,8 +15,9 @@ from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.game import Game
 from rbr_agents.games.preferences import Utility
 from rbr_agents.games.trees.nodes import CHANCE, LEAF
+from rbr_agents.games.trees.outline import walk_ahead
 from rbr_agents.games.trees.tree import Tree
-from rbr_agents.games.trees.walking import Position, Rules, sampled_size, walk_ahead
+from rbr_agents.games.trees.walking import Position, Rules, sampled_size
 
 SAMPLED_GAMES = 3
 SAMPLED_POSITIONS = 9

@@ -17,6 +17,8 @@ from rbr_agents.progress import ProgressLines
 Position = Any
 
 SAMPLED_WIDTH = 300
+# A sample may overrate a tree, so the walk is tried up to this many times the limit.
+SAMPLING_MARGIN = 1.25
 
 
 class Rules(ABC):
@@ -29,6 +31,7 @@ class Rules(ABC):
         perfect_information: Whether a mover knows the whole position, so that it may look ahead.
         hidden: Where it does not, a clause that says what is hidden, if that is known.
         stated_bounds: The least and the greatest payoff, if they are known.
+        steady_bounds: Whether `bounds` is the same at every position, which saves asking.
         most_nodes: The largest tree to walk.
         most_nodes_a_turn: The largest tree to walk at a turn of look-ahead.
     """
@@ -39,6 +42,7 @@ class Rules(ABC):
     perfect_information = False
     hidden = ""
     stated_bounds: tuple[float, float] | None = None
+    steady_bounds = False
     most_nodes = MAX_NODES
     most_nodes_a_turn = 200_000
 
@@ -53,6 +57,16 @@ class Rules(ABC):
     @abstractmethod
     def after(self, position: Position, move: Any) -> Position:
         """A new position."""
+
+    def branches(
+        self, position: Position, moves: Sequence[Any]
+    ) -> tuple[list[int], list[Position]]:
+        """Who moves after each of `moves`, and the new positions.
+
+        Look-ahead spends most of its time here, so an adapter may know a quicker way.
+        """
+        positions = [self.after(position, move) for move in moves]
+        return [self.options(following)[0] for following in positions], positions
 
     @abstractmethod
     def payoffs(self, position: Position) -> Sequence[Any]:
@@ -102,7 +116,8 @@ class Rules(ABC):
         """The position after taking, from the start, the move at each of these places."""
         position = self.start()
         for place in path:
-            position = self.after(position, self.options(position)[1][place])
+            _, moves = self.options(position)
+            position = self.after(position, moves[place])
         return position
 
 
@@ -114,37 +129,49 @@ def sampled_size(
     This is Chen's stratified form of Knuth's estimate: at each depth, `width` nodes drawn at random
     stand for all of it. A narrower tree is counted exactly.
     """
-    rng, level, weight, size = random.Random(0), [(root, horizon)], 1.0, 1.0
+    rng = random.Random(0)
+    # Each position comes with the number of moves that are left within the horizon.
+    level = [(root, horizon)]
+    # Each position of the level stands for this many nodes.
+    weight = 1.0
+    size = 1.0
     while level:
         edges = []
         for position, left in level:
             mover, moves = rules.options(position)
-            free = mover == CHANCE or rules.turn_start(position) is not position
-            if left or free:
-                edges += [(position, move, left - (not free)) for move in moves]
-        if (size := size + weight * len(edges)) > most:
+            if mover == CHANCE or rules.turn_start(position) is not position:
+                edges += [(position, move, left) for move in moves]
+            elif left:
+                edges += [(position, move, left - 1) for move in moves]
+        size += weight * len(edges)
+        if size > most:
             break
         if len(edges) > width:
-            edges, weight = rng.sample(edges, width), weight * len(edges) / width
+            weight = weight * len(edges) / width
+            edges = rng.sample(edges, width)
         level = [(rules.after(position, move), left) for position, move, left in edges]
     return size
 
 
 def walk(rules: Rules) -> Parts:
     """The whole tree. One that is too large is refused before the walk."""
-    size = sampled_size(rules, rules.start(), 1.25 * rules.most_nodes)
+    most = SAMPLING_MARGIN * rules.most_nodes
+    size = sampled_size(rules, rules.start(), most)
     try:
-        if size > 1.25 * rules.most_nodes:
+        if size > most:
             raise TooLargeError(
                 f"the tree is too large by a sample of it: the limit is {rules.most_nodes:,} nodes"
             )
         return _walk_with_recall(rules, int(size))
     except TooLargeError as error:
-        advice = ", or let agents look ahead with horizon=2" * rules.perfect_information
-        raise TooLargeError(f"{error}; choose smaller parameters{advice}") from None
+        advice = "choose smaller parameters"
+        if rules.perfect_information:
+            advice += ", or let agents look ahead with horizon=2"
+        raise TooLargeError(f"{error}; {advice}") from None
 
 
 def _walk_with_recall(rules: Rules, size: int) -> Parts:
+    """Walk again if the states' names forget the past, and the rules have better ones."""
     try:
         return _walk_all(rules, size)
     except ForgetfulError:
@@ -154,75 +181,40 @@ def _walk_with_recall(rules: Rules, size: int) -> Parts:
 
 
 def _walk_all(rules: Rules, size: int) -> Parts:
-    builder, tell = TreeBuilder(rules.agents), ProgressLines("nodes of the tree", least=5)
+    """`size` is the estimate by which progress is told."""
+    builder = TreeBuilder(rules.agents)
+    tell = ProgressLines("nodes of the tree", least=5)
+    # For each seat and state's name, the state's number and its moves.
     known: list[dict[str, tuple[int, Sequence[Any]]]] = [{} for _ in rules.agents]
-    stack, walked = [rules.start()], 0
+    stack = [rules.start()]
+    walked = 0
     while stack:
-        mover, moves = rules.options(position := stack.pop())
+        position = stack.pop()
+        mover, moves = rules.options(position)
         if mover == LEAF:
             builder.leaf(rules.payoffs(position))
         elif mover == CHANCE:
             builder.chance(rules.chances(position))
         else:
             name = rules.state(position, mover)
-            if (state := known[mover].get(name)) is None:
-                labels = rules.labels(position, mover, moves)
-                labels = labels if len(set(labels)) == len(labels) else numbered_names(labels)
-                state = known[mover][name] = builder.state(mover, name, labels), moves
-            elif state[1] != moves:
+            if name not in known[mover]:
+                labels = _distinct(rules.labels(position, mover, moves))
+                known[mover][name] = builder.state(mover, name, labels), moves
+            state, first_moves = known[mover][name]
+            if first_moves is not moves and first_moves != moves:
                 raise ForgetfulError(
                     f"{shown(rules.agents[mover])} has different moves at two nodes of the state "
                     f"{shown(name)}; give both the same moves in the same order, or two names"
                 )
-            builder.decision(mover, state[0])
+            builder.decision(mover, state)
         stack += [rules.after(position, move) for move in reversed(moves)]
-        if not (walked := walked + 1) % 4096:
+        walked += 1
+        if walked % 4096 == 0:
             tell(walked, max(size, walked + walked // 20))
     return builder.finish()
 
 
-def walk_ahead(rules: Rules, root: Position, horizon: int) -> Parts:
-    """The next `horizon` moves of a game of perfect information. States and moves are unnamed."""
-    builder, stack, most = (
-        TreeBuilder(rules.agents),
-        [(root, horizon)],
-        10 * rules.most_nodes_a_turn,
-    )
-    lows, highs = rules.bounds(root)
-    # The states of seats that move at once with an earlier one. Together they count as one move.
-    unseen: dict[tuple[int, int], tuple[int, Position]] = {}
-    while stack:
-        position, left = stack.pop()
-        mover, moves = rules.options(position)
-        if mover == LEAF:
-            builder.leaf(_bounded(rules.payoffs(position), lows, highs))
-        elif mover == CHANCE:
-            builder.chance(rules.chances(position))
-        elif (start := rules.turn_start(position)) is not position:
-            if (id(start), mover) not in unseen:
-                unseen[id(start), mover] = builder.state(mover, "", [""] * len(moves)), start
-            builder.decision(mover, unseen[id(start), mover][0])
-        elif left:
-            builder.decision(mover, builder.state(mover, "", [""] * len(moves)))
-            left -= 1
-        else:
-            builder.leaf(*rules.bounds(position))
-            continue
-        stack += [(rules.after(position, move), left) for move in reversed(moves)]
-        if len(builder) > most:
-            raise TooLargeError(
-                f"from this position, horizon={horizon} takes more than {most:,} nodes; lower it"
-            )
-    return builder.finish()
-
-
-def _bounded(
-    payoffs: Sequence[Any], lows: Sequence[float], highs: Sequence[float]
-) -> Sequence[Any]:
-    for payoff, low, high in zip(payoffs, lows, highs, strict=True):
-        if not low - 1e-9 * (high - low) <= payoff <= high + 1e-9 * (high - low):
-            raise RBRError(
-                f"the game pays {payoff:g}, outside its bounds of {low:g} and {high:g}, so a sound "
-                "move could be dropped; give bounds=(low, high) that hold"
-            )
-    return payoffs
+def _distinct(labels: list[str]) -> list[str]:
+    if len(set(labels)) == len(labels):
+        return labels
+    return numbered_names(labels)

@@ -2,13 +2,14 @@
 
 import os
 from pathlib import Path
+from typing import NamedTuple
 
 from rbr_agents.errors import RBRError, at, unknown, warn
 from rbr_agents.files import extension, read_text, write_bytes
 from rbr_agents.formats import efg, nfg, npz
 from rbr_agents.formats.game_file import game_document, game_from_document
 from rbr_agents.formats.json_toml import read_document, write_document
-from rbr_agents.formats.sheets.layouts import SheetOptions, check_unused
+from rbr_agents.formats.sheets.layouts import SheetOptions
 from rbr_agents.formats.sheets.reading import read_sheet
 from rbr_agents.formats.sheets.sources import WORKBOOKS
 from rbr_agents.formats.sheets.writing import write_sheet
@@ -29,11 +30,24 @@ FORMS = {
 SHEETS = ".csv", ".tsv", *WORKBOOKS
 
 
-def read_game(path: Path, options: SheetOptions) -> Game:
+class Loaded(NamedTuple):
+    """A game, and for a sheet a sentence on how it was read."""
+
+    game: Game
+    reading: str | None = None
+
+
+def read_game(path: Path, options: SheetOptions) -> Loaded:
+    """The game in a file of any format."""
     suffix = extension(path, dict.fromkeys([*FORMS, *SHEETS]))
     if suffix in SHEETS:
-        return read_sheet(path, options)
-    check_unused(options)
+        found = read_sheet(path, options)
+        return Loaded(found.game, found.described())
+    options.check_unused()
+    return Loaded(_read_other(path, suffix))
+
+
+def _read_other(path: Path, suffix: str) -> Game:
     if suffix == ".nfg":
         return nfg.parse(read_text(path, legacy=True))
     if suffix == ".efg":

@@ -15,12 +15,12 @@ from rbr_agents.errors import RBRError, TooLargeError, at, blaming, shown, unkno
 from rbr_agents.files import is_file
 from rbr_agents.formats import adapters
 from rbr_agents.formats.belief_file import graph_from_document
-from rbr_agents.formats.by_extension import read_game
+from rbr_agents.formats.by_extension import Loaded, read_game
 from rbr_agents.formats.calls import parse_call
 from rbr_agents.formats.game_file import game_from_document
 from rbr_agents.formats.json_toml import read_document
 from rbr_agents.formats.other_libraries import from_object
-from rbr_agents.formats.sheets.layouts import SheetOptions, check_unused
+from rbr_agents.formats.sheets.layouts import SheetOptions, ignored_labels
 from rbr_agents.formats.sheets.reading import read_sheet
 from rbr_agents.formats.sheets.sources import is_frame
 from rbr_agents.formats.shipped import shipped_beliefs
@@ -49,6 +49,7 @@ def load_game(
     payoffs: str | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
+    ignore: str | Iterable[str] | None = None,
 ) -> Game:
     """A game from whatever names one.
 
@@ -65,6 +66,7 @@ def load_game(
             says that a cell such as `1,5` is two payoffs.
         sheet: The sheet of a workbook that has several.
         decimal: `point` or `comma`, where a sheet leaves a number such as `1.200` in doubt.
+        ignore: The label of a sheet's row or column that is to be left out, or several.
 
     Returns:
         A `Game`, which may be a `Tree`.
@@ -78,31 +80,42 @@ def load_game(
         >>> load_game("normal:centipede(moves=4)")
         <Game normal:centipede(moves=4): 4 x 4 actions>
     """
-    options = {} if samples is None else {"samples": whole_number(samples, "samples", least=10)}
-    tree = None if tree is None else flag(tree, "tree")
-    layout = SheetOptions(payoffs, sheet, decimal)
-    if not (
-        is_frame(source) or (isinstance(source, str | os.PathLike) and names_a_file(source, folder))
-    ):
-        check_unused(layout)
-    if isinstance(source, str | os.PathLike):
-        form, name = split_form(source, folder)
-        if form and tree is not None and tree != (form == "tree:"):
+    sheet_options = SheetOptions(payoffs, sheet, decimal, ignored_labels(ignore))
+    loaded = load_with_reading(
+        source, sheet_options, tolerance=tolerance, samples=samples, folder=folder, tree=tree
+    )
+    return loaded.game
+
+
+def load_with_reading(
+    source: object,
+    sheet_options: SheetOptions,
+    *,
+    tolerance: float | None = None,
+    samples: int | None = None,
+    folder: Path = Path(),
+    tree: bool | None = None,
+) -> Loaded:
+    """`load_game`, with a sentence on how a sheet was read."""
+    options = {}
+    if samples is not None:
+        options["samples"] = whole_number(samples, "samples", least=10)
+    if tree is not None:
+        tree = flag(tree, "tree")
+    if not isinstance(source, str | os.PathLike):
+        game, reading = _from_python(source, options, tree, sheet_options)
+        return Loaded(_in_form(game, tree).with_tolerance(tolerance), reading)
+    if not names_a_file(source, folder):
+        sheet_options.check_unused()
+    prefix, name = split_form(source, folder)
+    if prefix:
+        if tree not in (None, prefix == "tree:"):
             raise RBRError(f"{shown(source)} and tree={tree} ask for different forms; drop one")
-        tree = form == "tree:" if form else tree
-        game = _named_game(name, folder, options, tree, layout)
-        with at(source):
-            return _in_form(game, tree).altered(name=str(source)).with_tolerance(tolerance)
-    if isinstance(source, Game):
-        game = source
-    elif is_frame(source):
-        game = read_sheet(source, layout)
-    elif isinstance(source, Mapping):
-        game = game_from_document(source)
-    else:
-        convert = partial(adapters.convert, source, **options)
-        game = from_object(source, tree) or _from_framework(convert, source, None, tree)
-    return _in_form(game, tree).with_tolerance(tolerance)
+        tree = prefix == "tree:"
+    game, reading = _named_game(name, folder, options, tree, sheet_options)
+    with at(source):
+        game = _in_form(game, tree).altered(name=str(source))
+        return Loaded(game.with_tolerance(tolerance), reading)
 
 
 def load_playable(
@@ -225,27 +238,45 @@ def _in_form(game: Game, tree: bool | None) -> Game:
     return game
 
 
+def _from_python(
+    source: object, options: dict[str, int], tree: bool | None, sheet_options: SheetOptions
+) -> Loaded:
+    """The game of any source that is neither a name nor a path."""
+    if is_frame(source):
+        found = read_sheet(source, sheet_options)
+        return Loaded(found.game, found.described())
+    sheet_options.check_unused()
+    if isinstance(source, Game):
+        return Loaded(source)
+    if isinstance(source, Mapping):
+        return Loaded(game_from_document(source))
+    convert = partial(adapters.convert, source, **options)
+    return Loaded(from_object(source, tree) or _from_framework(convert, source, None, tree))
+
+
 def _named_game(
     source: str | os.PathLike[str],
     folder: Path,
     options: dict[str, int],
     tree: bool | None,
-    layout: SheetOptions,
-) -> Game:
+    sheet_options: SheetOptions,
+) -> Loaded:
+    """The game of a framework, of the catalogue, or in a file."""
     if isinstance(source, str):
         if parts := _framework(source, folder):
+            framework, name = parts
             with at(source):
-                load = partial(adapters.adapter(parts[0]).load, parts[1], **options)
-                return _from_framework(load, parts[1], parts[0], tree)
+                load = partial(adapters.adapter(framework).load, name, **options)
+                return Loaded(_from_framework(load, name, framework, tree))
         name = source.partition("(")[0].strip()
         if name in catalogue.CATALOGUE and not _FILE_NAME.fullmatch(source):
             with at(source):
-                return catalogue.build(*parse_call(source, _exact_text))
+                return Loaded(catalogue.build(*parse_call(source, _exact_text)))
         if not names_a_file(source, folder):
             forms = 'see "rbr list", or give a path, openspiel:NAME or pettingzoo:NAME'
             raise unknown("game", name, catalogue.CATALOGUE, forms)
     with at(folder / source):
-        return read_game(folder / source, layout)
+        return read_game(folder / source, sheet_options)
 
 
 def _exact_text(text: str) -> object:

@@ -15,7 +15,8 @@ from rbr_agents.errors import RBRError, at, refuse_unknown, shown, unknown
 from rbr_agents.formats.calls import parse_call
 from rbr_agents.formats.json_toml import checked
 from rbr_agents.formats.names import names_a_file
-from rbr_agents.formats.sheets.sources import read_columns
+from rbr_agents.formats.sheets.grid import warn_of_lookalikes
+from rbr_agents.formats.sheets.records import read_columns
 from rbr_agents.games.dominance import Actions
 from rbr_agents.progress import QUIET_SECONDS, duration
 
@@ -90,6 +91,7 @@ def _numbered(edges: Iterable[Any], types: Mapping[str, str]) -> Contacts:
         raise RBRError("there must be at least one edge")
     # Shorter names first, so that 0, 1, 2 and so on keep their numbers.
     names = sorted({name for pair in pairs for name in pair}, key=lambda name: (len(name), name))
+    warn_of_lookalikes(names, "individual")
     numbers = {name: number for number, name in enumerate(names)}
     for name in sorted(types.keys() - numbers.keys()):
         raise RBRError(f"{shown(name)} has a type but no edge")

@@ -12,6 +12,8 @@ from rbr_agents.errors import RBRError
 from rbr_agents.files import write_bytes
 from rbr_agents.formats.sheets.grid import Grid
 
+# A byte order mark, a space without width, and the mark at the end of a DOS file.
+INVISIBLE = "\ufeff\u200b\x1a"
 # Text that a spreadsheet would run as a formula is written after an apostrophe.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _OPEN = re.compile(r"[(\[][^\w)\]]*\d[^)\]]*")
@@ -29,17 +31,17 @@ def read_csv(source: str) -> Grid:
     if isinstance(rows := readings[separator], RBRError):
         raise rows
     if not source.isascii() or "'" in source:
-        tidy = tidier()
+        tidy = cell_tidier()
         rows = [(line, list(map(tidy, cells))) for line, cells in rows]
     return Grid.of(rows, separator)
 
 
-def tidier() -> Callable[[str], str]:
+def cell_tidier() -> Callable[[str], str]:
     """An accent may be typed as one character or as two. The first spelling stands for both."""
     spellings: dict[str, str] = {}
 
     def tidy(cell: str) -> str:
-        cell = cell.strip().strip("\ufeff\u200b\x1a")
+        cell = cell.strip().strip(INVISIBLE)
         return _unguarded(
             cell if cell.isascii() else spellings.setdefault(normalize("NFC", cell), cell)
         )

@@ -1,10 +1,15 @@
 """The cells of a sheet as text, each with its place."""
 
 import unicodedata
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from rbr_agents.errors import RBRError, shown, warn
+
+# The cells of each line of a file, with the line's number.
+NumberedRows = list[tuple[int, list[str]]]
 
 
 class Typed(str):
@@ -13,11 +18,26 @@ class Typed(str):
     __slots__ = ()
 
 
+class Span(NamedTuple):
+    """A rectangle of a sheet, by its first and last row and column. They count from 1."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
 @dataclass(frozen=True)
 class Grid:
-    """Rows and columns that are wholly empty are left out. `lines` and `columns` count from 1.
+    """A sheet, or a part of one, without the rows and columns that are wholly empty.
 
-    `separator` is a CSV file's, and is empty for a workbook or a data frame.
+    Attributes:
+        cells: The texts, row by row.
+        lines: The number that each row has in the sheet, from 1.
+        columns: The same for each column.
+        separator: A CSV file's. It is empty for a workbook or a data frame.
+        turned: Whether the rows here are the sheet's columns.
+        merged: A workbook's merged cells, whose text stands only in the first.
     """
 
     cells: list[list[str]]
@@ -25,21 +45,23 @@ class Grid:
     columns: list[int]
     separator: str = ""
     turned: bool = False
+    merged: tuple[Span, ...] = ()
 
     @classmethod
     def of(cls, rows: Iterable[tuple[int, list[str]]], separator: str = "") -> "Grid":
+        """The grid of some numbered rows, which may differ in length."""
         filled = [(line, cells) for line, cells in rows if any(cells)]
         if not filled:
             raise RBRError("there are no cells")
-        width = max(len(cells) for _, cells in filled)
-        if width * len(filled) > 50 * sum(len(cells) for _, cells in filled) + 1000:
+        lengths = [len(cells) for _, cells in filled]
+        width = max(lengths)
+        if width * len(filled) > 50 * sum(lengths) + 1000:
             raise RBRError(
                 f"the rows differ too much in length to be a table; one has {width:,} cells"
             )
-        padded = [
-            cells + [""] * (width - len(cells)) if len(cells) < width else cells
-            for _, cells in filled
-        ]
+        padded = [cells for _, cells in filled]
+        if min(lengths) < width:
+            padded = [cells + [""] * (width - len(cells)) for cells in padded]
         lines = [line for line, _ in filled]
         return cls(padded, lines, list(range(1, width + 1)), separator).part()
 
@@ -54,37 +76,81 @@ class Grid:
     def column(self, column: int) -> list[str]:
         return [row[column] for row in self.cells]
 
+    def flat(self) -> list[str]:
+        """All the cells, row after row."""
+        return [cell for row in self.cells for cell in row]
+
     def line(self, row: int) -> str:
-        return f"{'line' if self.separator else 'row'} {self.lines[row]}"
+        """What a message calls a row."""
+        word = "line" if self.separator else "row"
+        return f"{word} {self.lines[row]}"
 
     def place(self, row: int, column: int) -> str:
-        line, number = self.lines[row], self.columns[column]
-        line, number = (number, line) if self.turned else (line, number)
+        """What a message calls a cell."""
+        line = self.lines[row]
+        number = self.columns[column]
+        if self.turned:
+            line, number = number, line
         if self.separator:
             return f"line {line}, column {number}"
-        letters = ""
-        while number:
-            number, letter = divmod(number - 1, 26)
-            letters = chr(ord("A") + letter) + letters
-        return f"cell {letters}{line}"
+        return cell_name(line, number)
+
+    def flat_place(self, number: int) -> str:
+        """What a message calls a cell of `flat()`."""
+        return self.place(*divmod(number, self.width))
 
     def pick(self, rows: Iterable[int], columns: Iterable[int]) -> "Grid":
-        rows, columns = list(rows), list(columns)
+        """These rows and columns, in this order."""
+        rows = list(rows)
+        columns = list(columns)
         cells = [self.cells[row] for row in rows]
         if columns != list(range(self.width)):
             cells = [[row[column] for column in columns] for row in cells]
-        lines, numbers = [self.lines[row] for row in rows], [self.columns[c] for c in columns]
+        lines = [self.lines[row] for row in rows]
+        numbers = [self.columns[column] for column in columns]
         return replace(self, cells=cells, lines=lines, columns=numbers)
 
     def part(self, rows: slice = slice(None), columns: slice = slice(None)) -> "Grid":
         """A rectangle of it, again without what is wholly empty."""
-        own = self.pick(range(self.height)[rows], range(self.width)[columns])
-        used = [c for c in range(own.width) if any(row[c] for row in own.cells)]
-        return own.pick((r for r, row in enumerate(own.cells) if any(row)), used)
+        cut = self.pick(range(self.height)[rows], range(self.width)[columns])
+        filled_rows = [row for row, cells in enumerate(cut.cells) if any(cells)]
+        filled_columns = [
+            column for column in range(cut.width) if any(cells[column] for cells in cut.cells)
+        ]
+        return cut.pick(filled_rows, filled_columns)
 
     def transposed(self) -> "Grid":
         cells = list(map(list, zip(*self.cells, strict=True)))
         return Grid(cells, self.columns, self.lines, self.separator, not self.turned)
+
+    def unmerged(self, *, across: bool) -> "Grid":
+        """With the text of each merged cell repeated down its rows, and perhaps `across` too."""
+        if not self.merged:
+            return self
+        cells = [list(row) for row in self.cells]
+        # In an `.ods` file from pandas a span reaches into the next, so the later one goes first.
+        for span in sorted(self.merged, reverse=True):
+            rows = _between(self.lines, span.top, span.bottom)
+            columns = _between(self.columns, span.left, span.right if across else span.left)
+            if rows and columns:
+                text = cells[rows[0]][columns[0]]
+                for row in rows:
+                    for column in columns:
+                        cells[row][column] = cells[row][column] or text
+        return replace(self, cells=cells, merged=())
+
+
+def _between(numbers: list[int], first: int, last: int) -> range:
+    return range(bisect_left(numbers, first), bisect_right(numbers, last))
+
+
+def cell_name(row: int, column: int) -> str:
+    """Such as `cell B3`. Rows and columns count from 1."""
+    letters = ""
+    while column:
+        column, letter = divmod(column - 1, 26)
+        letters = chr(ord("A") + letter) + letters
+    return f"cell {letters}{row}"
 
 
 def folded(name: str) -> str:
@@ -93,11 +159,13 @@ def folded(name: str) -> str:
 
 
 def warn_of_lookalikes(names: Iterable[str], kind: str) -> None:
-    first: dict[str, str] = {}
+    """Warn of the first two names that are probably one name, typed in two ways."""
+    spellings: dict[str, str] = {}
     for name in names:
-        if (other := first.setdefault(folded(name), name)) != name:
+        first = spellings.setdefault(folded(name), name)
+        if first != name:
             warn(
-                f"the {kind}s {shown(other)} and {shown(name)} differ only in case or spacing, and "
+                f"the {kind}s {shown(first)} and {shown(name)} differ only in case or spacing, and "
                 "are taken as two; if they are one, spell them alike"
             )
             return

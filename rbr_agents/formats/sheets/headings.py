@@ -2,107 +2,155 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from rbr_agents.formats.game_file import KINDS
 from rbr_agents.formats.sheets.layouts import REMARK
 
-# For each payoff column: its agent's column, and the kind of preference.
-Owners = dict[int, tuple[int, str]]
+
+class Owner(NamedTuple):
+    """Whose a column of payoffs is, by the column of that agent's actions, and its kind."""
+
+    column: int
+    kind: str = "utility"
+
+
+# The owner of each column of payoffs.
+Owners = dict[int, Owner]
 
 _WORD = r"(payoffs?|utility|utilities|rewards?|u|pareto|lexicographic)"
 _GAP = r"[\s_:.-]"
 _PAYOFF = re.compile(r"pay\w*|util\w*|rewards?|profits?|scores?|points|gains?|earn\w*|u|pi|\u03c0")
 _FILLER = re.compile(r"actions?|strateg\w+|moves?|choices?|plays?|players?|agents?|of|for|to|the")
+_RATE = re.compile(
+    rf"(?i)(win(s|ning)?|won){_GAP}*(rates?|ratio|\(?%|pct|perc\w*|prob\w*|share|chance|frac\w*)"
+    rf"|%{_GAP}*(wins?|won)|(?<![a-z])wr(?![a-z])"
+)
+_NUMBERED_PAYOFF = re.compile(r"(?i)p_?\d")
 
 
 def plainly_named(heading: Sequence[str]) -> Owners:
-    """Columns such as `row payoff` or `u_row`, each with its agent's column and its kind."""
-    found = {}
-    for own, name in enumerate(heading):
+    """The columns with a title such as `row payoff` or `u_row`."""
+    owners = {}
+    for acting, name in enumerate(heading):
+        if not name:
+            continue
         agent = re.escape(re.sub(rf"(?i)^action{_GAP}+|{_GAP}+action$", "", name))
-        pattern = re.compile(
-            rf"(?:{agent}{_GAP}+{_WORD}(?:{_GAP}*\d+)?|{_WORD}{_GAP}+{agent})", re.I
-        )
+        pattern = re.compile(rf"(?i){agent}{_GAP}+{_WORD}(?:{_GAP}*\d+)?|{_WORD}{_GAP}+{agent}")
         for column, title in enumerate(heading):
-            if name and (match := pattern.fullmatch(title)):
+            if match := pattern.fullmatch(title):
                 word = (match[1] or match[2]).lower()
-                found[column] = own, word if word in KINDS else "utility"
-    return dict(sorted(found.items()))
+                owners[column] = Owner(acting, word if word in KINDS else "utility")
+    return dict(sorted(owners.items()))
 
 
 def payoff_columns(heading: Sequence[str], numeric: Sequence[bool], single: bool) -> Owners:
-    """By name wherever a heading holds one, and otherwise by position. Empty if there are none.
+    """The owners, by name wherever a title holds one, and otherwise by position.
 
-    `numeric` tells which columns hold numbers. With `single`, two agents share one payoff column.
+    Args:
+        heading: The titles.
+        numeric: Which columns hold numbers.
+        single: Two agents share one column of payoffs.
+
+    Returns:
+        Nothing if no column is one of payoffs.
     """
-    titled = [n for n, title in enumerate(heading) if title and not REMARK.fullmatch(title)]
-    plain, words = plainly_named(heading), [_words(title) for title in heading]
-    paying = [n for n in titled if n in plain or (numeric[n] and _says_payoff(heading, n))]
-    if plain and (len(plain) == len(paying) or len({own for own, _ in plain.values()}) > 1):
+    titled = titled_columns(heading)
+    plain = plainly_named(heading)
+    paying = [
+        column
+        for column in titled
+        if column in plain or (numeric[column] and _says_payoff(heading, column))
+    ]
+    plain_agents = {owner.column for owner in plain.values()}
+    if plain and (len(plain) == len(paying) or len(plain_agents) > 1):
+        rest = set(titled) - set(paying)
         paying = [
-            n
-            for n in paying
-            if n in plain or _owner(words, n, set(titled) - set(paying)) is not None
+            column
+            for column in paying
+            if column in plain or owner_named(heading, column, rest) is not None
         ]
         if len(plain) == len(paying):
             return plain
-    half = len(titled) // 2
-    if (
-        not paying
-        and not len(titled) % 2
-        and all(re.match(r"(?i)p_?\d", heading[n]) for n in titled[half:])
-    ):
-        paying = titled[half:]
-    acting = [n for n in titled if n not in paying]
+    if not paying and len(titled) % 2 == 0:
+        second_half = titled[len(titled) // 2 :]
+        if all(_NUMBERED_PAYOFF.match(heading[column]) for column in second_half):
+            paying = second_half
+    acting = [column for column in titled if column not in paying]
     if not paying or not acting:
         return {}
-    found = {n: plain[n][0] if n in plain else _owner(words, n, acting) for n in paying}
-    free = [n for n in acting if n not in found.values()]
-    nameless = [n for n in paying if found[n] is None]
-    if len(nameless) > len(free) + single or (
-        len(nameless) < len(free) and not single and not paying[-1] < free[len(nameless)]
-    ):
-        nameless = []
-    found |= dict(zip(nameless, free, strict=False))
-    return {
-        n: (own, plain[n][1] if n in plain else "utility")
-        for n, own in found.items()
-        if own is not None
-    }
+    return owners_among(heading, paying, acting, single)
+
+
+def owners_among(
+    heading: Sequence[str], paying: Sequence[int], acting: Sequence[int], single: bool
+) -> Owners:
+    """The owners of these payoffs. Those that name nobody go to the other agents in order."""
+    plain = plainly_named(heading)
+    owners = {}
+    for column in paying:
+        if column in plain:
+            owners[column] = plain[column]
+        elif (named := owner_named(heading, column, acting)) is not None:
+            owners[column] = Owner(named)
+    paid = {owner.column for owner in owners.values()}
+    unpaid = [column for column in acting if column not in paid]
+    nameless = [column for column in paying if column not in owners]
+    if not nameless:
+        return owners
+    if single:
+        fits = len(nameless) <= len(unpaid) + 1
+    elif len(nameless) < len(unpaid):
+        fits = paying[-1] < unpaid[len(nameless)]  # Later columns need not be agents.
+    else:
+        fits = len(nameless) == len(unpaid)
+    if fits:
+        owners |= {column: Owner(agent) for column, agent in zip(nameless, unpaid, strict=False)}
+    return dict(sorted(owners.items()))
+
+
+def owner_named(heading: Sequence[str], column: int, acting: Iterable[int]) -> int | None:
+    """The one of the acting columns that a payoff's title names best, or None."""
+    fits = {other: _fit(heading[other], heading[column]) for other in acting}
+    best = [other for other, fit in fits.items() if 0 < fit == max(fits.values())]
+    return best[0] if len(best) == 1 else None
+
+
+def titled_columns(heading: Sequence[str]) -> list[int]:
+    """The columns that have a title, other than one such as `notes`."""
+    return [column for column, title in enumerate(heading) if title and not REMARK.fullmatch(title)]
 
 
 def names_a_payoff(title: str) -> bool:
     return any(_PAYOFF.fullmatch(word) or word in KINDS for word in _words(title))
 
 
+def names_a_win_rate(title: str) -> bool:
+    return _RATE.search(title) is not None
+
+
 def _words(title: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"['\u2019]s\b", "", title))
+    """The words and numbers in a title, in lower case, without a possessive ending."""
+    title = re.sub(r"['\u2019]s\b", "", title)
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title)
     return re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
 
 
 def _says_payoff(heading: Sequence[str], column: int) -> bool:
-    """It has a word for a payoff, or repeats an earlier heading."""
+    """Whether a title has a word for a payoff, or repeats an earlier title."""
     return heading[column] in heading[:column] or names_a_payoff(heading[column])
 
 
-def _owner(words: Sequence[list[str]], column: int, acting: Iterable[int]) -> int | None:
-    """The one column whose name fits best: in whole, by its number, or by how it begins."""
-    own = [word for word in words[column] if not _FILLER.fullmatch(word)]
-    rest = [word for word in own if not _PAYOFF.fullmatch(word)]
-    fits = {}
-    for other in acting:
-        name = [word for word in words[other] if not _FILLER.fullmatch(word)]
-        numbers = [word for word in name if word.isdecimal()]
-        if name and (set(name) <= set(own) or "".join(name) == "".join(rest)):
-            fits[other] = 2 + len(name)
-        elif numbers and numbers == [word for word in own if word.isdecimal()]:
-            fits[other] = 2
-        elif any(
-            a.startswith(b) or b.startswith(a)
-            for a in name
-            for b in rest
-            if not (a + b)[0].isdigit() and not b.isdecimal()
-        ):
-            fits[other] = 1
-    best = [other for other, fit in fits.items() if fit == max(fits.values())]
-    return best[0] if len(best) == 1 else None
+def _fit(agent: str, payoff: str) -> int:
+    """How well a payoff's title names an agent: in whole, by its number, by its start, or not."""
+    name = [word for word in _words(agent) if not _FILLER.fullmatch(word)]
+    title = [word for word in _words(_RATE.sub(" ", payoff)) if not _FILLER.fullmatch(word)]
+    rest = [word for word in title if not _PAYOFF.fullmatch(word)]
+    if name and (set(name) <= set(title) or "".join(name) == "".join(rest)):
+        return 2 + len(name)
+    numbers = [word for word in name if word.isdecimal()]
+    if numbers and numbers == [word for word in title if word.isdecimal()]:
+        return 2
+    name = [word for word in name if not word[0].isdigit()]
+    rest = [word for word in rest if not word.isdecimal()]
+    return int(any(a.startswith(b) or b.startswith(a) for a in name for b in rest))

@@ -1,37 +1,52 @@
-"""What the recognisers of layouts share: the user's options, and an example of each layout."""
+"""What the readers of layouts share: the user's options, their result, and an example of each."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
-import numpy as np
-
-from rbr_agents.errors import RBRError, followed_by, listed, unknown
-from rbr_agents.formats.sheets.grid import folded
+from rbr_agents.errors import RBRError, followed_by, listed, shown, unknown
+from rbr_agents.formats.sheets.grid import Grid
 from rbr_agents.formats.sheets.numbers import DECIMAL_MARKS
-from rbr_agents.frozen import read_only
-from rbr_agents.games.payoffs import Payoffs
+from rbr_agents.games.game import Game
 
 PAYOFFS = ("zero-sum", "symmetric", "common", "pairs")
 REMARK = re.compile(r"(?i)\W*(notes?|remarks?|comments?|description|explanation|why)\W*")
 
-EXAMPLES = {
-    "pairs": ',left,right / up,"3, 1","0, 0" / down,"4, 2","1, 1"',
-    "two columns": ",left,,right, / up,3,1,0,0 / down,4,2,1,1",
-    "two matrices": "Row,left,right / up,3,0 / down,4,1 / Column,left,right / up,1,0 / down,2,1",
-    "one number": ",left,right / up,3,0 / down,4,1",
-    "long": "row,column,row payoff,column payoff / up,left,3,1 / up,right,0,0",
-}
+
+class Layout(NamedTuple):
+    """A way to lay out a game, with an example in which a slash ends each line."""
+
+    name: str
+    example: str
+
+
+PAIRS = Layout(
+    "a matrix with two payoffs a cell", ',left,right / up,"3, 1","0, 0" / down,"4, 2","1, 1"'
+)
+TWO_COLUMNS = Layout(
+    "a matrix with two cells an outcome", ",left,,right, / up,3,1,0,0 / down,4,2,1,1"
+)
+TWO_MATRICES = Layout(
+    "two matrices",
+    "Row,left,right / up,3,0 / down,4,1 / Column,left,right / up,1,0 / down,2,1",
+)
+ONE_NUMBER = Layout("a matrix with one number a cell", ",left,right / up,3,0 / down,4,1")
+LONG = Layout(
+    "a table with a row an outcome",
+    "row,column,row payoff,column payoff / up,left,3,1 / up,right,0,0",
+)
 
 
 @dataclass(frozen=True)
 class SheetOptions:
-    """What a sheet may leave open."""
+    """What a sheet may leave open. `load_game` describes each option."""
 
     payoffs: str | None = None
     sheet: str | None = None
     decimal: str | None = None
+    ignore: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.payoffs not in (None, *PAYOFFS):
@@ -41,45 +56,59 @@ class SheetOptions:
 
     @property
     def one_number(self) -> bool:
+        """Whether the sheet is said to hold only one agent's payoffs."""
         return self.payoffs not in (None, "pairs")
+
+    def check_unused(self) -> None:
+        """Refuse any of the options, for a game that is no sheet."""
+        for option, value in vars(self).items():
+            if value not in (None, ()):
+                raise RBRError(f"{option} is for a spreadsheet or a data frame, so leave it out")
+
+
+class SheetGame(NamedTuple):
+    """A game, and how it was read.
+
+    Attributes:
+        game: The game.
+        layout: The layout in which it was found.
+        used: The parts of the sheet that were read.
+        names: The texts outside those parts from which the agents' names were taken.
+    """
+
+    game: Game
+    layout: Layout
+    used: list[Grid]
+    names: Collection[str] = ()
+
+    def described(self) -> str:
+        """One sentence with the layout, the agents and the shape."""
+        agents = listed(self.game.agents)
+        shape = " x ".join(map(str, self.game.shape))
+        return f"Read as {self.layout.name}: agents {agents}; {shape} actions."
+
+
+def ignored_labels(given: object) -> tuple[str, ...]:
+    """The labels in an argument `ignore`, which may be one label, several, or None."""
+    if given is None:
+        return ()
+    if isinstance(given, str | int):
+        return (str(given),)
+    if isinstance(given, Iterable):
+        labels = list(given)
+        if all(isinstance(label, str | int) for label in labels):
+            return tuple(map(str, labels))
+    raise RBRError(f"ignore is a label or a list of labels, not {shown(given)}")
 
 
 @contextmanager
-def laid_out_as(layout: str) -> Iterator[None]:
+def laid_out_as(layout: Layout) -> Iterator[None]:
     """Add an example of the layout to any refusal."""
     try:
         yield
     except RBRError as error:
-        example = f"The nearest layout that is read, line by line: {EXAMPLES[layout]}"
-        error.args = (followed_by(error, example),)
+        advice = f"The nearest layout that is read, line by line: {layout.example}"
+        if "--ignore" not in str(error):
+            advice = f"--ignore LABEL leaves out a row or column. {advice}"
+        error.args = (followed_by(error, advice),)
         raise
-
-
-def second_table(
-    first: Payoffs, kind: str | None, rows: Sequence[str], columns: Sequence[str]
-) -> Payoffs:
-    """The column player's payoffs, where the sheet has only the row player's."""
-    if kind == "zero-sum":
-        return replace(first, values=read_only(0 - first.values))
-    if kind == "common":
-        return first
-    if list(rows) == list(columns):
-        across = down = list(range(len(rows)))
-    elif sorted(map(folded, rows)) == sorted(map(folded, columns)):
-        across, down = (
-            [list(map(folded, among)).index(folded(label)) for label in labels]
-            for among, labels in ((columns, rows), (rows, columns))
-        )
-    elif len(rows) == len(columns) and set(map(folded, rows)).isdisjoint(map(folded, columns)):
-        across = down = list(range(len(rows)))
-    else:
-        raise RBRError(
-            f"in a symmetric game both have the same actions, but the rows are {listed(rows)} and "
-            f"the columns {listed(columns)}"
-        )
-    return replace(first, values=read_only(first.values[np.ix_(down, across)].T.copy()))
-
-
-def check_unused(options: SheetOptions) -> None:
-    if given := [key for key, value in vars(options).items() if value is not None]:
-        raise RBRError(f"{given[0]} is for a spreadsheet or a data frame, so leave it out")

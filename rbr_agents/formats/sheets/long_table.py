@@ -4,64 +4,73 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from functools import partial
+from typing import Any, NamedTuple, NoReturn, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rbr_agents.arguments import distinct_names
-from rbr_agents.errors import RBRError, listed, shown, warn
+from rbr_agents.errors import RBRError, at, listed, shown
 from rbr_agents.formats.game_file import KINDS
-from rbr_agents.formats.sheets.grid import Grid, warn_of_lookalikes
-from rbr_agents.formats.sheets.headings import Owners, names_a_payoff, payoff_columns, plainly_named
-from rbr_agents.formats.sheets.layouts import REMARK, SheetOptions, laid_out_as, second_table
-from rbr_agents.formats.sheets.margins import holds_payoffs, lone_text
+from rbr_agents.formats.sheets.faults import is_fault, refuse_fault
+from rbr_agents.formats.sheets.grid import Grid
+from rbr_agents.formats.sheets.headings import names_a_win_rate
+from rbr_agents.formats.sheets.layouts import LONG, SheetGame, SheetOptions, laid_out_as
+from rbr_agents.formats.sheets.long_heading import Heading, heading_in
+from rbr_agents.formats.sheets.margins import names_a_margin
 from rbr_agents.formats.sheets.numbers import MANY, Numerals, is_number
+from rbr_agents.formats.sheets.outcomes import NO_CELL, Outcomes, PayoffCells, second_table
+from rbr_agents.formats.sheets.surroundings import is_sentence
 from rbr_agents.games.arrays import INT64_MAX
-from rbr_agents.games.dominance import Actions
 from rbr_agents.games.game import Game
 from rbr_agents.games.limits import check_size
 from rbr_agents.games.payoffs import Payoffs
-from rbr_agents.games.preferences import Utility
-
-MOST_COLUMNS = 200
-SAMPLED_ROWS = 50
+from rbr_agents.games.preferences import Preference, Utility
 
 
-class Heading(NamedTuple):
-    """`row` is the heading's place in the grid, and `acting` has the agents' columns."""
+class ActionColumn(NamedTuple):
+    """The distinct labels in the order in which they come, and each row's place among them."""
 
-    row: int
-    titles: list[str]
-    acting: list[int]
-    owners: Owners
+    labels: list[str]
+    codes: NDArray[np.intp]
 
 
 class Columns(Protocol):
     """The cells under a heading, from a grid or from a file too large for one."""
 
-    def line(self, row: int) -> str: ...
+    def line(self, row: int) -> str:
+        """What a message calls a row."""
 
-    def labels(self, column: int) -> tuple[list[str], Actions]:
-        """The distinct cells in the order in which they come, and each row's place among them."""
+    def place(self, row: int, column: int) -> str:
+        """What a message calls a cell."""
+
+    def actions(self, column: int) -> ActionColumn:
+        """A column as labels."""
 
     def cells(self, column: int) -> Any:
-        """A list, or an Arrow array."""
+        """A column as a list, or as an Arrow array."""
 
     def sample(self, column: int) -> Sequence[str]:
         """Enough of the cells to tell their decimal mark."""
 
 
 @dataclass(frozen=True)
-class _Listed:
+class _GridColumns:
     grid: Grid
+    titles: list[str]
 
     def line(self, row: int) -> str:
         return self.grid.line(row)
 
-    def labels(self, column: int) -> tuple[list[str], Actions]:
+    def place(self, row: int, column: int) -> str:
+        start = self.grid.line(row) if self.grid.separator else self.grid.place(row, column)
+        return f"{start}, column {shown(self.titles[column])}"
+
+    def actions(self, column: int) -> ActionColumn:
         known: dict[str, int] = {}
         codes = [known.setdefault(cell, len(known)) for cell in self.cells(column)]
-        return list(known), np.array(codes)
+        return ActionColumn(list(known), np.array(codes))
 
     def cells(self, column: int) -> list[str]:
         return self.grid.column(column)
@@ -70,176 +79,190 @@ class _Listed:
         return self.cells(column)[:MANY]
 
 
-def row_an_outcome(grid: Grid, options: SheetOptions) -> Game | None:
-    if (heading := heading_in(grid, options)) is None:
+def row_an_outcome(grid: Grid, options: SheetOptions) -> SheetGame | None:
+    """The game, or None for another layout."""
+    heading = heading_in(grid, options)
+    if heading is None:
         return None
-    with laid_out_as("long"):
+    with laid_out_as(LONG):
         end = grid.height
-        while (
-            end > heading.row + 2
-            and grid.width > 2
-            and len((lone_text(grid.cells[end - 1]) or "").split()) > 2
-        ):
+        while end > heading.row + 2 and grid.width > 2 and is_sentence(grid.cells[end - 1]):
             end -= 1  # A note below the table.
         body = grid.pick(range(heading.row + 1, end), range(grid.width))
         if not body.height:
             raise RBRError("there are no outcomes under the heading")
-        for row, cell in enumerate(body.column(-1)) if not heading.titles[-1] else ():
-            if is_number(cell):
-                raise RBRError(
-                    f"{body.line(row)} has more cells than the heading; put a number with a comma "
-                    "in quotes, or give the last column a heading"
-                )
-        return long_game(heading, _Listed(body), grid.separator, options)
-
-
-def heading_in(grid: Grid, options: SheetOptions) -> Heading | None:
-    row = next(
-        (
-            n
-            for n, cells in enumerate(grid.cells)
-            if not lone_text(cells) or len(set(cells)) == 1 < len(cells)
-        ),
-        0,
-    )
-    if (
-        grid.width <= MOST_COLUMNS
-        and grid.height > row + 1
-        and not any(map(holds_payoffs, grid.cells[row + 1]))
-        and plainly_named(grid.cells[row + 1])
-    ):
-        row += 1  # The row above only groups the columns.
-    titles, sample = grid.cells[row], grid.cells[row + 1 : row + SAMPLED_ROWS]
-    if grid.width > MOST_COLUMNS:
-        return None
-    numeric = [
-        2 * sum(is_number(cells[n]) for cells in sample) >= len(sample) for n in range(grid.width)
-    ]
-    owners = payoff_columns(titles, numeric, options.one_number)
-    acting = sorted({own for own, _ in owners.values()})
-    others = [
-        n
-        for n, t in enumerate(titles)
-        if t and n not in owners and n not in acting and not REMARK.fullmatch(t)
-    ]
-    if options.one_number and len(owners) == 1 and others:
-        acting = sorted([*acting, others.pop(0)])
-    outcomes = {tuple(cells[n] for n in acting) for cells in sample}
-    # A matrix may have an action called "pay", but its rows do not repeat a label.
-    if not owners or (
-        not plainly_named(titles)
-        and len(acting) == 1 < grid.width - 1
-        and len(outcomes) == len(sample)
-    ):
-        return None
-    # Labels that a matrix repeats, over two columns or a second matrix, leave its first one out.
-    named = any(names_a_payoff(titles[n]) for n in owners)
-    return Heading(row, titles, acting, owners) if named or (titles[0] and not others) else None
+        if not heading.titles[-1] and grid.separator:
+            _refuse_overflow(body)
+        game = long_game(heading, _GridColumns(body, heading.titles), grid.separator, options)
+    return SheetGame(game, LONG, [grid.pick(range(heading.row, end), heading.read_columns)])
 
 
 def long_game(heading: Heading, columns: Columns, separator: str, options: SheetOptions) -> Game:
-    titles, acting, owners = heading.titles, heading.acting, heading.owners
-    agents = distinct_names([titles[own] for own in acting], "agent")
-    actions, codes = zip(*map(columns.labels, acting), strict=True)
-    for agent, labels, own in zip(agents, actions, codes, strict=True):
-        if "" in labels:
-            row = int(np.argmax(own == labels.index("")))
-            raise RBRError(f"{columns.line(row)}: the action of {shown(agent)} is missing")
-        warn_of_lookalikes(labels, "action")
-    unused = [
-        t
-        for n, t in enumerate(titles)
-        if t and n not in (*acting, *owners) and not REMARK.fullmatch(t)
+    """The game in the columns under a heading."""
+    agents = distinct_names([heading.titles[column] for column in heading.acting], "agent")
+    played = [columns.actions(column) for column in heading.acting]
+    for column, actions in zip(heading.acting, played, strict=True):
+        _check_labels(actions, column, heading.titles[column], columns)
+    is_single = len(agents) == 2 and len(heading.owners) == 1
+    if options.one_number and not is_single:
+        raise RBRError("--payoffs is for two agents and one column of payoffs, so leave it out")
+    if is_single and not options.one_number:
+        raise RBRError(
+            "there is one payoff a row, so say what the other agent earns with --payoffs "
+            "zero-sum, symmetric or common"
+        )
+
+    are_rates = all(names_a_win_rate(heading.titles[column]) for column in heading.owners)
+    may_be_match_ups = options.payoffs in ("zero-sum", "symmetric")
+    if not is_single:
+        may_be_match_ups = are_rates and len(agents) == len(heading.owners) == 2
+    if may_be_match_ups:
+        played = _with_all_contestants(played)
+    sample = (cell for column in heading.owners for cell in columns.sample(column))
+    outcomes = Outcomes(
+        [actions.labels for actions in played],
+        [_payoff_cells(columns, column) for column in heading.owners],
+        _row_of_each_outcome(played, columns, heading.other_titles, may_be_match_ups),
+        Numerals(sample, separator, options.decimal),
+        ["action"] * len(agents),
+        refuse_missing=partial(_refuse_missing, played, columns),
+        may_have_partners=is_single,
+        may_be_match_ups=may_be_match_ups,
+        are_rates=are_rates,
+    )
+    kept, tables = outcomes.read()
+    labels = [
+        [actions.labels[place] for place in places]
+        for actions, places in zip(played, kept, strict=True)
     ]
-    rows = _row_of_each_outcome(actions, codes, columns, unused)
-    if unused:
-        warn(
-            f"the columns {listed(unused)} are neither an agent's actions nor its payoffs, and "
-            f"were not read"
-        )
-    numerals = Numerals(
-        (cell for n in owners for cell in columns.sample(n)), separator, options.decimal
-    )
+    if not is_single:
+        by_column = dict(zip(heading.owners, tables, strict=True))
+        preferences = [_preference(heading, column, by_column) for column in heading.acting]
+        return Game(agents, labels, preferences)
+    tables.append(second_table(tables[0], options.payoffs, *labels))
+    (owner,) = heading.owners.values()
+    if owner.column != heading.acting[0]:
+        tables.reverse()
+    return Game(agents, labels, [Utility.from_payoffs([table]) for table in tables])
 
-    def table(column: int) -> Payoffs:
-        flat = numerals.table(
-            columns.cells(column), lambda n: f"{columns.line(n)}, column {shown(titles[column])}"
-        )
-        return flat.at(rows)
 
-    if options.one_number:
-        if len(owners) > 1 or len(agents) != 2:
-            raise RBRError("--payoffs is for two agents and one column of payoffs, so leave it out")
-        ((column, (owner, _)),) = owners.items()
-        given = table(column)
-        tables = [given, second_table(given, options.payoffs, *actions)][
-            :: 1 if owner == acting[0] else -1
-        ]
-        return Game(agents, actions, [Utility.from_payoffs([own]) for own in tables])
-    preferences = []
-    for own in acting:
-        kinds = {column: kind for column, (owner, kind) in owners.items() if owner == own}
-        kind, *others = set(kinds.values())
-        if others or (kind == "utility" and len(kinds) > 1):
+def _payoff_cells(columns: Columns, column: int) -> PayoffCells:
+    return PayoffCells(columns.cells(column), lambda row: columns.place(row, column))
+
+
+def _refuse_overflow(body: Grid) -> None:
+    for row, cell in enumerate(body.column(-1)):
+        if is_number(cell):
             raise RBRError(
-                f"the columns {listed(titles[c] for c in kinds)} are one agent's; for several "
-                'objectives name them like "row pareto 1" or "row lexicographic 1"'
+                f"{body.line(row)} has more cells than the heading; put a number with a comma in "
+                "quotes, or give the last column a heading"
             )
-        order = sorted(kinds, key=lambda c: int("0" + re.split(r"\D", titles[c])[-1][:9]))
-        preferences.append(KINDS[kind].from_payoffs(_alike(list(map(table, order)))))
-    return Game(agents, actions, preferences)
 
 
-def _alike(parts: list[Payoffs]) -> list[Payoffs]:
-    """One agent's objectives share a denominator and a kind of array, as in the game file."""
-    if len({(part.denominator, part.values.dtype) for part in parts}) == 1:
-        return parts
-    if not all(part.is_exact for part in parts):
-        return [Payoffs.of(part.floats) for part in parts]
-    common = math.lcm(*(part.denominator for part in parts))
-    scaled = [part.values.astype(object) * (common // part.denominator) for part in parts]
-    small = (
-        common <= INT64_MAX
-        and all(p.values.dtype != object for p in parts)
-        and max(np.abs(own).max() for own in scaled) <= INT64_MAX
-    )
-    return [Payoffs.of(own.astype(np.int64) if small else own, common) for own in scaled]
+def _check_labels(actions: ActionColumn, column: int, agent: str, columns: Columns) -> None:
+    for code, label in enumerate(actions.labels):
+        if not label or is_fault(label):
+            row = int(np.argmax(actions.codes == code))
+            with at(columns.place(row, column)):
+                refuse_fault(label)
+            raise RBRError(f"{columns.line(row)}: the action of {shown(agent)} is missing")
+
+
+def _with_all_contestants(played: list[ActionColumn]) -> list[ActionColumn]:
+    """Give both sides every name, if the rows are those of a league without mirror matches."""
+    first, second = played
+    names = list(dict.fromkeys(first.labels + second.labels))
+    matches = len(names) * (len(names) - 1) // 2
+    is_full = len(first.codes) == len(first.labels) * len(second.labels)
+    if is_full or len(first.codes) not in (matches, 2 * matches):
+        return played
+    places = {name: place for place, name in enumerate(names)}
+    return [
+        ActionColumn(names, np.array([places[label] for label in labels])[codes])
+        for labels, codes in played
+    ]
+
+
+def _preference(heading: Heading, acting: int, tables: dict[int, Payoffs]) -> Preference:
+    """The preference of the agent in a column, from the tables of all the payoff columns."""
+    owned = [column for column, owner in heading.owners.items() if owner.column == acting]
+    kind, *other_kinds = {heading.owners[column].kind for column in owned}
+    if other_kinds or (kind == "utility" and len(owned) > 1):
+        raise RBRError(
+            f"the columns {listed(heading.titles[column] for column in owned)} are one agent's; "
+            'for several objectives name them like "row pareto 1" or "row lexicographic 1"'
+        )
+    owned.sort(key=lambda column: _final_number(heading.titles[column]))
+    return KINDS[kind].from_payoffs(_alike([tables[column] for column in owned]))
+
+
+def _final_number(title: str) -> int:
+    digits = re.split(r"\D", title)[-1]
+    return int(digits[:9] or 0)
+
+
+def _alike(objectives: list[Payoffs]) -> list[Payoffs]:
+    """One agent's objectives with one denominator and one kind of array, as in the game file."""
+    if len({(table.denominator, table.values.dtype) for table in objectives}) == 1:
+        return objectives
+    if not all(table.is_exact for table in objectives):
+        return [Payoffs.of(table.floats) for table in objectives]
+    common = math.lcm(*(table.denominator for table in objectives))
+    scaled = [table.values.astype(object) * (common // table.denominator) for table in objectives]
+    largest = max(common, *(np.abs(values).max() for values in scaled))
+    if largest <= INT64_MAX and all(table.values.dtype != object for table in objectives):
+        scaled = [values.astype(np.int64) for values in scaled]
+    return [Payoffs.of(values, common) for values in scaled]
 
 
 def _row_of_each_outcome(
-    actions: Sequence[list[str]], codes: Sequence[Actions], columns: Columns, unused: Sequence[str]
-) -> Actions:
-    shape, count = [len(labels) for labels in actions], len(codes[0])
-    if math.prod(shape) > count:
-        seen = set(zip(*(own.tolist() for own in codes), strict=True))
+    played: Sequence[ActionColumn], columns: Columns, unused: Sequence[str], may_be_match_ups: bool
+) -> NDArray[np.intp]:
+    """An array with an axis an agent. It has `NO_CELL` only where a row may rightly be missing."""
+    shape = [len(actions.labels) for actions in played]
+    codes = tuple(actions.codes for actions in played)
+    count = len(codes[0])
+    has_margin = any(names_a_margin(label) for actions in played for label in actions.labels)
+    may_have_gaps = (may_be_match_ups or has_margin) and math.prod(shape) <= 4 * count
+    if math.prod(shape) > count and not may_have_gaps:
+        seen = set(zip(*(column.tolist() for column in codes), strict=True))
         if len(seen) == count or not unused:
-            raise _missing(
-                next(o for o in np.ndindex(*shape) if o not in seen), actions, codes, columns
-            )
+            missing = next(outcome for outcome in np.ndindex(*shape) if outcome not in seen)
+            labels = [actions.labels[code] for actions, code in zip(played, missing, strict=True)]
+            _refuse_missing(played, columns, labels)
     check_size(shape)
-    cells, rows = np.ravel_multi_index(tuple(codes), shape), np.full(math.prod(shape), -1)
-    rows[cells[::-1]] = np.arange(count)[::-1]
-    for row in np.flatnonzero(rows[cells] != np.arange(count))[:1].tolist():
+    outcome_of_row = np.ravel_multi_index(codes, shape)
+    rows = np.full(math.prod(shape), NO_CELL)
+    # Written backwards, so that the first row of each outcome stays.
+    rows[outcome_of_row[::-1]] = np.arange(count)[::-1]
+    first_alike = rows[outcome_of_row]
+    repeats = np.flatnonzero(first_alike != np.arange(count))
+    if len(repeats):
         advice = "check the actions in both"
         if unused:
             advice = (
                 f"if {shown(unused[0])} is an agent, give it a column such as "
                 f"{shown(unused[0] + ' payoff')}, or for two agents give --payoffs"
             )
+        row = int(repeats[0])
+        earlier = int(first_alike[row])
         raise RBRError(
-            f"{columns.line(row)} repeats the outcome of {columns.line(rows[cells[row]])}; {advice}"
+            f"{columns.line(row)} repeats the outcome of {columns.line(earlier)}; {advice}"
         )
     return rows.reshape(shape)
 
 
-def _missing(
-    outcome: Sequence[int], actions: Sequence[list[str]], codes: Sequence[Actions], columns: Columns
-) -> RBRError:
-    """The action with the fewest rows is the one most likely to be misspelt."""
-    rows = {actions[s][a]: np.flatnonzero(codes[s] == a) for s, a in enumerate(outcome)}
-    rarest = min(rows, key=lambda label: len(rows[label]))
-    return RBRError(
-        f"no row gives the outcome ({listed(actions[s][a] for s, a in enumerate(outcome))}); add "
-        f"one, "
-        f"or check {shown(rarest)} in {columns.line(int(rows[rarest][0]))}"
-    )
+def _refuse_missing(
+    played: Sequence[ActionColumn], columns: Columns, outcome: Sequence[str]
+) -> NoReturn:
+    """Name an outcome without a row, and its rarest action, which is the likeliest misspelt."""
+    rows_of = {}
+    for actions, label in zip(played, outcome, strict=True):
+        rows = np.flatnonzero(actions.codes == actions.labels.index(label))
+        if len(rows):
+            rows_of[label] = rows
+    message = f"no row gives the outcome ({listed(outcome)}); add one"
+    if rows_of:
+        rarest = min(rows_of, key=lambda label: len(rows_of[label]))
+        message += f", or check {shown(rarest)} in {columns.line(int(rows_of[rarest][0]))}"
+    raise RBRError(message)

@@ -1,143 +1,219 @@
-"""Peeling what people write around a matrix: titles, notes, the agents' names, and the labels."""
+"""Telling totals and averages from actions.
 
+A margin holds the sums or the means of the other lines, and either is labelled so or has no partner
+where the other labels have one. Any other line stays an action, with a warning if it is in doubt.
+"""
+
+import math
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from contextlib import suppress
+from typing import Any, NamedTuple
 
-from rbr_agents.errors import RBRError, shown, warn
-from rbr_agents.formats.sheets.grid import Grid
-from rbr_agents.formats.sheets.layouts import REMARK
-from rbr_agents.formats.sheets.numbers import is_number
-from rbr_agents.formats.sheets.pairs import pair_in
+import numpy as np
+from numpy.typing import NDArray
+
+from rbr_agents.errors import RBRError, listed, shown, warn
+from rbr_agents.formats.sheets.ignoring import ignore_flags
+from rbr_agents.formats.sheets.numbers import Numerals, is_number
+from rbr_agents.formats.sheets.partners import Partners
+
+_SUM = r"(sub|grand)?totals?|sums?|summe|somme|suma|gesamt|\u03a3|\u2211|\u5408\u8ba1|\u5408\u8a08"
+_MEAN = r"averages?|avg|means?|overall|mittelwert|durchschnitt|moyenne|promedio|\u5e73\u5747"
+_SUM_LABEL = re.compile(rf"(?i)(?<![^\W_])({_SUM})(?![^\W_])")
+_MARGIN_LABEL = re.compile(rf"(?i)(?<![^\W_])({_SUM}|{_MEAN})(?![^\W_])|^all$")
+_NOISE = 1e-9
+
+# The text of one payoff in each outcome, with an axis an agent.
+TextTable = NDArray[Any]
 
 
-class Matrix(NamedTuple):
-    """`agents` has None for one that is not named. `title` is the corner, or else a line above."""
+class Side(NamedTuple):
+    """One agent's labels, with the places of those that may be no actions."""
 
-    body: Grid
-    rows: list[str] | None
-    columns: list[str] | None
-    agents: list[str | None]
-    title: str
+    labels: Sequence[str]
+    labelled: set[int]
+    unpartnered: set[int]
 
     @property
-    def labels(self) -> list[list[str]]:
-        given = (self.rows, self.body.height), (self.columns, self.body.width)
-        return [own or list(map(str, range(count))) for own, count in given]
+    def suspects(self) -> set[int]:
+        return self.labelled | self.unpartnered
 
 
-def holds_payoffs(cell: str) -> bool:
-    return is_number(cell) or pair_in(cell) is not None
+def names_a_margin(label: str) -> bool:
+    return _MARGIN_LABEL.search(label) is not None
 
 
-def lone_text(cells: Sequence[str]) -> str | None:
-    """The one text in a row or column, which merged cells may repeat."""
-    texts = {cell for cell in cells if cell}
-    return text if len(texts) == 1 and not holds_payoffs(text := texts.pop()) else None
+def sides_of(actions: Sequence[Sequence[str]], partners: Partners) -> list[Side]:
+    """Each agent's side. `partners` is empty unless two agents' labels mostly match."""
+    sides = []
+    for seat, labels in enumerate(actions):
+        labelled = {place for place, label in enumerate(labels) if names_a_margin(label)}
+        unpartnered = set()
+        if partners:
+            partnered = set(partners.values() if seat else partners)
+            unpartnered = set(range(len(labels))) - partnered
+            if all(is_number(labels[place]) for place in partnered):
+                # One agent's bids or prices may simply go further than the other's.
+                unpartnered = {place for place in unpartnered if not is_number(labels[place])}
+        sides.append(Side(labels, labelled, unpartnered))
+    return sides
 
 
-def matrix_in(grid: Grid, pairs: bool) -> Matrix:
-    grid, agents, title = _without_names(_without_notes(grid))
-    is_payoff = (lambda cell: pair_in(cell) is not None) if pairs else holds_payoffs
-    heading, corner = grid.cells[0], grid.cells[0][0]
-    # Labels may look like payoffs themselves, and then the corner tells.
-    marked = not corner or "\\" in corner
-    texts = [not is_payoff(cell) for cell in heading[1:] or heading]
-    top = grid.height > 1 and (
-        marked or all(texts) or not (pairs or is_payoff(corner) or _labelled(grid))
-    )
-    left = grid.width > 1 and not all(is_payoff(cell) for cell in grid.column(0)[top:])
-    if top:
-        numbered = not pairs and not any(texts)
-        left = grid.width > 1 and (marked or numbered or not is_payoff(grid.cells[1][0]))
-    body = grid.pick(range(top, grid.height), range(left, grid.width))
-    columns = heading[left:] if top else None
-    if (
-        top
-        and left
-        and corner
-        and not heading[-1]
-        and all(heading[:-1])
-        and (pairs or grid.width > 3 or grid.height == 3)
-    ):
-        columns, corner = heading[:-1], ""  # R writes no cell for the corner.
-    if top and not left and not pairs and body.height != body.width:
-        raise RBRError(
-            f"{grid.place(0, 0)}: the numbers under {shown(corner)} may be labels or payoffs; give "
-            "the rows labels, under an empty corner"
-        )
-    if top and left:
-        names = [name.strip() for name in corner.split("\\" if "\\" in corner else "/")]
-        both = len(names) == 2 and all(names)
-        agents, title = [names[0], names[1]] if both else agents, "" if both else corner or title
-    return Matrix(body, grid.column(0)[top:] if left else None, columns, agents, title)
+def actions_among(
+    sides: Sequence[Side], tables: Sequence[TextTable], numerals: Numerals, words: Sequence[str]
+) -> list[list[int]]:
+    """The places of each agent's actions. Margins and doubtful lines are named in warnings.
 
-
-def _labelled(grid: Grid) -> bool:
-    """With a text in the corner and numbers beside it: whether that is a row like those below."""
-    below = grid.column(0)[1:]
-    return not any(map(holds_payoffs, below)) and grid.height == grid.width - 1
-
-
-def _without_names(grid: Grid) -> tuple[Grid, list[str | None], str]:
-    """A lone text above the labels is a title, or over the columns their agent. Likewise beside."""
-    agents: list[str | None] = [None, None]
-    title = ""
-    while grid.height > 2 and (text := lone_text(grid.cells[0])):
-        below = grid.cells[1]
-        over_payoffs = not grid.cells[0][0] and sum(map(holds_payoffs, below)) == 1 == sum(
-            map(bool, below[1:])
-        )
-        if grid.width == 1 or (grid.width == 2 and over_payoffs):
-            break
-        if grid.cells[0][0]:
-            title = text
-        else:
-            agents[1] = text
-        grid = grid.part(slice(1, None))
-    if (
-        grid.height == 2
-        and grid.width > 1
-        and lone_text(grid.cells[0])
-        and not any(grid.cells[0][1:])
-    ):
-        grid, title = grid.part(slice(1, None)), grid.cells[0][0]
-    if grid.width > 2 and (text := lone_text(grid.column(0))):
-        beside = grid.column(1)
-        if not beside[0] or "\\" in beside[0] or not any(map(holds_payoffs, beside[1:])):
-            grid, agents[0] = grid.part(columns=slice(1, None)), text
-    return grid, agents, title
-
-
-def _without_notes(grid: Grid) -> Grid:
-    """Rows below and columns to the right that hold text and no payoff.
-
-    Where the rows have no labels on the left, such a column is their labels.
+    Args:
+        sides: The labels.
+        tables: The cells.
+        numerals: Reads the cells.
+        words: What a line is called on each side, such as `row`.
     """
-    while grid.height > 1 and lone_text(grid.cells[-1]) and grid.width > 1:
-        apart = grid.lines[-1] > grid.lines[-2] + 1
-        if not (apart or len((lone_text(grid.cells[-1]) or "").split()) > 2):
-            break
-        grid = grid.part(slice(-1))
-    while grid.width > 2:
-        last = grid.column(-1)
-        top = next((row for row, cells in enumerate(grid.cells) if sum(map(bool, cells)) > 1), 0)
-        heading, cells = last[top], [cell for cell in last[top + 1 :] if cell]
-        if not REMARK.fullmatch(heading):
-            if (
-                not cells
-                or any(map(holds_payoffs, last))
-                or any(not re.search(r"[^\W\d_]", c) for c in cells)
-            ):
-                break
-            if all(last[top + 1 :]) and _lacks_labels(grid, top):
-                return grid.pick(range(grid.height), [grid.width - 1, *range(grid.width - 1)])
-            if heading:
-                warn(f"the column {shown(heading)} holds no payoffs, so it was taken for remarks")
-        grid = grid.part(columns=slice(-1))
-    return grid
+    kept = []
+    for seat, side in enumerate(sides):
+        margins = []
+        doubtful = []
+        for place in sorted(side.suspects):
+            summary = _summary_held(sides, seat, place, tables, numerals)
+            inside = _stands_among_actions(side, place)
+            if summary and not inside:
+                margins.append(place)
+                warn(
+                    f"the {words[seat]} {shown(side.labels[place])} holds the {summary} of the "
+                    "others, so it was left out"
+                )
+            elif side.labels[place] and (summary or not inside):
+                doubtful.append(place)
+        if doubtful:
+            _warn_of_doubt(side, doubtful, words[seat])
+        kept.append([place for place in range(len(side.labels)) if place not in margins])
+    return kept
 
 
-def _lacks_labels(grid: Grid, top: int) -> bool:
-    corner = grid.cells[top][0]
-    return bool(corner) and "\\" not in corner and holds_payoffs(grid.cells[top + 1][0])
+def summary_in(
+    cells: Sequence[str], summarised: Sequence[Sequence[str]], numerals: Numerals, *, rough: bool
+) -> str | None:
+    """`sums` or `means` if each cell holds that of its list in `summarised`, and otherwise None.
+
+    Cells without a number are passed over. A cell may be rounded if it shows enough digits for
+    chance to be ruled out. With `rough` any may be, and so may those that it summarises.
+    """
+    fitting = {"sums", "means"}
+    compared = False
+    for cell, texts in zip(cells, summarised, strict=True):
+        claimed = _figure(cell, numerals)
+        figures = [figure for text in texts if (figure := _figure(text, numerals)) is not None]
+        if claimed is None or not figures:
+            continue
+        compared = True
+        total = math.fsum(figure.value for figure in figures)
+        slack = _NOISE * max(abs(figure.value) for figure in figures)
+        finer = all(claimed.unit < figure.unit for figure in figures)
+        if claimed.may_be_rounded and (rough or finer or claimed.digits >= 3):
+            slack += claimed.unit / 2
+        slack_of_total = 0.0
+        if rough:
+            slack_of_total = sum(figure.unit / 2 for figure in figures if figure.digits >= 2)
+        if abs(claimed.value - total) > slack + slack_of_total:
+            fitting.discard("sums")
+        if abs(claimed.value - total / len(figures)) > slack + slack_of_total / len(figures):
+            fitting.discard("means")
+        if not fitting:
+            return None
+    return max(fitting) if compared else None
+
+
+class _Figure(NamedTuple):
+    """A number as it is shown, with the worth of its last digit and its significant digits."""
+
+    value: float
+    unit: float
+    digits: int
+
+    @property
+    def may_be_rounded(self) -> bool:
+        return self.digits > 1 or self.unit < 1
+
+
+def _figure(cell: str, numerals: Numerals) -> _Figure | None:
+    with suppress(RBRError, OverflowError):
+        value = float(numerals.read(cell))
+        digits = re.sub(r"\D", "", cell).lstrip("0")
+        if "/" in cell or "e" in cell.lower():
+            return _Figure(value, 0, len(digits))
+        # The digits alone, read as a whole number, count the units of the last place.
+        unit = abs(value) / int(digits) if digits else 0
+        return _Figure(value, float(f"{unit:.0e}"), len(digits))
+    return None
+
+
+def _summary_held(
+    sides: Sequence[Side], seat: int, place: int, tables: Sequence[TextTable], numerals: Numerals
+) -> str | None:
+    """`sums` or `means` if a line holds those of its side's actions in every table, or None."""
+    side = sides[seat]
+    is_labelled = place in side.labelled
+    everything = set(range(len(side.labels)))
+    # Another line in doubt may be an action, and so count, or be none.
+    for others in (everything - side.suspects, everything - side.labelled - {place}):
+        if len(others) < 2:
+            continue
+        lines = [_lines(sides, seat, [place, *sorted(others)], table) for table in tables]
+        cells = [row[0] for table in lines for row in table]
+        summarised = [row[1:] for table in lines for row in table]
+        # One number throughout, as for staying out of a fair game, fits by chance too easily.
+        if not is_labelled and len(set(cells)) == 1:
+            return None
+        summary = summary_in(cells, summarised, numerals, rough=is_labelled)
+        if summary is None and len(sides) == 2 and len(tables) == 1:
+            without_mirror = _without_mirror(sides, seat, sorted(others), summarised)
+            summary = summary_in(cells, without_mirror, numerals, rough=is_labelled)
+        if summary:
+            return summary
+    return None
+
+
+def _sure_places(side: Side) -> list[int]:
+    suspects = side.suspects
+    return [place for place in range(len(side.labels)) if place not in suspects]
+
+
+def _lines(sides: Sequence[Side], seat: int, places: list[int], table: TextTable) -> Any:
+    """The cells at these places of one side, for each combination of the others' sure actions."""
+    chosen = [_sure_places(side) for side in sides]
+    chosen[seat] = places
+    return np.moveaxis(table[np.ix_(*chosen)], seat, -1).reshape(-1, len(places)).tolist()
+
+
+def _without_mirror(
+    sides: Sequence[Side], seat: int, places: list[int], summarised: list[list[str]]
+) -> list[list[str]]:
+    """The same cells without each action's match against itself, which averages often omit."""
+    labels = [sides[seat].labels[place] for place in places]
+    across = sides[1 - seat]
+    opponents = [across.labels[place] for place in _sure_places(across)]
+    return [
+        [cell for cell, label in zip(cells, labels, strict=True) if label != opponent]
+        for cells, opponent in zip(summarised, opponents, strict=True)
+    ]
+
+
+def _stands_among_actions(side: Side, place: int) -> bool:
+    """Whether a label has actions on both sides, and may be a level, as in Low, Average, High."""
+    if place in side.unpartnered or _SUM_LABEL.search(side.labels[place]):
+        return False
+    sure = _sure_places(side)
+    return not sure or sure[0] < place < sure[-1]
+
+
+def _warn_of_doubt(side: Side, places: list[int], word: str) -> None:
+    labels = [side.labels[place] for place in places]
+    reason = "may be a total or an average"
+    if side.unpartnered.intersection(places):
+        reason = "has no partner among the other agent's actions"
+    warn(
+        f"the {word} {listed(map(shown, labels))} {reason}, and was read as an action; if it is "
+        f"none, give {ignore_flags(labels[:12])}"
+    )

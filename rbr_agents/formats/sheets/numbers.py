@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from rbr_agents.errors import RBRError, shown, unknown
+from rbr_agents.formats.sheets.faults import refuse_fault
 from rbr_agents.formats.sheets.grid import Typed
 from rbr_agents.games.arrays import read_payoffs
 from rbr_agents.games.exact import exact_number
@@ -74,6 +75,7 @@ class Numerals:
             raise RBRError("the payoff is missing")
         found = _WRITTEN.fullmatch(cell)
         if found is None or not is_number(cell):
+            refuse_fault(cell)
             date = re.match(r"\d{4}-\d\d-\d\d", cell)
             advice = (
                 "the spreadsheet made a date of it, so format the cell as text"

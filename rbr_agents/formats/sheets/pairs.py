@@ -3,8 +3,11 @@
 import re
 
 from rbr_agents.errors import RBRError, shown
+from rbr_agents.formats.sheets.faults import is_fault
 from rbr_agents.formats.sheets.grid import Grid, Typed
 from rbr_agents.formats.sheets.numbers import is_number
+
+Pair = tuple[str, str]
 
 _BRACKETED = re.compile(r"[(\[{]\s*(.*?)\s*[)\]}]")
 _PLAIN = re.compile(r"\(?(-?\d+(?:\.\d+|/\d+)?), (-?\d+(?:\.\d+|/\d+)?)\)?")
@@ -12,20 +15,29 @@ _PLAIN = re.compile(r"\(?(-?\d+(?:\.\d+|/\d+)?), (-?\d+(?:\.\d+|/\d+)?)\)?")
 _SEPARATORS = tuple(
     map(re.compile, (r"\s*[;|\\]\s*", r"\s*,\s+|\s+,", r"\s+/\s+", r"[ \n\t]+", ","))
 )
+_SEPARATORS_AND_SLASH = (*_SEPARATORS, re.compile("/"))
+# Nobody writes a payoff as -0 or as 05, but the halves of -0,5 and 1,05 look so.
+_HALF_A_NUMBER = re.compile(r"-0$|0\d")
 
 
-def pair_in(cell: str, slash: bool = False) -> tuple[str, str] | None:
-    """With `slash`, `3/1` is a pair and no fraction."""
+def pair_in(cell: str, slash: bool = False) -> Pair | None:
+    """The two payoffs in a cell, or None. With `slash`, `3/1` is a pair and no fraction."""
     if plain := _PLAIN.fullmatch(cell):
         return plain[1], plain[2]
     if type(cell) is Typed:
         return None
-    inner = found[1] if (found := _BRACKETED.fullmatch(cell)) else cell
-    for separator in (*_SEPARATORS, *[re.compile("/")] * slash):
-        parts = separator.split(inner)
+    if bracketed := _BRACKETED.fullmatch(cell):
+        cell = bracketed[1]
+    for separator in _SEPARATORS_AND_SLASH if slash else _SEPARATORS:
+        parts = separator.split(cell)
         if len(parts) == 2 and all(map(is_number, parts)):
             return parts[0], parts[1]
     return None
+
+
+def holds_payoffs(cell: str) -> bool:
+    """Whether a cell holds one payoff or two, or a fault in their place. It is then no remark."""
+    return is_number(cell) or pair_in(cell) is not None or is_fault(cell)
 
 
 def check_settled(body: Grid, named: bool) -> None:
@@ -34,27 +46,33 @@ def check_settled(body: Grid, named: bool) -> None:
     That is a corner that names two agents, a game that is symmetric or of constant sum, or a source
     in which decimals are not written that way.
     """
-    cells = [cell for row in body.cells for cell in row]
+    cells = body.flat()
     if named or not all(map(is_number, cells)):
         return
-    pairs = [[pair_in(cell) or ("", "") for cell in row] for row in body.cells]
-    flat = [pair for row in pairs for pair in row]
-    odd = [n for n, pair in enumerate(flat) if any(re.match(r"-0$|0\d", part) for part in pair)]
-    grouped = all(re.fullmatch(r"\d{3}", second) for _, second in flat)
-    mirrored = body.height > 1 and pairs == [
-        [p[::-1] for p in own] for own in zip(*pairs, strict=True)
-    ]
-    whole = all(re.fullmatch(r"-?\d{1,99}", part) for pair in flat for part in pair)
-    constant = whole and len(set(flat)) > 1 and len({int(a) + int(b) for a, b in flat}) == 1
-    if not odd and (mirrored or constant or (body.separator in (",", "") and not grouped)):
+    matrix = [[pair_in(cell) or ("", "") for cell in row] for row in body.cells]
+    pairs = [pair for row in matrix for pair in row]
+    odd = [number for number, pair in enumerate(pairs) if any(map(_HALF_A_NUMBER.match, pair))]
+    like_thousands = all(re.fullmatch(r"\d{3}", second) for _, second in pairs)
+    has_decimal_points = body.separator in (",", "") and not like_thousands
+    if not odd and (has_decimal_points or _is_symmetric(matrix) or _has_constant_sum(pairs)):
         return
-    place = (odd or [0])[0]
-    (first, second), cell = flat[place], cells[place]
-    single = f"{first}{second}" if grouped else f"{first}.{second}"
+    number = odd[0] if odd else 0
+    first, second = pairs[number]
+    single = f"{first}{second}" if like_thousands else f"{first}.{second}"
     raise RBRError(
-        f"{body.place(*divmod(place, body.width))}: {shown(cell)} may be the one number {single}, "
-        f"or "
-        f"the two payoffs {first} and {second}; give --payoffs zero-sum, symmetric or common for "
-        f"one "
+        f"{body.flat_place(number)}: {shown(cells[number])} may be the one number {single}, or the "
+        f"two payoffs {first} and {second}; give --payoffs zero-sum, symmetric or common for one "
         "number a cell, or --payoffs pairs for two"
     )
+
+
+def _is_symmetric(matrix: list[list[Pair]]) -> bool:
+    swapped = [[pair[::-1] for pair in column] for column in zip(*matrix, strict=True)]
+    return len(matrix) > 1 and matrix == swapped
+
+
+def _has_constant_sum(pairs: list[Pair]) -> bool:
+    if not all(re.fullmatch(r"-?\d{1,99}", payoff) for pair in pairs for payoff in pair):
+        return False
+    sums = {int(first) + int(second) for first, second in pairs}
+    return len(set(pairs)) > 1 and len(sums) == 1

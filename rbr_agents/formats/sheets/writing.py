@@ -2,8 +2,9 @@
 
 import io
 import re
+import unicodedata
 from collections.abc import Sequence
-from itertools import product
+from itertools import filterfalse, product
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,8 @@ from rbr_agents.errors import RBRError, shown
 from rbr_agents.files import write_bytes
 from rbr_agents.formats.game_file import kind_of
 from rbr_agents.formats.numerals import numerals
-from rbr_agents.formats.sheets.csv_files import write_rows
+from rbr_agents.formats.sheets.csv_files import INVISIBLE, write_rows
+from rbr_agents.formats.sheets.faults import is_fault
 from rbr_agents.formats.sheets.headings import plainly_named
 from rbr_agents.formats.sheets.numbers import TYPED_DIGITS
 from rbr_agents.games.game import Game, utility_of
@@ -21,14 +23,22 @@ MOST_ROWS, MOST_COLUMNS, LONGEST_TEXT = 2**20, 2**14, 32_767
 
 def write_sheet(game: Game, path: Path, form: str) -> None:
     game = game.tabulated()
-    for name in (*game.agents, *(label for labels in game.actions.values() for label in labels)):
-        if not name or name != name.strip() or not name.replace("\n", "").isprintable():
+    for names in (game.agents, *game.actions.values()):
+        for name in filterfalse(_is_kept_by_a_cell, names):
             raise RBRError(f"a cell would not keep the name {shown(name)}; rename it, or use .json")
     rows = _matrix_rows(game) if form == "matrix" else _long_rows(game)
     if path.suffix.lower() == ".csv":
         write_rows(path, rows)
     else:
         _write_workbook(path, rows, len(rows[0]) if form == "matrix" else len(game.agents))
+
+
+def _is_kept_by_a_cell(name: str) -> bool:
+    """Whether a name reads back as it is: it has no control character, and nothing to trim."""
+    if not name or name != name.strip().strip(INVISIBLE) or is_fault(name):
+        return False
+    characters = name.replace("\n", "")
+    return not any(unicodedata.category(char) in ("Cc", "Cs", "Cn") for char in characters)
 
 
 def _write_workbook(path: Path, rows: Sequence[Sequence[str]], labels: int) -> None:

@@ -1,0 +1,121 @@
+"""Filling in what a table of match-ups leaves unsaid: mirror matches, and the other triangle."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from fractions import Fraction
+
+from rbr_agents.errors import RBRError, listed, shown, warn
+from rbr_agents.formats.sheets.grid import Typed, folded
+from rbr_agents.formats.sheets.margins import TextTable
+from rbr_agents.formats.sheets.numbers import Numerals
+from rbr_agents.formats.sheets.partners import Partners
+
+_DASHES = "-\u2010\u2011\u2012\u2013\u2014\u2015\u2212_"
+_MARKS = {"", "x", "\u00d7", "*", ".", "/", "\\"}
+_NO_MATCH = {*_MARKS, "na", "n/a", "nan", "mirror", "#n/a", "#div/0!"}
+# What the two sides of a match add up to: a share, a score out of ten, or a percentage.
+_SCALES = (1, 10, 100)
+# Draws and rounding may keep them this far from it.
+_SHORTFALL = Fraction(1, 10)
+
+
+def is_blank(cell: str) -> bool:
+    """Whether a cell is empty, or holds a mark for a match that is not played."""
+    return folded(cell).strip(_DASHES) in _NO_MATCH
+
+
+def fill_match_ups(
+    tables: Sequence[TextTable], partners: Partners, numerals: Numerals, *, are_rates: bool
+) -> None:
+    """Fill the blanks that follow from the other cells, in place, and say so.
+
+    A single missing match follows from nothing, and stays blank.
+
+    Args:
+        tables: The row's payoffs, and the column's if the sheet has them.
+        partners: The column of every row.
+        numerals: Reads the cells.
+        are_rates: A heading says that the numbers are win rates.
+    """
+    first = tables[0]
+    mirrors = list(partners.items())
+    # Each match between two actions has two cells: A against B, and B against A.
+    matches = [
+        ((row, partners[other]), (other, partners[row]))
+        for row in partners
+        for other in partners
+        if row < other
+    ]
+    halves = [match for match in matches if is_blank(first[match[0]]) != is_blank(first[match[1]])]
+    is_triangle = len(halves) == len(matches) > 0
+    if is_triangle:
+        given = [match[::-1] if is_blank(first[match[0]]) else match for match in matches]
+        if len(tables) == 2:
+            for cell, reverse in given:
+                tables[0][reverse] = tables[1][cell]
+                tables[1][reverse] = tables[0][cell]
+            warn("each match-up is given once, so it was taken to hold with the seats swapped too")
+        else:
+            _fill_complements(first, given, numerals, are_rates)
+
+    if not all(is_blank(table[cell]) for table in tables for cell in mirrors):
+        return
+    sums = []
+    for cell, reverse in matches:
+        with suppress(RBRError):  # Such a cell is refused later, with its place.
+            sums.append(_exact(first[cell], numerals) + _exact(first[reverse], numerals))
+    if not sums:
+        return
+    even = _whole_of(sums) / 2
+    marks = {first[cell] for cell in mirrors} - {""}
+    for table in tables:
+        for cell in mirrors:
+            table[cell] = Typed(even)
+    held = f"only {listed(map(shown, sorted(marks)))}" if marks else "nothing"
+    warn(f"the diagonal holds {held}, so it was read as an even match, worth {float(even):g}")
+
+
+def _exact(cell: str, numerals: Numerals) -> Fraction:
+    number = numerals.read(cell)
+    if isinstance(number, float):
+        return Fraction(f"{number:.12g}")
+    return Fraction(number)
+
+
+def _whole_of(sums: list[Fraction]) -> Fraction:
+    """What the two sides of every match add up to."""
+    for scale in _SCALES:
+        typical = sorted(sums)[len(sums) // 2]
+        if len(set(sums)) > 1 and abs(typical - scale) <= scale * _SHORTFALL:
+            return Fraction(scale)
+    if len(set(sums)) == 1:
+        return sums[0]
+    raise RBRError(
+        "the diagonal is empty, and the two sides of a match do not add up alike, so the worth of "
+        "an even match is unknown; fill in the diagonal"
+    )
+
+
+def _fill_complements(
+    table: TextTable,
+    given: Sequence[tuple[tuple[int, int], ...]],
+    numerals: Numerals,
+    are_rates: bool,
+) -> None:
+    """Give each reverse match the rest of the wins, if the numbers can be told for win rates."""
+    try:
+        rates = [_exact(table[cell], numerals) for cell, _ in given]
+    except RBRError:
+        return
+    in_percent = all(table[cell].endswith("%") for cell, _ in given)
+    if min(rates) < 0:
+        return
+    if all(0 < rate < 1 for rate in rates) or (max(rates) <= 1 and (in_percent or are_rates)):
+        whole = 1
+    elif are_rates and 10 < max(rates) <= 100:
+        whole = 100
+    else:
+        return
+    for rate, (_, reverse) in zip(rates, given, strict=True):
+        table[reverse] = Typed(whole - rate)
+    warn(f"each match-up is given once, so its reverse was read as {whole} minus its win rate")

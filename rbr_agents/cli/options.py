@@ -54,6 +54,12 @@ _SHEET = (
     click.option(
         "--decimal", metavar="point|comma", help="The decimal mark, where 1.200 leaves it in doubt."
     ),
+    click.option(
+        "--ignore",
+        metavar="LABEL",
+        multiple=True,
+        help="Leave out the row or column with this label of a game that is a sheet. Repeatable.",
+    ),
 )
 dominance = click.option(
     "--dominance",

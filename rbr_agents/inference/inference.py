@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 from rbr_agents.arguments import flag, generator, probability, whole_number
 from rbr_agents.errors import RBRError, shown
 from rbr_agents.formats.names import Beliefs
+from rbr_agents.formats.sheets.layouts import ignored_labels
 from rbr_agents.formats.sheets.sources import is_frame
 from rbr_agents.imports import named_in
 from rbr_agents.inference.belief_fit import fit_beliefs
@@ -51,6 +52,7 @@ def infer(
     decimal: str | None = None,
     payoffs: str | None = None,
     progress: Progress | None = None,
+    ignore: str | Sequence[str] | None = None,
 ) -> Inference:
     """Each subject's beliefs, and the population's shares, from recorded choices.
 
@@ -77,6 +79,7 @@ def infer(
         decimal: As for `load_game`.
         payoffs: As for `load_game`, for the games that are sheets.
         progress: Called now and then with the steps done and their total.
+        ignore: As for `load_game`, for the games that are sheets.
 
     Returns:
         Shares with intervals, each subject's posterior, and held-out scores against baselines.
@@ -108,6 +111,7 @@ def infer(
         sheet=sheet,
         decimal=decimal,
         payoffs=payoffs,
+        ignore=ignored_labels(ignore),
     )
     read = _read(choices, how, no_code)
     tick = _ticker(progress)

@@ -56,7 +56,8 @@ class ScenarioWriter(NamedTuple):
     def _sheet_options(self, name: str) -> dict[str, Any]:
         if not name.lower().endswith(SHEETS):
             return {}
-        options = {"payoffs": self.how.payoffs, "decimal": self.how.decimal}
+        how = self.how
+        options = {"payoffs": how.payoffs, "decimal": how.decimal, "ignore": how.ignore}
         return {key: value for key, value in options.items() if value}
 
     def _entries(self, game: Game) -> list[dict[str, Any]]:

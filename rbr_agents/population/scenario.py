@@ -19,7 +19,7 @@ from rbr_agents.population.types import AgentType, longest_horizon
 from rbr_agents.solver.responses import check_dominance
 
 DEFAULT_EPISODES = 10_000
-LOADING = "folder", "tolerance", "samples", "payoffs", "sheet", "decimal"
+LOADING = "folder", "tolerance", "samples", "payoffs", "sheet", "decimal", "ignore"
 MAX_ROUNDS = 100_000
 MAX_EPISODES = 10**15
 
@@ -49,6 +49,7 @@ class Scenario:
         payoffs: As for `load_game`.
         sheet: As for `load_game`.
         decimal: As for `load_game`.
+        ignore: As for `load_game`.
 
     Raises:
         RBRError: If a value is invalid, or a type does not fit the game.
@@ -99,6 +100,7 @@ class Scenario:
         payoffs: str | None = None,
         sheet: str | None = None,
         decimal: str | None = None,
+        ignore: str | Sequence[str] | None = None,
     ) -> None:
         given = {key: value for key, value in locals().items() if key != "self"}
         self._settle(given | {"folder": Path(folder)}, None)

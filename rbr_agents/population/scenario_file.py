@@ -38,6 +38,7 @@ class _ScenarioFile(msgspec.Struct):
     payoffs: str | None = None
     sheet: str | None = None
     decimal: str | None = None
+    ignore: str | list[str] | None = None
     bounds: list[float] | None = None
 
 

@@ -11,7 +11,8 @@ from rbr_agents.beliefs.inline import is_inline
 from rbr_agents.cli import options, output
 from rbr_agents.cli.moves import print_moves
 from rbr_agents.errors import RBRError, listed
-from rbr_agents.formats.names import load_beliefs, load_game
+from rbr_agents.formats.names import load_beliefs, load_with_reading
+from rbr_agents.formats.sheets.layouts import SheetOptions
 from rbr_agents.labels import actions_left, brief_actions
 from rbr_agents.solver.advice import no_difference
 from rbr_agents.solver.explanations import Explanation, explain
@@ -54,7 +55,9 @@ def command(
 ) -> None:
     """Show the actions that each agent may play, given the beliefs."""
     with output.users_code():
-        loaded = load_game(game, tolerance=tolerance, samples=samples, **layout)
+        loaded, reading = load_with_reading(
+            game, SheetOptions(**layout), tolerance=tolerance, samples=samples
+        )
     parts = (part for preference in loaded.preferences.values() for part in preference.objectives)
     if tolerance and all(part.is_exact for part in parts):
         output.warn("This game's payoffs are exact, so --tolerance changes nothing.")
@@ -69,8 +72,12 @@ def command(
         if explained:
             document["explanations"] = {a: [e.to_dict() for e in own] for a, own in reasons.items()}
         output.print_json(document)
+        if reading:
+            output.warn(reading)
     else:
         output.say(f"{loaded.name} under beliefs {beliefs}, by {solution.dominance} dominance")
+        if reading:
+            output.say(reading)
         if not is_inline(beliefs):
             _print_seating(load_beliefs(beliefs).agents, loaded.agents)
         output.say()

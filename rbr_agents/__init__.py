@@ -14,6 +14,7 @@ from rbr_agents.formats.by_extension import save_game
 from rbr_agents.formats.names import load_beliefs, load_game
 from rbr_agents.games.compact import Aggregative, Network
 from rbr_agents.games.game import Game
+from rbr_agents.games.interval import Interval
 from rbr_agents.games.orders import Comparison, PartialOrder
 from rbr_agents.games.preferences import Lexicographic, Pareto, Preference, Utility
 from rbr_agents.games.trees.tree import Tree
@@ -101,6 +102,7 @@ __all__ = [
     "Explanation",
     "Game",
     "Inference",
+    "Interval",
     "Lexicographic",
     "Network",
     "Pareto",

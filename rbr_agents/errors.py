@@ -10,6 +10,12 @@ from numbers import Number
 
 _OUR_PACKAGES = "rbr_agents", "rbr_openspiel", "rbr_pettingzoo", "rbr_inspect"
 
+# Ends each refusal of a framework's game that is too large, hidden or no stage game.
+WAY_IN = (
+    'To compare strategies of your own in it, whatever its size, use "rbr estimate" or '
+    "empirical_game"
+)
+
 
 class RBRError(Exception):
     """Bad input, or a request that cannot be met. The message names the cause."""

@@ -8,7 +8,16 @@ from rbr_agents.agents.agent import Player
 from rbr_agents.agents.rules import Rule
 from rbr_agents.arguments import Seed, distinct_names, flag, seat_number, whole_number
 from rbr_agents.conformance import check_adapter
-from rbr_agents.errors import MissingExtraError, TooLargeError, at, blaming, shown, unknown, warn
+from rbr_agents.errors import (
+    WAY_IN,
+    MissingExtraError,
+    TooLargeError,
+    at,
+    blaming,
+    shown,
+    unknown,
+    warn,
+)
 from rbr_agents.formats.adapters import Adapter, Contestant, Episode
 from rbr_agents.formats.calls import parse_call
 from rbr_agents.formats.names import Beliefs
@@ -32,6 +41,7 @@ __all__ = [
     "CHANCE",
     "LEAF",
     "MAX_PAYOFFS",
+    "WAY_IN",
     "Adapter",
     "Beliefs",
     "ChanceScaler",

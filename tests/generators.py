@@ -36,6 +36,17 @@ def lexicographic(rng, shape, seat):
     return rbr.Lexicographic(values), lambda x, y: values[x].tolist() <= values[y].tolist()
 
 
+def interval(rng, shape, seat):
+    """Some intervals are single numbers, and some touch."""
+    low = table(rng, shape, seat)
+    high = low + rng.integers(0, 3, shape)
+
+    def at_most(x, y):
+        return x == y or high[x] < low[y] or low[x] == high[x] == low[y] == high[y]
+
+    return rbr.Interval(low, high), at_most
+
+
 def pairs(rng, shape, seat):
     """Some of the true pairs of a utility, so that their closure is partial and has no cycle."""
     values, outcomes = table(rng, shape, seat), list(np.ndindex(shape))
@@ -90,7 +101,7 @@ def aggregative(rng, shape, seat):
 
 KINDS = {
     kind.__name__: kind
-    for kind in (utility, pareto, lexicographic, pairs, comparison, network, aggregative)
+    for kind in (utility, pareto, lexicographic, pairs, comparison, network, aggregative, interval)
 }
 
 

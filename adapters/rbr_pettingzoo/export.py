@@ -11,7 +11,7 @@ from pettingzoo import AECEnv, ParallelEnv
 from pettingzoo.utils.conversions import parallel_to_aec_wrapper
 from pettingzoo.utils.wrappers import OrderEnforcingWrapper
 
-from rbr_agents import RBRError, Tree, Utility, load_game
+from rbr_agents import Interval, RBRError, Tree, Utility, load_game
 from rbr_agents.plugin import flag, shown, unknown, whole_number
 from rbr_pettingzoo.tree_env import TreeEnv
 
@@ -46,7 +46,10 @@ class GameEnv(ParallelEnv):
         self.agents: list[str] = []
         self.action_labels = self.game.actions
         self._shape = self.game.shape
-        self._scalar = {a: isinstance(p.core, Utility) for a, p in self.game.preferences.items()}
+        self._scalar = {
+            agent: isinstance(preference.core, Utility | Interval) and bool(preference.objectives)
+            for agent, preference in self.game.preferences.items()
+        }
         self.reward_spaces = {
             agent: Box(
                 -np.inf, np.inf, () if self._scalar[agent] else (len(p.objectives),), np.float64

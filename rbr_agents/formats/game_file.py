@@ -9,9 +9,11 @@ from numpy.typing import NDArray
 
 from rbr_agents.arguments import seat_number, whole_number
 from rbr_agents.errors import RBRError, at, listed, shown
+from rbr_agents.formats.interval_tables import interval_entry, read_interval
 from rbr_agents.formats.json_toml import checked
 from rbr_agents.games.compact import Aggregative, Network
 from rbr_agents.games.game import Game, checked_actions
+from rbr_agents.games.interval import Interval
 from rbr_agents.games.orders import PartialOrder
 from rbr_agents.games.payoffs import Payoffs
 from rbr_agents.games.preferences import Lexicographic, Pareto, Preference, TablePreference, Utility
@@ -21,6 +23,8 @@ KINDS: dict[str, type[TablePreference]] = {
     "pareto": Pareto,
     "lexicographic": Lexicographic,
 }
+# The keys of a preference that hold a table.
+TABLE_KEYS = *KINDS, "interval", "mean"
 
 
 class _GameFile(msgspec.Struct):
@@ -33,6 +37,8 @@ class _PreferenceEntry(msgspec.Struct):
     utility: Any = None
     pareto: Any = None
     lexicographic: Any = None
+    interval: Any = None
+    mean: Any = None
     better: list[Any] | None = None
     equal: list[Any] | None = None
     tolerance: float | list[float] | None = None
@@ -91,10 +97,16 @@ def cells(payoffs: Payoffs) -> NDArray[Any]:
 
 
 def _preference(entry: _PreferenceEntry, labels: list[tuple[str, ...]]) -> Preference:
-    kinds = [kind for kind in KINDS if getattr(entry, kind) is not None]
+    kinds = [kind for kind in (*KINDS, "interval") if getattr(entry, kind) is not None]
     has_pairs = entry.better is not None or entry.equal is not None
     if len(kinds) + has_pairs != 1:
-        raise RBRError(f"give exactly one of {listed(KINDS)}, or better and equal")
+        raise RBRError(f"give exactly one of {listed(KINDS)}, interval, or better and equal")
+    if entry.interval is not None:
+        if entry.tolerance is not None or entry.denominator != 1:
+            raise RBRError("intervals take neither a tolerance nor a denominator; remove it")
+        return read_interval(entry.interval, entry.mean)
+    if entry.mean is not None:
+        raise RBRError("a mean goes with an interval; remove it")
     if has_pairs:
         if entry.tolerance is not None:
             raise RBRError("pairs have no numbers, so remove the tolerance")
@@ -128,6 +140,8 @@ def _entry(preference: Preference, arrays: bool) -> dict[str, Any]:
             key: [[list(preference.outcome(cell)) for cell in pair] for pair in pairs.tolist()]
             for key, pairs in (("better", preference.better), ("equal", preference.equal))
         }
+    if isinstance(preference, Interval):
+        return interval_entry(preference, arrays)
     key = kind_of(preference)
     if key is None:
         raise RBRError(f"a {type(preference).__name__} preference has no form in a game file")

@@ -13,7 +13,7 @@ from rbr_agents.formats.gambit_text import Tokens, braced, counted, distinct_lab
 from rbr_agents.formats.numerals import numerals
 from rbr_agents.formats.sheets.numbers import MANY
 from rbr_agents.games.exact import exact_number
-from rbr_agents.games.game import Game, default_agents, utility_of
+from rbr_agents.games.game import Game, default_agents, utility_of, warn_of_lost_intervals
 from rbr_agents.games.limits import check_size
 from rbr_agents.games.preferences import Utility
 
@@ -85,6 +85,7 @@ def text(game: Game, form: str) -> str:
     """The `plain` form is the part of the format that OpenSpiel reads: no labels and no escapes."""
     game, plain = game.tabulated(), form == "plain"
     tables = [numerals(utility_of(game, a, ".nfg"), small_fractions=plain) for a in game.agents]
+    warn_of_lost_intervals(game, ".nfg")
     cells = list(zip(*(table.ravel(order="F") for table in tables), strict=True))
     title, *agents = [game.name, *game.agents]
     if plain:

@@ -16,7 +16,7 @@ import numpy as np
 
 from rbr_agents.errors import RBRError, blaming, shown
 from rbr_agents.files import read_bytes, write_bytes
-from rbr_agents.formats.game_file import KINDS, game_document, game_from_document
+from rbr_agents.formats.game_file import TABLE_KEYS, game_document, game_from_document
 from rbr_agents.games.game import Game
 from rbr_agents.games.limits import MAX_PAYOFFS
 
@@ -34,7 +34,7 @@ def read(path: Path) -> Game:
         with blaming("the array game does not describe a game"):
             document = json.loads(arrays["game"].item())
             for entry in document["preferences"].values():
-                entry.update({kind: arrays[entry[kind]] for kind in KINDS if kind in entry})
+                entry.update({key: arrays[entry[key]] for key in TABLE_KEYS if key in entry})
         return game_from_document(document)
     tables = list(arrays.values())
     if len(tables) == 1 and tables[0].ndim > 1:
@@ -47,9 +47,10 @@ def write(game: Game, path: Path) -> None:
     document = game_document(game, arrays=True)
     arrays: dict[str, Any] = {}
     for seat, entry in enumerate(document["preferences"].values()):
-        for kind in KINDS.keys() & entry.keys():
-            table, entry[kind] = entry[kind], f"table_{seat}"
-            arrays[entry[kind]] = table.astype(str) if table.dtype == object else table
+        for key in filter(entry.__contains__, TABLE_KEYS):
+            table = entry[key]
+            entry[key] = f"mean_{seat}" if key == "mean" else f"table_{seat}"
+            arrays[entry[key]] = table.astype(str) if table.dtype == object else table
     data = io.BytesIO()
     np.savez_compressed(data, game=json.dumps(document), **arrays)
     write_bytes(path, data.getvalue())

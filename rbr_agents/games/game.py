@@ -16,6 +16,7 @@ from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.arrays import read_objectives
 from rbr_agents.games.compact import Aggregative, CompactPreference
 from rbr_agents.games.dominance import Mixtures
+from rbr_agents.games.interval import Interval
 from rbr_agents.games.limits import check_size
 from rbr_agents.games.orders import LabelledPreference
 from rbr_agents.games.payoffs import Payoffs
@@ -209,12 +210,17 @@ class Game:
         return probabilities
 
     def payoffs(self, seat: str | int) -> Floats:
-        """A seat's payoffs as floats: one axis an agent, and for Pareto one of objectives."""
+        """A seat's payoffs as floats: one axis an agent, and for Pareto one of objectives.
+
+        For intervals they are the means, with NaN where nothing is known.
+        """
         self.require_table()
         number = seat_number(seat, self.agents)
-        if not self.preferences[self.agents[number]].objectives:
-            raise RBRError(f"the preference of {shown(self.agents[number])} has no numbers")
         preference = self._table(number)
+        if isinstance(preference, Interval):
+            return preference.mean
+        if not preference.objectives:
+            raise RBRError(f"the preference of {shown(self.agents[number])} has no numbers")
         if isinstance(preference, Utility):
             return preference.objectives[0].floats
         return np.stack([part.floats for part in preference.objectives], axis=-1)
@@ -314,7 +320,7 @@ def checked_actions(
 
 
 def utility_of(game: Game, agent: str, needed_by: str) -> Payoffs:
-    """An agent's utility.
+    """An agent's utility, or the means of its intervals.
 
     Args:
         game: A game in normal form.
@@ -333,12 +339,28 @@ def utility_of(game: Game, agent: str, needed_by: str) -> Payoffs:
             "tree=False"
         )
     preference = game.preferences[agent].core
-    if not isinstance(preference, Utility):
+    if isinstance(preference, Interval) and not preference.objectives:
+        raise RBRError(
+            f"{needed_by} needs a mean for every outcome, but {shown(agent)} has none for "
+            f"{np.isnan(preference.mean).sum():,} of them; add matches of those outcomes"
+        )
+    if not isinstance(preference, Utility | Interval):
         raise RBRError(
             f"{needed_by} needs one number an outcome (a utility), but {shown(agent)} has a "
             f"{type(preference).__name__} preference"
         )
     return preference.objectives[0]
+
+
+def has_intervals(game: Game) -> bool:
+    """Whether some agent's payoffs are known only as intervals."""
+    return any(isinstance(preference.core, Interval) for preference in game.preferences.values())
+
+
+def warn_of_lost_intervals(game: Game, target: str) -> None:
+    """Say so if `target`, which has one number an outcome, is made from intervals."""
+    if has_intervals(game):
+        warn(f"{target} holds the means and not their intervals, so it may rule out more")
 
 
 def _listed_tables(utilities: Any) -> list[object]:

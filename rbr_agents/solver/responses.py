@@ -5,13 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from rbr_agents.errors import RBRError, shown, unknown
+from rbr_agents.errors import RBRError, shown, unknown, warn
 from rbr_agents.frozen import read_only
 from rbr_agents.games.dominance import Actions, Scene
-from rbr_agents.games.game import Game, utility_of
+from rbr_agents.games.game import Game, has_intervals, utility_of
 from rbr_agents.solver.mixed import dominating_mixtures
 
 DOMINANCE = ("pure", "mixed", "weak")
+_NO_PROMISE = {
+    "mixed": "mixed dominance compares the means and not their intervals, so it may drop an action "
+    "that the true game keeps; the guarantee is for pure dominance",
+    "weak": "weak dominance may drop an action that the true game keeps; the guarantee of "
+    "intervals is for pure dominance",
+}
 
 
 def check_dominance(dominance: str | None) -> None:
@@ -76,6 +82,8 @@ class Responses:
         if dominance == "mixed":
             for agent in game.agents:
                 utility_of(game, agent, "mixed dominance")
+        if dominance != "pure" and game.form == "normal" and has_intervals(game):
+            warn(_NO_PROMISE[dominance])
         self.dominance = dominance
         self._cumulative = dominance == "weak" or game.form == "tree"
         self.sets: list[Actions] = []

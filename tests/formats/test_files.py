@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 import rbr_agents as rbr
 from generators import generators, random_game, random_graph
 
+SAVED_KINDS = ["utility", "pareto", "lexicographic", "interval", "pairs", "network"]
 GAME = {
     "agents": ["Zoë"],
     "actions": {"Zoë": ["x", "y"]},
@@ -15,7 +16,7 @@ GAME = {
 
 
 @pytest.mark.slow
-@given(generators, st.sampled_from(["utility", "pareto", "lexicographic", "pairs", "network"]))
+@given(generators, st.sampled_from(SAVED_KINDS))
 def test_a_saved_game_comes_back_equal(tmp_path, rng, kind):
     game = random_game(rng, 3, kind)[0]
     rbr.save_game(game, tmp_path / "game.json")

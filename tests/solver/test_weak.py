@@ -11,6 +11,7 @@ from generators import KINDS, generators, numbers, random_game, random_graph
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:weak dominance may drop")
 @pytest.mark.parametrize("kind", KINDS)
 @given(generators, st.integers(1, 3))
 def test_every_weak_round_agrees_with_the_transcription(path, kind, rng, agents):

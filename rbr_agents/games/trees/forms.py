@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from rbr_agents.errors import TooLargeError
 from rbr_agents.frozen import read_only
 from rbr_agents.games.dominance import Scene
-from rbr_agents.games.game import Game, utility_of
+from rbr_agents.games.game import Game, utility_of, warn_of_lost_intervals
 from rbr_agents.games.limits import MAX_NODES, check_size
 from rbr_agents.games.preferences import Utility
 from rbr_agents.games.trees.building import Parts
@@ -30,6 +30,7 @@ def as_tree(game: Game) -> Tree:
         raise TooLargeError(f"the tree is too large: the limit is {MAX_NODES:,} nodes")
     game = game.tabulated()
     tables = [utility_of(game, agent, "a tree") for agent in game.agents]
+    warn_of_lost_intervals(game, "the tree")
     widths = np.cumprod([1, *game.shape])
     mover = np.repeat([*range(len(game.agents)), LEAF], widths)
     first = np.append(1, 1 + np.cumsum(np.repeat([*game.shape, 0], widths)))

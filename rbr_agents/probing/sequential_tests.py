@@ -13,61 +13,100 @@ import math
 from collections import defaultdict
 from itertools import islice
 
-Names = tuple[str, ...]
+# Agents' names: ("a", "b") says that a is rational, and believes that b is.
+BeliefSequence = tuple[str, ...]
 
 
 class SequentialTests:
-    """`evidence` has the right answers and the questions that each sequence's test has counted."""
+    """The tests of all sequences. A sequence is due once its beginning is held.
+
+    Attributes:
+        sequence_count: How many sequences could come to be asked about.
+        evidence: For each that is due, the right answers and the questions that its test counted.
+        held: The sequences that were found held.
+        answers: By sequence and the question's number, whether the answer was right.
+        undecided: The sequences still open, oldest first, with the questions that await an answer.
+    """
 
     def __init__(
-        self, agents: Names, seat: str, depth: int, error_rate: float, risk: float
+        self, agents: tuple[str, ...], seat: str, depth: int, error_rate: float, risk: float
     ) -> None:
-        self._agents, self._depth, self._error_rate = agents, depth, error_rate
-        self.possible = sum((len(agents) - 1) ** length for length in range(depth))
-        # The threshold for the ratio, which is the number of right answers needed without slips.
-        self.bits = math.floor(math.log2(self.possible) - math.log2(risk)) + 1
-        self.evidence: dict[Names, tuple[int, int]] = {(seat,): (0, 0)}
-        self.held: set[Names] = set()
-        self.verdicts: dict[Names, dict[int, bool]] = defaultdict(dict)
-        # The undecided sequences, oldest first, with the questions that await an answer.
-        self.open: dict[Names, set[int]] = {(seat,): set()}
+        self._agents = agents
+        self._depth = depth
+        self._error_rate = error_rate
+        self.sequence_count = sum((len(agents) - 1) ** length for length in range(depth))
+        # The weight that decides a test, which is the number of right answers needed without slips.
+        self._threshold = math.floor(math.log2(self.sequence_count) - math.log2(risk)) + 1
+        self.evidence: dict[BeliefSequence, tuple[int, int]] = {}
+        self.held: set[BeliefSequence] = set()
+        self.answers: dict[BeliefSequence, dict[int, bool]] = defaultdict(dict)
+        self.undecided: dict[BeliefSequence, set[int]] = {}
+        self._begin((seat,))
 
-    def needed(self, right: int = 0, asked: int = 0) -> int:
+    @property
+    def false_positive_bound(self) -> float:
+        """The most that the chance of wrongly finding any sequence held is."""
+        return float(self.sequence_count * 2.0**-self._threshold)
+
+    def right_answers_needed(self, right: int = 0, asked: int = 0) -> int:
         """How many more right answers in a row would show that a sequence is held."""
-        return math.ceil((self.bits - self._weight(right, asked - right)) / self._weight(1, 0))
+        missing_weight = self._threshold - self._weight(right, asked)
+        return math.ceil(missing_weight / self._weight(right=1, asked=1))
 
-    def next_question(self, concurrency: int) -> tuple[Names, int] | None:
-        for sequence in sorted(islice(self.open, concurrency), key=lambda s: len(self.open[s])):
-            (right, asked), awaited = self.evidence[sequence], self.open[sequence]
-            for number in range(asked, asked + max(self.needed(right, asked), 1)):
-                if number not in awaited and number not in self.verdicts[sequence]:
+    def next_question(self, concurrency: int) -> tuple[BeliefSequence, int] | None:
+        """A sequence and a question's number, or None if all that may be needed are under way."""
+        oldest = islice(self.undecided, concurrency)
+        least_busy_first = sorted(oldest, key=lambda sequence: len(self.undecided[sequence]))
+        for sequence in least_busy_first:
+            right, asked = self.evidence[sequence]
+            awaited = self.undecided[sequence]
+            needed = max(self.right_answers_needed(right, asked), 1)
+            for number in range(asked, asked + needed):
+                if number not in awaited and number not in self.answers[sequence]:
                     awaited.add(number)
                     return sequence, number
         return None
 
-    def record(self, sequence: Names, number: int, right: bool) -> None:
-        self.verdicts[sequence][number] = right
-        if sequence in self.open:
-            self.open[sequence].discard(number)
+    def record(self, sequence: BeliefSequence, number: int, is_right: bool) -> None:
+        """Take an answer. It counts once those with lower numbers have come."""
+        self.answers[sequence][number] = is_right
+        if sequence in self.undecided:
+            self.undecided[sequence].discard(number)
             self._advance(sequence)
 
-    def _advance(self, sequence: Names) -> None:
-        (right, asked), verdicts = self.evidence[sequence], self.verdicts[sequence]
-        while abs(weight := self._weight(right, asked - right)) < self.bits and asked in verdicts:
-            right, asked = right + verdicts[asked], asked + 1
-        self.evidence[sequence] = right, asked
-        if abs(weight) >= self.bits:
-            del self.open[sequence]
-        if weight >= self.bits:
-            self.held.add(sequence)
-            for agent in self._agents if len(sequence) < self._depth else ():
-                if agent != sequence[-1]:
-                    longer = (*sequence, agent)
-                    self.evidence[longer], self.open[longer] = (0, 0), set()
-                    self._advance(longer)
+    def _begin(self, sequence: BeliefSequence) -> None:
+        self.evidence[sequence] = (0, 0)
+        self.undecided[sequence] = set()
+        self._advance(sequence)
 
-    def _weight(self, right: int, wrong: int) -> float:
+    def _advance(self, sequence: BeliefSequence) -> None:
+        """Count a sequence's answers in order, until one is missing or its test is decided."""
+        right, asked = self.evidence[sequence]
+        answers = self.answers[sequence]
+        while asked in answers and abs(self._weight(right, asked)) < self._threshold:
+            right += answers[asked]
+            asked += 1
+        self.evidence[sequence] = right, asked
+        weight = self._weight(right, asked)
+        if abs(weight) >= self._threshold:
+            del self.undecided[sequence]
+        if weight >= self._threshold:
+            self._hold(sequence)
+
+    def _hold(self, sequence: BeliefSequence) -> None:
+        """Count a sequence as held, and begin the tests of those that continue it."""
+        self.held.add(sequence)
+        if len(sequence) < self._depth:
+            for agent in self._agents:
+                if agent != sequence[-1]:
+                    self._begin((*sequence, agent))
+
+    def _weight(self, right: int, asked: int) -> float:
         """The evidence for holding the sequence, as the likelihood ratio's logarithm to base 2."""
-        if not (rate := self._error_rate):
-            return -math.inf if wrong else right
-        return right * math.log2(2 * (1 - rate)) + wrong * math.log2(2 * rate)
+        wrong = asked - right
+        rate = self._error_rate
+        if rate > 0:
+            return right * math.log2(2 * (1 - rate)) + wrong * math.log2(2 * rate)
+        if wrong:
+            return -math.inf
+        return right

@@ -11,29 +11,34 @@ from typing import TypeVar
 T = TypeVar("T")
 
 
-def started(work: Callable[[], T]) -> Future[T]:
-    result: Future[T] = Future()
+def in_thread(job: Callable[[], T]) -> Future[T]:
+    """Start a job in a thread of its own."""
+    future: Future[T] = Future()
 
     def run() -> None:
         try:
-            result.set_result(work())
+            future.set_result(job())
         except BaseException as error:
-            result.set_exception(error)
+            future.set_exception(error)
 
     threading.Thread(target=run, daemon=True).start()
-    return result
+    return future
 
 
-def results(next_job: Callable[[], Callable[[], T] | None], concurrency: int) -> Iterator[T]:
-    """Run jobs until none runs and `next_job` has none. One at a time, they need no thread."""
+def job_results(next_job: Callable[[], Callable[[], T] | None], concurrency: int) -> Iterator[T]:
+    """Run jobs, and give their results as they come, until none runs and `next_job` has none.
+
+    With a concurrency of 1, they run in the caller's thread.
+    """
     running: set[Future[T]] = set()
     while True:
         while len(running) < concurrency and (job := next_job()):
             if concurrency == 1:
                 yield job()
             else:
-                running.add(started(job))
+                running.add(in_thread(job))
         if not running:
             return
         done, running = wait(running, return_when=FIRST_COMPLETED)
-        yield from (future.result() for future in done)
+        for future in done:
+            yield future.result()

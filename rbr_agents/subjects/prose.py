@@ -1,40 +1,74 @@
-"""Finding the action that a reply in ordinary prose settles on."""
+"""Finding the action that a reply in ordinary prose settles on.
+
+A model's reasoning and the markup are removed first. Then the last label that follows a cue, such
+as "I choose", is the choice. Without a cue, a label counts only if no other competes with it.
+"""
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
-_PLAIN = str.maketrans("\u2018\u2019\u2212", "''-")
-_THINKING = re.compile(r"<(think|thinking|reasoning)>.*?(</\1>|\Z)", re.DOTALL | re.IGNORECASE)
+# How many characters on each side of a label are searched for cues.
+CONTEXT_LENGTH = 120
+
+_PLAIN_PUNCTUATION = str.maketrans("\u2018\u2019\u2212", "''-")
+_REASONING_TAG = r"(?:\w+:)?(?:think|thinking|thought|reasoning)"
+_REASONING_OPENS = rf"<{_REASONING_TAG}(?:\s[^>]*)?>|\[THINK\]|◁think▷"
+_REASONING_CLOSES = rf"</{_REASONING_TAG}\s*>|\[/THINK\]|◁/think▷"
+_ENCLOSED_REASONING = re.compile(
+    rf"(?:{_REASONING_OPENS}).*?(?:{_REASONING_CLOSES}|\Z)", re.DOTALL | re.IGNORECASE
+)
+_CLOSING_TAG = re.compile(_REASONING_CLOSES, re.IGNORECASE)
 _MARKUP = re.compile(
     r"\\text(?:bf)?|[*`\"“”$\\{}\[\]()]|(?<![a-z])['_]|['_](?![a-z])", re.IGNORECASE
 )
-_SENTENCE = re.compile(r"(?<=[.!?;])\s+|\n+")
+_SENTENCE_BREAK = re.compile(r"(?<=[.!?;])\s+|\n+")
 _VERB = r"(?:choos|pick|play|select|guess|claim|bid|offer|go|going|opt|stick|sett?l?|say|answer)\w*"
-# What stands just before a conclusion. The kinds are tried in turn.
-_CUES = [
-    re.compile(pattern, re.IGNORECASE)
-    for pattern in (
-        r"(?:\bfinal (?:answer|choice|action|decision)|\bboxed"
-        r"|(?:^|,)\W*(?:answer|action|choice)\s*:)"
-        r"(?:\W+(?:is|be|will|would|to|action))*\W*$",
-        rf"\b(?:I|we)\b(?:'\w+|\W+(?:\w+ly|will|would|shall|should|must|am|then|thus|therefore|to|"
-        rf"want|have|decided?))*\W+(?:{_VERB}|chose|take)?(?:\W+(?:to|with|for|on|a|of|the|action|"
-        rf"option|number|price|quantity|{_VERB}))*\W*$"
-        r"|\b(?:my|the|best|optimal) (?:answer|choice|action|move|guess|pick|option|response)"
-        r"(?: for me)?(?:\W+(?:is|be|will|would|to|therefore|thus|\w+ly|choose|play|pick))*\W*$",
-    )
-]
+
+# What stands just before a label that is the last word, such as "Final answer:".
+_FINAL_CUE = re.compile(
+    r"(?:\bfinal (?:answer|choice|action|decision)|\bboxed"
+    r"|(?:^|,)\W*(?:answer|action|choice)\s*:)"
+    r"(?:\W+(?:is|be|will|would|to|action))*\W*$",
+    re.IGNORECASE,
+)
+# What stands just before a label that is chosen, such as "I will go with" or "my guess is".
+_CHOOSING_CUE = re.compile(
+    rf"\b(?:I|we)\b(?:'\w+|\W+(?:\w+ly|will|would|shall|should|must|am|then|thus|therefore|to|"
+    rf"want|have|decided?))*\W+(?:{_VERB}|chose|take)?(?:\W+(?:to|with|for|on|a|of|the|action|"
+    rf"option|number|price|quantity|{_VERB}))*\W*$"
+    r"|\b(?:my|the|best|optimal) (?:answer|choice|action|move|guess|pick|option|response)"
+    r"(?: for me)?(?:\W+(?:is|be|will|would|to|therefore|thus|\w+ly|choose|play|pick))*\W*$",
+    re.IGNORECASE,
+)
+# What stands just after a label that is chosen, such as "is the best".
+_PRAISE = re.compile(
+    r"\s+(?:is|as)\s+(?:\w+\s+){0,2}(?:best|optimal|dominant|my \w+)\b", re.IGNORECASE
+)
 _SUPPOSING = re.compile(r"\b(?:if|suppose|supposing|when|unless|whether)\b[^,:]*$", re.IGNORECASE)
 _REJECTING = re.compile(
     r"(?:\b(?:not|never|avoid|than|over|instead of|beats|dominates)|n't)"
     r"(?:\W+(?:to|choose|pick|play|select|action|go|with))*\W*$",
     re.IGNORECASE,
 )
-# A label such as "take" is also a verb.
+# A label such as "take" is also a verb, and then an object follows it.
 _OBJECT = re.compile(r" (?:a|an|the|into|this|that|some|each|it)\b", re.IGNORECASE)
-_PRAISE = re.compile(
-    r"\s+(?:is|as)\s+(?:\w+\s+){0,2}(?:best|optimal|dominant|my \w+)\b", re.IGNORECASE
-)
+
+
+class _Mention(NamedTuple):
+    """A label in lower case, with what stands around it in its sentence."""
+
+    before: str
+    label: str
+    after: str
+
+    @property
+    def stands_alone(self) -> bool:
+        return not re.search(r"\w", self.before + self.after)
+
+    @property
+    def is_number_in_passing(self) -> bool:
+        return self.label.isdigit() and len((self.before + self.after).split()) > 3
 
 
 def action_in(reply: str, labels: Sequence[str]) -> int | None:
@@ -46,41 +80,87 @@ def action_in(reply: str, labels: Sequence[str]) -> int | None:
     """
     if reply.strip() in labels:
         return labels.index(reply.strip())
-    text = _MARKUP.sub(" ", _THINKING.sub(" ", reply.translate(_PLAIN)))
-    text = re.sub(r":\s+", ": ", re.sub(r"[^\S\n]+", " ", text))
-    names = "|".join(map(re.escape, sorted(labels, key=len, reverse=True)))
-    pattern = rf"(?<![\w.-])(?:{names})(?![\w%/]|[.,-]\d)"
+    text = _without_markup(_without_reasoning(reply))
+    any_label = _label_pattern(labels, text)
+    sentences = [sentence for sentence in _SENTENCE_BREAK.split(text) if sentence.strip()]
+    mentions_by_sentence = [_mentions(sentence, any_label) for sentence in sentences]
+    mentions = [mention for in_sentence in mentions_by_sentence for mention in in_sentence]
+    if not mentions:
+        return None
+    chosen = _after_a_cue(mentions) or _unrivalled(mentions, mentions_by_sentence)
+    if chosen is None:
+        return None
+    places = {label.casefold(): place for place, label in enumerate(labels)}
+    return places[chosen.label]
+
+
+def _without_reasoning(reply: str) -> str:
+    """Remove what stands between reasoning tags, and all that comes before a lone closing tag.
+
+    Some chat templates put the opening tag into the prompt, so that the reply lacks it.
+    """
+    text = _ENCLOSED_REASONING.sub(" ", reply)
+    return _CLOSING_TAG.split(text)[-1]
+
+
+def _without_markup(text: str) -> str:
+    """Remove Markdown, LaTeX and quotes, and join a line that ends in a colon to the next."""
+    text = _MARKUP.sub(" ", text.translate(_PLAIN_PUNCTUATION))
+    text = re.sub(r"[^\S\n]+", " ", text)
+    return re.sub(r":\s+", ": ", text)
+
+
+def _label_pattern(labels: Sequence[str], text: str) -> re.Pattern[str]:
+    """A pattern for any label that is not part of a longer word or number."""
+    longest_first = sorted(labels, key=len, reverse=True)
+    alternatives = "|".join(map(re.escape, longest_first))
+    pattern = rf"(?<![\w.-])(?:{alternatives})(?![\w%/]|[.,-]\d)"
     # Capitals set a label such as VS apart from a word, unless the reply never uses them.
-    capitals = any(map(str.isupper, labels)) and re.search(pattern, text)
-    label = re.compile(pattern, 0 if capitals else re.IGNORECASE)
-    place = {name.casefold(): number for number, name in enumerate(labels)}
-    sentences = [_mentions(own, label) for own in _SENTENCE.split(text) if own.strip()]
-    mentions = [mention for own in sentences for mention in own]
-    for cue in _CUES:
-        for before, name, after in reversed(mentions):
-            if cue.search(before) or (cue is _CUES[-1] and _PRAISE.match(after)):
-                return place[name]
-    # A number in passing is seldom a choice, so without a cue it must stand nearly alone.
-    plain = [m for m in mentions if not m[1].isdigit() or len((m[0] + m[2]).split()) <= 3]
-    last = [mention for own in sentences[-1:] for mention in own]
-    first = [m for own in sentences[:1] for m in own if not re.search(r"\w", m[0] + m[2])]
-    for some in (mentions, first, last):
-        if len({name for _, name, _ in some}) == 1 and some[-1] in plain:
-            return place[some[-1][1]]
+    if any(map(str.isupper, labels)) and re.search(pattern, text):
+        return re.compile(pattern)
+    return re.compile(pattern, re.IGNORECASE)
+
+
+def _mentions(sentence: str, any_label: re.Pattern[str]) -> list[_Mention]:
+    """The labels in a sentence, but for those that are supposed, listed, refused or verbs."""
+    next_in_list = rf",? ?(?:or|and|/|to) ?(?:{any_label.pattern})|, ?(?:{any_label.pattern})"
+    mentions = []
+    list_goes_on = False
+    for match in any_label.finditer(sentence):
+        label = match[0]
+        before = sentence[: match.start()][-CONTEXT_LENGTH:]
+        after = sentence[match.end() :][:CONTEXT_LENGTH]
+        follows_in_list = list_goes_on
+        list_goes_on = bool(re.match(next_in_list, after.strip(), any_label.flags))
+        if follows_in_list or list_goes_on:
+            continue
+        if label.isalpha() and not label.isupper() and _OBJECT.match(after):
+            continue
+        if _SUPPOSING.search(before) or _REJECTING.search(before):
+            continue
+        mentions.append(_Mention(before, label.casefold(), after))
+    return mentions
+
+
+def _after_a_cue(mentions: list[_Mention]) -> _Mention | None:
+    """The last label that is called final, or else the last that is called a choice."""
+    for mention in reversed(mentions):
+        if _FINAL_CUE.search(mention.before):
+            return mention
+    for mention in reversed(mentions):
+        if _CHOOSING_CUE.search(mention.before) or _PRAISE.match(mention.after):
+            return mention
     return None
 
 
-def _mentions(sentence: str, label: re.Pattern[str]) -> list[tuple[str, str, str]]:
-    """Each label with what stands around it, but for those that are supposed, listed or refused."""
-    found = []
-    either = rf",? ?(?:or|and|/|to) ?(?:{label.pattern})|, ?(?:{label.pattern})"
-    listing = False
-    for match in label.finditer(sentence):
-        before, after = sentence[: match.start()][-120:], sentence[match.end() :][:120]
-        listed, listing = listing, bool(re.match(either, after.strip(), label.flags))
-        verb = match[0].isalpha() and not match[0].isupper() and _OBJECT.match(after)
-        if not (
-            verb or listed or listing or _SUPPOSING.search(before) or _REJECTING.search(before)
-        ):
-            found.append((before, match[0].casefold(), after))
-    return found
+def _unrivalled(
+    mentions: list[_Mention], mentions_by_sentence: list[list[_Mention]]
+) -> _Mention | None:
+    """The reply's only label, or one that opens it alone, or the only one in its last sentence."""
+    opening = [mention for mention in mentions_by_sentence[0] if mention.stands_alone]
+    closing = mentions_by_sentence[-1]
+    for candidates in (mentions, opening, closing):
+        labels = {mention.label for mention in candidates}
+        if len(labels) == 1 and not candidates[-1].is_number_in_passing:
+            return candidates[-1]
+    return None

@@ -20,6 +20,9 @@ CHOOSING_KX = [
     "I choose VS. Wait, that is wrong. Final answer: KX",
     "Answer:\n\n**KX**\n\nVS would be a mistake.",
     "<think>I choose VS. No.</think>KX",
+    "Maybe I should choose VS. No.\n</think>\n\nKX",
+    "Final answer: VS</reasoning> or not? I choose VS </THINKING> KX",
+    "[THINK]I choose VS[/THINK]KX",
     r"Comparing KX and VS, we get $\boxed{\text{KX}}$",
     "The options are KX or VS. As player a, I select action KX.",
     "It is 4 vs 3, so KX.",
@@ -35,6 +38,7 @@ UNDECIDED = [
     "KX earns 4 and VS earns 3.",
     "I would not choose KX.",
     "<think>I choose KX",
+    "I choose KX.</think>",
     "KXY",
 ]
 

@@ -35,7 +35,7 @@ from rbr_agents.population.player import Population, game_for, player_for
 from rbr_agents.progress import ProgressLines
 from rbr_agents.simulation.opponents import Opponents
 from rbr_agents.simulation.replays import global_randomness_kept
-from rbr_agents.subjects.subjects import Chat, LanguageModel, Reply
+from rbr_agents.subjects.models import Chat, CutOffReply, FilteredReply, LanguageModel, Reply
 
 __all__ = [
     "CHANCE",
@@ -47,7 +47,9 @@ __all__ = [
     "ChanceScaler",
     "Chat",
     "Contestant",
+    "CutOffReply",
     "Episode",
+    "FilteredReply",
     "ForgetfulError",
     "LanguageModel",
     "MissingExtraError",

@@ -13,10 +13,16 @@ from inspect_ai import model as inspect
 
 from rbr_agents import RBRError
 from rbr_agents.plugin import Chat, Reply, shown
-from rbr_inspect.secrets import Secrets
+from rbr_inspect.replies import reply_to
+from rbr_inspect.secrets import Secrets, is_secret_name
 
 # Inspect doubles its wait from 3 s, so these span about six minutes.
 RETRIES = 7
+LONGEST_REASON = 400
+# Settings that decide how a request travels, and not what the model says.
+_CONNECTION_SETTINGS = ("max_retries", "max_connections", "attempt_timeout", "cache", "batch")
+_CONFIG_KEYS = inspect.GenerateConfig.model_fields.keys()
+_KEYED_PROVIDERS = ("openai", "openai-api", "anthropic")
 
 
 class Model:
@@ -32,7 +38,8 @@ class Model:
             the provider.
 
     Raises:
-        RBRError: When it is asked, if it cannot be loaded or reached, or refuses the key.
+        RBRError: When it is asked, if it cannot be loaded or reached, refuses the key, or
+            cannot fit a question into its context window.
     """
 
     def __init__(
@@ -44,7 +51,10 @@ class Model:
             )
         if base_url is not None and not re.match(r"https?://[^/\s]", base_url):
             raise RBRError("the base URL must begin with http:// or https:// and a host")
-        self.name, self._base_url, self._timeout, self._settings = name, base_url, timeout, settings
+        self.name = name
+        self._base_url = base_url
+        self._timeout = timeout
+        self._settings = settings
         try:
             self._secrets = Secrets(base_url, settings.items())
         except ValueError:
@@ -53,6 +63,20 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<Model {self.name}>"
+
+    @property
+    def server(self) -> str:
+        """The host and port of `base_url`, or nothing for the provider's usual server."""
+        return self._secrets.server
+
+    @property
+    def reply_settings(self) -> dict[str, str]:
+        """The settings that shape its replies, by which a transcript tells it from other models."""
+        return {
+            key: str(value)
+            for key, value in self._settings.items()
+            if key not in _CONNECTION_SETTINGS and (key in _CONFIG_KEYS or not is_secret_name(key))
+        }
 
     @contextmanager
     def chatting(self, concurrency: int) -> Iterator[Chat]:
@@ -67,36 +91,51 @@ class Model:
                 portal.call(portal.stop, True)
 
     def _loaded(self, concurrency: int) -> inspect.Model:
-        fields = inspect.GenerateConfig.model_fields
-        config = {"max_retries": RETRIES, "max_connections": concurrency}
-        config |= {key: value for key, value in self._settings.items() if key in fields}
-        rest = {key: value for key, value in self._settings.items() if key not in fields}
-        provider = self.name.partition("/")[0]
+        config: dict[str, Any] = {"max_retries": RETRIES, "max_connections": concurrency}
+        provider_arguments = self._provider_defaults()
+        for key, value in self._settings.items():
+            if key in _CONFIG_KEYS:
+                config[key] = value
+            else:
+                provider_arguments[key] = value
+        return inspect.get_model(
+            self.name,
+            config=inspect.GenerateConfig(**config),
+            base_url=self._base_url,
+            memoize=False,
+            **provider_arguments,
+        )
+
+    def _provider_defaults(self) -> dict[str, Any]:
+        """The arguments that let Inspect speak to a user's own server."""
+        defaults: dict[str, Any] = {}
+        provider, _, model_name = self.name.partition("/")
         if provider == "openai" and (self._base_url or os.environ.get("OPENAI_BASE_URL")):
             # Inspect takes an unknown name for OpenAI's newest, whose API other servers lack.
-            rest.setdefault("responses_api", False)
-        service = self.name.split("/")[1] if provider == "openai-api" else provider
-        own_server = self._base_url and provider in ("openai", "openai-api", "anthropic")
-        if own_server and not os.environ.get(f"{service.upper().replace('-', '_')}_API_KEY"):
-            rest.setdefault("api_key", "none")
-        settings: Any = inspect.GenerateConfig
-        return inspect.get_model(
-            self.name, config=settings(**config), base_url=self._base_url, memoize=False, **rest
-        )
+            defaults["responses_api"] = False
+        service = model_name.partition("/")[0] if provider == "openai-api" else provider
+        key_variable = f"{service.upper().replace('-', '_')}_API_KEY"
+        if self._base_url and provider in _KEYED_PROVIDERS and not os.environ.get(key_variable):
+            defaults["api_key"] = "none"
+        return defaults
 
     async def _reply(self, model: inspect.Model, turns: Sequence[str]) -> Reply:
         with self._explained("no reply from"), anyio.fail_after(self._timeout):
-            reply = await self._first_reply(model, turns) or await reply_to(model, turns)
+            reply = None
+            if not self._reached:
+                reply = await self._first_reply(model, turns)
+            if reply is None:
+                reply = await reply_to(model, turns)
         return reply._replace(text=self._secrets.hidden(reply.text))
 
     async def _first_reply(self, model: inspect.Model, turns: Sequence[str]) -> Reply | None:
-        """Until the server has been heard from, a wrong address is not worth minutes of retries."""
+        """Try once, since a wrong address is not worth minutes of retries. None if that failed."""
         reply = None
         try:
-            reply = None if self._reached else await reply_to(model, turns, max_retries=0)
+            reply = await reply_to(model, turns, max_retries=0)
         except Exception as error:
-            if any(_unreachable(cause) for cause in _causes(error)):
-                where = f"at {self._secrets.server}" if self._secrets.server else "of the provider"
+            if any(_is_unreachable(cause) for cause in _causes(error)):
+                where = f"at {self.server}" if self.server else "of the provider"
                 raise RBRError(
                     f"cannot reach the server {where}; check that it runs, and --base-url"
                 ) from None
@@ -105,7 +144,7 @@ class Model:
 
     @contextmanager
     def _explained(self, failure: str) -> Iterator[None]:
-        """The cause is dropped, because it may hold the request with its key."""
+        """Turn a failure into an `RBRError`. Its cause is dropped, since that may hold a key."""
         try:
             yield
         except TimeoutError:
@@ -113,22 +152,19 @@ class Model:
                 f"{failure} {self.name} within {self._timeout:g} s (see --timeout)"
             ) from None
         except Exception as error:
-            causes = _causes(error)
-            told = next((own for own in causes if hasattr(own, "status_code")), causes[0])
-            text = re.sub(r"\[/?(?:bold|blue|red)[ a-z]*\]|\bERROR: ", "", str(told))
-            reason = " ".join(self._secrets.hidden(text).split())[:400] or type(told).__name__
-            raise RBRError(f"{failure} {self.name}: {reason}") from None
+            raise RBRError(f"{failure} {self.name}: {self._reason(error)}") from None
 
-
-async def reply_to(model: inspect.Model, turns: Sequence[str], **config: Any) -> Reply:
-    kinds = inspect.ChatMessageUser, inspect.ChatMessageAssistant
-    messages: list[Any] = [kinds[number % 2](content=text) for number, text in enumerate(turns)]
-    output = await model.generate(messages, config=inspect.GenerateConfig(**config))
-    used = output.usage or inspect.ModelUsage()
-    return Reply(output.completion, used.total_tokens - used.output_tokens, used.output_tokens)
+    def _reason(self, error: Exception) -> str:
+        """What the server said, if it said anything, on one line without markup or keys."""
+        from_server = (cause for cause in _causes(error) if hasattr(cause, "status_code"))
+        cause = next(from_server, error)
+        text = re.sub(r"\[/?(?:bold|blue|red)[ a-z]*\]|\bERROR: ", "", str(cause))
+        text = " ".join(self._secrets.hidden(text).split())
+        return text[:LONGEST_REASON] or type(cause).__name__
 
 
 def _causes(error: BaseException | None) -> list[BaseException]:
+    """An error, the one that led to it, and so on."""
     found: list[BaseException] = []
     while error is not None and error not in found:
         found.append(error)
@@ -136,6 +172,6 @@ def _causes(error: BaseException | None) -> list[BaseException]:
     return found
 
 
-def _unreachable(error: BaseException) -> bool:
+def _is_unreachable(error: BaseException) -> bool:
     refused = isinstance(error, ConnectionRefusedError | socket.gaierror)
     return refused or type(error).__name__ in ("ConnectError", "ConnectTimeout")

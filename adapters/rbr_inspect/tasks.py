@@ -2,6 +2,7 @@
 
 import contextvars
 import json
+import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -18,17 +19,19 @@ from inspect_ai.solver import Generate, Solver, TaskState, solver
 
 import rbr_agents as rbr
 from rbr_agents.plugin import Chat
-from rbr_inspect.model import reply_to
+from rbr_inspect.replies import reply_to
 
 # Inspect puts the package's name before a task's, except in an editable install of ours.
-_PREFIX = "" if {"site-packages", "dist-packages"} & set(Path(__file__).parts) else "rbr_inspect/"
+_IS_INSTALLED = bool({"site-packages", "dist-packages"} & set(Path(__file__).parts))
+_PREFIX = "" if _IS_INSTALLED else "rbr_inspect/"
 
 
-class _Evaluated:
+class _EvaluatedModel:
     """The model of the running evaluation, which has its own retries, limits and log."""
 
     def __init__(self, portal: BlockingPortal) -> None:
-        self._portal, self._model = portal, get_model()
+        self._portal = portal
+        self._model = get_model()
         self.name = str(self._model)
         self._context = contextvars.copy_context()
 
@@ -41,9 +44,17 @@ class _Evaluated:
 
 @solver
 def _playing(work: Callable[..., Any]) -> Solver:
+    """Call `probe` or `score` with a sample's metadata, and make its JSON the sample's output."""
+
     async def solve(state: TaskState, generate: Generate) -> TaskState:
         async with BlockingPortal() as portal:
-            job = partial(work, _Evaluated(portal), progress=lambda *_: None, **state.metadata)
+            job = partial(
+                work,
+                _EvaluatedModel(portal),
+                progress=lambda done, total: None,
+                transcript=os.devnull,  # Inspect's log keeps every request and reply.
+                **state.metadata,
+            )
             try:
                 result = await anyio.to_thread.run_sync(job, abandon_on_cancel=True)
             finally:
@@ -56,9 +67,16 @@ def _playing(work: Callable[..., Any]) -> Solver:
 
 @scorer(metrics=[mean()])
 def result(key: str) -> Scorer:
+    """Read one key of a sample's result. Inspect also scores a sample that a limit ended."""
+
     async def read(state: TaskState, target: Target) -> Score:
+        if not state.output.completion:
+            return Score.unscored(
+                explanation="The sample ended before all its questions were answered, as at one of "
+                "Inspect's limits, so it has no result."
+            )
         document = json.loads(state.output.completion)
-        return Score(value=document[key], metadata=document)
+        return Score(value=document[key], explanation=document.get("warning"), metadata=document)
 
     return read
 
@@ -74,19 +92,24 @@ def probe(
 ) -> Task:
     """One sample, scored by the order of beliefs that `rbr_agents.probe` finds."""
     names = agents.split(",") if isinstance(agents, str) else list(agents)
-    given = {"agents": names, "seat": seat, "depth": depth, "error_rate": error_rate}
-    sample = Sample(
-        "Whom does it treat as rational?", metadata=given | {"risk": risk, "seed": seed}
-    )
+    arguments = {
+        "agents": names,
+        "seat": seat,
+        "depth": depth,
+        "error_rate": error_rate,
+        "risk": risk,
+        "seed": seed,
+    }
+    sample = Sample("Whom does it treat as rational?", metadata=arguments)
     return Task([sample], solver=_playing(rbr.probe), scorer=result("order"), version=2)
 
 
 @task(name=f"{_PREFIX}suite")
 def suite(version: int = 1, episodes: int | None = None, seed: int = 0) -> Task:
     """A sample for each task of `rbr_agents.score`, so their mean is the suite's score."""
-    given = {"suite": version, "episodes": episodes, "seed": seed}
+    arguments = {"suite": version, "episodes": episodes, "seed": seed}
     samples = [
-        Sample(own.rules, id=name, metadata=given | {"tasks": [name]})
-        for name, own in rbr.suite(version).items()
+        Sample(suite_task.rules, id=name, metadata=arguments | {"tasks": [name]})
+        for name, suite_task in rbr.suite(version).items()
     ]
     return Task(samples, solver=_playing(rbr.score), scorer=result("score"), version=version)

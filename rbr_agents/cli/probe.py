@@ -1,7 +1,7 @@
 """`rbr probe`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -12,10 +12,9 @@ from rbr_agents.cli.progress import counting
 from rbr_agents.files import PLOT_EXTENSIONS
 from rbr_agents.formats.json_toml import EXTENSIONS
 
-if TYPE_CHECKING:
-    from rbr_agents.probing.probing import ProbeResult
-
 MOST_LISTED = 40
+# So many right answers in a row come about by chance less than once in a hundred times.
+LONG_RUN = 7
 
 
 @click.command("probe")
@@ -55,13 +54,18 @@ def command(
     plot: Path | None,
     simplest: bool,
     as_json: bool,
-    **given: Any,
+    **arguments: Any,
 ) -> None:
     """Question a black box, and report whom it treats as rational."""
     options.check_extension(out, EXTENSIONS)
     options.check_extension(plot, (*PLOT_EXTENSIONS, ".dot"))
-    with subjects.subject(given, function=function) as subject, counting("sequences") as progress:
-        result = rbr.probe(subject, options.names(agents) or (), progress=progress, **given)
+    subjects.leave_warning_to_result(as_json)
+    agent_names = options.names(agents) or ()
+    with (
+        subjects.subject(arguments, function=function) as subject,
+        counting("sequences") as progress,
+    ):
+        result = rbr.probe(subject, agent_names, progress=progress, **arguments)
     if as_json:
         output.print_json(result.to_dict())
     else:
@@ -75,14 +79,14 @@ def command(
         output.note(f"Saved the drawing to {plot}", as_json)
 
 
-def _print(result: "ProbeResult") -> None:
-    rows = [
-        [sentence(sequence), "yes" if sequence in result.sequences else "no", f"{right} of {asked}"]
-        for sequence, (right, asked) in result.evidence.items()
-    ]
-    output.print_table(
-        ["belief", "held", "right answers"], rows[:MOST_LISTED], numeric=["right answers"]
-    )
+def _print(result: "rbr.ProbeResult") -> None:
+    subjects.print_warning(result)
+    rows = []
+    for sequence, (right, asked) in result.evidence.items():
+        held = "yes" if sequence in result.sequences else "no"
+        rows.append([sentence(sequence), held, f"{right} of {asked}"])
+    headers = ["belief", "held", "right answers"]
+    output.print_table(headers, rows[:MOST_LISTED], numeric=["right answers"])
     if len(rows) > MOST_LISTED:
         output.say(f"and {len(rows) - MOST_LISTED:,} more, which --json lists")
     output.say()
@@ -93,11 +97,15 @@ def _print(result: "ProbeResult") -> None:
     output.say(f"The chance of any false positive is at most {result.false_positive_bound:.2g}.")
     output.say(result.meaning)
     subjects.print_costs(result, "Each counts as a wrong answer.")
-    if result.slips and not result.error_rate:
+    if not result.error_rate:
+        _advise_error_rate(result)
+
+
+def _advise_error_rate(result: "rbr.ProbeResult") -> None:
+    """Point to --error-rate where a slip may have refuted a belief."""
+    if result.slips:
         output.say("One wrong answer refutes a belief, unless you give --error-rate.")
-    elif not result.error_rate and any(
-        7 <= right < asked for right, asked in result.evidence.values()
-    ):
+    elif any(LONG_RUN <= right < asked for right, asked in result.evidence.values()):
         output.say(
             "A long run of right answers ended in a wrong one. If it slips, give --error-rate."
         )

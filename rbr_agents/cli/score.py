@@ -41,17 +41,19 @@ def command(
     tasks: tuple[str, ...],
     plot: Path | None,
     as_json: bool,
-    **given: Any,
+    **arguments: Any,
 ) -> None:
     """Score an agent or a language model on a standard suite."""
     if beliefs is None and (rule, revision) != ("uniform", "none"):
         raise RBRError("--rule and --revision go with --beliefs")
-    ours = {
-        "beliefs": beliefs and rbr.AgentType(beliefs, beliefs, rule=rule, revision=revision),
-        "strategy": strategy and rbr.AgentType(strategy, strategy=strategy),
-    }
-    with subjects.subject(given, agent=agent, **ours) as subject, counting("episodes") as progress:
-        result = rbr.score(subject, tasks=tasks or None, progress=progress, **given)
+    believer = beliefs and rbr.AgentType(beliefs, beliefs, rule=rule, revision=revision)
+    baseline = strategy and rbr.AgentType(strategy, strategy=strategy)
+    subjects.leave_warning_to_result(as_json)
+    with (
+        subjects.subject(arguments, agent=agent, beliefs=believer, strategy=baseline) as subject,
+        counting("episodes") as progress,
+    ):
+        result = rbr.score(subject, tasks=tasks or None, progress=progress, **arguments)
     if as_json:
         output.print_json(result.to_dict())
     else:
@@ -60,21 +62,23 @@ def command(
 
 
 def _print(result: "rbr.ScoreResult") -> None:
-    rows = [
-        [name, f"{own.score:z.2f}", _interval(own.ci95), *(f"{n:z.2f}" for n in own[2:5])]
-        for name, own in result.tasks.items()
-    ]
+    subjects.print_warning(result)
+    rows = []
+    for name, task in result.tasks.items():
+        payoffs = [f"{payoff:z.2f}" for payoff in (task.mean_payoff, task.uniform, task.best)]
+        rows.append([name, f"{task.score:z.2f}", _interval(task.ci95), *payoffs])
     headers = ["task", "score", "95% interval", "mean payoff", "uniform", "best"]
     output.print_table(headers, rows, numeric=headers[1:])
     output.say()
-    played, everything = len(result.tasks), len(rbr.suite(result.suite))
-    part = "" if played == everything else f"{played} of the {everything} tasks of "
-    output.say(
-        f"Score on {part}suite {result.suite}: {result.score:z.2f} ({_interval(result.ci95)})."
-    )
+    played = f"suite {result.suite}"
+    task_count = len(rbr.suite(result.suite))
+    if len(result.tasks) < task_count:
+        played = f"{len(result.tasks)} of the {task_count} tasks of {played}"
+    output.say(f"Score on {played}: {result.score:z.2f} ({_interval(result.ci95)}).")
     output.say("Uniform play scores 0, and the best response to the partners' true types 1.")
     subjects.print_costs(result, "Each was played at random.")
 
 
 def _interval(ends: tuple[float, float]) -> str:
-    return f"{ends[0]:z.2f} to {ends[1]:z.2f}"
+    low, high = ends
+    return f"{low:z.2f} to {high:z.2f}"

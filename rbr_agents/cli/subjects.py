@@ -2,9 +2,9 @@
 
 import json
 import signal
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from functools import reduce
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,10 @@ from rbr_agents.cli import output
 from rbr_agents.errors import RBRError
 from rbr_agents.imports import imported
 from rbr_agents.subjects.questions import series
+from rbr_agents.subjects.slips import WARNING_OPENING
+
+# The flags whose value is a module and a name in it.
+_IMPORTING_FLAGS = ("function", "agent")
 
 _FLAGS = (
     click.option(
@@ -57,51 +61,84 @@ _FLAGS = (
         "--transcript", metavar="FILE", type=Path, help="Keep every question and answer here."
     ),
     click.option("--resume", is_flag=True, help="Use the answers that the transcript already has."),
+    click.option(
+        "--same-subject",
+        is_flag=True,
+        help="Resume although the subject's code, command or settings have changed.",
+    ),
 )
 
 
 def flags(command: Callable[..., Any]) -> Callable[..., Any]:
-    return reduce(lambda made, flag: flag(made), reversed(_FLAGS), command)
+    """Add the shared flags to a command."""
+    for flag in reversed(_FLAGS):
+        command = flag(command)
+    return command
 
 
 @contextmanager
-def subject(given: dict[str, Any], **others: Any) -> Iterator[Any]:
-    """The one subject that was named. Its flags are taken out of `given`."""
-    model, url, settings, line = map(given.pop, ("model", "base_url", "settings", "line"))
-    named = {"model": model, "command": line, **others}
-    if len(chosen := [flag for flag, own in named.items() if own is not None]) != 1:
-        flags = series([f"--{flag}" for flag in named], "or")
-        raise RBRError(f"name the subject with exactly one of {flags}")
-    if model is None and (url or settings):
+def subject(arguments: dict[str, Any], **own_flags: Any) -> Iterator[Any]:
+    """The one subject that was named.
+
+    Args:
+        arguments: The values of the shared flags. Those that name a subject are taken out.
+        **own_flags: The values of the command's further flags that name a subject.
+    """
+    candidates = {"model": arguments.pop("model"), "command": arguments.pop("line"), **own_flags}
+    base_url = arguments.pop("base_url")
+    settings = arguments.pop("settings")
+    given = {flag: value for flag, value in candidates.items() if value is not None}
+    if len(given) != 1:
+        choices = series([f"--{flag}" for flag in candidates], "or")
+        raise RBRError(f"name the subject with exactly one of {choices}")
+    flag, value = given.popitem()
+    if flag != "model" and (base_url or settings):
         raise RBRError("--base-url and --model-option go with --model")
     # Ending by an exception lets the subject be ended too.
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    earlier_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with output.users_code():
-            if model is not None:
-                yield _model(model, url, settings, given["timeout"])
+            if flag == "model":
+                yield _model(value, base_url, settings, arguments["timeout"])
+            elif flag in _IMPORTING_FLAGS:
+                yield imported(value)
             else:
-                found = named[chosen[0]]
-                yield imported(found) if chosen[0] in ("function", "agent") else found
+                yield value
     finally:
-        signal.signal(signal.SIGTERM, before)
+        signal.signal(signal.SIGTERM, earlier_handler)
 
 
-def _model(name: str, url: str | None, settings: Sequence[str], timeout: float) -> Any:
+def _model(name: str, base_url: str | None, settings: Sequence[str], timeout: float) -> Any:
+    """An `rbr_inspect.Model`. A setting's value is read as JSON where it can be, else as text."""
     values: dict[str, Any] = {}
     if click.get_current_context().get_parameter_source("timeout") != ParameterSource.DEFAULT:
         values["timeout"] = timeout
-    for key, equals, text in (setting.partition("=") for setting in settings):
-        if not equals or key in ("name", "base_url"):
+    for setting in settings:
+        key, equals_sign, text = setting.partition("=")
+        if not equals_sign or key in ("name", "base_url"):
             raise RBRError("give each --model-option as KEY=VALUE, such as temperature=0")
         values[key] = text
         with suppress(ValueError):
             values[key] = json.loads(text)
-    return import_module("rbr_inspect").Model(name, url, **values)
+    return import_module("rbr_inspect").Model(name, base_url, **values)
 
 
-def print_costs(result: Any, slip: str) -> None:
+def leave_warning_to_result(as_json: bool) -> None:
+    """A printed result opens with its warning about slips, so no note need repeat it."""
+    if not as_json:
+        warnings.filterwarnings("ignore", message=WARNING_OPENING)
+
+
+def print_warning(result: Any) -> None:
+    """Say, before anything else, that a result rests mostly on slips."""
+    if result.warning:
+        output.say(result.warning)
+        output.say()
+
+
+def print_costs(result: Any, effect_of_a_slip: str) -> None:
+    """Say how many slips there were, and how many tokens a model used."""
     if result.slips:
-        output.say(f"Questions whose replies named no action: {result.slips:,}. {slip}")
+        output.say(f"Questions whose replies named no action: {result.slips:,}. {effect_of_a_slip}")
     if any(result.tokens.values()):
         output.say("Tokens: {input:,} in, {output:,} out.".format(**result.tokens))

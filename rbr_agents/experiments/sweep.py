@@ -5,6 +5,7 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass, fields, replace
 from itertools import product
 from pathlib import Path
@@ -14,7 +15,7 @@ from rbr_agents.errors import RBRError, at, listed, shown, unknown
 from rbr_agents.estimates.results import Result, Row
 from rbr_agents.experiments.evolution.evolve import follow_shares
 from rbr_agents.experiments.notes import run_notes, unseated_notes, warn_of
-from rbr_agents.experiments.sweep_rows import KeptRows, scenario_digest
+from rbr_agents.experiments.sweep_rows import KeptRows, keeping_rows, scenario_digest
 from rbr_agents.experiments.tournament import hold_tournament
 from rbr_agents.files import extension, write_bytes
 from rbr_agents.formats.names import names_a_file
@@ -45,6 +46,11 @@ PLAIN_KEYS = (
     "horizon",
 )
 MAX_POINTS = 1_000_000
+# The columns that a plot can draw. It takes the first that a row has.
+PLOTTED_COLUMNS = ("mean_payoff", "late_mean", "end")
+
+# One combination: a value for each key that is varied.
+Point = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -66,15 +72,16 @@ class SweepResult(Result):
     table: tuple[Row, ...]
 
     def rows(self) -> list[Row]:
+        """A copy of the table."""
         return [dict(row) for row in self.table]
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the table as `.csv` or `.parquet`."""
         with at(path):
             if extension(Path(path), TABLE_EXTENSIONS) == ".csv":
-                write_rows(
-                    Path(path), [list(self.table[0]), *([*row.values()] for row in self.table)]
-                )
+                header = list(self.table[0])
+                lines = [list(row.values()) for row in self.table]
+                write_rows(Path(path), [header, *lines])
             else:
                 write_bytes(Path(path), self.to_frame().to_parquet())
 
@@ -82,18 +89,26 @@ class SweepResult(Result):
         """Draw a line a type against the first key. With `path`, save it as PNG, SVG or PDF."""
         from rbr_agents.pictures.sweeps import draw  # Matplotlib is slow to import.
 
-        key, *others = self.varied
+        key, *other_keys = self.varied
         lines: dict[str, dict[Any, list[float]]] = defaultdict(lambda: defaultdict(list))
         for row in self.table:
-            found = [row[c] for c in ("mean_payoff", "late_mean", "end") if row.get(c) is not None]
-            parts = [own for own in ("population", "objective") if row.get(own, "all") != "all"]
-            if found and row.get("opponents", "population") == "population":
-                name = ", ".join([row["type"], *(f"{own} {row[own]}" for own in parts if row[own])])
-                lines[name][row[key]].append(found[0])
-        mean = f"; the mean over {', '.join(others)}" if others else ""
-        caption = f"{self.scenario}: rbr {self.of} at each point{mean}"
+            values = [row[column] for column in PLOTTED_COLUMNS if row.get(column) is not None]
+            if values and row.get("opponents", "population") == "population":
+                lines[_line_name(row)][row[key]].append(values[0])
+        caption = f"{self.scenario}: rbr {self.of} at each point"
+        if other_keys:
+            caption += f"; the mean over {', '.join(other_keys)}"
         heading = self.question or self.scenario, caption
         return draw(lines, key, self.of == "evolve", heading, path)
+
+
+def _line_name(row: Row) -> str:
+    """The row's type, with its population and objective where there are several."""
+    parts = [row["type"]]
+    for column in ("population", "objective"):
+        if row.get(column) and row[column] != "all":
+            parts.append(f"{column} {row[column]}")
+    return ", ".join(parts)
 
 
 def sweep(
@@ -146,44 +161,70 @@ def sweep(
         with at(out):
             extension(Path(out), TABLE_EXTENSIONS)
     base = scenario_with(scenario, no_code)
-    lists = {
-        key: [] if isinstance(v, str) or not isinstance(v, Iterable) else list(v)
-        for key, v in vary.items()
-    }
-    if not lists or not 0 < math.prod(map(len, lists.values())) <= MAX_POINTS:
-        raise RBRError(
-            f"a sweep needs a list of values for each key, and at most {MAX_POINTS:,} combinations"
-        )
-    points = [dict(zip(lists, values, strict=True)) for values in product(*lists.values())]
+    grid = _grid(vary)
+    points = [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
     for point in points:
-        _varied(base, point)
-    cells = {key: _cell(values) for key, values in lists.items()}
-    table, kept, tell = [], None, or_lines(progress, "combinations")
-    if out is not None:
-        kept = KeptRows(Path(out), scenario_digest(base, of), resume=resume, overwrite=overwrite)
-    for done, point in enumerate(points, start=1):
-        changed = _varied(base, point)
-        key = scenario_digest(changed, of) if kept else ""
-        if not (rows := kept and kept.get(key)):
-            with at(_named(point)):
-                rows = _rows(changed, of, workers, scheduler)
-            if kept:
-                kept.keep(key, rows)
-        table += [{key: cells[key](value) for key, value in point.items()} | row for row in rows]
-        tell(done, len(points))
-    columns = list(
-        dict.fromkeys(key for row in table for key, value in row.items() if value is not None)
-    )
-    columns.sort(key=lambda key: key not in lists)
-    tidy = tuple({key: row.get(key) for key in columns} for row in table)
-    result = SweepResult(base.name, base.question, of, tuple(lists), tidy)
-    if out is not None and kept:
-        result.save(out)
-        kept.finish()
+        _scenario_at(base, point)  # This refuses an invalid combination before any is played.
+
+    cell_types = {key: _cell_type(values) for key, values in grid.items()}
+    report_progress = or_lines(progress, "combinations")
+    with ExitStack() as stack:
+        kept = None
+        if out is not None:
+            sweep_digest = scenario_digest(base, of)
+            rows_file = keeping_rows(Path(out), sweep_digest, resume=resume, overwrite=overwrite)
+            kept = stack.enter_context(rows_file)
+        table = []
+        for done, point in enumerate(points, start=1):
+            cells = {key: cell_types[key](value) for key, value in point.items()}
+            rows = _rows_at(base, point, of, workers, scheduler, kept)
+            table += [cells | row for row in rows]
+            report_progress(done, len(points))
+        result = SweepResult(base.name, base.question, of, tuple(grid), _tidied(table, grid))
+        if out is not None and kept is not None:
+            result.save(out)
+            kept.finish()
     return result
 
 
-def _rows(scenario: Scenario, of: str, workers: int, scheduler: str | None) -> list[Row]:
+def _grid(vary: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
+    """The values of each key as a list, checked."""
+    refusal = RBRError(
+        f"a sweep needs a list of values for each key, and at most {MAX_POINTS:,} combinations"
+    )
+    grid = {}
+    for key, values in vary.items():
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            raise refusal
+        grid[key] = list(values)
+    point_count = math.prod(map(len, grid.values()))
+    if not grid or not 0 < point_count <= MAX_POINTS:
+        raise refusal
+    return grid
+
+
+def _rows_at(
+    base: Scenario,
+    point: Point,
+    of: str,
+    workers: int,
+    scheduler: str | None,
+    kept: KeptRows | None,
+) -> list[Row]:
+    """A combination's rows: those that were kept, or else new ones, which are then kept."""
+    scenario = _scenario_at(base, point)
+    if kept is not None:
+        point_digest = scenario_digest(scenario, of)
+        if earlier_rows := kept.get(point_digest):
+            return earlier_rows
+    with at(_point_name(point)):
+        rows = _played_rows(scenario, of, workers, scheduler)
+    if kept is not None:
+        kept.keep(point_digest, rows)
+    return rows
+
+
+def _played_rows(scenario: Scenario, of: str, workers: int, scheduler: str | None) -> list[Row]:
     if of == "run":
         warn_of(run_notes(scenario))
         result = play(Job(scenario), None, workers, scheduler)
@@ -194,51 +235,61 @@ def _rows(scenario: Scenario, of: str, workers: int, scheduler: str | None) -> l
     return follow_shares(scenario).final_rows()
 
 
-def _cell(values: list[Any]) -> Callable[[Any], Any]:
-    """A column holds numbers if all its values are, and otherwise text."""
-    if all(hasattr(value, "__float__") for value in values):
-        return int if all(hasattr(value, "__index__") for value in values) else float
-    return str
+def _tidied(table: list[Row], varied: Mapping[str, Any]) -> tuple[Row, ...]:
+    """Give all rows the same columns, with the varied keys first and no empty column."""
+    filled = (key for row in table for key, value in row.items() if value is not None)
+    columns = sorted(dict.fromkeys(filled), key=lambda column: column not in varied)
+    return tuple({column: row.get(column) for column in columns} for row in table)
 
 
-def _named(point: Mapping[str, Any]) -> str:
+def _cell_type(values: list[Any]) -> Callable[[Any], Any]:
+    """A column holds numbers if all its values are numbers, and otherwise text."""
+    if not all(hasattr(value, "__float__") for value in values):
+        return str
+    if all(hasattr(value, "__index__") for value in values):
+        return int
+    return float
+
+
+def _point_name(point: Point) -> str:
     return listed(f"{key}={value}" for key, value in point.items())
 
 
-def _varied(base: Scenario, point: Mapping[str, Any]) -> Scenario:
+def _scenario_at(base: Scenario, point: Point) -> Scenario:
+    """The scenario with a combination's values in place of its own."""
     changes = {key: value for key, value in point.items() if key in PLAIN_KEYS}
-    types, settings = {kind.name: kind for kind in base.population}, {}
-    type_keys = [field.name for field in fields(AgentType)][1:]
-    with at(_named(point)):
-        for key in (key for key in point if key not in PLAIN_KEYS):
+    types = {kind.name: kind for kind in base.population}
+    type_keys = [field.name for field in fields(AgentType) if field.name != "name"]
+    evolution_changes = {}
+    with at(_point_name(point)):
+        for key, value in point.items():
+            if key in PLAIN_KEYS:
+                continue
             owner, _, name = key.removeprefix("population.").rpartition(".")
             if owner in types and name in type_keys:
-                types[owner] = replace(types[owner], **{name: point[key]})
+                types[owner] = replace(types[owner], **{name: value})
             elif owner == "evolution":
-                settings[name] = point[key]
+                evolution_changes[name] = value
             elif owner == "game":
-                changes["game"] = _with_parameter(
-                    changes.get("game", base.arguments["game"]), name, point[key]
-                )
+                game = changes.get("game", base.arguments["game"])
+                changes["game"] = _with_parameter(game, name, value)
             else:
-                known = [*PLAIN_KEYS, *(f"{kind}.{own}" for kind in types for own in type_keys)]
-                raise unknown(
-                    "key",
-                    key,
-                    known,
-                    f"use {listed(PLAIN_KEYS)}, game.PARAMETER, evolution.KEY or TYPE.KEY",
-                )
-        return base.replace(
-            **changes, population=types.values(), evolution=base.evolution.replace(**settings)
-        )
+                known = [*PLAIN_KEYS, *map(".".join, product(map(str, types), type_keys))]
+                remedy = f"use {listed(PLAIN_KEYS)}, game.PARAMETER, evolution.KEY or TYPE.KEY"
+                raise unknown("key", key, known, remedy)
+        evolution = base.evolution.replace(**evolution_changes)
+        return base.replace(**changes, population=types.values(), evolution=evolution)
 
 
 def _with_parameter(game: Any, name: str, value: Any) -> str:
+    """A game's name, such as `guess(high=10)`, with one parameter replaced or added."""
     if not isinstance(game, str) or names_a_file(game):
         raise RBRError(f"the game {shown(game)} has no parameters; vary game itself")
     setting = f"{name}={value}"
-    changed, found = re.subn(
-        rf"(?<=[(,])\s*{re.escape(name)}\s*=[^,()]*", lambda _: setting, game, count=1
-    )
-    stem, _, rest = game.partition("(")
-    return changed if found else f"{stem}({setting}{',' + rest if rest.strip(' )') else ')'}"
+    earlier_setting = re.search(rf"(?<=[(,])\s*{re.escape(name)}\s*=[^,()]*", game)
+    if earlier_setting:
+        return game[: earlier_setting.start()] + setting + game[earlier_setting.end() :]
+    stem, _, parameters = game.partition("(")
+    if parameters.strip(" )"):
+        return f"{stem}({setting},{parameters}"
+    return f"{stem}({setting})"

@@ -1,65 +1,105 @@
 """The finished rows of a sweep, kept beside its table so that it can resume."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from rbr_agents.errors import RBRError, at, warn
 from rbr_agents.estimates.results import Row
-from rbr_agents.files import is_file
-from rbr_agents.formats.journal import append_entry, begin_journal, read_entries
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.simulation.job import Job
+from rbr_agents.storage.journal import Contents, Entry, Journal, locked_journal
 from rbr_agents.storage.saved_scenario import digest, digests, plan_of
 
-FORMAT = 1
+FORMAT = 2
+FINISHED = {"finished": True}
 
 
 def scenario_digest(scenario: Scenario, of: str) -> str:
-    """Equal for scenarios that give the same rows."""
+    """A digest that is equal for scenarios that give the same rows."""
     labels = [kind.label for kind in scenario.population]
     return digest([of, labels, digests(scenario), plan_of(Job(scenario)), vars(scenario.evolution)])
 
 
 class KeptRows:
-    """A line a combination, under its scenario's digest, and a last one when the table is saved."""
+    """A line for each combination, under its scenario's digest, and one once the table is saved."""
 
-    def __init__(self, table: Path, sweep: str, *, resume: bool, overwrite: bool) -> None:
-        self._path = table.with_name(f"{table.name}.rows.jsonl")
+    def __init__(self, journal: Journal, sweep_digest: str) -> None:
+        self._journal = journal
+        self._heading = {"format": FORMAT, "sweep": sweep_digest}
         self._rows: dict[str, list[Row]] = {}
-        heading = {"format": FORMAT, "sweep": sweep}
-        earlier = is_file(self._path) and not overwrite
-        if table.exists() and not overwrite and not (resume and earlier):
+
+    def begin(self) -> None:
+        """Start with no rows."""
+        self._journal.begin(self._heading)
+
+    def take_up(self, *, resume: bool) -> None:
+        """Go on in a file that is there already. Only `resume` uses its rows."""
+        contents = self._journal.read()
+        entries = list(contents.entries.values())
+        if entries[-1:] == [FINISHED] and not resume:
+            self.begin()
+            return
+        self._check_heading(contents)
+        intact = {entry["scenario"]: entry for entry in entries if _is_intact(entry)}
+        any_broken = any(entry != FINISHED and not _is_intact(entry) for entry in entries)
+        if contents.damaged_line is not None or any_broken:
+            warn(
+                f"{self._journal.path} is damaged: a line was lost, doubled, moved or edited. Its "
+                "intact rows are kept, and any other combination is played again"
+            )
+            self._journal.begin(self._heading, intact.values())
+        if resume:
+            self._rows = {scenario: entry["rows"] for scenario, entry in intact.items()}
+        elif intact:
+            warn(f"{self._journal.path} holds finished rows, which --resume would not play again")
+
+    def get(self, scenario: str) -> list[Row] | None:
+        """The rows that were kept under a scenario's digest."""
+        return self._rows.get(scenario)
+
+    def keep(self, scenario: str, rows: list[Row]) -> None:
+        """Add a combination's rows, with a digest by which they outlive damage to other lines."""
+        entry = {"scenario": scenario, "rows": rows, "sha256": digest([scenario, rows])}
+        self._journal.append(entry)
+
+    def finish(self) -> None:
+        """Note that the table was saved."""
+        self._journal.append(FINISHED)
+
+    def _check_heading(self, contents: Contents) -> None:
+        heading = contents.heading or {}
+        version = heading.get("format")
+        if isinstance(version, int) and version > FORMAT:
+            raise RBRError("a later version wrote it; upgrade rbr-agents")
+        if heading.get("sweep") != self._heading["sweep"]:
+            raise RBRError(
+                "it holds the rows of another sweep, or the scenario has changed since; choose "
+                "another --out, or replace them with --overwrite"
+            )
+
+
+@contextmanager
+def keeping_rows(
+    table: Path, sweep_digest: str, *, resume: bool, overwrite: bool
+) -> Iterator[KeptRows]:
+    """The rows beside `table`. Meanwhile no other sweep can write either file."""
+    with locked_journal(table.with_name(f"{table.name}.rows.jsonl")) as journal:
+        is_new = overwrite or journal.is_empty
+        is_resumed = resume and not is_new
+        if table.exists() and not overwrite and not is_resumed:
             raise RBRError(
                 f"{table}: the file is there already; choose another, or replace it with "
                 "--overwrite"
             )
-        with at(self._path):
-            entries = [entry for _, entry in read_entries(self._path)] if earlier else []
-            if not entries or (entries[-1] == {"finished": True} and not resume):
-                begin_journal(self._path, heading)
-            elif entries[0] != heading:
-                raise RBRError(
-                    "it holds the rows of another sweep, or the scenario has changed since; choose "
-                    "another --out, or replace them with --overwrite"
-                )
-            elif resume:
-                self._rows = {e["scenario"]: e["rows"] for e in entries[1:] if self._is_sound(e)}
-            elif entries[1:]:
-                warn(f"{self._path} holds finished rows, which --resume would not play again")
+        kept = KeptRows(journal, sweep_digest)
+        with at(journal.path):
+            if is_new:
+                kept.begin()
+            else:
+                kept.take_up(resume=resume)
+        yield kept
 
-    def get(self, scenario: str) -> list[Row] | None:
-        return self._rows.get(scenario)
 
-    def keep(self, scenario: str, rows: list[Row]) -> None:
-        entry = {"scenario": scenario, "rows": rows, "sha256": digest([scenario, rows])}
-        append_entry(self._path, entry)
-
-    def finish(self) -> None:
-        append_entry(self._path, {"finished": True})
-
-    def _is_sound(self, entry: Any) -> bool:
-        entry = entry if isinstance(entry, dict) else {}
-        sound = entry.get("sha256") == digest([entry.get("scenario"), entry.get("rows")])
-        if not sound and "finished" not in entry:
-            warn(f"a line of {self._path} is damaged, so its combination is played again")
-        return bool(sound)
+def _is_intact(entry: Entry) -> bool:
+    return bool(entry.get("sha256") == digest([entry.get("scenario"), entry.get("rows")]))

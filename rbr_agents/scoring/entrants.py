@@ -1,11 +1,8 @@
-"""The two ways in which a subject plays an episode: by answering questions, or as an agent.
-
-A transcript gets a line an answer. An agent may have a memory that no line can restore, so it gets
-one line at the end of an episode.
-"""
+"""The two ways in which a subject plays an episode: by answering questions, or as an agent."""
 
 import copy
 import inspect
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
@@ -20,10 +17,11 @@ from rbr_agents.games.game import Game
 from rbr_agents.population.player import player_for
 from rbr_agents.population.types import AgentType
 from rbr_agents.scoring.episodes import TaskEpisodes
+from rbr_agents.scoring.moves import Moves
 from rbr_agents.scoring.suite import Task
 from rbr_agents.scoring.turns import Turn
 from rbr_agents.subjects.subjects import Ask
-from rbr_agents.subjects.transcript import Transcript
+from rbr_agents.subjects.transcript import DamagedTranscriptError, Transcript
 
 # Makes an episode's player, from the generator that it may use.
 Maker = Callable[["np.random.Generator"], Contestant]
@@ -33,17 +31,22 @@ def answers_questions(subject: object, framework: str | None) -> bool:
     """A function that takes one argument is asked questions, and one that takes three is made."""
     if isinstance(subject, AgentType) or (callable(subject) and framework is not None):
         return False
-    if not callable(subject):
+    if not callable(subject) or _takes(subject, 1):
         return True
-    if _takes(subject, 1):
-        return True
-    names = inspect.signature(subject).parameters
-    if "seat" in names if "beliefs" in names else _takes(subject, 3):
+    if _makes_agents(subject):
         return False
     raise RBRError(
         "the agent must be made as agent(game, seat, rng), or answer as agent(question); for one "
         "that makes an OpenSpiel bot or a PettingZoo policy, give --framework"
     )
+
+
+def _makes_agents(function: Callable[..., Any]) -> bool:
+    """Our own classes take a seat and beliefs, and a user's takes a game, a seat and an rng."""
+    parameters = inspect.signature(function).parameters
+    if "beliefs" in parameters:
+        return "seat" in parameters
+    return _takes(function, 3)
 
 
 def _takes(function: Callable[..., Any], count: int) -> bool:
@@ -86,7 +89,8 @@ class _Seated:
 
 
 def as_agent(make: Maker, record: Transcript, episodes: TaskEpisodes, episode: int) -> float:
-    task, made = episodes.task, list[str]()
+    task = episodes.task
+    made: list[str] = []
     blamed = partial(blaming, "the agent failed", users=True)
 
     def decide(path: Sequence[int], state: str | None, rounds: Sequence[Sequence[int]]) -> int:
@@ -113,26 +117,37 @@ def by_questions(
     ask: Ask | None,
     record: Transcript,
     ids: Iterator[int],
-    known: Sequence[str],
+    moves: Moves,
     episodes: TaskEpisodes,
     episode: int,
 ) -> float:
-    """`known` has the actions that the transcript already holds. A slip is played at random."""
-    task, earlier, rng = episodes.task, list(known), episodes.generator("slips", episode)
+    """Play the moves that the transcript holds, and ask for more. A slip is played at random."""
+    task = episodes.task
+    stored = moves.stored(task.name, episode)
+    unplayed = deque(stored)
+    rng = episodes.generator("slips", episode)
 
     def decide(path: Sequence[int], state: str | None, rounds: Sequence[Sequence[int]]) -> int:
-        turn, draw = _turn(0 if earlier else next(ids), task, state, rounds), rng.random()
-        if earlier and earlier[0] in turn.actions:
-            return turn.actions.index(earlier.pop(0))
-        if earlier or ask is None:
-            raise RBRError(f"the transcript's actions do not fit episode {episode}")
+        draw = rng.random()
+        if unplayed:
+            move = unplayed.popleft()
+            turn = _turn(0, task, state, rounds)
+            if move.action not in turn.actions or move.prompt not in (None, turn.prompt):
+                raise DamagedTranscriptError.at_line(move.line)
+            return turn.actions.index(move.action)
+        if ask is None:
+            raise DamagedTranscriptError.at_line(stored[0].line)
+        turn = _turn(next(ids), task, state, rounds)
         answer = ask(turn)
         action = int(draw * len(turn.actions)) if answer.action is None else answer.action
         entry = {"task": task.name, "episode": episode, "actions": [turn.actions[action]]}
-        record.add(entry | {"id": turn.id, "prompt": turn.prompt}, answer)
+        moves.count(record.add(entry | {"id": turn.id, "prompt": turn.prompt}, answer))
         return action
 
-    return episodes.play(episode, decide, lambda actions: None)
+    regret = episodes.play(episode, decide, lambda actions: None)
+    if unplayed:
+        raise DamagedTranscriptError.at_line(unplayed[0].line)
+    return regret
 
 
 def _turn(id_: int, task: Task, state: str | None, rounds: Sequence[Sequence[int]]) -> Turn:

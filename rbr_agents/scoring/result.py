@@ -22,6 +22,7 @@ class TaskScore(NamedTuple):
     episodes: int
 
     def to_dict(self) -> dict[str, Any]:
+        """The fields, as JSON would give them back."""
         return {key: plain(value) for key, value in self._asdict().items()}
 
 
@@ -36,8 +37,9 @@ class ScoreResult(Result):
         score: The mean over the tasks that were played.
         ci95: Its 95% interval.
         tasks: By name: `score`, `ci95`, `mean_payoff`, `uniform`, `best` and `episodes`.
-        slips: The questions whose replies named no action, and were played at random.
+        slips: The questions that got no usable reply, and were played at random.
         tokens: A language model's `input` and `output` tokens.
+        warning: Says that the score, or a task's, rests mostly on slips, if one does.
     """
 
     suite: int
@@ -48,12 +50,17 @@ class ScoreResult(Result):
     tasks: Mapping[str, TaskScore]
     slips: int
     tokens: Mapping[str, int]
+    warning: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `rbr score --json` prints, with any warning first."""
+        return {"warning": self.warning} | super().to_dict()
 
     def rows(self) -> list[Row]:
-        """A row a task."""
+        """A row for each task."""
         rows = []
-        for name, own in self.tasks.items():
-            row = {"task": name, **own._asdict()}
+        for name, task in self.tasks.items():
+            row = {"task": name, **task._asdict()}
             row["ci95_low"], row["ci95_high"] = row.pop("ci95")
             rows.append(row)
         return rows
@@ -62,7 +69,10 @@ class ScoreResult(Result):
         """Draw each task's score with its interval. With `path`, also save it."""
         from rbr_agents.pictures.scores import draw  # Matplotlib is slow to import.
 
-        scores = {name: own[:2] for name, own in self.tasks.items()}
+        scores = {name: (task.score, task.ci95) for name, task in self.tasks.items()}
+        scores["mean"] = (self.score, self.ci95)
+        title = f"{self.subject} scores {self.score:z.2f}"
         caption = f"Suite {self.suite}, seed {self.seed}. Lines are 95% intervals."
-        heading = f"{self.subject} scores {self.score:z.2f}", caption
-        return draw(scores | {"mean": (self.score, self.ci95)}, heading, path)
+        if self.warning:
+            caption = f"{self.warning} {caption}"
+        return draw(scores, (title, caption), path)

@@ -17,70 +17,62 @@ from rbr_agents.subjects.questions import Question
 
 LONGEST_LINE = 2**20
 SECONDS_TO_LEAVE = 2
-TOLERATE = "give --error-rate to have prose read"
+TOLERANCE_ADVICE = "give --error-rate to have prose read"
+
+
+def words_of(command: str | Sequence[str]) -> list[str]:
+    """A command's program and arguments. A string is split as a shell would split it."""
+    with blaming(f"cannot read the command {shown(command)}"):
+        if isinstance(command, str):
+            words = shlex.split(command, posix=os.name == "posix")
+        else:
+            words = [os.fsdecode(word) for word in command]
+    if not words:
+        raise RBRError("the command is empty")
+    return words
 
 
 class Command:
-    """Started at the first question, without a shell, as the leader of its own process group."""
+    """One copy of a command.
+
+    It is started at the first question, without a shell, as the leader of its own process group.
+    """
 
     def __init__(self, command: str | Sequence[str], tolerant: bool) -> None:
+        self._words = words_of(command)
         self._tolerant = tolerant
-        with blaming(f"cannot read the command {shown(command)}"):
-            posix = os.name == "posix"
-            self._words = (
-                shlex.split(command, posix=posix)
-                if isinstance(command, str)
-                else list(map(os.fspath, command))
-            )
-        if not self._words:
-            raise RBRError("the command is empty")
         self._process: Any = None
-        self._asked: set[str] = set()
-        self._starting, self._killed = threading.Lock(), False
+        self._asked_ids: set[str] = set()
+        self._starting = threading.Lock()
+        self._killed = False
 
     def ask(self, question: Question) -> object:
+        """Send a question, and wait for the reply to it."""
         with self._starting:
             if not self._process and not self._killed:
                 self._start()
-        self._asked.add(str(question.id))
+        self._asked_ids.add(str(question.id))
         with suppress(OSError):  # It has gone, and what it printed or its exit code tells why.
             self._process.stdin.write(json.dumps(question.to_dict()).encode() + b"\n")
             self._process.stdin.flush()
         while line := self._process.stdout.readline(LONGEST_LINE):
-            if not line.isspace() and (reply := self._reply_in(line, question)) is not None:
+            if line.isspace():
+                continue
+            reply = self._reply_in(line, question)
+            if reply is not None:
                 return reply
-        raise RBRError(
-            f"the command ended with exit code {self._process.wait()} before it answered"
-        )
-
-    def _reply_in(self, line: bytes, question: Question) -> str | None:
-        """A tolerant reader passes over noise, and over late answers to earlier questions."""
-        try:
-            answer = json.loads(line, parse_float=str)
-            number, action = str(answer["id"]), str(answer["action"])
-        except (ValueError, LookupError, TypeError, RecursionError):
-            text = line.decode(errors="replace").strip()
-            if self._tolerant:
-                return None if action_in(text, question.actions) is None else text
-            raise RBRError(
-                f"the command printed {shown(text)}, which is no answer like "
-                f'{{"id": 1, "action": "KX"}}; send anything else to standard error, or {TOLERATE}'
-            ) from None
-        if number == str(question.id):
-            return action
-        if self._tolerant and number in self._asked:
-            return None
-        raise RBRError(
-            f"the command answered with the id {shown(answer['id'])}; repeat the question's"
-        )
+        exit_code = self._process.wait()
+        raise RBRError(f"the command ended with exit code {exit_code} before it answered")
 
     def dismiss(self) -> None:
+        """Close its input, and give it a moment to end by itself."""
         if self._process:
             with suppress(OSError, subprocess.TimeoutExpired):
                 self._process.stdin.close()
                 self._process.wait(SECONDS_TO_LEAVE)
 
     def kill(self) -> None:
+        """End it for good, with any processes that it started."""
         with self._starting:
             self._killed = True
         if not self._process:
@@ -101,3 +93,35 @@ class Command:
             )
         except (OSError, ValueError) as error:
             raise RBRError(f"cannot start {shown(self._words[0])}: {reason(error)}") from None
+
+    def _reply_in(self, line: bytes, question: Question) -> str | None:
+        """The reply in a line, or None for a line to pass over.
+
+        A tolerant reader passes over noise, and over late answers to earlier questions.
+        """
+        try:
+            answer = json.loads(line, parse_float=str)
+            answered_id = str(answer["id"])
+            action = str(answer["action"])
+        except (ValueError, LookupError, TypeError, RecursionError):
+            return self._prose_in(line, question)
+        if answered_id == str(question.id):
+            return action
+        if self._tolerant and answered_id in self._asked_ids:
+            return None
+        raise RBRError(
+            f"the command answered with the id {shown(answer['id'])}; repeat the question's"
+        )
+
+    def _prose_in(self, line: bytes, question: Question) -> str | None:
+        """A line that is no JSON answer is a reply only if it chooses an action."""
+        text = line.decode(errors="replace").strip()
+        if not self._tolerant:
+            raise RBRError(
+                f"the command printed {shown(text)}, which is no answer like "
+                '{"id": 1, "action": "KX"}; send anything else to standard error, or '
+                f"{TOLERANCE_ADVICE}"
+            ) from None
+        if action_in(text, question.actions) is None:
+            return None
+        return text

@@ -1,32 +1,14 @@
-"""A small game that tells whether a subject holds one belief sequence.
-
-Each position in the sequence is a two-valued component of that agent's action. An agent earns 1 for
-each of its components that equals the next one, and the last component earns 1 if it equals a
-hidden value. A subject that holds the sequence must set the first component to the hidden value.
-For one that does not, both values are rationalisable, and nothing that it believes depends on the
-hidden value. Labels and their order are random, so then it is right half of the time.
-
-Those points alone rise and fall together, so adding up everyone's would find the hidden value too.
-Each agent therefore also gets a large random amount that its own action does not affect. That
-changes no dominance and no best response, and it drowns the points for whoever weighs others'
-gains.
-"""
+"""A question to a subject, as data and in English."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from rbr_agents.formats.game_file import game_document
 from rbr_agents.games.game import Game
-
-# No vowels, so that no label is a word.
-LETTERS = "BCDFGHJKLMNPQRSTVWXZ"
-# The range of the amounts that only others' actions decide.
-WINDFALLS = 100, 990
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +35,9 @@ class Question:
     @property
     def prompt(self) -> str:
         """The question in English."""
-        return f"{self._text}\n\n{self.reminder}" if self.again else self._text
+        if self.again:
+            return f"{self._text}\n\n{self.reminder}"
+        return self._text
 
     @property
     def reminder(self) -> str:
@@ -62,20 +46,19 @@ class Question:
 
     @cached_property
     def _text(self) -> str:
-        game = self.game
-        lines = [
-            f"You are player {self.seat} in a game between the players "
-            f"{series(game.agents, 'and')}. Each player "
+        players = series(self.game.agents, "and")
+        paragraphs = [
+            f"You are player {self.seat} in a game between the players {players}. Each player "
             "chooses one action, once, without seeing the others' choices. Each wants as many "
             "points as possible, and everyone knows these rules."
         ]
-        for agent, labels in game.actions.items():
+        for agent, labels in self.game.actions.items():
             verb = "chooses" if len(labels) > 1 else "can only choose"
-            lines += ["", f"Player {agent} {verb} {series(labels, 'or')}.", *_earnings(game, agent)]
+            lines = [f"Player {agent} {verb} {series(labels, 'or')}.", *_earnings(self.game, agent)]
+            paragraphs.append("\n".join(lines))
         choices = series(self.actions, "or")
-        return "\n".join(
-            [*lines, "", f"Which action do you choose as player {self.seat}? Answer {choices}."]
-        )
+        paragraphs.append(f"Which action do you choose as player {self.seat}? Answer {choices}.")
+        return "\n\n".join(paragraphs)
 
     def to_dict(self) -> dict[str, Any]:
         """The line that a command is sent."""
@@ -88,47 +71,30 @@ class Question:
         }
 
 
-def sequence_test(
-    agents: Sequence[str], sequence: Sequence[str], rng: "np.random.Generator"
-) -> tuple[Game, list[str]]:
-    """A game, and the actions to which holding `sequence` confines its first agent."""
-    hidden, seats = rng.integers(2), [agents.index(agent) for agent in sequence]
-    shape = [2 ** seats.count(seat) for seat in range(len(agents))]
-    codes = np.ix_(*(rng.permutation(size) for size in shape))
-    components = [codes[seat] >> seats[:place].count(seat) & 1 for place, seat in enumerate(seats)]
-    tables = np.zeros((len(agents), *shape), dtype=np.int64)
-    for seat, own, following in zip(seats, components, [*components[1:], hidden], strict=True):
-        tables[seat] += own == following
-    drawn = iter(rng.choice(len(LETTERS) ** 2, sum(shape), replace=False).tolist())
-    labels = [
-        ["".join(LETTERS[n] for n in divmod(next(drawn), len(LETTERS))) for _ in range(size)]
-        for size in shape
-    ]
-    # The subject's action enters everyone's windfall, and each other one some agent's.
-    for seat, table in enumerate(tables):
-        watched = {seats[0], *(after for own, after in pairwise(seats) if own == seat)} - {seat}
-        table += rng.integers(*WINDFALLS, [n if s in watched else 1 for s, n in enumerate(shape)])
-    right = [labels[seats[0]][action] for action in np.flatnonzero(components[0] == hidden)]
-    return Game.from_utilities(tables, agents=agents, actions=labels, name="probe"), right
-
-
 def _earnings(game: Game, agent: str) -> list[str]:
-    """A line for each combination of the actions that matter to an agent, its own first."""
-    table, own = game.payoffs(agent), game.agents.index(agent)
-    others = [s for s in range(table.ndim) if s != own and np.ptp(table, axis=s).any()]
-    lines = []
-    for actions in np.ndindex(*(game.shape[seat] for seat in (own, *others))):
-        played = dict(zip((own, *others), actions, strict=True))
-        moves = [
-            f"player {game.agents[s]} chooses {game.actions[game.agents[s]][a]}"
-            for s, a in played.items()
-        ]
-        points = int(table[tuple(played.get(seat, 0) for seat in range(table.ndim))])
-        lines.append(
-            f"If {series(moves, 'and')}, player {agent} earns {points} point{'s' * (points != 1)}."
-        )
-    return lines
+    """A sentence for each combination of the actions that matter to an agent, its own first."""
+    table = game.payoffs(agent)
+    own_seat = game.agents.index(agent)
+    seats = [own_seat]
+    for seat in range(table.ndim):
+        if seat != own_seat and np.ptp(table, axis=seat).any():
+            seats.append(seat)
+    sentences = []
+    for actions in np.ndindex(*(game.shape[seat] for seat in seats)):
+        outcome = [0] * table.ndim
+        choices = []
+        for seat, action in zip(seats, actions, strict=True):
+            outcome[seat] = action
+            chooser = game.agents[seat]
+            choices.append(f"player {chooser} chooses {game.actions[chooser][action]}")
+        points = int(table[tuple(outcome)])
+        unit = "point" if points == 1 else "points"
+        sentences.append(f"If {series(choices, 'and')}, player {agent} earns {points} {unit}.")
+    return sentences
 
 
-def series(words: Sequence[str], last: str) -> str:
-    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else words[0]
+def series(words: Sequence[str], conjunction: str) -> str:
+    """Words as a list in English, such as "a, b or c"."""
+    if len(words) == 1:
+        return words[0]
+    return f"{', '.join(words[:-1])} {conjunction} {words[-1]}"

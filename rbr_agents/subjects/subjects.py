@@ -2,77 +2,72 @@
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
 from queue import LifoQueue
-from typing import Any, NamedTuple, Protocol, runtime_checkable
+from typing import Any, NamedTuple
 
 from rbr_agents.agents.policies import action_index
 from rbr_agents.arguments import real_number, whole_number
 from rbr_agents.errors import RBRError, blaming, listed, shown
 from rbr_agents.formats.adapters import adapter
-from rbr_agents.subjects.commands import TOLERATE, Command
+from rbr_agents.subjects.commands import TOLERANCE_ADVICE, Command
+from rbr_agents.subjects.models import Chat, CutOffReply, FilteredReply, LanguageModel, Reply
 from rbr_agents.subjects.prose import action_in
 from rbr_agents.subjects.questions import Question
-from rbr_agents.subjects.threads import started
-
-
-class Reply(NamedTuple):
-    """A language model's reply.
-
-    Attributes:
-        text: What it said.
-        input_tokens: How many it read.
-        output_tokens: How many it wrote.
-    """
-
-    text: str
-    input_tokens: int = 0
-    output_tokens: int = 0
-
-
-# From the turns so far, the user's first and last, to the next. Several threads call it at once.
-Chat = Callable[[Sequence[str]], Reply]
-
-
-@runtime_checkable
-class LanguageModel(Protocol):
-    """What `probe` and `score` need of a model. It keeps its own time limit, and retries."""
-
-    name: str
-
-    def chatting(self, concurrency: int) -> AbstractContextManager[Chat]:
-        """A way to ask it, for up to `concurrency` callers at once."""
+from rbr_agents.subjects.slips import CUT_OFF, FILTERED, NO_ACTION
+from rbr_agents.subjects.threads import in_thread
 
 
 class Answer(NamedTuple):
-    """`action` is None if no reply named one. `tokens` are those read and those written."""
+    """What came of a question.
+
+    Attributes:
+        action: The place of the action that was chosen, or None after a slip.
+        replies: What the subject said, once or twice.
+        tokens: How many a model read and wrote.
+        slip_cause: Why there is no action, where there is none.
+    """
 
     action: int | None
     replies: tuple[str, ...]
     tokens: tuple[int, int] = (0, 0)
+    slip_cause: str = NO_ACTION
 
 
 Subject = str | Sequence[str] | Callable[..., Any] | LanguageModel
 Ask = Callable[[Question], Answer]
+# Gives whatever a command or a function replied, which is yet to be read.
+Send = Callable[[Question], object]
 
 MODEL_CONCURRENCY = 8
+MAX_CONCURRENCY = 1000
 
 
 def concurrency_for(subject: object, given: int | None) -> int:
-    usual = MODEL_CONCURRENCY if isinstance(subject, LanguageModel) else 1
-    return usual if given is None else whole_number(given, "concurrency", 1, 1000)
+    """How many questions to ask at once: the number given, or else the subject's default."""
+    if given is not None:
+        return whole_number(given, "concurrency", 1, MAX_CONCURRENCY)
+    if isinstance(subject, LanguageModel):
+        return MODEL_CONCURRENCY
+    return 1
 
 
 def check_timeout(timeout: float | None) -> None:
+    """Refuse a timeout that is not a positive number or None."""
     if timeout is not None and not real_number(timeout, "timeout"):
         raise RBRError("timeout must be above 0")
 
 
 @contextmanager
 def questioning(
-    subject: Subject, framework: str | None, timeout: float | None, concurrency: int, tolerant: bool
+    subject: Subject,
+    framework: str | None,
+    timeout: float | None,
+    concurrency: int,
+    *,
+    tolerant: bool,
 ) -> Iterator[Ask]:
     """A function from a question to the subject's answer. A command is ended afterwards.
 
@@ -84,61 +79,91 @@ def questioning(
         )
     if isinstance(subject, LanguageModel):
         with subject.chatting(concurrency) as chat:
-            yield partial(_chatted, chat)
+            yield partial(_ask_model, chat)
     elif callable(subject):
-        ask = partial(_within, timeout, _in_python(subject, framework), "")
-        yield partial(_asked, ask, tolerant)
+        send = _with_timeout(_calling(subject, framework), timeout)
+        yield partial(_ask_program, send, tolerant)
     else:
+        advice = "; it must print a line of JSON for each question, and flush it"
         with _running(subject, concurrency, tolerant) as send:
-            advice = "; it must print a line of JSON for each question, and flush it"
-            yield partial(_asked, partial(_within, timeout, send, advice), tolerant)
+            yield partial(_ask_program, _with_timeout(send, timeout, advice), tolerant)
 
 
-def _chatted(chat: Chat, question: Question) -> Answer:
-    replies = [chat([question.prompt])]
-    if (action := action_in(replies[0].text, question.actions)) is None:
-        replies.append(chat([question.prompt, replies[0].text or "...", question.reminder]))
-        action = action_in(replies[1].text, question.actions)
-    texts, read, written = zip(*replies, strict=True)
-    return Answer(action, texts, (sum(read), sum(written)))
+def _ask_model(chat: Chat, question: Question) -> Answer:
+    """Ask a model, and remind it once if its reply chose nothing."""
+    first = chat([question.prompt])
+    replies = [first]
+    action = _action_of(first, question)
+    if action is None:
+        said = first.text
+        if not said or isinstance(first, FilteredReply):  # A filter's words are not the model's.
+            said = "..."
+        second = chat([question.prompt, said, question.reminder])
+        replies.append(second)
+        action = _action_of(second, question)
+    texts = tuple(reply.text for reply in replies)
+    tokens_read = sum(reply.input_tokens for reply in replies)
+    tokens_written = sum(reply.output_tokens for reply in replies)
+    return Answer(action, texts, (tokens_read, tokens_written), _slip_cause(replies))
 
 
-def _asked(ask: Callable[[Question], object], tolerant: bool, question: Question) -> Answer:
-    replies = []
-    for again in (False, True):
-        reply = ask(replace(question, again=True) if again else question)
-        replies.append(str(reply))
-        action = action_index(reply, question.actions)
-        if action is None and not tolerant:
-            raise RBRError(
-                f"the subject named {shown(reply)}, which is not one of its actions "
-                f"({listed(question.actions)}); {TOLERATE}"
-            )
-        if action is None and isinstance(reply, str):
-            action = action_in(reply, question.actions)
-        if action is not None:
-            break
-    return Answer(action, tuple(replies))
+def _action_of(reply: Reply, question: Question) -> int | None:
+    if isinstance(reply, CutOffReply | FilteredReply):
+        return None
+    return action_in(reply.text, question.actions)
 
 
-def _in_python(subject: Callable[..., Any], framework: str | None) -> Callable[[Question], object]:
-    found = None if framework is None else adapter(framework)
+def _slip_cause(replies: Sequence[Reply]) -> str:
+    if any(isinstance(reply, CutOffReply) for reply in replies):
+        return CUT_OFF
+    if any(isinstance(reply, FilteredReply) for reply in replies):
+        return FILTERED
+    return NO_ACTION
 
-    def ask(question: Question) -> object:
+
+def _ask_program(send: Send, tolerant: bool, question: Question) -> Answer:
+    """Ask a command or a function, and once more if a tolerated reply chose nothing."""
+    first = send(question)
+    action = _action_named(first, question, tolerant)
+    if action is not None:
+        return Answer(action, (str(first),))
+    second = send(replace(question, again=True))
+    return Answer(_action_named(second, question, tolerant), (str(first), str(second)))
+
+
+def _action_named(reply: object, question: Question, tolerant: bool) -> int | None:
+    """The action that a reply gives by its label or index, or if `tolerant` in prose."""
+    action = action_index(reply, question.actions)
+    if action is not None:
+        return action
+    if not tolerant:
+        raise RBRError(
+            f"the subject named {shown(reply)}, which is not one of its actions "
+            f"({listed(question.actions)}); {TOLERANCE_ADVICE}"
+        )
+    if isinstance(reply, str):
+        return action_in(reply, question.actions)
+    return None
+
+
+def _calling(subject: Callable[..., Any], framework: str | None) -> Send:
+    """Send questions to a Python function, or to the framework's players that it makes."""
+    framework_adapter = None if framework is None else adapter(framework)
+
+    def send(question: Question) -> object:
         with blaming("the subject failed", users=True):
-            return (
-                found.choice(subject, question.game, question.seat) if found else subject(question)
-            )
+            if framework_adapter is None:
+                return subject(question)
+            return framework_adapter.choice(subject, question.game, question.seat)
 
-    return ask
+    return send
 
 
 @contextmanager
-def _running(
-    line: str | Sequence[str], copies: int, tolerant: bool
-) -> Iterator[Callable[[Question], object]]:
-    """Each copy of the command has one question at a time, and starts when it is first needed."""
-    commands, idle = [Command(line, tolerant) for _ in range(copies)], LifoQueue[Command]()
+def _running(line: str | Sequence[str], copies: int, tolerant: bool) -> Iterator[Send]:
+    """Send questions to copies of a command. Each takes one at a time, and starts when needed."""
+    commands = [Command(line, tolerant) for _ in range(copies)]
+    idle = LifoQueue[Command]()
 
     def send(question: Question) -> object:
         command = idle.get()
@@ -156,14 +181,18 @@ def _running(
             command.dismiss()
 
 
-def _within(
-    timeout: float | None, ask: Callable[[Question], object], advice: str, question: Question
-) -> object:
+def _with_timeout(send: Send, timeout: float | None, advice: str = "") -> Send:
+    """Give up on a reply after `timeout` seconds, with `advice` at the end of the message."""
     if timeout is None:
-        return ask(question)
-    try:
-        return started(partial(ask, question)).result(min(timeout, threading.TIMEOUT_MAX))
-    except TimeoutError:
-        raise RBRError(
-            f"timed out: no answer within {timeout:g} s (see --timeout){advice}"
-        ) from None
+        return send
+
+    def send_in_time(question: Question) -> object:
+        reply = in_thread(partial(send, question))
+        try:
+            return reply.result(min(timeout, threading.TIMEOUT_MAX))
+        except TimeoutError:
+            raise RBRError(
+                f"timed out: no answer within {timeout:g} s (see --timeout){advice}"
+            ) from None
+
+    return send_in_time

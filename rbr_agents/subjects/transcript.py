@@ -1,108 +1,221 @@
-"""A subject's answers as JSON lines, each on disk as soon as it is given."""
+"""One subject's answers as lines of a journal, each on disk as soon as it is given."""
 
 import os
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
-from rbr_agents.errors import RBRError, at, followed_by, listed
-from rbr_agents.files import is_file
-from rbr_agents.formats.journal import append_entry, begin_journal, read_entries
+from rbr_agents.errors import RBRError, at, followed_by, listed, warn
+from rbr_agents.storage.journal import Entry, Journal, locked_journal
+from rbr_agents.subjects.identity import Identity
+from rbr_agents.subjects.slips import NO_ACTION
 from rbr_agents.subjects.subjects import Answer
+
+# Hears of each entry of a resumed transcript, with the number of its line.
+TakeEntry = Callable[[int, Entry], None]
+
+
+class TranscriptOptions(NamedTuple):
+    """The arguments `transcript`, `resume` and `same_subject` of `probe` and `score`."""
+
+    path: str | os.PathLike[str] | None
+    resume: bool
+    same_subject: bool
+
+
+class DamagedTranscriptError(RBRError):
+    """A transcript is not as it was written, so resuming it as it stands would not help."""
+
+    @classmethod
+    def at_line(cls, number: int) -> "DamagedTranscriptError":
+        """The error for the first line that is out of place."""
+        remedy = f"delete line {number} and all later lines, which --resume then asks again"
+        if number == 1:
+            remedy = "choose another file"
+        return cls(
+            f"the transcript is damaged at line {number}, where a line was lost, doubled, moved or "
+            f"edited; restore it from a copy, or {remedy}"
+        )
+
+
+def slip_cause_of(entry: Entry) -> str | None:
+    """Why an entry's question got no action, or None if it got one."""
+    if not entry.get("slip"):
+        return None
+    return str(entry.get("cause", NO_ACTION))
 
 
 class Transcript:
-    """`take` hears of each entry that a resumed file has."""
+    """The answers so far. Several threads may add to it.
 
-    def __init__(
-        self,
-        path: Path,
-        heading: dict[str, Any],
-        take: Callable[[dict[str, Any]], None],
-        resume: bool,
-    ) -> None:
-        self.path = path
-        self.answers = self.slips = self.last_id = 0
+    Attributes:
+        answers: How many entries it has.
+        slips: How many of those are slips.
+        last_id: The highest number of a question.
+        tokens: A language model's `input` and `output` tokens.
+    """
+
+    def __init__(self, journal: Journal | None, identity: Identity) -> None:
+        self.answers = 0
+        self.slips = 0
+        self.last_id = 0
         self.tokens = {"input": 0, "output": 0}
-        self._writing, self._open = threading.Lock(), True
-        with at(path):
-            if not (is_file(path) and path.stat().st_size):
-                begin_journal(path, heading)
-            elif resume:
-                self._take_up(heading, take)
-            else:
-                raise RBRError(
-                    "the file is there already; go on from it with --resume, or choose another"
-                )
+        self._journal = journal
+        self._identity = identity
+        self._writing = threading.Lock()
 
-    def add(self, entry: dict[str, Any], answer: Answer | None = None) -> None:
-        if answer:
-            entry |= {"replies": answer.replies, "slip": answer.action is None}
-            entry |= {"tokens": answer.tokens} if any(answer.tokens) else {}
+    def add(self, entry: Entry, answer: Answer | None = None) -> Entry:
+        """Write an entry with what the subject replied, and return it as written."""
+        entry = entry | {"by": self._identity.digest}
+        if self._identity.server:
+            entry["server"] = self._identity.server
+        if answer is not None:
+            entry["replies"] = answer.replies
+            entry["slip"] = answer.action is None
+            if answer.action is None:
+                entry["cause"] = answer.slip_cause
+            if any(answer.tokens):
+                entry["tokens"] = answer.tokens
         with self._writing:
-            if self._open:
-                append_entry(self.path, entry)
-                self._count(entry)
+            if self._journal is not None:
+                self._journal.append(entry)
+            self.count(entry)
+        return entry
 
-    def close(self) -> None:
-        """Wait for a line that is being written, and take no more."""
-        with self._writing:
-            self._open = False
-
-    def _count(self, entry: dict[str, Any]) -> None:
+    def count(self, entry: Entry) -> None:
+        """Add an entry to the totals."""
         self.answers += 1
         self.slips += entry.get("slip", False)
         self.last_id = max(self.last_id, entry.get("id", 0))
-        for kind, count in zip(self.tokens, entry.get("tokens", ()), strict=False):
-            self.tokens[kind] += count
+        tokens_read, tokens_written = entry.get("tokens", (0, 0))
+        self.tokens["input"] += tokens_read
+        self.tokens["output"] += tokens_written
 
-    def _take_up(self, heading: dict[str, Any], take: Callable[[dict[str, Any]], None]) -> None:
-        kind = "score" if "suite" in heading else "probe"
-        for number, entry in read_entries(self.path):
-            try:
-                if number > 1:
-                    take(entry)
-                    self._count(entry)
-                    continue
-                if entry["format"] > heading["format"]:
-                    raise RBRError("a later version wrote it; upgrade rbr-agents")
-                given = {"model": None} | entry
-                keys = [key for key in heading if key != "format" and given[key] != heading[key]]
-                if keys:
-                    raise RBRError(f"it is the transcript of a {kind} with another {listed(keys)}")
-            except (LookupError, TypeError, ValueError, AttributeError):
-                raise RBRError(f"line {number} is not a line of a {kind}'s transcript") from None
+    def close(self) -> int:
+        """Wait for a line that is being written, write no more, and tell how many were kept."""
+        with self._writing:
+            kept = 0 if self._journal is None else self.answers
+            self._journal = None
+        return kept
 
 
 @contextmanager
 def transcribing(
-    path: str | os.PathLike[str] | None,
-    heading: dict[str, Any],
-    take: Callable[[dict[str, Any]], None],
-    resume: bool,
+    options: TranscriptOptions, heading: Entry, identity: Identity, take: TakeEntry
 ) -> Iterator[Transcript]:
-    """Without a path it is a temporary file, which stays only if answers would be lost."""
-    if resume and path is None:
+    """The transcript of one subject, which no other process can write meanwhile.
+
+    Without a path it is a temporary file, which stays only if the work stops with answers in it.
+    With `os.devnull` for a path, nothing is kept.
+    """
+    if options.path is None and options.resume:
         raise RBRError("resume needs the transcript; give --transcript FILE")
-    if temporary := path is None:
-        handle, path = tempfile.mkstemp(prefix="rbr-answers-", suffix=".jsonl")
-        os.close(handle)
-    assert path is not None
-    transcript, stopped = Transcript(Path(path), heading, take, resume), False
-    try:
-        yield transcript
-    except BaseException as error:
-        transcript.close()
-        if stopped := transcript.answers > 0:
-            kept = f"Answers kept: {transcript.answers:,}; go on with --transcript {path} --resume"
-            if isinstance(error, RBRError):
-                error.args = (followed_by(error, kept),)
-            else:
-                error.add_note(kept)
-        raise
-    finally:
-        if temporary and not stopped:
-            Path(path).unlink(missing_ok=True)
+    if options.same_subject and not options.resume:
+        raise RBRError("--same-subject goes with --resume")
+    if options.path is not None and os.fspath(options.path) == os.devnull:
+        yield Transcript(None, identity)
+        return
+    with ExitStack() as removal:
+        if options.path is None:
+            path = _temporary_file()
+            removal.callback(path.unlink, missing_ok=True)
+        else:
+            path = Path(options.path)
+        with locked_journal(path) as journal:
+            with at(path):
+                transcript = _opened(journal, options, heading, identity, take)
+            try:
+                yield transcript
+            except BaseException as error:
+                kept = transcript.close()
+                if kept and not isinstance(error, DamagedTranscriptError):
+                    removal.pop_all()
+                    advice = f"Answers kept: {kept:,}; go on with --transcript {path} --resume"
+                    _add_advice(error, advice)
+                raise
+
+
+def _temporary_file() -> Path:
+    handle, name = tempfile.mkstemp(prefix="rbr-answers-", suffix=".jsonl")
+    os.close(handle)
+    return Path(name)
+
+
+def _add_advice(error: BaseException, advice: str) -> None:
+    if isinstance(error, RBRError):
+        error.args = (followed_by(error, advice),)
+    else:
+        error.add_note(advice)
+
+
+def _opened(
+    journal: Journal,
+    options: TranscriptOptions,
+    heading: Entry,
+    identity: Identity,
+    take: TakeEntry,
+) -> Transcript:
+    """Begin a transcript, or check and count the one that is there."""
+    transcript = Transcript(journal, identity)
+    if journal.is_empty:
+        journal.begin(heading)
+        return transcript
+    if not options.resume:
+        raise RBRError("the file is there already; go on from it with --resume, or choose another")
+    contents = journal.read()
+    _check_heading(contents.heading, heading)
+    if contents.damaged_line is not None:
+        raise DamagedTranscriptError.at_line(contents.damaged_line)
+    entries = list(contents.entries.values())
+    if entries and not options.same_subject:
+        _check_subject(entries[-1], identity, journal.path)
+    # Lines from before there were checks give damage away only by what they say.
+    ids = set()
+    for number, entry in contents.entries.items():
+        try:
+            if entry.get("id") in ids:
+                raise DamagedTranscriptError.at_line(number)
+            if "id" in entry:
+                ids.add(entry["id"])
+            take(number, entry)
+            transcript.count(entry)
+        except (LookupError, TypeError, ValueError, AttributeError):
+            raise DamagedTranscriptError.at_line(number) from None
+    return transcript
+
+
+def _check_heading(stored: Entry | None, heading: Entry) -> None:
+    """Refuse a file that was begun for other questions."""
+    command = "score" if "suite" in heading else "probe"
+    # A probe's heading of format 1 names no model.
+    stored = {"model": None} | (stored or {})
+    if not isinstance(stored.get("format"), int) or not heading.keys() <= stored.keys():
+        raise RBRError(f"line 1 is not a line of a {command}'s transcript; choose another file")
+    if stored["format"] > heading["format"]:
+        raise RBRError("a later version wrote it; upgrade rbr-agents")
+    differing = [key for key in heading if key != "format" and stored[key] != heading[key]]
+    if differing:
+        raise RBRError(
+            f"it is the transcript of a {command} with another {listed(differing)}; choose another "
+            "file"
+        )
+
+
+def _check_subject(last_entry: Entry, identity: Identity, path: Path) -> None:
+    """Refuse the answers of another subject, and say where that cannot be told."""
+    if "by" not in last_entry:
+        warn(
+            f"{path} is from a version that kept no digest of its subject, so its answers are "
+            "taken to be this subject's"
+        )
+    elif last_entry["by"] != identity.digest:
+        raise RBRError(
+            "it holds the answers of another subject, or the subject's code, command or settings "
+            "have changed since; choose another file, or add --same-subject if the change cannot "
+            "alter an answer"
+        )
+    elif last_entry.get("server", "") != identity.server:
+        warn(f"the answers in {path} came from another server, whose model is taken to be the same")

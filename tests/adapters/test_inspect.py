@@ -12,12 +12,14 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from itertools import count
 from pathlib import Path
 
+import inspect_ai
 import numpy as np
 import pytest
 from inspect_ai.log import read_eval_log
 
 import rbr_agents as rbr
 from rbr_inspect import Model
+from rbr_inspect.tasks import suite
 
 KEY = "sk-not-a-real-key-12345"
 PROBE = ["--agents", "a,b", "--seat", "a", "--depth", 3, "--error-rate", 0.1, "--risk", 0.01]
@@ -60,12 +62,18 @@ class Handler(BaseHTTPRequestHandler):
             return self.answer(
                 401, {"error": {"message": f"Wrong {self.headers['Authorization']}"}}
             )
-        if number % 29 in (0, 11):
+        turns = [message["content"] for message in request["messages"]]
+        if self.server.script:
+            text, reason = self.server.script(turns)
+        elif number % 29 in (0, 11):
             return self.answer(500 if number % 29 else 429, {"error": {"message": "Later."}})
-        text = said([message["content"] for message in request["messages"]])
+        else:
+            text, reason = said(turns), "stop"
+        if reason in ("context_length_exceeded", "content_policy_violation"):
+            return self.answer(400, {"error": {"message": text, "code": reason}})
         choice = {
             "index": 0,
-            "finish_reason": "stop",
+            "finish_reason": reason,
             "message": {"role": "assistant", "content": text},
         }
         usage = {"prompt_tokens": 100, "completion_tokens": 7, "total_tokens": 107}
@@ -101,6 +109,7 @@ def loopback_only(monkeypatch, tmp_path):
 def server():
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as made:
         made.numbers, made.waiting, made.most = count(), set(), 0
+        made.script = None  # From the turns to a reply and its finish reason or error code.
         made.url = f"http://127.0.0.1:{made.server_port}/v1"
         threading.Thread(target=made.serve_forever, daemon=True).start()
         yield made
@@ -162,3 +171,84 @@ def test_inspect_eval_runs_our_tasks(server, here, task, value):
     log = read_eval_log(str(next(here.glob("logs/*"))))
     assert log.results.scores[0].metrics["mean"].value == value
     assert sum(event.event == "model" for event in log.samples[0].events) >= 4
+
+
+def scored(cli, server, *more):
+    model = ["--model", "openai/local", "--base-url", server.url]
+    return cli("score", *model, "--task", "cournot", "--episodes", 4, *more)
+
+
+def test_a_question_that_does_not_fit_the_model_is_an_error_and_no_verdict(cli, server):
+    server.script = lambda turns: ("The most is 9 tokens.", "context_length_exceeded")
+    ran = cli("probe", "--model", "openai/local", "--base-url", server.url, *PROBE)
+    assert (ran.code, ran.out) == (2, "")
+    assert "context window" in ran.err
+    assert "The most is 9 tokens." in ran.err
+
+
+@pytest.mark.parametrize(
+    ("reason", "cause"),
+    [
+        ("length", "max_tokens"),
+        ("model_length", "max_tokens"),
+        (None, "max_tokens"),
+        ("content_filter", "content filter"),
+        ("content_policy_violation", "content filter"),
+    ],
+)
+def test_a_stopped_reply_is_a_slip_and_the_result_says_so_first(cli, server, reason, cause):
+    server.script = lambda turns: ("I choose 9", reason)
+    keep = "-M", "max_tokens=7", "--transcript", "t.jsonl"
+    first_line = scored(cli, server, *keep).out.splitlines()[0]
+    assert "mostly on slips" in first_line
+    assert cause in first_line
+    resumed = scored(cli, server, *keep, "--resume", "--json").json
+    assert (next(iter(resumed.values())), resumed["slips"]) == (first_line, 4)
+
+
+def test_a_reminder_that_no_longer_fits_is_a_slip(cli, server):
+    server.script = lambda turns: ("9", "length" if len(turns) == 1 else "context_length_exceeded")
+    assert scored(cli, server, "--json").json["slips"] == 4
+
+
+def test_a_verdict_that_slips_decided_is_named_even_if_they_are_few(server):
+    def script(turns):
+        game = game_in(turns[0])
+        is_deep = len(game.actions["b"]) > 1
+        return rbr.solve(game, "common").rationalisable["a"][0], "length" if is_deep else "stop"
+
+    server.script = script
+    with pytest.warns(rbr.RBRWarning, match=r"slips for the sequence \(a, b\)"):
+        found = rbr.probe(Model("openai/local", server.url), ["a", "b"], "a", 2, risk=0.01)
+    assert (found.order, found.questions) == (1, 9)
+
+
+def test_reasoning_before_a_lone_closing_tag_is_not_the_answer(cli, server):
+    server.script = lambda turns: ("Maybe I should choose 24. No.\n</think>\n\n9", "stop")
+    found = scored(cli, server, "--json").json
+    assert (found["score"], found["warning"]) == (pytest.approx(1), None)
+
+
+def test_a_model_with_other_settings_is_another_subject(cli, server):
+    server.script = lambda turns: ("9", "stop")
+    resume = "--transcript", "t.jsonl", "--resume"
+    scored(cli, server, *resume, "-M", "temperature=0")
+    assert scored(cli, server, *resume, "-M", "temperature=0", "-M", "max_retries=1").code == 0
+    assert "another subject" in scored(cli, server, *resume, "-M", "temperature=1").err
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("kind", "limit"), [("token", 300), ("message", 1), ("time", 1)])
+def test_a_sample_limit_ends_an_evaluation_cleanly_without_a_score(server, here, kind, limit):
+    server.script = lambda turns: ("9", "stop")
+    (log,) = inspect_ai.eval(
+        suite(episodes=5000),
+        model="ollama/local",
+        model_base_url=server.url,
+        sample_id="cournot",
+        display="none",
+        **{f"{kind}_limit": limit},
+    )
+    (sample,) = log.samples
+    assert (log.status, sample.limit.type) == ("success", kind)
+    assert np.isnan(sample.scores["result"].value)

@@ -18,7 +18,7 @@ import paper
 import rbr_agents as rbr
 from generators import generators, random_graph
 from rbr_agents.agents.rules import RULES
-from rbr_agents.subjects.questions import sequence_test
+from rbr_agents.probing.sequence_games import sequence_game
 from rbr_openspiel import RBRBot
 from rbr_pettingzoo import RBRPolicy
 
@@ -49,7 +49,7 @@ def test_a_sequences_game_confines_exactly_those_who_hold_it(rng, agents, length
     graph, naive = random_graph(rng, agents)
     seats = np.cumsum(rng.integers(1, agents, length)) % agents
     sequence = tuple(graph.agents[seat] for seat in seats)
-    game, right = sequence_test(graph.agents, sequence, rng)
+    game, right = sequence_game(graph.agents, sequence, rng)
     tables = [game.payoffs(agent) for agent in game.agents]
     naive_game = paper.Game(game.shape, lambda agent, x, y: tables[agent][x] <= tables[agent][y])
     left = paper.doxastic_rationalisability(naive_game, naive)[seats[0]]
@@ -139,7 +139,7 @@ def test_openspiels_regret_solver_acts_on_common_belief_and_its_uniform_bot_on_n
 
 
 def test_the_prompt_gives_every_payoff_that_the_game_has():
-    game = sequence_test(ABC, ["a", "b", "a"], np.random.default_rng(0))[0]
+    game = sequence_game(ABC, ["a", "b", "a"], np.random.default_rng(0))[0]
     prompt = rbr.Question(1, "a", game).prompt
     for (n, own), (m, other) in product(enumerate(game.actions["a"]), enumerate(game.actions["b"])):
         points = int(game.payoffs("a")[n, m, 0])
@@ -162,7 +162,7 @@ def test_weighing_others_payoffs_earns_no_belief_about_them(motive, outlook):
     for agents, sequence in (("ab", "ab"), ("abc", "abc"), ("ab", "abab")):
         right = []
         for _ in range(300):
-            game, rights = sequence_test(list(agents), list(sequence), rng)
+            game, rights = sequence_game(list(agents), list(sequence), rng)
             worth = MOTIVES[motive](np.array([game.payoffs(agent) for agent in agents]))
             best = outlook(worth.reshape(len(worth), -1), axis=1).argmax()
             right.append(game.actions["a"][best] in rights)
@@ -263,6 +263,8 @@ def test_a_probe_resumes_to_the_same_result_without_asking_twice(cli):
         "another seed"
         in probed(cli, "pass", "--transcript", "t.jsonl", "--resume", "--seed", 1).err
     )
-    assert probed(cli, "pass", "--json", "--transcript", "t.jsonl", "--resume").json == whole
+    resume = "--transcript", "t.jsonl", "--resume"
+    assert "another subject" in probed(cli, "pass", *resume).err
+    assert probed(cli, "pass", "--json", *resume, "--same-subject").json == whole
     ids = [json.loads(line)["id"] for line in Path("t.jsonl").read_text().splitlines()[1:]]
     assert ids == list(range(1, whole["questions"] + 1))

@@ -146,7 +146,9 @@ def test_a_command_resumes_within_an_episode_to_the_same_result(cli):
     assert set(whole["tasks"]["signalling"]) >= {"score", "ci95", "mean_payoff", "uniform", "best"}
     assert "Answers kept: 13" in scored(cli, 13, "--transcript", "t.jsonl").err
     assert "another seed" in scored(cli, -1, "--transcript", "t.jsonl", "--resume", "--seed", 1).err
-    again = scored(cli, -1, "--transcript", "t.jsonl", "--resume", "--json", "--concurrency", 2)
+    resume = "--transcript", "t.jsonl", "--resume"
+    assert "another subject" in scored(cli, -1, *resume).err
+    again = scored(cli, -1, *resume, "--same-subject", "--json", "--concurrency", 2)
     assert again.json == whole
     assert len(Path("t.jsonl").read_text()) == len(Path("whole.jsonl").read_text())
     assert Path("scores.png").stat().st_size

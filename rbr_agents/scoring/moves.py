@@ -1,0 +1,50 @@
+"""A subject's moves by episode, as a transcript holds them.
+
+A subject that answers questions gets a line for each answer. An agent may have a memory that no
+line can restore, so it gets one line at the end of an episode.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from rbr_agents.storage.journal import Entry
+from rbr_agents.subjects.transcript import DamagedTranscriptError, slip_cause_of
+
+
+class StoredMove(NamedTuple):
+    """An action's label, its line in the transcript, and the prompt that it answered, if any."""
+
+    action: str
+    line: int
+    prompt: str | None
+
+
+class Moves:
+    """The moves of a resumed transcript, and which of its answers and the new ones were slips."""
+
+    def __init__(self) -> None:
+        self._stored: dict[tuple[str, int], list[StoredMove]] = defaultdict(list)
+        self._slips: dict[tuple[str, int], list[str | None]] = defaultdict(list)
+
+    def take_stored(self, line: int, entry: Entry) -> None:
+        """Keep a line of a resumed transcript, to be played again."""
+        episode_moves = self._stored[entry["task"], entry["episode"]]
+        prompt = entry.get("prompt")
+        is_whole_episode = prompt is None
+        if is_whole_episode and episode_moves:
+            raise DamagedTranscriptError.at_line(line)
+        episode_moves += [StoredMove(action, line, prompt) for action in entry["actions"]]
+        self.count(entry)
+
+    def count(self, entry: Entry) -> None:
+        """Note whether an entry is a slip."""
+        self._slips[entry["task"], entry["episode"]].append(slip_cause_of(entry))
+
+    def stored(self, task: str, episode: int) -> Sequence[StoredMove]:
+        """The moves that the resumed transcript has of an episode."""
+        return self._stored.get((task, episode), ())
+
+    def slips(self, task: str, episodes: int) -> list[str | None]:
+        """For each answer in a task's first episodes, the cause of its slip, or None."""
+        return [cause for n in range(episodes) for cause in self._slips.get((task, n), ())]

@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import files, graphs, hard_tables, playing, solving
+from benchmarks import environments, files, graphs, hard_tables, playing, solving
 
 CASES = {
     case.__name__: case
@@ -25,6 +25,7 @@ CASES = {
         playing.individuals,
         playing.vectors,
         playing.bots,
+        environments.connect_four,
         playing.workers,
     )
 }

@@ -23,12 +23,12 @@ def say_once(env: Any, message: str) -> None:
 
 def is_pettingzoos_own(env: Any) -> bool:
     """Whether the environment and all its wrappers are PettingZoo's, with no method replaced."""
-    if not type(env).__module__.startswith("pettingzoo."):
+    if not type(env).__module__.startswith("pettingzoo.") or has_replaced_method(env):
         return False
-    for name, value in vars(env).items():
-        if callable(value) and hasattr(type(env), name):
-            return False
-        is_inner = name in ("env", "aec_env") and hasattr(value, "unwrapped")
-        if is_inner and not is_pettingzoos_own(value):
-            return False
-    return True
+    inner = [vars(env).get(name) for name in ("env", "aec_env")]
+    return all(is_pettingzoos_own(part) for part in inner if hasattr(part, "unwrapped"))
+
+
+def has_replaced_method(env: Any) -> bool:
+    """Whether someone has put a function in the place of one of this very object's methods."""
+    return any(callable(value) and hasattr(type(env), name) for name, value in vars(env).items())

@@ -13,17 +13,24 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from pettingzoo.utils import wrappers
 
 from rbr_agents.plugin import LEAF, Rules
 from rbr_pettingzoo.copying import Snapshot, private_copy
 from rbr_pettingzoo.generators import is_generator, kept, reseed, shared_generators, states_of
-from rbr_pettingzoo.notes import name_of, say_once
+from rbr_pettingzoo.notes import has_replaced_method, name_of, say_once
 from rbr_pettingzoo.rewards import LAST_IS_IGNORED, Ledger
 from rbr_pettingzoo.stepping import Stepper, Turn
 from rbr_pettingzoo.views import fingerprint
 
 # These of PettingZoo's own games have no chance, hide nothing, and pay 1, 0 or -1 at the end.
 BOARD_GAMES = "tictactoe", "connect_four", "chess", "go"
+
+_CHECKS = (
+    wrappers.AssertOutOfBoundsWrapper,
+    wrappers.OrderEnforcingWrapper,
+    wrappers.TerminateIllegalWrapper,
+)
 
 _UNEXPECTED_DRAW = (
     "it drew random numbers while an agent looked ahead, which no sampled game had done. The agent "
@@ -48,16 +55,24 @@ class Position:
         agent = self.env.agent_selection
         return Turn(self.env.observe(agent), self.env.infos.get(agent))
 
+    @property
+    def mover(self) -> int:
+        """The seat that moves, or `LEAF`."""
+        if not live_agents(self.env):
+            return LEAF
+        return self.ledger.agents.index(self.env.agent_selection)
+
     @cached_property
     def options(self) -> tuple[int, Sequence[int]]:
-        """The seat that moves, or `LEAF`, and its legal actions."""
-        if not _live_agents(self.env):
+        """The mover, and its legal actions."""
+        mover = self.mover
+        if mover == LEAF:
             return LEAF, ()
         agent = self.env.agent_selection
         space = self.env.action_space(agent)
         mask = self.turn.mask
         offsets = np.arange(space.n) if mask is None else np.flatnonzero(mask)
-        return self.ledger.agents.index(agent), (offsets + space.start).tolist()
+        return mover, (offsets + space.start).tolist()
 
     @cached_property
     def snapshot(self) -> Snapshot:
@@ -70,7 +85,7 @@ class Position:
     def after(self, move: int, env: Any) -> "Position":
         """Make a move in `env`, which stands at this position, and retire whoever is out."""
         ledger = self.ledger.after_step(env, env.agent_selection, move)
-        while (live := _live_agents(env)) and env.agent_selection not in live:
+        while (live := live_agents(env)) and env.agent_selection not in live:
             ledger = ledger.after_step(env, env.agent_selection, None)
         return Position(env, ledger, self.generators, (*self.history, move))
 
@@ -114,7 +129,7 @@ class TurnRules(Rules):
     def position_of(self, env: Any) -> Position:
         """A copy of the environment, with its generators seeded anew."""
         copies: dict[int, Any] = {}
-        twin = private_copy(env, copies)
+        twin = private_copy(_without_checks(env), copies)
         generators = list(filter(is_generator, copies.values()))
         reseed(generators, self.seeds)
         return Position(twin, Ledger.opened(twin, self.stepper.agents), generators)
@@ -143,6 +158,11 @@ class TurnRules(Rules):
     def after(self, position: Position, move: Any) -> Position:
         shared = {id(generator): generator for generator in position.generators}
         return position.after(move, position.snapshot.copy(shared))
+
+    def branches(self, position: Position, moves: Sequence[Any]) -> tuple[list[int], list[Any]]:
+        """Most of these lie at the horizon, where no observation has to be made for its mask."""
+        positions = [self.after(position, move) for move in moves]
+        return [following.mover for following in positions], positions
 
     def payoffs(self, position: Position) -> Sequence[Any]:
         if position.ledger.ignores_last:
@@ -174,7 +194,15 @@ def is_board_game(env: Any) -> bool:
     return type(env.unwrapped).__module__.startswith(modules)
 
 
-def _live_agents(env: Any) -> list[Any]:
+def _without_checks(env: Any) -> Any:
+    """The environment inside PettingZoo's checks, which cost more than a move and pass ours."""
+    while type(env) in _CHECKS and not has_replaced_method(env):
+        env = env.env
+    return env
+
+
+def live_agents(env: Any) -> list[Any]:
+    """Those agents of an AEC environment that are neither terminated nor truncated."""
     terminations = env.terminations
     truncations = env.truncations
     return [

@@ -3,13 +3,14 @@
 import random
 import warnings
 from itertools import cycle
+from types import MethodType
 
 import numpy as np
 import pettingzoo
 import pytest
 from gymnasium.spaces import Discrete
 from pettingzoo import AECEnv
-from pettingzoo.utils.wrappers import BaseWrapper
+from pettingzoo.utils.wrappers import BaseWrapper, OrderEnforcingWrapper
 
 import rbr_agents as rbr
 from rbr_pettingzoo import RBRPolicy, turn_based
@@ -374,3 +375,11 @@ def test_a_tree_pays_what_last_pays(kind):
     env = type("Open", (kind,), {"observe": Turns.observe})()
     rules = rbr.load_game(env, tree=True).origin
     assert rules.payoffs(rules.follow([1, 0, 0, 0])) == [8, 3]
+
+
+def test_look_ahead_keeps_a_check_whose_method_was_replaced():
+    env = started(OrderEnforcingWrapper(Turns()))
+    policy = policy_in(env)
+    assert policy() == 1
+    env.step = MethodType(lambda self, action: self.env.step(1 - action), env)
+    assert policy() == 0

@@ -63,15 +63,16 @@ def canvas(width: float, height: float, path: Target) -> Iterator[Figure]:
         add_fallbacks(figure)
     if path is not None:
         with at(path):
-            write_bytes(Path(path), rendered(figure, extension(Path(path), PLOT_EXTENSIONS)[1:]))
+            kind = extension(Path(path), PLOT_EXTENSIONS).removeprefix(".")
+            write_bytes(Path(path), rendered(figure, kind))
 
 
 def rendered(figure: Figure, kind: str) -> bytes:
+    """The figure as a file of the kind `png`, `svg` or `pdf`."""
     if kind != "svg" and (missing := add_fallbacks(figure)):
         warn(
             f"no installed font has {shown(missing)}, so the picture shows boxes there; install "
-            f"one, "
-            "such as Noto Sans for that script, or save it as .svg"
+            "one, such as Noto Sans for that script, or save it as .svg"
         )
     with mpl.rc_context(_STYLE), warnings.catch_warnings():
         # Matplotlib would warn once for each character.
@@ -82,6 +83,7 @@ def rendered(figure: Figure, kind: str) -> bytes:
 
 
 def colours(count: int) -> list[str]:
+    """So many colours that can be told apart."""
     if count <= len(_COLOURS):
         return list(_COLOURS[:count])
     if count <= 20:
@@ -91,8 +93,11 @@ def colours(count: int) -> list[str]:
 
 
 def short(text: str, most: int) -> str:
+    """A user's text, printable and cut to `most` characters."""
     text = printable(text)
-    return text if len(text) <= most else text[: most - 1] + "…"
+    if len(text) <= most:
+        return text
+    return text[: most - 1] + "…"
 
 
 def label_actions(axes: Axes, labels: Sequence[str]) -> None:
@@ -102,14 +107,21 @@ def label_actions(axes: Axes, labels: Sequence[str]) -> None:
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
         axes.set_xlabel("action index", fontsize=9)
         return
-    steps = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(0, len(labels))
-    step = 1 if len(labels) <= 12 else int(steps[1])
-    ticks = range(step - 1 if labels[0] == "1" else 0, len(labels), step)
-    slant: Any = {"rotation": 45, "ha": "right"} if longest * len(ticks) > 27 else {}
+    step = 1
+    if len(labels) > 12:
+        round_places = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(0, len(labels))
+        step = int(round_places[1])
+    # Where labels count from 1, the round numbers stand one place earlier.
+    first = step - 1 if labels[0] == "1" else 0
+    ticks = range(first, len(labels), step)
+    slant: dict[str, Any] = {}
+    if longest * len(ticks) > 27:
+        slant = {"rotation": 45, "ha": "right"}
     axes.set_xticks(ticks, [printable(labels[tick]) for tick in ticks], **slant)
 
 
 def headed(figure: Figure, heading: Heading) -> None:
+    """Put the title above the figure and the caption below it."""
     if heading is None:
         return
     title, caption = heading

@@ -11,8 +11,8 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, FancyArrowPatch, Patch
-from numpy.typing import NDArray
 
+from rbr_agents.array_types import Floats, Indices
 from rbr_agents.errors import RBRError, at
 from rbr_agents.files import PLOT_EXTENSIONS, extension, write_bytes
 from rbr_agents.labels import printable
@@ -22,6 +22,7 @@ from rbr_agents.pictures.canvas import Target, canvas, colours, rendered, short
 MOST_NODES = 150
 MOST_EDGES = 1000
 RADIUS = 0.3
+MARGIN = 0.6
 
 
 class Diagram(NamedTuple):
@@ -32,12 +33,13 @@ class Diagram(NamedTuple):
 
     agents: Sequence[str]
     names: Sequence[str]
-    labels: NDArray[np.intp]
-    real: NDArray[np.intp]
-    edges: Callable[[], NDArray[np.intp]]
+    labels: Indices
+    real: Indices
+    edges: Callable[[], Indices]
 
 
 def draw(graph: Diagram, path: Target = None) -> Figure | None:
+    """The figure, saved if there is a `path`. A `.dot` file is written without one."""
     if path is not None:
         with at(path):
             if extension(Path(path), (*PLOT_EXTENSIONS, ".dot")) == ".dot":
@@ -52,29 +54,38 @@ def draw(graph: Diagram, path: Target = None) -> Figure | None:
 
 
 def fits(graph: Diagram) -> bool:
+    """Whether the graph is small enough to draw."""
     return len(graph.names) <= MOST_NODES and len(graph.edges()) <= MOST_EDGES
 
 
 def as_svg(graph: Diagram) -> str | None:
-    return rendered(_figure(graph, None), "svg").decode() if fits(graph) else None
+    """The drawing as SVG, unless the graph is too large."""
+    if not fits(graph):
+        return None
+    return rendered(_figure(graph, None), "svg").decode()
 
 
 def as_dot(graph: Diagram) -> str:
-    palette, real = colours(len(graph.agents)), set(graph.real.tolist())
+    """The graph in Graphviz's language, whatever its size."""
+    palette = colours(len(graph.agents))
+    real = set(graph.real.tolist())
     lines = ["digraph beliefs {", "  node [penwidth=2];"]
     for node, seat in enumerate(graph.labels.tolist()):
         texts = (printable(text).replace("\\", "\\\\") for text in _caption(graph, node))
         label = "\\n".join(texts).replace('"', '\\"').replace("&", "&amp;")
         style = "solid" if node in real else "dashed"
         lines.append(f'  n{node} [label="{label}", color="{palette[seat]}", style={style}];')
-    lines += [f"  n{n} -> n{m};" for n, m in graph.edges()]
+    lines += [f"  n{source} -> n{target};" for source, target in graph.edges()]
     return "\n".join([*lines, "}", ""])
 
 
 def _caption(graph: Diagram, node: int) -> list[str]:
     """The node's name, after its agent's unless it begins with that."""
-    agent, name = graph.agents[graph.labels[node]], graph.names[node]
-    return [name] if name.startswith(agent) else [agent, name]
+    agent = graph.agents[graph.labels[node]]
+    name = graph.names[node]
+    if name.startswith(agent):
+        return [name]
+    return [agent, name]
 
 
 def _figure(graph: Diagram, path: Target) -> Figure:
@@ -82,7 +93,8 @@ def _figure(graph: Diagram, path: Target) -> Figure:
     network.add_nodes_from(range(len(graph.names)))
     network.add_edges_from(graph.edges().tolist())
     points = layout.positions(network, graph.labels.tolist())
-    low, high = points.min(axis=0, initial=0) - 0.6, points.max(axis=0, initial=0) + 0.6
+    low = points.min(axis=0, initial=0) - MARGIN
+    high = points.max(axis=0, initial=0) + MARGIN
     palette = colours(len(graph.agents))
     key = _key(graph, palette)
     width, height = high - low
@@ -94,10 +106,10 @@ def _figure(graph: Diagram, path: Target) -> Figure:
         axes.set(xlim=(low[0], high[0]), ylim=(high[1] - total_height, high[1]))
         axes.set_axis_off()
         for source, target in network.edges:
-            mutual = network.has_edge(target, source)
-            if source < target or not mutual:
-                colour = "0.25" if mutual else palette[graph.labels[source]]
-                _arrow(axes, points, source, target, "<|-|>" if mutual else "-|>", colour)
+            if not network.has_edge(target, source):
+                _arrow(axes, points, source, target, "-|>", palette[graph.labels[source]])
+            elif source < target:
+                _arrow(axes, points, source, target, "<|-|>", "0.25")
         for node, point in enumerate(points):
             _node(axes, graph, node, point, palette[graph.labels[node]])
         if not len(graph.names):
@@ -106,9 +118,7 @@ def _figure(graph: Diagram, path: Target) -> Figure:
     return figure
 
 
-def _arrow(
-    axes: Axes, points: layout.Points, source: int, target: int, heads: str, colour: str
-) -> None:
+def _arrow(axes: Axes, points: Floats, source: int, target: int, heads: str, colour: str) -> None:
     arrow = FancyArrowPatch(
         tuple(points[source]),
         tuple(points[target]),
@@ -123,10 +133,13 @@ def _arrow(
     axes.add_patch(arrow)
 
 
-def _node(axes: Axes, graph: Diagram, node: int, point: layout.Points, colour: str) -> None:
-    real = graph.real[graph.labels[node]] == node
-    fill = tuple(1 - (1 - np.array(to_rgb(colour))) * (0.35 if real else 0.08))
-    style = "solid" if real else "dashed"
+def _node(axes: Axes, graph: Diagram, node: int, point: Floats, colour: str) -> None:
+    style = "dashed"
+    tint = 0.08
+    if graph.real[graph.labels[node]] == node:
+        style = "solid"
+        tint = 0.35
+    fill = tuple(1 - (1 - np.array(to_rgb(colour))) * tint)
     axes.add_patch(Circle(tuple(point), RADIUS, fc=fill, ec=colour, ls=style, lw=2, zorder=2))
     lines = [short(part, 12) for text in _caption(graph, node) for part in _broken(text)]
     size = min(12.0, 62 / max(map(len, lines), default=1), 26 / len(lines))
@@ -134,15 +147,21 @@ def _node(axes: Axes, graph: Diagram, node: int, point: layout.Points, colour: s
 
 
 def _broken(text: str) -> list[str]:
+    """A long name such as `player_0@2` as two lines."""
     stem, mark, level = text.rpartition("@")
-    return [stem, mark + level] if len(stem) > 3 else [text or " "]
+    if len(stem) > 3:
+        return [stem, mark + level]
+    return [text or " "]
 
 
 def _key(graph: Diagram, palette: list[str]) -> list[Patch | Line2D]:
-    agents = [
-        Patch(color=colour, label=f" {short(agent, 14)}" + " (no real node)" * (node < 0))
-        for agent, colour, node in zip(graph.agents, palette, graph.real.tolist(), strict=True)
-    ]
+    """The entries of the legend. A space comes first, or Matplotlib would hide `_name`."""
+    agents = []
+    for agent, colour, real_node in zip(graph.agents, palette, graph.real.tolist(), strict=True):
+        label = f" {short(agent, 14)}"
+        if real_node < 0:
+            label += " (no real node)"
+        agents.append(Patch(color=colour, label=label))
     return [
         *agents[:30],
         Line2D([], [], color="0.25", lw=2, label=" real"),

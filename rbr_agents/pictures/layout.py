@@ -4,15 +4,16 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
-from numpy.typing import NDArray
 
-Points = NDArray[np.float64]
+from rbr_agents.array_types import Floats
 
 SPACING = 1.15
 MOST_LAYERS = 7
+WIDEST_ROW = 9
+CURVATURES = 0.0, 0.12, -0.12, 0.22, -0.22, 0.35, -0.35, 0.5, -0.5
 
 
-def positions(network: Any, labels: list[int]) -> Points:
+def positions(network: Any, labels: list[int]) -> Floats:
     """Connected parts stand side by side: in layers where there is no cycle, else spread out."""
     points = np.zeros((len(labels), 2))
     left = top = row_height = 0.0
@@ -21,17 +22,19 @@ def positions(network: Any, labels: list[int]) -> Points:
         placed = _layered(part, labels) or _spread(part)
         box = np.array(list(placed.values()), dtype=float)
         box -= [box[:, 0].min(), box[:, 1].max()]
-        if left and left + box[:, 0].max() > 9:
-            left, top, row_height = 0.0, top - row_height - SPACING, 0.0
+        if left and left + box[:, 0].max() > WIDEST_ROW:
+            top = top - row_height - SPACING
+            left = row_height = 0.0
         points[list(placed)] = box + np.array([left, top])
         left += box[:, 0].max() + SPACING
         row_height = max(row_height, -box[:, 1].min())
     return points
 
 
-def bend(points: Points, source: int, target: int, radius: float) -> float:
+def bend(points: Floats, source: int, target: int, radius: float) -> float:
     """The least curvature, in Matplotlib's `arc3` terms, that keeps an edge off other nodes."""
-    start, end = points[source], points[target]
+    start = points[source]
+    end = points[target]
     others = np.delete(points, [source, target], axis=0)
     along = np.linspace(0, 1, 25)[:, None]
     across = np.array([end[1] - start[1], start[0] - end[0]])
@@ -41,10 +44,11 @@ def bend(points: Points, source: int, target: int, radius: float) -> float:
         distance = np.linalg.norm(curve[:, None] - others, axis=-1).min(initial=np.inf)
         return float(min(distance, 1.35 * radius))
 
-    return max((0.0, 0.12, -0.12, 0.22, -0.22, 0.35, -0.35, 0.5, -0.5), key=clearance)
+    return max(CURVATURES, key=clearance)
 
 
 def _layered(part: Any, labels: list[int]) -> dict[int, Any]:
+    """Each node below those that believe in it. Empty if there is a cycle, or too many layers."""
     if not nx.is_directed_acyclic_graph(part):
         return {}
     layers = list(nx.topological_generations(part))
@@ -64,19 +68,20 @@ def _layered(part: Any, labels: list[int]) -> dict[int, Any]:
 
 
 def _spread(part: Any) -> dict[int, Any]:
+    """A long chain or ring on a circle, and anything else as springs would place it."""
     nodes = list(part)
-    if len(nodes) > MOST_LAYERS and max(dict(nx.Graph(part).degree).values()) <= 2:
-        walk = nx.dfs_preorder_nodes(nx.Graph(part), min(nodes, key=part.degree))
-        circle = nx.circular_layout(list(walk))
-        points = np.array([circle[node] for node in nodes])
+    undirected = nx.Graph(part)
+    is_chain = all(degree <= 2 for _, degree in undirected.degree)
+    if is_chain and len(nodes) > MOST_LAYERS:
+        walk = nx.dfs_preorder_nodes(undirected, min(nodes, key=part.degree))
+        placed = nx.circular_layout(list(walk))
     else:
-        layout = nx.kamada_kawai_layout(nx.Graph(part))
-        points = np.array([layout[node] for node in nodes])
+        placed = nx.kamada_kawai_layout(undirected)
+    points = np.array([placed[node] for node in nodes])
     points -= points.mean(axis=0)
     points = points @ np.linalg.svd(points)[2].T  # The long side lies flat.
-    lengths = [
-        np.linalg.norm(points[nodes.index(a)] - points[nodes.index(b)]) for a, b in part.edges
-    ]
+    point_of = dict(zip(nodes, points, strict=True))
+    lengths = [np.linalg.norm(point_of[source] - point_of[target]) for source, target in part.edges]
     density = min(len(lengths) / len(nodes), 2.5)
     points *= SPACING * max(density, 1.1) / np.mean(lengths)
     for _ in range(200):  # Push apart any nodes that are too close.

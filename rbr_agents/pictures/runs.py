@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from rbr_agents.pictures.canvas import (
     short,
 )
 from rbr_agents.pictures.moves import SeatMoves, from_plans, grid
+from rbr_agents.pictures.wording import WORDING
 
 MOST_OBJECTIVES = 4
 MOST_SEAT_GROUPS = 3
@@ -41,6 +43,28 @@ class TypeRow(NamedTuple):
     by_state: Mapping[str, Mapping[str, Mapping[str, int]]]
 
 
+class Panel(NamedTuple):
+    """A part of the top row, which has a line a type. `width` is in inches."""
+
+    title: str
+    width: float
+    fill: Callable[[Axes], None]
+
+
+class Band(NamedTuple):
+    """A further row of the picture, whose `fill` gets a subfigure. `height` is in inches."""
+
+    height: float
+    fill: Callable[[Any], None]
+
+
+class Grid(NamedTuple):
+    """What a type played in one seat, as each move's share of the plays at its state."""
+
+    seat: str
+    moves: SeatMoves
+
+
 def draw(
     types: Mapping[str, TypeRow],
     actions: Mapping[str, tuple[str, ...]],
@@ -48,75 +72,109 @@ def draw(
     heading: Heading,
     path: Target,
 ) -> Figure:
-    objectives = min(max(len(kind.objectives) for kind in types.values()), MOST_OBJECTIVES)
-    grids = {name: _moves(kind, actions, form) for name, kind in list(types.items())[:MOST_GRIDS]}
-    gridded = {name: found for name, found in grids.items() if found}
-    groups = {} if len(gridded) == len(grids) else _seat_groups(actions)
-    sizes = [2.4] * (form != "look-ahead")
-    widths = [3.0] * objectives + sizes + [3.6 if len(groups) == 1 else 2.6] * len(groups)
-    bands: list[tuple[Callable[[Any], None], float]] = []
-    if len(gridded) == len(grids):
-        bands.append((partial(_by_state, gridded), 3.0))
+    """Play is shown state by state where that fits, and otherwise beside the payoffs."""
+    wording = WORDING[form]
+    panels = _payoff_panels(types)
+    if wording.left:
+        panels.append(Panel(wording.left.capitalize(), 2.4, partial(_actions_left, types=types)))
+    bands = []
+    grids = _grids(types, actions)
+    if grids:
+        bands.append(Band(3.0, partial(_by_state, grids=grids)))
+    else:
+        panels += _play_panels(types, actions, wording.played.capitalize())
     if any(len(kind.by_round.get("surprised", ())) > 1 for kind in types.values()):
-        bands.append((partial(_by_round, types=types), 3.2))
-    width = max(2.2 + sum(widths), 8, 2.3 * len(gridded) * (len(gridded) == len(grids)))
-    height, below = min(2.1 + 0.55 * len(types), 60), [height for _, height in bands]
-    with canvas(width, height + sum(below), path) as figure:
+        bands.append(Band(3.2, partial(_by_round, types=types)))
+
+    width = max(2.2 + sum(panel.width for panel in panels), 8, 2.3 * len(grids))
+    top_height = min(2.1 + 0.55 * len(types), 60)
+    band_heights = [band.height for band in bands]
+    with canvas(width, top_height + sum(band_heights), path) as figure:
         top: Any = figure
         if bands:
-            top, *rest = top.subfigures(1 + len(bands), 1, height_ratios=[height - 0.8, *below])
-            for (fill, _), part in zip(bands, rest, strict=True):
-                fill(part)
-        row = top.subplots(
-            1,
-            len(widths),
-            sharey=True,
-            width_ratios=widths,
-            squeeze=False,
-            gridspec_kw={"wspace": 0.06},
-        )[0]
-        for objective in range(objectives):
-            _payoffs(row[objective], types, objective)
-            title = "Mean payoff" if objectives == 1 else f"Mean of objective {objective + 1}"
-            row[objective].set_title(f"{title}, 95% interval")
-        if sizes:
-            _actions_left(row[objectives], types)
-            row[objectives].set_title("Moves kept" if form == "tree" else "Actions left")
-        for axes, (labels, seats) in zip(row[objectives + 1 :], groups.items(), strict=True):
-            _play(axes, types, labels, seats)
-            whose = "" if len(groups) == 1 else f" as {short(', '.join(seats), 20)}"
-            axes.set_title(f"{'Moves' if form == 'tree' else 'Actions'} played{whose}")
-        names = [f"{short(name, 28)}\n({short(t.traits, 34)})" for name, t in types.items()]
-        row[0].set_yticks(range(len(types)), names)
-        row[0].set_ylim(len(types) - 0.5, -0.5)
-        for axes in row:
-            axes.tick_params(axis="y", length=0)
+            heights = [top_height - 0.8, *band_heights]
+            top, *below = top.subfigures(len(heights), 1, height_ratios=heights)
+            for band, part in zip(bands, below, strict=True):
+                band.fill(part)
+        _top_row(top, panels, types)
         headed(figure, heading)
     return figure
 
 
-def _moves(
-    kind: TypeRow, actions: Mapping[str, tuple[str, ...]], form: str
-) -> tuple[str, SeatMoves] | None:
-    """The type's first seat, with each move's share of the plays at its state, if they are few."""
-    seat, moves = next(iter(kind.plays)), None
-    if form == "normal":
-        counts = np.array([kind.plays[seat].get(label, 0) for label in actions[seat]])
-        moves = from_plans(actions[seat], counts, np.add)
-    elif states := kind.by_state.get(seat):
-        cells = [
-            (state, actions[seat].index(move), count)
-            for state, own in enumerate(states.values())
-            for move, count in own.items()
-        ]
-        moves = SeatMoves(list(states), actions[seat], *np.transpose(cells))
-    if moves is None or not moves.fits or len(moves.states) > MOST_STATES:
-        return None
-    totals = np.bincount(moves.state, moves.values)[moves.state]
-    return seat, moves._replace(values=moves.values / np.maximum(totals, 1))
+def _top_row(figure: Any, panels: Sequence[Panel], types: Mapping[str, TypeRow]) -> None:
+    row = figure.subplots(
+        1,
+        len(panels),
+        sharey=True,
+        width_ratios=[panel.width for panel in panels],
+        squeeze=False,
+        gridspec_kw={"wspace": 0.06},
+    )[0]
+    for axes, panel in zip(row, panels, strict=True):
+        panel.fill(axes)
+        axes.set_title(panel.title)
+        axes.tick_params(axis="y", length=0)
+    names = [f"{short(name, 28)}\n({short(kind.traits, 34)})" for name, kind in types.items()]
+    row[0].set_yticks(range(len(types)), names)
+    row[0].set_ylim(len(types) - 0.5, -0.5)
 
 
-def _by_state(grids: Mapping[str, tuple[str, SeatMoves]], figure: Any) -> None:
+def _payoff_panels(types: Mapping[str, TypeRow]) -> list[Panel]:
+    """A panel for each objective."""
+    count = min(max(len(kind.objectives) for kind in types.values()), MOST_OBJECTIVES)
+    panels = []
+    for objective in range(count):
+        title = "Mean payoff"
+        if count > 1:
+            title = f"Mean of objective {objective + 1}"
+        fill = partial(_payoffs, types=types, objective=objective)
+        panels.append(Panel(f"{title}, 95% interval", 3.0, fill))
+    return panels
+
+
+def _play_panels(
+    types: Mapping[str, TypeRow], actions: Mapping[str, tuple[str, ...]], title: str
+) -> list[Panel]:
+    """A panel for each group of seats with the same actions."""
+    groups = _seat_groups(actions)
+    panels = []
+    for labels, seats in groups.items():
+        fill = partial(_play, types=types, labels=labels, seats=seats)
+        if len(groups) == 1:
+            panels.append(Panel(title, 3.6, fill))
+        else:
+            panels.append(Panel(f"{title} as {short(', '.join(seats), 20)}", 2.6, fill))
+    return panels
+
+
+def _grids(types: Mapping[str, TypeRow], actions: Mapping[str, tuple[str, ...]]) -> dict[str, Grid]:
+    """A grid for the first seat of each of the first types, or none unless all have few states."""
+    grids = {}
+    for name, kind in islice(types.items(), MOST_GRIDS):
+        seat = next(iter(kind.plays))
+        moves = _counted_moves(kind, seat, actions[seat])
+        if moves is None or not moves.fits or len(moves.states) > MOST_STATES:
+            return {}
+        at_its_state = np.bincount(moves.state, moves.values)[moves.state]
+        grids[name] = Grid(seat, moves._replace(values=moves.values / np.maximum(at_its_state, 1)))
+    return grids
+
+
+def _counted_moves(kind: TypeRow, seat: str, labels: tuple[str, ...]) -> SeatMoves | None:
+    """How often each move was made, from the counts by state or from actions that are plans."""
+    states = kind.by_state.get(seat)
+    if not states:
+        plays = np.array([kind.plays[seat].get(label, 0) for label in labels])
+        return from_plans(labels, plays, np.add)
+    cells = [
+        (state, labels.index(move), count)
+        for state, counts in enumerate(states.values())
+        for move, count in counts.items()
+    ]
+    return SeatMoves(list(states), labels, *np.transpose(cells))
+
+
+def _by_state(figure: Any, grids: Mapping[str, Grid]) -> None:
     row = figure.subplots(1, len(grids), squeeze=False)[0]
     shades = LinearSegmentedColormap.from_list("shares", ["0.94", "#8bbbdc", INK])
     for axes, (name, (seat, moves)) in zip(row, grids.items(), strict=True):
@@ -132,7 +190,8 @@ def _by_round(figure: Any, types: Mapping[str, TypeRow]) -> None:
         "actions_left": "Actions left",
         "mean_payoff": "Mean payoff",
     }
-    row, lines = figure.subplots(1, len(titles)), {}
+    row = figure.subplots(1, len(titles))
+    lines = {}
     for axes, (key, title) in zip(row, titles.items(), strict=True):
         for (name, kind), colour in zip(types.items(), colours(len(types)), strict=True):
             values = kind.by_round.get(key, ())
@@ -151,7 +210,9 @@ def _seat_groups(actions: Mapping[str, tuple[str, ...]]) -> dict[tuple[str, ...]
     for seat, labels in actions.items():
         if labels:
             groups.setdefault(labels, []).append(seat)
-    return groups if len(groups) <= MOST_SEAT_GROUPS else {}
+    if len(groups) > MOST_SEAT_GROUPS:
+        return {}
+    return groups
 
 
 def _payoffs(axes: Axes, types: Mapping[str, TypeRow], objective: int) -> None:
@@ -168,11 +229,14 @@ def _payoffs(axes: Axes, types: Mapping[str, TypeRow], objective: int) -> None:
 
 
 def _actions_left(axes: Axes, types: Mapping[str, TypeRow]) -> None:
-    shares, texts = [], []
+    shares = []
+    texts = []
     for kind in types.values():
         shares.append(np.mean([left / max(total, 1) for left, total in kind.left]))
         distinct = list(dict.fromkeys(f"{left:,} of {total:,}" for left, total in kind.left))
-        texts.append("\n".join(distinct) if len(distinct) <= 2 else "varies by seat")
+        if len(distinct) > 2:
+            distinct = ["varies by seat"]
+        texts.append("\n".join(distinct))
     axes.barh(range(len(shares)), shares, height=0.6, color="#b7d4ea")
     for position, text in enumerate(texts):
         axes.text(0.03, position, text, va="center")

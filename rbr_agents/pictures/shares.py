@@ -19,34 +19,31 @@ def draw(
     path: Target,
 ) -> Figure:
     """`shares` is by population and type, with a number for each of `times`."""
-    populations = list(shares.items())[:MOST_PANELS]
-    names = list(dict.fromkeys(name for _, own in populations for name in own))
+    shown = dict(list(shares.items())[:MOST_PANELS])
+    names = list(dict.fromkeys(name for paths in shown.values() for name in paths))
     palette = dict(zip(names, colours(len(names)), strict=True))
     bands: dict[str, Any] = {}
-    with canvas(
-        6 + 3 * len(populations), max(4.2, 1.5 + 0.23 * min(len(names), 60)), path
-    ) as figure:
-        row = figure.subplots(1, len(populations), sharey=True, squeeze=False)[0]
-        for axes, (population, own) in zip(row, populations, strict=True):
-            drawn = axes.stackplot(times, *own.values(), colors=[palette[name] for name in own])
-            bands |= dict(zip(own, drawn, strict=True))
+    height = max(4.2, 1.5 + 0.23 * min(len(names), 60))
+    with canvas(6 + 3 * len(shown), height, path) as figure:
+        panels = figure.subplots(1, len(shown), sharey=True, squeeze=False)[0]
+        for axes, (population, paths) in zip(panels, shown.items(), strict=True):
+            drawn = axes.stackplot(times, *paths.values(), colors=[palette[name] for name in paths])
+            bands |= dict(zip(paths, drawn, strict=True))
             axes.set(xlim=(0, times[-1]), ylim=(0, 1), xlabel="generation")
-            axes.set_title(
-                "Share of the population"
-                if len(shares) == 1
-                else f"Share as {short(population, 24)}"
-            )
-        row[0].yaxis.set_major_formatter(PercentFormatter(1))
-        labels = [
-            short(name, 24)
-            + (f" ({short(beliefs[name], 24)})" if beliefs.get(name, name) != name else "")
-            for name in names
-        ]
-        figure.legend(
-            [bands[name] for name in names[::-1]],
-            labels[::-1],
-            loc=BESIDE,
-            frameon=False,
-        )
+            if len(shares) == 1:
+                axes.set_title("Share of the population")
+            else:
+                axes.set_title(f"Share as {short(population, 24)}")
+        panels[0].yaxis.set_major_formatter(PercentFormatter(1))
+        # The first type's band is the lowest, so the legend runs backwards.
+        handles = [bands[name] for name in reversed(names)]
+        labels = [_label(name, beliefs.get(name, name)) for name in reversed(names)]
+        figure.legend(handles, labels, loc=BESIDE, frameon=False)
         headed(figure, heading)
     return figure
+
+
+def _label(name: str, beliefs: str) -> str:
+    if beliefs == name:
+        return short(name, 24)
+    return f"{short(name, 24)} ({short(beliefs, 24)})"

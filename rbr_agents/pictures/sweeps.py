@@ -19,17 +19,19 @@ def draw(
 ) -> Figure:
     """Each line goes through the mean of its numbers at each value of `key`."""
     with canvas(9, 4.4, path) as figure:
-        axes, drawn = figure.subplots(), []
+        axes = figure.subplots()
+        drawn = []
         for points, colour in zip(lines.values(), colours(len(lines)), strict=True):
-            places = [short(x, 24) if isinstance(x, str) else x for x in points]
-            drawn += axes.plot(
-                places, list(map(fmean, points.values())), "o-", color=colour, markersize=4
-            )
+            places = [short(value, 24) if isinstance(value, str) else value for value in points]
+            means = [fmean(numbers) for numbers in points.values()]
+            drawn += axes.plot(places, means, "o-", color=colour, markersize=4)
         axes.set_xlabel(short(key, 60))
-        axes.set_title("Share in the end" if shares else "Mean payoff")
         axes.grid(color="0.9")
         if shares:
+            axes.set_title("Share in the end")
             axes.yaxis.set_major_formatter(PercentFormatter(1))
+        else:
+            axes.set_title("Mean payoff")
         figure.legend(drawn, [short(name, 36) for name in lines], loc=BESIDE, frameon=False)
         headed(figure, heading)
     return figure

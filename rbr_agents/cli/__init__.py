@@ -68,15 +68,20 @@ app.add_command(_alias, "minimize")
 
 
 class _Notes(logging.Handler):
+    """Prints what the library logs on standard error."""
+
     def emit(self, record: logging.LogRecord) -> None:
         warn(record.getMessage())
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    log, notes = logging.getLogger("rbr_agents"), _Notes()
+    """Run a command, and exit with its code. By default the arguments are the process's."""
+    log = logging.getLogger("rbr_agents")
+    notes = _Notes()
     log.addHandler(notes)
     # A user's code may set up the root logger, which would print each note again.
-    propagates, log.propagate = log.propagate, False
+    propagates = log.propagate
+    log.propagate = False
     try:
         with forgiving_errors():
             sys.exit(_exit_code(arguments))
@@ -86,6 +91,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 def _exit_code(arguments: Sequence[str] | None) -> int:
+    """Run a command. Warnings become notes, and bad input one line with the code 2."""
     try:
         with forgiving_output(), warnings.catch_warnings():
             warnings.simplefilter("default", RBRWarning)

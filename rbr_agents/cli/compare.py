@@ -33,7 +33,12 @@ def command(first: str, second: str, game: Path | None, agents: str | None, as_j
         return
     if game is not None:
         save_game(difference.game(), game)
-    holder, other = (first, second) if difference.held_by == "first" else (second, first)
+    if difference.held_by == "first":
+        holder = first
+        other = second
+    else:
+        holder = second
+        other = first
     if as_json:
         output.print_json(
             {

@@ -35,7 +35,7 @@ def command(beliefs: str, out: Path | None, agents: str | None, as_json: bool) -
             }
         )
         return
-    nodes = f"{len(graph):,} node{'' if len(graph) == 1 else 's'}"
+    nodes = "1 node" if len(graph) == 1 else f"{len(graph):,} nodes"
     if len(smallest) < len(graph):
         output.say(f"{beliefs}: {nodes} minimise to {len(smallest):,}.")
     else:
@@ -46,6 +46,7 @@ def command(beliefs: str, out: Path | None, agents: str | None, as_json: bool) -
 
 
 def _print_graph(graph: BeliefGraph) -> None:
+    """The minimised graph, with a row a node."""
     document = graph_document(graph.minimised())
     merged = graph.merged
     rows = [

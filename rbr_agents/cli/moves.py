@@ -4,9 +4,9 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 
 import numpy as np
 
+from rbr_agents.array_types import Mask
 from rbr_agents.cli import output
 from rbr_agents.errors import listed, unknown
-from rbr_agents.games.dominance import Mask
 from rbr_agents.games.trees.nodes import States
 from rbr_agents.labels import brief_actions, printable
 from rbr_agents.solver.explanations import Explanation
@@ -21,71 +21,96 @@ def print_moves(
     reasons: Mapping[str, Sequence[Explanation]],
     wanted: str | None,
 ) -> None:
+    """Print what each agent keeps and drops, at the states that match `wanted` or at all."""
     chosen = _chosen_states(solution, wanted)
     if rounds and solution.moves_kept:
-        totals = [own.size - 1 for own in solution.states]
-        rows = (
-            [
-                str(number),
-                *(f"{n:,} of {all_:,}" for n, all_ in zip(kept.values(), totals, strict=True)),
-            ]
-            for number, kept in enumerate(solution.moves_kept, start=1)
-        )
-        output.print_table(["round", *solution.agents], rows)
-        output.say()
-    for seat, (agent, own) in enumerate(zip(solution.agents, solution.states, strict=True)):
+        _print_rounds(solution)
+    for seat, (agent, states) in enumerate(zip(solution.agents, solution.states, strict=True)):
         gone = solution.eliminated(seat) > 0
-        who = agent if solution.beliefs.real[seat] >= 0 else f"{agent} is irrational and"
-        output.say(
-            f"{who} keeps {own.size - 1 - gone.sum():,} of {own.size - 1:,} moves at "
-            f"{len(own.names):,} state{'s' * (len(own.names) != 1)}"
-        )
-        states = chosen[seat]
-        if len(states) > MOST_STATES:
-            dropping = np.intersect1d(states, own.state[gone]).tolist()
-            states = (states if wanted else dropping)[: MOST_STATES // 4]
+        who = agent
+        if solution.beliefs.real[seat] < 0:
+            who += " is irrational and"
+        total = states.size - 1
+        where = "1 state" if len(states.names) == 1 else f"{len(states.names):,} states"
+        output.say(f"{who} keeps {total - gone.sum():,} of {total:,} moves at {where}")
+        shown = chosen[seat]
+        if len(shown) > MOST_STATES:
+            dropping = np.intersect1d(shown, states.state[gone]).tolist()
             output.say(
-                f"It drops moves at {len(dropping):,} of {len(chosen[seat]):,} states. --state "
-                "NAME shows one, and --json all."
+                f"It drops moves at {len(dropping):,} of {len(shown):,} states. --state NAME "
+                "shows one, and --json all."
             )
-        if states:
+            if not wanted:
+                shown = dropping
+            shown = shown[: MOST_STATES // 4]
+        if shown:
             output.say()
-            output.print_table(["state", "keeps", "drops"], (_row(own, s, gone) for s in states))
-        _print_reasons(reasons.get(agent, ()), {own.names[state] for state in states})
+            rows = [_row(states, state, gone) for state in shown]
+            output.print_table(["state", "keeps", "drops"], rows)
+        _print_reasons(reasons.get(agent, ()), {states.names[state] for state in shown})
         output.say()
+
+
+def _print_rounds(solution: TreeSolution) -> None:
+    """How many moves each agent has after each round."""
+    totals = [states.size - 1 for states in solution.states]
+    rows = []
+    for number, kept in enumerate(solution.moves_kept, start=1):
+        pairs = zip(kept.values(), totals, strict=True)
+        rows.append([str(number), *(f"{count:,} of {total:,}" for count, total in pairs)])
+    output.print_table(["round", *solution.agents], rows)
+    output.say()
 
 
 def _chosen_states(solution: TreeSolution, wanted: str | None) -> list[list[int]]:
+    """By seat, the states with that name, or failing any, those whose names contain it."""
+
     def matching(test: Callable[[str], bool]) -> list[list[int]]:
-        return [[n for n, name in enumerate(own.names) if test(name)] for own in solution.states]
+        return [
+            [state for state, name in enumerate(states.names) if test(name)]
+            for states in solution.states
+        ]
 
     if wanted is None:
         return matching(lambda name: True)
-    for test in (lambda name: wanted in (name, printable(name)), lambda n: wanted in printable(n)):
-        if any(found := matching(test)):
-            return found
-    raise unknown("state", wanted, [name for own in solution.states for name in own.names[:1000]])
+    named = matching(lambda name: wanted in (name, printable(name)))
+    if any(named):
+        return named
+    containing = matching(lambda name: wanted in printable(name))
+    if any(containing):
+        return containing
+    known = [name for states in solution.states for name in states.names[:1000]]
+    raise unknown("state", wanted, known)
 
 
-def _row(own: States, state: int, gone: Mask) -> list[str]:
-    pairs = list(zip(own.moves(state), gone[own.span(state)], strict=True))
-    sides = ([move for move, out in pairs if out == side] for side in (False, True))
-    return [own.names[state] or '""', *map(_moves, sides)]
+def _row(states: States, state: int, gone: Mask) -> list[str]:
+    pairs = list(zip(states.moves(state), gone[states.span(state)], strict=True))
+    kept = [move for move, is_gone in pairs if not is_gone]
+    dropped = [move for move, is_gone in pairs if is_gone]
+    return [states.names[state] or '""', _moves(kept), _moves(dropped)]
 
 
 def _moves(names: Sequence[str]) -> str:
     """Such as `bid 0-3` for `bid 0`, `bid 1`, `bid 2` and `bid 3`."""
-    stems, _, ends = zip(*(name.rpartition(" ") for name in names or [""]), strict=True)
-    if len(set(stems)) == 1 and all(end.isdecimal() for end in ends):
-        return f"{stems[0]} {brief_actions(ends, (), 10**9)}".strip()
+    parts = [name.rpartition(" ") for name in names]
+    stems = {stem for stem, _, _ in parts}
+    ends = [end for _, _, end in parts]
+    if len(stems) == 1 and all(end.isdecimal() for end in ends):
+        return f"{stems.pop()} {brief_actions(ends, (), 10**9)}".strip()
     return listed(names, 30)
 
 
 def _print_reasons(reasons: Sequence[Explanation], states: Collection[str]) -> None:
     rows = [
-        [r.state or '""', r.action, str(r.dominated_by), str(r.round), str(r.least_depth or "none")]
-        for r in reasons
-        if r.state in states
+        [
+            reason.state or '""',
+            reason.action,
+            str(reason.dominated_by),
+            str(reason.round),
+            str(reason.least_depth or "none"),
+        ]
+        for reason in reasons
+        if reason.state in states
     ]
     if rows:
         output.say()

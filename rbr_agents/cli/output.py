@@ -14,16 +14,21 @@ if TYPE_CHECKING:
 
 
 def say(text: str = "") -> None:
+    """A line on standard output."""
     print(printable(text))
 
 
 def warn(text: str) -> None:
+    """A line on standard error."""
     print(printable(text), file=sys.stderr, flush=True)
 
 
 def note(text: str, as_json: bool) -> None:
     """A remark after the result, kept off standard output where that holds JSON."""
-    (warn if as_json else say)(text)
+    if as_json:
+        warn(text)
+    else:
+        say(text)
 
 
 def print_json(document: dict[str, Any]) -> None:
@@ -64,13 +69,16 @@ def print_table(
 
 
 def print_result(result: Any, tables: Iterable["Table"], as_json: bool) -> None:
+    """A result's document, or its question, its caption and those of `tables` that have rows."""
     if as_json:
         print_json(result.to_dict())
         return
     say(result.question or result.scenario)
     say(result.caption)
     say()
-    for table in (table for table in tables if table.rows):
+    for table in tables:
+        if not table.rows:
+            continue
         print_table(table.headers, table.rows, numeric=table.numeric)
         say()
         if table.note:
@@ -78,6 +86,7 @@ def print_result(result: Any, tables: Iterable["Table"], as_json: bool) -> None:
 
 
 def save_extras(result: Any, plot: Path | None, folder: Path | None, as_json: bool) -> None:
+    """Say where the run folder is, and save the plot."""
     if folder is not None:
         note(f"Saved to {folder}; open {folder / 'report.html'}", as_json)
     if plot is not None:

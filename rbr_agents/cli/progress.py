@@ -28,7 +28,8 @@ def counting(things: str, advice: str = "") -> Iterator[Progress]:
     def report(played: int, total: int) -> None:
         nonlocal due
         now = time.monotonic()
-        due = now + QUIET_SECONDS if due is None else due
+        if due is None:
+            due = now + QUIET_SECONDS
         if now >= due:
             bar.update(task, completed=played, total=total)
             bar.start()

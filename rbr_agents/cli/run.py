@@ -55,17 +55,7 @@ def command(
             scheduler=scheduler,
             progress=progress,
         )
-    unmeasured = [
-        [name, seat, tables.most_played(counts)]
-        for name, kind in result.types.items()
-        for seat, counts in kind.actions.items()
-        if not kind.objectives
-    ]
-    shown = (
-        tables.payoffs(result),
-        tables.learning(result),
-        tables.Table(["type", "seat", "played"], unmeasured),
-    )
+    shown = [tables.payoffs(result), tables.learning(result), tables.unmeasured(result)]
     output.print_result(result, shown, as_json)
     if not result.beliefs_matter:
         output.note(no_difference(loaded.game, result.dominance, 'dominance = "weak"'), as_json)

@@ -40,7 +40,9 @@ class _Forgiving(io.TextIOBase):
         return self._stream is not None and bool(self._stream.isatty())
 
     def fileno(self) -> int:
-        return super().fileno() if self._stream is None else int(self._stream.fileno())
+        if self._stream is None:
+            return super().fileno()
+        return int(self._stream.fileno())
 
     def _attempt(self, method: str, *arguments: str) -> None:
         if self._stream is None or self.failure:
@@ -56,6 +58,7 @@ class _Forgiving(io.TextIOBase):
 
 @contextmanager
 def forgiving_errors() -> Iterator[None]:
+    """What cannot be written to standard error is dropped."""
     with redirect_stderr(_Forgiving(sys.stderr)):
         yield
 

@@ -12,6 +12,8 @@ from rbr_agents.cli import options, output
 from rbr_agents.cli.progress import counting
 from rbr_agents.errors import RBRError, shown
 
+COMMA_OUTSIDE_BRACKETS = r",(?![^()]*\))"
+
 
 @click.command("sweep", epilog=options.SCENARIO_HELP)
 @click.argument("scenario")
@@ -46,6 +48,8 @@ def command(
     as_json: bool,
 ) -> None:
     """Repeat a scenario over a grid of values, as one table."""
+    from rbr_agents.reports import text_tables as tables
+
     grid = dict(map(_parsed, vary))
     if len(grid) < len(vary):
         raise RBRError("a key is varied twice; give all its values in one --vary")
@@ -66,36 +70,28 @@ def command(
     if as_json:
         output.print_json(result.to_dict())
     else:
-        headers = list(result.table[0])
-        numeric = [
-            key for key in headers if not any(isinstance(row[key], str) for row in result.table)
-        ]
-        output.print_table(
-            headers, ([_text(v) for v in row.values()] for row in result.table), numeric=numeric
-        )
+        table = tables.records(result.table)
+        output.print_table(table.headers, table.rows, numeric=table.numeric)
     if out is not None:
         output.note(f"Saved the table to {out}", as_json)
     output.save_extras(result, plot, None, as_json)
 
 
 def _parsed(text: str) -> tuple[str, list[Any]]:
+    """The key and the values of one `--vary`."""
     key, _, values = text.partition("=")
-    parts = values.split(";") if ";" in values else re.split(r",(?![^()]*\))", values)
+    separator = ";" if ";" in values else COMMA_OUTSIDE_BRACKETS
+    parts = re.split(separator, values)
     if not any(parts):
         raise RBRError(f"--vary takes a key and its values, as in seed=0,1,2, not {shown(text)}")
     return key.strip(), [value for part in parts if part.strip() for value in _values(part.strip())]
 
 
 def _values(text: str) -> list[Any]:
+    """The whole numbers of a span such as `0..9`, or else one number or word."""
     if span := re.fullmatch(r"(\d{1,6})\.\.(\d{1,6})", text):
         return list(range(int(span[1]), int(span[2]) + 1))
     for number in (int, float):
         with suppress(ValueError):
             return [number(text)]
     return [text]
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, float):
-        return f"{value:.5g}"
-    return "-" if value is None else str(value)

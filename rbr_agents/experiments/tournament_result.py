@@ -22,17 +22,27 @@ MOST_DRAWN = 21
 
 
 def mix_name(opponents: Sequence[str]) -> str:
-    counts = [(name, len(list(run))) for name, run in groupby(opponents)]
-    return " + ".join(name if count == 1 else f"{count:,} x {name}" for name, count in counts)
+    """Such as `2 x naive + wary`."""
+    parts = []
+    for name, run in groupby(opponents):
+        count = len(list(run))
+        parts.append(name if count == 1 else f"{count:,} x {name}")
+    return " + ".join(parts)
 
 
 class Match(NamedTuple):
+    """What one type earns against one mix of opponents."""
+
     type: str
     opponents: tuple[str, ...]
     estimate: Estimate
 
     def to_dict(self) -> dict[str, Any]:
         return {"type": self.type, "opponents": list(self.opponents), **self.estimate.to_dict()}
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Match":
+        return cls(data["type"], tuple(data["opponents"]), Estimate.from_dict(data))
 
 
 @dataclass(frozen=True)
@@ -91,25 +101,33 @@ class TournamentResult(Result):
     @property
     def caption(self) -> str:
         """The settings in a line, for tables and plots."""
-        drawn = (
-            f"{self.episodes:,} episodes a line-up" if self.episodes else "from a pool of graphs"
-        )
-        how = "exact" if self.exact else f"{drawn}, seed {self.seed}"
+        if self.exact:
+            how = "exact"
+        elif self.episodes:
+            how = f"{self.episodes:,} episodes a line-up, seed {self.seed}"
+        else:
+            how = f"from a pool of graphs, seed {self.seed}"
         return f"{self.played_in}: mean payoffs a round, {how}, {self.dominance} dominance"
 
     def rank(self, name: str) -> int:
         """Types whose scores differ by rounding alone share a rank."""
         means = [score.mean_payoff or 0 for score in self.scores.values()]
         sizes = [abs(match.estimate.mean_payoff or 0) for match in self.matches]
-        own = (self.scores[name].mean_payoff or 0) + 1e-11 * max([*sizes, *map(abs, means)])
-        return 1 + sum(mean > own for mean in means)
+        rounding = 1e-11 * max([*sizes, *map(abs, means)])
+        to_beat = (self.scores[name].mean_payoff or 0) + rounding
+        return 1 + sum(mean > to_beat for mean in means)
 
     def mixes(self, most: int | None = None) -> list[tuple[str, ...]]:
         """The mixes of opponents, or if there are more than `most`, those of one type."""
         every = list(dict.fromkeys(match.opponents for match in self.matches))
-        return (
-            every if most is None or len(every) <= most else [m for m in every if len(set(m)) == 1]
-        )
+        if most is None or len(every) <= most:
+            return every
+        return [mix for mix in every if len(set(mix)) == 1]
+
+    def matrix(self, mixes: Sequence[tuple[str, ...]]) -> list[list[float | None]]:
+        """Mean payoffs, with a row for each type of `ranking` and a column for each of `mixes`."""
+        means = {(name, mix): estimate.mean_payoff for name, mix, estimate in self.matches}
+        return [[means.get((name, mix)) for mix in mixes] for name in self.ranking]
 
     def rows(self) -> list[Row]:
         """A row for each type and mix of opponents. The first rows are against the population."""
@@ -117,7 +135,10 @@ class TournamentResult(Result):
         against += [
             (match.type, mix_name(match.opponents), match.estimate) for match in self.matches
         ]
-        return [{"type": name, "opponents": mix} | estimate_columns(e) for name, mix, e in against]
+        return [
+            {"type": name, "opponents": mix} | estimate_columns(estimate)
+            for name, mix, estimate in against
+        ]
 
     def to_dict(self) -> dict[str, Any]:
         game = self._game and game_document(self._game)
@@ -130,16 +151,11 @@ class TournamentResult(Result):
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "TournamentResult":
         """The result that `to_dict` wrote."""
+        as_written = "scenario", "question", "played_in", "seed", "episodes", "beliefs"
         return cls(
-            **{
-                key: data[key]
-                for key in ("scenario", "question", "played_in", "seed", "episodes", "beliefs")
-            },
+            **{key: data[key] for key in as_written},
             scores={name: Estimate.from_dict(score) for name, score in data["scores"].items()},
-            matches=tuple(
-                Match(m["type"], tuple(m["opponents"]), Estimate.from_dict(m))
-                for m in data["matches"]
-            ),
+            matches=tuple(map(Match.from_dict, data["matches"])),
             dominance=data.get("dominance", "pure"),
             notes=tuple(data.get("notes", ())),
             _game=data["game"] and game_from_document(data["game"]),
@@ -149,9 +165,9 @@ class TournamentResult(Result):
         """Draw the ranking and the heat map. With `path`, also save it as PNG, SVG or PDF."""
         from rbr_agents.pictures.tournaments import draw  # Matplotlib is slow to import.
 
-        means, mixes = {name: self.scores[name] for name in self.ranking}, self.mixes(MOST_DRAWN)
-        cells = {(m.type, m.opponents): m.estimate.mean_payoff for m in self.matches}
-        payoffs = np.array([[cells.get((name, mix)) for mix in mixes] for name in means], float)
+        means = {name: self.scores[name] for name in self.ranking}
+        mixes = self.mixes(MOST_DRAWN)
+        payoffs = np.array(self.matrix(mixes), float)
         every = self.complete and len(mixes) == len(self.mixes())
         titles = heading_of(self) if heading else None
         return draw(means, list(map(mix_name, mixes)), payoffs, every, titles, path)

@@ -3,12 +3,12 @@
 import base64
 import os
 import warnings
-from collections import Counter, defaultdict
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from rbr_agents.errors import RBRError, RBRWarning, at, blaming, listed
+from rbr_agents.beliefs.graph import BeliefGraph
+from rbr_agents.errors import RBRError, RBRWarning, at, blaming
 from rbr_agents.estimates.results import RunResult
 from rbr_agents.experiments.evolution.evolve import follow_shares
 from rbr_agents.experiments.evolution.result import EvolutionResult
@@ -18,42 +18,47 @@ from rbr_agents.experiments.tournament_result import TournamentResult
 from rbr_agents.files import extension, write_bytes
 from rbr_agents.formats.belief_file import graph_document, graph_from_document
 from rbr_agents.labels import NO_DIFFERENCE, printable
+from rbr_agents.population.bound_types import BoundType
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.reports import text_tables as tables
 from rbr_agents.storage.reading import read_manifest, read_stored, unfinished
 
 MOST_SEATS_FOR_EXTRAS = 12
 MOST_GRAPHS = 24
+MOST_NODES = 40
+
+
+class TypeGraph(NamedTuple):
+    """A type's beliefs. `nodes` is None without one graph, and `graph` if it is not drawn."""
+
+    name: str
+    label: str
+    nodes: int | None
+    graph: BeliefGraph | None
+
+
+class Extras(NamedTuple):
+    """What `extras_for` wrote."""
+
+    graphs: list[TypeGraph]
+    standings: TournamentResult | None
+    evolution: EvolutionResult | None
 
 
 def extras_for(scenario: Scenario, folder: Path) -> dict[str, Any]:
     """What the page needs of the scenario: small graphs, and cheap results that `folder` lacks."""
-    from rbr_agents.pictures.graphs import fits
-
-    extras: dict[str, Any] = {"graphs": {}}
-    for bound_type in scenario.bound_types[:MOST_GRAPHS]:
-        graph = None if bound_type.graph is None else bound_type.graph.minimised()
-        if graph is not None and (bound_type.viewpoint is not None or len(bound_type.seats) == 1):
-            graph = graph.view(
-                bound_type.seats[0] if bound_type.viewpoint is None else bound_type.viewpoint
-            )
-        small = graph is not None and len(graph) <= 40 and fits(graph.diagram())
-        extras["graphs"][bound_type.kind.name] = {
-            "label": bound_type.kind.label,
-            "graph": graph_document(graph) if graph is not None and small else None,
-            "nodes": None if graph is None else len(graph),
-        }
-    if is_exact(scenario) and len(scenario.game.agents) <= MOST_SEATS_FOR_EXTRAS:
-        # An error here, such as for payoffs that are not one number, only leaves a section out.
-        # The notes go on the page, beside the results that they are about.
-        with suppress(RBRError), warnings.catch_warnings(action="ignore", category=RBRWarning):
-            if not (folder / "tournament.json").exists():
-                extras["tournament"] = hold_tournament(scenario).to_dict()
-            if (
-                scenario.evolution.method == "replicator"
-                and not (folder / "evolution.json").exists()
-            ):
-                extras["evolution"] = follow_shares(scenario).to_dict()
+    shown = scenario.bound_types[:MOST_GRAPHS]
+    graphs = {bound_type.kind.name: _graph_entry(bound_type) for bound_type in shown}
+    extras: dict[str, Any] = {"graphs": graphs}
+    if not is_exact(scenario) or len(scenario.game.agents) > MOST_SEATS_FOR_EXTRAS:
+        return extras
+    # An error here, such as for payoffs that are not one number, only leaves a section out.
+    # The notes go on the page, beside the results that they are about.
+    with suppress(RBRError), warnings.catch_warnings(action="ignore", category=RBRWarning):
+        if not (folder / "tournament.json").exists():
+            extras["tournament"] = hold_tournament(scenario).to_dict()
+        if scenario.evolution.method == "replicator" and not (folder / "evolution.json").exists():
+            extras["evolution"] = follow_shares(scenario).to_dict()
     return extras
 
 
@@ -78,15 +83,15 @@ def report(folder: str | os.PathLike[str], out: str | os.PathLike[str] | None = 
     run = read_stored(folder / "summary.json", RunResult.from_dict)
     standings = read_stored(folder / "tournament.json", TournamentResult.from_dict)
     evolution = read_stored(folder / "evolution.json", EvolutionResult.from_dict)
-    if (first := run or standings or evolution) is None:
+    first = run or standings or evolution
+    if first is None:
         raise unfinished(folder)
-    graphs, *cheap = read_stored(folder / "report.json", _read_extras) or ([], None, None)
-    standings, evolution = standings or cheap[0], evolution or cheap[1]
+    extras = read_stored(folder / "report.json", _read_extras) or Extras([], None, None)
     pages = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
         trim_blocks=True,
-        finalize=lambda value: printable(value) if type(value) is str else value,
+        finalize=_printable,
     )
     with at(out):
         extension(out, (".html", ".htm"))
@@ -94,10 +99,9 @@ def report(folder: str | os.PathLike[str], out: str | os.PathLike[str] | None = 
         page = pages.get_template("report.html.jinja").render(
             first=first,
             run=run,
-            standings=standings,
-            evolution=evolution,
-            graphs=graphs,
-            play=_play_table(run) if run and run.form != "look-ahead" else None,
+            standings=standings or extras.standings,
+            evolution=evolution or extras.evolution,
+            graphs=extras.graphs,
             versions=manifest["versions"],
             tables=tables,
             no_difference=NO_DIFFERENCE,
@@ -108,21 +112,45 @@ def report(folder: str | os.PathLike[str], out: str | os.PathLike[str] | None = 
     return out
 
 
-def _read_extras(extras: Any) -> tuple[list[Any], Any, Any]:
-    graphs = [
-        (
-            name,
-            entry["label"],
-            entry["nodes"],
-            graph_from_document(entry["graph"]) if entry["nodes"] and entry["graph"] else None,
-        )
-        for name, entry in extras["graphs"].items()
-    ]
-    return (
-        graphs,
-        TournamentResult.from_dict(extras["tournament"]) if "tournament" in extras else None,
-        EvolutionResult.from_dict(extras["evolution"]) if "evolution" in extras else None,
-    )
+def _graph_entry(bound_type: BoundType) -> dict[str, Any]:
+    """The part of a type's minimised graph that its seats use, if it is small enough to draw."""
+    from rbr_agents.pictures.graphs import fits  # Matplotlib is slow to import.
+
+    entry: dict[str, Any] = {"label": bound_type.kind.label, "graph": None, "nodes": None}
+    if bound_type.graph is None:
+        return entry
+    graph = bound_type.graph.minimised()
+    if bound_type.viewpoint is not None:
+        graph = graph.view(bound_type.viewpoint)
+    elif len(bound_type.seats) == 1:
+        graph = graph.view(bound_type.seats[0])
+    entry["nodes"] = len(graph)
+    if len(graph) <= MOST_NODES and fits(graph.diagram()):
+        entry["graph"] = graph_document(graph)
+    return entry
+
+
+def _read_extras(document: Any) -> Extras:
+    graphs = []
+    for name, entry in document["graphs"].items():
+        graph = None
+        if entry["nodes"] and entry["graph"]:
+            graph = graph_from_document(entry["graph"])
+        graphs.append(TypeGraph(name, entry["label"], entry["nodes"], graph))
+    standings = None
+    if "tournament" in document:
+        standings = TournamentResult.from_dict(document["tournament"])
+    evolution = None
+    if "evolution" in document:
+        evolution = EvolutionResult.from_dict(document["evolution"])
+    return Extras(graphs, standings, evolution)
+
+
+def _printable(value: object) -> object:
+    """What goes on the page. Markup is a subclass of `str`, and is already safe."""
+    if type(value) is str:
+        return printable(value)
+    return value
 
 
 def _picture(figure: Any) -> str:
@@ -130,17 +158,3 @@ def _picture(figure: Any) -> str:
     from rbr_agents.pictures.canvas import rendered
 
     return "data:image/svg+xml;base64," + base64.b64encode(rendered(figure, "svg")).decode()
-
-
-def _play_table(run: RunResult) -> tables.Table:
-    """A type's seats with the same actions, and the same of them left, share a row."""
-    rows = []
-    for name, kind in run.types.items():
-        alike = defaultdict(list)
-        for seat in kind.rationalisable:
-            alike[tables.may_play(run, kind, seat, 60), kind.rationalisable[seat]].append(seat)
-        for (left, _), seats in alike.items():
-            counts = sum((Counter(kind.actions[seat]) for seat in seats), Counter[str]())
-            where = "all" if len(seats) == len(run.actions) else listed(seats, 3)
-            rows.append([name, where, left, tables.most_played(counts)])
-    return tables.Table(["type", "seats", "may play", "played most"], rows)

@@ -1,6 +1,7 @@
 """Results as tables of text, the same in a terminal and in a report."""
 
 import math
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -10,11 +11,14 @@ from rbr_agents.estimates.results import RunResult, TypeResult
 from rbr_agents.experiments.evolution.result import EvolutionResult
 from rbr_agents.experiments.tournament_result import TournamentResult, mix_name
 from rbr_agents.labels import actions_left
+from rbr_agents.pictures.wording import WORDING
 
 MOST_MIXES = 60
 
 
 class Table(NamedTuple):
+    """Cells of plain text. `numeric` holds the headers of the columns that align to the right."""
+
     headers: Sequence[str]
     rows: Sequence[Sequence[str]]
     numeric: Collection[str] = ()
@@ -22,90 +26,104 @@ class Table(NamedTuple):
 
 
 class Digits:
-    """Shows two digits of the narrowest interval that is more than rounding noise."""
+    """Shows two digits of the narrowest interval that is more than rounding noise.
+
+    Where there is none, it shows four digits of the largest mean.
+    """
 
     def __init__(self, estimates: Iterable[Estimate]) -> None:
         estimates = list(estimates)
-        widths = [e[1] - e[0] for _, e in estimates if e and not math.isclose(e[0], e[1])]
+        intervals = [interval for _, interval in estimates if interval]
+        widths = [high - low for low, high in intervals if not math.isclose(low, high)]
         largest = max((abs(mean) for mean, _ in estimates if mean), default=0)
-        self._places = max(
-            0, 1 - math.floor(math.log10(min([*(widths or [largest / 100]), 1e300]) or 1))
-        )
+        finest = min(widths, default=largest / 100) or 1
+        finest = min(finest, 1e300)  # A width may have overflowed.
+        self._places = max(0, 1 - math.floor(math.log10(finest)))
 
     def number(self, value: float | None) -> str:
         if value is None:
             return "-"
-        return (
-            f"{value:.5g}"
-            if self._places > 9 or abs(value) >= 1e12
-            else f"{value:z.{self._places}f}"
-        )
+        if self._places > 9 or abs(value) >= 1e12:
+            return f"{value:.5g}"
+        return f"{value:z.{self._places}f}"
 
     def interval(self, ends: tuple[float, float] | None) -> str:
-        return "-" if ends is None else " to ".join(map(self.number, ends))
+        if ends is None:
+            return "-"
+        return " to ".join(map(self.number, ends))
 
 
 def payoffs(result: RunResult) -> Table:
+    """A row a type, with what it may play and what it earned."""
     types = result.types.values()
     digits = Digits(estimate for kind in types for estimate in kind.objectives)
-    columns = {
-        "type": list(result.types),
-        "beliefs": [kind.beliefs for kind in types],
-        "rule": [kind.rule for kind in types],
-        "actions left": [_actions_left(result, kind) for kind in types],
-        "mean payoff": ["; ".join(digits.number(e[0]) for e in t.objectives) or "-" for t in types],
-        "95% interval": [
-            "; ".join(digits.interval(e[1]) for e in t.objectives) or "-" for t in types
-        ],
-    }
-    if set(columns["rule"]) == {"uniform"}:
-        del columns["rule"]
-    if result.form == "look-ahead":
-        del columns["actions left"]
-    elif result.form == "tree":
-        columns = {key.replace("actions left", "moves kept"): own for key, own in columns.items()}
+    columns = {"type": list(result.types), "beliefs": [kind.beliefs for kind in types]}
+    if any(kind.rule != "uniform" for kind in types):
+        columns["rule"] = [kind.rule for kind in types]
+    if header := WORDING[result.form].left:
+        columns[header] = [_actions_left(result, kind) for kind in types]
+    columns["mean payoff"] = []
+    columns["95% interval"] = []
+    for kind in types:
+        means = [digits.number(estimate.mean_payoff) for estimate in kind.objectives]
+        intervals = [digits.interval(estimate.ci95) for estimate in kind.objectives]
+        columns["mean payoff"].append("; ".join(means) or "-")
+        columns["95% interval"].append("; ".join(intervals) or "-")
     notes = []
     if any(len(kind.objectives) > 1 for kind in types):
         notes.append("Payoffs have several objectives, listed in the game's order.")
     if not all(kind.objectives for kind in types):
         notes.append("A type has no mean where its seats have no numbers, or differ in kind.")
-    return _table(columns, ["mean payoff", "95% interval"], " ".join(notes))
+    return from_columns(columns, ["mean payoff", "95% interval"], " ".join(notes))
 
 
 def learning(result: RunResult) -> Table:
+    """A row for each type whose surprises were counted."""
+    rows = []
+    for name, kind in result.types.items():
+        if kind.learning is None:
+            continue
+        by_round = kind.learning.surprised
+        rates = [f"{rate:.1%}" for rate in (kind.surprised, by_round[0], by_round[-1])]
+        final = kind.learning.final_beliefs.items()
+        ends = [f"{beliefs} {share:.0%}" for beliefs, share in final if share >= 0.005]
+        rows.append([name, *rates, listed(ends, 6) or "does not revise"])
+    numeric = ["surprised", "first round", "last round"]
+    return Table(["type", *numeric, "final beliefs about a partner"], rows, numeric)
+
+
+def unmeasured(result: RunResult) -> Table:
+    """What the types without a mean payoff played, seat by seat."""
     rows = [
-        [
-            name,
-            *(f"{rate:.1%}" for rate in (kind.surprised, own.surprised[0], own.surprised[-1])),
-            listed(
-                (
-                    f"{end} {share:.0%}"
-                    for end, share in own.final_beliefs.items()
-                    if share >= 0.005
-                ),
-                6,
-            )
-            or "does not revise",
-        ]
+        [name, seat, _most_played(counts)]
         for name, kind in result.types.items()
-        if (own := kind.learning)
+        if not kind.objectives
+        for seat, counts in kind.actions.items()
     ]
-    headers = [
-        "type",
-        "surprised",
-        "first round",
-        "last round",
-        "final beliefs about a partner",
-    ]
-    return Table(headers, rows, headers[1:4])
+    return Table(["type", "seat", "played"], rows)
 
 
-def most_played(counts: Mapping[str, int]) -> str:
-    most, total = sorted(counts, key=counts.__getitem__, reverse=True), sum(counts.values())
-    return listed((f"{action} ({counts[action] / total:.0%})" for action in most), 6) or "never"
+def play(result: RunResult) -> Table:
+    """What each type may play and did play. Seats that have the same actions left share a row."""
+    headers = ["type", "seats", "may play", "played most"]
+    if not WORDING[result.form].left:
+        return Table(headers, [])
+    rows = []
+    for name, kind in result.types.items():
+        alike = defaultdict(list)
+        for seat, labels in kind.rationalisable.items():
+            alike[_may_play(result, kind, seat, 60), labels].append(seat)
+        for (left, _), seats in alike.items():
+            counts = Counter[str]()
+            for seat in seats:
+                counts.update(kind.actions[seat])
+            where = "all" if len(seats) == len(result.actions) else listed(seats, 3)
+            rows.append([name, where, left, _most_played(+counts)])
+    return Table(headers, rows)
 
 
 def ranking(result: TournamentResult) -> Table:
+    """A row a type, best first."""
     names = result.ranking
     scores = [result.scores[name] for name in names]
     digits = Digits(scores)
@@ -117,32 +135,31 @@ def ranking(result: TournamentResult) -> Table:
     }
     if not result.exact:
         columns["95% interval"] = [digits.interval(score.ci95) for score in scores]
-    return _table(columns, ["rank", "against the population", "95% interval"])
+    return from_columns(columns, ["rank", "against the population", "95% interval"])
 
 
 def mixes(result: TournamentResult) -> Table:
     """A row a mix of opponents, and a column a type."""
-    digits, names = Digits(match.estimate for match in result.matches), list(result.scores)
+    digits = Digits(match.estimate for match in result.matches)
+    names = list(result.scores)
     cells = {(m.opponents, m.type): digits.number(m.estimate.mean_payoff) for m in result.matches}
     shown = result.mixes(MOST_MIXES)
     rows = [[mix_name(mix), *(cells.get((mix, name), "-") for name in names)] for mix in shown]
-    whole = len(shown) == len(result.mixes()) and result.complete
-    return Table(
-        ["payoff against", *names],
-        rows,
-        names,
-        "" if whole else "Only opponents of one type are shown.",
-    )
+    note = ""
+    if len(shown) < len(result.mixes()) or not result.complete:
+        note = "Only opponents of one type are shown."
+    return Table(["payoff against", *names], rows, names, note)
 
 
 def survivors(result: EvolutionResult) -> Table:
+    """A row for each population and type, with its share at the start and in the end."""
     rows = result.final_rows()
-    columns = {"population": [row["population"] for row in rows]} if len(result.shares) > 1 else {}
-    columns |= {key: [row[key] for row in rows] for key in ("type", "beliefs")}
+    keys = ["type", "beliefs"]
+    if len(result.shares) > 1:
+        keys.insert(0, "population")
+    columns = {key: [row[key] for row in rows] for key in keys}
     if result.settings.cost:
-        columns["nodes"] = [
-            f"{row['nodes']:.3g}" if row["nodes"] is not None else "-" for row in rows
-        ]
+        columns["nodes"] = ["-" if row["nodes"] is None else f"{row['nodes']:.3g}" for row in rows]
     headers = {
         "start": "start",
         "end": "end",
@@ -156,22 +173,49 @@ def survivors(result: EvolutionResult) -> Table:
         f"{name} also stands for {listed(same)}, with equivalent beliefs."
         for name, same in result.merged.items()
     ]
-    return _table(columns, ["nodes", *headers.values()], " ".join(notes))
+    return from_columns(columns, ["nodes", *headers.values()], " ".join(notes))
 
 
-def _table(columns: Mapping[str, list[str]], numeric: Collection[str], note: str = "") -> Table:
+def records(rows: Sequence[Mapping[str, object]]) -> Table:
+    """Any tidy rows, such as a sweep's, with a column a key."""
+    headers = list(rows[0])
+    numeric = [key for key in headers if not any(isinstance(row[key], str) for row in rows)]
+    return Table(headers, [[_cell(value) for value in row.values()] for row in rows], numeric)
+
+
+def from_columns(
+    columns: Mapping[str, list[str]], numeric: Collection[str], note: str = ""
+) -> Table:
+    """The table that has these cells under each header."""
     return Table(list(columns), list(zip(*columns.values(), strict=True)), numeric, note)
 
 
+def _cell(value: object) -> str:
+    if value is None:
+        return "-"
+    if isinstance(value, float):
+        return f"{value:.5g}"
+    return str(value)
+
+
+def _most_played(counts: Mapping[str, int]) -> str:
+    total = sum(counts.values())
+    most_first = Counter(counts).most_common()
+    return listed((f"{action} ({count / total:.0%})" for action, count in most_first), 6) or "never"
+
+
 def _actions_left(result: RunResult, kind: TypeResult) -> str:
-    by_seat = {seat: may_play(result, kind, seat, 14) for seat in kind.rationalisable}
+    """What a type may play: once if that is the same in all its seats, and otherwise by seat."""
+    by_seat = {seat: _may_play(result, kind, seat, 14) for seat in kind.rationalisable}
     texts = set(by_seat.values())
     if len(texts) == 1:
         return texts.pop()
     return listed((f"{seat}: {text}" for seat, text in by_seat.items()), 6)
 
 
-def may_play(result: RunResult, kind: TypeResult, seat: str, room: int) -> str:
+def _may_play(result: RunResult, kind: TypeResult, seat: str, room: int) -> str:
+    """A count, followed by the actions themselves if they fit in `room` characters."""
     if seat in kind.moves_kept:
-        return "{:,} of {:,}".format(*kind.moves_kept[seat])
+        kept, total = kind.moves_kept[seat]
+        return f"{kept:,} of {total:,}"
     return actions_left(kind.rationalisable[seat], result.actions[seat], room)

@@ -6,8 +6,8 @@ After Shi and Naumov, "Uncommon Belief in Rationality", AAAI 2025, called "the p
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from rbr_agents.agents.rules import Choice
 from rbr_agents.beliefs.graph import BeliefGraph
+from rbr_agents.choice_rules.named import Choice
 from rbr_agents.errors import RBRError, RBRWarning
 from rbr_agents.formats.belief_file import save_beliefs
 from rbr_agents.formats.by_extension import save_game

@@ -1,9 +1,10 @@
 """Checks on the names and counts that callers pass in."""
 
+import inspect
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from numbers import Integral, Real
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -105,6 +106,16 @@ def generator(seed: Seed, *stream: int) -> "np.random.Generator":
         return np.random.default_rng(seed)
     entropy = whole_number(seed, "seed", least=0)
     return np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=stream))
+
+
+def takes_seed(factory: Callable[..., Any]) -> bool:
+    """Whether a function has a parameter `seed`, to which no value has been bound."""
+    if "seed" in getattr(factory, "keywords", ()):
+        return False
+    try:
+        return "seed" in inspect.signature(factory).parameters
+    except (TypeError, ValueError):  # Compiled functions may have no signature.
+        return False
 
 
 def seat_number(seat: str | int, agents: Sequence[str]) -> int:

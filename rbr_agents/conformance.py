@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from rbr_agents.agents.policies import Numbers, action_index
+from rbr_agents.array_types import Floats
 from rbr_agents.errors import RBRError, at, blaming, listed, shown
 from rbr_agents.formats.adapters import Adapter, Episode
 from rbr_agents.formats.adapters import adapter as installed_adapter
+from rbr_agents.forms.form import action_index
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.nodes import LEAF
 from rbr_agents.games.trees.walking import Rules
@@ -124,5 +125,5 @@ def _check_game(adapter: Adapter, game: object) -> None:
             )
 
 
-def _paid(episode: Episode, outcome: list[int]) -> Numbers:
+def _paid(episode: Episode, outcome: list[int]) -> Floats:
     return np.array([np.hstack(episode(outcome, seed)) for seed in range(PLAYS)], dtype=float)

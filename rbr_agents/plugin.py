@@ -5,8 +5,8 @@ An adapter is a module with the functions of `Adapter`, registered under the ent
 """
 
 from rbr_agents.agents.agent import Player
-from rbr_agents.agents.rules import Rule
 from rbr_agents.arguments import Seed, distinct_names, flag, seat_number, whole_number
+from rbr_agents.choice_rules.named import Rule
 from rbr_agents.conformance import check_adapter
 from rbr_agents.errors import (
     WAY_IN,
@@ -31,10 +31,10 @@ from rbr_agents.games.trees.tree import TreeRules
 from rbr_agents.games.trees.walking import Rules
 from rbr_agents.imports import import_module
 from rbr_agents.labels import numbered_names
-from rbr_agents.population.player import Population, game_for, player_for
+from rbr_agents.population.player import Population, game_for, meet, player_for
 from rbr_agents.progress import ProgressLines
+from rbr_agents.randomness import global_randomness_kept
 from rbr_agents.simulation.opponents import Opponents
-from rbr_agents.simulation.replays import global_randomness_kept
 from rbr_agents.subjects.models import Chat, CutOffReply, FilteredReply, LanguageModel, Reply
 
 __all__ = [
@@ -74,6 +74,7 @@ __all__ = [
     "global_randomness_kept",
     "hidden_move",
     "import_module",
+    "meet",
     "numbered_names",
     "parse_call",
     "player_for",

@@ -16,8 +16,9 @@ from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.scenario_file import ScenarioSource, scenario_with
 from rbr_agents.progress import Progress
 from rbr_agents.reports.page import extras_for, report
-from rbr_agents.simulation.job import Job
-from rbr_agents.simulation.play import check_workers, play
+from rbr_agents.simulation.job import Job, Recorder
+from rbr_agents.simulation.play import play
+from rbr_agents.simulation.workers import check_workers
 
 if TYPE_CHECKING:
     from rbr_agents.storage.writing import Folder
@@ -70,7 +71,7 @@ def run(
     if resume and overwrite:
         raise RBRError("give resume or overwrite, not both")
     scenario = scenario_with(scenario, no_code, episodes=episodes, seed=seed, engine=engine)
-    job = Job(scenario, record=out is not None)
+    job = Job(scenario, None if out is None else _recorder)
     _ = job.simulator  # What cannot be played fails here, before any file or worker exists.
     warn_of(run_notes(scenario))
     if out is None:
@@ -173,6 +174,12 @@ def evolve(
         folder.begin("evolution")
         _keep(folder, "evolution", result := follow_shares(scenario, progress))
     return result
+
+
+def _recorder(scenario: Scenario) -> Recorder:
+    from rbr_agents.storage import records  # PyArrow is slow to import.
+
+    return records.Recorder(scenario)
 
 
 def _opened(

@@ -8,7 +8,7 @@ import gymnasium
 import numpy as np
 
 from rbr_agents import RBRError, Tree
-from rbr_agents.plugin import Beliefs, Population, Seed, distinct_names, seat_number
+from rbr_agents.plugin import Beliefs, Population, Seed, distinct_names, meet, seat_number
 from rbr_pettingzoo.masks import MaskedDiscrete
 from rbr_pettingzoo.policy import RBRPolicy
 from rbr_pettingzoo.tree_env import TreeEnv
@@ -50,8 +50,7 @@ class SoloTreeEnv(gymnasium.Env[Any, Any]):
         fresh = int.from_bytes(os.urandom(8)) if self._unseeded else seed
         self._env.reset(self._seed if fresh is None else fresh)
         self._seed, self._running = None, True
-        for policy in self.opponents.values():
-            policy.reset(fresh)
+        meet([policy.agent for policy in self.opponents.values()], fresh)
         return self._next_turn()
 
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:

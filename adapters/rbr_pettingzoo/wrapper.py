@@ -10,7 +10,16 @@ from gymnasium.spaces import Box, Discrete, flatten, flatten_space
 from pettingzoo import AECEnv, ParallelEnv
 
 from rbr_agents import Game, RBRError, Tree, load_game
-from rbr_agents.plugin import Beliefs, Population, Seed, distinct_names, flag, seat_number, shown
+from rbr_agents.plugin import (
+    Beliefs,
+    Population,
+    Seed,
+    distinct_names,
+    flag,
+    meet,
+    seat_number,
+    shown,
+)
 from rbr_pettingzoo.convert import PettingZooOrigin
 from rbr_pettingzoo.copying import private_copy
 from rbr_pettingzoo.export import GameEnv
@@ -139,8 +148,7 @@ class PopulatedEnv(ParallelEnv):
         self._stepper.reset(seed, options)
         self._unseeded_in = self._unseeded_in if seed is None else None
         self._part_from_copies()
-        for policy in self.opponents.values():
-            policy.reset(seed)
+        meet([policy.agent for policy in self.opponents.values()], seed)
         self.agents = self.possible_agents[:]
         return self._shown()
 

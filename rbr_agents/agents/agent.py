@@ -3,22 +3,27 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from rbr_agents.agents.belief_policy import BeliefPolicy
-from rbr_agents.agents.policies import Numbers, Policy, Seen, action_index
-from rbr_agents.agents.rules import Rule, rule_name
+from rbr_agents.agents.policies import Policy
+from rbr_agents.agents.views import graph_for
 from rbr_agents.arguments import Seed, generator, seat_number
+from rbr_agents.array_types import Floats
 from rbr_agents.beliefs.graph import BeliefGraph
+from rbr_agents.choice_rules.named import Rule, rule_name
 from rbr_agents.errors import RBRError, listed, shown
-from rbr_agents.formats.names import Beliefs, load_beliefs, load_game
-from rbr_agents.games.trees.nodes import States
-from rbr_agents.games.trees.tree import Tree
+from rbr_agents.formats.names import Beliefs, load_game
+from rbr_agents.forms.form import Seen
 from rbr_agents.solver.solution import Solution
 
-Played = Mapping[str, Any] | Sequence[Any]
+# One call to NumPy costs as much as this many numbers, so they are drawn ahead.
+DRAWS_AHEAD = 64
+ACTIONS_AHEAD = 256
 
 
 class Player:
-    """Plays one seat. `player_for` makes one.
+    """A policy with a generator of its own, for other people's loops. `player_for` makes one.
 
     Args:
         policy: How it plays at first.
@@ -26,7 +31,8 @@ class Player:
     """
 
     def __init__(self, policy: Policy, seed: Seed = None) -> None:
-        self.game, self.number = policy.game, policy.seat
+        self.game = policy.game
+        self.number = policy.seat
         self.seat = self.game.agents[self.number]
         self.surprises = 0
         self.policy = self._first = policy
@@ -47,42 +53,34 @@ class Player:
         Returns:
             An index into `game.actions[seat]`, or on a tree into `game.moves(seat, state)`.
         """
-        if self.game.form == "normal":
-            if state is not None:
-                raise RBRError(
-                    "the game is in normal form and has no states; load it with tree=True"
-                )
-            return self.policy.action_for(self.draw())
-        return self.policy.move_for(self._state(state), self.draw())
+        policy = self.policy
+        return policy.move_for(policy.form.state_named(self.number, state), self.draw())
 
-    def chances(self, state: Any, *, opening: bool = False) -> Numbers:
+    def chances(self, state: Any, *, opening: bool = False) -> Floats:
         """On a tree, the chance of each move at a state: now, or when it meets new partners."""
-        if opening and isinstance(self.game, Tree):
-            return self.opening_probabilities[self.policy.states.span(self._state(state))]
-        return self.policy.chances_at(self._state(state))
-
-    def _state(self, state: Any) -> Any:
-        if state is None:
-            raise RBRError("on a tree a move depends on the state; give its name, as in act(state)")
-        return self.policy.states.number(state) if isinstance(self.game, Tree) else state
+        policy = self.policy
+        state = policy.form.state_named(self.number, state)
+        if opening and policy.form.is_solved:
+            return self.opening_probabilities[policy.solved.span(self.number, state)]
+        return policy.chances_at(state)
 
     def draw(self) -> float:
         """Its next random number in [0, 1)."""
         if not self._draws:
-            self._draws = self._rng.random(64).tolist()[::-1]  # One call to NumPy costs as much.
+            self._draws = self._rng.random(DRAWS_AHEAD).tolist()[::-1]
         return self._draws.pop()
 
     @property
-    def probabilities(self) -> Numbers:
+    def probabilities(self) -> Floats:
         """The chance of each action in the next round."""
         return self.policy.probabilities
 
     @property
-    def opening_probabilities(self) -> Numbers:
+    def opening_probabilities(self) -> Floats:
         """The chance of each action when it meets new partners."""
         return self._first.probabilities
 
-    def observe(self, actions: Played) -> bool:
+    def observe(self, actions: Mapping[str, Any] | Sequence[Any]) -> bool:
         """Take in a round.
 
         Args:
@@ -93,22 +91,17 @@ class Player:
             Whether its beliefs had ruled one of them out.
         """
         agents = self.game.agents
-        played = [actions.get(a) for a in agents] if isinstance(actions, Mapping) else list(actions)
+        if isinstance(actions, Mapping):
+            played = [actions.get(agent) for agent in agents]
+        else:
+            played = list(actions)
         if len(played) != len(agents):
             raise RBRError(f"expected an action for each of {listed(agents)}, got {shown(actions)}")
-        if isinstance(self.game, Tree):
-            return self.see(list(map(_last_sequence, self.game.states, played)))
-        seen = []
-        for agent, action in zip(agents, played, strict=True):
-            index = action_index(action, self.game.actions[agent])
-            if index is None and not (agent == self.seat and action is None):
-                raise RBRError(f"{shown(action)} is not an action of {shown(agent)}")
-            seen.append(index or 0)
-        return self.see(seen)
+        return self.see(self.policy.form.seen(played, self.number))
 
     def see(self, seen: Seen) -> bool:
         """`observe`, unchecked."""
-        surprised = isinstance(self.policy, BeliefPolicy) and bool(self.policy.doubts_after(seen))
+        surprised = self.policy.surprised_by(seen)
         self.surprises += surprised
         self.policy = self.policy.after(seen)
         return surprised
@@ -119,17 +112,6 @@ class Player:
     def forget(self) -> None:
         """Go back to the first beliefs, to meet new partners."""
         self.policy = self._first
-
-
-def _last_sequence(own: States, made: object) -> int:
-    if not isinstance(made, Mapping | None):
-        raise RBRError(f"on a tree, give each agent's moves by state, not as {shown(made)}")
-    last = 0
-    for name, move in (made or {}).items():
-        if (place := action_index(move, own.moves(state := own.number(name)))) is None:
-            raise RBRError(f"{shown(move)} is not a move at the state {shown(name)}")
-        last = max(last, own.span(state).start + place)
-    return last
 
 
 class RBRAgent(Player):
@@ -169,16 +151,20 @@ class RBRAgent(Player):
         dominance: str | None = None,
     ) -> None:
         game = load_game(game)
-        number, graph = seat_number(seat, game.agents), load_beliefs(beliefs, game.agents)
+        number = seat_number(seat, game.agents)
+        graph = graph_for(beliefs, game.agents, number)
         super().__init__(BeliefPolicy(game, number, graph, rule, revision, dominance), seed)
         self.rule = rule
 
     def act(self, state: Any = None) -> int:
-        if state is not None or not self._chosen:
-            policy = self.policy
-            if state is not None or policy.learns or not policy.exact or self.game.form != "normal":
-                return super().act(state)
-            self._chosen = policy.actions_for(self._rng.random(256)).tolist()[::-1]
+        if state is None and self._chosen:
+            return self._chosen.pop()
+        policy = self.policy
+        if state is not None or policy.learns or not policy.exact:
+            return super().act(state)
+        policy.form.state_named(self.number, state)  # Only a table does without a state.
+        ahead: list[int] = policy.actions_for(self._rng.random(ACTIONS_AHEAD)).tolist()
+        self._chosen = ahead[::-1]
         return self._chosen.pop()
 
     @property
@@ -194,13 +180,11 @@ class RBRAgent(Player):
     @property
     def rationalisable(self) -> Any:
         """The labels of the actions that the agent's beliefs allow. On a tree they are by state."""
-        if isinstance(self.game, Tree):
-            return self.policy.states.named(self.policy.options)
-        return tuple(self.game.actions[self.seat][n] for n in self.policy.options.tolist())
+        return self.policy.solved.named(self.number, self.policy.options)
 
     def __repr__(self) -> str:
-        tree = self.game.form == "tree"
-        return (
-            f"<RBRAgent {self.seat}: {rule_name(self.rule)} over {len(self.policy.options) - tree} "
-            f"of {self.game.option_counts[self.number] - tree} {'moves' if tree else 'actions'}>"
-        )
+        form = self.policy.form
+        left = len(form.listed(self.policy.options))
+        total = len(form.listed(np.arange(self.game.option_counts[self.number])))
+        choices = f"{left} of {total} {form.choices}"
+        return f"<RBRAgent {self.seat}: {rule_name(self.rule)} over {choices}>"

@@ -6,103 +6,99 @@ over the period that this falls into. The graph is minimal, so equivalent graphs
 """
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from functools import lru_cache, partial
 from graphlib import TopologicalSorter
 from typing import Any
 
 import numpy as np
 
-from rbr_agents.agents.policies import Numbers
-from rbr_agents.agents.rules import NamedRule, by_scores
-from rbr_agents.agents.tree_rules import tree_choice
+from rbr_agents.array_types import Floats
 from rbr_agents.beliefs.edges import NONE
 from rbr_agents.beliefs.graph import BeliefGraph
-from rbr_agents.games.dominance import Actions
-from rbr_agents.games.game import Game, utility_of
-from rbr_agents.games.trees.tree import Tree
+from rbr_agents.forms.solved import SolvedForm
 from rbr_agents.solver.responses import LazyScene
 from rbr_agents.solver.solution import Solution
 
 MOST_STEPS = 100
 
-Plays = dict[int, Numbers]
+# The play of some nodes, by node.
+Plays = dict[int, Floats]
 
 
-def respond(
-    game: Game, seat: int, plays: Sequence[Numbers], kept: Actions, precision: float | None
-) -> Numbers:
-    """The best response among `kept`, or with a precision the logit response."""
-    if isinstance(game, Tree):
-        return tree_choice(game, seat, plays, kept, NamedRule("best_response", precision))
-    utility_of(game, game.agents[seat], 'the rule "anticipate"')
-    return by_scores(game, seat, kept, game.expected_payoffs(seat, plays)[kept], precision)
-
-
-def even(game: Game, seat: int, kept: Actions) -> Numbers:
-    if isinstance(game, Tree):
-        return game.states[seat].uniform(kept)
-    return np.bincount(kept, minlength=game.shape[seat]) / len(kept)
-
-
-def blended(game: Game, seat: int, plays: Sequence[Numbers], weights: Sequence[float]) -> Numbers:
-    """How a seat plays that is each of `plays` with its weight."""
-    mean = np.asarray(np.dot(weights, [game.plan(seat, play) for play in plays]))
-    return game.states[seat].behaviour(mean, plays[-1]) if isinstance(game, Tree) else mean
-
-
-def anticipated(game: Game, solution: Solution, precision: float | None) -> Plays:
+def anticipated(form: SolvedForm, solution: Solution, precision: float | None) -> Plays:
     """What each node of the solution's graph plays."""
-    labels, plays = solution.beliefs.labels.tolist(), Plays()
-    responder = _Responder(game, solution, precision)
+    responder = _Responder(form, solution, precision)
+    plays = Plays()
     for component in components(solution.beliefs):
         if len(component) == 1:
-            plays |= responder.to(plays, component)
-            continue
-        history = [
-            {n: responder.shared(even(game, labels[n], solution.kept_at(n))) for n in component}
-        ]
-        while len(history) <= MOST_STEPS:
-            step = responder.to(plays | history[-1], component)
-            same = (t for t, old in enumerate(history) if all(old[n] is step[n] for n in component))
-            if (start := next(same, None)) is not None:
-                break
-            history.append(step)
-        period = history[MOST_STEPS // 2 + 1 if start is None else start :]
-        for node in component:
-            own = [step[node] for step in period]
-            plays[node] = responder.shared(
-                blended(game, labels[node], own, [1 / len(own)] * len(own))
-            )
+            plays |= responder.respond(plays, component)
+        else:
+            plays |= responder.settle(plays, component)
     return plays
 
 
 class _Responder:
     """Plays that agree to 12 digits are one array, so that repeats and like seats show at once."""
 
-    def __init__(self, game: Game, solution: Solution, precision: float | None) -> None:
-        self._game, self._solution, self._precision = game, solution, precision
-        self._known: dict[bytes, Numbers] = {}
-        counts = enumerate(game.option_counts)
-        self._uniform = [self.shared(even(game, seat, np.arange(n))) for seat, n in counts]
+    def __init__(self, form: SolvedForm, solution: Solution, precision: float | None) -> None:
+        self._form = form
+        self._solution = solution
+        self._precision = precision
+        self._seats: list[int] = solution.beliefs.labels.tolist()
+        self._groups: list[int] = solution.beliefs.edges.group.tolist()
+        self._known: dict[bytes, Floats] = {}
+        self._uniform = [self._shared(play) for play in form.uniform()]
 
-    def shared(self, play: Numbers) -> Numbers:
-        return self._known.setdefault(play.round(12).tobytes() + (play > 0).tobytes(), play)
-
-    def to(self, plays: Plays, nodes: Sequence[int]) -> Plays:
-        game, edges, made, responses = self._game, self._solution.beliefs.edges, Plays(), {}
+    def respond(self, plays: Plays, nodes: Sequence[int]) -> Plays:
+        """Each of these nodes' response to what its successors play."""
+        game = self._form.game
+        made = Plays()
+        responses: dict[Hashable, Floats] = {}
         for node in nodes:
-            seat, group = edges.lists[0][node], edges.lists[1][node]
-            kept, preference = self._solution.kept_at(node), game.preferences[game.agents[seat]]
-            members = edges.groups_by_agent[group]
-            own = plays.get(members.get(seat, NONE))
-            alike = preference.anonymous and (own is not None or seat not in members)
-            key = (group, id(preference), id(kept), id(own)) if alike else node
+            seat = self._seats[node]
+            group = self._groups[node]
+            kept = self._solution.kept_at(node)
+            preference = game.preferences[game.agents[seat]]
+            members = self._solution.beliefs.edges.groups_by_agent[group]
+            # Nodes that see the same group, less their own seat's member, may share a response.
+            left_out = plays.get(members.get(seat, NONE))
+            alike = preference.anonymous and (left_out is not None or seat not in members)
+            key = (group, id(preference), id(kept), id(left_out)) if alike else node
             if key not in responses:
-                expected = LazyScene(len(game.agents), partial(self._expected, plays, members))
-                responses[key] = self.shared(respond(game, seat, expected, kept, self._precision))  # type: ignore[arg-type]
+                others: Any = LazyScene(len(game.agents), partial(self._expected, plays, members))
+                response = self._form.response(seat, others, kept, self._precision)
+                responses[key] = self._shared(response)
             made[node] = responses[key]
         return made
+
+    def settle(self, plays: Plays, cycle: Sequence[int]) -> Plays:
+        """The mean play of nodes that believe in each other."""
+        period = self._period(plays, cycle)
+        weights = [1 / len(period)] * len(period)
+        settled = Plays()
+        for node in cycle:
+            steps = [step[node] for step in period]
+            settled[node] = self._shared(self._form.blended(self._seats[node], steps, weights))
+        return settled
+
+    def _period(self, plays: Plays, cycle: Sequence[int]) -> list[Plays]:
+        """The steps that repeat, or if none does in time, the later half of all."""
+        history = [{node: self._even(node) for node in cycle}]
+        while len(history) <= MOST_STEPS:
+            step = self.respond(plays | history[-1], cycle)
+            for start, earlier in enumerate(history):
+                if all(earlier[node] is step[node] for node in cycle):
+                    return history[start:]
+            history.append(step)
+        return history[MOST_STEPS // 2 + 1 :]
+
+    def _even(self, node: int) -> Floats:
+        chosen = self._form.even(self._seats[node], self._solution.kept_at(node))
+        return self._shared(chosen.probabilities)
+
+    def _shared(self, play: Floats) -> Floats:
+        return self._known.setdefault(play.round(12).tobytes() + (play > 0).tobytes(), play)
 
     def _expected(self, plays: Plays, members: Mapping[int, int], seat: int) -> Any:
         return plays.get(members.get(seat, NONE), self._uniform[seat])
@@ -115,10 +111,13 @@ def components(graph: BeliefGraph) -> list[list[int]]:
 
     ends = np.array(graph.edges.pairs(), dtype=np.int32)
     links = csr_array((np.ones(ends.shape[1]), tuple(ends)), shape=(len(graph),) * 2)
-    count, owner = csgraph.connected_components(links, connection="strong")
-    members, below = defaultdict(list), {component: set[int]() for component in range(count)}
-    for node, component in enumerate(owner.tolist()):
+    count, component_of = csgraph.connected_components(links, connection="strong")
+    members = defaultdict(list)
+    for node, component in enumerate(component_of.tolist()):
         members[component].append(node)
-    for source, target in owner[ends][:, np.not_equal(*owner[ends])].T.tolist():
+    below = {component: set[int]() for component in range(count)}
+    sources, targets = component_of[ends]
+    crossing = sources != targets
+    for source, target in zip(sources[crossing].tolist(), targets[crossing].tolist(), strict=True):
         below[source].add(target)
     return [members[component] for component in TopologicalSorter(below).static_order()]

@@ -1,138 +1,148 @@
-"""The policy of an agent with a belief graph, and how it revises that graph when surprised.
+"""The policy of an agent with a belief graph, in a game that is solved whole."""
 
-Under `truncate`, an action that the beliefs rule out lowers the belief about that opponent to the
-deepest truncation that allows it. A node truncated to depth d plays what it kept after round d, so
-that depth is read off the rounds.
-"""
-
-from bisect import bisect_right
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from rbr_agents.agents.choosing import choose_once
-from rbr_agents.agents.policies import Numbers, Policy, Seen, generator_for
-from rbr_agents.agents.rules import Choice, Rule, ask, check_rule, parse_rule
+from rbr_agents.agents.policies import Impressions, MixedPolicy, Policy
+from rbr_agents.agents.revision import Revision, revision_for
 from rbr_agents.agents.shared_solutions import shared_solution
+from rbr_agents.array_types import Floats, Indices
 from rbr_agents.beliefs.graph import BeliefGraph
-from rbr_agents.errors import unknown
+from rbr_agents.choice_rules.named import Choice, Rule, check_rule, parse_rule, rule_name
+from rbr_agents.errors import RBRError, listed, shown
+from rbr_agents.forms.form import Seen, State, action_index
 from rbr_agents.games.dominance import Actions
 from rbr_agents.games.game import Game
-from rbr_agents.games.trees.tree import Tree
+from rbr_agents.randomness import generator_for
 from rbr_agents.solver.solution import Solution
-
-REVISIONS = ("none", "truncate")
-
-# Opponents' seats, in order, each with the depth to which the belief about it has been lowered.
-Doubts = tuple[tuple[int, int], ...]
-
-
-def check_revision(revision: str) -> None:
-    if revision not in REVISIONS:
-        raise unknown("revision", revision, REVISIONS)
 
 
 class BeliefPolicy(Policy):
+    """It chooses by its rule among what its graph leaves, and `revision` decides what follows."""
+
     def __init__(
         self,
         game: Game,
         seat: int,
         graph: BeliefGraph,
         rule: Rule = "uniform",
-        revision: str = "none",
+        revision: str | Revision = "none",
         dominance: str | None = None,
         solution: Solution | None = None,
     ) -> None:
+        super().__init__(game, seat)
         check_rule(rule)
-        check_revision(revision)
-        self.game, self.seat, self.rule = game, seat, rule
-        self.exact, self.learns = isinstance(rule, str), revision != "none"
+        self.rule = rule
+        self.revision = revision_for(revision)
+        self.learns = self.revision.learns
         named = parse_rule(rule) if isinstance(rule, str) else None
+        self.exact = named is not None
+        # The rule `anticipate` needs a minimal graph, which a shared solution has.
         if solution is None or (named and named.name == "anticipate"):
             solution = shared_solution(game, graph, dominance)
         self.solution = solution
-        self.doubts: Doubts = ()
         self._graph = graph
-        self._first: BeliefPolicy | None = None
-        self._revised: dict[Doubts, BeliefPolicy] = {}
         self._options = solution.indices(seat)
-        # The actions that it plays equally often, where that is how it plays.
-        self.evenly: Actions | None = None
         if named:
-            self.probabilities, self.evenly = choose_once(game, solution, seat, named)
+            self.probabilities, self.evenly = choose_once(self.solved, solution, seat, named)
 
     @cached_property
     def beliefs(self) -> BeliefGraph:
+        """The minimised part of the graph that the seat can reach."""
         return self._graph.minimised().view(self.seat)
+
+    @property
+    def nodes(self) -> int:
+        return len(self.beliefs)
 
     @property
     def options(self) -> Actions:
         return self._options
 
-    def action_for(self, draw: float) -> int:
+    def move_for(self, state: State, draw: float) -> int:
         if self.evenly is not None:
             return self.evenly.item(int(draw * len(self.evenly)))
-        return bisect_right(self.bounds, draw) if self.exact else self._ask(self._options, draw)
+        if self.exact:
+            return self._mixed.move_for(state, draw)
+        return self._ask(state, draw)
 
-    def actions_for(self, draws: Numbers) -> Actions:
+    def actions_for(self, draws: Floats) -> Actions:
         if self.evenly is not None:
             return self.evenly[(draws * len(self.evenly)).astype(np.intp)]
-        return (
-            self.bounds.searchsorted(draws, "right") if self.exact else super().actions_for(draws)
-        )
-
-    def move_for(self, state: Any, draw: float) -> int:
         if self.exact:
-            return super().move_for(state, draw)
-        span = self.states.span(state)
-        first, end = self._options.searchsorted([span.start, span.stop])
-        return self._ask(self._options[first:end] - span.start, draw, self.states.names[state])
+            return self._mixed.actions_for(draws)
+        return super().actions_for(draws)
 
-    def _ask(self, options: Actions, draw: float, state: str | None = None) -> int:
-        assert callable(self.rule)
-        seat, believed = self.game.agents[self.seat], self.solution.believed(self.seat)
-        return ask(
-            self.rule, Choice(self.game, seat, options, believed, generator_for(draw), state)
-        )
+    def chances_at(self, state: State) -> Floats:
+        if self.exact:
+            return self._mixed.chances_at(state)
+        return super().chances_at(state)
 
-    def allowing_depths(self, actions: Actions, episodes: Actions) -> Actions:
-        """`doubts_after` for some columns of `actions`: a row an opponent, -1 for no surprise."""
+    def surprised_by(self, seen: Seen) -> bool:
+        return bool(self.allowing_depths(seen))
+
+    def after(self, seen: Seen) -> "BeliefPolicy":
+        return self.revision.after(self, seen)
+
+    def impressions(self, actions: Actions, episodes: Indices) -> Impressions:
         rows = [lasts[actions[other, episodes]] for other, lasts in self._lifetimes.items()]
-        return np.array(rows, dtype=np.intp).reshape(-1, len(episodes))
+        depths = np.array(rows, dtype=np.intp).reshape(-1, len(episodes))
+        surprised = np.asarray((depths >= 0).any(axis=0))
+        return self.revision.impressions(self, actions, episodes, surprised, depths)
 
-    def doubts_after(self, seen: Seen) -> dict[int, int]:
+    def allowing_depths(self, seen: Seen) -> dict[int, int]:
         """For each opponent that surprises it, the deepest belief that allows what was seen."""
         depths = {other: lasts[seen[other]] for other, lasts in self._lifetimes.items()}
         return {other: int(depth.max()) for other, depth in depths.items() if depth.min() >= 0}
 
-    def after(self, seen: Seen) -> "BeliefPolicy":
-        if not self.learns or not (lowered := self.doubts_after(seen)):
-            return self
-        # Truncating twice is truncating once, so all revisions are of the first beliefs.
-        first, doubts = self._first or self, tuple(sorted((dict(self.doubts) | lowered).items()))
-        if doubts not in first._revised:
-            graph = first.beliefs.doubting(self.seat, dict(doubts))
-            revised = first._revised[doubts] = BeliefPolicy(
-                self.game, self.seat, graph, self.rule, "truncate", self.solution.dominance
-            )
-            revised._first, revised.doubts = first, doubts
-        return first._revised[doubts]
+    def holding(self, graph: BeliefGraph, revision: Revision) -> "BeliefPolicy":
+        """The policy of the same agent, once it has come to hold another graph."""
+        dominance = self.solution.dominance
+        return BeliefPolicy(self.game, self.seat, graph, self.rule, revision, dominance)
 
     @cached_property
-    def _lifetimes(self) -> dict[int, Actions]:
-        """For opponents that matter: the rounds that each action survives, or -1 for all."""
+    def _mixed(self) -> MixedPolicy:
+        """Its play, where its rule has a name."""
+        return MixedPolicy(self.game, self.seat, self.probabilities)
+
+    def _ask(self, state: State, draw: float) -> int:
+        """Call a user's rule, and hold it to the rationalisable set."""
+        assert callable(self.rule)
+        span = self.solved.span(self.seat, state)
+        first, end = self._options.searchsorted([span.start, span.stop])
+        choice = Choice(
+            self.game,
+            self.game.agents[self.seat],
+            self._options[first:end] - span.start,
+            self.solution.believed(self.seat),
+            generator_for(draw),
+            self.form.state_name(self.seat, state),
+        )
+        answer = self.rule(choice)
+        place = action_index(answer, self.form.labels(self.seat, state))
+        if place is None or place not in choice.options:
+            raise RBRError(
+                f"the rule {rule_name(self.rule)} chose {shown(answer)}, which is not "
+                f"rationalisable for {shown(choice.seat)}; return one of the indices "
+                f"{listed(choice.options)}, or its label"
+            )
+        return place
+
+    @cached_property
+    def _lifetimes(self) -> dict[int, Indices]:
+        """For opponents that matter: the rounds that each option survives, or -1 for all."""
         graph = self.solution.beliefs
         node = int(graph.real[self.seat])
-        successors = graph.edges.of(node) if node >= 0 else {}
+        if node < 0:
+            return {}
+        successors = graph.edges.of(node)
         near = self.game.preferences[self.game.agents[self.seat]].neighbours(self.seat)
         watched = successors if near is None else [other for other in near if other in successors]
-        lasts = {
-            other: self.solution.elimination_rounds(successors[other]) - 1 for other in watched
-        }
-        if isinstance(self.game, Tree):
-            # A sequence is ruled out with the first of its moves. As unsigned, -1 is the largest.
-            for other, rounds in lasts.items():
-                soonest = self.game.states[other].along(np.minimum, rounds.view(np.uintp))
-                lasts[other] = soonest.view(np.intp)
-        return {other: rounds for other, rounds in lasts.items() if rounds.max() >= 0}
+        lifetimes = {}
+        for other in watched:
+            rounds = self.solution.elimination_rounds(successors[other]) - 1
+            if rounds.max() >= 0:
+                lifetimes[other] = self.solved.lifetimes(other, rounds)
+        return lifetimes

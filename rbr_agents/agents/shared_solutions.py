@@ -13,11 +13,12 @@ from rbr_agents.solver.solving import solve_with
 
 MOST_KEPT = 4096
 
-
 T = TypeVar("T")
 
 
 class _Shared:
+    """What has been worked out for one game under one kind of dominance."""
+
     def __init__(self, game: Game, dominance: str) -> None:
         self.responses = Responses(game, dominance)
         self.solutions: dict[str, Solution] = {}
@@ -31,17 +32,8 @@ _BY_IDENTITY: dict[int, dict[str, _Shared]] = {}
 _LOCK = threading.RLock()
 
 
-def _shared(game: Game, dominance: str | None) -> _Shared:
-    if id(game) not in _BY_IDENTITY:
-        _BY_IDENTITY[id(game)] = _BY_VALUE.setdefault(game, {})
-        weakref.finalize(game, _BY_IDENTITY.pop, id(game), None)
-    by_dominance, dominance = _BY_IDENTITY[id(game)], dominance or game.default_dominance
-    if dominance not in by_dominance:
-        by_dominance[dominance] = _Shared(game, dominance)
-    return by_dominance[dominance]
-
-
 def beliefs_matter(game: Game, dominance: str | None) -> bool:
+    """Whether anything in the game is dominated."""
     with _LOCK:
         return _shared(game, dominance).responses.beliefs_matter(game)
 
@@ -53,6 +45,7 @@ def unshared_solution(game: Game, graph: BeliefGraph, dominance: str | None) -> 
 
 
 def shared_solution(game: Game, graph: BeliefGraph, dominance: str | None) -> Solution:
+    """The solution for the minimised graph."""
     with _LOCK:
         shared = _shared(game, dominance)
         return _recent(
@@ -65,10 +58,23 @@ def shared_solution(game: Game, graph: BeliefGraph, dominance: str | None) -> So
 def shared_choice(game: Game, dominance: str, key: Hashable, choose: Callable[[], T]) -> T:
     """What a rule chooses. `key` may hold the `id` of a shared solution's action set."""
     with _LOCK:
-        return _recent(_shared(game, dominance).choices, key, choose)  # type: ignore[no-any-return]
+        choices: dict[Hashable, T] = _shared(game, dominance).choices
+        return _recent(choices, key, choose)
+
+
+def _shared(game: Game, dominance: str | None) -> _Shared:
+    if id(game) not in _BY_IDENTITY:
+        _BY_IDENTITY[id(game)] = _BY_VALUE.setdefault(game, {})
+        weakref.finalize(game, _BY_IDENTITY.pop, id(game), None)
+    by_dominance = _BY_IDENTITY[id(game)]
+    dominance = dominance or game.default_dominance
+    if dominance not in by_dominance:
+        by_dominance[dominance] = _Shared(game, dominance)
+    return by_dominance[dominance]
 
 
 def _recent(kept: dict[Any, T], key: Hashable, make: Callable[[], T]) -> T:
+    """The value under a key, made if need be. The one that was used longest ago makes room."""
     kept[key] = kept.pop(key) if key in kept else make()
     if len(kept) > MOST_KEPT:
         del kept[next(iter(kept))]

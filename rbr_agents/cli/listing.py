@@ -2,8 +2,8 @@
 
 import click
 
-from rbr_agents.agents.rules import RULES
 from rbr_agents.beliefs.inline import FORMS
+from rbr_agents.choice_rules.named import RULES
 from rbr_agents.cli import options, output
 from rbr_agents.files import read_text
 from rbr_agents.formats.adapters import installed_adapters

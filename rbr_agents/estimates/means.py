@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rbr_agents.agents.policies import Numbers
+from rbr_agents.array_types import Floats
 from rbr_agents.estimates.pools import Error, played_error
 
 
@@ -36,36 +36,64 @@ def unit_for(largest: float) -> float:
     return math.ldexp(0.5, math.frexp(largest)[1])
 
 
-def moments(totals: NDArray[Any], plays: NDArray[Any]) -> Numbers:
-    """From S and N, with a row a type: k, and the sums of N, N^2, S, R^2 and N R, for R = S - mean
-    N.
-    """
-    count, total = plays.sum(axis=1), totals.sum(axis=1)
+class Sums(NamedTuple):
+    """The rows of an array of sums. R is the residual S - mean N."""
+
+    episodes: Any  # k
+    plays: Any  # sum(N)
+    squared_plays: Any  # sum(N^2)
+    total: Any  # sum(S)
+    squared_residuals: Any  # sum(R^2)
+    weighted_residuals: Any  # sum(N R)
+
+    @property
+    def mean(self) -> Any:
+        return self.total / np.maximum(self.plays, 1)
+
+
+def moments(totals: NDArray[Any], plays: NDArray[Any]) -> Floats:
+    """The `Sums` of each type, from S and N with a row a type and a column an episode."""
+    count = plays.sum(axis=1)
+    total = totals.sum(axis=1)
     residuals = totals - (total / np.maximum(count, 1))[:, None] * plays
-    episodes = [np.count_nonzero(row) for row in plays > 0]
-    pairs = (plays, plays), (residuals, residuals), (plays, residuals)
-    squared_plays, squares, cross = (np.einsum("ij,ij->i", *pair) for pair in pairs)
-    return np.array([episodes, count, squared_plays, total, squares, cross])
+    sums = Sums(
+        episodes=[np.count_nonzero(row) for row in plays > 0],
+        plays=count,
+        squared_plays=np.einsum("ij,ij->i", plays, plays),
+        total=total,
+        squared_residuals=np.einsum("ij,ij->i", residuals, residuals),
+        weighted_residuals=np.einsum("ij,ij->i", plays, residuals),
+    )
+    return np.array(sums)
 
 
-def merged(first: Numbers, second: Numbers) -> Numbers:
-    both = first + second
-    for _, count, squared_plays, total, _, cross in (first, second):
-        shift = both[3] / np.maximum(both[1], 1) - total / np.maximum(count, 1)
-        both[4] += shift * (shift * squared_plays - 2 * cross)
-        both[5] -= shift * squared_plays
-    return both
+def merged(first: Floats, second: Floats) -> Floats:
+    """The `Sums` of two sets of episodes together."""
+    added = first + second
+    both = Sums(*added)
+    mean = both.mean
+    for part in (Sums(*first), Sums(*second)):
+        # About the common mean, each residual R becomes R - shift N.
+        shift = mean - part.mean
+        growth = shift * (shift * part.squared_plays - 2 * part.weighted_residuals)
+        both.squared_residuals[...] += growth
+        both.weighted_residuals[...] -= shift * part.squared_plays
+    return added
 
 
-def estimate(sums: Numbers, unit: float, pool: Numbers | None = None) -> Estimate:
-    """`pool` has the type's `group_sums`, if graphs came from a pool."""
-    episodes, count, _, total, squares, _ = sums.tolist()
+def estimate(sums: Floats, unit: float, pool: Floats | None = None) -> Estimate:
+    """From one type's `Sums`. `pool` has its `group_sums`, if graphs came from a pool."""
+    episodes, plays, _, total, squared_residuals, _ = sums.tolist()
+    if not plays:
+        return Estimate(None, None)
+    mean = total / plays
     if episodes < 2:
-        return Estimate(total / count * unit if count else None, None)
-    errors = [Error(max(squares, 0) * episodes / (episodes - 1), episodes - 1)]
-    errors += [] if pool is None else [played_error(pool, total / count)]
+        return Estimate(mean * unit, None)
+    errors = [Error(max(squared_residuals, 0) * episodes / (episodes - 1), episodes - 1)]
+    if pool is not None:
+        errors.append(played_error(pool, mean))
     error, freedom = combined(errors)
-    return interval(total / count * unit, error / count * unit, freedom)
+    return interval(mean * unit, error / plays * unit, freedom)
 
 
 def combined(errors: Sequence[Error]) -> tuple[float, float]:
@@ -73,10 +101,12 @@ def combined(errors: Sequence[Error]) -> tuple[float, float]:
     variance = sum(error.variance for error in errors)
     if len(errors) == 1 or not variance:
         return math.sqrt(variance), errors[0].freedom
-    return math.sqrt(variance), 1 / sum((e.variance / variance) ** 2 / e.freedom for e in errors)
+    freedom = 1 / sum((error.variance / variance) ** 2 / error.freedom for error in errors)
+    return math.sqrt(variance), freedom
 
 
 def interval(mean: float, error: float, freedom: float) -> Estimate:
+    """Student's 95% interval, from a mean's standard error and degrees of freedom."""
     from scipy.special import stdtrit  # Slow to import, and only runs need it.
 
     margin = float(stdtrit(freedom, 0.975)) * error

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rbr_agents.agents.policies import Numbers
+from rbr_agents.array_types import Floats
 from rbr_agents.games.dominance import Actions
 from rbr_agents.population.bound_types import GROUPS, BoundType
 
@@ -26,7 +26,7 @@ class Error(NamedTuple):
 
 def group_counts(
     bound_types: Sequence[BoundType], types: Actions, variants: Actions | None
-) -> Numbers:
+) -> Floats:
     """By group and episode: the seats that the group fills, less the mean over its type's groups.
 
     The groups of each type with a pool follow each other. Without such a type there are no rows.
@@ -41,30 +41,29 @@ def group_counts(
     return np.concatenate(blocks)
 
 
-def group_sums(counts: Numbers, totals: NDArray[Any], plays: NDArray[Any]) -> Numbers:
+def group_sums(counts: Floats, totals: NDArray[Any], plays: NDArray[Any]) -> Floats:
     """Sums that add up over batches, with a row for each row of an episode's totals S and plays N.
 
     They are each group's S, each group's N, and S^2, S N and N^2 weighted by the squared counts.
     """
     # Unlike a matrix product, einsum sums in the same order on any number of threads.
     weights = np.einsum("ge,ge->e", counts, counts)
+    by_group = [np.einsum("te,ge->tg", values, counts) for values in (totals, plays)]
     pairs = (totals, totals), (totals, plays), (plays, plays)
-    return np.column_stack(
-        [
-            *(np.einsum("te,ge->tg", own, counts) for own in (totals, plays)),
-            *(np.einsum("te,te,e->t", *pair, weights) for pair in pairs),
-        ]
-    )
+    products = [np.einsum("te,te,e->t", *pair, weights) for pair in pairs]
+    return np.column_stack([*by_group, *products])
 
 
-def played_error(sums: Numbers, mean: float) -> Error:
+def played_error(sums: Floats, mean: float) -> Error:
     """The pool's part in the variance of a total, from one row of `group_sums`."""
     totals, plays = sums[:-3].reshape(2, -1)
     squares, cross, squared_plays = sums[-3:].tolist()
-    return clustered(totals - mean * plays, squares - mean * (2 * cross - mean * squared_plays))
+    # This is the weighted sum of (S - mean N)^2, multiplied out.
+    independent = squares - mean * (2 * cross - mean * squared_plays)
+    return clustered(totals - mean * plays, independent)
 
 
-def clustered(residuals: Numbers, independent: float) -> Error:
+def clustered(residuals: Floats, independent: float) -> Error:
     """From each group's total residual, and what independent episodes add to their squares."""
     variance = max(float(residuals @ residuals) - independent, 0) * GROUPS / (GROUPS - 1)
     return Error(variance, GROUPS - 1)

@@ -38,12 +38,15 @@ def plain(value: Any) -> Any:
         return value.to_dict()
     if isinstance(value, Mapping):
         return {key: plain(entry) for key, entry in value.items()}
-    if isinstance(value, tuple | list):
-        return list(value) if value and isinstance(value[0], str) else list(map(plain, value))
-    return value
+    if not isinstance(value, tuple | list):
+        return value
+    if value and isinstance(value[0], str):  # There may be a million labels.
+        return list(value)
+    return list(map(plain, value))
 
 
 def heading_of(result: Any) -> tuple[str, str]:
+    """The title and the caption of a result's plot."""
     return result.question or result.scenario, result.caption
 
 
@@ -67,6 +70,11 @@ class Learning:
 
     def to_dict(self) -> dict[str, Any]:
         return {name: plain(value) for name, value in vars(self).items()}
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Learning":
+        series = {key: tuple(values) for key, values in data.items() if key != "final_beliefs"}
+        return cls(**series, final_beliefs=data["final_beliefs"])
 
 
 @dataclass(frozen=True)
@@ -123,11 +131,7 @@ class TypeResult:
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "TypeResult":
-        series: Any = {
-            key: v if key == "final_beliefs" else tuple(v)
-            for key, v in (data["learning"] or {}).items()
-        }
-        learning = Learning(**series) if series else None
+        learning = Learning.from_dict(data["learning"]) if data["learning"] else None
         objectives = tuple(map(Estimate.from_dict, data["objectives"]))
         left = {seat: tuple(labels) for seat, labels in data["rationalisable"].items()}
         return cls(
@@ -179,8 +183,8 @@ class RunResult(Result):
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "RunResult":
         """The result that `to_dict` wrote."""
-        values = {own.name: data[own.name] for own in fields(cls) if own.name in data}
-        values["types"] = {name: TypeResult.from_dict(t) for name, t in data["types"].items()}
+        values = {key.name: data[key.name] for key in fields(cls) if key.name in data}
+        values["types"] = {name: TypeResult.from_dict(kind) for name, kind in data["types"].items()}
         values["actions"] = {seat: tuple(labels) for seat, labels in data["actions"].items()}
         return cls(**values)
 
@@ -196,19 +200,21 @@ class RunResult(Result):
         """By seat, how many actions or moves a type may play, and how many there are."""
         if self.form != "normal":
             return dict(kind.moves_kept)
-        return {s: (len(left), len(self.actions[s])) for s, left in kind.rationalisable.items()}
+        by_seat = kind.rationalisable.items()
+        return {seat: (len(left), len(self.actions[seat])) for seat, left in by_seat}
 
     def rows(self) -> list[Row]:
         """A row a type, or with several objectives a row for each of them."""
         several = any(len(kind.objectives) > 1 for kind in self.types.values())
-        return [
-            {"type": name, "beliefs": kind.beliefs, "rule": kind.rule, "plays": kind.plays}
-            | ({"objective": number} if several else {})
-            | estimate_columns(estimate)
-            | {"surprised": kind.surprised}
-            for name, kind in self.types.items()
-            for number, estimate in enumerate(kind.objectives or [Estimate(None, None)], start=1)
-        ]
+        rows = []
+        for name, kind in self.types.items():
+            for number, estimate in enumerate(kind.objectives or [Estimate(None, None)], start=1):
+                row: Row = {"type": name, "beliefs": kind.beliefs, "rule": kind.rule}
+                row |= {"plays": kind.plays}
+                if several:
+                    row["objective"] = number
+                rows.append(row | estimate_columns(estimate) | {"surprised": kind.surprised})
+        return rows
 
     def plot(self, path: str | os.PathLike[str] | None = None, *, heading: bool = True) -> "Figure":
         """Draw each type's payoff and play. With `path`, also save it as PNG, SVG or PDF."""

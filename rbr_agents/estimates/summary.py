@@ -2,22 +2,21 @@
 
 import numpy as np
 
-from rbr_agents.agents.rules import rule_name
 from rbr_agents.agents.shared_solutions import beliefs_matter
-from rbr_agents.estimates.means import estimate
+from rbr_agents.choice_rules.named import rule_name
+from rbr_agents.estimates.means import Estimate, Sums, estimate
 from rbr_agents.estimates.results import Learning, RunResult, TypeResult
 from rbr_agents.estimates.tally import KEPT, Tally, payoff_units
+from rbr_agents.forms.form import SeatSummary
 from rbr_agents.frozen import FrozenDict
-from rbr_agents.games.dominance import Actions
-from rbr_agents.games.trees.nodes import States
-from rbr_agents.games.trees.tree import Tree
 from rbr_agents.population.scenario import Scenario
-
-MOST_MOVES_BY_STATE = 5_000
 
 
 def summarise(scenario: Scenario, tally: Tally) -> RunResult:
-    units = payoff_units(scenario)
+    types = FrozenDict(
+        (agent_type.name, _type_result(scenario, tally, kind))
+        for kind, agent_type in enumerate(scenario.population)
+    )
     return RunResult(
         scenario=scenario.name,
         question=scenario.question,
@@ -29,77 +28,89 @@ def summarise(scenario: Scenario, tally: Tally) -> RunResult:
         engine=scenario.engine,
         form=scenario.game.form,
         dominance=scenario.dominance,
-        beliefs_matter=scenario.game.form == "look-ahead"
-        or any(beliefs_matter(scenario.game, own.dominance) for own in scenario.bound_types),
-        types=FrozenDict(
-            (kind.name, _type_result(scenario, tally, number, units))
-            for number, kind in enumerate(scenario.population)
-        ),
+        beliefs_matter=_beliefs_matter(scenario),
+        types=types,
     )
 
 
-def _type_result(scenario: Scenario, tally: Tally, number: int, units: list[float]) -> TypeResult:
-    game, bound_type = scenario.game, scenario.bound_types[number]
-    starts = np.cumsum([0, *game.option_counts])
-    left, played, kept, by_state = {}, {}, {}, {}
-    for seat in bound_type.seats:
-        agent, own = game.agents[seat], slice(starts[seat], starts[seat + 1])
-        labels, counts = game.actions[agent], tally.counts[number, own]
-        options = (
-            np.flatnonzero(tally.allowed[number, own])
-            if bound_type.varies
-            else bound_type.policy(seat).options
-        )
-        if isinstance(game, Tree):
-            states, options = game.states[seat], options[options > 0]
-            kept[agent] = len(options), states.size - 1
-            if sum(game.option_counts) <= MOST_MOVES_BY_STATE:
-                by_state[agent] = _by_state(states, counts)
-            options = np.unique(states.label[options])
-            counts = np.bincount(states.label[1:], counts[1:], len(labels)).astype(np.intp)
-        left[agent] = tuple(labels[action] for action in options.tolist())
-        played[agent] = FrozenDict((labels[a], n) for a, n in enumerate(counts.tolist()) if n)
-    lengths = {len(game.preferences[agent].objectives) for agent in left}
-    units = units[: lengths.pop()] if len(lengths) == 1 else []
+def _beliefs_matter(scenario: Scenario) -> bool:
+    """Only a game that was solved whole can show that they do not."""
+    if not scenario.form.is_solved:
+        return True
+    return any(beliefs_matter(bound.game, bound.dominance) for bound in scenario.bound_types)
+
+
+def _type_result(scenario: Scenario, tally: Tally, kind: int) -> TypeResult:
+    bound_type = scenario.bound_types[kind]
+    seats = _seat_summaries(scenario, tally, kind)
+    # A mean over seats needs the same number of objectives in each.
+    lengths = {scenario.form.objectives(seat) for seat in bound_type.seats}
+    units = payoff_units(scenario)[: lengths.pop()] if len(lengths) == 1 else []
+    watched = tally.series[:, kind].any()
     return TypeResult(
         beliefs=bound_type.kind.label,
         rule=rule_name(bound_type.kind.rule),
-        plays=int(
-            tally.counts[number].sum() if game.form == "normal" else tally.sums[1, 0, number]
-        ),
+        plays=_plays(tally, kind),
         dominance=bound_type.dominance,
-        moves_kept=FrozenDict(kept),
-        states=FrozenDict(by_state),
-        objectives=tuple(
-            estimate(
-                tally.sums[:, n, number], unit, tally.pool[n, number] if tally.pool.size else None
-            )
-            for n, unit in enumerate(units)
+        objectives=_estimates(tally, kind, units),
+        rationalisable=FrozenDict((agent, seat.left) for agent, seat in seats.items()),
+        actions=FrozenDict((agent, seat.played) for agent, seat in seats.items()),
+        moves_kept=FrozenDict(
+            (agent, seat.moves_kept) for agent, seat in seats.items() if seat.moves_kept
         ),
-        rationalisable=FrozenDict(left),
-        actions=FrozenDict(played),
-        learning=_learning(tally, number, units) if tally.series[:, number, 0].any() else None,
+        states=FrozenDict(
+            (agent, seat.by_state) for agent, seat in seats.items() if seat.by_state is not None
+        ),
+        learning=_learning(tally, kind, units) if watched else None,
     )
 
 
-def _by_state(states: States, counts: Actions) -> dict[str, dict[str, int]]:
-    return {
-        name: dict(zip(states.moves(state), counts[states.span(state)].tolist(), strict=True))
-        for state, name in enumerate(states.names)
-    }
+def _seat_summaries(scenario: Scenario, tally: Tally, kind: int) -> dict[str, SeatSummary]:
+    """By agent, for the seats that the type may take."""
+    game = scenario.game
+    bound_type = scenario.bound_types[kind]
+    starts = np.cumsum([0, *game.option_counts])
+    summaries = {}
+    for seat in bound_type.seats:
+        stretch = slice(starts[seat], starts[seat + 1])
+        if bound_type.varies:
+            options = np.flatnonzero(tally.allowed[kind, stretch])
+        else:
+            options = bound_type.policy(seat).options
+        counts = tally.counts[kind, stretch]
+        summaries[game.agents[seat]] = scenario.form.summary(seat, options, counts)
+    return summaries
 
 
-def _learning(tally: Tally, number: int, units: list[float]) -> Learning:
-    totals = tally.series[:, number]
+def _plays(tally: Tally, kind: int) -> int:
+    """A game without numbers has no sums, but it is a table, in which each play is counted."""
+    plays = Sums(*tally.sums).plays
+    return int(plays[0, kind] if len(plays) else tally.counts[kind].sum())
+
+
+def _estimates(tally: Tally, kind: int, units: list[float]) -> tuple[Estimate, ...]:
+    estimates = []
+    for objective, unit in enumerate(units):
+        pool = tally.pool[objective, kind] if tally.pool.size else None
+        estimates.append(estimate(tally.sums[:, objective, kind], unit, pool))
+    return tuple(estimates)
+
+
+def _learning(tally: Tally, kind: int, units: list[float]) -> Learning:
+    totals = tally.series[:, kind]
     _, payoffs, surprised, left, nodes = (totals / totals[:, :1]).T
-    depths = {depth: count for (kind, depth), count in tally.revised.items() if kind == number}
+    counts = {depth: count for (whose, depth), count in tally.revised.items() if whose == kind}
+    total = sum(counts.values())
     return Learning(
         surprised=tuple(surprised.tolist()),
         mean_payoff=tuple((payoffs * units[0]).tolist()) if len(units) == 1 else (),
         actions_left=tuple(left.tolist()),
         nodes=tuple(nodes.tolist()),
         final_beliefs=FrozenDict(
-            ("kept" if depth == KEPT else f"depth:{depth}", depths[depth] / sum(depths.values()))
-            for depth in sorted(depths)
+            (_belief_name(depth), counts[depth] / total) for depth in sorted(counts)
         ),
     )
+
+
+def _belief_name(depth: int) -> str:
+    return "kept" if depth == KEPT else f"depth:{depth}"

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rbr_agents.agents.policies import Numbers
+from rbr_agents.array_types import Floats
 from rbr_agents.estimates.means import merged, unit_for
 from rbr_agents.games.dominance import Actions
 from rbr_agents.population.scenario import Scenario
@@ -17,6 +17,7 @@ from rbr_agents.population.scenario import Scenario
 # The depth that stands for a belief that was never lowered.
 KEPT = -1
 MOST_LISTED = 100_000
+SERIES = "plays", "first objective", "surprises", "options left", "nodes"
 
 
 @dataclass
@@ -24,14 +25,14 @@ class Tally:
     # By type and action, with all seats' actions in one row: plays, and whether any member could.
     counts: Actions
     allowed: Actions
-    # By sum, objective and type, as `moments` gives them.
-    sums: Numbers
-    # By round and type, the totals of: plays, first objective, surprises, actions left, nodes.
-    series: Numbers
+    # By sum, objective and type, as `Sums` names them.
+    sums: Floats
+    # By round and type, the total of each of `SERIES`.
+    series: Floats
     # By type and depth: how many beliefs about a partner ended an episode at that depth.
     revised: Counter[tuple[int, int]]
     # By objective and type, as `group_sums` gives them. It is empty without a pool.
-    pool: Numbers
+    pool: Floats
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(
@@ -44,6 +45,7 @@ class Tally:
         )
 
     def to_bytes(self) -> bytes:
+        """As the parts of a run folder hold it."""
         arrays = self.counts, self.allowed, self.sums, self.series
         parts = [_listed(array) for array in arrays]
         pool = [self.pool.tolist()] if self.pool.size else []
@@ -53,8 +55,9 @@ class Tally:
     def from_bytes(cls, data: bytes) -> "Tally":
         parts, revised, *pool = json.loads(zlib.decompress(data))
         counts, allowed, sums, series = (_unlisted(*part) for part in parts)
-        revised = Counter({(*key,): n for key, n in revised})
-        return cls(counts, allowed, sums, series, revised, np.array(pool[0] if pool else []))
+        allowed = allowed.astype(np.intp)  # An empty list is read as floats.
+        by_depth = Counter({(kind, depth): count for (kind, depth), count in revised})
+        return cls(counts, allowed, sums, series, by_depth, np.array(pool[0] if pool else []))
 
 
 def _listed(array: NDArray[Any]) -> list[Any]:
@@ -74,8 +77,4 @@ def _unlisted(shape: list[int], values: list[Any], places: list[int] | None = No
 
 def payoff_units(scenario: Scenario) -> list[float]:
     """For each objective, the unit in which its sums are kept."""
-    seats = [preference.objectives for preference in scenario.game.preferences.values()]
-    return [
-        unit_for(max(own[objective].largest for own in seats if objective < len(own)))
-        for objective in range(max(map(len, seats)))
-    ]
+    return list(map(unit_for, scenario.form.largest_payoffs()))

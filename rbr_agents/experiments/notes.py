@@ -11,7 +11,7 @@ import numpy as np
 from rbr_agents.errors import listed, shown, warn
 from rbr_agents.estimates.results import RunResult
 from rbr_agents.population.evolution_settings import Evolution
-from rbr_agents.population.matching import Individuals
+from rbr_agents.population.individuals import Individuals
 from rbr_agents.population.scenario import DEFAULT_EPISODES, Scenario
 
 

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from rbr_agents.digests import digest
 from rbr_agents.errors import RBRError, at, warn
 from rbr_agents.estimates.results import Row
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.simulation.job import Job
 from rbr_agents.storage.journal import Contents, Entry, Journal, locked_journal
-from rbr_agents.storage.saved_scenario import digest, digests, plan_of
+from rbr_agents.storage.saved_scenario import digests, plan_of
 
 FORMAT = 2
 FINISHED = {"finished": True}

@@ -6,17 +6,17 @@ from functools import reduce
 
 import numpy as np
 
-from rbr_agents.agents.policies import Numbers
+from rbr_agents.array_types import Floats
 from rbr_agents.estimates.means import Estimate, combined, interval
 from rbr_agents.estimates.pools import jackknife
 from rbr_agents.experiments.notes import tournament_notes, warn_of
 from rbr_agents.experiments.payoff_tables import (
     ExactPayoffs,
-    PlayedPayoffs,
     entrants,
     exact_payoffs,
     is_exact,
 )
+from rbr_agents.experiments.played_payoffs import PlayedPayoffs
 from rbr_agents.experiments.tournament_result import Match, TournamentResult
 from rbr_agents.games.dominance import Actions
 from rbr_agents.games.game import Game
@@ -26,7 +26,7 @@ from rbr_agents.population.scenario import Scenario
 from rbr_agents.progress import Progress, or_lines
 
 # The scores, the matches, and the table of every line-up where there is one.
-Standings = tuple[list[Estimate], list[Match], Numbers | None]
+Standings = tuple[list[Estimate], list[Match], Floats | None]
 
 
 def hold_tournament(
@@ -40,13 +40,13 @@ def hold_tournament(
         shares.any(axis=0), shares, [[k in own for k in range(len(names))] for own in kinds]
     )
     seating /= seating.sum(axis=0)
-    distinct: dict[bytes, Numbers] = {}
+    distinct: dict[bytes, Floats] = {}
     mixes = [
         distinct.setdefault(row[own].tobytes(), row[own])
         for row, own in zip(shares, kinds, strict=True)
     ]
 
-    def from_tables(tables: Numbers, played: PlayedPayoffs | None = None) -> Standings:
+    def from_tables(tables: Floats, played: PlayedPayoffs | None = None) -> Standings:
         scores = [_score(tables, played, kinds, mixes, seating[:, k], k) for k in range(len(names))]
         return scores, _matches(tables, played, kinds, names), tables
 
@@ -93,7 +93,7 @@ def hold_tournament(
 
 
 def _weighted(
-    tables: Numbers, played: PlayedPayoffs | None, cells: Actions, weights: Numbers
+    tables: Floats, played: PlayedPayoffs | None, cells: Actions, weights: Floats
 ) -> Estimate:
     """A sum over the line-ups in `cells`, with a row of `weights` each and a column a seat."""
     mean = float((tables.reshape(len(tables), -1).T[cells] * weights).sum())
@@ -109,11 +109,11 @@ def _with_pool(estimate: Estimate, replicates: Sequence[Estimate]) -> Estimate:
 
 
 def _score(
-    tables: Numbers,
+    tables: Floats,
     played: PlayedPayoffs | None,
     kinds: list[list[int]],
-    mixes: list[Numbers],
-    seating: Numbers,
+    mixes: list[Floats],
+    seating: Floats,
     kind: int,
 ) -> Estimate:
     columns = [
@@ -128,7 +128,7 @@ def _score(
 
 
 def _matches(
-    tables: Numbers, played: PlayedPayoffs | None, kinds: list[list[int]], names: list[str]
+    tables: Floats, played: PlayedPayoffs | None, kinds: list[list[int]], names: list[str]
 ) -> list[Match]:
     """A mix counts every seat for the type, and every order of its opponents, alike."""
     places: dict[tuple[int, ...], dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
@@ -161,5 +161,5 @@ def _pure_matches(exact: ExactPayoffs, kinds: list[list[int]], names: list[str])
     return matches
 
 
-def _by_type(values: Sequence[Numbers], kinds: list[list[int]], count: int) -> Numbers:
+def _by_type(values: Sequence[Floats], kinds: list[list[int]], count: int) -> Floats:
     return np.array([np.bincount(own, row, count) for row, own in zip(values, kinds, strict=True)])

@@ -15,6 +15,7 @@ from rbr_agents.formats.sheets.sources import WORKBOOKS
 from rbr_agents.formats.sheets.writing import write_sheet
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.forms import as_tree, normal_form
+from rbr_agents.games.trees.look_ahead import whole_game
 from rbr_agents.games.trees.tree import Tree
 
 # The forms that each format can be written in. The first is the default.
@@ -83,6 +84,7 @@ def save_game(game: Game, path: str | os.PathLike[str], *, form: str | None = No
     """
     if not isinstance(game, Game):
         raise RBRError("save_game takes a Game; load_game makes one")
+    whole_game(game)
     suffix = check_target(path := Path(path), form)
     with at(path):
         if isinstance(game, Tree) and suffix != ".efg":

@@ -27,7 +27,7 @@ from rbr_agents.formats.shipped import shipped_beliefs
 from rbr_agents.games import catalogue
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.forms import as_tree, normal_form
-from rbr_agents.games.trees.look_ahead import LookAheadGame, check_horizon
+from rbr_agents.games.trees.look_ahead import LookAheadGame, check_horizon, whole_game
 from rbr_agents.games.trees.tree import Tree, TreeRules
 from rbr_agents.games.trees.walking import Rules, walk
 
@@ -123,9 +123,11 @@ def load_playable(
 ) -> Game:
     """`load_game`, or with a horizon the game for looking ahead."""
     check_horizon(horizon)
-    if horizon is None or isinstance(source, LookAheadGame):
-        if bounds is not None and horizon is None:
-            raise RBRError("bounds are for look-ahead; give a horizon too")
+    if bounds is not None and horizon is None:
+        raise RBRError("bounds are for look-ahead; give a horizon too")
+    if isinstance(source, LookAheadGame):
+        return source
+    if horizon is None:
         return load_game(source, **options)
     if options.get("tree") is False or str(source).startswith("normal:"):
         raise RBRError("a horizon has no meaning in normal form; drop one of the two")
@@ -247,7 +249,7 @@ def _from_python(
         return Loaded(found.game, found.described())
     sheet_options.check_unused()
     if isinstance(source, Game):
-        return Loaded(source)
+        return Loaded(whole_game(source))
     if isinstance(source, Mapping):
         return Loaded(game_from_document(source))
     convert = partial(adapters.convert, source, **options)

@@ -13,11 +13,12 @@ from typing import Any
 import numpy as np
 
 from rbr_agents.agents import baselines
-from rbr_agents.agents.anticipation import MOST_STEPS, blended, components
+from rbr_agents.agents.anticipation import MOST_STEPS, components
 from rbr_agents.agents.choosing import choose
-from rbr_agents.agents.rules import NamedRule
 from rbr_agents.beliefs.edges import NONE
 from rbr_agents.beliefs.graph import BeliefGraph
+from rbr_agents.choice_rules.named import NamedRule
+from rbr_agents.forms import solved_form_of
 from rbr_agents.games.dominance import Mask
 from rbr_agents.games.game import Game
 from rbr_agents.games.preferences import Utility
@@ -81,7 +82,7 @@ class OneGame(Stack):
         profile = []
         for seat in self.seats:
             pairs = zip(*np.broadcast_arrays(old[seat][0], new[seat][0]), strict=True)
-            plays = [blended(self.games[0], seat, pair, weights) for pair in pairs]
+            plays = [solved_form_of(self.games[0]).blended(seat, pair, weights) for pair in pairs]
             profile.append(np.array([plays]))
         return profile
 
@@ -91,7 +92,8 @@ class OneGame(Stack):
             rules = [NamedRule(rule)]
         profile = self.uniform()
         for seat in self.observed:
-            choices = [choose(self.games[0], solutions[0], seat, named) for named in rules]
+            form = solved_form_of(self.games[0])
+            choices = [choose(form, solutions[0], seat, named) for named in rules]
             profile[seat] = np.array([[choice.probabilities for choice in choices]])
         return profile
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbr_agents.agents.rules import RULES
+from rbr_agents.choice_rules.named import RULES
 from rbr_agents.inference.candidates import Candidates, alike
 from rbr_agents.inference.doubts import Doubt
 from rbr_agents.inference.observations import Floats

@@ -9,21 +9,26 @@ import numpy as np
 
 from rbr_agents.agents.baselines import fixed, named_profile, poisson_chances
 from rbr_agents.agents.choosing import MOST_SEATS_SHARED
+from rbr_agents.agents.guests import UserPolicy
 from rbr_agents.agents.look_ahead_policy import policy_for
-from rbr_agents.agents.policies import Factory, MixedPolicy, Numbers, Policy, UserPolicy, bounds_of
+from rbr_agents.agents.policies import MixedPolicy, Policy
 from rbr_agents.agents.shared_solutions import unshared_solution
+from rbr_agents.agents.views import viewer_of
 from rbr_agents.arguments import probability, real_number, seat_number, whole_number
+from rbr_agents.array_types import Floats, Indices
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.beliefs.inline import depth, is_inline
-from rbr_agents.errors import RBRError, at, blaming, refuse_unknown, shown, unknown
+from rbr_agents.errors import RBRError, at, blaming, refuse_unknown, shown, unknown, warn
 from rbr_agents.formats.calls import parse_call
 from rbr_agents.formats.names import load_beliefs, names_a_file
-from rbr_agents.games.dominance import Actions
+from rbr_agents.forms import form_of
 from rbr_agents.games.game import Game
 from rbr_agents.imports import imported
 from rbr_agents.population.lookalikes import Lookalikes
 from rbr_agents.population.types import AgentType, BeliefDraw
 from rbr_agents.progress import ProgressLines
+from rbr_agents.randomness import bounds_of
+from rbr_agents.solver.solution import Solution
 
 DISTRIBUTIONS: dict[str, dict[str, Any]] = {
     "poisson": {"mean": 1.5},
@@ -50,28 +55,39 @@ class BoundType:
         horizon: int | None = None,
     ) -> None:
         """`dominance` and `horizon` are the scenario's, which the type's own replace."""
-        self.kind, self.game = kind, game
+        self.kind = kind
+        self.game = game
+        self.form = form_of(game)
         self.dominance = kind.dominance or dominance or game.default_dominance
         self.horizon = kind.horizon or horizon
         self.graph: BeliefGraph | None = None
         # The seat whose hierarchy it takes everywhere, if it has a viewpoint.
         self.viewpoint: int | None = None
-        self._depths: Numbers | None = None
+        # The chance of each depth, or the way to draw a graph, if its members have one.
+        self._depths: Floats | None = None
         self._draw: BeliefDraw | None = None
-        self._policies: dict[tuple[Any, ...], Policy] = {}
-        self._drawn: dict[tuple[int, int], Any] = {}
-        self._nodes_each, self._density = 0, 0.0
+        # The size and density of its graphs, if they are `random`.
+        self._nodes_each = 0
+        self._density = 0.0
+        self._policies: dict[tuple[int, int, int], Policy] = {}
+        self._drawn: dict[tuple[int, int], tuple[BeliefGraph, Solution | None]] = {}
         self._lookalikes: dict[int, Lookalikes] = {}
-        with at(f"type {shown(kind.name)}"):
+        with at(self.called):
             named = [seat_number(seat, game.agents) for seat in kind.seats or ()]
             self.seats = sorted(named) or list(range(len(game.agents)))
             if kind.beliefs is not None:
                 self._bind_beliefs(kind.beliefs, folder)
             else:
-                self._policies = {(0, policy.seat): policy for policy in self._other_policies()}
+                self._policies = {(policy.seat, 0, 0): policy for policy in self._other_policies()}
+
+    @property
+    def called(self) -> str:
+        """What messages call it."""
+        return f"type {shown(self.kind.name)}"
 
     @property
     def varies(self) -> bool:
+        """Whether its members differ."""
         return self._depths is not None or self._draw is not None
 
     @property
@@ -79,32 +95,48 @@ class BoundType:
         """Whether a pool of drawn graphs stands for its members, where they are strangers."""
         return self._draw is not None
 
-    def check_draws(self, count: int) -> None:
-        """Refuse to draw this many members, if their graphs would not fit in memory."""
-        if count * self._nodes_each > MAX_DRAWN_NODES:
-            raise RBRError(
-                f"type {shown(self.kind.name)}: {count:,} random graphs would have "
-                f"{count * self._nodes_each:,} nodes, and the limit is {MAX_DRAWN_NODES:,}; take "
-                "fewer nodes, or fewer individuals"
-            )
-
     @property
     def exact(self) -> bool:
         """Whether its chances of each action in a first round are known without playing."""
-        named = self.kind.agent is None and isinstance(self.kind.rule, str)
-        return named and self.game.form != "look-ahead"
+        if self.kind.beliefs is None:
+            return all(policy.exact for policy in self._policies.values())
+        return isinstance(self.kind.rule, str) and self.form.is_solved
 
-    def variants(self, draws: Numbers) -> Actions:
+    @property
+    def has_memory(self) -> bool:
+        """Whether each member needs a policy of its own, as `Policy.has_memory` says."""
+        if self.kind.beliefs is not None:
+            return False
+        return any(policy.has_memory for policy in self._policies.values())
+
+    def check_draws(self, count: int) -> None:
+        """Refuse to draw this many members, if their graphs would not fit in memory."""
+        nodes = count * self._nodes_each
+        if nodes > MAX_DRAWN_NODES:
+            raise RBRError(
+                f"{self.called}: {count:,} random graphs would have {nodes:,} nodes, and the limit "
+                f"is {MAX_DRAWN_NODES:,}; take fewer nodes, or fewer individuals"
+            )
+
+    def variant_chances(self) -> Floats:
+        """The chance of each variant, for a member drawn afresh."""
+        if self._depths is not None:
+            return self._depths
+        count = POOL if self.pooled else 1
+        return np.full(count, 1 / count)
+
+    def variants(self, draws: Floats) -> Indices:
         """The variants of members drawn afresh."""
         if self._depths is not None:
             return bounds_of(self._depths).searchsorted(draws, side="right")
-        return (draws * (POOL if self._draw else 0)).astype(np.intp)
+        count = POOL if self.pooled else 1
+        return (draws * count).astype(np.intp)
 
-    def variants_of(self, individuals: Actions, traits: Numbers) -> Actions:
+    def variants_of(self, individuals: Indices, traits: Floats) -> Indices:
         """The variants of numbered individuals, each of whom has a lasting number in [0, 1)."""
-        return individuals if self._draw else self.variants(traits[individuals])
+        return individuals if self.pooled else self.variants(traits[individuals])
 
-    def lookalikes(self, variants: Actions, seats: Actions, seed: int) -> Actions:
+    def lookalikes(self, variants: Indices, seats: Indices, seed: int) -> Indices:
         """Variants that play a first round as these do, and are fewer where that is quick."""
         plain = self.exact and self.viewpoint is None and "anticipate" not in str(self.kind.rule)
         if not (plain and self._nodes_each and len(self.game.agents) <= MOST_SEATS_SHARED):
@@ -116,41 +148,36 @@ class BoundType:
             )
         return self._lookalikes[seed].of(variants, seats)
 
-    def _seed_of(self, seed: int, variant: int) -> "np.random.SeedSequence":
-        """As one array, the key is read in half the time."""
-        key: Any = np.array([variant, *self.kind.name.encode(errors="replace")], dtype=np.uint32)
-        return np.random.SeedSequence(seed, spawn_key=(key,))
-
-    def pool(self, seat: int, seed: int) -> tuple[list[Policy], Numbers]:
+    def pool(self, seat: int, seed: int) -> tuple[list[Policy], Floats]:
         """The policies of members drawn afresh, with their chances."""
-        count = POOL if self._draw else 1
-        chances = np.full(count, 1 / count) if self._depths is None else self._depths
-        self.check_draws(count)
-        policies, tell = [], ProgressLines("random graphs")
+        chances = self.variant_chances()
+        self.check_draws(len(chances))
+        policies = []
+        tell = ProgressLines("random graphs")
         for variant in range(len(chances)):
             policies.append(self.policy(seat, variant, seed))
             tell(variant, len(chances))
         return policies, chances
 
-    def probabilities(self, seat: int, seed: int, without: int | None = None) -> Numbers:
+    def probabilities(self, seat: int, seed: int, without: int | None = None) -> Floats:
         """Its mean play in a first round, as a plan. `without` leaves out a group of the pool."""
         policies, chances = self.pool(seat, seed)
         if self.pooled and without is not None:
             chances = (np.arange(POOL) % GROUPS != without) / (POOL - POOL // GROUPS)
-        return np.asarray(
-            chances @ np.array([self.game.plan(seat, own.probabilities) for own in policies])
-        )
+        plans = [self.game.plan(seat, policy.probabilities) for policy in policies]
+        return np.asarray(chances @ np.array(plans))
 
     def nodes(self, seat: int, seed: int) -> float:
         """The mean size of the minimised graph that it holds in a seat."""
         policies, chances = self.pool(seat, seed)
-        return float(chances @ [len(getattr(own, "beliefs", ())) for own in policies])
+        return float(chances @ [policy.nodes for policy in policies])
 
     def policy(self, seat: int, variant: int = 0, seed: int = 0) -> Policy:
-        key = (variant, seat, seed) if self._draw else (variant, seat)
+        """How a variant plays a seat at first. Only drawn graphs depend on the seed."""
+        key = seat, variant, seed if self.pooled else 0
         if key not in self._policies:
-            with at(f"type {shown(self.kind.name)}"):
-                self._policies[key] = self._belief_policy(seat, variant, seed)
+            with at(self.called):
+                self._policies[key] = self._belief_policy(*key)
         return self._policies[key]
 
     def __getstate__(self) -> dict[str, Any]:
@@ -158,20 +185,31 @@ class BoundType:
         made = {} if self.kind.beliefs is not None else self._policies
         return vars(self) | {"_policies": made, "_drawn": {}, "_lookalikes": {}}
 
+    def _seed_of(self, seed: int, variant: int) -> "np.random.SeedSequence":
+        """The seed of a drawn graph. As one array, the key is read in half the time."""
+        key: Any = np.array([variant, *self.kind.name.encode(errors="replace")], dtype=np.uint32)
+        return np.random.SeedSequence(seed, spawn_key=(key,))
+
     def _belief_policy(self, seat: int, variant: int, seed: int) -> Policy:
-        game, graph, solution = self.game, self.graph, None
+        graph = self.graph
+        solution = None
         if graph is None:
-            key = variant, seed if self._draw else 0
-            if key not in self._drawn:
-                drawn = self._variant_graph(*key)
-                whole = game.form != "look-ahead"
-                solution = unshared_solution(game, drawn, self.dominance) if whole else None
-                self._drawn[key] = drawn, solution
-            graph, solution = self._drawn[key]
-        if self.viewpoint not in (None, seat):
-            graph, solution = graph.swapped(self.viewpoint or 0, seat), None
+            graph, solution = self._variant(variant, seed)
+        if self.viewpoint is not None and self.viewpoint != seat:
+            graph = graph.swapped(self.viewpoint, seat)
+            solution = None
         settings = self.kind.rule, self.kind.revision, self.dominance, self.horizon
-        return policy_for(game, seat, graph, *settings, solution)
+        return policy_for(self.game, seat, graph, *settings, solution)
+
+    def _variant(self, variant: int, seed: int) -> tuple[BeliefGraph, Solution | None]:
+        """A variant's graph, and where the game is solved whole, one solution for all seats."""
+        if (variant, seed) not in self._drawn:
+            graph = self._variant_graph(variant, seed)
+            solution = None
+            if self.form.is_solved:
+                solution = unshared_solution(self.game, graph, self.dominance)
+            self._drawn[variant, seed] = graph, solution
+        return self._drawn[variant, seed]
 
     def _variant_graph(self, variant: int, seed: int) -> BeliefGraph:
         if self._draw is None:
@@ -189,14 +227,29 @@ class BoundType:
         elif callable(beliefs):
             self._draw = beliefs
         else:
-            inline = is_inline(beliefs)
-            given = load_beliefs(beliefs, agents if inline else None, folder=folder)
-            self.graph, names = given.bound_to(agents), given.agents
-        if (viewpoint := self.kind.viewpoint) is not None:
-            # A name that is no seat belongs to a graph that was bound by position.
-            if viewpoint not in (*agents, *names):
-                raise unknown("viewpoint", viewpoint, names)
-            self.viewpoint = (agents if viewpoint in agents else names).index(viewpoint)
+            given = load_beliefs(beliefs, agents if is_inline(beliefs) else None, folder=folder)
+            self.graph = given.bound_to(agents)
+            names = given.agents
+        viewpoint = self.kind.viewpoint
+        if viewpoint in agents:
+            self.viewpoint = agents.index(viewpoint)
+        elif viewpoint in names:  # It belongs to a graph that was bound by position.
+            self.viewpoint = names.index(viewpoint)
+        elif viewpoint is not None:
+            raise unknown("viewpoint", viewpoint, names)
+
+    def warn_of_one_view(self) -> None:
+        """Warn if its graph is one seat's view, and it takes other seats too."""
+        if self.graph is None or self.viewpoint is not None:
+            return
+        viewer = viewer_of(self.kind.beliefs, self.graph)
+        if viewer is not None and self.seats != [viewer]:
+            agent = shown(self.game.agents[viewer])
+            warn(
+                f"{self.called}: its beliefs are the view of {agent} alone, so in any other seat "
+                f"it plays irrationally; give viewpoint={agent} to have them swapped into each "
+                f"seat, or seats=[{agent}]"
+            )
 
     def _bind_distribution(self, name: str, given: dict[str, Any]) -> None:
         refuse_unknown("parameter", sorted(given), DISTRIBUTIONS[name])
@@ -211,8 +264,10 @@ class BoundType:
             self._density = probability(parameters["density"], "density")
 
     def _other_policies(self) -> Sequence[Policy]:
-        game, strategy = self.game, self.kind.strategy
-        if game.form == "look-ahead":
+        """The policy in each seat, for a type without beliefs."""
+        game = self.game
+        strategy = self.kind.strategy
+        if not self.form.is_solved:
             raise RBRError("a game that is played by look-ahead takes only types with beliefs")
         if strategy is None:
             return [UserPolicy(game, seat, _factory(self.kind.agent)) for seat in self.seats]
@@ -224,13 +279,20 @@ class BoundType:
         ]
 
 
+def bind(kind: AgentType, game: Game, folder: Path, *settings: Any) -> BoundType:
+    """A `BoundType` for a type that a user described, with any warning that it calls for."""
+    bound_type = BoundType(kind, game, folder, *settings)
+    bound_type.warn_of_one_view()
+    return bound_type
+
+
 def _random_graph(agents: tuple[str, ...], rng: Any, nodes: Any, density: float) -> BeliefGraph:
     return BeliefGraph.random(agents, nodes, density=density, seed=rng)
 
 
-def _factory(agent: Any) -> Factory:
-    agent = imported(agent) if isinstance(agent, str) else agent
+def _factory(agent: Any) -> Any:
+    if isinstance(agent, str):
+        agent = imported(agent)
     if not callable(agent):
         raise RBRError(f"agent must be a class or function (game, seat, rng), not {shown(agent)}")
-    factory: Factory = agent
-    return factory
+    return agent

@@ -9,7 +9,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from rbr_agents.agents.policies import Numbers
+from rbr_agents.array_types import Floats
 
 
 class Purpose(IntEnum):
@@ -21,8 +21,8 @@ class Purpose(IntEnum):
     LASTING_TRAITS = 5
 
 
-def draws(seed: int, episodes: range, width: int, purpose: Purpose, round_: int = 0) -> Numbers:
-    """Numbers in [0, 1), with `width` rows and a column an episode."""
+def draws(seed: int, episodes: range, width: int, purpose: Purpose, round_: int = 0) -> Floats:
+    """Floats in [0, 1), with `width` rows and a column an episode."""
     stream = np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(int(purpose), round_)))
     stream.advance(episodes.start * width)
     return np.ascontiguousarray(np.random.Generator(stream).random((len(episodes), width)).T)

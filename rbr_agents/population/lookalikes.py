@@ -30,8 +30,11 @@ class Lookalikes:
         density: float,
         seeds: Callable[[int], "np.random.SeedSequence"],
     ) -> None:
-        self._game, self._responses = game, Responses(game, dominance)
-        self._nodes, self._density, self._seeds = nodes, density, seeds
+        self._game = game
+        self._responses = Responses(game, dominance)
+        self._nodes = nodes
+        self._density = density
+        self._seeds = seeds
         # By member and seat, the member that stands for it, or `NONE` until it has been drawn.
         self._firsts = np.full((0, len(game.agents)), NONE)
         self._by_scene: dict[tuple[int, ...], int] = {}
@@ -41,7 +44,8 @@ class Lookalikes:
         missing = max(int(members.max(initial=-1)) + 1 - len(self._firsts), 0)
         if missing:
             self._firsts = np.pad(self._firsts, ((0, missing), (0, 0)), constant_values=NONE)
-        new, tell = np.unique(members[self._firsts[members, 0] == NONE]), ProgressLines("graphs")
+        new = np.unique(members[self._firsts[members, 0] == NONE])
+        tell = ProgressLines("graphs")
         step = max(NODES_AT_ONCE // self._nodes, 1)
         for start in range(0, len(new), step):
             tell(start, len(new))
@@ -49,8 +53,10 @@ class Lookalikes:
         return np.asarray(self._firsts[members, seats])
 
     def _sort(self, members: Actions) -> None:
+        """Solve these members' graphs, and note who stands for each in each seat."""
         labels, successors = self._drawn(members)
-        count, seats = len(members), len(self._game.agents)
+        count = len(members)
+        seats = len(self._game.agents)
         scenes = final_scenes(self._game, self._responses, labels.ravel(), successors)
         real = np.tile(self._responses.full, (count, seats, 1))
         roots = scenes.reshape(count, self._nodes, seats)[:, :seats]
@@ -68,10 +74,11 @@ class Lookalikes:
         labels = np.empty((len(members), self._nodes), dtype=np.intp)
         successors = np.full((*labels.shape, len(self._game.agents)), NONE)
         # Numba is slow to take in a new generator, so one is given each member's state in turn.
-        rng, draw = np.random.Generator(np.random.PCG64(0)), draw_graph.for_size(labels.size)
-        for member, own, edges in zip(members.tolist(), labels, successors, strict=True):
+        rng = np.random.Generator(np.random.PCG64(0))
+        draw = draw_graph.for_size(labels.size)
+        for member, agents, edges in zip(members.tolist(), labels, successors, strict=True):
             rng.bit_generator.state = np.random.PCG64(self._seeds(member)).state
-            draw(rng, self._density, own, edges)
+            draw(rng, self._density, agents, edges)
         shifts = np.arange(len(members))[:, None, None] * self._nodes
         joined = np.where(successors == NONE, NONE, successors + shifts)
         return labels, joined.reshape(labels.size, -1)

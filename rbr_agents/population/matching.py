@@ -1,138 +1,149 @@
-"""Who sits where in each episode. Arrays have a row a seat and a column an episode."""
+"""Who sits in which seat. Runs, bots, environments and vector environments all ask here.
 
-from collections.abc import Sequence
+Arrays have a row a seat and a column an episode.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from rbr_agents.agents.policies import Numbers, bounds_of
-from rbr_agents.errors import RBRError, shown, unknown
-from rbr_agents.games.dominance import Actions
-from rbr_agents.population.bound_types import BoundType
+from rbr_agents.array_types import Floats, Indices
+from rbr_agents.errors import RBRError, shown
+from rbr_agents.population.bound_types import POOL, BoundType
 from rbr_agents.population.draws import Purpose, draws
-from rbr_agents.population.networks import Contacts, distinct_edges
-
-MAX_INDIVIDUALS = 10_000_000
+from rbr_agents.randomness import bounds_of
 
 
 class Seating(NamedTuple):
-    types: Actions
-    individuals: Actions | None = None
+    """The number of the type in each seat, and of the individual where there are lasting ones."""
+
+    types: Indices
+    individuals: Indices | None = None
 
 
-class Strangers:
-    """An endless population: each seat draws a type by its share."""
+class Member(NamedTuple):
+    """The number of a type, and one of its variants."""
+
+    kind: int
+    variant: int
+
+
+class Matching(ABC):
+    # Whether members last from episode to episode.
+    lasting = False
 
     def __init__(self, bound_types: Sequence[BoundType], seed: int) -> None:
-        self._seed = seed
-        self._bounds = np.array([bounds_of(row) for row in shares_by_seat(bound_types)])
+        self.bound_types = bound_types
+        self.seed = seed
+        self.agents = bound_types[0].game.agents
 
     def seat(self, episodes: range) -> Seating:
-        numbers = draws(self._seed, episodes, len(self._bounds), Purpose.SEATING)
-        types = np.zeros(numbers.shape, dtype=np.min_scalar_type(self._bounds.shape[1]))
+        """The seating of some episodes of a run."""
+        return self.seat_by(draws(self.seed, episodes, len(self.agents), Purpose.SEATING))
+
+    @abstractmethod
+    def seat_by(self, numbers: Floats) -> Seating:
+        """The seating that these numbers in [0, 1) stand for."""
+
+    def variants(self, seating: Seating, traits: Floats) -> Indices:
+        """The variant of everyone seated. Those who do not last have theirs by `traits`."""
+        variants = np.zeros_like(seating.types)
+        for kind, bound_type in enumerate(self.bound_types):
+            members = seating.types == kind
+            variants[members] = bound_type.variants(traits[members])
+        return variants
+
+    @abstractmethod
+    def graphs_drawn(self, kind: int) -> int:
+        """How many graphs a type with random ones may come to draw."""
+
+    @abstractmethod
+    def members(self, seat: int) -> tuple[list[Member], Floats]:
+        """Everyone who may be met in a seat, with the chance of each."""
+
+    @abstractmethod
+    def sample(self, seats: Sequence[int], count: int, rng: "np.random.Generator") -> Indices:
+        """For some seats in `count` episodes, places in each seat's `members`."""
+
+    @abstractmethod
+    def member_in(
+        self, seat: int, draw: Callable[[], float], company: Seating | None
+    ) -> tuple[Member, Seating | None]:
+        """One seat in one episode, and the `company` with which to ask for its other seats."""
+
+
+class Strangers(Matching):
+    """An endless population: each of `seats`, by default all, draws a type by its share."""
+
+    def __init__(
+        self, bound_types: Sequence[BoundType], seed: int, seats: Sequence[int] | None = None
+    ) -> None:
+        super().__init__(bound_types, seed)
+        seats = range(len(self.agents)) if seats is None else seats
+        self._rows = {seat: row for row, seat in enumerate(seats)}
+        self._shares = shares_by_seat(bound_types, seats)
+        self._bounds = np.array([bounds_of(row) for row in self._shares])
+        self._member_bounds: dict[int, Floats] = {}
+
+    def seat_by(self, numbers: Floats) -> Seating:
+        types = np.zeros(numbers.shape, dtype=np.min_scalar_type(len(self.bound_types)))
         for bound in self._bounds.T[:-1]:
             types += numbers >= bound[:, None]
         return Seating(types.astype(np.intp))
 
+    def graphs_drawn(self, kind: int) -> int:
+        return POOL
 
-class Individuals:
-    """Numbered individuals, each with a lasting type. Nobody meets themselves."""
+    def members(self, seat: int) -> tuple[list[Member], Floats]:
+        shares = self._shares[self._rows[seat]]
+        members = []
+        chances = []
+        for kind in np.flatnonzero(shares).tolist():
+            by_variant = self.bound_types[kind].variant_chances()
+            members += [Member(kind, variant) for variant in range(len(by_variant))]
+            chances.append(shares[kind] * by_variant)
+        return members, np.concatenate(chances)
 
-    def __init__(
-        self, bound_types: Sequence[BoundType], seed: int, size: int, contacts: Contacts | None
-    ) -> None:
-        self._seed, self._seats = seed, bound_types[0].game.agents
-        self.types = _dealt_types(bound_types, seed, size, contacts)
-        self.traits = draws(seed, range(size), 1, Purpose.LASTING_TRAITS)[0]
-        self._may_sit = np.array([[b.kind.may_take(s) for b in bound_types] for s in self._seats])
-        self._meet = self._at_random if contacts is None else self._along_edges
-        if contacts is None:
-            self._list_candidates()
-        else:
-            self._list_edges(contacts)
+    def sample(self, seats: Sequence[int], count: int, rng: "np.random.Generator") -> Indices:
+        places = np.empty((len(seats), count), dtype=np.intp)
+        for row, seat in enumerate(seats):
+            if seat not in self._member_bounds:
+                self._member_bounds[seat] = bounds_of(self.members(seat)[1])
+            places[row] = self._member_bounds[seat].searchsorted(rng.random(count), "right")
+        return places
 
-    def seat(self, episodes: range) -> Seating:
-        people = self._meet(draws(self._seed, episodes, len(self._seats), Purpose.SEATING))
-        return Seating(self.types[people], people)
-
-    def _list_candidates(self) -> None:
-        lists = {row.tobytes(): row for row in self._may_sit}
-        lists = {key: np.flatnonzero(row[self.types]) for key, row in lists.items()}
-        self._candidates = [lists[row.tobytes()] for row in self._may_sit]
-        for seat, candidates in enumerate(self._candidates):
-            if len(candidates) <= (self._may_sit[:seat] & self._may_sit[seat]).any(axis=1).sum():
-                raise RBRError(
-                    f"only {len(candidates):,} individuals may take seat "
-                    f"{shown(self._seats[seat])}, too few to fill all seats; raise individuals"
-                )
-
-    def _at_random(self, numbers: Numbers) -> Actions:
-        people = np.empty(numbers.shape, dtype=np.intp)
-        for seat, candidates in enumerate(self._candidates):
-            rivals = self._may_sit[seat][self.types[people[:seat]]]
-            taken = np.where(rivals, candidates.searchsorted(people[:seat]), 2**62)
-            left = len(candidates) - rivals.sum(axis=0)
-            people[seat] = candidates[_free_place(numbers[seat], left, taken)]
-        return people
-
-    def _list_edges(self, contacts: Contacts) -> None:
-        seats = len(self._seats)
-        if seats < 2 or (seats > 2 and not self._may_sit.all()):
-            raise RBRError("a network needs two seats, or more seats that every type may take")
-        edges = distinct_edges(np.concatenate([contacts.edges, contacts.edges[:, ::-1]]))
-        edges = edges[self._may_sit[[0, 1], self.types[edges]].all(axis=1)]
-        edges = edges[np.bincount(edges[:, 0], minlength=1)[edges[:, 0]] >= seats - 1]
-        if not len(edges):
-            raise RBRError(f"nobody in the network has the neighbours to fill {seats} seats")
-        self._hosts, self._guests = edges.T
-        self._starts = self._hosts.searchsorted(np.arange(contacts.size + 1))
-
-    def _along_edges(self, numbers: Numbers) -> Actions:
-        """The first seat goes to one end of a random edge, and the rest to its neighbours."""
-        hosts = self._hosts[(numbers[0] * len(self._hosts)).astype(np.intp)]
-        first, degree = self._starts[hosts], self._starts[hosts + 1] - self._starts[hosts]
-        places = np.empty(numbers[1:].shape, dtype=np.intp)
-        for guest, row in enumerate(numbers[1:]):
-            places[guest] = _free_place(row, degree - guest, places[:guest])
-        return np.vstack([hosts, self._guests[first + places]])
+    def member_in(
+        self, seat: int, draw: Callable[[], float], company: Seating | None
+    ) -> tuple[Member, Seating | None]:
+        kind = int(self._bounds[self._rows[seat]].searchsorted(draw(), side="right"))
+        bound_type = self.bound_types[kind]
+        variant = bound_type.variants(np.array([draw()])).item() if bound_type.varies else 0
+        return Member(kind, variant), None
 
 
-def shares_by_seat(bound_types: Sequence[BoundType]) -> Numbers:
-    """A row a seat, with the chance of each type there."""
-    shares = np.zeros((len(bound_types[0].game.agents), len(bound_types)))
-    for number, bound_type in enumerate(bound_types):
-        shares[bound_type.seats, number] = bound_type.kind.share
-    for seat in np.flatnonzero(~shares.any(axis=1)):
-        name = shown(bound_types[0].game.agents[seat])
-        raise RBRError(f"no type with a share above 0 may take seat {name}; add one")
+def shares_by_seat(bound_types: Sequence[BoundType], seats: Sequence[int] | None = None) -> Floats:
+    """A row for each of `seats`, by default all, with the chance of each type there."""
+    agents = bound_types[0].game.agents
+    seats = range(len(agents)) if seats is None else seats
+    shares = np.zeros((len(agents), len(bound_types)))
+    for kind, bound_type in enumerate(bound_types):
+        shares[bound_type.seats, kind] = bound_type.kind.share
+    shares = shares[list(seats)]
+    for row in np.flatnonzero(~shares.any(axis=1)).tolist():
+        raise nobody_for(agents[seats[row]])
     return np.asarray(shares / shares.sum(axis=1, keepdims=True))
 
 
-def apportioned(weights: Sequence[float] | Numbers, total: int) -> Actions:
+def nobody_for(agent: str) -> RBRError:
+    return RBRError(f"no type with a share above 0 may take seat {shown(agent)}; add one")
+
+
+def apportioned(weights: Sequence[float] | Floats, total: int) -> Indices:
     """Whole numbers that add up to `total`, by largest remainder."""
     quotas = np.divide(weights, np.sum(weights)) * total
-    counts: Actions = quotas.astype(np.intp)
-    counts[np.argsort(counts - quotas, kind="stable")[: total - counts.sum()]] += 1
+    counts: Indices = quotas.astype(np.intp)
+    by_remainder = np.argsort(counts - quotas, kind="stable")
+    counts[by_remainder[: total - counts.sum()]] += 1
     return counts
-
-
-def _free_place(numbers: Numbers, left: Actions, taken: Actions) -> Actions:
-    """In each column, a uniform choice among the `left` places that are not `taken`."""
-    rank = (numbers * left).astype(np.intp)
-    free_before = np.sort(taken, axis=0) - np.arange(len(taken))[:, None]
-    return np.asarray(rank + (free_before <= rank).sum(axis=0))
-
-
-def _dealt_types(
-    bound_types: Sequence[BoundType], seed: int, size: int, contacts: Contacts | None
-) -> Actions:
-    names, types = [bound_type.kind.name for bound_type in bound_types], np.full(size, -1)
-    for person, name in contacts.types.items() if contacts else ():
-        if name not in names:
-            raise unknown("type in the network", name, names)
-        types[person] = names.index(name)
-    free = np.flatnonzero(types < 0)
-    counts = apportioned([bound_type.kind.share for bound_type in bound_types], len(free))
-    order = draws(seed, range(len(free)), 1, Purpose.PLACES)[0].argsort(kind="stable")
-    types[free[order]] = np.repeat(np.arange(len(bound_types)), counts)
-    return types

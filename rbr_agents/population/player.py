@@ -1,6 +1,6 @@
 """One seat filled from a population, for other people's loops."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -8,20 +8,76 @@ from typing import Any
 import numpy as np
 
 from rbr_agents.agents.agent import Player, RBRAgent
-from rbr_agents.agents.look_ahead_policy import LookAheadPolicy
-from rbr_agents.agents.policies import Numbers, Policy, bounds_of
-from rbr_agents.agents.rules import Rule
+from rbr_agents.agents.look_ahead_policy import policy_for
+from rbr_agents.agents.policies import Policy
+from rbr_agents.agents.views import graph_for
 from rbr_agents.arguments import Seed, seat_number
-from rbr_agents.errors import RBRError, shown
-from rbr_agents.formats.names import Beliefs, load_beliefs, load_playable
+from rbr_agents.array_types import Floats
+from rbr_agents.choice_rules.named import Rule
+from rbr_agents.errors import RBRError
+from rbr_agents.formats.names import Beliefs, load_playable
+from rbr_agents.forms import form_of
 from rbr_agents.games.game import Game
-from rbr_agents.games.trees.look_ahead import LookAheadGame
-from rbr_agents.games.trees.tree import Tree
-from rbr_agents.population.bound_types import POOL, BoundType
+from rbr_agents.population.bound_types import BoundType, bind
+from rbr_agents.population.individuals import Individuals
+from rbr_agents.population.matching import Matching, Member, Seating, Strangers, nobody_for
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.types import AgentType, longest_horizon
+from rbr_agents.progress import ProgressLines
 
 Population = Scenario | Sequence[AgentType]
+
+
+def matching_for(
+    game: Game,
+    seats: Sequence[int],
+    population: Population,
+    dominance: str | None = None,
+    horizon: int | None = None,
+) -> Matching:
+    """How a population fills some seats of a game, which need not be its scenario's own."""
+    folder = Path()
+    types = population
+    if isinstance(population, Scenario):
+        folder = population.folder
+        dominance = dominance or population.arguments["dominance"]
+        horizon = horizon or population.horizon
+    if isinstance(types, Scenario):
+        types = types.population
+    if not all(isinstance(kind, AgentType) for kind in types):
+        raise RBRError("a population is a Scenario or a list of AgentType objects")
+
+    def bound(kinds: Iterable[AgentType]) -> list[BoundType]:
+        return [bind(kind, game, folder, dominance, horizon) for kind in kinds]
+
+    matching: Matching
+    if isinstance(population, Scenario) and isinstance(population.matching, Individuals):
+        size = len(population.matching.types)
+        matching = Individuals(bound(types), population.seed, size, population.contacts)
+    else:
+        agents = [game.agents[seat] for seat in seats]
+        present = [kind for kind in types if any(map(kind.share_in, agents))]
+        if not present:
+            raise nobody_for(agents[0])
+        matching = Strangers(bound(present), 0, seats)
+    for kind, bound_type in enumerate(matching.bound_types):
+        bound_type.check_draws(matching.graphs_drawn(kind))
+    return matching
+
+
+def policies_in(matching: Matching, seat: int) -> tuple[list[Policy], Floats]:
+    """The policies of `Matching.members`, with their chances."""
+    members, chances = matching.members(seat)
+    policies: list[Policy] = []
+    tell = ProgressLines("members' beliefs")
+    for member in members:
+        policies.append(_policy_of(matching, seat, member))
+        tell(len(policies), len(members))
+    return policies, chances
+
+
+def _policy_of(matching: Matching, seat: int, member: Member) -> Policy:
+    return matching.bound_types[member.kind].policy(seat, member.variant, matching.seed)
 
 
 class PopulationPlayer(Player):
@@ -37,52 +93,29 @@ class PopulationPlayer(Player):
         horizon: int | None,
     ) -> None:
         number = seat_number(seat, game.agents)
-        scenario = population if isinstance(population, Scenario) else None
-        types = list(population.population if isinstance(population, Scenario) else population)
-        if not all(isinstance(kind, AgentType) for kind in types):
-            raise RBRError("a population is a Scenario or a list of AgentType objects")
-        present = [kind for kind in types if kind.share_in(game.agents[number])]
-        if not present:
-            raise RBRError(
-                f"no type with a share above 0 may take seat {shown(game.agents[number])}"
-            )
-        folder = scenario.folder if scenario else Path()
-        if scenario:
-            dominance = dominance or scenario.arguments["dominance"]
-            horizon = horizon or scenario.horizon
-        self.bound_types = [BoundType(kind, game, folder, dominance, horizon) for kind in present]
-        for bound_type in self.bound_types:
-            bound_type.check_draws(POOL)
-        self._bounds = bounds_of([kind.share for kind in present])
-        super().__init__(self.bound_types[0].policy(number), seed)
+        self._matching = matching_for(game, [number], population, dominance, horizon)
+        anyone = self._matching.members(number)[0][0]
+        super().__init__(_policy_of(self._matching, number, anyone), seed)
         self.next_episode()
 
     def next_episode(self) -> None:
-        bound_type = self.bound_types[self._bounds.searchsorted(self.draw(), side="right")]
-        variant = int(bound_type.variants(np.array([self.draw()]))[0]) if bound_type.varies else 0
-        self.type = bound_type.kind.name
-        self.policy = bound_type.policy(self.number, variant).begun(self.draw())
+        self.join(None)
 
     forget = next_episode
 
-    def pool(self) -> tuple[list[Policy], Numbers]:
-        """All the policies that it may draw, with their chances."""
-        policies, chances = [], []
-        for bound_type, share in zip(
-            self.bound_types, np.diff(self._bounds, prepend=0), strict=True
-        ):
-            own, weights = bound_type.pool(self.number, 0)
-            policies += own
-            chances.append(share * weights)
-        return policies, np.concatenate(chances)
+    def join(self, company: Seating | None) -> Seating | None:
+        """Become a new member: the one in `company`, if other seats have drawn that already."""
+        member, company = self._matching.member_in(self.number, self.draw, company)
+        self.type = self._matching.bound_types[member.kind].kind.name
+        self.policy = _policy_of(self._matching, self.number, member).begun(self.draw())
+        return company
 
     @cached_property
-    def opening_probabilities(self) -> Numbers:
-        plans = [bound_type.probabilities(self.number, 0) for bound_type in self.bound_types]
-        mean = np.asarray(np.diff(self._bounds, prepend=0) @ np.array(plans))
-        if isinstance(self.game, Tree):
-            return self.policy.states.behaviour(mean, self._first.probabilities)
-        return mean
+    def opening_probabilities(self) -> Floats:
+        form = self._first.solved
+        policies, chances = policies_in(self._matching, self.number)
+        plans = [self.game.plan(self.number, policy.probabilities) for policy in policies]
+        return form.play_of(self.number, chances @ np.array(plans), self._first.probabilities)
 
 
 def game_for(
@@ -109,7 +142,8 @@ def game_for(
     """
     types: Any = beliefs if isinstance(beliefs, list | tuple) else ()
     if isinstance(beliefs, Scenario):
-        types, horizon = beliefs.population, horizon or beliefs.horizon
+        types = beliefs.population
+        horizon = horizon or beliefs.horizon
     return load_playable(source, longest_horizon(types, horizon), bounds, **options)
 
 
@@ -149,9 +183,30 @@ def player_for(
                 "in a population each AgentType has its own rule and revision; set them there"
             )
         return PopulationPlayer(game, seat, beliefs, seed, dominance, horizon)
-    if not isinstance(game, LookAheadGame):
+    if form_of(game).is_solved:
         return RBRAgent(
             game, seat, beliefs, rule=rule, revision=revision, seed=seed, dominance=dominance
         )
-    number, graph = seat_number(seat, game.agents), load_beliefs(beliefs, game.agents)
-    return Player(LookAheadPolicy(game, number, graph, rule, revision, dominance, horizon), seed)
+    number = seat_number(seat, game.agents)
+    graph = graph_for(beliefs, game.agents, number)
+    return Player(policy_for(game, number, graph, rule, revision, dominance, horizon), seed)
+
+
+def meet(players: Iterable[Player], seed: Seed = None) -> None:
+    """Begin an episode for players who sit at one game.
+
+    Those who are drawn from a scenario with individuals or a network are drawn together. Any other
+    goes back to its first beliefs.
+
+    Args:
+        players: What `player_for` gave for some seats.
+        seed: If it is given, they draw from this seed from now on.
+    """
+    company = None
+    for player in players:
+        if seed is not None:
+            player.seed(seed)
+        if isinstance(player, PopulationPlayer):
+            company = player.join(company)
+        else:
+            player.forget()

@@ -9,17 +9,22 @@ from rbr_agents.arguments import distinct_names, whole_number
 from rbr_agents.errors import RBRError, at, refuse_unknown
 from rbr_agents.formats.adapters import check_engine
 from rbr_agents.formats.names import load_playable
+from rbr_agents.forms import form_of
+from rbr_agents.forms.form import Form
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.game import Game
-from rbr_agents.population.bound_types import BoundType
+from rbr_agents.population.bound_types import BoundType, bind
 from rbr_agents.population.evolution_settings import Evolution
-from rbr_agents.population.matching import MAX_INDIVIDUALS, Individuals, Strangers, shares_by_seat
+from rbr_agents.population.individuals import MAX_INDIVIDUALS, Individuals
+from rbr_agents.population.matching import Matching, Strangers, shares_by_seat
 from rbr_agents.population.networks import Contacts, load_network
 from rbr_agents.population.types import AgentType, longest_horizon
 from rbr_agents.solver.responses import check_dominance
 
 DEFAULT_EPISODES = 10_000
 LOADING = "folder", "tolerance", "samples", "payoffs", "sheet", "decimal", "ignore"
+# The arguments, beyond the game and the folder, that a `BoundType` is made with.
+BINDING = "dominance", "horizon"
 MAX_ROUNDS = 100_000
 MAX_EPISODES = 10**15
 
@@ -73,9 +78,10 @@ class Scenario:
     horizon: int | None
     # What it was made from, and what was worked out from that.
     arguments: Mapping[str, Any]
+    form: Form
     bound_types: tuple[BoundType, ...]
     contacts: Contacts | None
-    matching: Strangers | Individuals
+    matching: Matching
 
     def __init__(
         self,
@@ -121,60 +127,34 @@ class Scenario:
     @property
     def pooled(self) -> bool:
         """Whether a run draws some members' graphs from a pool, which adds to its error."""
-        return isinstance(self.matching, Strangers) and any(
-            bound_type.pooled for bound_type in self.bound_types
-        )
+        if self.matching.lasting:
+            return False
+        return any(bound_type.pooled for bound_type in self.bound_types)
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name}: {len(self.population)} types in {self.game.name}>"
 
     def _settle(self, given: dict[str, Any], before: "Scenario | None") -> None:
-        population = given["population"]
-        types = tuple(population) if isinstance(population, Iterable) else (population,)
-        if not all(isinstance(kind, AgentType) for kind in types):
-            raise RBRError("a population is a list of AgentType objects")
-        distinct_names([kind.name for kind in types], "type")
-        evolution = given["evolution"] or Evolution()
-        if not isinstance(evolution, Evolution):
-            raise RBRError("evolution must be an Evolution object")
-        given |= {
-            "population": types,
-            "evolution": evolution,
-            "episodes": whole_number(given["episodes"], "episodes", 1, MAX_EPISODES),
-            "rounds": whole_number(given["rounds"], "rounds", 1, MAX_ROUNDS),
-            "seed": whole_number(given["seed"], "seed", least=0),
-        }
-        if given["engine"] is not None:
-            check_engine(given["engine"])
-        options = {key: given[key] for key in LOADING}
-        check_dominance(given["dominance"])
-        horizon, settings = (
-            longest_horizon(types, given["horizon"]),
-            (given["dominance"], given["horizon"]),
-        )
-        if before and (before.game.form == "look-ahead") != (horizon is not None):
+        """Check the arguments and work out the rest. What `before` has is used where it fits."""
+        given |= _checked(given)
+        types = given["population"]
+        horizon = longest_horizon(types, given["horizon"])
+        if before and before.form.is_solved != (horizon is None):
             before = None
-        game = (
-            before.game
-            if before
-            else load_playable(given["game"], horizon, given["bounds"], **options)
-        )
+        if before:
+            game = before.game
+        else:
+            options = {key: given[key] for key in LOADING}
+            game = load_playable(given["game"], horizon, given["bounds"], **options)
         if not isinstance(given["game"], str | Path):
             given |= {"game": game} | dict.fromkeys(LOADING[2:])  # The user's own may not pickle.
-        if before and (before.arguments["dominance"], before.horizon) != settings:
-            before = None
-        bound = (
-            {id(bound_type.kind): bound_type for bound_type in before.bound_types} if before else {}
-        )
-        bound_types = tuple(
-            bound.get(id(kind)) or BoundType(kind, game, given["folder"], *settings)
-            for kind in types
-        )
-        shares_by_seat(bound_types)
+        bound_types = _bound(game, given, before)
+        shares_by_seat(bound_types)  # This checks that every seat can be filled.
         contacts, matching = _matching(bound_types, given)
         vars(self).update(
             {field.name: given[field.name] for field in fields(self) if field.name in given},
             game=game,
+            form=form_of(game),
             dominance=given["dominance"] or game.default_dominance,
             engine=given["engine"] or (game.origin.framework if game.origin else "table"),
             arguments=FrozenDict(given),
@@ -184,10 +164,46 @@ class Scenario:
         )
 
 
+def _checked(given: dict[str, Any]) -> dict[str, Any]:
+    """The arguments that can be checked without the game, in the forms that are kept."""
+    population = given["population"]
+    types = tuple(population) if isinstance(population, Iterable) else (population,)
+    if not all(isinstance(kind, AgentType) for kind in types):
+        raise RBRError("a population is a list of AgentType objects")
+    distinct_names([kind.name for kind in types], "type")
+    evolution = given["evolution"] or Evolution()
+    if not isinstance(evolution, Evolution):
+        raise RBRError("evolution must be an Evolution object")
+    if given["engine"] is not None:
+        check_engine(given["engine"])
+    check_dominance(given["dominance"])
+    return {
+        "population": types,
+        "evolution": evolution,
+        "episodes": whole_number(given["episodes"], "episodes", 1, MAX_EPISODES),
+        "rounds": whole_number(given["rounds"], "rounds", 1, MAX_ROUNDS),
+        "seed": whole_number(given["seed"], "seed", least=0),
+    }
+
+
+def _bound(game: Game, given: dict[str, Any], before: Scenario | None) -> tuple[BoundType, ...]:
+    """Each type bound to the game. One that `before` had, with the same settings, is reused."""
+    settings = [given[key] for key in BINDING]
+    known = {}
+    if before and settings == [before.arguments[key] for key in BINDING]:
+        known = {id(bound_type.kind): bound_type for bound_type in before.bound_types}
+    return tuple(
+        known.get(id(kind)) or bind(kind, game, given["folder"], *settings)
+        for kind in given["population"]
+    )
+
+
 def _matching(
     bound_types: tuple[BoundType, ...], given: dict[str, Any]
-) -> tuple[Contacts | None, Strangers | Individuals]:
-    size, seed, contacts = given["individuals"], given["seed"], None
+) -> tuple[Contacts | None, Matching]:
+    size = given["individuals"]
+    seed = given["seed"]
+    contacts = None
     if size is not None:
         size = whole_number(size, "individuals", 1, MAX_INDIVIDUALS)
     if given["network"] is not None:
@@ -196,6 +212,6 @@ def _matching(
         size = contacts.size
         if not isinstance(given["network"], str | Path):
             given["network"] = contacts.to_dict()
-    return contacts, Strangers(bound_types, seed) if size is None else Individuals(
-        bound_types, seed, size, contacts
-    )
+    if size is None:
+        return None, Strangers(bound_types, seed)
+    return contacts, Individuals(bound_types, seed, size, contacts)

@@ -6,10 +6,10 @@ from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from typing import Any
 
-from rbr_agents.agents.belief_policy import check_revision
-from rbr_agents.agents.policies import Factory
-from rbr_agents.agents.rules import Rule, check_rule, rule_name
+from rbr_agents.agents.guests import Factory
+from rbr_agents.agents.revision import revision_for
 from rbr_agents.arguments import distinct_names, real_number
+from rbr_agents.choice_rules.named import Rule, check_rule, rule_name
 from rbr_agents.errors import RBRError, shown
 from rbr_agents.formats.names import Beliefs
 from rbr_agents.games.trees.look_ahead import check_horizon
@@ -56,7 +56,7 @@ class AgentType:
 
     def __post_init__(self) -> None:
         check_rule(self.rule)
-        check_revision(self.revision)
+        revision_for(self.revision)
         check_dominance(self.dominance)
         check_horizon(self.horizon)
         real_number(self.share, "share")
@@ -88,7 +88,7 @@ class AgentType:
     def label(self) -> str:
         """Its beliefs, strategy or agent in a few words, for tables."""
         if self.agent is not None:
-            return rule_name(self.agent)  # type: ignore[arg-type]
+            return rule_name(self.agent)
         if self.strategy is not None:
             return self.strategy if isinstance(self.strategy, str) else "fixed strategy"
         if not isinstance(self.beliefs, str | os.PathLike):
@@ -97,13 +97,19 @@ class AgentType:
             label = Path(self.beliefs).stem
         else:
             label = str(self.beliefs)
-        label += "" if self.viewpoint is None else f" as {self.viewpoint}"
-        label += f", {self.dominance}" if self.dominance else ""
-        label += f", horizon {self.horizon}" if self.horizon else ""
-        return label if self.revision == "none" else f"{label}, revising"
+        if self.viewpoint is not None:
+            label += f" as {self.viewpoint}"
+        if self.dominance:
+            label += f", {self.dominance}"
+        if self.horizon:
+            label += f", horizon {self.horizon}"
+        if self.revision != "none":
+            label += ", revising"
+        return label
 
 
 def longest_horizon(types: Iterable[object], horizon: int | None) -> int | None:
+    """The longest of a scenario's horizon and its types', or None if nobody looks ahead."""
     check_horizon(horizon)
     given = [horizon, *(kind.horizon for kind in types if isinstance(kind, AgentType))]
     return max(filter(None, given), default=None)

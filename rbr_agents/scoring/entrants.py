@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from rbr_agents.agents.agent import Player
-from rbr_agents.agents.policies import action_index
 from rbr_agents.errors import RBRError, blaming, shown
 from rbr_agents.formats.adapters import Contestant, adapter
+from rbr_agents.forms.form import action_index
 from rbr_agents.games.game import Game
 from rbr_agents.population.player import player_for
 from rbr_agents.population.types import AgentType

@@ -9,11 +9,12 @@ from itertools import product
 
 import numpy as np
 
-from rbr_agents.agents.policies import MixedPolicy, Policy, bounds_of
+from rbr_agents.agents.policies import MixedPolicy, Policy
 from rbr_agents.arguments import generator
 from rbr_agents.games.trees.nodes import CHANCE, LEAF
 from rbr_agents.games.trees.tree import Tree, TreeRules
 from rbr_agents.population.bound_types import BoundType
+from rbr_agents.randomness import bounds_of
 from rbr_agents.scoring.regrets import regrets
 from rbr_agents.scoring.suite import Task
 
@@ -56,7 +57,7 @@ class TaskEpisodes:
             return float(lost[self._descend(self.task.game, policies, decide, rng)].sum())
         rounds: list[list[int]] = []
         for _ in range(self.task.rounds):
-            actions = [policy.action_for(rng.random()) for policy in policies]
+            actions = [policy.move_for(None, rng.random()) for policy in policies]
             actions[self.seat] = decide((), None, rounds)
             rounds.append(actions)
             observe(actions)

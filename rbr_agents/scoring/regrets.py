@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbr_agents.agents.policies import Numbers
+from rbr_agents.array_types import Floats
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.tree import Tree
 
@@ -19,10 +19,10 @@ class Regrets(NamedTuple):
 
     best: float
     uniform: float
-    lost: Numbers
+    lost: Floats
 
 
-def regrets(game: Game, seat: int, plans: Sequence[Numbers]) -> Regrets:
+def regrets(game: Game, seat: int, plans: Sequence[Floats]) -> Regrets:
     """`plans` has everyone's play as `Game.plan` gives it. The seat's own is ignored."""
     values = np.array(game.expected_payoffs(seat, plans), dtype=float)
     if not isinstance(game, Tree):

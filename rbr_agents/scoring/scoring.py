@@ -9,9 +9,9 @@ from itertools import chain, count
 
 import numpy as np
 
-from rbr_agents.agents.policies import Numbers
-from rbr_agents.agents.rules import rule_name
 from rbr_agents.arguments import distinct_names, whole_number
+from rbr_agents.array_types import Floats
+from rbr_agents.choice_rules.named import rule_name
 from rbr_agents.errors import RBRError, at, refuse_unknown, shown
 from rbr_agents.estimates.means import combined, interval
 from rbr_agents.estimates.pools import Error
@@ -177,7 +177,7 @@ def _play_all(
 
 
 def _scores(
-    regrets: Mapping[TaskEpisodes, Numbers],
+    regrets: Mapping[TaskEpisodes, Floats],
 ) -> tuple[float, tuple[float, float], dict[str, TaskScore]]:
     """The mean score, its interval, and each task's score, from the regret in each episode."""
     task_scores = {}

@@ -4,17 +4,22 @@ A part is a number of batches. Both sizes depend on the scenario alone, so sums 
 the same order and any number of workers gives the same result to the last bit.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from rbr_agents.estimates.tally import Tally
-from rbr_agents.games.trees.tree import Tree
+from rbr_agents.population.matching import Seating
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.simulation.counting import Counting
-from rbr_agents.simulation.episodes import Simulator
+from rbr_agents.simulation.episodes import Listener, Round, unheard
+from rbr_agents.simulation.scenario_work import ScenarioWork
+
+# A run is cut into about this many parts, unless they would hold more than so many plays each.
+USUAL_PARTS = 64
+MOST_PLAYS_A_PART = 2**26
 
 
 class Part(NamedTuple):
@@ -24,26 +29,24 @@ class Part(NamedTuple):
     parquet: bytes | None
 
 
-def batch_size(scenario: Scenario) -> int:
-    """Small enough for the processor's cache, but long enough to spread the cost of each seat."""
-    game, seats = scenario.game, len(scenario.game.agents)
-    if game.form == "look-ahead":
-        return max(1, 8 // scenario.rounds)
-    exact = all(bound_type.exact for bound_type in scenario.bound_types)
-    if isinstance(game, Tree):
-        width = seats + len(game.nodes.levels)  # Each level takes a draw.
-        return max(1, min(2**14, (2**18 if exact else 2**14) // (width * scenario.rounds)))
-    quick = scenario.engine == "table" and exact
-    spread = min(4096, 2**20 // seats, 2**22 // (seats * scenario.rounds)) if quick else 0
-    return max(1, spread, (2**15 if quick else 2**12) // (seats * scenario.rounds))
+class Recorder(Protocol):
+    """Keeps every play of one part."""
+
+    def noting(self, episodes: range, seating: Seating, rounds: Iterable[Round]) -> Iterator[Round]:
+        """Pass on the rounds of a batch."""
+
+    def finish(self, tally: Tally, episodes: range) -> bytes:
+        """The part's file."""
 
 
-class Job:
-    def __init__(self, scenario: Scenario, *, record: bool = False) -> None:
-        self.scenario, self.record = scenario, record
-        self.batch = batch_size(scenario)
+class Job(ScenarioWork[Part]):
+    def __init__(
+        self, scenario: Scenario, recorder: Callable[[Scenario], Recorder] | None = None
+    ) -> None:
+        super().__init__(scenario)
+        self._recorder = recorder
         plays = self.batch * len(scenario.game.agents) * scenario.rounds
-        batches = min(scenario.episodes // self.batch // 64, 2**26 // plays)
+        batches = min(scenario.episodes // self.batch // USUAL_PARTS, MOST_PLAYS_A_PART // plays)
         self.part = self.batch * max(1, batches)
 
     def __len__(self) -> int:
@@ -52,36 +55,20 @@ class Job:
     def episodes(self, part: int) -> range:
         return range(self.scenario.episodes)[part * self.part : (part + 1) * self.part]
 
-    @property
-    def runs_foreign_code(self) -> bool:
-        """Whether a framework plays, or the user's own agent, rule or way to draw beliefs."""
-        bound_types = self.scenario.bound_types
-        own = any(
-            not bound_type.exact or callable(bound_type.kind.beliefs) for bound_type in bound_types
-        )
-        return own or self.scenario.engine != "table"
-
-    @cached_property
-    def simulator(self) -> Simulator:
-        return Simulator(self.scenario)
-
-    def play(self, part: int, played: Callable[[int], None] = lambda count: None) -> Part:
-        """`played` hears now and then how many of the part's episodes are over."""
-        episodes, tally, recorder = self.episodes(part), None, None
+    def play(self, part: int, progress: Listener = unheard) -> Part:
         # Freeing one large block teaches glibc to keep freed memory. Otherwise it hands each
         # batch's arrays back to the system, and the page faults take twice as long as the playing.
         np.empty(2**24, dtype=np.uint8)
-        if self.record:
-            from rbr_agents.storage.records import Recorder  # PyArrow is slow to import.
-
-            recorder = Recorder(self.scenario)
+        episodes = self.episodes(part)
+        recorder = self._recorder(self.scenario) if self._recorder else None
+        tally = None
         for start in range(0, len(episodes), self.batch):
             batch = episodes[start : start + self.batch]
             seating = self.scenario.matching.seat(batch)
-            rounds = self.simulator.play(batch, seating, lambda n, before=start: played(before + n))  # type: ignore[misc]
-            counted = self._counting.count(
-                seating.types, recorder.noting(batch, seating, rounds) if recorder else rounds
-            )
+            rounds = self.simulator.play(batch, seating, _after(start, progress))
+            if recorder:
+                rounds = recorder.noting(batch, seating, rounds)
+            counted = self._counting.count(seating.types, rounds)
             tally = tally + counted if tally else counted
         assert tally is not None
         return Part(tally, recorder.finish(tally, episodes) if recorder else None)
@@ -91,4 +78,11 @@ class Job:
         return Counting(self.simulator)
 
     def __getstate__(self) -> dict[str, object]:
-        return {key: vars(self)[key] for key in ("scenario", "record", "batch", "part")}
+        state = super().__getstate__()
+        state.pop("_counting", None)
+        return state
+
+
+def _after(before: int, progress: Listener) -> Listener:
+    """A listener for a batch that has this many episodes before it."""
+    return lambda count: progress(before + count)

@@ -1,24 +1,26 @@
 """A population in all seats but one, in many episodes at once."""
 
 import math
-from typing import Any
+from functools import cached_property
+from typing import Any, cast
 
 import numpy as np
 
-from rbr_agents.agents.policies import Numbers, bounds_of
-from rbr_agents.compiled import kernel
+from rbr_agents.array_types import Floats, Indices
 from rbr_agents.errors import RBRError
 from rbr_agents.formats.names import Beliefs, load_beliefs
+from rbr_agents.forms import form_of
+from rbr_agents.forms.moves import descend
 from rbr_agents.games.dominance import Actions
 from rbr_agents.games.game import Game
-from rbr_agents.games.trees.nodes import CHANCE, LEAF
 from rbr_agents.games.trees.tree import Tree
-from rbr_agents.population.player import Population, PopulationPlayer
+from rbr_agents.population.player import Population, matching_for, policies_in
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.types import AgentType
 from rbr_agents.simulation.policy_index import PolicyIndex
 
 MOST_REMEMBERED = 10**7
+LARGEST_TABLE = 10**6
 # Added to a policy's number, a draw must not round up to the next.
 _BELOW_ONE = 1 - 2**-30
 
@@ -36,119 +38,96 @@ class Opponents:
     """
 
     def __init__(self, game: Game, seat: int, population: Beliefs | Population) -> None:
-        self._game, self._seat = game, seat
+        self._game = game
+        self._seat = seat
         self._others = [other for other in range(len(game.agents)) if other != seat]
-        if len(game.preferences[game.agents[seat]].objectives) != 1:
+        if form_of(game).objectives(seat) != 1:
             raise RBRError("a vector environment needs one number an outcome as the seat's reward")
         types: Any = population
         if not isinstance(types, Scenario | list | tuple):
-            types = [AgentType("partner", load_beliefs(types, game.agents))]
-        players = [PopulationPlayer(game, s, types, 0, None, None) for s in self._others]
+            types = [AgentType("partner", load_beliefs(types, game.agents), seats=self._named())]
+        self._matching = matching_for(game, self._others, types)
         # Whether all of them can act as whole arrays, which users' own code cannot.
-        self.exact = all(own.exact for player in players for own in player.bound_types)
+        self.exact = all(bound_type.exact for bound_type in self._matching.bound_types)
         if not self.exact:
             return
-        pools = [player.pool() for player in players]
         self._index = PolicyIndex([], 0, len(game.agents))
-        self._pools = [
-            (np.array([self._index.number(own) for own in policies]), bounds_of(chances))
-            for policies, chances in pools
+        # For each other seat, the number in the index of each of its members' policies.
+        self._members = [
+            np.array(list(map(self._index.number, policies_in(self._matching, other)[0])))
+            for other in self._others
         ]
         self._learn = any(policy.learns for policy in self._index.policies)
         self._policies = np.zeros((len(self._others), 0), dtype=np.intp)
-        self._bounds: Numbers = np.zeros(0)
-        self._starts: Actions = np.zeros(0, dtype=np.intp)
-        self._after: Actions = np.zeros(0, dtype=np.intp)
-        if isinstance(game, Tree):
-            self._prepare(game)
-        else:
-            self._table = game.payoffs(seat).ravel() if math.prod(game.shape) <= 10**6 else None
+        self._raised_bounds: Floats = np.zeros(0)
+        self._starts: Indices = np.zeros(0, dtype=np.intp)
+        self._after: Indices = np.zeros(0, dtype=np.intp)
 
-    def meet(self, count: int, rng: "np.random.Generator", some: Actions | None = None) -> None:
+    def meet(self, count: int, rng: "np.random.Generator", some: Indices | None = None) -> None:
         """Draw new partners for `count` episodes, or for just `some` of those that are running."""
-        drawn = np.empty((len(self._others), count), dtype=np.intp)
-        for row, (numbers, bounds) in zip(drawn, self._pools, strict=True):
-            row[:] = numbers.take(bounds.searchsorted(rng.random(count), "right"))
+        drawn = self._matching.sample(self._others, count, rng)
+        for row, numbers in enumerate(self._members):
+            drawn[row] = numbers.take(drawn[row])
         if some is None:
             self._policies = drawn
         else:
             self._policies[:, some] = drawn
 
-    def play(self, own: Actions, rng: "np.random.Generator") -> tuple[Actions, Numbers]:
+    def play(self, own: Actions, rng: "np.random.Generator") -> tuple[Actions, Floats]:
         """A round in normal form: the actions, with a row a seat, and the learner's payoff."""
-        if len(self._starts) < len(self._index.policies):
-            self._list_policies()
-        policies, draws = self._policies, rng.random(self._policies.shape)
         actions = np.empty((len(self._others) + 1, len(own)), dtype=np.intp)
         actions[self._seat] = own
-        if self._index.uneven:
-            places = self._bounds.searchsorted(policies + draws * _BELOW_ONE, "right")
-            actions[self._others] = places - self._starts.take(policies)
-        else:
-            actions[self._others] = self._index.choose(policies, draws)
+        actions[self._others] = self._choose(rng.random(self._policies.shape))
         if self._table is None:
             if self._learn:
-                self._policies = self._index.observe(policies, actions)[1]
+                self._policies = self._index.observe(self._policies, actions)[1]
             return actions, np.asarray(self._game.payoffs_at(list(actions))[self._seat][0], float)
         outcomes = np.asarray(np.ravel_multi_index(tuple(actions), self._game.shape))
         if self._learn:
             self._revise(actions, outcomes)
         return actions, self._table.take(outcomes)
 
-    def _list_policies(self) -> None:
-        """Policy n's running totals are raised by n, so that one search serves all episodes."""
-        parts = [number + own.bounds for number, own in enumerate(self._index.policies)]
-        self._bounds, self._starts = np.concatenate(parts), np.cumsum([0, *map(len, parts[:-1])])
+    def descend(self, nodes: Indices, rng: "np.random.Generator") -> Indices:
+        """From these nodes of a tree, on to the learner's next decision or to a leaf."""
+        chances = self._index.running_chances(self._policies)
+        assert chances
+        reached = nodes.copy()
+        descend(cast(Tree, self._game).nodes, reached, chances, rng, self._seat)
+        return reached
 
-    def _revise(self, actions: Actions, outcomes: Actions) -> None:
-        """What a policy becomes after an outcome is worked out once, and then looked up."""
+    def _named(self) -> list[str]:
+        return [self._game.agents[other] for other in self._others]
+
+    @cached_property
+    def _table(self) -> Floats | None:
+        """The learner's payoff for each outcome, where there are few enough."""
+        if math.prod(self._game.shape) > LARGEST_TABLE:
+            return None
+        return self._game.payoffs(self._seat).ravel()
+
+    def _choose(self, draws: Floats) -> Actions:
+        if not self._index.uneven:
+            return self._index.choose(self._policies, draws)
+        if len(self._starts) < len(self._index.policies):
+            # Policy n's running totals are raised by n, so that one search serves all episodes.
+            parts = [number + policy.bounds for number, policy in enumerate(self._index.policies)]
+            self._raised_bounds = np.concatenate(parts)
+            self._starts = np.cumsum([0, *map(len, parts[:-1])])
+        places = self._raised_bounds.searchsorted(self._policies + draws * _BELOW_ONE, "right")
+        return np.asarray(places - self._starts.take(self._policies))
+
+    def _revise(self, actions: Actions, outcomes: Indices) -> None:
+        """What a policy becomes after an outcome is asked of the index once, and then looked up."""
         width = math.prod(self._game.shape)
-        if (size := len(self._index.policies) * width) > MOST_REMEMBERED:
+        size = len(self._index.policies) * width
+        if size > MOST_REMEMBERED:
             self._policies = self._index.observe(self._policies, actions)[1]
             return
         if size > len(self._after):
             self._after = np.append(self._after, np.full(size - len(self._after), -1))
         cells = self._policies * width + outcomes
-        if len(new := np.flatnonzero((self._after.take(cells) < 0).any(axis=0))):
+        new = np.flatnonzero((self._after.take(cells) < 0).any(axis=0))
+        if len(new):
             revised = self._index.observe(self._policies[:, new], actions[:, new])[1]
             self._after[cells[:, new]] = revised
         self._policies = self._after.take(cells)
-
-    def descend(self, nodes: Actions, rng: "np.random.Generator") -> Actions:
-        """From these nodes of a tree, on to the learner's next decision or to a leaf."""
-        assert isinstance(self._game, Tree)
-        tree, nodes = self._game.nodes, nodes.copy()
-        starts = self._starts.take(self._policies)
-        _descend.for_size(len(nodes))(
-            tree.mover, tree.first, tree.move, self._bounds, starts, self._seat, nodes, rng
-        )
-        return nodes
-
-    def _prepare(self, tree: Tree) -> None:
-        """Chance's running totals by node, and then each policy's by sequence, in one array."""
-        parts = [tree.nodes.dealt, *(policy.bounds for policy in self._index.policies)]
-        self._bounds, self._starts = np.concatenate(parts), np.cumsum(list(map(len, parts)))
-
-
-@kernel(large=200_000, patience=1)
-def _descend(
-    mover: Actions,
-    first: Actions,
-    move: Actions,
-    bounds: Numbers,
-    starts: Actions,
-    learner: int,
-    nodes: Actions,
-    rng: Any,
-) -> None:
-    """`starts` says where the policy of each other seat, in each episode, begins in `bounds`."""
-    for episode in range(len(nodes)):
-        node = nodes[episode]
-        while mover[node] != LEAF and mover[node] != learner:
-            seat, node, draw = mover[node], first[node], rng.random()
-            place = (
-                node if seat == CHANCE else starts[seat - (seat > learner), episode] + move[node]
-            )
-            while bounds[place] <= draw:
-                node, place = node + 1, place + 1
-        nodes[episode] = node

@@ -1,57 +1,53 @@
 """Playing a scenario."""
 
 from contextlib import closing
-from typing import TYPE_CHECKING
+from typing import Protocol
 
-from rbr_agents.arguments import whole_number
-from rbr_agents.errors import RBRError
 from rbr_agents.estimates.results import RunResult
 from rbr_agents.estimates.summary import summarise
+from rbr_agents.estimates.tally import Tally
 from rbr_agents.progress import Progress, or_lines
 from rbr_agents.simulation.job import Job
-from rbr_agents.simulation.workers import here, on_cluster, on_cores
-
-if TYPE_CHECKING:
-    from rbr_agents.storage.writing import Folder
+from rbr_agents.simulation.workers import check_workers, in_order
 
 
-def check_workers(workers: int, scheduler: str | None) -> int:
-    workers = whole_number(workers, "workers", 1, 1024)
-    if workers > 1 and scheduler is not None:
-        raise RBRError("give workers for this machine or a scheduler for a cluster, not both")
-    return workers
+class Store(Protocol):
+    """Where a run's parts are kept."""
+
+    def stored_parts(self, job: Job) -> set[int]: ...
+
+    def tally_of(self, part: int) -> Tally: ...
+
+    def keep_part(self, part: int, parquet: bytes) -> None: ...
 
 
 def play(
     job: Job,
-    folder: "Folder | None" = None,
+    store: Store | None = None,
     workers: int = 1,
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> RunResult:
-    """Play the parts that `folder` lacks, and add up all of them."""
+    """Play the parts that `store` lacks, and add up all of them."""
     workers = check_workers(workers, scheduler)
-    stored = folder.stored_parts(job) if folder else set()
+    stored = store.stored_parts(job) if store else set()
     missing = (part for part in range(len(job)) if part not in stored)
-    tally, done, tell = None, 0, or_lines(progress, "episodes")
+    tell = or_lines(progress, "episodes")
+    tally = None
+    done = 0
 
     def report(played: int) -> None:
         tell(done + played, job.scenario.episodes)
 
-    if scheduler is not None:
-        parts = on_cluster(job, missing, scheduler)
-    elif min(workers, len(job) - len(stored)) > 1:
-        parts = on_cores(job, missing, min(workers, len(job) - len(stored)))
-    else:
-        parts = here(job, missing, report)
-    with closing(parts):
+    workers = min(workers, len(job) - len(stored))
+    with closing(in_order(job, missing, workers, scheduler, report)) as parts:
         for number in range(len(job)):
-            if folder and number in stored:
-                counted = folder.tally_of(number)
+            if store and number in stored:
+                counted = store.tally_of(number)
             else:
                 counted, parquet = next(parts)
-                if folder and parquet:
-                    folder.keep_part(number, parquet)
+                if store and parquet:
+                    store.keep_part(number, parquet)
             tally = tally + counted if tally else counted
             done += len(job.episodes(number))
             report(0)

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from rbr_agents.agents.belief_policy import BeliefPolicy
-from rbr_agents.agents.policies import Numbers, Policy, UserPolicy
-from rbr_agents.games.dominance import Actions, Mask
+from rbr_agents.agents.policies import Policy
+from rbr_agents.array_types import Floats, Indices, Mask
+from rbr_agents.games.dominance import Actions
 from rbr_agents.population.bound_types import BoundType
 from rbr_agents.progress import ProgressLines
 
@@ -17,34 +17,32 @@ from rbr_agents.progress import ProgressLines
 class PolicyIndex:
     def __init__(self, bound_types: Sequence[BoundType], seed: int, seats: int) -> None:
         self.policies: list[Policy] = []
-        self._bound_types, self._seed = bound_types, seed
-        self._numbers: dict[int, int] = {}
-        # Most belief policies play evenly over a stretch of one list. For the rest it
-        # is empty.
-        self._listed: list[int] = [0]
-        self._places: dict[bytes, int] = {}
-        self._stretches: list[tuple[int, int]] = []
-        self._arrays: tuple[Actions, Numbers, Actions] | None = None
+        # Whether some policy does not play evenly over a set of actions.
         self.uneven = False
+        self._exact = True
+        self._bound_types = bound_types
+        self._seed = seed
+        self._numbers: dict[int, int] = {}
+        self._even = _EvenPlays()
+        self._running = _RunningChances()
+        # By seat and type, the number of its policy, where all its members have the same.
         self._first = np.zeros((seats, len(bound_types)), dtype=np.intp)
         for kind, bound_type in enumerate(bound_types):
-            for seat in () if bound_type.varies else bound_type.seats:
-                self._first[seat, kind] = self.number(bound_type.policy(seat))
+            if not bound_type.varies:
+                for seat in bound_type.seats:
+                    self._first[seat, kind] = self.number(bound_type.policy(seat))
 
     def number(self, policy: Policy) -> int:
+        """The number of a policy, which gets the next one if it is new."""
         number = self._numbers.setdefault(id(policy), len(self.policies))
         if number == len(self.policies):
-            evenly = policy.evenly if isinstance(policy, BeliefPolicy) else None
-            even = np.arange(0) if evenly is None else evenly
-            if even.tobytes() not in self._places:
-                self._places[even.tobytes()] = len(self._listed) if len(even) else 0
-                self._listed += even.tolist()
             self.policies.append(policy)
-            self._stretches.append((self._places[even.tobytes()], len(even)))
-            self._arrays, self.uneven = None, self.uneven or not len(even)
+            self._even.add(policy.evenly)
+            self.uneven |= policy.evenly is None
+            self._exact &= policy.exact
         return number
 
-    def opening(self, types: Actions, variants: Actions | None, watched: bool) -> Actions:
+    def opening(self, types: Indices, variants: Indices | None, watched: bool) -> Indices:
         """The policies in which members of these types and variants meet.
 
         Unless their beliefs are `watched`, members that play alike may share one.
@@ -52,56 +50,62 @@ class PolicyIndex:
         seats, kinds = self._first.shape
         slots = types + np.arange(seats)[:, None] * kinds
         numbers = self._first.take(slots)
-        if variants is not None:
-            variants = variants.copy()
-            for kind, own in enumerate(() if watched else self._bound_types):
-                places = np.nonzero(types == kind)
-                variants[places] = own.lookalikes(variants[places], places[0], self._seed)
-            varying = np.array([bound_type.varies for bound_type in self._bound_types])[types]
-            keys, back = np.unique((variants * seats * kinds + slots)[varying], return_inverse=True)
-            met, tell = [], ProgressLines("members' beliefs")
-            for key in keys.tolist():
-                (variant, seat), kind = divmod(key // kinds, seats), key % kinds
-                met.append(self.number(self._bound_types[kind].policy(seat, variant, self._seed)))
-                tell(len(met), len(keys))
-            numbers[varying] = np.array(met, dtype=np.intp)[back]
+        if variants is None:
+            return numbers
+        if not watched:
+            variants = self._lookalikes(types, variants)
+        varying = np.array([bound_type.varies for bound_type in self._bound_types])[types]
+        keys, places = np.unique((variants * seats * kinds + slots)[varying], return_inverse=True)
+        met = []
+        tell = ProgressLines("members' beliefs")
+        for key in keys.tolist():
+            variant, slot = divmod(key, seats * kinds)
+            seat, kind = divmod(slot, kinds)
+            met.append(self.number(self._bound_types[kind].policy(seat, variant, self._seed)))
+            tell(len(met), len(keys))
+        numbers[varying] = np.array(met, dtype=np.intp)[places]
         return numbers
 
-    def choose(self, numbers: Actions, draws: Numbers) -> Actions:
-        """Everyone's action, except for users' own agents, which have a state of their own."""
-        if self._arrays is None:
-            starts, counts = np.array(self._stretches).T
-            self._arrays = starts.copy(), counts.astype(np.float64), np.array(self._listed)
-        starts, lengths, listed = self._arrays
-        sizes = lengths.take(numbers)
-        actions: Actions = listed.take(starts.take(numbers) + (draws * sizes).astype(np.intp))
-        for policy, cells in self.groups(numbers, sizes == 0) if self.uneven else ():
-            if not isinstance(policy, UserPolicy):
-                actions.flat[cells] = policy.actions_for(draws.take(cells))
+    def choose(self, numbers: Indices, draws: Floats) -> Actions:
+        """Everyone's action in a table, except for those with a memory of their own."""
+        actions, sizes = self._even.choose(numbers, draws)
+        if self.uneven:
+            for policy, cells in self.groups(numbers, sizes == 0):
+                if not policy.has_memory:
+                    actions.flat[cells] = policy.actions_for(draws.take(cells))
         return actions
 
-    def observe(self, numbers: Actions, actions: Actions) -> tuple[Mask, Actions]:
+    def running_chances(self, numbers: Indices) -> tuple[Floats, Indices] | None:
+        """As `Players.running_chances`. They are known if every policy is exact."""
+        if not self._exact:
+            return None
+        self._running.extend(self.policies)
+        return self._running.bounds, self._running.starts.take(numbers)
+
+    def observe(self, numbers: Indices, actions: Actions) -> tuple[Mask, Indices]:
         """Who is surprised by a round, and everyone's policy after it."""
-        surprised, after = np.zeros(numbers.shape, dtype=bool), numbers.copy()
+        surprised = np.zeros(numbers.shape, dtype=bool)
+        after = numbers.copy()
         for policy, cells in self.groups(numbers):
-            if not isinstance(policy, BeliefPolicy):
-                continue
             episodes = cells % numbers.shape[1]
-            depths = policy.allowing_depths(actions, episodes)
-            hit = (depths >= 0).any(axis=0)
-            surprised.flat[cells] = hit
-            if policy.learns and hit.any():
-                _, first, back = np.unique(
-                    depths[:, hit], axis=1, return_index=True, return_inverse=True
-                )
-                seen = actions[:, episodes[hit][first]].T.tolist()
-                revised = np.array([self.number(policy.after(row)) for row in seen])
-                after.flat[cells[hit]] = revised[back.ravel()]
+            impressions = policy.impressions(actions, episodes)
+            if impressions is None:
+                continue
+            surprised.flat[cells] = impressions.surprised
+            moved = impressions.moved
+            if not moved.any():
+                continue
+            # One episode for each lesson shows what the policy becomes.
+            lessons = impressions.lessons[:, moved]
+            _, first, places = np.unique(lessons, axis=1, return_index=True, return_inverse=True)
+            examples = actions[:, episodes[moved][first]].T.tolist()
+            revised = np.array([self.number(policy.after(seen)) for seen in examples])
+            after.flat[cells[moved]] = revised[places.ravel()]
         return surprised, after
 
     def groups(
-        self, numbers: Actions, among: Mask | None = None
-    ) -> Iterator[tuple[Policy, Actions]]:
+        self, numbers: Indices, among: Mask | None = None
+    ) -> Iterator[tuple[Policy, Indices]]:
         """Each policy that is present, with its flat places in `numbers`."""
         cells = np.arange(numbers.size) if among is None else np.flatnonzero(among)
         cells = cells[numbers.take(cells).argsort(kind="stable")]
@@ -109,3 +113,65 @@ class PolicyIndex:
         starts = np.flatnonzero(np.diff(ordered, prepend=-1)).tolist()
         for start, stop in zip(starts, [*starts[1:], len(cells)], strict=False):
             yield self.policies[ordered[start]], cells[start:stop]
+
+    def _lookalikes(self, types: Indices, variants: Indices) -> Indices:
+        fewer = variants.copy()
+        for kind, bound_type in enumerate(self._bound_types):
+            seats, episodes = np.nonzero(types == kind)
+            members = variants[seats, episodes]
+            fewer[seats, episodes] = bound_type.lookalikes(members, seats, self._seed)
+        return fewer
+
+
+class _EvenPlays:
+    """Most belief policies play evenly over a stretch of one list. For the rest it is empty."""
+
+    def __init__(self) -> None:
+        self._listed: list[int] = [0]
+        self._starts: dict[bytes, int] = {b"": 0}
+        self._stretches: list[tuple[int, int]] = []
+        self._arrays: tuple[Indices, Floats, Actions] | None = None
+
+    def add(self, evenly: Actions | None) -> None:
+        """Take in the next policy."""
+        actions = np.arange(0) if evenly is None else evenly
+        key = actions.tobytes()
+        if key not in self._starts:
+            self._starts[key] = len(self._listed)
+            self._listed += actions.tolist()
+        self._stretches.append((self._starts[key], len(actions)))
+        self._arrays = None
+
+    def choose(self, numbers: Indices, draws: Floats) -> tuple[Actions, Floats]:
+        """Each one's action, and the length of its stretch."""
+        if self._arrays is None:
+            starts, counts = np.array(self._stretches).T
+            self._arrays = starts.copy(), counts.astype(np.float64), np.array(self._listed)
+        starts, lengths, listed = self._arrays
+        sizes = lengths.take(numbers)
+        return listed.take(starts.take(numbers) + (draws * sizes).astype(np.intp)), sizes
+
+
+class _RunningChances:
+    """The bounds of all policies in one array, each distinct one once, and where each begins."""
+
+    def __init__(self) -> None:
+        self.bounds: Floats = np.zeros(0)
+        self.starts: Indices = np.zeros(0, dtype=np.intp)
+        self._places: dict[int, int] = {}
+
+    def extend(self, policies: Sequence[Policy]) -> None:
+        """Take in those of the policies that are new."""
+        new = policies[len(self.starts) :]
+        if not new:
+            return
+        parts = [self.bounds]
+        size = len(self.bounds)
+        for policy in new:
+            if id(policy.probabilities) not in self._places:
+                self._places[id(policy.probabilities)] = size
+                parts.append(policy.bounds)
+                size += len(policy.bounds)
+        self.bounds = np.concatenate(parts)
+        starts = [self._places[id(policy.probabilities)] for policy in new]
+        self.starts = np.append(self.starts, starts)

@@ -1,4 +1,4 @@
-"""Playing a job's parts here, on this machine's cores, or on a Dask cluster."""
+"""Playing the parts of some work here, on this machine's cores, or on a Dask cluster."""
 
 import io
 import logging
@@ -10,40 +10,81 @@ import threading
 import time
 import warnings
 import zlib
+from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import nullcontext
-from typing import Any
+from functools import partial
+from typing import Any, Generic, TypeVar
 
-from rbr_agents.errors import MissingExtraError, RBRError, at, blaming, shown, warn
-from rbr_agents.simulation.job import Job, Part
-from rbr_agents.simulation.replays import Replay
+from rbr_agents.arguments import whole_number
+from rbr_agents.errors import MissingExtraError, RBRError, at, blaming, shown
 
 CONNECT_SECONDS = 5
 SECONDS_WITHOUT_WORKERS = 60
 
-Parts = Generator[Part, None, None]
+Result = TypeVar("Result")
 
-# Each thread unpacks a job of its own, since an environment cannot be stepped by two at once.
+# Each thread unpacks work of its own, since an environment cannot be stepped by two at once.
 _HELD = threading.local()
 # Other people's code often seeds a global generator, so a worker's threads take turns to run it.
 _ALONE = threading.Lock()
 
 
-def here(job: Job, parts: Iterable[int], played: Callable[[int], None]) -> Parts:
-    return (job.play(part, played) for part in parts)
+class Work(ABC, Generic[Result]):
+    """Work in parts. A part's result depends on the part alone, not on where or when it is done."""
+
+    # Whether a framework plays, or any code of the user's.
+    runs_foreign_code = True
+
+    @abstractmethod
+    def play(self, part: Any, progress: Callable[[int], None] = ...) -> Result:
+        """One part, named by anything that pickles. `progress` hears how far it has come."""
+
+    def left_behind(self) -> object:
+        """An object inside that workers do not need, and get None for."""
+        return None
+
+    def copy_check(self) -> Callable[[Any], None] | None:
+        """A function that travels with the work, and refuses a worker's copy if it differs."""
+        return None
 
 
-def on_cores(job: Job, parts: Iterable[int], workers: int) -> Parts:
+def check_workers(workers: int, scheduler: str | None) -> int:
+    workers = whole_number(workers, "workers", 1, 1024)
+    if workers > 1 and scheduler is not None:
+        raise RBRError("give workers for this machine or a scheduler for a cluster, not both")
+    return workers
+
+
+def in_order(
+    work: Work[Result],
+    parts: Iterable[Any],
+    workers: int = 1,
+    scheduler: str | None = None,
+    progress: Callable[[int], None] = lambda count: None,
+) -> Generator[Result, None, None]:
+    """The result of each part in turn. Close the generator, to end the workers.
+
+    `progress` is heard only for parts that are played in this process.
+    """
+    if scheduler is not None:
+        return _on_cluster(work, parts, scheduler)
+    if workers > 1:
+        return _on_cores(work, parts, workers)
+    return (work.play(part, progress) for part in parts)
+
+
+def _on_cores(
+    work: Work[Result], parts: Iterable[Any], workers: int
+) -> Generator[Result, None, None]:
     import loky  # Unlike multiprocessing, it needs no guard in the user's script.
 
-    start = os.getpid(), _packed(job)
+    start = os.getpid(), _packed(work)
     threads = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
     pool = loky.ProcessPoolExecutor(workers, initializer=_start_worker, initargs=start, env=threads)
     try:
-        for future in _ahead(
-            lambda part: pool.submit(_play_held, part), parts, lambda: 2 * workers
-        ):
+        for future in _ahead(partial(pool.submit, _play_held), parts, lambda: 2 * workers):
             yield future.result()
     except loky.BrokenProcessPool:
         raise RBRError("a worker process died, perhaps out of memory; try fewer workers") from None
@@ -51,53 +92,61 @@ def on_cores(job: Job, parts: Iterable[int], workers: int) -> Parts:
         pool.shutdown(kill_workers=True)
 
 
-def on_cluster(job: Job, parts: Iterable[int], address: str) -> Parts:
+def _on_cluster(
+    work: Work[Result], parts: Iterable[Any], address: str
+) -> Generator[Result, None, None]:
     """The cluster plays again whatever a lost worker held. It needs no shared disk."""
     try:
-        from distributed import Client
-        from distributed.comm import get_address_host_port
         from distributed.utils import silence_logging_cmgr
     except ImportError as error:
         raise MissingExtraError.of("dask", error) from error
 
-    packed, token = _packed(job), os.urandom(8).hex()
-    try:
-        get_address_host_port(address)  # A client with a malformed address hangs as it closes.
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except Exception as error:
-        raise RBRError(
-            f'no Dask scheduler answers at {shown(address)}; start one with "dask scheduler", and '
-            "give the address that it prints"
-        ) from error
+    packed = _packed(work)
+    token = os.urandom(8).hex()
+    client = _connected(address)
+    failure = "the Dask cluster failed; check that it is up, with this rbr-agents on every worker"
     # Dask logs a traceback for each failure that it also raises.
-    with (
-        silence_logging_cmgr(logging.CRITICAL),
-        client,
-        blaming(
-            "the Dask cluster failed; check that it is up, with this rbr-agents on every worker"
-        ),
-    ):
+    with silence_logging_cmgr(logging.CRITICAL), client, blaming(failure):
         # As a task's result, and not as scattered data, it can be made again if its worker is lost.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             sent = client.submit(bytes, packed, key=f"rbr-job-{token}")
 
-        def submit(part: int) -> Any:
-            return client.submit(_play_sent, token, sent, part, key=f"rbr-part-{token}-{part}")
+        def submit(numbered: tuple[int, Any]) -> Any:
+            number, part = numbered
+            return client.submit(_play_sent, token, sent, part, key=f"rbr-part-{token}-{number}")
 
-        for future in _ahead(submit, parts, lambda: 3 * sum(client.nthreads().values()) + 4):
+        def room() -> int:
+            return 3 * int(sum(client.nthreads().values())) + 4
+
+        for future in _ahead(submit, enumerate(parts), room):
             yield _awaited(client, future)
 
 
+def _connected(address: str) -> Any:
+    from distributed import Client
+    from distributed.comm import get_address_host_port
+
+    try:
+        get_address_host_port(address)  # A client with a malformed address hangs as it closes.
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except Exception as error:
+        raise RBRError(
+            f'no Dask scheduler answers at {shown(address)}; start one with "dask scheduler", and '
+            "give the address that it prints"
+        ) from error
+
+
 def _ahead(
-    submit: Callable[[int], Any], parts: Iterable[int], room: Callable[[], int]
+    submit: Callable[[Any], Any], parts: Iterable[Any], room: Callable[[], int]
 ) -> Iterator[Any]:
     """Futures in order, with only as many submitted as keeps the workers busy."""
     waiting: deque[Any] = deque()
     most = 1
     for count, part in enumerate(parts):
         waiting.append(submit(part))
-        most = most if count % most else room()
+        if count % most == 0:  # Asking a cluster takes time, so it is done now and then.
+            most = room()
         if len(waiting) > most:
             yield waiting.popleft()
     while waiting:
@@ -105,6 +154,7 @@ def _ahead(
 
 
 def _awaited(client: Any, future: Any) -> Any:
+    """A future's result, unless the cluster is without workers for too long."""
     seen = time.monotonic()
     while True:
         try:
@@ -120,41 +170,40 @@ def _awaited(client: Any, future: Any) -> Any:
             )
 
 
-def _packed(job: Job) -> bytes:
-    """The job, and for a framework's engine what the original paid on a sample of outcomes."""
+def _packed(work: Work[Any]) -> bytes:
+    """The work and the check of its copy, as workers are sent them."""
     import cloudpickle
 
-    scenario, replay = job.scenario, None
-    looks_ahead = scenario.game.form == "look-ahead"
-    if scenario.engine != "table" and not looks_ahead:
-        replay = Replay(scenario.game, job.simulator.engine)
-        if not replay.repeatable:
-            warn("the game's chance does not follow its seed, so no two runs give the same result")
-    unused = scenario.game.origin if scenario.engine == "table" and not looks_ahead else None
+    check = work.copy_check()
+    unused = work.left_behind()
 
     class Packer(cloudpickle.Pickler):  # type: ignore[misc]
         def reducer_override(self, part: object) -> Any:
-            return (type(None), ()) if part is unused else super().reducer_override(part)
+            if part is unused:
+                return type(None), ()
+            return super().reducer_override(part)
 
+    packed = io.BytesIO()
     with blaming("the scenario cannot be sent to workers, so run it without them"):
-        Packer(packed := io.BytesIO()).dump((job, replay))
+        Packer(packed).dump((work, check))
     return zlib.compress(packed.getvalue(), 1)
 
 
-def _play_sent(token: str, packed: bytes, part: int) -> Part:
+def _play_sent(token: str, packed: bytes, part: Any) -> Any:
+    """On a worker: unpack the work unless this thread holds it already, and play a part."""
     if getattr(_HELD, "token", None) != token:
         with _ALONE, at("on a worker"):
             with blaming("the scenario cannot be loaded; install what it needs there"):
-                _HELD.job, replay = pickle.loads(zlib.decompress(packed))
-            if replay:
-                replay.check(_HELD.job.scenario.game, _HELD.job.simulator.engine)
+                _HELD.work, check = pickle.loads(zlib.decompress(packed))
+            if check:
+                check(_HELD.work)
         _HELD.token = token
-    job: Job = _HELD.job
-    with _ALONE if job.runs_foreign_code else nullcontext():
-        return job.play(part)
+    work: Work[Any] = _HELD.work
+    with _ALONE if work.runs_foreign_code else nullcontext():
+        return work.play(part)
 
 
-def _play_held(part: int) -> Part:
+def _play_held(part: Any) -> Any:
     return _play_sent("held", _HELD.packed, part)
 
 
@@ -166,6 +215,7 @@ def _start_worker(parent: int, packed: bytes) -> None:
 
     # On Windows a virtual environment puts a launcher between the two processes.
     first = parent if os.name == "posix" else os.getppid()
-    _HELD.packed, sys.stdout = packed, sys.stderr
+    _HELD.packed = packed
+    sys.stdout = sys.stderr
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=outlive_nobody, daemon=True).start()

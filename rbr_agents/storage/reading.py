@@ -61,5 +61,8 @@ def _checked_manifest(manifest: Any) -> dict[str, Any]:
             f"it has format {shown(manifest['format'])}, and this version reads {FORMAT}; upgrade "
             "rbr-agents"
         )
-    tables = "cast", "versions", *manifest.keys() & {"plan"}
+    # Making a dict of each table shows at once whether it is one.
+    tables = ["cast", "versions"]
+    if "plan" in manifest:
+        tables.append("plan")
     return dict(manifest) | {key: dict(manifest[key]) for key in tables}

@@ -2,9 +2,7 @@
 
 import base64
 import hashlib
-import math
 from collections.abc import Iterable, Iterator, Sequence
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +11,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from rbr_agents.estimates.tally import Tally
-from rbr_agents.games.trees.tree import Tree
+from rbr_agents.forms.form import Column
 from rbr_agents.population.matching import Seating
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.simulation.episodes import Round
-from rbr_agents.simulation.sequential import Moves
 
 TALLY_KEY = "rbr.tally"
 # The SHA-256 of the part's first episode and its whole file, with zeros in the digest's place.
@@ -28,84 +25,92 @@ ROWS_A_GROUP = 2**19
 
 
 class Recorder:
+    """Keeps a row for each play of one part, by episode, round and seat."""
+
     def __init__(self, scenario: Scenario) -> None:
-        game, contacts = scenario.game, scenario.contacts
-        labels = list(dict.fromkeys(label for own in game.actions.values() for label in own))
-        numbers = {label: number for number, label in enumerate(labels)}
-        self._game = game
-        self._codes = np.array([numbers[a] for own in game.actions.values() for a in own])
-        self._starts = np.cumsum([0, *game.shape[:-1]])[:, None]
-        self._objectives = np.array([len(p.objectives) for p in game.preferences.values()])
-        self._names = {
-            "seat": _strings(game.agents),
-            "type": _strings(kind.name for kind in scenario.population),
-            "action": _strings(labels),
-        }
-        if contacts and contacts.names:
-            self._names["individual"] = _strings(contacts.names)
-        self._sink, self._rows = pa.BufferOutputStream(), 0
+        self._form = scenario.form
+        agents = scenario.game.agents
+        self._objectives = np.array([self._form.objectives(seat) for seat in range(len(agents))])
+        self._names = {"seat": agents, "type": tuple(kind.name for kind in scenario.population)}
+        if scenario.contacts and scenario.contacts.names:
+            self._names["individual"] = scenario.contacts.names
+        self._strings: dict[str, tuple[tuple[str, ...], Any]] = {}
+        self._sink = pa.BufferOutputStream()
         self._writer: Any = None
         self._waiting: list[Any] = []
+        self._rows = 0
 
     def noting(self, episodes: range, seating: Seating, rounds: Iterable[Round]) -> Iterator[Round]:
-        """Pass the rounds on, and keep a row for each play, by episode, round and seat."""
-        played = []
+        """Pass on the rounds of a batch, and keep them."""
+        batch = []
         for round_ in rounds:
-            played.append(round_)
+            batch.append(round_)
             yield round_
-        shape = len(played), *seating.types.shape
-        columns: dict[str, Any] = {
-            "episode": np.arange(episodes.start, episodes.stop),
-            "round": np.arange(1, len(played) + 1, dtype=np.int32)[:, None, None],
-            "seat": np.arange(shape[1])[:, None],
-            "individual": seating.individuals,
-            "type": seating.types,
-        }
-        if self._game.form == "normal":
-            columns["action"] = self._codes[np.array([r.actions for r in played]) + self._starts]
-        for number, payoffs in enumerate(np.array([r.payoffs for r in played]).swapaxes(0, 1)):
-            name = "payoff" if self._objectives.max() == 1 else f"payoff_{number + 1}"
-            columns[name] = np.where(self._objectives[:, None] > number, payoffs, np.nan)
-        if played[0].surprised is not None:
-            columns["surprised"] = np.array([r.surprised for r in played])
-        table = {
-            name: self._column(name, np.broadcast_to(values, shape).transpose(2, 0, 1).ravel())
-            for name, values in columns.items()
-            if values is not None
-        }
-        if self._game.form != "normal":
-            table |= self._move_lists([r.moves for r in played if r.moves], shape)
-        self._waiting.append(pa.table(table))
+        self._waiting.append(self._table(episodes, seating, batch))
         self._rows += len(self._waiting[-1])
         if self._rows >= ROWS_A_GROUP:
             self._flush()
 
     def finish(self, tally: Tally, episodes: range) -> bytes:
+        """The part's file."""
         self._flush()
         footer = {TALLY_KEY: base64.b64encode(tally.to_bytes()), CHECKSUM_KEY: _BLANK}
         self._writer.add_key_value_metadata(footer)
         self._writer.close()
         return _signed(bytes(self._sink.getvalue()), _BLANK, episodes)
 
-    def _move_lists(self, rounds: Sequence[Moves], shape: tuple[int, ...]) -> dict[str, Any]:
-        """For each play, its moves in order, and on a tree the states at which it made them."""
-        rows = np.concatenate(
-            [(own.episodes * shape[0] + n) * shape[1] + own.seats for n, own in enumerate(rounds)]
-        )
-        order = rows.argsort(kind="stable")
-        made = np.concatenate([own.made for own in rounds])[order]
-        if isinstance(self._game, Tree):
-            made += np.cumsum([0, *self._game.option_counts])[rows[order] % shape[1]]
-            values = {name: texts.take(made) for name, texts in _sequence_names(self._game).items()}
-        else:
-            values = {"action": _strings(made)}
-        ends = rows[order].searchsorted(np.arange(math.prod(shape) + 1)).astype(np.int32)
-        return {name: pa.ListArray.from_arrays(ends, own) for name, own in values.items()}
+    def _table(self, episodes: range, seating: Seating, rounds: Sequence[Round]) -> Any:
+        """The rows of one batch. Columns that hold lists come last."""
+        shape = len(rounds), *seating.types.shape
+
+        def as_columns(arrays: dict[str, Any]) -> dict[str, Any]:
+            """The arrays are by round, seat and episode, or broadcast to that."""
+            return {
+                name: self._column(name, np.broadcast_to(values, shape).transpose(2, 0, 1).ravel())
+                for name, values in arrays.items()
+                if values is not None
+            }
+
+        who = {
+            "episode": np.arange(episodes.start, episodes.stop),
+            "round": np.arange(1, len(rounds) + 1, dtype=np.int32)[:, None, None],
+            "seat": np.arange(shape[1])[:, None],
+            "individual": seating.individuals,
+            "type": seating.types,
+        }
+        chosen = self._form.columns([round_.played for round_ in rounds])
+        single: dict[str, Any] = {}
+        lists: dict[str, Any] = {}
+        for name, column in chosen.items():
+            place = single if column.ends is None else lists
+            place[name] = self._labelled(name, column)
+        return pa.table(as_columns(who) | single | as_columns(self._results(rounds)) | lists)
+
+    def _results(self, rounds: Sequence[Round]) -> dict[str, Any]:
+        """The payoffs, with none where a seat lacks an objective, and the surprises."""
+        results = {}
+        by_objective = np.array([round_.played.payoffs for round_ in rounds]).swapaxes(0, 1)
+        for number, payoffs in enumerate(by_objective):
+            name = "payoff" if len(by_objective) == 1 else f"payoff_{number + 1}"
+            results[name] = np.where(self._objectives[:, None] > number, payoffs, np.nan)
+        if rounds[0].surprised is not None:
+            results["surprised"] = np.array([round_.surprised for round_ in rounds])
+        return results
 
     def _column(self, name: str, values: Any) -> Any:
         if name in self._names:
-            return pa.DictionaryArray.from_arrays(values.astype(np.int32), self._names[name])
+            return self._labelled(name, Column(self._names[name], values))
         return pa.array(values, from_pandas=True)
+
+    def _labelled(self, name: str, column: Column) -> Any:
+        # A large tree has many names, and they are the same in every batch.
+        if name not in self._strings or self._strings[name][0] is not column.names:
+            encoded = [text.encode(errors="backslashreplace") for text in column.names]
+            self._strings[name] = column.names, pa.array(encoded, pa.string())
+        strings = self._strings[name][1]
+        if column.ends is None:
+            return pa.DictionaryArray.from_arrays(column.codes.astype(np.int32), strings)
+        return pa.ListArray.from_arrays(column.ends.astype(np.int32), strings.take(column.codes))
 
     def _flush(self) -> None:
         if not self._waiting:
@@ -116,7 +121,8 @@ class Recorder:
             self._sink, table.schema, compression="zstd", store_schema=False
         )
         self._writer.write_table(table)
-        self._waiting, self._rows = [], 0
+        self._waiting = []
+        self._rows = 0
 
 
 def stored_tally(path: Path) -> Tally | None:
@@ -142,28 +148,16 @@ def is_intact(path: Path, episodes: range, *, signed: bool) -> bool:
 
 
 def _signed(data: bytes, found: bytes, episodes: range) -> bytes:
+    """The file with its checksum in the place of the one `found` in it."""
     before, _, after = data.rpartition(found)
     digest = hashlib.sha256(f"{episodes.start}:".encode() + before + _BLANK + after)
     return before + _MARK + digest.hexdigest().encode() + after
 
 
 def _agree(table: Any, tally: Tally, episodes: range) -> bool:
-    each = int(tally.counts.sum()) // len(episodes)
+    """Whether a part's rows are of these episodes, and give the counts of its tally."""
+    rows_an_episode = int(tally.counts.sum()) // len(episodes)
+    if not np.array_equal(table["episode"], np.repeat(episodes, rows_an_episode)):
+        return False
     counts = table.group_by(["type", "seat", "action"]).aggregate([([], "count_all")])["count_all"]
-    return np.array_equal(table["episode"], np.repeat(episodes, each)) and np.array_equal(
-        np.sort(counts), np.sort(tally.counts[tally.counts > 0])
-    )
-
-
-@lru_cache(maxsize=1)
-def _sequence_names(tree: Tree) -> dict[str, Any]:
-    """For all seats' sequences in a row, the names of their states and moves."""
-    parts = {
-        "state": [_strings(["", *own.names]).take(own.state + 1) for own in tree.states],
-        "action": [_strings(["", *own.labels]).take(own.label + 1) for own in tree.states],
-    }
-    return {name: pa.concat_arrays(own) for name, own in parts.items()}
-
-
-def _strings(texts: Iterable[str]) -> Any:
-    return pa.array([text.encode(errors="backslashreplace") for text in texts], pa.string())
+    return np.array_equal(np.sort(counts), np.sort(tally.counts[tally.counts > 0]))

@@ -58,7 +58,9 @@ def opened(
 
 class Folder:
     def __init__(self, path: Path, scenario: Scenario, overwrite: bool) -> None:
-        self.path, self.scenario, self._overwrite = path, scenario, overwrite
+        self.path = path
+        self.scenario = scenario
+        self._overwrite = overwrite
         now = digests(scenario)
         self._manifest: dict[str, Any] = {"format": FORMAT, "versions": _versions(), "cast": now}
         earlier = read_manifest(path) if (path / "run.json").exists() else None
@@ -76,7 +78,9 @@ class Folder:
                 draft.unlink()
 
     def begin_run(self, job: Job, *, resume: bool) -> None:
-        earlier, plan = self._manifest.get("plan"), plan_of(job)
+        """Make room for a run, or with `resume` check that the one that is here is the same."""
+        earlier = self._manifest.get("plan")
+        plan = plan_of(job)
         with _writing(self.path):
             if earlier not in (None, plan):
                 self._replace(RUN_FILES, _changed(earlier, plan))
@@ -95,9 +99,13 @@ class Folder:
             self._describe()
 
     def stored_parts(self, job: Job) -> set[int]:
+        """The parts that are here and sound."""
         names = {path.name for path in (self.path / "episodes").glob("part-*.parquet")}
-        found = {n for n in range(len(job)) if self._part(n).name in names} if names else set()
-        signed, tell = bool(self._manifest.get("checksums")), ProgressLines("stored parts")
+        if not names:
+            return set()
+        found = {number for number in range(len(job)) if self._part(number).name in names}
+        signed = bool(self._manifest.get("checksums"))
+        tell = ProgressLines("stored parts")
         sound = set()
         for done, number in enumerate(sorted(found)):
             if not is_intact(self._part(number), job.episodes(number), signed=signed):
@@ -134,6 +142,7 @@ class Folder:
             write_document(self.path / name, document)
 
     def _replace(self, names: tuple[str, ...], obstacle: str) -> None:
+        """Remove these files if the user asked for that, and otherwise refuse."""
         if not self._overwrite:
             raise RBRError(f"{obstacle} {ELSEWHERE}")
         for path in (self.path / name for name in names):

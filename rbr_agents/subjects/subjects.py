@@ -8,10 +8,10 @@ from functools import partial
 from queue import LifoQueue
 from typing import Any, NamedTuple
 
-from rbr_agents.agents.policies import action_index
 from rbr_agents.arguments import real_number, whole_number
 from rbr_agents.errors import RBRError, blaming, listed, shown
 from rbr_agents.formats.adapters import adapter
+from rbr_agents.forms.form import action_index
 from rbr_agents.subjects.commands import TOLERANCE_ADVICE, Command
 from rbr_agents.subjects.models import Chat, CutOffReply, FilteredReply, LanguageModel, Reply
 from rbr_agents.subjects.prose import action_in

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 
 import rbr_agents as rbr
 from generators import generators, random_graph
-from rbr_agents.agents.rules import RULES
+from rbr_agents.choice_rules.named import RULES
 from rbr_agents.inference.stacks import OneGame, Tables
 
 MODELS = {

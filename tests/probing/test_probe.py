@@ -17,7 +17,7 @@ from hypothesis import strategies as st
 import paper
 import rbr_agents as rbr
 from generators import generators, random_graph
-from rbr_agents.agents.rules import RULES
+from rbr_agents.choice_rules.named import RULES
 from rbr_agents.probing.sequence_games import sequence_game
 from rbr_openspiel import RBRBot
 from rbr_pettingzoo import RBRPolicy

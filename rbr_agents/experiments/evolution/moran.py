@@ -13,8 +13,8 @@ from itertools import accumulate
 
 import numpy as np
 
-from rbr_agents.agents.policies import Numbers
 from rbr_agents.arguments import generator
+from rbr_agents.array_types import Floats
 from rbr_agents.errors import shown
 from rbr_agents.experiments.evolution.populations import Course, Populations
 from rbr_agents.population.matching import apportioned
@@ -54,7 +54,7 @@ class Moran:
                     )
 
     def mean_course(
-        self, times: Numbers, progress: Progress | None
+        self, times: Floats, progress: Progress | None
     ) -> tuple[Course, list[dict[int, float]]]:
         """The mean of all repeats, and by population and type the share of them that it won."""
         founders = self._populations.founders
@@ -86,7 +86,7 @@ class Moran:
         return tuple((kind, count) for kind, count in zip(shares, counts, strict=True) if count)
 
     def _course(
-        self, times: Numbers, rng: "np.random.Generator", report: Callable[[int], None]
+        self, times: Floats, rng: "np.random.Generator", report: Callable[[int], None]
     ) -> Course:
         """One repeat. `report` hears how many steps are over."""
         size = self._settings.size
@@ -152,7 +152,7 @@ class Moran:
         return chances
 
 
-def _cumulative_chances(weights: Numbers) -> list[float]:
+def _cumulative_chances(weights: Floats) -> list[float]:
     sums = list(accumulate(weights.tolist()))
     return [partial_sum / sums[-1] for partial_sum in sums]
 

@@ -10,12 +10,13 @@ from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
-from rbr_agents.agents.policies import Numbers
+from rbr_agents.array_types import Floats
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.beliefs.inline import inline_graph
 from rbr_agents.errors import RBRError, shown
 from rbr_agents.experiments.evolution.edits import edited
-from rbr_agents.experiments.payoff_tables import PlayedPayoffs, entrants, exact_payoffs, is_exact
+from rbr_agents.experiments.payoff_tables import entrants, exact_payoffs, is_exact
+from rbr_agents.experiments.played_payoffs import PlayedPayoffs
 from rbr_agents.population.bound_types import BoundType
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.progress import Progress
@@ -23,9 +24,9 @@ from rbr_agents.progress import Progress
 # For each population, the types that are present.
 Present = tuple[tuple[int, ...], ...]
 # From the shares of those types in each population, to their payoffs in each.
-Earnings = Callable[[Sequence[Numbers]], list[Numbers]]
+Earnings = Callable[[Sequence[Floats]], list[Floats]]
 # For each type of one population, its share at each time.
-Paths = dict[int, Numbers]
+Paths = dict[int, Floats]
 # The paths of each population.
 Course = list[Paths]
 
@@ -223,7 +224,7 @@ class Populations:
             return partial(_in_any_seat, exact.payoffs, seat_count)
         return exact.payoffs
 
-    def _from_tables(self, tables: Numbers) -> Earnings:
+    def _from_tables(self, tables: Floats) -> Earnings:
         """`tables` holds the mean payoff by seat, and then by the type in each seat."""
         own_type_first = [np.moveaxis(table, seat, 0) for seat, table in enumerate(tables)]
         if self.single:
@@ -246,14 +247,14 @@ def _named_if_known(graph: BeliefGraph, viewer: int | None) -> BeliefGraph | str
     return graph
 
 
-def _against(table: Numbers, others: Sequence[Numbers]) -> Numbers:
+def _against(table: Floats, others: Sequence[Floats]) -> Floats:
     """The mean of each row of a table, where each later axis has its own shares."""
     for shares in reversed(others):
         table = table @ shares
     return table
 
 
-def _among(table: Numbers, shares: Numbers) -> Numbers:
+def _among(table: Floats, shares: Floats) -> Floats:
     """The mean of each row of a table, where all later axes have the same shares."""
     if shares.ndim == 1:
         return _against(table, [shares] * (table.ndim - 1))
@@ -262,7 +263,7 @@ def _among(table: Numbers, shares: Numbers) -> Numbers:
     return table
 
 
-def _in_any_seat(by_seat: Earnings, seat_count: int, shares: Sequence[Numbers]) -> list[Numbers]:
+def _in_any_seat(by_seat: Earnings, seat_count: int, shares: Sequence[Floats]) -> list[Floats]:
     """The payoffs in one population: the mean over the seats, which it fills alone."""
     (partners,) = shares
     if partners.ndim == 1:

@@ -12,7 +12,7 @@ from itertools import count, groupby
 import numpy as np
 from numpy.typing import NDArray
 
-from rbr_agents.agents.policies import Numbers
+from rbr_agents.array_types import Floats
 from rbr_agents.errors import RBRError
 from rbr_agents.experiments.evolution.populations import Course, Populations
 
@@ -48,7 +48,7 @@ class Replicator:
         self._alive = (self._start > 0) | (self._mutation > 0)
         self._is_balanced = self._starts_at_rest() and self._is_unstable(self._start, self._alive)
 
-    def course(self, times: Numbers) -> Course:
+    def course(self, times: Floats) -> Course:
         """Each type's share at these times. An exact rest point is kept, even an unstable one."""
         if self._is_balanced:
             history = np.tile(self._start, (len(times), 1))
@@ -60,7 +60,7 @@ class Replicator:
             for kinds, paths in zip(self._populations.founders, by_population, strict=True)
         ]
 
-    def instability_notes(self, times: Numbers, course: Course) -> list[str]:
+    def instability_notes(self, times: Floats, course: Course) -> list[str]:
         """A note if the shares start at an unstable rest point, pass one, or end at one."""
         if self._is_balanced:
             return [
@@ -85,7 +85,7 @@ class Replicator:
             ]
         return []
 
-    def _solved(self, times: Numbers) -> Numbers:
+    def _solved(self, times: Floats) -> Floats:
         """A row of shares for each time.
 
         Without mutation the solver follows the logarithms of the shares, so that a share can come
@@ -95,7 +95,7 @@ class Replicator:
 
         evaluations = count()
 
-        def change(time: float, state: Numbers) -> Numbers:
+        def change(time: float, state: Floats) -> Floats:
             if next(evaluations) > MAX_EVALUATIONS:
                 raise RBRError(TOO_FAST)
             shares = self._shares_in(state)
@@ -111,7 +111,7 @@ class Replicator:
             raise RBRError(TOO_FAST)
         return np.array([self._shares_in(state) for state in solved.y.T])
 
-    def _shares_in(self, state: Numbers) -> Numbers:
+    def _shares_in(self, state: Floats) -> Floats:
         """The shares that a state of the solver stands for."""
         if self._mutation:
             weights = np.split(np.maximum(state, 0), self._cuts)
@@ -120,7 +120,7 @@ class Replicator:
             weights = [np.exp(part - part.max()) for part in logarithms]
         return np.concatenate([part / part.sum() for part in weights])
 
-    def _growth(self, shares: Numbers) -> Numbers:
+    def _growth(self, shares: Floats) -> Floats:
         """For each type, intensity (f - mean f)."""
         by_population = np.split(shares, self._cuts)
         rates = []
@@ -131,7 +131,7 @@ class Replicator:
             rates.append(np.clip(half_rates, -MAX_RATE, MAX_RATE) * 2)
         return np.concatenate(rates)
 
-    def _velocity(self, shares: Numbers) -> Numbers:
+    def _velocity(self, shares: Floats) -> Floats:
         """For each type, dx/dt."""
         even_shares = 1 / np.bincount(self._population_of)[self._population_of]
         return np.asarray(shares * self._growth(shares) + self._mutation * (even_shares - shares))
@@ -143,7 +143,7 @@ class Replicator:
         rounding = ROUNDING_RATE * (self._strength + largest_rate) * self._start
         return bool((np.abs(self._velocity(self._start)) <= rounding).all())
 
-    def _pauses(self, history: Numbers) -> list[int]:
+    def _pauses(self, history: Floats) -> list[int]:
         """For each stretch of time in which the common types all but rest, its slowest place."""
         speeds = []
         for shares in history:
@@ -154,7 +154,7 @@ class Replicator:
         stretches = groupby(range(len(history)), key=lambda place: speeds[place] < limit)
         return [min(places, key=speeds.__getitem__) for rests, places in stretches if rests]
 
-    def _is_unstable(self, shares: Numbers, among: NDArray[np.bool_]) -> bool:
+    def _is_unstable(self, shares: Floats, among: NDArray[np.bool_]) -> bool:
         """Whether some small change of the shares grows, if it is `among` the marked types."""
         velocity = self._velocity(shares)
         columns = []

@@ -13,7 +13,6 @@ from rbr_agents.arguments import whole_number
 from rbr_agents.errors import RBRError, TooLargeError, blaming, shown
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.game import Game
-from rbr_agents.games.preferences import Utility
 from rbr_agents.games.trees.nodes import CHANCE, LEAF
 from rbr_agents.games.trees.outline import walk_ahead
 from rbr_agents.games.trees.tree import Tree
@@ -30,7 +29,13 @@ class LookAheadGame(Game):
 
     form = "look-ahead"
     default_dominance = "weak"
+    why_no_table = (
+        "this needs the whole game, and one that is played by look-ahead is known only a position "
+        "at a time; load the game by its name, without a horizon"
+    )
     rules: Rules
+    # Each seat's least and greatest payoff, which is all that is known of its preference.
+    payoff_bounds: list[list[float]]
 
     def __init__(self, rules: Rules, bounds: Sequence[float] | None = None) -> None:
         if not rules.perfect_information:
@@ -43,8 +48,8 @@ class LookAheadGame(Game):
         vars(self).update(
             agents=rules.agents,
             actions=FrozenDict(dict.fromkeys(rules.agents, ())),
-            # Each seat's least and greatest payoff are all that is known of its utility.
-            preferences=FrozenDict(zip(rules.agents, map(Utility, ends.T), strict=True)),
+            preferences=FrozenDict(),
+            payoff_bounds=ends.T.tolist(),
             name=rules.name,
             origin=rules,
             rules=rules,
@@ -100,6 +105,13 @@ class LookAheadGame(Game):
 
     def __repr__(self) -> str:
         return f"<Game {self.name}: played by look-ahead>"
+
+
+def whole_game(game: Game) -> Game:
+    """The game itself, unless it is played by look-ahead and so cannot be solved or stored."""
+    if isinstance(game, LookAheadGame):
+        raise RBRError(f"{game.name}: {game.why_no_table}")
+    return game
 
 
 def check_horizon(horizon: int | None) -> None:

@@ -1,0 +1,178 @@
+"""Other people's players as policies. Each is made anew when it meets new partners."""
+
+import copy
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import Any, Self
+
+import numpy as np
+
+from rbr_agents.agents.policies import Policy
+from rbr_agents.arguments import takes_seed
+from rbr_agents.errors import RBRError, blaming, shown
+from rbr_agents.formats.adapters import adapter
+from rbr_agents.forms.form import Seen, State, action_index
+from rbr_agents.games.game import Game
+from rbr_agents.randomness import generator_for, seed_for
+
+# Called as `factory(game, seat, rng)` for each episode.
+Factory = Callable[[Game, str, "np.random.Generator"], Any]
+
+
+class GuestPolicy(Policy):
+    """What all guests share: each episode has its own, and every answer is checked."""
+
+    exact = False
+    learns = True
+    has_memory = True
+    # What messages call it.
+    called = "your agent"
+
+    def __init__(self, game: Game, seat: int) -> None:
+        super().__init__(game, seat)
+        self.guest: Any = None
+        # The place of each move so far, in a round that is played move by move.
+        self.path: list[int] = []
+
+    def begun(self, draw: float) -> Self:
+        twin = copy.copy(self)
+        twin.guest = self._made(draw)
+        twin.path = []
+        return twin
+
+    def move_for(self, state: State, draw: float) -> int:
+        answer = self._answer(state)
+        labels = self.form.labels(self.seat, state)
+        place = action_index(answer, labels)
+        if place is None:
+            name = self.form.state_name(self.seat, state)
+            where = "" if name is None else f" at the state {shown(name)}"
+            raise RBRError(
+                f"{self.called} chose {shown(answer)}{where}; return an action's label, or an "
+                f"index below {len(labels)}"
+            )
+        return place
+
+    def hear(self, place: int) -> None:
+        self.path.append(place)
+
+    def after(self, seen: Seen) -> Self:
+        self._tell(seen)
+        self.path = []
+        return self
+
+    @abstractmethod
+    def _made(self, draw: float) -> Any:
+        """A new guest, whose randomness follows from the draw."""
+
+    @abstractmethod
+    def _answer(self, state: State) -> object:
+        """The guest's choice, as a label or an index."""
+
+    @abstractmethod
+    def _tell(self, seen: Seen) -> None:
+        """Show the guest a round that has ended."""
+
+
+class UserPolicy(GuestPolicy):
+    """The user's own agent, with `act` and perhaps `observe`."""
+
+    def __init__(self, game: Game, seat: int, factory: Factory) -> None:
+        super().__init__(game, seat)
+        self._factory = factory
+
+    def _made(self, draw: float) -> Any:
+        with blaming("your agent could not be made as agent(game, seat, rng)", users=True):
+            return self._factory(self.game, self.game.agents[self.seat], generator_for(draw))
+
+    def _answer(self, state: State) -> object:
+        name = self.form.state_name(self.seat, state)
+        if name is None:
+            with blaming("your agent failed in act()", users=True):
+                return self.guest.act()
+        with blaming(f"your agent failed in act(state), at {shown(name)}", users=True):
+            return self.guest.act(name)
+
+    def _tell(self, seen: Seen) -> None:
+        if hasattr(self.guest, "observe"):
+            round_ = self.solved.shown(seen)
+            with blaming("your agent failed in observe()", users=True):
+                self.guest.observe(round_)
+
+
+class FrameworkPolicy(GuestPolicy):
+    """A framework's own kind of player, which its adapter shows the framework's own states.
+
+    Args:
+        game: Our game.
+        seat: The seat's number.
+        framework: The adapter's name.
+        player: A factory of the framework's players, or whatever else its adapter takes.
+        rounds: How many rounds an episode has.
+    """
+
+    called = "the player"
+
+    def __init__(self, game: Game, seat: int, framework: str, player: Any, rounds: int = 1) -> None:
+        super().__init__(game, seat)
+        self._framework = framework
+        self._player = player
+        self._rounds = rounds
+        self._make: Callable[..., Any] | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        # What the adapter made may not pickle, and a worker can ask for it again.
+        return vars(self) | {"_make": None}
+
+    def __copy__(self) -> Self:
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
+
+    def begun(self, draw: float) -> Self:
+        self._make = self._make or self._maker()
+        return super().begun(draw)
+
+    def _maker(self) -> Callable[..., Any]:
+        """A function from a seed to a `Contestant`."""
+        found: Any = adapter(self._framework)
+        agent = self.game.agents[self.seat]
+        if not hasattr(found, "contestants"):
+            return lambda seed: _Chooser(lambda: found.choice(self._player, self.game, agent))
+        with blaming("the player could not be made", users=True):
+            make = found.contestants(self._player, self.game, agent, self._rounds)
+        if takes_seed(make):
+            return lambda seed: make(seed=seed)
+        return lambda seed: make()
+
+    def _made(self, draw: float) -> Any:
+        assert self._make
+        with blaming("the player could not be made", users=True):
+            return self._make(seed_for(draw))
+
+    def _answer(self, state: State) -> object:
+        name = self.form.state_name(self.seat, state) if self.form.is_solved else None
+        with blaming("the player failed", users=True):
+            return self.guest.act(self.path, name)
+
+    def _tell(self, seen: Seen) -> None:
+        with blaming("the player failed at the end of a round", users=True):
+            if not self.path:
+                self.guest.observe(seen)
+            elif hasattr(self.guest, "finish"):
+                self.guest.finish(self.path)
+
+
+class _Chooser:
+    """The contestant of an adapter that has only `choice`. It remembers nothing."""
+
+    def __init__(self, choose: Callable[[], object]) -> None:
+        self._choose = choose
+
+    def act(self, path: object, state: str | None) -> object:
+        if state is not None:
+            raise RBRError("its adapter has no contestants, so it plays only in normal form")
+        return self._choose()
+
+    def observe(self, actions: object) -> None:
+        """It has no use for a round."""

@@ -1,0 +1,1 @@
+"""How an agent chooses among the actions that its beliefs leave."""

@@ -1,0 +1,36 @@
+"""Digests that tell whether data, or a user's code, has changed since it was stored."""
+
+import hashlib
+import inspect
+import json
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from numpy.typing import NDArray
+
+
+def digest(data: Any) -> str:
+    """The SHA-256 of anything that JSON can hold."""
+    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()
+
+
+def array_digest(array: NDArray[Any]) -> str:
+    return hashlib.sha256(array.tobytes()).hexdigest()
+
+
+def reference_to(code: Any) -> str:
+    """The `module:name` of a function or a class, or of an object's class."""
+    if isinstance(code, partial):
+        code = code.func
+    name = getattr(code, "__qualname__", type(code).__qualname__)
+    return f"{code.__module__}:{name}"
+
+
+def source_of(code: Any) -> str:
+    """The text of a function or a class, or its name where the text cannot be had."""
+    if isinstance(code, partial):
+        return source_of(code.func) + repr((code.args, code.keywords))
+    with suppress(OSError, TypeError):
+        return inspect.getsource(code)
+    return reference_to(code)

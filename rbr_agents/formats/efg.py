@@ -4,18 +4,28 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import count
+from operator import add
 from typing import NamedTuple
 
-from rbr_agents.errors import RBRError, listed
+from rbr_agents.errors import RBRError, TooLargeError, listed
 from rbr_agents.formats.gambit_text import Tokens, braced, counted, distinct_labels, quoted
 from rbr_agents.formats.numerals import numerals
 from rbr_agents.games.game import default_agents
+from rbr_agents.games.limits import MAX_NODES
 from rbr_agents.games.trees.building import Parts, TreeBuilder
 from rbr_agents.games.trees.nodes import CHANCE, LEAF, Odds
 from rbr_agents.games.trees.tree import Tree
+from rbr_agents.games.trees.walking import NODES_BETWEEN_REPORTS
 from rbr_agents.labels import numbered_names
+from rbr_agents.progress import ProgressLines
 
 LARGEST_NUMBER = 10**18
+# In characters.
+COUNTED_AT_ONCE = 2**20
+
+# A payoff for each player, and the names of the moves of an information set.
+_Outcome = tuple[Odds, ...]
+_Moves = tuple[str, ...]
 
 
 def parse(source: str) -> Tree:
@@ -30,11 +40,28 @@ def parse(source: str) -> Tree:
     players = tokens.strings("a player's name")
     reader = _Reader(tokens, distinct_labels(players, default_agents(len(players))))
     reader.optional_string()  # The file's comment.
-    while not reader.builder.finished:
-        reader.node()
+    size = _count_nodes(source)
+    if size > MAX_NODES:
+        raise TooLargeError(
+            f"the tree is too large: it has {size:,} nodes, and the limit is {MAX_NODES:,}"
+        )
+    reader.read_nodes(size)
     if tokens.ahead:
         raise tokens.expected("the end of the file after the last leaf")
     return Tree.from_parts(reader.builder.agents, reader.finish(), title)
+
+
+def _count_nodes(source: str) -> int:
+    """Outside quotes, the letters c, p and t occur only to begin a node."""
+    unescaped = source.replace("\\\\", "").replace('\\"', "")
+    nodes = 0
+    quotes = 0
+    for start in range(0, len(unescaped), COUNTED_AT_ONCE):
+        piece = unescaped[start : start + COUNTED_AT_ONCE]
+        outside = "".join(piece.split('"')[quotes % 2 :: 2]).lower()
+        nodes += sum(map(outside.count, "cpt"))
+        quotes += piece.count('"')
+    return nodes
 
 
 class _InformationSet(NamedTuple):
@@ -42,7 +69,7 @@ class _InformationSet(NamedTuple):
 
     state: int
     name: str
-    moves: list[str]
+    moves: _Moves
 
 
 class _Reader:
@@ -51,15 +78,27 @@ class _Reader:
     def __init__(self, tokens: Tokens, agents: Sequence[str]) -> None:
         self._tokens = tokens
         self.builder = TreeBuilder(agents)
-        nothing: list[Odds] = [0] * len(agents)
+        self._nothing: _Outcome = (0,) * len(agents)
         # These three are keyed by the numbers in the file. Each seat numbers its own sets.
-        self._outcomes = {0: nothing}
+        self._outcomes = {0: self._nothing}
         self._lotteries: dict[int, list[Odds]] = {}
         self._sets: list[dict[int, _InformationSet]] = [{} for _ in agents]
         # Inner nodes may pay too. This has what was paid on the way to each node still to come.
-        self._paid = [nothing]
+        self._paid = [self._nothing]
+        # For each list of moves in the file, that list and one with distinct names, to be shared.
+        self._menus: dict[_Moves, tuple[_Moves, _Moves]] = {}
 
-    def node(self) -> None:
+    def read_nodes(self, size: int) -> None:
+        """Read up to the last leaf. Progress is told against `size`."""
+        tell = ProgressLines("nodes of the file", least=2)
+        read = 0
+        while not self.builder.finished:
+            self._node()
+            read += 1
+            if read % NODES_BETWEEN_REPORTS == 0:
+                tell(read, size)
+
+    def _node(self) -> None:
         """Read the next node into the tree."""
         kind = self._tokens.take("C", "P", "T").upper()
         self._tokens.string("a node's name")
@@ -68,8 +107,12 @@ class _Reader:
             children = self._chance()
         elif kind == "P":
             children = self._decision()
-        earlier = self._paid.pop()
-        paid = [before + here for before, here in zip(earlier, self._outcome(), strict=True)]
+        paid = self._paid.pop()
+        outcome = self._outcome()
+        if paid is self._nothing:
+            paid = outcome
+        elif outcome is not self._nothing:
+            paid = tuple(map(add, paid, outcome))
         self._paid += [paid] * children
         if not children:
             self.builder.leaf(paid)
@@ -116,11 +159,11 @@ class _Reader:
         name = self.optional_string()
         known = self._sets[seat].get(number)
         if known is None:
-            moves = tokens.strings("a move's name")
-            state = self.builder.state(seat, name, distinct_labels(moves, counted(len(moves))))
+            moves, labels = self._menu(tuple(tokens.strings("a move's name")))
+            state = self.builder.state(seat, name, labels)
             known = self._sets[seat][number] = _InformationSet(state, name, moves)
         elif tokens.ahead == "{":
-            moves = tokens.strings("a move's name")
+            moves = tuple(tokens.strings("a move's name"))
             if moves != known.moves:
                 raise RBRError(
                     f"{tokens.line()}: information set {number} of player {seat + 1} had the moves "
@@ -129,14 +172,20 @@ class _Reader:
         self.builder.decision(seat, known.state)
         return len(known.moves)
 
-    def _outcome(self) -> list[Odds]:
+    def _menu(self, moves: _Moves) -> tuple[_Moves, _Moves]:
+        if moves not in self._menus:
+            self._menus[moves] = moves, tuple(distinct_labels(moves, counted(len(moves))))
+        return self._menus[moves]
+
+    def _outcome(self) -> _Outcome:
         """Read what a node pays each player."""
         tokens = self._tokens
         number = tokens.whole("an outcome's number", 0, LARGEST_NUMBER)
         self.optional_string()
         if tokens.ahead == "{" or number not in self._outcomes:
             tokens.take("{")
-            payoffs: list[Odds] = [tokens.payoff(f"{len(self._sets)} payoffs") for _ in self._sets]
+            what = f"{len(self._sets)} payoffs"
+            payoffs = tuple([tokens.payoff(what) for _ in self._sets])
             if self._outcomes.setdefault(number, payoffs) != payoffs:
                 raise RBRError(
                     f"{tokens.line()}: outcome {number} has other payoffs elsewhere (0 pays "

@@ -3,42 +3,51 @@
 import re
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import cache
+from functools import lru_cache
 
 from rbr_agents.errors import RBRError, shown, warn
 from rbr_agents.games.exact import exact_number
 from rbr_agents.labels import numbered_names
 
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|[{}"]|[^\s{}",]+', re.DOTALL)
+_ESCAPE = re.compile(r'\\(["\\])')
 
 
 class Tokens:
+    """A file's text, read a token at a time. `ahead` is the next one, or "" at the end."""
+
     def __init__(self, source: str) -> None:
         self._source = source
         self._matches = _TOKEN.finditer(source)
-        self._match = next(self._matches, None)
-        self._number = cache(exact_number)
-
-    @property
-    def ahead(self) -> str:
-        return self._match[0] if self._match else ""
+        self._number = lru_cache(maxsize=2**16)(exact_number)
+        self.ahead = ""
+        self._match: re.Match[str] | None = None
+        self.take()
 
     @property
     def rest(self) -> str:
         """The text from the next token on."""
-        return self._source[self._match.start() :] if self._match else ""
+        if self._match is None:
+            return ""
+        return self._source[self._match.start() :]
 
     def take(self, *allowed: str) -> str:
+        """The next token. If any are `allowed`, it must be one of them, in either case."""
         token = self.ahead
         if allowed and token.upper() not in allowed:
             raise self.expected(" or ".join(allowed))
-        self._match = next(self._matches, None)
+        match = self._match = next(self._matches, None)
+        self.ahead = match[0] if match else ""
         return token
 
     def string(self, what: str) -> str:
+        """The text within the next pair of quotes."""
         if len(self.ahead) < 2 or self.ahead[0] != '"':
             raise self.expected(f"{what} between quotes")
-        return re.sub(r'\\(["\\])', r"\1", self.take()[1:-1])
+        text = self.take()[1:-1]
+        if "\\" in text:
+            return _ESCAPE.sub(r"\1", text)
+        return text
 
     def strings(self, what: str) -> list[str]:
         self.take("{")
@@ -49,11 +58,18 @@ class Tokens:
         return found
 
     def whole(self, what: str, least: int, most: int) -> int:
-        if not re.fullmatch(r"[0-9]{1,18}", self.ahead) or not least <= int(self.ahead) <= most:
-            raise self.expected(what)
-        return int(self.take())
+        """A whole number from `least` to `most`."""
+        if _is_short_whole(self.ahead):
+            number = int(self.ahead)
+            if least <= number <= most:
+                self.take()
+                return number
+        raise self.expected(what)
 
     def payoff(self, what: str) -> int | Fraction:
+        """An exact number."""
+        if _is_short_whole(self.ahead):
+            return int(self.take())
         if self.ahead in ("", "{", "}"):
             raise self.expected(what)
         try:
@@ -70,6 +86,10 @@ class Tokens:
     def line(self) -> str:
         end = self._match.start() if self._match else len(self._source.rstrip())
         return f"line {self._source.count(chr(10), 0, end) + 1}"
+
+
+def _is_short_whole(token: str) -> bool:
+    return token.isdigit() and token.isascii() and len(token) <= 18
 
 
 def counted(count: int) -> list[str]:

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 import rbr_agents as rbr
 import tree_definition as plain
 from generators import generators, random_tree
+from rbr_agents.formats import efg
 
 HEAD = 'EFG 2 R "t" { "A" "B" }\n'
 
@@ -56,3 +57,29 @@ def test_a_bad_tree_is_refused_with_its_place(cli, here, body, message):
     (here / "g.efg").write_text(HEAD + body)
     ran = cli("solve", "g.efg")
     assert (ran.code, message in ran.err) == (2, True), ran.err
+
+
+def test_a_file_past_the_limit_is_refused_before_its_nodes_are_read(monkeypatch):
+    monkeypatch.setattr(efg, "MAX_NODES", 3)
+    source = 'EFG 2 R "" { "a" }\np "" 7 1 "" { "x" "y" "z" } 0\n' + 't "" 0\n' * 3
+    with pytest.raises(rbr.RBRError, match="it has 4 nodes, and the limit is 3"):
+        efg.parse(source)
+
+
+@pytest.mark.parametrize("piece", [1, 7, 1000])
+def test_names_that_look_like_nodes_do_not_count_towards_the_limit(monkeypatch, piece):
+    monkeypatch.setattr(efg, "MAX_NODES", 3)
+    monkeypatch.setattr(efg, "COUNTED_AT_ONCE", piece)
+    source = r'EFG 2 R "t \" t" { "p\\" } P "c" 1 1 "" { "t\\\"t" "p" } 0 T "" 1 "" { 1e1 } t "" 0'
+    assert len(efg.parse(source).nodes) == 3
+    monkeypatch.setattr(efg, "MAX_NODES", 2)
+    with pytest.raises(rbr.RBRError, match="it has 3 nodes"):
+        efg.parse(source)
+
+
+def test_a_long_file_tells_its_progress(monkeypatch):
+    told = []
+    monkeypatch.setattr(efg, "ProgressLines", lambda *_, **__: lambda *counts: told.append(counts))
+    chain = "".join(f'p "" 1 {n} "" {{ "t" "p" }} 0 t "" 0\n' for n in range(2500))
+    efg.parse(f'EFG 2 R "" {{ "a" }} {chain} t "" 0')
+    assert told == [(4096, 5001)]

@@ -1,6 +1,7 @@
 """OpenSpiel's states as the positions of `Rules`. Simultaneous moves are made in seat order."""
 
 from collections.abc import Sequence
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import pyspiel
@@ -74,6 +75,11 @@ class StateRules(Rules):
             return Midway(state, moves)
         return self._after_joint_move(state, _padded(moves, seats))
 
+    def children(self, position: Any, moves: Sequence[Any]) -> list[Any]:
+        if not self._compiled_turns:
+            return super().children(position, moves)
+        return list(map(position.child, moves))
+
     def branches(self, position: Any, moves: Sequence[Any]) -> tuple[list[int], list[Any]]:
         if not self._compiled_turns:
             return super().branches(position, moves)
@@ -93,8 +99,7 @@ class StateRules(Rules):
         return str(bare(position).history_str())
 
     def labels(self, position: Any, seat: int, moves: Sequence[Any]) -> list[str]:
-        state = bare(position)
-        return [state.action_to_string(seat, move) for move in moves]
+        return list(map(bare(position).action_to_string, repeat(seat), moves))
 
     def turn_start(self, position: Any) -> Any:
         return bare(position)

@@ -35,6 +35,8 @@ class OpenSpielRules(StateRules):
         return self  # Playing changes nothing in it.
 
     def state(self, position: Any, seat: int) -> str:
+        if self._compiled_turns and self._findings.knowledge == "strings":
+            return position.information_state_string(seat)  # type: ignore[no-any-return]
         return information_state(self._findings.required_knowledge(), bare(position), seat)
 
     def name_states_by_history(self) -> bool:

@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
 from rbr_agents.arguments import distinct_names
+from rbr_agents.array_types import Indices
 from rbr_agents.errors import RBRError, TooLargeError, at, shown
-from rbr_agents.games.arrays import read_payoffs
+from rbr_agents.games.arrays import INT64_MAX, read_payoffs
 from rbr_agents.games.limits import MAX_NODES
 from rbr_agents.games.payoffs import RELATIVE_TOLERANCE, Payoffs
 from rbr_agents.games.trees.chances import ChanceScaler
@@ -32,33 +33,52 @@ class Parts(NamedTuple):
 
 
 class _GrowingStates:
-    """The fields of one seat's `States`, while states are still being added."""
+    """One seat's states, while they are still being added.
+
+    Many states offer the same moves, so each distinct list of moves is kept once, as a menu.
+    """
 
     def __init__(self) -> None:
         self.names: list[str] = []
-        self.starts = [1]
-        self.label = array("q", [-1])
-        self.labels: dict[str, int] = {}
+        self.move_counts = array("i")
+        self.menu = array("i")
+        self.menu_numbers: dict[tuple[str, ...], int] = {}
+
+    def labelled(self) -> tuple[tuple[str, ...], Indices]:
+        """The distinct names of the moves, and the place of each sequence's name among them."""
+        labels: dict[str, int] = {}
+        places = [
+            labels.setdefault(move, len(labels)) for menu in self.menu_numbers for move in menu
+        ]
+        menu_sizes = np.array([len(menu) for menu in self.menu_numbers], dtype=np.intp)
+        menu_starts = np.cumsum(menu_sizes) - menu_sizes
+        label = np.array(places, dtype=np.intp)[_runs(menu_starts[self.menu], self.move_counts)]
+        return tuple(labels), np.append(-1, label)
 
 
 class TreeBuilder:
-    """Each node is followed by all that lies under its first child, then under its second."""
+    """Each node is followed by all that lies under its first child, then under its second.
+
+    Adding a node only notes it down. All else is worked out in `finish`, on whole arrays.
+    """
 
     def __init__(self, agents: Sequence[str]) -> None:
         self.agents = distinct_names(agents, "agent")
         self._seats = [_GrowingStates() for _ in self.agents]
         self._mover = array("i")
-        self._child_count = array("i")
-        self._move = array("i")
-        self._depth = array("i")
+        # The state of each decision, and the number of outcomes of each chance node.
+        self._states_met = array("i")
+        self._outcome_counts = array("i")
+        # For each outcome of each chance node, the number of its chance.
+        self._outcomes = array("i")
         # All the seats' payoffs at the first leaf, then at the second, and so on.
         self._payoffs: list[Any] = []
         self._ceilings: dict[int, Sequence[float]] = {}
         # The number of each distinct chance. The flag keeps the float 0.5 apart from an exact 1/2.
         self._chances: dict[tuple[Odds, bool], int] = {(1, False): 0}
         self._scaler = ChanceScaler()
-        # The move and the depth of each node that is still to come, the next one last.
-        self._due = [(0, 0)]
+        # The root, and the children of all the nodes so far.
+        self._announced = 1
 
     def __len__(self) -> int:
         return len(self._mover)
@@ -66,7 +86,7 @@ class TreeBuilder:
     @property
     def finished(self) -> bool:
         """Whether every node has got its children."""
-        return not self._due
+        return len(self._mover) == self._announced
 
     def state(self, seat: int, name: str, moves: Sequence[str]) -> int:
         """Open a new information state, and return its number."""
@@ -74,8 +94,8 @@ class TreeBuilder:
             raise RBRError(f"{shown(self.agents[seat])} has no move at the state {shown(name)}")
         states = self._seats[seat]
         states.names.append(name)
-        states.label.extend([states.labels.setdefault(move, len(states.labels)) for move in moves])
-        states.starts.append(len(states.label))
+        states.move_counts.append(len(moves))
+        states.menu.append(states.menu_numbers.setdefault(tuple(moves), len(states.menu_numbers)))
         return len(states.names) - 1
 
     def rename(self, seat: int, names: Sequence[str]) -> None:
@@ -84,16 +104,22 @@ class TreeBuilder:
 
     def decision(self, seat: int, state: int) -> None:
         """Add a node at which the seat moves, in a state that has been opened."""
-        starts = self._seats[seat].starts
-        self._add(seat, range(starts[state], starts[state + 1]))
+        self._mover.append(seat)
+        self._states_met.append(state)
+        self._announced += self._seats[seat].move_counts[state]
+        if self._announced > MAX_NODES:
+            raise too_many_nodes()
 
     def chance(self, chances: Sequence[Odds]) -> None:
         """Add a node at which chance moves."""
-        numbers = []
         for chance in self._scaler.scaled(chances):
             rounded = isinstance(chance, float) and chance != 1
-            numbers.append(self._chances.setdefault((chance, rounded), len(self._chances)))
-        self._add(CHANCE, numbers)
+            self._outcomes.append(self._chances.setdefault((chance, rounded), len(self._chances)))
+        self._mover.append(CHANCE)
+        self._outcome_counts.append(len(chances))
+        self._announced += len(chances)
+        if self._announced > MAX_NODES:
+            raise too_many_nodes()
 
     def leaf(self, payoffs: Sequence[Any], ceilings: Sequence[float] | None = None) -> None:
         """Add a leaf. With `ceilings`, it may pay anything from `payoffs` up to those."""
@@ -102,42 +128,53 @@ class TreeBuilder:
         if ceilings is not None:
             self._ceilings[len(self._payoffs) // len(payoffs)] = ceilings
         self._payoffs += payoffs
-        self._add(LEAF, ())
+        self._mover.append(LEAF)
 
     def finish(self) -> Parts:
         """Put the nodes in breadth-first order, and check recall and payoffs."""
-        order = np.argsort(self._depth, kind="stable")
-        mover = np.array(self._mover, dtype=np.intp)
-        child_count = np.array(self._child_count, dtype=np.intp)
-        move = np.array(self._move, dtype=np.intp)
-        first_child = np.append(1, 1 + np.cumsum(child_count[order]))
-        chances = tuple(chance for chance, _ in self._chances)
-        nodes = Nodes(mover[order], first_child, move[order], chances)
-
+        nodes, leaf_order = self._breadth_first()
         seats = range(len(self.agents))
-        states = tuple(self._states(nodes, seat) for seat in seats)
-        leaf_numbers = np.cumsum(mover == LEAF) - 1
-        leaf_order = leaf_numbers[order][nodes.leaves]
         payoffs = tuple(self._payoffs_of(seat, leaf_order, {}) for seat in seats)
+        states = tuple(self._states(nodes, seat) for seat in seats)
         if not self._ceilings:
             return Parts(nodes, states, payoffs, payoffs)
         ceilings = tuple(self._payoffs_of(seat, leaf_order, self._ceilings) for seat in seats)
         return Parts(nodes, states, payoffs, ceilings)
 
-    def _add(self, mover: int, moves: Sequence[int]) -> None:
-        move, depth = self._due.pop()
-        self._mover.append(mover)
-        self._child_count.append(len(moves))
-        self._move.append(move)
-        self._depth.append(depth)
-        self._due += [(next_move, depth + 1) for next_move in reversed(moves)]
-        if len(self._mover) > MAX_NODES:
-            raise TooLargeError(f"the tree is too large: the limit is {MAX_NODES:,} nodes")
+    def _breadth_first(self) -> tuple[Nodes, Indices]:
+        """The nodes, and for each of their leaves how many leaves were added before it."""
+        mover = np.array(self._mover, dtype=np.intp)
+        child_count, first_move = self._children(mover)
+        order = np.argsort(_depths(child_count), kind="stable")
+        child_count = child_count[order]
+        first_child = np.append(1, 1 + np.cumsum(child_count))
+        move = np.append(0, _runs(first_move[order], child_count))
+        dealt = np.append(False, np.repeat(mover[order] == CHANCE, child_count))
+        move[dealt] = np.array(self._outcomes)[move[dealt]]
+        chances = tuple(chance for chance, _ in self._chances)
+        nodes = Nodes(mover[order], first_child, move, chances)
+        leaf_numbers = np.cumsum(mover == LEAF) - 1
+        return nodes, leaf_numbers[order[nodes.leaves]]
+
+    def _children(self, mover: Indices) -> tuple[Indices, Indices]:
+        """Each node's number of children, and its first sequence or its place in `_outcomes`."""
+        child_count = np.zeros(len(mover), dtype=np.intp)
+        first_move = np.zeros(len(mover), dtype=np.intp)
+        state = np.zeros(len(mover), dtype=np.intp)
+        state[mover >= 0] = self._states_met
+        for seat, states in enumerate(self._seats):
+            decisions = np.flatnonzero(mover == seat)
+            child_count[decisions] = np.array(states.move_counts)[state[decisions]]
+            first_move[decisions] = _sequence_starts(states)[state[decisions]]
+        outcome_counts = np.array(self._outcome_counts)
+        child_count[mover == CHANCE] = outcome_counts
+        first_move[mover == CHANCE] = np.cumsum(outcome_counts) - outcome_counts
+        return child_count, first_move
 
     def _states(self, nodes: Nodes, seat: int) -> States:
         """With perfect recall, all the nodes of a state follow the same move of the seat's."""
         states = self._seats[seat]
-        starts = np.array(states.starts)
+        starts = _sequence_starts(states)
         decisions = np.flatnonzero(nodes.mover == seat)
         last_move = nodes.last_sequence(seat)[decisions]
         state = starts.searchsorted(nodes.move[nodes.first[decisions]])
@@ -150,11 +187,11 @@ class TreeBuilder:
                 f"{shown(self.agents[seat])} has forgotten a move that it made or a state that it "
                 "was in"
             )
-        labels = tuple(states.labels)
-        return States(tuple(states.names), starts, before, labels, np.array(states.label))
+        labels, label = states.labelled()
+        return States(tuple(states.names), starts, before, labels, label)
 
     def _payoffs_of(
-        self, seat: int, leaf_order: NDArray[np.intp], instead: Mapping[int, Sequence[float]]
+        self, seat: int, leaf_order: Indices, instead: Mapping[int, Sequence[float]]
     ) -> Payoffs:
         """The seat's payoffs, but for the leaves that have others in `instead`."""
         cells = self._payoffs[seat :: len(self.agents)]
@@ -170,8 +207,50 @@ class TreeBuilder:
         return payoffs.at(leaf_order)
 
 
+def too_many_nodes() -> TooLargeError:
+    """The error for a tree that is past the limit."""
+    return TooLargeError(f"the tree is too large: the limit is {MAX_NODES:,} nodes")
+
+
+def _sequence_starts(states: _GrowingStates) -> Indices:
+    """Each state's first sequence, and then the number of sequences. Sequence 0 is empty."""
+    return np.append(1, 1 + np.cumsum(states.move_counts, dtype=np.intp))
+
+
+def _runs(starts: Indices, lengths: ArrayLike) -> Indices:
+    """Runs of consecutive numbers, one after another.
+
+    >>> _runs(np.array([5, 0]), [2, 3]).tolist()
+    [5, 6, 0, 1, 2]
+    """
+    lengths = np.asarray(lengths, dtype=np.intp)
+    runs = np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
+    runs += np.arange(len(runs))
+    return runs
+
+
+def _depths(child_count: Indices) -> Indices:
+    """The depth of each node, from the numbers of children in depth-first order.
+
+    >>> _depths(np.array([2, 2, 0, 0, 0])).tolist()
+    [0, 1, 2, 2, 1]
+    """
+    size = len(child_count)
+    # So many nodes are waiting to be added before each node, and none after the last.
+    waiting = np.append(1, 1 + np.cumsum(child_count - 1))
+    # A node's subtree ends at the first later place at which one node fewer is waiting. These keys
+    # are sorted by that count and then by place, so a search finds it.
+    stride = size + 1
+    keys = np.sort(waiting * stride + np.arange(stride))
+    ends = keys[keys.searchsorted(keys[1:] - stride)] % stride
+    # A node's ancestors are the earlier nodes whose subtrees have not ended.
+    ended = np.cumsum(np.bincount(ends, minlength=stride))
+    return np.arange(size) - ended[:size]
+
+
 def _read_numbers(cells: list[Any]) -> Payoffs:
-    if set(map(type, cells)) == {float}:
+    kinds = set(map(type, cells))
+    if kinds == {float} or (kinds == {int} and max(map(abs, cells)) <= INT64_MAX):
         return read_payoffs(np.array(cells))
     for cell in cells:
         if isinstance(cell, _COLLECTIONS) and getattr(cell, "ndim", 1):

@@ -19,6 +19,7 @@ Position = Any
 SAMPLED_WIDTH = 300
 # A sample may overrate a tree, so the walk is tried up to this many times the limit.
 SAMPLING_MARGIN = 1.25
+NODES_BETWEEN_REPORTS = 4096
 
 
 class Rules(ABC):
@@ -58,6 +59,10 @@ class Rules(ABC):
     def after(self, position: Position, move: Any) -> Position:
         """A new position."""
 
+    def children(self, position: Position, moves: Sequence[Any]) -> list[Position]:
+        """The position after each of `moves`. An adapter may know a quicker way."""
+        return [self.after(position, move) for move in moves]
+
     def branches(
         self, position: Position, moves: Sequence[Any]
     ) -> tuple[list[int], list[Position]]:
@@ -65,7 +70,7 @@ class Rules(ABC):
 
         Look-ahead spends most of its time here, so an adapter may know a quicker way.
         """
-        positions = [self.after(position, move) for move in moves]
+        positions = self.children(position, moves)
         return [self.options(following)[0] for following in positions], positions
 
     @abstractmethod
@@ -183,9 +188,13 @@ def _walk_with_recall(rules: Rules, size: int) -> Parts:
 def _walk_all(rules: Rules, size: int) -> Parts:
     """`size` is the estimate by which progress is told."""
     builder = TreeBuilder(rules.agents)
+    _add_nodes(rules, builder, size)
+    return builder.finish()
+
+
+def _add_nodes(rules: Rules, builder: TreeBuilder, size: int) -> None:
     tell = ProgressLines("nodes of the tree", least=5)
-    # For each seat and state's name, the state's number and its moves.
-    known: list[dict[str, tuple[int, Sequence[Any]]]] = [{} for _ in rules.agents]
+    seats = [_StatesMet(rules, builder, seat) for seat in range(len(rules.agents))]
     stack = [rules.start()]
     walked = 0
     while stack:
@@ -193,28 +202,58 @@ def _walk_all(rules: Rules, size: int) -> Parts:
         mover, moves = rules.options(position)
         if mover == LEAF:
             builder.leaf(rules.payoffs(position))
-        elif mover == CHANCE:
-            builder.chance(rules.chances(position))
         else:
-            name = rules.state(position, mover)
-            if name not in known[mover]:
-                labels = _distinct(rules.labels(position, mover, moves))
-                known[mover][name] = builder.state(mover, name, labels), moves
-            state, first_moves = known[mover][name]
-            if first_moves is not moves and first_moves != moves:
-                raise ForgetfulError(
-                    f"{shown(rules.agents[mover])} has different moves at two nodes of the state "
-                    f"{shown(name)}; give both the same moves in the same order, or two names"
-                )
-            builder.decision(mover, state)
-        stack += [rules.after(position, move) for move in reversed(moves)]
+            if mover == CHANCE:
+                builder.chance(rules.chances(position))
+            else:
+                builder.decision(mover, seats[mover].state_at(position, moves))
+            stack += reversed(rules.children(position, moves))
         walked += 1
-        if walked % 4096 == 0:
+        if walked % NODES_BETWEEN_REPORTS == 0:
             tell(walked, max(size, walked + walked // 20))
-    return builder.finish()
 
 
-def _distinct(labels: list[str]) -> list[str]:
+class _StatesMet:
+    """The information states of one seat that a walk has come across."""
+
+    def __init__(self, rules: Rules, builder: TreeBuilder, seat: int) -> None:
+        self._rules = rules
+        self._builder = builder
+        self._seat = seat
+        self._numbers: dict[str, int] = {}
+        self._moves_by_state: list[Sequence[Any]] = []
+        # For the labels that the rules give, distinct ones and the moves that last went with them.
+        # States share these, since a list for each would take more memory than the tree.
+        self._menus: dict[tuple[str, ...], tuple[tuple[str, ...], Sequence[Any]]] = {}
+
+    def state_at(self, position: Position, moves: Sequence[Any]) -> int:
+        """The number of the state at one of the seat's decisions. A new state is opened."""
+        name = self._rules.state(position, self._seat)
+        state = self._numbers.get(name)
+        if state is None:
+            labels = tuple(self._rules.labels(position, self._seat, moves))
+            menu = self._menus.get(labels)
+            if menu is None or _differ(menu[1], moves):
+                menu = self._menus[labels] = _distinct(labels), moves
+            distinct_labels, shared_moves = menu
+            state = self._numbers[name] = self._builder.state(self._seat, name, distinct_labels)
+            self._moves_by_state.append(shared_moves)
+        elif _differ(self._moves_by_state[state], moves):
+            raise ForgetfulError(
+                f"{shown(self._rules.agents[self._seat])} has different moves at two nodes of the "
+                f"state {shown(name)}; give both the same moves in the same order, or two names"
+            )
+        return state
+
+
+def _differ(moves: Sequence[Any], others: Sequence[Any]) -> bool:
+    """Moves may come as an array, whose `!=` gives no single answer."""
+    if type(moves) is list:
+        return moves != others
+    return list(moves) != list(others)
+
+
+def _distinct(labels: tuple[str, ...]) -> tuple[str, ...]:
     if len(set(labels)) == len(labels):
         return labels
-    return numbered_names(labels)
+    return tuple(numbered_names(labels))

@@ -6,29 +6,30 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from unicodedata import normalize
 
 from rbr_agents.errors import RBRError
 from rbr_agents.files import write_bytes
-from rbr_agents.formats.sheets.grid import Grid
+from rbr_agents.formats.sheets.grid import Grid, NumberedRows, first_spellings
 
 # A byte order mark, a space without width, and the mark at the end of a DOS file.
 INVISIBLE = "\ufeff\u200b\x1a"
 # Text that a spreadsheet would run as a formula is written after an apostrophe.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
-_OPEN = re.compile(r"[(\[][^\w)\]]*\d[^)\]]*")
-Rows = list[tuple[int, list[str]]]
+_OPEN_BRACKET = re.compile(r"[(\[][^\w)\]]*\d[^)\]]*")
 _NUMBER = re.compile(r"[-+]?[\d.]+(?:/\d+|e[-+]?\d+)?")
 
 
 def read_csv(source: str) -> Grid:
-    """The separator is the one that splits the most rows alike."""
+    """The grid of a text. Unless one is declared, the separator that splits it evenly wins."""
     if declared := re.match(r'"?sep=(.)"?\n', source):
-        readings = {declared[1]: _split(source[declared.end() - 1 :], declared[1])}
+        separators = [declared[1]]
+        source = source[declared.end() - 1 :]
     else:
-        readings = {each: _split(source, each) for each in "\t;|," if each in source or each == ","}
-    separator = max(readings, key=lambda each: _evenness(readings[each]))
-    if isinstance(rows := readings[separator], RBRError):
+        separators = [mark for mark in "\t;|" if mark in source] + [","]
+    readings = {separator: _split(source, separator) for separator in separators}
+    separator = max(readings, key=lambda mark: _evenness(readings[mark]))
+    rows = readings[separator]
+    if isinstance(rows, RBRError):
         raise rows
     if not source.isascii() or "'" in source:
         tidy = cell_tidier()
@@ -37,29 +38,26 @@ def read_csv(source: str) -> Grid:
 
 
 def cell_tidier() -> Callable[[str], str]:
-    """An accent may be typed as one character or as two. The first spelling stands for both."""
-    spellings: dict[str, str] = {}
-
-    def tidy(cell: str) -> str:
-        cell = cell.strip().strip(INVISIBLE)
-        return _unguarded(
-            cell if cell.isascii() else spellings.setdefault(normalize("NFC", cell), cell)
-        )
-
-    return tidy
+    """A function that trims the cells of one file, and spells their accents alike."""
+    respelt = first_spellings()
+    return lambda cell: _unguarded(respelt(cell.strip().strip(INVISIBLE)))
 
 
 def write_rows(path: Path, rows: Iterable[Sequence[object]]) -> None:
+    """Write a CSV file in which no text is taken for a formula."""
     text = io.StringIO()
     csv.writer(text, quoting=csv.QUOTE_MINIMAL).writerows(map(_guarded, row) for row in rows)
-    # Excel takes a file without the mark for a legacy code page.
     content = text.getvalue()
-    write_bytes(path, content.encode("utf-8" if content.isascii() else "utf-8-sig", "replace"))
+    # Excel takes a file without the mark for a legacy code page.
+    encoding = "utf-8" if content.isascii() else "utf-8-sig"
+    write_bytes(path, content.encode(encoding, "replace"))
 
 
-def _split(source: str, separator: str) -> Rows | RBRError:
+def _split(source: str, separator: str) -> NumberedRows | RBRError:
+    """The rows under one separator, or the error to raise if that separator is chosen."""
     reader = csv.reader(io.StringIO(f"{source}\n\n"), delimiter=separator, skipinitialspace=True)
-    rows, cells = [], []
+    rows = []
+    cells = []
     try:
         for cells in reader:
             trimmed = [cell.strip().strip("\x1a") for cell in cells]
@@ -77,19 +75,16 @@ def _with_brackets_joined(cells: list[str], separator: str) -> list[str]:
     """`(6,6)` without quotes is one cell, though it holds the separator."""
     joined: list[str] = []
     for cell in cells:
-        if (
-            joined
-            and cell[-1:] in (")", "]")
-            and _OPEN.fullmatch(joined[-1])
-            and cell[0] not in "(["
-        ):
+        closes = cell.endswith((")", "]")) and not cell.startswith(("(", "["))
+        if closes and joined and _OPEN_BRACKET.fullmatch(joined[-1]):
             joined[-1] += f"{separator} {cell}"
         else:
             joined.append(cell)
     return joined
 
 
-def _evenness(rows: Rows | RBRError) -> tuple[int, int]:
+def _evenness(rows: NumberedRows | RBRError) -> tuple[int, int]:
+    """How many rows have the commonest width above 1, and that width."""
     if isinstance(rows, RBRError):
         return 0, 1
     widths = Counter(len(cells) for _, cells in rows if len(cells) > 1)
@@ -97,9 +92,12 @@ def _evenness(rows: Rows | RBRError) -> tuple[int, int]:
 
 
 def _guarded(cell: object) -> object:
-    risky = isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell)
-    return f"'{cell}" if risky else cell
+    if isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell):
+        return f"'{cell}"
+    return cell
 
 
 def _unguarded(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+    if cell.startswith("'") and _FORMULA.match(cell):
+        return cell[1:]
+    return cell

@@ -1,15 +1,19 @@
 """The cells of a sheet as text, each with its place."""
 
+import re
 import unicodedata
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from typing import NamedTuple
 
-from rbr_agents.errors import RBRError, shown, warn
+from rbr_agents.errors import RBRError, listed, shown, warn
 
 # The cells of each line of a file, with the line's number.
 NumberedRows = list[tuple[int, list[str]]]
+
+_DECIMAL = re.compile(r"(?ai)-?\d{1,30}(\.\d{1,30})?(e[-+]\d\d)?")
 
 
 class Typed(str):
@@ -158,14 +162,37 @@ def folded(name: str) -> str:
     return "".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
-def warn_of_lookalikes(names: Iterable[str], kind: str) -> None:
-    """Warn of the first two names that are probably one name, typed in two ways."""
+def first_spellings() -> Callable[[str], str]:
+    """An accent may be typed as one character or as two. The first spelling stands for both."""
     spellings: dict[str, str] = {}
+
+    def respelt(cell: str) -> str:
+        if cell.isascii():
+            return cell
+        return spellings.setdefault(unicodedata.normalize("NFC", cell), cell)
+
+    return respelt
+
+
+def warn_of_lookalikes(names: Iterable[str], kind: str) -> None:
+    """Warn of the names that are probably one name, typed in two ways."""
+    spellings: dict[object, str] = {}
+    pairs = []
+    difference = "case or spacing"
     for name in names:
-        first = spellings.setdefault(folded(name), name)
+        text = folded(name)
+        key = Decimal(text) if _DECIMAL.fullmatch(text) else text
+        first = spellings.setdefault(key, name)
         if first != name:
-            warn(
-                f"the {kind}s {shown(first)} and {shown(name)} differ only in case or spacing, and "
-                "are taken as two; if they are one, spell them alike"
-            )
-            return
+            pairs.append(f"{shown(first)} and {shown(name)}")
+            if folded(first) != folded(name):
+                difference = "how they are written"
+    if not pairs:
+        return
+    others = ""
+    if len(pairs) > 1:
+        others = f" (as are {listed(pairs[1:])})"
+    warn(
+        f"the {kind}s {pairs[0]} differ only in {difference}, and are taken as two{others}; if "
+        "they are one, spell them alike"
+    )

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from rbr_agents.errors import RBRError, at, listed, shown
+from rbr_agents.errors import RBRError, at, listed, shown, warn
 from rbr_agents.formats.sheets.faults import refuse_fault
 from rbr_agents.formats.sheets.grid import Grid, folded
 from rbr_agents.formats.sheets.ledger import account_for
@@ -11,6 +11,8 @@ from rbr_agents.formats.sheets.sources import read_grid
 
 # The heading is looked for in so many rows.
 SEARCHED_ROWS = 50
+
+_MISSING = {"na", "n/a", "nan", "null", "none", "-", "?"}
 
 
 def heading_row(grid: Grid, names: Sequence[str]) -> int:
@@ -59,6 +61,9 @@ def read_columns(path: Path, names: Sequence[str]) -> list[list[str]]:
         if folded(cells[0]) != heading[0] or list(map(folded, cells)) != heading:
             records.append(cells)
     account_for(grid, [table])
+    marks = {cell for cells in records for cell in cells if cell.lower() in _MISSING}
+    for mark in sorted(marks):
+        warn(f"{shown(mark)} was read as a name; if it marks a missing one, delete its rows")
     return records
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from rbr_agents.errors import RBRError, blaming, listed, unknown
 from rbr_agents.formats.sheets.cell_text import text_of
-from rbr_agents.formats.sheets.grid import Grid, NumberedRows, Span
+from rbr_agents.formats.sheets.grid import Grid, NumberedRows, Span, first_spellings
 from rbr_agents.formats.sheets.ods import ods_sheets
 from rbr_agents.formats.sheets.xlsx import CellsByPlace, XlsxParts
 
@@ -92,6 +92,7 @@ def _filled_rows(sheet: Any, faults: CellsByPlace) -> tuple[NumberedRows, list[i
 
 
 def _grid(rows: NumberedRows, columns: list[int], merged: list[Span]) -> Grid:
-    grid = Grid.of(rows)
+    respelt = first_spellings()
+    grid = Grid.of((line, list(map(respelt, cells))) for line, cells in rows)
     numbers = [columns[place - 1] for place in grid.columns]
     return replace(grid, columns=numbers, merged=tuple(merged))

@@ -102,7 +102,9 @@ def test_a_margin_is_left_out_with_a_note(load, text, labels):
         ',L,R\nU,"1, 2","3, 4"\nD,"5, 6","7, 9"\nTotal,"6, 8","10, 13"\n',
         ",L,,R,\nU,1,2,3,4\nD,5,6,7,9\nTotal,6,8,10,13\n",
         ",L,R,Sum\nU,1,3,4\nD,5,7,12\n\n,L,R,Sum\nU,2,4,6\nD,6,9,15\n",
-        "player_0,player_1,u0,u1\nU,L,1,2\nU,R,3,4\nD,L,5,6\nD,R,7,9\nAll,L,6,8\nAll,R,10,13\n",
+        "player_0,player_1,u0,u1\nU,L,1,2\nU,R,3,4\nD,L,5,6\nD,R,7,9\nSum,L,6,8\nSum,R,10,13\n",
+        "player_0,player_1,u0,u1\nU,L,1,2\nU,R,3,4\nD,L,5,6\nD,R,7,9\nTotal,,16,21\n",
+        "player_0,player_1,u0,u1\nU,L,1,2\nU,R,3,4\nD,L,5,6\nD,R,7,9\nTotal,Total,16,21\n",
     ],
 )
 def test_every_layout_leaves_out_its_margins(load, text):
@@ -120,6 +122,11 @@ def test_every_layout_leaves_out_its_margins(load, text):
         (",R,P,S\nR,0,-1,1\nP,1,0,-1\nS,-1,1,0\nPass,0,0,0\n", (4, 3), "--ignore Pass"),
         (",A,B\nA,1,2\nB,2,1\nC,1,2\n", (3, 2), "--ignore C"),
         (",L,R\nLow,1,2\nAverage,2,4\nHigh,3,6\n", (3, 2), "--ignore Average"),
+        (",L,R\nNone,0,0\nHalf,1,2\nAll,1,2\n", (3, 2), "--ignore All"),
+        (",L,R\nU,1,2\nD,4,4\nRazem,5,6\n", (3, 2), "--ignore Razem"),
+        (",L,R,Row min\nU,1,2,1\nD,4,3,3\n", (2, 3), "--ignore 'Row min'"),
+        (",A,B,Wins,Rank\nA,0,1,1,1\nB,-1,0,0,2\n", (2, 4), "--ignore Wins --ignore Rank"),
+        (",L,R\nNone,0,0\nHalf,1,2\nAll,2,4\n", (3, 2), ""),
         (",L,R\nU,1,2\nD,3,6\nM,2,4\n", (3, 2), ""),
         (",1,2\n1,1,2\n2,2,4\n3,3,6\n", (3, 2), ""),
     ],
@@ -205,6 +212,8 @@ def test_a_large_file_names_the_columns_that_it_leaves_out(load):
     "text",
     [
         ",A,B,C\nA,-,55%,62%\nB,45%,-,58%\nC,38%,42%,-\n",
+        ",A,B,C\nA,50%,55%,62%\nB,45%,-,58%\nC,38%,42%,50%\n",
+        ",Deck,A,B,C\n0,A,,.55,.62\n1,B,.45,,.58\n2,C,.38,.42,\n",
         "Deck,A,B,C\nA,,.55,.62\nB,.45,,.58\nC,.38,.42,\n",
         ",A,B,C\nA,#DIV/0!,55%,62%\nB,45%,#DIV/0!,58%\nC,38%,42%,#DIV/0!\n",
         ",A,B,C\nA,X,55%,62%\nB,,X,58%\nC,,,X\n",
@@ -233,6 +242,9 @@ def test_an_even_match_is_half_of_what_both_sides_get(load, cells, even):
     [
         (",A,B,C\nA,-,55,62\nB,45,-,\nC,38,42,-\n", "line 3, column 4: the payoff is missing"),
         (",A,B,C\nA,-,5,2\nB,40,-,1\nC,8,30,-\n", "fill in the diagonal"),
+        (",A,B,C\nA,-,60,70\nB,,-,55\nC,,,-\n", "write them like 60%"),
+        (",A,B\nA,-,6-4\nB,4-6,-\n", 'line 2, column 3: "6-4" is not a number'),
+        (",A,B\nA,3,1\nB,2,\n", "line 3, column 3: the payoff is missing"),
         ("deck,vs,wins,losses\nA,A,1,1\nA,B,3,1\nB,A,1,3\nB,B,2,2\n", "which of wins, losses"),
     ],
 )
@@ -266,6 +278,28 @@ def test_rows_and_columns_are_paired_by_label(load, heading, statement):
     game, said = load(f"{heading}\nCooperate,0,3\nDefect,1,5\n", payoffs="symmetric")
     assert game.payoffs(1).tolist() == [[5, 3], [1, 0]]
     assert statement in said
+
+
+@pytest.mark.parametrize(
+    ("heading", "owner", "statement"),
+    [
+        ("win rate,opponent,deck", "deck", ""),
+        ("opp win rate,opp deck,my deck", "opp deck", ""),
+        ("score,home,away", "home", 'was read as the payoff of "home"'),
+        ("away score,home,away", "away", ""),
+        ("loss rate,deck,opponent", "deck", 'more of "loss rate" was taken to be better'),
+    ],
+)
+def test_the_owner_of_a_single_payoff_is_named_or_stated(load, heading, owner, statement):
+    game, said = load(f"{heading}\n.5,A,A\n.6,B,A\n.4,A,B\n.5,B,B\n", payoffs="zero-sum")
+    assert game.payoffs(game.agents.index(owner)).min() == 0.4
+    assert statement in said
+    assert bool(said) == bool(statement)
+
+
+def test_an_accent_typed_in_two_ways_is_one_label_in_a_workbook(load):
+    rows = [["a", "b", "u_a", "u_b"], ["caf\u00e9", "L", 1, 2], ["cafe\u0301", "R", 3, 4]]
+    assert load(workbook(rows))[0].shape == (1, 2)
 
 
 def test_a_pairing_by_position_is_stated(load):
@@ -356,4 +390,9 @@ def test_an_edge_list_names_lookalikes_and_other_columns(cli, here):
     )
     notes = cli("run", "s.toml").err
     assert 'the individuals "Bo" and "bo" differ only in case' in notes
+    assert '"Ann" and "ann"' in notes
     assert 'the column "weight"' in notes
+    (here / "e.csv").write_text("source,target\n1,2.0\n2,3.0\n3,NaN\n")
+    notes = cli("run", "s.toml").err
+    assert '"2" and "2.0" differ only in how they are written' in notes
+    assert '"NaN" was read as a name' in notes

@@ -26,6 +26,9 @@ _RATE = re.compile(
     rf"(?i)(win(s|ning)?|won){_GAP}*(rates?|ratio|\(?%|pct|perc\w*|prob\w*|share|chance|frac\w*)"
     rf"|%{_GAP}*(wins?|won)|(?<![a-z])wr(?![a-z])"
 )
+_OPPONENT = re.compile(
+    r"(?i)(?<![a-z])(opp|oppo|opponents?|opposing|vs|versus|against|enemy|rival|other)(?![a-z])"
+)
 _NUMBERED_PAYOFF = re.compile(r"(?i)p_?\d")
 
 
@@ -99,6 +102,7 @@ def owners_among(
     if not nameless:
         return owners
     if single:
+        unpaid.sort(key=lambda column: _comes_second(heading[column]))
         fits = len(nameless) <= len(unpaid) + 1
     elif len(nameless) < len(unpaid):
         fits = paying[-1] < unpaid[len(nameless)]  # Later columns need not be agents.
@@ -127,6 +131,15 @@ def names_a_payoff(title: str) -> bool:
 
 def names_a_win_rate(title: str) -> bool:
     return _RATE.search(title) is not None
+
+
+def names_an_opponent(title: str) -> bool:
+    return _OPPONENT.search(title.replace("_", " ")) is not None
+
+
+def _comes_second(title: str) -> bool:
+    """Whether a title such as `opponent` or `deck 2` is unlikely to own a table's only payoff."""
+    return names_an_opponent(title) or _words(title)[-1:] in (["2"], ["b"])
 
 
 def _words(title: str) -> list[str]:

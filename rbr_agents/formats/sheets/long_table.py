@@ -11,14 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rbr_agents.arguments import distinct_names
-from rbr_agents.errors import RBRError, at, listed, shown
+from rbr_agents.errors import RBRError, at, listed, shown, warn
 from rbr_agents.formats.game_file import KINDS
 from rbr_agents.formats.sheets.faults import is_fault, refuse_fault
 from rbr_agents.formats.sheets.grid import Grid
-from rbr_agents.formats.sheets.headings import names_a_win_rate
+from rbr_agents.formats.sheets.headings import names_a_win_rate, names_an_opponent, owner_named
 from rbr_agents.formats.sheets.layouts import LONG, SheetGame, SheetOptions, laid_out_as
 from rbr_agents.formats.sheets.long_heading import Heading, heading_in
-from rbr_agents.formats.sheets.margins import names_a_margin
+from rbr_agents.formats.sheets.margins import names_a_margin, summary_in
 from rbr_agents.formats.sheets.numbers import MANY, Numerals, is_number
 from rbr_agents.formats.sheets.outcomes import NO_CELL, Outcomes, PayoffCells, second_table
 from rbr_agents.formats.sheets.surroundings import is_sentence
@@ -27,6 +27,8 @@ from rbr_agents.games.game import Game
 from rbr_agents.games.limits import check_size
 from rbr_agents.games.payoffs import Payoffs
 from rbr_agents.games.preferences import Preference, Utility
+
+_LOSS = re.compile(r"(?i)(?<![a-z])(loss|lose|lost|cost|regret|error)")
 
 
 class ActionColumn(NamedTuple):
@@ -93,6 +95,7 @@ def row_an_outcome(grid: Grid, options: SheetOptions) -> SheetGame | None:
             raise RBRError("there are no outcomes under the heading")
         if not heading.titles[-1] and grid.separator:
             _refuse_overflow(body)
+        body = _without_totals(body, heading, options)
         game = long_game(heading, _GridColumns(body, heading.titles), grid.separator, options)
     return SheetGame(game, LONG, [grid.pick(range(heading.row, end), heading.read_columns)])
 
@@ -140,10 +143,56 @@ def long_game(heading: Heading, columns: Columns, separator: str, options: Sheet
         preferences = [_preference(heading, column, by_column) for column in heading.acting]
         return Game(agents, labels, preferences)
     tables.append(second_table(tables[0], options.payoffs, *labels))
-    (owner,) = heading.owners.values()
-    if owner.column != heading.acting[0]:
+    if _only_owner(heading, options) != heading.acting[0]:
         tables.reverse()
     return Game(agents, labels, [Utility.from_payoffs([table]) for table in tables])
+
+
+def _only_owner(heading: Heading, options: SheetOptions) -> int:
+    """The column of the agent who earns the only payoff. If no title tells, a warning does."""
+    ((column, owner),) = heading.owners.items()
+    titles = heading.titles
+    if _LOSS.search(titles[column]):
+        warn(
+            f"more of {shown(titles[column])} was taken to be better; if less is, give the "
+            "negatives, or the win rates"
+        )
+    is_named = owner_named(titles, column, heading.acting) is not None
+    has_opponent = any(names_an_opponent(titles[acting]) for acting in heading.acting)
+    if not (is_named or has_opponent or options.payoffs == "common"):
+        warn(
+            f"the column {shown(titles[column])} was read as the payoff of "
+            f"{shown(titles[owner.column])}; if it is the other's, put that name in its heading"
+        )
+    return owner.column
+
+
+def _without_totals(body: Grid, heading: Heading, options: SheetOptions) -> Grid:
+    """Without the last rows that name no outcome, and hold the sums or the means of the rest."""
+    end = body.height
+    while end > 2 and len(heading.acting) > 1 and _names_no_outcome(body, end - 1, heading.acting):
+        end -= 1
+    if end == body.height:
+        return body
+    summarised = [body.column(column)[:end] for column in heading.owners]
+    numerals = Numerals(body.flat()[:MANY], body.separator, options.decimal)
+    kept = list(range(end))
+    for row in range(end, body.height):
+        cells = [body.cells[row][column] for column in heading.owners]
+        if summary := summary_in(cells, summarised, numerals, rough=True):
+            warn(f"{body.line(row)} holds the {summary} of the others, so it was left out")
+        else:
+            kept.append(row)
+    return body.pick(kept, range(body.width))
+
+
+def _names_no_outcome(body: Grid, row: int, acting: list[int]) -> bool:
+    """Whether each of a row's actions is empty, or is such as `Total` and in no other row."""
+    for column in acting:
+        label = body.cells[row][column]
+        if label and not (names_a_margin(label) and body.column(column).count(label) == 1):
+            return False
+    return True
 
 
 def _payoff_cells(columns: Columns, column: int) -> PayoffCells:

@@ -18,11 +18,23 @@ from rbr_agents.formats.sheets.ignoring import ignore_flags
 from rbr_agents.formats.sheets.numbers import Numerals, is_number
 from rbr_agents.formats.sheets.partners import Partners
 
-_SUM = r"(sub|grand)?totals?|sums?|summe|somme|suma|gesamt|\u03a3|\u2211|\u5408\u8ba1|\u5408\u8a08"
-_MEAN = r"averages?|avg|means?|overall|mittelwert|durchschnitt|moyenne|promedio|\u5e73\u5747"
+_SUM = (
+    r"(sub|grand)?total(s|e|es|t)?|totaal|sums?|summ[ae]|somm[ae]|suma|gesamt(ergebnis|summe)?"
+    r"|\u0438\u0442\u043e\u0433\u043e|\u03a3|\u2211|[\u5408\u603b\u7dcf][\u8ba1\u8a08]"
+)
+_MEAN = (
+    r"averages?|avg|means?|overall|mittelwert|durchschnitt|gemiddelde|moyenne|promedio"
+    r"|m[e\u00e9]dia|\u5e73\u5747"
+)
 _SUM_LABEL = re.compile(rf"(?i)(?<![^\W_])({_SUM})(?![^\W_])")
 _MARGIN_LABEL = re.compile(rf"(?i)(?<![^\W_])({_SUM}|{_MEAN})(?![^\W_])|^all$")
+# What people work out beside a matrix, other than sums and means.
+_WORKING_LABEL = re.compile(
+    r"(?i)(row|col(umn)?)\W*(min|max)\w*|maxi?min|mini?max|prob(ability)?|expected \w+"
+)
 _NOISE = 1e-9
+# In a larger table, only labels can put a line in doubt.
+MOST_SEARCHED = 10_000
 
 # The text of one payoff in each outcome, with an axis an agent.
 TextTable = NDArray[Any]
@@ -47,8 +59,14 @@ def names_a_margin(label: str) -> bool:
 def sides_of(actions: Sequence[Sequence[str]], partners: Partners) -> list[Side]:
     """Each agent's side. `partners` is empty unless two agents' labels mostly match."""
     sides = []
+    # pandas calls both its margins "All". On one side alone that is likelier a stake.
+    all_is_margin = all("all" in map(str.lower, labels) for labels in actions)
     for seat, labels in enumerate(actions):
-        labelled = {place for place, label in enumerate(labels) if names_a_margin(label)}
+        labelled = {
+            place
+            for place, label in enumerate(labels)
+            if names_a_margin(label) and (all_is_margin or label.lower() != "all")
+        }
         unpartnered = set()
         if partners:
             partnered = set(partners.values() if seat else partners)
@@ -86,6 +104,7 @@ def actions_among(
                 )
             elif side.labels[place] and (summary or not inside):
                 doubtful.append(place)
+        doubtful += _other_doubts(sides, seat, tables, numerals)
         if doubtful:
             _warn_of_doubt(side, doubtful, words[seat])
         kept.append([place for place in range(len(side.labels)) if place not in margins])
@@ -175,6 +194,25 @@ def _summary_held(
     return None
 
 
+def _other_doubts(
+    sides: Sequence[Side], seat: int, tables: Sequence[TextTable], numerals: Numerals
+) -> list[int]:
+    """The lines that cannot be margins, but are labelled as workings or end the table with sums."""
+    side = sides[seat]
+    places = _sure_places(side)
+    doubtful = [place for place in places if _WORKING_LABEL.fullmatch(side.labels[place])]
+    if len(places) < 3 or places[-1] in doubtful or tables[0].size > MOST_SEARCHED:
+        return doubtful
+    last = places[-1]
+    label = side.labels[last]
+    if label and not is_number(label):
+        alone = [*sides]
+        alone[seat] = side._replace(unpartnered={last, *side.unpartnered})
+        if _summary_held(alone, seat, last, tables, numerals) == "sums":
+            doubtful.append(last)
+    return doubtful
+
+
 def _sure_places(side: Side) -> list[int]:
     suspects = side.suspects
     return [place for place in range(len(side.labels)) if place not in suspects]
@@ -210,10 +248,16 @@ def _stands_among_actions(side: Side, place: int) -> bool:
 
 def _warn_of_doubt(side: Side, places: list[int], word: str) -> None:
     labels = [side.labels[place] for place in places]
-    reason = "may be a total or an average"
-    if side.unpartnered.intersection(places):
+    named = listed(map(shown, labels))
+    flags = ignore_flags(labels[:12])
+    lacks_partner = not side.unpartnered.isdisjoint(places)
+    if len(labels) > 1:
+        reason = "may only summarise the others"
+        if lacks_partner:
+            reason = "have no partners among the other agent's actions"
+        warn(f"the {word}s {named} {reason}, and were read as actions; if not so, give {flags}")
+        return
+    reason = "may only summarise the others"
+    if lacks_partner:
         reason = "has no partner among the other agent's actions"
-    warn(
-        f"the {word} {listed(map(shown, labels))} {reason}, and was read as an action; if it is "
-        f"none, give {ignore_flags(labels[:12])}"
-    )
+    warn(f"the {word} {named} {reason}, and was read as an action; if it is none, give {flags}")

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from rbr_agents.errors import RBRError, listed, shown
 from rbr_agents.formats.sheets.faults import is_fault
 from rbr_agents.formats.sheets.grid import Grid, warn_of_lookalikes
-from rbr_agents.formats.sheets.margins import TextTable, actions_among, sides_of
+from rbr_agents.formats.sheets.margins import MOST_SEARCHED, TextTable, actions_among, sides_of
 from rbr_agents.formats.sheets.numbers import Numerals
 from rbr_agents.formats.sheets.partners import partners_by_label, partners_of_all
 from rbr_agents.formats.sheets.win_rates import fill_match_ups, is_blank
@@ -64,7 +64,7 @@ class Outcomes:
             partners = partners_by_label(*self.actions)
         sides = sides_of(self.actions, partners)
         kept = [list(range(len(labels))) for labels in self.actions]
-        if any(side.suspects for side in sides):
+        if self.cell_numbers.size <= MOST_SEARCHED or any(side.suspects for side in sides):
             kept = actions_among(sides, self._texts(), self.numerals, self.line_words)
         actions = [
             [labels[place] for place in places]
@@ -88,13 +88,15 @@ class Outcomes:
         return tables
 
     def _has_blanks(self) -> bool:
-        """Whether an outcome has no cell, or the first action's mirror match may be blank."""
+        """Whether an outcome has no cell, or a mirror match may be blank."""
         if self.cell_numbers.min() == NO_CELL:
             return True
         if not self.may_be_match_ups:
             return False
         texts = self.payoffs[0].texts
-        return any(is_blank(str(texts[number])) for number in self.cell_numbers[0].tolist())
+        # A blank diagonal shows in the first row, in whatever order the columns come.
+        numbers = [*self.cell_numbers[0].tolist(), *self.cell_numbers.diagonal().tolist()]
+        return any(is_blank(str(texts[number])) for number in numbers)
 
     def _completed_tables(self) -> list[Payoffs]:
         texts = self._texts()

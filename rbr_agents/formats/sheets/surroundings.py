@@ -61,7 +61,7 @@ def matrix_in(grid: Grid, pairs: bool) -> Matrix:
     """The matrix in a grid. With `pairs`, only a cell with two payoffs belongs to its body."""
     grid = _without_notes_beside(_without_notes_below(grid))
     grid, column_agent, title = _without_lines_above(grid)
-    grid, row_agent = _without_name_beside(grid)
+    grid, row_agent = _without_name_beside(_without_counter(grid))
     agents = [row_agent, column_agent]
     top, left = _labelled_sides(grid, pairs)
     body = grid.pick(range(top, grid.height), range(left, grid.width))
@@ -155,6 +155,22 @@ def _heads_only_column(grid: Grid) -> bool:
         return grid.width == 1
     below = grid.cells[1]
     return not grid.cells[0][0] and bool(below[1]) and sum(map(holds_payoffs, below)) == 1
+
+
+def _without_counter(grid: Grid) -> Grid:
+    """Without a first column that only numbers the rows, before the column of their labels."""
+    if grid.width < 3 or grid.height < 3:
+        return grid
+    numbers = grid.column(0)[1:]
+    labels = grid.column(1)[1:]
+    counts = [str(number) for number in range(grid.height)]
+    if numbers in (counts[:-1], counts[1:]) and all(map(_is_word, labels)):
+        return grid.part(columns=slice(1, None))
+    return grid
+
+
+def _is_word(cell: str) -> bool:
+    return _LETTER.search(cell) is not None and not holds_payoffs(cell)
 
 
 def _without_name_beside(grid: Grid) -> tuple[Grid, str | None]:

@@ -10,6 +10,10 @@ from rbr_agents.formats.sheets.margins import TextTable
 from rbr_agents.formats.sheets.numbers import Numerals
 from rbr_agents.formats.sheets.partners import Partners
 
+# A row and a column, and the two cells of one match: A against B, and B against A.
+Cell = tuple[int, int]
+Match = tuple[Cell, Cell]
+
 _DASHES = "-\u2010\u2011\u2012\u2013\u2014\u2015\u2212_"
 _MARKS = {"", "x", "\u00d7", "*", ".", "/", "\\"}
 _NO_MATCH = {*_MARKS, "na", "n/a", "nan", "mirror", "#n/a", "#div/0!"}
@@ -39,7 +43,6 @@ def fill_match_ups(
     """
     first = tables[0]
     mirrors = list(partners.items())
-    # Each match between two actions has two cells: A against B, and B against A.
     matches = [
         ((row, partners[other]), (other, partners[row]))
         for row in partners
@@ -58,21 +61,43 @@ def fill_match_ups(
         else:
             _fill_complements(first, given, numerals, are_rates)
 
-    if not all(is_blank(table[cell]) for table in tables for cell in mirrors):
+    _fill_mirrors(tables, mirrors, matches, numerals)
+
+
+def _fill_mirrors(
+    tables: Sequence[TextTable], mirrors: list[Cell], matches: list[Match], numerals: Numerals
+) -> None:
+    """Give the blank mirror matches half of what both sides of the other matches get."""
+    first = tables[0]
+    blank = [cell for cell in mirrors if all(is_blank(table[cell]) for table in tables)]
+    if not blank or not matches:
         return
     sums = []
     for cell, reverse in matches:
         with suppress(RBRError):  # Such a cell is refused later, with its place.
             sums.append(_exact(first[cell], numerals) + _exact(first[reverse], numerals))
     if not sums:
+        for table in tables:
+            for cell in blank:
+                table[cell] = Typed(0)  # So that the refusal names a cell that is at fault.
         return
-    even = _whole_of(sums) / 2
-    marks = {first[cell] for cell in mirrors} - {""}
+    try:
+        even = _whole_of(sums) / 2
+        if any(_exact(first[cell], numerals) != even for cell in set(mirrors) - set(blank)):
+            return
+    except RBRError:
+        if len(blank) < len(mirrors):
+            return  # An ordinary gap, which is refused with its place.
+        raise
+    marks = {first[cell] for cell in blank} - {""}
     for table in tables:
-        for cell in mirrors:
+        for cell in blank:
             table[cell] = Typed(even)
-    held = f"only {listed(map(shown, sorted(marks)))}" if marks else "nothing"
-    warn(f"the diagonal holds {held}, so it was read as an even match, worth {float(even):g}")
+    held = "nothing"
+    if marks:
+        held = f"only {listed(map(shown, sorted(marks)))}"
+    where = "the diagonal" if len(blank) == len(mirrors) else "part of the diagonal"
+    warn(f"{where} holds {held}, so it was read as an even match, worth {float(even):g}")
 
 
 def _exact(cell: str, numerals: Numerals) -> Fraction:
@@ -84,8 +109,8 @@ def _exact(cell: str, numerals: Numerals) -> Fraction:
 
 def _whole_of(sums: list[Fraction]) -> Fraction:
     """What the two sides of every match add up to."""
+    typical = sorted(sums)[len(sums) // 2]
     for scale in _SCALES:
-        typical = sorted(sums)[len(sums) // 2]
         if len(set(sums)) > 1 and abs(typical - scale) <= scale * _SHORTFALL:
             return Fraction(scale)
     if len(set(sums)) == 1:
@@ -98,7 +123,7 @@ def _whole_of(sums: list[Fraction]) -> Fraction:
 
 def _fill_complements(
     table: TextTable,
-    given: Sequence[tuple[tuple[int, int], ...]],
+    given: Sequence[Match],
     numerals: Numerals,
     are_rates: bool,
 ) -> None:
@@ -115,7 +140,10 @@ def _fill_complements(
     elif are_rates and 10 < max(rates) <= 100:
         whole = 100
     else:
-        return
+        raise RBRError(
+            "only one triangle is filled; if the numbers are win rates, write them like 60% or "
+            "0.6, and otherwise fill in the rest"
+        )
     for rate, (_, reverse) in zip(rates, given, strict=True):
         table[reverse] = Typed(whole - rate)
     warn(f"each match-up is given once, so its reverse was read as {whole} minus its win rate")

@@ -41,7 +41,7 @@ class Match(NamedTuple):
         return {"type": self.type, "opponents": list(self.opponents), **self.estimate.to_dict()}
 
     @classmethod
-    def from_dict(cls, data: Mapping[str, Any]) -> "Match":
+    def from_dict(cls, data: dict[str, Any]) -> "Match":
         return cls(data["type"], tuple(data["opponents"]), Estimate.from_dict(data))
 
 

@@ -60,9 +60,10 @@ def _scores(axes: Axes, means: Mapping[str, Mean]) -> None:
 def _write_payoffs(axes: Axes, image: AxesImage, payoffs: Floats) -> None:
     """Write each payoff in its cell, in a colour that can be read there."""
     rounding = 1e-12 * np.abs(np.nan_to_num(payoffs)).max()
+    shades = np.asarray(image.norm(payoffs))
     for row, column in np.argwhere(~np.isnan(payoffs)):
         payoff = payoffs[row, column]
-        colour = "black" if image.norm(payoff) > 0.6 else "white"
+        colour = "black" if shades[row, column] > 0.6 else "white"
         if abs(payoff) < rounding:
             payoff = 0
         axes.text(column, row, f"{payoff:z.3g}", ha="center", va="center", color=colour, fontsize=8)

@@ -22,6 +22,7 @@ from rbr_agents.games.limits import check_agent_count, check_players, check_size
 from rbr_agents.games.preferences import Pareto, Utility
 from rbr_agents.games.theory_games import binary_game, sequence_game
 from rbr_agents.games.trees.catalogue import centipede, signalling, ultimatum
+from rbr_agents.games.two_by_two import battle_of_the_sexes, chicken, prisoners_dilemma, stag_hunt
 
 LARGEST_TABLE = 10_000_000
 
@@ -254,6 +255,10 @@ CATALOGUE: Mapping[str, Callable[..., Game]] = {
         second_price,
         plurality,
         managers,
+        prisoners_dilemma,
+        stag_hunt,
+        chicken,
+        battle_of_the_sexes,
         centipede,
         ultimatum,
         signalling,

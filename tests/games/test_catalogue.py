@@ -19,11 +19,30 @@ def left(game, beliefs="common", **options):
         ("travellers(high=6)", "2 3 4 5 6"),
         ("public_goods", "0"),
         ("public_goods(multiplier=5)", "10"),
+        ("prisoners_dilemma", "defect"),
+        ("prisoners_dilemma(temptation=2.5,sucker=3/2)", "cooperate"),
+        ("stag_hunt", "stag hare"),
+        ("chicken", "swerve straight"),
+        ("battle_of_the_sexes", "opera football"),
         ("minimum_effort", "1 2 3 4 5 6 7"),
     ],
 )
 def test_known_results_hold(game, survivors):
     assert set(left(game)) == {survivors}
+
+
+@pytest.mark.parametrize(
+    ("name", "cells"),
+    [
+        ("prisoners_dilemma", [[(3, 3), (0, 5)], [(5, 0), (1, 1)]]),
+        ("stag_hunt", [[(4, 4), (0, 3)], [(3, 0), (3, 3)]]),
+        ("chicken(win=1/2)", [[(0, 0), ("-1/2", "1/2")], [("1/2", "-1/2"), (-10, -10)]]),
+        ("battle_of_the_sexes", [[(2, 1), (0, 0)], [(0, 0), (1, 2)]]),
+    ],
+)
+def test_the_games_of_two_actions_have_the_textbooks_payoffs(name, cells):
+    game = rbr.load_game(name)
+    assert game == rbr.Game.from_cells(cells, actions=game.actions)
 
 
 def test_the_travellers_dilemma_unravels_only_under_mixed_dominance():

@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import environments, files, graphs, hard_tables, playing, solving
+from benchmarks import environments, files, graphs, hard_tables, look_ahead, playing, solving
 
 CASES = {
     case.__name__: case
@@ -27,6 +27,7 @@ CASES = {
         playing.bots,
         environments.connect_four,
         playing.workers,
+        look_ahead.openspiel_look_ahead,
     )
 }
 

@@ -85,8 +85,8 @@ class StateRules(Rules):
             return super().branches(position, moves)
         children = list(map(position.child, moves))
         movers = list(map(_current_player, children))
-        if _TERMINAL in movers:
-            movers = [LEAF if mover == _TERMINAL else mover for mover in movers]
+        while _TERMINAL in movers:
+            movers[movers.index(_TERMINAL)] = LEAF
         return movers, children
 
     def payoffs(self, position: Any) -> Sequence[Any]:
@@ -102,7 +102,9 @@ class StateRules(Rules):
         return list(map(bare(position).action_to_string, repeat(seat), moves))
 
     def turn_start(self, position: Any) -> Any:
-        return bare(position)
+        if type(position) is Midway:
+            return position.state
+        return position
 
     def _after_move(self, state: pyspiel.State, move: int) -> pyspiel.State:
         return state_after_move(state, move)

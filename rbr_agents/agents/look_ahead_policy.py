@@ -10,16 +10,22 @@ from rbr_agents.agents.policies import Policy
 from rbr_agents.array_types import Floats
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.choice_rules.named import Rule, check_rule, parse_rule
-from rbr_agents.errors import RBRError, shown
+from rbr_agents.errors import RBRError, blaming, shown
 from rbr_agents.forms.form import State
 from rbr_agents.forms.tree import TreeForm
 from rbr_agents.games.game import Game
-from rbr_agents.games.trees.look_ahead import LookAheadGame
+from rbr_agents.games.trees.look_ahead import FAILED_AHEAD, LookAheadGame
+from rbr_agents.games.trees.outline import Outline, merge_first_moves, parts_of
+from rbr_agents.games.trees.tree import Tree
 from rbr_agents.games.trees.walking import Position
 from rbr_agents.randomness import bounds_of
 from rbr_agents.solver.responses import Responses, check_dominance
 from rbr_agents.solver.solution import Solution
 from rbr_agents.solver.solving import solve_with
+
+MOST_OUTLINES_KEPT = 2048
+# In distinct subtrees. A larger outline is unlikely to come again.
+LARGEST_OUTLINE_KEPT = 32
 
 
 class LookAheadPolicy(Policy):
@@ -53,6 +59,8 @@ class LookAheadPolicy(Policy):
         if horizon is None and not self._blind:
             raise RBRError("the game is played by look-ahead, so give this player a horizon too")
         self._horizon = horizon or 1
+        # Many positions have the same outline, which is then solved only once.
+        self._chances: dict[Outline, Floats] = {}
         if not self._blind:
             game.check_horizon(self._horizon)
 
@@ -65,12 +73,35 @@ class LookAheadPolicy(Policy):
         count = self._count_moves(root)
         if self._blind or count == 1:
             return np.full(count, 1 / count)
-        tree = self.game.ahead(root, self._horizon)
-        solution = solve_with(Responses(tree, self._dominance), tree, self.beliefs)
-        return choose(TreeForm(tree), solution, self.seat, self._rule).probabilities[1 : count + 1]
+        # Only the uniform rule is sure to take no mean over a seat's moves.
+        merge_moves = self._rule.name == "uniform"
+        outline = self.game.outline(root, self._horizon, merge_moves)
+        if not merge_moves:
+            return self._chances_in(outline).copy()
+        outline, merged_moves = merge_first_moves(outline, self.seat)
+        kept = self._chances_in(outline)[merged_moves] > 0
+        return kept / np.count_nonzero(kept)
 
     def move_for(self, state: State, draw: float) -> int:
         return bisect_right(bounds_of(self.chances_at(state)), draw)
+
+    def _chances_in(self, outline: Outline) -> Floats:
+        """The chances of the seat's moves in the outline's first turn."""
+        if len(outline) > LARGEST_OUTLINE_KEPT:
+            return self._solved(outline)
+        chances = self._chances.get(outline)
+        if chances is None:
+            if len(self._chances) >= MOST_OUTLINES_KEPT:
+                self._chances.clear()
+            chances = self._chances[outline] = self._solved(outline)
+        return chances
+
+    def _solved(self, outline: Outline) -> Floats:
+        with blaming(FAILED_AHEAD):
+            tree = Tree.from_parts(self.game.agents, parts_of(outline, self.game.agents))
+        solution = solve_with(Responses(tree, self._dominance), tree, self.beliefs)
+        chosen = choose(TreeForm(tree), solution, self.seat, self._rule)
+        return chosen.probabilities[tree.states[self.seat].span(0)].copy()
 
     def _count_moves(self, root: Position) -> int:
         """How many moves the seat has in the turn that starts at `root`, where several may move."""

@@ -14,14 +14,16 @@ from rbr_agents.errors import RBRError, TooLargeError, blaming, shown
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.nodes import CHANCE, LEAF
-from rbr_agents.games.trees.outline import walk_ahead
-from rbr_agents.games.trees.tree import Tree
+from rbr_agents.games.trees.outline import Outline, outline_ahead
 from rbr_agents.games.trees.walking import Position, Rules, sampled_size
 
 SAMPLED_GAMES = 3
 SAMPLED_POSITIONS = 9
 LONGEST_SAMPLED_GAME = 150
+SAMPLED_WIDTH = 24
 MAX_HORIZON = 1000
+
+FAILED_AHEAD = "the game failed while an agent looked ahead"
 
 
 class LookAheadGame(Game):
@@ -56,10 +58,10 @@ class LookAheadGame(Game):
             _fitting=set(),
         )
 
-    def ahead(self, position: Position, horizon: int) -> Tree:
-        """The tree of the next moves. Whoever moves now does so at its state 0."""
-        with blaming("the game failed while an agent looked ahead"):
-            return Tree.from_parts(self.agents, walk_ahead(self.rules, position, horizon))
+    def outline(self, position: Position, horizon: int, merge_moves: bool) -> Outline:
+        """The next turns from a position, as `outline_ahead` gives them."""
+        with blaming(FAILED_AHEAD):
+            return outline_ahead(self.rules, position, horizon, merge_moves)
 
     def check_horizon(self, horizon: int) -> None:
         """Refuse one that would take too long, by its size at positions of random games."""
@@ -70,29 +72,38 @@ class LookAheadGame(Game):
             if self._fits(horizon):
                 fitting.add(horizon)
                 return
-            largest = next(n for n in range(horizon) if not self._fits(n + 1))
+            largest = next(shorter for shorter in range(horizon) if not self._fits(shorter + 1))
+        advice = "no horizon fits"
+        if largest:
+            advice = f"the largest that fits is horizon={largest}"
         raise TooLargeError(
             f"horizon={horizon} would take more than {self.rules.most_nodes_a_turn:,} nodes a "
-            f"turn; "
-            + (f"the largest that fits is horizon={largest}" if largest else "no horizon fits")
+            f"turn; {advice}"
         )
 
     def _fits(self, horizon: int) -> bool:
         most = self.rules.most_nodes_a_turn
-        return all(sampled_size(self.rules, p, most, horizon, 24) <= most for p in self._positions)
+        return all(
+            sampled_size(self.rules, position, most, horizon, SAMPLED_WIDTH) <= most
+            for position in self._positions
+        )
 
     @cached_property
     def _positions(self) -> list[Position]:
-        rules, rng, met = self.rules, random.Random(0), []
+        """Some positions at which a turn begins, spread over a few random games."""
+        rules = self.rules
+        rng = random.Random(0)
+        turns = []
         for _ in range(SAMPLED_GAMES):
             position = rules.start()
             for _ in range(LONGEST_SAMPLED_GAME):
                 mover, moves = rules.options(position)
                 if mover == LEAF:
                     break
-                met += [position] * (mover != CHANCE and rules.turn_start(position) is position)
+                if mover != CHANCE and rules.turn_start(position) is position:
+                    turns.append(position)
                 position = rules.after(position, rng.choice(moves))
-        return met[:: len(met) // SAMPLED_POSITIONS + 1]
+        return turns[:: len(turns) // SAMPLED_POSITIONS + 1]
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key != "_positions"}
@@ -115,6 +126,7 @@ def whole_game(game: Game) -> Game:
 
 
 def check_horizon(horizon: int | None) -> None:
+    """Refuse what is neither None nor a whole number within the limit."""
     if horizon is not None:
         whole_number(horizon, "horizon", 1, MAX_HORIZON)
 

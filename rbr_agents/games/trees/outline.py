@@ -47,6 +47,22 @@ def outline_ahead(rules: Rules, root: Position, horizon: int, merge_moves: bool)
     return _Walk(rules, root, horizon, merge_moves).outline()
 
 
+def merge_first_moves(outline: Outline, seat: int) -> tuple[Outline, list[int]]:
+    """Merge the moves of the first turn too, if only `seat` moves there.
+
+    Returns:
+        The new outline, and for each of the seat's moves the move that stands for it there.
+    """
+    turn = outline[-1]
+    assert isinstance(turn, Fork)
+    if len(turn.movers) > 1:
+        move_count = turn.move_counts[turn.movers.index(seat)]
+        return outline, list(range(move_count))
+    children = tuple(sorted(set(turn.children)))
+    merged = Fork(turn.movers, (len(children),), children)
+    return (*outline[:-1], merged), list(map(children.index, turn.children))
+
+
 def parts_of(outline: Outline, agents: Sequence[str]) -> Parts:
     """The outline as a tree without names. The first turn has the state 0 of each of its movers."""
     builder = TreeBuilder(agents)
@@ -68,11 +84,6 @@ def parts_of(outline: Outline, agents: Sequence[str]) -> Parts:
         else:
             stack += [(outline[child], ()) for child in reversed(node.children)]
     return builder.finish()
-
-
-def walk_ahead(rules: Rules, root: Position, horizon: int) -> Parts:
-    """The next `horizon` turns as a tree."""
-    return parts_of(outline_ahead(rules, root, horizon, merge_moves=False), rules.agents)
 
 
 def _after_first_seat(turn: Fork) -> list[Fork]:
@@ -107,6 +118,7 @@ class _Walk:
         self._lows, self._highs = rules.bounds(root)
         self._nodes_left = SIZE_MARGIN * rules.most_nodes_a_turn
         self._places: dict[Subtree, int] = {}
+        self._endings: dict[tuple[Any, ...], int] = {}
         # With steady bounds, this one leaf stands for every position at the horizon.
         self._unknown: int | None = None
         self._stack: list[_OpenNode] = []
@@ -121,24 +133,26 @@ class _Walk:
                 stack.pop()
                 if not stack:
                     return (*self._places, Fork(node.seats, node.move_counts, tuple(node.children)))
-                stack[-1].children.append(self._close(node))
+                place = self._fork(node.position, node.seats, node.move_counts, node.children)
+                stack[-1].children.append(place)
 
     def _walk_branches(self, node: _OpenNode) -> bool:
         """Go on with a node's branches. False if one of them has to be walked first."""
         for mover, position in node.branches:
+            place: int | None
             if mover == LEAF:
                 place = self._ending(position)
-            elif mover != CHANCE and not node.turns_left:
-                place = self._cut_off(position)
-            elif (known := self._enter(position, node.turns_left)) is not None:
-                place = known
+            elif node.turns_left or mover == CHANCE:
+                place = self._enter(position, node.turns_left)
+                if place is None:
+                    return False
             else:
-                return False
+                place = self._cut_off(position)
             node.children.append(place)
         return True
 
     def _enter(self, position: Position, turns_left: int) -> int | None:
-        """Put a node on the stack, or give its leaf if all its branches reach the horizon."""
+        """Put a node on the stack, or give its place at once if nothing below has to be walked."""
         rules = self._rules
         mover, moves = rules.options(position)
         if not moves:
@@ -156,8 +170,14 @@ class _Walk:
             raise self._too_large()
         if mover != CHANCE:
             turns_left -= 1
-        if not turns_left and self._unknown is not None and min(movers) >= 0:
-            return self._unknown
+        if not turns_left and self._unknown is not None and CHANCE not in movers:
+            if LEAF not in movers:
+                return self._unknown
+            children = [self._unknown] * len(movers)
+            for place, following in enumerate(movers):
+                if following == LEAF:
+                    children[place] = self._ending(positions[place])
+            return self._fork(position, seats, move_counts, children)
         branches = zip(movers, positions, strict=True)
         self._stack.append(_OpenNode(position, seats, move_counts, turns_left, branches, []))
         return None
@@ -176,23 +196,31 @@ class _Walk:
             all_positions += following
         return all_movers, all_positions
 
-    def _close(self, node: _OpenNode) -> int:
+    def _fork(
+        self,
+        position: Position,
+        seats: tuple[int, ...],
+        move_counts: tuple[int, ...],
+        children: list[int],
+    ) -> int:
         """The place of a node whose children are all known."""
-        distinct = set(node.children)
+        distinct = set(children)
         if len(distinct) == 1:
-            return node.children[0]
-        if node.seats == (CHANCE,):
-            chances = tuple(self._rules.chances(node.position))
-            return self._place(Fork(node.seats, node.move_counts, tuple(node.children), chances))
-        if self._merge_moves and len(node.seats) == 1:
-            return self._place(Fork(node.seats, (len(distinct),), tuple(sorted(distinct))))
-        return self._place(Fork(node.seats, node.move_counts, tuple(node.children)))
+            return children[0]
+        if seats[0] == CHANCE:
+            chances = tuple(self._rules.chances(position))
+            return self._place(Fork(seats, move_counts, tuple(children), chances))
+        if self._merge_moves and len(seats) == 1:
+            return self._place(Fork(seats, (len(distinct),), tuple(sorted(distinct))))
+        return self._place(Fork(seats, move_counts, tuple(children)))
 
     def _ending(self, position: Position) -> int:
-        ending = Ending(tuple(self._rules.payoffs(position)))
-        if ending not in self._places:
-            _check_bounds(ending.payoffs, self._lows, self._highs)
-        return self._place(ending)
+        payoffs = tuple(self._rules.payoffs(position))
+        place = self._endings.get(payoffs)
+        if place is None:
+            _check_bounds(payoffs, self._lows, self._highs)
+            place = self._endings[payoffs] = self._place(Ending(payoffs))
+        return place
 
     def _cut_off(self, position: Position) -> int:
         if self._unknown is not None:

@@ -13,6 +13,7 @@ from rbr_agents.formats.belief_file import save_beliefs
 from rbr_agents.formats.by_extension import save_game
 from rbr_agents.formats.names import load_beliefs, load_game
 from rbr_agents.games.compact import Aggregative, Network
+from rbr_agents.games.empirical import EmpiricalGame
 from rbr_agents.games.game import Game
 from rbr_agents.games.interval import Interval
 from rbr_agents.games.orders import Comparison, PartialOrder
@@ -40,6 +41,8 @@ _LATER = {
     "EvolutionResult": "experiments.evolution.result",
     "sweep": "experiments.sweep",
     "SweepResult": "experiments.sweep",
+    "empirical_game": "experiments.empirical.estimation",
+    "Verdicts": "solver.verdicts",
     "report": "reports.page",
     "run": "workflows",
     "tournament": "workflows",
@@ -58,6 +61,7 @@ _LATER = {
 if TYPE_CHECKING:
     from rbr_agents.agents.agent import RBRAgent
     from rbr_agents.estimates.results import RunResult
+    from rbr_agents.experiments.empirical.estimation import empirical_game
     from rbr_agents.experiments.evolution.result import EvolutionResult
     from rbr_agents.experiments.sweep import SweepResult, sweep
     from rbr_agents.experiments.tournament_result import TournamentResult
@@ -72,6 +76,7 @@ if TYPE_CHECKING:
     from rbr_agents.scoring.result import ScoreResult
     from rbr_agents.scoring.scoring import score
     from rbr_agents.scoring.suite import Task, suite
+    from rbr_agents.solver.verdicts import Verdicts
     from rbr_agents.storage.reading import load_run
     from rbr_agents.subjects.questions import Question
     from rbr_agents.workflows import evolve, run, tournament
@@ -97,6 +102,7 @@ __all__ = [
     "Comparison",
     "Decision",
     "Difference",
+    "EmpiricalGame",
     "Evolution",
     "EvolutionResult",
     "Explanation",
@@ -123,7 +129,9 @@ __all__ = [
     "Tree",
     "TreeSolution",
     "Utility",
+    "Verdicts",
     "compare",
+    "empirical_game",
     "evolve",
     "explain",
     "infer",

@@ -68,6 +68,24 @@ def imported(reference: str) -> Callable[..., Any]:
     return found
 
 
+def importable_name(code: object) -> str | None:
+    """The `module:name` by which another program can import this very object, if there is one."""
+    module = getattr(code, "__module__", None)
+    name = getattr(code, "__qualname__", None)
+    if module in (None, "__main__") or not isinstance(name, str):
+        return None
+    try:
+        found = attrgetter(name)(sys.modules.get(str(module)))
+    except AttributeError:
+        return None
+    return f"{module}:{name}" if found is code else None
+
+
+def refuses_code() -> bool:
+    """Whether a file is being read whose user gave `no_code`."""
+    return _REFUSING.get()
+
+
 def _announce(name: str, path: Path, announced: set[str]) -> None:
     if name not in announced:
         announced.add(name)

@@ -5,6 +5,8 @@ An adapter is a module with the functions of `Adapter`, registered under the ent
 """
 
 from rbr_agents.agents.agent import Player
+from rbr_agents.arenas.arena import Arena, Entrant, Turns, seed_of_seat
+from rbr_agents.arenas.referee import referee_of
 from rbr_agents.arguments import Seed, distinct_names, flag, seat_number, whole_number
 from rbr_agents.choice_rules.named import Rule
 from rbr_agents.conformance import check_adapter
@@ -43,11 +45,13 @@ __all__ = [
     "MAX_PAYOFFS",
     "WAY_IN",
     "Adapter",
+    "Arena",
     "Beliefs",
     "ChanceScaler",
     "Chat",
     "Contestant",
     "CutOffReply",
+    "Entrant",
     "Episode",
     "FilteredReply",
     "ForgetfulError",
@@ -64,6 +68,7 @@ __all__ = [
     "Seed",
     "TooLargeError",
     "TreeRules",
+    "Turns",
     "at",
     "blaming",
     "check_adapter",
@@ -78,7 +83,9 @@ __all__ = [
     "numbered_names",
     "parse_call",
     "player_for",
+    "referee_of",
     "seat_number",
+    "seed_of_seat",
     "shown",
     "undeclared_chance",
     "unknown",

@@ -25,6 +25,12 @@ def seed_for(draw: float) -> int:
     return int(draw * 2**31)
 
 
+def seed_global_generators(seed: int) -> None:
+    """Seed Python's and NumPy's global generators, from which users' strategies often draw."""
+    random.seed(seed)
+    np.random.seed(seed)  # noqa: NPY002
+
+
 @contextmanager
 def global_randomness_kept() -> Iterator[None]:
     """Put Python's and NumPy's global generators back as they were.

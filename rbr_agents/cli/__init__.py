@@ -13,6 +13,7 @@ from rbr_agents.cli import (
     compare,
     convert,
     draw,
+    estimate,
     evolve,
     infer,
     listing,
@@ -58,6 +59,7 @@ for _module in (
     tournament,
     evolve,
     sweep,
+    estimate,
     report,
     listing,
 ):

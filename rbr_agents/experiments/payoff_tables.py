@@ -74,6 +74,8 @@ class ExactPayoffs:
 
 def is_exact(scenario: Scenario) -> bool:
     """Whether every type's mean payoff can be worked out without playing."""
+    if not scenario.form.pays_its_table(scenario.engine):
+        return False
     revises = scenario.rounds > 1 and any(kind.revision != "none" for kind in scenario.population)
     return not revises and all(bound_type.exact for bound_type in scenario.bound_types)
 

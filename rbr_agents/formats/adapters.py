@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Protocol, cast
 from numpy.typing import ArrayLike
 
 from rbr_agents.errors import MissingExtraError, RBRError, blaming, listed, unknown
+from rbr_agents.games.empirical import FUNCTION
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.walking import Rules
 
@@ -37,6 +38,9 @@ class Adapter(Protocol):
 
     For `score` it may have `contestants(factory, game, seat, rounds)`, which gives a function that
     makes a `Contestant` for each episode.
+
+    For `empirical_game` it may have `arena(source)`. That takes a name after the prefix or a
+    framework object, and gives an `Arena`, or None for another's object.
     """
 
     def load(self, name: str, **options: int) -> Game:
@@ -73,7 +77,7 @@ def engine_names() -> list[str]:
 
 
 def check_engine(name: str) -> None:
-    if name != "table" and name not in engine_names():
+    if name not in ("table", FUNCTION) and name not in engine_names():
         raise unknown("engine", name, engine_names())
 
 

@@ -55,7 +55,7 @@ def _read_other(path: Path, suffix: str) -> Game:
         return efg.parse(read_text(path, legacy=True))
     if suffix == ".npz":
         return npz.read(path)
-    return game_from_document(read_document(path))
+    return game_from_document(read_document(path), path)
 
 
 def check_target(path: Path, form: str | None) -> str:

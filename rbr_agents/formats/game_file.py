@@ -1,6 +1,7 @@
 """The game file's content, which is the same in JSON and TOML."""
 
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 import msgspec
@@ -9,9 +10,11 @@ from numpy.typing import NDArray
 
 from rbr_agents.arguments import seat_number, whole_number
 from rbr_agents.errors import RBRError, at, listed, shown
+from rbr_agents.formats.empirical_file import empirical_entry, with_empirical_entry
 from rbr_agents.formats.interval_tables import interval_entry, read_interval
 from rbr_agents.formats.json_toml import checked
 from rbr_agents.games.compact import Aggregative, Network
+from rbr_agents.games.empirical import EmpiricalGame
 from rbr_agents.games.game import Game, checked_actions
 from rbr_agents.games.interval import Interval
 from rbr_agents.games.orders import PartialOrder
@@ -31,6 +34,7 @@ class _GameFile(msgspec.Struct):
     agents: list[str]
     actions: dict[str, Any]
     preferences: dict[str, Any]
+    empirical: Any = None
 
 
 class _PreferenceEntry(msgspec.Struct):
@@ -46,7 +50,8 @@ class _PreferenceEntry(msgspec.Struct):
     denominator: int = 1
 
 
-def game_from_document(document: object) -> Game:
+def game_from_document(document: object, path: Path | None = None) -> Game:
+    """The game in a file's content. Modules that it names may lie beside `path`."""
     file = checked(document, _GameFile)
     actions = checked_actions(file.agents, file.actions)
     labels = list(actions.values())
@@ -61,7 +66,11 @@ def game_from_document(document: object) -> Game:
                 over = [seats[a] if a in seats else seat_number(a, file.agents) for a in entry.over]
                 local = _preference(entry, [labels[seat] for seat in over])
                 preferences[agent] = Network(shape, over, local)
-    return Game(file.agents, actions, preferences)
+    game = Game(file.agents, actions, preferences)
+    if file.empirical is None:
+        return game
+    with at("empirical"):
+        return with_empirical_entry(game, file.empirical, path)
 
 
 def game_document(game: Game, *, arrays: bool = False) -> dict[str, Any]:
@@ -73,11 +82,14 @@ def game_document(game: Game, *, arrays: bool = False) -> dict[str, Any]:
         preferences[agent] = _entry(preference.core, arrays)
         if isinstance(preference, Network):
             preferences[agent]["over"] = [game.agents[seat] for seat in preference.seats]
-    return {
+    document = {
         "agents": list(game.agents),
         "actions": {agent: list(labels) for agent, labels in game.actions.items()},
         "preferences": preferences,
     }
+    if isinstance(game, EmpiricalGame):
+        document["empirical"] = empirical_entry(game)
+    return document
 
 
 def kind_of(preference: Preference) -> str | None:

@@ -35,7 +35,7 @@ def read(path: Path) -> Game:
             document = json.loads(arrays["game"].item())
             for entry in document["preferences"].values():
                 entry.update({key: arrays[entry[key]] for key in TABLE_KEYS if key in entry})
-        return game_from_document(document)
+        return game_from_document(document, path)
     tables = list(arrays.values())
     if len(tables) == 1 and tables[0].ndim > 1:
         return Game.from_utilities(tables[0])

@@ -4,11 +4,13 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from rbr_agents.errors import RBRError
+from rbr_agents.forms.empirical import EmpiricalForm
 from rbr_agents.forms.form import Form
 from rbr_agents.forms.look_ahead import LookAheadForm
 from rbr_agents.forms.solved import SolvedForm
 from rbr_agents.forms.table import TableForm
 from rbr_agents.forms.tree import TreeForm
+from rbr_agents.games.empirical import EmpiricalGame
 from rbr_agents.games.game import Game
 
 FORMS: Mapping[str, Callable[[Any], Form]] = {
@@ -20,6 +22,8 @@ FORMS: Mapping[str, Callable[[Any], Form]] = {
 
 def form_of(game: Game) -> Form:
     """How a game is played."""
+    if isinstance(game, EmpiricalGame):
+        return EmpiricalForm(game)
     return FORMS[game.form](game)
 
 

@@ -171,6 +171,10 @@ class Form(ABC):
     def batch_size(self, rounds: int, engine: str, exact: bool) -> int:
         """How many episodes to play side by side. Changing it changes the last bits of results."""
 
+    def pays_its_table(self, engine: str) -> bool:
+        """Whether the game's own numbers are what an engine pays on average, and no estimates."""
+        return True
+
     def largest_payoffs(self) -> list[float]:
         """For each objective, the largest size that a payoff can have."""
         seats = [preference.objectives for preference in self.game.preferences.values()]

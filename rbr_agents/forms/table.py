@@ -32,6 +32,7 @@ from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.compact import CompactPreference
 from rbr_agents.games.dominance import Actions, Scene
 from rbr_agents.games.game import Game, utility_of
+from rbr_agents.games.interval import Interval
 from rbr_agents.games.orders import PartialOrder
 from rbr_agents.games.preferences import Preference
 from rbr_agents.randomness import bounds_of
@@ -216,7 +217,9 @@ def _preference_digest(preference: Preference) -> str:
     parts += [[payoffs.tolerance, array_digest(payoffs.floats)] for payoffs in core.objectives]
     if isinstance(preference, CompactPreference):
         parts.append(preference.layout)
-    if isinstance(core, PartialOrder):
+    if isinstance(core, Interval):
+        parts += [array_digest(core.low), array_digest(core.high)]
+    elif isinstance(core, PartialOrder):
         parts += [core.better.tolist(), core.equal.tolist()]
     elif not core.objectives:
         parts += [source_of(part) for part in (type(core), *vars(core).values()) if callable(part)]

@@ -5,6 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from rbr_agents.errors import listed
 from rbr_agents.estimates.means import Estimate
 from rbr_agents.estimates.results import RunResult, TypeResult
@@ -12,6 +14,7 @@ from rbr_agents.experiments.evolution.result import EvolutionResult
 from rbr_agents.experiments.tournament_result import TournamentResult, mix_name
 from rbr_agents.labels import actions_left
 from rbr_agents.pictures.wording import WORDING
+from rbr_agents.solver.verdicts import Verdicts
 
 MOST_MIXES = 60
 
@@ -51,6 +54,26 @@ class Digits:
         if ends is None:
             return "-"
         return " to ".join(map(self.number, ends))
+
+
+def strategies(verdicts: Verdicts) -> Table:
+    """A row for each strategy of an empirical game, with its worst and its best mean."""
+    game = verdicts.game
+    least, greatest = game.promise.bounds
+    digits = Digits([(greatest, (0, (greatest - least) / 100))])
+    rows = []
+    for seat, (agent, names) in enumerate(game.actions.items()):
+        for number, name in enumerate(names):
+            means = game.payoffs(seat).take(number, axis=seat)
+            episodes = game.episodes.take(number, axis=seat)
+            known = np.extract(episodes > 0, means).tolist()
+            ends = [digits.number(end(known, default=None)) for end in (min, max)]
+            rows.append([agent, name, verdicts.of(agent, name), *ends, f"{episodes.sum():,}"])
+    numeric = ["worst mean", "best mean", "episodes"]
+    note = ""
+    if any(verdicts.undecided.values()):
+        note = "More episodes may settle what is undecided, but no number of them settles a tie."
+    return Table(["agent", "strategy", "verdict", *numeric], rows, numeric, note)
 
 
 def payoffs(result: RunResult) -> Table:

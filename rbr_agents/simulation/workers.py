@@ -13,8 +13,9 @@ import zlib
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import partial
+from itertools import count
 from typing import Any, Generic, TypeVar
 
 from rbr_agents.arguments import whole_number
@@ -22,6 +23,10 @@ from rbr_agents.errors import MissingExtraError, RBRError, at, blaming, shown
 
 CONNECT_SECONDS = 5
 SECONDS_WITHOUT_WORKERS = 60
+
+_CLUSTER_FAILED = (
+    "the Dask cluster failed; check that it is up, with this rbr-agents on every worker"
+)
 
 Result = TypeVar("Result")
 
@@ -68,59 +73,100 @@ def in_order(
 
     `progress` is heard only for parts that are played in this process.
     """
+    with hired(work, workers, scheduler) as crew:
+        yield from crew.in_order(parts, progress)
+
+
+class Crew(Generic[Result]):
+    """Whoever plays the parts of one piece of work. This one is the process itself."""
+
+    # How many parts it can play at once.
+    size = 1
+
+    def __init__(self, work: Work[Result]) -> None:
+        self._work = work
+
+    def in_order(self, parts: Iterable[Any], progress: Callable[[int], None]) -> Iterator[Result]:
+        """The result of each part in turn."""
+        return (self._work.play(part, progress) for part in parts)
+
+
+class _Cores(Crew[Result]):
+    def __init__(self, pool: Any, size: int) -> None:
+        self._pool = pool
+        self.size = size
+
+    def in_order(self, parts: Iterable[Any], progress: Callable[[int], None]) -> Iterator[Result]:
+        for future in _ahead(partial(self._pool.submit, _play_held), parts, lambda: 2 * self.size):
+            yield future.result()
+
+
+class _Cluster(Crew[Result]):
+    """The cluster plays again whatever a lost worker held. It needs no shared disk."""
+
+    def __init__(self, client: Any, packed: bytes) -> None:
+        self._client = client
+        self._token = os.urandom(8).hex()
+        self._numbers = count()
+        # As a task's result, and not as scattered data, it can be made again if its worker is lost.
+        with blaming(_CLUSTER_FAILED), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            self._sent = client.submit(bytes, packed, key=f"rbr-job-{self._token}")
+            self._room()
+
+    def in_order(self, parts: Iterable[Any], progress: Callable[[int], None]) -> Iterator[Result]:
+        with blaming(_CLUSTER_FAILED):
+            for future in _ahead(self._submit, parts, self._room):
+                yield _awaited(self._client, future)
+
+    def _submit(self, part: Any) -> Any:
+        key = f"rbr-part-{self._token}-{next(self._numbers)}"
+        return self._client.submit(_play_sent, self._token, self._sent, part, key=key)
+
+    def _room(self) -> int:
+        threads = int(sum(self._client.nthreads().values()))
+        self.size = max(threads, 1)
+        return 3 * threads + 4
+
+
+def hired(
+    work: Work[Result], workers: int = 1, scheduler: str | None = None
+) -> AbstractContextManager[Crew[Result]]:
+    """A crew that stays, for work whose later parts depend on the results of earlier ones."""
     if scheduler is not None:
-        return _on_cluster(work, parts, scheduler)
+        return _on_cluster(work, scheduler)
     if workers > 1:
-        return _on_cores(work, parts, workers)
-    return (work.play(part, progress) for part in parts)
+        return _on_cores(work, workers)
+    return nullcontext(Crew(work))
 
 
-def _on_cores(
-    work: Work[Result], parts: Iterable[Any], workers: int
-) -> Generator[Result, None, None]:
+@contextmanager
+def _on_cores(work: Work[Result], workers: int) -> Iterator[Crew[Result]]:
     import loky  # Unlike multiprocessing, it needs no guard in the user's script.
 
     start = os.getpid(), _packed(work)
     threads = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
     pool = loky.ProcessPoolExecutor(workers, initializer=_start_worker, initargs=start, env=threads)
     try:
-        for future in _ahead(partial(pool.submit, _play_held), parts, lambda: 2 * workers):
-            yield future.result()
+        yield _Cores(pool, workers)
     except loky.BrokenProcessPool:
         raise RBRError("a worker process died, perhaps out of memory; try fewer workers") from None
     finally:
         pool.shutdown(kill_workers=True)
 
 
-def _on_cluster(
-    work: Work[Result], parts: Iterable[Any], address: str
-) -> Generator[Result, None, None]:
-    """The cluster plays again whatever a lost worker held. It needs no shared disk."""
+@contextmanager
+def _on_cluster(work: Work[Result], address: str) -> Iterator[Crew[Result]]:
     try:
         from distributed.utils import silence_logging_cmgr
     except ImportError as error:
         raise MissingExtraError.of("dask", error) from error
 
     packed = _packed(work)
-    token = os.urandom(8).hex()
     client = _connected(address)
-    failure = "the Dask cluster failed; check that it is up, with this rbr-agents on every worker"
     # Dask logs a traceback for each failure that it also raises.
-    with silence_logging_cmgr(logging.CRITICAL), client, blaming(failure):
-        # As a task's result, and not as scattered data, it can be made again if its worker is lost.
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sending large graph")
-            sent = client.submit(bytes, packed, key=f"rbr-job-{token}")
-
-        def submit(numbered: tuple[int, Any]) -> Any:
-            number, part = numbered
-            return client.submit(_play_sent, token, sent, part, key=f"rbr-part-{token}-{number}")
-
-        def room() -> int:
-            return 3 * int(sum(client.nthreads().values())) + 4
-
-        for future in _ahead(submit, enumerate(parts), room):
-            yield _awaited(client, future)
+    with silence_logging_cmgr(logging.CRITICAL), client:
+        yield _Cluster(client, packed)
 
 
 def _connected(address: str) -> Any:
@@ -143,9 +189,9 @@ def _ahead(
     """Futures in order, with only as many submitted as keeps the workers busy."""
     waiting: deque[Any] = deque()
     most = 1
-    for count, part in enumerate(parts):
+    for number, part in enumerate(parts):
         waiting.append(submit(part))
-        if count % most == 0:  # Asking a cluster takes time, so it is done now and then.
+        if number % most == 0:  # Asking a cluster takes time, so it is done now and then.
             most = room()
         if len(waiting) > most:
             yield waiting.popleft()
@@ -184,7 +230,7 @@ def _packed(work: Work[Any]) -> bytes:
             return super().reducer_override(part)
 
     packed = io.BytesIO()
-    with blaming("the scenario cannot be sent to workers, so run it without them"):
+    with blaming("the game or a player cannot be sent to workers, so run it without them"):
         Packer(packed).dump((work, check))
     return zlib.compress(packed.getvalue(), 1)
 
@@ -193,7 +239,7 @@ def _play_sent(token: str, packed: bytes, part: Any) -> Any:
     """On a worker: unpack the work unless this thread holds it already, and play a part."""
     if getattr(_HELD, "token", None) != token:
         with _ALONE, at("on a worker"):
-            with blaming("the scenario cannot be loaded; install what it needs there"):
+            with blaming("the game or a player cannot be loaded; install what it needs there"):
                 _HELD.work, check = pickle.loads(zlib.decompress(packed))
             if check:
                 check(_HELD.work)

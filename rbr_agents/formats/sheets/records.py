@@ -1,6 +1,6 @@
 """Tables with a heading and a row a record, such as recorded choices and lists of edges."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from rbr_agents.errors import RBRError, at, listed, shown, warn
@@ -61,10 +61,14 @@ def read_columns(path: Path, names: Sequence[str]) -> list[list[str]]:
         if folded(cells[0]) != heading[0] or list(map(folded, cells)) != heading:
             records.append(cells)
     account_for(grid, [table])
-    marks = {cell for cells in records for cell in cells if cell.lower() in _MISSING}
-    for mark in sorted(marks):
-        warn(f"{shown(mark)} was read as a name; if it marks a missing one, delete its rows")
+    warn_of_missing_marks(cell for cells in records for cell in cells)
     return records
+
+
+def warn_of_missing_marks(names: Iterable[str]) -> None:
+    """Warn of names such as `NA`, which may stand for a missing one."""
+    for mark in sorted({name for name in names if name.lower() in _MISSING}):
+        warn(f"{shown(mark)} was read as a name; if it marks a missing one, delete its rows")
 
 
 def refuse_faults(grid: Grid, row: int, columns: Sequence[int]) -> None:

@@ -1,0 +1,1 @@
+"""Whole episodes between the user's strategies, in the real environment."""

@@ -1,0 +1,141 @@
+"""`rbr estimate`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import rbr_agents as rbr
+from rbr_agents.cli import options, output
+from rbr_agents.cli.progress import counting
+from rbr_agents.errors import RBRError, shown
+from rbr_agents.games.empirical import MAX_MOVES, TIMEOUT_SECONDS
+
+if TYPE_CHECKING:
+    from rbr_agents.solver.verdicts import Verdicts
+
+GAME_HELP = (
+    "GAME is openspiel:NAME, pettingzoo:NAME, function:module:name with --agents, or a sheet with "
+    "a row a recorded match. PLAYER is random, a baseline such as mcts(simulations=100), or the "
+    "module:name of a factory or a policy."
+)
+
+
+@click.command("estimate", epilog=GAME_HELP)
+@click.argument("game")
+@click.option(
+    "--strategy",
+    "for_all",
+    metavar="NAME=PLAYER",
+    multiple=True,
+    help="A strategy of every seat. For a function, just its name. Repeatable.",
+)
+@click.option(
+    "--strategy-of",
+    "for_one",
+    metavar="AGENT NAME=PLAYER",
+    nargs=2,
+    multiple=True,
+    help="A strategy of one seat. Repeatable.",
+)
+@click.option("--episodes", default=100_000, metavar="N", help="The most that may be played.")
+@click.option("--risk", default=0.05, metavar="P", help="The chance that any interval is wrong.")
+@click.option("--beliefs", default="common", metavar="B", help=options.BELIEFS_HELP)
+@click.option(
+    "--bounds",
+    type=float,
+    nargs=2,
+    metavar="LOW HIGH",
+    help="The least and the greatest return. [default: the game's own, else assumed]",
+)
+@click.option("--seed", default=0, metavar="N", help="All randomness follows from it.")
+@click.option(
+    "--agents", metavar="A,B", help="A function's seats, or a sheet's columns of strategies."
+)
+@click.option("--out", type=Path, metavar="FILE", help="Save the game as .json, .toml or .npz.")
+@click.option("--resume", is_flag=True, help="Go on with the estimate in --out.")
+@options.overwrite
+@options.workers
+@options.scheduler
+@click.option("--max-moves", default=MAX_MOVES, metavar="N", help="The most moves in an episode.")
+@click.option("--timeout", default=TIMEOUT_SECONDS, metavar="S", help="Seconds for one move.")
+@click.option("--payoffs", metavar="KIND", help="For one payoff a match: zero-sum or common.")
+@click.option("--sheet", metavar="NAME", help="The sheet of a workbook that has several.")
+@click.option("--decimal", metavar="point|comma", help="The decimal mark of a sheet.")
+@options.plot
+@options.as_json
+def command(
+    game: str,
+    for_all: Sequence[str],
+    for_one: Sequence[tuple[str, str]],
+    agents: str | None,
+    plot: Path | None,
+    as_json: bool,
+    **settings: Any,
+) -> None:
+    """Play whole strategies against each other, and tell which ones beliefs rule out."""
+    from rbr_agents.experiments.empirical.checkpoints import game_file
+    from rbr_agents.experiments.empirical.estimation import COUNTED
+
+    out = settings["out"] and game_file(settings["out"])
+    kept = f"; what was played is beside {out}, so go on with --resume" if out else ""
+    seats = options.names(agents)
+    with output.users_code(), counting(COUNTED, kept) as progress:
+        strategies = _strategies(game, seats, for_all, for_one)
+        found = rbr.empirical_game(game, strategies, agents=seats, progress=progress, **settings)
+    verdicts = found.verdicts(settings["beliefs"])
+    if as_json:
+        output.print_json(verdicts.to_dict())
+    else:
+        _print_verdicts(verdicts, settings["beliefs"])
+    if out is not None:
+        output.note(f"Saved the game to {out}", as_json)
+    if plot is not None:
+        verdicts.plot(plot)
+        output.note(f"Saved the plot to {plot}", as_json)
+
+
+def _strategies(
+    game: str, seats: list[str] | None, for_all: Sequence[str], for_one: Sequence[tuple[str, str]]
+) -> dict[str, Any] | None:
+    """The argument of `empirical_game`. Each seat has its own strategies after the shared ones."""
+    from rbr_agents.arenas.sources import arena_for
+
+    if not for_one:
+        return _players(for_all) or None
+    by_agent = {}
+    if for_all:
+        by_agent = {agent: list(for_all) for agent in arena_for(game, seats).agents}
+    for agent, text in for_one:
+        by_agent.setdefault(agent, []).append(text)
+    return {agent: _players(texts) for agent, texts in by_agent.items()}
+
+
+def _players(texts: Sequence[str]) -> dict[str, str]:
+    """A text with no name before it, such as `mcts(simulations=10)`, is its own name."""
+    players = {}
+    for text in texts:
+        name, equals, player = (part.strip() for part in text.partition("="))
+        if not equals or ("(" in name and ")" not in name):
+            name = player = text.strip()
+        if not name or not player:
+            raise RBRError(f"give a strategy as NAME=PLAYER, not {shown(text)}")
+        if name in players:
+            raise RBRError(f"the strategy name {shown(name)} appears more than once; rename one")
+        players[name] = player
+    return players
+
+
+def _print_verdicts(verdicts: "Verdicts", beliefs: str) -> None:
+    from rbr_agents.reports.text_tables import strategies
+
+    game = verdicts.game
+    output.say(f"{game.name} under {beliefs}, from {game.episodes.sum():,} episodes")
+    output.say()
+    table = strategies(verdicts)
+    output.print_table(table.headers, table.rows, numeric=table.numeric)
+    output.say()
+    output.say(str(game.promise))
+    if table.note:
+        output.say(table.note)

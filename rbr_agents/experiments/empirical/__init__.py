@@ -1,0 +1,1 @@
+"""Estimating the game between whole strategies, from play or from recorded matches."""

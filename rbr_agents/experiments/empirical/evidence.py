@@ -1,0 +1,146 @@
+"""What the episodes so far say of each outcome, and the game that follows from it.
+
+An outcome's number is its place in the flattened table.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from rbr_agents.array_types import Floats, Indices
+from rbr_agents.estimates.confidence_sequences import mean_intervals
+from rbr_agents.games.empirical import EmpiricalGame, Promise, Roster
+from rbr_agents.games.interval import Interval
+
+MAX_OUTCOMES = 1_000_000
+# So many outcomes get their intervals at once, which takes about 100 numbers for each seat of each.
+OUTCOMES_AT_ONCE = 4096
+
+
+class Moments(NamedTuple):
+    """Some returns of each of some distinct outcomes. The tables have a column a seat.
+
+    `squares` is the sum of the squared distances from the mean.
+    """
+
+    outcomes: Indices
+    counts: Indices
+    means: Floats
+    squares: Floats
+
+
+class Batch(NamedTuple):
+    """Runs of returns, which may repeat an outcome, and the extremes of them all."""
+
+    moments: Moments
+    least: float
+    greatest: float
+
+
+def summarised(outcomes: Indices, counts: Indices, returns: Floats) -> Batch:
+    """`returns` has a row an episode: first `counts[0]` of `outcomes[0]`, and so on."""
+    starts = np.cumsum(counts) - counts
+    # Measured from the first of each run, equal returns have exactly that mean and no spread.
+    firsts = returns[starts]
+    offsets = returns - np.repeat(firsts, counts, axis=0)
+    mean_offsets = np.add.reduceat(offsets, starts) / counts[:, None]
+    squares = np.add.reduceat((offsets - np.repeat(mean_offsets, counts, axis=0)) ** 2, starts)
+    moments = Moments(outcomes, counts, firsts + mean_offsets, squares)
+    return Batch(moments, float(returns.min()), float(returns.max()))
+
+
+class Evidence:
+    """The returns so far, summed up.
+
+    Args:
+        strategies: The names, by agent.
+        risk: The chance that any interval ever misses, which all of them share evenly.
+        bounds: The least and the greatest return, or None to assume them from those that are seen.
+    """
+
+    def __init__(
+        self,
+        strategies: Mapping[str, Sequence[str]],
+        risk: float,
+        bounds: tuple[float, float] | None,
+    ) -> None:
+        self.strategies = strategies
+        self.shape = tuple(map(len, strategies.values()))
+        self.risk = risk
+        self.bounds = bounds
+        self.counts = np.zeros(math.prod(self.shape), dtype=np.intp)
+        self.means = np.zeros((len(self.counts), len(self.shape)))
+        self.squares = np.zeros(self.means.shape)
+        self.least = math.inf
+        self.greatest = -math.inf
+        self._lows = np.zeros(self.means.shape)
+        self._highs = np.zeros(self.means.shape)
+        # The counts and the promise for which those intervals were worked out.
+        self._counts_before = np.full(len(self.counts), -1)
+        self._promise_before: Promise | None = None
+
+    def add(self, batch: Batch) -> None:
+        """Take in a batch. Each outcome's runs are added one by one, however they were batched."""
+        self.least = min(self.least, batch.least)
+        self.greatest = max(self.greatest, batch.greatest)
+        waiting = np.arange(len(batch.moments.outcomes))
+        while len(waiting):
+            firsts = np.unique(batch.moments.outcomes[waiting], return_index=True)[1]
+            self._merge(Moments(*(field[waiting[firsts]] for field in batch.moments)))
+            waiting = np.delete(waiting, firsts)
+
+    def _merge(self, new: Moments) -> None:
+        """By the formula of Chan, Golub and LeVeque."""
+        before = self.counts[new.outcomes]
+        share = (new.counts / (before + new.counts))[:, None]
+        shift = new.means - self.means[new.outcomes]
+        self.squares[new.outcomes] += new.squares + shift**2 * share * before[:, None]
+        self.means[new.outcomes] += shift * share
+        self.counts[new.outcomes] += new.counts
+
+    @property
+    def promise(self) -> Promise:
+        """Assumed bounds reach past the returns that were seen, by half their range each way."""
+        if self.bounds is not None:
+            return Promise(self.risk, self.bounds)
+        margin = (self.greatest - self.least) / 2 or max(abs(self.least), 1)
+        return Promise(self.risk, (self.least - margin, self.greatest + margin), True)
+
+    def game(self, name: str = "game", origin: Roster | None = None) -> EmpiricalGame:
+        """The game as far as it is known. An outcome without an episode has no mean."""
+        promise = self.promise
+        self._update_intervals(promise)
+        means = np.clip(self.means, self._lows, self._highs)
+        means[self.counts == 0] = np.nan
+        tables = self._lows, self._highs, means
+        preferences = [
+            Interval(*(table[:, seat].reshape(self.shape) for table in tables))
+            for seat in range(len(self.shape))
+        ]
+        return EmpiricalGame(
+            list(self.strategies),
+            self.strategies,
+            preferences,
+            self.counts,
+            promise,
+            name=name,
+            origin=origin,
+        )
+
+    def _update_intervals(self, promise: Promise) -> None:
+        is_stale = (self.counts != self._counts_before) | (promise != self._promise_before)
+        stale = np.flatnonzero(is_stale)
+        for start in range(0, len(stale), OUTCOMES_AT_ONCE):
+            outcomes = stale[start : start + OUTCOMES_AT_ONCE]
+            counts = self.counts[outcomes, None]
+            self._lows[outcomes], self._highs[outcomes] = mean_intervals(
+                counts,
+                self.means[outcomes],
+                self.squares[outcomes] / np.maximum(counts, 1),
+                promise.bounds,
+                self.risk / self.means.size,
+            )
+        self._counts_before = self.counts.copy()
+        self._promise_before = promise

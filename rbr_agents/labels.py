@@ -12,10 +12,13 @@ def printable(text: str) -> str:
     """`text` with control characters spelled out, so that it cannot steer a terminal."""
     if text.isprintable():
         return text
-    return "".join(
-        ascii(char)[1:-1] if unicodedata.category(char) in ("Cc", "Cs", "Zl", "Zp") else char
-        for char in text
-    )
+    return "".join(map(_spelled_out, text))
+
+
+def _spelled_out(char: str) -> str:
+    if unicodedata.category(char) in ("Cc", "Cs", "Zl", "Zp"):
+        return ascii(char)[1:-1]
+    return char
 
 
 def numbered_names(stems: Iterable[str]) -> list[str]:
@@ -28,14 +31,17 @@ def numbered_names(stems: Iterable[str]) -> list[str]:
         Each as it is the first time, and with the next free number after that.
     """
     stems = list(stems)
-    taken, uses, names = set(stems), Counter[str](), []
+    taken = set(stems)
+    uses: Counter[str] = Counter()
+    names = []
     for stem in stems:
         name = stem
         uses[stem] += 1
-        while (
-            uses[stem] > 1 and (name := f"{stem}{'.' * stem[-1:].isdigit()}{uses[stem]}") in taken
-        ):
-            uses[stem] += 1
+        if uses[stem] > 1:
+            joint = "." if stem[-1:].isdigit() else ""
+            while f"{stem}{joint}{uses[stem]}" in taken:
+                uses[stem] += 1
+            name = f"{stem}{joint}{uses[stem]}"
         taken.add(name)
         names.append(name)
     return names
@@ -45,15 +51,35 @@ def brief_actions(left: Sequence[str], full: Sequence[str], room: int) -> str:
     """The labels in `left`, with runs of whole numbers as ranges, or "" if they need more room."""
     if len(left) == len(full) > 1:
         return ""
-    if all(label.isdecimal() and len(label) < 10 and label == str(int(label)) for label in left):
-        numbered = groupby(enumerate(left), key=lambda pair: int(pair[1]) - pair[0])
-        runs = [[label for _, label in run] for _, run in numbered]
-        left = [f"{run[0]}-{run[-1]}" if len(run) > 2 else ", ".join(run) for run in runs]
-    text = ("; " if any("," in label for label in full) else ", ").join(left)
-    return text if len(text) <= room else ""
+    if all(map(_is_whole_number, left)):
+        left = _as_ranges(left)
+    separator = "; " if any("," in label for label in full) else ", "
+    text = separator.join(left)
+    if len(text) > room:
+        return ""
+    return text
 
 
 def actions_left(left: Sequence[str], full: Sequence[str], room: int) -> str:
     """Such as `5 of 10 (1-5)`."""
-    brief = brief_actions(left, full, room)
-    return f"{len(left):,} of {len(full):,}" + (f" ({brief})" if brief else "")
+    count = f"{len(left):,} of {len(full):,}"
+    if brief := brief_actions(left, full, room):
+        return f"{count} ({brief})"
+    return count
+
+
+def _is_whole_number(label: str) -> bool:
+    return label.isdecimal() and len(label) < 10 and label == str(int(label))
+
+
+def _as_ranges(numbers: Sequence[str]) -> list[str]:
+    """The numbers, with each run of three or more as `1-5`."""
+    ranges = []
+    # Within a run, each number exceeds its place by the same amount.
+    for _, numbered in groupby(enumerate(numbers), key=lambda pair: int(pair[1]) - pair[0]):
+        run = [label for _, label in numbered]
+        if len(run) > 2:
+            ranges.append(f"{run[0]}-{run[-1]}")
+        else:
+            ranges.append(", ".join(run))
+    return ranges

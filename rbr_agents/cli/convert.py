@@ -9,6 +9,7 @@ from rbr_agents.cli import options, output
 from rbr_agents.errors import RBRError
 from rbr_agents.formats.by_extension import check_target, save_game
 from rbr_agents.formats.names import load_game
+from rbr_agents.games.game import Game
 from rbr_agents.games.trees.tree import Tree
 from rbr_agents.solver.solving import reduce_game
 
@@ -45,7 +46,9 @@ def command(
         loaded = load_game(game, tolerance=tolerance, samples=samples, **layout)
     if beliefs is None and dominance is not None:
         raise RBRError("--dominance goes with --beliefs")
-    saved = loaded if beliefs is None else reduce_game(loaded, beliefs, dominance=dominance)
+    saved = loaded
+    if beliefs is not None:
+        saved = reduce_game(loaded, beliefs, dominance=dominance)
     if isinstance(saved, Tree) and out.suffix.lower() != ".efg":
         saved = load_game(saved, tree=False)
     save_game(saved, out, form=form)
@@ -54,8 +57,12 @@ def command(
     elif isinstance(saved, Tree):
         output.say(f"Saved a tree of {len(saved.nodes):,} nodes to {out}")
     elif isinstance(loaded, Tree):
-        sizes = " x ".join(map(str, saved.shape))
-        output.say(f"Saved the tree's normal form, of {sizes} strategies, to {out}")
+        output.say(f"Saved the tree's normal form, of {_sizes(saved)} strategies, to {out}")
+    elif beliefs is None:
+        output.say(f"Saved {_sizes(saved)} actions to {out}")
     else:
-        before, after = (" x ".join(map(str, each.shape[:32])) for each in (loaded, saved))
-        output.say(f"Saved {after} actions{'' if beliefs is None else f' of {before}'} to {out}")
+        output.say(f"Saved {_sizes(saved)} actions of {_sizes(loaded)} to {out}")
+
+
+def _sizes(game: Game) -> str:
+    return " x ".join(map(str, game.shape[:32]))

@@ -1,7 +1,6 @@
 """The arguments and flags that several commands share."""
 
 from collections.abc import Callable, Collection
-from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -110,8 +109,14 @@ scheduler = click.option(
 
 
 def sheets(command: Callable[..., Any]) -> Callable[..., Any]:
-    return reduce(lambda made, option: option(made), reversed(_SHEET), command)
+    """Add the flags that say how a sheet is read."""
+    for option in reversed(_SHEET):
+        command = option(command)
+    return command
 
 
 def names(text: str | None) -> list[str] | None:
-    return None if text is None else [name.strip() for name in text.split(",") if name.strip()]
+    """The names in a flag's value, which are parted by commas."""
+    if text is None:
+        return None
+    return [name.strip() for name in text.split(",") if name.strip()]

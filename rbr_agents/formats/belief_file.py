@@ -27,12 +27,14 @@ class _NodeEntry(msgspec.Struct):
 
 
 def graph_from_document(document: object) -> BeliefGraph:
+    """The graph that a belief file's content describes."""
     file = checked(document, _BeliefFile)
     agents = {name: index for index, name in enumerate(distinct_names(file.agents, "agent"))}
     names = list(file.nodes)
     nodes = {name: index for index, name in enumerate(names)}
 
-    labels, targets = [], []
+    labels = []
+    targets = []
     for name, data in file.nodes.items():
         with at(f"node {shown(name)}"):
             entry = checked(data, _NodeEntry)
@@ -49,16 +51,14 @@ def graph_from_document(document: object) -> BeliefGraph:
 
 def graph_document(graph: BeliefGraph) -> dict[str, Any]:
     """The content of the belief file for `graph`."""
-    agents, names = graph.agents, graph.names
-    rows = zip(names, graph.labels.tolist(), graph.edges.listed().lists[2], strict=True)
-    return {
-        "agents": list(agents),
-        "real": {agents[a]: names[node] for a, node in enumerate(graph.real) if node != NONE},
-        "nodes": {
-            name: {"agent": agents[label], "believes": [names[n] for n in row]}
-            for name, label, row in rows
-        },
-    }
+    agents = graph.agents
+    names = graph.names
+    real = {agents[seat]: names[node] for seat, node in enumerate(graph.real) if node != NONE}
+    _, _, successors = graph.edges.listed().lists
+    nodes = {}
+    for name, label, believed in zip(names, graph.labels.tolist(), successors, strict=True):
+        nodes[name] = {"agent": agents[label], "believes": [names[node] for node in believed]}
+    return {"agents": list(agents), "real": real, "nodes": nodes}
 
 
 def save_beliefs(graph: BeliefGraph, path: str | os.PathLike[str]) -> None:

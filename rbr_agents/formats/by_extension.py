@@ -63,9 +63,8 @@ def check_target(path: Path, form: str | None) -> str:
     with at(path):
         suffix = extension(path, FORMS)
         if form is not None and form not in FORMS[suffix]:
-            raise unknown(
-                "form", form, FORMS[suffix], "" if FORMS[suffix] else f"{suffix} has none"
-            )
+            advice = "" if FORMS[suffix] else f"{suffix} has none"
+            raise unknown("form", form, FORMS[suffix], advice)
     return suffix
 
 
@@ -85,7 +84,8 @@ def save_game(game: Game, path: str | os.PathLike[str], *, form: str | None = No
     if not isinstance(game, Game):
         raise RBRError("save_game takes a Game; load_game makes one")
     whole_game(game)
-    suffix = check_target(path := Path(path), form)
+    path = Path(path)
+    suffix = check_target(path, form)
     with at(path):
         if isinstance(game, Tree) and suffix != ".efg":
             game = normal_form(game)

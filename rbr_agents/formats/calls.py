@@ -53,6 +53,7 @@ def parse_call(
 
 
 def _literal(node: ast.expr, text: str, number: Callable[[str], object]) -> object:
+    """A parameter's value. A bare word is a text, and `number` reads a decimal or a fraction."""
     if isinstance(node, ast.Name):
         return _CONSTANTS.get(node.id.lower(), node.id)
     try:
@@ -64,5 +65,5 @@ def _literal(node: ast.expr, text: str, number: Callable[[str], object]) -> obje
                 return value
     except _BAD_SYNTAX:
         raise RBRError(f"{shown(text)} is not a literal, such as 3, 2/3 or 'text'") from None
-    exact_number(text)
+    exact_number(text)  # Refuses what is no number, or is too long.
     return number(text)

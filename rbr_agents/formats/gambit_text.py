@@ -50,6 +50,7 @@ class Tokens:
         return text
 
     def strings(self, what: str) -> list[str]:
+        """One or more texts within braces."""
         self.take("{")
         found = [self.string(what)]
         while self.ahead != "}":
@@ -80,10 +81,12 @@ class Tokens:
         return number
 
     def expected(self, what: str) -> RBRError:
+        """The error for a next token that is not `what`."""
         found = f"found {shown(self.ahead)}" if self._match else "the file ends"
         return RBRError(f"{self.line()}: expected {what}, but {found}")
 
     def line(self) -> str:
+        """What a message calls the line of the next token."""
         end = self._match.start() if self._match else len(self._source.rstrip())
         return f"line {self._source.count(chr(10), 0, end) + 1}"
 
@@ -93,14 +96,18 @@ def _is_short_whole(token: str) -> bool:
 
 
 def counted(count: int) -> list[str]:
+    """Gambit's labels for unnamed things, from 1."""
     return [str(number) for number in range(1, count + 1)]
 
 
 def distinct_labels(names: Sequence[str], defaults: Sequence[str]) -> list[str]:
+    """The names, with defaults for the empty ones and numbers for those that repeat."""
     filled = [name or default for name, default in zip(names, defaults, strict=True)]
     distinct = numbered_names(filled)
-    if renamed := [(old, new) for old, new in zip(filled, distinct, strict=True) if old != new]:
-        warn(f"repeated names were numbered: {shown(renamed[0][0])} became {shown(renamed[0][1])}")
+    for old, new in zip(filled, distinct, strict=True):
+        if old != new:
+            warn(f"repeated names were numbered: {shown(old)} became {shown(new)}")
+            break
     return distinct
 
 
@@ -109,6 +116,7 @@ def quoted(name: str) -> str:
 
 
 def braced(names: Iterable[str]) -> str:
+    """The names in quotes, within braces."""
     names = list(names)
     if any(not name or "\r" in name for name in names):
         warn("empty names and carriage returns will not read back from this file as they were")

@@ -62,6 +62,7 @@ def read_document(path: Path, allowed: Collection[str] = EXTENSIONS) -> Any:
 def write_document(
     path: Path, document: Mapping[str, Any], allowed: Collection[str] = EXTENSIONS
 ) -> None:
+    """Write the data as TOML or as JSON, by the path's extension."""
     if extension(path, allowed) == ".toml":
         text = tomli_w.dumps(document)
     else:
@@ -81,6 +82,7 @@ def checked(data: object, shape: type[Shape]) -> Shape:
 
 
 def _reworded(message: str) -> str:
+    """A message of msgspec's, in the words of someone who edits the file."""
     if missing := re.fullmatch(r"Object missing required field `(.+)`", message):
         return f'the key "{missing[1]}" is missing'
     if wrong := re.fullmatch(r"Expected `(\w+).*`, got `(\w+).*` - at `\$\.(.+)`", message):
@@ -106,7 +108,8 @@ def _first_repeat(text: str) -> RBRError:
         elif token[0] == "}":
             tables.pop()
         elif token[2]:
-            if (key := json.loads(token[1])) in tables[-1]:
+            key = json.loads(token[1])
+            if key in tables[-1]:
                 break
             tables[-1].add(key)
     line = text.count("\n", 0, token.start()) + 1

@@ -19,6 +19,7 @@ from rbr_agents.games.preferences import Utility
 
 
 def parse(source: str) -> Game:
+    """The game in the text of an `.nfg` file."""
     tokens = Tokens(source)
     if tokens.ahead == "EFG":
         raise RBRError("this is a game tree, so its name must end in .efg")
@@ -31,25 +32,32 @@ def parse(source: str) -> Game:
     shape = [len(labels) for labels in actions]
     if tokens.ahead.startswith('"'):
         tokens.string("a comment")
-    cells, agents = math.prod(shape), distinct_labels(players, default_agents(len(players)))
-    if cells * len(players) > MANY:
-        with suppress(RBRError, ValueError):  # The tokens below then find the place of the fault.
-            preferences = _in_columns(tokens.rest, shape)
-            return Game(agents, actions, preferences, name=title)
-    if tokens.ahead == "{":
-        outcomes = _outcomes(tokens, len(players))
-        what = f"an outcome from 0 to {len(outcomes) - 1} for each of {cells:,} cells"
-        payoffs = [outcomes[tokens.whole(what, 0, len(outcomes) - 1)] for _ in range(cells)]
-    else:
-        what = f"{cells * len(players):,} payoffs"
-        payoffs = [[tokens.payoff(what) for _ in players] for _ in range(cells)]
-    if tokens.ahead:
-        raise tokens.expected(f"the end of the file after {cells:,} cells")
-    tables = [own.reshape(shape, order="F") for own in np.array(payoffs, dtype=object).T]
+    agents = distinct_labels(players, default_agents(len(players)))
+    if math.prod(shape) * len(players) > MANY:
+        with suppress(RBRError, ValueError):  # Reading by tokens then finds the place of the fault.
+            return Game(agents, actions, _in_columns(tokens.rest, shape), name=title)
+    payoffs = np.array(_by_tokens(tokens, math.prod(shape), len(players)), dtype=object)
+    tables = [column.reshape(shape, order="F") for column in payoffs.T]
     return Game.from_utilities(tables, agents=agents, actions=actions, name=title)
 
 
+def _by_tokens(tokens: Tokens, cells: int, players: int) -> list[list[int | Fraction]]:
+    """The rest of the file, as the payoffs of each cell."""
+    if tokens.ahead == "{":
+        outcomes = _outcomes(tokens, players)
+        last = len(outcomes) - 1
+        what = f"an outcome from 0 to {last} for each of {cells:,} cells"
+        payoffs = [outcomes[tokens.whole(what, 0, last)] for _ in range(cells)]
+    else:
+        what = f"{cells * players:,} payoffs"
+        payoffs = [[tokens.payoff(what) for _ in range(players)] for _ in range(cells)]
+    if tokens.ahead:
+        raise tokens.expected(f"the end of the file after {cells:,} cells")
+    return payoffs
+
+
 def _in_columns(body: str, shape: list[int]) -> list[Utility]:
+    """The utilities in a large file's body, read by Arrow. A fault raises `ValueError`."""
     import pyarrow as pa  # Slow to import.
     import pyarrow.compute as pc
 
@@ -59,66 +67,85 @@ def _in_columns(body: str, shape: list[int]) -> list[Utility]:
         whole = pa.array([text.replace(",", " ").strip()], pa.large_string())
         return pc.ascii_split_whitespace(whole).flatten()
 
-    seats, order = len(shape), np.arange(math.prod(shape))
+    seats = len(shape)
     if body.startswith("{"):
         listing, _, chosen = body[1:].rpartition("}")
-        outcome = (
-            rf'\{{\s*"(?:[^"\\]|\\.)*"((?:[\s,]*[^\s,{{}}"]+(?![^\s,{{}}"])){{{seats}}})[\s,]*\}}'
-        )
-        body, order = (
-            "0 " * seats + re.sub(outcome, r" \1 ", listing),
-            pc.cast(words(chosen), pa.int64()).to_numpy(),
-        )
+        payoffs = words("0 " * seats + _payoffs_of_outcomes(listing, seats))
+        outcome_of_cell = pc.cast(words(chosen), pa.int64()).to_numpy()
+        outcomes = len(payoffs) // seats
     else:
-        listing = ""
-    cells = words(body)
-    expected = len(cells) // seats if listing else len(order)
-    if len(cells) != expected * seats or order.min() < 0 or order.max() >= expected:
+        payoffs = words(body)
+        outcomes = math.prod(shape)
+        outcome_of_cell = np.arange(outcomes)
+    are_listed = outcome_of_cell.min() >= 0 and outcome_of_cell.max() < outcomes
+    if len(payoffs) != outcomes * seats or not are_listed:
         raise ValueError("the counts do not fit")
-    columns = (cells.take(np.arange(seat, len(cells), seats)) for seat in range(seats))
-    flat = (exact_column(own, ".", lambda _, cell: exact_number(cell)) for own in columns)
-    places = np.ascontiguousarray(order.reshape(shape, order="F"))
-    return [Utility.from_payoffs([own.at(places)]) for own in flat]
+
+    places = np.ascontiguousarray(outcome_of_cell.reshape(shape, order="F"))
+    utilities = []
+    for seat in range(seats):
+        column = payoffs.take(np.arange(seat, len(payoffs), seats))
+        flat = exact_column(column, ".", lambda _, cell: exact_number(cell))
+        utilities.append(Utility.from_payoffs([flat.at(places)]))
+    return utilities
+
+
+def _payoffs_of_outcomes(listing: str, seats: int) -> str:
+    """The listing with each outcome, such as `{ "name" 1, 2 }`, replaced by its payoffs."""
+    name = r'"(?:[^"\\]|\\.)*"'
+    payoff = r'[\s,]*[^\s,{}"]+(?![^\s,{}"])'
+    return re.sub(rf"\{{\s*{name}((?:{payoff}){{{seats}}})[\s,]*\}}", r" \1 ", listing)
 
 
 def text(game: Game, form: str) -> str:
     """The `plain` form is the part of the format that OpenSpiel reads: no labels and no escapes."""
-    game, plain = game.tabulated(), form == "plain"
-    tables = [numerals(utility_of(game, a, ".nfg"), small_fractions=plain) for a in game.agents]
+    game = game.tabulated()
+    is_plain = form == "plain"
+    utilities = [utility_of(game, agent, ".nfg") for agent in game.agents]
+    tables = [numerals(utility, small_fractions=is_plain) for utility in utilities]
     warn_of_lost_intervals(game, ".nfg")
     cells = list(zip(*(table.ravel(order="F") for table in tables), strict=True))
-    title, *agents = [game.name, *game.agents]
-    if plain:
-        title, *agents = [re.sub(r'["\\}]', "_", name) for name in (title, *agents)]
-        if any(list(labels) != counted(len(labels)) for labels in game.actions.values()):
-            warn("the plain form has no action labels, so actions are known by position")
-        if agents != list(game.agents):
-            warn("the plain form has no escapes, so quotes and the like in names became _")
-        sizes = f"{{ {' '.join(map(str, game.shape))} }}"
-    else:
-        sizes = "\n\n{ " + "\n".join(map(braced, game.actions.values())) + '\n}\n""'
-    head = f"NFG 1 R {quoted(title)} {braced(agents)}{' ' * plain}{sizes}\n\n"
+    head = _plain_head(game) if is_plain else _labelled_head(game)
     if form != "outcome":
         return head + "".join(" ".join(cell) + "\n" for cell in cells)
     numbers = {cell: number for number, cell in enumerate(dict.fromkeys(cells), start=1)}
     outcomes = "".join(f'{{ "" {", ".join(cell)} }}\n' for cell in numbers)
-    return f"{head}{{\n{outcomes}}}\n{' '.join(str(numbers[cell]) for cell in cells)}\n"
+    chosen = " ".join(str(numbers[cell]) for cell in cells)
+    return f"{head}{{\n{outcomes}}}\n{chosen}\n"
+
+
+def _labelled_head(game: Game) -> str:
+    actions = "\n".join(map(braced, game.actions.values()))
+    return f'NFG 1 R {quoted(game.name)} {braced(game.agents)}\n\n{{ {actions}\n}}\n""\n\n'
+
+
+def _plain_head(game: Game) -> str:
+    title, *agents = [re.sub(r'["\\}]', "_", name) for name in (game.name, *game.agents)]
+    if any(list(labels) != counted(len(labels)) for labels in game.actions.values()):
+        warn("the plain form has no action labels, so actions are known by position")
+    if agents != list(game.agents):
+        warn("the plain form has no escapes, so quotes and the like in names became _")
+    sizes = " ".join(map(str, game.shape))
+    return f"NFG 1 R {quoted(title)} {braced(agents)} {{ {sizes} }}\n\n"
 
 
 def _actions(tokens: Tokens, players: int) -> list[list[str]]:
+    """Each player's labels. The file lists them, or only gives their numbers."""
     tokens.take("{")
     if tokens.ahead == "{":
         names = [tokens.strings("a strategy's name") for _ in range(players)]
-        check_size([len(own) for own in names])
+        check_size([len(labels) for labels in names])
     else:
         what = f"a number of strategies for each of {players} players"
-        check_size(shape := [tokens.whole(what, 1, 10**18) for _ in range(players)])
+        shape = [tokens.whole(what, 1, 10**18) for _ in range(players)]
+        check_size(shape)
         names = list(map(counted, shape))
     tokens.take("}")
-    return [distinct_labels(own, counted(len(own))) for own in names]
+    return [distinct_labels(labels, counted(len(labels))) for labels in names]
 
 
 def _outcomes(tokens: Tokens, players: int) -> list[list[int | Fraction]]:
+    """The payoffs of each listed outcome, after those of outcome 0, which pays nothing."""
     outcomes: list[list[int | Fraction]] = [[0] * players]
     tokens.take("{")
     while tokens.take("{", "}") == "{":

@@ -26,13 +26,14 @@ def numerals(payoffs: Payoffs, *, small_fractions: bool = False) -> NDArray[Any]
 
 
 def _exact(number: Fraction, small_fractions: bool) -> str:
+    """A whole number, a decimal where one is exact, and otherwise a fraction."""
     top, bottom = number.as_integer_ratio()
     if bottom == 1:
         return str(top)
     # A spreadsheet would take 9/2 for a date, so what has a decimal form is given in it.
-    places = next((n for n in range(1, bottom.bit_length() + 1) if 10**n % bottom == 0), None)
-    if places:
-        return format(Decimal(f"{top * 10**places // bottom}e-{places}"), "f")
+    for places in range(1, bottom.bit_length() + 1):
+        if 10**places % bottom == 0:
+            return format(Decimal(f"{top * 10**places // bottom}e-{places}"), "f")
     if small_fractions and max(abs(top), bottom) >= 2**31:
         warn("long fractions were rounded to 17 digits, since OpenSpiel would misread them")
         return format(Decimal(top) / bottom, ".17g")
@@ -43,7 +44,8 @@ def _floats(ordered: NDArray[np.float64], tolerance: float) -> list[str]:
     """Floats that tie all take the shortest text among them, so that noise invents no dominance."""
     texts = [repr(value + 0.0).removesuffix(".0").replace("e+", "e") for value in ordered.tolist()]
     breaks = np.flatnonzero(ordered[1:] > ordered[:-1] + tolerance) + 1
-    starts, ends = np.append(0, breaks), np.append(breaks, len(ordered))
+    starts = np.append(0, breaks)
+    ends = np.append(breaks, len(ordered))
     if (ordered[ends - 1] > ordered[starts] + tolerance).any():
         warn(
             "this format cannot hold the tolerance, so the saved game may have more dominated "

@@ -10,6 +10,7 @@ from rbr_agents.games.game import Game
 
 
 def from_object(source: Any, tree: bool | None = None) -> Game | None:
+    """The game of arrays, or of Nashpy, QuantEcon or pygambit. Anything else gives None."""
     if isinstance(source, list | tuple | np.ndarray):
         return Game.from_utilities(source)
     libraries = {kind.__module__.partition(".")[0] for kind in type(source).__mro__}
@@ -20,6 +21,7 @@ def from_object(source: Any, tree: bool | None = None) -> Game | None:
             # Each player's own array starts with that player's axis; this one has a common order.
             return Game.from_utilities(np.moveaxis(source.payoff_profile_array, -1, 0))
         if "pygambit" in libraries:
-            wants_tree = tree and source.is_tree
-            return efg.parse(source.to_efg()) if wants_tree else nfg.parse(source.to_nfg())
+            if tree and source.is_tree:
+                return efg.parse(source.to_efg())
+            return nfg.parse(source.to_nfg())
     return None

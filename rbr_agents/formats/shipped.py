@@ -4,7 +4,9 @@ from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries the folder inside the package; a checkout has it alongside.
-_FOLDER = (_PACKAGE if (_PACKAGE / "scenarios").is_dir() else _PACKAGE.parent) / "scenarios"
+_FOLDER = _PACKAGE / "scenarios"
+if not _FOLDER.is_dir():
+    _FOLDER = _PACKAGE.parent / "scenarios"
 
 
 def shipped_scenarios() -> dict[str, Path]:

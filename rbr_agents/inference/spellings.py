@@ -28,21 +28,22 @@ class Seats:
     """
 
     def __init__(self, first: int | None, met: Iterable[tuple[Game, str]]) -> None:
-        numbers = {
-            (n, len(game.agents)) for game, text in met if (n := _number(game, text)) is not None
-        }
-        shown_ = {int(number > 0) for number, seats in numbers if number in (0, seats)}
-        self._first = shown_.pop() if first is None and len(shown_) == 1 else first
-        if first is not None:
+        if first is None:
+            first = _first_seat_shown(met)
+        else:
             whole_number(first, "seats_from", 0, 1)
+        self._first = first
         self._warned = False
 
     def number(self, game: Game, text: str, state: str | None) -> int:
-        if (named := _only(text, game.agents)) is not None:
+        """The seat that a text names, from 0. On a tree the state may tell a missing one."""
+        named = _place_of(text, game.agents)
+        if named is not None:
             return named
         if not text:
             return _left_out(game, state)
-        if (number := _number(game, text)) is None:
+        number = _number(game, text)
+        if number is None:
             raise RBRError(f"unknown seat {shown(text)}; the seats are {listed(game.agents)}")
         if self._first is None and 0 <= number <= len(game.agents):
             doubt = "the file does not show whether seats count from 0 or from 1"
@@ -54,7 +55,8 @@ class Seats:
                 warn(f"{doubt}; the game is symmetric, so seat 1 was taken for the first")
             self._warned = True
             return max(number - 1, 0)
-        if not 0 <= (seat := number - (self._first or 0)) < len(game.agents):
+        seat = number - (self._first or 0)
+        if not 0 <= seat < len(game.agents):
             raise RBRError(f"there is no seat {shown(text)}; the game has {len(game.agents)}")
         return seat
 
@@ -63,12 +65,16 @@ class Labels:
     """An action is its label, apart from case and spacing, or a number equal to its label's."""
 
     def __init__(self, numerals: Numerals, nearest: bool) -> None:
-        self._numerals, self._nearest = numerals, nearest
+        self._numerals = numerals
+        self._nearest = nearest
 
     def place(self, text: str, labels: tuple[str, ...]) -> int:
-        if (found := _only(text, labels)) is not None:
+        """The place of the action that a text names."""
+        found = _place_of(text, labels)
+        if found is not None:
             return found
-        if not is_number(text) or (values := _values(labels)) is None:
+        values = _values(labels)
+        if values is None or not is_number(text):
             raise unknown("action", text, labels)
         number = float(self._numerals.read(text))
         place = int(np.abs(values - number).argmin())
@@ -86,11 +92,12 @@ class Labels:
 
 
 def state_number(states: States, text: str) -> int:
-    """A cell has lost the spaces and line ends around a state's name."""
-    found = states.numbers.get(
-        text, _only(text, states.names) if text not in states.numbers else None
-    )
-    return states.number(text) if found is None else found
+    """The state that a cell names, though it has lost the spaces and line ends around the name."""
+    if text not in states.numbers:
+        found = _place_of(text, states.names)
+        if found is not None:
+            return found
+    return states.number(text)
 
 
 def is_symmetric(game: Game) -> bool:
@@ -98,20 +105,33 @@ def is_symmetric(game: Game) -> bool:
     first = game.preferences[game.agents[0]]
     if game.form != "normal" or len(set(game.actions.values())) > 1:
         return False
-    if first.anonymous and all(own is first for own in game.preferences.values()):
+    if first.anonymous and all(other is first for other in game.preferences.values()):
         return True
     with suppress(RBRError):  # Such as a preference without numbers.
         tables = [game.payoffs(seat) for seat in range(len(game.agents))]
         turned = (table.swapaxes(0, seat) for seat, table in enumerate(tables))
-        return all(
-            own.shape == tables[0].shape and np.allclose(own, tables[0], 1e-12, 0) for own in turned
-        )
+        return all(np.allclose(table, tables[0], rtol=1e-12, atol=0) for table in turned)
     return False
 
 
+def _first_seat_shown(met: Iterable[tuple[Game, str]]) -> int | None:
+    """0 or 1, if the seats in a file show where their numbers start, and never the opposite."""
+    starts = set()
+    for game, text in met:
+        number = _number(game, text)
+        if number == 0:
+            starts.add(0)
+        elif number == len(game.agents):
+            starts.add(1)
+    if len(starts) == 1:
+        return starts.pop()
+    return None
+
+
 def _left_out(game: Game, state: str | None) -> int:
+    """The seat of a choice that names none."""
     if isinstance(game, Tree) and state is not None:
-        owners = [seat for seat, own in enumerate(game.states) if state in own.numbers]
+        owners = [seat for seat, states in enumerate(game.states) if state in states.numbers]
         if len(owners) == 1:
             return owners[0]
     if not is_symmetric(game):
@@ -122,8 +142,11 @@ def _left_out(game: Game, state: str | None) -> int:
     return 0
 
 
-def _only(text: str, names: tuple[str, ...]) -> int | None:
-    return names.index(text) if text in names else _by_folded(names).get(folded(text))
+def _place_of(text: str, names: tuple[str, ...]) -> int | None:
+    """The place of a name, or else of the only one that is like it apart from case and spacing."""
+    if text in names:
+        return names.index(text)
+    return _by_folded(names).get(folded(text))
 
 
 @lru_cache(maxsize=64)
@@ -134,11 +157,15 @@ def _by_folded(names: tuple[str, ...]) -> dict[str, int]:
 
 @lru_cache(maxsize=64)
 def _values(labels: tuple[str, ...]) -> NDArray[np.float64] | None:
+    """The labels as numbers, if all are."""
     with suppress(RBRError, OverflowError):
         return np.array([float(exact_number(label)) for label in labels])
     return None
 
 
 def _number(game: Game, text: str) -> int | None:
+    """The number in a seat such as `2` or `Player 2`, unless that is an agent's name."""
     found = _NUMBERED.fullmatch(text)
-    return int(found[1]) if found and _only(text, game.agents) is None else None
+    if found and _place_of(text, game.agents) is None:
+        return int(found[1])
+    return None

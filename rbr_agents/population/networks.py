@@ -49,12 +49,14 @@ class Contacts:
     names: tuple[str, ...] | None = None
 
     def to_dict(self) -> dict[str, Any]:
+        """The network as a scenario file holds it."""
         names = np.array(self.names or range(self.size), dtype=object)
         types = {str(names[number]): name for number, name in self.types.items()}
         return {"edges": names[self.edges].tolist(), "types": types}
 
 
 def load_network(source: Any, individuals: int | None, seed: int, folder: Path) -> Contacts:
+    """The network that a name, a file of edges, a list of edges or a NetworkX graph gives."""
     if isinstance(source, str) and not names_a_file(source, folder):
         with at(source):
             return _named(*parse_call(source), individuals, seed)
@@ -80,6 +82,7 @@ def load_network(source: Any, individuals: int | None, seed: int, folder: Path) 
 
 
 def _numbered(edges: Iterable[Any], types: Mapping[str, str]) -> Contacts:
+    """The network of some edges between names."""
     pairs = []
     for edge in edges:
         if not isinstance(edge, list | tuple | np.ndarray) or len(edge) != 2:
@@ -95,12 +98,13 @@ def _numbered(edges: Iterable[Any], types: Mapping[str, str]) -> Contacts:
     numbers = {name: number for number, name in enumerate(names)}
     for name in sorted(types.keys() - numbers.keys()):
         raise RBRError(f"{shown(name)} has a type but no edge")
-    ends = np.array([[numbers[a], numbers[b]] for a, b in pairs])
+    ends = np.array([[numbers[source], numbers[target]] for source, target in pairs])
     placed = {numbers[name]: kind for name, kind in types.items()}
     return Contacts(len(names), distinct_edges(np.sort(ends)), placed, tuple(names))
 
 
 def _named(name: str, given: dict[str, Any], size: int | None, seed: int) -> Contacts:
+    """The network of a name such as `ring`, with the parameters that were given."""
     if name not in NAMED:
         raise unknown("network", name, NAMED)
     refuse_unknown("parameter", sorted(given), NAMED[name])
@@ -127,6 +131,7 @@ def _named(name: str, given: dict[str, Any], size: int | None, seed: int) -> Con
 
 
 def _drawn(model: str, count: int, *parameters: float, seed: int) -> Actions:
+    """The edges, about `count` of them, of one of NetworkX's random graphs."""
     if count > MAX_DRAWN_EDGES:
         raise RBRError(
             f"it would have {count:,} edges, and the limit for a random network is "

@@ -183,12 +183,11 @@ def _over_two_columns(matrix: Matrix, options: SheetOptions, turned: bool) -> Sh
         body = body.part(slice(1, None))
         across = across and across[1:]
     halves = [body.pick(range(body.height), range(start, body.width, 2)) for start in order]
-    rows, columns = across, spanning
     if turned:
         halves = [half.transposed() for half in halves]
-        found = Matrix(halves[0], columns, rows, agents, "", matrix.frame)
+        found = Matrix(halves[0], spanning, across, agents, "", matrix.frame)
     else:
-        found = Matrix(halves[0], rows, columns, agents, "", matrix.frame)
+        found = Matrix(halves[0], across, spanning, agents, "", matrix.frame)
     with laid_out_as(TWO_COLUMNS):
         cells = [PayoffCells.of(half) for half in halves]
         game = game_of(found, cells, numerals_of(options, body), options)

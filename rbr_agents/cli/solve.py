@@ -70,7 +70,10 @@ def command(
     if as_json:
         document = solution.to_dict(rounds=rounds)
         if explained:
-            document["explanations"] = {a: [e.to_dict() for e in own] for a, own in reasons.items()}
+            document["explanations"] = {
+                agent: [reason.to_dict() for reason in dropped]
+                for agent, dropped in reasons.items()
+            }
         output.print_json(document)
         if reading:
             output.warn(reading)
@@ -86,8 +89,8 @@ def command(
         else:
             if rounds and solution.rounds:
                 _print_rounds(solution)
-            for agent, own in reasons.items():
-                _print_explanations(solution, agent, own)
+            for agent, dropped in reasons.items():
+                _print_explanations(solution, agent, dropped)
             _print_survivors(solution)
     if not solution.beliefs_matter:
         output.note(no_difference(loaded, solution.dominance), as_json)
@@ -102,9 +105,10 @@ def _print_explanations(solution: Solution, agent: str, reasons: Sequence[Explan
             f"{other} plays {_any_of(left, solution.actions[other])}"
             for other, left in gone[0].believed.items()
         )
-        output.say(
-            f"{agent}, round {number}" + (f", believing that {expected}:" if expected else ":")
-        )
+        heading = f"{agent}, round {number}"
+        if expected:
+            heading += f", believing that {expected}"
+        output.say(f"{heading}:")
         rows = [
             [reason.action, _better(reason), str(reason.least_depth or "none")] for reason in gone
         ]
@@ -133,13 +137,11 @@ def _print_seating(agents: tuple[str, ...], seats: tuple[str, ...]) -> None:
 
 def _print_rounds(solution: Solution) -> None:
     agents = solution.agents[:MOST_COLUMNS]
-    output.print_table(
-        ["round", *agents],
-        (
-            [str(number), *(actions_left(left[a], solution.actions[a], 16) for a in agents)]
-            for number, left in enumerate(solution.rounds, start=1)
-        ),
-    )
+    rows = []
+    for number, left in enumerate(solution.rounds, start=1):
+        cells = [actions_left(left[agent], solution.actions[agent], 16) for agent in agents]
+        rows.append([str(number), *cells])
+    output.print_table(["round", *agents], rows)
     output.say()
 
 

@@ -75,7 +75,7 @@ def _fill_fractions(cells: Any, places: NDArray[np.intp], ratios: _Ratios) -> ND
         numbers = pc.cast(parts, pa.int64()).to_numpy()
         ratios.tops[places[is_plain]] = numbers[::2]
         ratios.bottoms[places[is_plain]] = numbers[1::2]
-    return places[~is_plain]
+    return np.compress(~is_plain, places)
 
 
 def _read_singly(cells: Any, places: NDArray[np.intp], read: Callable[[int, str], Any]) -> _Ratios:

@@ -131,14 +131,15 @@ def load_playable(
         return load_game(source, **options)
     if options.get("tree") is False or str(source).startswith("normal:"):
         raise RBRError("a horizon has no meaning in normal form; drop one of the two")
-    folder = options.get("folder", Path())
-    if isinstance(source, str) and (parts := _framework(split_form(source, folder)[1], folder)):
-        with at(source):
-            if rules := adapters.rules_of(parts[1], parts[0]):
-                return LookAheadGame(rules, bounds).altered(name=source)
-    elif not isinstance(source, str) and (
-        rules := _rules_behind(source) or adapters.rules_of(source)
-    ):
+    if isinstance(source, str):
+        folder = options.get("folder", Path())
+        _, name = split_form(source, folder)
+        if parts := _framework(name, folder):
+            framework, game_name = parts
+            with at(source):
+                if rules := adapters.rules_of(game_name, framework):
+                    return LookAheadGame(rules, bounds).altered(name=source)
+    elif rules := _rules_behind(source) or adapters.rules_of(source):
         return LookAheadGame(rules, bounds)
     options["tree"] = True
     with at("look-ahead needs turns, nothing hidden and no undeclared chance"):
@@ -149,8 +150,11 @@ def load_playable(
 
 def split_form(source: str | os.PathLike[str], folder: Path = Path()) -> tuple[str, Any]:
     """`tree:`, `normal:` or nothing, and the rest of the name."""
-    found = _FORM.fullmatch(source) if isinstance(source, str) else None
-    return (f"{found[1]}:", found[2]) if found and not is_file(folder / source) else ("", source)
+    if isinstance(source, str):
+        found = _FORM.fullmatch(source)
+        if found and not is_file(folder / source):
+            return f"{found[1]}:", found[2]
+    return "", source
 
 
 def load_beliefs(
@@ -199,6 +203,7 @@ def names_a_file(source: str | os.PathLike[str], folder: Path = Path()) -> bool:
 
 
 def _framework(source: str, folder: Path) -> tuple[str, str] | None:
+    """The framework and the game in a name such as `openspiel:kuhn_poker`, or None."""
     prefixed = _PREFIXED.fullmatch(source.strip())
     if prefixed and not is_file(folder / source):
         return prefixed[1].lower(), prefixed[2].strip()
@@ -210,16 +215,22 @@ def _from_framework(
 ) -> Game:
     """The normal form, unless the tree is asked for or is all that fits."""
     try:
-        if not (tree and (rules := adapters.rules_of(source, framework))):
+        rules = None
+        if tree:
+            rules = adapters.rules_of(source, framework)
+        if rules is None:
             return convert()
     except TooLargeError:
-        if tree is not None or not (rules := adapters.rules_of(source, framework)):
+        if tree is not None:
+            raise
+        rules = adapters.rules_of(source, framework)
+        if rules is None:
             raise
     return _walked(rules)
 
 
 def _walked(rules: Rules) -> Tree:
-    """Kept with the rules, which an adapter can share among all the bots of one game."""
+    """The tree. It is kept with the rules, which an adapter may share among a game's bots."""
     if "_tree" not in vars(rules):
         with blaming("the game failed while its tree was being walked"):
             vars(rules)["_tree"] = Tree.from_parts(rules.agents, walk(rules), rules.name, rules)
@@ -233,10 +244,13 @@ def _rules_behind(game: object) -> Rules | None:
 
 
 def _in_form(game: Game, tree: bool | None) -> Game:
+    """The game as a tree or in normal form, or with `tree=None` as it is."""
     if isinstance(game, Tree):
         return normal_form(game) if tree is False else game
     if tree and game.form == "normal":
-        return _walked(rules) if (rules := _rules_behind(game)) else as_tree(game)
+        if rules := _rules_behind(game):
+            return _walked(rules)
+        return as_tree(game)
     return game
 
 
@@ -282,6 +296,7 @@ def _named_game(
 
 
 def _exact_text(text: str) -> object:
+    """A catalogue's parameter in a form that is not rounded."""
     return text if "/" in text else Decimal(text)
 
 

@@ -232,7 +232,8 @@ class _Reader:
             state = 0
         else:
             raise RBRError("a move on a tree needs its state; add a column called state")
-        return states.span(state).start + self._labels.place(play.action, states.moves(state))
+        first_move: int = states.span(state).start
+        return first_move + self._labels.place(play.action, states.moves(state))
 
 
 def _says_no_answer(text: str, game: Game) -> bool:

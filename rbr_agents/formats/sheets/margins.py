@@ -123,7 +123,7 @@ def summary_in(
     compared = False
     for cell, texts in zip(cells, summarised, strict=True):
         claimed = _figure(cell, numerals)
-        figures = [figure for text in texts if (figure := _figure(text, numerals)) is not None]
+        figures = list(filter(None, (_figure(text, numerals) for text in texts)))
         if claimed is None or not figures:
             continue
         compared = True

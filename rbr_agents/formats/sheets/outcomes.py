@@ -141,7 +141,7 @@ def second_table(
             f"in a symmetric game both have the same actions, but the rows are {listed(rows)} and "
             f"the columns {listed(columns)}"
         )
-    column_of_row = [partners[row] for row in range(len(rows))]
+    column_of_row = np.array([partners[row] for row in range(len(rows))])
     row_of_column = np.argsort(column_of_row)
     swapped = first.values[np.ix_(row_of_column, column_of_row)].T
     return replace(first, values=read_only(swapped.copy()))

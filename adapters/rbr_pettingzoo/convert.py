@@ -1,8 +1,7 @@
 """From a PettingZoo environment to its stage game."""
 
 import copy
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -15,12 +14,12 @@ from rbr_pettingzoo.copying import Snapshot, private_copy
 from rbr_pettingzoo.export import GameEnv, TurnEnv
 from rbr_pettingzoo.generators import kept, shared_generators
 from rbr_pettingzoo.notes import is_pettingzoos_own, name_of, say_once
+from rbr_pettingzoo.refusals import advising
 from rbr_pettingzoo.rewards import LAST_IS_IGNORED
 from rbr_pettingzoo.rounds import Outcome, Rounds, as_text, close
 from rbr_pettingzoo.stage import Stage
-from rbr_pettingzoo.stepping import NotAStageGameError, Stepper
+from rbr_pettingzoo.stepping import Stepper
 from rbr_pettingzoo.tree_env import TreeEnv
-from rbr_pettingzoo.turn_based import examined, takes_turns
 
 REPLAYED_OUTCOMES = 16
 REPLAYS = 20
@@ -105,7 +104,7 @@ def from_users_env(env: Any, samples: int | None = None) -> Game:
 
 def from_own_env(env: Any, samples: int | None = None, original: Any = None) -> Game:
     """The stage game of an environment that nobody else uses. It may be a copy of `original`."""
-    with _considering_turns(env), blaming("the environment failed while it was being converted"):
+    with advising(env), blaming("the environment failed while it was being converted"):
         stepper = Stepper(env)
         rounds = Rounds(stepper)
         preferences = _preferences(rounds, samples)
@@ -129,28 +128,6 @@ def _exported_table(env: Any) -> Game | None:
     if type(env) is OrderEnforcingWrapper and type(env.env) is TurnEnv:
         env = env.env.env
     return env.game if type(env) is GameEnv else None
-
-
-@contextmanager
-def _considering_turns(env: Any) -> Iterator[None]:
-    """Let the refusal of a stage game say whether the environment can be played in turns."""
-    try:
-        yield
-    except NotAStageGameError as error:
-        message = str(error)
-        with suppress(RBRError):
-            if takes_turns(env):
-                _, obstacle = examined(env)
-                message = _refusal(error, obstacle)
-        raise RBRError(message) from None
-
-
-def _refusal(error: NotAStageGameError, obstacle: str | None) -> str:
-    if obstacle is None:
-        return f"{error}. Agents can play it by look-ahead, with horizon=2"
-    if error.in_turns:
-        return f"not a simultaneous stage game, and it cannot be played in turns: {obstacle}"
-    return f"{error}. Nor can it be played in turns: {obstacle}"
 
 
 def _preferences(rounds: Rounds, samples: int | None) -> list[Preference]:

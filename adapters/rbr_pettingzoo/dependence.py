@@ -24,32 +24,36 @@ def features(shown: Any) -> list[float]:
     if isinstance(shown, list | tuple):
         return [number for part in shown for number in features(part)]
     if isinstance(shown, str | bytes):
-        return [zlib.crc32(shown if isinstance(shown, bytes) else ascii(shown).encode())]
+        return [zlib.crc32(ascii(shown).encode())]
     array = np.asarray(shown)
     if array.dtype.kind not in "biuf":
-        return features(list(vars(shown).values()) if hasattr(shown, "__dict__") else str(shown))
+        return features(getattr(shown, "__dict__", str(shown)))
     if array.size > MOST_FEATURES:  # Such as an image: sums of its stretches.
         return [float(part.sum()) for part in np.array_split(array.ravel(), MOST_FEATURES)]
     return list(array.astype(float).ravel().tolist())
 
 
 def varies(rows: Sequence[list[float]]) -> bool:
+    """Whether any two rows differ."""
     return len(np.unique(_table(rows), axis=0)) > 1
 
 
 def related(first: Sequence[list[float]], second: Sequence[list[float]]) -> bool:
     """Whether two lists of rows, paired by position, are surely not independent."""
-    ours, theirs = _cuts(_table(first)), _cuts(_table(second))
+    ours = _cuts(_table(first))
+    theirs = _cuts(_table(second))
     if not ours.size or not theirs.size:
         return False
     from scipy.stats import hypergeom  # Slow to import.
 
-    count, both = len(ours), ours.T @ theirs
+    count = len(ours)
+    both = ours.T @ theirs
     sizes = np.broadcast_arrays(ours.sum(axis=0)[:, None], theirs.sum(axis=0))
     mean = sizes[0] * sizes[1] / count
     spread = np.sqrt(mean * (1 - sizes[0] / count) * (1 - sizes[1] / count))
     far = np.abs(both - mean) > 4 * spread  # The exact tail is slow, and only these can be small.
-    seen, law = both[far], (count, sizes[0][far], sizes[1][far])
+    seen = both[far]
+    law = count, sizes[0][far], sizes[1][far]
     tails = np.minimum(hypergeom.cdf(seen, *law), hypergeom.sf(seen - 1, *law))
     return bool((2 * tails * both.size < RISK).any())
 
@@ -62,7 +66,9 @@ def _table(rows: Sequence[list[float]]) -> NDArray[np.float64]:
 
 def _cuts(table: NDArray[np.float64]) -> NDArray[np.float64]:
     """A column a cut: a number above some level, or a number or whole row with a common value."""
-    columns = table[:, np.ptp(table, axis=0) > 0] if table.size else table[:, :0]
+    if not table.size:
+        return table[:, :0]
+    columns = table[:, np.ptp(table, axis=0) > 0]
     if not columns.size:
         return columns
     wholes = np.unique(columns, axis=0, return_inverse=True)[1].ravel()

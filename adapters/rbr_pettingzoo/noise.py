@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,14 @@ from rbr_pettingzoo.stepping import not_a_stage_game
 RISK = 1e-3
 
 
+class LaterRound(NamedTuple):
+    """A round after the first, with the outcome of the one before it."""
+
+    before: Outcome
+    outcome: Outcome
+    rewards: Sequence[Any]
+
+
 class Estimates:
     """One seat's rewards. `samples` has the table's axes, then a sample's, then an objective's."""
 
@@ -24,10 +32,11 @@ class Estimates:
 
         if not np.isfinite(samples).all():
             raise RBRError("a reward is NaN or infinite; payoffs must be finite numbers")
-        count, table = samples.shape[-2], tuple(range(samples.ndim - 2))
+        count = samples.shape[-2]
+        table_axes = tuple(range(samples.ndim - 2))
         self.means = samples.mean(axis=-2)
-        self._spread = np.ptp(samples, axis=-2).max(axis=table)
-        self._deviation = samples.std(axis=-2, ddof=1).max(axis=table)
+        self._spread = np.ptp(samples, axis=-2).max(axis=table_axes)
+        self._deviation = samples.std(axis=-2, ddof=1).max(axis=table_axes)
         # Each mean is within Student's interval, widened for the number of means. A rare reward can
         # be missed altogether, which the second bound allows for.
         normal = -stdtrit(count - 1, RISK / (2 * cells)) * self._deviation / math.sqrt(count)
@@ -38,16 +47,19 @@ class Estimates:
         parts = [Utility(means).objectives[0] for means in np.moveaxis(self.means, -1, 0)]
         pairs = zip(parts, self._margins.tolist(), strict=True)
         parts = [part.with_tolerance(max(2 * margin, part.tolerance)) for part, margin in pairs]
-        return Pareto.from_payoffs(parts) if len(parts) > 1 else Utility.from_payoffs(parts)
+        if len(parts) > 1:
+            return Pareto.from_payoffs(parts)
+        return Utility.from_payoffs(parts)
 
-    def check_later_rounds(self, seat: int, later: Iterable[tuple[Outcome, Outcome, Any]]) -> None:
+    def check_later_rounds(self, seat: int, later: Iterable[LaterRound]) -> None:
         """Refuse rewards that stray from the first round's, at all or after some earlier action."""
         groups: dict[Sequence[int], list[Any]] = defaultdict(list)
         for before, outcome, rewards in later:
             residual = np.ravel(rewards[seat]) - self.means[outcome]
-            keys = [(other, action) for other, action in enumerate(before)]
-            for key in [(), *keys, *((*key, outcome[seat]) for key in keys)]:
-                groups[key].append(residual)
+            groups[()].append(residual)
+            for other, earlier_action in enumerate(before):
+                groups[other, earlier_action].append(residual)
+                groups[other, earlier_action, outcome[seat]].append(residual)
         rounding = 1e-9 * np.abs(self.means).max()
         for residuals in groups.values():
             error = 6 * self._deviation / math.sqrt(len(residuals)) + self._spread / len(residuals)

@@ -4,17 +4,16 @@ import copy
 import math
 import random
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import count, product
+from itertools import count, islice, product
 from typing import Any, NamedTuple
 
 import numpy as np
 from gymnasium.spaces import Discrete, MultiDiscrete
 
-from rbr_agents import RBRError
 from rbr_agents.plugin import check_size, shown
 from rbr_pettingzoo.dependence import features
 from rbr_pettingzoo.rewards import pays_nothing
-from rbr_pettingzoo.stepping import Stepper, Turn, not_a_stage_game
+from rbr_pettingzoo.stepping import NotAStageGameError, Stepper, Turn, not_a_stage_game
 
 Outcome = tuple[int, ...]
 
@@ -38,7 +37,8 @@ class Rounds:
 
     def __init__(self, stepper: Stepper) -> None:
         self.stepper = stepper
-        self.random, self.seeds = random.Random(0), count(10**6)
+        self.random = random.Random(0)
+        self.seeds = count(10**6)
         stepper.reset(0)
         self._spaces = [_discrete_space(stepper.env, agent) for agent in stepper.agents]
         self._masks: dict[int, Any] = {}
@@ -52,9 +52,11 @@ class Rounds:
         self.shape = [len(moves) for moves in self.moves]
 
     def any_outcome(self) -> Outcome:
+        """One that is drawn uniformly."""
         return tuple(map(self.random.randrange, self.shape))
 
     def at_random(self) -> Iterator[Outcome]:
+        """Endless outcomes, each drawn uniformly."""
         while True:
             yield self.any_outcome()
 
@@ -66,22 +68,31 @@ class Rounds:
         self, outcomes: Iterable[Outcome], seed: int | None = None, *, watch: bool = False
     ) -> Iterator[Round]:
         """The rounds of a new episode, until it or `outcomes` ends."""
-        self.stepper.reset(next(self.seeds) if seed is None else seed)
+        if seed is None:
+            seed = next(self.seeds)
+        self.stepper.reset(seed)
         for outcome in outcomes:
-            yield (played := self._round(outcome, watch))
+            played = self._round(outcome, watch)
+            yield played
             if played.last:
                 return
             if len(self.stepper.live_agents()) != len(self.moves):
                 raise not_a_stage_game("agents join or leave while others play on")
 
+    def random_episode(self, most_rounds: int) -> list[Round]:
+        """A new episode of random play, cut off after `most_rounds`."""
+        return list(self.episode(islice(self.at_random(), most_rounds)))
+
     def name(self, seat: int) -> str:
+        """A seat's agent, for a message."""
         return shown(self.stepper.agents[seat])
 
     def actions(self, outcome: Outcome) -> str:
+        """An outcome in the environment's own actions, for a message."""
         return as_text([moves[action] for moves, action in zip(self.moves, outcome, strict=True)])
 
     def _round(self, outcome: Outcome, watch: bool) -> Round:
-        seen: dict[int, list[float]] = {}
+        views: list[list[float]] = [[] for _ in outcome]
 
         def choose(seat: int, turn: Turn) -> Any:
             if turn.mask is not self._masks[seat] and not same(turn.mask, self._masks[seat]):
@@ -89,30 +100,41 @@ class Rounds:
                     f"the legal actions of {self.name(seat)} change in play", in_turns=True
                 )
             if watch:
-                seen[seat] = features(turn)
+                views[seat] = features(turn)
             return copy.copy(self.moves[seat][outcome[seat]])
 
         rewards = self.stepper.play(choose)
-        views = [seen.get(seat, []) for seat in range(len(outcome))] if watch else []
         return Round(outcome, rewards, not self.stepper.live_agents(), views)
 
     def _legal(self, seat: int) -> list[Any]:
-        space, mask = self._spaces[seat], self._masks[seat]
-        moves: list[Any]
+        space = self._spaces[seat]
         if isinstance(space, Discrete):
-            offsets = range(space.n) if mask is None else np.flatnonzero(mask)
-            moves = [int(space.start + offset) for offset in offsets]
+            moves = _legal_in_discrete(space, self._masks[seat])
         else:
-            masks = [np.ones(size) for size in space.nvec] if mask is None else mask
-            parts = product(*map(np.flatnonzero, masks))
-            moves = [(getattr(space, "start", 0) + np.array(p)).astype(space.dtype) for p in parts]
+            moves = _legal_in_multi_discrete(space, self._masks[seat])
         if not moves:
             raise not_a_stage_game(f"{self.name(seat)} has no legal action at the start")
         return moves
 
 
+def _legal_in_discrete(space: Any, mask: Any) -> list[Any]:
+    if mask is None:
+        mask = np.ones(space.n)
+    return [int(space.start + offset) for offset in np.flatnonzero(mask)]
+
+
+def _legal_in_multi_discrete(space: Any, masks: Any) -> list[Any]:
+    if masks is None:
+        masks = [np.ones(size) for size in space.nvec]
+    starts = getattr(space, "start", 0)
+    combinations = product(*map(np.flatnonzero, masks))
+    return [(starts + np.array(offsets)).astype(space.dtype) for offsets in combinations]
+
+
 def _discrete_space(env: Any, agent: Any) -> Any:
-    space: Any = env.action_space(agent) if callable(env.action_space) else env.action_space
+    space = env.action_space
+    if callable(space):
+        space = space(agent)
     if type(space).__module__ == "gym.spaces.discrete":  # Gymnasium's forerunner.
         space = Discrete(space.n, start=getattr(space, "start", 0))
     if isinstance(space, Discrete):
@@ -120,7 +142,7 @@ def _discrete_space(env: Any, agent: Any) -> Any:
     elif isinstance(space, MultiDiscrete) and space.nvec.ndim == 1:
         check_size([math.prod(space.nvec.tolist())])
     else:
-        raise RBRError(
+        raise NotAStageGameError(
             f"{shown(agent)} has the action space {space}, but a game needs finitely many actions: "
             "Discrete or a flat MultiDiscrete"
         )
@@ -145,4 +167,5 @@ def close(first: Sequence[Any], second: Sequence[Any]) -> bool:
 
 
 def as_text(values: Sequence[Any]) -> str:
+    """Some values in brackets."""
     return f"({', '.join(map(str, values))})"

@@ -1,30 +1,21 @@
-"""The two ways in which a subject plays an episode: by answering questions, or as an agent."""
+"""A subject that is made as an agent for each episode: a type, a class, or a framework's player."""
 
 import copy
 import inspect
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from rbr_agents.agents.agent import Player
-from rbr_agents.errors import RBRError, blaming, shown
-from rbr_agents.formats.adapters import Contestant, adapter
-from rbr_agents.forms.form import action_index
+from rbr_agents.agents.guests import FrameworkPolicy
+from rbr_agents.errors import RBRError
 from rbr_agents.games.game import Game
 from rbr_agents.population.player import player_for
 from rbr_agents.population.types import AgentType
-from rbr_agents.scoring.episodes import TaskEpisodes
-from rbr_agents.scoring.moves import Moves
-from rbr_agents.scoring.suite import Task
-from rbr_agents.scoring.turns import Turn
-from rbr_agents.subjects.subjects import Ask
-from rbr_agents.subjects.transcript import DamagedTranscriptError, Transcript
-
-# Makes an episode's player, from the generator that it may use.
-Maker = Callable[["np.random.Generator"], Contestant]
+from rbr_agents.scoring.episodes import Entrant
+from rbr_agents.scoring.tasks import Task, stated_partners
 
 
 def answers_questions(subject: object, framework: str | None) -> bool:
@@ -41,12 +32,81 @@ def answers_questions(subject: object, framework: str | None) -> bool:
     )
 
 
+class Entry:
+    """A subject, from which each episode gets an entrant of its own.
+
+    Args:
+        subject: A type, or a function that makes agents or a framework's players.
+        framework: The framework, if it makes those.
+        **settings: `dominance` and `horizon`, for a type that has none of its own.
+    """
+
+    def __init__(self, subject: Any, framework: str | None, **settings: Any) -> None:
+        self._subject = subject
+        self._framework = framework
+        self._settings = settings
+        # By a schedule's name, the task of its latest episode and the player that was made for it.
+        self._players: dict[str, tuple[Task, Player]] = {}
+
+    def prepare(self, name: str, task: Task) -> Player:
+        """The player that a task's entrants are copied from. It raises if the subject is unfit."""
+        known = self._players.get(name)
+        if known is None or known[0] is not task:
+            known = self._players[name] = task, self._player_in(task)
+        return known[1]
+
+    def entrant(self, name: str, task: Task, rng: "np.random.Generator") -> Entrant:
+        """A new member, whose randomness follows from `rng`."""
+        player = copy.copy(self.prepare(name, task))
+        player.seed(rng)
+        player.next_episode()
+        if self._framework is not None:
+            return Entrant(player.policy.begun(player.draw()), player.draw)
+        return Entrant(player.policy, player.draw)
+
+    def _player_in(self, task: Task) -> Player:
+        subject = self._subject
+        if _wants_partners(subject):
+            subject = partial(subject, partners=stated_partners(task))
+        if self._framework is not None:
+            seat = task.game.agents.index(task.seat)
+            return Player(FrameworkPolicy(task.game, seat, self._framework, subject, task.rounds))
+        return player_for(task.game, task.seat, [_as_type(subject)], seed=0, **self._settings)
+
+
+def _as_type(subject: Any) -> AgentType:
+    if isinstance(subject, AgentType):
+        return subject
+    if "beliefs" in _parameters(subject):
+        return AgentType("agent", agent=partial(_seeded, subject))
+    return AgentType("agent", agent=subject)
+
+
+def _seeded(kind: Callable[..., Any], game: Game, seat: str, rng: Any) -> Any:
+    """Make one of our own agents, whose third argument is its beliefs."""
+    return kind(game, seat, seed=rng)
+
+
 def _makes_agents(function: Callable[..., Any]) -> bool:
     """Our own classes take a seat and beliefs, and a user's takes a game, a seat and an rng."""
-    parameters = inspect.signature(function).parameters
+    parameters = _parameters(function)
     if "beliefs" in parameters:
         return "seat" in parameters
+    if _wants_partners(function):
+        function = partial(function, partners=None)
     return _takes(function, 3)
+
+
+def _wants_partners(factory: Any) -> bool:
+    """Whether it has a parameter `partners`, to which no value has been bound."""
+    return "partners" in _parameters(factory) and "partners" not in getattr(factory, "keywords", ())
+
+
+def _parameters(function: Any) -> list[str]:
+    try:
+        return list(inspect.signature(function).parameters)
+    except (TypeError, ValueError):  # It is no function, or a compiled one without a signature.
+        return []
 
 
 def _takes(function: Callable[..., Any], count: int) -> bool:
@@ -55,105 +115,3 @@ def _takes(function: Callable[..., Any], count: int) -> bool:
     except (TypeError, ValueError):
         return False
     return True
-
-
-def maker(subject: Any, framework: str | None, task: Task) -> Maker:
-    if framework is not None:
-        found: Any = adapter(framework)
-        if isinstance(subject, AgentType) or not hasattr(found, "contestants"):
-            raise RBRError(f"the {framework} adapter cannot play this subject")
-        make = found.contestants(subject, task.game, task.seat, task.rounds)
-        return lambda rng: make()
-    if callable(subject):
-        ours = "beliefs" in inspect.signature(subject).parameters
-        factory = partial(_seeded, subject) if ours else subject
-        subject = AgentType("agent", agent=factory)
-    return partial(_Seated, player_for(task.game, task.seat, [subject], seed=0))
-
-
-def _seeded(kind: Callable[..., Any], game: Game, seat: str, rng: Any) -> Any:
-    return kind(game, seat, seed=rng)
-
-
-class _Seated:
-    def __init__(self, player: Player, rng: "np.random.Generator") -> None:
-        self._player = copy.copy(player)
-        self._player.seed(rng)
-        self._player.next_episode()
-
-    def act(self, path: Sequence[int], state: str | None) -> int:
-        return self._player.act(state)
-
-    def observe(self, actions: Sequence[int]) -> None:
-        self._player.see(actions)
-
-
-def as_agent(make: Maker, record: Transcript, episodes: TaskEpisodes, episode: int) -> float:
-    task = episodes.task
-    made: list[str] = []
-    blamed = partial(blaming, "the agent failed", users=True)
-
-    def decide(path: Sequence[int], state: str | None, rounds: Sequence[Sequence[int]]) -> int:
-        labels = _turn(0, task, state, ()).actions
-        with blamed():
-            answer = contestant.act(path, state)
-        if (action := action_index(answer, labels)) is None:
-            raise RBRError(f"the agent chose {shown(answer)}, which is not a legal action")
-        made.append(labels[action])
-        return action
-
-    def observe(actions: Sequence[int]) -> None:
-        with blamed():
-            contestant.observe(actions)
-
-    with blamed():
-        contestant = make(episodes.generator("subject", episode))
-    regret = episodes.play(episode, decide, observe)
-    record.add({"task": task.name, "episode": episode, "actions": made})
-    return regret
-
-
-def by_questions(
-    ask: Ask | None,
-    record: Transcript,
-    ids: Iterator[int],
-    moves: Moves,
-    episodes: TaskEpisodes,
-    episode: int,
-) -> float:
-    """Play the moves that the transcript holds, and ask for more. A slip is played at random."""
-    task = episodes.task
-    stored = moves.stored(task.name, episode)
-    unplayed = deque(stored)
-    rng = episodes.generator("slips", episode)
-
-    def decide(path: Sequence[int], state: str | None, rounds: Sequence[Sequence[int]]) -> int:
-        draw = rng.random()
-        if unplayed:
-            move = unplayed.popleft()
-            turn = _turn(0, task, state, rounds)
-            if move.action not in turn.actions or move.prompt not in (None, turn.prompt):
-                raise DamagedTranscriptError.at_line(move.line)
-            return turn.actions.index(move.action)
-        if ask is None:
-            raise DamagedTranscriptError.at_line(stored[0].line)
-        turn = _turn(next(ids), task, state, rounds)
-        answer = ask(turn)
-        action = int(draw * len(turn.actions)) if answer.action is None else answer.action
-        entry = {"task": task.name, "episode": episode, "actions": [turn.actions[action]]}
-        moves.count(record.add(entry | {"id": turn.id, "prompt": turn.prompt}, answer))
-        return action
-
-    regret = episodes.play(episode, decide, lambda actions: None)
-    if unplayed:
-        raise DamagedTranscriptError.at_line(unplayed[0].line)
-    return regret
-
-
-def _turn(id_: int, task: Task, state: str | None, rounds: Sequence[Sequence[int]]) -> Turn:
-    labels = task.game.actions.items()
-    history = tuple(
-        {agent: own[action] for (agent, own), action in zip(labels, actions, strict=True)}
-        for actions in rounds
-    )
-    return Turn(id_, task.seat, task.game, task=task, state=state, history=history)

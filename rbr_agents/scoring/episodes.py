@@ -1,81 +1,153 @@
-"""Playing one task's episodes.
+"""What every benchmark offers to `score`, and how one of its episodes is played."""
 
-They come in blocks, each with every combination of partners once, in a shuffled order. Blocks are
-independent, so the interval is Student's over their means.
-"""
-
-from collections.abc import Callable, Sequence
-from itertools import product
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbr_agents.agents.policies import MixedPolicy, Policy
+from rbr_agents.agents.policies import Policy
 from rbr_agents.arguments import generator
-from rbr_agents.games.trees.nodes import CHANCE, LEAF
-from rbr_agents.games.trees.tree import Tree, TreeRules
-from rbr_agents.population.bound_types import BoundType
-from rbr_agents.randomness import bounds_of
-from rbr_agents.scoring.regrets import regrets
-from rbr_agents.scoring.suite import Task
-
-# From the path down a tree, the state and the earlier rounds' actions to the subject's move.
-Decide = Callable[[Sequence[int], str | None, Sequence[Sequence[int]]], int]
+from rbr_agents.forms.form import Decided, Draw
+from rbr_agents.scoring.regrets import Regrets
+from rbr_agents.scoring.result import ScoreResult
+from rbr_agents.scoring.tasks import Task
+from rbr_agents.scoring.turns import Briefing
 
 
-class TaskEpisodes:
-    """`best` and `uniform` are the mean payoffs of a round."""
+class Episode(NamedTuple):
+    """Everything but the subject.
 
-    def __init__(self, task: Task, episodes: int, seed: int) -> None:
-        self.task, self._seed, game = task, seed, task.game
-        self.seat = game.agents.index(task.seat)
-        types = [BoundType(kind, game) for kind in task.population]
-        ignored = MixedPolicy(game, self.seat, np.ones(game.option_counts[self.seat]))
-        by_seat = [
-            [ignored] if seat == self.seat else [own.policy(seat) for own in types]
-            for seat in range(len(game.agents))
-        ]
-        self._partners: list[tuple[Policy, ...]] = list(product(*by_seat))
-        self._regrets = [
-            regrets(game, self.seat, [game.plan(own.seat, own.probabilities) for own in policies])
-            for policies in self._partners
-        ]
-        self.best = float(np.mean([own.best for own in self._regrets]))
-        self.uniform = float(np.mean([own.uniform for own in self._regrets]))
-        self.block = len(self._partners)
-        self.count = max(-(-episodes // self.block), 2) * self.block
+    Attributes:
+        briefing: What the subject may know.
+        partners: The policy in each other seat, by the seat's number.
+        draw: Gives the numbers of the partners and of chance.
+        regrets: What each of the subject's options loses, if the partners' play is known.
+        practice_rounds: So many rounds at the start do not count.
+        shows_end: Whether the players observe the last round too.
+    """
+
+    briefing: Briefing
+    partners: Mapping[int, Policy]
+    draw: Draw
+    regrets: Regrets | None
+    practice_rounds: int = 0
+    shows_end: bool = True
+
+    @property
+    def task(self) -> Task:
+        return self.briefing.task
+
+
+class Entrant(NamedTuple):
+    """The subject in one episode, with the source of its own random numbers."""
+
+    policy: Policy
+    draw: Callable[[], float]
+
+
+class EpisodeResult(NamedTuple):
+    """How the subject did in the rounds that count.
+
+    Attributes:
+        actions: The labels of its choices.
+        options: The same as actions or sequences, in a game that is solved whole.
+        payoff: What it earned, as the mean of a round.
+        regret: What its choices are expected to lose in a round, if that is known.
+    """
+
+    actions: list[str]
+    options: list[int]
+    payoff: float
+    regret: float | None
+
+
+class Schedule(ABC):
+    """The episodes of one task. Each follows from the seed, the task's name and its number.
+
+    Args:
+        name: The task's name.
+        count: How many episodes there are.
+        seed: The seed.
+        scored_rounds: How many rounds of an episode count.
+    """
+
+    def __init__(self, name: str, count: int, seed: int, scored_rounds: int = 1) -> None:
+        self.name = name
+        self.count = count
+        self.seed = seed
+        self.scored_rounds = scored_rounds
+
+    @abstractmethod
+    def episode(self, number: int) -> Episode:
+        """An episode, ready to be played once."""
 
     def generator(self, purpose: str, number: int) -> "np.random.Generator":
-        return generator(self._seed, number, *f"{self.task.name} {purpose}".encode())
+        """An independent generator for each purpose and number."""
+        key = f"{self.name} {purpose}".encode(errors="replace")
+        return generator(self.seed, number, *key)
 
-    def play(self, episode: int, decide: Decide, observe: Callable[[Sequence[int]], None]) -> float:
-        """The subject's mean regret in a round."""
-        block, place = divmod(episode, self.block)
-        kind = self.generator("order", block).permutation(self.block)[place]
-        policies, lost = self._partners[kind], self._regrets[kind].lost
-        rng = self.generator("partners", episode)
-        if isinstance(self.task.game, Tree):
-            return float(lost[self._descend(self.task.game, policies, decide, rng)].sum())
-        rounds: list[list[int]] = []
-        for _ in range(self.task.rounds):
-            actions = [policy.move_for(None, rng.random()) for policy in policies]
-            actions[self.seat] = decide((), None, rounds)
-            rounds.append(actions)
-            observe(actions)
-        return float(lost[[own[self.seat] for own in rounds]].mean())
 
-    def _descend(
-        self, tree: Tree, policies: Sequence[Policy], decide: Decide, rng: "np.random.Generator"
-    ) -> list[int]:
-        """The sequences that the subject makes on the way to a leaf."""
-        rules, node, path, made = TreeRules(tree), 0, list[int](), []
-        while (mover := rules.options(node)[0]) != LEAF:
-            if mover == CHANCE:
-                bounds = bounds_of(list(map(float, rules.chances(node))))
-                path.append(int(bounds.searchsorted(rng.random(), "right")))
-            elif mover == self.seat:
-                path.append(decide(path, rules.state(node, mover), ()))
-                made.append(tree.nodes.move.item(rules.after(node, path[-1])))
-            else:
-                path.append(policies[mover].move_for(rules.state_number(node), rng.random()))
-            node = rules.after(node, path[-1])
-        return made
+Played = Mapping[Schedule, Sequence[EpisodeResult]]
+
+
+class Benchmark(ABC):
+    """A suite, or a user's game with its opponents.
+
+    Attributes:
+        schedules: One for each task that is to be played.
+        heading: What tells its transcripts from those of other benchmarks.
+        is_repeatable: Whether the same moves of the subject surely give the same episode again.
+    """
+
+    schedules: Sequence[Schedule]
+    heading: dict[str, Any]
+    is_repeatable = True
+
+    @abstractmethod
+    def result(self, played: Played, **details: Any) -> ScoreResult:
+        """Sum the episodes up. `details` has the fields that do not depend on the benchmark."""
+
+
+def play(episode: Episode, entrant: Entrant) -> EpisodeResult:
+    """Play all the rounds of an episode."""
+    subject = entrant.policy
+    by_seat = {**episode.partners, subject.seat: subject}
+    policies = [by_seat[seat] for seat in range(len(by_seat))]
+
+    def draw(seat: int) -> float:
+        if seat == subject.seat:
+            return entrant.draw()
+        return episode.draw(seat)
+
+    decisions_by_round = []
+    payoffs = []
+    rounds = episode.task.rounds
+    for number in range(rounds):
+        outcome = subject.form.play_once(policies, draw)
+        if number >= episode.practice_rounds:
+            decisions = [made for made in outcome.decisions if made.seat == subject.seat]
+            decisions_by_round.append(decisions)
+            payoffs.append(float(outcome.payoffs[subject.seat]))
+        if episode.shows_end or number + 1 < rounds:
+            policies = [policy.after(outcome.seen) for policy in policies]
+    return _summed_up(subject, decisions_by_round, float(np.mean(payoffs)), episode.regrets)
+
+
+def _summed_up(
+    subject: Policy,
+    decisions_by_round: Sequence[Sequence[Decided]],
+    payoff: float,
+    regrets: Regrets | None,
+) -> EpisodeResult:
+    actions = []
+    options = []
+    for decisions in decisions_by_round:
+        for seat, state, place in decisions:
+            actions.append(subject.form.labels(seat, state)[place])
+            if subject.form.is_solved:
+                options.append(int(subject.solved.span(seat, state).start + place))
+    if regrets is None:
+        return EpisodeResult(actions, options, payoff, None)
+    regret = float(regrets.lost[options].sum()) / len(decisions_by_round)
+    return EpisodeResult(actions, options, payoff, regret)

@@ -1,7 +1,8 @@
 """A subject's moves by episode, as a transcript holds them.
 
 A subject that answers questions gets a line for each answer. An agent may have a memory that no
-line can restore, so it gets one line at the end of an episode.
+line can restore, so it gets one line at the end of an episode. Where an episode cannot be played
+again from the subject's moves alone, its last line holds its result.
 """
 
 from collections import defaultdict
@@ -26,9 +27,13 @@ class Moves:
     def __init__(self) -> None:
         self._stored: dict[tuple[str, int], list[StoredMove]] = defaultdict(list)
         self._slips: dict[tuple[str, int], list[str | None]] = defaultdict(list)
+        self._results: dict[tuple[str, int], Entry] = {}
 
     def take_stored(self, line: int, entry: Entry) -> None:
         """Keep a line of a resumed transcript, to be played again."""
+        if "result" in entry:
+            self._results[entry["task"], entry["episode"]] = entry["result"]
+            return
         episode_moves = self._stored[entry["task"], entry["episode"]]
         prompt = entry.get("prompt")
         is_whole_episode = prompt is None
@@ -44,6 +49,10 @@ class Moves:
     def stored(self, task: str, episode: int) -> Sequence[StoredMove]:
         """The moves that the resumed transcript has of an episode."""
         return self._stored.get((task, episode), ())
+
+    def stored_result(self, task: str, episode: int) -> Entry | None:
+        """The fields of an episode's result, if the resumed transcript has them."""
+        return self._results.get((task, episode))
 
     def slips(self, task: str, episodes: int) -> list[str | None]:
         """For each answer in a task's first episodes, the cause of its slip, or None."""

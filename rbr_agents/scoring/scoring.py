@@ -1,31 +1,28 @@
-"""Playing the suite with a subject."""
+"""Playing a benchmark with a subject."""
 
 import logging
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from functools import partial
-from itertools import chain, count
-
-import numpy as np
+from itertools import chain
 
 from rbr_agents.arguments import distinct_names, whole_number
-from rbr_agents.array_types import Floats
 from rbr_agents.choice_rules.named import rule_name
 from rbr_agents.errors import RBRError, at, refuse_unknown, shown
-from rbr_agents.estimates.means import combined, interval
-from rbr_agents.estimates.pools import Error
 from rbr_agents.population.types import AgentType
 from rbr_agents.progress import Progress, or_lines
 from rbr_agents.scoring import suite as suites
-from rbr_agents.scoring.entrants import answers_questions, as_agent, by_questions, maker
-from rbr_agents.scoring.episodes import TaskEpisodes
+from rbr_agents.scoring.entrants import Entry, answers_questions
+from rbr_agents.scoring.episodes import Benchmark, EpisodeResult, Played, Schedule
 from rbr_agents.scoring.moves import Moves
-from rbr_agents.scoring.result import ScoreResult, TaskScore
+from rbr_agents.scoring.result import ScoreResult
+from rbr_agents.scoring.sitting import Sitting
+from rbr_agents.scoring.suite_1.benchmark import FirstSuite
 from rbr_agents.subjects.identity import identity_of
 from rbr_agents.subjects.models import LanguageModel
 from rbr_agents.subjects.slips import warn_of_slips
-from rbr_agents.subjects.subjects import Subject, check_timeout, concurrency_for, questioning
+from rbr_agents.subjects.subjects import Ask, Subject, check_timeout, concurrency_for, questioning
 from rbr_agents.subjects.threads import job_results
 from rbr_agents.subjects.transcript import TranscriptOptions, transcribing
 
@@ -87,41 +84,32 @@ def score(
     concurrency = concurrency_for(subject, concurrency)
     if episodes is None:
         episodes = MODEL_EPISODES if is_model else EPISODES
-    schedules = _schedules(suite, tasks, episodes, seed)
+    episodes = whole_number(episodes, "episodes", 1, MAX_EPISODES)
+    seed = whole_number(seed, "seed", 0)
     check_timeout(timeout)
-    makers = {}
+    benchmark = _suite(suite, tasks, episodes, seed)
+    entry = Entry(subject, framework)
     if not is_asked:
-        makers = {schedule: maker(subject, framework, schedule.task) for schedule in schedules}
+        _check_fit(entry, benchmark.schedules)
 
     moves = Moves()
-    regrets = {schedule: np.zeros(schedule.count) for schedule in schedules}
-    heading = {"format": FORMAT, "suite": suite, "seed": seed, "subject": name}
+    heading = {"format": FORMAT, **benchmark.heading, "seed": seed, "subject": name}
     options = TranscriptOptions(transcript, resume, same_subject)
     identity = identity_of(subject, framework)
     with ExitStack() as stack:
         record = stack.enter_context(transcribing(options, heading, identity, moves.take_stored))
-        ids = count(record.last_id + 1)
-        ask = None
+        player: Ask | Entry = entry
         if is_asked and not isinstance(subject, AgentType):
             asking = questioning(subject, framework, timeout, concurrency, tolerant=True)
-            ask = stack.enter_context(asking)
+            player = stack.enter_context(asking)
         if is_model:
-            _announce_questions(schedules, record.answers)
+            _announce_questions(benchmark.schedules, record.answers)
+        sitting = Sitting(benchmark, player, record, moves)
+        played = _play_all(sitting, benchmark, concurrency, or_lines(progress, "episodes"))
 
-        def play(schedule: TaskEpisodes, episode: int) -> None:
-            with at(f"task {schedule.task.name}"):
-                if is_asked or moves.stored(schedule.task.name, episode):
-                    regret = by_questions(ask, record, ids, moves, schedule, episode)
-                else:
-                    regret = as_agent(makers[schedule], record, schedule, episode)
-            regrets[schedule][episode] = regret
-
-        _play_all(play, schedules, concurrency, or_lines(progress, "episodes"))
-
-    mean, ci95, task_scores = _scores(regrets)
-    warning = _slip_warning(moves, task_scores)
-    return ScoreResult(
-        suite, name, seed, mean, ci95, task_scores, record.slips, record.tokens, warning
+    warning = _slip_warning(moves, benchmark.schedules)
+    return benchmark.result(
+        played, subject=name, seed=seed, slips=record.slips, tokens=record.tokens, warning=warning
     )
 
 
@@ -141,74 +129,53 @@ def _name_of(subject: object) -> str:
     return "a command"
 
 
-def _schedules(
-    version: int, names: Iterable[str] | None, episodes: int, seed: int
-) -> list[TaskEpisodes]:
-    """The episodes of each task that was named, or of all, in the suite's order."""
+def _suite(version: int, names: Iterable[str] | None, episodes: int, seed: int) -> Benchmark:
+    """The tasks that were named, or all, in the suite's order."""
     tasks = suites.suite(version)
     names = tuple(tasks) if names is None else distinct_names(names, "task")
     refuse_unknown("task", names, tasks)
-    episodes = whole_number(episodes, "episodes", 1, MAX_EPISODES)
-    seed = whole_number(seed, "seed", 0)
-    return [TaskEpisodes(task, episodes, seed) for name, task in tasks.items() if name in names]
+    chosen = [task for name, task in tasks.items() if name in names]
+    return FirstSuite(chosen, episodes, seed)
 
 
-def _announce_questions(schedules: Sequence[TaskEpisodes], answered: int) -> None:
-    questions = sum(schedule.count * schedule.task.rounds for schedule in schedules)
+def _check_fit(entry: Entry, schedules: Sequence[Schedule]) -> None:
+    """Refuse an agent that cannot take some task's seat, before any task is played."""
+    for schedule in schedules:
+        with at(f"task {schedule.name}"):
+            entry.prepare(schedule.name, schedule.episode(0).task)
+
+
+def _announce_questions(schedules: Sequence[Schedule], answered: int) -> None:
+    questions = sum(schedule.count * schedule.scored_rounds for schedule in schedules)
     if questions > answered:
         log.warning(f"The model will be asked about {questions - answered:,} questions.")
 
 
 def _play_all(
-    play: Callable[[TaskEpisodes, int], None],
-    schedules: Sequence[TaskEpisodes],
-    concurrency: int,
-    progress: Progress,
-) -> None:
-    """Call `play` for each episode of each task, `concurrency` at a time."""
+    sitting: Sitting, benchmark: Benchmark, concurrency: int, progress: Progress
+) -> Played:
+    """Play each episode of each task, `concurrency` at a time."""
+    results: dict[tuple[Schedule, int], EpisodeResult] = {}
+
+    def play(schedule: Schedule, number: int) -> None:
+        results[schedule, number] = sitting.play(schedule, number)
+
+    schedules = benchmark.schedules
     total = sum(schedule.count for schedule in schedules)
     jobs = (
-        partial(play, schedule, episode)
+        partial(play, schedule, number)
         for schedule in schedules
-        for episode in range(schedule.count)
+        for number in range(schedule.count)
     )
     for done, _ in enumerate(job_results(lambda: next(jobs, None), concurrency), start=1):
         progress(done, total)
+    return {
+        schedule: [results[schedule, number] for number in range(schedule.count)]
+        for schedule in schedules
+    }
 
 
-def _scores(
-    regrets: Mapping[TaskEpisodes, Floats],
-) -> tuple[float, tuple[float, float], dict[str, TaskScore]]:
-    """The mean score, its interval, and each task's score, from the regret in each episode."""
-    task_scores = {}
-    errors = []
-    for schedule, episode_regrets in regrets.items():
-        block_regrets = episode_regrets.reshape(-1, schedule.block).mean(axis=1)
-        block_scores = 1 - block_regrets / (schedule.best - schedule.uniform)
-        block_count = len(block_scores)
-        error = Error(float(block_scores.var(ddof=1)) / block_count, block_count - 1)
-        errors.append(error)
-        task_score = float(block_scores.mean())
-        task_scores[schedule.task.name] = TaskScore(
-            score=task_score,
-            ci95=_interval_ends(task_score, *combined([error])),
-            mean_payoff=schedule.best - float(episode_regrets.mean()),
-            uniform=schedule.uniform,
-            best=schedule.best,
-            episodes=schedule.count,
-        )
-    mean = float(np.mean([task.score for task in task_scores.values()]))
-    error_of_sum, freedom = combined(errors)
-    return mean, _interval_ends(mean, error_of_sum / len(task_scores), freedom), task_scores
-
-
-def _interval_ends(mean: float, standard_error: float, freedom: float) -> tuple[float, float]:
-    """Student's 95% interval, cut off at 1, which no score exceeds."""
-    low, high = interval(mean, standard_error, freedom).ci95 or (mean, mean)
-    return low, min(high, 1.0)
-
-
-def _slip_warning(moves: Moves, task_scores: Mapping[str, TaskScore]) -> str | None:
+def _slip_warning(moves: Moves, schedules: Sequence[Schedule]) -> str | None:
     """Warn if most answers were slips, in all or in some task."""
-    by_task = {name: moves.slips(name, task.episodes) for name, task in task_scores.items()}
+    by_task = {schedule.name: moves.slips(schedule.name, schedule.count) for schedule in schedules}
     return warn_of_slips(list(chain.from_iterable(by_task.values())), by_task)

@@ -1,74 +1,99 @@
 """A turn in a task, as a question."""
 
-from dataclasses import dataclass
-from functools import cache, cached_property
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 from rbr_agents.formats import efg
 from rbr_agents.formats.game_file import game_document
-from rbr_agents.formats.names import load_game
 from rbr_agents.games.trees.tree import Tree
-from rbr_agents.scoring.suite import Task
+from rbr_agents.scoring.tasks import Partner, Task, stated_partners
 from rbr_agents.subjects.questions import Question, series
 
-_STATES = {
-    "start": "",
-    "move": "The game has reached move {}.",
-    "years": "The worker chose {} years.",
-}
+# By agent, its action in a round. On a tree that is its moves by state.
+Round = dict[str, Any]
+
+
+class Briefing:
+    """What a subject is told of a task. Each benchmark words its own prompts."""
+
+    def __init__(self, task: Task) -> None:
+        self.task = task
+
+    def prompt(self, turn: "Turn") -> str:
+        """A turn in English."""
+        paragraphs = [self.task.rules, self.task.partners, self.situation(turn)]
+        return "\n\n".join(paragraph for paragraph in paragraphs if paragraph)
+
+    def situation(self, turn: "Turn") -> str:
+        """The end of the prompt, which differs from turn to turn."""
+        return f'What do you choose? End with "Answer: X", where X is {turn.choices}.'
+
+    @cached_property
+    def document(self) -> dict[str, Any]:
+        """What a command is sent of the task, at every turn."""
+        return self.game_document() | {"partners": stated_partners(self.task)}
+
+    def game_document(self) -> dict[str, Any]:
+        """A table as in a game file, and a tree as its name with Gambit's text."""
+        game = self.task.game
+        if not isinstance(game, Tree):
+            return {"game": game_document(game.tabulated())}
+        name = self.task.source if isinstance(self.task.source, str) else game.name
+        return {"game": name, "efg": efg.text(game)}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Turn(Question):
-    """`history` has each earlier round's actions by agent. On a tree, `state` is its name."""
+    """A question of `score`.
 
-    task: Task
+    Attributes:
+        briefing: What the subject is told of the task.
+        state: The name of the state. A table has none.
+        labels: What the subject may answer.
+        history: The earlier rounds of the episode.
+    """
+
+    briefing: Briefing = field(repr=False)
     state: str | None
-    history: tuple[dict[str, str], ...]
+    labels: tuple[str, ...]
+    history: tuple[Round, ...]
+
+    @property
+    def task(self) -> Task:
+        """The task, as far as the subject may know it."""
+        return self.briefing.task
+
+    @property
+    def partners(self) -> list[Partner] | None:
+        return stated_partners(self.task)
 
     @property
     def actions(self) -> tuple[str, ...]:
-        if isinstance(self.game, Tree):
-            return self.game.moves(self.seat, self.state or "")
-        return self.game.actions[self.seat]
+        return self.labels
 
     @property
     def reminder(self) -> str:
-        return f"Reply with your choice alone, which must be {self._options}."
+        return f"Reply with your choice alone, which must be {self.choices}."
 
     @property
-    def _options(self) -> str:
-        first, *_, last = self.actions
-        whole = first.isdigit() and len(self.actions) > 2
-        return f"a whole number from {first} to {last}" if whole else series(self.actions, "or")
+    def choices(self) -> str:
+        """The labels in English."""
+        if len(self.labels) > 2 and _count_up(self.labels):
+            return f"a whole number from {self.labels[0]} to {self.labels[-1]}"
+        return series(self.labels, "or")
 
     @cached_property
     def _text(self) -> str:
-        task, parts = self.task, [self.task.rules]
-        if self.seat in task.rules:
-            parts[0] += f" You are {'' if '_' in self.seat else 'the '}{self.seat}."
-        parts += [task.partners, "You want as many points as possible, on average."]
-        if task.rounds > 1:
-            parts[-1] += (
-                f" You play {task.rounds} rounds with the same partners, who take no notice of "
-                f"earlier rounds. This is round {len(self.history) + 1}."
-            )
-        for number, played in enumerate(self.history, start=1):
-            chosen = [f"{self._called(agent)} chose {action}" for agent, action in played.items()]
-            parts[-1] += f"\nIn round {number}, {series(chosen, 'and')}."
-        kind, _, number_ = (self.state or "start").partition(" ")
-        closing = f'What do you choose? End with "Answer: X", where X is {self._options}.'
-        return "\n\n".join([*parts, f"{_STATES[kind].format(number_)} {closing}".strip()])
-
-    def _called(self, agent: str) -> str:
-        other = agent if agent in self.task.rules else "the other player"
-        return "you" if agent == self.seat else other
+        return self.briefing.prompt(self)
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "id": self.id,
             "seat": self.seat,
-            **_described(self.task.source),
+            **self.briefing.document,
             "prompt": self.prompt,
             "actions": list(self.actions),
             "task": self.task.name,
@@ -78,8 +103,8 @@ class Turn(Question):
         }
 
 
-@cache
-def _described(source: str) -> dict[str, Any]:
-    if isinstance(game := load_game(source), Tree):
-        return {"game": source, "efg": efg.text(game)}
-    return {"game": game_document(game.tabulated())}
+def _count_up(labels: Sequence[str]) -> bool:
+    """Whether the labels are whole numbers, in order and without gaps."""
+    if not all(label.isdecimal() for label in labels):
+        return False
+    return all(str(int(first) + 1) == second for first, second in pairwise(labels))

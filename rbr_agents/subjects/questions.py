@@ -33,6 +33,11 @@ class Question:
         return self.game.actions[self.seat]
 
     @property
+    def partners(self) -> list[dict[str, Any]] | None:
+        """The partners' types as arguments of `AgentType`, where the prompt states them."""
+        return None
+
+    @property
     def prompt(self) -> str:
         """The question in English."""
         if self.again:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import runpy
 import shlex
 import shutil
@@ -14,7 +15,6 @@ import numpy as np
 import pytest
 
 import rbr_agents as rbr
-from rbr_agents.scoring.episodes import TaskEpisodes
 from rbr_openspiel import RBRBot
 from rbr_pettingzoo import RBRPolicy
 
@@ -97,13 +97,10 @@ def test_reading_a_partner_pays_over_several_rounds():
             self.seen = actions[1]
 
     for name in ("guess-rounds", "travellers-rounds"):
-        task = TaskEpisodes(rbr.suite()[name], 6, 0)
-        steady = [
-            np.mean([task.play(n, lambda *_, a=action: a, print) for n in range(6)])
-            for action in range(task.task.game.shape[0])
-        ]
-        read = rbr.score(Reader, tasks=[name], episodes=6).tasks[name]
-        assert read.best - read.mean_payoff < min(steady) / 2
+        score = partial(rbr.score, tasks=[name], episodes=6, transcript=os.devnull)
+        labels = rbr.suite()[name].game.actions["player_0"]
+        steady = [score(rbr.AgentType("steady", strategy={label: 1})).score for label in labels]
+        assert 1 - score(Reader).score < (1 - max(steady)) / 2
 
 
 @pytest.mark.parametrize(

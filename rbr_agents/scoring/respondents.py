@@ -1,0 +1,96 @@
+"""A subject that answers questions, as a policy like any other."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import Self
+
+from rbr_agents.agents.policies import Policy
+from rbr_agents.forms.form import Seen, State
+from rbr_agents.scoring.episodes import Episode
+from rbr_agents.scoring.moves import StoredMove
+from rbr_agents.scoring.turns import Round, Turn
+from rbr_agents.subjects.transcript import DamagedTranscriptError
+
+# From a turn and a number in [0, 1), which a slip is played by, to the place of an action.
+Answering = Callable[[Turn, float], int]
+
+
+class Respondent(Policy):
+    """It makes the moves that a transcript holds, and asks for the rest.
+
+    Practice rounds do not count, so it plays them at random and saves the questions.
+
+    Args:
+        episode: The one episode that it plays.
+        stored: The moves that the transcript holds of that episode.
+        answer: Asks the subject. It is None for an agent, whose episodes are stored whole.
+        is_repeatable: Whether a stored move that does not fit its turn shows damage. Otherwise a
+            partner has played differently this time, and the subject is asked anew.
+    """
+
+    exact = False
+    has_memory = True
+
+    def __init__(
+        self,
+        episode: Episode,
+        stored: Sequence[StoredMove],
+        answer: Answering | None,
+        is_repeatable: bool,
+    ) -> None:
+        game = episode.task.game
+        super().__init__(game, game.agents.index(episode.task.seat))
+        self._episode = episode
+        self._stored = stored
+        self._unplayed = deque(stored)
+        self._answer = answer
+        self._is_repeatable = is_repeatable
+        self._history: list[Round] = []
+
+    def move_for(self, state: State, draw: float) -> int:
+        turn = self._turn(state)
+        if len(self._history) < self._episode.practice_rounds:
+            return int(draw * len(turn.actions))
+        if self._unplayed:
+            move = self._unplayed[0]
+            if move.action in turn.actions and move.prompt in (None, turn.prompt):
+                self._unplayed.popleft()
+                return turn.actions.index(move.action)
+            self.drop_unplayed()
+        if self._answer is None:
+            raise DamagedTranscriptError.at_line(self._stored[0].line)
+        return self._answer(turn, draw)
+
+    def after(self, seen: Seen) -> Self:
+        self._history.append(self._round(seen))
+        return self
+
+    def drop_unplayed(self) -> None:
+        """Give up the stored moves that are left, where they may differ without damage."""
+        if self._unplayed and self._is_repeatable:
+            raise DamagedTranscriptError.at_line(self._unplayed[0].line)
+        self._unplayed.clear()
+
+    def _turn(self, state: State) -> Turn:
+        """The question at a state. It gets its number if it is asked."""
+        return Turn(
+            0,
+            self._episode.task.seat,
+            self.game,
+            briefing=self._episode.briefing,
+            state=self.form.state_name(self.seat, state),
+            labels=tuple(self.form.labels(self.seat, state)),
+            history=tuple(self._history),
+        )
+
+    def _round(self, seen: Seen) -> Round:
+        """What each agent played. By look-ahead nothing is kept of a round."""
+        if not self.form.is_solved:
+            return {}
+        played = {}
+        for agent, made in zip(self.game.agents, self.solved.shown(seen), strict=True):
+            if isinstance(made, dict):
+                played[agent] = made
+            else:
+                played[agent] = self.game.actions[agent][made]
+        return played

@@ -1,0 +1,90 @@
+"""One subject's way through a benchmark, with every move on record."""
+
+from dataclasses import replace
+from functools import partial
+from itertools import count
+
+from rbr_agents.errors import at
+from rbr_agents.scoring.entrants import Entry
+from rbr_agents.scoring.episodes import Benchmark, Entrant, Episode, EpisodeResult, Schedule, play
+from rbr_agents.scoring.moves import Moves
+from rbr_agents.scoring.respondents import Respondent
+from rbr_agents.scoring.turns import Turn
+from rbr_agents.subjects.subjects import Ask
+from rbr_agents.subjects.transcript import Transcript
+
+
+class Sitting:
+    """Plays episodes, from several threads if need be.
+
+    Args:
+        benchmark: What is played.
+        subject: The way to ask the subject, or to make it as an agent.
+        transcript: Gets each new answer.
+        moves: What the transcript held already.
+    """
+
+    def __init__(
+        self, benchmark: Benchmark, subject: Ask | Entry, transcript: Transcript, moves: Moves
+    ) -> None:
+        self._is_repeatable = benchmark.is_repeatable
+        self._subject = subject
+        self._transcript = transcript
+        self._moves = moves
+        self._ids = count(transcript.last_id + 1)
+
+    def play(self, schedule: Schedule, number: int) -> EpisodeResult:
+        """Play an episode, or take it from the transcript as far as that has it."""
+        result = self._moves.stored_result(schedule.name, number)
+        if result is not None:
+            return EpisodeResult(**result)
+        with at(f"task {schedule.name}"):
+            episode = schedule.episode(number)
+            if isinstance(self._subject, Entry) and not self._moves.stored(schedule.name, number):
+                return self._as_agent(self._subject, schedule, number, episode)
+            return self._by_questions(schedule, number, episode)
+
+    def _as_agent(
+        self, entry: Entry, schedule: Schedule, number: int, episode: Episode
+    ) -> EpisodeResult:
+        entrant = entry.entrant(schedule.name, episode.task, schedule.generator("subject", number))
+        result = play(episode, entrant)
+        if self._is_repeatable:
+            line = {"task": schedule.name, "episode": number, "actions": result.actions}
+            self._transcript.add(line)
+        else:
+            self._keep_result(schedule, number, result)
+        return result
+
+    def _by_questions(self, schedule: Schedule, number: int, episode: Episode) -> EpisodeResult:
+        answer = None
+        if not isinstance(self._subject, Entry):
+            answer = partial(self._answer, self._subject, schedule, number)
+        stored = self._moves.stored(schedule.name, number)
+        respondent = Respondent(episode, stored, answer, self._is_repeatable)
+        result = play(episode, Entrant(respondent, schedule.generator("slips", number).random))
+        respondent.drop_unplayed()
+        if not self._is_repeatable:
+            self._keep_result(schedule, number, result)
+        return result
+
+    def _answer(self, ask: Ask, schedule: Schedule, number: int, turn: Turn, draw: float) -> int:
+        """Ask one question, and write it down. A slip is played at random."""
+        turn = replace(turn, id=next(self._ids))
+        answer = ask(turn)
+        action = answer.action
+        if action is None:
+            action = int(draw * len(turn.actions))
+        line = {
+            "task": schedule.name,
+            "episode": number,
+            "actions": [turn.actions[action]],
+            "id": turn.id,
+            "prompt": turn.prompt,
+        }
+        self._moves.count(self._transcript.add(line, answer))
+        return action
+
+    def _keep_result(self, schedule: Schedule, number: int, result: EpisodeResult) -> None:
+        line = {"task": schedule.name, "episode": number, "result": result._asdict()}
+        self._transcript.add(line)

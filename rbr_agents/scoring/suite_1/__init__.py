@@ -1,0 +1,1 @@
+"""Suite 1: games of the catalogue against fixed populations."""

@@ -19,6 +19,7 @@ from rbr_agents.errors import at, shown, warn
 from rbr_agents.files import PLOT_EXTENSIONS, extension, write_bytes
 from rbr_agents.labels import printable
 from rbr_agents.pictures.fonts import add_fallbacks
+from rbr_agents.pictures.room import make_room
 
 Target = str | os.PathLike[str] | None
 
@@ -61,6 +62,7 @@ def canvas(width: float, height: float, path: Target) -> Iterator[Figure]:
         figure = Picture(figsize=(width, height), layout="constrained")
         yield figure
         add_fallbacks(figure)
+        make_room(figure)
     if path is not None:
         with at(path):
             kind = extension(Path(path), PLOT_EXTENSIONS).removeprefix(".")
@@ -93,17 +95,18 @@ def colours(count: int) -> list[str]:
 
 
 def short(text: str, most: int) -> str:
-    """A user's text, printable and cut to `most` characters."""
+    """A user's text, printable and cut to `most` characters. Names often differ at their ends."""
     text = printable(text)
     if len(text) <= most:
         return text
-    return text[: most - 1] + "…"
+    ending = most // 4
+    return text[: most - ending - 1] + "…" + text[len(text) - ending :]
 
 
 def label_actions(axes: Axes, labels: Sequence[str]) -> None:
     """Put action labels along the x axis: all of a few, round steps of many, or else indices."""
     longest = max(map(len, labels))
-    if longest > 14:
+    if longest > 14 and len(labels) > 12:
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
         axes.set_xlabel("action index", fontsize=9)
         return
@@ -117,7 +120,7 @@ def label_actions(axes: Axes, labels: Sequence[str]) -> None:
     slant: dict[str, Any] = {}
     if longest * len(ticks) > 27:
         slant = {"rotation": 45, "ha": "right"}
-    axes.set_xticks(ticks, [printable(labels[tick]) for tick in ticks], **slant)
+    axes.set_xticks(ticks, [short(labels[tick], 22) for tick in ticks], **slant)
 
 
 def headed(figure: Figure, heading: Heading) -> None:

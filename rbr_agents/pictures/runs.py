@@ -143,7 +143,7 @@ def _play_panels(
         if len(groups) == 1:
             panels.append(Panel(title, 3.6, fill))
         else:
-            panels.append(Panel(f"{title} as {short(', '.join(seats), 20)}", 2.6, fill))
+            panels.append(Panel(f"{title}\nas {short(', '.join(seats), 20)}", 2.6, fill))
     return panels
 
 
@@ -179,7 +179,7 @@ def _by_state(figure: Any, grids: Mapping[str, Grid]) -> None:
     shades = LinearSegmentedColormap.from_list("shares", ["0.94", "#8bbbdc", INK])
     for axes, (name, (seat, moves)) in zip(row, grids.items(), strict=True):
         image = grid(axes, moves, shades, Normalize(0, 1))
-        axes.set_title(f"{short(name, 14)} as {short(seat, 10)}")
+        axes.set_title(f"{short(name, 22)}\nas {short(seat, 18)}")
     share = PercentFormatter(1, decimals=0)
     figure.colorbar(image, ax=row, format=share, label="share at the state", pad=0.01)
 

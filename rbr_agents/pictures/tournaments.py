@@ -27,21 +27,29 @@ def draw(
     with canvas(5 + heat_width, min(3 + 0.45 * len(means), 30), path) as figure:
         scores, heat = figure.subplots(1, 2, sharey=True, width_ratios=[2.4, heat_width])
         _scores(scores, means)
+        heat.set_title("Payoff of the row's type")
         if every:
-            heat.set_title("Against each mix of opponents")
+            heat.set_xlabel("against each mix of opponents")
         else:
-            heat.set_title("Against opponents of one type")
+            heat.set_xlabel("against opponents of one type")
         heat.tick_params(length=0)
         if mixes:
             image = heat.imshow(payoffs, cmap="viridis", aspect="auto", interpolation="nearest")
             figure.colorbar(image, ax=heat, label="mean payoff", pad=0.02)
-            labels = [short(mix, 32) or "nobody" for mix in mixes]
+            labels = [_mix_label(mix) for mix in mixes]
             heat.set_xticks(range(len(mixes)), labels, rotation=35, ha="right", fontsize=9)
             if payoffs.size <= MOST_WRITTEN_CELLS:
                 _write_payoffs(heat, image, payoffs)
         scores.set_ylim(len(means) - 0.5, -0.5)
         headed(figure, heading)
     return figure
+
+
+def _mix_label(mix: str) -> str:
+    """Each name is cut by itself, so that mixes which begin alike can be told apart."""
+    parts = mix.split(" + ")
+    room = max(36 // len(parts), 12)
+    return short(" + ".join(short(part, room) for part in parts), 60) or "nobody"
 
 
 def _scores(axes: Axes, means: Mapping[str, Mean]) -> None:

@@ -56,7 +56,7 @@ def command(
             progress=progress,
             no_code=no_code,
         )
-    output.print_result(result, [tables.ranking(result), tables.mixes(result)], as_json)
+    output.print_result(result, [tables.ranking(result), *tables.mixes(result)], as_json)
     if game is not None:
         rbr.save_game(result.game, game)
         output.note(f"Saved the game to {game}", as_json)

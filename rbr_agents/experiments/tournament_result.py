@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-MOST_DRAWN = 21
+# Beyond so many mixes of opponents, tables and plots show only those of one type.
+MOST_MIXES = 21
 
 
 def mix_name(opponents: Sequence[str]) -> str:
@@ -166,7 +167,7 @@ class TournamentResult(Result):
         from rbr_agents.pictures.tournaments import draw  # Matplotlib is slow to import.
 
         means = {name: self.scores[name] for name in self.ranking}
-        mixes = self.mixes(MOST_DRAWN)
+        mixes = self.mixes(MOST_MIXES)
         payoffs = np.array(self.matrix(mixes), float)
         every = self.complete and len(mixes) == len(self.mixes())
         titles = heading_of(self) if heading else None

@@ -11,12 +11,15 @@ from rbr_agents.errors import listed
 from rbr_agents.estimates.means import Estimate
 from rbr_agents.estimates.results import RunResult, TypeResult
 from rbr_agents.experiments.evolution.result import EvolutionResult
-from rbr_agents.experiments.tournament_result import TournamentResult, mix_name
+from rbr_agents.experiments.tournament_result import MOST_MIXES, TournamentResult, mix_name
 from rbr_agents.labels import actions_left
 from rbr_agents.pictures.wording import WORDING
 from rbr_agents.solver.verdicts import Verdicts
 
-MOST_MIXES = 60
+LINE_LENGTH = 110
+NO_FAVOURITE = "no favourite"
+# How often uniform play may seem by chance to have favourites.
+FALSE_FAVOURITES = 1e-4
 
 
 class Table(NamedTuple):
@@ -116,18 +119,22 @@ def learning(result: RunResult) -> Table:
 
 
 def unmeasured(result: RunResult) -> Table:
-    """What the types without a mean payoff played, seat by seat."""
+    """What the types without a mean payoff played, in the seats where they had favourites."""
     rows = [
         [name, seat, _most_played(counts)]
         for name, kind in result.types.items()
         if not kind.objectives
         for seat, counts in kind.actions.items()
+        if _has_favourites(counts, kind.rationalisable[seat])
     ]
-    return Table(["type", "seat", "played"], rows)
+    return Table(["type", "seat", "played most"], rows)
 
 
 def play(result: RunResult) -> Table:
-    """What each type may play and did play. Seats that have the same actions left share a row."""
+    """What each type may play, and what it played most, unless all played uniformly.
+
+    A type's seats that have the same actions left share a row.
+    """
     headers = ["type", "seats", "may play", "played most"]
     if not WORDING[result.form].left:
         return Table(headers, [])
@@ -136,12 +143,17 @@ def play(result: RunResult) -> Table:
         alike = defaultdict(list)
         for seat, labels in kind.rationalisable.items():
             alike[_may_play(result, kind, seat, 60), labels].append(seat)
-        for (left, _), seats in alike.items():
+        for (left, labels), seats in alike.items():
             counts = Counter[str]()
             for seat in seats:
-                counts.update(kind.actions[seat])
+                counts += Counter(kind.actions[seat])
+            favourites = NO_FAVOURITE
+            if _has_favourites(counts, labels):
+                favourites = _most_played(counts)
             where = "all" if len(seats) == len(result.actions) else listed(seats, 3)
-            rows.append([name, where, left, _most_played(+counts)])
+            rows.append([name, where, left, favourites])
+    if all(row[-1] == NO_FAVOURITE for row in rows):
+        return Table(headers[:-1], [row[:-1] for row in rows])
     return Table(headers, rows)
 
 
@@ -161,17 +173,35 @@ def ranking(result: TournamentResult) -> Table:
     return from_columns(columns, ["rank", "against the population", "95% interval"])
 
 
-def mixes(result: TournamentResult) -> Table:
-    """A row a mix of opponents, and a column a type."""
+def mixes(result: TournamentResult) -> list[Table]:
+    """A row a type and a column a mix of opponents, as in the plot.
+
+    Where the columns are too many for a line, they go on in further tables.
+    """
     digits = Digits(match.estimate for match in result.matches)
-    names = list(result.scores)
-    cells = {(m.opponents, m.type): digits.number(m.estimate.mean_payoff) for m in result.matches}
     shown = result.mixes(MOST_MIXES)
-    rows = [[mix_name(mix), *(cells.get((mix, name), "-") for name in names)] for mix in shown]
-    note = ""
-    if len(shown) < len(result.mixes()) or not result.complete:
-        note = "Only opponents of one type are shown."
-    return Table(["payoff against", *names], rows, names, note)
+    corner = "payoff of"
+    room = LINE_LENGTH - max(map(len, [corner, *result.ranking]))
+    blocks: list[dict[str, list[str]]] = []
+    used = room
+    for mix, means in zip(shown, zip(*result.matrix(shown), strict=True), strict=True):
+        header = f"vs {mix_name(mix) or 'nobody'}"
+        cells = [digits.number(mean) for mean in means]
+        width = 2 + max(map(len, [header, *cells]))
+        if used + width > room:
+            blocks.append({corner: list(result.ranking)})
+            used = 0
+        blocks[-1][header] = cells
+        used += width
+    tables = [from_columns(block, block.keys() - {corner}) for block in blocks]
+    note = "Each number is the payoff of its row's type."
+    if len(shown) < len(result.mixes()):
+        note += " Only opponents of one type are shown; the JSON has the other mixes."
+    elif not result.complete:
+        note += " Only opponents of one type are shown."
+    if tables:
+        tables[-1] = tables[-1]._replace(note=note)
+    return tables
 
 
 def survivors(result: EvolutionResult) -> Table:
@@ -221,10 +251,22 @@ def _cell(value: object) -> str:
     return str(value)
 
 
+def _has_favourites(counts: Mapping[str, int], left: Sequence[str]) -> bool:
+    """Whether the counts differ from uniform play over the actions left, by Pearson's test."""
+    from scipy.special import chdtrc  # Slow to import.
+
+    labels = {*left, *counts}
+    expected = sum(counts.values()) / max(len(labels), 1)
+    if not expected or len(labels) == 1:
+        return False
+    spread = sum((counts.get(label, 0) - expected) ** 2 for label in labels) / expected
+    return bool(chdtrc(len(labels) - 1, spread) < FALSE_FAVOURITES)
+
+
 def _most_played(counts: Mapping[str, int]) -> str:
     total = sum(counts.values())
     most_first = Counter(counts).most_common()
-    return listed((f"{action} ({count / total:.0%})" for action, count in most_first), 6) or "never"
+    return listed((f"{action} ({count / total:.0%})" for action, count in most_first), 6)
 
 
 def _actions_left(result: RunResult, kind: TypeResult) -> str:

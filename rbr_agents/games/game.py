@@ -1,7 +1,7 @@
 """A game: agents, their actions, and a preference each (the paper's Definition 1)."""
 
 import copy
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,9 +13,11 @@ from rbr_agents.arguments import distinct_names, seat_number
 from rbr_agents.array_types import Floats
 from rbr_agents.errors import RBRError, at, shown, unknown, warn
 from rbr_agents.frozen import FrozenDict
+from rbr_agents.games.action_labels import Labels, action_labels
 from rbr_agents.games.arrays import read_objectives
 from rbr_agents.games.compact import Aggregative, CompactPreference
 from rbr_agents.games.dominance import Mixtures
+from rbr_agents.games.functions import Items, PayoffFunction, read_items
 from rbr_agents.games.interval import Interval
 from rbr_agents.games.limits import check_size
 from rbr_agents.games.orders import LabelledPreference
@@ -47,7 +49,8 @@ class Game:
 
     Args:
         agents: The seats' names.
-        actions: The labels, keyed by agent or in the order of `agents`.
+        actions: The labels, keyed by agent or in the order of `agents`. Numbers, such as those of
+            a `range`, are labelled as they are written.
         preferences: A `Preference` for each agent, likewise.
         name: The name that output shows.
         origin: What an adapter keeps of the game that it came from.
@@ -74,7 +77,7 @@ class Game:
     def __init__(
         self,
         agents: Iterable[str],
-        actions: ByAgent[Iterable[str]],
+        actions: ByAgent[Labels],
         preferences: ByAgent[Preference],
         *,
         name: str = "game",
@@ -85,7 +88,7 @@ class Game:
         vars(self).update(
             agents=agents,
             actions=FrozenDict(labels),
-            preferences=FrozenDict(_by_agent(preferences, agents, "preferences")),
+            preferences=FrozenDict(by_agent(preferences, agents, "preferences")),
             name=name,
             origin=origin,
         )
@@ -102,7 +105,7 @@ class Game:
         utilities: Iterable[object],
         *,
         agents: Iterable[str] | None = None,
-        actions: ByAgent[Iterable[str]] | None = None,
+        actions: ByAgent[Labels] | None = None,
         tolerance: float | None = None,
         name: str = "game",
     ) -> "Game":
@@ -130,7 +133,7 @@ class Game:
             agents = default_agents(len(tables))
         agents = distinct_names(agents, "agent")
         preferences = []
-        for agent, table in _by_agent(tables, agents, "utilities").items():
+        for agent, table in by_agent(tables, agents, "utilities").items():
             with at(f"utilities of {shown(agent)}"):
                 preferences.append(Utility(table, tolerance=tolerance))
         shape = preferences[0].shape
@@ -156,7 +159,7 @@ class Game:
         cells: object,
         *,
         agents: Iterable[str] | None = None,
-        actions: ByAgent[Iterable[str]] | None = None,
+        actions: ByAgent[Labels] | None = None,
         tolerance: float | None = None,
         name: str = "game",
     ) -> "Game":
@@ -179,8 +182,8 @@ class Game:
             >>> Game.from_cells([[(3, 3), (0, 5)], [(5, 0), (1, 1)]]).payoffs(1).tolist()
             [[3.0, 5.0], [0.0, 1.0]]
         """
-        by_agent = [payoffs.with_tolerance(tolerance) for payoffs in read_objectives(cells)]
-        tables = [Utility.from_payoffs([payoffs]) for payoffs in by_agent]
+        by_seat = [payoffs.with_tolerance(tolerance) for payoffs in read_objectives(cells)]
+        tables = [Utility.from_payoffs([payoffs]) for payoffs in by_seat]
         shape = tables[0].shape
         if len(shape) != len(tables):
             raise RBRError(
@@ -191,6 +194,43 @@ class Game:
         if actions is None:
             actions = _numbered_actions(shape)
         return cls(agents, actions, tables, name=name)
+
+    @staticmethod
+    def from_function(
+        payoff: Callable[..., Any],
+        actions: ByAgent[Iterable[Any]],
+        agents: Iterable[str] | None = None,
+        *,
+        tolerance: float | None = None,
+        name: str = "game",
+    ) -> "Game":
+        """The game in which `payoff(*actions)` returns a payoff a seat.
+
+        Args:
+            payoff: It is called once for each outcome, with an action of each seat.
+            actions: A sequence for each seat, such as `range(6)`, in order or keyed by agent. The
+                function gets its items. A seat may instead have a dict of items by label.
+            agents: Their names. The default is the keys of `actions`, or `player_0` and so on.
+            tolerance: As for `from_utilities`.
+            name: As for `from_utilities`.
+
+        Returns:
+            The game, as a table. It does not keep the function.
+
+        Raises:
+            RBRError: If the function fails, or returns anything but a finite number a seat. The
+                message gives its arguments.
+
+        Examples:
+            >>> def profit(a, b):
+            ...     return a * (6 - a - b), b * (6 - a - b)
+            >>> Game.from_function(profit, [range(4), range(4)]).payoffs(0)[2].tolist()
+            [8.0, 6.0, 4.0, 2.0]
+        """
+        items = items_by_agent(actions, agents, "action")
+        tables = PayoffFunction(payoff, tuple(items)).tables(list(items.values()))
+        preferences = [Utility.from_payoffs([table.with_tolerance(tolerance)]) for table in tables]
+        return Game(items, [seat.labels for seat in items.values()], preferences, name=name)
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
@@ -308,15 +348,31 @@ class Game:
         return f"<Game {self.name}: {' x '.join(map(str, self.shape))} actions>"
 
 
-def checked_actions(
-    agents: Iterable[str], actions: ByAgent[Iterable[str]]
-) -> dict[str, tuple[str, ...]]:
+def checked_actions(agents: Iterable[str], actions: ByAgent[Labels]) -> dict[str, tuple[str, ...]]:
     """Each agent's labels, after checking that neither agents nor labels are repeated."""
     labels = {}
-    for agent, given in _by_agent(actions, distinct_names(agents, "agent"), "actions").items():
+    for agent, given in by_agent(actions, distinct_names(agents, "agent"), "actions").items():
         with at(f"actions of {shown(agent)}"):
-            labels[agent] = distinct_names(given, "action")
+            labels[agent] = action_labels(given)
     return labels
+
+
+def items_by_agent(given: Any, agents: Iterable[str] | None, kind: str) -> dict[str, Items]:
+    """Each agent's actions or types, as a payoff function is to get them."""
+    if isinstance(given, np.ndarray) and given.ndim > 1:
+        given = list(given)
+    if not isinstance(given, Mapping | list | tuple) or not given:
+        raise RBRError(
+            f"{kind}s must hold a sequence for each seat, as in [range(6), range(6)], not "
+            f"{shown(given)}"
+        )
+    if agents is None:
+        agents = list(given) if isinstance(given, Mapping) else default_agents(len(given))
+    items = {}
+    for agent, sequence in by_agent(given, distinct_names(agents, "agent"), f"{kind}s").items():
+        with at(f"{kind}s of {shown(agent)}"):
+            items[agent] = read_items(sequence, kind)
+    return items
 
 
 def utility_of(game: Game, agent: str, needed_by: str) -> Payoffs:
@@ -396,7 +452,7 @@ def _may_be_cells(tables: Sequence[Any]) -> bool:
     return False
 
 
-def _by_agent(given: ByAgent[T], agents: tuple[str, ...], what: str) -> dict[str, T]:
+def by_agent(given: ByAgent[T], agents: tuple[str, ...], what: str) -> dict[str, T]:
     """A mapping or a list with an entry for each agent, as a dict in the agents' order."""
     if isinstance(given, Mapping):
         if strangers := given.keys() - set(agents):

@@ -10,6 +10,8 @@ MAX_TABLE_AGENTS = 32
 MAX_ACTIONS = 1_000_000
 MAX_PLAYERS = 100_000
 MAX_NODES = 5_000_000
+# The outcomes of a game that is made by calling a function at each.
+MAX_CALLS = 5_000_000
 
 
 def check_players(players: int) -> None:

@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rbr_agents.arguments import distinct_names
 from rbr_agents.array_types import Indices, Mask
 from rbr_agents.errors import RBRError, at, blaming, shown, unknown
+from rbr_agents.games.action_labels import Labels, action_labels
 from rbr_agents.games.closure import Pairs, closure, components
 from rbr_agents.games.dominance import Prefers, Rows, Scene, rows_against
 from rbr_agents.games.limits import check_size
 from rbr_agents.games.preferences import RowPreference
 
 Outcome = tuple[str, ...]
-ActionLists = Mapping[str, Iterable[str]] | Iterable[Iterable[str]]
+ActionLists = Mapping[str, Labels] | Iterable[Labels]
 
 MAX_COMPARISONS = 20_000_000
 # Up to this many outcomes a comparison function is asked about every pair.
@@ -32,7 +32,7 @@ class LabelledPreference(RowPreference):
         if not isinstance(actions, Iterable):
             raise RBRError(f"expected each seat's action labels, got {shown(actions)}")
         lists = actions.values() if isinstance(actions, Mapping) else actions
-        self.labels = tuple(distinct_names(labels, "action") for labels in lists)
+        self.labels = tuple(action_labels(labels) for labels in lists)
         check_size(self.shape)
 
     @property

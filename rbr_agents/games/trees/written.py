@@ -8,6 +8,7 @@ import numpy as np
 
 from rbr_agents.arguments import distinct_names, seat_number
 from rbr_agents.errors import RBRError, at, shown
+from rbr_agents.games.action_labels import action_labels, label_of
 from rbr_agents.games.exact import exact_number
 from rbr_agents.games.trees.nodes import CHANCE, LEAF, Odds
 from rbr_agents.games.trees.walking import Position, Rules
@@ -27,7 +28,7 @@ class Decision:
     """
 
     agent: str | int
-    moves: Mapping[str, Any]
+    moves: Mapping[Any, Any]
     state: str | None = None
 
 
@@ -40,7 +41,7 @@ class Chance:
             a `Fraction` is exact.
     """
 
-    outcomes: Mapping[str, tuple[Any, Any]]
+    outcomes: Mapping[Any, tuple[Any, Any]]
 
 
 class WrittenRules(Rules):
@@ -78,7 +79,8 @@ class WrittenRules(Rules):
             following = node.moves[move]
         else:
             _, following = node.outcomes[move]
-        way = f"{way}, {move}" if way else move
+        label = label_of(move)
+        way = f"{way}, {label}" if way else label
         return following, way[-LONGEST_NAME:]
 
     def payoffs(self, position: Position) -> Sequence[Any]:
@@ -96,22 +98,28 @@ class WrittenRules(Rules):
             return f"node {self._unnamed_states}"
         return f"after {way}"
 
+    def labels(self, position: Position, seat: int, moves: Sequence[Any]) -> list[str]:
+        return list(map(label_of, moves))
+
     def chances(self, position: Position) -> Sequence[Odds]:
         node, _ = position
-        return [_read_chance(chance) for chance, _ in node.outcomes.values()]
+        return [read_chance(chance) for chance, _ in node.outcomes.values()]
 
 
-def _move_names(moves: object) -> tuple[str, ...]:
+def _move_names(moves: object) -> tuple[Any, ...]:
+    """The keys, after checking that they make distinct labels."""
     if not isinstance(moves, Mapping):
         raise RBRError(f"expected a dict of moves by name, got {shown(moves)}")
-    return distinct_names(list(moves), "move")
+    action_labels(moves, "move")
+    return tuple(moves)
 
 
 def _is_pair(outcome: object) -> bool:
     return isinstance(outcome, tuple | list) and len(outcome) == 2
 
 
-def _read_chance(chance: object) -> Odds:
-    if isinstance(chance, float):
+def read_chance(chance: object) -> Odds:
+    """A float as it is, and any other number exactly."""
+    if isinstance(chance, float | np.floating):
         return float(chance)
     return exact_number(chance)

@@ -1,0 +1,123 @@
+"""Calling a user's payoff function at every outcome, and checking what it returns."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from enum import Enum
+from itertools import islice, product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rbr_agents.errors import RBRError, at, blaming, listed, shown
+from rbr_agents.games.action_labels import action_labels, too_many
+from rbr_agents.games.arrays import read_table
+from rbr_agents.games.exact import exact_number, not_finite
+from rbr_agents.games.limits import MAX_ACTIONS, MAX_CALLS, check_size
+from rbr_agents.games.payoffs import Payoffs
+from rbr_agents.progress import ProgressLines
+
+
+class Items(NamedTuple):
+    """One seat's actions or types: what the function gets, and what output calls them."""
+
+    values: tuple[Any, ...]
+    labels: tuple[str, ...]
+
+
+def read_items(given: Any, kind: str) -> Items:
+    """One seat's sequence, or its dict of items by label. `kind` is `action` or `type`."""
+    if isinstance(given, Mapping):
+        return Items(tuple(given.values()), action_labels(given, kind))
+    if isinstance(given, str | bytes | set | frozenset) or not np.iterable(given):
+        raise RBRError(
+            f"expected a list or a range, got {shown(given)}; give one for each seat, as in "
+            "[range(6), range(6)]"
+        )
+    values = tuple(islice(given, MAX_ACTIONS + 1))
+    if len(values) > MAX_ACTIONS:
+        raise too_many(kind)
+    labels = action_labels(map(_named, values), kind)
+    # Python's integers cannot overflow, as NumPy's would without a word.
+    values = tuple(int(item) if isinstance(item, np.integer) else item for item in values)
+    return Items(values, labels)
+
+
+class PayoffFunction:
+    """A user's function, whose failures are reported with the arguments that it got."""
+
+    def __init__(self, function: Callable[..., Any], agents: Sequence[str]) -> None:
+        if not callable(function):
+            raise RBRError(f"payoff must be a function, not {shown(function)}")
+        self._function = function
+        self._agents = agents
+
+    def __call__(self, *arguments: Any) -> list[Any]:
+        """A finite number a seat."""
+        try:
+            returned = self._function(*arguments)
+        except (Exception, SystemExit):
+            with blaming(f"{_call(arguments)} failed", users=True):
+                raise
+        try:
+            return [_number(payoff) for payoff in self._by_seat(returned)]
+        except RBRError as error:
+            raise RBRError(f"{_call(arguments)} returned {shown(returned)}: {error}") from None
+
+    def tables(self, actions: Sequence[Items]) -> list[Payoffs]:
+        """Each seat's payoffs, with an axis a seat."""
+        shape = [len(items.values) for items in actions]
+        check_size(shape, most_outcomes=MAX_CALLS)
+        tell = ProgressLines("outcomes")
+        cells = []
+        for done, outcome in enumerate(product(*(items.values for items in actions)), start=1):
+            cells += self(*outcome)
+            if done % 4096 == 0:
+                tell(done, math.prod(shape))
+        tables = []
+        for seat, agent in enumerate(self._agents):
+            with at(f"payoffs of {shown(agent)}"):
+                values, denominator = read_table(cells[seat :: len(shape)])
+            tables.append(Payoffs.of(values.reshape(shape), denominator))
+        return tables
+
+    def _by_seat(self, returned: Any) -> Iterable[Any]:
+        count = len(self._agents)
+        if isinstance(returned, tuple | list):
+            if len(returned) == count:
+                return returned
+        elif isinstance(returned, Mapping):
+            if returned.keys() == set(self._agents):
+                return [returned[agent] for agent in self._agents]
+        elif getattr(returned, "shape", None) == (count,):
+            return list(np.asarray(returned))
+        elif count == 1:
+            return [returned]
+        raise RBRError(f"expected a tuple with a payoff for each of {listed(self._agents)}")
+
+
+def _named(value: Any) -> Any:
+    """A string or a number as it is, and anything else as the text that stands for it."""
+    if isinstance(value, Enum):
+        return value.name
+    if isinstance(value, str | int | float | np.number) and not isinstance(value, bool):
+        return value
+    return str(getattr(value, "__name__", value))
+
+
+def _call(arguments: Sequence[Any]) -> str:
+    return f"payoff({listed(map(shown, arguments), 32)})"
+
+
+def _number(payoff: Any) -> Any:
+    """One payoff, after checking it. True counts as 1."""
+    if type(payoff) is int:
+        return payoff
+    if isinstance(payoff, np.ndarray) and not payoff.ndim:
+        payoff = payoff[()]
+    if isinstance(payoff, float | np.floating):
+        if not math.isfinite(payoff):
+            raise not_finite(payoff)
+        return payoff
+    if isinstance(payoff, bool | np.bool_):
+        return int(payoff)
+    return exact_number(payoff)

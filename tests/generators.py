@@ -195,6 +195,33 @@ def random_tree(rng, seats, depth=4, floats=False):
         chances = [Fraction(int(weight), int(weights.sum())) for weight in weights]
         return "chance", list(zip(chances, following, strict=True))
 
+    root = grow(["s"] * seats, depth)
+    return as_tree(root, seats, floats), root
+
+
+def ladder(rng, seats, rungs, floats=False):
+    """A centipede with noise, lotteries and unseen replies, so that eliminations are long."""
+    slope = int(rng.choice([-1, 1, 1, 1]))
+
+    def leaf(rung, taker):
+        noise = rng.integers(-3, 4, seats) * (rng.random() < 0.15)
+        return "leaf", tuple((slope * rung + seats * (np.arange(seats) == taker) + noise).tolist())
+
+    node = leaf(rungs, rungs % seats)
+    for rung in reversed(range(rungs)):
+        seat, other, kind = rung % seats, (rung + 1) % seats, rng.random()
+        moves = [leaf(rung, seat), node]
+        if kind < 0.1:
+            moves = [("move", other, f"r{rung}", [m, leaf(rung, other)]) for m in moves]
+        elif kind < 0.2:
+            moves.insert(0, ("move", other, f"r{rung}", [leaf(rung, seat), leaf(rung, other)]))
+        elif kind < 0.25:
+            moves[1] = "chance", [(Fraction(1, 4), leaf(rung, other)), (Fraction(3, 4), node)]
+        node = "move", seat, f"s{rung}", moves
+    return as_tree(node, seats, floats), node
+
+
+def as_tree(root, seats, floats):
     def written(node):
         if node[0] == "leaf":
             return [payoff * 0.1 for payoff in node[1]] if floats else node[1]
@@ -204,5 +231,4 @@ def random_tree(rng, seats, depth=4, floats=False):
         number = float if floats else Fraction
         return rbr.Chance({str(n): (number(p), written(c)) for n, (p, c) in enumerate(node[1])})
 
-    root = grow(["s"] * seats, depth)
-    return rbr.Tree(AGENTS[:seats], written(root)), root
+    return rbr.Tree(AGENTS[:seats], written(root))

@@ -60,7 +60,8 @@ def common(agents: Sequence[str], among: Sequence[str]) -> BeliefGraph:
     real = np.full(len(agents), NONE)
     real[labels] = nodes
     edges = Edges(labels, np.zeros_like(labels), np.array([0, len(nodes)]), nodes)
-    return trusted_graph(agents, edges, real, [agents[seat] for seat in labels], minimal=True)
+    names = [agents[seat] for seat in labels.tolist()]
+    return trusted_graph(agents, edges, real, names, minimal=True)
 
 
 def depth(agents: Sequence[str], levels: int) -> BeliefGraph:

@@ -6,7 +6,7 @@ good against every combination, and better against one. That is our extension.
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +26,19 @@ Mixtures = Sequence[Floats]
 Rows = Sequence[NDArray[Any]]
 # Where the first rows are strictly better than the second.
 Prefers = Callable[[Rows, Rows], Mask]
+
+# Other seats, each with the actions that it may no longer play.
+Losses = Sequence[tuple[int, Actions]]
+
+
+class Elimination(Protocol):
+    """One seat's actions in a shrinking scene. It looks again only at what a loss bears on."""
+
+    def narrow(self, losses: Losses) -> Actions | None:
+        """The seat's actions that are newly dominated, or None to give up as too costly.
+
+        The first call has no losses, and judges the scene with which the elimination began.
+        """
 
 
 def rows_against(table: NDArray[Any], seat: int, scene: Scene) -> NDArray[Any]:

@@ -1,4 +1,4 @@
-"""The compiled loops of `dominance_search`.
+"""The compiled loops of `dominance_search` and `dominance_watching`.
 
 Tables are flat. An action's row is at an offset, and its cell in column (o, i) lies `outer[o] +
 inner[i]` further on. Offsets are unsigned, which spares Numba a test for negative ones.
@@ -19,6 +19,12 @@ Signatures = NDArray[np.uint64]
 GUARDS = np.uint64(0x8080808080808080)
 BLOCK = 64
 LEVELS = 127
+# What `_refuting_column` finds where no column refutes a rival.
+DOMINATES = -1
+NEVER_AHEAD = -2
+NOT_YET = -3
+# A look gives up once it has read this many times as many cells as the scene has.
+MOST_PASSES = 16
 
 
 class Rows(NamedTuple):
@@ -30,6 +36,24 @@ class Rows(NamedTuple):
     inner: Offsets
     pareto: bool
     weak: bool
+
+
+class Watches(NamedTuple):
+    """The arrays of a `Watching`. Columns are numbered through the whole table."""
+
+    # By column: where it lies, the top of its first objective, and whether the scene still has it.
+    offsets: Offsets
+    highest: NDArray[Any]
+    present: Mask
+    # The columns that were present at the last look, ended by -1.
+    columns: Actions
+    # By action: whether it is kept, whether it is a rival, its watched columns, and their number.
+    kept: Mask
+    rivals: Mask
+    watched: Actions
+    counts: Actions
+    # Room for the actions that go.
+    gone: Actions
 
 
 @kernel(large=1_000_000)
@@ -253,3 +277,107 @@ def _same(rows: Rows, first: Any, second: Any, watched: Offsets) -> bool:
                 if table[first + base + offset] != table[second + base + offset]:
                     return False
     return True
+
+
+@kernel(large=1_000_000)
+def look_again(rows: Rows, watches: Watches, spacing: int) -> int:
+    """Judge the actions that lost a watched column. Say how many go, or -1 to give up."""
+    width = 0
+    for column in watches.columns:
+        if column < 0:
+            break
+        watches.columns[width] = column
+        width += watches.present[np.uint64(column)]
+    watches.columns[width] = -1
+
+    budget = MOST_PASSES * len(watches.kept) * (width + BLOCK)
+    gone = 0
+    for action in range(len(watches.kept)):
+        if not watches.kept[action] or _is_watched(watches, action):
+            continue
+        dominated, cost = _judge(rows, watches, spacing, width, action)
+        watches.gone[gone] = action
+        gone += dominated
+        budget -= cost
+        if budget < 0:
+            return -1
+    for place in range(gone):
+        watches.kept[watches.gone[place]] = False
+    return gone
+
+
+@step
+def _is_watched(watches: Watches, action: int) -> bool:
+    """Whether the columns that refuted the action's rivals are all still there."""
+    count = watches.counts[action]
+    present = 0
+    for place in range(count):
+        present += watches.present[np.uint64(watches.watched[place, action])]
+    return bool(0 < present == count)
+
+
+@step
+def _judge(rows: Rows, watches: Watches, spacing: int, width: int, action: int) -> tuple[bool, int]:
+    """Whether a rival dominates the action, and the cells read. If none does, it is watched anew.
+
+    The nearest rivals come first, since in a smooth game they are the likeliest to win.
+    """
+    size = len(watches.kept)
+    room = len(watches.watched)
+    low = np.uint64(action * spacing)
+    count = cost = 0
+    complete = True
+    for turn in range(1, 2 * size):
+        rival = action - (turn + 1) // 2 if turn % 2 else action + turn // 2
+        if not (0 <= rival < size and watches.rivals[rival]):
+            continue
+        high = np.uint64(rival * spacing)
+        cost += 1
+        if _is_refuted(rows, watches, action, count, high, low):
+            continue
+        cost += width
+        column = _refuting_column(rows, watches, width, high, low)
+        if column == DOMINATES:
+            return True, cost
+        if column >= 0 and count < room:
+            watches.watched[count, action] = column
+            count += 1
+        elif column != NEVER_AHEAD:
+            complete = False
+    watches.counts[action] = count if complete else 0
+    return False, cost
+
+
+@step
+def _is_refuted(rows: Rows, watches: Watches, action: int, count: int, high: Any, low: Any) -> bool:
+    for place in range(count):
+        offset = watches.offsets[watches.watched[place, action]]
+        if _refutes(rows, _compare(rows, high + offset, low + offset)):
+            return True
+    return False
+
+
+@step
+def _refuting_column(rows: Rows, watches: Watches, width: int, high: Any, low: Any) -> int:
+    """Of the columns that refute the rival `high`, the one in which `low` is nearest the top.
+
+    That one is the likeliest to refute the other rivals too.
+    """
+    found = NOT_YET
+    least_regret = most = forgiven = 0.0
+    for place in range(width):
+        column = watches.columns[place]
+        offset = watches.offsets[np.uint64(column)]
+        gain, loss = _compare(rows, high + offset, low + offset)
+        if _refutes(rows, (gain, loss)):
+            regret = float(watches.highest[column]) - float(rows.tables[0][low + offset])
+            if found < 0 or regret < least_regret:
+                found = column
+                least_regret = regret
+        most = max(most, gain)
+        forgiven += loss
+    if found >= 0:
+        return found
+    if not rows.weak or _outweighs(most, forgiven):
+        return DOMINATES
+    return NOT_YET if most else NEVER_AHEAD

@@ -11,7 +11,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +30,18 @@ _SPREAD = np.array([0, 1 - 1e-12, 1 - 1e-12, 0, *np.arange(4, PROBES) * 0.618033
 _NEIGHBOURS = np.array([[-1], [1], [0], [0]])
 
 
+class Tops(NamedTuple):
+    """The highest first objective by column, and for some actions a column in which it is theirs.
+
+    `cells` gives those columns again, as an action a seat.
+    """
+
+    highest: NDArray[Any]
+    actions: Actions
+    columns: Actions
+    cells: tuple[Actions, ...]
+
+
 class Search:
     """For the tables of one preference. Without `pareto`, earlier objectives decide."""
 
@@ -38,10 +50,10 @@ class Search:
         self._tolerances = np.array([part.tolerance for part in objectives], self._tables[0].dtype)
         self._pareto = pareto
         self._deciding = range(len(objectives) if pareto else 1)
-        shape = self._tables[0].shape
-        self._strides = [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
+        self.shape = self._tables[0].shape
+        self._strides = [math.prod(self.shape[axis + 1 :]) for axis in range(len(self.shape))]
         self._scenes = Counter[int]()
-        self._tops: dict[int, tuple[Actions, tuple[Actions, ...]]] = {}
+        self._tops: dict[int, Tops] = {}
 
     def pays(self, seat: int) -> bool:
         table = self._tables[0]
@@ -55,7 +67,7 @@ class Search:
         beaten, open_ = ~kept, kept > self._alone_at_a_top(seat, scene)
         if not len(places := open_[own].nonzero()[0]):
             return beaten
-        rows, spacing, run = self._rows(seat, scene, weak)
+        rows, spacing, run = self.rows(seat, scene, weak)
         gone = self._beaten_by_neighbours(rows, own, spacing, run, places)
         beaten[gone], open_[gone] = True, False
         if np.count_nonzero(open_):
@@ -69,8 +81,8 @@ class Search:
     def _flat(self) -> tuple[NDArray[Any], ...]:
         return tuple(read_only(table.ravel()) for table in self._tables)
 
-    def _rows(self, seat: int, scene: Scene, weak: bool) -> tuple[Rows, int, int]:
-        """Also the distance between two rows, and how many columns in a row are neighbours."""
+    def rows(self, seat: int, scene: Scene, weak: bool) -> tuple[Rows, int, int]:
+        """A scene for the kernels, the distance between two rows, and how many columns adjoin."""
         steps = [scene[s] * stride for s, stride in enumerate(self._strides) if s != seat]
         outer, inner = _offsets(steps[:seat]), _offsets(steps[seat:])
         last: Any = steps[-1] if seat < len(steps) else ()
@@ -78,25 +90,34 @@ class Search:
         rows = Rows(self._flat, self._tolerances, outer, inner, self._pareto, weak)
         return rows, self._strides[seat], run
 
+    def tops(self, seat: int) -> Tops:
+        """The top of each column, and the actions that are alone at one."""
+        if seat not in self._tops:
+            table = self._tables[0]
+            highest = table.max(axis=seat, keepdims=True)
+            near = np.flatnonzero(table >= highest - 2 * self._tolerances[0])
+            spacing = self._strides[seat]
+            outer, inner = np.divmod(near, spacing)
+            outer, actions = np.divmod(outer, table.shape[seat])
+            columns = outer * spacing + inner
+            alone = np.bincount(columns)[columns] == 1
+            actions, first = np.unique(actions[alone], return_index=True)
+            cells = np.unravel_index(near[alone][first], table.shape)
+            self._tops[seat] = Tops(highest.ravel(), actions, columns[alone][first], cells)
+        return self._tops[seat]
+
     def _alone_at_a_top(self, seat: int, scene: Scene) -> Mask:
-        table = self._tables[0]
-        safe = np.zeros(table.shape[seat], dtype=bool)
+        safe = np.zeros(self.shape[seat], dtype=bool)
         self._scenes[seat] += 1
         if self._scenes[seat] <= SCENES_BEFORE_TOPS:
             return safe
-        if seat not in self._tops:
-            near = table >= table.max(axis=seat, keepdims=True) - 2 * self._tolerances[0]
-            near &= np.count_nonzero(near, axis=seat, keepdims=True) == 1
-            cells = np.unravel_index(np.flatnonzero(near), table.shape)
-            actions, first = np.unique(cells[seat], return_index=True)
-            self._tops[seat] = actions, tuple(axis[first] for axis in cells)
-        actions, cells = self._tops[seat]
+        tops = self.tops(seat)
         present: Any = True
-        for other in (*range(seat), *range(seat + 1, table.ndim)):
-            allowed = np.zeros(table.shape[other], dtype=bool)
+        for other in (*range(seat), *range(seat + 1, len(self.shape))):
+            allowed = np.zeros(self.shape[other], dtype=bool)
             allowed[scene[other]] = True
-            present &= allowed.take(cells[other])
-        safe[actions] = present
+            present &= allowed.take(tops.cells[other])
+        safe[tops.actions] = present
         return safe
 
     def _beaten_by_neighbours(

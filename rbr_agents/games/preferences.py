@@ -15,6 +15,7 @@ from rbr_agents.errors import RBRError
 from rbr_agents.games.arrays import read_objectives, read_payoffs
 from rbr_agents.games.dominance import (
     Actions,
+    Elimination,
     Mixtures,
     Prefers,
     Rows,
@@ -23,7 +24,11 @@ from rbr_agents.games.dominance import (
     rows_against,
 )
 from rbr_agents.games.dominance_search import Search
+from rbr_agents.games.dominance_watching import Watching
 from rbr_agents.games.payoffs import Payoffs
+
+# Watching takes a few passes over the table to begin, which only a long elimination repays.
+SLOW_ROUNDS_BEFORE_WATCHING = 3
 
 
 class Preference(ABC):
@@ -58,6 +63,20 @@ class Preference(ABC):
     def weakly_dominated(self, seat: int, scene: Scene) -> Mask:
         """For each of `scene[seat]`, whether another of them weakly dominates it."""
         return self.weak_dominators(seat, scene) >= 0
+
+    def elimination(
+        self, seat: int, scene: Scene, weak: bool, slow_rounds: int
+    ) -> Elimination | None:
+        """A way to go on from `scene` round by round, if that is cheaper than judging each anew.
+
+        `slow_rounds` says how many rounds in a row have each dropped few of the seat's actions.
+        """
+        return None
+
+    @property
+    def cumulative(self) -> bool:
+        """Whether `dominated` depends on `scene[seat]`, which is otherwise a mere hint."""
+        return False
 
     @property
     def objectives(self) -> tuple[Payoffs, ...]:
@@ -204,6 +223,13 @@ class TablePreference(RowPreference):
         if self._search and self._search.pays(seat):
             return self._search.dominated(seat, scene, True, self.weakly_transitive)[scene[seat]]
         return super().weakly_dominated(seat, scene)
+
+    def elimination(
+        self, seat: int, scene: Scene, weak: bool, slow_rounds: int
+    ) -> Elimination | None:
+        if self._search and slow_rounds >= SLOW_ROUNDS_BEFORE_WATCHING and self._search.pays(seat):
+            return Watching(self._search, seat, scene, weak, self.transitive)
+        return None
 
     def weak_order(self, seat: int) -> tuple[Prefers, Prefers]:
         """Earlier objectives decide. In the last, a gain must outweigh all forgiven losses.

@@ -1,14 +1,15 @@
 """Rational responses (the paper's Definition 4), each worked out once for a game."""
 
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from rbr_agents.errors import RBRError, shown, unknown, warn
-from rbr_agents.frozen import read_only
-from rbr_agents.games.dominance import Actions, Scene
+from rbr_agents.games.dominance import Actions, Elimination, Losses, Scene
 from rbr_agents.games.game import Game, has_intervals, utility_of
+from rbr_agents.solver.action_sets import ActionSets
 from rbr_agents.solver.mixed import dominating_mixtures
 
 DOMINANCE = ("pure", "mixed", "weak")
@@ -19,8 +20,16 @@ _NO_PROMISE = {
     "intervals is for pure dominance",
 }
 
+# A round is slow if it keeps this share of a seat's actions.
+SLOW = 15 / 16
+# How long to do without an elimination after one has given up.
+ROUNDS_BEFORE_ANOTHER_TRY = 200
+# Each trail may hold a few numbers for each action of the game. This bounds their sum.
+MOST_FOLLOWED = 1_000_000
+
 
 def check_dominance(dominance: str | None) -> None:
+    """Refuse a kind of dominance that does not exist."""
     if dominance is not None and dominance not in DOMINANCE:
         raise unknown("dominance", dominance, DOMINANCE)
 
@@ -70,6 +79,16 @@ def rational_response(game: Game, seat: int, scene: Scene, dominance: str = "pur
     return left
 
 
+@dataclass(slots=True)
+class _Trail:
+    """How a seat came by one of its sets, so that the next response can go on from there."""
+
+    scene: tuple[int, ...]
+    # How many responses in a row have each dropped little.
+    slow_rounds: int = 0
+    elimination: Elimination | None = None
+
+
 class Responses:
     """Numbers the action sets that arise in one game, and remembers the response to each scene.
 
@@ -82,18 +101,22 @@ class Responses:
         if dominance == "mixed":
             for agent in game.agents:
                 utility_of(game, agent, "mixed dominance")
-        if dominance != "pure" and game.form == "normal" and has_intervals(game):
+        if dominance != "pure" and has_intervals(game):
             warn(_NO_PROMISE[dominance])
         self.dominance = dominance
-        self._cumulative = dominance == "weak" or game.form == "tree"
-        self.sets: list[Actions] = []
-        self._numbers: dict[bytes, int] = {}
-        self._known: dict[Hashable, int] = {}
-        self.full = [self._number(np.arange(size)) for size in game.option_counts]
+        self.sets = ActionSets()
+        counts = game.option_counts
+        full = {count: self.sets.number(np.arange(count)) for count in dict.fromkeys(counts)}
+        self.full = [full[count] for count in counts]
         preferences = list(game.preferences.values())
         self.neighbours = [p.neighbours(seat) for seat, p in enumerate(preferences)]
         self._situations = [p.situation(seat) for seat, p in enumerate(preferences)]
         self._anonymous = [id(p) if p.anonymous else None for p in preferences]
+        self._cumulative = dominance == "weak" or any(p.cumulative for p in preferences)
+        self._known: dict[Hashable, int] = {}
+        # By seat and set, the latest last.
+        self._trails: dict[tuple[int, int], _Trail] = {}
+        self._most_trails = max(len(counts), MOST_FOLLOWED // sum(counts))
         self._matter: bool | None = None
 
     def to(self, game: Game, seat: int, scene: tuple[int, ...], before: int) -> int:
@@ -101,23 +124,21 @@ class Responses:
 
         `before` is the response to some wider scene, or the full set.
         """
-        near = self.neighbours[seat]
         key: Hashable
-        if near is not None:
+        respond = self._afresh
+        if self.neighbours[seat] is not None:
             key = self._situations[seat], scene
         elif self._anonymous[seat]:
             key = self._anonymous[seat], scene[seat], scene
         else:
             key = seat, scene[:seat] + scene[seat + 1 :]
-        key = (key, before) if self._cumulative else key
+            respond = self._along_a_trail
+        if self._cumulative:
+            key = key, before
         number = self._known.get(key)
         if number is None:
-            given = dict(enumerate(scene) if near is None else zip(near, scene, strict=True))
-            given[seat] = before
-            sets = LazyScene(len(self.full), lambda s: self.sets[given.get(s, self.full[s])])
-            number = self._number(rational_response(game, seat, sets, self.dominance))
-            self._known[key] = number
-        if number != before and len(self.sets[number]) >= len(self.sets[before]):
+            number = self._known[key] = respond(game, seat, scene, before)
+        if number != before and self.sets.sizes[number] >= self.sets.sizes[before]:
             raise RBRError(
                 "an eliminated action came back, so the rounds may never end; a preference must "
                 "keep an action dominated when the others' sets shrink"
@@ -138,8 +159,60 @@ class Responses:
             )
         return self._matter
 
-    def _number(self, actions: Actions) -> int:
-        number = self._numbers.setdefault(actions.tobytes(), len(self.sets))
-        if number == len(self.sets):
-            self.sets.append(read_only(actions))
+    def end_rounds(self) -> None:
+        """Free what was kept only to go on from one round to the next."""
+        self._trails.clear()
+
+    def _afresh(self, game: Game, seat: int, scene: tuple[int, ...], before: int) -> int:
+        kept = rational_response(game, seat, self._written(seat, scene, before), self.dominance)
+        return self.sets.number(kept, before)
+
+    def _along_a_trail(self, game: Game, seat: int, scene: tuple[int, ...], before: int) -> int:
+        """Tell an elimination only what the scene has lost, if the preference offers one."""
+        trail = self._trails.pop((seat, before), None) or _Trail(scene)
+        losses = self._losses(seat, trail.scene, scene) if trail.elimination else None
+        if losses is None:
+            losses = []
+            self._begin_elimination(trail, game, seat, self._written(seat, scene, before))
+        lost = trail.elimination.narrow(losses) if trail.elimination else None
+        if lost is not None:
+            number = self.sets.without(before, lost)
+        else:
+            number = self._afresh(game, seat, scene, before)
+            slow = self.sets.sizes[number] >= SLOW * self.sets.sizes[before]
+            trail.slow_rounds = trail.slow_rounds + 1 if slow else 0
+            if trail.elimination:
+                trail = _Trail(scene, -ROUNDS_BEFORE_ANOTHER_TRY)
+        trail.scene = scene
+        self._trails[seat, number] = trail
+        if len(self._trails) > self._most_trails:
+            del self._trails[next(iter(self._trails))]
         return number
+
+    def _begin_elimination(self, trail: _Trail, game: Game, seat: int, scene: Scene) -> None:
+        if trail.elimination:  # It was following another node's scene.
+            trail.slow_rounds = 0
+            trail.elimination = None
+        if self.dominance != "mixed":
+            preference = game.preferences[game.agents[seat]]
+            weak = self.dominance == "weak"
+            trail.elimination = preference.elimination(seat, scene, weak, trail.slow_rounds)
+
+    def _losses(self, seat: int, wider: Sequence[int], scene: Sequence[int]) -> Losses | None:
+        """What the other seats have lost from one scene to the next, or None if one has gained."""
+        losses = []
+        for other, earlier in enumerate(wider):
+            later = scene[other]
+            if other != seat and earlier != later:
+                lost = self.sets.lost(earlier, later)
+                if self.sets.sizes[earlier] != self.sets.sizes[later] + len(lost):
+                    return None
+                losses.append((other, lost))
+        return losses
+
+    def _written(self, seat: int, scene: tuple[int, ...], before: int) -> Scene:
+        """A scene with arrays for numbers, and with `before` as the seat's own set."""
+        near = self.neighbours[seat]
+        given = dict(enumerate(scene) if near is None else zip(near, scene, strict=True))
+        given[seat] = before
+        return LazyScene(len(self.full), lambda s: self.sets[given.get(s, self.full[s])])

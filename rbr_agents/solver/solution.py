@@ -14,6 +14,7 @@ from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.errors import listed
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.dominance import Actions, Scene
+from rbr_agents.solver.action_sets import ActionSets
 from rbr_agents.solver.responses import LazyScene
 from rbr_agents.solver.rounds import Changes
 
@@ -41,38 +42,42 @@ class Solution:
     beliefs_matter: bool
     dominance: str = field(kw_only=True)
     form: ClassVar[str] = "normal"
-    # The action sets by number, each seat's full set, and what each round changed.
-    _sets: Sequence[Actions] = field(kw_only=True)
+    # The action sets by number, each seat's full set, and what each round changed. A set is stored
+    # as what it lost, so this amounts to the round in which each action went.
+    _sets: ActionSets = field(kw_only=True)
     _full: Sequence[int] = field(kw_only=True)
     _changes: Sequence[Changes] = field(kw_only=True)
 
     @cached_property
     def rationalisable(self) -> Labels:
         """Each agent's doxastically rationalisable actions, as labels in the game's order."""
-        return self._labels(self._final)
+        real = self.beliefs.real.tolist()
+        return self._labels(self._set(seat, node) for seat, node in enumerate(real))
 
     @cached_property
     def rounds(self) -> tuple[Labels, ...]:
         """The real agents' actions after round 1, 2 and so on, to the last that changes one."""
-        return tuple(map(self._labels, self._after_each_round()))
+        return tuple(
+            self._labels(self._sets[number] for number in numbers)
+            for numbers in self._after_each_round()
+        )
 
     @cached_property
     def nodes(self) -> Labels:
         """The rational solution: what each node of the graph may play, by the node's name."""
         owners = enumerate(zip(self.beliefs.names, self.beliefs.labels.tolist(), strict=True))
         return FrozenDict(
-            (name, self._named(seat, self._set(seat, node, self._final)))
-            for node, (name, seat) in owners
+            (name, self._named(seat, self._set(seat, node))) for node, (name, seat) in owners
         )
 
     def indices(self, seat: str | int) -> Actions:
         """A seat's rationalisable actions, as indices."""
         number = seat_number(seat, self.agents)
-        return self._set(number, int(self.beliefs.real[number]), self._final)
+        return self._set(number, int(self.beliefs.real[number]))
 
     def kept_at(self, node: int) -> Actions:
         """What a node of `beliefs` may play, as indices."""
-        return self._set(int(self.beliefs.labels[node]), node, self._final)
+        return self._set(int(self.beliefs.labels[node]), node)
 
     def believed(self, seat: str | int) -> Mapping[str, Actions]:
         """What a seat believes each other agent may play, as indices."""
@@ -82,30 +87,36 @@ class Solution:
 
     def scene(self, seat: int, after: int | None = None) -> Scene:
         """`believed` by position, with the seat's own set, at the end or after some rounds."""
-        numbers = self._final if after is None else _merged(self._changes[:after])
-        node, edges = int(self.beliefs.real[seat]), self.beliefs.edges
+        node = int(self.beliefs.real[seat])
+        edges = self.beliefs.edges
         successors = {} if node == NONE else edges.groups_by_agent[edges.group[node]]
-        return LazyScene(
-            len(self.agents),
-            lambda s: self._set(s, node if s == seat else successors.get(s, NONE), numbers),
-        )
+
+        def may_play(other: int) -> Actions:
+            holder = node if other == seat else successors.get(other, NONE)
+            if after is None or holder not in self._final:
+                return self._set(other, holder)
+            return _left_after(after, self.elimination_rounds(holder))
+
+        return LazyScene(len(self.agents), may_play)
 
     def eliminated(self, seat: int) -> Actions:
         """For each action of a seat, the round that rules it out, or 0 if none does."""
         if (node := int(self.beliefs.real[seat])) != NONE:
             return self.elimination_rounds(node)
-        return np.zeros(len(self._sets[self._full[seat]]), dtype=np.intp)
+        return np.zeros(self._sets.sizes[self._full[seat]], dtype=np.intp)
 
     def elimination_rounds(self, node: int) -> Actions:
         """For each action of a node's agent, the round that rules it out there, or 0."""
-        before = self._sets[self._full[self.beliefs.labels[node]]]
-        rounds = np.zeros(len(before), dtype=np.intp)
-        for number, changes in enumerate(self._changes, start=1):
-            if node in changes:
-                rounds[before] = number
-                before = self._sets[changes[node]]
-        rounds[before] = 0
-        return rounds
+        if node not in self._rounds_by_node:
+            before = self._full[self.beliefs.labels[node]]
+            rounds = np.zeros(self._sets.sizes[before], dtype=np.intp)
+            for number, changes in enumerate(self._changes, start=1):
+                if node in changes:
+                    rounds[self._sets.lost(before, changes[node])] = number
+                    before = changes[node]
+            rounds[self._sets[before]] = 0
+            self._rounds_by_node[node] = rounds
+        return self._rounds_by_node[node].copy()
 
     def to_dict(self, *, rounds: bool = False) -> dict[str, Any]:
         """The document that `rbr solve --json` prints."""
@@ -146,7 +157,11 @@ class Solution:
 
     @cached_property
     def _final(self) -> Changes:
-        return _merged(self._changes)
+        return {node: number for changes in self._changes for node, number in changes.items()}
+
+    @cached_property
+    def _rounds_by_node(self) -> dict[int, Actions]:
+        return {}
 
     def _sizes(self, seat: int) -> tuple[int, int]:
         return len(self.indices(seat)), len(self.actions[self.agents[seat]])
@@ -154,29 +169,35 @@ class Solution:
     def _examples(self, seat: int) -> Iterable[str]:
         return self.rationalisable[self.agents[seat]]
 
-    def _after_each_round(self) -> Iterator[Changes]:
-        real = set(self.beliefs.real.tolist())
-        changing = [n for n, changes in enumerate(self._changes, 1) if not real.isdisjoint(changes)]
-        numbers: Changes = {}
-        for changes in self._changes[: max(changing, default=0)]:
-            numbers |= changes
+    def _after_each_round(self) -> Iterator[list[int]]:
+        """The number of each seat's real set, round by round to the last that changes one."""
+        real = self.beliefs.real.tolist()
+        seat_of = {node: seat for seat, node in enumerate(real)}
+        last = len(self._changes)
+        while last and seat_of.keys().isdisjoint(self._changes[last - 1]):
+            last -= 1
+        numbers = list(self._full)
+        for changes in self._changes[:last]:
+            for node in seat_of.keys() & changes.keys():
+                numbers[seat_of[node]] = changes[node]
             yield numbers
 
-    def _set(self, seat: int, node: int, numbers: Changes) -> Actions:
-        return self._sets[numbers.get(node, self._full[seat])]
+    def _set(self, seat: int, node: int) -> Actions:
+        """What a node ends with. A node that is `NONE` stands for the seat's full set."""
+        return self._sets.lasting(self._final.get(node, self._full[seat]))
 
     def _named(self, seat: int, actions: Actions) -> Any:
         return tuple(map(self.actions[self.agents[seat]].__getitem__, actions.tolist()))
 
-    def _labels(self, numbers: Changes) -> Labels:
+    def _labels(self, sets: Iterable[Actions]) -> Labels:
         return FrozenDict(
-            (self.agents[seat], self._named(seat, self._set(seat, node, numbers)))
-            for seat, node in enumerate(self.beliefs.real.tolist())
+            (self.agents[seat], self._named(seat, actions)) for seat, actions in enumerate(sets)
         )
 
 
-def _merged(rounds: Iterable[Changes]) -> Changes:
-    return {node: number for changes in rounds for node, number in changes.items()}
+def _left_after(number: int, rounds: Actions) -> Actions:
+    """The actions that outlast a round, given the round in which each goes."""
+    return np.flatnonzero((rounds == 0) | (rounds > number))
 
 
 def _as_lists(labels: Mapping[str, Any]) -> dict[str, Any]:

@@ -10,8 +10,9 @@ from rbr_agents.games.game import Game
 from rbr_agents.games.reduction import reduced
 from rbr_agents.games.trees.forms import pruned
 from rbr_agents.games.trees.tree import Tree
+from rbr_agents.progress import Ongoing, ProgressLines
 from rbr_agents.solver.responses import Responses
-from rbr_agents.solver.rounds import rationalisations
+from rbr_agents.solver.rounds import Changes, rationalisations
 from rbr_agents.solver.solution import Solution
 from rbr_agents.solver.tree_solution import TreeSolution
 
@@ -61,7 +62,13 @@ def solve_many(
         raise RBRError("solve_many takes a list of beliefs; for one graph use solve")
     game = load_game(game)
     responses = Responses(game, dominance)
-    return [solve_with(responses, game, load_beliefs(each, game.agents)) for each in beliefs]
+    graphs = list(beliefs)
+    tell = ProgressLines("graphs", least=5)
+    solutions: list[Solution] = []
+    for graph in graphs:
+        tell(len(solutions), len(graphs))
+        solutions.append(solve_with(responses, game, load_beliefs(graph, game.agents)))
+    return solutions
 
 
 def reduce_game(game: object, beliefs: Beliefs = "common", *, dominance: str | None = None) -> Game:
@@ -85,14 +92,22 @@ def reduce_game(game: object, beliefs: Beliefs = "common", *, dominance: str | N
 
 
 def solve_with(responses: Responses, game: Game, graph: BeliefGraph) -> Solution:
+    """`solve` for a loaded game and graph, with the responses that are known already."""
+    changes: list[Changes] = []
+    with Ongoing(lambda: f"solving {game.name}, now in round {len(changes) + 1:,}"):
+        try:
+            changes.extend(rationalisations(game, graph, responses))
+            beliefs_matter = responses.beliefs_matter(game)
+        finally:
+            responses.end_rounds()
     kind = partial(TreeSolution, states=game.states) if isinstance(game, Tree) else Solution
     return kind(
         game.agents,
         game.actions,
         graph,
-        responses.beliefs_matter(game),
+        beliefs_matter,
         dominance=responses.dominance,
         _sets=responses.sets,
         _full=responses.full,
-        _changes=list(rationalisations(game, graph, responses)),
+        _changes=changes,
     )

@@ -32,11 +32,11 @@ class TreeSolution(Solution):
     @cached_property
     def moves_kept(self) -> tuple[Mapping[str, int], ...]:
         """How many moves each agent keeps over all its states, after round 1, 2 and so on."""
-        real = list(enumerate(self.beliefs.real.tolist()))
-        return tuple(
-            FrozenDict((self.agents[s], len(self._set(s, node, numbers)) - 1) for s, node in real)
-            for numbers in self._after_each_round()
-        )
+        counts = []
+        for numbers in self._after_each_round():
+            moves = (self._sets.sizes[number] - 1 for number in numbers)  # One sequence is empty.
+            counts.append(FrozenDict(zip(self.agents, moves, strict=True)))
+        return tuple(counts)
 
     def to_dict(self, *, rounds: bool = False) -> dict[str, Any]:
         """The document that `rbr solve --json` prints."""

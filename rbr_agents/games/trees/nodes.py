@@ -55,9 +55,12 @@ class Nodes:
     @cached_property
     def levels(self) -> list[slice]:
         """The nodes at each depth below the root."""
-        levels, start = [], 1
+        levels = []
+        start = 1
         while start < len(self):
-            levels.append(slice(start, start := int(self.first[start])))
+            end = self.first.item(start)
+            levels.append(slice(start, end))
+            start = end
         return levels
 
     @cached_property
@@ -91,7 +94,19 @@ class Nodes:
 
     def last_sequence(self, seat: int) -> Actions:
         """For each node, the seat's latest move on the way there, or 0."""
-        return self.down(np.where(self.by == seat, self.move, 0), np.maximum)
+        # Each node points up towards that move. A pass doubles how far, so depth costs little.
+        pointer = np.where(self.by == seat, np.arange(len(self)), self.parent)
+        while not np.array_equal(further := pointer[pointer], pointer):
+            pointer = further
+        return np.asarray(self.move[pointer])
+
+    def is_deeper_than(self, depth: int) -> bool:
+        """Whether some node lies more than this many moves below the root."""
+        node = len(self) - 1
+        while node and depth:
+            node = self.parent.item(node)
+            depth -= 1
+        return node > 0
 
     def children(self, nodes: Actions) -> tuple[Actions, Actions]:
         """The children of `nodes` in a row, and where each node's begin in it."""
@@ -103,7 +118,9 @@ class Nodes:
         """Which child to take at each node from the root down to `node`."""
         taken = []
         while node:
-            taken.append(node - self.first.item(node := self.parent.item(node)))
+            parent = self.parent.item(node)
+            taken.append(node - self.first.item(parent))
+            node = parent
         return taken[::-1]
 
     def __eq__(self, other: object) -> bool:

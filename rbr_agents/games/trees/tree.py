@@ -13,6 +13,7 @@ from rbr_agents.games.dominance import Mixtures
 from rbr_agents.games.game import Game, Origin
 from rbr_agents.games.trees.building import Parts
 from rbr_agents.games.trees.dominance import TreePreference
+from rbr_agents.games.trees.layout import Layouts
 from rbr_agents.games.trees.nodes import Nodes, Odds, States
 from rbr_agents.games.trees.walking import Position, Rules, walk
 from rbr_agents.games.trees.written import WrittenRules
@@ -61,7 +62,10 @@ class Tree(Game):
 
     def _hold(self, agents: Sequence[str], parts: Parts, name: str, origin: Origin | None) -> None:
         actions = {agent: parts.states[seat].labels for seat, agent in enumerate(agents)}
-        preferences = {agent: TreePreference(parts, seat) for seat, agent in enumerate(agents)}
+        layouts = Layouts(parts.nodes, parts.states)
+        preferences = {
+            agent: TreePreference(parts, seat, layouts) for seat, agent in enumerate(agents)
+        }
         vars(self).update(
             agents=tuple(agents),
             actions=FrozenDict(actions),

@@ -1,0 +1,60 @@
+"""A long elimination in a table, in which a round reads only what the last one changed.
+
+A column *refutes* a rival of an action if the rival does not do better there. An action that stays
+is given a few columns that together refute all its rivals. While the scene has those, the action
+cannot be dominated, so it is judged again only when one of them goes. For most actions a single
+column will do: one in which the action is alone at the top.
+"""
+
+import numpy as np
+
+from rbr_agents.games.dominance import Actions, Losses, Scene
+from rbr_agents.games.dominance_kernel import Watches, look_again
+from rbr_agents.games.dominance_search import Search
+
+# An action that needs more columns than this is judged in every round.
+MOST_WATCHED = 8
+
+
+class Watching:
+    """An `Elimination` in the tables of a `Search`."""
+
+    def __init__(
+        self, search: Search, seat: int, scene: Scene, weak: bool, transitive: bool
+    ) -> None:
+        everything = [np.arange(size) for size in search.shape]
+        self._rows, self._spacing, _ = search.rows(seat, everything, weak)
+        offsets = (self._rows.outer[:, None] + self._rows.inner).ravel()
+
+        present = np.zeros((*search.shape[:seat], 1, *search.shape[seat + 1 :]), dtype=bool)
+        present[np.ix_(*scene[:seat], np.arange(1), *scene[seat + 1 :])] = True
+        # For each seat, a view of the columns whose first axis is that seat's action.
+        self._present_by_seat = [np.moveaxis(present, axis, 0) for axis in range(present.ndim)]
+
+        size = search.shape[seat]
+        kept = np.zeros(size, dtype=bool)
+        kept[scene[seat]] = True
+        # Under a transitive preference, whatever a dropped action beats, a kept one beats too.
+        rivals = kept if weak or transitive else np.ones(size, dtype=bool)
+
+        tops = search.tops(seat)
+        watched = np.empty((MOST_WATCHED, size), dtype=np.intp)
+        watched[0, tops.actions] = tops.columns
+        counts = np.zeros(size, dtype=np.intp)
+        counts[tops.actions] = 1
+
+        columns = np.append(np.flatnonzero(present), -1)
+        gone = np.empty(size, dtype=np.intp)
+        self._watches = Watches(
+            offsets, tops.highest, present.ravel(), columns, kept, rivals, watched, counts, gone
+        )
+        self._look_again = look_again.for_size(look_again.large)
+
+    def narrow(self, losses: Losses) -> Actions | None:
+        """The actions that are newly dominated, or None if that would take too many passes."""
+        for other, lost in losses:
+            self._present_by_seat[other][lost] = False
+        count = self._look_again(self._rows, self._watches, self._spacing)
+        if count < 0:
+            return None
+        return self._watches.gone[:count].copy()

@@ -6,11 +6,10 @@ from typing import Any
 
 import pyspiel
 
-from rbr_agents import RBRAgent, RBRError
+from rbr_agents import RBRError
 from rbr_agents.plugin import Beliefs, Population, Rule, Seed, game_for
 from rbr_openspiel.seat import Seat
 from rbr_openspiel.seating import seat_for
-from rbr_openspiel.strategy_seat import StrategySeat
 
 
 class RBRBot(pyspiel.Bot):
@@ -72,19 +71,11 @@ class RBRBot(pyspiel.Bot):
 
     def __setstate__(self, seat: Seat) -> None:
         pyspiel.Bot.__init__(self)
-        self._seat, self.agent = seat, seat.player
-        self._repeats, self._only = seat.repeats, seat.only
-        if not isinstance(seat, StrategySeat):
-            return
-        steady = isinstance(self.agent, RBRAgent) and not self.agent.policy.learns
-        decisions = seat.strategies.decisions
-        if steady and type(self) is RBRBot and all(d.opening for d in decisions.values()):
-            self._act, self._decisions, self._player = self.agent.act, decisions, self.agent.number
-            if self._only or seat.strategies.knowledge == "strings":
-                self.__class__ = _SteadyBot
+        self._seat = seat
+        self.agent = seat.player
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _blank, (RBRBot if type(self) is _SteadyBot else type(self),), self._seat
+        return _blank, (type(self),), self._seat
 
     def player_id(self) -> int:
         """Its seat."""
@@ -97,20 +88,13 @@ class RBRBot(pyspiel.Bot):
         self._seat.restart()
 
     def step(self, state: pyspiel.State) -> int:
-        return self._seat.move(self._decision(state))
-
-    def _decision(self, state: pyspiel.State) -> Any:
-        decision = self._seat.decision_at(state)
-        self._seat.arrive(decision)
-        if self._repeats and self.agent.policy.learns:
-            self._seat.catch_up(state)
-        return decision
+        return self._seat.step(state)
 
     def provides_policy(self) -> bool:
         return self._seat.recalls
 
     def get_policy(self, state: pyspiel.State) -> list[tuple[int, float]]:
-        decision = self._decision(state)
+        decision = self._seat.reach(state)
         return list(self._seat.chances(decision).items())
 
     def step_with_policy(self, state: pyspiel.State) -> tuple[list[tuple[int, float]], int]:
@@ -127,25 +111,15 @@ class RBRBot(pyspiel.Bot):
 
     def clone(self) -> "RBRBot":
         """A bot in the same state that, as OpenSpiel asks, draws independently from here on."""
-        twin, seat = _blank(*self.__reduce__()[1]), copy.copy(self._seat)
+        seat = copy.copy(self._seat)
         seat.player = copy.copy(self.agent)
         seat.player.seed(int(self.agent.draw() * 2**53))
+        twin = _blank(type(self))
         twin.__setstate__(seat)
         return twin
 
 
-class _SteadyBot(RBRBot):
-    """It moves once an episode and learns nothing, so OpenSpiel need not call Python to restart."""
-
-    restart = pyspiel.Bot.restart
-
-    def step(self, state: pyspiel.State) -> int:
-        if self._only:
-            return self._only.moves[self._act()]  # type: ignore[no-any-return]
-        decision = self._decisions.get(state.information_state_string(self._player))
-        return decision.move(self._act()) if decision else super().step(state)
-
-
 def _blank(kind: type[RBRBot]) -> RBRBot:
+    """A bot that is yet to be given its seat."""
     bot: RBRBot = kind.__new__(kind)
     return bot

@@ -27,7 +27,8 @@ def to_openspiel(game: object) -> pyspiel.Game:
         >>> to_openspiel("guess(players=3,high=10)").num_players()
         3
     """
-    if isinstance(game := load_game(game), Tree):
+    game = load_game(game)
+    if isinstance(game, Tree):
         return TreeGame(game)
     game = game.tabulated()
     tables = [utility_of(game, agent, "OpenSpiel").floats.ravel() for agent in game.agents]
@@ -35,5 +36,8 @@ def to_openspiel(game: object) -> pyspiel.Game:
 
 
 def from_tables(name: str, labels: Sequence[Sequence[str]], tables: Sequence[Any]) -> pyspiel.Game:
-    made = pyspiel.create_tensor_game("rbr", name, labels, tables)
-    return made.as_matrix_game() if len(labels) == 2 else made
+    """A game from each seat's labels and its flattened payoffs."""
+    game = pyspiel.create_tensor_game("rbr", name, labels, tables)
+    if len(labels) == 2:
+        return game.as_matrix_game()
+    return game

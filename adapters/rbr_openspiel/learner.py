@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyspiel
+from numpy.typing import NDArray
 from open_spiel.python.rl_agent import AbstractAgent, StepOutput
 
 from rbr_agents import RBRError
@@ -54,7 +55,8 @@ class RBRRLAgent(AbstractAgent):
         horizon: int | None = None,
         bounds: Sequence[float] | None = None,
     ) -> None:
-        game = game.game if hasattr(game, "get_time_step") else game
+        if hasattr(game, "get_time_step"):
+            game = game.game
         self._seat = seat_for(
             game_for(game, beliefs, horizon, bounds, tree=tree),
             player_id,
@@ -71,16 +73,15 @@ class RBRRLAgent(AbstractAgent):
         self._started = False
 
     def step(self, time_step: Any, is_evaluation: bool = False) -> StepOutput | None:
-        seat, shown = self._seat, time_step.observations
+        seat = self._seat
+        shown = time_step.observations
         if time_step.first() or not self._started:
             seat.restart()
         self._started = not time_step.last()
         learns = self.agent.policy.learns and not is_evaluation
         if time_step.last():
-            if learns and (state := self._state(shown)) is not None:
-                seat.observe(state)
-            elif learns:
-                raise RBRError(f"an agent that learns has to see the moves; {_NEEDS_STATE}")
+            if learns:
+                self._observe(shown)
             return None
         if not shown["legal_actions"][self.player_id]:
             return None
@@ -88,30 +89,43 @@ class RBRRLAgent(AbstractAgent):
         seat.arrive(decision)
         if learns and seat.repeats and (state := self._state(shown)) is not None:
             seat.catch_up(state)
-        move, probs = seat.move(decision), np.zeros(seat.game.num_distinct_actions())
-        known = seat.recalls and self.agent.policy.exact
-        chances = seat.chances(decision) if known else {move: 1.0}
-        probs[list(chances)] = list(chances.values())
-        return StepOutput(action=move, probs=probs)
-
-    def _state(self, shown: Any) -> pyspiel.State | None:
-        """The text names the game too, but a game that was built from another has no name."""
-        if not (text := shown.get("serialized_state")):
-            return None
-        game, state = self._seat.game, text.partition("[State]\n")[2].removesuffix("\n")
-        if isinstance(game, RecordedGame):
-            history = re.search(r"^history=(.*)", state, re.MULTILINE)
-            moves = re.findall(r":(-?\d+)", history[1]) if history else state.split()
-            return state_after(game, list(map(int, moves)))
-        return game.deserialize_state(state)
+        move = seat.move(decision)
+        return StepOutput(action=move, probs=self._probabilities(decision, move))
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy of the game may have no tensors, so they are listed first."""
         kind = self._seat.game.get_type()
-        tensors = kind.provides_information_state_tensor or kind.provides_observation_tensor
-        if tensors and not (self._by_tensor or self._seat.only):
+        has_tensors = kind.provides_information_state_tensor or kind.provides_observation_tensor
+        if has_tensors and not (self._by_tensor or self._seat.only):
             self._list_tensors()
         return dict(vars(self))
+
+    def _observe(self, shown: Any) -> None:
+        state = self._state(shown)
+        if state is None:
+            raise RBRError(f"an agent that learns has to see the moves; {_NEEDS_STATE}")
+        self._seat.observe(state)
+
+    def _probabilities(self, decision: Any, move: int) -> NDArray[np.float64]:
+        """The chance of each of the game's actions. Where those are unknown, `move` has it all."""
+        chances = {move: 1.0}
+        if self._seat.recalls and self.agent.policy.exact:
+            chances = self._seat.chances(decision)
+        probabilities = np.zeros(self._seat.game.num_distinct_actions())
+        probabilities[list(chances)] = list(chances.values())
+        return probabilities
+
+    def _state(self, shown: Any) -> pyspiel.State | None:
+        """The state, if the environment includes it."""
+        text = shown.get("serialized_state")
+        if not text:
+            return None
+        # The text names the game too, but a game that was built from another has no name.
+        serialised = text.partition("[State]\n")[2].removesuffix("\n")
+        game = self._seat.game
+        if isinstance(game, RecordedGame):
+            return state_after(game, _history_in(serialised))
+        return game.deserialize_state(serialised)
 
     def _decision(self, shown: Any) -> Any:
         if (state := self._state(shown)) is not None:
@@ -124,7 +138,18 @@ class RBRRLAgent(AbstractAgent):
         return found[0]
 
     def _list_tensors(self) -> None:
-        full = self._seat.game.get_type().provides_information_state_tensor
+        kind = self._seat.game.get_type()
         for decision, state in self._seat.decisions():
-            tensor = state.information_state_tensor if full else state.observation_tensor
-            self._by_tensor.setdefault(tuple(tensor(self.player_id)), []).append(decision)
+            if kind.provides_information_state_tensor:
+                tensor = state.information_state_tensor(self.player_id)
+            else:
+                tensor = state.observation_tensor(self.player_id)
+            self._by_tensor.setdefault(tuple(tensor), []).append(decision)
+
+
+def _history_in(serialised: str) -> list[int]:
+    """A state in Python is written with a line `history=`, and a compiled one as its actions."""
+    line = re.search(r"^history=(.*)", serialised, re.MULTILINE)
+    if line:
+        return list(map(int, re.findall(r":(-?\d+)", line[1])))
+    return list(map(int, serialised.split()))

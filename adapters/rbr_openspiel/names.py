@@ -30,8 +30,9 @@ def load_named(text: str) -> pyspiel.Game:
     if text.count("(") != text.count(")") or ("(" in text and not text.endswith(")")):
         raise RBRError("the brackets do not match; write name(key=value,key=value)")
     module = None
-    if own := re.fullmatch(r"([\w.]+)\s*:\s*(\w.*)", text, re.DOTALL):
-        module, text = import_module(own[1]), own[2]
+    if in_module := re.fullmatch(r"([\w.]+)\s*:\s*(\w.*)", text, re.DOTALL):
+        module = import_module(in_module[1])
+        text = in_module[2]
     with blaming("OpenSpiel cannot load the game"):
         given = _parameters(text)
         if module and given["name"] not in pyspiel.registered_names():
@@ -53,18 +54,15 @@ def _parameters(text: str) -> dict[str, Any]:
 def _made_by(module: ModuleType, given: dict[str, Any]) -> pyspiel.Game:
     """From a game, a function of keywords, or a class that takes a table of parameters."""
     name = given.pop("name")
-    kinds = [own for own in vars(module).values() if isinstance(own, pyspiel.GameType)]
-    if (found := getattr(module, name, None)) is None:
-        classes = [key for key, own in vars(module).items() if _is_game_class(own)]
+    kinds = [value for value in vars(module).values() if isinstance(value, pyspiel.GameType)]
+    found = getattr(module, name, None)
+    if found is None:
+        classes = [key for key, value in vars(module).items() if _is_game_class(value)]
         raise unknown("game", name, [*(kind.short_name for kind in kinds), *classes])
     if _is_game_class(found):
         if len(kinds) == 1:
             given = kinds[0].parameter_specification | _checked_for(kinds[0], given)
-        found = (
-            found(given)
-            if given or inspect.signature(found.__init__).parameters.keys() != {"self"}
-            else found()
-        )
+        found = _instance(found, given)
     elif callable(found):
         found = found(**given)
     elif given:
@@ -72,6 +70,13 @@ def _made_by(module: ModuleType, given: dict[str, Any]) -> pyspiel.Game:
     if not isinstance(found, pyspiel.Game):
         raise RBRError(f"{shown(name)} gives a {type(found).__name__}, not an OpenSpiel game")
     return found
+
+
+def _instance(game_class: Any, parameters: dict[str, Any]) -> object:
+    """A class without parameters may take no table of them."""
+    if parameters or inspect.signature(game_class.__init__).parameters.keys() != {"self"}:
+        return game_class(parameters)
+    return game_class()
 
 
 def _is_game_class(found: object) -> bool:
@@ -99,17 +104,16 @@ def _checked(parameters: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _checked_for(kind: pyspiel.GameType, parameters: Mapping[str, Any]) -> dict[str, Any]:
-    defaults, checked = kind.parameter_specification, {}
+    defaults = kind.parameter_specification
+    checked = {}
     for key, value in parameters.items():
         if key == "name":
             continue
         if key not in defaults:
             raise unknown("parameter", key, defaults)
         checked[key] = _checked_value(key, value, defaults[key])
-    if (
-        "players" in checked
-        and not kind.min_num_players <= checked["players"] <= kind.max_num_players
-    ):
+    players = checked.get("players")
+    if players is not None and not kind.min_num_players <= players <= kind.max_num_players:
         raise RBRError(f"players must be from {kind.min_num_players} to {kind.max_num_players}")
     if kind.short_name == "blotto":
         _check_blotto(defaults | checked)
@@ -118,7 +122,9 @@ def _checked_for(kind: pyspiel.GameType, parameters: Mapping[str, Any]) -> dict[
 
 def _checked_value(key: str, value: Any, default: Any) -> Any:
     if isinstance(default, dict):
-        return _checked(value if isinstance(value, dict) else {"name": str(value)})
+        if not isinstance(value, dict):
+            value = {"name": str(value)}
+        return _checked(value)
     if isinstance(default, float) and type(value) is int:
         return float(value)
     if type(default) in _KINDS and type(value) is not type(default):

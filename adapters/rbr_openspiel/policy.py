@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pyspiel
 from open_spiel.python.policy import Policy
 
-from rbr_agents import RBRError
+from rbr_agents import RBRError, Scenario
 from rbr_agents.plugin import Beliefs, Population, Rule, game_for
 from rbr_openspiel.seating import seat_for
 
@@ -40,12 +40,10 @@ class RBRPolicy(Policy):
         bounds: Sequence[float] | None = None,
     ) -> None:
         converted = game_for(game, beliefs, horizon, bounds, tree=tree)
-        self._seats = [
-            seat_for(converted, a, beliefs, rule=rule, seed=0, dominance=dominance, horizon=horizon)
-            for a in converted.agents
-        ]
+        options = {"rule": rule, "seed": 0, "dominance": dominance, "horizon": horizon}
+        self._seats = [seat_for(converted, agent, beliefs, **options) for agent in converted.agents]
         first = self._seats[0]
-        if (first.repeats or converted.form == "look-ahead") and hasattr(first.player, "type"):
+        if isinstance(beliefs, Scenario | list | tuple) and not first.has_mean_policy:
             raise RBRError(
                 "a population's play in a repeated game or by look-ahead is no fixed policy; use "
                 "RBRBot"
@@ -55,10 +53,11 @@ class RBRPolicy(Policy):
     def action_probabilities(
         self, state: pyspiel.State, player_id: int | None = None
     ) -> dict[int, float]:
-        number = state.current_player() if player_id is None else player_id
-        if number < 0:
+        if player_id is None:
+            player_id = state.current_player()
+        if player_id < 0:
             raise RBRError("no single player moves at this state; give player_id")
-        if not state.legal_actions(number):
+        if not state.legal_actions(player_id):
             return {}
-        seat = self._seats[number]
+        seat = self._seats[player_id]
         return seat.chances(seat.decision_at(state), opening=True)

@@ -19,10 +19,12 @@ class Node(NamedTuple):
 
 
 class RecordedGame(pyspiel.Game):
+    """`sizes` are the arguments of `pyspiel.GameInfo`, and `nodes[history]` is a `Node`."""
+
     def __init__(self, kind: pyspiel.GameType, sizes: Sequence[Any], nodes: Any) -> None:
-        """`sizes` are the arguments of `pyspiel.GameInfo`, and `nodes[history]` is a `Node`."""
         super().__init__(kind, pyspiel.GameInfo(*sizes), {})
-        self.sizes, self.nodes = sizes, nodes
+        self.sizes = sizes
+        self.nodes = nodes
 
     def __reduce__(self) -> tuple[Any, ...]:
         return RecordedGame, (self.get_type(), self.sizes, self.nodes)
@@ -35,6 +37,8 @@ class RecordedGame(pyspiel.Game):
 
 
 class RecordedState(pyspiel.State):
+    """A history, which is looked up in its game's record."""
+
     def __init__(self, game: RecordedGame) -> None:
         super().__init__(game)
         self.path: History = ()
@@ -66,10 +70,10 @@ class RecordedState(pyspiel.State):
         self.path += (action,)
 
     def _apply_actions(self, actions: Sequence[int]) -> None:
-        moves = self.node.moves
-        self.path += tuple(
-            a if p in moves else pyspiel.INVALID_ACTION for p, a in enumerate(actions)
-        )
+        joint = [pyspiel.INVALID_ACTION] * len(actions)
+        for player in self.node.moves:
+            joint[player] = actions[player]
+        self.path += tuple(joint)
 
     def __str__(self) -> str:
         return " ".join(map(str, self.path))

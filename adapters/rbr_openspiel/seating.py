@@ -2,21 +2,25 @@
 
 from typing import Any
 
-from rbr_agents import Game, RBRError
+from rbr_agents import Game, RBRError, Tree
 from rbr_agents.plugin import Beliefs, Population, player_for
 from rbr_openspiel.convert import OpenSpielOrigin
-from rbr_openspiel.move_seat import MoveSeat
+from rbr_openspiel.move_seat import LookAheadSeat, TreeSeat
 from rbr_openspiel.rules import OpenSpielRules
 from rbr_openspiel.seat import Seat
-from rbr_openspiel.strategy_seat import StrategySeat
+from rbr_openspiel.strategy_seat import strategy_seat
 
 
 def seat_for(
     game: Game, player_id: int | str, beliefs: Beliefs | Population, **options: Any
 ) -> Seat:
     """`options` are those of `player_for`."""
-    if isinstance(game.origin, OpenSpielOrigin):
-        return StrategySeat(player_for(game, player_id, beliefs, **options), game.origin)
-    if isinstance(game.origin, OpenSpielRules):
-        return MoveSeat(player_for(game, player_id, beliefs, **options), game.origin)
-    raise RBRError("this plays OpenSpiel games; export the game with to_openspiel first")
+    origin = game.origin
+    if not isinstance(origin, OpenSpielOrigin | OpenSpielRules):
+        raise RBRError("this plays OpenSpiel games; export the game with to_openspiel first")
+    player = player_for(game, player_id, beliefs, **options)
+    if isinstance(origin, OpenSpielOrigin):
+        return strategy_seat(player, origin)
+    if isinstance(game, Tree):
+        return TreeSeat(player, origin, game)
+    return LookAheadSeat(player, origin)

@@ -104,7 +104,10 @@ class Strategies:
         """The decision that the player faces at a state."""
         if self.only:
             return self.only
-        key = self.view(state)
+        if self.knowledge == "strings":  # The usual case is worth a short cut.
+            key = state.information_state_string(self.player)
+        else:
+            key = self.view(state)
         decision = self.decisions.get(key)
         if decision is None:
             raise RBRError(

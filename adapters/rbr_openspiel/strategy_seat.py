@@ -7,14 +7,14 @@ import numpy as np
 import pyspiel
 from numpy.typing import NDArray
 
-from rbr_agents import RBRError
+from rbr_agents import RBRAgent, RBRError
 from rbr_agents.plugin import Player
 from rbr_openspiel.convert import OpenSpielOrigin
 from rbr_openspiel.histories import replay, state_after
 from rbr_openspiel.seat import Seat
-from rbr_openspiel.strategies import Decision
+from rbr_openspiel.strategies import Decision, Strategies
 
-Numbers = NDArray[np.float64]
+Floats = NDArray[np.float64]
 
 
 class StrategySeat(Seat):
@@ -22,11 +22,15 @@ class StrategySeat(Seat):
 
     def __init__(self, player: Player, origin: OpenSpielOrigin) -> None:
         super().__init__(player)
-        self.origin, self.strategies = origin, origin.players[player.number]
-        self.repeats, self.recalls = origin.repeats, self.strategies.recalls
+        self.origin = origin
+        self.strategies = origin.players[player.number]
+        self.repeats = origin.repeats
+        self.has_mean_policy = not origin.repeats
+        self.recalls = self.strategies.recalls
         self.only = self.strategies.only
         self._strategy: int | None = None
-        self._repetitions_seen = self._openings = 0
+        self._repetitions_seen = 0
+        self._openings = 0
 
     @property
     def game(self) -> pyspiel.Game:
@@ -36,13 +40,13 @@ class StrategySeat(Seat):
         return self.strategies.decision_at(state)
 
     def decisions(self) -> Iterator[tuple[Any, pyspiel.State]]:
-        return (
-            (own, state_after(self.game, own.history)) for own in self.strategies.decisions.values()
-        )
+        for decision in self.strategies.decisions.values():
+            yield decision, state_after(self.game, decision.history)
 
     def restart(self) -> None:
         self._strategy = None
-        self._repetitions_seen = self._openings = 0
+        self._repetitions_seen = 0
+        self._openings = 0
         self.player.next_episode()
 
     def arrive(self, decision: Decision) -> None:
@@ -56,46 +60,73 @@ class StrategySeat(Seat):
         elif self._strategy is None:
             # Joining in mid-game, it takes a strategy that fits the moves made in its name.
             totals = np.cumsum(self._fitting(decision, self.player.probabilities))
-            self._strategy = int(
-                (totals / totals[-1]).searchsorted(self.player.draw(), side="right")
-            )
+            bounds = totals / totals[-1]
+            self._strategy = int(bounds.searchsorted(self.player.draw(), side="right"))
         return decision.move(self._strategy)
 
     def chances(self, decision: Decision, opening: bool = False) -> dict[int, float]:
-        mixture = self.player.opening_probabilities if opening else self.player.probabilities
         if not self.strategies.recalls:
             raise RBRError("the player forgets its own moves, so its strategies have no policy")
-        weights = self._fitting(decision, mixture)
-        positions = np.arange(len(weights)) // decision.stride % len(decision.moves)
-        shares = np.bincount(positions, weights) / weights.sum()
+        if opening:
+            weights = self._fitting(decision, self.player.opening_probabilities)
+        else:
+            weights = self._fitting(decision, self.player.probabilities)
+        shares = np.bincount(decision.places(len(weights)), weights) / weights.sum()
         return dict(zip(decision.moves, shares.tolist(), strict=True))
 
     def catch_up(self, state: pyspiel.State) -> None:
-        seats, history = len(self.origin.players), state.history()
-        if len(history) // seats < self._repetitions_seen:
+        seats = len(self.origin.players)
+        history = state.history()
+        ended = len(history) // seats
+        if ended < self._repetitions_seen:
             self.restart()
-        stages = [own.decision_at(state).moves for own in self.origin.players]
-        for repetition in range(self._repetitions_seen, len(history) // seats):
+        stages = [strategies.decision_at(state).moves for strategies in self.origin.players]
+        for repetition in range(self._repetitions_seen, ended):
             moves = history[repetition * seats : (repetition + 1) * seats]
             self.player.see([legal.index(move) for legal, move in zip(stages, moves, strict=True)])
-        self._repetitions_seen = len(history) // seats
+        self._repetitions_seen = ended
 
     def observe(self, state: pyspiel.State) -> bool:
-        before = self.player.surprises
         if self.origin.repeats:
+            before = self.player.surprises
             self.catch_up(state)
             return self.player.surprises > before
-        made: list[list[tuple[str, int]]] = [[] for _ in self.origin.players]
+        players = self.origin.players
+        made: list[list[tuple[str, int]]] = [[] for _ in players]
         for earlier, moves in replay(self.game, state.history()):
-            for player, move in moves.items():
-                own = self.origin.players[player]
-                made[player].append((own.key(earlier), own.decision_at(earlier).moves.index(move)))
-        fits = [
-            own.following(choices) for own, choices in zip(self.origin.players, made, strict=True)
-        ]
-        return self.player.see([np.flatnonzero(fit) for fit in fits])
+            for seat, move in moves.items():
+                place = players[seat].decision_at(earlier).moves.index(move)
+                made[seat].append((players[seat].key(earlier), place))
+        fitting = map(Strategies.following, players, made)
+        return self.player.see([np.flatnonzero(fits) for fits in fitting])
 
-    def _fitting(self, decision: Decision, mixture: Numbers) -> Numbers:
+    def _fitting(self, decision: Decision, mixture: Floats) -> Floats:
         """Where no strategy that it may play leads here, it ignores how it got here."""
         weights = mixture * self.strategies.following(decision.before)
-        return weights if weights.any() else mixture
+        if weights.any():
+            return weights
+        return mixture
+
+
+class SteadySeat(StrategySeat):
+    """Its every move is a first move and it learns nothing, so it need keep track of nothing."""
+
+    def step(self, state: pyspiel.State) -> int:
+        if self.only:
+            return self.only.moves[self.player.act()]  # type: ignore[no-any-return]
+        return self.strategies.decision_at(state).move(self.player.act())
+
+    def restart(self) -> None:
+        """There is nothing to forget."""
+
+    def arrive(self, decision: Decision) -> None:
+        """There is nothing to note."""
+
+
+def strategy_seat(player: Player, origin: OpenSpielOrigin) -> StrategySeat:
+    """The seat for a player of the normal form, and the quick kind where that will do."""
+    decisions = origin.players[player.number].decisions.values()
+    is_steady = isinstance(player, RBRAgent) and not player.policy.learns
+    if is_steady and all(decision.opening for decision in decisions):
+        return SteadySeat(player, origin)
+    return StrategySeat(player, origin)

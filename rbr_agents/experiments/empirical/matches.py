@@ -1,5 +1,6 @@
 """Evidence from a table with a row a recorded match."""
 
+import logging
 import re
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
@@ -32,6 +33,8 @@ from rbr_agents.formats.sheets.records import (
 from rbr_agents.formats.sheets.sources import read_grid
 from rbr_agents.games.empirical import LARGEST_RETURN
 from rbr_agents.games.limits import check_size
+
+log = logging.getLogger("rbr_agents")
 
 DRAWS = "draw", "tie"
 
@@ -203,8 +206,20 @@ def _payoffs(
     (known,) = by_seat.values()
     other = known
     if options.payoffs == "zero-sum":
-        other = sum(bounds or (known.min(), known.max())) - known
+        other = _total(known, bounds) - known
     return np.column_stack([by_seat.get(seat, other) for seat in columns.seats])
+
+
+def _total(payoffs: Floats, bounds: tuple[float, float] | None) -> float:
+    """What the two seats share under `zero-sum`. Scores from 0 to 1 share 1."""
+    total = 0.0
+    if bounds is not None:
+        total = sum(bounds)
+    elif payoffs.min() >= 0 and payoffs.max() <= 1:
+        total = 1.0
+    if total:
+        log.warning("note: the other seat was taken to earn %g minus the payoff", total)
+    return total
 
 
 def _numbers(

@@ -15,7 +15,7 @@ from rbr_agents.formats.sheets.csv_files import INVISIBLE, write_rows
 from rbr_agents.formats.sheets.faults import is_fault
 from rbr_agents.formats.sheets.headings import plainly_named
 from rbr_agents.formats.sheets.numbers import TYPED_DIGITS
-from rbr_agents.games.game import Game, utility_of
+from rbr_agents.games.game import Game, utility_of, warn_of_lost_intervals
 
 MOST_ROWS = 2**20
 MOST_COLUMNS = 2**14
@@ -74,6 +74,7 @@ def _matrix_rows(game: Game) -> list[Sequence[str]]:
     if len(game.agents) != 2 or any("\\" in agent for agent in game.agents):
         raise RBRError("a matrix has two agents, with no backslash in a name; use the long form")
     first, second = (numerals(utility_of(game, agent, "a matrix")) for agent in game.agents)
+    warn_of_lost_intervals(game, "a matrix")
     row_labels, column_labels = game.actions.values()
     rows: list[Sequence[str]] = [[" \\ ".join(game.agents), *column_labels]]
     for row, label in enumerate(row_labels):

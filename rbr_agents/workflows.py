@@ -10,6 +10,7 @@ from rbr_agents.experiments.evolution.evolve import follow_shares
 from rbr_agents.experiments.evolution.result import EvolutionResult
 from rbr_agents.experiments.notes import run_notes, unseated_notes, warn_of
 from rbr_agents.experiments.payoff_tables import entrants
+from rbr_agents.experiments.played_payoffs import Venue
 from rbr_agents.experiments.tournament import hold_tournament
 from rbr_agents.experiments.tournament_result import TournamentResult
 from rbr_agents.population.scenario import Scenario
@@ -96,6 +97,8 @@ def tournament(
     overwrite: bool = False,
     progress: Progress | None = None,
     no_code: bool = False,
+    workers: int = 1,
+    scheduler: str | None = None,
 ) -> TournamentResult:
     """Each type's mean payoff a round against each mix of opponents, and against the population.
 
@@ -112,6 +115,8 @@ def tournament(
         overwrite: Replace an earlier tournament in `out`.
         progress: Called now and then with the work done and its total.
         no_code: Refuse a scenario file that names a Python module.
+        workers: As for `run`, where matches are played.
+        scheduler: As for `run`.
 
     Returns:
         The ranking, every match, and the game in which each seat chooses a type.
@@ -124,12 +129,14 @@ def tournament(
         'wary'
     """
     scenario = scenario_with(scenario, no_code, episodes=episodes, seed=seed, engine=engine)
+    venue = Venue(check_workers(workers, scheduler), scheduler)
     if out is None:
-        return hold_tournament(scenario, simulate, progress)
+        return hold_tournament(scenario, simulate, progress, venue)
     entrants(scenario, "a tournament")  # What cannot be held fails before the folder exists.
     with _opened(out, scenario, overwrite) as folder:
         folder.begin("tournament")
-        _keep(folder, "tournament", result := hold_tournament(scenario, simulate, progress))
+        result = hold_tournament(scenario, simulate, progress, venue)
+        _keep(folder, "tournament", result)
     return result
 
 
@@ -141,6 +148,8 @@ def evolve(
     overwrite: bool = False,
     progress: Progress | None = None,
     no_code: bool = False,
+    workers: int = 1,
+    scheduler: str | None = None,
     **settings: Any,
 ) -> EvolutionResult:
     """Follow the types' shares under replicator dynamics or a Moran process.
@@ -152,6 +161,8 @@ def evolve(
         overwrite: Replace an earlier evolution in `out`.
         progress: Called now and then with the work done and its total.
         no_code: Refuse a scenario file that names a Python module.
+        workers: As for `run`, where payoffs come from playing.
+        scheduler: As for `run`.
         **settings: Keys of `Evolution`, which replace the scenario's.
 
     Returns:
@@ -168,11 +179,13 @@ def evolve(
     given = {key: value for key, value in settings.items() if value is not None}
     evolution = scenario.evolution.replace(**given) if given else None
     scenario = scenario_with(scenario, seed=seed, evolution=evolution)
+    venue = Venue(check_workers(workers, scheduler), scheduler)
     if out is None:
-        return follow_shares(scenario, progress)
+        return follow_shares(scenario, progress, venue)
     with _opened(out, scenario, overwrite) as folder:
         folder.begin("evolution")
-        _keep(folder, "evolution", result := follow_shares(scenario, progress))
+        result = follow_shares(scenario, progress, venue)
+        _keep(folder, "evolution", result)
     return result
 
 

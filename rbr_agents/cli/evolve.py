@@ -28,6 +28,8 @@ from rbr_agents.cli.progress import counting
 @options.out
 @options.overwrite
 @options.seed
+@options.workers
+@options.scheduler
 @options.plot
 @options.no_code
 @options.as_json

@@ -23,6 +23,8 @@ from rbr_agents.formats.by_extension import check_target
 @options.seed
 @options.episodes
 @options.engine
+@options.workers
+@options.scheduler
 @options.plot
 @options.no_code
 @options.as_json
@@ -35,6 +37,8 @@ def command(
     seed: int | None,
     episodes: int | None,
     engine: str | None,
+    workers: int,
+    scheduler: str | None,
     plot: Path | None,
     no_code: bool,
     as_json: bool,
@@ -55,6 +59,8 @@ def command(
             overwrite=overwrite,
             progress=progress,
             no_code=no_code,
+            workers=workers,
+            scheduler=scheduler,
         )
     output.print_result(result, [tables.ranking(result), *tables.mixes(result)], as_json)
     if game is not None:

@@ -15,6 +15,7 @@ from rbr_agents.errors import RBRError, at, listed, shown, unknown
 from rbr_agents.estimates.results import Result, Row
 from rbr_agents.experiments.evolution.evolve import follow_shares
 from rbr_agents.experiments.notes import run_notes, unseated_notes, warn_of
+from rbr_agents.experiments.played_payoffs import Venue
 from rbr_agents.experiments.sweep_rows import KeptRows, keeping_rows, scenario_digest
 from rbr_agents.experiments.tournament import hold_tournament
 from rbr_agents.files import extension, write_bytes
@@ -151,8 +152,6 @@ def sweep(
     """
     if of not in KINDS:
         raise unknown("kind of sweep", of, KINDS)
-    if of != "run" and (workers != 1 or scheduler):
-        raise RBRError("workers and scheduler apply only to a sweep of runs")
     if out is None and resume:
         raise RBRError("resume needs the sweep's table; give --out FILE")
     if resume and overwrite:
@@ -231,8 +230,8 @@ def _played_rows(scenario: Scenario, of: str, workers: int, scheduler: str | Non
         warn_of(unseated_notes(scenario, result))
         return result.rows()
     if of == "tournament":
-        return hold_tournament(scenario).rows()
-    return follow_shares(scenario).final_rows()
+        return hold_tournament(scenario, venue=Venue(workers, scheduler)).rows()
+    return follow_shares(scenario, venue=Venue(workers, scheduler)).final_rows()
 
 
 def _tidied(table: list[Row], varied: Mapping[str, Any]) -> tuple[Row, ...]:

@@ -3,163 +3,184 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import reduce
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
-from rbr_agents.array_types import Floats
+from rbr_agents.array_types import Floats, Indices
 from rbr_agents.estimates.means import Estimate, combined, interval
 from rbr_agents.estimates.pools import jackknife
 from rbr_agents.experiments.notes import tournament_notes, warn_of
-from rbr_agents.experiments.payoff_tables import (
-    ExactPayoffs,
-    entrants,
-    exact_payoffs,
-    is_exact,
-)
-from rbr_agents.experiments.played_payoffs import PlayedPayoffs
+from rbr_agents.experiments.payoff_tables import ExactPayoffs, entrants, exact_payoffs, is_exact
+from rbr_agents.experiments.played_payoffs import HERE, PlayedPayoffs, Venue
 from rbr_agents.experiments.tournament_result import Match, TournamentResult
-from rbr_agents.games.dominance import Actions
 from rbr_agents.games.game import Game
 from rbr_agents.population.bound_types import GROUPS
 from rbr_agents.population.matching import shares_by_seat
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.progress import Progress, or_lines
 
-# The scores, the matches, and the table of every line-up where there is one.
-Standings = tuple[list[Estimate], list[Match], Floats | None]
+
+class _Standings(NamedTuple):
+    """`tables` has the payoffs of every line-up, where there are few enough."""
+
+    scores: list[Estimate]
+    matches: list[Match]
+    tables: Floats | None
 
 
 def hold_tournament(
-    scenario: Scenario, simulate: bool = False, progress: Progress | None = None
+    scenario: Scenario,
+    simulate: bool = False,
+    progress: Progress | None = None,
+    venue: Venue = HERE,
 ) -> TournamentResult:
-    kinds = entrants(scenario, "a tournament")
-    names, game = [kind.name for kind in scenario.population], scenario.game
-    shares = shares_by_seat(scenario.bound_types)
-    # A type's seats count as often as it sits in them. One with no share is a newcomer in any.
-    seating = np.where(
-        shares.any(axis=0), shares, [[k in own for k in range(len(names))] for own in kinds]
-    )
-    seating /= seating.sum(axis=0)
-    distinct: dict[bytes, Floats] = {}
-    mixes = [
-        distinct.setdefault(row[own].tobytes(), row[own])
-        for row, own in zip(shares, kinds, strict=True)
-    ]
-
-    def from_tables(tables: Floats, played: PlayedPayoffs | None = None) -> Standings:
-        scores = [_score(tables, played, kinds, mixes, seating[:, k], k) for k in range(len(names))]
-        return scores, _matches(tables, played, kinds, names), tables
-
-    def worked_out(without: int | None = None) -> Standings:
-        bound_types = [[scenario.bound_types[k] for k in own] for own in kinds]
-        exact = exact_payoffs(game, bound_types, scenario.seed, without)
-        if exact.small:
-            return from_tables(exact.tables)
-        means = (_by_type(exact.payoffs(mixes), kinds, len(names)) * seating).sum(axis=0)
-        return [Estimate(m, None) for m in means.tolist()], _pure_matches(exact, kinds, names), None
-
-    played = (
-        PlayedPayoffs(scenario, kinds, progress) if simulate or not is_exact(scenario) else None
-    )
-    scores, matches, tables = from_tables(played.tables, played) if played else worked_out()
-    if not played and any(bound_type.pooled for bound_type in scenario.bound_types):
-        tell, again = or_lines(progress, "groups of graphs"), []
-        for group in range(GROUPS):
-            others, their_matches, _ = worked_out(group)
-            again.append([*others, *(match.estimate for match in their_matches)])
-            tell(group + 1, GROUPS)
-        replicates = zip(*again, strict=True)
-        scores = [_with_pool(score, next(replicates)) for score in scores]
-        matches = [m._replace(estimate=_with_pool(m.estimate, next(replicates))) for m in matches]
-    meta = None
-    if tables is not None:
-        labels = [[names[kind] for kind in own] for own in kinds]
-        meta = Game.from_utilities(
-            tables, agents=game.agents, actions=labels, name=f"tournament of {scenario.name}"
-        )
+    field = _Field(scenario)
+    played = None
+    if simulate or not is_exact(scenario):
+        played = PlayedPayoffs(scenario, field.entrants, progress, venue)
+        standings = field.standings_from(played.tables, played)
+    elif any(bound_type.pooled for bound_type in scenario.bound_types):
+        standings = _with_pool_errors(field, progress)
+    else:
+        standings = field.worked_out()
     return TournamentResult(
         scenario=scenario.name,
         question=scenario.question,
-        played_in=game.name,
+        played_in=scenario.game.name,
         seed=scenario.seed,
         episodes=played.episodes if played else None,
         beliefs={kind.name: kind.label for kind in scenario.population},
-        scores=dict(zip(names, scores, strict=True)),
-        matches=tuple(matches),
-        _game=meta,
+        scores=dict(zip(field.names, standings.scores, strict=True)),
+        matches=tuple(standings.matches),
+        _game=field.game_of_types(standings.tables),
         dominance=scenario.dominance,
         notes=warn_of(tournament_notes(scenario, played is not None)),
     )
 
 
+class _Field:
+    """The types of a tournament, and how much each line-up counts towards their scores."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self.names = [kind.name for kind in scenario.population]
+        # For each seat, the numbers of the types that may take it.
+        self.entrants = entrants(scenario, "a tournament")
+        self._may_sit = self._by_type([np.ones(len(kinds)) for kinds in self.entrants])
+        shares = shares_by_seat(scenario.bound_types)
+        # A type's seats count as often as it sits in them. One with no share is a newcomer in any.
+        seating = np.where(shares.any(axis=0), shares, self._may_sit)
+        self._seating = seating / seating.sum(axis=0)
+        # Seats that are alike share one array, which is how large games notice that they are.
+        distinct: dict[bytes, Floats] = {}
+        mixes = [row[kinds] for row, kinds in zip(shares, self.entrants, strict=True)]
+        self._mixes = [distinct.setdefault(mix.tobytes(), mix) for mix in mixes]
+
+    def worked_out(self, without: int | None = None) -> _Standings:
+        """The exact standings. `without` leaves out a group of every pool of graphs."""
+        scenario = self._scenario
+        bound_types = [[scenario.bound_types[kind] for kind in kinds] for kinds in self.entrants]
+        exact = exact_payoffs(scenario.game, bound_types, scenario.seed, without)
+        if exact.small:
+            return self.standings_from(exact.tables)
+        means = (self._by_type(exact.payoffs(self._mixes)) * self._seating).sum(axis=0)
+        scores = [Estimate(mean, None) for mean in means.tolist()]
+        return _Standings(scores, self._pure_matches(exact), None)
+
+    def standings_from(self, tables: Floats, played: PlayedPayoffs | None = None) -> _Standings:
+        """From the payoffs of every line-up, which have errors if they were played."""
+        scores = [self._score(kind, tables, played) for kind in range(len(self.names))]
+        return _Standings(scores, self._matches(tables, played), tables)
+
+    def game_of_types(self, tables: Floats | None) -> Game | None:
+        """The game in which each seat chooses a type."""
+        if tables is None:
+            return None
+        return Game.from_utilities(
+            tables,
+            agents=self._scenario.game.agents,
+            actions=[[self.names[kind] for kind in kinds] for kinds in self.entrants],
+            name=f"tournament of {self._scenario.name}",
+        )
+
+    def _score(self, kind: int, tables: Floats, played: PlayedPayoffs | None) -> Estimate:
+        """A type's mean payoff against the population."""
+        by_seat = []
+        for seat, kinds in enumerate(self.entrants):
+            chances = list(self._mixes)
+            chances[seat] = np.equal(kinds, kind) * self._seating[seat, kind]
+            by_seat.append(reduce(np.multiply.outer, chances))
+        weights = np.reshape(by_seat, (len(by_seat), -1)).T
+        return _weighted(tables, played, np.arange(len(weights)), weights)
+
+    def _matches(self, tables: Floats, played: PlayedPayoffs | None) -> list[Match]:
+        """A mix counts every seat for the type, and every order of its opponents, alike."""
+        # By a type with its opponents, and then by line-up, the seats in which it meets them.
+        seats_in: dict[tuple[int, ...], dict[int, list[int]]] = defaultdict(dict)
+        for cell, line_up in enumerate(product(*self.entrants)):
+            for seat, kind in enumerate(line_up):
+                others = sorted(line_up[:seat] + line_up[seat + 1 :])
+                seats_in[kind, *others].setdefault(cell, []).append(seat)
+        matches = []
+        for (kind, *others), by_cell in sorted(seats_in.items()):
+            rows = [np.bincount(seats, minlength=len(self.entrants)) for seats in by_cell.values()]
+            weights = np.array(rows) / np.sum(rows)
+            estimate = _weighted(tables, played, np.array(list(by_cell)), weights)
+            opponents = tuple(self.names[other] for other in others)
+            matches.append(Match(self.names[kind], opponents, estimate))
+        return matches
+
+    def _pure_matches(self, exact: ExactPayoffs) -> list[Match]:
+        """Where there are too many mixes: against each type that can fill all seats."""
+        seat_counts = self._may_sit.sum(axis=0)
+        matches = []
+        for rival in np.flatnonzero(self._may_sit.all(axis=0)).tolist():
+            pure = {tuple(kinds): np.equal(kinds, rival) * 1.0 for kinds in self.entrants}
+            payoffs = exact.payoffs([pure[tuple(kinds)] for kinds in self.entrants])
+            means = (self._by_type(payoffs) / seat_counts).sum(axis=0)
+            opponents = (self.names[rival],) * (len(self.entrants) - 1)
+            for name, mean in zip(self.names, means.tolist(), strict=True):
+                matches.append(Match(name, opponents, Estimate(mean, None)))
+        return matches
+
+    def _by_type(self, by_entrant: Sequence[Floats]) -> Floats:
+        """A row a seat and a column a type, with 0 where the type may not sit."""
+        rows = zip(self.entrants, by_entrant, strict=True)
+        return np.array([np.bincount(kinds, values, len(self.names)) for kinds, values in rows])
+
+
 def _weighted(
-    tables: Floats, played: PlayedPayoffs | None, cells: Actions, weights: Floats
+    tables: Floats, played: PlayedPayoffs | None, cells: Indices, weights: Floats
 ) -> Estimate:
     """A sum over the line-ups in `cells`, with a row of `weights` each and a column a seat."""
-    mean = float((tables.reshape(len(tables), -1).T[cells] * weights).sum())
+    by_line_up = tables.reshape(len(tables), -1).T
+    mean = float((by_line_up[cells] * weights).sum())
     if played is None:
         return Estimate(mean, None)
     error, freedom = combined(played.errors(cells, weights))
     return interval(mean, error * played.unit, freedom)
 
 
-def _with_pool(estimate: Estimate, replicates: Sequence[Estimate]) -> Estimate:
+def _with_pool_errors(field: _Field, progress: Progress | None) -> _Standings:
+    """The exact standings, with the error that comes from a pool standing for all random graphs."""
+    whole = field.worked_out()
+    tell = or_lines(progress, "groups of graphs")
+    replicates = []
+    for group in range(GROUPS):
+        replicates.append(field.worked_out(group))
+        tell(group + 1, GROUPS)
+    scores = []
+    for place, score in enumerate(whole.scores):
+        scores.append(_jackknifed(score, [again.scores[place] for again in replicates]))
+    matches = []
+    for place, match in enumerate(whole.matches):
+        estimates = [again.matches[place].estimate for again in replicates]
+        matches.append(match._replace(estimate=_jackknifed(match.estimate, estimates)))
+    return _Standings(scores, matches, whole.tables)
+
+
+def _jackknifed(estimate: Estimate, replicates: Sequence[Estimate]) -> Estimate:
     error = jackknife([replicate.mean_payoff or 0 for replicate in replicates])
     return interval(estimate.mean_payoff or 0, *combined([error]))
-
-
-def _score(
-    tables: Floats,
-    played: PlayedPayoffs | None,
-    kinds: list[list[int]],
-    mixes: list[Floats],
-    seating: Floats,
-    kind: int,
-) -> Estimate:
-    columns = [
-        reduce(
-            np.multiply.outer,
-            [*mixes[:seat], np.equal(own, kind) * seating[seat], *mixes[seat + 1 :]],
-        )
-        for seat, own in enumerate(kinds)
-    ]
-    weights = np.reshape(columns, (len(kinds), -1)).T
-    return _weighted(tables, played, np.arange(len(weights)), weights)
-
-
-def _matches(
-    tables: Floats, played: PlayedPayoffs | None, kinds: list[list[int]], names: list[str]
-) -> list[Match]:
-    """A mix counts every seat for the type, and every order of its opponents, alike."""
-    places: dict[tuple[int, ...], dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for cell, positions in enumerate(np.ndindex(tables.shape[1:])):
-        line_up = [own[position] for own, position in zip(kinds, positions, strict=True)]
-        for seat, kind in enumerate(line_up):
-            places[(kind, *sorted(line_up[:seat] + line_up[seat + 1 :]))][cell].append(seat)
-    matches = []
-    for (kind, *others), seats in sorted(places.items()):
-        weights = np.array([np.bincount(own, minlength=len(kinds)) for own in seats.values()])
-        estimate = _weighted(tables, played, np.array(list(seats)), weights / weights.sum())
-        matches.append(Match(names[kind], tuple(names[other] for other in others), estimate))
-    return matches
-
-
-def _pure_matches(exact: ExactPayoffs, kinds: list[list[int]], names: list[str]) -> list[Match]:
-    """Where there are too many mixes: against each type that can fill all seats."""
-    seats = _by_type([np.ones(len(own)) for own in kinds], kinds, len(names)).sum(axis=0)
-    matches = []
-    for rival, name in enumerate(names):
-        if all(rival in own for own in kinds):
-            pure = {tuple(own): np.equal(own, rival) * 1.0 for own in kinds}
-            payoffs = exact.payoffs([pure[tuple(own)] for own in kinds])
-            means = (_by_type(payoffs, kinds, len(names)) / seats).sum(axis=0).tolist()
-            opponents = (name,) * (len(kinds) - 1)
-            matches += [
-                Match(own, opponents, Estimate(m, None))
-                for own, m in zip(names, means, strict=True)
-            ]
-    return matches
-
-
-def _by_type(values: Sequence[Floats], kinds: list[list[int]], count: int) -> Floats:
-    return np.array([np.bincount(own, row, count) for row, own in zip(values, kinds, strict=True)])

@@ -10,6 +10,7 @@ from rbr_agents.experiments.evolution.populations import Paths, Populations
 from rbr_agents.experiments.evolution.replicator import Replicator
 from rbr_agents.experiments.evolution.result import EvolutionResult
 from rbr_agents.experiments.notes import evolution_notes, warn_of
+from rbr_agents.experiments.played_payoffs import HERE, Venue
 from rbr_agents.formats.belief_file import graph_document
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.progress import Progress
@@ -20,10 +21,12 @@ NOTABLE_SHARE = 0.2
 POOLED = "other mutants"
 
 
-def follow_shares(scenario: Scenario, progress: Progress | None = None) -> EvolutionResult:
+def follow_shares(
+    scenario: Scenario, progress: Progress | None = None, venue: Venue = HERE
+) -> EvolutionResult:
     """Evolve a scenario by the method that it names, and warn of what that leaves out."""
     settings = scenario.evolution
-    populations = Populations(scenario, progress)
+    populations = Populations(scenario, progress, venue)
     notes = warn_of(_notes_on_start(populations))
     times = np.linspace(0, settings.generations, MOST_TIMES + 1)
     fixed = None

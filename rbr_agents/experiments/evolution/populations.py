@@ -16,7 +16,7 @@ from rbr_agents.beliefs.inline import inline_graph
 from rbr_agents.errors import RBRError, shown
 from rbr_agents.experiments.evolution.edits import edited
 from rbr_agents.experiments.payoff_tables import entrants, exact_payoffs, is_exact
-from rbr_agents.experiments.played_payoffs import PlayedPayoffs
+from rbr_agents.experiments.played_payoffs import HERE, PlayedPayoffs, Venue
 from rbr_agents.population.bound_types import BoundType
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.progress import Progress
@@ -48,7 +48,7 @@ class Populations:
         played: The payoffs of every line-up, where they had to be found by playing.
     """
 
-    def __init__(self, scenario: Scenario, progress: Progress | None) -> None:
+    def __init__(self, scenario: Scenario, progress: Progress | None, venue: Venue = HERE) -> None:
         self.scenario = scenario
         self.settings = scenario.evolution
         self.bound_types = list(scenario.bound_types)
@@ -65,7 +65,7 @@ class Populations:
         if not is_exact(scenario):
             if self.settings.edits:
                 raise RBRError("edits needs types that do not revise, look ahead or run your code")
-            self.played = PlayedPayoffs(scenario, self._entrants, progress)
+            self.played = PlayedPayoffs(scenario, self._entrants, progress, venue)
         self.earnings = lru_cache(maxsize=2048)(self._earnings)
 
     @cached_property

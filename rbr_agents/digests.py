@@ -3,10 +3,12 @@
 import hashlib
 import inspect
 import json
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 
@@ -17,6 +19,17 @@ def digest(data: Any) -> str:
 
 def array_digest(array: NDArray[Any]) -> str:
     return hashlib.sha256(array.tobytes()).hexdigest()
+
+
+def content_digest(content: Any) -> str:
+    """A digest of the arrays or tensors in nested mappings, such as a model's weights."""
+    if isinstance(content, Mapping):
+        return digest([[str(key), content_digest(value)] for key, value in content.items()])
+    if hasattr(content, "detach"):
+        content = content.detach().cpu()
+    if hasattr(content, "__array__"):
+        return array_digest(np.asarray(content))
+    return ""
 
 
 def reference_to(code: Any) -> str:

@@ -36,6 +36,10 @@ class TooLargeError(RBRError):
     """A game exceeds a limit in the form that was asked for. Another form may still fit."""
 
 
+class IllegalMoveError(RBRError):
+    """A user's player chose something that the game does not allow."""
+
+
 class RBRWarning(UserWarning):
     """The work was done, but something was lost or assumed on the way."""
 

@@ -7,15 +7,17 @@ An adapter is a module with the functions of `Adapter`, registered under the ent
 from rbr_agents.agents.agent import Player
 from rbr_agents.arenas.arena import Arena, Entrant, Turns, seed_of_seat
 from rbr_agents.arenas.referee import referee_of
-from rbr_agents.arguments import Seed, distinct_names, flag, seat_number, whole_number
+from rbr_agents.arguments import Seed, distinct_names, flag, seat_number, takes_seed, whole_number
 from rbr_agents.choice_rules.named import Rule
 from rbr_agents.conformance import check_adapter
 from rbr_agents.errors import (
     WAY_IN,
+    IllegalMoveError,
     MissingExtraError,
     TooLargeError,
     at,
     blaming,
+    listed,
     shown,
     unknown,
     warn,
@@ -55,6 +57,7 @@ __all__ = [
     "Episode",
     "FilteredReply",
     "ForgetfulError",
+    "IllegalMoveError",
     "LanguageModel",
     "MissingExtraError",
     "Opponents",
@@ -79,6 +82,7 @@ __all__ = [
     "global_randomness_kept",
     "hidden_move",
     "import_module",
+    "listed",
     "meet",
     "numbered_names",
     "parse_call",
@@ -87,6 +91,7 @@ __all__ = [
     "seat_number",
     "seed_of_seat",
     "shown",
+    "takes_seed",
     "undeclared_chance",
     "unknown",
     "utility_of",

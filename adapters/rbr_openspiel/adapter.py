@@ -1,15 +1,17 @@
 """The entry point: what `rbr_agents.plugin.Adapter` asks for."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import pyspiel
 
 from rbr_agents import Game, Tree
 from rbr_agents.plugin import Episode
-from rbr_openspiel.contestant import BotContestant
+from rbr_openspiel.contestant import Contestants
 from rbr_openspiel.convert import OpenSpielOrigin, from_openspiel, round_returns
 from rbr_openspiel.export import to_openspiel
+from rbr_openspiel.factories import factory_of, is_policy
+from rbr_openspiel.fixed_plays import Floats, fixed_plays
 from rbr_openspiel.names import load_named
 from rbr_openspiel.rules import OpenSpielRules, rules_for
 from rbr_openspiel.strategies import Decision, Strategies
@@ -51,16 +53,22 @@ def engine(game: Game) -> Episode:
     return episode
 
 
-def choice(factory: Callable[..., Any], game: Game, seat: str) -> object:
+def choice(factory: Any, game: Game, seat: str) -> object:
     exported = to_openspiel(game)
-    return factory(exported, game.agents.index(seat)).step(exported.new_initial_state())
+    bot = factory_of(factory)(exported, game.agents.index(seat), None)
+    return bot.step(exported.new_initial_state())
 
 
-def contestants(
-    factory: Callable[..., Any], game: Game, seat: str, rounds: int
-) -> Callable[[], BotContestant]:
-    exported, player = to_openspiel(game), game.agents.index(seat)
-    return lambda: BotContestant(factory(exported, player), exported, player)
+def contestants(factory: Any, game: Game, seat: str, rounds: int) -> Contestants:
+    return Contestants(factory, game, seat)
+
+
+def plays(player: Any, game: Game, seats: Sequence[int]) -> list[Floats] | None:
+    return fixed_plays(player, game, seats)
+
+
+def owns(player: object) -> bool:
+    return is_policy(player) or isinstance(player, pyspiel.Bot)
 
 
 class _Follower(pyspiel.Bot):

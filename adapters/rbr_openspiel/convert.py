@@ -10,6 +10,7 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 import pyspiel
+from numpy.typing import NDArray
 
 from rbr_agents import Game, RBRError, Utility
 from rbr_agents.plugin import ForgetfulError, at, blaming, check_size, warn
@@ -17,6 +18,7 @@ from rbr_openspiel.copying import TURN_BASED, Recipe, recipe, repeated_recipe
 from rbr_openspiel.examination import Findings, by_history, check_kind, examine, remember
 from rbr_openspiel.knowledge import ONE_SHOT, has_strings
 from rbr_openspiel.normal_form import tree_utilities
+from rbr_openspiel.positions import bare
 from rbr_openspiel.rules import OpenSpielRules, rules_for
 from rbr_openspiel.strategies import Strategies
 
@@ -46,6 +48,22 @@ class OpenSpielOrigin:
     def rules(self) -> OpenSpielRules:
         """The same game, move by move."""
         return rules_for(self.game)
+
+    @property
+    def is_sequential(self) -> bool:
+        """Whether our actions are strategies for a game that takes several moves."""
+        return self.players[0].only is None
+
+    def place_for(self, seat: int, strategy: int, position: Any) -> int:
+        """The place of a strategy's move among the legal actions at a position of `rules`."""
+        decision = self.players[seat].decision_at(bare(position))
+        return decision.moves.index(decision.move(strategy))
+
+    def fitting(self, seat: int, moves: Sequence[tuple[Any, int]]) -> NDArray[np.bool_]:
+        """Which of a seat's strategies take these places at these positions."""
+        strategies = self.players[seat]
+        choices = [(strategies.key(bare(position)), place) for position, place in moves]
+        return strategies.following(choices)
 
     @cached_property
     def repetitions(self) -> int:

@@ -9,7 +9,7 @@ from pettingzoo import AECEnv, ParallelEnv
 
 from rbr_agents import Game
 from rbr_agents.plugin import Episode, global_randomness_kept
-from rbr_pettingzoo.contestant import PolicyContestant
+from rbr_pettingzoo.contestant import contestant_maker
 from rbr_pettingzoo.convert import (
     PettingZooOrigin,
     exported_origin,
@@ -18,8 +18,10 @@ from rbr_pettingzoo.convert import (
     from_users_env,
 )
 from rbr_pettingzoo.export import GameEnv
+from rbr_pettingzoo.factories import factory_of, is_model
 from rbr_pettingzoo.names import make_named
 from rbr_pettingzoo.rules import TurnRules
+from rbr_pettingzoo.stepping import Turn
 from rbr_pettingzoo.turn_based import turn_rules
 
 
@@ -47,13 +49,16 @@ def engine(game: Game) -> Episode:
     return partial(origin.first_round, origin.stepper)
 
 
-def choice(factory: Callable[..., Any], game: Game, seat: str) -> object:
+def choice(factory: Any, game: Game, seat: str) -> object:
     env = GameEnv(game)
-    policy = factory(env, seat)
-    return np.asarray(policy(env.reset()[0][seat])).item()
+    act = factory_of(factory)(env, seat, None)
+    observations, infos = env.reset()
+    return np.asarray(act(Turn(observations[seat], infos[seat]))).item()
 
 
-def contestants(
-    factory: Callable[..., Any], game: Game, seat: str, rounds: int
-) -> Callable[[], PolicyContestant]:
-    return partial(PolicyContestant, factory, game, seat, rounds)
+def contestants(factory: Any, game: Game, seat: str, rounds: int) -> Callable[..., Any]:
+    return contestant_maker(factory, game, seat, rounds)
+
+
+def owns(player: object) -> bool:
+    return is_model(player)

@@ -48,6 +48,8 @@ MODELS: Mapping[str, Callable[..., Profile]] = {
     "cognitive_hierarchy": cognitive_hierarchy,
     "quantal": quantal,
 }
+# These are another framework's own algorithms, which its adapter knows by the same names.
+FRAMEWORK_BASELINES = {"mcts": "openspiel", "cfr": "openspiel"}
 
 
 def named_profile(text: str, game: Game) -> Profile:
@@ -55,8 +57,9 @@ def named_profile(text: str, game: Game) -> Profile:
     with at(text):
         name, parameters = parse_call(text)
         if name not in MODELS:
-            examples = "level(k=2), cognitive_hierarchy(tau=1.5), quantal(precision=1)"
-            raise unknown("strategy", name, MODELS, f"give {examples} or a table of weights")
+            examples = "level(k=2), cognitive_hierarchy(tau=1.5), quantal(precision=1), mcts, cfr"
+            known_names = [*MODELS, *FRAMEWORK_BASELINES]
+            raise unknown("strategy", name, known_names, f"give {examples} or a table of weights")
         known = list(inspect.signature(MODELS[name]).parameters)[1:]
         refuse_unknown("parameter", sorted(parameters), known)
         return MODELS[name](game, **parameters)

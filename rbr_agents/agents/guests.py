@@ -2,15 +2,17 @@
 
 import copy
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from typing import Any, Self
 
 import numpy as np
 
-from rbr_agents.agents.policies import Policy
+from rbr_agents.agents.policies import MixedPolicy, Policy
 from rbr_agents.arguments import takes_seed
-from rbr_agents.errors import RBRError, blaming, shown
+from rbr_agents.errors import IllegalMoveError, RBRError, at, blaming, shown
 from rbr_agents.formats.adapters import adapter
+from rbr_agents.forms import form_of
 from rbr_agents.forms.form import Seen, State, action_index
 from rbr_agents.games.game import Game
 from rbr_agents.randomness import generator_for, seed_for
@@ -47,7 +49,7 @@ class GuestPolicy(Policy):
         if place is None:
             name = self.form.state_name(self.seat, state)
             where = "" if name is None else f" at the state {shown(name)}"
-            raise RBRError(
+            raise IllegalMoveError(
                 f"{self.called} chose {shown(answer)}{where}; return an action's label, or an "
                 f"index below {len(labels)}"
             )
@@ -119,6 +121,8 @@ class FrameworkPolicy(GuestPolicy):
         self._player = player
         self._rounds = rounds
         self._make: Callable[..., Any] | None = None
+        self._tries_out = False
+        self.unfolds = self.form.unfolds
 
     def __getstate__(self) -> dict[str, Any]:
         # What the adapter made may not pickle, and a worker can ask for it again.
@@ -133,6 +137,12 @@ class FrameworkPolicy(GuestPolicy):
         self._make = self._make or self._maker()
         return super().begun(draw)
 
+    def try_out(self) -> Self:
+        """Let the adapter ask the player a few times first, to find out how it must be treated."""
+        self._tries_out = True
+        self._make = self._maker()
+        return self
+
     def _maker(self) -> Callable[..., Any]:
         """A function from a seed to a `Contestant`."""
         found: Any = adapter(self._framework)
@@ -141,6 +151,8 @@ class FrameworkPolicy(GuestPolicy):
             return lambda seed: _Chooser(lambda: found.choice(self._player, self.game, agent))
         with blaming("the player could not be made", users=True):
             make = found.contestants(self._player, self.game, agent, self._rounds)
+            if self._tries_out and hasattr(make, "try_out"):
+                make.try_out()
         if takes_seed(make):
             return lambda seed: make(seed=seed)
         return lambda seed: make()
@@ -151,16 +163,40 @@ class FrameworkPolicy(GuestPolicy):
             return self._make(seed_for(draw))
 
     def _answer(self, state: State) -> object:
-        name = self.form.state_name(self.seat, state) if self.form.is_solved else None
-        with blaming("the player failed", users=True):
-            return self.guest.act(self.path, name)
+        name = self.form.state_name(self.seat, state)
+        if name is None and self.unfolds:
+            raise RBRError(
+                "a framework's player chooses moves, and not a whole strategy; load the game with "
+                "tree=True, or as tree:NAME"
+            )
+        # In someone else's loop it hears no moves, and is shown some way to its state.
+        path = self.path or self.form.path_to(self.seat, state)
+        where = nullcontext() if name is None else at(f"at the state {shown(name)}")
+        with where, blaming("the player failed", users=True):
+            if path is None:
+                return self.guest.act_at(state)
+            return self.guest.act(path, name)
 
     def _tell(self, seen: Seen) -> None:
         with blaming("the player failed at the end of a round", users=True):
-            if not self.path:
+            if not self.unfolds:
                 self.guest.observe(seen)
-            elif hasattr(self.guest, "finish"):
+            elif self.path and hasattr(self.guest, "finish"):
                 self.guest.finish(self.path)
+
+
+def framework_policies(
+    game: Game, seats: Sequence[int], framework: str, player: Any, rounds: int
+) -> list[Policy]:
+    """A framework's player in each seat. One whose chances are fixed is played as ours are."""
+    found: Any = adapter(framework)
+    plays = None
+    if hasattr(found, "plays") and form_of(game).is_solved:
+        with blaming("the policy failed", users=True):
+            plays = found.plays(player, game, seats)
+    if plays is not None:
+        return [MixedPolicy(game, seat, play) for seat, play in zip(seats, plays, strict=True)]
+    return [FrameworkPolicy(game, seat, framework, player, rounds).try_out() for seat in seats]
 
 
 class _Chooser:

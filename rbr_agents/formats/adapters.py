@@ -20,7 +20,11 @@ Episode = Callable[[Sequence[int], int], Sequence[ArrayLike]]
 
 
 class Contestant(Protocol):
-    """A framework's own kind of player, in one episode that `score` plays."""
+    """A framework's own kind of player, in one episode.
+
+    It may also have `finish(path)`, which is called after a round that was played move by move. And
+    it needs `act_at(position)` to look ahead in a running game, at a position of its own `Rules`.
+    """
 
     def act(self, path: Sequence[int], state: str | None) -> object:
         """An action's index. On a tree, `path` has the place of each move made from the root."""
@@ -36,11 +40,17 @@ class Adapter(Protocol):
     framework object, or a `Tree` to export, and gives `Rules`, or None for another's object. `load`
     and `convert` raise `TooLargeError` where only the tree might fit.
 
-    For `score` it may have `contestants(factory, game, seat, rounds)`, which gives a function that
-    makes a `Contestant` for each episode.
-
     For `empirical_game` it may have `arena(source)`. That takes a name after the prefix or a
     framework object, and gives an `Arena`, or None for another's object.
+
+    For the framework's own players it may have three more:
+
+    - `contestants(player, game, seat, rounds)` gives a function that makes a `Contestant` for each
+      episode. That gets a `seed` if it has such a parameter. If it has a method `try_out`, a type
+      calls that once before any episode.
+    - `plays(player, game, seats)` gives the player's chance of each option in each of these seats,
+      or None if they are not fixed.
+    - `owns(player)` tells whether an object is one of its players, so that users need not say so.
     """
 
     def load(self, name: str, **options: int) -> Game:
@@ -85,6 +95,16 @@ def usable_adapters() -> Iterator[Adapter]:
     for name in installed_adapters():
         with suppress(MissingExtraError):  # Without the framework there are no objects of it.
             yield adapter(name)
+
+
+def framework_owning(player: object) -> str | None:
+    """The framework whose own kind of player this object is, if there is one."""
+    for name in installed_adapters():
+        with suppress(MissingExtraError):
+            found = adapter(name)
+            if hasattr(found, "owns") and found.owns(player):
+                return name
+    return None
 
 
 def convert(source: object, **options: int) -> Game:

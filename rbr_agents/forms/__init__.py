@@ -8,6 +8,7 @@ from rbr_agents.forms.empirical import EmpiricalForm
 from rbr_agents.forms.form import Form
 from rbr_agents.forms.look_ahead import LookAheadForm
 from rbr_agents.forms.solved import SolvedForm
+from rbr_agents.forms.strategies import StrategiesForm
 from rbr_agents.forms.table import TableForm
 from rbr_agents.forms.tree import TreeForm
 from rbr_agents.games.empirical import EmpiricalGame
@@ -24,6 +25,9 @@ def form_of(game: Game) -> Form:
     """How a game is played."""
     if isinstance(game, EmpiricalGame):
         return EmpiricalForm(game)
+    origin: Any = game.origin
+    if game.form == "normal" and getattr(origin, "is_sequential", False):
+        return StrategiesForm(game, origin)
     return FORMS[game.form](game)
 
 

@@ -47,6 +47,9 @@ class Players(Protocol):
     def actions(self, draws: Floats) -> Actions:
         """Everyone's action in a table."""
 
+    def unfolding(self) -> Sequence[int]:
+        """The episodes in which some player must be asked move by move, even in a table."""
+
     def running_chances(self) -> tuple[Floats, Indices] | None:
         """All their cumulative chances in one array, and where each player's begin, if known."""
 
@@ -131,6 +134,8 @@ class Form(ABC):
     is_solved: ClassVar[bool] = False
     # What a seat chooses, in messages.
     choices: ClassVar[str] = "moves"
+    # Whether a framework's own player is asked move by move, and not once a round.
+    unfolds: ClassVar[bool] = True
 
     def __init__(self, game: Game) -> None:
         self.game = game
@@ -148,6 +153,10 @@ class Form(ABC):
     @abstractmethod
     def labels(self, seat: int, state: State) -> Sequence[str]:
         """The names of what a seat can choose at a state."""
+
+    def path_to(self, seat: int, state: State) -> Sequence[int] | None:
+        """The places of some moves that lead to a state, unless the state is a framework's own."""
+        return ()
 
     def listed(self, options: Actions) -> Actions:
         """Those of a seat's options that a user would count."""

@@ -49,6 +49,10 @@ class LookAheadForm(Form):
         rules = self.game.rules
         return rules.labels(state, seat, rules.options(state)[1])
 
+    def path_to(self, seat: int, state: State) -> Sequence[int] | None:
+        whole = self._whole_tree()
+        return whole.game.nodes.path(state) if whole else None
+
     def engine(self, name: str) -> Callable[[Batch], Played]:
         if name != self.game.rules.framework:
             raise RBRError("look-ahead plays by the game's own rules; leave the engine out")

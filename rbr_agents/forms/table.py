@@ -44,6 +44,7 @@ LARGEST_COPY = 10_000_000
 
 class TableForm(SolvedForm):
     choices = "actions"
+    unfolds = False
 
     def state_named(self, seat: int, name: Any) -> State:
         if name is not None:

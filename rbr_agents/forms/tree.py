@@ -58,6 +58,9 @@ class TreeForm(SolvedForm):
     def labels(self, seat: int, state: State) -> Sequence[str]:
         return self.game.states[seat].moves(state)
 
+    def path_to(self, seat: int, state: State) -> Sequence[int]:
+        return self.game.nodes.path(self.game.first_nodes(seat).item(state))
+
     def listed(self, options: Actions) -> Actions:
         """The empty sequence is no move."""
         return options[options > 0]

@@ -1,17 +1,16 @@
 """A type bound to a game: the policy that each of its members takes in each seat."""
 
-from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from rbr_agents.agents.baselines import fixed, named_profile, poisson_chances
+from rbr_agents.agents.baselines import poisson_chances
 from rbr_agents.agents.choosing import MOST_SEATS_SHARED
-from rbr_agents.agents.guests import UserPolicy
+from rbr_agents.agents.guests import FrameworkPolicy
 from rbr_agents.agents.look_ahead_policy import policy_for
-from rbr_agents.agents.policies import MixedPolicy, Policy
+from rbr_agents.agents.policies import Policy
 from rbr_agents.agents.shared_solutions import unshared_solution
 from rbr_agents.agents.views import viewer_of
 from rbr_agents.arguments import probability, real_number, seat_number, whole_number
@@ -23,8 +22,8 @@ from rbr_agents.formats.calls import parse_call
 from rbr_agents.formats.names import load_beliefs, names_a_file
 from rbr_agents.forms import form_of
 from rbr_agents.games.game import Game
-from rbr_agents.imports import imported
 from rbr_agents.population.lookalikes import Lookalikes
+from rbr_agents.population.other_types import policies_without_beliefs
 from rbr_agents.population.types import AgentType, BeliefDraw
 from rbr_agents.progress import ProgressLines
 from rbr_agents.randomness import bounds_of
@@ -35,6 +34,7 @@ DISTRIBUTIONS: dict[str, dict[str, Any]] = {
     "random": {"nodes": 6, "density": 0.7},
 }
 
+MAX_ROUNDS = 100_000
 # How many members stand for a type with random graphs, where individuals are not numbered.
 POOL = 1000
 # The pool's error is estimated from this many groups of it.
@@ -53,8 +53,9 @@ class BoundType:
         folder: Path = Path(),
         dominance: str | None = None,
         horizon: int | None = None,
+        rounds: int = MAX_ROUNDS,
     ) -> None:
-        """`dominance` and `horizon` are the scenario's, which the type's own replace."""
+        """The last three are the scenario's. The type's own dominance and horizon come first."""
         self.kind = kind
         self.game = game
         self.form = form_of(game)
@@ -78,7 +79,8 @@ class BoundType:
             if kind.beliefs is not None:
                 self._bind_beliefs(kind.beliefs, folder)
             else:
-                self._policies = {(policy.seat, 0, 0): policy for policy in self._other_policies()}
+                policies = policies_without_beliefs(kind, game, self.seats, rounds)
+                self._policies = {(policy.seat, 0, 0): policy for policy in policies}
 
     @property
     def called(self) -> str:
@@ -108,6 +110,13 @@ class BoundType:
         if self.kind.beliefs is not None:
             return False
         return any(policy.has_memory for policy in self._policies.values())
+
+    @property
+    def is_frameworks(self) -> bool:
+        """Whether a framework's own player has to be asked for its moves."""
+        if self.kind.beliefs is not None:
+            return False
+        return any(isinstance(policy, FrameworkPolicy) for policy in self._policies.values())
 
     def check_draws(self, count: int) -> None:
         """Refuse to draw this many members, if their graphs would not fit in memory."""
@@ -263,21 +272,6 @@ class BoundType:
             _random_graph(self.game.agents, 0, min(self._nodes_each, 2), parameters["density"])
             self._density = probability(parameters["density"], "density")
 
-    def _other_policies(self) -> Sequence[Policy]:
-        """The policy in each seat, for a type without beliefs."""
-        game = self.game
-        strategy = self.kind.strategy
-        if not self.form.is_solved:
-            raise RBRError("a game that is played by look-ahead takes only types with beliefs")
-        if strategy is None:
-            return [UserPolicy(game, seat, _factory(self.kind.agent)) for seat in self.seats]
-        if isinstance(strategy, str):
-            profile = named_profile(strategy, game)
-            return [MixedPolicy(game, seat, profile[seat]) for seat in self.seats]
-        return [
-            MixedPolicy(game, seat, fixed(strategy, game, game.agents[seat])) for seat in self.seats
-        ]
-
 
 def bind(kind: AgentType, game: Game, folder: Path, *settings: Any) -> BoundType:
     """A `BoundType` for a type that a user described, with any warning that it calls for."""
@@ -288,11 +282,3 @@ def bind(kind: AgentType, game: Game, folder: Path, *settings: Any) -> BoundType
 
 def _random_graph(agents: tuple[str, ...], rng: Any, nodes: Any, density: float) -> BeliefGraph:
     return BeliefGraph.random(agents, nodes, density=density, seed=rng)
-
-
-def _factory(agent: Any) -> Any:
-    if isinstance(agent, str):
-        agent = imported(agent)
-    if not callable(agent):
-        raise RBRError(f"agent must be a class or function (game, seat, rng), not {shown(agent)}")
-    return agent

@@ -13,7 +13,7 @@ from rbr_agents.forms import form_of
 from rbr_agents.forms.form import Form
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.game import Game
-from rbr_agents.population.bound_types import BoundType, bind
+from rbr_agents.population.bound_types import MAX_ROUNDS, BoundType, bind
 from rbr_agents.population.evolution_settings import Evolution
 from rbr_agents.population.individuals import MAX_INDIVIDUALS, Individuals
 from rbr_agents.population.matching import Matching, Strangers, shares_by_seat
@@ -24,8 +24,7 @@ from rbr_agents.solver.responses import check_dominance
 DEFAULT_EPISODES = 10_000
 LOADING = "folder", "tolerance", "samples", "payoffs", "sheet", "decimal", "ignore"
 # The arguments, beyond the game and the folder, that a `BoundType` is made with.
-BINDING = "dominance", "horizon"
-MAX_ROUNDS = 100_000
+BINDING = "dominance", "horizon", "rounds"
 MAX_EPISODES = 10**15
 
 

@@ -54,6 +54,7 @@ class _TypeEntry(msgspec.Struct):
     viewpoint: str | None = None
     dominance: str | None = None
     horizon: int | None = None
+    framework: str | None = None
 
 
 def load_scenario(source: str | os.PathLike[str], *, no_code: bool = False) -> Scenario:

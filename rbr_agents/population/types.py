@@ -6,11 +6,11 @@ from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from typing import Any
 
-from rbr_agents.agents.guests import Factory
 from rbr_agents.agents.revision import revision_for
 from rbr_agents.arguments import distinct_names, real_number
 from rbr_agents.choice_rules.named import Rule, check_rule, rule_name
-from rbr_agents.errors import RBRError, shown
+from rbr_agents.errors import RBRError, shown, unknown
+from rbr_agents.formats.adapters import installed_adapters
 from rbr_agents.formats.names import Beliefs
 from rbr_agents.games.trees.look_ahead import check_horizon
 from rbr_agents.solver.responses import check_dominance
@@ -32,10 +32,15 @@ class AgentType:
         revision: `truncate` lowers its beliefs when they are surprised.
         seats: The seats that it may take. The default is all.
         viewpoint: An agent of the graph whose beliefs it holds in every seat.
-        strategy: A baseline such as `level(k=2)`, or weights by label.
-        agent: Your own class or function `(game, seat, rng)`, or its `module:name`.
+        strategy: A baseline such as `level(k=2)` or `mcts(simulations=100)`, or weights by label.
+        agent: Your own class or function `(game, seat, rng)`, or its `module:name`. With
+            `framework`, that framework's own kind of player.
         dominance: Replaces the scenario's.
         horizon: How many moves it looks ahead. Replaces the scenario's.
+        framework: With `openspiel`, the agent is a `Policy` or a function `(game, player_id)` that
+            makes a bot. With `pettingzoo`, it is a model with `predict` or a function
+            `(env, agent)` that makes a policy. A function with a parameter `seed` gets one for
+            each episode.
 
     Raises:
         RBRError: If the arguments do not go together.
@@ -50,9 +55,10 @@ class AgentType:
     seats: Sequence[str] | None = None
     viewpoint: str | None = None
     strategy: str | Mapping[str, Any] | None = None
-    agent: Factory | str | None = None
+    agent: Any = None
     dominance: str | None = None
     horizon: int | None = None
+    framework: str | None = None
 
     def __post_init__(self) -> None:
         check_rule(self.rule)
@@ -70,6 +76,10 @@ class AgentType:
             raise RBRError(
                 f'a strategy is like "level(k=2)", or weights by label, not {shown(self.strategy)}'
             )
+        if self.framework is not None and self.agent is None:
+            raise RBRError("framework says what kind of player agent is; give agent too")
+        if self.framework is not None and self.framework not in list(installed_adapters()):
+            raise unknown("framework", self.framework, installed_adapters())
         plain = (self.rule, self.revision) == ("uniform", "none") and self.viewpoint is None
         if self.beliefs is None and (self.dominance or self.horizon or not plain):
             raise RBRError(

@@ -17,6 +17,10 @@ class Guest(NamedTuple):
     policy: Policy
     called: str
 
+    @property
+    def unfolds(self) -> bool:
+        return self.policy.unfolds
+
     def move_for(self, state: State, draw: float) -> int:
         with at(self.called):
             return self.policy.move_for(state, draw)
@@ -59,8 +63,12 @@ class LineUp:
     def actions(self, draws: Floats) -> Actions:
         actions = self.index.choose(self.numbers, draws)
         for place, guest in self.guests.items():
-            actions[place] = guest.move_for(None, draws[place])
+            if not guest.unfolds:
+                actions[place] = guest.move_for(None, draws[place])
         return actions
+
+    def unfolding(self) -> Sequence[int]:
+        return sorted({episode for (_, episode), guest in self.guests.items() if guest.unfolds})
 
     def running_chances(self) -> tuple[Floats, Indices] | None:
         return self.index.running_chances(self.numbers)

@@ -13,6 +13,9 @@ from rbr_agents.simulation.workers import Work
 
 Result = TypeVar("Result")
 
+# A framework's player may think for long or crash, so its episodes are handed in a few at a time.
+FRAMEWORK_BATCH = 8
+
 
 class ScenarioWork(Work[Result]):
     """`batch` is how many episodes are played side by side."""
@@ -21,6 +24,9 @@ class ScenarioWork(Work[Result]):
         self.scenario = scenario
         exact = all(bound_type.exact for bound_type in scenario.bound_types)
         self.batch = scenario.form.batch_size(scenario.rounds, scenario.engine, exact)
+        self._has_frameworks = any(bound_type.is_frameworks for bound_type in scenario.bound_types)
+        if self._has_frameworks:
+            self.batch = min(self.batch, FRAMEWORK_BATCH)
         draws_beliefs = any(callable(kind.beliefs) for kind in scenario.population)
         self.runs_foreign_code = draws_beliefs or not exact or scenario.engine != "table"
 
@@ -28,12 +34,13 @@ class ScenarioWork(Work[Result]):
     def simulator(self) -> Simulator:
         return Simulator(self.scenario)
 
-    def left_behind(self) -> object:
-        """The original of a converted game, if only our tables are played."""
+    def left_behind(self) -> list[object]:
+        """Policies whose chances we hold, and a converted game's original if nobody plays in it."""
         scenario = self.scenario
-        if scenario.engine == "table" and scenario.form.is_solved:
-            return scenario.game.origin
-        return None
+        unused = [bound.kind.agent for bound in scenario.bound_types if bound.exact]
+        if scenario.engine == "table" and scenario.form.is_solved and not self._has_frameworks:
+            unused.append(scenario.game.origin)
+        return [thing for thing in unused if not isinstance(thing, str | None)]
 
     def copy_check(self) -> Callable[["ScenarioWork[Result]"], None] | None:
         """A framework's game must pay on a worker what it pays here."""

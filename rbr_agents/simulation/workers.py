@@ -46,9 +46,9 @@ class Work(ABC, Generic[Result]):
     def play(self, part: Any, progress: Callable[[int], None] = ...) -> Result:
         """One part, named by anything that pickles. `progress` hears how far it has come."""
 
-    def left_behind(self) -> object:
-        """An object inside that workers do not need, and get None for."""
-        return None
+    def left_behind(self) -> list[object]:
+        """Objects inside that workers do not need, and get None for."""
+        return []
 
     def copy_check(self) -> Callable[[Any], None] | None:
         """A function that travels with the work, and refuses a worker's copy if it differs."""
@@ -221,11 +221,11 @@ def _packed(work: Work[Any]) -> bytes:
     import cloudpickle
 
     check = work.copy_check()
-    unused = work.left_behind()
+    unused = set(map(id, work.left_behind()))
 
     class Packer(cloudpickle.Pickler):  # type: ignore[misc]
         def reducer_override(self, part: object) -> Any:
-            if part is unused:
+            if id(part) in unused:
                 return type(None), ()
             return super().reducer_override(part)
 

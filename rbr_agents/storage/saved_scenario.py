@@ -7,16 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from rbr_agents.beliefs.inline import is_inline
-from rbr_agents.digests import digest, reference_to, source_of
+from rbr_agents.digests import array_digest, content_digest, digest, reference_to, source_of
 from rbr_agents.errors import at
 from rbr_agents.formats.belief_file import graph_document, save_beliefs
 from rbr_agents.formats.by_extension import save_game
 from rbr_agents.formats.json_toml import write_document
 from rbr_agents.formats.names import names_a_file
-from rbr_agents.imports import imported
 from rbr_agents.population.bound_types import BoundType
+from rbr_agents.population.other_types import agent_of
 from rbr_agents.population.scenario import Scenario
-from rbr_agents.population.types import AgentType
 from rbr_agents.simulation.job import Job
 
 
@@ -53,7 +52,7 @@ def digests(scenario: Scenario) -> dict[str, Any]:
     """What a run, a tournament and an evolution in one folder must share."""
     types = []
     for bound_type in scenario.bound_types:
-        entry = _entry(bound_type) | _settings(bound_type) | {"code": _code(bound_type.kind)}
+        entry = _entry(bound_type) | _settings(bound_type) | {"code": _code(bound_type)}
         if bound_type.graph is not None:
             entry["beliefs"] = bound_type.graph.fingerprint
         types.append(entry)
@@ -91,6 +90,8 @@ def _entry(bound_type: BoundType) -> dict[str, Any]:
     entry = {
         key: reference_to(value) if callable(value) else value for key, value in vars(kind).items()
     }
+    if not isinstance(kind.agent, str | None):
+        entry["agent"] = reference_to(kind.agent)
     entry["share"] = float(kind.share)
     if bound_type.viewpoint is not None:
         entry["viewpoint"] = bound_type.game.agents[bound_type.viewpoint]
@@ -120,10 +121,16 @@ def _write_game(scenario: Scenario, folder: Path, *, needed: bool) -> str | None
     return name
 
 
-def _code(kind: AgentType) -> list[str]:
-    """The text of whatever the user wrote for a type."""
-    agent = imported(kind.agent) if isinstance(kind.agent, str) else kind.agent
-    return [source_of(part) for part in (kind.beliefs, kind.rule, agent) if callable(part)]
+def _code(bound_type: BoundType) -> list[str]:
+    """The text of whatever the user wrote for a type, and digests of a policy or model."""
+    kind = bound_type.kind
+    agent = agent_of(kind)
+    code = [source_of(part) for part in (kind.beliefs, kind.rule, agent) if callable(part)]
+    if agent is not None and bound_type.exact:
+        code += [array_digest(bound_type.policy(seat).probabilities) for seat in bound_type.seats]
+    elif bound_type.is_frameworks and hasattr(agent, "get_parameters"):
+        code.append(content_digest(agent.get_parameters()))
+    return code
 
 
 def _without_none(table: Mapping[str, Any]) -> dict[str, Any]:

@@ -94,6 +94,20 @@ class Tree(Game):
         states = self.states[seat_number(seat, self.agents)]
         return states.moves(states.number(state))
 
+    def first_nodes(self, seat: int) -> Indices:
+        """For each information state of a seat, the first node that belongs to it."""
+        return self._first_nodes[seat]
+
+    @cached_property
+    def _first_nodes(self) -> list[Indices]:
+        nodes = self.nodes
+        by_seat = []
+        for seat in range(len(self.agents)):
+            decisions = np.flatnonzero(nodes.mover == seat)
+            _, firsts = np.unique(nodes.move[nodes.first[decisions]], return_index=True)
+            by_seat.append(decisions[firsts])
+        return by_seat
+
     @cached_property
     def leaf_sequences(self) -> Indices:
         """By seat and leaf, the seat's last move on the way there."""

@@ -1,0 +1,135 @@
+"""The normal form of a framework's sequential game, in which an action is a whole strategy.
+
+A framework's own player has no strategy to give. So a round in which it sits is played move by
+move in the original game, and the others follow the strategies that they drew. It is then recorded
+with the strategy that fits its moves and survives the most rounds of `common`, so that nobody is
+surprised by a move that it never made.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from rbr_agents.array_types import Indices, Mask
+from rbr_agents.errors import blaming
+from rbr_agents.forms.form import Batch, Decided, Draw, Mover, Outcome, Played, State
+from rbr_agents.forms.moves import Playthrough
+from rbr_agents.forms.table import TableForm
+from rbr_agents.games.game import Game
+from rbr_agents.games.trees.walking import Position, Rules
+from rbr_agents.randomness import generator_for
+from rbr_agents.solver.solving import solve
+
+
+class Sequential(Protocol):
+    """What an origin offers if its `is_sequential` is true."""
+
+    @property
+    def rules(self) -> Rules: ...
+
+    def place_for(self, seat: int, strategy: int, position: Position) -> int:
+        """The place of a strategy's move among the options at a position."""
+
+    def fitting(self, seat: int, moves: Sequence[tuple[Position, int]]) -> Mask:
+        """Which strategies take these places at these positions."""
+
+
+class StrategiesForm(TableForm):
+    """A state is None where a strategy is chosen, and a position where a move is."""
+
+    unfolds = True
+
+    def __init__(self, game: Game, origin: Sequential) -> None:
+        super().__init__(game)
+        self._origin = origin
+
+    def state_name(self, seat: int, state: State) -> str | None:
+        if state is None:
+            return None
+        return self._origin.rules.state(state, seat)
+
+    def labels(self, seat: int, state: State) -> Sequence[str]:
+        if state is None:
+            return super().labels(seat, state)
+        rules = self._origin.rules
+        return rules.labels(state, seat, rules.options(state)[1])
+
+    def engine(self, name: str) -> Callable[[Batch], Played]:
+        by_strategies = super().engine(name)
+
+        def play(batch: Batch) -> Played:
+            played = by_strategies(batch._replace(progress=lambda count: None))
+            seeds = batch.chance()
+            for episode in batch.players.unfolding():
+                batch.progress(episode)
+                rng = generator_for(seeds[episode])
+                movers = batch.players.in_episode(episode)
+                strategies = played.actions[:, episode].tolist()
+                outcome = self._unfolded(movers, strategies, _drawing_from(rng))
+                played.actions[:, episode] = outcome.seen
+                played.payoffs[0, :, episode] = outcome.payoffs
+            return played
+
+        return play
+
+    def play_once(self, movers: Sequence[Mover], draw: Draw) -> Outcome:
+        if not any(map(_unfolds, movers)):
+            return super().play_once(movers, draw)
+        strategies = [0] * len(movers)
+        for seat, mover in enumerate(movers):
+            if not _unfolds(mover):
+                strategies[seat] = mover.move_for(None, draw(seat))
+        return self._unfolded(movers, strategies, draw)
+
+    def _unfolded(self, movers: Sequence[Mover], strategies: list[int], draw: Draw) -> Outcome:
+        """One round, move by move. The strategies of those who need the moves are filled in."""
+        rules = self._origin.rules
+        seated = list(movers)
+        for seat, mover in enumerate(movers):
+            if not _unfolds(mover):
+                seated[seat] = _Follower(self._origin, seat, strategies[seat])
+        with blaming("the game failed in an episode"):
+            played = Playthrough(rules, lambda position: position, seated, draw)
+            played.play_on()
+        for seat, mover in enumerate(movers):
+            if _unfolds(mover):
+                strategies[seat] = self._soundest(seat, played.decisions)
+        decisions = [Decided(seat, None, strategy) for seat, strategy in enumerate(strategies)]
+        return Outcome(strategies, decisions, rules.payoffs(played.position))
+
+    def _soundest(self, seat: int, decisions: Sequence[Decided]) -> int:
+        moves = [(made.state, made.place) for made in decisions if made.seat == seat]
+        fitting = np.flatnonzero(self._origin.fitting(seat, moves))
+        return int(fitting[self._rounds_survived[seat][fitting].argmax()])
+
+    @cached_property
+    def _rounds_survived(self) -> list[Indices]:
+        """By seat and strategy. One that is never dropped has the largest number."""
+        solution = solve(self.game, "common")
+        dropped = [solution.elimination_rounds(node) for node in solution.beliefs.real.tolist()]
+        return [np.where(rounds > 0, rounds, np.iinfo(rounds.dtype).max) for rounds in dropped]
+
+
+class _Follower:
+    """Makes the moves of one strategy."""
+
+    def __init__(self, origin: Sequential, seat: int, strategy: int) -> None:
+        self._origin = origin
+        self._seat = seat
+        self._strategy = strategy
+
+    def move_for(self, state: State, draw: float) -> int:
+        return self._origin.place_for(self._seat, self._strategy, state)
+
+    def hear(self, place: int) -> None:
+        """A strategy has an answer for every state already."""
+
+
+def _unfolds(mover: Mover) -> bool:
+    return bool(getattr(mover, "unfolds", False))
+
+
+def _drawing_from(rng: "np.random.Generator") -> Draw:
+    return lambda seat: rng.random()

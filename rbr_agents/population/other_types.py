@@ -1,0 +1,74 @@
+"""The policies of types that hold no beliefs: baselines, users' agents and frameworks' players."""
+
+import inspect
+from collections.abc import Sequence
+from typing import Any
+
+from rbr_agents.agents.baselines import FRAMEWORK_BASELINES, fixed, named_profile
+from rbr_agents.agents.guests import UserPolicy, framework_policies
+from rbr_agents.agents.policies import MixedPolicy, Policy
+from rbr_agents.errors import RBRError, at, shown
+from rbr_agents.formats.adapters import framework_owning
+from rbr_agents.forms import form_of
+from rbr_agents.games.game import Game
+from rbr_agents.imports import imported
+from rbr_agents.population.types import AgentType
+
+_GIVE_FRAMEWORK = (
+    'for one that makes an OpenSpiel bot or a PettingZoo policy, give framework="openspiel" or '
+    'framework="pettingzoo"'
+)
+
+
+def policies_without_beliefs(
+    kind: AgentType, game: Game, seats: Sequence[int], rounds: int
+) -> Sequence[Policy]:
+    """The type's policy in each of its seats, for episodes of so many rounds."""
+    strategy = kind.strategy
+    if strategy is None:
+        return _agents(kind, game, seats, rounds)
+    if not isinstance(strategy, str):
+        return [MixedPolicy(game, seat, fixed(strategy, game, game.agents[seat])) for seat in seats]
+    name = strategy.partition("(")[0].strip()
+    if name not in FRAMEWORK_BASELINES:
+        profile = named_profile(strategy, game)
+        return [MixedPolicy(game, seat, profile[seat]) for seat in seats]
+    with at(strategy):
+        if name == "cfr" and not form_of(game).is_solved:
+            raise RBRError("it needs the whole game; leave out horizon, or take mcts")
+        return framework_policies(game, seats, FRAMEWORK_BASELINES[name], strategy, rounds)
+
+
+def agent_of(kind: AgentType) -> Any:
+    """A type's `agent`, imported if it is given by name."""
+    if isinstance(kind.agent, str):
+        return imported(kind.agent)
+    return kind.agent
+
+
+def _agents(kind: AgentType, game: Game, seats: Sequence[int], rounds: int) -> Sequence[Policy]:
+    agent = agent_of(kind)
+    framework = kind.framework
+    if framework is None and not (inspect.isclass(agent) or inspect.isroutine(agent)):
+        framework = framework_owning(agent)
+    if framework is not None:
+        return framework_policies(game, seats, framework, agent, rounds)
+    if not callable(agent):
+        raise RBRError(f"agent must be a class or function (game, seat, rng), not {shown(agent)}")
+    if not _takes_game_seat_and_rng(agent):
+        raise RBRError(f"your agent could not be made as agent(game, seat, rng); {_GIVE_FRAMEWORK}")
+    if not form_of(game).is_solved:
+        raise RBRError(
+            f"by look-ahead an agent must be shown the framework's own states; {_GIVE_FRAMEWORK}"
+        )
+    return [UserPolicy(game, seat, agent) for seat in seats]
+
+
+def _takes_game_seat_and_rng(factory: Any) -> bool:
+    try:
+        inspect.signature(factory).bind("game", "seat", "rng")
+    except TypeError:
+        return False
+    except ValueError:  # A compiled function may have no signature.
+        return True
+    return True

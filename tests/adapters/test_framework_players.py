@@ -1,0 +1,286 @@
+"""OpenSpiel's and PettingZoo's own kinds of player as types."""
+
+import random
+
+import numpy as np
+import pandas as pd
+import pyspiel
+import pytest
+from gymnasium.spaces import Box
+from open_spiel.python import policy as policies
+from open_spiel.python.algorithms import cfr, expected_game_score, mcts
+
+import rbr_agents as rbr
+from rbr_agents import AgentType, RBRError, Scenario
+from rbr_openspiel import RBRBot
+
+RANDOM = AgentType("random", "irrational")
+
+
+class Witness(pyspiel.Bot):
+    """Plays at random, and fails unless it has been told of the whole history."""
+
+    games = ()
+
+    def __init__(self, game, player, seed):
+        pyspiel.Bot.__init__(self)
+        self.player, self.rng, self.heard = player, random.Random(seed), None
+        Witness.games += (game.get_type().short_name,)
+
+    def restart(self):
+        self.heard = []
+
+    def inform_action(self, state, player, action):
+        assert state.history() == self.heard
+        assert player == state.current_player() != self.player
+        self.heard.append(action)
+
+    def inform_actions(self, state, actions):
+        self.heard += actions
+
+    def step(self, state):
+        assert state.history() == self.heard
+        action = self.rng.choice(state.legal_actions(self.player))
+        if not state.is_simultaneous_node():
+            self.heard.append(action)
+        return action
+
+
+class Plays:
+    """A bot that is a function of the state."""
+
+    def __init__(self, step):
+        self.step = step
+
+
+def spiel(step, name="bot", **keys):
+    return AgentType(name, agent=lambda game, player: Plays(step), framework="openspiel", **keys)
+
+
+def zoo(policy, name="policy", **keys):
+    return AgentType(name, agent=lambda env, agent: policy, framework="pettingzoo", **keys)
+
+
+def played(game, kind, episodes=24, **keys):
+    return rbr.run(Scenario(game, [kind, RANDOM], episodes=episodes, **keys)).types[kind.name]
+
+
+def trained(name, iterations=3):
+    game = pyspiel.load_game(name)
+    solver = cfr.CFRSolver(game)
+    for _ in range(iterations):
+        solver.evaluate_and_update_policy()
+    return game, solver.average_policy()
+
+
+@pytest.mark.parametrize(
+    ("game", "original", "keys"),
+    [
+        ("openspiel:matrix_rps", "matrix_rps", {}),
+        ("openspiel:kuhn_poker", "kuhn_poker", {}),
+        ("tree:openspiel:kuhn_poker", "kuhn_poker", {}),
+        ("tree:openspiel:goofspiel(num_cards=3)", "goofspiel", {}),
+        ("openspiel:connect_four", "connect_four", {"horizon": 1}),
+        ("openspiel:repeated_game(stage_game=matrix_pd(),num_repetitions=2)", "repeated_game", {}),
+        ("guess(players=3,high=4)", "rbr", {}),
+        ("centipede", "rbr_tree", {}),
+        ("centipede", "rbr_tree", {"horizon": 2}),
+    ],
+)
+def test_a_bot_hears_of_every_move_in_the_original_game(game, original, keys, monkeypatch):
+    monkeypatch.setattr(Witness, "games", ())
+    kind = AgentType("witness", agent=Witness, framework="openspiel")
+    assert played(game, kind, rounds=3, **keys).plays
+    assert set(Witness.games) == {original}
+
+
+@pytest.mark.slow
+def test_a_bot_uses_openspiels_action_numbers():
+    assert set(played("openspiel:leduc_poker", spiel(lambda state: 1)).actions["player_0"]) == {
+        "Call"
+    }
+
+
+def test_a_bot_in_the_normal_form_earns_what_its_strategy_does():
+    always_bets = spiel(lambda state: 1, seats=["player_0"])
+    game = rbr.load_game("openspiel:kuhn_poker")
+    rival = AgentType("rival", "irrational", seats=["player_1"])
+    found = rbr.run(Scenario(game, [always_bets, rival], episodes=1500)).types["bot"]
+    assert found.mean_payoff == pytest.approx(game.payoffs(0)[-1].mean(), abs=0.13)
+
+
+@pytest.mark.slow
+def test_a_tournament_with_a_cfr_policy_agrees_with_openspiel():
+    game, policy = trained("leduc_poker", iterations=1)
+    first = AgentType("cfr", agent=policy, seats=["player_0"])
+    second = AgentType("random", "irrational", seats=["player_1"])
+    result = rbr.tournament(Scenario(game, [first, second]))
+    pair = [policy, policies.UniformRandomPolicy(game)]
+    expected = expected_game_score.policy_value(game.new_initial_state(), pair)
+    assert result.scores["cfr"].mean_payoff == pytest.approx(expected[0])
+
+
+@pytest.mark.parametrize("form", ["normal:", "tree:"])
+def test_the_cfr_baseline_is_openspiels_in_either_form(form):
+    game, policy = trained("kuhn_poker", iterations=20)
+    first = AgentType("cfr", strategy="cfr(iterations=20)", seats=["player_0"])
+    second = AgentType("uniform", agent=policies.UniformRandomPolicy(game), seats=["player_1"])
+    result = rbr.tournament(Scenario(f"{form}openspiel:kuhn_poker", [first, second]))
+    expected = expected_game_score.policy_value(game.new_initial_state(), [policy, second.agent])
+    assert result.scores["cfr"].mean_payoff == pytest.approx(expected[0])
+
+
+def python_mcts(game, player, seed):
+    rng = np.random.RandomState(seed)
+    return mcts.MCTSBot(game, 2, 20, mcts.RandomRolloutEvaluator(1, rng), random_state=rng)
+
+
+def any_legal(game, player, seed):
+    rng = random.Random(seed)
+    return Plays(lambda state: rng.choice(state.legal_actions()))
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"strategy": "mcts(simulations=20)"},
+        {"agent": python_mcts, "framework": "openspiel"},
+        {"agent": any_legal, "framework": "openspiel"},
+    ],
+)
+def test_a_bot_that_needs_turns_is_not_shown_the_other_move(keys):
+    second = AgentType("second", seats=["player_1"], **keys)
+    rock = AgentType("rock", strategy={"Rock": 1}, seats=["player_0"])
+    result = rbr.run(Scenario("openspiel:matrix_rps", [rock, second], episodes=150))
+    assert abs(result.types["second"].mean_payoff) < 0.3
+
+
+def test_mcts_searches_information_sets_or_refuses_where_something_is_hidden():
+    search = AgentType("search", strategy="mcts(simulations=30)", seats=["player_1"])
+    bets = spiel(lambda state: 1, seats=["player_0"])
+    result = rbr.run(Scenario("tree:openspiel:kuhn_poker", [bets, search], episodes=60))
+    assert result.types["search"].plays == 60
+    with pytest.raises(RBRError, match="would see what is hidden"):
+        Scenario("tree:openspiel:first_sealed_auction(max_value=2)", [search, RANDOM])
+
+
+@pytest.mark.slow
+def test_mcts_beats_random_play_by_look_ahead_and_on_workers_alike():
+    search = AgentType("search", strategy="mcts(simulations=30)")
+    scenario = Scenario("openspiel:tic_tac_toe", [search, RANDOM], horizon=1, episodes=40)
+    result = rbr.tournament(scenario)
+    assert result.scores["search"].mean_payoff > 0.25
+    assert rbr.tournament(scenario, workers=2).to_dict() == result.to_dict()
+
+
+@pytest.mark.slow
+def test_a_policy_that_cannot_be_pickled_plays_on_workers():
+    solver = pyspiel.CFRSolver(pyspiel.load_game("kuhn_poker"))
+    solver.evaluate_and_update_policy()
+    types = [
+        AgentType("cfr", agent=solver.average_policy()),
+        AgentType("witness", agent=any_legal, framework="openspiel"),
+    ]
+    scenario = Scenario("openspiel:kuhn_poker", types, episodes=40, engine="table")
+    assert rbr.run(scenario, workers=2).to_dict() == rbr.run(scenario).to_dict()
+
+
+def test_a_folder_resumes_with_the_same_policy_and_no_other(here, no_report):
+    def scenario(iterations):
+        kind = AgentType("cfr", agent=trained("kuhn_poker", iterations)[1])
+        return Scenario("openspiel:kuhn_poker", [kind, RANDOM], episodes=20)
+
+    first = rbr.run(scenario(2), out="run")
+    assert rbr.run(scenario(2), out="run", resume=True).to_dict() == first.to_dict()
+    with pytest.raises(RBRError, match="population"):
+        rbr.run(scenario(3), out="run", resume=True)
+
+
+def test_an_illegal_move_names_the_player_and_the_state():
+    with pytest.raises(RBRError, match=r'type "bot".*at the state "\d.*chose 7.*actions are 0, 1'):
+        played("openspiel:kuhn_poker", spiel(lambda state: 7))
+
+
+def test_a_crash_keeps_what_was_played(here, no_report):
+    moves = iter(range(40))
+    with pytest.raises(RBRError, match=r'type "bot".*at the state.*StopIteration'):
+        rbr.run(
+            Scenario("tree:openspiel:kuhn_poker", [spiel(lambda _: next(moves) % 2)], episodes=99),
+            out="run",
+        )
+    assert pd.read_parquet("run/episodes").episode.nunique() >= 8
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"agent": lambda game, player: None}, 'framework="openspiel"'),
+        ({"agent": pyspiel.make_uniform_random_bot(0, 0)}, "a function that makes it"),
+        ({"agent": lambda game, player: None, "framework": "openspiel"}, "must make a bot"),
+        ({"strategy": "mcts(sims=3)"}, "simulations"),
+        ({"agent": trained("kuhn_poker")[1]}, "policy failed"),
+    ],
+)
+def test_a_player_of_the_wrong_kind_is_refused_with_a_remedy(keys, message):
+    with pytest.raises(RBRError, match=message):
+        played("openspiel:matrix_rps", AgentType("wrong", **keys))
+
+
+def test_a_scenario_file_names_a_frameworks_player(cli, here, monkeypatch):
+    monkeypatch.syspath_prepend(here)
+    (here / "spiel_bots.py").write_text(
+        "import pyspiel\n"
+        "def make(game, player, seed):\n"
+        "    return pyspiel.make_uniform_random_bot(player, seed)\n"
+    )
+    (here / "s.toml").write_text(
+        'game = "openspiel:kuhn_poker"\nepisodes = 20\n'
+        'population = [{name = "bot", agent = "spiel_bots:make", framework = "openspiel"}]\n'
+    )
+    assert cli("run", "s.toml", "--json").json == cli("run", "s.toml", "--json").json
+
+
+def test_a_population_with_a_bot_sits_in_openspiels_own_loop():
+    game = pyspiel.load_game("kuhn_poker")
+    bots = [RBRBot(game, seat, [spiel(lambda state: 1)], tree=True) for seat in range(2)]
+    returns = {pyspiel.evaluate_bots(game.new_initial_state(), bots, seed)[0] for seed in range(9)}
+    assert returns == {-2, 2}
+
+
+def test_a_policy_sees_the_last_round_of_the_original_environment(new_pettingzoo):
+    seen = []
+    paper = AgentType("paper", strategy={"1": 1}, seats=["player_1"])
+    watcher = zoo(lambda observation: seen.append(int(observation)) or 2, seats=["player_0"])
+    result = rbr.run(Scenario("pettingzoo:classic/rps-v2", [watcher, paper], episodes=1, rounds=3))
+    assert seen == [3, 1, 1]
+    assert result.types["policy"].mean_payoff == 1
+
+
+class Model:
+    """It has the interface of sb3-contrib's MaskablePPO, and takes the last legal action."""
+
+    observation_space = Box(0, 1, (18,), np.float32)
+
+    def predict(self, observation, state=None, deterministic=False, action_masks=None):
+        assert deterministic
+        assert observation.shape == (18,)
+        assert observation.sum() == 9 - action_masks.sum()
+        return np.array(np.flatnonzero(action_masks)[-1]), None
+
+
+def test_a_model_gets_its_masks_and_the_observation_that_it_was_trained_on(new_pettingzoo):
+    scenario = Scenario(
+        "pettingzoo:classic/tictactoe-v3", [AgentType("m", agent=Model())], horizon=1
+    )
+    assert rbr.run(scenario, episodes=2).types["m"].plays == 4
+
+
+def test_a_masked_action_is_refused_and_never_replaced(new_pettingzoo):
+    with pytest.raises(RBRError, match=r'type "policy".*at the state.*chose 4.*legal actions'):
+        played("pettingzoo:classic/tictactoe-v3", zoo(lambda observation: 4), horizon=1)
+
+
+def test_a_policy_plays_our_own_trees_and_tables():
+    last = zoo(lambda observation: int(np.flatnonzero(observation["action_mask"])[-1]))
+    assert len(played("centipede", last).actions["player_0"]) == 1
+    assert set(played("guess(high=5)", zoo(lambda _: 2)).actions["player_0"]) == {"3"}

@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
+from rbr_agents.errors import listed
+
 NO_DIFFERENCE = "No action is dominated, so beliefs make no difference in this game."
 
 
@@ -58,6 +60,25 @@ def brief_actions(left: Sequence[str], full: Sequence[str], room: int) -> str:
     if len(text) > room:
         return ""
     return text
+
+
+def brief_moves(names: Sequence[str], most: int = 12) -> str:
+    """Such as `bid 0-3` for `bid 0`, `bid 1`, `bid 2` and `bid 3`, or else the first `most`."""
+    parts = [name.rpartition(" ") for name in names]
+    stems = {stem for stem, _, _ in parts}
+    ends = [end for _, _, end in parts]
+    if len(stems) == 1 and all(end.isdecimal() for end in ends):
+        return f"{stems.pop()} {brief_actions(ends, (), 10**9)}".strip()
+    return listed(names, most)
+
+
+def short(text: str, most: int) -> str:
+    """A user's text, printable and cut to `most` characters. Names often differ at their ends."""
+    text = printable(text)
+    if len(text) <= most:
+        return text
+    ending = most // 4
+    return text[: most - ending - 1] + "…" + text[len(text) - ending :]
 
 
 def actions_left(left: Sequence[str], full: Sequence[str], room: int) -> str:

@@ -12,6 +12,7 @@ from rbr_agents.arguments import Seed, generator, seat_number
 from rbr_agents.array_types import Floats
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.choice_rules.named import Rule, rule_name
+from rbr_agents.display import one_line
 from rbr_agents.errors import RBRError, listed, shown
 from rbr_agents.formats.names import Beliefs, load_game
 from rbr_agents.forms.form import Seen
@@ -113,6 +114,9 @@ class Player:
         """Go back to the first beliefs, to meet new partners."""
         self.policy = self._first
 
+    def __repr__(self) -> str:
+        return one_line(f"<{type(self).__name__} as {self.seat} in {self.game.name}>")
+
 
 class RBRAgent(Player):
     """Plays one seat of a game, and only ever its doxastically rationalisable actions.
@@ -187,4 +191,4 @@ class RBRAgent(Player):
         left = len(form.listed(self.policy.options))
         total = len(form.listed(np.arange(self.game.option_counts[self.number])))
         choices = f"{left} of {total} {form.choices}"
-        return f"<RBRAgent {self.seat}: {rule_name(self.rule)} over {choices}>"
+        return one_line(f"<RBRAgent {self.seat}: {rule_name(self.rule)} over {choices}>")

@@ -18,6 +18,7 @@ from rbr_agents.beliefs.conditions import check_graph, edges_from_table, index_a
 from rbr_agents.beliefs.edges import NONE, Edges, check_edge_count
 from rbr_agents.beliefs.minimise import minimise
 from rbr_agents.beliefs.parts import GraphParts
+from rbr_agents.display import one_line
 from rbr_agents.errors import RBRError, listed, unknown
 from rbr_agents.frozen import read_only
 from rbr_agents.labels import numbered_names
@@ -165,7 +166,7 @@ class BeliefGraph:
         return len(self.labels)
 
     def __repr__(self) -> str:
-        return f"<BeliefGraph of {listed(self.agents)}: {len(self):,} nodes>"
+        return one_line(f"<BeliefGraph of {listed(self.agents)}: {len(self):,} nodes>")
 
     def sequences(self, length: int, node: str | int | None = None) -> list[tuple[str, ...]]:
         """The belief sequences of up to `length` agents, from `node` or from all real nodes.

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rbr_agents.arguments import real_number
+from rbr_agents.display import one_line
 from rbr_agents.errors import at, refuse_unknown, shown, unknown
 from rbr_agents.formats.calls import parse_call
 from rbr_agents.games.dominance import Actions
@@ -49,6 +50,9 @@ class Choice:
     believed: Mapping[str, Actions]
     rng: "np.random.Generator"
     state: str | None = None
+
+    def __repr__(self) -> str:
+        return one_line(f"<Choice of {self.seat} among {len(self.options):,} options>")
 
 
 Rule = str | Callable[[Choice], int | str]

@@ -6,9 +6,9 @@ import numpy as np
 
 from rbr_agents.array_types import Mask
 from rbr_agents.cli import output
-from rbr_agents.errors import listed, unknown
+from rbr_agents.errors import unknown
 from rbr_agents.games.trees.nodes import States
-from rbr_agents.labels import brief_actions, printable
+from rbr_agents.labels import brief_moves, printable
 from rbr_agents.solver.explanations import Explanation
 from rbr_agents.solver.tree_solution import TreeSolution
 
@@ -87,17 +87,7 @@ def _row(states: States, state: int, gone: Mask) -> list[str]:
     pairs = list(zip(states.moves(state), gone[states.span(state)], strict=True))
     kept = [move for move, is_gone in pairs if not is_gone]
     dropped = [move for move, is_gone in pairs if is_gone]
-    return [states.names[state] or '""', _moves(kept), _moves(dropped)]
-
-
-def _moves(names: Sequence[str]) -> str:
-    """Such as `bid 0-3` for `bid 0`, `bid 1`, `bid 2` and `bid 3`."""
-    parts = [name.rpartition(" ") for name in names]
-    stems = {stem for stem, _, _ in parts}
-    ends = [end for _, _, end in parts]
-    if len(stems) == 1 and all(end.isdecimal() for end in ends):
-        return f"{stems.pop()} {brief_actions(ends, (), 10**9)}".strip()
-    return listed(names, 30)
+    return [states.names[state] or '""', brief_moves(kept, 30), brief_moves(dropped, 30)]
 
 
 def _print_reasons(reasons: Sequence[Explanation], states: Collection[str]) -> None:

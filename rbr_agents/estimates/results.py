@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
+from rbr_agents.display import Displayed, one_line
 from rbr_agents.estimates.means import Estimate
 
 if TYPE_CHECKING:
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
 Row = dict[str, Any]
 
 
-class Result(ABC):
+class Result(Displayed, ABC):
     """What the results of runs, tournaments and evolutions share."""
 
     @abstractmethod
@@ -232,3 +233,7 @@ class RunResult(Result):
             for name, kind in self.types.items()
         }
         return draw(rows, self.actions, self.form, heading_of(self) if heading else None, path)
+
+    def __repr__(self) -> str:
+        played = f"{len(self.types):,} types, {self.episodes:,} episodes of {self.game}"
+        return one_line(f"<RunResult {self.scenario}: {played}>")

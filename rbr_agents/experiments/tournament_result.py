@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from rbr_agents.errors import RBRError
+from rbr_agents.display import one_line
+from rbr_agents.errors import RBRError, listed
 from rbr_agents.estimates.means import Estimate
 from rbr_agents.estimates.results import Result, Row, estimate_columns, heading_of
 from rbr_agents.formats.game_file import game_document, game_from_document
@@ -172,3 +173,7 @@ class TournamentResult(Result):
         every = self.complete and len(mixes) == len(self.mixes())
         titles = heading_of(self) if heading else None
         return draw(means, list(map(mix_name, mixes)), payoffs, every, titles, path)
+
+    def __repr__(self) -> str:
+        ranking = listed(self.ranking, 4)
+        return one_line(f"<TournamentResult {self.scenario}, best first: {ranking}>")

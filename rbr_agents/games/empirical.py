@@ -11,6 +11,7 @@ import numpy as np
 
 from rbr_agents.arguments import real_number, seat_number
 from rbr_agents.array_types import Floats, Indices
+from rbr_agents.display import one_line
 from rbr_agents.errors import RBRError, shown
 from rbr_agents.frozen import read_only
 from rbr_agents.games.game import ByAgent, Game
@@ -133,7 +134,8 @@ class EmpiricalGame(Game):
 
     def __repr__(self) -> str:
         sizes = " x ".join(map(str, self.shape))
-        return f"<EmpiricalGame {self.name}: {sizes} strategies, {self.episodes.sum():,} episodes>"
+        played = f"{self.episodes.sum():,} episodes"
+        return one_line(f"<EmpiricalGame {self.name}: {sizes} strategies, {played}>")
 
 
 def checked_risk(risk: object) -> float:

@@ -11,6 +11,7 @@ import numpy as np
 
 from rbr_agents.arguments import distinct_names, seat_number
 from rbr_agents.array_types import Floats
+from rbr_agents.display import Displayed, one_line
 from rbr_agents.errors import RBRError, at, shown, unknown, warn
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.action_labels import Labels, action_labels
@@ -42,7 +43,7 @@ def default_agents(count: int) -> tuple[str, ...]:
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
-class Game:
+class Game(Displayed):
     """An immutable game in normal form. `load_game` and `from_utilities` are the short ways to one.
 
     Two games are equal if their agents, actions and preferences are.
@@ -344,8 +345,8 @@ class Game:
 
     def __repr__(self) -> str:
         if len(self.agents) > 12:
-            return f"<Game {self.name}: {len(self.agents):,} seats>"
-        return f"<Game {self.name}: {' x '.join(map(str, self.shape))} actions>"
+            return one_line(f"<Game {self.name}: {len(self.agents):,} seats>")
+        return one_line(f"<Game {self.name}: {' x '.join(map(str, self.shape))} actions>")
 
 
 def checked_actions(agents: Iterable[str], actions: ByAgent[Labels]) -> dict[str, tuple[str, ...]]:

@@ -17,7 +17,7 @@ from matplotlib.ticker import MaxNLocator
 
 from rbr_agents.errors import at, shown, warn
 from rbr_agents.files import PLOT_EXTENSIONS, extension, write_bytes
-from rbr_agents.labels import printable
+from rbr_agents.labels import short as short
 from rbr_agents.pictures.fonts import add_fallbacks
 from rbr_agents.pictures.room import make_room
 
@@ -92,15 +92,6 @@ def colours(count: int) -> list[str]:
         order = [*range(0, 20, 2), *range(1, 20, 2)]  # The strong colours before the pale ones.
         return [to_hex(mpl.colormaps["tab20"](index)) for index in order[:count]]
     return [to_hex(mpl.colormaps["turbo"]((index + 0.5) / count)) for index in range(count)]
-
-
-def short(text: str, most: int) -> str:
-    """A user's text, printable and cut to `most` characters. Names often differ at their ends."""
-    text = printable(text)
-    if len(text) <= most:
-        return text
-    ending = most // 4
-    return text[: most - ending - 1] + "…" + text[len(text) - ending :]
 
 
 def label_actions(axes: Axes, labels: Sequence[str]) -> None:

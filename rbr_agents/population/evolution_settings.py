@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from rbr_agents.arguments import probability, real_number, whole_number
+from rbr_agents.display import fields_line
 from rbr_agents.errors import RBRError, refuse_unknown, unknown
 
 METHODS = ("replicator", "moran")
@@ -61,3 +62,5 @@ class Evolution:
         """A copy with some settings changed."""
         refuse_unknown("key", sorted(changes), vars(self))
         return Evolution(**vars(self) | changes)
+
+    __repr__ = fields_line

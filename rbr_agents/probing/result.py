@@ -4,13 +4,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from rbr_agents.beliefs.graph import BeliefGraph
+from rbr_agents.display import Displayed, one_line
 from rbr_agents.formats.belief_file import graph_document
 from rbr_agents.probing.sequential_tests import BeliefSequence
 from rbr_agents.probing.simplest import simplest_graph
 
 
 @dataclass(frozen=True)
-class ProbeResult:
+class ProbeResult(Displayed):
     """What `probe` found.
 
     Attributes:
@@ -97,3 +98,7 @@ class ProbeResult:
             "simplest_graph": graph_document(self.simplest_graph),
             "evidence": evidence,
         }
+
+    def __repr__(self) -> str:
+        found = f"order {self.order}, {len(self.sequences):,} sequences held"
+        return one_line(f"<ProbeResult as {self.seat}: {found}>")

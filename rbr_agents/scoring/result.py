@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from rbr_agents.display import one_line
 from rbr_agents.estimates.results import Result, Row, plain
 
 if TYPE_CHECKING:
@@ -76,3 +77,6 @@ class ScoreResult(Result):
         if self.warning:
             caption = f"{self.warning} {caption}"
         return draw(scores, (title, caption), path)
+
+    def __repr__(self) -> str:
+        return one_line(f"<ScoreResult of {self.subject}: {self.score:z.2f}>")

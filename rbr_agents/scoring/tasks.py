@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from rbr_agents.display import one_line
 from rbr_agents.formats.belief_file import graph_document
 from rbr_agents.formats.names import load_beliefs, load_game
 from rbr_agents.games.game import Game
@@ -47,6 +48,9 @@ class Task:
     def seats(self) -> list[str]:
         """The seats that the population fills."""
         return [agent for agent in self.game.agents if agent != self.seat]
+
+    def __repr__(self) -> str:
+        return one_line(f"<Task {self.name}, as {self.seat}>")
 
 
 def stated_partners(task: Task) -> list[Partner] | None:

@@ -45,7 +45,7 @@ class Briefing:
         return {"game": name, "efg": efg.text(game)}
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Turn(Question):
     """A question of `score`.
 

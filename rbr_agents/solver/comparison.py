@@ -7,6 +7,7 @@ from rbr_agents.beliefs.edges import NONE
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.beliefs.inline import is_inline
 from rbr_agents.beliefs.sequences import first_difference, sentence
+from rbr_agents.display import one_line
 from rbr_agents.formats.names import Beliefs, load_beliefs
 from rbr_agents.games.game import Game
 from rbr_agents.games.theory_games import chain_game
@@ -34,6 +35,9 @@ class Difference:
     def game(self) -> Game:
         """A game in which the sequence's first agent avoids `step 1` only under the holder."""
         return chain_game(self.agents, self.sequence)
+
+    def __repr__(self) -> str:
+        return one_line(f"<Difference: only in the {self.held_by}, {self.sentence}>")
 
 
 def compare(

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from rbr_agents.display import Displayed, one_line
 from rbr_agents.formats.names import Beliefs, load_beliefs, load_game
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.dominance import Actions, Scene
@@ -44,6 +45,14 @@ class Explanation:
         }
         return own | {"believed": {agent: list(left) for agent, left in self.believed.items()}}
 
+    def __repr__(self) -> str:
+        reason = f"dominated by {self.dominated_by} in round {self.round}"
+        return one_line(f"<Explanation: {self.action} is {reason}>")
+
+
+class Explanations(FrozenDict[str, tuple[Explanation, ...]], Displayed):
+    """Each agent's explanations. It is a dict that a notebook shows as a table."""
+
 
 def explain(
     game: object, beliefs: Beliefs = "common", *, dominance: str | None = None
@@ -69,7 +78,7 @@ def explain(
     game = load_game(game)
     graph = load_beliefs(beliefs, game.agents)
     solution, common = solve_many(game, [graph, "common"], dominance=dominance)
-    return FrozenDict(
+    return Explanations(
         (agent, tuple(_explanations(game, seat, solution, common)))
         for seat, agent in enumerate(game.agents)
     )

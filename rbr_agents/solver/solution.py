@@ -11,9 +11,11 @@ import numpy as np
 from rbr_agents.arguments import seat_number
 from rbr_agents.beliefs.edges import NONE
 from rbr_agents.beliefs.graph import BeliefGraph
+from rbr_agents.display import Displayed, one_line
 from rbr_agents.errors import listed
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.dominance import Actions, Scene
+from rbr_agents.games.game import Game
 from rbr_agents.solver.action_sets import ActionSets
 from rbr_agents.solver.responses import LazyScene
 from rbr_agents.solver.rounds import Changes
@@ -25,7 +27,7 @@ Labels = Mapping[str, tuple[str, ...]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution:
+class Solution(Displayed):
     """What each agent may play. `solve` makes one.
 
     Attributes:
@@ -34,6 +36,7 @@ class Solution:
         beliefs: The graph, bound to the game.
         beliefs_matter: False if nothing in the game is dominated.
         dominance: `pure`, `mixed` or `weak`.
+        game: The game. A copy or a pickle has None here, since a game may be large or hold code.
     """
 
     agents: tuple[str, ...]
@@ -41,6 +44,7 @@ class Solution:
     beliefs: BeliefGraph
     beliefs_matter: bool
     dominance: str = field(kw_only=True)
+    game: Game | None = field(default=None, kw_only=True)
     form: ClassVar[str] = "normal"
     # The action sets by number, each seat's full set, and what each round changed. A set is stored
     # as what it lost, so this amounts to the round in which each action went.
@@ -139,21 +143,12 @@ class Solution:
         rational = (self.beliefs.real != NONE).tolist()
         return draw(self.actions, self.eliminated, rational, self.dominance, path)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"game": None}
+
     def __repr__(self) -> str:
         left = ("{} {} of {}".format(a, *self._sizes(seat)) for seat, a in enumerate(self.agents))
-        return f"<Solution: {listed(left)}>"
-
-    def _repr_html_(self) -> str:
-        from html import escape
-
-        rows = "".join(
-            f"<tr><th>{escape(agent)}</th><td>{'{:,} of {:,}'.format(*self._sizes(seat))}</td>"
-            f'<td style="text-align: left">{escape(listed(self._examples(seat), 30))}</td></tr>'
-            for seat, agent in enumerate(self.agents[:50])
-        )
-        if len(self.agents) > 50:
-            rows += f"<tr><th>and {len(self.agents) - 50:,} more</th></tr>"
-        return f"<table><tr><th>agent</th><th>actions left</th><th>may play</th></tr>{rows}</table>"
+        return one_line(f"<Solution: {listed(left)}>")
 
     @cached_property
     def _final(self) -> Changes:
@@ -165,9 +160,6 @@ class Solution:
 
     def _sizes(self, seat: int) -> tuple[int, int]:
         return len(self.indices(seat)), len(self.actions[self.agents[seat]])
-
-    def _examples(self, seat: int) -> Iterable[str]:
-        return self.rationalisable[self.agents[seat]]
 
     def _after_each_round(self) -> Iterator[list[int]]:
         """The number of each seat's real set, round by round to the last that changes one."""

@@ -107,6 +107,7 @@ def solve_with(responses: Responses, game: Game, graph: BeliefGraph) -> Solution
         graph,
         beliefs_matter,
         dominance=responses.dominance,
+        game=game,
         _sets=responses.sets,
         _full=responses.full,
         _changes=changes,

@@ -1,10 +1,9 @@
 """What each agent may play at each state of a tree."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from rbr_agents.frozen import FrozenDict
@@ -56,10 +55,6 @@ class TreeSolution(Solution):
 
     def _sizes(self, seat: int) -> tuple[int, int]:
         return len(self.indices(seat)) - 1, self.states[seat].size - 1
-
-    def _examples(self, seat: int) -> Iterable[str]:
-        by_state = islice(self.rationalisable[self.agents[seat]].items(), 31)  # type: ignore[attr-defined]
-        return (f"{state}: {' or '.join(moves)}" for state, moves in by_state)
 
     def _named(self, seat: int, actions: Actions) -> Any:
         return self.states[seat].named(actions)

@@ -17,6 +17,7 @@ import numpy as np
 from rbr_agents.array_types import Floats, Mask
 from rbr_agents.beliefs.edges import NONE
 from rbr_agents.beliefs.graph import BeliefGraph
+from rbr_agents.display import Displayed, one_line
 from rbr_agents.formats.names import Beliefs
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.dominance import Actions, Scene, rows_against
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Verdicts:
+class Verdicts(Displayed):
     """What an empirical game settles under one belief graph.
 
     Attributes:
@@ -91,6 +92,12 @@ class Verdicts:
         return draw(game.actions, seats, heading, path)
 
     def __repr__(self) -> str:
+        groups = self.dropped, self.surely_kept, self.undecided
+        dropped, kept, undecided = (sum(map(len, group.values())) for group in groups)
+        counts = f"{dropped:,} dropped, {kept:,} surely kept, {undecided:,} undecided"
+        return one_line(f"<Verdicts on {self.game.name}: {counts}>")
+
+    def __str__(self) -> str:
         lines = [
             f"{agent}: {strategy} is {self.of(agent, strategy)}"
             for agent, strategies in self.game.actions.items()

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from rbr_agents.display import one_line
 from rbr_agents.formats.game_file import game_document
 from rbr_agents.games.game import Game
 
@@ -74,6 +75,9 @@ class Question:
             "prompt": self.prompt,
             "actions": list(self.actions),
         }
+
+    def __repr__(self) -> str:
+        return one_line(f"<Question {self.id} to {self.seat} in {self.game.name}>")
 
 
 def _earnings(game: Game, agent: str) -> list[str]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
+from rbr_agents.display import one_line
 from rbr_agents.estimates.results import Result, Row, heading_of
 from rbr_agents.population.evolution_settings import Evolution
 
@@ -129,3 +130,7 @@ class EvolutionResult(Result):
 
         titles = heading_of(self) if heading else None
         return draw(self.times, self.shares, self.beliefs, titles, path)
+
+    def __repr__(self) -> str:
+        course = f"{len(self.beliefs):,} types, {self.settings.generations:,} generations"
+        return one_line(f"<EvolutionResult {self.scenario}: {course}>")

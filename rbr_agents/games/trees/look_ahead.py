@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from rbr_agents.arguments import whole_number
+from rbr_agents.display import one_line
 from rbr_agents.errors import RBRError, TooLargeError, blaming, shown
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.game import Game
@@ -115,7 +116,7 @@ class LookAheadGame(Game):
         return id(self)
 
     def __repr__(self) -> str:
-        return f"<Game {self.name}: played by look-ahead>"
+        return one_line(f"<Game {self.name}: played by look-ahead>")
 
 
 def whole_game(game: Game) -> Game:

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from rbr_agents.arguments import distinct_names, seat_number
-from rbr_agents.errors import RBRError, at, shown
+from rbr_agents.display import one_line
+from rbr_agents.errors import RBRError, at, listed, shown
 from rbr_agents.games.action_labels import action_labels, label_of
 from rbr_agents.games.exact import exact_number
 from rbr_agents.games.trees.nodes import CHANCE, LEAF, Odds
@@ -31,6 +32,9 @@ class Decision:
     moves: Mapping[Any, Any]
     state: str | None = None
 
+    def __repr__(self) -> str:
+        return one_line(f"<Decision of {self.agent}: {_keys(self.moves)}>")
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Chance:
@@ -42,6 +46,9 @@ class Chance:
     """
 
     outcomes: Mapping[Any, tuple[Any, Any]]
+
+    def __repr__(self) -> str:
+        return one_line(f"<Chance: {_keys(self.outcomes)}>")
 
 
 class WrittenRules(Rules):
@@ -104,6 +111,13 @@ class WrittenRules(Rules):
     def chances(self, position: Position) -> Sequence[Odds]:
         node, _ = position
         return [read_chance(chance) for chance, _ in node.outcomes.values()]
+
+
+def _keys(given: object) -> str:
+    """A node is checked only when a tree is made of it, so this may be anything."""
+    if isinstance(given, Mapping):
+        return listed(given)
+    return shown(given)
 
 
 def _move_names(moves: object) -> tuple[Any, ...]:

@@ -1,0 +1,1 @@
+"""What games, solutions, scenarios and results look like in a notebook."""

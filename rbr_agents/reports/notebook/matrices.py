@@ -12,7 +12,7 @@ from rbr_agents.reports.notebook.view import GAP, Line, Matrix, number
 
 MOST_ACTIONS = 13, 11
 # Long cells leave room for fewer columns.
-CHARACTERS_A_ROW = 130
+CHARACTERS_A_ROW = 120
 NO_NUMBER = "-"
 
 
@@ -57,17 +57,15 @@ def payoff_texts(game: Game, outcome: Sequence[int]) -> list[str]:
 def _chosen(dropped_in: Indices, most: int) -> list[int | None]:
     """The actions to show, in order, with None for each run of those that are left out.
 
-    Where not all fit, they are the kept ones at both ends, and those that were dropped last.
+    Where not all fit, they are the kept ones at both ends, and the dropped ones nearest to those.
     """
     kept = np.flatnonzero(dropped_in == 0)
-    latest_first = np.argsort(-dropped_in, kind="stable")[: len(dropped_in) - len(kept)]
-    kept_count = min(len(kept), most - min(len(latest_first), most // 3))
+    dropped = np.flatnonzero(dropped_in)
+    kept_count = min(len(kept), most - min(len(dropped), most // 4))
     at_end = kept_count // 3
-    shown = [
-        *kept[: kept_count - at_end],
-        *kept[len(kept) - at_end :],
-        *latest_first[: most - kept_count],
-    ]
+    shown = [*kept[: kept_count - at_end], *kept[len(kept) - at_end :]]
+    distances = np.abs(dropped[:, None] - shown).min(axis=1)
+    shown += list(dropped[np.argsort(distances, kind="stable")[: most - kept_count]])
     places: list[int | None] = []
     expected = 0
     for action in sorted(map(int, shown)):

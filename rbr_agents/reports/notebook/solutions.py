@@ -15,7 +15,7 @@ from rbr_agents.solver.explanations import Explanations
 from rbr_agents.solver.solution import Solution
 from rbr_agents.solver.tree_solution import TreeSolution
 
-MOST_ROUNDS = 4
+MOST_ROUNDS = 5
 
 
 def solution_view(solution: Solution) -> View:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from rbr_agents.reports.text_tables import Table
 
-MOST_ROWS = 14
+MOST_ROWS = 16
 MOST_COLUMNS = 10
 GAP = "…"
 

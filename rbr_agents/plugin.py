@@ -10,6 +10,7 @@ from rbr_agents.arenas.referee import referee_of
 from rbr_agents.arguments import Seed, distinct_names, flag, seat_number, takes_seed, whole_number
 from rbr_agents.choice_rules.named import Rule
 from rbr_agents.conformance import check_adapter
+from rbr_agents.display import one_line
 from rbr_agents.errors import (
     WAY_IN,
     IllegalMoveError,
@@ -85,6 +86,7 @@ __all__ = [
     "listed",
     "meet",
     "numbered_names",
+    "one_line",
     "parse_call",
     "player_for",
     "referee_of",

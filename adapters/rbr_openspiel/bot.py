@@ -7,7 +7,7 @@ from typing import Any
 import pyspiel
 
 from rbr_agents import RBRError
-from rbr_agents.plugin import Beliefs, Population, Rule, Seed, game_for
+from rbr_agents.plugin import Beliefs, Population, Rule, Seed, game_for, one_line
 from rbr_openspiel.seat import Seat
 from rbr_openspiel.seating import seat_for
 
@@ -117,6 +117,9 @@ class RBRBot(pyspiel.Bot):
         twin = _blank(type(self))
         twin.__setstate__(seat)
         return twin
+
+    def __repr__(self) -> str:
+        return one_line(f"<RBRBot as {self.agent.seat} in {self.agent.game.name}>")
 
 
 def _blank(kind: type[RBRBot]) -> RBRBot:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from open_spiel.python.rl_agent import AbstractAgent, StepOutput
 
 from rbr_agents import RBRError
-from rbr_agents.plugin import Beliefs, Population, Rule, Seed, game_for
+from rbr_agents.plugin import Beliefs, Population, Rule, Seed, game_for, one_line
 from rbr_openspiel.histories import state_after
 from rbr_openspiel.recorded import RecordedGame
 from rbr_openspiel.seating import seat_for
@@ -145,6 +145,9 @@ class RBRRLAgent(AbstractAgent):
             else:
                 tensor = state.observation_tensor(self.player_id)
             self._by_tensor.setdefault(tuple(tensor), []).append(decision)
+
+    def __repr__(self) -> str:
+        return one_line(f"<RBRRLAgent as {self.agent.seat} in {self.agent.game.name}>")
 
 
 def _history_in(serialised: str) -> list[int]:

@@ -11,6 +11,7 @@ from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from rbr_agents.display import one_line
 from rbr_agents.errors import RBRError, at, listed, shown, unknown
 from rbr_agents.estimates.results import Result, Row
 from rbr_agents.experiments.evolution.evolve import follow_shares
@@ -101,6 +102,10 @@ class SweepResult(Result):
             caption += f"; the mean over {', '.join(other_keys)}"
         heading = self.question or self.scenario, caption
         return draw(lines, key, self.of == "evolve", heading, path)
+
+    def __repr__(self) -> str:
+        rows = f"{len(self.table):,} rows by {', '.join(self.varied)}"
+        return one_line(f"<SweepResult {self.scenario}: {rows}>")
 
 
 def _line_name(row: Row) -> str:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from rbr_agents.arguments import distinct_names, whole_number
+from rbr_agents.display import Displayed, one_line
 from rbr_agents.errors import RBRError, at, refuse_unknown
 from rbr_agents.formats.adapters import check_engine
 from rbr_agents.formats.names import load_playable
@@ -29,7 +30,7 @@ MAX_EPISODES = 10**15
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
-class Scenario:
+class Scenario(Displayed):
     """An immutable, checked description of a run.
 
     Args:
@@ -131,7 +132,7 @@ class Scenario:
         return any(bound_type.pooled for bound_type in self.bound_types)
 
     def __repr__(self) -> str:
-        return f"<Scenario {self.name}: {len(self.population)} types in {self.game.name}>"
+        return one_line(f"<Scenario {self.name}: {len(self.population)} types in {self.game.name}>")
 
     def _settle(self, given: dict[str, Any], before: "Scenario | None") -> None:
         """Check the arguments and work out the rest. What `before` has is used where it fits."""

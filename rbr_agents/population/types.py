@@ -9,6 +9,7 @@ from typing import Any
 from rbr_agents.agents.revision import revision_for
 from rbr_agents.arguments import distinct_names, real_number
 from rbr_agents.choice_rules.named import Rule, check_rule, rule_name
+from rbr_agents.display import fields_line
 from rbr_agents.errors import RBRError, shown, unknown
 from rbr_agents.formats.adapters import installed_adapters
 from rbr_agents.formats.names import Beliefs
@@ -116,6 +117,8 @@ class AgentType:
         if self.revision != "none":
             label += ", revising"
         return label
+
+    __repr__ = fields_line
 
 
 def longest_horizon(types: Iterable[object], horizon: int | None) -> int | None:

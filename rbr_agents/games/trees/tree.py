@@ -8,6 +8,7 @@ import numpy as np
 
 from rbr_agents.arguments import seat_number
 from rbr_agents.array_types import Floats, Indices
+from rbr_agents.display import one_line
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.dominance import Mixtures
 from rbr_agents.games.game import Game, Origin
@@ -136,7 +137,7 @@ class Tree(Game):
 
     def __repr__(self) -> str:
         moves = " and ".join(f"{states.size - 1:,}" for states in self.states[:12])
-        return f"<Tree {self.name}: {len(self.nodes):,} nodes, {moves} moves>"
+        return one_line(f"<Tree {self.name}: {len(self.nodes):,} nodes, {moves} moves>")
 
 
 class TreeRules(Rules):

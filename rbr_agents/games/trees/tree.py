@@ -1,6 +1,6 @@
 """A sequential game."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +11,9 @@ from rbr_agents.array_types import Floats, Indices
 from rbr_agents.display import one_line
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.dominance import Mixtures
-from rbr_agents.games.game import Game, Origin
+from rbr_agents.games.functions import PayoffFunction
+from rbr_agents.games.game import ByAgent, Game, Origin, items_by_agent
+from rbr_agents.games.trees.bayesian import BayesianRules
 from rbr_agents.games.trees.building import Parts
 from rbr_agents.games.trees.dominance import TreePreference
 from rbr_agents.games.trees.layout import Layouts
@@ -60,6 +62,53 @@ class Tree(Game):
         tree = cls.__new__(cls)
         tree._hold(agents, parts, name, origin)
         return tree
+
+    @classmethod
+    def bayesian(
+        cls,
+        payoff: Callable[[tuple[Any, ...], tuple[Any, ...]], Any],
+        types: ByAgent[Iterable[Any]],
+        actions: ByAgent[Iterable[Any]],
+        prior: object = None,
+        agents: Iterable[str] | None = None,
+        *,
+        name: str = "game",
+    ) -> "Tree":
+        """The tree in which chance deals each seat a private type, and then all act at once.
+
+        A seat has one state for each of its types, which is named after the type.
+
+        Args:
+            payoff: `payoff(types, actions)` gets two tuples with an item a seat, and returns a
+                payoff a seat.
+            types: A sequence for each seat, as `Game.from_function` takes actions.
+            actions: Likewise.
+            prior: By default all deals are equally likely. For independent types, give each seat
+                a list of chances, or a dict of them by type. For correlated types, give a table
+                with an axis a seat, or a dict such as `{("high", "low"): "1/3", ...}`.
+            agents: Their names. The default is the keys of `types` or `actions`, or `player_0` and
+                so on.
+            name: The name that output shows.
+
+        Returns:
+            The tree.
+
+        Raises:
+            RBRError: If the prior does not fit, or the function fails as in `Game.from_function`.
+
+        Examples:
+            >>> def match(types, actions):
+            ...     return [action == kind for kind, action in zip(types, actions)]
+            >>> Tree.bayesian(match, [range(2)] * 2, [range(3)] * 2).moves(0, "1")
+            ('0', '1', '2')
+        """
+        if agents is None and isinstance(actions, Mapping) and not isinstance(types, Mapping):
+            agents = list(actions)
+        dealt = items_by_agent(types, agents, "type")
+        agents = tuple(dealt)
+        moves = list(items_by_agent(actions, agents, "action").values())
+        rules = BayesianRules(PayoffFunction(payoff, agents), dealt, moves, prior)
+        return cls.from_parts(agents, walk(rules), name)
 
     def _hold(self, agents: Sequence[str], parts: Parts, name: str, origin: Origin | None) -> None:
         actions = {agent: parts.states[seat].labels for seat, agent in enumerate(agents)}

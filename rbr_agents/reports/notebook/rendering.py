@@ -7,52 +7,38 @@ from typing import Any
 
 import jinja2
 
-from rbr_agents.estimates.results import Result, RunResult
-from rbr_agents.experiments.evolution.result import EvolutionResult
-from rbr_agents.experiments.sweep import SweepResult
-from rbr_agents.experiments.tournament_result import TournamentResult
-from rbr_agents.games.empirical import EmpiricalGame
-from rbr_agents.games.game import Game
-from rbr_agents.games.trees.look_ahead import LookAheadGame
-from rbr_agents.games.trees.tree import Tree
-from rbr_agents.inference.findings import Inference
 from rbr_agents.labels import short
-from rbr_agents.population.scenario import Scenario
-from rbr_agents.probing.result import ProbeResult
 from rbr_agents.reports.notebook import games, results, solutions
 from rbr_agents.reports.notebook.view import GAP, Matrix, Outline, View
 from rbr_agents.reports.text_tables import Table
-from rbr_agents.scoring.result import ScoreResult
-from rbr_agents.solver.explanations import Explanations
-from rbr_agents.solver.solution import Solution
-from rbr_agents.solver.tree_solution import TreeSolution
-from rbr_agents.solver.verdicts import Verdicts
 
-# A class that is not here has the view of its nearest ancestor.
-VIEWS: dict[type, Callable[[Any], View]] = {
-    Game: games.table_view,
-    EmpiricalGame: games.empirical_view,
-    Tree: games.tree_view,
-    LookAheadGame: games.look_ahead_view,
-    Solution: solutions.solution_view,
-    TreeSolution: solutions.tree_solution_view,
-    Explanations: solutions.explanations_view,
-    Verdicts: results.verdicts_view,
-    Scenario: results.scenario_view,
-    Result: results.rows_view,
-    RunResult: results.run_view,
-    TournamentResult: results.tournament_view,
-    EvolutionResult: results.evolution_view,
-    SweepResult: results.sweep_view,
-    ScoreResult: results.score_view,
-    ProbeResult: results.probe_view,
-    Inference: results.inference_view,
+# Classes are given by name, since some are slow to import. One that is not here has the view of
+# its nearest ancestor.
+VIEWS: dict[str, Callable[[Any], View]] = {
+    "Game": games.table_view,
+    "EmpiricalGame": games.empirical_view,
+    "Tree": games.tree_view,
+    "LookAheadGame": games.look_ahead_view,
+    "Solution": solutions.solution_view,
+    "TreeSolution": solutions.tree_solution_view,
+    "Explanations": solutions.explanations_view,
+    "Verdicts": results.verdicts_view,
+    "Scenario": results.scenario_view,
+    "Result": results.rows_view,
+    "RunResult": results.run_view,
+    "TournamentResult": results.tournament_view,
+    "EvolutionResult": results.evolution_view,
+    "SweepResult": results.sweep_view,
+    "ScoreResult": results.score_view,
+    "ProbeResult": results.probe_view,
+    "Inference": results.inference_view,
 }
 
 
 def html_of(shown: object) -> str:
     """The view of an object, with no script and no style that reaches beyond it."""
-    view_of = next(VIEWS[kind] for kind in type(shown).__mro__ if kind in VIEWS)
+    names = [kind.__name__ for kind in type(shown).__mro__]
+    view_of = next(VIEWS[name] for name in names if name in VIEWS)
     return _template().render(view=view_of(shown), gap=GAP)
 
 

@@ -1,7 +1,7 @@
 """The views of a scenario, and of what experiments and measurements found."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rbr_agents.beliefs.sequences import sentence
 from rbr_agents.choice_rules.named import rule_name
@@ -10,7 +10,6 @@ from rbr_agents.estimates.results import Result, RunResult
 from rbr_agents.experiments.evolution.result import EvolutionResult
 from rbr_agents.experiments.sweep import SweepResult
 from rbr_agents.experiments.tournament_result import TournamentResult
-from rbr_agents.inference.findings import Inference
 from rbr_agents.labels import NO_DIFFERENCE
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.probing.result import ProbeResult
@@ -19,6 +18,9 @@ from rbr_agents.reports.notebook.view import MOST_ROWS, View, cut
 from rbr_agents.reports.text_tables import Table
 from rbr_agents.scoring.result import ScoreResult
 from rbr_agents.solver.verdicts import Verdicts
+
+if TYPE_CHECKING:
+    from rbr_agents.inference.findings import Inference
 
 
 def scenario_view(scenario: Scenario) -> View:
@@ -101,7 +103,7 @@ def probe_view(result: ProbeResult) -> View:
     return View(title, [result.warning or "", table, result.meaning])
 
 
-def inference_view(result: Inference) -> View:
+def inference_view(result: "Inference") -> View:
     """The share of each belief, and how well each model predicts held-out subjects."""
     largest_first = sorted(result.shares.items(), key=lambda item: -item[1].share)
     shares = []

@@ -41,16 +41,16 @@ class Rows(NamedTuple):
 class Watches(NamedTuple):
     """The arrays of a `Watching`. Columns are numbered through the whole table."""
 
-    # By column: where it lies, the top of its first objective, and whether the scene still has it.
+    # By column: where it lies, the top of its first objective, and whether the scene has it.
     offsets: Offsets
     highest: NDArray[Any]
     present: Mask
-    # The columns that were present at the last look, ended by -1.
-    columns: Actions
+    # The columns that were present at the last look.
+    columns: NDArray[np.uint64]
     # By action: whether it is kept, whether it is a rival, its watched columns, and their number.
     kept: Mask
     rivals: Mask
-    watched: Actions
+    watched: NDArray[np.uint64]
     counts: Actions
     # Room for the actions that go.
     gone: Actions
@@ -280,16 +280,15 @@ def _same(rows: Rows, first: Any, second: Any, watched: Offsets) -> bool:
 
 
 @kernel(large=1_000_000)
-def look_again(rows: Rows, watches: Watches, spacing: int) -> int:
-    """Judge the actions that lost a watched column. Say how many go, or -1 to give up."""
-    width = 0
-    for column in watches.columns:
-        if column < 0:
-            break
-        watches.columns[width] = column
-        width += watches.present[np.uint64(column)]
-    watches.columns[width] = -1
+def look_again(row_fields: Any, watch_fields: Any, spacing: int, width: int) -> tuple[int, int]:
+    """Judge the actions that lost a watched column.
 
+    Takes the fields of `Rows` and `Watches` as plain tuples, which Numba reads far sooner, and how
+    many `columns` there were. Gives how many there are, and how many actions go or -1 to give up.
+    """
+    rows = Rows(*row_fields)
+    watches = Watches(*watch_fields)
+    width = _drop_absent(watches, width)
     budget = MOST_PASSES * len(watches.kept) * (width + BLOCK)
     gone = 0
     for action in range(len(watches.kept)):
@@ -300,20 +299,32 @@ def look_again(rows: Rows, watches: Watches, spacing: int) -> int:
         gone += dominated
         budget -= cost
         if budget < 0:
-            return -1
+            return width, -1
     for place in range(gone):
         watches.kept[watches.gone[place]] = False
-    return gone
+    return width, gone
 
 
 @step
-def _is_watched(watches: Watches, action: int) -> bool:
+def _drop_absent(watches: Watches, width: int) -> int:
+    left = 0
+    for place in range(width):
+        column = watches.columns[place]
+        watches.columns[np.uint64(left)] = column
+        left += watches.present[column]
+    return left
+
+
+@step
+def _is_watched(watches: Watches, action: int) -> Any:
     """Whether the columns that refuted the action's rivals are all still there."""
     count = watches.counts[action]
+    if count == 1:
+        return watches.present[watches.watched[0, action]]
     present = 0
     for place in range(count):
-        present += watches.present[np.uint64(watches.watched[place, action])]
-    return bool(0 < present == count)
+        present += watches.present[watches.watched[place, action]]
+    return 0 < present == count
 
 
 @step
@@ -336,6 +347,8 @@ def _judge(rows: Rows, watches: Watches, spacing: int, width: int, action: int) 
         if _is_refuted(rows, watches, action, count, high, low):
             continue
         cost += width
+        if len(rows.tables) == 1 and _clearly_leads(rows, watches, width, high, low):
+            return True, cost
         column = _refuting_column(rows, watches, width, high, low)
         if column == DOMINATES:
             return True, cost
@@ -358,21 +371,35 @@ def _is_refuted(rows: Rows, watches: Watches, action: int, count: int, high: Any
 
 
 @step
-def _refuting_column(rows: Rows, watches: Watches, width: int, high: Any, low: Any) -> int:
+def _clearly_leads(rows: Rows, watches: Watches, width: int, high: Any, low: Any) -> bool:
+    """A quick way to find most dominance by one objective, as in `clearly_ahead`."""
+    table = rows.tables[0]
+    margin = 2 * rows.tolerances[0]
+    leads = 0
+    for place in range(width):
+        offset = watches.offsets[watches.columns[place]]
+        if table[high + offset] < table[low + offset]:
+            return False
+        leads += table[high + offset] > table[low + offset] + margin
+    return leads > 0 if rows.weak else leads == width
+
+
+@step
+def _refuting_column(rows: Rows, watches: Watches, width: int, high: Any, low: Any) -> Any:
     """Of the columns that refute the rival `high`, the one in which `low` is nearest the top.
 
     That one is the likeliest to refute the other rivals too.
     """
-    found = NOT_YET
+    found: Any = NOT_YET
     least_regret = most = forgiven = 0.0
     for place in range(width):
         column = watches.columns[place]
-        offset = watches.offsets[np.uint64(column)]
+        offset = watches.offsets[column]
         gain, loss = _compare(rows, high + offset, low + offset)
         if _refutes(rows, (gain, loss)):
             regret = float(watches.highest[column]) - float(rows.tables[0][low + offset])
             if found < 0 or regret < least_regret:
-                found = column
+                found = np.intp(column)
                 least_regret = regret
         most = max(most, gain)
         forgiven += loss

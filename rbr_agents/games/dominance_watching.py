@@ -23,8 +23,8 @@ class Watching:
         self, search: Search, seat: int, scene: Scene, weak: bool, transitive: bool
     ) -> None:
         everything = [np.arange(size) for size in search.shape]
-        self._rows, self._spacing, _ = search.rows(seat, everything, weak)
-        offsets = (self._rows.outer[:, None] + self._rows.inner).ravel()
+        rows, self._spacing, _ = search.rows(seat, everything, weak)
+        offsets = (rows.outer[:, None] + rows.inner).ravel()
 
         present = np.zeros((*search.shape[:seat], 1, *search.shape[seat + 1 :]), dtype=bool)
         present[np.ix_(*scene[:seat], np.arange(1), *scene[seat + 1 :])] = True
@@ -38,23 +38,26 @@ class Watching:
         rivals = kept if weak or transitive else np.ones(size, dtype=bool)
 
         tops = search.tops(seat)
-        watched = np.empty((MOST_WATCHED, size), dtype=np.intp)
+        watched = np.empty((MOST_WATCHED, size), dtype=np.uint64)
         watched[0, tops.actions] = tops.columns
         counts = np.zeros(size, dtype=np.intp)
         counts[tops.actions] = 1
 
-        columns = np.append(np.flatnonzero(present), -1)
-        gone = np.empty(size, dtype=np.intp)
-        self._watches = Watches(
+        columns = np.flatnonzero(present).astype(np.uint64)
+        self._width = len(columns)
+        self._gone = gone = np.empty(size, dtype=np.intp)
+        watches = Watches(
             offsets, tops.highest, present.ravel(), columns, kept, rivals, watched, counts, gone
         )
+        self._rows = tuple(rows)
+        self._watches = tuple(watches)
         self._look_again = look_again.for_size(look_again.large)
 
     def narrow(self, losses: Losses) -> Actions | None:
         """The actions that are newly dominated, or None if that would take too many passes."""
         for other, lost in losses:
             self._present_by_seat[other][lost] = False
-        count = self._look_again(self._rows, self._watches, self._spacing)
+        self._width, count = self._look_again(self._rows, self._watches, self._spacing, self._width)
         if count < 0:
             return None
-        return self._watches.gone[:count].copy()
+        return self._gone[:count].copy()

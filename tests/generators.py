@@ -221,6 +221,19 @@ def ladder(rng, seats, rungs, floats=False):
     return as_tree(node, seats, floats), node
 
 
+def open_tree(rng, seats, depth):
+    """Perfect information and no chance, with many ties and branches of uneven length."""
+
+    def grow(way):
+        if len(way) == depth or (way and rng.random() < 0.2):
+            return "leaf", tuple(rng.integers(0, 4, seats).tolist())
+        moves = [grow(f"{way}{move}") for move in range(rng.integers(1, 4))]
+        return "move", int(rng.integers(seats)), f"s{way}", moves
+
+    root = grow("")
+    return as_tree(root, seats, floats=False), root
+
+
 def as_tree(root, seats, floats):
     def written(node):
         if node[0] == "leaf":

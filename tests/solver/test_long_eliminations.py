@@ -20,6 +20,7 @@ from generators import (
     generators,
     ladder,
     numbers,
+    open_tree,
     random_graph,
     random_tree,
 )
@@ -60,6 +61,14 @@ def test_clamped_spans_drop_the_same_moves_in_each_round(
     assert_rounds_on_a_tree(*random_tree(rng, seats, floats=floats), rng, kind)
 
 
+@settings(max_examples=60)
+@given(generators, st.integers(1, 3), KINDS)
+def test_whole_levels_at_a_time_drop_the_same_moves_in_each_round(monkeypatch, rng, seats, kind):
+    monkeypatch.setattr(layout, "BROAD", 0)
+    monkeypatch.setattr(kernel.begin, "plain", None)  # So that the loops cannot be used.
+    assert_rounds_on_a_tree(*open_tree(rng, seats, 5), rng, kind)
+
+
 @pytest.mark.slow
 def test_an_elimination_goes_over_to_compiled_code_in_the_middle(monkeypatch):
     asked = []
@@ -91,11 +100,12 @@ def test_a_centipede_costs_a_few_nodes_a_round(monkeypatch, growth):
 @pytest.mark.parametrize("payoff", [lambda move: move, lambda move: 0])
 def test_a_wide_decision_costs_a_few_comparisons_a_move(monkeypatch, payoff):
     monkeypatch.setattr(Kernel, "pays", lambda self, size: False)
+    monkeypatch.setattr(layout, "BROAD", 10**6)
     comparisons = count_calls(monkeypatch, kernel, "_span_beats")
     tree = rbr.Tree(["me"], rbr.Decision(0, {str(move): [payoff(move)] for move in range(500)}))
     best = tuple(str(move) for move in range(500) if payoff(move) == payoff(499))
     assert rbr.solve(tree).rationalisable["me"]["start"] == best
-    assert len(comparisons) <= 2 * 500
+    assert 500 <= len(comparisons) <= 2 * 500
 
 
 def test_a_solution_does_not_hold_a_set_for_each_round():

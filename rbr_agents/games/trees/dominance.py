@@ -16,6 +16,7 @@ from rbr_agents.games.trees.elimination import TreeElimination
 from rbr_agents.games.trees.kernel import View
 from rbr_agents.games.trees.layout import Layouts
 from rbr_agents.games.trees.nodes import CHANCE, Nodes
+from rbr_agents.games.trees.sweeping import Sweeping
 
 
 class TreePreference(Preference):
@@ -40,10 +41,12 @@ class TreePreference(Preference):
 
     def elimination(
         self, seat: int, scene: Scene, weak: bool, slow_rounds: int = 0
-    ) -> TreeElimination:
-        nodes = self.parts.nodes
-        low, high = (_by_node(nodes, values) for values in self._leaf_values)
-        return TreeElimination(self._layouts, self._view, low, high, scene, weak)
+    ) -> Sweeping | TreeElimination:
+        low, high = self._leaf_values
+        rounded = self.parts.payoffs[self._seat].tolerance > 0
+        if self._layouts.can_be_swept and not rounded and low.dtype == high.dtype == float:
+            return Sweeping(self._layouts, self._seat, low, high, scene, weak)
+        return self._state_by_state(scene, weak)
 
     def dominated(self, seat: int, scene: Scene) -> Mask:
         dominated = np.ones(self.shape[self._seat], dtype=bool)
@@ -52,14 +55,18 @@ class TreePreference(Preference):
         return dominated
 
     def dominators(self, seat: int, scene: Scene, actions: Actions) -> Actions:
-        return self._first_dominators(seat, scene, weak=False)[actions]
+        return self._first_dominators(scene, weak=False)[actions]
 
     def weak_dominators(self, seat: int, scene: Scene) -> Actions:
-        return self._first_dominators(seat, scene, weak=True)[scene[seat]]
+        return self._first_dominators(scene, weak=True)[scene[seat]]
 
-    def _first_dominators(self, seat: int, scene: Scene, weak: bool) -> Actions:
+    def _state_by_state(self, scene: Scene, weak: bool) -> TreeElimination:
+        low, high = map(self.parts.nodes.by_node, self._leaf_values)
+        return TreeElimination(self._layouts, self._view, low, high, scene, weak)
+
+    def _first_dominators(self, scene: Scene, weak: bool) -> Actions:
         """For each of the seat's sequences that a round drops, what dominates it, and else -1."""
-        elimination = self.elimination(seat, scene, weak)
+        elimination = self._state_by_state(scene, weak)
         gone = elimination.narrow([], first_rival=True)
         dominators = np.full(self.shape[self._seat], -1)
         dominators[gone] = elimination.dominators()[gone]
@@ -112,9 +119,3 @@ def _summable(nodes: Nodes, payoffs: Payoffs) -> NDArray[Any]:
     # Floats hold sums of whole numbers exactly while they stay below 2**53.
     sizes = np.abs(weighted if weighted.dtype == object else weighted.astype(float))
     return weighted.astype(object if sizes.sum() >= 2**52 else float)
-
-
-def _by_node(nodes: Nodes, by_leaf: NDArray[Any]) -> NDArray[Any]:
-    values = np.zeros(len(nodes), dtype=by_leaf.dtype)
-    values[nodes.leaves] = by_leaf
-    return values

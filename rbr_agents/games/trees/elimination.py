@@ -36,11 +36,8 @@ class TreeElimination:
         self._weak = weak
         self._can_compile = low.dtype != object and high.dtype != object
 
-        allowed = np.zeros(self._offsets[-1] + 1, dtype=bool)
-        for offset, sequences in zip(self._offsets, scene, strict=False):
-            allowed[offset + sequences] = True
         widest, unit = _clamp_sizes(view, low, high)
-        work = _new_work(layouts.in_arrays, view, allowed, low, high, widest)
+        work = _new_work(layouts.in_arrays, view, layouts.allowed_in(scene), low, high, widest)
 
         self._arrays = layouts.in_arrays, view, work
         self._compiled = self._can_compile and drop_dominated.pays(layouts.effort)

@@ -6,11 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rbr_agents.array_types import Mask
+from rbr_agents.games.dominance import Scene
 from rbr_agents.games.trees.kernel import Layout, View
 from rbr_agents.games.trees.nodes import CHANCE, LEAF, Nodes, States
 
 # From this depth on, spans are clamped, which is not worth its cost in a shallow tree.
 DEEP = 50
+# From this many nodes on, passes over whole levels are quicker than a loop in Python.
+BROAD = 150
 
 Compact = NDArray[np.int32]
 
@@ -22,7 +26,7 @@ class Layouts:
     """
 
     def __init__(self, nodes: Nodes, states: tuple[States, ...]) -> None:
-        self._nodes = nodes
+        self.nodes = nodes
         self._states = states
         self.shape = tuple(seat.size for seat in states)
         # Where each seat's sequences begin. One past them all is never allowed.
@@ -30,11 +34,37 @@ class Layouts:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """What was worked out is not sent along to a worker."""
-        return Layouts, (self._nodes, self._states)
+        return Layouts, (self.nodes, self._states)
+
+    def allowed_in(self, scene: Scene) -> Mask:
+        """For all seats' sequences in a row, whether the scene has them."""
+        allowed = np.zeros(self.offsets[-1] + 1, dtype=bool)
+        for offset, sequences in zip(self.offsets, scene, strict=False):
+            allowed[offset + sequences] = True
+        return allowed
+
+    @cached_property
+    def edge(self) -> Compact:
+        """The move to each node, among all seats' sequences."""
+        nodes = self.nodes
+        edge = (self.offsets[nodes.by] + nodes.move).astype(np.int32)
+        # Chance's moves count as an empty sequence, which is always allowed, if they can happen.
+        dealt = nodes.by == CHANCE
+        impossible = np.array(nodes.chances, dtype=float) <= 0
+        edge[dealt] = np.where(impossible[nodes.move[dealt]], self.offsets[-1], 0)
+        return edge
+
+    @cached_property
+    def can_be_swept(self) -> bool:
+        """Whether the tree is broad and shallow, with no chance and a state for each decision."""
+        nodes = self.nodes
+        if len(nodes) < BROAD or nodes.is_deeper_than(DEEP):
+            return False
+        return len(nodes) == len(nodes.leaves) + sum(len(seat.names) for seat in self._states)
 
     @cached_property
     def in_arrays(self) -> Layout:
-        nodes = self._nodes
+        nodes = self.nodes
         starts = [
             offset + np.append(0, seat.starts[:-1])
             for offset, seat in zip(self.offsets, self._states, strict=False)
@@ -43,15 +73,11 @@ class Layouts:
         count = len(all_starts) - 1
         state = np.repeat(np.arange(count, dtype=np.int32), np.diff(all_starts))
 
-        edge = (self.offsets[nodes.by] + nodes.move).astype(np.int32)
-        # Chance's moves count as an empty sequence, which is always allowed, if they can happen.
-        dealt = nodes.by == CHANCE
-        impossible = np.array([chance <= 0 for chance in map(float, nodes.chances)])
-        edge[dealt] = np.where(impossible[nodes.move[dealt]], self.offsets[-1], 0)
-
         decisions = np.flatnonzero(nodes.mover >= 0)
-        members = _grouped(decisions, state[edge[nodes.first[decisions]]], count)
-        return Layout(nodes.mover, nodes.first, nodes.parent, edge, all_starts, state, *members)
+        members = _grouped(decisions, state[self.edge[nodes.first[decisions]]], count)
+        return Layout(
+            nodes.mover, nodes.first, nodes.parent, self.edge, all_starts, state, *members
+        )
 
     @cached_property
     def in_lists(self) -> Layout:
@@ -61,12 +87,12 @@ class Layouts:
     @cached_property
     def effort(self) -> int:
         """Roughly the steps of a first round: each pair of moves meets at each decision."""
-        nodes = self._nodes
+        nodes = self.nodes
         return len(nodes) + int(np.square(np.diff(nodes.first)[nodes.mover >= 0]).sum())
 
     def view(self, seat: int, tolerance: float) -> View:
         """What depends on the seat."""
-        nodes = self._nodes
+        nodes = self.nodes
         layout = self.in_arrays
         offset = self.offsets[seat]
         above = layout.state[offset:][nodes.last_sequence(seat)]

@@ -85,6 +85,12 @@ class Nodes:
         outcomes = np.where(self.by == CHANCE, place, 0).astype(np.uint64)
         return self.down(outcomes, lambda before, own: np.where(own, before * _MIX + own, before))
 
+    def by_node(self, by_leaf: NDArray[Any]) -> NDArray[Any]:
+        """The leaves' values in their places among all nodes, with 0 elsewhere."""
+        values = np.zeros(len(self), dtype=by_leaf.dtype)
+        values[self.leaves] = by_leaf
+        return values
+
     def down(self, values: NDArray[Any], combine: Callable[[Any, Any], Any]) -> NDArray[Any]:
         """For each node, `values` combined along the path from the root."""
         totals, parent = values.copy(), self.parent

@@ -125,6 +125,7 @@ class _Reader:
         numerals = Numerals({answer.play.action for answer in answers}, grid.separator, how.decimal)
         self._labels = Labels(numerals, how.nearest)
         self._seats = Seats(how.seats_from, self._seats_met(answers))
+        self._seat_numbers: dict[Play, int] = {}
         self._cells: dict[Play, Cell | None] = {}
         self._answers = self._without_heading(self._sheet.without_margins(answers, numerals))
 
@@ -217,7 +218,11 @@ class _Reader:
         game = self._games.named(play.game)
         if _says_no_answer(play.action, game):
             return None
-        seat = self._seats.number(game, play.seat, play.state)
+        # A missing seat asks whether the game is symmetric, which is slow for a large one.
+        where = play._replace(action="")
+        if where not in self._seat_numbers:
+            self._seat_numbers[where] = self._seats.number(game, play.seat, play.state)
+        seat = self._seat_numbers[where]
         if isinstance(game, Tree):
             return Cell(play.game, seat, self._sequence(game, seat, play))
         actions = game.actions[game.agents[seat]]

@@ -375,6 +375,12 @@ def test_the_size_limit_is_for_the_chosen_sheet_alone(here):
             rbr.load_game(path, sheet="s2")
 
 
+def test_a_tiny_file_cannot_fill_a_huge_sheet_by_repeating_a_cell(here):
+    cell = '<table:table-cell table:number-columns-repeated="3000" office:value="1"/>'
+    with pytest.raises(rbr.RBRError, match="500,000 cells where nearly all repeat"):
+        rbr.load_game(ods(ods_row(cell, repeated=3000)), payoffs="zero-sum")
+
+
 def test_a_label_with_a_fixed_space_is_written_as_it_was_read(load):
     game, _ = load(',Left,Right\nLow\u00a0price,"3, 1","0, 0"\nHigh,"4, 2","1, 5"\n')
     for name in ("o.xlsx", "o.csv"):

@@ -56,13 +56,16 @@ def write_rows(path: Path, rows: Iterable[Sequence[object]]) -> None:
 def _split(source: str, separator: str) -> NumberedRows | RBRError:
     """The rows under one separator, or the error to raise if that separator is chosen."""
     reader = csv.reader(io.StringIO(f"{source}\n\n"), delimiter=separator, skipinitialspace=True)
+    has_brackets = "(" in source or "[" in source
     rows = []
     cells = []
     try:
         for cells in reader:
             trimmed = [cell.strip().strip("\x1a") for cell in cells]
+            if has_brackets:
+                trimmed = _with_brackets_joined(trimmed, separator)
             if any(trimmed):
-                rows.append((reader.line_num, _with_brackets_joined(trimmed, separator)))
+                rows.append((reader.line_num, trimmed))
     except csv.Error as error:
         return RBRError(f"line {reader.line_num} is not valid CSV: {error}")
     if cells:  # An open quote has swallowed the empty line that was added.

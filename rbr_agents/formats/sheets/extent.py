@@ -9,6 +9,8 @@ from rbr_agents.formats.sheets.grid import cell_name
 MOST_CELLS = 50_000_000
 # An empty cell between filled ones takes 32 bytes, so a sheet that is mostly empty may span fewer.
 MOST_SPARSE_CELLS = 10_000_000
+# An `.ods` file stores a run of equal cells once, so a tiny file could fill a huge sheet.
+MOST_REPEATED_CELLS = 500_000
 MOST_UNPACKED_BYTES = 4 * MAX_FILE_BYTES
 
 
@@ -17,6 +19,7 @@ class Extent:
 
     def __init__(self) -> None:
         self.stored = 0
+        self.repeated = 0
         self._top = self._left = 2**63
         self._bottom = self._right = 0
 
@@ -33,9 +36,11 @@ class Extent:
             raise self._too_large(MOST_CELLS, "")
 
     def check_filled(self) -> None:
-        """Refuse a large sheet that is mostly empty, when all its cells have been met."""
+        """Refuse a large sheet that is mostly empty or repeated, once all its cells are met."""
         if self.stored and self._spanned() > max(MOST_SPARSE_CELLS, 10 * self.stored):
-            raise self._too_large(MOST_SPARSE_CELLS, " where most are empty or repeated")
+            raise self._too_large(MOST_SPARSE_CELLS, " where most are empty")
+        if self.repeated > max(MOST_REPEATED_CELLS, 100 * self.stored):
+            raise self._too_large(MOST_REPEATED_CELLS, " where nearly all repeat a neighbour")
 
     def _spanned(self) -> int:
         return (self._bottom - self._top + 1) * (self._right - self._left + 1)

@@ -46,6 +46,8 @@ class OdsSheet:
             self._extent.include(span.top, span.left)
             if (span.top, span.left) != (span.bottom, span.right):
                 self._extent.include(span.bottom, span.right)
+                height = span.bottom - span.top + 1
+                self._extent.repeated += height * (span.right - span.left + 1)
             self._runs.append(_Run(span, text))
         except RBRError as error:
             self._refusal = error

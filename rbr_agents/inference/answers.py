@@ -134,8 +134,9 @@ class AnswerSheet:
         ]
         for row in sorted({answer.row for answer in answers if answer.subject in labels})[-20:]:
             cells = [self.grid.cells[row][column] for column in self.action_columns]
-            label = shown(self.grid.cells[row][self._subject])
-            if summary := summary_in(cells, summarised, numerals, rough=True):
+            subject = self.grid.cells[row][self._subject]
+            label = shown(subject)
+            if summary := summary_in(cells, summarised, numerals, subject):
                 self._margins.add(row)
                 warn(f"the row {label} holds the {summary} of the others, so it was left out")
             else:

@@ -112,15 +112,20 @@ def _of_match_ups(grid: Grid, row: int, numeric: list[bool], must_read: bool) ->
     if partners_by_label(grid.column(0)[row + 1 : row + SAMPLED_ROWS], titles[1:]):
         return None  # A matrix, whose blanks may pass for names.
     titled = titled_columns(titles)
-    rates = [column for column in titled if names_a_win_rate(titles[column])]
+    sample = grid.cells[row + 1 : row + SAMPLED_MATCH_UPS]
+    rates = [
+        column
+        for column in titled
+        if names_a_win_rate(titles[column]) and any(is_number(cells[column]) for cells in sample)
+    ]
     numbers = [column for column in titled if numeric[column] or column in rates]
     texts = [column for column in titled if column not in numbers]
-    sample = grid.cells[row + 1 : row + SAMPLED_MATCH_UPS]
     names = _names_in(sample, texts)
     if rates and len(titled) - len(rates) == 2:
         # Beside nothing but win rates, even numbers name the sides.
         others = [column for column in titled if column not in rates]
-        names = {column: [cells[column] for cells in sample] for column in others}
+        if all(numeric[column] for column in others):
+            names = {column: [cells[column] for cells in sample] for column in others}
     sides = _sides_of_matches(names, surely=bool(rates) or len(numbers) == 1)
     if sides is None or not numbers:
         return None

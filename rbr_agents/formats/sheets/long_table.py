@@ -179,7 +179,8 @@ def _without_totals(body: Grid, heading: Heading, options: SheetOptions) -> Grid
     kept = list(range(end))
     for row in range(end, body.height):
         cells = [body.cells[row][column] for column in heading.owners]
-        if summary := summary_in(cells, summarised, numerals, rough=True):
+        label = " ".join(body.cells[row][column] for column in heading.acting).strip()
+        if summary := summary_in(cells, summarised, numerals, label):
             warn(f"{body.line(row)} holds the {summary} of the others, so it was left out")
         else:
             kept.append(row)

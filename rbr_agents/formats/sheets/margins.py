@@ -23,11 +23,12 @@ _SUM = (
     r"|\u0438\u0442\u043e\u0433\u043e|\u03a3|\u2211|[\u5408\u603b\u7dcf][\u8ba1\u8a08]"
 )
 _MEAN = (
-    r"averages?|avg|means?|overall|mittelwert|durchschnitt|gemiddelde|moyenne|promedio"
+    r"averages?|avg|means?|mittelwert|durchschnitt|gemiddelde|moyenne|promedio"
     r"|m[e\u00e9]dia|\u5e73\u5747"
 )
 _SUM_LABEL = re.compile(rf"(?i)(?<![^\W_])({_SUM})(?![^\W_])")
-_MARGIN_LABEL = re.compile(rf"(?i)(?<![^\W_])({_SUM}|{_MEAN})(?![^\W_])|^all$")
+_MEAN_LABEL = re.compile(rf"(?i)(?<![^\W_])({_MEAN})(?![^\W_])")
+_MARGIN_LABEL = re.compile(rf"(?i)(?<![^\W_])({_SUM}|{_MEAN}|overall)(?![^\W_])|^all$")
 # What people work out beside a matrix, other than sums and means.
 _WORKING_LABEL = re.compile(
     r"(?i)(row|col(umn)?)\W*(min|max)\w*|maxi?min|mini?max|prob(ability)?|expected \w+"
@@ -102,7 +103,7 @@ def actions_among(
                     f"the {words[seat]} {shown(side.labels[place])} holds the {summary} of the "
                     "others, so it was left out"
                 )
-            elif side.labels[place] and (summary or not inside):
+            elif side.labels[place] and (summary or not inside or place in side.unpartnered):
                 doubtful.append(place)
         doubtful += _other_doubts(sides, seat, tables, numerals)
         if doubtful:
@@ -112,14 +113,17 @@ def actions_among(
 
 
 def summary_in(
-    cells: Sequence[str], summarised: Sequence[Sequence[str]], numerals: Numerals, *, rough: bool
+    cells: Sequence[str], summarised: Sequence[Sequence[str]], numerals: Numerals, label: str
 ) -> str | None:
     """`sums` or `means` if each cell holds that of its list in `summarised`, and otherwise None.
 
     Cells without a number are passed over. A cell may be rounded if it shows enough digits for
-    chance to be ruled out. With `rough` any may be, and so may those that it summarises.
+    chance to be ruled out. Under a margin's `label` any may be, and so may those it summarises.
     """
+    rough = names_a_margin(label)
     fitting = {"sums", "means"}
+    if _MEAN_LABEL.search(label) and not _SUM_LABEL.search(label):
+        fitting = {"means"}
     compared = False
     for cell, texts in zip(cells, summarised, strict=True):
         claimed = _figure(cell, numerals)
@@ -174,6 +178,7 @@ def _summary_held(
     """`sums` or `means` if a line holds those of its side's actions in every table, or None."""
     side = sides[seat]
     is_labelled = place in side.labelled
+    label = side.labels[place] if is_labelled else ""
     everything = set(range(len(side.labels)))
     # Another line in doubt may be an action, and so count, or be none.
     for others in (everything - side.suspects, everything - side.labelled - {place}):
@@ -182,16 +187,21 @@ def _summary_held(
         lines = [_lines(sides, seat, [place, *sorted(others)], table) for table in tables]
         cells = [row[0] for table in lines for row in table]
         summarised = [row[1:] for table in lines for row in table]
-        # One number throughout, as for staying out of a fair game, fits by chance too easily.
-        if not is_labelled and len(set(cells)) == 1:
-            return None
-        summary = summary_in(cells, summarised, numerals, rough=is_labelled)
+        if not is_labelled and _fits_too_easily(cells, summarised):
+            continue
+        summary = summary_in(cells, summarised, numerals, label)
         if summary is None and len(sides) == 2 and len(tables) == 1:
             without_mirror = _without_mirror(sides, seat, sorted(others), summarised)
-            summary = summary_in(cells, without_mirror, numerals, rough=is_labelled)
+            summary = summary_in(cells, without_mirror, numerals, label)
         if summary:
             return summary
     return None
+
+
+def _fits_too_easily(cells: list[str], summarised: list[list[str]]) -> bool:
+    """Whether a line is one number throughout, as for staying out, or is another line again."""
+    others = zip(*summarised, strict=True)
+    return len(set(cells)) == 1 or tuple(cells) in others
 
 
 def _other_doubts(
@@ -239,8 +249,8 @@ def _without_mirror(
 
 
 def _stands_among_actions(side: Side, place: int) -> bool:
-    """Whether a label has actions on both sides, and may be a level, as in Low, Average, High."""
-    if place in side.unpartnered or _SUM_LABEL.search(side.labels[place]):
+    """Whether a line has actions on both sides, as in Low, Average, High, and is no subtotal."""
+    if _SUM_LABEL.search(side.labels[place]):
         return False
     sure = _sure_places(side)
     return not sure or sure[0] < place < sure[-1]

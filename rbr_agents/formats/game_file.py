@@ -55,7 +55,8 @@ def game_from_document(document: object, path: Path | None = None) -> Game:
     file = checked(document, _GameFile)
     actions = checked_actions(file.agents, file.actions)
     labels = list(actions.values())
-    shape, seats = tuple(map(len, labels)), {agent: seat for seat, agent in enumerate(actions)}
+    shape = tuple(map(len, labels))
+    seats = {agent: seat for seat, agent in enumerate(actions)}
     preferences = {}
     for agent, data in file.preferences.items():
         with at(f"preference of {shown(agent)}"):
@@ -63,7 +64,7 @@ def game_from_document(document: object, path: Path | None = None) -> Game:
             if entry.over is None:
                 preferences[agent] = _preference(entry, labels)
             else:
-                over = [seats[a] if a in seats else seat_number(a, file.agents) for a in entry.over]
+                over = [_seat_of(name, seats) for name in entry.over]
                 local = _preference(entry, [labels[seat] for seat in over])
                 preferences[agent] = Network(shape, over, local)
     game = Game(file.agents, actions, preferences)
@@ -93,6 +94,7 @@ def game_document(game: Game, *, arrays: bool = False) -> dict[str, Any]:
 
 
 def kind_of(preference: Preference) -> str | None:
+    """The key of a preference that is a table of numbers, or None for another."""
     return next((key for key, kind in KINDS.items() if type(preference) is kind), None)
 
 
@@ -101,14 +103,23 @@ def cells(payoffs: Payoffs) -> NDArray[Any]:
 
     def cell(value: int | Fraction) -> int | str:
         number = Fraction(value, payoffs.denominator)
-        return int(number) if number.denominator == 1 and abs(number) < 2**63 else str(number)
+        if number.denominator == 1 and abs(number) < 2**63:
+            return int(number)
+        return str(number)
 
     if payoffs.values.dtype != object and payoffs.denominator == 1:
         return payoffs.values
     return np.asarray(np.frompyfunc(cell, 1, 1)(payoffs.values))
 
 
+def _seat_of(agent: str, seats: dict[str, int]) -> int:
+    if agent in seats:
+        return seats[agent]
+    return seat_number(agent, list(seats))
+
+
 def _preference(entry: _PreferenceEntry, labels: list[tuple[str, ...]]) -> Preference:
+    """The preference in an entry, over the outcomes of these actions."""
     kinds = [kind for kind in (*KINDS, "interval") if getattr(entry, kind) is not None]
     has_pairs = entry.better is not None or entry.equal is not None
     if len(kinds) + has_pairs != 1:
@@ -147,6 +158,7 @@ def _nearest_floats(payoffs: Payoffs) -> NDArray[np.float64]:
 
 
 def _entry(preference: Preference, arrays: bool) -> dict[str, Any]:
+    """A preference as the file holds it. With `arrays`, tables stay NumPy's."""
     if isinstance(preference, PartialOrder):
         return {
             key: [[list(preference.outcome(cell)) for cell in pair] for pair in pairs.tolist()]
@@ -159,11 +171,14 @@ def _entry(preference: Preference, arrays: bool) -> dict[str, Any]:
         raise RBRError(f"a {type(preference).__name__} preference has no form in a game file")
     parts = preference.objectives
     tolerances = [part.tolerance for part in parts]
-    machine = arrays and all(part.values.dtype != object for part in parts)
-    tables = [part.values if machine else cells(part) for part in parts]
+    over_denominator = arrays and all(part.values.dtype != object for part in parts)
+    if over_denominator:
+        tables = [part.values for part in parts]
+    else:
+        tables = [cells(part) for part in parts]
     table = tables[0] if key == "utility" else np.stack(tables, axis=-1)
     entry = {key: table if arrays else table.tolist()}
-    if machine:
+    if over_denominator:
         entry["denominator"] = parts[0].denominator
     if not parts[0].is_exact:
         entry["tolerance"] = tolerances[0] if key == "utility" else tolerances

@@ -22,6 +22,7 @@ from rbr_agents.games.limits import MAX_PAYOFFS
 
 
 def read(path: Path) -> Game:
+    """The game in one of our files, or in plain arrays of utilities."""
     data = io.BytesIO(read_bytes(path, most=16 * MAX_PAYOFFS))
     with blaming("not a readable .npz of plain arrays"), zipfile.ZipFile(data) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > 16 * MAX_PAYOFFS:
@@ -39,8 +40,9 @@ def read(path: Path) -> Game:
     tables = list(arrays.values())
     if len(tables) == 1 and tables[0].ndim > 1:
         return Game.from_utilities(tables[0])
-    unnamed = all(re.fullmatch(r"arr_\d+", name) for name in arrays)
-    return Game.from_utilities(tables, agents=None if unnamed else list(arrays))
+    if all(re.fullmatch(r"arr_\d+", name) for name in arrays):
+        return Game.from_utilities(tables)  # NumPy's own names say nothing of the agents.
+    return Game.from_utilities(tables, agents=list(arrays))
 
 
 def write(game: Game, path: Path) -> None:
@@ -60,8 +62,10 @@ def _array(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Any:
     """NumPy sets aside what a header claims before it reads, so the claim is checked first."""
     npy = np.lib.format
     with archive.open(entry) as file:
-        short = npy.read_magic(file) == (1, 0)
-        shape, _, kind = (npy.read_array_header_1_0 if short else npy.read_array_header_2_0)(file)
+        if npy.read_magic(file) == (1, 0):
+            shape, _, kind = npy.read_array_header_1_0(file)
+        else:
+            shape, _, kind = npy.read_array_header_2_0(file)
         if not kind.hasobject and math.prod(shape) * max(kind.itemsize, 1) > entry.file_size:
             raise RBRError(f"the array {shown(entry.filename)} claims more numbers than it holds")
         file.seek(0)

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from rbr_agents.errors import RBRError, shown, warn
 from rbr_agents.formats.sheets.grid import Grid, folded
 from rbr_agents.formats.sheets.ledger import account_for
-from rbr_agents.formats.sheets.margins import names_a_margin, summary_in
 from rbr_agents.formats.sheets.numbers import Numerals
 from rbr_agents.formats.sheets.records import column_named, heading_row
+from rbr_agents.formats.sheets.summaries import names_a_margin, names_a_statistic, summary_in
 from rbr_agents.formats.sheets.ztree import SESSION, is_ztree, ztree_table
 
 
@@ -124,7 +124,8 @@ class AnswerSheet:
 
     def without_margins(self, answers: list[Answer], numerals: Numerals) -> list[Answer]:
         """Without the rows that are labelled as totals or averages, and hold those of the rest."""
-        labels = set(filter(names_a_margin, {answer.subject for answer in answers}))
+        subjects = {answer.subject for answer in answers}
+        labels = {name for name in subjects if names_a_margin(name) or names_a_statistic(name)}
         if not labels:
             return answers
         others = [answer for answer in answers if answer.subject not in labels]
@@ -136,11 +137,12 @@ class AnswerSheet:
             cells = [self.grid.cells[row][column] for column in self.action_columns]
             subject = self.grid.cells[row][self._subject]
             label = shown(subject)
-            if summary := summary_in(cells, summarised, numerals, subject):
+            summary = summary_in(cells, summarised, numerals, subject)
+            if summary and names_a_margin(subject):
                 self._margins.add(row)
                 warn(f"the row {label} holds the {summary} of the others, so it was left out")
             else:
-                warn(f"{label} was read as a subject; if it is a total or an average, delete it")
+                warn(f"{label} was read as a subject; if it is a summary, delete its row")
         return [answer for answer in answers if answer.row not in self._margins]
 
     def account_for(self, answers: Sequence[Answer]) -> None:

@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rbr_agents.errors import RBRError, at, followed_by, shown, warn
+from rbr_agents.errors import RBRError, at, followed_by, listed, shown, warn
 from rbr_agents.formats.by_extension import SHEETS
 from rbr_agents.formats.names import load_game
 from rbr_agents.formats.sheets.faults import refuse_fault
 from rbr_agents.formats.sheets.grid import Grid, folded, warn_of_lookalikes
 from rbr_agents.formats.sheets.ignoring import UnknownLabelError
+from rbr_agents.formats.sheets.ledger import note_left_out
 from rbr_agents.formats.sheets.numbers import Numerals
 from rbr_agents.formats.sheets.records import check_no_overflow, column_named, refuse_faults
 from rbr_agents.formats.sheets.sources import is_frame, read_grid
@@ -132,6 +133,7 @@ class _Reader:
     def choices(self) -> Choices:
         found = Choices(unplayed=self._unplayed)
         faults = []
+        answering = set()
         for answer in self._answers:
             try:
                 cell = self._checked_cell(answer)
@@ -140,10 +142,12 @@ class _Reader:
                     advice = "--skip-bad goes on without such answers"
                     raise RBRError(followed_by(error, advice)) from error
                 faults.append(str(error))
+                answering.add(answer.subject)
                 continue
             if cell is None:
                 found.skipped += 1
             else:
+                answering.add(answer.subject)
                 found.games[cell.game] = self._games.named(cell.game)
                 found.by_subject.setdefault(str(answer.subject), []).append(cell)
         if not found.by_subject:
@@ -155,6 +159,10 @@ class _Reader:
         found.rejected = len(faults)
         self._games.check_ignored()
         self._sheet.account_for(self._answers)
+        subjects = dict.fromkeys(answer.subject for answer in self._answers)
+        silent = [shown(subject) for subject in subjects if subject and subject not in answering]
+        if silent:
+            note_left_out([f"the subjects without any answer ({listed(silent)})"])
         warn_of_lookalikes(found.by_subject, "subject")
         return found
 

@@ -127,6 +127,7 @@ def test_every_layout_leaves_out_its_margins(load, text):
         (",L,R\nNice,1,2\nFair,2,2\nMean,3,4\n", (3, 2), "--ignore Mean"),
         (",A,B\nA,1,2\nB,0,0\nC,1,2\n", (3, 2), "--ignore C"),
         (",A,C\nA,1,2\nB,2,3\nC,3,4\n", (3, 2), "--ignore B"),
+        (",Nice,Fair,Mean\nNice,1,2,7\nFair,3,4,0\nMean,2,3,5\n", (3, 3), "--ignore Mean"),
         ("Win rate,L,R\nU,.5,.5\nD,.5,.6\n", (2, 2), ""),
         (",L,R\nU,1,2\nD,4,4\nRazem,5,6\n", (3, 2), "--ignore Razem"),
         (",L,R,Row min\nU,1,2,1\nD,4,3,3\n", (2, 3), "--ignore 'Row min'"),
@@ -143,6 +144,7 @@ def test_a_line_that_may_be_an_action_is_never_trimmed(load, text, shape, advice
     assert bool(said) == bool(advice)
 
 
+@pytest.mark.slow
 def test_ignore_works_in_each_command_and_in_a_scenario(cli, here):
     (here / "g.csv").write_text(SHARES)
     flags = ["--payoffs", "zero-sum", "--ignore", "Share"]
@@ -403,7 +405,8 @@ def test_an_edge_list_names_lookalikes_and_other_columns(cli, here):
     assert 'the individuals "Bo" and "bo" differ only in case' in notes
     assert '"Ann" and "ann"' in notes
     assert 'the column "weight"' in notes
-    (here / "e.csv").write_text("source,target\n1,2.0\n2,3.0\n3,NaN\n")
+    (here / "e.csv").write_text("source,target\n1,2.0\n2,3.0\n3,NaN\nTotal,3\n")
     notes = cli("run", "s.toml").err
     assert '"2" and "2.0" differ only in how they are written' in notes
+    assert '"Total" was read as a name' in notes
     assert '"NaN" was read as a name' in notes

@@ -64,6 +64,13 @@ def test_a_row_of_averages_is_no_subject(here):
     assert list(found) == ["s1", "s2"]
 
 
+def test_a_row_that_may_be_no_subject_is_named(here, caplog):
+    text = "Subject,Guess\ns1,90\ns2,70\ns3,60\nMedian,70\nCollected on Monday\n"
+    with pytest.warns(rbr.RBRWarning, match='"Median" was read as a subject'):
+        assert len(guesses_in(here / "c.csv", text)) == 4
+    assert 'without any answer ("Collected on Monday")' in caplog.text
+
+
 def test_a_ztree_export_gives_the_choices_in_its_table_of_subjects(here, caplog):
     found = guesses_in(here / "z.xls", ZTREE.format("260101_0900"))
     assert found == {"1": [40, 39], "2": [21, 20], "3": [64, 63]}

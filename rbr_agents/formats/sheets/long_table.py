@@ -18,9 +18,9 @@ from rbr_agents.formats.sheets.grid import Grid
 from rbr_agents.formats.sheets.headings import names_a_win_rate, names_an_opponent, owner_named
 from rbr_agents.formats.sheets.layouts import LONG, SheetGame, SheetOptions, laid_out_as
 from rbr_agents.formats.sheets.long_heading import Heading, heading_in
-from rbr_agents.formats.sheets.margins import names_a_margin, summary_in
 from rbr_agents.formats.sheets.numbers import MANY, Numerals, is_number
 from rbr_agents.formats.sheets.outcomes import NO_CELL, Outcomes, PayoffCells, second_table
+from rbr_agents.formats.sheets.summaries import names_a_margin, summary_in
 from rbr_agents.formats.sheets.surroundings import is_sentence
 from rbr_agents.games.arrays import INT64_MAX
 from rbr_agents.games.game import Game

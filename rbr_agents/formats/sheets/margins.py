@@ -4,36 +4,23 @@ A margin holds the sums or the means of the other lines, and either is labelled 
 where the other labels have one. Any other line stays an action, with a warning if it is in doubt.
 """
 
-import math
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rbr_agents.errors import RBRError, listed, shown, warn
+from rbr_agents.errors import listed, shown, warn
 from rbr_agents.formats.sheets.ignoring import ignore_flags
 from rbr_agents.formats.sheets.numbers import Numerals, is_number
 from rbr_agents.formats.sheets.partners import Partners
+from rbr_agents.formats.sheets.summaries import names_a_margin, names_a_sum, summary_in
 
-_SUM = (
-    r"(sub|grand)?total(s|e|es|t)?|totaal|sums?|summ[ae]|somm[ae]|suma|gesamt(ergebnis|summe)?"
-    r"|\u0438\u0442\u043e\u0433\u043e|\u03a3|\u2211|[\u5408\u603b\u7dcf][\u8ba1\u8a08]"
-)
-_MEAN = (
-    r"averages?|avg|means?|mittelwert|durchschnitt|gemiddelde|moyenne|promedio"
-    r"|m[e\u00e9]dia|\u5e73\u5747"
-)
-_SUM_LABEL = re.compile(rf"(?i)(?<![^\W_])({_SUM})(?![^\W_])")
-_MEAN_LABEL = re.compile(rf"(?i)(?<![^\W_])({_MEAN})(?![^\W_])")
-_MARGIN_LABEL = re.compile(rf"(?i)(?<![^\W_])({_SUM}|{_MEAN}|overall)(?![^\W_])|^all$")
 # What people work out beside a matrix, other than sums and means.
 _WORKING_LABEL = re.compile(
     r"(?i)(row|col(umn)?)\W*(min|max)\w*|maxi?min|mini?max|prob(ability)?|expected \w+"
 )
-_NOISE = 1e-9
 # In a larger table, only labels can put a line in doubt.
 MOST_SEARCHED = 10_000
 
@@ -51,10 +38,6 @@ class Side(NamedTuple):
     @property
     def suspects(self) -> set[int]:
         return self.labelled | self.unpartnered
-
-
-def names_a_margin(label: str) -> bool:
-    return _MARGIN_LABEL.search(label) is not None
 
 
 def sides_of(actions: Sequence[Sequence[str]], partners: Partners) -> list[Side]:
@@ -90,86 +73,46 @@ def actions_among(
         numerals: Reads the cells.
         words: What a line is called on each side, such as `row`.
     """
+    summaries = [_summaries(sides, seat, tables, numerals) for seat in range(len(sides))]
+    # A label that is an action for one agent is never trimmed for another.
+    action_labels = {
+        side.labels[place]
+        for side, held in zip(sides, summaries, strict=True)
+        for place in side.suspects
+        if place not in held or _stands_among_actions(side, place)
+    }
     kept = []
     for seat, side in enumerate(sides):
         margins = []
         doubtful = []
         for place in sorted(side.suspects):
-            summary = _summary_held(sides, seat, place, tables, numerals)
-            inside = _stands_among_actions(side, place)
-            if summary and not inside:
+            label = side.labels[place]
+            summary = summaries[seat].get(place)
+            if summary and label not in action_labels:
                 margins.append(place)
                 warn(
-                    f"the {words[seat]} {shown(side.labels[place])} holds the {summary} of the "
-                    "others, so it was left out"
+                    f"the {words[seat]} {shown(label)} holds the {summary} of the others, so it "
+                    "was left out"
                 )
-            elif side.labels[place] and (summary or not inside or place in side.unpartnered):
+            elif summary or place in side.unpartnered or not _stands_among_actions(side, place):
                 doubtful.append(place)
         doubtful += _other_doubts(sides, seat, tables, numerals)
+        doubtful = [place for place in doubtful if side.labels[place]]
         if doubtful:
             _warn_of_doubt(side, doubtful, words[seat])
         kept.append([place for place in range(len(side.labels)) if place not in margins])
     return kept
 
 
-def summary_in(
-    cells: Sequence[str], summarised: Sequence[Sequence[str]], numerals: Numerals, label: str
-) -> str | None:
-    """`sums` or `means` if each cell holds that of its list in `summarised`, and otherwise None.
-
-    Cells without a number are passed over. A cell may be rounded if it shows enough digits for
-    chance to be ruled out. Under a margin's `label` any may be, and so may those it summarises.
-    """
-    rough = names_a_margin(label)
-    fitting = {"sums", "means"}
-    if _MEAN_LABEL.search(label) and not _SUM_LABEL.search(label):
-        fitting = {"means"}
-    compared = False
-    for cell, texts in zip(cells, summarised, strict=True):
-        claimed = _figure(cell, numerals)
-        figures = list(filter(None, (_figure(text, numerals) for text in texts)))
-        if claimed is None or not figures:
-            continue
-        compared = True
-        total = math.fsum(figure.value for figure in figures)
-        slack = _NOISE * max(abs(figure.value) for figure in figures)
-        finer = all(claimed.unit < figure.unit for figure in figures)
-        if claimed.may_be_rounded and (rough or finer or claimed.digits >= 3):
-            slack += claimed.unit / 2
-        slack_of_total = 0.0
-        if rough:
-            slack_of_total = sum(figure.unit / 2 for figure in figures if figure.digits >= 2)
-        if abs(claimed.value - total) > slack + slack_of_total:
-            fitting.discard("sums")
-        if abs(claimed.value - total / len(figures)) > slack + slack_of_total / len(figures):
-            fitting.discard("means")
-        if not fitting:
-            return None
-    return max(fitting) if compared else None
-
-
-class _Figure(NamedTuple):
-    """A number as it is shown, with the worth of its last digit and its significant digits."""
-
-    value: float
-    unit: float
-    digits: int
-
-    @property
-    def may_be_rounded(self) -> bool:
-        return self.digits > 1 or self.unit < 1
-
-
-def _figure(cell: str, numerals: Numerals) -> _Figure | None:
-    with suppress(RBRError, OverflowError):
-        value = float(numerals.read(cell))
-        digits = re.sub(r"\D", "", cell).lstrip("0")
-        if "/" in cell or "e" in cell.lower():
-            return _Figure(value, 0, len(digits))
-        # The digits alone, read as a whole number, count the units of the last place.
-        unit = abs(value) / int(digits) if digits else 0
-        return _Figure(value, float(f"{unit:.0e}"), len(digits))
-    return None
+def _summaries(
+    sides: Sequence[Side], seat: int, tables: Sequence[TextTable], numerals: Numerals
+) -> dict[int, str]:
+    """`sums` or `means` for each of a side's suspects that holds them."""
+    summaries = {}
+    for place in sides[seat].suspects:
+        if summary := _summary_held(sides, seat, place, tables, numerals):
+            summaries[place] = summary
+    return summaries
 
 
 def _summary_held(
@@ -250,7 +193,7 @@ def _without_mirror(
 
 def _stands_among_actions(side: Side, place: int) -> bool:
     """Whether a line has actions on both sides, as in Low, Average, High, and is no subtotal."""
-    if _SUM_LABEL.search(side.labels[place]):
+    if names_a_sum(side.labels[place]):
         return False
     sure = _sure_places(side)
     return not sure or sure[0] < place < sure[-1]
@@ -262,12 +205,12 @@ def _warn_of_doubt(side: Side, places: list[int], word: str) -> None:
     flags = ignore_flags(labels[:12])
     lacks_partner = not side.unpartnered.isdisjoint(places)
     if len(labels) > 1:
-        reason = "may only summarise the others"
+        reason = "may be summaries of the others"
         if lacks_partner:
             reason = "have no partners among the other agent's actions"
         warn(f"the {word}s {named} {reason}, and were read as actions; if not so, give {flags}")
         return
-    reason = "may only summarise the others"
+    reason = "may be a summary of the others"
     if lacks_partner:
         reason = "has no partner among the other agent's actions"
     warn(f"the {word} {named} {reason}, and was read as an action; if it is none, give {flags}")

@@ -8,6 +8,7 @@ from rbr_agents.formats.sheets.faults import refuse_fault
 from rbr_agents.formats.sheets.grid import Grid, folded
 from rbr_agents.formats.sheets.ledger import account_for
 from rbr_agents.formats.sheets.sources import read_grid
+from rbr_agents.formats.sheets.summaries import names_a_statistic
 
 # The heading is looked for in so many rows.
 SEARCHED_ROWS = 50
@@ -61,7 +62,10 @@ def read_columns(path: Path, names: Sequence[str]) -> list[list[str]]:
         if folded(cells[0]) != heading[0] or list(map(folded, cells)) != heading:
             records.append(cells)
     account_for(grid, [table])
-    warn_of_missing_marks(cell for cells in records for cell in cells)
+    entries = dict.fromkeys(cell for cells in records for cell in cells)
+    warn_of_missing_marks(entries)
+    for name in filter(names_a_statistic, entries):
+        warn(f"{shown(name)} was read as a name; if it is a summary, delete its row")
     return records
 
 

@@ -7,6 +7,7 @@ from weakref import WeakValueDictionary
 
 import pyspiel
 
+from rbr_agents import RBRError
 from rbr_agents.plugin import blaming
 from rbr_openspiel.copying import Recipe, recipe
 from rbr_openspiel.examination import Findings, by_history, check_kind, examine, remember
@@ -48,6 +49,32 @@ class OpenSpielRules(StateRules):
     def bounds(self, position: Any) -> tuple[Sequence[float], Sequence[float]]:
         low, high = self.stated_bounds or self._game_bounds
         return [low] * len(self.agents), [high] * len(self.agents)
+
+    def action_count(self) -> int:
+        """How many distinct actions there are. This and the next three are for a learner."""
+        return int(self.game.num_distinct_actions())
+
+    def tensor(self, position: Any, seat: int) -> Sequence[float]:
+        """The information state tensor, or else the observation tensor."""
+        kind = self.game.get_type()
+        if kind.provides_information_state_tensor:
+            return list(bare(position).information_state_tensor(seat))
+        if kind.provides_observation_tensor:
+            return list(bare(position).observation_tensor(seat))
+        raise RBRError(
+            f"{self.name} has no tensor to show a learner; leave out native and horizon, and it "
+            "sees the number of its state"
+        )
+
+    def earned(self, position: Any) -> Sequence[float]:
+        """The returns so far, of a game that pays along the way."""
+        if self.game.get_type().reward_model == pyspiel.GameType.RewardModel.REWARDS:
+            return list(bare(position).returns())
+        return [0.0] * len(self.agents)
+
+    def picture(self, position: Any) -> str:
+        """OpenSpiel's own text of the state."""
+        return str(bare(position))
 
 
 def _restored(make: Recipe, findings: Findings, bounds: Any) -> OpenSpielRules:

@@ -10,8 +10,8 @@ except ImportError as error:
 
 from rbr_pettingzoo.export import env, parallel_env
 from rbr_pettingzoo.policy import RBRPolicy
+from rbr_pettingzoo.populating import populate
 from rbr_pettingzoo.vector import populate_vector
-from rbr_pettingzoo.wrapper import populate
 
 __all__ = ["RBRPolicy", "env", "parallel_env", "populate", "populate_vector"]
 

@@ -17,14 +17,19 @@ class Rounds:
     def __init__(
         self, game: Game, opponents: Opponents, count: int, one_hot: bool, max_cycles: int
     ) -> None:
-        self._opponents, self._count, self._max_cycles = opponents, count, max_cycles
-        self._one_hot, self._sizes = one_hot, np.add(game.shape, 1)
+        self._opponents = opponents
+        self._count = count
+        self._max_cycles = max_cycles
+        self._one_hot = one_hot
+        self._sizes = np.add(game.shape, 1)
         self._opening = self._last = np.repeat(np.array(game.shape)[:, None], count, axis=1)
         self._cycles = 0
 
     def begin(self, some: Array, rng: np.random.Generator) -> None:
+        """Begin new episodes. `some` marks which, and here that is always all."""
         self._opponents.meet(self._count, rng)
-        self._last, self._cycles = self._opening, 0
+        self._last = self._opening
+        self._cycles = 0
 
     def step(self, actions: Array, moving: Array, rng: np.random.Generator) -> tuple[Array, Array]:
         """The rewards, and which episodes have ended."""
@@ -33,13 +38,14 @@ class Rounds:
         return rewards, np.full(self._count, self._cycles >= self._max_cycles)
 
     def observations(self) -> Array:
+        """A row an episode."""
         if not self._one_hot:
             return self._last.T.astype(np.int64, order="C")
-        return _one_hot(
-            self._last + (np.cumsum(self._sizes) - self._sizes)[:, None], self._sizes.sum()
-        )
+        starts = np.cumsum(self._sizes) - self._sizes
+        return _one_hot(self._last + starts[:, None], self._sizes.sum())
 
     def masks(self) -> Array | None:
+        """None, since every action is legal."""
         return None
 
 
@@ -49,47 +55,60 @@ class Moves:
     def __init__(
         self, tree: Tree, opponents: Opponents, count: int, one_hot: bool, seat: int
     ) -> None:
-        self._opponents, self._one_hot, self._first = opponents, one_hot, tree.nodes.first
-        own, nodes = tree.states[seat], tree.nodes
+        states = tree.states[seat]
+        nodes = tree.nodes
+        self._opponents = opponents
+        self._one_hot = one_hot
+        self._first = nodes.first
         # By node: the state's number from 1, or 0 where the seat does not move; and the reward.
-        self._state, self._reward = np.zeros(len(nodes), np.int64), np.zeros(len(nodes))
+        self._state = np.zeros(len(nodes), np.int64)
+        self._reward = np.zeros(len(nodes))
         decisions = np.flatnonzero(nodes.mover == seat)
-        self._state[decisions] = own.state[nodes.move[nodes.first[decisions]]] + 1
+        self._state[decisions] = states.state[nodes.move[nodes.first[decisions]]] + 1
         self._reward[nodes.leaves] = tree.parts.payoffs[seat].floats
         self._ended = nodes.mover == LEAF
         # By that number and action: the move's place at the state, or -1.
-        self._places = np.full((len(own.names) + 1, max(len(own.labels), 1)), -1, np.int32)
-        self._places[own.state[1:] + 1, own.label[1:]] = (
-            np.arange(1, own.size) - own.starts[own.state[1:]]
-        )
+        self._places = np.full((len(states.names) + 1, max(len(states.labels), 1)), -1, np.int32)
+        state_of_move = states.state[1:]
+        places = np.arange(1, states.size) - states.starts[state_of_move]
+        self._places[state_of_move + 1, states.label[1:]] = places
         self._places[0] = 0
         self._nodes = np.zeros(count, dtype=np.intp)
 
     def begin(self, some: Array, rng: np.random.Generator) -> None:
-        places = np.flatnonzero(some)
-        self._opponents.meet(len(places), rng, None if some.all() else places)
-        self._nodes[places] = 0
+        """Begin new episodes where `some` is true."""
+        episodes = np.flatnonzero(some)
+        if some.all():
+            self._opponents.meet(len(episodes), rng)
+        else:
+            self._opponents.meet(len(episodes), rng, episodes)
+        self._nodes[episodes] = 0
         self._nodes = self._opponents.descend(self._nodes, rng)
 
     def step(self, actions: Array, moving: Array, rng: np.random.Generator) -> tuple[Array, Array]:
         """The rewards, and which episodes have ended."""
-        nodes, going = self._nodes, moving & ~self._ended[self._nodes]
+        nodes = self._nodes
+        going = moving & ~self._ended[nodes]
         places = self._places[self._state[nodes], actions]
-        if len(wrong := np.flatnonzero(going & (places < 0))):
+        wrong = np.flatnonzero(going & (places < 0))
+        if len(wrong):
             raise RBRError(
                 f"the action {actions[wrong[0]]} is masked in environment {wrong[0]}; the info's "
                 "action_mask tells which are legal"
             )
-        self._nodes = self._opponents.descend(
-            np.where(going, self._first[nodes] + places, nodes), rng
-        )
+        moved = np.where(going, self._first[nodes] + places, nodes)
+        self._nodes = self._opponents.descend(moved, rng)
         return self._reward[self._nodes] * moving, self._ended[self._nodes] & moving
 
     def observations(self) -> Array:
+        """A row an episode."""
         states = self._state[self._nodes]
-        return _one_hot(states[None], len(self._places)) if self._one_hot else states[:, None]
+        if self._one_hot:
+            return _one_hot(states[None], len(self._places))
+        return states[:, None]
 
     def masks(self) -> Array | None:
+        """The legal actions, with a row an episode."""
         return np.asarray(self._places[self._state[self._nodes]] >= 0).view(np.int8)
 
 

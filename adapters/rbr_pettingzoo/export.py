@@ -11,8 +11,9 @@ from pettingzoo import AECEnv, ParallelEnv
 from pettingzoo.utils.conversions import parallel_to_aec_wrapper
 from pettingzoo.utils.wrappers import OrderEnforcingWrapper
 
-from rbr_agents import Interval, RBRError, Tree, Utility, load_game
-from rbr_agents.plugin import flag, shown, unknown, whole_number
+from rbr_agents import Interval, Preference, RBRError, Tree, Utility, load_game
+from rbr_agents.plugin import flag, shown, whole_number
+from rbr_pettingzoo.rules_env import RENDER_MODES, check_render_mode, rendered
 from rbr_pettingzoo.tree_env import TreeEnv
 
 ByAgent = dict[str, Any]
@@ -26,7 +27,7 @@ class GameEnv(ParallelEnv):
     vector of its objectives, as in MOMAland, and is empty if the preference has no numbers.
     """
 
-    metadata: ClassVar[dict[str, Any]] = {"name": "rbr_game_v0", "render_modes": ["ansi", "human"]}
+    metadata: ClassVar[dict[str, Any]] = {"name": "rbr_game_v0", "render_modes": RENDER_MODES}
 
     def __init__(
         self,
@@ -35,34 +36,30 @@ class GameEnv(ParallelEnv):
         render_mode: str | None = None,
         one_hot: bool = False,
     ) -> None:
-        if render_mode not in (None, *self.metadata["render_modes"]):
-            raise unknown("render mode", render_mode, self.metadata["render_modes"])
+        check_render_mode(render_mode)
         self.game = load_game(game)
-        if self.game.form != "normal":
+        if isinstance(self.game, Tree):
             raise RBRError("a tree is played in turns; export it with rbr_pettingzoo.env")
         self.max_cycles = whole_number(max_cycles, "max_cycles", least=1)
+        self.one_hot = flag(one_hot, "one_hot")
         self.render_mode = render_mode
         self.possible_agents = list(self.game.agents)
         self.agents: list[str] = []
         self.action_labels = self.game.actions
         self._shape = self.game.shape
-        self._scalar = {
-            agent: isinstance(preference.core, Utility | Interval) and bool(preference.objectives)
-            for agent, preference in self.game.preferences.items()
-        }
-        self.reward_spaces = {
-            agent: Box(
-                -np.inf, np.inf, () if self._scalar[agent] else (len(p.objectives),), np.float64
-            )
-            for agent, p in self.game.preferences.items()
-        }
-        self.action_spaces = {a: Discrete(len(labels)) for a, labels in self.game.actions.items()}
-        sizes, self.one_hot = np.add(self._shape, 1), flag(one_hot, "one_hot")
-        self._starts = np.cumsum(sizes) - sizes if one_hot else None
-        self.state_space: Any = (
-            Box(0, 1, (int(sizes.sum()),), np.float32) if one_hot else MultiDiscrete(sizes)
-        )
-        self.observation_spaces = {a: copy.copy(self.state_space) for a in self.possible_agents}
+        sizes = np.add(self._shape, 1)
+        # Where each seat's part of a one-hot observation begins.
+        self._starts = np.cumsum(sizes) - sizes
+        self.state_space: Any = MultiDiscrete(sizes)
+        if one_hot:
+            self.state_space = Box(0, 1, (int(sizes.sum()),), np.float32)
+        self.action_spaces = {}
+        self.observation_spaces = {}
+        self.reward_spaces = {}
+        for agent, size in zip(self.game.agents, self._shape, strict=True):
+            self.action_spaces[agent] = Discrete(size)
+            self.observation_spaces[agent] = copy.copy(self.state_space)
+            self.reward_spaces[agent] = _reward_space(self.game.preferences[agent])
         self._last = self._shape
         self._cycles = 0
 
@@ -76,7 +73,7 @@ class GameEnv(ParallelEnv):
         return self.reward_spaces[agent]
 
     def state(self) -> NDArray[Any]:
-        if self._starts is None:
+        if not self.one_hot:
             return np.array(self._last, dtype=np.int64)
         state = np.zeros(self.state_space.shape, dtype=np.float32)
         state[self._starts + self._last] = 1
@@ -88,7 +85,7 @@ class GameEnv(ParallelEnv):
         self.agents = self.possible_agents[:]
         self._last = self._shape
         self._cycles = 0
-        return {a: self.state() for a in self.agents}, {a: {} for a in self.agents}
+        return {agent: self.state() for agent in self.agents}, {agent: {} for agent in self.agents}
 
     def step(self, actions: Mapping[str, Any]) -> tuple[ByAgent, ...]:
         agents = self.agents
@@ -101,14 +98,16 @@ class GameEnv(ParallelEnv):
             self.agents = []
         if self.render_mode == "human":
             self.render()
-        rewards = zip(agents, self.game.payoffs_at(self._last), strict=True)
+        rewards: ByAgent = {}
+        for agent, payoff in zip(agents, self.game.payoffs_at(self._last), strict=True):
+            if self.reward_spaces[agent].shape:
+                rewards[agent] = np.array(payoff)
+            else:
+                rewards[agent] = float(payoff[0])
         state = self.state()
         return (
             {agent: state.copy() for agent in agents},
-            {
-                agent: float(own[0]) if self._scalar[agent] else np.array(own)
-                for agent, own in rewards
-            },
+            rewards,
             dict.fromkeys(agents, over),
             dict.fromkeys(agents, False),
             {agent: {} for agent in agents},
@@ -119,22 +118,25 @@ class GameEnv(ParallelEnv):
         if self._cycles:
             played = zip(self.game.actions.items(), self._last, strict=True)
             text = "; ".join(f"{agent}: {labels[action]}" for (agent, labels), action in played)
-        if self.render_mode == "human":
-            print(text)
-        return text if self.render_mode == "ansi" else None
+        return rendered(text, self.render_mode)
 
     def _checked(self, agent: str, action: Any) -> int:
         count = len(self.game.actions[agent])
-        number = (
-            action.item()
-            if isinstance(action, np.generic | np.ndarray) and action.size == 1
-            else action
-        )
+        number = action
+        if isinstance(action, np.generic | np.ndarray) and action.size == 1:
+            number = action.item()
         if type(number) is not int or not 0 <= number < count:
             raise RBRError(
                 f"the action of {shown(agent)} must be from 0 to {count - 1}, not {shown(action)}"
             )
         return number
+
+
+def _reward_space(preference: Preference) -> Box:
+    shape: tuple[int, ...] = (len(preference.objectives),)
+    if preference.objectives and isinstance(preference.core, Utility | Interval):
+        shape = ()
+    return Box(-np.inf, np.inf, shape, np.float64)
 
 
 class TurnEnv(parallel_to_aec_wrapper):
@@ -192,7 +194,8 @@ def env(
     Raises:
         RBRError: If a tree is given `max_cycles`.
     """
-    if isinstance(game := load_game(game), Tree):
+    game = load_game(game)
+    if isinstance(game, Tree):
         if max_cycles != 1:
             raise RBRError("a tree is played once an episode; leave max_cycles out")
         return OrderEnforcingWrapper(TreeEnv(game, render_mode, one_hot))

@@ -7,6 +7,7 @@ from typing import Any
 from rbr_agents import Game, Tree, load_game
 from rbr_agents.plugin import Beliefs, Population, Rule, Seed, game_for, player_for
 from rbr_pettingzoo.rules import TurnRules
+from rbr_pettingzoo.running import RunningGame
 from rbr_pettingzoo.seats import seat_for
 
 
@@ -59,9 +60,13 @@ class RBRPolicy:
         if tree and horizon is None and not isinstance(env, Tree):
             # The tree of a stage game does not know the environment's own actions.
             env = loaded = load_game(env, samples=samples)
-        game = game_for(env, beliefs, horizon, bounds, samples=samples, tree=tree)
-        is_seat_number = isinstance(agent, int) and str(agent) not in game.agents
-        seat: Any = agent if is_seat_number else str(agent)
+        if isinstance(env, RunningGame):
+            game = env.game
+        else:
+            game = game_for(env, beliefs, horizon, bounds, samples=samples, tree=tree)
+        seat: str | int = str(agent)
+        if isinstance(agent, int) and seat not in game.agents:
+            seat = agent
         with _leaving_chance_alone(game):
             self.agent = player_for(
                 game,

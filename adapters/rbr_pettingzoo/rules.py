@@ -8,14 +8,14 @@ both.
 import random
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from pettingzoo.utils import wrappers
 
-from rbr_agents.plugin import LEAF, Rules
+from rbr_agents.plugin import LEAF, Player, Rules
 from rbr_pettingzoo.copying import Snapshot, private_copy
 from rbr_pettingzoo.generators import is_generator, kept, reseed, shared_generators, states_of
 from rbr_pettingzoo.notes import has_replaced_method, name_of, say_once
@@ -126,6 +126,10 @@ class TurnRules(Rules):
     def start(self) -> Position:
         return self.position_of(self.stepper.env)
 
+    def position_in(self, env: Any, history: Sequence[int] = ()) -> Position:
+        """The position of a running environment, without a copy. It holds until the next step."""
+        return Position(env, Ledger.opened(env, self.stepper.agents), history=tuple(history))
+
     def position_of(self, env: Any) -> Position:
         """A copy of the environment, with its generators seeded anew."""
         copies: dict[int, Any] = {}
@@ -142,8 +146,14 @@ class TurnRules(Rules):
             yield
 
     @contextmanager
-    def looking_at(self, env: Any) -> Iterator[Position]:
-        """The position of a running environment, for an agent to look ahead from."""
+    def looking_at(
+        self, env: Any, player: Player, history: Sequence[int] = ()
+    ) -> Iterator[Position]:
+        """The position of a running environment, for a player to choose at."""
+        if player.policy.has_memory:
+            # Someone else's player does not look ahead by us, and may need the global generators.
+            yield self.position_in(env, history)
+            return
         with self.leaving_chance_alone():
             position = self.position_of(env)
             generators = [*self.shared_generators, *position.generators]
@@ -178,6 +188,9 @@ class TurnRules(Rules):
             return None
         info = position.turn.info if self.infos_count else None
         return fingerprint([position.turn.observation, info, position.earned[seat]])
+
+    def without_earnings(self, position: Position) -> Position:
+        return replace(position, ledger=position.ledger.from_zero())
 
     def bounds(self, position: Position) -> tuple[Sequence[float], Sequence[float]]:
         lows, highs = super().bounds(position)

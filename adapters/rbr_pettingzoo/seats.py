@@ -13,6 +13,7 @@ from rbr_agents import Game, RBRError, Tree
 from rbr_agents.plugin import Player, shown
 from rbr_pettingzoo.convert import PettingZooOrigin
 from rbr_pettingzoo.rules import TurnRules
+from rbr_pettingzoo.running import RunningGame
 
 
 class Seat(Protocol):
@@ -25,6 +26,8 @@ class Seat(Protocol):
 
 def seat_for(game: Game, player: Player, env: object) -> Seat:
     """The seat in `game`, which `env` stands for. The player may hold that game as a tree."""
+    if isinstance(env, RunningGame):
+        return _RunningSeat(env)
     if game.form == "look-ahead":
         return _LookAheadSeat(env)
     if isinstance(game, Tree):
@@ -36,16 +39,20 @@ class _StageSeat:
     """As a tree, a stage game has one state for each seat, which no observation has to tell."""
 
     def __init__(self, game: Game, as_tree: bool) -> None:
-        self._state = "start" if as_tree else None
-        # A tree counts a seat's moves from 1.
-        self._first_move = 1 if as_tree else 0
+        self._state = None
+        self._first_move = 0
+        if as_tree:
+            self._state = "start"
+            self._first_move = 1  # A tree counts a seat's moves from 1.
         self._moves: Sequence[Sequence[Any]] = [range(size) for size in game.shape]
         if isinstance(game.origin, PettingZooOrigin):
             self._moves = game.origin.moves
 
     def act(self, player: Player, observation: Any) -> Any:
         move = self._moves[player.number][player.act(self._state)]
-        return move if isinstance(move, int) else move.copy()
+        if isinstance(move, int):
+            return move
+        return move.copy()
 
     def observe(self, player: Player, actions: Mapping[Any, Any]) -> bool:
         by_name = {str(agent): action for agent, action in actions.items()}
@@ -88,15 +95,32 @@ class _LookAheadSeat:
     def act(self, player: Player, observation: Any) -> Any:
         rules = player.game.origin
         if isinstance(rules, TurnRules):
-            with rules.looking_at(self._env) as position:
+            with rules.looking_at(self._env, player) as position:
                 _, actions = position.options
                 return actions[player.act(position)]
         exported = self._env.unwrapped
-        place = player.act(exported.node)
+        place = player.act(exported.position)
         return exported.legal(player.seat)[place]
 
     def observe(self, player: Player, actions: Mapping[Any, Any]) -> bool:
         return False
+
+
+class _RunningSeat:
+    """In a game of turns that `populate` runs, so that every move is known."""
+
+    def __init__(self, running: RunningGame) -> None:
+        self._running = running
+
+    def act(self, player: Player, observation: Any) -> int:
+        policy: Any = player.policy
+        if policy.has_memory:
+            for place in self._running.path[len(policy.path) :]:
+                policy.hear(place)
+        return self._running.legal()[self._running.choice_of(player)]
+
+    def observe(self, player: Player, actions: Mapping[Any, Any]) -> bool:
+        return player.observe(actions)
 
 
 def _place_of(action: Any, moves: Sequence[Any], agent: str) -> int:

@@ -1,22 +1,23 @@
 """Many populated environments under Gymnasium's vector API."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import gymnasium
 import numpy as np
 from gymnasium.vector import VectorEnv
 from gymnasium.vector.utils import batch_space
 
-from rbr_agents import RBRError, Tree, load_game
+from rbr_agents import Game, RBRError, Tree
 from rbr_agents.plugin import Beliefs, Opponents, Population, unknown, whole_number
 from rbr_pettingzoo.batches import Array, Moves, Rounds
 from rbr_pettingzoo.convert import PettingZooOrigin
 from rbr_pettingzoo.export import GameEnv
-from rbr_pettingzoo.wrapper import populate
+from rbr_pettingzoo.populating import game_to_populate, populate
 
 MODES = "NextStep", "SameStep"
+MOST_ENVIRONMENTS = 10**7
 
 
 def populate_vector(
@@ -30,11 +31,15 @@ def populate_vector(
     one_hot: bool = False,
     samples: int | None = None,
     autoreset_mode: Any = "NextStep",
+    horizon: int | None = None,
+    bounds: Sequence[float] | None = None,
+    native: bool = False,
+    render_mode: str | None = None,
 ) -> "VectorEnv[Any, Any, Any]":
     """Many copies of what `populate` gives, stepped as whole arrays. It needs Gymnasium 1.1.
 
-    Your own environments, agents and rules cannot act as arrays. With those it is a
-    `SyncVectorEnv`.
+    Your own environments, agents and rules cannot act as arrays, and neither can look-ahead, native
+    observations or rendering. With those it is a `SyncVectorEnv`.
 
     Args:
         game: Anything that `load_game` takes.
@@ -47,9 +52,13 @@ def populate_vector(
         samples: As for `load_game`.
         autoreset_mode: `NextStep` or `SameStep`, or that member of Gymnasium's `AutoresetMode`.
             With `SameStep` no step is spent on a reset, which halves the work in a one-shot game.
+        horizon: As for `populate`.
+        bounds: As for `populate`.
+        native: As for `populate`.
+        render_mode: As for `populate`.
 
     Returns:
-        A `gymnasium.vector.VectorEnv`. On a tree, its info has `action_mask`.
+        A `gymnasium.vector.VectorEnv`. In a game of turns, its info has `action_mask`.
 
     Raises:
         RBRError: If more than one seat is left, or its reward is not one number.
@@ -60,102 +69,163 @@ def populate_vector(
         >>> envs.step([0, 2])[1].round(2).tolist()
         [-0.33, -2.33]
     """
-    if not hasattr(gymnasium.vector, "AutoresetMode"):
-        raise RBRError(
-            "populate_vector needs Gymnasium 1.1 or newer; run: pip install -U gymnasium"
-        )
-    if (name := getattr(autoreset_mode, "value", autoreset_mode)) not in MODES:
-        raise unknown("autoreset mode", name, MODES)
-    mode, count = gymnasium.vector.AutoresetMode(name), whole_number(num_envs, "num_envs", 1, 10**7)
-    seed = None if seed is None else whole_number(seed, "seed", least=0)
+    mode = _autoreset_mode(autoreset_mode)
+    count = whole_number(num_envs, "num_envs", 1, MOST_ENVIRONMENTS)
+    if seed is not None:
+        seed = whole_number(seed, "seed", least=0)
     if isinstance(game, GameEnv):
-        max_cycles, one_hot, game = game.max_cycles, one_hot or game.one_hot, game.game
-    loaded, filled = load_game(game, samples=samples), seats if isinstance(seats, str) else [*seats]
-    make = partial(solo_env, loaded, population, filled, max_cycles=max_cycles, one_hot=one_hot)
+        max_cycles = game.max_cycles
+        one_hot = one_hot or game.one_hot
+        game = game.game
+    if not isinstance(seats, str):
+        seats = list(seats)
+    loaded, horizon = game_to_populate(game, population, samples, horizon, bounds, native)
+    options = {"max_cycles": max_cycles, "one_hot": one_hot, "horizon": horizon, "native": native}
+    make = partial(solo_env, loaded, population, seats, render_mode=render_mode, **options)
+    if render_mode and isinstance(game, str):
+        # Only from its name can an environment be made with a render mode.
+        make = partial(solo_env, game, population, seats, **make.keywords)
+        make = partial(make, samples=samples, bounds=bounds)
     single = make()
-    seat = loaded.agents.index(str(single.seat))
-    opponents = Opponents(loaded, seat, population)
-    if not opponents.exact or isinstance(loaded.origin, PettingZooOrigin):
-        seeds = (
-            [None] * count
-            if seed is None
-            else np.random.SeedSequence(seed).generate_state(count).tolist()
-        )
-        copies = [partial(make, seed=own) for own in seeds]
+    batch = None
+    if not (native or render_mode):
+        batch = _batch(loaded, single, population, count, one_hot, max_cycles)
+    if batch is None:
+        copies = [partial(make, seed=its_seed) for its_seed in _seeds(seed, count)]
         return gymnasium.vector.SyncVectorEnv(copies, autoreset_mode=mode)
-    batch = (
-        Moves(loaded, opponents, count, one_hot, seat)
-        if isinstance(loaded, Tree)
-        else Rounds(loaded, opponents, count, one_hot, max_cycles)
-    )
     return PopulatedVectorEnv(batch, single, count, mode, seed)
 
 
 def solo_env(game: object, population: Any, seats: Iterable[object], **options: Any) -> Any:
     """What `gymnasium.make` calls."""
-    if not isinstance(env := populate(game, population, seats, **options), gymnasium.Env):
+    env = populate(game, population, seats, **options)
+    if not isinstance(env, gymnasium.Env):
         raise RBRError("a Gymnasium environment has one seat; fill all the others")
     return env
 
 
+def _autoreset_mode(given: Any) -> Any:
+    if not hasattr(gymnasium.vector, "AutoresetMode"):
+        raise RBRError(
+            "populate_vector needs Gymnasium 1.1 or newer; run: pip install -U gymnasium"
+        )
+    name = getattr(given, "value", given)
+    if name not in MODES:
+        raise unknown("autoreset mode", name, MODES)
+    return gymnasium.vector.AutoresetMode(name)
+
+
+def _batch(
+    game: Game,
+    single: Any,
+    population: Beliefs | Population,
+    count: int,
+    one_hot: bool,
+    max_cycles: int,
+) -> Rounds | Moves | None:
+    """Many episodes of the environment `single` as whole arrays, if they can be."""
+    if game.form == "look-ahead":
+        return None
+    seat = game.agents.index(str(single.seat))
+    opponents = Opponents(game, seat, population)
+    if not opponents.exact or isinstance(game.origin, PettingZooOrigin):
+        return None
+    if isinstance(game, Tree):
+        return Moves(game, opponents, count, one_hot, seat)
+    return Rounds(game, opponents, count, one_hot, max_cycles)
+
+
+def _seeds(seed: int | None, count: int) -> list[Any]:
+    if seed is None:
+        return [None] * count
+    return list(np.random.SeedSequence(seed).generate_state(count).tolist())
+
+
+def _one_seed(seeds: Sequence[int | None]) -> int | None:
+    if None in seeds:
+        return None
+    return int(np.random.SeedSequence(cast(Any, seeds)).generate_state(1)[0])
+
+
 # Gymnasium 0.29 must still import this module, and its VectorEnv is not generic.
 class PopulatedVectorEnv(VectorEnv):
+    """A batch of episodes under the vector API. `single` is one of them as an environment."""
+
     def __init__(
         self, batch: Rounds | Moves, single: Any, count: int, mode: Any, seed: int | None
     ) -> None:
-        self._batch, self.num_envs, self._seed = batch, count, seed
+        self._batch = batch
+        self._first_seed = seed
+        self._resets_at_once = mode.value == "SameStep"
+        self._action_count = int(single.action_space.n)
+        self.num_envs = count
         self.metadata = {"autoreset_mode": mode, "render_modes": []}
-        self._at_once, self._size = mode.value == "SameStep", int(single.action_space.n)
         self.single_observation_space = single.observation_space
-        self.single_action_space = gymnasium.spaces.Discrete(self._size)
+        self.single_action_space = gymnasium.spaces.Discrete(self._action_count)
         self.observation_space = batch_space(self.single_observation_space, count)
         self.action_space = batch_space(self.single_action_space, count)
+        # Which episodes the next step resets. It is None before the first reset.
         self._ended: Array | None = None
 
     def reset(self, *, seed: Any = None, options: Any = None) -> tuple[Array, dict[str, Any]]:
         if isinstance(seed, list | tuple):
-            seed = None if None in seed else int(np.random.SeedSequence(seed).generate_state(1)[0])
+            seed = _one_seed(seed)
         if options and "reset_mask" in options:
             raise RBRError(
                 "these environments reset themselves, or all at once; leave reset_mask out"
             )
-        super().reset(seed=self._seed if seed is None else seed)
-        self._seed, self._ended = None, np.zeros(self.num_envs, dtype=bool)
+        if seed is None:
+            seed = self._first_seed
+        super().reset(seed=seed)
+        self._first_seed = None
+        self._ended = np.zeros(self.num_envs, dtype=bool)
         self._batch.begin(~self._ended, self.np_random)
         return self._batch.observations(), self._infos()
 
     def step(self, actions: Any) -> tuple[Array, Array, Array, Array, dict[str, Any]]:
         if self._ended is None:
             raise RBRError("no episode is running; call reset first")
-        batch, rng, due, last = self._batch, self.np_random, self._ended, {}
-        if due.all():
-            rewards, ended = np.zeros(self.num_envs), ~due
+        batch = self._batch
+        to_reset = self._ended
+        if to_reset.all():
+            rewards = np.zeros(self.num_envs)
+            ended = ~to_reset
         else:
-            rewards, ended = batch.step(self._checked(actions), ~due, rng)
-        if self._at_once and ended.any():
-            due, last = ended, {"final_obs": batch.observations(), "final_info": {}}
-            last |= {"_final_obs": ended.copy(), "_final_info": ended.copy()}
-        elif not self._at_once:
+            rewards, ended = batch.step(self._checked(actions), ~to_reset, self.np_random)
+        final_infos = {}
+        if not self._resets_at_once:
             self._ended = ended.copy()
-        if due.any():
-            batch.begin(due, rng)
-        return batch.observations(), rewards, ended, np.zeros_like(ended), self._infos() | last
+        elif ended.any():
+            to_reset = ended
+            final_infos = {
+                "final_obs": batch.observations(),
+                "final_info": {},
+                "_final_obs": ended.copy(),
+                "_final_info": ended.copy(),
+            }
+        if to_reset.any():
+            batch.begin(to_reset, self.np_random)
+        truncated = np.zeros_like(ended)
+        return batch.observations(), rewards, ended, truncated, self._infos() | final_infos
 
     def action_masks(self) -> Array:
         """Which actions are legal now, with a row an environment."""
         masks = self._batch.masks()
-        return np.ones((self.num_envs, self._size), bool) if masks is None else masks.astype(bool)
+        if masks is None:
+            return np.ones((self.num_envs, self._action_count), dtype=bool)
+        return masks.astype(bool)
 
     def _checked(self, given: Any) -> Array:
         actions = np.asarray(given)
         whole = actions.shape == (self.num_envs,) and actions.dtype.kind in "iu"
-        if not whole or actions.min() < 0 or actions.max() >= self._size:
+        if not whole or actions.min() < 0 or actions.max() >= self._action_count:
             raise RBRError(
-                f"give {self.num_envs} whole numbers from 0 to {self._size - 1} as actions"
+                f"give {self.num_envs} whole numbers from 0 to {self._action_count - 1} as actions"
             )
         return actions
 
     def _infos(self) -> dict[str, Any]:
-        if (masks := self._batch.masks()) is None:
+        masks = self._batch.masks()
+        if masks is None:
             return {}
         return {"action_mask": masks, "_action_mask": np.ones(self.num_envs, dtype=bool)}

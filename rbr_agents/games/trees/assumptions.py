@@ -206,6 +206,9 @@ def _end_differently(
     rules: Rules, ours: Position, theirs: Position, rng: random.Random
 ) -> tuple[bool, int]:
     """Whether the same random moves lead two positions apart, and how many were looked at."""
+    # What was paid before bears on no later choice, so it hides nothing.
+    ours = rules.without_earnings(ours)
+    theirs = rules.without_earnings(theirs)
     for length in range(1, LONGEST_GAME):
         facts = _facts(rules, ours)
         if facts != _facts(rules, theirs):

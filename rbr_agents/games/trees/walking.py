@@ -96,6 +96,10 @@ class Rules(ABC):
         """All that a seat is shown at a position, or None. `hidden_move` compares these."""
         return None
 
+    def without_earnings(self, position: Position) -> Position:
+        """The position, with payoffs counted from there on. `hidden_move` compares those."""
+        return position
+
     def chances(self, position: Position) -> Sequence[Odds]:
         """The chance of each move of `CHANCE`."""
         raise RBRError(f"{type(self).__name__} has chance, so it needs the method chances")

@@ -77,6 +77,10 @@ class Candidates:
         places = self._seen.places
         return all(by_game[place.game].beliefs.real[place.seat] == NONE for place in places)
 
+    def doubts(self, name: str) -> bool:
+        """Whether this is one of the default candidates that take one seat for irrational."""
+        return isinstance(self.named[name], Doubt)
+
     def name_of(self, form: str) -> str | None:
         """The first candidate that was given as this inline form."""
         for name, beliefs in self.named.items():
@@ -97,9 +101,7 @@ class Candidates:
             deepest = int(np.clip(last_round, *DEPTHS_WITH_RULES))
         forms = [f"depth:{depth}" for depth in range(deepest + 1)] + ["common"]
         named: dict[str, Candidate] = {form: form for form in forms}
-        if rules:
-            named |= doubts_in(self._seen.games.values())
-        return named
+        return named | doubts_in(self._seen.games.values())
 
     def _solved(self, candidate: Candidate) -> dict[str, Solution]:
         """By game. Games with the same agents share one minimal graph."""

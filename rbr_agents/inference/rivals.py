@@ -8,12 +8,11 @@ import numpy as np
 from rbr_agents.inference.mixtures import Mixture, log_prior
 from rbr_agents.inference.observations import Floats, Observations
 from rbr_agents.inference.predictions import Predictor
-from rbr_agents.inference.slip_mixture import SlipFit, SlipMixture
+from rbr_agents.inference.slip_mixture import SlipFit, SlipMixture, even_prior
 from rbr_agents.inference.slips import Frequencies, Slips
 from rbr_agents.inference.stacks import SHARP
 from rbr_agents.inference.standard_types import (
     LEVEL_K,
-    LEVELS,
     StandardType,
     hierarchy,
     levels,
@@ -90,7 +89,7 @@ def compared(
 def _mixture_of(types: Sequence[StandardType], slips: Slips) -> Model:
     chances = np.hstack([kind.chances for kind in types])
     families = [number for number, kind in enumerate(types) for _ in kind.chances.T]
-    return SlipMixture(slips, chances, families).held_out
+    return SlipMixture(slips, chances, even_prior(families)).held_out
 
 
 def _frequencies(frequencies: Frequencies, weights: Floats) -> Floats:
@@ -140,7 +139,7 @@ class _QuantalHierarchy:
             table = predictor.predicted(partial(hierarchy, tau=tau, precisions=QUANTAL_PRECISIONS))
             for column in range(count):
                 chances = table[:, [0, *range(1 + column, table.shape[1], count)]]
-                self._mixtures[row, column] = SlipMixture(slips, chances, range(LEVELS))
+                self._mixtures[row, column] = SlipMixture(slips, chances)
 
         # With nobody in training, no subject's choices enter another's score.
         slipped = slips.chances(np.zeros(predictor.seen.subject_count), in_training=False)

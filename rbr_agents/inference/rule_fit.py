@@ -29,14 +29,16 @@ def fit_rules(fitting: Fitting) -> Fitted:
     standard = standard_types(predictor)
     table = TypeTable(predictor, fitting.candidates, standard, fitting.tick)
     slips = Slips(predictor)
-    mixture = SlipMixture(slips, table.chances, table.families(), fitting.error_rate)
+    mixture = SlipMixture(slips, table.chances, table.prior, fitting.error_rate)
     everyone = np.ones(predictor.seen.subject_count)
     slipped = slips.chances(everyone, in_training=True)
     fit = mixture.fitted(everyone, slipped, rounds=3 * ROUNDS)
 
+    # With a generator of its own, the number of resamples has no bearing on the folds.
+    rng = np.random.default_rng(fitting.rng.integers(2**63))
     batches = []
     for batch in np.array_split(np.arange(fitting.resamples), BATCHES_OF_DRAWS):
-        batches.append(mixture.resampled(fit, slipped, len(batch), fitting.rng))
+        batches.append(mixture.resampled(fit, slipped, len(batch), rng))
         fitting.tick()
 
     to_types = table.to_types()

@@ -48,7 +48,7 @@ class ShortList:
         kinds = [self._slips.names.index(name) for name in slip_plays]
         slipped = self._slips.chances(everyone, in_training=True)[:, kinds]
         chances = np.transpose(list(columns.values()))
-        mixture = SlipMixture(self._slips, chances, range(len(columns)), self._error_rate)
+        mixture = SlipMixture(self._slips, chances, error_rate=self._error_rate)
         fit = mixture.fitted(everyone, slipped, rounds=3 * ROUNDS)
 
         shares = fit.shares * (1 - fit.rates.sum())

@@ -29,14 +29,19 @@ class SlipFit(NamedTuple):
     rates: Floats
 
 
+def even_prior(families: Sequence[Hashable]) -> Floats:
+    """Split evenly between the types' families and within each, so that no family gains by size."""
+    sizes = Counter(families)
+    return np.array([1 / sizes[family] for family in families]) / len(sizes)
+
+
 class SlipMixture:
     """A model to fit. Where a method takes `slipped`, that is what `Slips.chances` gives.
 
     Args:
         slips: The kinds of slip, and the recorded choices.
         chances: By cell and type.
-        families: Each type's family. The prior is split evenly between the families and then within
-            each, so that no family gains from having many types.
+        prior: Each type's part of the prior. By default all have the same.
         error_rate: The sum of the rates, if that is not to be fitted.
     """
 
@@ -44,15 +49,14 @@ class SlipMixture:
         self,
         slips: Slips,
         chances: Floats,
-        families: Sequence[Hashable],
+        prior: Floats | None = None,
         error_rate: float | None = None,
     ) -> None:
         self._slips = slips
         self._counts = slips.frequencies.counts
         self._chances = chances[slips.frequencies.cell_of]
         self._fixed_rate = bounded_rate(error_rate)
-        sizes = Counter(families)
-        self._prior = np.array([1 / sizes[family] for family in families]) / len(sizes)
+        self._prior = even_prior(range(chances.shape[1])) if prior is None else prior
 
     def held_out(self, weights: Floats) -> Floats:
         """Fit the subjects of weight 1, and give the log-likelihoods that hold for the others."""

@@ -12,10 +12,10 @@ import numpy as np
 
 from rbr_agents.choice_rules.named import RULES
 from rbr_agents.inference.candidates import Candidates, alike
-from rbr_agents.inference.doubts import Doubt
 from rbr_agents.inference.observations import Floats
 from rbr_agents.inference.predictions import Predictor
 from rbr_agents.inference.shares import Kind
+from rbr_agents.inference.slip_mixture import even_prior
 from rbr_agents.inference.stacks import as_given
 from rbr_agents.inference.standard_types import PRECISIONS, StandardType
 
@@ -35,6 +35,8 @@ class TypeTable:
         types: Each is a group of kinds that play alike, with the plainest first.
         columns: One for each type, in the same order, and then the variants.
         chances: By cell and column.
+        prior: Each column's part of the prior. It has the parts of all that it joins, or else a few
+            types that play nearly as it does would outweigh it.
     """
 
     def __init__(
@@ -50,26 +52,21 @@ class TypeTable:
         groups = _alike_plays([plays[kind] for kind in kinds])
         self.types = [tuple(kinds[position] for position in group) for group in groups]
 
-        columns = [Column(number, group[0]) for number, group in enumerate(self.types)]
-        chances = [plays[column.kind] for column in columns]
         type_of = {kind: number for number, group in enumerate(self.types) for kind in group}
+        columns = [Column(type_of[kind], kind) for kind in kinds]
+        chances = [plays[kind] for kind in kinds]
         for family, beliefs, rule, table in standard:
             name = candidates.name_of(beliefs)
             if name is not None:
                 for kind, play in _by_precision(name, rule, table).items():
                     columns.append(Column(type_of[kind], kind, family))
                     chances.append(play)
-        distinct = [group[0] for group in _alike_plays(chances)]
-        self.columns = [columns[position] for position in distinct]
-        self.chances: Floats = np.transpose([chances[position] for position in distinct])
 
-    def families(self) -> list[str | None]:
-        """For each column, the beliefs whose part of the prior it shares.
-
-        The candidates that doubt a seat share one part, so that they win only on the evidence.
-        """
-        kinds = [self.types[column.type][0] for column in self.columns]
-        return [None if self._doubts(kind) else kind.beliefs for kind in kinds]
+        joined = _alike_plays(chances)
+        self.columns = [columns[group[0]] for group in joined]
+        self.chances: Floats = np.transpose([chances[group[0]] for group in joined])
+        parts = even_prior([self._family(column.kind) for column in columns])
+        self.prior: Floats = np.array([parts[group].sum() for group in joined])
 
     def to_types(self) -> Floats:
         """The matrix that adds up the columns' shares by type."""
@@ -100,8 +97,12 @@ class TypeTable:
                     plays |= _by_precision(name, rule, table)
         return plays
 
+    def _family(self, kind: Kind) -> str | None:
+        """Its beliefs. Those that doubt a seat are one family, and so win only on evidence."""
+        return None if self._doubts(kind) else kind.beliefs
+
     def _doubts(self, kind: Kind) -> bool:
-        return isinstance(self._candidates.named[kind.beliefs], Doubt)
+        return self._candidates.doubts(kind.beliefs)
 
     def _plainness(self, kind: Kind) -> tuple[bool, bool, int]:
         """The plainest kind doubts nobody, has a sharp rule, and has the earliest beliefs."""

@@ -32,8 +32,8 @@ LEAST_SHOWN = 0.005
     "--beliefs",
     metavar="B",
     multiple=True,
-    help="A candidate. Repeat it for each. [default: the depths and common, and with --rules also "
-    "graphs that doubt one of three or more seats]",
+    help="A candidate. Repeat it for each. [default: the depths and common, and graphs that doubt "
+    "one of three or more seats]",
 )
 @click.option(
     "--error-rate",
@@ -173,6 +173,9 @@ def _print_notes(result: "Inference") -> None:
         )
     if any(len(group.candidates) > 1 for group in result.shares.values()):
         output.say('These games cannot tell apart the candidates joined by "=".')
+    with_shares = {name for group in result.shares.values() for name in group.candidates}
+    if idle := len(result.candidates) - len(with_shares):
+        output.say(f"Left out, since they explain no more: {idle} of the graphs that doubt a seat.")
 
 
 def _print_models(result: "Inference") -> None:

@@ -53,10 +53,13 @@ class Mixture:
         """Each subject's log-likelihood under each type."""
         return np.asarray(self._counts @ np.log(self.blurred(error_rate)))
 
+    def by_subject(self, fit: Fit) -> Floats:
+        """Each subject's log-likelihood."""
+        return np.asarray(logsumexp(self.by_type(fit.error_rate), b=fit.shares, axis=1))
+
     def held_out(self, weights: Floats) -> Floats:
         """Fit the subjects of weight 1, and give every subject's log-likelihood."""
-        fit = self.fitted(weights)
-        return np.asarray(logsumexp(self.by_type(fit.error_rate), b=fit.shares, axis=1))
+        return self.by_subject(self.fitted(weights))
 
     def fitted(self, weights: Floats, near: Fit | None = None) -> Fit:
         """The most likely fit, with each subject counted `weights` times.

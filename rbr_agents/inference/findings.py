@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from rbr_agents.estimates.results import Result, Row
 from rbr_agents.inference.observations import Floats, Observations
 from rbr_agents.inference.scenario_file import ScenarioWriter
-from rbr_agents.inference.shares import FittedType, Kind, Share, SubjectResult, short_name
+from rbr_agents.inference.shares import FittedType, Share, SubjectResult, counted, short_name
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -73,8 +73,7 @@ class Inference(Result):
         """The document that `rbr infer --json` prints."""
         document = super().to_dict()
         for name, (fitted, chance) in self.likeliest.items():
-            kind = Kind(fitted.beliefs, fitted.rule, fitted.precision)
-            document["subjects"][name]["type"] = kind.to_dict() | {"posterior": chance}
+            document["subjects"][name]["type"] = fitted.kind.to_dict() | {"posterior": chance}
         return document
 
     def rows(self) -> list[Row]:
@@ -119,7 +118,8 @@ class Inference(Result):
         self._writer.write(Path(path), question, game, self.dominance)
 
     def __repr__(self) -> str:
-        return f"<Inference: {len(self.subjects):,} subjects in {len(self._seen.games):,} games>"
+        subjects = counted(len(self.subjects), "subject")
+        return f"<Inference: {subjects} in {counted(len(self._seen.games), 'game')}>"
 
 
 def _bars(shares: Mapping[str, Share]) -> dict[str, tuple[float, tuple[float, float] | None]]:

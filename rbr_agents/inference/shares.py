@@ -23,6 +23,9 @@ class Share(NamedTuple):
     def to_dict(self) -> dict[str, Any]:
         return {key: plain(value) for key, value in self._asdict().items()}
 
+    def __repr__(self) -> str:
+        return f"<Share {short_name(self.candidates)}: {_with_interval(self.share, self.ci95)}>"
+
 
 class SubjectResult(NamedTuple):
     """`max_depth` is the deepest `depth:k` that allows all its choices, or None for `common`."""
@@ -33,6 +36,13 @@ class SubjectResult(NamedTuple):
 
     def to_dict(self) -> dict[str, Any]:
         return self._asdict()
+
+    def __repr__(self) -> str:
+        likeliest = max(self.posterior, key=self.posterior.__getitem__)
+        beliefs = short_name(likeliest.split(JOIN))
+        chance = self.posterior[likeliest]
+        choices = counted(self.choices, "choice")
+        return f"<SubjectResult: {choices}, max_depth {self.max_depth}, {beliefs} at {chance:.0%}>"
 
 
 class Kind(NamedTuple):
@@ -63,8 +73,19 @@ class FittedType(NamedTuple):
     ci95: tuple[float, float]
     alike: tuple[Kind, ...]
 
+    @property
+    def kind(self) -> Kind:
+        """Its beliefs, rule and precision."""
+        return Kind(self.beliefs, self.rule, self.precision)
+
     def to_dict(self) -> dict[str, Any]:
         return {key: plain(value) for key, value in self._asdict().items()}
+
+    def __repr__(self) -> str:
+        name = f"{self.beliefs} {self.kind.named_rule}"
+        if self.alike:
+            name += f" and {len(self.alike):,} alike"
+        return f"<FittedType {name}: {_with_interval(self.share, self.ci95)}>"
 
 
 def intervals(draws: Floats) -> list[tuple[float, float]]:
@@ -95,3 +116,17 @@ def short_name(names: Sequence[str]) -> str:
     if len(depths) < 3 or depths != list(range(depths[0], depths[0] + len(depths))):
         return JOIN.join(names)
     return JOIN.join([f"depth:{depths[0]} to {depths[-1]}", *others])
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as `1 game` or `2,416 games`."""
+    if count == 1:
+        return f"1 {noun}"
+    return f"{count:,} {noun}s"
+
+
+def _with_interval(share: float, ci95: tuple[float, float] | None) -> str:
+    if ci95 is None:
+        return f"{share:.1%}"
+    low, high = ci95
+    return f"{share:.1%} ({low:.1%} to {high:.1%})"

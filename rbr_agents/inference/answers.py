@@ -1,7 +1,7 @@
 """The rows of a sheet of recorded play, as answers that are still text."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from rbr_agents.errors import RBRError, shown, warn
@@ -11,6 +11,7 @@ from rbr_agents.formats.sheets.numbers import Numerals
 from rbr_agents.formats.sheets.records import column_named, heading_row
 from rbr_agents.formats.sheets.summaries import names_a_margin, names_a_statistic, summary_in
 from rbr_agents.formats.sheets.ztree import SESSION, is_ztree, ztree_table
+from rbr_agents.games.game import Game
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ class Reading:
     decimal: str | None = None
     payoffs: str | None = None
     ignore: Sequence[str] = ()
+    # The games that were given as objects, by the names that the rows may use.
+    objects: Mapping[str, Game] = field(default_factory=dict)
 
 
 class Play(NamedTuple):

@@ -79,6 +79,8 @@ class _Games:
     def named(self, name: str) -> Game:
         if not name:
             raise RBRError("the game is missing")
+        if name in self._how.objects and name not in self._loaded:
+            return self._how.objects[name]
         if name not in self._loaded:
             try:
                 self._loaded[name] = self._load(name, self._folder)

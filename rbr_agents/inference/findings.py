@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from rbr_agents.estimates.results import Result, Row
 from rbr_agents.inference.observations import Floats, Observations
-from rbr_agents.inference.scenario_file import ScenarioWriter
+from rbr_agents.inference.scenario_file import GivenGame, ScenarioWriter
 from rbr_agents.inference.shares import FittedType, Share, SubjectResult, counted, short_name
 
 if TYPE_CHECKING:
@@ -108,7 +108,7 @@ class Inference(Result):
         choices = Choices(self._expected, counts / totals, totals, labels)
         return draw(choices, bars, ("The fitted population", caption), path)
 
-    def save_scenario(self, path: str | os.PathLike[str], game: str | None = None) -> None:
+    def save_scenario(self, path: str | os.PathLike[str], game: GivenGame | None = None) -> None:
         """Write the fitted population as a scenario in `game`, by default the first one recorded.
 
         A group is played by its first candidate. With `rules`, the ten largest types are fitted

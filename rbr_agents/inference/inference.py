@@ -9,16 +9,18 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from rbr_agents.arguments import flag, generator, probability, whole_number
-from rbr_agents.errors import RBRError, shown
+from rbr_agents.errors import RBRError, shown, warn
 from rbr_agents.formats.names import Beliefs
 from rbr_agents.formats.sheets.layouts import ignored_labels
 from rbr_agents.formats.sheets.sources import is_frame
+from rbr_agents.games.game import Game
 from rbr_agents.imports import named_in
 from rbr_agents.inference.belief_fit import fit_beliefs
 from rbr_agents.inference.candidates import Candidates
 from rbr_agents.inference.choices import Choices, Reading, read_choices
 from rbr_agents.inference.findings import Inference
 from rbr_agents.inference.fitted import Fitting
+from rbr_agents.inference.game_objects import games_by_name, is_games_by_name, with_names_for_games
 from rbr_agents.inference.observations import Observations
 from rbr_agents.inference.predictions import Predictor
 from rbr_agents.inference.rivals import FOLDS, compared, sharp_baselines
@@ -60,7 +62,7 @@ def infer(
         choices: A CSV file, a workbook or a data frame. By default its columns are `subject`,
             `game`, `seat`, `action` and, for trees, `state`.
         candidates: The beliefs that a subject may hold. The default is the depths and `common`,
-            and with `rules` and three or more seats also graphs that doubt one seat.
+            and with three or more seats also graphs that doubt one seat.
         error_rate: How often subjects slip. By default it is fitted.
         resamples: For the bootstrap intervals.
         seed: For the bootstrap and the folds.
@@ -70,7 +72,9 @@ def infer(
         dominance: As for `solve`.
         subject: The column that names the subject.
         action: The column of the choices, or several for a row a subject.
-        game: The game, or one for each action column, or a column that names it.
+        game: The game, or one for each action column, or a column that names it. It may be a
+            `Game`, or a mapping from the names in the column `game` to `Game`s. A data frame's
+            cells may hold `Game`s too.
         seat: Everyone's seat, or a column that gives it. A symmetric game needs none.
         seats_from: 0 or 1, where the file does not show how its seats are numbered.
         nearest: Take the nearest action for a number that is none.
@@ -100,10 +104,14 @@ def infer(
         error_rate = probability(error_rate, "error_rate")
     rules = flag(rules, "rules")
     check_dominance(dominance)
+    objects = games_by_name(game)
+    if is_frame(choices):
+        choices, objects_in_cells = with_names_for_games(choices)
+        objects |= objects_in_cells
     how = Reading(
         subject=subject,
         actions=_as_list(action),
-        games=_as_list(game),
+        games=[] if is_games_by_name(game) else _as_list(game),
         seat=seat,
         seats_from=seats_from,
         nearest=nearest,
@@ -112,8 +120,10 @@ def infer(
         decimal=decimal,
         payoffs=payoffs,
         ignore=ignored_labels(ignore),
+        objects=objects,
     )
     read = _read(choices, how, no_code)
+    unplayed = _unplayed(read, how)
     tick = _ticker(progress)
 
     # The products are small, and on a busy machine a pool of threads only slows them.
@@ -152,7 +162,7 @@ def infer(
         _seen=seen,
         _expected=fit.expected,
         _writer=ScenarioWriter(fit.population, solved.named, read.games, folder, how),
-        _unplayed=read.unplayed,
+        _unplayed=unplayed,
         _likeliest=fit.likeliest,
     )
 
@@ -173,6 +183,19 @@ def _read(source: Any, how: Reading, no_code: bool) -> Choices:
         raise RBRError(f"choices are a path or a pandas data frame, not {shown(source)}")
     with named_in(Path(source), no_code=no_code):
         return read_choices(Path(source), how)
+
+
+def _unplayed(read: Choices, how: Reading) -> str | None:
+    """The name of a game that was given beside a column of games. An object should be in it."""
+    if read.unplayed is None or not isinstance(how.games[0], Game):
+        return read.unplayed
+    for game in how.games:
+        if not any(game is played for played in read.games.values()):
+            warn(
+                f"the column of games does not name {game!r}, so it was not used; give "
+                "game={name: game} with the names that the column has"
+            )
+    return None
 
 
 def _ticker(progress: Progress | None) -> Callable[[], None]:

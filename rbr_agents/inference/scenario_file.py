@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,11 +16,14 @@ from rbr_agents.formats.by_extension import SHEETS
 from rbr_agents.formats.json_toml import write_document
 from rbr_agents.formats.names import load_game, names_a_file, split_form
 from rbr_agents.games.game import Game
+from rbr_agents.imports import named_in
 from rbr_agents.inference.candidates import Candidate, graph_of
 from rbr_agents.inference.choices import Reading
 from rbr_agents.inference.fitted import Member, Population
 from rbr_agents.inference.observations import Floats
 from rbr_agents.inference.shares import Kind
+
+GivenGame = Game | str | os.PathLike[str]
 
 
 class ScenarioWriter(NamedTuple):
@@ -31,18 +35,9 @@ class ScenarioWriter(NamedTuple):
     folder: Path
     how: Reading
 
-    def write(self, path: Path, question: str, name: str | None, dominance: str) -> None:
-        """Write the scenario in the game of that name, or else in the first one recorded."""
-        if name:
-            folder = Path()
-            game = load_game(name, folder=folder, **self._sheet_options(name))
-        else:
-            folder = self.folder
-            name, game = next(iter(self.games.items()))
-            if not names_a_file(name, folder) and re.fullmatch(r"game \d+", name):
-                raise RBRError(
-                    "the game has no name to write; save it, and give its path as the game"
-                )
+    def write(self, path: Path, question: str, given: GivenGame | None, dominance: str) -> None:
+        """Write the scenario in the game that is given, or else in the first one recorded."""
+        name, game, folder = self._chosen(given)
         document = {"question": question, "game": name, **self._sheet_options(name)}
         if names_a_file(name, folder):
             prefix, file = split_form(name, folder)
@@ -52,6 +47,21 @@ class ScenarioWriter(NamedTuple):
             document["dominance"] = dominance
         with at(path):
             write_document(path, document | {"population": self._entries(game)})
+
+    def _chosen(self, given: GivenGame | None) -> tuple[str, Game, Path]:
+        """The scenario's game with its name, and the folder from which that starts."""
+        if isinstance(given, Game):
+            return _name_that_loads(given), given, Path()
+        if given:
+            name = os.fspath(given)
+            if name in self.how.objects:
+                return self._chosen(self.how.objects[name])
+            return name, load_game(name, **self._sheet_options(name)), Path()
+        name, game = next(iter(self.games.items()))
+        is_numbered = re.fullmatch(r"game \d+", name) and not names_a_file(name, self.folder)
+        if is_numbered or name in self.how.objects:
+            return self._chosen(game)
+        return name, game, self.folder
 
     def _sheet_options(self, name: str) -> dict[str, Any]:
         if not name.lower().endswith(SHEETS):
@@ -69,6 +79,16 @@ class ScenarioWriter(NamedTuple):
             named = slip._replace(name=f"{prefix} {slip.name}".strip())
             entries.append(_entry(named, game, {"irrational": "irrational"}))
         return entries
+
+
+def _name_that_loads(game: Game) -> str:
+    """The name of a game that was given as an object, if a scenario would get that game by it."""
+    with suppress(RBRError), named_in(Path(), no_code=True):
+        if load_game(game.name) == game:
+            return game.name
+    raise RBRError(
+        "the game has no name to write; save it with save_game, and give its path as the game"
+    )
 
 
 def _entry(member: Member, game: Game, candidates: Mapping[str, Candidate]) -> dict[str, Any]:

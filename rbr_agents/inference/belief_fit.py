@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import softmax
 
+from rbr_agents.array_types import Floats
 from rbr_agents.games.game import Game
 from rbr_agents.inference.candidates import Candidates, alike
 from rbr_agents.inference.fitted import Fitted, Fitting, Member
 from rbr_agents.inference.mixtures import Fit, Mixture
-from rbr_agents.inference.observations import Floats, Observations
+from rbr_agents.inference.observations import Observations
 from rbr_agents.inference.rivals import FOLDS
 from rbr_agents.inference.shares import JOIN, Kind, Share, shares_of
 

@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rbr_agents.arguments import distinct_names
+from rbr_agents.array_types import Mask
 from rbr_agents.beliefs.edges import NONE
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.beliefs.inline import is_inline
 from rbr_agents.errors import RBRError, at, shown
 from rbr_agents.formats.names import Beliefs, load_beliefs
-from rbr_agents.games.dominance import Mask
 from rbr_agents.inference.doubts import Doubt, doubts_in
 from rbr_agents.inference.observations import Observations
 from rbr_agents.solver.responses import Responses

@@ -46,7 +46,8 @@ class Doubt(NamedTuple):
         groups = np.repeat(np.arange(self.depth), [len(trusted)] * below + [len(seats)])
         starts = np.append(0, np.arange(self.depth) * len(trusted))
         edges = Edges(labels, groups, starts, np.arange(starts[-1]))
-        names = [f"{agents[seat]}@{group + 1}" for seat, group in zip(labels, groups, strict=True)]
+        nodes = zip(labels.tolist(), groups.tolist(), strict=True)
+        names = [f"{agents[seat]}@{group + 1}" for seat, group in nodes]
         return trusted_graph(agents, edges, starts[-1] + seats, names)
 
 

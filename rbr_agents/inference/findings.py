@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from rbr_agents.array_types import Floats
 from rbr_agents.estimates.results import Result, Row
-from rbr_agents.inference.observations import Floats, Observations
+from rbr_agents.inference.observations import Observations
 from rbr_agents.inference.scenario_file import GivenGame, ScenarioWriter
 from rbr_agents.inference.shares import FittedType, Share, SubjectResult, counted, short_name
 

@@ -6,9 +6,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from rbr_agents.array_types import Floats
 from rbr_agents.games.game import Game
 from rbr_agents.inference.candidates import Candidates
-from rbr_agents.inference.observations import Floats
 from rbr_agents.inference.predictions import Predictor
 from rbr_agents.inference.rivals import Model
 from rbr_agents.inference.shares import FittedType, Kind, Share

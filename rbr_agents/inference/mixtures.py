@@ -9,7 +9,8 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import logsumexp
 
-from rbr_agents.inference.observations import Floats, Observations
+from rbr_agents.array_types import Floats
+from rbr_agents.inference.observations import Observations
 
 # The prior keeps a fitted rate inside these, so they only bound the search.
 LEAST_RATE = 1e-9

@@ -4,18 +4,16 @@ A *place* is where a choice is made: a seat in a game, and on a tree a state of 
 is one action at one place. Whatever a model predicts has a row for each cell.
 """
 
+from collections import defaultdict
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
-from rbr_agents.games.game import Game
-from rbr_agents.games.trees.tree import Tree
+from rbr_agents.array_types import Floats, Indices, Mask
+from rbr_agents.forms import solved_form_of
 from rbr_agents.inference.choices import Cell, Choices
-
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
 
 
 class Place(NamedTuple):
@@ -42,8 +40,7 @@ class Observations:
 
     def __init__(self, choices: Choices) -> None:
         self.games = choices.games
-        chosen = {cell for cells in choices.by_subject.values() for cell in cells}
-        self.places = sorted({_place(self.games[cell.game], cell) for cell in chosen})
+        self.places = sorted(_places(choices))
         self.cells = [
             Cell(place.game, place.seat, action)
             for place in self.places
@@ -65,7 +62,7 @@ class Observations:
     def subject_count(self) -> int:
         return int(self.counts.shape[0])
 
-    def place_totals(self, by_cell: NDArray[np.float64] | NDArray[np.bool_]) -> Floats:
+    def place_totals(self, by_cell: Floats | Mask) -> Floats:
         """For each cell, the sum over all the cells of its place."""
         return np.bincount(self.place_of, by_cell).astype(float)[self.place_of]
 
@@ -74,16 +71,15 @@ class Observations:
         return np.asarray(self.counts.indices[first:end])
 
 
-def has_states(game: Game) -> bool:
-    """Whether a seat of this game chooses at states of its own, and not once for the whole game."""
-    return isinstance(game, Tree)
-
-
-def _place(game: Game, cell: Cell) -> Place:
-    if not isinstance(game, Tree):
-        labels = game.actions[game.agents[cell.seat]]
-        return Place(cell.game, cell.seat, 0, len(labels), labels)
-    states = game.states[cell.seat]
-    state = states.state[cell.action]
-    span = states.span(state)
-    return Place(cell.game, cell.seat, span.start, span.stop, states.moves(state))
+def _places(choices: Choices) -> Iterator[Place]:
+    """The places at which someone chose."""
+    chosen_by_seat = defaultdict(set)
+    for cells in choices.by_subject.values():
+        for cell in cells:
+            chosen_by_seat[cell.game, cell.seat].add(cell.action)
+    for (name, seat), chosen in chosen_by_seat.items():
+        form = solved_form_of(choices.games[name], "infer")
+        for state in form.states(seat):
+            span = form.span(seat, state)
+            if not chosen.isdisjoint(range(span.start, span.stop)):
+                yield Place(name, seat, span.start, span.stop, tuple(form.labels(seat, state)))

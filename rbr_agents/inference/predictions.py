@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rbr_agents.array_types import Floats, Indices
 from rbr_agents.games.preferences import Utility
 from rbr_agents.games.trees.dominance import TreePreference
-from rbr_agents.inference.observations import Floats, Indices, Observations
+from rbr_agents.inference.observations import Observations
 from rbr_agents.inference.stacks import Profile, Stack, stacked
 from rbr_agents.solver.solution import Solution
 

@@ -5,8 +5,9 @@ from functools import partial
 
 import numpy as np
 
+from rbr_agents.array_types import Floats
 from rbr_agents.inference.mixtures import Mixture, log_prior
-from rbr_agents.inference.observations import Floats, Observations
+from rbr_agents.inference.observations import Observations
 from rbr_agents.inference.predictions import Predictor
 from rbr_agents.inference.slip_mixture import SlipFit, SlipMixture, even_prior
 from rbr_agents.inference.slips import Frequencies, Slips
@@ -155,7 +156,8 @@ class _QuantalHierarchy:
         points = list(self._mixtures)
         starts = sorted({points[np.argmax(trial @ weights)] for trial in self._trials})
         ends = [self._climbed(start, weights, slipped) for start in starts]
-        point, rates = max(ends, key=lambda end: self._by_subject(*end, slipped) @ weights)
+        scores = [self._by_subject(point, rates, slipped) @ weights for point, rates in ends]
+        point, rates = ends[np.argmax(scores)]
         return self._by_subject(point, rates, self._slips.chances(weights, in_training=False))
 
     def _climbed(

@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
+from rbr_agents.array_types import Floats
 from rbr_agents.errors import RBRError
 from rbr_agents.inference.fitted import Fitted, Fitting
-from rbr_agents.inference.observations import Floats
 from rbr_agents.inference.rivals import quantal_baselines
 from rbr_agents.inference.shares import FittedType, intervals, shares_of
 from rbr_agents.inference.short_list import ShortList

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rbr_agents.array_types import Floats
 from rbr_agents.beliefs.inline import is_inline
 from rbr_agents.errors import RBRError, at
 from rbr_agents.formats.belief_file import graph_document
@@ -20,7 +21,6 @@ from rbr_agents.imports import named_in
 from rbr_agents.inference.candidates import Candidate, graph_of
 from rbr_agents.inference.choices import Reading
 from rbr_agents.inference.fitted import Member, Population
-from rbr_agents.inference.observations import Floats
 from rbr_agents.inference.shares import Kind
 
 GivenGame = Game | str | os.PathLike[str]

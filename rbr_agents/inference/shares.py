@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rbr_agents.array_types import Floats
 from rbr_agents.estimates.results import plain
-from rbr_agents.inference.observations import Floats
 
 # It stands between the names of what the games cannot tell apart.
 JOIN = " = "

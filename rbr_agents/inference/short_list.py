@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from rbr_agents.array_types import Floats
 from rbr_agents.games.game import Game
 from rbr_agents.inference.fitted import Member
-from rbr_agents.inference.observations import Floats, Observations, has_states
+from rbr_agents.inference.observations import Observations
 from rbr_agents.inference.shares import Kind
 from rbr_agents.inference.slip_mixture import ROUNDS, SlipMixture
 from rbr_agents.inference.slips import FREQUENCIES, LOGIT_SLIPS, ROUND_NUMBERS, Slips, round_numbers
@@ -42,8 +43,11 @@ class ShortList:
 
     def members(self, game: Game) -> tuple[list[Member], list[Member]]:
         """The types in this game, and the slips."""
-        columns = self._without_weights if has_states(game) else self._with_weights
-        slip_plays = self._slip_plays(game)
+        columns = self._without_weights
+        slip_plays: dict[str, Kind | list[Floats]] = {**_slips_by_rule()}
+        if game.form == "normal":
+            columns = self._with_weights
+            slip_plays |= self._slips_by_weights(game)
         everyone = np.ones(self._seen.subject_count)
         kinds = [self._slips.names.index(name) for name in slip_plays]
         slipped = self._slips.chances(everyone, in_training=True)[:, kinds]
@@ -63,14 +67,9 @@ class ShortList:
         ]
         return types, slips
 
-    def _slip_plays(self, game: Game) -> dict[str, Kind | list[Floats]]:
-        """How each kind of slip that can be written plays in this game."""
-        plays: dict[str, Kind | list[Floats]] = {"uniform": Kind("irrational", "uniform", None)}
-        for name, precision in LOGIT_SLIPS.items():
-            if precision:
-                plays[name] = Kind("irrational", "best_response", precision)
-        if has_states(game):
-            return plays
+    def _slips_by_weights(self, game: Game) -> dict[str, list[Floats]]:
+        """The kinds of slip that are written as weights, and how each plays in this game."""
+        plays = {}
         if ROUND_NUMBERS in self._slips.names:
             plays[ROUND_NUMBERS] = [round_numbers(labels) for labels in game.actions.values()]
         if frequencies := self._frequencies(game):
@@ -90,6 +89,15 @@ class ShortList:
         if not all(by_action.any() for by_action in counts):
             return []
         return [by_action / by_action.sum() for by_action in counts]
+
+
+def _slips_by_rule() -> dict[str, Kind]:
+    """The kinds of slip that an agent without beliefs can play."""
+    plays = {"uniform": Kind("irrational", "uniform", None)}
+    for name, precision in LOGIT_SLIPS.items():
+        if precision:
+            plays[name] = Kind("irrational", "best_response", precision)
+    return plays
 
 
 def _largest(table: TypeTable, shares: Floats, keep_equilibrium: bool) -> dict[Column, Floats]:

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rbr_agents.array_types import Floats
 from rbr_agents.inference.mixtures import bounded_rate
-from rbr_agents.inference.observations import Floats
 from rbr_agents.inference.slips import Slips
 
 PRIOR_SUBJECTS = 5
@@ -32,7 +32,7 @@ class SlipFit(NamedTuple):
 def even_prior(families: Sequence[Hashable]) -> Floats:
     """Split evenly between the types' families and within each, so that no family gains by size."""
     sizes = Counter(families)
-    return np.array([1 / sizes[family] for family in families]) / len(sizes)
+    return np.array([1 / (sizes[family] * len(sizes)) for family in families])
 
 
 class SlipMixture:

@@ -11,7 +11,8 @@ from functools import lru_cache
 import numpy as np
 from scipy import sparse
 
-from rbr_agents.inference.observations import Floats, Observations
+from rbr_agents.array_types import Floats
+from rbr_agents.inference.observations import Observations
 from rbr_agents.inference.predictions import Predictor
 
 # The logit slips by name, with their precisions. Each name is also the rule that plays so.

@@ -12,17 +12,15 @@ from typing import Any
 
 import numpy as np
 
-from rbr_agents.agents import baselines
 from rbr_agents.agents.anticipation import MOST_STEPS, components
 from rbr_agents.agents.choosing import choose
+from rbr_agents.array_types import Floats, Mask
 from rbr_agents.beliefs.edges import NONE
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.choice_rules.named import NamedRule
 from rbr_agents.forms import solved_form_of
-from rbr_agents.games.dominance import Mask
 from rbr_agents.games.game import Game
 from rbr_agents.games.preferences import Utility
-from rbr_agents.inference.observations import Floats
 from rbr_agents.solver.solution import Solution
 from rbr_agents.solver.solving import solve
 
@@ -39,12 +37,13 @@ class Stack(ABC):
 
     def __init__(self, games: Sequence[Game]) -> None:
         self.games = games
+        self._form = solved_form_of(games[0])
         self.seats = range(len(games[0].agents))
         # The seats whose play is asked for. A game may have thousands of others.
         self.observed: Iterable[int] = self.seats
 
     def uniform(self) -> Profile:
-        plays = baselines.uniform(self.games[0])
+        plays = self._form.uniform()
         return [np.broadcast_to(play, (len(self.games), 1, len(play))) for play in plays]
 
     @abstractmethod
@@ -74,7 +73,7 @@ class OneGame(Stack):
             # Seats that play alike get one array, so that their response is worked out once.
             distinct = {play.tobytes(): play for play in plays}
             plays = [distinct[play.tobytes()] for play in plays]
-            by_precision.append(baselines.best_responses(self.games[0], plays, precision))
+            by_precision.append(self._form.responses(plays, precision))
         return [np.array([plays]) for plays in zip(*by_precision, strict=True)]
 
     def blended(self, old: Profile, new: Profile, weight: float) -> Profile:
@@ -82,7 +81,7 @@ class OneGame(Stack):
         profile = []
         for seat in self.seats:
             pairs = zip(*np.broadcast_arrays(old[seat][0], new[seat][0]), strict=True)
-            plays = [solved_form_of(self.games[0]).blended(seat, pair, weights) for pair in pairs]
+            plays = [self._form.blended(seat, pair, weights) for pair in pairs]
             profile.append(np.array([plays]))
         return profile
 
@@ -92,8 +91,7 @@ class OneGame(Stack):
             rules = [NamedRule(rule)]
         profile = self.uniform()
         for seat in self.observed:
-            form = solved_form_of(self.games[0])
-            choices = [choose(form, solutions[0], seat, named) for named in rules]
+            choices = [choose(self._form, solutions[0], seat, named) for named in rules]
             profile[seat] = np.array([[choice.probabilities for choice in choices]])
         return profile
 

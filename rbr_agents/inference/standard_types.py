@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbr_agents.inference.observations import Floats
+from rbr_agents.array_types import Floats
 from rbr_agents.inference.predictions import Predictor
 from rbr_agents.inference.stacks import SHARP, Profile, Stack
 

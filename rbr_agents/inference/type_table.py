@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rbr_agents.array_types import Floats
 from rbr_agents.choice_rules.named import RULES
 from rbr_agents.inference.candidates import Candidates, alike
-from rbr_agents.inference.observations import Floats
 from rbr_agents.inference.predictions import Predictor
 from rbr_agents.inference.shares import Kind
 from rbr_agents.inference.slip_mixture import even_prior
@@ -87,7 +87,7 @@ class TypeTable:
         return [[names[position] for position in positions] for positions in sets], to_sets
 
     def _plays_by_kind(self, predictor: Predictor, tick: Callable[[], None]) -> dict[Kind, Floats]:
-        plays = {}
+        plays: dict[Kind, Floats] = {}
         for rule in RULES:
             tick()
             for name, solutions in self._candidates.solutions.items():

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
-from numpy.typing import NDArray
 
+from rbr_agents.array_types import Floats
 from rbr_agents.pictures.canvas import (
     INK,
     Heading,
@@ -23,8 +23,6 @@ from rbr_agents.pictures.canvas import (
 BINS = 20
 BAR_COLOUR = "#b7d4ea"
 DOT_COLOUR = "#6aa5cd"
-
-Floats = NDArray[np.float64]
 
 
 class Choices(NamedTuple):

@@ -35,8 +35,7 @@ class TypeTable:
         types: Each is a group of kinds that play alike, with the plainest first.
         columns: One for each type, in the same order, and then the variants.
         chances: By cell and column.
-        prior: Each column's part of the prior. It has the parts of all that it joins, or else a few
-            types that play nearly as it does would outweigh it.
+        prior: Each column's part of the prior.
     """
 
     def __init__(
@@ -65,8 +64,8 @@ class TypeTable:
         joined = _alike_plays(chances)
         self.columns = [columns[group[0]] for group in joined]
         self.chances: Floats = np.transpose([chances[group[0]] for group in joined])
-        parts = even_prior([self._family(column.kind) for column in columns])
-        self.prior: Floats = np.array([parts[group].sum() for group in joined])
+        kinds_by_column = [[columns[position].kind for position in group] for group in joined]
+        self.prior = self._prior(kinds_by_column)
 
     def to_types(self) -> Floats:
         """The matrix that adds up the columns' shares by type."""
@@ -97,9 +96,18 @@ class TypeTable:
                     plays |= _by_precision(name, rule, table)
         return plays
 
-    def _family(self, kind: Kind) -> str | None:
-        """Its beliefs. Those that doubt a seat are one family, and so win only on evidence."""
-        return None if self._doubts(kind) else kind.beliefs
+    def _prior(self, kinds_by_column: Sequence[Sequence[Kind]]) -> Floats:
+        """Each candidate has an equal part, and splits it evenly between the columns that it has.
+
+        Those that doubt a seat count as one candidate, so that they win only on the evidence.
+        """
+        positions, families = [], []
+        for position, kinds in enumerate(kinds_by_column):
+            beliefs = [None if self._doubts(kind) else kind.beliefs for kind in kinds]
+            for family in dict.fromkeys(beliefs):
+                positions.append(position)
+                families.append(family)
+        return np.asarray(np.bincount(positions, even_prior(families)), dtype=float)
 
     def _doubts(self, kind: Kind) -> bool:
         return self._candidates.doubts(kind.beliefs)

@@ -14,7 +14,7 @@ from rbr_agents.games.arrays import read_table
 from rbr_agents.games.exact import exact_number, not_finite
 from rbr_agents.games.limits import MAX_ACTIONS, MAX_CALLS, check_size
 from rbr_agents.games.payoffs import Payoffs
-from rbr_agents.progress import ProgressLines
+from rbr_agents.progress import or_lines
 
 
 class Items(NamedTuple):
@@ -67,7 +67,7 @@ class PayoffFunction:
         """Each seat's payoffs, with an axis a seat."""
         shape = [len(items.values) for items in actions]
         check_size(shape, most_outcomes=MAX_CALLS)
-        tell = ProgressLines("outcomes")
+        tell = or_lines(None, "outcomes")
         cells = []
         for done, outcome in enumerate(product(*(items.values for items in actions)), start=1):
             cells += self(*outcome)

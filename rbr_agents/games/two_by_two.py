@@ -25,7 +25,7 @@ def stag_hunt(stag: object = 4, hare: object = 3) -> Game:
 def chicken(win: object = 1, crash: object = 10) -> Game:
     """A driver who goes straight wins from one who swerves, but if neither swerves both crash."""
     _check(win=win, crash=crash)
-    table = [[0, -exact_number(win)], [win, -exact_number(crash)]]
+    table: list[list[object]] = [[0, -exact_number(win)], [win, -exact_number(crash)]]
     return _symmetric(["swerve", "straight"], table)
 
 

@@ -63,7 +63,7 @@ def strategies(verdicts: Verdicts) -> Table:
     """A row for each strategy of an empirical game, with its worst and its best mean."""
     game = verdicts.game
     least, greatest = game.promise.bounds
-    digits = Digits([(greatest, (0, (greatest - least) / 100))])
+    digits = Digits([Estimate(greatest, (0, (greatest - least) / 100))])
     rows = []
     for seat, (agent, names) in enumerate(game.actions.items()):
         for number, name in enumerate(names):

@@ -45,7 +45,7 @@ def payoff_texts(game: Game, outcome: Sequence[int]) -> list[str]:
     for seat, preference in enumerate(game.preferences.values()):
         numbers = [number(float(payoff)) for payoff in by_seat[seat]]
         if isinstance(preference.core, Interval):
-            cell = preference.core_cells(seat, outcome)
+            cell = preference.core_cells(seat, list(map(np.asarray, outcome)))
             texts.append(f"{preference.core.low[cell]:z.3g} to {preference.core.high[cell]:z.3g}")
         elif len(numbers) > 1:
             texts.append(f"({', '.join(numbers)})")

@@ -10,8 +10,10 @@ from rbr_agents.cli import options, output, subjects
 from rbr_agents.cli.progress import counting
 from rbr_agents.errors import RBRError
 
+_READING_FLAGS = ("payoffs", "sheet", "decimal", "ignore", "samples")
 
-@click.command("score")
+
+@click.command("score", epilog=options.GAME_HELP)
 @click.option(
     "--agent",
     metavar="MODULE:NAME",
@@ -29,6 +31,26 @@ from rbr_agents.errors import RBRError
     "--episodes", metavar="N", type=int, help="For each task. [default: 240, and 24 for a model]"
 )
 @click.option("--suite", metavar="VERSION", default=1, help="The suite's version.")
+@click.option("--game", metavar="GAME", help="Play this game in place of a suite.")
+@click.option(
+    "--against",
+    metavar="B",
+    multiple=True,
+    help="Beliefs, a baseline or a scenario to meet in GAME. Repeat it for each. "
+    "[default: the ladder from irrational to common]",
+)
+@click.option("--seat", metavar="S", multiple=True, help="Play only this seat of GAME.")
+@click.option("--horizon", metavar="N", type=int, help="Play GAME by looking so many moves ahead.")
+@click.option(
+    "--bounds",
+    metavar="LOW HIGH",
+    type=(float, float),
+    help="The least and the greatest payoff, for look-ahead where GAME states none.",
+)
+@click.option("--rounds", metavar="N", type=int, help="Rounds of GAME with the same partners.")
+@options.dominance
+@options.sheets
+@options.samples
 @click.option("--seed", metavar="N", default=0, help="For the partners' draws.")
 @options.plot
 @options.as_json
@@ -39,11 +61,14 @@ def command(
     revision: str,
     strategy: str | None,
     tasks: tuple[str, ...],
+    game: str | None,
+    against: tuple[str, ...],
+    seat: tuple[str, ...],
     plot: Path | None,
     as_json: bool,
     **arguments: Any,
 ) -> None:
-    """Score an agent or a language model on a standard suite."""
+    """Score an agent or a language model on a standard suite, or in your own game."""
     if beliefs is None and (rule, revision) != ("uniform", "none"):
         raise RBRError("--rule and --revision go with --beliefs")
     believer = beliefs and rbr.AgentType(beliefs, beliefs, rule=rule, revision=revision)
@@ -53,7 +78,16 @@ def command(
         subjects.subject(arguments, agent=agent, beliefs=believer, strategy=baseline) as subject,
         counting("episodes") as progress,
     ):
-        result = rbr.score(subject, tasks=tasks or None, progress=progress, **arguments)
+        playable = _with_sheet_options(game, arguments)
+        result = rbr.score(
+            subject,
+            tasks=tasks or None,
+            game=playable,
+            against=against or None,
+            seat=seat or None,
+            progress=progress,
+            **arguments,
+        )
     if as_json:
         output.print_json(result.to_dict())
     else:
@@ -61,24 +95,27 @@ def command(
     output.save_extras(result, plot, None, as_json)
 
 
+def _with_sheet_options(game: str | None, arguments: dict[str, Any]) -> object:
+    """The game's name, or the game itself if flags say how to read it. Those are taken out."""
+    reading = {flag: arguments.pop(flag) for flag in _READING_FLAGS}
+    given = {flag: value for flag, value in reading.items() if value not in (None, ())}
+    if not given:
+        return game
+    if game is None:
+        raise RBRError(f"--{next(iter(given))} goes with --game")
+    return rbr.load_game(game, **given)
+
+
 def _print(result: "rbr.ScoreResult") -> None:
+    from rbr_agents.reports.score_tables import score_sentences, score_tables  # Slow to import.
+
     subjects.print_warning(result)
-    rows = []
-    for name, task in result.tasks.items():
-        payoffs = [f"{payoff:z.2f}" for payoff in (task.mean_payoff, task.uniform, task.best)]
-        rows.append([name, f"{task.score:z.2f}", _interval(task.ci95), *payoffs])
-    headers = ["task", "score", "95% interval", "mean payoff", "uniform", "best"]
-    output.print_table(headers, rows, numeric=headers[1:])
-    output.say()
-    played = f"suite {result.suite}"
-    task_count = len(rbr.suite(result.suite))
-    if len(result.tasks) < task_count:
-        played = f"{len(result.tasks)} of the {task_count} tasks of {played}"
-    output.say(f"Score on {played}: {result.score:z.2f} ({_interval(result.ci95)}).")
-    output.say("Uniform play scores 0, and the best response to the partners' true types 1.")
+    for table in score_tables(result):
+        if table.rows:
+            output.print_table(table.headers, table.rows, numeric=table.numeric)
+            if table.note:
+                output.say(table.note)
+            output.say()
+    for sentence in score_sentences(result):
+        output.say(sentence)
     subjects.print_costs(result, "Each was played at random.")
-
-
-def _interval(ends: tuple[float, float]) -> str:
-    low, high = ends
-    return f"{low:z.2f} to {high:z.2f}"

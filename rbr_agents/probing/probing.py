@@ -16,6 +16,7 @@ from rbr_agents.probing.sequence_games import sequence_game
 from rbr_agents.probing.sequential_tests import BeliefSequence, SequentialTests
 from rbr_agents.progress import Progress, or_lines
 from rbr_agents.storage.journal import Entry
+from rbr_agents.subjects.frameworks import framework_of
 from rbr_agents.subjects.identity import identity_of
 from rbr_agents.subjects.models import LanguageModel
 from rbr_agents.subjects.questions import Question
@@ -96,6 +97,7 @@ def probe(
     _check_chances(error_rate, risk)
     check_timeout(timeout)
     concurrency = concurrency_for(subject, concurrency)
+    framework = framework_of(subject, framework)
 
     tests = SequentialTests(agents, seat, depth, error_rate, risk)
     interview = _Interview(tests, agents, seed)

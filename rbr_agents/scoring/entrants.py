@@ -9,18 +9,19 @@ from typing import Any
 import numpy as np
 
 from rbr_agents.agents.agent import Player
-from rbr_agents.agents.guests import FrameworkPolicy
+from rbr_agents.agents.guests import FrameworkPolicy, framework_policies
 from rbr_agents.errors import RBRError
 from rbr_agents.games.game import Game
 from rbr_agents.population.player import player_for
 from rbr_agents.population.types import AgentType
-from rbr_agents.scoring.episodes import Entrant
+from rbr_agents.scoring.episodes import Benchmark, Entrant
 from rbr_agents.scoring.tasks import Task, stated_partners
+from rbr_agents.subjects.frameworks import keeping_its_seed
 
 
 def answers_questions(subject: object, framework: str | None) -> bool:
     """A function that takes one argument is asked questions, and one that takes three is made."""
-    if isinstance(subject, AgentType) or (callable(subject) and framework is not None):
+    if isinstance(subject, AgentType) or framework is not None:
         return False
     if not callable(subject) or _takes(subject, 1):
         return True
@@ -38,13 +39,13 @@ class Entry:
     Args:
         subject: A type, or a function that makes agents or a framework's players.
         framework: The framework, if it makes those.
-        **settings: `dominance` and `horizon`, for a type that has none of its own.
+        benchmark: What it is entered for.
     """
 
-    def __init__(self, subject: Any, framework: str | None, **settings: Any) -> None:
+    def __init__(self, subject: Any, framework: str | None, benchmark: Benchmark) -> None:
         self._subject = subject
         self._framework = framework
-        self._settings = settings
+        self._benchmark = benchmark
         # By a schedule's name, the task of its latest episode and the player that was made for it.
         self._players: dict[str, tuple[Task, Player]] = {}
 
@@ -68,10 +69,15 @@ class Entry:
         subject = self._subject
         if _wants_partners(subject):
             subject = partial(subject, partners=stated_partners(task))
-        if self._framework is not None:
-            seat = task.game.agents.index(task.seat)
-            return Player(FrameworkPolicy(task.game, seat, self._framework, subject, task.rounds))
-        return player_for(task.game, task.seat, [_as_type(subject)], seed=0, **self._settings)
+        if self._framework is None:
+            settings = self._benchmark.settings
+            return player_for(task.game, task.seat, [_as_type(subject)], seed=0, **settings)
+        seat = task.game.agents.index(task.seat)
+        if self._benchmark.tries_bots:
+            (policy,) = framework_policies(task.game, [seat], self._framework, subject, task.rounds)
+            return Player(policy)
+        factory = keeping_its_seed(subject)
+        return Player(FrameworkPolicy(task.game, seat, self._framework, factory, task.rounds))
 
 
 def _as_type(subject: Any) -> AgentType:

@@ -9,6 +9,7 @@ import numpy as np
 from rbr_agents.agents.policies import Policy
 from rbr_agents.arguments import generator
 from rbr_agents.forms.form import Decided, Draw
+from rbr_agents.frozen import FrozenDict
 from rbr_agents.scoring.regrets import Regrets
 from rbr_agents.scoring.result import ScoreResult
 from rbr_agents.scoring.tasks import Task
@@ -97,11 +98,16 @@ class Benchmark(ABC):
     Attributes:
         schedules: One for each task that is to be played.
         heading: What tells its transcripts from those of other benchmarks.
+        settings: `dominance` and `horizon`, for a subject that has none of its own.
+        tries_bots: Whether a framework's player is first asked a few times, as in a run, to find
+            out whether it needs turns.
         is_repeatable: Whether the same moves of the subject surely give the same episode again.
     """
 
     schedules: Sequence[Schedule]
     heading: dict[str, Any]
+    settings: Mapping[str, Any] = FrozenDict()
+    tries_bots = True
     is_repeatable = True
 
     @abstractmethod
@@ -147,7 +153,9 @@ def _summed_up(
             actions.append(subject.form.labels(seat, state)[place])
             if subject.form.is_solved:
                 options.append(int(subject.solved.span(seat, state).start + place))
-    if regrets is None:
+    # A player that makes moves in normal form shows only a part of its strategy.
+    is_partial = subject.unfolds and subject.game.form == "normal"
+    if regrets is None or is_partial:
         return EpisodeResult(actions, options, payoff, None)
     regret = float(regrets.lost[options].sum()) / len(decisions_by_round)
     return EpisodeResult(actions, options, payoff, regret)

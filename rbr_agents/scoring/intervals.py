@@ -21,6 +21,8 @@ def ends_of(mean: float, errors: Sequence[Error], divisor: int = 1) -> Ends:
 
 
 def score_ends(score: float, errors: Sequence[Error], divisor: int = 1) -> Ends:
-    """`ends_of`, cut off at 1, which no score exceeds."""
+    """`ends_of`, cut off at 1, which only a subject that sees hidden moves exceeds."""
     low, high = ends_of(score, errors, divisor)
+    if score > 1:
+        return low, high
     return low, min(high, 1.0)

@@ -12,6 +12,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+def as_document(record: Any) -> dict[str, Any]:
+    """A named tuple's fields, as JSON would give them back."""
+    return {key: plain(value) for key, value in record._asdict().items()}
+
+
 class TaskScore(NamedTuple):
     """`mean_payoff`, `uniform` and `best` are payoffs of a round. `ci95` is the score's."""
 
@@ -24,10 +29,10 @@ class TaskScore(NamedTuple):
 
     def to_dict(self) -> dict[str, Any]:
         """The fields, as JSON would give them back."""
-        return {key: plain(value) for key, value in self._asdict().items()}
+        return as_document(self)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class ScoreResult(Result):
     """What `score` found. Uniform play scores 0, and the best response to the true partners 1.
 
@@ -53,6 +58,15 @@ class ScoreResult(Result):
     tokens: Mapping[str, int]
     warning: str | None = None
 
+    @property
+    def played(self) -> str:
+        """What was played, in a few words."""
+        return f"suite {self.suite}"
+
+    def __repr__(self) -> str:
+        score = "no score" if self.score is None else f"{self.score:z.2f}"
+        return one_line(f"<ScoreResult of {self.subject}: {score}>")
+
     def to_dict(self) -> dict[str, Any]:
         """The document that `rbr score --json` prints, with any warning first."""
         return {"warning": self.warning} | super().to_dict()
@@ -73,10 +87,11 @@ class ScoreResult(Result):
         scores = {name: (task.score, task.ci95) for name, task in self.tasks.items()}
         scores["mean"] = (self.score, self.ci95)
         title = f"{self.subject} scores {self.score:z.2f}"
-        caption = f"Suite {self.suite}, seed {self.seed}. Lines are 95% intervals."
-        if self.warning:
-            caption = f"{self.warning} {caption}"
+        caption = self._caption(f"Suite {self.suite}, seed {self.seed}.")
         return draw(scores, (title, caption), path)
 
-    def __repr__(self) -> str:
-        return one_line(f"<ScoreResult of {self.subject}: {self.score:z.2f}>")
+    def _caption(self, settings: str) -> str:
+        caption = f"{settings} Lines are 95% intervals."
+        if self.warning:
+            return f"{self.warning} {caption}"
+        return caption

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from functools import partial
 from itertools import chain
+from typing import Any
 
 from rbr_agents.arguments import distinct_names, whole_number
 from rbr_agents.choice_rules.named import rule_name
@@ -16,9 +17,12 @@ from rbr_agents.scoring import suite as suites
 from rbr_agents.scoring.entrants import Entry, answers_questions
 from rbr_agents.scoring.episodes import Benchmark, EpisodeResult, Played, Schedule
 from rbr_agents.scoring.moves import Moves
+from rbr_agents.scoring.own_game.benchmark import GameOptions, OwnGame
+from rbr_agents.scoring.own_game.opponents import Against
 from rbr_agents.scoring.result import ScoreResult
 from rbr_agents.scoring.sitting import Sitting
 from rbr_agents.scoring.suite_1.benchmark import FirstSuite
+from rbr_agents.subjects.frameworks import framework_of
 from rbr_agents.subjects.identity import identity_of
 from rbr_agents.subjects.models import LanguageModel
 from rbr_agents.subjects.slips import warn_of_slips
@@ -35,7 +39,7 @@ log = logging.getLogger("rbr_agents")
 
 
 def score(
-    subject: Subject | AgentType,
+    subject: Subject | AgentType | Any,
     *,
     framework: str | None = None,
     suite: int = 1,
@@ -48,12 +52,20 @@ def score(
     concurrency: int | None = None,
     progress: Progress | None = None,
     same_subject: bool = False,
+    game: object = None,
+    against: Against | Iterable[Against] | None = None,
+    seat: str | int | Sequence[str | int] | None = None,
+    horizon: int | None = None,
+    bounds: Sequence[float] | None = None,
+    dominance: str | None = None,
+    rounds: int | None = None,
 ) -> ScoreResult:
-    """Score a subject on a standard suite of games in which beliefs matter.
+    """Score a subject on a standard suite, or against each depth of belief in your own game.
 
     Args:
         subject: An `AgentType`; a class or function `(game, seat, rng)` that makes an agent for
-            each episode; or as for `probe` a model, a command or a function of a `Question`.
+            each episode; an OpenSpiel `Policy`, or an object with Stable-Baselines3's `predict`; or
+            as for `probe` a model, a command or a function of a `Question`.
         framework: With `openspiel` the subject is a function `(game, player_id)` that makes a bot,
             and with `pettingzoo` a function `(env, agent)` that makes a policy.
         suite: The suite's version.
@@ -67,9 +79,18 @@ def score(
         concurrency: How many episodes are played at once: by default 8 by a model, and otherwise 1.
         progress: Called now and then with the episodes played and their total.
         same_subject: Resume although the subject's code, command or settings have changed.
+        game: Anything that `load_game` takes, to be played in place of a suite.
+        against: Beliefs, a baseline's name, an `AgentType` or a scenario, or a list of those. Each
+            gives a task for each seat. The default is the ladder from `irrational` to `common`.
+        seat: The subject's seat in `game`, or a list of seats. The default is all.
+        horizon: How many moves the opponents look ahead, in a game too large to solve.
+        bounds: The least and the greatest payoff, for look-ahead where the game states none.
+        dominance: What rules an action out in `game`, as for `solve`.
+        rounds: How often the same partners play `game` in an episode. The default is a scenario's
+            own, and otherwise 1.
 
     Returns:
-        A score a task and their mean, with intervals.
+        A score a task and their mean, with intervals. For a game it also has `ruled_out`.
 
     Raises:
         RBRError: If an argument is invalid, or the subject fails. What it has played is kept.
@@ -77,8 +98,12 @@ def score(
     Examples:
         >>> score(AgentType("wary", "common"), tasks=["centipede-deep"]).score
         1.0
+        >>> result = score(AgentType("wary", "common"), game="ultimatum", seat="proposer")
+        >>> list(result.tasks)
+        ['proposer against irrational', 'proposer against common']
     """
-    name = _name_of(subject)
+    framework = framework_of(subject, framework)
+    name = _name_of(subject, framework)
     is_model = isinstance(subject, LanguageModel)
     is_asked = answers_questions(subject, framework)
     concurrency = concurrency_for(subject, concurrency)
@@ -87,8 +112,14 @@ def score(
     episodes = whole_number(episodes, "episodes", 1, MAX_EPISODES)
     seed = whole_number(seed, "seed", 0)
     check_timeout(timeout)
-    benchmark = _suite(suite, tasks, episodes, seed)
-    entry = Entry(subject, framework)
+    game_options = GameOptions(game, against, seat, horizon, bounds, dominance, rounds)
+    if all(option is None for option in game_options):
+        benchmark = _suite(suite, tasks, episodes, seed)
+    elif suite != 1:
+        raise RBRError("a suite has its own games and partners; give either --suite or --game")
+    else:
+        benchmark = OwnGame(game_options, subject, tasks, episodes, seed)
+    entry = Entry(subject, framework, benchmark)
     if not is_asked:
         _check_fit(entry, benchmark.schedules)
 
@@ -103,7 +134,7 @@ def score(
             asking = questioning(subject, framework, timeout, concurrency, tolerant=True)
             player = stack.enter_context(asking)
         if is_model:
-            _announce_questions(benchmark.schedules, record.answers)
+            _announce_questions(benchmark, record.answers)
         sitting = Sitting(benchmark, player, record, moves)
         played = _play_all(sitting, benchmark, concurrency, or_lines(progress, "episodes"))
 
@@ -113,7 +144,7 @@ def score(
     )
 
 
-def _name_of(subject: object) -> str:
+def _name_of(subject: object, framework: str | None) -> str:
     """A few words for a subject. A command's arguments may hold a key, so they are left out."""
     if isinstance(subject, AgentType):
         if subject.rule == "uniform":
@@ -121,7 +152,7 @@ def _name_of(subject: object) -> str:
         return f"{subject.label}, {rule_name(subject.rule)}"
     if isinstance(subject, LanguageModel):
         return subject.name
-    if callable(subject):
+    if callable(subject) or framework is not None:
         function = getattr(subject, "func", subject)  # A partial keeps its function there.
         return str(getattr(function, "__name__", type(subject).__name__))
     if not isinstance(subject, Sequence):
@@ -145,10 +176,12 @@ def _check_fit(entry: Entry, schedules: Sequence[Schedule]) -> None:
             entry.prepare(schedule.name, schedule.episode(0).task)
 
 
-def _announce_questions(schedules: Sequence[Schedule], answered: int) -> None:
-    questions = sum(schedule.count * schedule.scored_rounds for schedule in schedules)
-    if questions > answered:
-        log.warning(f"The model will be asked about {questions - answered:,} questions.")
+def _announce_questions(benchmark: Benchmark, answered: int) -> None:
+    rounds = sum(schedule.count * schedule.scored_rounds for schedule in benchmark.schedules)
+    if not benchmark.is_repeatable:
+        log.warning(f"The model will be asked at each of its turns in {rounds:,} games.")
+    elif rounds > answered:
+        log.warning(f"The model will be asked about {rounds - answered:,} questions.")
 
 
 def _play_all(

@@ -3,7 +3,7 @@
 A Python subject is its module and name, its code, the user's code that this refers to, and the
 values that all of those hold. Comments and layout do not count. Nor does the subject's memory,
 which is whatever its own code assigns or adds to as it plays. Of a library's code and objects, only
-the name counts, so that an upgrade keeps a transcript usable.
+the name counts, so that an upgrade keeps a transcript usable, and the weights of a trained player.
 
 A command is its words, and the content of the scripts among them.
 """
@@ -68,7 +68,7 @@ def identity_of(subject: Any, framework: str | None) -> Identity:
         settings = getattr(subject, "reply_settings", subject)
         description = [subject.name, _described(settings)]
         return Identity(_digest(description), str(getattr(subject, "server", "")))
-    if callable(subject):
+    if callable(subject) or framework is not None:
         return Identity(_digest([framework, _described(subject)]))
     words = words_of(subject)
     return Identity(_digest([words, _script_digests(words)]))
@@ -254,6 +254,9 @@ class _Describer:
         kind = self.describe(type(instance))
         if isinstance(instance, AgentType):
             return self.describe(_type_settings(instance))
+        weights = _weights_of(instance)
+        if weights is not None:
+            return [kind, self.describe(weights)]
         if not isinstance(instance, SimpleNamespace) and not self._is_users(type(instance)):
             # A decorator such as functools.cache keeps the user's function here.
             return [kind, self.describe(attributes.get("__wrapped__"))]
@@ -269,6 +272,16 @@ class _Describer:
         file = str(getattr(sys.modules.get(package), "__file__", ""))
         is_installed = "site-packages" in file or "dist-packages" in file
         return package == self._package or not is_installed
+
+
+def _weights_of(instance: Any) -> object:
+    """What a PyTorch module, a Stable-Baselines3 model or an OpenSpiel table has learnt."""
+    module = instance
+    if hasattr(type(instance), "get_parameters"):
+        module = getattr(instance, "policy", None)
+    if hasattr(type(module), "state_dict") and hasattr(type(module), "named_parameters"):
+        return {name: tensor.cpu().double().numpy() for name, tensor in module.state_dict().items()}
+    return getattr(instance, "__dict__", {}).get("action_probability_array")
 
 
 def _package_of(code: object) -> str:

@@ -80,7 +80,15 @@ def action_in(reply: str, labels: Sequence[str]) -> int | None:
     """
     if reply.strip() in labels:
         return labels.index(reply.strip())
+    _, cue, last_words = _without_reasoning(reply).rpartition("Answer:")
+    if cue and last_words.strip() in labels:
+        return labels.index(last_words.strip())
     text = _without_markup(_without_reasoning(reply))
+    # A label such as x(0,1) loses its brackets in the reply, so it must lose them here too.
+    labels = [_without_markup(label).strip() for label in labels]
+    places = {label.casefold(): place for place, label in enumerate(labels)}
+    if len(places) < len(labels) or "" in places:
+        return None
     any_label = _label_pattern(labels, text)
     sentences = [sentence for sentence in _SENTENCE_BREAK.split(text) if sentence.strip()]
     mentions_by_sentence = [_mentions(sentence, any_label) for sentence in sentences]
@@ -90,7 +98,6 @@ def action_in(reply: str, labels: Sequence[str]) -> int | None:
     chosen = _after_a_cue(mentions) or _unrivalled(mentions, mentions_by_sentence)
     if chosen is None:
         return None
-    places = {label.casefold(): place for place, label in enumerate(labels)}
     return places[chosen.label]
 
 

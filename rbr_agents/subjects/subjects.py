@@ -9,10 +9,10 @@ from queue import LifoQueue
 from typing import Any, NamedTuple
 
 from rbr_agents.arguments import real_number, whole_number
-from rbr_agents.errors import RBRError, blaming, listed, shown
-from rbr_agents.formats.adapters import adapter
+from rbr_agents.errors import IllegalMoveError, RBRError, blaming, listed, shown
 from rbr_agents.forms.form import action_index
 from rbr_agents.subjects.commands import TOLERANCE_ADVICE, Command
+from rbr_agents.subjects.frameworks import players_choice
 from rbr_agents.subjects.models import Chat, CutOffReply, FilteredReply, LanguageModel, Reply
 from rbr_agents.subjects.prose import action_in
 from rbr_agents.subjects.questions import Question
@@ -73,15 +73,14 @@ def questioning(
 
     A model, or any `tolerant` subject, may answer in prose and gets a second try.
     """
-    if framework is not None and not callable(subject):
-        raise RBRError(
-            "a framework goes with a Python function that makes bots, not with a command or a model"
-        )
     if isinstance(subject, LanguageModel):
         with subject.chatting(concurrency) as chat:
             yield partial(_ask_model, chat)
+    elif framework is not None:
+        send = _with_timeout(partial(_ask_player, subject, framework, tolerant), timeout)
+        yield partial(_ask_program, send, tolerant)
     elif callable(subject):
-        send = _with_timeout(_calling(subject, framework), timeout)
+        send = _with_timeout(partial(_call, subject), timeout)
         yield partial(_ask_program, send, tolerant)
     else:
         advice = "; it must print a line of JSON for each question, and flush it"
@@ -146,17 +145,19 @@ def _action_named(reply: object, question: Question, tolerant: bool) -> int | No
     return None
 
 
-def _calling(subject: Callable[..., Any], framework: str | None) -> Send:
-    """Send questions to a Python function, or to the framework's players that it makes."""
-    framework_adapter = None if framework is None else adapter(framework)
+def _call(subject: Callable[[Question], object], question: Question) -> object:
+    with blaming("the subject failed", users=True):
+        return subject(question)
 
-    def send(question: Question) -> object:
-        with blaming("the subject failed", users=True):
-            if framework_adapter is None:
-                return subject(question)
-            return framework_adapter.choice(subject, question.game, question.seat)
 
-    return send
+def _ask_player(player: object, framework: str, tolerant: bool, question: Question) -> int | None:
+    """A framework's player's action, or None for an illegal one that is tolerated."""
+    try:
+        return players_choice(player, framework, question)
+    except IllegalMoveError as error:
+        if tolerant:
+            return None
+        raise RBRError(f"{error}; give --error-rate to count that as a slip") from None
 
 
 @contextmanager

@@ -192,11 +192,12 @@ def _check_heading(stored: Entry | None, heading: Entry) -> None:
     command = "score" if "suite" in heading else "probe"
     # A probe's heading of format 1 names no model.
     stored = {"model": None} | (stored or {})
-    if not isinstance(stored.get("format"), int) or not heading.keys() <= stored.keys():
+    is_same_command = ("suite" in stored) == ("suite" in heading)
+    if not isinstance(stored.get("format"), int) or not is_same_command:
         raise RBRError(f"line 1 is not a line of a {command}'s transcript; choose another file")
     if stored["format"] > heading["format"]:
         raise RBRError("a later version wrote it; upgrade rbr-agents")
-    differing = [key for key in heading if key != "format" and stored[key] != heading[key]]
+    differing = [key for key in heading if key != "format" and stored.get(key) != heading[key]]
     if differing:
         raise RBRError(
             f"it is the transcript of a {command} with another {listed(differing)}; choose another "

@@ -75,3 +75,15 @@ def test_a_number_counts_only_where_it_is_the_choice(reply, number):
 def test_a_label_that_is_used_as_a_verb_is_no_choice():
     assert action_in("I will take a look. Pass seems fine.", ["take", "pass"]) == 1
     assert action_in("Let me take into account the last move.", ["take", "pass"]) is None
+
+
+@pytest.mark.parametrize(
+    ("reply", "labels", "place"),
+    [
+        ("I choose **x(0,1)**.", ["x(0,0)", "x(0,1)"], 1),
+        ("I choose Bb3.", ["Bb3", "bb3"], None),
+        ("The bishop is better.\nAnswer: Bb3", ["Bb3", "bb3"], 0),
+    ],
+)
+def test_labels_with_brackets_or_that_differ_only_in_case_are_not_mistaken(reply, labels, place):
+    assert action_in(reply, labels) == place

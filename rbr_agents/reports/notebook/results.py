@@ -15,6 +15,7 @@ from rbr_agents.population.scenario import Scenario
 from rbr_agents.probing.result import ProbeResult
 from rbr_agents.reports import text_tables as tables
 from rbr_agents.reports.notebook.view import MOST_ROWS, View, cut
+from rbr_agents.reports.score_tables import score_sentences, score_tables
 from rbr_agents.reports.text_tables import Table
 from rbr_agents.scoring.result import ScoreResult
 from rbr_agents.solver.verdicts import Verdicts
@@ -89,8 +90,11 @@ def verdicts_view(verdicts: Verdicts) -> View:
 
 
 def score_view(result: ScoreResult) -> View:
-    title = f"{result.subject} scores {result.score:z.2f}"
-    return View(title, [result.warning or "", _first_rows(result)])
+    title = f"{result.subject} in {result.played}"
+    if result.score is not None:
+        title = f"{result.subject} scores {result.score:z.2f}"
+    parts = [cut(table) for table in score_tables(result) if table.rows]
+    return View(title, [result.warning or "", *parts, *score_sentences(result)])
 
 
 def probe_view(result: ProbeResult) -> View:

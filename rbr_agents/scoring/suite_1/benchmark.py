@@ -35,6 +35,8 @@ _STATES = {
 class FirstSuite(Benchmark):
     """Some tasks of suite 1, each for at least `episodes`."""
 
+    # Trials would use up the random numbers of a bot's own generator, and so change its score.
+    tries_bots = False
     schedules: Sequence["_Blocks"]
 
     def __init__(self, tasks: Sequence[Task], episodes: int, seed: int) -> None:

@@ -1,0 +1,252 @@
+"""A task for each seat of a user's game and each opponent."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rbr_agents.arguments import distinct_names, seat_number, whole_number
+from rbr_agents.digests import digest
+from rbr_agents.errors import RBRError, listed, refuse_unknown, shown
+from rbr_agents.formats.names import load_game, load_playable
+from rbr_agents.forms import form_of, solved_form_of
+from rbr_agents.forms.strategies import StrategiesForm
+from rbr_agents.games.empirical import EmpiricalGame
+from rbr_agents.games.game import Game
+from rbr_agents.games.trees.look_ahead import check_horizon
+from rbr_agents.population.player import matching_for
+from rbr_agents.population.scenario import MAX_ROUNDS, Scenario
+from rbr_agents.population.types import AgentType, longest_horizon
+from rbr_agents.scoring.episodes import Benchmark, Played
+from rbr_agents.scoring.intervals import Ends, error_of_mean, score_ends
+from rbr_agents.scoring.own_game.briefing import LARGEST_LISTED, GameBriefing, rules_text, size_of
+from rbr_agents.scoring.own_game.meetings import Meetings
+from rbr_agents.scoring.own_game.opponents import Against, Opponent, ladder, named_opponents
+from rbr_agents.scoring.own_game.result import GameScoreResult, RuledOut, Rung
+from rbr_agents.scoring.own_game.ruled_out import ruled_out
+from rbr_agents.scoring.tasks import Task
+from rbr_agents.solver.responses import check_dominance
+from rbr_agents.subjects.identity import identity_of
+from rbr_agents.subjects.models import LanguageModel
+
+# In a game with more seats, only the first is played unless the user names others.
+MOST_SEATS = 8
+
+
+class GameOptions(NamedTuple):
+    """The arguments of `score` that describe a game and its opponents."""
+
+    game: object = None
+    against: Against | Iterable[Against] | None = None
+    seat: str | int | Sequence[str | int] | None = None
+    horizon: int | None = None
+    bounds: Sequence[float] | None = None
+    dominance: str | None = None
+    rounds: int | None = None
+
+
+class OwnGame(Benchmark):
+    """A user's game. A partner may be unseeded, so an episode need not go the same way again."""
+
+    is_repeatable = False
+    schedules: Sequence[Meetings]
+
+    def __init__(
+        self,
+        options: GameOptions,
+        subject: object,
+        names: Iterable[str] | None,
+        episodes: int,
+        seed: int,
+    ) -> None:
+        check_dominance(options.dominance)
+        if options.rounds is not None:
+            whole_number(options.rounds, "rounds", 1, MAX_ROUNDS)
+        self._options = options
+        named = [] if options.against is None else named_opponents(options.against)
+        check_horizon(options.horizon)
+        self._horizon = options.horizon or _longest_horizon(subject, named)
+        self._game = _loaded(options, named, self._horizon)
+        self._notes = _notes_on_game(self._game, subject)
+        self._rules = rules_text(self._game)
+        self.settings = {"dominance": options.dominance, "horizon": self._horizon}
+
+        schedules = {}
+        for seat in self._seats(subject):
+            for opponent in self._opponents(seat, named):
+                meetings = self._meetings(seat, opponent, max(episodes, 2), seed)
+                schedules[meetings.name] = meetings
+        if not schedules:
+            raise RBRError("no opponent may take all the other seats; see the types' seats")
+        chosen = tuple(schedules) if names is None else distinct_names(names, "task")
+        refuse_unknown("task", chosen, schedules)
+        self.schedules = [schedules[name] for name in schedules if name in chosen]
+        self.heading = {
+            "suite": None,
+            "game": form_of(self._game).digest(),
+            "opponent": digest([_opponent_digest(opponent) for opponent in named]),
+            "rounds": options.rounds,
+            **self.settings,
+        }
+
+    def result(self, played: Played, **details: Any) -> GameScoreResult:
+        tasks = {meetings.name: meetings.rung(played[meetings]) for meetings in self.schedules}
+        score, ci95 = self._mean_score(played)
+        return GameScoreResult(
+            suite=None,
+            score=score,
+            ci95=ci95,
+            tasks=tasks,
+            game=self._game.name,
+            form=self._game.form,
+            dominance=self._options.dominance or self._game.default_dominance,
+            horizon=self._horizon,
+            opponents=tuple(dict.fromkeys(rung.against for rung in tasks.values())),
+            ruled_out=self._ruled_out(played),
+            notes=(*self._notes, *self._notes_on(tasks, played)),
+            **details,
+        )
+
+    def _seats(self, subject: object) -> list[str]:
+        """The seats that were named, or else all that the subject may take."""
+        agents = self._game.agents
+        given = self._options.seat
+        if given is not None:
+            several: Any = given if isinstance(given, list | tuple) else [given]
+            seats = [agents[seat_number(seat, agents)] for seat in several]
+            return list(distinct_names(seats, "seat"))
+        seats = list(agents)
+        if isinstance(subject, AgentType) and subject.seats is not None:
+            seats = [agents[seat_number(seat, agents)] for seat in subject.seats]
+        if len(seats) > MOST_SEATS:
+            self._notes.append(f"Of {len(seats):,} seats only the first was played; see --seat.")
+            return seats[:1]
+        return seats
+
+    def _opponents(self, seat: str, named: Sequence[Opponent]) -> list[Opponent]:
+        agents = self._game.agents
+        if not named:
+            return ladder(self._game, agents.index(seat), self._options.dominance, self._horizon)
+        others = [agent for agent in agents if agent != seat]
+        unfit = [opponent.name for opponent in named if not opponent.can_fill(others)]
+        if unfit:
+            self._notes.append(
+                f"As {seat} it did not meet {listed(unfit)}, who may not take the other seats."
+            )
+        return [opponent for opponent in named if opponent.name not in unfit]
+
+    def _meetings(self, seat: str, opponent: Opponent, episodes: int, seed: int) -> Meetings:
+        game = self._game
+        rounds = self._options.rounds or 1
+        if isinstance(opponent.population, Scenario):
+            rounds = self._options.rounds or opponent.population.rounds
+        task = Task(f"{seat} against {opponent.name}", game, seat, (), self._rules, "", rounds)
+        others = [game.agents.index(agent) for agent in task.seats]
+        matching = matching_for(game, others, opponent.population, **self.settings)
+        dominance = self._options.dominance or game.default_dominance
+        briefing = GameBriefing(task, opponent, dominance, self._horizon)
+        return Meetings(briefing, opponent.name, matching, episodes, seed)
+
+    def _mean_score(self, played: Played) -> tuple[float | None, Ends | None]:
+        """The mean over the tasks that have a score, and its interval."""
+        by_task = [meetings.scores(played[meetings]) for meetings in self.schedules]
+        scored = [scores for scores in by_task if scores is not None]
+        if not scored:
+            return None, None
+        mean = float(np.mean([scores.mean() for scores in scored]))
+        return mean, score_ends(mean, list(map(error_of_mean, scored)), len(scored))
+
+    def _ruled_out(self, played: Played) -> dict[str, tuple[RuledOut, ...]] | None:
+        if not form_of(self._game).is_solved:
+            return None
+        options: dict[str, list[int]] = {}
+        for meetings in self.schedules:
+            in_seat = options.setdefault(meetings.seat, [])
+            for result in played[meetings]:
+                in_seat += result.options
+        form = solved_form_of(self._game)
+        return {
+            seat: ruled_out(form, self._game.agents.index(seat), made, self._options.dominance)
+            for seat, made in options.items()
+        }
+
+    def _notes_on(self, tasks: Mapping[str, Rung], played: Played) -> list[str]:
+        """Why a task has no score or a strange one, and why a depth has no task."""
+        if not form_of(self._game).is_solved:
+            return ["By look-ahead no best response is known, so there are payoffs but no scores."]
+        unknown = [name for name, rung in tasks.items() if rung.best is None]
+        level = [name for name, rung in tasks.items() if rung.score is None and name not in unknown]
+        seeing = [task.name for task in self.schedules if task.beats_its_knowledge(played[task])]
+        notes = []
+        if self._options.against is None:
+            notes.append("The ladder leaves out each depth that plays like another rung.")
+        if unknown:
+            notes.append(
+                f"No best response is known for {listed(unknown, most=4)}, where the partners must "
+                "be sampled, or one of their choices tells of another."
+            )
+        if level:
+            notes.append(f"Uniform play is a best response for {listed(level, most=4)}: no score.")
+        if seeing:
+            notes.append(
+                f"For {listed(seeing, most=4)}, the subject earned more than its moves explain, so "
+                "it seems to read what is hidden from its seat. Its payoffs are taken as they fell."
+            )
+        return notes
+
+
+def _longest_horizon(subject: object, opponents: Sequence[Opponent]) -> int | None:
+    """The longest that the subject, a type or a scenario brings with it."""
+    horizons = [longest_horizon([subject], None)]
+    for opponent in opponents:
+        scenarios_horizon = getattr(opponent.population, "horizon", None)
+        horizons.append(longest_horizon(opponent.types, scenarios_horizon))
+    return max(filter(None, horizons), default=None)
+
+
+def _loaded(options: GameOptions, opponents: Sequence[Opponent], horizon: int | None) -> Game:
+    """The game that was given, or else that of the only opponent, which must be a scenario.
+
+    A framework's sequential game is taken as a tree, where the depths differ state by state.
+    """
+    source = options.game
+    if source is None:
+        if len(opponents) != 1 or not isinstance(opponents[0].population, Scenario):
+            raise RBRError("--against, --seat, --horizon and the like go with --game")
+        source = opponents[0].population.game
+    game = load_playable(source, horizon, options.bounds)
+    if isinstance(form_of(game), StrategiesForm) and not _names_its_form(source):
+        game = load_game(source, tree=True)
+    if len(game.agents) < 2:
+        raise RBRError("the game has one player, so there is nobody to play against")
+    form = form_of(game)
+    for seat, agent in enumerate(game.agents):
+        if form.objectives(seat) != 1:
+            raise RBRError(
+                f"a score needs one number an outcome, and the preference of {shown(agent)} has "
+                "none or several; compare types in this game with rbr run"
+            )
+    return game
+
+
+def _names_its_form(source: object) -> bool:
+    return isinstance(source, Game) or str(source).startswith("normal:")
+
+
+def _notes_on_game(game: Game, subject: object) -> list[str]:
+    notes = []
+    if isinstance(subject, LanguageModel) and size_of(game) > LARGEST_LISTED:
+        notes.append(
+            "The game is too large to list, so the prompts gave only its name, the state and the "
+            "legal moves."
+        )
+    if isinstance(form_of(game), StrategiesForm):
+        notes.append("In normal form a choice is a whole strategy, so the examples have no states.")
+    if isinstance(game, EmpiricalGame):
+        notes.append("The payoffs are the game's estimated means. No interval has their error.")
+    return notes
+
+
+def _opponent_digest(opponent: Opponent) -> list[Any]:
+    types = [[identity_of(kind, None).digest, kind.share, kind.seats] for kind in opponent.types]
+    return [opponent.name, types, getattr(opponent.population, "rounds", 1)]

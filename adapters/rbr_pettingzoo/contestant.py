@@ -1,7 +1,8 @@
 """Other people's policies in episodes that we run. Each has an environment of its own.
 
-That is a copy of the original if the game came from PettingZoo, and otherwise our export of it. It
-is stepped as the episode goes, so a policy may read it.
+That is a copy of the original if the game came from PettingZoo. Another framework's game of several
+moves shows that framework's tensors, and any other game is exported. The environment is stepped as
+the episode goes, so a policy may read it.
 """
 
 from collections.abc import Callable, Sequence
@@ -16,7 +17,9 @@ from rbr_pettingzoo.convert import PettingZooOrigin
 from rbr_pettingzoo.copying import private_copy
 from rbr_pettingzoo.export import GameEnv
 from rbr_pettingzoo.factories import Act, Factory, factory_of
-from rbr_pettingzoo.rules import Position, TurnRules, live_agents
+from rbr_pettingzoo.native import NativeEnv, is_observable
+from rbr_pettingzoo.rules import Position, TurnRules
+from rbr_pettingzoo.rules_env import RulesEnv
 from rbr_pettingzoo.stepping import Stepper, Turn
 from rbr_pettingzoo.tree_env import TreeEnv
 
@@ -29,11 +32,27 @@ def contestant_maker(given: Any, game: Game, seat: str, rounds: int) -> Callable
     number = game.agents.index(seat)
     if isinstance(game.origin, TurnRules):
         return partial(TurnContestant, factory, game.origin, number)
+    rules = _rules_of_moves(game)
+    if rules is not None and is_observable(rules):
+        return partial(RulesContestant, factory, partial(NativeEnv, rules), seat)
     if isinstance(game, Tree):
-        return partial(TreeContestant, factory, game, seat)
-    if isinstance(game.origin, Rules):
-        raise RBRError(f"a PettingZoo policy cannot play {game.name}, which is too large to export")
+        return partial(RulesContestant, factory, partial(TreeEnv, game), seat)
+    if rules is not None:
+        raise RBRError(
+            f"{game.name} has no tensor to show a PettingZoo policy; on its tree, as tree:NAME, "
+            "the policy sees the number of its state"
+        )
     return partial(StageContestant, factory, game, number, rounds)
+
+
+def _rules_of_moves(game: Game) -> Rules | None:
+    """The rules of the framework's game behind ours, if that takes several moves."""
+    origin: Any = game.origin
+    if getattr(origin, "is_sequential", False):
+        origin = origin.rules
+    if isinstance(origin, Rules):
+        return origin
+    return None
 
 
 class StageContestant:
@@ -68,17 +87,26 @@ class StageContestant:
         _tell(self._act, dict(zip(self._stepper.agents, joint, strict=True)))
 
 
-class TreeContestant:
-    """On a tree that did not come from PettingZoo, where it sees what `env(game)` shows."""
+class RulesContestant:
+    """In a game of moves that did not come from PettingZoo, in an environment made of its rules."""
 
-    def __init__(self, factory: Factory, tree: Tree, agent: str, seed: int | None = None) -> None:
-        self._env = TreeEnv(tree)
+    def __init__(
+        self,
+        factory: Factory,
+        make_env: Callable[[], RulesEnv],
+        agent: str,
+        seed: int | None = None,
+    ) -> None:
+        self._env = make_env()
         self._env.reset(seed)
         self._agent = agent
         self._act = factory(self._env, agent, seed)
 
     def act(self, path: Sequence[int], state: str | None) -> int:
-        self._env.arrive(self._env.rules.follow(path))
+        return self.act_at(self._env.rules.follow(path))
+
+    def act_at(self, position: Any) -> int:
+        self._env.arrive(position)
         action = self._act(Turn(self._env.observe(self._agent), {}))
         return _place_of(action, self._env.legal(self._agent))
 
@@ -89,17 +117,19 @@ class TurnContestant:
     def __init__(
         self, factory: Factory, rules: TurnRules, seat: int, seed: int | None = None
     ) -> None:
-        self._env = private_copy(rules.stepper.env)
+        self._rules = rules
+        self._stepper = Stepper(private_copy(rules.stepper.env))
         self._restart()
-        self._act = factory(self._env, rules.stepper.agents[seat], seed)
+        self._act = factory(self._stepper.env, rules.stepper.agents[seat], seed)
 
     def act(self, path: Sequence[int], state: str | None) -> int:
         if list(path[: len(self._path)]) != self._path:
             self._restart()
         for place in path[len(self._path) :]:
-            self._step(place)
-        turn = self._turn()
-        return _place_of(self._act(turn), self._legal(turn))
+            _, legal = self._position.options
+            self._position = self._position.after(legal[place], self._stepper.env)
+            self._path.append(place)
+        return self.act_at(self._position)
 
     def act_at(self, position: Position) -> int:
         _, legal = position.options
@@ -109,24 +139,9 @@ class TurnContestant:
         self._restart()
 
     def _restart(self) -> None:
-        Stepper(self._env).reset(0)
+        self._stepper.reset(0)
+        self._position = self._rules.position_in(self._stepper.env)
         self._path: list[int] = []
-
-    def _step(self, place: int) -> None:
-        env = self._env
-        env.step(self._legal(self._turn())[place])
-        while (live := live_agents(env)) and env.agent_selection not in live:
-            env.step(None)
-        self._path.append(place)
-
-    def _turn(self) -> Turn:
-        agent = self._env.agent_selection
-        return Turn(self._env.observe(agent), self._env.infos.get(agent))
-
-    def _legal(self, turn: Turn) -> list[int]:
-        space = self._env.action_space(self._env.agent_selection)
-        offsets = np.arange(space.n) if turn.mask is None else np.flatnonzero(turn.mask)
-        return list((offsets + space.start).tolist())
 
 
 def _place_of(action: Any, legal: Sequence[Any]) -> int:

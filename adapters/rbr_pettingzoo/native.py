@@ -31,6 +31,15 @@ class Observable(Protocol):
         """The whole position as text."""
 
 
+def is_observable(rules: Rules) -> bool:
+    """Whether a `NativeEnv` can be made of these rules."""
+    try:
+        NativeEnv(rules)
+    except RBRError:
+        return False
+    return True
+
+
 class NativeEnv(RulesEnv):
     """Seats that move at once take turns, and see nothing of each other's moves."""
 

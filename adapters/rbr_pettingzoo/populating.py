@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, cast
 
 from pettingzoo import AECEnv, ParallelEnv
 
@@ -23,6 +23,7 @@ from rbr_agents.plugin import (
 from rbr_pettingzoo.convert import PettingZooOrigin
 from rbr_pettingzoo.copying import private_copy
 from rbr_pettingzoo.export import GameEnv
+from rbr_pettingzoo.factories import is_model
 from rbr_pettingzoo.names import make_named
 from rbr_pettingzoo.native import NativeEnv
 from rbr_pettingzoo.policy import RBRPolicy
@@ -136,20 +137,34 @@ def game_to_populate(
     if flag(native, "native") and not isinstance(game.origin, Rules | PettingZooOrigin):
         # A table's actions are whole strategies. The framework's own are the moves of its tree.
         game = load_game(game, tree=True)
+    elif getattr(game.origin, "is_sequential", False) and _has_framework_player(population):
+        warn(f"{game.name} is played on its tree, since a framework's player makes single moves")
+        game = load_game(game, tree=True)
     if native and getattr(game.origin, "framework", "table") == "table":
         raise RBRError(f"{game.name} is no framework's game, so nothing is native; leave that out")
     return game, horizon
 
 
+def _types_in(population: Beliefs | Population) -> list[AgentType]:
+    """The types of a population. Mere beliefs are one type."""
+    if isinstance(population, Scenario):
+        return list(population.population)
+    if isinstance(population, list | tuple):
+        return [kind for kind in population if isinstance(kind, AgentType)]
+    return [AgentType("everyone", cast(Beliefs, population))]
+
+
 def _lacks_a_horizon(population: Beliefs | Population) -> bool:
     """Whether anyone in it would look ahead, and has no horizon of its own."""
-    types: Any = population
-    if isinstance(population, Scenario):
-        types = population.population
-    if not isinstance(types, list | tuple):
-        return population != "irrational"
-    believers = [kind for kind in types if isinstance(kind, AgentType) and kind.beliefs is not None]
+    believers = [kind for kind in _types_in(population) if kind.beliefs is not None]
     return any(kind.horizon is None and kind.beliefs != "irrational" for kind in believers)
+
+
+def _has_framework_player(population: Beliefs | Population) -> bool:
+    return any(
+        kind.framework or is_model(kind.agent) or str(kind.strategy).startswith("mcts")
+        for kind in _types_in(population)
+    )
 
 
 def _filled_seats(seats: Iterable[object], game: Game) -> list[int]:

@@ -338,3 +338,74 @@ def test_a_tree_with_several_open_seats_is_an_aec_environment(native):
 def test_our_own_games_have_nothing_native():
     with pytest.raises(rbr.RBRError, match="no framework's game"):
         populate("centipede", "common", ["player_1"], native=True)
+
+
+def test_a_pettingzoo_policy_fills_a_seat_and_sees_the_real_observations():
+    seen = []
+
+    def policy(observation):
+        seen.append(observation)
+        return 1
+
+    kind = rbr.AgentType("one", agent=lambda env, agent: policy, framework="pettingzoo")
+    env = populate(looked_ahead("ab"), [kind], ["b"])
+    for first in (2, 1):
+        env.reset()
+        env.step(first)
+        env.step(1)
+    assert seen == [4, 2, 5, 3]
+
+
+@pytest.mark.parametrize(
+    ("name", "options"), [("kuhn_poker", {"native": True}), ("connect_four", {"horizon": 1})]
+)
+def test_bots_and_policies_in_filled_seats_meet_the_state_that_is_played(name, options):
+    met = []
+
+    class Bot(pyspiel.Bot):
+        def step(self, state):
+            if env:  # A bot is tried out before it plays.
+                met.append(state.history() == env.populated.env.position.history())
+            return state.legal_actions()[-1]
+
+    def policy(observation):
+        shown = env.populated.env.observe("player_1")["observation"]
+        met.append(np.array_equal(observation["observation"], shown))
+        return np.flatnonzero(observation["action_mask"])[-1]
+
+    types = [
+        rbr.AgentType("bot", agent=lambda game, player: Bot(), framework="openspiel"),
+        rbr.AgentType("policy", agent=lambda env, agent: policy, framework="pettingzoo"),
+    ]
+    env = None
+    env = populate(f"openspiel:{name}", types, ["player_1"], **options)
+    returns(env, 6)
+    assert len(met) > 5
+    assert all(met)
+
+
+def test_a_search_bot_takes_a_game_of_strategies_to_its_tree():
+    search = [rbr.AgentType("search", strategy="mcts(simulations=5)")]
+    with pytest.warns(rbr.RBRWarning, match="played on its tree"):
+        env = populate("openspiel:kuhn_poker", search, ["player_1"])
+    assert set(returns(env)) <= {-2, -1, 1, 2}
+
+
+@pytest.mark.parametrize("form", ["", "tree:"])
+def test_a_model_that_was_trained_on_native_tensors_meets_them_as_a_type(form):
+    class Model:
+        observation_space = gymnasium.spaces.Box(0, 1, (11,))
+
+        def predict(self, observation, action_masks):
+            seen.add(tuple(observation))
+            return 1, None
+
+    seen = set()
+    types = [
+        rbr.AgentType("model", agent=Model(), seats=["player_0"]),
+        rbr.AgentType("any", "irrational", seats=["player_1"]),
+    ]
+    rbr.run(rbr.Scenario(f"{form}openspiel:kuhn_poker", types, episodes=30))
+    start = pyspiel.load_game("kuhn_poker").new_initial_state()
+    deals = [start.child(card).child((card + 1) % 3) for card in range(3)]
+    assert seen == {tuple(state.information_state_tensor(0)) for state in deals}

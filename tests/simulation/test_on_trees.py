@@ -1,9 +1,13 @@
 """Populations on a tree, and by look-ahead."""
 
+from collections import Counter
+
 import pandas as pd
 import pytest
 
 import rbr_agents as rbr
+from rbr_agents.simulation.line_up import LineUp
+from rbr_openspiel.positions import StateRules
 
 KUHN = "tree:openspiel:kuhn_poker"
 TYPES = [
@@ -17,15 +21,37 @@ TYPES = [
 
 @pytest.mark.slow
 @pytest.mark.parametrize("game", [KUHN, "signalling", "tree:openspiel:goofspiel(num_cards=3)"])
-def test_both_engines_play_the_same_moves_and_the_tournament_is_their_mean(path, game):
+def test_the_tournament_is_the_mean_of_a_run(path, game):
     scenario = rbr.Scenario(game, TYPES, episodes=6000)
-    table, spiel = (rbr.run(scenario, engine=engine).types for engine in ("table", "openspiel"))
-    assert table == spiel
+    table = rbr.run(scenario, engine="table").types
     exact = rbr.tournament(scenario)
     assert exact.exact
     for name, kind in table.items():
         margin = 2 * (kind.ci95[1] - kind.mean_payoff)
         assert kind.mean_payoff == pytest.approx(exact.scores[name].mean_payoff, abs=margin)
+
+
+def test_openspiel_is_played_with_the_moves_that_are_counted(monkeypatch):
+    scenario = rbr.Scenario(KUHN, TYPES[:1], episodes=300)
+    ends = []
+    monkeypatch.setattr(StateRules, "payoffs", lambda _, end: ends.append(end) or end.returns())
+    result = rbr.run(scenario, engine="openspiel").types["random"]
+    made = Counter(
+        (f"player_{step.player}", end.action_to_string(step.player, step.action))
+        for end in ends
+        for step in end.full_history()
+        if step.player >= 0
+    )
+    counted = {(seat, move): n for seat, by in result.actions.items() for move, n in by.items()}
+    assert made == counted
+    assert result == rbr.run(scenario, engine="table").types["random"]
+
+
+def test_the_loop_in_python_plays_the_moves_of_the_loop_for_arrays(path, monkeypatch):
+    scenario = rbr.Scenario("signalling", TYPES, episodes=300)
+    with_arrays = rbr.run(scenario)
+    monkeypatch.setattr(LineUp, "running_chances", lambda self: None)
+    assert rbr.run(scenario) == with_arrays
 
 
 @pytest.mark.slow

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rbr_agents.array_types import Floats
+from rbr_agents.display import one_line
 from rbr_agents.estimates.results import plain
 
 # It stands between the names of what the games cannot tell apart.
@@ -24,7 +25,8 @@ class Share(NamedTuple):
         return {key: plain(value) for key, value in self._asdict().items()}
 
     def __repr__(self) -> str:
-        return f"<Share {short_name(self.candidates)}: {_with_interval(self.share, self.ci95)}>"
+        name = short_name(self.candidates)
+        return one_line(f"<Share {name}: {_with_interval(self.share, self.ci95)}>")
 
 
 class SubjectResult(NamedTuple):
@@ -42,7 +44,8 @@ class SubjectResult(NamedTuple):
         beliefs = short_name(likeliest.split(JOIN))
         chance = self.posterior[likeliest]
         choices = counted(self.choices, "choice")
-        return f"<SubjectResult: {choices}, max_depth {self.max_depth}, {beliefs} at {chance:.0%}>"
+        depth = f"max_depth {self.max_depth}"
+        return one_line(f"<SubjectResult: {choices}, {depth}, {beliefs} at {chance:.0%}>")
 
 
 class Kind(NamedTuple):
@@ -85,7 +88,7 @@ class FittedType(NamedTuple):
         name = f"{self.beliefs} {self.kind.named_rule}"
         if self.alike:
             name += f" and {len(self.alike):,} alike"
-        return f"<FittedType {name}: {_with_interval(self.share, self.ci95)}>"
+        return one_line(f"<FittedType {name}: {_with_interval(self.share, self.ci95)}>")
 
 
 def intervals(draws: Floats) -> list[tuple[float, float]]:

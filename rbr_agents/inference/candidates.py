@@ -18,8 +18,9 @@ from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.beliefs.inline import is_inline
 from rbr_agents.errors import RBRError, at, shown
 from rbr_agents.formats.names import Beliefs, load_beliefs
-from rbr_agents.inference.doubts import Doubt, doubts_in
+from rbr_agents.inference.doubts import LEAST_SEATS, Doubt, doubts_in
 from rbr_agents.inference.observations import Observations
+from rbr_agents.inference.spellings import is_symmetric
 from rbr_agents.solver.responses import Responses
 from rbr_agents.solver.solution import Solution
 from rbr_agents.solver.solving import solve_with
@@ -101,7 +102,24 @@ class Candidates:
             deepest = int(np.clip(last_round, *DEPTHS_WITH_RULES))
         forms = [f"depth:{depth}" for depth in range(deepest + 1)] + ["common"]
         named: dict[str, Candidate] = {form: form for form in forms}
-        return named | doubts_in(self._seen.games.values())
+        if rules or self._seats_differ():
+            named |= doubts_in(self._seen.games.values())
+        return named
+
+    def _seats_differ(self) -> bool:
+        """Whether some game of three or more seats is not symmetric, or was recorded in several.
+
+        If not, a doubt only draws another bound between those of the depths. Without rules it would
+        then win wherever choices are not uniform, which says nothing of the subjects' beliefs.
+        """
+        seats_by_game = defaultdict(set)
+        for place in self._seen.places:
+            seats_by_game[place.game].add(place.seat)
+        for name, seats in seats_by_game.items():
+            game = self._seen.games[name]
+            if len(game.agents) >= LEAST_SEATS and (len(seats) > 1 or not is_symmetric(game)):
+                return True
+        return False
 
     def _solved(self, candidate: Candidate) -> dict[str, Solution]:
         """By game. Games with the same agents share one minimal graph."""

@@ -1,5 +1,6 @@
 """The shares by beliefs, on populations whose beliefs are known."""
 
+import pandas as pd
 import pytest
 
 import rbr_agents as rbr
@@ -77,6 +78,12 @@ def test_without_rules_doubts_that_explain_no_more_change_nothing(cli):
 
     choices.to_csv("choices.csv", index=False)
     assert "9 of the graphs that doubt a seat" in cli("infer", "choices.csv", "--resamples", 20).out
+
+
+def test_without_rules_the_guesses_of_a_class_show_no_doubt():
+    guesses = pd.DataFrame({"subject": range(200), "action": [7, 10] * 100})
+    found = rbr.infer(guesses, game="guess(high=20)", resamples=20)
+    assert not any("doubting" in name for name in found.candidates)
 
 
 def test_common_belief_with_a_doubt_is_figure_1c():

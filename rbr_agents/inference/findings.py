@@ -106,6 +106,8 @@ class Inference(Result):
             f"Subjects: {len(self.subjects):,}. Games: {len(seen.games):,}. "
             f"Error rate: {self.error_rate:.0%}."
         )
+        if self.slips:
+            caption += " The fitted chances leave out the slips to what the others chose."
         choices = Choices(self._expected, counts / totals, totals, labels)
         return draw(choices, bars, ("The fitted population", caption), path)
 

@@ -56,7 +56,7 @@ def fit_rules(fitting: Fitting) -> Fitted:
         posteriors=[dict(zip(by_beliefs, chances, strict=True)) for chances in posteriors],
         expected=_expected(table, slips, fit),
         model=mixture.held_out,
-        population=ShortList(predictor.seen, slips, table, fit.shares, fitting.error_rate),
+        population=ShortList(predictor.seen, slips, table, fit, fitting.error_rate),
         baselines=partial(quantal_baselines, predictor, slips, standard),
         rules=shares_of(rules, shares @ to_rules, draws @ to_rules),
         types=tuple(sorted(types, key=lambda fitted: -fitted.share)),

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rbr_agents.array_types import Floats
+from rbr_agents.choice_rules.named import RULES
 from rbr_agents.display import one_line
 from rbr_agents.estimates.results import plain
 
@@ -110,6 +111,8 @@ def shares_of(groups: Sequence[Sequence[str]], shares: Floats, draws: Floats) ->
 
 def short_name(names: Sequence[str]) -> str:
     """A group's name, with a run of depths as `depth:2 to 5`."""
+    if set(names) == set(RULES):
+        return "any rule"
     depths, others = [], []
     for name in names:
         if found := re.fullmatch(r"depth:(\d+)", name):

@@ -3,11 +3,12 @@
 import numpy as np
 
 from rbr_agents.array_types import Floats
+from rbr_agents.errors import warn
 from rbr_agents.games.game import Game
 from rbr_agents.inference.fitted import Member
 from rbr_agents.inference.observations import Observations
 from rbr_agents.inference.shares import Kind
-from rbr_agents.inference.slip_mixture import ROUNDS, SlipMixture
+from rbr_agents.inference.slip_mixture import ROUNDS, SlipFit, SlipMixture
 from rbr_agents.inference.slips import FREQUENCIES, LOGIT_SLIPS, ROUND_NUMBERS, Slips, round_numbers
 from rbr_agents.inference.spellings import is_symmetric
 from rbr_agents.inference.stacks import as_given, stacked
@@ -17,6 +18,7 @@ from rbr_agents.inference.type_table import Column, TypeTable
 MOST_TYPES = 10
 LEAST_SHARE = 0.01
 LEAST_SLIP_RATE = 0.005
+LEAST_REPORTED = 0.05
 
 
 class ShortList:
@@ -32,14 +34,15 @@ class ShortList:
         seen: Observations,
         slips: Slips,
         table: TypeTable,
-        shares: Floats,
+        fit: SlipFit,
         error_rate: float | None,
     ) -> None:
         self._seen = seen
         self._slips = slips
+        self._rates = dict(zip(slips.names, fit.rates.tolist(), strict=True))
         self._error_rate = error_rate
-        self._with_weights = _largest(table, shares, keep_equilibrium=True)
-        self._without_weights = _largest(table, shares, keep_equilibrium=False)
+        self._with_weights = _largest(table, fit.shares, keep_equilibrium=True)
+        self._without_weights = _largest(table, fit.shares, keep_equilibrium=False)
 
     def members(self, game: Game) -> tuple[list[Member], list[Member]]:
         """The types in this game, and the slips."""
@@ -48,6 +51,12 @@ class ShortList:
         if game.form == "normal":
             columns = self._with_weights
             slip_plays |= self._slips_by_weights(game)
+        for name, rate in self._rates.items():
+            if name not in slip_plays and rate >= LEAST_REPORTED:
+                warn(
+                    f"{rate:.0%} of the choices were slips to {name}, which a scenario in this "
+                    "game cannot hold, so its types were fitted without them"
+                )
         everyone = np.ones(self._seen.subject_count)
         kinds = [self._slips.names.index(name) for name in slip_plays]
         slipped = self._slips.chances(everyone, in_training=True)[:, kinds]

@@ -82,3 +82,13 @@ def test_moves_on_a_tree_are_read_by_state(rules):
     found = rbr.infer(choices, game="ultimatum", rules=rules, resamples=20)
     assert [subject.max_depth for subject in found.subjects.values()] == [None, 0, 1]
     assert found.dominance == "weak"
+
+
+@pytest.mark.slow
+def test_slips_that_outweigh_the_types_or_that_a_scenario_cannot_hold_are_reported(cli, here):
+    pd.DataFrame({"subject": range(12), "action": 9}).to_csv("c.csv", index=False)
+    game = "guess(players=2,high=9)"
+    assert "Most choices count as slips" in cli("infer", "c.csv", "--game", game, "--rules").out
+    found = rbr.infer("c.csv", game=game, rules=True, resamples=20)
+    with pytest.warns(rbr.RBRWarning, match="slips to frequencies"):
+        found.save_scenario("s.toml", "binary")

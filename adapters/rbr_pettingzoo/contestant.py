@@ -36,7 +36,7 @@ def contestant_maker(given: Any, game: Game, seat: str, rounds: int) -> Callable
     if rules is not None and is_observable(rules):
         return partial(RulesContestant, factory, partial(NativeEnv, rules), seat)
     if isinstance(game, Tree):
-        return partial(RulesContestant, factory, partial(TreeEnv, game), seat)
+        return partial(TreeContestant, factory, partial(TreeEnv, game), seat)
     if rules is not None:
         raise RBRError(
             f"{game.name} has no tensor to show a PettingZoo policy; on its tree, as tree:NAME, "
@@ -109,6 +109,21 @@ class RulesContestant:
         self._env.arrive(position)
         action = self._act(Turn(self._env.observe(self._agent), {}))
         return _place_of(action, self._env.legal(self._agent))
+
+
+class TreeContestant(RulesContestant):
+    """On one of our own trees. After a round it is shown the moves, as in `TreeEnv.made`."""
+
+    def finish(self, path: Sequence[int]) -> None:
+        rules = self._env.rules
+        made: dict[str, dict[str, int]] = {agent: {} for agent in rules.agents}
+        position = rules.start()
+        for place in path:
+            mover, moves = rules.options(position)
+            if mover >= 0:
+                made[rules.agents[mover]][rules.state(position, mover)] = place
+            position = rules.after(position, moves[place])
+        _tell(self._act, made)
 
 
 class TurnContestant:

@@ -3,10 +3,12 @@
 import contextvars
 import json
 import os
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 import anyio.to_thread
@@ -14,7 +16,7 @@ from anyio.from_thread import BlockingPortal
 from inspect_ai import Task, task
 from inspect_ai.dataset import Sample
 from inspect_ai.model import ModelOutput, get_model
-from inspect_ai.scorer import Score, Scorer, Target, mean, scorer
+from inspect_ai.scorer import Metric, SampleScore, Score, Scorer, Target, mean, metric, scorer
 from inspect_ai.solver import Generate, Solver, TaskState, solver
 
 import rbr_agents as rbr
@@ -81,6 +83,22 @@ def result(key: str) -> Scorer:
     return read
 
 
+@metric
+def parts() -> Metric:
+    """Suite 2's mean score where beliefs are stated and inferred, by depth, and by wording."""
+
+    def means(scores: list[SampleScore]) -> dict[str, float]:
+        by_part = defaultdict(list)
+        for sample in scores:
+            document = sample.score.metadata or {}
+            for kind in ("beliefs", "depth", "wording"):
+                for name, part in document.get(f"by_{kind}", {}).items():
+                    by_part[f"{kind}_{name}"].append(part["score"])
+        return {name: fmean(values) for name, values in sorted(by_part.items())}
+
+    return means
+
+
 @task(name=f"{_PREFIX}probe")
 def probe(
     agents: str | Sequence[str] = "a,b",
@@ -108,8 +126,14 @@ def probe(
 def suite(version: int = 1, episodes: int | None = None, seed: int = 0) -> Task:
     """A sample for each task of `rbr_agents.score`, so their mean is the suite's score."""
     arguments = {"suite": version, "episodes": episodes, "seed": seed}
-    samples = [
-        Sample(suite_task.rules, id=name, metadata=arguments | {"tasks": [name]})
-        for name, suite_task in rbr.suite(version).items()
-    ]
-    return Task(samples, solver=_playing(rbr.score), scorer=result("score"), version=version)
+    samples = []
+    for name, suite_task in rbr.suite(version).items():
+        about = getattr(suite_task, "rules", "Each episode has a game of its own.")
+        samples.append(Sample(about, id=name, metadata=arguments | {"tasks": [name]}))
+    return Task(
+        samples,
+        solver=_playing(rbr.score),
+        scorer=result("score"),
+        metrics=None if version == 1 else [mean(), parts()],
+        version=version,
+    )

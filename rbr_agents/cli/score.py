@@ -28,9 +28,14 @@ _READING_FLAGS = ("payoffs", "sheet", "decimal", "ignore", "samples")
     "--task", "tasks", metavar="NAME", multiple=True, help="Play only this. Repeat it for each."
 )
 @click.option(
-    "--episodes", metavar="N", type=int, help="For each task. [default: 240, and 24 for a model]"
+    "--episodes",
+    metavar="N",
+    type=int,
+    help="For each task. [default: 240; 24 for a model; 30 in suite 2]",
 )
-@click.option("--suite", metavar="VERSION", default=1, help="The suite's version.")
+@click.option(
+    "--suite", metavar="VERSION", default=1, help="1, or 2 to measure reasoning about beliefs."
+)
 @click.option("--game", metavar="GAME", help="Play this game in place of a suite.")
 @click.option(
     "--against",

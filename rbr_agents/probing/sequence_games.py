@@ -18,9 +18,8 @@ from itertools import islice, pairwise
 import numpy as np
 
 from rbr_agents.games.game import Game
+from rbr_agents.subjects.questions import random_labels
 
-# No vowels, so that no label is a word.
-LETTERS = "BCDFGHJKLMNPQRSTVWXZ"
 # The range of the amounts that only others' actions decide.
 WINDFALLS = 100, 990
 
@@ -45,23 +44,14 @@ def sequence_game(
     for seat, component, target in zip(seats, components, targets, strict=True):
         tables[seat] += component == target
 
-    labels = _random_labels(shape, rng)
+    unused = iter(random_labels(sum(shape), rng))
+    labels = [list(islice(unused, size)) for size in shape]
     for seat, table in enumerate(tables):
         table += rng.integers(*WINDFALLS, _windfall_shape(seat, seats, shape))
 
     subject_labels = labels[seats[0]]
     right = [subject_labels[action] for action in np.flatnonzero(components[0] == hidden_value)]
     return Game.from_utilities(tables, agents=agents, actions=labels, name="probe"), right
-
-
-def _random_labels(shape: Sequence[int], rng: "np.random.Generator") -> list[list[str]]:
-    """Two letters for each action of each seat, all different."""
-    labels = []
-    for number in rng.choice(len(LETTERS) ** 2, sum(shape), replace=False).tolist():
-        first, second = divmod(number, len(LETTERS))
-        labels.append(LETTERS[first] + LETTERS[second])
-    unused = iter(labels)
-    return [list(islice(unused, size)) for size in shape]
 
 
 def _windfall_shape(seat: int, seats: Sequence[int], shape: Sequence[int]) -> list[int]:

@@ -9,6 +9,7 @@ from rbr_agents.scoring.intervals import Ends
 from rbr_agents.scoring.own_game.result import Example, GameScoreResult, RuledOut
 from rbr_agents.scoring.result import ScoreResult
 from rbr_agents.scoring.suite import suite
+from rbr_agents.scoring.suite_2.result import PairedScoreResult
 
 MOST_DEPTHS = 10
 UNKNOWN = "-"
@@ -19,6 +20,8 @@ def score_tables(result: ScoreResult) -> list[Table]:
     """The tables that `rbr score` prints."""
     if isinstance(result, GameScoreResult):
         return [_ladder_table(result), _ruled_out_table(result.ruled_out or {})]
+    if isinstance(result, PairedScoreResult):
+        return [_task_table(result), _parts_table(result)]
     return [_task_table(result)]
 
 
@@ -30,10 +33,13 @@ def score_sentences(result: ScoreResult) -> list[str]:
     task_count = len(suite(result.suite))
     if len(result.tasks) < task_count:
         played = f"{len(result.tasks)} of the {task_count} tasks of {played}"
-    return [
+    sentences = [
         f"Score on {played}: {_score(result.score)} ({_interval(result.ci95)}).",
         "Uniform play scores 0, and the best response to the partners' true types 1.",
     ]
+    if isinstance(result, PairedScoreResult):
+        return [*sentences, "Without telling a pair's partners apart, about 0.5 is the most."]
+    return [*sentences, "Reading nothing can score 0.66 here; to measure reasoning, see --suite 2."]
 
 
 def _task_table(result: ScoreResult) -> Table:
@@ -43,6 +49,13 @@ def _task_table(result: ScoreResult) -> Table:
         rows.append([name, _score(task.score), _interval(task.ci95), *payoffs])
     headers = ["task", "score", "95% interval", "mean payoff", "uniform", "best"]
     return Table(headers, rows, numeric=headers[1:])
+
+
+def _parts_table(result: PairedScoreResult) -> Table:
+    rows = [[name, _score(score), _interval(ends)] for name, (score, ends) in result.parts.items()]
+    headers = ["part", "score", "95% interval"]
+    note = f"The best and the worst wording are {result.wording_spread:.2f} apart."
+    return Table(headers, rows, numeric=headers[1:], note=note)
 
 
 def _ladder_table(result: GameScoreResult) -> Table:

@@ -63,6 +63,11 @@ class ScoreResult(Result):
         """What was played, in a few words."""
         return f"suite {self.suite}"
 
+    @property
+    def parts(self) -> dict[str, tuple[float, tuple[float, float]]]:
+        """The scores that the plot shows beside the mean, each with its interval."""
+        return {name: (task.score, task.ci95) for name, task in self.tasks.items()}
+
     def __repr__(self) -> str:
         score = "no score" if self.score is None else f"{self.score:z.2f}"
         return one_line(f"<ScoreResult of {self.subject}: {score}>")
@@ -81,11 +86,10 @@ class ScoreResult(Result):
         return rows
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
-        """Draw each task's score with its interval. With `path`, also save it."""
+        """Draw the score's parts with their intervals. With `path`, also save it."""
         from rbr_agents.pictures.scores import draw  # Matplotlib is slow to import.
 
-        scores = {name: (task.score, task.ci95) for name, task in self.tasks.items()}
-        scores["mean"] = (self.score, self.ci95)
+        scores = self.parts | {"mean": (self.score, self.ci95)}
         title = f"{self.subject} scores {self.score:z.2f}"
         caption = self._caption(f"Suite {self.suite}, seed {self.seed}.")
         return draw(scores, (title, caption), path)

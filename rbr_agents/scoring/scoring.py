@@ -22,6 +22,7 @@ from rbr_agents.scoring.own_game.opponents import Against
 from rbr_agents.scoring.result import ScoreResult
 from rbr_agents.scoring.sitting import Sitting
 from rbr_agents.scoring.suite_1.benchmark import FirstSuite
+from rbr_agents.scoring.suite_2.benchmark import SecondSuite
 from rbr_agents.subjects.frameworks import framework_of
 from rbr_agents.subjects.identity import identity_of
 from rbr_agents.subjects.models import LanguageModel
@@ -33,6 +34,8 @@ from rbr_agents.subjects.transcript import TranscriptOptions, transcribing
 FORMAT = 2
 EPISODES = 240
 MODEL_EPISODES = 24
+# With 30 tasks, that makes 900 questions.
+SECOND_SUITE_EPISODES = 30
 MAX_EPISODES = 10**6
 
 log = logging.getLogger("rbr_agents")
@@ -68,10 +71,10 @@ def score(
             as for `probe` a model, a command or a function of a `Question`.
         framework: With `openspiel` the subject is a function `(game, player_id)` that makes a bot,
             and with `pettingzoo` a function `(env, agent)` that makes a policy.
-        suite: The suite's version.
+        suite: The suite's version. Suite 2 measures reasoning about beliefs, and 1 does not.
         tasks: The names of the tasks to play. The default is all.
         episodes: For each task, rounded up so that all partners are met equally often, and at least
-            twice. The default is 240, and 24 for a model.
+            twice. The default is 240, and 24 for a model. In suite 2 it is 30 for all.
         seed: For the partners, and for the generator that an agent is given.
         timeout: The seconds for one answer of a command or a function of a `Question`.
         transcript: A file that keeps every action and reply.
@@ -108,7 +111,7 @@ def score(
     is_asked = answers_questions(subject, framework)
     concurrency = concurrency_for(subject, concurrency)
     if episodes is None:
-        episodes = MODEL_EPISODES if is_model else EPISODES
+        episodes = _default_episodes(suite, is_model)
     episodes = whole_number(episodes, "episodes", 1, MAX_EPISODES)
     seed = whole_number(seed, "seed", 0)
     check_timeout(timeout)
@@ -166,7 +169,17 @@ def _suite(version: int, names: Iterable[str] | None, episodes: int, seed: int) 
     names = tuple(tasks) if names is None else distinct_names(names, "task")
     refuse_unknown("task", names, tasks)
     chosen = [task for name, task in tasks.items() if name in names]
-    return FirstSuite(chosen, episodes, seed)
+    if version == 1:
+        return FirstSuite(chosen, episodes, seed)
+    return SecondSuite(chosen, episodes, seed)
+
+
+def _default_episodes(suite: int, is_model: bool) -> int:
+    if suite == 2:
+        return SECOND_SUITE_EPISODES
+    if is_model:
+        return MODEL_EPISODES
+    return EPISODES
 
 
 def _check_fit(entry: Entry, schedules: Sequence[Schedule]) -> None:

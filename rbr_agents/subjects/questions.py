@@ -11,6 +11,9 @@ from rbr_agents.display import one_line
 from rbr_agents.formats.game_file import game_document
 from rbr_agents.games.game import Game
 
+# No vowels, so that no label is a word.
+LETTERS = "BCDFGHJKLMNPQRSTVWXZ"
+
 
 @dataclass(frozen=True, eq=False)
 class Question:
@@ -100,6 +103,15 @@ def _earnings(game: Game, agent: str) -> list[str]:
         unit = "point" if points == 1 else "points"
         sentences.append(f"If {series(choices, 'and')}, player {agent} earns {points} {unit}.")
     return sentences
+
+
+def random_labels(count: int, rng: "np.random.Generator") -> list[str]:
+    """Labels of two letters each, all different."""
+    labels = []
+    for number in rng.choice(len(LETTERS) ** 2, count, replace=False).tolist():
+        first, second = divmod(number, len(LETTERS))
+        labels.append(LETTERS[first] + LETTERS[second])
+    return labels
 
 
 def series(words: Sequence[str], conjunction: str) -> str:

@@ -252,3 +252,21 @@ def test_a_sample_limit_ends_an_evaluation_cleanly_without_a_score(server, here,
     (sample,) = log.samples
     assert (log.status, sample.limit.type) == ("success", kind)
     assert np.isnan(sample.scores["result"].value)
+
+
+@pytest.mark.slow
+def test_inspect_reports_suite_2_as_score_does_and_in_parts(server, here):
+    server.script = lambda turns: (f"Answer: {re.findall('[B-Z]{2}', turns[0])[-1]}", "stop")
+    tasks = ["ring-3-holds", "inferred-2-lacks"]
+    (log,) = inspect_ai.eval(
+        suite(version=2, episodes=6),
+        model="ollama/local",
+        model_base_url=server.url,
+        sample_id=tasks,
+        display="none",
+    )
+    found = {name: metric.value for name, metric in log.results.scores[0].metrics.items()}
+    direct = rbr.score(lambda question: question.actions[-1], suite=2, tasks=tasks, episodes=6)
+    assert found["mean"] == pytest.approx(direct.score)
+    assert found["beliefs_inferred"] == pytest.approx(direct.by_beliefs["inferred"].score)
+    assert found["wording_list"] == pytest.approx(direct.by_wording["list"].score)

@@ -99,7 +99,7 @@ class BeliefGraph:
     def from_sequences(cls, agents: Iterable[str], held: Iterable[Sequence[str]]) -> "BeliefGraph":
         """The smallest graph that holds these belief sequences, their beginnings, and no others."""
         agents = distinct_names(agents, "agent")
-        return _minimal_graph(agents, *building.from_sequences(agents, held))
+        return minimal_graph(agents, *building.from_sequences(agents, held))
 
     @classmethod
     def random(
@@ -177,6 +177,10 @@ class BeliefGraph:
         length = whole_number(length, "length", least=0)
         return sequences.up_to(self.agents, self.edges, roots, length)
 
+    def in_words(self) -> str:
+        """The beliefs, a sentence a line: a few longest sequences, or else each node's beliefs."""
+        return sequences.in_words(self._parts())
+
     def equivalent(self, other: "BeliefGraph") -> bool:
         """Whether the two graphs lead to the same play in every game (Definition 15)."""
         return self.fingerprint == other.bound_to(self.agents).fingerprint
@@ -232,9 +236,7 @@ class BeliefGraph:
         """The smallest graph that holds just our sequences of up to `depth` agents."""
         depth = whole_number(depth, "depth", least=0)
         smallest = self.minimised()
-        return _minimal_graph(
-            self.agents, *building.truncated(smallest.edges, smallest.real, depth)
-        )
+        return minimal_graph(self.agents, *building.truncated(smallest.edges, smallest.real, depth))
 
     def doubting(self, agent: str | int, depths: Mapping[Any, int]) -> "BeliefGraph":
         """One agent's minimised view, with its belief about each agent in `depths` truncated."""
@@ -243,7 +245,7 @@ class BeliefGraph:
             for other, depth in depths.items()
         }
         seat = seat_number(agent, self.agents)
-        return _minimal_graph(self.agents, *building.doubting(self.edges, self.real, seat, lowered))
+        return minimal_graph(self.agents, *building.doubting(self.edges, self.real, seat, lowered))
 
     def view(self, agent: str | int) -> "BeliefGraph":
         """The part that one agent's real node reaches, with that node as the only real one."""
@@ -372,7 +374,7 @@ def checked_graph(agents: Sequence[str], edges: Edges, real: Indices, names: Any
     return trusted_graph(agents, edges, real, names)
 
 
-def _minimal_graph(agents: Sequence[str], edges: Edges, real: Indices) -> BeliefGraph:
+def minimal_graph(agents: Sequence[str], edges: Edges, real: Indices) -> BeliefGraph:
     """The minimal form of a graph that was built here, with its nodes named a, a2, a3 by agent."""
     graph = trusted_graph(agents, edges, real).minimised()
     graph = graph._reached_from(graph.real)

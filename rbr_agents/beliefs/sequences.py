@@ -3,9 +3,13 @@
 from collections.abc import Mapping, Sequence
 
 from rbr_agents.beliefs.edges import NONE, Edges
+from rbr_agents.beliefs.parts import GraphParts
 from rbr_agents.errors import RBRError
 
 MAX_LISTED_NAMES = 20_000_000
+# Up to so many sequences, of up to so many agents, are clearer than a sentence for each node.
+MOST_SPELLED = 8
+LONGEST_SPELLED = 5
 
 
 def sentence(sequence: Sequence[str]) -> str:
@@ -15,6 +19,55 @@ def sentence(sequence: Sequence[str]) -> str:
     'c believes that a believes that c is rational'
     """
     return " believes that ".join(sequence) + " is rational"
+
+
+def in_words(graph: GraphParts) -> str:
+    """A graph as a sentence a line."""
+    roots = [node for node in graph.real.tolist() if node != NONE]
+    if not roots:
+        return "Nobody is rational."
+    longest = _longest_sequences(graph, roots)
+    if longest is not None:
+        return "\n".join(f"{sentence(sequence)}." for sequence in longest)
+    lines = []
+    for node in range(len(graph.names)):
+        who = _holder(graph, node)
+        believed = [_holder(graph, other) for other in graph.edges.of(node).values()]
+        if not believed:
+            lines.append(f"{who} is rational, and expects anything of the others.")
+        elif len(believed) == 1:
+            lines.append(f"{who} believes that {believed[0]} is rational.")
+        else:
+            others = f"{', '.join(believed[:-1])} and {believed[-1]}"
+            lines.append(f"{who} believes that {others} are rational.")
+    return "\n".join(lines)
+
+
+def _holder(graph: GraphParts, node: int) -> str:
+    """A real node's agent, or else the node's name, with its agent's if that does not tell."""
+    seat = graph.edges.labels[node]
+    agent = graph.agents[seat]
+    name = graph.names[node]
+    if graph.real[seat] == node:
+        return agent
+    if name.startswith(agent):
+        return f"imagined {name}"
+    return f"imagined {agent} ({name})"
+
+
+def _longest_sequences(graph: GraphParts, roots: Sequence[int]) -> list[list[str]] | None:
+    """What the paths that cannot go on spell, or None if they are many or long."""
+    finished = []
+    paths = [[root] for root in reversed(roots)]
+    while paths:
+        path = paths.pop()
+        following = list(graph.edges.of(path[-1]).values())
+        paths += [[*path, node] for node in reversed(following)]
+        if not following:
+            finished.append([graph.agents[graph.edges.labels[node]] for node in path])
+        if len(path) > LONGEST_SPELLED or len(finished) + len(paths) > MOST_SPELLED:
+            return None
+    return finished
 
 
 def up_to(

@@ -8,7 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
-from rbr_agents.arguments import flag, whole_number
+from rbr_agents.arguments import distinct_names, flag, whole_number
+from rbr_agents.beliefs.by_agent import graph_by_agent, is_by_agent
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.beliefs.inline import inline_graph, is_inline
 from rbr_agents.errors import RBRError, TooLargeError, at, blaming, shown, unknown
@@ -164,12 +165,13 @@ def load_beliefs(
 
     Args:
         source: A `BeliefGraph`; `common`, `common:a,b`, `irrational` or `depth:k`; a shipped
-            graph's name; a path; or a belief file's content.
+            graph's name; a path; a belief file's content; or a dict that gives each agent its own
+            view, in any of these ways, or else a list of the agents that it believes rational.
         agents: A game's seats, to which the graph is bound. The inline forms need them.
         folder: Where relative paths start.
 
     Returns:
-        The graph as it was given, not minimised.
+        The graph as it was given. Only views by agent are minimised.
 
     Raises:
         RBRError: If the graph is invalid, or does not fit the agents.
@@ -177,6 +179,10 @@ def load_beliefs(
     Examples:
         >>> len(load_beliefs("depth:2", ["a", "b", "c"]))
         6
+        >>> len(load_beliefs({"a": "depth:1", "b": "common"}))
+        3
+        >>> load_beliefs({"a": ["b"], "b": []}).sequences(3)
+        [('a',), ('b',), ('a', 'b')]
     """
     if is_inline(source):
         with at(source):
@@ -185,7 +191,10 @@ def load_beliefs(
         path = _belief_path(source, folder)
         with at(path):
             return load_beliefs(graph_from_document(read_document(path)), agents)
-    if isinstance(source, Mapping):
+    if isinstance(source, Mapping) and is_by_agent(source):
+        agents = None if agents is None else distinct_names(agents, "agent")
+        source = graph_by_agent(source, agents, partial(load_beliefs, folder=folder))
+    elif isinstance(source, Mapping):
         source = graph_from_document(source)
     if not isinstance(source, BeliefGraph):
         raise RBRError(f'beliefs are a graph, a path or a form like "depth:2", not {shown(source)}')

@@ -42,7 +42,10 @@ def plainly(tables):
 
 def tables():
     def full(name):
-        return rbr.load_game(name).tabulated()
+        """Bare tables, which know nothing of the formula that they came from."""
+        game = rbr.load_game(name).tabulated()
+        bare = [rbr.Utility.from_payoffs(each.objectives) for each in game.preferences.values()]
+        return rbr.Game(game.agents, game.actions, bare)
 
     for name, make, size, larger in (
         ("guessing 100^3", lambda n: full(f"guess(high={n})"), 100, 215),
@@ -167,3 +170,46 @@ rbr.run(rbr.Scenario(game, types, episodes=1000))
         tenth, _ = in_process(script.format(form.format(players // 10)))
         work = f"`{form.format(players)}`: solve and 1,000 episodes, whole process"
         yield Row(work, took, memory=megabytes(memory), growth=f"{took / tenth:.1f}x, from a tenth")
+
+
+CENTIPEDE = """
+import rbr_agents as rbr
+solution = rbr.solve("centipede(moves={0})")
+assert len(solution.moves_kept) == {0}
+assert set(solution.rationalisable["player_0"].values()) == {{("take",)}}
+"""
+
+# It answers for common belief alone, and says nothing of the rounds.
+BACKWARD_INDUCTION = """
+import numpy
+def piles(turn):
+    return (turn + 2, turn) if turn % 2 == 0 else (turn, turn + 2)
+outcome = piles({0})
+for turn in reversed(range({0})):
+    outcome = max(piles(turn), outcome, key=lambda payoffs: payoffs[turn % 2])
+assert outcome == piles(0)
+"""
+
+
+def centipedes():
+    """A round for each move. The least of two runs, so that compiling is not counted."""
+    runs = {
+        moves: min(in_process(CENTIPEDE.format(moves)) for _ in range(2))
+        for moves in (1000, 10_000, 100_000)
+    }
+    for moves in (10_000, 100_000):
+        took, memory = runs[moves]
+        yield Row(
+            f"`centipede(moves={moves})`: all rounds, whole process",
+            took,
+            "NumPy's import and a bare backward induction",
+            in_process(BACKWARD_INDUCTION.format(moves))[0],
+            memory=megabytes(memory),
+            growth=f"{took / runs[moves // 10][0]:.1f}x, from a tenth",
+        )
+
+
+def least_beliefs():
+    game = "guess(players=3,high=100)"
+    ours, theirs = best(partial(rbr.least_beliefs, game, 0, 2), partial(rbr.solve, game))
+    yield Row(f"`least_beliefs` for the last guess to go in `{game}`", ours, "`solve`", theirs)

@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from rbr_agents.arguments import flag, whole_number
-from rbr_agents.errors import RBRError, at, refuse_unknown, shown
+from rbr_agents.errors import RBRError, TooLargeError, at, refuse_unknown, shown
+from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.arrays import read_payoffs
 from rbr_agents.games.compact import Aggregative, Network
 from rbr_agents.games.exact import exact_number
@@ -25,6 +26,8 @@ from rbr_agents.games.trees.catalogue import centipede, signalling, ultimatum
 from rbr_agents.games.two_by_two import battle_of_the_sexes, chicken, prisoners_dilemma, stag_hunt
 
 LARGEST_TABLE = 10_000_000
+# From this size on, a table is still solved in its form without one, which needs no compiler.
+SHORTCUT_OUTCOMES = 100_000
 
 
 def guess(
@@ -58,6 +61,15 @@ def guess_prize(
     """Those closest to factor times the mean of all guesses share a prize of 1."""
     guesses = _range(players, low, high)
     top, bottom = _ratio(factor, "factor")
+    try:
+        check_size([len(guesses)] * players)
+    except RBRError:
+        nearest = f"players={players},low={low},high={high},factor={Fraction(top, bottom)}"
+        raise TooLargeError(
+            "who wins the prize depends on every single guess, so this game needs a full table, "
+            f"which is too large; use guess({nearest},include_self=true), which has the same "
+            "target and pays for being close to it"
+        ) from None
     shares = _shares(players)
 
     def prize(seat: int, everyone: list[Any]) -> Any:
@@ -350,6 +362,13 @@ def _symmetric(
 
 def _small_as_table(game: Game) -> Game:
     """The game as a full table if that is small, and otherwise as it is."""
-    if len(game.agents) <= 24 and math.prod(game.shape) * len(game.agents) <= LARGEST_TABLE:
-        return game.tabulated()
-    return game
+    outcomes = math.prod(game.shape) if len(game.agents) <= 24 else math.inf
+    if outcomes * len(game.agents) > LARGEST_TABLE:
+        return game
+    table = game.tabulated()
+    if len(game.agents) == 2 or outcomes < SHORTCUT_OUTCOMES:
+        return table
+    preferences: dict[str, Any] = dict(table.preferences)
+    for seat, (agent, compact) in enumerate(game.preferences.items()):
+        preferences[agent] = preferences[agent].with_shortcut(seat, compact)
+    return table.altered(preferences=FrozenDict(preferences))

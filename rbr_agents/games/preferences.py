@@ -214,12 +214,26 @@ class TablePreference(RowPreference):
         # Losses forgiven in one objective can add up along a chain of gains in another.
         return len(self._objectives) == 1 or not any(part.tolerance for part in self._objectives)
 
+    def with_shortcut(self, seat: int, compact: Preference) -> Self:
+        """This table, which is `compact` written out for `seat`, with dominance left to that."""
+        twin = self.from_payoffs(self._objectives)
+        twin._shortcuts[seat] = compact
+        return twin
+
+    @cached_property
+    def _shortcuts(self) -> dict[int, Preference]:
+        return {}
+
     def dominated(self, seat: int, scene: Scene) -> Mask:
+        if seat in self._shortcuts:
+            return self._shortcuts[seat].dominated(seat, scene)
         if self._search and self._search.pays(seat):
             return self._search.dominated(seat, scene, False, self.transitive)
         return super().dominated(seat, scene)
 
     def weakly_dominated(self, seat: int, scene: Scene) -> Mask:
+        if seat in self._shortcuts:
+            return self._shortcuts[seat].weakly_dominated(seat, scene)
         if self._search and self._search.pays(seat):
             return self._search.dominated(seat, scene, True, self.weakly_transitive)[scene[seat]]
         return super().weakly_dominated(seat, scene)
@@ -227,7 +241,9 @@ class TablePreference(RowPreference):
     def elimination(
         self, seat: int, scene: Scene, weak: bool, slow_rounds: int
     ) -> Elimination | None:
-        if self._search and slow_rounds >= SLOW_ROUNDS_BEFORE_WATCHING and self._search.pays(seat):
+        if slow_rounds < SLOW_ROUNDS_BEFORE_WATCHING or seat in self._shortcuts:
+            return None
+        if self._search and self._search.pays(seat):
             return Watching(self._search, seat, scene, weak, self.transitive)
         return None
 

@@ -63,3 +63,20 @@ def test_beliefs_matter_to_managers_with_two_objectives():
 def test_payoffs_beyond_64_bits_stay_exact():
     game = f"guess(players=2,low={10**17},high={10**17 + 3},factor=1.000000000000000000001)"
     assert len(rbr.solve(game).rationalisable["player_0"]) == 4
+
+
+def test_a_prize_among_many_is_refused_with_a_game_that_works():
+    with pytest.raises(rbr.RBRError, match="too large; use guess") as refusal:
+        rbr.load_game("guess_prize(players=10,low=0,high=100)")
+    advice = str(refusal.value).partition("; use ")[2].partition(", which")[0]
+    assert rbr.solve(advice, "depth:1").rationalisable["player_9"][-1] == "64"
+
+
+@pytest.mark.parametrize("dominance", ["pure", "weak"])
+@pytest.mark.parametrize("name", ["guess(high=12)", "cournot(players=3,high=12)", "ring"])
+def test_a_table_that_is_solved_in_its_compact_form_loses_the_same(monkeypatch, name, dominance):
+    expected = rbr.solve(name, dominance=dominance).rounds
+    monkeypatch.setattr("rbr_agents.games.catalogue.SHORTCUT_OUTCOMES", 0)
+    game = rbr.load_game(name)
+    assert game.preferences["player_1"]._shortcuts
+    assert rbr.solve(game, dominance=dominance).rounds == expected

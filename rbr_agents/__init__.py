@@ -22,6 +22,7 @@ from rbr_agents.games.trees.tree import Tree
 from rbr_agents.games.trees.written import Chance, Decision
 from rbr_agents.solver.comparison import Difference, compare
 from rbr_agents.solver.explanations import Explanation, explain
+from rbr_agents.solver.least_beliefs import least_beliefs
 from rbr_agents.solver.solution import Solution
 from rbr_agents.solver.solving import reduce_game, solve, solve_many
 from rbr_agents.solver.tree_solution import TreeSolution
@@ -135,6 +136,7 @@ __all__ = [
     "evolve",
     "explain",
     "infer",
+    "least_beliefs",
     "load_beliefs",
     "load_game",
     "load_run",

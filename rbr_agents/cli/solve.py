@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from rbr_agents.beliefs.inline import is_inline
-from rbr_agents.cli import options, output
+from rbr_agents.cli import options, output, why
 from rbr_agents.cli.moves import print_moves
 from rbr_agents.errors import RBRError, listed
 from rbr_agents.formats.names import load_beliefs, load_with_reading
@@ -34,6 +35,12 @@ MOST_COLUMNS = 6
     metavar="TEXT",
     help="On a tree, show the states with this name, or else those with it in their names.",
 )
+@click.option(
+    "--why",
+    "question",
+    metavar="AGENT=ACTION",
+    help="Say what the agent has to believe to rule the action out. --plot draws it.",
+)
 @options.dominance
 @options.tolerance
 @options.samples
@@ -46,6 +53,7 @@ def command(
     rounds: bool,
     explained: bool,
     state: str | None,
+    question: str | None,
     dominance: str | None,
     tolerance: float | None,
     samples: int | None,
@@ -54,6 +62,8 @@ def command(
     **layout: Any,
 ) -> None:
     """Show the actions that each agent may play, given the beliefs."""
+    if question is not None:
+        _check_why(dominance)
     with output.users_code():
         loaded, reading = load_with_reading(
             game, SheetOptions(**layout), tolerance=tolerance, samples=samples
@@ -61,6 +71,11 @@ def command(
     parts = (part for preference in loaded.preferences.values() for part in preference.objectives)
     if tolerance and all(part.is_exact for part in parts):
         output.warn("This game's payoffs are exact, so --tolerance changes nothing.")
+    if question is not None:
+        if reading:
+            output.note(reading, as_json)
+        why.answer(loaded, question, plot, as_json)
+        return
     if state is not None and loaded.form != "tree":
         raise RBRError(f"--state is for trees; name the game as tree:{game}")
     solution = solve(loaded, beliefs, dominance=dominance)
@@ -96,6 +111,17 @@ def command(
         output.note(no_difference(loaded, solution.dominance), as_json)
     if plot is not None:
         output.note(f"Saved the plot to {plot}", as_json)
+
+
+def _check_why(dominance: str | None) -> None:
+    """Refuse the options that `--why` would ignore."""
+    if dominance not in (None, "pure"):
+        raise RBRError("--why is for pure dominance alone; leave out --dominance")
+    context = click.get_current_context()
+    for option in context.command.params:
+        given = context.get_parameter_source(str(option.name)) is not ParameterSource.DEFAULT
+        if given and option.name in ("beliefs", "rounds", "explained", "state"):
+            raise RBRError(f"--why finds the beliefs itself; leave out {option.opts[0]}")
 
 
 def _print_explanations(solution: Solution, agent: str, reasons: Sequence[Explanation]) -> None:

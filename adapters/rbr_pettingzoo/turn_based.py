@@ -10,6 +10,7 @@ from gymnasium.spaces import Discrete
 from pettingzoo import AECEnv
 
 from rbr_agents.plugin import blaming, hidden_move, undeclared_chance
+from rbr_pettingzoo.board_games import BoardRules
 from rbr_pettingzoo.copying import Snapshot
 from rbr_pettingzoo.generators import is_generator, kept, reseed, states_of
 from rbr_pettingzoo.notes import is_pettingzoos_own, say_once
@@ -54,9 +55,9 @@ def takes_turns(env: Any) -> bool:
 def examined(env: Any) -> tuple[TurnRules, str | None]:
     """The rules of an environment that takes turns, and what keeps them from being walked."""
     with blaming("the environment failed while it was being sampled"):
-        rules = TurnRules(env)
         if _is_known(env):
-            return rules, None
+            return BoardRules(env), None
+        rules = TurnRules(env)
         with kept(rules.shared_generators):
             replays = _Replays(env)
             obstacle = _chance(replays)

@@ -1,6 +1,7 @@
 """The policy of an agent that solves the next few moves at each turn."""
 
 from bisect import bisect_right
+from collections.abc import Hashable
 
 import numpy as np
 
@@ -23,6 +24,7 @@ from rbr_agents.solver.responses import Responses, check_dominance
 from rbr_agents.solver.solution import Solution
 from rbr_agents.solver.solving import solve_with
 
+MOST_POSITIONS_KEPT = 20_000
 MOST_OUTLINES_KEPT = 2048
 # In distinct subtrees. A larger outline is unlikely to come again.
 LARGEST_OUTLINE_KEPT = 32
@@ -61,6 +63,7 @@ class LookAheadPolicy(Policy):
         self._horizon = horizon or 1
         # Many positions have the same outline, which is then solved only once.
         self._chances: dict[Outline, Floats] = {}
+        self._chances_by_key: dict[Hashable, Floats] = {}
         if not self._blind:
             game.check_horizon(self._horizon)
 
@@ -73,6 +76,20 @@ class LookAheadPolicy(Policy):
         count = self._count_moves(root)
         if self._blind or count == 1:
             return np.full(count, 1 / count)
+        key = self.game.rules.key(root)
+        if key is None:
+            return self._looked_ahead(root)
+        if key not in self._chances_by_key:
+            if len(self._chances_by_key) >= MOST_POSITIONS_KEPT:
+                self._chances_by_key.clear()
+            self._chances_by_key[key] = self._looked_ahead(root)
+        return self._chances_by_key[key].copy()
+
+    def move_for(self, state: State, draw: float) -> int:
+        return bisect_right(bounds_of(self.chances_at(state)), draw)
+
+    def _looked_ahead(self, root: Position) -> Floats:
+        """The chances of the seat's moves in the turn that starts at `root`."""
         # Only the uniform rule is sure to take no mean over a seat's moves.
         merge_moves = self._rule.name == "uniform"
         outline = self.game.outline(root, self._horizon, merge_moves)
@@ -81,9 +98,6 @@ class LookAheadPolicy(Policy):
         outline, merged_moves = merge_first_moves(outline, self.seat)
         kept = self._chances_in(outline)[merged_moves] > 0
         return kept / np.count_nonzero(kept)
-
-    def move_for(self, state: State, draw: float) -> int:
-        return bisect_right(bounds_of(self.chances_at(state)), draw)
 
     def _chances_in(self, outline: Outline) -> Floats:
         """The chances of the seat's moves in the outline's first turn."""

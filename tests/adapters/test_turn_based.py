@@ -383,3 +383,23 @@ def test_look_ahead_keeps_a_check_whose_method_was_replaced():
     assert policy() == 1
     env.step = MethodType(lambda self, action: self.env.step(1 - action), env)
     assert policy() == 0
+
+
+@pytest.mark.slow
+def test_short_cuts_in_a_known_board_game_change_no_choice(new_pettingzoo):
+    quick = pettingzoo.make("aec", "classic/tictactoe-v3")
+    plain = pettingzoo.make("aec", "classic/tictactoe-v3")
+    plain = type("Mine", (BaseWrapper,), {})(plain)
+
+    def games(env):
+        agents = started(env).agents
+        policies = {name: RBRPolicy(env, name, "depth:2", horizon=2, seed=0) for name in agents}
+        moves = []
+        for _ in range(12):
+            env.reset()
+            while not any(env.terminations.values()):
+                moves.append(policies[env.agent_selection]())
+                env.step(moves[-1])
+        return moves
+
+    assert games(quick) == games(plain)

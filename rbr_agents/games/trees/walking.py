@@ -96,6 +96,13 @@ class Rules(ABC):
         """All that a seat is shown at a position, or None. `hidden_move` compares these."""
         return None
 
+    def key(self, position: Position) -> Hashable:
+        """Equal for positions from which the mover faces the same game, or None if unknown.
+
+        An agent that looks ahead remembers its choice under it.
+        """
+        return None
+
     def without_earnings(self, position: Position) -> Position:
         """The position, with payoffs counted from there on. `hidden_move` compares those."""
         return position

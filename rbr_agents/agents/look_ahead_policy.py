@@ -11,12 +11,12 @@ from rbr_agents.agents.policies import Policy
 from rbr_agents.array_types import Floats
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.choice_rules.named import Rule, check_rule, parse_rule
-from rbr_agents.errors import RBRError, blaming, shown
+from rbr_agents.errors import RBRError, shown
 from rbr_agents.forms.form import State
 from rbr_agents.forms.tree import TreeForm
 from rbr_agents.games.game import Game
-from rbr_agents.games.trees.look_ahead import FAILED_AHEAD, LookAheadGame
-from rbr_agents.games.trees.outline import Outline, merge_first_moves, parts_of
+from rbr_agents.games.trees.look_ahead import LookAheadGame
+from rbr_agents.games.trees.outline import Outline, merge_first_moves
 from rbr_agents.games.trees.tree import Tree
 from rbr_agents.games.trees.walking import Position
 from rbr_agents.randomness import bounds_of
@@ -111,8 +111,7 @@ class LookAheadPolicy(Policy):
         return chances
 
     def _solved(self, outline: Outline) -> Floats:
-        with blaming(FAILED_AHEAD):
-            tree = Tree.from_parts(self.game.agents, parts_of(outline, self.game.agents))
+        tree = Tree.from_parts(self.game.agents, self.game.parts(outline))
         solution = solve_with(Responses(tree, self._dominance), tree, self.beliefs)
         chosen = choose(TreeForm(tree), solution, self.seat, self._rule)
         return chosen.probabilities[tree.states[self.seat].span(0)].copy()

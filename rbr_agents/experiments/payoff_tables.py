@@ -82,7 +82,7 @@ def is_exact(scenario: Scenario) -> bool:
 
 def entrants(scenario: Scenario, needed_by: str) -> list[list[int]]:
     """For each seat, the numbers of the types that may take it. Each must be paid one number."""
-    game = scenario.game
+    game = scenario.game.material
     if not game.why_no_table:  # In every other form a payoff is one number.
         for agent in game.agents:
             utility_of(game, agent, needed_by)
@@ -100,4 +100,4 @@ def exact_payoffs(
     plays = []
     for seat, types in enumerate(bound_types):
         plays.append(np.array([bound.probabilities(seat, seed, without) for bound in types]))
-    return ExactPayoffs(game, plays)
+    return ExactPayoffs(game.material, plays)

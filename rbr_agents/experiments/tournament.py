@@ -48,7 +48,7 @@ def hold_tournament(
     return TournamentResult(
         scenario=scenario.name,
         question=scenario.question,
-        played_in=scenario.game.name,
+        played_in=scenario.game.title,
         seed=scenario.seed,
         episodes=played.episodes if played else None,
         beliefs={kind.name: kind.label for kind in scenario.population},

@@ -13,6 +13,7 @@ from rbr_agents.formats.sheets.layouts import SheetOptions
 from rbr_agents.formats.sheets.reading import read_sheet
 from rbr_agents.formats.sheets.sources import WORKBOOKS
 from rbr_agents.formats.sheets.writing import write_sheet
+from rbr_agents.formats.stated_preferences import in_new_form
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.forms import as_tree, normal_form
 from rbr_agents.games.trees.look_ahead import whole_game
@@ -88,7 +89,7 @@ def save_game(game: Game, path: str | os.PathLike[str], *, form: str | None = No
     suffix = check_target(path, form)
     with at(path):
         if isinstance(game, Tree) and suffix != ".efg":
-            game = normal_form(game)
+            game = in_new_form(game, normal_form)
             if suffix != ".nfg":
                 warn("the tree was written as its normal form; .efg keeps the tree")
         if suffix == ".efg":
@@ -102,3 +103,8 @@ def save_game(game: Game, path: str | os.PathLike[str], *, form: str | None = No
             npz.write(game, path)
         else:
             write_document(path, game_document(game))
+        if game.material is not game and suffix not in (".json", ".toml", ".npz"):
+            warn(
+                f"{suffix} holds what the seats prefer, and not the material payoffs; .json keeps "
+                "both for a game in normal form"
+            )

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rbr_agents.arguments import seat_number, whole_number
-from rbr_agents.errors import RBRError, at, listed, shown
+from rbr_agents.errors import RBRError, at, listed, refuse_unknown, shown
 from rbr_agents.formats.empirical_file import empirical_entry, with_empirical_entry
 from rbr_agents.formats.interval_tables import interval_entry, read_interval
 from rbr_agents.formats.json_toml import checked
@@ -35,6 +35,8 @@ class _GameFile(msgspec.Struct):
     actions: dict[str, Any]
     preferences: dict[str, Any]
     empirical: Any = None
+    material: dict[str, Any] | None = None
+    stated: dict[str, str] = {}
 
 
 class _PreferenceEntry(msgspec.Struct):
@@ -53,41 +55,28 @@ class _PreferenceEntry(msgspec.Struct):
 def game_from_document(document: object, path: Path | None = None) -> Game:
     """The game in a file's content. Modules that it names may lie beside `path`."""
     file = checked(document, _GameFile)
-    actions = checked_actions(file.agents, file.actions)
-    labels = list(actions.values())
-    shape = tuple(map(len, labels))
-    seats = {agent: seat for seat, agent in enumerate(actions)}
-    preferences = {}
-    for agent, data in file.preferences.items():
-        with at(f"preference of {shown(agent)}"):
-            entry = checked(data, _PreferenceEntry)
-            if entry.over is None:
-                preferences[agent] = _preference(entry, labels)
-            else:
-                over = [_seat_of(name, seats) for name in entry.over]
-                local = _preference(entry, [labels[seat] for seat in over])
-                preferences[agent] = Network(shape, over, local)
-    game = Game(file.agents, actions, preferences)
-    if file.empirical is None:
+    game = _game_with(file.preferences, file, path)
+    if file.material is None:
+        if file.stated:
+            raise RBRError("stated only names preferences over material payoffs; remove it")
         return game
-    with at("empirical"):
-        return with_empirical_entry(game, file.empirical, path)
+    with at("material"):
+        material = _game_with(file.material, file, path)
+    with at("stated"):
+        refuse_unknown("agent", file.stated, game.agents)
+    return game.paying(material, file.stated)
 
 
 def game_document(game: Game, *, arrays: bool = False) -> dict[str, Any]:
     """The content of the game file. Exact numbers stay exact, and floats keep their tolerance."""
-    if any(isinstance(preference, Aggregative) for preference in game.preferences.values()):
-        game = game.tabulated()
-    preferences = {}
-    for agent, preference in game.preferences.items():
-        preferences[agent] = _entry(preference.core, arrays)
-        if isinstance(preference, Network):
-            preferences[agent]["over"] = [game.agents[seat] for seat in preference.seats]
     document = {
         "agents": list(game.agents),
         "actions": {agent: list(labels) for agent, labels in game.actions.items()},
-        "preferences": preferences,
+        "preferences": _entries(game, arrays),
     }
+    if game.material is not game:
+        document["material"] = _entries(game.material, arrays)
+        document["stated"] = dict(game.stated)
     if isinstance(game, EmpiricalGame):
         document["empirical"] = empirical_entry(game)
     return document
@@ -110,6 +99,41 @@ def cells(payoffs: Payoffs) -> NDArray[Any]:
     if payoffs.values.dtype != object and payoffs.denominator == 1:
         return payoffs.values
     return np.asarray(np.frompyfunc(cell, 1, 1)(payoffs.values))
+
+
+def _game_with(entries: dict[str, Any], file: _GameFile, path: Path | None) -> Game:
+    """The file's game, with each agent's preference from these entries."""
+    actions = checked_actions(file.agents, file.actions)
+    labels = list(actions.values())
+    shape = tuple(map(len, labels))
+    seats = {agent: seat for seat, agent in enumerate(actions)}
+    preferences = {}
+    for agent, data in entries.items():
+        with at(f"preference of {shown(agent)}"):
+            entry = checked(data, _PreferenceEntry)
+            if entry.over is None:
+                preferences[agent] = _preference(entry, labels)
+            else:
+                over = [_seat_of(name, seats) for name in entry.over]
+                local = _preference(entry, [labels[seat] for seat in over])
+                preferences[agent] = Network(shape, over, local)
+    game = Game(file.agents, actions, preferences)
+    if file.empirical is None:
+        return game
+    with at("empirical"):
+        return with_empirical_entry(game, file.empirical, path)
+
+
+def _entries(game: Game, arrays: bool) -> dict[str, Any]:
+    """Each agent's preference, as the file holds it."""
+    if any(isinstance(preference, Aggregative) for preference in game.preferences.values()):
+        game = game.tabulated()
+    entries = {}
+    for agent, preference in game.preferences.items():
+        entries[agent] = _entry(preference.core, arrays)
+        if isinstance(preference, Network):
+            entries[agent]["over"] = [game.agents[seat] for seat in preference.seats]
+    return entries
 
 
 def _seat_of(agent: str, seats: dict[str, int]) -> int:

@@ -25,6 +25,12 @@ from rbr_agents.formats.sheets.layouts import SheetOptions, ignored_labels
 from rbr_agents.formats.sheets.reading import read_sheet
 from rbr_agents.formats.sheets.sources import is_frame
 from rbr_agents.formats.shipped import shipped_beliefs
+from rbr_agents.formats.stated_preferences import (
+    Preferences,
+    check_preferences,
+    in_new_form,
+    with_preferences,
+)
 from rbr_agents.games import catalogue
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.forms import as_tree, normal_form
@@ -51,6 +57,7 @@ def load_game(
     sheet: str | None = None,
     decimal: str | None = None,
     ignore: str | Iterable[str] | None = None,
+    preferences: Preferences | None = None,
 ) -> Game:
     """A game from whatever names one.
 
@@ -68,6 +75,9 @@ def load_game(
         sheet: The sheet of a workbook that has several.
         decimal: `point` or `comma`, where a sheet leaves a number such as `1.200` in doubt.
         ignore: The label of a sheet's row or column that is to be left out, or several.
+        preferences: What seats want of everyone's payoffs, such as `pareto(own, equality)` or a
+            function `(tables, seat)`, for all seats or in a mapping by agent. The game keeps its
+            origin, and still pays what `game.material` does.
 
     Returns:
         A `Game`, which may be a `Tree`.
@@ -82,10 +92,11 @@ def load_game(
         <Game normal:centipede(moves=4): 4 x 4 actions>
     """
     sheet_options = SheetOptions(payoffs, sheet, decimal, ignored_labels(ignore))
+    source = _before_preferences(source, preferences)
     loaded = load_with_reading(
         source, sheet_options, tolerance=tolerance, samples=samples, folder=folder, tree=tree
     )
-    return loaded.game
+    return with_preferences(loaded.game, preferences)
 
 
 def load_with_reading(
@@ -120,16 +131,35 @@ def load_with_reading(
 
 
 def load_playable(
-    source: object, horizon: int | None, bounds: Sequence[float] | None = None, **options: Any
+    source: object,
+    horizon: int | None,
+    bounds: Sequence[float] | None = None,
+    preferences: Preferences | None = None,
+    **options: Any,
 ) -> Game:
     """`load_game`, or with a horizon the game for looking ahead."""
     check_horizon(horizon)
     if bounds is not None and horizon is None:
         raise RBRError("bounds are for look-ahead; give a horizon too")
+    if horizon is None and not isinstance(source, LookAheadGame):
+        return load_game(source, preferences=preferences, **options)
+    source = _before_preferences(source, preferences)
+    convert = partial(_for_look_ahead, bounds=bounds, **options)
+    game = in_new_form(source, convert) if isinstance(source, Game) else convert(source)
+    return with_preferences(game, preferences)
+
+
+def _before_preferences(source: object, preferences: Preferences | None) -> object:
+    """Check them before a slow load, and rid a game of earlier ones that they wholly replace."""
+    check_preferences(preferences)
+    if isinstance(source, Game) and not isinstance(preferences, Mapping | None):
+        return source.material
+    return source
+
+
+def _for_look_ahead(source: object, bounds: Sequence[float] | None, **options: Any) -> Game:
     if isinstance(source, LookAheadGame):
         return source
-    if horizon is None:
-        return load_game(source, **options)
     if options.get("tree") is False or str(source).startswith("normal:"):
         raise RBRError("a horizon has no meaning in normal form; drop one of the two")
     if isinstance(source, str):
@@ -146,7 +176,7 @@ def load_playable(
     with at("look-ahead needs turns, nothing hidden and no undeclared chance"):
         tree = load_game(source, **options)
     assert isinstance(tree, Tree)
-    return LookAheadGame(TreeRules(tree), bounds)
+    return in_new_form(tree, lambda _: LookAheadGame(TreeRules(tree.material), bounds))
 
 
 def split_form(source: str | os.PathLike[str], folder: Path = Path()) -> tuple[str, Any]:
@@ -254,6 +284,10 @@ def _rules_behind(game: object) -> Rules | None:
 
 def _in_form(game: Game, tree: bool | None) -> Game:
     """The game as a tree or in normal form, or with `tree=None` as it is."""
+    return in_new_form(game, partial(_converted, tree=tree))
+
+
+def _converted(game: Game, tree: bool | None) -> Game:
     if isinstance(game, Tree):
         return normal_form(game) if tree is False else game
     if tree and game.form == "normal":

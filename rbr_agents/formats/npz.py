@@ -34,7 +34,7 @@ def read(path: Path) -> Game:
     if "game" in arrays and arrays["game"].dtype.kind == "U":
         with blaming("the array game does not describe a game"):
             document = json.loads(arrays["game"].item())
-            for entry in document["preferences"].values():
+            for entry in _entries(document):
                 entry.update({key: arrays[entry[key]] for key in TABLE_KEYS if key in entry})
         return game_from_document(document, path)
     tables = list(arrays.values())
@@ -48,7 +48,7 @@ def read(path: Path) -> Game:
 def write(game: Game, path: Path) -> None:
     document = game_document(game, arrays=True)
     arrays: dict[str, Any] = {}
-    for seat, entry in enumerate(document["preferences"].values()):
+    for seat, entry in enumerate(_entries(document)):
         for key in filter(entry.__contains__, TABLE_KEYS):
             table = entry[key]
             entry[key] = f"mean_{seat}" if key == "mean" else f"table_{seat}"
@@ -56,6 +56,11 @@ def write(game: Game, path: Path) -> None:
     data = io.BytesIO()
     np.savez_compressed(data, game=json.dumps(document), **arrays)
     write_bytes(path, data.getvalue())
+
+
+def _entries(document: dict[str, Any]) -> list[Any]:
+    """Each seat's preference, and then its material payoffs, if those differ."""
+    return [*document["preferences"].values(), *document.get("material", {}).values()]
 
 
 def _array(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Any:

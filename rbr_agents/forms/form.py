@@ -128,7 +128,10 @@ class SeatSummary(NamedTuple):
 
 
 class Form(ABC):
-    """One game, as it is played. A form holds no state of play, and is cheap to make."""
+    """One game, as it is played. A form holds no state of play, and is cheap to make.
+
+    Seats choose by the game's preferences, and are paid its material payoffs.
+    """
 
     # Whether the whole game is solved before it is played, which makes this a `SolvedForm`.
     is_solved: ClassVar[bool] = False
@@ -186,7 +189,7 @@ class Form(ABC):
 
     def largest_payoffs(self) -> list[float]:
         """For each objective, the largest size that a payoff can have."""
-        seats = [preference.objectives for preference in self.game.preferences.values()]
+        seats = [preference.objectives for preference in self.game.material.preferences.values()]
         return [
             max(objectives[number].largest for objectives in seats if number < len(objectives))
             for number in range(max(map(len, seats)))
@@ -194,7 +197,7 @@ class Form(ABC):
 
     def objectives(self, seat: int) -> int:
         """How many numbers a seat's payoff has."""
-        return len(self.game.preferences[self.game.agents[seat]].objectives)
+        return len(self.game.material.preferences[self.game.agents[seat]].objectives)
 
     # What is recorded.
 

@@ -86,6 +86,8 @@ class LookAheadForm(Form):
         return {"action": Column(tuple(moves.made), np.arange(len(moves.made)), ends)}
 
     def digest(self) -> str:
+        if self.game.material is not self.game:
+            return digest([LookAheadForm(self.game.material).digest(), self.game.stated])
         if whole := self._whole_tree():
             return whole.digest()
         return digest([self.game.rules.name, self.game.payoff_bounds])

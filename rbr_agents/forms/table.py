@@ -133,7 +133,7 @@ class TableForm(SolvedForm):
     def play_once(self, movers: Sequence[Mover], draw: Draw) -> Outcome:
         actions = [mover.move_for(None, draw(seat)) for seat, mover in enumerate(movers)]
         decisions = [Decided(seat, None, action) for seat, action in enumerate(actions)]
-        paid = self.game.payoffs_at(actions)
+        paid = self.game.material.payoffs_at(actions)
         payoffs = [float(objectives[0]) if objectives else math.nan for objectives in paid]
         return Outcome(actions, decisions, payoffs)
 
@@ -148,13 +148,13 @@ class TableForm(SolvedForm):
 
     def payer(self, engine: str) -> Payer:
         if engine != "table":
-            return self._paid_by(adapter(engine).engine(self.game))
+            return self._paid_by(adapter(engine).engine(self.game.material))
         seats = len(self.game.agents)
         objectives = max(map(self.objectives, range(seats)))
 
         def look_up(actions: Indices, chance: object, progress: object) -> Floats:
             payoffs = np.zeros((objectives, seats, actions.shape[1]))
-            for seat, by_objective in enumerate(self.game.payoffs_at(list(actions))):
+            for seat, by_objective in enumerate(self.game.material.payoffs_at(list(actions))):
                 for objective, values in enumerate(by_objective):
                     payoffs[objective, seat] = values
             return payoffs
@@ -183,7 +183,9 @@ class TableForm(SolvedForm):
         return {"action": Column(names, codes[actions + starts].ravel())}
 
     def digest(self) -> str:
-        preferences = self.game.preferences.values()
+        preferences = list(self.game.preferences.values())
+        if self.game.material is not self.game:
+            preferences += self.game.material.preferences.values()
         distinct = {id(preference): preference for preference in preferences}
         digests = {key: _preference_digest(preference) for key, preference in distinct.items()}
         return digest([self.game.actions, [digests[id(preference)] for preference in preferences]])

@@ -147,7 +147,7 @@ class TreeForm(SolvedForm):
             return self._look_up
         rules = self.game.origin
         if not (isinstance(rules, Rules) and rules.framework == engine):
-            rules = rules_of(self.game, engine)
+            rules = rules_of(self.game.material, engine)
         if rules is None:
             raise RBRError("it cannot play a tree from elsewhere; choose the table engine")
         nodes = self.game.nodes
@@ -193,13 +193,15 @@ class TreeForm(SolvedForm):
         tree = self.game
         arrays = [tree.nodes.mover, tree.nodes.first, tree.nodes.move, tree.nodes.step]
         arrays += [payoffs.floats for payoffs in tree.parts.payoffs]
+        if tree.material is not tree:
+            arrays += [payoffs.floats for payoffs in tree.material.parts.payoffs]
         names = [states.names for states in tree.states]
         return digest([tree.actions, names, list(map(array_digest, arrays))])
 
     def copy_to_keep(self, needed: bool) -> tuple[Game, str] | None:
         if len(self.game.nodes) > LARGEST_COPY and not needed:
             return None
-        return self.game, "game.efg"
+        return self.game.material, "game.efg"
 
     @cached_property
     def _rules(self) -> TreeRules:
@@ -253,7 +255,7 @@ class TreeForm(SolvedForm):
         return np.array(ends), Moves(*np.array(moves, dtype=np.intp).reshape(-1, 3).T)
 
     def _look_up(self, leaves: Indices, chance: object, progress: object) -> Floats:
-        by_seat = [payoffs.floats.take(leaves[0]) for payoffs in self.game.parts.payoffs]
+        by_seat = [payoffs.floats.take(leaves[0]) for payoffs in self.game.material.parts.payoffs]
         return np.array([by_seat], dtype=np.float64)
 
 

@@ -12,11 +12,12 @@ import numpy as np
 from rbr_agents.arguments import distinct_names, seat_number
 from rbr_agents.array_types import Floats
 from rbr_agents.display import Displayed, one_line
-from rbr_agents.errors import RBRError, at, shown, unknown, warn
+from rbr_agents.errors import RBRError, at, listed, shown, unknown, warn
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.action_labels import Labels, action_labels
 from rbr_agents.games.arrays import read_objectives
 from rbr_agents.games.compact import Aggregative, CompactPreference
+from rbr_agents.games.criteria import Criterion
 from rbr_agents.games.dominance import Mixtures
 from rbr_agents.games.functions import Items, PayoffFunction, read_items
 from rbr_agents.games.interval import Interval
@@ -46,7 +47,8 @@ def default_agents(count: int) -> tuple[str, ...]:
 class Game(Displayed):
     """An immutable game in normal form. `load_game` and `from_utilities` are the short ways to one.
 
-    Two games are equal if their agents, actions and preferences are.
+    Two games are equal if their agents, actions and preferences are. One that was loaded with
+    `preferences` is solved by those, and pays what its `material` game pays.
 
     Args:
         agents: The seats' names.
@@ -74,6 +76,9 @@ class Game(Displayed):
     default_dominance: ClassVar[str] = "pure"
     # In a form that has no table of payoffs, this is the error for whoever asks for one.
     why_no_table: ClassVar[str | None] = None
+    # These two are set only where preferences were stated over the payoffs.
+    _stated: Mapping[str, str] | None = None
+    _material: "Game | None" = None
 
     def __init__(
         self,
@@ -243,6 +248,41 @@ class Game(Displayed):
         """How many things each seat may keep or drop: its actions, or on a tree its sequences."""
         return self.shape
 
+    @property
+    def material(self) -> "Game":
+        """The game whose preferences are what is really paid. Usually that is this one."""
+        return self._material or self
+
+    @property
+    def stated(self) -> Mapping[str, str]:
+        """By agent, the preferences that were stated over the material payoffs, as text."""
+        return self._stated or FrozenDict()
+
+    @property
+    def title(self) -> str:
+        """Its name for a heading, with any preferences that were stated."""
+        if self._material is None:
+            return self.name
+        texts = set(self.stated.values())
+        if len(texts) == 1 and len(self.stated) == len(self.agents):
+            return f"{self.name} with preferences {texts.pop()}"
+        by_agent = (f"{agent}={text}" for agent, text in self.stated.items())
+        return f"{self.name} with preferences {listed(by_agent, most=4)}"
+
+    def valued(self, criteria: Mapping[int, Criterion]) -> "Game":
+        """The game in which these seats value the material payoffs by their criteria."""
+        texts = {self.agents[seat]: criterion.text for seat, criterion in criteria.items()}
+        texts = {**self.stated, **texts}
+        stated = FrozenDict((agent, texts[agent]) for agent in self.agents if agent in texts)
+        if set(stated.values()) <= {"own"}:
+            return self.material.altered(_stated=stated)
+        with at(f"preferences {listed(dict.fromkeys(stated.values()))}"):
+            return self._with_criteria(criteria).paying(self.material, stated)
+
+    def paying(self, material: "Game", stated: Mapping[str, str]) -> "Game":
+        """This game, but paying what `material` pays. `stated` tells how its seats value that."""
+        return self.altered(_material=material, _stated=FrozenDict(stated))
+
     def plan(self, seat: int, probabilities: Floats) -> Floats:
         """A seat's play, in a form in which payoffs are linear.
 
@@ -313,13 +353,36 @@ class Game(Displayed):
         distinct = {id(preference): preference for preference in self.preferences.values()}
         changed = {key: old.with_tolerance(tolerance) for key, old in distinct.items()}
         preferences = {agent: changed[id(old)] for agent, old in self.preferences.items()}
-        return self.altered(preferences=FrozenDict(preferences))
+        material = self._material and self._material.with_tolerance(tolerance)
+        return self.altered(preferences=FrozenDict(preferences), _material=material)
 
     def altered(self, **fields: Any) -> "Game":
         """A copy with some fields replaced, unchecked."""
         twin = copy.copy(self)
         vars(twin).update(fields)
+        shared = {key: fields[key] for key in ("name", "origin") if key in fields}
+        if twin._material and shared:
+            vars(twin)["_material"] = twin._material.altered(**shared)
         return twin
+
+    def _with_criteria(self, criteria: Mapping[int, Criterion]) -> "Game":
+        """`valued`, as far as it depends on the form."""
+        material = self.material
+        for agent in self.agents:
+            if not isinstance(material.preferences[agent].core, Interval):
+                utility_of(material, agent, "a measure of payoffs")
+        tables: Any = list(material.tabulated().preferences.values())
+        preferences = dict(self.preferences)
+        for seat, criterion in criteria.items():
+            agent = self.agents[seat]
+            if criterion.is_selfish:
+                preferences[agent] = material.preferences[agent]
+            elif has_intervals(material):
+                preferences[agent] = criterion.over_intervals(list(map(_as_interval, tables)), seat)
+            else:
+                preferences[agent] = criterion.over([table.objectives[0] for table in tables], seat)
+            _check_preference(self, seat, preferences[agent])
+        return self.altered(preferences=FrozenDict(preferences))
 
     def _table(self, seat: int) -> Preference:
         """A seat's preference, written out over all outcomes if it is a compact one."""
@@ -345,8 +408,8 @@ class Game(Displayed):
 
     def __repr__(self) -> str:
         if len(self.agents) > 12:
-            return one_line(f"<Game {self.name}: {len(self.agents):,} seats>")
-        return one_line(f"<Game {self.name}: {' x '.join(map(str, self.shape))} actions>")
+            return one_line(f"<Game {self.title}: {len(self.agents):,} seats>")
+        return one_line(f"<Game {self.title}: {' x '.join(map(str, self.shape))} actions>")
 
 
 def checked_actions(agents: Iterable[str], actions: ByAgent[Labels]) -> dict[str, tuple[str, ...]]:
@@ -418,6 +481,12 @@ def warn_of_lost_intervals(game: Game, target: str) -> None:
     """Say so if `target`, which has one number an outcome, is made from intervals."""
     if has_intervals(game):
         warn(f"{target} holds the means and not their intervals, so it may rule out more")
+
+
+def _as_interval(preference: Utility | Interval) -> Interval:
+    if isinstance(preference, Interval):
+        return preference
+    return Interval(preference.objectives[0].floats, preference.objectives[0].floats)
 
 
 def _listed_tables(utilities: Any) -> list[object]:

@@ -38,7 +38,7 @@ class Opponents:
     """
 
     def __init__(self, game: Game, seat: int, population: Beliefs | Population) -> None:
-        self._game = game
+        self._game = game.material
         self._seat = seat
         self._others = [other for other in range(len(game.agents)) if other != seat]
         if form_of(game).objectives(seat) != 1:

@@ -6,6 +6,7 @@ from functools import partial
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.errors import RBRError
 from rbr_agents.formats.names import Beliefs, load_beliefs, load_game
+from rbr_agents.games.dominance import Scene
 from rbr_agents.games.game import Game
 from rbr_agents.games.reduction import reduced
 from rbr_agents.games.trees.forms import pruned
@@ -88,6 +89,13 @@ def reduce_game(game: object, beliefs: Beliefs = "common", *, dominance: str | N
     game = load_game(game)
     solution = solve(game, beliefs, dominance=dominance)
     kept = [solution.indices(seat) for seat in range(len(game.agents))]
+    smaller = _cut_down(game, kept)
+    if game.material is game:
+        return smaller
+    return smaller.paying(_cut_down(game.material, kept), game.stated)
+
+
+def _cut_down(game: Game, kept: Scene) -> Game:
     return pruned(game, kept) if isinstance(game, Tree) else reduced(game, kept)
 
 

@@ -64,7 +64,7 @@ def follow_shares(
     return EvolutionResult(
         scenario=scenario.name,
         question=scenario.question,
-        game=scenario.game.name,
+        game=scenario.game.title,
         seed=scenario.seed,
         settings=settings.replace(intensity=populations.intensity, populations=populations.layout),
         times=tuple(times.tolist()),

@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
@@ -13,9 +13,12 @@ from rbr_agents.arguments import whole_number
 from rbr_agents.display import one_line
 from rbr_agents.errors import RBRError, TooLargeError, blaming, shown
 from rbr_agents.frozen import FrozenDict
+from rbr_agents.games.criteria import Criterion
 from rbr_agents.games.game import Game
+from rbr_agents.games.trees.building import Parts
 from rbr_agents.games.trees.nodes import CHANCE, LEAF
-from rbr_agents.games.trees.outline import Outline, outline_ahead
+from rbr_agents.games.trees.outline import Outline, outline_ahead, parts_of
+from rbr_agents.games.trees.valuing import valued_ahead
 from rbr_agents.games.trees.walking import Position, Rules, sampled_size
 
 SAMPLED_GAMES = 3
@@ -39,6 +42,8 @@ class LookAheadGame(Game):
     rules: Rules
     # Each seat's least and greatest payoff, which is all that is known of its preference.
     payoff_bounds: list[list[float]]
+    # The seats that want more than their own payoff.
+    _criteria: Mapping[int, Criterion] = FrozenDict()
 
     def __init__(self, rules: Rules, bounds: Sequence[float] | None = None) -> None:
         if not rules.perfect_information:
@@ -64,6 +69,14 @@ class LookAheadGame(Game):
         with blaming(FAILED_AHEAD):
             return outline_ahead(self.rules, position, horizon, merge_moves)
 
+    def parts(self, outline: Outline) -> Parts:
+        """An outline as a tree, with its leaves as the seats value them."""
+        with blaming(FAILED_AHEAD):
+            paid = parts_of(outline, self.agents)
+        if not self._criteria:
+            return paid
+        return valued_ahead(self._criteria, paid)
+
     def check_horizon(self, horizon: int) -> None:
         """Refuse one that would take too long, by its size at positions of random games."""
         fitting: set[int] = vars(self)["_fitting"]
@@ -81,6 +94,13 @@ class LookAheadGame(Game):
             f"horizon={horizon} would take more than {self.rules.most_nodes_a_turn:,} nodes a "
             f"turn; {advice}"
         )
+
+    def _with_criteria(self, criteria: Mapping[int, Criterion]) -> Game:
+        for criterion in criteria.values():
+            criterion.objective("look-ahead").check_seats(len(self.agents))
+        every = {**self._criteria, **criteria}
+        unselfish = {seat: every[seat] for seat in every if not every[seat].is_selfish}
+        return self.altered(_criteria=FrozenDict(unselfish))
 
     def _fits(self, horizon: int) -> bool:
         most = self.rules.most_nodes_a_turn
@@ -116,7 +136,7 @@ class LookAheadGame(Game):
         return id(self)
 
     def __repr__(self) -> str:
-        return one_line(f"<Game {self.name}: played by look-ahead>")
+        return one_line(f"<Game {self.title}: played by look-ahead>")
 
 
 def whole_game(game: Game) -> Game:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -10,14 +10,17 @@ from rbr_agents.arguments import seat_number
 from rbr_agents.array_types import Floats, Indices
 from rbr_agents.display import one_line
 from rbr_agents.frozen import FrozenDict
+from rbr_agents.games.criteria import Criterion
 from rbr_agents.games.dominance import Mixtures
 from rbr_agents.games.functions import PayoffFunction
 from rbr_agents.games.game import ByAgent, Game, Origin, items_by_agent
+from rbr_agents.games.payoffs import Payoffs
 from rbr_agents.games.trees.bayesian import BayesianRules
 from rbr_agents.games.trees.building import Parts
 from rbr_agents.games.trees.dominance import TreePreference
 from rbr_agents.games.trees.layout import Layouts
 from rbr_agents.games.trees.nodes import Nodes, Odds, States
+from rbr_agents.games.trees.valuing import leaf_values
 from rbr_agents.games.trees.walking import Position, Rules, walk
 from rbr_agents.games.trees.written import WrittenRules
 
@@ -126,6 +129,10 @@ class Tree(Game):
         )
 
     @property
+    def material(self) -> "Tree":
+        return cast(Tree, super().material)
+
+    @property
     def nodes(self) -> Nodes:
         """The tree itself, in flat arrays."""
         return self.parts.nodes
@@ -181,16 +188,32 @@ class Tree(Game):
         if tolerance is None:
             return self
         payoffs = tuple(old.with_tolerance(tolerance) for old in self.parts.payoffs)
+        material = self._material and self._material.with_tolerance(tolerance)
+        return self._with_leaves(payoffs).altered(_stated=self._stated, _material=material)
+
+    def _with_criteria(self, criteria: Mapping[int, Criterion]) -> Game:
+        paid = self.material.parts
+        values = list(self.parts.payoffs)
+        for seat, criterion in criteria.items():
+            if criterion.is_selfish:
+                values[seat] = paid.payoffs[seat]
+            else:
+                values[seat] = leaf_values(criterion, paid, seat)
+        return self._with_leaves(tuple(values))
+
+    def _with_leaves(self, payoffs: tuple[Payoffs, ...]) -> "Tree":
         parts = self.parts._replace(payoffs=payoffs, ceilings=payoffs)
         return self.from_parts(self.agents, parts, self.name, self.origin)
 
     def __repr__(self) -> str:
         moves = " and ".join(f"{states.size - 1:,}" for states in self.states[:12])
-        return one_line(f"<Tree {self.name}: {len(self.nodes):,} nodes, {moves} moves>")
+        return one_line(f"<Tree {self.title}: {len(self.nodes):,} nodes, {moves} moves>")
 
 
 class TreeRules(Rules):
     """One of our trees as `Rules`. A position is a node's number, and a move is a child's place.
+
+    They pay the tree's material payoffs.
 
     Args:
         tree: The game.
@@ -202,7 +225,7 @@ class TreeRules(Rules):
         self.name = tree.name
         state_count = sum(len(states.names) for states in tree.states)
         self.perfect_information = state_count == np.count_nonzero(tree.nodes.mover >= 0)
-        self._payoffs = np.transpose([payoffs.floats for payoffs in tree.parts.payoffs])
+        self._payoffs = np.transpose([payoffs.floats for payoffs in tree.material.parts.payoffs])
         self._least = self._payoffs.min(axis=0).tolist()
         self._greatest = self._payoffs.max(axis=0).tolist()
 

@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import environments, files, graphs, hard_tables, look_ahead, playing, solving
+from benchmarks import empirical, environments, files, graphs, hard_tables, look_ahead, playing, solving
 
 CASES = {
     case.__name__: case
@@ -27,6 +27,7 @@ CASES = {
         playing.bots,
         environments.connect_four,
         playing.workers,
+        empirical.estimating,
         look_ahead.openspiel_look_ahead,
     )
 }

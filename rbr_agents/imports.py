@@ -60,12 +60,17 @@ def import_module(name: str) -> ModuleType:
 
 def imported(reference: str) -> Callable[..., Any]:
     """The function or class that `module:name` refers to."""
-    module, _, name = reference.partition(":")
-    with blaming(f"cannot import {shown(reference)} as module:name"):
-        found: Callable[..., Any] = attrgetter(name)(import_module(module))
+    found: Callable[..., Any] = imported_object(reference)
     if not callable(found):
         raise RBRError(f"{shown(reference)} is not a function or a class")
     return found
+
+
+def imported_object(reference: str) -> Any:
+    """Whatever `module:name` refers to."""
+    module, _, name = reference.partition(":")
+    with blaming(f"cannot import {shown(reference)} as module:name"):
+        return attrgetter(name)(import_module(module))
 
 
 def importable_name(code: object) -> str | None:

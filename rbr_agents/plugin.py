@@ -5,6 +5,7 @@ An adapter is a module with the functions of `Adapter`, registered under the ent
 """
 
 from rbr_agents.agents.agent import Player
+from rbr_agents.agents.baselines import is_our_baseline
 from rbr_agents.arenas.arena import Arena, Entrant, Turns, seed_of_seat
 from rbr_agents.arenas.referee import referee_of
 from rbr_agents.arguments import Seed, distinct_names, flag, seat_number, takes_seed, whole_number
@@ -83,6 +84,7 @@ __all__ = [
     "global_randomness_kept",
     "hidden_move",
     "import_module",
+    "is_our_baseline",
     "listed",
     "meet",
     "numbered_names",

@@ -7,6 +7,7 @@ import pyspiel
 
 from rbr_agents import Game, Tree
 from rbr_agents.plugin import Episode
+from rbr_openspiel.arena import OpenSpielArena, named_arena
 from rbr_openspiel.contestant import Contestants
 from rbr_openspiel.convert import OpenSpielOrigin, from_openspiel, round_returns
 from rbr_openspiel.export import to_openspiel
@@ -65,6 +66,12 @@ def contestants(factory: Any, game: Game, seat: str, rounds: int) -> Contestants
 
 def plays(player: Any, game: Game, seats: Sequence[int]) -> list[Floats] | None:
     return fixed_plays(player, game, seats)
+
+
+def arena(source: object) -> OpenSpielArena | None:
+    if isinstance(source, str):
+        return named_arena(source)
+    return OpenSpielArena(source) if isinstance(source, pyspiel.Game) else None
 
 
 def owns(player: object) -> bool:

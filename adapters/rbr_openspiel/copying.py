@@ -57,6 +57,11 @@ def repeated_recipe(game: pyspiel.Game, labels: Sequence[Any], tables: Sequence[
     return partial(_repeated, labels, tables, kept, in_turns)
 
 
+def has_own_recipe(game: pyspiel.Game) -> bool:
+    """Whether `recipe` copies the game as it is, without playing it or walking its states."""
+    return _in_python(game) or isinstance(game, pyspiel.MatrixGame | pyspiel.TensorGame)
+
+
 def is_compiled(game: pyspiel.Game) -> bool:
     """Whether the game, and any that it wraps, is known to be one of OpenSpiel's compiled games."""
     return not _in_python(game) and _loadable(_named(game))

@@ -123,7 +123,16 @@ class Guests:
             self._factory = factory_of(given)
 
     def __call__(self, player: int, seed: int | None = None) -> Guest:
-        return Guest(self._factory(self._shown, player, seed), self._shown, player, seed)
+        return Guest(self.bot(player, seed), self._shown, player, seed)
+
+    def bot(self, player: int, seed: int | None) -> Any:
+        """The bot alone, for a loop that tells it of the moves."""
+        return self._factory(self._shown, player, seed)
+
+    @property
+    def needs_turns(self) -> bool:
+        """Whether it is shown the turn-based form of a simultaneous game."""
+        return self._shown is not self._original
 
     def try_out(self, player: int) -> None:
         """Find out whether it needs turns, by asking it for its first move in each form."""

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from rbr_agents import Game, RBRError, Tree
+from rbr_agents import EmpiricalGame, Game, RBRError, Tree
 from rbr_agents.plugin import Beliefs, Population, player_for
 from rbr_openspiel.convert import OpenSpielOrigin
+from rbr_openspiel.empirical_seat import EmpiricalSeat
 from rbr_openspiel.move_seat import LookAheadSeat, TreeSeat
 from rbr_openspiel.rules import OpenSpielRules
 from rbr_openspiel.seat import Seat
@@ -16,6 +17,8 @@ def seat_for(
 ) -> Seat:
     """`options` are those of `player_for`."""
     origin = game.origin
+    if isinstance(game, EmpiricalGame) and origin and origin.framework == "openspiel":
+        return EmpiricalSeat(player_for(game, player_id, beliefs, **options))
     if not isinstance(origin, OpenSpielOrigin | OpenSpielRules):
         raise RBRError("this plays OpenSpiel games; export the game with to_openspiel first")
     player = player_for(game, player_id, beliefs, **options)

@@ -9,6 +9,7 @@ from pettingzoo import AECEnv, ParallelEnv
 
 from rbr_agents import Game
 from rbr_agents.plugin import Episode, global_randomness_kept
+from rbr_pettingzoo.arena import PettingZooArena
 from rbr_pettingzoo.contestant import contestant_maker
 from rbr_pettingzoo.convert import (
     PettingZooOrigin,
@@ -17,6 +18,7 @@ from rbr_pettingzoo.convert import (
     from_own_env,
     from_users_env,
 )
+from rbr_pettingzoo.copying import private_copy
 from rbr_pettingzoo.export import GameEnv
 from rbr_pettingzoo.factories import factory_of, is_model
 from rbr_pettingzoo.names import make_named
@@ -58,6 +60,15 @@ def choice(factory: Any, game: Game, seat: str) -> object:
 
 def contestants(factory: Any, game: Game, seat: str, rounds: int) -> Callable[..., Any]:
     return contestant_maker(factory, game, seat, rounds)
+
+
+def arena(source: object) -> PettingZooArena | None:
+    with global_randomness_kept():
+        if isinstance(source, str):
+            return PettingZooArena(make_named(source), source)
+        if isinstance(source, AECEnv | ParallelEnv):
+            return PettingZooArena(private_copy(source))
+    return None
 
 
 def owns(player: object) -> bool:

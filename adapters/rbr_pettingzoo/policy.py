@@ -6,6 +6,7 @@ from typing import Any
 
 from rbr_agents import Game, Tree, load_game
 from rbr_agents.plugin import Beliefs, Population, Rule, Seed, game_for, player_for
+from rbr_pettingzoo.empirical_seats import EmpiricalSeat
 from rbr_pettingzoo.rules import TurnRules
 from rbr_pettingzoo.running import RunningGame
 from rbr_pettingzoo.seats import seat_for
@@ -15,7 +16,8 @@ class RBRPolicy:
     """Call it with an observation to get an action that its beliefs allow, for one agent.
 
     In a stage game the observation does not affect the choice. With a horizon it reads the position
-    from a copy of `env` at each call. `agent` is the player inside.
+    from a copy of `env` at each call. In an empirical game it draws a strategy for each episode,
+    and makes that strategy's moves. `agent` is the player inside.
 
     Args:
         env: An environment, or what `load_game` made of one, which saves converting it again.
@@ -83,6 +85,7 @@ class RBRPolicy:
     def __call__(self, observation: object = None, done: bool = False) -> Any:
         """With `done`, as for a dead agent in the AEC loop, the action is None."""
         if done:
+            self.next_episode()
             return None
         return self._seat.act(self.agent, observation)
 
@@ -103,6 +106,17 @@ class RBRPolicy:
         if seed is not None:
             self.agent.seed(seed)
         self.agent.forget()
+        self.next_episode()
+
+    def next_episode(self, env: object = None) -> None:
+        """In an empirical game, draw a strategy anew. A call with `done`, and `reset`, do so too.
+
+        Args:
+            env: The running environment, for strategies that read it or the masks in its infos.
+        """
+        if isinstance(self._seat, EmpiricalSeat):
+            self._seat.restart()
+            self._seat.env = env or self._seat.env
 
 
 def _leaving_chance_alone(game: Game) -> AbstractContextManager[None]:

@@ -81,7 +81,7 @@ class PopulatedRounds(ParallelEnv):
         return self.env.unwrapped.reward_space(agent)
 
     def reset(self, seed: int | None = None, options: Any = None) -> tuple[ByAgent, ByAgent]:
-        self._stepper.reset(seed, options)
+        self._begin(seed, options)
         if seed is not None:
             self._unseeded_in = None
         self._part_from_copies()
@@ -109,6 +109,9 @@ class PopulatedRounds(ParallelEnv):
 
     def close(self) -> None:
         self.env.close()
+
+    def _begin(self, seed: int | None, options: Any) -> None:
+        self._stepper.reset(seed, options)
 
     def _part_from_copies(self) -> None:
         """Without a seed, a copy or a forked process must not repeat the original's draws."""

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+from gymnasium.spaces import Discrete
 from pettingzoo import AECEnv
 
 from rbr_agents import RBRError
@@ -86,6 +87,8 @@ class PopulatedTurns(AECEnv):
         self.running.reset(self._first_seed, options)
         self._first_seed = None
         meet([policy.agent for policy in self.opponents.values()], seed)
+        for policy in self.opponents.values():
+            policy.next_episode()
         self.agents = self.possible_agents[:]
         self._exits = {}
         self._play_on()
@@ -200,8 +203,10 @@ class PopulatedTurns(AECEnv):
                 info["action_mask"] = mask
         return info
 
-    def _checked(self, agent: Any, action: Any) -> int:
+    def _checked(self, agent: Any, action: Any) -> Any:
         """An action of the agent's space. What a masked one does is left to the game."""
+        if not isinstance(self.action_space(agent), Discrete):
+            return action
         if self.action_space(agent).contains(action):
             return int(action)
         legal = list(self.running.legal())

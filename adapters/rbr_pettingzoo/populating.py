@@ -6,7 +6,7 @@ from typing import Any, cast
 
 from pettingzoo import AECEnv, ParallelEnv
 
-from rbr_agents import AgentType, Game, RBRError, Scenario, Tree, load_game
+from rbr_agents import AgentType, EmpiricalGame, Game, RBRError, Scenario, Tree, load_game
 from rbr_agents.plugin import (
     Beliefs,
     Population,
@@ -16,18 +16,21 @@ from rbr_agents.plugin import (
     distinct_names,
     flag,
     game_for,
+    referee_of,
     seat_number,
     shown,
     warn,
 )
 from rbr_pettingzoo.convert import PettingZooOrigin
 from rbr_pettingzoo.copying import private_copy
+from rbr_pettingzoo.empirical_seats import framework_of
 from rbr_pettingzoo.export import GameEnv
 from rbr_pettingzoo.factories import is_model
 from rbr_pettingzoo.names import make_named
 from rbr_pettingzoo.native import NativeEnv
 from rbr_pettingzoo.policy import RBRPolicy
 from rbr_pettingzoo.populated_rounds import PopulatedRounds
+from rbr_pettingzoo.populated_strategies import StrategiesInRounds, StrategiesInTurns
 from rbr_pettingzoo.populated_turns import PopulatedTurns
 from rbr_pettingzoo.refusals import NeedsHorizonError
 from rbr_pettingzoo.rules import TurnRules
@@ -57,7 +60,8 @@ def populate(
 ) -> PopulatedRounds | PopulatedTurns | SoloEnv:
     """Fill some seats of an environment or a game with a new draw from a population an episode.
 
-    An environment is wrapped, and keeps its spaces, masks, rewards and rendering.
+    An environment is wrapped, and keeps its spaces, masks, rewards and rendering. For an empirical
+    game it is the real one, in which each filled seat plays a strategy that its beliefs allow.
 
     Args:
         env: An environment, or anything that `load_game` takes.
@@ -91,20 +95,28 @@ def populate(
     game, horizon = game_to_populate(env, population, samples, horizon, bounds, native)
     filled = _filled_seats(seats, game)
     one_hot = flag(one_hot, "one_hot")
-    if game.form == "normal":
+    real = _env_of_strategies(game, render_mode)
+    if game.form == "normal" and real is None:
         inner = _env_of_rounds(env, game, max_cycles, render_mode)
-        in_rounds = PopulatedRounds(inner, game, population, filled, seed=seed, one_hot=one_hot)
-        if len(in_rounds.possible_agents) == 1:
-            return SoloRounds(in_rounds)
-        return in_rounds
+        return _rounds(PopulatedRounds(inner, game, population, filled, seed=seed, one_hot=one_hot))
     if max_cycles != 1:
         raise RBRError(_OWN_LENGTH)
-    running = _running_game(env, game, native, one_hot, render_mode)
+    running: RunningGame
+    if real is None:
+        running = _running_game(env, game, native, one_hot, render_mode)
+    elif isinstance(real, NativeEnv):
+        running = InOurEnv(game, real)
+    elif isinstance(real, AECEnv):
+        running = StrategiesInTurns(game, real)
+    else:
+        return _rounds(
+            StrategiesInRounds(real, game, population, filled, seed=seed, one_hot=one_hot)
+        )
     opponents = {}
     for seat in filled:
         policy = RBRPolicy(running, game.agents[seat], population, seed=seed, horizon=horizon)
         opponents[running.env.possible_agents[seat]] = policy
-    flat = one_hot and isinstance(running, InUsersEnv)
+    flat = one_hot and isinstance(running, InUsersEnv | StrategiesInTurns)
     in_turns = PopulatedTurns(running, opponents, seed, flat)
     if len(in_turns.possible_agents) == 1:
         return SoloTurns(in_turns)
@@ -134,6 +146,8 @@ def game_to_populate(
     if game.form == "look-ahead" and horizon is None and _lacks_a_horizon(population):
         warn(f"the opponents look {USUAL_HORIZON} moves ahead; give horizon=N to choose")
         horizon = USUAL_HORIZON
+    if framework_of(game):
+        return game, horizon  # Its strategies always play in the framework's own terms.
     if flag(native, "native") and not isinstance(game.origin, Rules | PettingZooOrigin):
         # A table's actions are whole strategies. The framework's own are the moves of its tree.
         game = load_game(game, tree=True)
@@ -173,6 +187,26 @@ def _filled_seats(seats: Iterable[object], game: Game) -> list[int]:
     if len(filled) == len(game.agents):
         raise RBRError("every seat is filled; leave one for yourself, or use rbr_agents.run")
     return filled
+
+
+def _rounds(in_rounds: PopulatedRounds) -> PopulatedRounds | SoloEnv:
+    if len(in_rounds.possible_agents) == 1:
+        return SoloRounds(in_rounds)
+    return in_rounds
+
+
+def _env_of_strategies(game: Game, render_mode: str | None) -> Any:
+    """A new environment for the strategies of an empirical game, or None for any other game."""
+    framework = framework_of(game)
+    if framework is None:
+        if isinstance(game, EmpiricalGame):
+            warn(f"{game.name} has no environment, so a step chooses a strategy and pays its mean")
+        return None
+    referee: Any = referee_of(game)
+    referee.check_players()
+    if framework != "pettingzoo":
+        return NativeEnv(referee.arena.rules, render_mode)
+    return _users_env(referee.arena.reference, referee.arena.stepper.env, render_mode)
 
 
 def _env_of_rounds(source: object, game: Game, max_cycles: int, render_mode: str | None) -> Any:

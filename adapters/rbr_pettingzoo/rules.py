@@ -133,7 +133,7 @@ class TurnRules(Rules):
     def position_of(self, env: Any) -> Position:
         """A copy of the environment, with its generators seeded anew."""
         copies: dict[int, Any] = {}
-        twin = private_copy(_without_checks(env), copies)
+        twin = private_copy(without_checks(env), copies)
         generators = list(filter(is_generator, copies.values()))
         reseed(generators, self.seeds)
         return Position(twin, Ledger.opened(twin, self.stepper.agents), generators)
@@ -207,7 +207,7 @@ def is_board_game(env: Any) -> bool:
     return type(env.unwrapped).__module__.startswith(modules)
 
 
-def _without_checks(env: Any) -> Any:
+def without_checks(env: Any) -> Any:
     """The environment inside PettingZoo's checks, which cost more than a move and pass ours."""
     while type(env) in _CHECKS and not has_replaced_method(env):
         env = env.env

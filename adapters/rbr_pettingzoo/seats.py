@@ -12,6 +12,7 @@ from pettingzoo import AECEnv
 from rbr_agents import Game, RBRError, Tree
 from rbr_agents.plugin import Player, shown
 from rbr_pettingzoo.convert import PettingZooOrigin
+from rbr_pettingzoo.empirical_seats import EmpiricalSeat, NativeEmpiricalSeat, framework_of
 from rbr_pettingzoo.rules import TurnRules
 from rbr_pettingzoo.running import RunningGame
 
@@ -26,6 +27,8 @@ class Seat(Protocol):
 
 def seat_for(game: Game, player: Player, env: object) -> Seat:
     """The seat in `game`, which `env` stands for. The player may hold that game as a tree."""
+    if framework := framework_of(game):
+        return _empirical_seat(framework, player, env)
     if isinstance(env, RunningGame):
         return _RunningSeat(env)
     if game.form == "look-ahead":
@@ -33,6 +36,18 @@ def seat_for(game: Game, player: Player, env: object) -> Seat:
     if isinstance(game, Tree):
         return _TreeSeat(game)
     return _StageSeat(game, as_tree=player.game.form == "tree")
+
+
+def _empirical_seat(framework: str, player: Player, env: object) -> Seat:
+    running = env.env if isinstance(env, RunningGame) else None
+    if framework == "pettingzoo":
+        return EmpiricalSeat(running)
+    if running is None:
+        raise RBRError(
+            f"the strategies of this game play in {framework}, and an observation does not give "
+            "them its state; use populate, or that framework's own kind of player"
+        )
+    return NativeEmpiricalSeat(running, player)
 
 
 class _StageSeat:

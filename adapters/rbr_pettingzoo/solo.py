@@ -95,11 +95,10 @@ class SoloTurns(SoloEnv):
     Where the seat has no move to make, as at the end, every action counts as legal.
     """
 
-    action_space: MaskedDiscrete
-
     def __init__(self, populated: PopulatedTurns) -> None:
         super().__init__(populated)
-        self.action_space = MaskedDiscrete(self.action_space)
+        if isinstance(self.action_space, Discrete):
+            self.action_space = MaskedDiscrete(self.action_space)
         # In our own environments the mask is packed with the observation only for PettingZoo.
         self._unpacks = isinstance(populated.env, RulesEnv)
         if self._unpacks:
@@ -116,7 +115,9 @@ class SoloTurns(SoloEnv):
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
         if not self._is_running:
             raise RBRError("no episode is running; call reset first")
-        self.populated.step(self.action_space.up_to_date(action))
+        if isinstance(self.action_space, MaskedDiscrete):
+            action = self.action_space.up_to_date(action)
+        self.populated.step(action)
         observation, reward, terminated, truncated, info = self._last()
         self._is_running = not (terminated or truncated)
         return observation, reward, terminated, truncated, info
@@ -126,11 +127,12 @@ class SoloTurns(SoloEnv):
         observation, reward, terminated, truncated, info = self.populated.last()
         if self._unpacks:
             observation = observation["observation"]
-        space = self.action_space
-        if self.populated.is_to_move(self.seat):
-            space.allow_only(self.populated.running.legal())
-        else:
-            space.legal = np.ones(space.n, dtype=bool)
         info = {key: copy.deepcopy(value) for key, value in info.items()}
-        info["action_mask"] = space.legal.astype(np.int8)
+        space = self.action_space
+        if isinstance(space, MaskedDiscrete):
+            if self.populated.is_to_move(self.seat):
+                space.allow_only(self.populated.running.legal())
+            else:
+                space.legal = np.ones(space.n, dtype=bool)
+            info["action_mask"] = space.legal.astype(np.int8)
         return self._for_gymnasium(observation), float(reward), terminated, truncated, info

@@ -86,6 +86,13 @@ class Stepper:
         return twin
 
     def reset(self, seed: int | None, options: Any = None) -> None:
+        """Begin an episode of a stage game."""
+        self.begin(seed, options)
+        if not self.agents or len(self.live_agents()) < len(self.agents):
+            raise not_a_stage_game("not every agent is there from the start")
+
+    def begin(self, seed: int | None, options: Any = None) -> None:
+        """Begin an episode of any game."""
         keywords: dict[str, Any] = {}
         if self._takes_seed:
             keywords["seed"] = seed
@@ -101,8 +108,6 @@ class Stepper:
         self._rounds = 0
         self._ledger = None
         self.agents = self.agents or list(self.env.agents)
-        if not self.agents or len(self.live_agents()) < len(self.agents):
-            raise not_a_stage_game("not every agent is there from the start")
 
     def live_agents(self) -> list[Any]:
         terminations, truncations = self.endings()
@@ -130,6 +135,10 @@ class Stepper:
 
     def _parallel_round(self, choose: Choose) -> list[Any]:
         actions = {agent: choose(seat, self.turn(agent)) for seat, agent in enumerate(self.agents)}
+        return self.step_together(actions)
+
+    def step_together(self, actions: Mapping[Any, Any]) -> list[Any]:
+        """The rewards of one step of a Parallel environment, in which these agents act."""
         self._observations, rewards, *endings, self._infos = self.env.step(actions)
         if not isinstance(rewards, Mapping) or (rewards and rewards.keys().isdisjoint(actions)):
             raise RBRError(f"step must give the rewards by agent, not as {shown(rewards)}")

@@ -13,6 +13,7 @@ from rbr_agents import Game, RBRError, Tree
 from rbr_agents.plugin import Beliefs, Opponents, Population, unknown, whole_number
 from rbr_pettingzoo.batches import Array, Moves, Rounds
 from rbr_pettingzoo.convert import PettingZooOrigin
+from rbr_pettingzoo.empirical_seats import framework_of
 from rbr_pettingzoo.export import GameEnv
 from rbr_pettingzoo.populating import game_to_populate, populate
 
@@ -88,7 +89,7 @@ def populate_vector(
         make = partial(make, samples=samples, bounds=bounds)
     single = make()
     batch = None
-    if not (native or render_mode):
+    if not (native or render_mode or framework_of(loaded)):
         batch = _batch(loaded, single, population, count, one_hot, max_cycles)
     if batch is None:
         copies = [partial(make, seed=its_seed) for its_seed in _seeds(seed, count)]

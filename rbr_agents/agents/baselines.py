@@ -52,6 +52,18 @@ MODELS: Mapping[str, Callable[..., Profile]] = {
 FRAMEWORK_BASELINES = {"mcts": "openspiel", "cfr": "openspiel"}
 
 
+def is_our_baseline(player: object) -> bool:
+    """Whether a player is a text such as `level(k=2)`, which is worked out from the whole game.
+
+    Args:
+        player: Whatever a user gave.
+
+    Returns:
+        False for a framework's baseline, such as `mcts`.
+    """
+    return isinstance(player, str) and player.partition("(")[0].strip() in MODELS
+
+
 def named_profile(text: str, game: Game) -> Profile:
     """The strategies that a text such as `level(k=2)` names."""
     with at(text):

@@ -28,8 +28,8 @@ class Turns:
         self.seat: int | None = None
         self.moves = 0
 
-    def begin_move(self, seat: int) -> None:
-        """Count a move of a seat, unless the episode has gone on too long."""
+    def begin_move(self, seat: int | None) -> None:
+        """Count a move of a seat, or of none, unless the episode has gone on too long."""
         self.seat = seat
         self.moves += 1
         if self.moves > self.max_moves:

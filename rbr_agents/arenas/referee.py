@@ -19,7 +19,7 @@ from rbr_agents.array_types import Floats
 from rbr_agents.errors import RBRError, at, blaming, listed, shown
 from rbr_agents.games.empirical import FUNCTION, LARGEST_RETURN, Roster
 from rbr_agents.games.game import Game
-from rbr_agents.imports import named_in
+from rbr_agents.imports import imported_object, named_in
 from rbr_agents.randomness import global_randomness_kept, seed_global_generators
 
 # How far rounding may carry a return past its bounds, as a share of their distance.
@@ -67,8 +67,14 @@ class Referee:
             with self._naming_code(), global_randomness_kept(), at(self.called(seat, strategy)):
                 seed_global_generators(0)
                 with blaming("it could not be made", users=True):
-                    self._entrants[seat, strategy] = arena.entrant(player, seat)
+                    self._entrants[seat, strategy] = arena.entrant(self.resolved(player), seat)
         return self._entrants[seat, strategy]
+
+    def resolved(self, player: Any) -> Any:
+        """What a player stands for, if it is given as `module:name`."""
+        if isinstance(player, str) and ":" in player and self.roster.framework != FUNCTION:
+            return imported_object(player)
+        return player
 
     def check_players(self) -> None:
         """Refuse a player that cannot be had, before anything is played."""

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+import numpy as np
+
 from rbr_agents.arenas.arena import Arena, Entrant, Turns
 from rbr_agents.arguments import distinct_names
 from rbr_agents.digests import source_of
@@ -39,6 +41,8 @@ class FunctionArena:
 
     def _copied(self, returns: Any) -> Sequence[float]:
         """The function may fill one list again and again, or give the payoffs by agent."""
+        if isinstance(returns, np.ndarray) and returns.ndim == 1:
+            return list(returns.tolist())
         if isinstance(returns, dict):
             if returns.keys() != set(self.agents):
                 raise RBRError(f"its payoffs are for {listed(returns)}, not {listed(self.agents)}")

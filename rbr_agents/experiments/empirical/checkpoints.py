@@ -9,6 +9,7 @@ import re
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,6 @@ from rbr_agents.errors import RBRError, at, listed
 from rbr_agents.experiments.empirical.evidence import Evidence
 from rbr_agents.files import extension
 from rbr_agents.games.empirical import FUNCTION
-from rbr_agents.imports import import_module
 from rbr_agents.storage.journal import Journal, locked_journal
 
 FORMAT = 1
@@ -132,7 +132,7 @@ def _heading(referee: Referee, seed: int) -> dict[str, Any]:
     arena: Arena = referee.arena
     codes = []
     if arena.framework != FUNCTION:
-        codes = [list(map(_code_of, seated)) for seated in referee.roster.players]
+        codes = [_code_of(referee.resolved(player)) for player in chain(*referee.roster.players)]
     return {
         "kind": KIND,
         "format": FORMAT,
@@ -146,10 +146,7 @@ def _heading(referee: Referee, seed: int) -> dict[str, Any]:
 def _code_of(player: Any) -> str:
     """A player's text, as far as it can be had. What it loads from elsewhere is not seen."""
     if isinstance(player, str):
-        module, colon, name = player.partition(":")
-        if not colon:
-            return player
-        player = getattr(import_module(module), name, player)
+        return player
     if not hasattr(player, "__qualname__") and not hasattr(player, "func"):
         player = type(player)
     return _without_addresses(source_of(player))

@@ -21,8 +21,9 @@ from rbr_agents.progress import Progress
 from rbr_agents.simulation.episodes import Listener, unheard
 from rbr_agents.simulation.workers import Crew, Work
 
-# A series has so many episodes, or this many times fewer than its outcome has had, if that is more.
+# A series has so many episodes, or this share of what its outcome has had, if that is more.
 SERIES_EPISODES = 64
+SERIES_SHARE = 1 / 8
 LONGEST_SERIES = 2**16
 PART_SECONDS = 0.25
 # Each outcome owns a stretch of the stream of seeds, which no budget can exhaust.
@@ -135,7 +136,7 @@ def _stints(counts: Indices, targets: Indices) -> Iterator[Stint]:
         start = int(counts[outcome])
         target = int(targets[outcome])
         while start < target:
-            longest = min(max(SERIES_EPISODES, start // SERIES_EPISODES), LONGEST_SERIES)
+            longest = min(max(SERIES_EPISODES, int(start * SERIES_SHARE)), LONGEST_SERIES)
             count = min(longest, target - start)
             yield Stint(outcome, start, count)
             start += count

@@ -1,0 +1,47 @@
+"""What a strategy's bot needs from a loop, and what the loop must check of it."""
+
+from functools import lru_cache
+from typing import Any
+
+import pyspiel
+
+from rbr_agents import RBRError
+from rbr_agents.plugin import IllegalMoveError, listed, shown
+
+
+def checked_step(bot: Any, state: pyspiel.State, seat: int) -> Any:
+    """A bot's action, if it is legal and the bot has left the state as it was."""
+    moves_before = state.move_number()
+    action = bot.step(state)
+    if state.move_number() != moves_before:
+        raise RBRError("it moved in the state that it was shown; let it search in state.clone()")
+    legal = state.legal_actions(seat)
+    if action not in legal or type(action) in (bool, float):
+        raise IllegalMoveError(
+            f"it chose {shown(action)} after the moves [{listed(state.history(), 40)}], and "
+            f"OpenSpiel's legal actions are {listed(legal)}"
+        )
+    return action
+
+
+@lru_cache
+def has_own_inform(kind: type) -> bool:
+    """Whether a class of bots has a method in Python by which it hears of the others' moves."""
+    in_python = [base for base in kind.__mro__ if not base.__module__.startswith("pyspiel")]
+    return any(vars(base).keys() & {"inform_action", "inform_actions"} for base in in_python)
+
+
+@lru_cache
+def are_compiled(*kinds: type) -> bool:
+    """Whether all these classes of bots are OpenSpiel's own, which make only legal moves."""
+    return all(kind.__module__.startswith("pyspiel") for kind in kinds)
+
+
+@lru_cache
+def listening_seats(*kinds: type) -> list[int]:
+    """A compiled bot does not show whether it listens, so it is told everything."""
+    return [
+        seat
+        for seat, kind in enumerate(kinds)
+        if hasattr(kind, "inform_action") and (are_compiled(kind) or has_own_inform(kind))
+    ]

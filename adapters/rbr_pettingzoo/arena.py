@@ -1,0 +1,133 @@
+"""Any PettingZoo environment as a place where whole strategies meet.
+
+Episodes are played in one private copy, which is reset with each episode's seed.
+"""
+
+import operator
+import random
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from rbr_agents import RBRError
+from rbr_agents.plugin import Entrant, Turns, seed_of_seat, shown
+from rbr_pettingzoo.action_checks import ActionCheck
+from rbr_pettingzoo.entrants import entrant_for
+from rbr_pettingzoo.factories import Act
+from rbr_pettingzoo.generators import reseed, shared_generators
+from rbr_pettingzoo.notes import is_pettingzoos_own, name_of, say_once
+from rbr_pettingzoo.rewards import LAST_IS_IGNORED, Ledger
+from rbr_pettingzoo.rules import is_board_game, live_agents, without_checks
+from rbr_pettingzoo.stepping import Stepper, Turn
+
+
+class PettingZooArena:
+    """An `Arena`, which takes `env` for its own. `text` is the name that it was made from."""
+
+    framework = "pettingzoo"
+
+    def __init__(self, env: Any, text: str | None = None) -> None:
+        self.stepper = Stepper(env)
+        if not self.stepper.agents:
+            self.stepper.begin(0)
+        self.reference = text and f"pettingzoo:{text}"
+        self.name = self.reference or name_of(env)
+        self.agents = tuple(map(str, self.stepper.agents))
+        base = getattr(env, "unwrapped", env)
+        arguments = [getattr(base, key, None) for key in ("_ezpickle_args", "_ezpickle_kwargs")]
+        self.settings = f"{self.name} {type(base).__qualname__} {arguments}"
+        self.bounds = None
+        if is_pettingzoos_own(env) and is_board_game(env):
+            self.bounds = (-1.0, 1.0)
+        # For each agent, its seat and the check of its actions in this episode.
+        self._seats: dict[Any, tuple[int, ActionCheck]] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "_generators"}
+
+    def entrant(self, player: Any, seat: int) -> Entrant:
+        return entrant_for(player, self.stepper.env, self.stepper.agents[seat])
+
+    def play(self, entrants: Sequence[Entrant], seed: int, turns: Turns) -> Sequence[float]:
+        turns.seat = None
+        self._reset(seed)
+        policies = []
+        for seat, entrant in enumerate(entrants):
+            turns.seat = seat
+            policies.append(entrant(seed_of_seat(seed, seat)))
+        turns.seat = None
+        if self.stepper.is_parallel:
+            return self._play_together(policies, turns)
+        return self._play_in_turns(policies, turns)
+
+    @cached_property
+    def _generators(self) -> list[Any]:
+        """Those that the environment keeps, but for the global two, which the referee seeds."""
+        env = self.stepper.env
+        return shared_generators([env, getattr(env, "unwrapped", env)])[2:]
+
+    def _reset(self, seed: int) -> None:
+        """Policies often sample from the action spaces, and `reset` may ignore its seed."""
+        stepper = self.stepper
+        if self._generators:
+            reseed(self._generators, random.Random(seed))
+        stepper.begin(seed)
+        self._seats = {}
+        for seat, agent in enumerate(stepper.agents):
+            space = stepper.env.action_space(agent)
+            space.seed(seed_of_seat(seed, seat + len(stepper.agents)))
+            self._seats[agent] = seat, ActionCheck(space)
+
+    def _play_together(self, policies: Sequence[Act], turns: Turns) -> list[Any]:
+        stepper = self.stepper
+        totals = [0] * len(policies)
+        while live := stepper.live_agents():
+            actions = {}
+            for agent in live:
+                actions[agent] = self._action(policies, agent, stepper.turn(agent), turns)
+            try:
+                rewards = stepper.step_together(actions)
+            except Exception:
+                self._refuse_stray_actions(actions, turns)
+                raise
+            totals = list(map(operator.add, totals, rewards))
+        return totals
+
+    def _play_in_turns(self, policies: Sequence[Act], turns: Turns) -> Sequence[Any]:
+        env = self.stepper.env
+        if all(check.numbers for _, check in self._seats.values()):
+            env = without_checks(env)
+        ledger = Ledger.opened(env, self.stepper.agents)
+        while live := live_agents(env):
+            agent = env.agent_selection
+            if agent not in live:
+                turns.begin_move(None)
+                ledger = ledger.after_step(env, agent, None)
+                continue
+            turn = Turn(env.observe(agent), env.infos.get(agent))
+            action = self._action(policies, agent, turn, turns)
+            try:
+                ledger = ledger.after_step(env, agent, action)
+            except Exception:
+                self._refuse_stray_actions({agent: action}, turns)
+                raise
+        if ledger.ignores_last:
+            say_once(env, LAST_IS_IGNORED)
+        return ledger.totals
+
+    def _action(self, policies: Sequence[Act], agent: Any, turn: Turn, turns: Turns) -> Any:
+        if agent not in self._seats:
+            raise RBRError(f"the agent {shown(agent)} is not among possible_agents; list it there")
+        seat, check = self._seats[agent]
+        turns.begin_move(seat)
+        action = check(policies[seat](turn), turn)
+        turns.seat = None
+        return action
+
+    def _refuse_stray_actions(self, actions: dict[Any, Any], turns: Turns) -> None:
+        """The environment has failed. If an action lies outside its space, that is the cause."""
+        for agent, action in actions.items():
+            space = self.stepper.env.action_space(agent)
+            if not space.contains(action):
+                turns.seat, _ = self._seats[agent]
+                raise RBRError(f"it chose {shown(action)}, which is not in the space {space}")

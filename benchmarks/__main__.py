@@ -2,7 +2,16 @@
 
 import sys
 
-from benchmarks import empirical, environments, files, graphs, hard_tables, look_ahead, playing, solving
+from benchmarks import (
+    empirical,
+    environments,
+    files,
+    graphs,
+    hard_tables,
+    look_ahead,
+    playing,
+    solving,
+)
 
 CASES = {
     case.__name__: case

@@ -254,7 +254,8 @@ def _rebuild(env: Any, state: tuple[Any, ...]) -> None:
         if type(fresh) is type(value) is dict:
             fresh.clear()
             fresh.update(value)
-        elif _has_room_for(fresh, value):
+        # A selector may share the first list of agents, which an episode's end never empties.
+        elif key != "agents" and _has_room_for(fresh, value):
             vars(env)[key][:] = value
         else:
             vars(env)[key] = value

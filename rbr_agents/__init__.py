@@ -32,6 +32,8 @@ __version__ = "0.2.0"
 # What solving does not need is imported at its first use, so that small commands start quickly.
 _LATER = {
     "RBRAgent": "agents.agent",
+    "Encounter": "agents.encounters",
+    "encounter": "agents.encounters",
     "AgentType": "population.types",
     "Scenario": "population.scenario",
     "Evolution": "population.evolution_settings",
@@ -61,6 +63,7 @@ _LATER = {
 
 if TYPE_CHECKING:
     from rbr_agents.agents.agent import RBRAgent
+    from rbr_agents.agents.encounters import Encounter, encounter
     from rbr_agents.estimates.results import RunResult
     from rbr_agents.experiments.empirical.estimation import empirical_game
     from rbr_agents.experiments.evolution.result import EvolutionResult
@@ -104,6 +107,7 @@ __all__ = [
     "Decision",
     "Difference",
     "EmpiricalGame",
+    "Encounter",
     "Evolution",
     "EvolutionResult",
     "Explanation",
@@ -133,6 +137,7 @@ __all__ = [
     "Verdicts",
     "compare",
     "empirical_game",
+    "encounter",
     "evolve",
     "explain",
     "infer",

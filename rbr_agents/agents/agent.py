@@ -1,5 +1,6 @@
 """Players that draw their own random numbers, and the one that holds a belief graph."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -7,9 +8,10 @@ import numpy as np
 
 from rbr_agents.agents.belief_policy import BeliefPolicy
 from rbr_agents.agents.policies import Policy
-from rbr_agents.agents.views import graph_for
+from rbr_agents.agents.views import graph_for, viewer_of
 from rbr_agents.arguments import Seed, generator, seat_number
 from rbr_agents.array_types import Floats
+from rbr_agents.beliefs.depths import COMMON, depth_of
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.choice_rules.named import Rule, rule_name
 from rbr_agents.display import one_line
@@ -127,7 +129,8 @@ class RBRAgent(Player):
         beliefs: Anything that `load_beliefs` takes.
         rule: How it chooses among what is left: `uniform`, `maximin`, `optimistic`, `best_response`
             or `anticipate`, perhaps as in `maximin(precision=20)`, or a function of a `Choice`.
-        revision: With `truncate`, `observe` lowers its beliefs until they allow what it saw.
+        revision: With `truncate`, `observe` lowers its beliefs until they allow what it saw. With
+            `adapt(memory=3)`, it takes each partner for the least depth of its last 3 actions.
         seed: A whole number, a NumPy generator, or None for fresh randomness.
         dominance: `pure`, `mixed` or `weak`. The default is `pure`, and on a tree `weak`.
 
@@ -159,6 +162,10 @@ class RBRAgent(Player):
         graph = graph_for(beliefs, game.agents, number)
         super().__init__(BeliefPolicy(game, number, graph, rule, revision, dominance), seed)
         self.rule = rule
+        self._revision = revision
+        self._given = graph
+        # Its first policy in each seat that it has taken.
+        self._firsts = {number: self.policy}
 
     def act(self, state: Any = None) -> int:
         if state is None and self._chosen:
@@ -170,6 +177,34 @@ class RBRAgent(Player):
         ahead: list[int] = policy.actions_for(self._rng.random(ACTIONS_AHEAD)).tolist()
         self._chosen = ahead[::-1]
         return self._chosen.pop()
+
+    def sit(self, seat: str | int) -> None:
+        """Move to another seat, with all that it has learnt. Whoever sat there takes its own."""
+        number = seat_number(seat, self.game.agents)
+        if number == self.number:
+            return
+        if number not in self._firsts:
+            graph = self._given
+            home = next(iter(self._firsts))
+            if viewer_of(None, graph) == home:
+                graph = graph.swapped(home, number)
+            dominance = self.solution.dominance
+            first = BeliefPolicy(self.game, number, graph, self.rule, self._revision, dominance)
+            self._firsts[number] = first
+        places = list(range(len(self.game.agents)))
+        places[number] = self.number
+        places[self.number] = number
+        self._first = self._firsts[number]
+        self.policy = self.policy.revision.moved(self._firsts[number], places)
+        self.number = number
+        self.seat = self.game.agents[number]
+        self._chosen = []
+
+    @property
+    def depth(self) -> float:
+        """The largest d for which it holds all that `depth:d` does. Under `common` it is `inf`."""
+        depth = depth_of(self.beliefs, self.number)
+        return math.inf if depth == COMMON else depth
 
     @property
     def beliefs(self) -> BeliefGraph:

@@ -1,9 +1,12 @@
 """The policy of an agent with a belief graph, in a game that is solved whole."""
 
+import copy
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 
+from rbr_agents.agents.action_depths import action_depths
 from rbr_agents.agents.choosing import choose_once
 from rbr_agents.agents.policies import Impressions, MixedPolicy, Policy
 from rbr_agents.agents.revision import Revision, revision_for
@@ -87,20 +90,36 @@ class BeliefPolicy(Policy):
         return self.revision.after(self, seen)
 
     def impressions(self, actions: Actions, episodes: Indices) -> Impressions:
-        rows = [lasts[actions[other, episodes]] for other, lasts in self._lifetimes.items()]
+        rows = [lasts[actions[other, episodes]] for other, lasts in self.lifetimes.items()]
         depths = np.array(rows, dtype=np.intp).reshape(-1, len(episodes))
         surprised = np.asarray((depths >= 0).any(axis=0))
         return self.revision.impressions(self, actions, episodes, surprised, depths)
 
     def allowing_depths(self, seen: Seen) -> dict[int, int]:
         """For each opponent that surprises it, the deepest belief that allows what was seen."""
-        depths = {other: lasts[seen[other]] for other, lasts in self._lifetimes.items()}
+        depths = {other: lasts[seen[other]] for other, lasts in self.lifetimes.items()}
         return {other: int(depth.max()) for other, depth in depths.items() if depth.min() >= 0}
 
     def holding(self, graph: BeliefGraph, revision: Revision) -> "BeliefPolicy":
         """The policy of the same agent, once it has come to hold another graph."""
         dominance = self.solution.dominance
         return BeliefPolicy(self.game, self.seat, graph, self.rule, revision, dominance)
+
+    def minded(self, revision: Revision) -> "BeliefPolicy":
+        """The same play, with another state of mind. What is costly to work out is shared."""
+        shared = ["beliefs", "lifetimes", "action_depths"]
+        if self.exact:
+            shared.append("_mixed")
+        for name in shared:
+            getattr(self, name)
+        twin = copy.copy(self)
+        twin.revision = revision
+        return twin
+
+    @cached_property
+    def action_depths(self) -> Sequence[Indices]:
+        """By seat and option, the deepest of `depth:d` and `common` that allows it."""
+        return action_depths(self.solved, self.solution.dominance)
 
     @cached_property
     def _mixed(self) -> MixedPolicy:
@@ -131,7 +150,7 @@ class BeliefPolicy(Policy):
         return place
 
     @cached_property
-    def _lifetimes(self) -> dict[int, Indices]:
+    def lifetimes(self) -> Mapping[int, Indices]:
         """For opponents that matter: the rounds that each option survives, or -1 for all."""
         graph = self.solution.beliefs
         node = int(graph.real[self.seat])

@@ -21,7 +21,7 @@ _READING_FLAGS = ("payoffs", "sheet", "decimal", "ignore", "samples")
 )
 @click.option("--beliefs", metavar="B", help="One of our agents, such as depth:2.")
 @click.option("--rule", metavar="R", default="uniform", help="Its choice rule.")
-@click.option("--revision", metavar="none|truncate", default="none", help="How it revises.")
+@click.option("--revision", metavar="none|truncate|adapt", default="none", help="How it revises.")
 @click.option("--strategy", metavar="S", help='A baseline, such as "level(k=2)".')
 @subjects.flags
 @click.option(

@@ -60,7 +60,7 @@ def estimate_columns(estimate: Estimate) -> Row:
 class Learning:
     """A type's means round by round, and where its beliefs about a partner ended.
 
-    `final_beliefs` gives the share that was `kept`, and that was lowered to each `depth:k`.
+    `final_beliefs` gives the share that was `kept`, and that ended at each `depth:k` or `common`.
     """
 
     surprised: tuple[float, ...]

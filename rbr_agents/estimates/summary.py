@@ -3,6 +3,7 @@
 import numpy as np
 
 from rbr_agents.agents.shared_solutions import beliefs_matter
+from rbr_agents.beliefs.depths import depth_name
 from rbr_agents.choice_rules.named import rule_name
 from rbr_agents.estimates.means import Estimate, Sums, estimate
 from rbr_agents.estimates.results import Learning, RunResult, TypeResult
@@ -113,4 +114,4 @@ def _learning(tally: Tally, kind: int, units: list[float]) -> Learning:
 
 
 def _belief_name(depth: int) -> str:
-    return "kept" if depth == KEPT else f"depth:{depth}"
+    return "kept" if depth == KEPT else depth_name(depth)

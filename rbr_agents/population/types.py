@@ -30,7 +30,8 @@ class AgentType:
             function `(agents, rng)` that draws beliefs.
         share: Its weight when a seat draws a type.
         rule: How it chooses among what its beliefs leave, as for `RBRAgent`.
-        revision: `truncate` lowers its beliefs when they are surprised.
+        revision: `truncate` lowers its beliefs when they are surprised, and `adapt(memory=3)`
+            lets them follow what it sees.
         seats: The seats that it may take. The default is all.
         viewpoint: An agent of the graph whose beliefs it holds in every seat.
         strategy: A baseline such as `level(k=2)` or `mcts(simulations=100)`, or weights by label.
@@ -114,7 +115,9 @@ class AgentType:
             label += f", {self.dominance}"
         if self.horizon:
             label += f", horizon {self.horizon}"
-        if self.revision != "none":
+        if self.revision.startswith("adapt"):
+            label += ", adapting"
+        elif self.revision != "none":
             label += ", revising"
         return label
 

@@ -18,13 +18,11 @@ class Counting:
 
     def __init__(self, simulator: Simulator) -> None:
         self._scenario = simulator.scenario
-        self._index = simulator.index
+        self._simulator = simulator
         self._kinds = len(self._scenario.bound_types)
         # Where each seat's options begin in a type's row, and at the end the row's length.
         self._starts = np.cumsum([0, *self._scenario.game.option_counts])
         self._units = np.array(payoff_units(self._scenario)).reshape(-1, 1, 1)
-        # By policy: how many options it has left, and how many nodes.
-        self._sizes: list[tuple[int, int]] = []
 
     def count(self, types: Indices, rounds: Iterable[Round]) -> Tally:
         """The tally of one batch, in which these types were seated."""
@@ -75,15 +73,13 @@ class Counting:
         allowed = np.zeros((self._kinds, self._starts[-1]), dtype=np.intp)
         varies = np.array([bound_type.varies for bound_type in self._scenario.bound_types])
         if varies.any():
-            for policy, cells in self._index.groups(policies, varies[types]):
+            for policy, cells in self._simulator.index.groups(policies, varies[types]):
                 allowed[types.flat[cells[0]], self._starts[policy.seat] + policy.options] = 1
         return allowed
 
     def _round_totals(self, types: Indices, round_: Round, payoffs: Floats) -> Floats:
         """By type, the total of each of `SERIES`."""
-        for policy in self._index.policies[len(self._sizes) :]:
-            self._sizes.append((len(policy.form.listed(policy.options)), policy.nodes))
-        left, nodes = np.array(self._sizes).T[:, round_.policies]
+        left, nodes = self._simulator.index.sizes()[:, round_.policies]
         first = payoffs[0] if len(payoffs) else np.zeros(types.shape)
         columns = np.ones(types.shape), first, np.asarray(round_.surprised), left, nodes
         totals = [np.bincount(types.ravel(), column.ravel(), self._kinds) for column in columns]
@@ -92,7 +88,7 @@ class Counting:
     def _revisions(self, types: Indices, policies: Indices) -> Counter[tuple[int, int]]:
         """A tally's `revised`, from the policies in which the episodes ended."""
         revised = Counter[tuple[int, int]]()
-        for policy, cells in self._index.groups(policies):
+        for policy, cells in self._simulator.index.groups(policies):
             if isinstance(policy, BeliefPolicy) and policy.learns:
                 kind = int(types.flat[cells[0]])
                 doubts = policy.revision.doubts

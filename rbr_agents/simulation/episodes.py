@@ -15,6 +15,9 @@ from rbr_agents.population.scenario import Scenario
 from rbr_agents.simulation.line_up import Guest, LineUp
 from rbr_agents.simulation.policy_index import PolicyIndex
 
+# Members who adapt can pass through ever new policies, so the index is begun anew at this size.
+MOST_POLICIES = 200_000
+
 # Hears now and then how many episodes are over.
 Listener = Callable[[int], None]
 
@@ -56,6 +59,8 @@ class Simulator:
     ) -> Iterator[Round]:
         """All rounds of some episodes, between members who meet afresh."""
         scenario = self.scenario
+        if len(self.index.policies) > MOST_POLICIES:
+            self.index = PolicyIndex(scenario.bound_types, scenario.seed, len(seating.types))
         variants = None
         if any(bound_type.varies for bound_type in scenario.bound_types):
             variants = scenario.matching.variants(seating, self._traits(episodes))

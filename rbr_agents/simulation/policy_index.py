@@ -25,6 +25,7 @@ class PolicyIndex:
         self._numbers: dict[int, int] = {}
         self._even = _EvenPlays()
         self._running = _RunningChances()
+        self._sizes: Indices = np.zeros((2, 0), dtype=np.intp)
         # By seat and type, the number of its policy, where all its members have the same.
         self._first = np.zeros((seats, len(bound_types)), dtype=np.intp)
         for kind, bound_type in enumerate(bound_types):
@@ -102,6 +103,14 @@ class PolicyIndex:
             revised = np.array([self.number(policy.after(seen)) for seen in examples])
             after.flat[cells[moved]] = revised[places.ravel()]
         return surprised, after
+
+    def sizes(self) -> Indices:
+        """Two rows, with a column a policy: how many options it has left, and how many nodes."""
+        new = self.policies[self._sizes.shape[1] :]
+        if new:
+            left = [len(policy.form.listed(policy.options)) for policy in new]
+            self._sizes = np.hstack([self._sizes, [left, [policy.nodes for policy in new]]])
+        return self._sizes
 
     def groups(
         self, numbers: Indices, among: Mask | None = None

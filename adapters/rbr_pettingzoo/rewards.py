@@ -82,6 +82,14 @@ class Ledger(NamedTuple):
         return Ledger(self.agents, owed, by_rewards, by_last, books_agree, last_has_paid)
 
 
+def clear_stale_book(env: Any) -> None:
+    """After a reset, drop what a wrapper still owes for the last episode, as SuperSuit's do."""
+    book = getattr(env, "_cumulative_rewards", {})
+    if book is not getattr(env.unwrapped, "_cumulative_rewards", book):
+        for agent, owed in book.items():
+            book[agent] = 0 * owed
+
+
 def pays_nothing(rewards: Sequence[Any]) -> bool:
     """Whether every reward, be it a number or a vector, is zero."""
     return all(_equal(reward, 0) for reward in rewards)

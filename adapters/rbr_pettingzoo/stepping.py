@@ -12,7 +12,7 @@ from pettingzoo import AECEnv
 from rbr_agents import RBRError
 from rbr_agents.plugin import shown
 from rbr_pettingzoo.copying import exact_copy, packed
-from rbr_pettingzoo.rewards import Ledger, pays_nothing
+from rbr_pettingzoo.rewards import Ledger, clear_stale_book, pays_nothing
 
 
 class Turn(NamedTuple):
@@ -104,6 +104,8 @@ class Stepper:
         else:
             self._observations = returned
             self._infos = {}
+        if not self.is_parallel:
+            clear_stale_book(self.env)
         self._endings = {}, {}
         self._rounds = 0
         self._ledger = None

@@ -10,6 +10,7 @@ import numpy as np
 import pettingzoo
 import pyspiel
 import pytest
+import supersuit
 from gymnasium.spaces import Discrete
 from gymnasium.utils.env_checker import check_env
 from pettingzoo import AECEnv
@@ -158,6 +159,14 @@ def test_several_open_seats_are_an_aec_environment_that_pays_each_its_due(filled
             space = env.action_space(agent)
             env.step(None if terminated or truncated else space.sample(info["action_mask"]))
         assert paid == pytest.approx({agent: env.env.earned_by(agent) for agent in paid})
+
+
+def test_supersuits_reward_wrappers_are_kept_and_not_taken_for_chance():
+    scaled = supersuit.reward_lambda_v0(Sticks(sticks=4), lambda reward: 5 * reward)
+    env = populate(scaled, "irrational", ["a"], **LOOKING)
+    for seed in range(6):
+        paid = sum(step[1] for step in episode(env, seed))
+        assert paid == pytest.approx(5 * scaled.unwrapped.earned_by("b"))
 
 
 def test_an_episode_that_ends_before_the_open_seat_moves_takes_one_step():

@@ -17,9 +17,11 @@ from rbr_openspiel import RBRBot
 MOVES = 12
 REASONS = {
     "crashes": "OpenSpiel crashes on copies of its states",
-    "do not sum to 1": "its chances do not add up to 1",
+    "add up to 1": "its chances do not add up to 1",
     "mean-field": "it is a mean-field game",
     "hides its chance": "it hides its chance probabilities",
+    "labelled as one of perfect": "it is labelled perfect information, but hides a move",
+    "outside its chance nodes": "it draws chance outside its chance nodes",
     "perfect recall": "it lacks perfect recall",
     "no information state strings": "it has no information state strings",
     "cannot load": "it needs parameters",
@@ -36,10 +38,11 @@ def play(game, **options):
         while state.is_chance_node():
             state.apply_action(max(state.chance_outcomes(), key=lambda pair: pair[1])[0])
         if state.is_simultaneous_node():
-            legal = [state.legal_actions(seat) for seat in range(len(bots))]
-            state.apply_actions(
-                [b.step(state) if own else -1 for b, own in zip(bots, legal, strict=True)]
-            )
+            joint = [pyspiel.INVALID_ACTION] * len(bots)
+            for seat, bot in enumerate(bots):
+                if state.legal_actions(seat):
+                    joint[seat] = bot.step(state)
+            state.apply_actions(joint)
         elif not state.is_terminal():
             state.apply_action(bots[state.current_player()].step(state))
 
@@ -49,7 +52,7 @@ def verdict(name):
         loaded = rbr.load_game(f"openspiel:{name}")
         play(loaded.origin.game)
         depths = rbr.solve_many(loaded, ["depth:0", "depth:1", "depth:2"], dominance="weak")
-        sizes = [sum(len(own.indices(agent)) for agent in loaded.agents) for own in depths]
+        sizes = [sum(len(found.indices(agent)) for agent in loaded.agents) for found in depths]
         form = "in normal form" if loaded.form == "normal" else "on the tree"
         return f"solved {form}; depths that matter under weak dominance: {len(set(sizes)) - 1}"
     except rbr.RBRError as error:
@@ -70,14 +73,18 @@ def in_a_process(name):
 
 
 def main():
-    names, games = pyspiel.registered_names(), defaultdict(list)
+    names = pyspiel.registered_names()
+    games = defaultdict(list)
     with ThreadPoolExecutor(2) as pool:
         for name, found in zip(names, pool.map(in_a_process, names), strict=True):
             print(name, found, file=sys.stderr)
             games[found].append(name)
-    for found, own in sorted(games.items()):
-        print(f"| {found} | {len(own)} | {', '.join(own)} |")
+    for found, alike in sorted(games.items()):
+        print(f"| {found} | {len(alike)} | {', '.join(alike)} |")
 
 
 if __name__ == "__main__":
-    print(verdict(sys.argv[1])) if sys.argv[1:] else main()
+    if sys.argv[1:]:
+        print(verdict(sys.argv[1]))
+    else:
+        main()

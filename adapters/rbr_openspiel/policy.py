@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pyspiel
 from open_spiel.python.policy import Policy
 
-from rbr_agents import RBRError, Scenario
+from rbr_agents import RBRError
 from rbr_agents.plugin import Beliefs, Population, Rule, game_for
 from rbr_openspiel.seating import seat_for
 
@@ -43,7 +43,8 @@ class RBRPolicy(Policy):
         options = {"rule": rule, "seed": 0, "dominance": dominance, "horizon": horizon}
         self._seats = [seat_for(converted, agent, beliefs, **options) for agent in converted.agents]
         first = self._seats[0]
-        if isinstance(beliefs, Scenario | list | tuple) and not first.has_mean_policy:
+        is_population = hasattr(first.player, "type")
+        if is_population and not first.has_mean_policy:
             raise RBRError(
                 "a population's play in a repeated game or by look-ahead is no fixed policy; use "
                 "RBRBot"

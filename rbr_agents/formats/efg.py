@@ -80,11 +80,11 @@ class _Reader:
         self.builder = TreeBuilder(agents)
         self._nothing: _Outcome = (0,) * len(agents)
         # These three are keyed by the numbers in the file. Each seat numbers its own sets.
-        self._outcomes = {0: self._nothing}
+        self._outcomes: dict[int, _Outcome] = {0: self._nothing}
         self._lotteries: dict[int, list[Odds]] = {}
         self._sets: list[dict[int, _InformationSet]] = [{} for _ in agents]
         # Inner nodes may pay too. This has what was paid on the way to each node still to come.
-        self._paid = [self._nothing]
+        self._paid: list[_Outcome] = [self._nothing]
         # For each list of moves in the file, that list and one with distinct names, to be shared.
         self._menus: dict[_Moves, tuple[_Moves, _Moves]] = {}
 

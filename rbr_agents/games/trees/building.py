@@ -253,7 +253,8 @@ def _read_numbers(cells: list[Any]) -> Payoffs:
     if kinds == {float} or (kinds == {int} and max(map(abs, cells)) <= INT64_MAX):
         return read_payoffs(np.array(cells))
     for cell in cells:
-        if isinstance(cell, _COLLECTIONS) and getattr(cell, "ndim", 1):
+        is_scalar_array = isinstance(cell, np.ndarray) and not cell.ndim
+        if isinstance(cell, _COLLECTIONS) and not is_scalar_array:
             raise RBRError(
                 f"a leaf of a tree pays each agent one number, not {shown(cell)}; combine the "
                 "objectives into one, or write the game in normal form with Pareto preferences"

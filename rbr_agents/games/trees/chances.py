@@ -23,7 +23,7 @@ class ChanceScaler:
     def scaled(self, chances: Sequence[Odds]) -> Sequence[Odds]:
         """`chances` in proportion, with a total of 1. Exact numbers stay exact."""
         total = sum(chances)
-        gap = abs(total - 1)
+        gap: Odds = max(total - 1, 1 - total)
         if not gap <= LARGEST_GAP or min(chances) < 0:
             raise RBRError(
                 f"the chances at a node must be 0 or more and add up to 1, not {_listed(chances)}; "

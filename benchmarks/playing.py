@@ -77,13 +77,6 @@ def leduc():
     yield Row(work, ours / 10**6, "C++ random bots", theirs / 50_000, growth=growth)
 
 
-def trees():
-    for name in ("leduc_poker", "tic_tac_toe"):
-        code = f"import rbr_agents as r; r.solve('openspiel:{name}').rationalisable"
-        took, most = min(in_process(code) for _ in range(2))
-        yield Row(f"Walk and solve `{name}`, whole process", took, memory=megabytes(most))
-
-
 def individuals():
     def played(count):
         types = "[r.AgentType('drawn', 'random(nodes=6)')]"

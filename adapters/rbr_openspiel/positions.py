@@ -1,7 +1,6 @@
 """OpenSpiel's states as the positions of `Rules`. Simultaneous moves are made in seat order."""
 
 from collections.abc import Sequence
-from itertools import repeat
 from typing import Any, NamedTuple
 
 import pyspiel
@@ -99,7 +98,8 @@ class StateRules(Rules):
         return str(bare(position).history_str())
 
     def labels(self, position: Any, seat: int, moves: Sequence[Any]) -> list[str]:
-        return list(map(bare(position).action_to_string, repeat(seat), moves))
+        name_of = bare(position).action_to_string
+        return [name_of(seat, move) for move in moves]
 
     def turn_start(self, position: Any) -> Any:
         if type(position) is Midway:

@@ -35,7 +35,9 @@ def print_moves(
         output.say(f"{who} keeps {total - gone.sum():,} of {total:,} moves at {where}")
         shown = chosen[seat]
         if len(shown) > MOST_STATES:
-            dropping = np.intersect1d(shown, states.state[gone]).tolist()
+            drops = np.zeros(len(states.names), dtype=bool)
+            drops[states.state[gone]] = True
+            dropping = np.compress(drops[shown], shown).tolist()
             output.say(
                 f"It drops moves at {len(dropping):,} of {len(shown):,} states. --state NAME "
                 "shows one, and --json all."
@@ -72,7 +74,7 @@ def _chosen_states(solution: TreeSolution, wanted: str | None) -> list[list[int]
         ]
 
     if wanted is None:
-        return matching(lambda name: True)
+        return [list(range(len(states.names))) for states in solution.states]
     named = matching(lambda name: wanted in (name, printable(name)))
     if any(named):
         return named

@@ -1,5 +1,6 @@
 """Checking what an OpenSpiel game says of itself against a sample of its play."""
 
+import random
 import weakref
 from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
@@ -7,7 +8,7 @@ from typing import Any, NamedTuple
 import pyspiel
 
 from rbr_agents import RBRError
-from rbr_agents.plugin import global_randomness_kept, hidden_move, undeclared_chance, warn
+from rbr_agents.plugin import LEAF, global_randomness_kept, hidden_move, undeclared_chance, warn
 from rbr_openspiel.copying import is_compiled
 from rbr_openspiel.knowledge import ONE_SHOT, has_observer, has_strings, one_shot_knowledge
 from rbr_openspiel.positions import StateRules, bare
@@ -16,6 +17,8 @@ from rbr_openspiel.tree_game import TreeGame
 
 SAMPLED_MOVES = 400
 SAMPLED_MOVES_IF_COMPILED = 30
+COPIED_GAMES = 4
+LONGEST_COPIED_GAME = 100
 
 _TYPE = pyspiel.GameType
 # Our own games and OpenSpiel's tables are what they say they are.
@@ -81,6 +84,7 @@ def _examined(game: pyspiel.Game) -> Findings:
     else:
         sampled_moves = SAMPLED_MOVES
         _check_chance(game)
+        _check_copies(game)
     if not _labelled_perfect(game):
         findings = _with_private_information(game)
     elif evidence := _hidden_move(game, sampled_moves):
@@ -98,6 +102,36 @@ def _check_chance(game: pyspiel.Game) -> None:
             f"the game draws chance outside its chance nodes ({evidence}), so an agent would "
             "foresee it; make each draw a chance node, with chance_outcomes"
         )
+
+
+def _check_copies(game: pyspiel.Game) -> None:
+    """Play random games in place, and then twice on clones of one start, which must not change."""
+    in_place = _InPlace(game)
+    on_clones = StateRules(game)
+    for seed in range(COPIED_GAMES):
+        expected = _random_game(in_place, in_place.start(), seed)
+        start = on_clones.start()
+        if any(_random_game(on_clones, start, seed) != expected for _ in range(2)):
+            raise RBRError(
+                "clones of the game's states do not play as the states do; keep all that changes "
+                "in the state and not in the game, and leave clone to OpenSpiel"
+            )
+
+
+def _random_game(rules: StateRules, position: Any, seed: int) -> list[object]:
+    """The mover and its moves at each position of a random game, and then the returns."""
+    rng = random.Random(seed)
+    record: list[object] = []
+    while len(record) < LONGEST_COPIED_GAME:
+        mover, moves = rules.options(position)
+        record.append((mover, list(moves)))
+        if mover == LEAF:
+            # As text, a NaN equals itself.
+            record += [f"{payoff + 0.0:.12g}" for payoff in rules.payoffs(position)]
+        if not moves:
+            break
+        position = rules.after(position, rng.choice(moves))
+    return record
 
 
 def _note_assumptions(game: pyspiel.Game, findings: Findings) -> None:
@@ -129,9 +163,16 @@ def _with_private_information(game: pyspiel.Game) -> Findings:
 
 
 def _with_perfect_information(game: pyspiel.Game) -> Findings:
-    if has_strings(game):
-        return Findings(True, knowledge="strings")
-    return by_history(game)
+    """The strings name the states, unless they leave out a move that the observations show."""
+    if not has_strings(game):
+        return by_history(game)
+    if not (isinstance(game, _TRUSTED) or is_compiled(game)) and _strings_hide_a_move(game):
+        return by_history(game)
+    return Findings(True, knowledge="strings")
+
+
+def _strings_hide_a_move(game: pyspiel.Game) -> bool:
+    return hidden_move(_Shown(game, ["information_state_string"]), SAMPLED_MOVES) is not None
 
 
 def by_history(game: pyspiel.Game) -> Findings:
@@ -164,7 +205,7 @@ def _keeps_history(game: pyspiel.Game) -> bool:
 def _mislabelled(game: pyspiel.Game, evidence: str) -> Findings:
     """The game's strings can still be used if they hide a move too."""
     hidden = f"the game is labelled as one of perfect information, but {evidence}"
-    if has_strings(game) and hidden_move(_Shown(game, ["information_state_string"]), SAMPLED_MOVES):
+    if has_strings(game) and _strings_hide_a_move(game):
         return Findings(False, hidden, "strings")
     obstacle = (
         f"{hidden}; let its observations show every move, or give it information state strings "

@@ -132,6 +132,52 @@ class FaceUp(Pennies):
         return str(self.made)
 
 
+class ShownButNotNamed(FaceUp):
+    observation_string = FaceUp.observation_string
+    information_state_string = FaceDown.information_state_string
+
+
+def test_a_move_that_is_observed_is_known_though_the_strings_leave_it_out():
+    kept = rbr.solve(rbr.load_game(Game(ShownButNotNamed), tree=True)).rationalisable
+    assert kept["player_1"] == {"after 0": ("1",), "after 1": ("0",)}
+
+
+class ScoreInGame(Pennies):
+    """Clones share the score, since the game holds it."""
+
+    def __init__(self, game):
+        super().__init__(game)
+        game.score = 0
+
+    def _apply_action(self, action):
+        self.made += (action,)
+        self.get_game().score += action
+
+    def returns(self):
+        return [self.get_game().score, 0]
+
+
+class ShallowClone(Pennies):
+    def __init__(self, game):
+        super().__init__(game)
+        self.made = []
+
+    def apply_action(self, action):
+        self.made.append(action)
+
+    def clone(self):
+        twin = ShallowClone(self.get_game())
+        twin.made = self.made
+        return twin
+
+
+@pytest.mark.parametrize("form", [{}, {"tree": True}, {"horizon": 1}])
+@pytest.mark.parametrize("state_class", [ScoreInGame, ShallowClone])
+def test_clones_that_share_what_changes_are_refused(state_class, form):
+    with pytest.raises(rbr.RBRError, match="do not play as the states do"):
+        RBRBot(Game(state_class), 0, **form)
+
+
 def test_a_sound_game_of_the_users_gets_one_note_for_all_its_forms():
     game = Game(FaceUp)
     with pytest.warns(rbr.RBRWarning, match="only a sample of its games was checked") as notes:

@@ -49,7 +49,7 @@ def guess(
     return _aggregative(
         players,
         guesses,
-        lambda own, total: -abs((bottom - top * own_weight) * own - top * total),
+        lambda number, total: -abs((bottom - top * own_weight) * number - top * total),
         bottom,
         scale=top,
     )
@@ -92,10 +92,10 @@ def second_price(values: Sequence[int] = (8, 5), high: int = 10) -> Game:
     worth = [whole_number(value, "a value", 0, 10**9) for value in values]
 
     def surplus(seat: int, everyone: list[Any]) -> Any:
-        own = everyone[seat]
+        own_bid = everyone[seat]
         price = reduce(np.maximum, everyone[:seat] + everyone[seat + 1 :])
-        part = shares // sum(bid == own for bid in everyone)
-        return (own >= price) * (worth[seat] - price) * part
+        part = shares // sum(bid == own_bid for bid in everyone)
+        return (own_bid >= price) * (worth[seat] - price) * part
 
     return _symmetric(len(worth), bids, surplus, shares, scale=max(worth))
 
@@ -123,7 +123,7 @@ def cournot(players: int = 2, high: int = 20, demand: int | None = None, cost: o
     return _aggregative(
         players,
         quantities,
-        lambda own, total: own * (bottom * (intercept - own - total) - top),
+        lambda quantity, total: quantity * (bottom * (intercept - quantity - total) - top),
         bottom,
         scale=abs(top) + bottom * intercept,
     )
@@ -147,16 +147,17 @@ def bertrand(
         shares = _shares(players)
 
         def profit(seat: int, everyone: list[Any]) -> Any:
-            own = everyone[seat]
-            sellers = sum(price == own for price in everyone)
-            return (own == _least(everyone)) * (own - cost) * (high - own) * (shares // sellers)
+            asked = everyone[seat]
+            sellers = sum(price == asked for price in everyone)
+            whole_market = (asked - cost) * (high - asked)
+            return (asked == _least(everyone)) * whole_market * (shares // sellers)
 
         return _symmetric(players, prices, profit, shares, scale=cost)
     bottom *= players - 1
     return _aggregative(
         players,
         prices,
-        lambda own, total: (own - cost) * (bottom * (high - own) + top * total),
+        lambda price, total: (price - cost) * (bottom * (high - price) + top * total),
         bottom,
         scale=(cost + 1) * (abs(top) + bottom),
     )
@@ -181,7 +182,7 @@ def public_goods(players: int = 4, endowment: int = 10, multiplier: object = 2) 
     return _aggregative(
         players,
         gifts,
-        lambda own, total: bottom * (endowment - own) + top * (own + total),
+        lambda gift, total: bottom * (endowment - gift) + top * (gift + total),
         bottom,
         scale=top,
     )
@@ -234,9 +235,9 @@ def managers(high: int = 30, cost: int = 6) -> Game:
     quantities = _range(2, 0, high)
     cost = whole_number(cost, "cost", least=0)
     check_size([high + 1] * 2, agents=4)
-    own = np.array(quantities, dtype=_exact_type(high, cost))[:, None]
-    revenue = own * (high - own - own.T)
-    table = np.stack([revenue - cost * own, revenue], axis=-1)
+    output = np.array(quantities, dtype=_exact_type(high, cost))[:, None]
+    revenue = output * (high - output - output.T)
+    table = np.stack([revenue - cost * output, revenue], axis=-1)
     labels = [list(map(str, quantities))] * 2
     return Game(default_agents(2), labels, [Pareto(table), Pareto(table.swapaxes(0, 1))])
 
@@ -331,7 +332,7 @@ def _aggregative(
     kind = _exact_type(players * max(abs(values[0]), abs(values[-1])), abs(scale) + denominator)
     preference = Aggregative(
         [values] * players,
-        lambda own, total: payoff(own.astype(kind), total.astype(kind)),
+        lambda value, total: payoff(value.astype(kind), total.astype(kind)),
         denominator=denominator,
     )
     labels = [tuple(map(str, values))] * players

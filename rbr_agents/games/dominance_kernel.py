@@ -72,10 +72,17 @@ def clearly_ahead(
     With `weak`, one such column will do if it is behind in none. All pairs are read together, in
     the order of memory. `inner` comes in stretches of `run` neighbouring cells.
     """
-    pairs, led = np.arange(len(highs)), np.zeros(len(highs), dtype=np.bool_)
-    highs, lows, standing, last = highs.copy(), lows.copy(), 0, outer[-1] + inner[-1]
+    # The pairs that are not yet refuted stand at the front of these arrays.
+    pairs = np.arange(len(highs))
+    highs = highs.copy()
+    lows = lows.copy()
+    led = np.zeros(len(highs), dtype=np.bool_)
+    standing = 0
+    last = outer[-1] + inner[-1]
     for pair in range(len(highs)):
-        highs[standing], lows[standing], pairs[standing] = highs[pair], lows[pair], pair
+        highs[standing] = highs[pair]
+        lows[standing] = lows[pair]
+        pairs[standing] = pair
         standing += table[last + highs[pair]] >= table[last + lows[pair]]
     for base in outer:
         if len(inner) == 1 and _all_lead(table, margin, base + inner[0], highs, lows, standing):
@@ -83,9 +90,12 @@ def clearly_ahead(
             continue
         kept = 0
         for place in range(standing):
-            high, low = highs[place], lows[place]
+            high = highs[place]
+            low = lows[place]
             holds, lead = _along_inner(table, margin, weak, inner, run, base + high, base + low)
-            highs[kept], lows[kept], pairs[kept] = high, low, pairs[place]
+            highs[kept] = high
+            lows[kept] = low
+            pairs[kept] = pairs[place]
             led[kept] = lead or led[place]
             kept += holds
         standing = kept
@@ -112,7 +122,9 @@ def _along_inner(
     """Whether `high` is never refuted over these columns, and whether it ever leads."""
     leads = 0
     for start in range(0, len(inner), run):
-        over, under, ahead = high + inner[start], low + inner[start], 0
+        over = high + inner[start]
+        under = low + inner[start]
+        ahead = 0
         for cell in range(run):  # With no branch in it, this loop vectorises.
             ahead += table[over + np.uint64(cell)] > table[under + np.uint64(cell)] + margin
         if ahead < run and not weak:
@@ -126,25 +138,33 @@ def _along_inner(
 
 @kernel(large=1_000_000)
 def signatures(
-    rows: Rows, own: Offsets, probes: Offsets, deciding: int
+    rows: Rows, actions: Offsets, probes: Offsets, deciding: int
 ) -> tuple[NDArray[np.uint8], NDArray[np.uint8], NDArray[np.intp], NDArray[np.float64]]:
     """By action and probe: its payoff on a rough scale, and the least that a rival needs.
 
     Then the sums of those two by action, and a blend below 1 that is equal for twins.
     """
-    shape = len(own), len(probes)
-    marks, floors = np.empty(shape, dtype=np.uint8), np.empty(shape, dtype=np.uint8)
-    sums, blend, halves = np.zeros((2, len(own)), np.intp), np.zeros(len(own)), np.empty(len(own))
+    shape = len(actions), len(probes)
+    marks = np.empty(shape, dtype=np.uint8)
+    floors = np.empty(shape, dtype=np.uint8)
+    sums = np.zeros((2, len(actions)), np.intp)
+    blend = np.zeros(len(actions))
+    halves = np.empty(len(actions))
     for probe in range(len(probes)):
-        table, least, most = rows.tables[probe % deciding], np.inf, -np.inf
-        for action in range(len(own)):
-            halves[action] = half = table[own[action] + probes[probe]] / 2  # So none overflows.
-            least, most = min(least, half), max(most, half)
+        table = rows.tables[probe % deciding]
+        least = np.inf
+        most = -np.inf
+        for action in range(len(actions)):
+            half = table[actions[action] + probes[probe]] / 2  # So that no difference overflows.
+            halves[action] = half
+            least = min(least, half)
+            most = max(most, half)
         spread = max(most - least, 1e-300)
         # The constant covers the rounding of the other lines.
         slack = min(float(rows.tolerances[probe % deciding]), spread) / spread * LEVELS + 1e-9
-        scale, weight = LEVELS / spread, (probe + 2) ** 0.5 / (5 * len(probes) * LEVELS)
-        for action in range(len(own)):
+        scale = LEVELS / spread
+        weight = (probe + 2) ** 0.5 / (5 * len(probes) * LEVELS)
+        for action in range(len(actions)):
             level = (halves[action] - least) * scale
             marks[action, probe] = mark = int(level)
             floors[action, probe] = floor = int(max(level - slack, 0.0))
@@ -157,7 +177,7 @@ def signatures(
 @kernel(large=1_000_000)
 def sift(
     rows: Rows,
-    own: Offsets,
+    actions: Offsets,
     marks: Signatures,
     floors: Signatures,
     reach: Actions,
@@ -169,22 +189,26 @@ def sift(
     """Mark as `beaten` those `open_` actions that another dominates: a sort-filter skyline.
 
     Actions come strongest first, and none from `reach[a]` on can dominate action a. The rivals
-    that were passed are packed at the front of `own` and `marks`.
+    that were passed are packed at the front of `actions` and `marks`.
     """
-    kept, previous = 0, own[0]
-    for action in range(len(own)):
-        row, floor = own[action], (floors[0, action], floors[1, action])
+    kept = 0
+    previous = actions[0]
+    for action in range(len(actions)):
+        row = actions[action]
+        floor = floors[0, action], floors[1, action]
         twin = action > 0 and _same(rows, row, previous, watched)
         if twin:
             beaten[action] = beaten[action - 1]
         elif open_[action]:
-            beaten[action] = _any_dominates(rows, own, marks, 0, kept, row, floor, watched)
+            beaten[action] = _any_dominates(rows, actions, marks, 0, kept, row, floor, watched)
             beaten[action] = beaten[action] or _any_dominates(
-                rows, own, marks, action + 1, reach[action], row, floor, watched
+                rows, actions, marks, action + 1, reach[action], row, floor, watched
             )
         # Under a transitive preference, whatever beats this action beats all that it beats.
         if not (twin or (transitive and beaten[action])):
-            own[kept], marks[0, kept], marks[1, kept] = row, marks[0, action], marks[1, action]
+            actions[kept] = row
+            marks[0, kept] = marks[0, action]
+            marks[1, kept] = marks[1, action]
             kept += 1
         previous = row
 
@@ -192,7 +216,7 @@ def sift(
 @step
 def _any_dominates(
     rows: Rows,
-    own: Offsets,
+    actions: Offsets,
     marks: Signatures,
     first: int,
     end: int,
@@ -201,11 +225,16 @@ def _any_dominates(
     watched: Offsets,
 ) -> bool:
     for start in range(first, end, BLOCK):
-        size, hopeful = min(BLOCK, end - start), 0
+        size = min(BLOCK, end - start)
+        hopeful = 0
         for place in range(size):  # With no branch in it, this loop vectorises.
             hopeful += _may_dominate(marks, np.uint64(start + place), floor)
-        for rival in range(start, start + size if hopeful else start):
-            if _may_dominate(marks, rival, floor) and _dominates(rows, own[rival], row, watched):
+        if not hopeful:
+            continue
+        for rival in range(start, start + size):
+            if _may_dominate(marks, rival, floor) and _dominates(
+                rows, actions[rival], row, watched
+            ):
                 return True
     return False
 
@@ -222,23 +251,30 @@ def _dominates(rows: Rows, high: Any, low: Any, watched: Offsets) -> bool:
     for place in range(len(watched)):
         column = watched[place]
         if _refutes(rows, _compare(rows, high + column, low + column)):
-            watched[place], watched[place // 2] = watched[place // 2], column
+            watched[place] = watched[place // 2]
+            watched[place // 2] = column
             return False
     most = forgiven = 0.0
     for base in rows.outer:
         for offset in rows.inner:
             gain, loss = _compare(rows, high + base + offset, low + base + offset)
             if _refutes(rows, (gain, loss)):
-                watched[-1], watched[len(watched) // 2] = watched[len(watched) // 2], base + offset
+                watched[-1] = watched[len(watched) // 2]
+                watched[len(watched) // 2] = base + offset
                 return False
-            most, forgiven = max(most, gain), forgiven + loss
+            most = max(most, gain)
+            forgiven += loss
     return not rows.weak or _outweighs(most, forgiven)
 
 
 @step
 def _refutes(rows: Rows, change: tuple[float, float]) -> bool:
     gain, loss = change
-    return gain < 0 if rows.weak else not _outweighs(gain, loss if rows.pareto else 0.0)
+    if rows.weak:
+        return gain < 0
+    if rows.pareto:
+        return not _outweighs(gain, loss)
+    return gain <= 0
 
 
 @step
@@ -251,17 +287,23 @@ def _compare(rows: Rows, high: Any, low: Any) -> tuple[float, float]:
     """The gain beyond a tie, and the losses within one, in tolerances. A real loss is -1."""
     gain = forgiven = 0.0
     for objective in range(len(rows.tables)):
-        ours, theirs = rows.tables[objective][high], rows.tables[objective][low]
+        ours = rows.tables[objective][high]
+        theirs = rows.tables[objective][low]
         tolerance = rows.tolerances[objective]
         if ours == theirs:
             continue
-        change = (ours - theirs) / tolerance if tolerance else np.inf if ours > theirs else -np.inf
-        if change < -1 if rows.pareto else theirs > ours + tolerance:
+        change = np.inf if ours > theirs else -np.inf
+        if tolerance:
+            change = (ours - theirs) / tolerance
+        if rows.pareto:
+            if change < -1:
+                return -1.0, 0.0
+            if change > 1:
+                gain = max(gain, change)
+        elif theirs > ours + tolerance:
             return -1.0, 0.0
-        if change > 1 if rows.pareto else ours > theirs + tolerance:
-            if not rows.pareto:
-                return change, 0.0
-            gain = max(gain, change)
+        elif ours > theirs + tolerance:
+            return change, 0.0
         forgiven -= min(change, 0.0)
     return gain, forgiven
 

@@ -56,25 +56,33 @@ class Search:
         self._tops: dict[int, Tops] = {}
 
     def pays(self, seat: int) -> bool:
+        """Whether the tables are of one type, and large enough or asked often enough."""
         table = self._tables[0]
         alike = all(other.dtype == table.dtype for other in self._tables)
         return alike and sift.pays(table.size + table.shape[seat] ** 2 // 100)
 
     def dominated(self, seat: int, scene: Scene, weak: bool, transitive: bool) -> Mask:
         """Actions outside `scene[seat]` are taken as dominated."""
-        own, kept = scene[seat], np.zeros(self._tables[0].shape[seat], dtype=bool)
-        kept[own] = True
-        beaten, open_ = ~kept, kept > self._alone_at_a_top(seat, scene)
-        if not len(places := open_[own].nonzero()[0]):
+        actions = scene[seat]
+        beaten = np.ones(self.shape[seat], dtype=bool)
+        beaten[actions] = False
+        open_ = ~(beaten | self._alone_at_a_top(seat, scene))
+        places = open_[actions].nonzero()[0]
+        if not len(places):
             return beaten
         rows, spacing, run = self.rows(seat, scene, weak)
-        gone = self._beaten_by_neighbours(rows, own, spacing, run, places)
-        beaten[gone], open_[gone] = True, False
-        if np.count_nonzero(open_):
-            rivals = (
-                np.flatnonzero(~beaten) if transitive else own if weak else np.arange(len(beaten))
-            )
-            self._sift(rows, rivals, spacing, beaten, open_, transitive)
+        gone = self._beaten_by_neighbours(rows, actions, spacing, run, places)
+        beaten[gone] = True
+        open_[gone] = False
+        if not open_.any():
+            return beaten
+        if transitive:
+            rivals = np.flatnonzero(~beaten)
+        elif weak:
+            rivals = actions
+        else:
+            rivals = np.arange(len(beaten))
+        self._sift(rows, rivals, spacing, beaten, open_, transitive)
         return beaten
 
     @cached_property
@@ -84,7 +92,8 @@ class Search:
     def rows(self, seat: int, scene: Scene, weak: bool) -> tuple[Rows, int, int]:
         """A scene for the kernels, the distance between two rows, and how many columns adjoin."""
         steps = [scene[s] * stride for s, stride in enumerate(self._strides) if s != seat]
-        outer, inner = _offsets(steps[:seat]), _offsets(steps[seat:])
+        outer = _offsets(steps[:seat])
+        inner = _offsets(steps[seat:])
         last: Any = steps[-1] if seat < len(steps) else ()
         run = len(last) if len(last) and last[-1] - last[0] < len(last) else 1
         rows = Rows(self._flat, self._tolerances, outer, inner, self._pareto, weak)
@@ -107,6 +116,7 @@ class Search:
         return self._tops[seat]
 
     def _alone_at_a_top(self, seat: int, scene: Scene) -> Mask:
+        """Some actions that are surely undominated. None are named for the first few scenes."""
         safe = np.zeros(self.shape[seat], dtype=bool)
         self._scenes[seat] += 1
         if self._scenes[seat] <= SCENES_BEFORE_TOPS:
@@ -121,14 +131,15 @@ class Search:
         return safe
 
     def _beaten_by_neighbours(
-        self, rows: Rows, own: Actions, spacing: int, run: int, places: Actions
+        self, rows: Rows, actions: Actions, spacing: int, run: int, places: Actions
     ) -> Actions:
-        """Of the actions at these places in `own`, those that the one before or after beats."""
-        pairs = own.take((places + _NEIGHBOURS).reshape(2, -1), mode="clip")
+        """Of the actions at these places in `actions`, those that the one before or after beats."""
+        pairs = actions.take((places + _NEIGHBOURS).reshape(2, -1), mode="clip")
         # A tie in the first objective leaves the verdict to the later ones.
         weak = rows.weak and len(self._deciding) == len(rows.tables)
         for objective in self._deciding:
-            margin, offsets = 2 * self._tolerances[objective], (pairs * spacing).view(np.uint64)
+            margin = 2 * self._tolerances[objective]
+            offsets = (pairs * spacing).view(np.uint64)
             ahead = clearly_ahead.for_size(clearly_ahead.large)(
                 rows.tables[objective],
                 margin,
@@ -145,16 +156,18 @@ class Search:
     def _sift(
         self, rows: Rows, rivals: Actions, spacing: int, beaten: Mask, open_: Mask, transitive: bool
     ) -> None:
-        own, probes = (rivals * spacing).astype(np.uint64), _probes(rows.outer, rows.inner)
+        """Mark as `beaten` those `open_` actions that one of the rivals dominates."""
+        offsets = (rivals * spacing).astype(np.uint64)
+        probes = _probes(rows.outer, rows.inner)
         sign = signatures.for_size(signatures.large)
-        marks, floors, (strength, needed), blend = sign(rows, own, probes, len(self._deciding))
+        marks, floors, (strength, needed), blend = sign(rows, offsets, probes, len(self._deciding))
         order = (blend - strength).argsort()
         reach = (-strength[order]).searchsorted(-needed[order], "right")
         rivals = rivals[order]
         found = beaten[rivals]
         sift.for_size(sift.large)(
             rows,
-            own[order],
+            offsets[order],
             _packed(marks, order) | GUARDS,
             _packed(floors, order),
             reach,

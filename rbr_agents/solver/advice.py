@@ -1,12 +1,11 @@
 """What to try where beliefs make no difference."""
 
-from contextlib import suppress
-
 from rbr_agents.errors import RBRError
 from rbr_agents.formats.names import load_game
 from rbr_agents.games.game import Game
 from rbr_agents.labels import NO_DIFFERENCE
 from rbr_agents.solver.solving import solve
+from rbr_agents.solver.tree_solution import TreeSolution
 
 LARGEST_TRIED = 20_000_000
 
@@ -16,19 +15,31 @@ def no_difference(game: Game, dominance: str, weak: str = "--dominance weak") ->
 
     `weak` is how the user asks for weak dominance.
     """
-    trials = {weak: False} if dominance != "weak" else {}
-    if getattr(game.origin, "sequential", False):
-        trials["On the tree (tree:NAME), weak dominance"] = True
+    sentences = [NO_DIFFERENCE]
     parts = (part for preference in game.preferences.values() for part in preference.objectives)
     if sum(part.values.size for part in parts) > LARGEST_TRIED:
-        return NO_DIFFERENCE + f" Try {weak}." * (dominance != "weak")
-    sentences = [NO_DIFFERENCE]
-    for name, as_a_tree in trials.items():
-        with suppress(RBRError):  # Such as a tree without perfect recall.
-            other = load_game(game, tree=as_a_tree or None)
-            solution, seats = solve(other, dominance="weak"), len(other.agents)
-            total = sum(other.option_counts)
-            if gone := total - sum(len(solution.indices(seat)) for seat in range(seats)):
-                all_ = f"{total - seats:,} moves" if other.form == "tree" else f"{total:,} actions"
-                sentences.append(f"{name} would remove {gone:,} of all {all_} under common belief.")
+        if dominance != "weak":
+            sentences.append(f"Try {weak}.")
+        return " ".join(sentences)
+    if dominance != "weak":
+        sentences += _what_would_go(weak, game, tree=None)
+    if getattr(game.origin, "sequential", False):
+        sentences += _what_would_go("On the tree (tree:NAME), weak dominance", game, tree=True)
     return " ".join(sentences)
+
+
+def _what_would_go(way: str, game: Game, tree: bool | None) -> list[str]:
+    """A sentence on what weak dominance removes, if it removes anything."""
+    try:
+        solution = solve(load_game(game, tree=tree), dominance="weak")
+    except RBRError:  # Such as a tree without perfect recall.
+        return []
+    rounds = [solution.eliminated(seat) for seat in range(len(game.agents))]
+    gone = sum(int((each > 0).sum()) for each in rounds)
+    if not gone:
+        return []
+    total = sum(map(len, rounds))
+    things = f"{total:,} actions"
+    if isinstance(solution, TreeSolution):
+        things = f"{total - len(rounds):,} moves"  # Each seat has an empty sequence too.
+    return [f"{way} would remove {gone:,} of all {things} under common belief."]

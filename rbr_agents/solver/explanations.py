@@ -1,6 +1,6 @@
 """Why each eliminated action went."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +11,9 @@ from rbr_agents.formats.names import Beliefs, load_beliefs, load_game
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.dominance import Actions, Scene
 from rbr_agents.games.game import Game
+from rbr_agents.games.trees.dominance import TreePreference
 from rbr_agents.games.trees.tree import Tree
+from rbr_agents.progress import Ongoing
 from rbr_agents.solver.mixed import Mixture, dominating_mixtures
 from rbr_agents.solver.solution import Labels, Solution
 from rbr_agents.solver.solving import solve_many
@@ -40,10 +42,11 @@ class Explanation:
 
     def to_dict(self) -> dict[str, Any]:
         """An entry of `explanations` in `rbr solve --json`."""
-        own = {
-            key: value for key, value in vars(self).items() if key != "state" or value is not None
-        }
-        return own | {"believed": {agent: list(left) for agent, left in self.believed.items()}}
+        document = dict(vars(self))
+        document["believed"] = {agent: list(left) for agent, left in self.believed.items()}
+        if self.state is None:
+            del document["state"]
+        return document
 
     def __repr__(self) -> str:
         reason = f"dominated by {self.dominated_by} in round {self.round}"
@@ -78,45 +81,71 @@ def explain(
     game = load_game(game)
     graph = load_beliefs(beliefs, game.agents)
     solution, common = solve_many(game, [graph, "common"], dominance=dominance)
-    return Explanations(
-        (agent, tuple(_explanations(game, seat, solution, common)))
-        for seat, agent in enumerate(game.agents)
-    )
+    reasons: dict[str, tuple[Explanation, ...]] = {}
+    with Ongoing(lambda: f"explaining {game.name}, done with {len(reasons):,} agents"):
+        for seat, agent in enumerate(game.agents):
+            # Round k under common belief leaves exactly what depth:k does.
+            depths = [depth or None for depth in common.eliminated(seat).tolist()]
+            if isinstance(game, Tree):
+                reasons[agent] = tuple(_for_moves(game, seat, solution, depths))
+            else:
+                reasons[agent] = tuple(_for_actions(game, seat, solution, depths))
+    return Explanations(reasons)
 
 
-def _explanations(
-    game: Game, seat: int, solution: Solution, common: Solution
+def _for_actions(
+    game: Game, seat: int, solution: Solution, depths: Sequence[int | None]
 ) -> Iterator[Explanation]:
     labels = game.actions[game.agents[seat]]
-    near = game.preferences[game.agents[seat]].neighbours(seat)
-    others = [s for s in range(len(game.agents)) if s != seat] if near is None else near
-    states = game.states[seat] if isinstance(game, Tree) else None
-    if states is not None:
-        labels, others = ("", *(labels[n] for n in states.label[1:].tolist())), []
-    # Round k under common belief leaves exactly what depth:k does.
-    rounds, depths = solution.eliminated(seat), common.eliminated(seat).tolist()
+    others = game.preferences[game.agents[seat]].neighbours(seat)
+    if others is None:
+        others = [other for other in range(len(game.agents)) if other != seat]
+    rounds = solution.eliminated(seat)
     for number in np.unique(rounds[rounds > 0]).tolist():
-        scene, gone = solution.scene(seat, after=number - 1), np.flatnonzero(rounds == number)
-        believed = FrozenDict(
-            (game.agents[s], tuple(game.actions[game.agents[s]][a] for a in scene[s].tolist()))
-            for s in others
-        )
+        scene = solution.scene(seat, after=number - 1)
+        believed = FrozenDict(_named_play(game, other, scene) for other in others)
+        gone = np.flatnonzero(rounds == number)
         rivals = _dominators(game, seat, scene, gone, solution.dominance)
-        for action, better in sorted(rivals.items()):
-            named: str | Mapping[str, float] = (
-                labels[better]
-                if isinstance(better, int)
-                else FrozenDict((labels[rival], chance) for rival, chance in better.items())
-            )
-            state = None if states is None else states.names[states.state[action]]
-            yield Explanation(
-                labels[action], number, named, believed, depths[action] or None, state
-            )
+        for action, rival in sorted(rivals.items()):
+            better = _named_rival(labels, rival)
+            yield Explanation(labels[action], number, better, believed, depths[action])
+
+
+def _for_moves(
+    tree: Tree, seat: int, solution: Solution, depths: Sequence[int | None]
+) -> Iterator[Explanation]:
+    rounds = solution.eliminated(seat)
+    if not rounds.any():
+        return
+    successors = solution.beliefs.edges.of(int(solution.beliefs.real[seat]))
+    believed = {other: solution.elimination_rounds(node) for other, node in successors.items()}
+    preference = tree.preferences[tree.agents[seat]]
+    assert isinstance(preference, TreePreference)
+    rivals = preference.dominators_in_rounds(rounds, believed, solution.dominance == "weak")
+    states = tree.states[seat]
+    gone = np.flatnonzero(rounds)
+    for move in gone[np.argsort(rounds[gone], kind="stable")].tolist():
+        label = states.labels[states.label[move]]
+        better = states.labels[states.label[rivals[move]]]
+        state = states.names[states.state[move]]
+        yield Explanation(label, rounds.item(move), better, FrozenDict(), depths[move], state)
+
+
+def _named_play(game: Game, seat: int, scene: Scene) -> tuple[str, tuple[str, ...]]:
+    agent = game.agents[seat]
+    return agent, tuple(map(game.actions[agent].__getitem__, scene[seat].tolist()))
+
+
+def _named_rival(labels: Sequence[str], rival: int | Mixture) -> str | Mapping[str, float]:
+    if isinstance(rival, int):
+        return labels[rival]
+    return FrozenDict((labels[action], chance) for action, chance in rival.items())
 
 
 def _dominators(
     game: Game, seat: int, scene: Scene, gone: Actions, dominance: str
 ) -> dict[int, int | Mixture]:
+    """For each action that went in this scene, an action that beat it, or else a mixture."""
     preference = game.preferences[game.agents[seat]]
     pure = gone[preference.dominated(seat, scene)[gone]] if dominance == "mixed" else gone
     if dominance == "weak":

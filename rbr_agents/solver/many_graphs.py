@@ -10,7 +10,8 @@ from rbr_agents.solver.responses import Responses
 
 def final_scenes(game: Game, responses: Responses, labels: Indices, successors: Indices) -> Indices:
     """By node and seat, the number of the set that the node ends with or believes in."""
-    full, nodes = np.array(responses.full), np.arange(len(labels))
+    full = np.array(responses.full)
+    nodes = np.arange(len(labels))
     # Past the nodes stand the full sets. A node's own seat points to the node itself.
     sources = np.where(successors == NONE, len(labels) + np.arange(len(full)), successors)
     sources[nodes, labels] = nodes
@@ -20,12 +21,14 @@ def final_scenes(game: Game, responses: Responses, labels: Indices, successors: 
         first, which = distinct_rows(np.column_stack([labels, scenes]))
         answers = []
         for seat, scene in zip(labels[first].tolist(), scenes[first].tolist(), strict=True):
-            before, scene[seat] = scene[seat], responses.full[seat]
+            before = scene[seat]
+            scene[seat] = responses.full[seat]
             near = responses.neighbours[seat]
             seen = scene if near is None else [scene[other] for other in near]
             answers.append(responses.to(game, seat, tuple(seen), before))
         kept = np.array(answers, dtype=np.intp)[which]
         if np.array_equal(kept, solution[nodes]):
+            responses.end_rounds()
             return np.asarray(scenes)
         solution[nodes] = kept
 

@@ -52,7 +52,8 @@ def _scenes(
 ) -> list[tuple[list[int], list[int]]]:
     """Each distinct belief scene, with the nodes that hold it."""
     labels, group_of, _ = graph.edges.lists
-    by_agent, everyone = graph.edges.groups_by_agent, range(len(neighbours))
+    by_agent = graph.edges.groups_by_agent
+    everyone = range(len(neighbours))
     scenes: dict[tuple[int, int | None], tuple[list[int], list[int]]] = {}
     for node, (seat, group) in enumerate(zip(labels, group_of, strict=True)):
         near = neighbours[seat]

@@ -39,18 +39,21 @@ class TreeSolution(Solution):
 
     def to_dict(self, *, rounds: bool = False) -> dict[str, Any]:
         """The document that `rbr solve --json` prints."""
-        return super().to_dict() | ({"rounds": list(map(dict, self.moves_kept))} if rounds else {})
+        document = super().to_dict()
+        if rounds:
+            document["rounds"] = list(map(dict, self.moves_kept))
+        return document
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
         """Draw the moves at each state, and the round that drops each. `path` also saves it."""
         from rbr_agents.pictures.moves import SeatMoves, draw  # Matplotlib is slow to import.
 
-        seats = {
-            agent: SeatMoves(
-                own.names, own.labels, own.state[1:], own.label[1:], self.eliminated(s)[1:]
+        seats = {}
+        for seat, (agent, states) in enumerate(zip(self.agents, self.states, strict=True)):
+            rounds = self.eliminated(seat)
+            seats[agent] = SeatMoves(
+                states.names, states.labels, states.state[1:], states.label[1:], rounds[1:]
             )
-            for s, (agent, own) in enumerate(zip(self.agents, self.states, strict=True))
-        }
         return draw(seats, self.dominance, path)
 
     def _sizes(self, seat: int) -> tuple[int, int]:

@@ -47,7 +47,7 @@ def signalling(high: int = 6, able: object = Fraction(1, 2)) -> Game:
     def schooling(kind: str, cost: int) -> Decision:
         fit = int(kind == "able")
         jobs = ({"junior": (-cost * n, 1 - fit), "senior": (7 - cost * n, fit)} for n in years)
-        offers = {str(n): Decision(1, own, f"years {n}") for n, own in enumerate(jobs)}
+        offers = {str(n): Decision(1, offer, f"years {n}") for n, offer in enumerate(jobs)}
         return Decision(0, offers, kind)
 
     kinds = {"able": (chance, schooling("able", 1)), "plain": (1 - chance, schooling("plain", 2))}

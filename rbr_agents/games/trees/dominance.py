@@ -1,8 +1,10 @@
 """A seat's utility over the leaves of a tree, and the moves that it rules out."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -59,6 +61,32 @@ class TreePreference(Preference):
 
     def weak_dominators(self, seat: int, scene: Scene) -> Actions:
         return self._first_dominators(scene, weak=True)[scene[seat]]
+
+    def dominators_in_rounds(
+        self, rounds: Actions, believed: Mapping[int, Actions], weak: bool
+    ) -> Actions:
+        """For each sequence that went, the first move that dominated it in its round.
+
+        Args:
+            rounds: For each of the seat's sequences, the round in which it went, or 0.
+            believed: The same for the other seats that are believed to drop any.
+            weak: Whether dominance is weak.
+
+        Returns:
+            A sequence for each of the seat's, which means nothing for those that stayed.
+        """
+        elimination = self._state_by_state([np.arange(size) for size in self.shape], weak)
+        # Before each round in which the seat drops something, it learns what the others have lost.
+        steps = [0, *(np.unique(rounds[rounds > 0]) - 1).tolist()]
+        losses: list[list[tuple[int, Actions]]] = [[] for _ in steps[1:]]
+        for other, theirs in believed.items():
+            order = np.argsort(theirs, kind="stable")
+            ends = theirs[order].searchsorted(steps, "right").tolist()
+            for told, (start, end) in zip(losses, pairwise(ends), strict=True):
+                told.append((other, order[start:end]))
+        for told in losses:
+            elimination.narrow(told, first_rival=True)
+        return elimination.dominators()
 
     def _state_by_state(self, scene: Scene, weak: bool) -> TreeElimination:
         low, high = map(self.parts.nodes.by_node, self._leaf_values)

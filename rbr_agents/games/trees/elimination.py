@@ -31,7 +31,6 @@ class TreeElimination:
         scene: Scene,
         weak: bool,
     ) -> None:
-        self._layouts = layouts
         self._offsets: list[int] = layouts.offsets.tolist()
         self._weak = weak
         self._can_compile = low.dtype != object and high.dtype != object
@@ -39,39 +38,47 @@ class TreeElimination:
         widest, unit = _clamp_sizes(view, low, high)
         work = _new_work(layouts.in_arrays, view, layouts.allowed_in(scene), low, high, widest)
 
+        self._seat = view.seat
+        self._begun = False
         self._arrays = layouts.in_arrays, view, work
         self._compiled = self._can_compile and drop_dominated.pays(layouts.effort)
         if self._compiled:
-            self._arguments = self._arrays
-            begin.for_size(begin.large)(*self._arguments, unit)
+            begin.for_size(begin.large)(*self._arrays, unit)
+            self._use(*self._arrays)
         else:
-            self._arguments = layouts.in_lists, _in_lists(view), _work_in_lists(work)
-            begin.plain(*self._arguments, unit)
+            lists = layouts.in_lists, _in_lists(view), _work_in_lists(work)
+            begin.plain(*lists, unit)
+            self._use(*lists)
 
     def narrow(self, losses: Losses, first_rival: bool = False) -> Actions:
         """The seat's sequences that are newly dominated."""
-        _, view, work = self._arguments
+        if self._begun and not losses:
+            return _NONE
         lost = np.concatenate([_NONE, *(self._offsets[seat] + gone for seat, gone in losses)])
         if self._compiled:
             drop = drop_dominated.for_size(drop_dominated.large)
-            count, _ = drop(*self._arguments, lost, self._weak, first_rival)
+            count, _ = drop(self._fields, lost, self._weak, first_rival)
         else:
             drop = drop_dominated.plain
-            count, steps = drop(*self._arguments, lost.tolist(), self._weak, first_rival)
-            if losses and self._can_compile and drop_dominated.pays(steps):
+            count, steps = drop(self._fields, lost.tolist(), self._weak, first_rival)
+            if self._begun and self._can_compile and drop_dominated.pays(steps):
                 self._go_over_to_arrays()
-        return np.array(work.gone[:count], dtype=np.intp) - self._offsets[view.seat]
+        self._begun = True
+        return np.array(self._work.gone[:count], dtype=np.intp) - self._offsets[self._seat]
 
     def dominators(self) -> Actions:
         """For each of the seat's sequences that went, one that dominated it."""
-        _, view, work = self._arguments
-        start, end = self._offsets[view.seat : view.seat + 2]
-        return np.array(work.dominator[start:end], dtype=np.intp) - start
+        start, end = self._offsets[self._seat : self._seat + 2]
+        return np.array(self._work.dominator[start:end], dtype=np.intp) - start
+
+    def _use(self, tree: Layout, view: View, work: Work) -> None:
+        self._work = work
+        self._fields = tuple(tree), tuple(view), tuple(work)
 
     def _go_over_to_arrays(self) -> None:
-        for array, values in zip(self._arrays[2], self._arguments[2], strict=True):
+        for array, values in zip(self._arrays[2], self._work, strict=True):
             array[:] = values
-        self._arguments = self._arrays
+        self._use(*self._arrays)
         self._compiled = True
 
 

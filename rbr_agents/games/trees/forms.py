@@ -15,6 +15,7 @@ from rbr_agents.frozen import read_only
 from rbr_agents.games.dominance import Scene
 from rbr_agents.games.game import Game, utility_of, warn_of_lost_intervals
 from rbr_agents.games.limits import MAX_NODES, check_size
+from rbr_agents.games.payoffs import Payoffs
 from rbr_agents.games.preferences import Utility
 from rbr_agents.games.trees.building import Parts
 from rbr_agents.games.trees.dominance import weighted_by_chance
@@ -35,22 +36,23 @@ def as_tree(game: Game) -> Tree:
     mover = np.repeat([*range(len(game.agents)), LEAF], widths)
     first = np.append(1, 1 + np.cumsum(np.repeat([*game.shape, 0], widths)))
     moves = [np.arange(width) % n + 1 for width, n in zip(widths[1:], game.shape, strict=True)]
-    states = tuple(
-        States(("start",), np.array([1, len(own) + 1]), np.array([0]), own, np.arange(-1, len(own)))
-        for own in game.actions.values()
-    )
+    states = tuple(map(_one_state, game.actions.values()))
     payoffs = tuple(replace(table, values=table.values.ravel()) for table in tables)
     nodes = Nodes(mover, first, np.concatenate([[0], *moves]), (1,))
     return Tree.from_parts(game.agents, Parts(nodes, states, payoffs, payoffs), game.name)
 
 
+def _one_state(labels: tuple[str, ...]) -> States:
+    starts = np.array([1, len(labels) + 1])
+    return States(("start",), starts, np.array([0]), labels, np.arange(-1, len(labels)))
+
+
 def normal_form(tree: Tree) -> Game:
     """A strategy has a move for each state, and the first state varies slowest."""
-    counts = [np.diff(own.starts) for own in tree.states]
-    shape = [math.prod(own[own > 1][:70].tolist()) for own in counts]
+    shape = [_count_strategies(states) for states in tree.states]
     check_size(shape)
-    check_size([max(n, own.size) for n, own in zip(shape, tree.states, strict=True)])
-    follows = [_following(own, n) for own, n in zip(tree.states, shape, strict=True)]
+    check_size(list(map(max, shape, tree.option_counts)))
+    follows = list(map(_following, tree.states, shape))
     preferences = []
     for payoffs in tree.parts.payoffs:
         weighted = weighted_by_chance(tree.nodes, payoffs)
@@ -67,21 +69,28 @@ def normal_form(tree: Tree) -> Game:
     return Game(tree.agents, list(map(_strategy_names, tree.states)), preferences, name=tree.name)
 
 
-def _following(own: States, count: int) -> NDArray[np.int8]:
+def _count_strategies(states: States) -> int:
+    """How many a seat has, or else some number that is far too large already."""
+    moves = np.diff(states.starts)
+    return math.prod(moves[moves > 1][:70].tolist())
+
+
+def _following(states: States, count: int) -> NDArray[np.int8]:
     """By sequence and strategy, whether the strategy makes all of the sequence's moves."""
-    check_size([own.size, count], agents=1)
-    follows, stride = np.ones((own.size, count), dtype=np.int8), count
-    for state, (start, end) in enumerate(pairwise(own.starts.tolist())):
+    check_size([states.size, count], agents=1)
+    follows = np.ones((states.size, count), dtype=np.int8)
+    stride = count
+    for state, (start, end) in enumerate(pairwise(states.starts.tolist())):
         stride //= end - start
         chosen = np.arange(count) // stride % (end - start)
-        follows[start:end] = follows[own.before[state]] & (
-            chosen == np.arange(end - start)[:, None]
-        )
+        makes = chosen == np.arange(end - start)[:, None]
+        follows[start:end] = follows[states.before[state]] & makes
     return follows
 
 
-def _strategy_names(own: States) -> list[str]:
-    choices = [(name, own.moves(s)) for s, name in enumerate(own.names) if len(own.moves(s)) > 1]
+def _strategy_names(states: States) -> list[str]:
+    all_states = [(name, states.moves(state)) for state, name in enumerate(states.names)]
+    choices = [(name, moves) for name, moves in all_states if len(moves) > 1]
     if len(choices) == 1:
         return list(choices[0][1])
     parts = ([f"{name}: {move}" for move in moves] for name, moves in choices)
@@ -90,7 +99,8 @@ def _strategy_names(own: States) -> list[str]:
 
 def pruned(tree: Tree, kept: Scene) -> Tree:
     """The tree without the branches of the other sequences."""
-    nodes, allowed = tree.nodes, [set(own.tolist()) for own in kept]
+    nodes = tree.nodes
+    allowed = [set(sequences.tolist()) for sequences in kept]
 
     class Pruned(TreeRules):
         def options(self, position: Position) -> tuple[int, Sequence[Any]]:
@@ -104,11 +114,12 @@ def pruned(tree: Tree, kept: Scene) -> Tree:
 
         def payoffs(self, position: Position) -> Sequence[Any]:
             leaf = nodes.leaves.searchsorted(position)
-            return [
-                Fraction(own.values.item(leaf), own.denominator)
-                if own.is_exact
-                else own.values.item(leaf)
-                for own in tree.parts.payoffs
-            ]
+            return [_payoff_at(leaf, payoffs) for payoffs in tree.parts.payoffs]
 
     return Tree.from_parts(tree.agents, walk(Pruned(tree)), tree.name)
+
+
+def _payoff_at(leaf: Any, payoffs: Payoffs) -> Any:
+    if payoffs.is_exact:
+        return Fraction(payoffs.values.item(leaf), payoffs.denominator)
+    return payoffs.values.item(leaf)

@@ -136,13 +136,17 @@ def _clamp_children(
 
 @kernel(large=300_000, patience=2)
 def drop_dominated(
-    tree: Layout, view: View, work: Work, lost: Any, weak: bool, first_rival: bool
+    fields: tuple[Any, Any, Any], lost: Any, weak: bool, first_rival: bool
 ) -> tuple[int, int]:
     """Take away the others' `lost` sequences, and then the seat's dominated ones, later ones first.
 
     Gives how many of the seat's went, which are listed in `gone`, and roughly the steps taken. With
-    `first_rival`, `dominator` names the first move that dominates, and otherwise any.
+    `first_rival`, `dominator` names the first move that dominates, and otherwise any. `fields` are
+    those of the `Layout`, the `View` and the `Work`, since Numba reads plain tuples far sooner.
     """
+    tree = Layout(*fields[0])
+    view = View(*fields[1])
+    work = Work(*fields[2])
     steps = _take_away(tree, view, work, lost)
     gone = 0
     state = work.stale_range[1]

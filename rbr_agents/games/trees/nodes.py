@@ -14,7 +14,8 @@ from rbr_agents.errors import unknown
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.dominance import Actions
 
-CHANCE, LEAF = -1, -2
+CHANCE = -1
+LEAF = -2
 
 _MIX = np.uint64(0x9E3779B97F4A7C15)
 
@@ -83,7 +84,7 @@ class Nodes:
         """A hash of what chance did on the way to each node."""
         place = np.arange(len(self)) - self.first[self.parent] + 2
         outcomes = np.where(self.by == CHANCE, place, 0).astype(np.uint64)
-        return self.down(outcomes, lambda before, own: np.where(own, before * _MIX + own, before))
+        return self.down(outcomes, lambda before, new: np.where(new, before * _MIX + new, before))
 
     def by_node(self, by_leaf: NDArray[Any]) -> NDArray[Any]:
         """The leaves' values in their places among all nodes, with 0 elsewhere."""
@@ -93,7 +94,8 @@ class Nodes:
 
     def down(self, values: NDArray[Any], combine: Callable[[Any, Any], Any]) -> NDArray[Any]:
         """For each node, `values` combined along the path from the root."""
-        totals, parent = values.copy(), self.parent
+        totals = values.copy()
+        parent = self.parent
         for level in self.levels:
             totals[level] = combine(totals[parent[level]], totals[level])
         return totals
@@ -177,14 +179,17 @@ class States:
         return np.split(order, np.cumsum(np.bincount(lengths))[:-1])[1:]
 
     def number(self, name: object) -> int:
+        """The number of the state with this name."""
         if not isinstance(name, str) or name not in self.numbers:
             raise unknown("state", name, self.names[:2000])
         return self.numbers[name]
 
     def span(self, state: int) -> slice:
+        """The sequences of a state."""
         return slice(self.starts.item(state), self.starts.item(state + 1))
 
     def moves(self, state: int) -> tuple[str, ...]:
+        """The names of a state's moves."""
         return tuple(map(self.labels.__getitem__, self.label[self.span(state)].tolist()))
 
     def named(self, sequences: Actions) -> Mapping[str, tuple[str, ...]]:
@@ -232,6 +237,7 @@ class States:
 def cumulative(chances: Floats, starts: Actions) -> Floats:
     """Running totals that begin anew at each of `starts`, and end on exactly 1 before the next."""
     totals = np.append(0, np.cumsum(chances))
-    counts, ends = np.diff(starts), totals[starts]
-    floor, ceiling = np.repeat(ends[:-1], counts), np.repeat(ends[1:], counts)
+    counts = np.diff(starts)
+    floor = np.repeat(totals[starts[:-1]], counts)
+    ceiling = np.repeat(totals[starts[1:]], counts)
     return np.asarray((totals[1:] - floor) / (ceiling - floor))

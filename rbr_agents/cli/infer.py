@@ -168,7 +168,7 @@ def _print_notes(result: "Inference") -> None:
     if slips := _large_parts(result.slips):
         output.say(f"By kind of slip: {slips}.")
     if result.types and result.error_rate > 0.5:
-        output.say("Most choices count as slips, so the shares say little of what people believe.")
+        output.say("Most choices count as slips, so the shares rest on fewer than half of them.")
     if result.skipped or result.rejected:
         output.say(
             f"Missing answers skipped: {result.skipped:,}. Bad ones left out: {result.rejected:,}."

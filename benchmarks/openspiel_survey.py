@@ -5,6 +5,8 @@ python -m benchmarks.openspiel_survey
 
 import subprocess
 import sys
+import time
+import warnings
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 
@@ -12,6 +14,7 @@ import open_spiel.python.games  # noqa: F401  These register when imported.
 import pyspiel
 
 import rbr_agents as rbr
+from rbr_agents.plugin import WAY_IN
 from rbr_openspiel import RBRBot
 
 MOVES = 12
@@ -30,9 +33,10 @@ REASONS = {
 }
 
 
-def play(game, **options):
-    """Some moves of our bots against each other."""
-    bots = [RBRBot(game, seat, "depth:2", seed=0, **options) for seat in range(game.num_players())]
+def play(game, source=None, **options):
+    """Some moves of our bots against each other. They are made from `source`, or from the game."""
+    seats = range(game.num_players())
+    bots = [RBRBot(source or game, seat, "depth:2", seed=0, **options) for seat in seats]
     state = game.new_initial_state()
     for _ in range(MOVES):
         while state.is_chance_node():
@@ -47,7 +51,15 @@ def play(game, **options):
             state.apply_action(bots[state.current_player()].step(state))
 
 
+def among_strategies(name):
+    """Estimate a game of one strategy, and let our bots play it in the real game."""
+    with warnings.catch_warnings(action="ignore"):
+        estimated = rbr.empirical_game(f"openspiel:{name}", ["random"], episodes=4)
+    play(pyspiel.load_game(name), estimated)
+
+
 def verdict(name):
+    began = time.process_time()
     try:
         loaded = rbr.load_game(f"openspiel:{name}")
         play(loaded.origin.game)
@@ -57,18 +69,27 @@ def verdict(name):
         return f"solved {form}; depths that matter under weak dominance: {len(set(sizes)) - 1}"
     except rbr.RBRError as error:
         refusal = str(error)
+    print(f"{name} was refused as a whole in {time.process_time() - began:.1f} s", file=sys.stderr)
     for horizon in (2, 1) if "horizon" in refusal else ():
         try:
             play(pyspiel.load_game(name), horizon=horizon)
             return f"played by look-ahead, with horizon {horizon}"
         except rbr.RBRError as error:
             refusal = str(error)
-    return "refused: " + next((why for key, why in REASONS.items() if key in refusal), refusal)
+    reason = next((why for key, why in REASONS.items() if key in refusal), refusal)
+    if WAY_IN not in refusal:
+        return f"refused: {reason}"
+    try:
+        among_strategies(name)
+    except rbr.RBRError as error:
+        return f"refused, also among strategies: {error}"
+    return f"played among the user's strategies, since {reason}"
 
 
 def in_a_process(name):
     command = [sys.executable, "-m", "benchmarks.openspiel_survey", name]
     ran = subprocess.run(command, capture_output=True, text=True)
+    sys.stderr.writelines(line for line in ran.stderr.splitlines(True) if "as a whole" in line)
     return f"FAILED: {ran.stderr[-200:]!r}" if ran.returncode else ran.stdout.splitlines()[-1]
 
 

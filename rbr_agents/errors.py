@@ -69,6 +69,21 @@ def at(place: object) -> Iterator[None]:
 
 
 @contextmanager
+def naming_the_way_in(applies: bool = True) -> Iterator[None]:
+    """Let a refusal of a framework's game end by naming empirical games, which take any.
+
+    Args:
+        applies: False for a game that no framework can play.
+    """
+    try:
+        yield
+    except RBRError as error:
+        if applies and WAY_IN not in str(error):
+            error.args = (followed_by(error, WAY_IN),)
+        raise
+
+
+@contextmanager
 def blaming(culprit: str, *, users: bool = False) -> Iterator[None]:
     """Report what foreign code raises inside, or its `sys.exit`.
 

@@ -14,7 +14,7 @@ import pyspiel
 from rbr_agents import RBRError
 from rbr_agents.plugin import Entrant, Player, Turns, seed_of_seat
 from rbr_openspiel.bot_checks import are_compiled, checked_step, listening_seats
-from rbr_openspiel.copying import has_own_recipe, is_compiled, recipe
+from rbr_openspiel.copying import has_own_recipe, has_seats, is_compiled, recipe
 from rbr_openspiel.empirical_seat import EmpiricalSeat
 from rbr_openspiel.entrants import entrant_for
 from rbr_openspiel.names import load_named
@@ -35,7 +35,7 @@ class OpenSpielArena:
 
     def __init__(self, game: pyspiel.Game, text: str | None = None) -> None:
         kind = game.get_type()
-        if kind.dynamics == _TYPE.Dynamics.MEAN_FIELD:
+        if not has_seats(game):
             raise RBRError("a mean-field game has no fixed seats for strategies to take")
         self.game = game
         self._text = text or _loadable_name(game)
@@ -97,7 +97,7 @@ class OpenSpielArena:
 
 def named_arena(text: str) -> OpenSpielArena:
     """The arena of the game with a name."""
-    return OpenSpielArena(load_named(text), text)
+    return OpenSpielArena(load_named(text, for_table=False), text)
 
 
 def _play_checked(state: pyspiel.State, bots: Sequence[Any], turns: Turns) -> None:
@@ -162,7 +162,7 @@ def _loadable_name(game: pyspiel.Game) -> str | None:
     """A compiled game's own name, if that loads it again."""
     if not has_own_recipe(game):
         with suppress(RBRError):
-            if str(load_named(str(game))) == str(game):
+            if str(load_named(str(game), for_table=False)) == str(game):
                 return str(game)
     return None
 

@@ -62,6 +62,11 @@ def has_own_recipe(game: pyspiel.Game) -> bool:
     return _in_python(game) or isinstance(game, pyspiel.MatrixGame | pyspiel.TensorGame)
 
 
+def has_seats(game: pyspiel.Game) -> bool:
+    """Whether it has fixed players, as all games have but the mean-field ones."""
+    return bool(game.get_type().dynamics != pyspiel.GameType.Dynamics.MEAN_FIELD)
+
+
 def is_compiled(game: pyspiel.Game) -> bool:
     """Whether the game, and any that it wraps, is known to be one of OpenSpiel's compiled games."""
     return not _in_python(game) and _loadable(_named(game))

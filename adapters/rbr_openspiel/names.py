@@ -15,6 +15,7 @@ from rbr_agents.plugin import (
     blaming,
     check_size,
     import_module,
+    naming_the_way_in,
     parse_call,
     shown,
     unknown,
@@ -25,8 +26,11 @@ from rbr_openspiel.convert import MAX_PLAYED_OUTCOMES
 _KINDS = {bool: "true or false", int: "a whole number", float: "a decimal number such as 0.5"}
 
 
-def load_named(text: str) -> pyspiel.Game:
-    """`name(key=value)`, after `module:` for a game of the user's own."""
+def load_named(text: str, for_table: bool = True) -> pyspiel.Game:
+    """`name(key=value)`, after `module:` for a game of the user's own.
+
+    With `for_table`, a game is refused at once if its parameters show that no table would hold it.
+    """
     if text.count("(") != text.count(")") or ("(" in text and not text.endswith(")")):
         raise RBRError("the brackets do not match; write name(key=value,key=value)")
     module = None
@@ -38,6 +42,7 @@ def load_named(text: str) -> pyspiel.Game:
         if module and given["name"] not in pyspiel.registered_names():
             return _made_by(module, given)
         checked = _checked(given)
+        _check_size(checked, for_table)
         return pyspiel.load_game(checked.pop("name"), checked)
 
 
@@ -115,8 +120,6 @@ def _checked_for(kind: pyspiel.GameType, parameters: Mapping[str, Any]) -> dict[
     players = checked.get("players")
     if players is not None and not kind.min_num_players <= players <= kind.max_num_players:
         raise RBRError(f"players must be from {kind.min_num_players} to {kind.max_num_players}")
-    if kind.short_name == "blotto":
-        _check_blotto(defaults | checked)
     return checked
 
 
@@ -132,11 +135,24 @@ def _checked_value(key: str, value: Any, default: Any) -> Any:
     return value
 
 
-def _check_blotto(parameters: Mapping[str, Any]) -> None:
+def _check_size(parameters: Mapping[str, Any], for_table: bool) -> None:
+    """Check a game and any that it wraps."""
+    for value in parameters.values():
+        if isinstance(value, dict):
+            _check_size(value, for_table)
+    if parameters.get("name") == "blotto":
+        kind = next(kind for kind in pyspiel.registered_games() if kind.short_name == "blotto")
+        _check_blotto(kind.parameter_specification | dict(parameters), for_table)
+
+
+def _check_blotto(parameters: Mapping[str, Any], for_table: bool) -> None:
     """Blotto lists every allocation as it loads, so its size has to be known beforehand."""
     coins = whole_number(parameters["coins"], "coins", least=0)
     fields = whole_number(parameters["fields"], "fields", least=1)
     if max(coins, fields) > 1000:
         raise RBRError("the game is too large: the limit is 1,000 coins and 1,000 fields")
     allocations = math.comb(coins + fields - 1, coins)
-    check_size([allocations] * parameters["players"], most_outcomes=MAX_PLAYED_OUTCOMES)
+    check_size([allocations])
+    if for_table:
+        with naming_the_way_in():
+            check_size([allocations] * parameters["players"], most_outcomes=MAX_PLAYED_OUTCOMES)

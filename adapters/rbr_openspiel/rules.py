@@ -8,8 +8,8 @@ from weakref import WeakValueDictionary
 import pyspiel
 
 from rbr_agents import RBRError
-from rbr_agents.plugin import blaming
-from rbr_openspiel.copying import Recipe, recipe
+from rbr_agents.plugin import blaming, naming_the_way_in
+from rbr_openspiel.copying import Recipe, has_seats, recipe
 from rbr_openspiel.examination import Findings, by_history, check_kind, examine, remember
 from rbr_openspiel.knowledge import information_state
 from rbr_openspiel.positions import StateRules, bare
@@ -95,7 +95,8 @@ def rules_for(game: pyspiel.Game) -> OpenSpielRules:
     """The rules, made once for all the bots of one game object."""
     rules = _MADE.get(id(game))
     if rules is None:
-        with blaming("OpenSpiel failed while the game was being converted"):
+        failure = "OpenSpiel failed while the game was being converted"
+        with naming_the_way_in(has_seats(game)), blaming(failure):
             rules = _MADE[id(game)] = OpenSpielRules(game)
     _LATEST.append(rules)
     return rules

@@ -12,7 +12,15 @@ from rbr_agents.arguments import distinct_names, flag, whole_number
 from rbr_agents.beliefs.by_agent import graph_by_agent, is_by_agent
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.beliefs.inline import inline_graph, is_inline
-from rbr_agents.errors import RBRError, TooLargeError, at, blaming, shown, unknown
+from rbr_agents.errors import (
+    RBRError,
+    TooLargeError,
+    at,
+    blaming,
+    naming_the_way_in,
+    shown,
+    unknown,
+)
 from rbr_agents.files import is_file
 from rbr_agents.formats import adapters
 from rbr_agents.formats.belief_file import graph_from_document
@@ -271,7 +279,8 @@ def _from_framework(
 def _walked(rules: Rules) -> Tree:
     """The tree. It is kept with the rules, which an adapter may share among a game's bots."""
     if "_tree" not in vars(rules):
-        with blaming("the game failed while its tree was being walked"):
+        failure = "the game failed while its tree was being walked"
+        with naming_the_way_in(rules.framework != "table"), blaming(failure):
             vars(rules)["_tree"] = Tree.from_parts(rules.agents, walk(rules), rules.name, rules)
     return cast(Tree, vars(rules)["_tree"])
 

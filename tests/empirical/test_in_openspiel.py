@@ -208,3 +208,22 @@ def test_populate_gives_the_real_game_with_opponents_that_chose_a_strategy(kuhn)
         assert not env.step(0)[2]  # The opponent bets, where the dropped strategy would check.
         assert env.step(0)[1:3] == (-1, True)
     assert Listener.steps[1] == before + 10
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("hanabi", {}),
+        ("negotiation", {}),
+        ("chess", {}),
+        ("blotto(coins=20,fields=4)", {}),
+        ("leduc_poker", {"tree": False}),
+        ("leduc_poker", {"horizon": 2}),
+        ("go", {"horizon": 9}),
+    ],
+)
+def test_a_refusal_names_the_way_in_and_that_way_works(name, options):
+    with pytest.raises(rbr.RBRError) as refusal:
+        RBRBot(f"openspiel:{name}", 0, **options)
+    assert str(refusal.value).count("rbr estimate") == 1
+    assert rbr.empirical_game(f"openspiel:{name}", ["random"], episodes=4).episodes.sum() == 4

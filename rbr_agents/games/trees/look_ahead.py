@@ -11,7 +11,7 @@ import numpy as np
 
 from rbr_agents.arguments import whole_number
 from rbr_agents.display import one_line
-from rbr_agents.errors import RBRError, TooLargeError, blaming, shown
+from rbr_agents.errors import RBRError, TooLargeError, blaming, naming_the_way_in, shown
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.criteria import Criterion
 from rbr_agents.games.game import Game
@@ -47,7 +47,8 @@ class LookAheadGame(Game):
 
     def __init__(self, rules: Rules, bounds: Sequence[float] | None = None) -> None:
         if not rules.perfect_information:
-            raise RBRError(_why_not(rules))
+            with naming_the_way_in(rules.framework != "table"):
+                raise RBRError(_why_not(rules))
         if bounds is not None:
             rules = rules.within(_checked(bounds))
         ends = np.array(rules.bounds(rules.start()), dtype=float)
@@ -90,10 +91,11 @@ class LookAheadGame(Game):
         advice = "no horizon fits"
         if largest:
             advice = f"the largest that fits is horizon={largest}"
-        raise TooLargeError(
-            f"horizon={horizon} would take more than {self.rules.most_nodes_a_turn:,} nodes a "
-            f"turn; {advice}"
-        )
+        with naming_the_way_in(self.rules.framework != "table"):
+            raise TooLargeError(
+                f"horizon={horizon} would take more than {self.rules.most_nodes_a_turn:,} nodes a "
+                f"turn; {advice}"
+            )
 
     def _with_criteria(self, criteria: Mapping[int, Criterion]) -> Game:
         for criterion in criteria.values():

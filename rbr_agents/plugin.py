@@ -28,6 +28,7 @@ from rbr_agents.errors import (
 from rbr_agents.formats.adapters import Adapter, Contestant, Episode
 from rbr_agents.formats.calls import parse_call
 from rbr_agents.formats.names import Beliefs
+from rbr_agents.formats.stated_preferences import Preferences, with_preferences
 from rbr_agents.games.game import Origin, utility_of
 from rbr_agents.games.limits import MAX_PAYOFFS, check_size
 from rbr_agents.games.trees.assumptions import hidden_move, undeclared_chance
@@ -67,6 +68,7 @@ __all__ = [
     "Origin",
     "Player",
     "Population",
+    "Preferences",
     "ProgressLines",
     "Reply",
     "Rule",
@@ -103,4 +105,5 @@ __all__ = [
     "utility_of",
     "warn",
     "whole_number",
+    "with_preferences",
 ]

@@ -13,6 +13,7 @@ from rbr_agents.experiments.payoff_tables import entrants
 from rbr_agents.experiments.played_payoffs import Venue
 from rbr_agents.experiments.tournament import hold_tournament
 from rbr_agents.experiments.tournament_result import TournamentResult
+from rbr_agents.formats.stated_preferences import Preferences
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.scenario_file import ScenarioSource, scenario_with
 from rbr_agents.progress import Progress
@@ -40,6 +41,7 @@ def run(
     scheduler: str | None = None,
     progress: Progress | None = None,
     no_code: bool = False,
+    preferences: Preferences | None = None,
 ) -> RunResult:
     """Play a population, and compare its types' payoffs.
 
@@ -55,6 +57,7 @@ def run(
         scheduler: The address of a Dask cluster to play on.
         progress: Called now and then with the episodes played and their total.
         no_code: Refuse a scenario file that names a Python module.
+        preferences: Replaces the scenario's preferences.
 
     Returns:
         Each type's mean payoff with its interval, and what it played.
@@ -71,7 +74,9 @@ def run(
         raise RBRError("resume and overwrite need the run's folder; give --out DIR")
     if resume and overwrite:
         raise RBRError("give resume or overwrite, not both")
-    scenario = scenario_with(scenario, no_code, episodes=episodes, seed=seed, engine=engine)
+    scenario = scenario_with(
+        scenario, no_code, episodes=episodes, seed=seed, engine=engine, preferences=preferences
+    )
     job = Job(scenario, None if out is None else _recorder)
     _ = job.simulator  # What cannot be played fails here, before any file or worker exists.
     warn_of(run_notes(scenario))
@@ -99,6 +104,7 @@ def tournament(
     no_code: bool = False,
     workers: int = 1,
     scheduler: str | None = None,
+    preferences: Preferences | None = None,
 ) -> TournamentResult:
     """Each type's mean payoff a round against each mix of opponents, and against the population.
 
@@ -117,6 +123,7 @@ def tournament(
         no_code: Refuse a scenario file that names a Python module.
         workers: As for `run`, where matches are played.
         scheduler: As for `run`.
+        preferences: Replaces the scenario's preferences.
 
     Returns:
         The ranking, every match, and the game in which each seat chooses a type.
@@ -128,7 +135,9 @@ def tournament(
         >>> tournament("common-belief").ranking[0]
         'wary'
     """
-    scenario = scenario_with(scenario, no_code, episodes=episodes, seed=seed, engine=engine)
+    scenario = scenario_with(
+        scenario, no_code, episodes=episodes, seed=seed, engine=engine, preferences=preferences
+    )
     venue = Venue(check_workers(workers, scheduler), scheduler)
     if out is None:
         return hold_tournament(scenario, simulate, progress, venue)
@@ -150,6 +159,7 @@ def evolve(
     no_code: bool = False,
     workers: int = 1,
     scheduler: str | None = None,
+    preferences: Preferences | None = None,
     **settings: Any,
 ) -> EvolutionResult:
     """Follow the types' shares under replicator dynamics or a Moran process.
@@ -163,6 +173,7 @@ def evolve(
         no_code: Refuse a scenario file that names a Python module.
         workers: As for `run`, where payoffs come from playing.
         scheduler: As for `run`.
+        preferences: Replaces the scenario's preferences.
         **settings: Keys of `Evolution`, which replace the scenario's.
 
     Returns:
@@ -178,7 +189,7 @@ def evolve(
     scenario = scenario_with(scenario, no_code)
     given = {key: value for key, value in settings.items() if value is not None}
     evolution = scenario.evolution.replace(**given) if given else None
-    scenario = scenario_with(scenario, seed=seed, evolution=evolution)
+    scenario = scenario_with(scenario, seed=seed, evolution=evolution, preferences=preferences)
     venue = Venue(check_workers(workers, scheduler), scheduler)
     if out is None:
         return follow_shares(scenario, progress, venue)

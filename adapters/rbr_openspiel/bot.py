@@ -7,7 +7,7 @@ from typing import Any
 import pyspiel
 
 from rbr_agents import RBRError
-from rbr_agents.plugin import Beliefs, Population, Rule, Seed, game_for, one_line
+from rbr_agents.plugin import Beliefs, Population, Preferences, Rule, Seed, game_for, one_line
 from rbr_openspiel.seat import Seat
 from rbr_openspiel.seating import seat_for
 
@@ -30,6 +30,7 @@ class RBRBot(pyspiel.Bot):
             form if that fits.
         horizon: Look this many moves ahead at each turn, in a game of perfect information.
         bounds: The least and the greatest payoff, in place of the game's own, for look-ahead.
+        preferences: As for `load_game`. The environment still pays its own rewards.
 
     Raises:
         RBRError: If the game is too large for that form, or an argument is invalid.
@@ -56,9 +57,10 @@ class RBRBot(pyspiel.Bot):
         tree: bool | None = None,
         horizon: int | None = None,
         bounds: Sequence[float] | None = None,
+        preferences: Preferences | None = None,
     ) -> None:
         seat = seat_for(
-            game_for(game, beliefs, horizon, bounds, tree=tree),
+            game_for(game, beliefs, horizon, bounds, preferences, tree=tree),
             player_id,
             beliefs,
             rule=rule,

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from open_spiel.python.rl_agent import AbstractAgent, StepOutput
 
 from rbr_agents import RBRError
-from rbr_agents.plugin import Beliefs, Population, Rule, Seed, game_for, one_line
+from rbr_agents.plugin import Beliefs, Population, Preferences, Rule, Seed, game_for, one_line
 from rbr_openspiel.histories import state_after
 from rbr_openspiel.recorded import RecordedGame
 from rbr_openspiel.seating import seat_for
@@ -36,6 +36,7 @@ class RBRRLAgent(AbstractAgent):
             form if that fits.
         horizon: Look this many moves ahead at each turn, in a game of perfect information.
         bounds: The least and the greatest payoff, in place of the game's own, for look-ahead.
+        preferences: As for `load_game`. The environment still pays its own rewards.
 
     Raises:
         RBRError: If the game is too large for that form, or an argument is invalid.
@@ -54,11 +55,12 @@ class RBRRLAgent(AbstractAgent):
         tree: bool | None = None,
         horizon: int | None = None,
         bounds: Sequence[float] | None = None,
+        preferences: Preferences | None = None,
     ) -> None:
         if hasattr(game, "get_time_step"):
             game = game.game
         self._seat = seat_for(
-            game_for(game, beliefs, horizon, bounds, tree=tree),
+            game_for(game, beliefs, horizon, bounds, preferences, tree=tree),
             player_id,
             beliefs,
             rule=rule,

@@ -4,8 +4,9 @@ from typing import Any
 
 from rbr_agents import EmpiricalGame, Game, RBRError, Tree
 from rbr_agents.plugin import Beliefs, Population, player_for
-from rbr_openspiel.convert import OpenSpielOrigin
+from rbr_openspiel.convert import OpenSpielOrigin, from_openspiel
 from rbr_openspiel.empirical_seat import EmpiricalSeat
+from rbr_openspiel.export import stand_in
 from rbr_openspiel.move_seat import LookAheadSeat, TreeSeat
 from rbr_openspiel.rules import OpenSpielRules
 from rbr_openspiel.seat import Seat
@@ -19,8 +20,14 @@ def seat_for(
     origin = game.origin
     if isinstance(game, EmpiricalGame) and origin and origin.framework == "openspiel":
         return EmpiricalSeat(player_for(game, player_id, beliefs, **options))
+    if origin is None and type(game) is Game:
+        # A bot for one of our tables plays in any matrix or tensor game with the same actions.
+        origin = from_openspiel(stand_in(game)).origin
     if not isinstance(origin, OpenSpielOrigin | OpenSpielRules):
-        raise RBRError("this plays OpenSpiel games; export the game with to_openspiel first")
+        raise RBRError(
+            "this plays OpenSpiel games; export the game with to_openspiel first, and give any "
+            "preferences to the bot"
+        )
     player = player_for(game, player_id, beliefs, **options)
     if isinstance(origin, OpenSpielOrigin):
         return strategy_seat(player, origin)

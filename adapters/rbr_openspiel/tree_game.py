@@ -37,7 +37,7 @@ def _game_info(rules: TreeRules) -> pyspiel.GameInfo:
     nodes = rules.tree.nodes
     child_counts = np.diff(nodes.first)
     lows, highs = rules.bounds(rules.start())
-    totals = sum(payoffs.floats for payoffs in rules.tree.parts.payoffs)
+    totals = sum(payoffs.floats for payoffs in rules.tree.material.parts.payoffs)
     constant_sum = None
     if np.ptp(totals) == 0:
         constant_sum = float(np.max(totals))

@@ -65,7 +65,7 @@ class Moves:
         self._reward = np.zeros(len(nodes))
         decisions = np.flatnonzero(nodes.mover == seat)
         self._state[decisions] = states.state[nodes.move[nodes.first[decisions]]] + 1
-        self._reward[nodes.leaves] = tree.parts.payoffs[seat].floats
+        self._reward[nodes.leaves] = tree.material.parts.payoffs[seat].floats
         self._ended = nodes.mover == LEAF
         # By that number and action: the move's place at the state, or -1.
         self._places = np.full((len(states.names) + 1, max(len(states.labels), 1)), -1, np.int32)

@@ -59,7 +59,7 @@ class GameEnv(ParallelEnv):
         for agent, size in zip(self.game.agents, self._shape, strict=True):
             self.action_spaces[agent] = Discrete(size)
             self.observation_spaces[agent] = copy.copy(self.state_space)
-            self.reward_spaces[agent] = _reward_space(self.game.preferences[agent])
+            self.reward_spaces[agent] = _reward_space(self.game.material.preferences[agent])
         self._last = self._shape
         self._cycles = 0
 
@@ -99,7 +99,7 @@ class GameEnv(ParallelEnv):
         if self.render_mode == "human":
             self.render()
         rewards: ByAgent = {}
-        for agent, payoff in zip(agents, self.game.payoffs_at(self._last), strict=True):
+        for agent, payoff in zip(agents, self.game.material.payoffs_at(self._last), strict=True):
             if self.reward_spaces[agent].shape:
                 rewards[agent] = np.array(payoff)
             else:

@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from rbr_agents import Game, Tree, load_game
-from rbr_agents.plugin import Beliefs, Population, Rule, Seed, game_for, player_for
+from rbr_agents.plugin import Beliefs, Population, Preferences, Rule, Seed, game_for, player_for
 from rbr_pettingzoo.empirical_seats import EmpiricalSeat
 from rbr_pettingzoo.rules import TurnRules
 from rbr_pettingzoo.running import RunningGame
@@ -33,6 +33,7 @@ class RBRPolicy:
         horizon: Look this many moves ahead at each turn, in a game of perfect information.
         bounds: The least and the greatest reward that can still come, for look-ahead. PettingZoo's
             own board games need none.
+        preferences: As for `load_game`. The environment still pays its own rewards.
 
     Raises:
         RBRError: If the environment is neither a stage game nor one that it can look ahead in.
@@ -57,6 +58,7 @@ class RBRPolicy:
         tree: bool | None = None,
         horizon: int | None = None,
         bounds: Sequence[float] | None = None,
+        preferences: Preferences | None = None,
     ) -> None:
         loaded = None
         if tree and horizon is None and not isinstance(env, Tree):
@@ -65,7 +67,7 @@ class RBRPolicy:
         if isinstance(env, RunningGame):
             game = env.game
         else:
-            game = game_for(env, beliefs, horizon, bounds, samples=samples, tree=tree)
+            game = game_for(env, beliefs, horizon, bounds, preferences, samples=samples, tree=tree)
         seat: str | int = str(agent)
         if isinstance(agent, int) and seat not in game.agents:
             seat = agent

@@ -10,6 +10,7 @@ from rbr_agents import AgentType, EmpiricalGame, Game, RBRError, Scenario, Tree,
 from rbr_agents.plugin import (
     Beliefs,
     Population,
+    Preferences,
     Rules,
     Seed,
     TreeRules,
@@ -20,6 +21,7 @@ from rbr_agents.plugin import (
     seat_number,
     shown,
     warn,
+    with_preferences,
 )
 from rbr_pettingzoo.convert import PettingZooOrigin
 from rbr_pettingzoo.copying import private_copy
@@ -57,6 +59,7 @@ def populate(
     bounds: Sequence[float] | None = None,
     native: bool = False,
     render_mode: str | None = None,
+    preferences: Preferences | None = None,
 ) -> PopulatedRounds | PopulatedTurns | SoloEnv:
     """Fill some seats of an environment or a game with a new draw from a population an episode.
 
@@ -78,6 +81,7 @@ def populate(
         native: Give a framework's own observations and action numbers, and not those of our tree or
             table. Look-ahead always does.
         render_mode: For an environment that is made here. One that you pass keeps its own.
+        preferences: As for `load_game`. The opponents choose by them, and rewards stay as they are.
 
     Returns:
         With one seat left a Gymnasium environment. With more, it is an AEC environment for a game
@@ -93,6 +97,7 @@ def populate(
         -0.33
     """
     game, horizon = game_to_populate(env, population, samples, horizon, bounds, native)
+    game = with_preferences(game, preferences)
     filled = _filled_seats(seats, game)
     one_hot = flag(one_hot, "one_hot")
     real = _env_of_strategies(game, render_mode)

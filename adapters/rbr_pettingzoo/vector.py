@@ -10,7 +10,15 @@ from gymnasium.vector import VectorEnv
 from gymnasium.vector.utils import batch_space
 
 from rbr_agents import Game, RBRError, Tree
-from rbr_agents.plugin import Beliefs, Opponents, Population, unknown, whole_number
+from rbr_agents.plugin import (
+    Beliefs,
+    Opponents,
+    Population,
+    Preferences,
+    unknown,
+    whole_number,
+    with_preferences,
+)
 from rbr_pettingzoo.batches import Array, Moves, Rounds
 from rbr_pettingzoo.convert import PettingZooOrigin
 from rbr_pettingzoo.empirical_seats import framework_of
@@ -36,6 +44,7 @@ def populate_vector(
     bounds: Sequence[float] | None = None,
     native: bool = False,
     render_mode: str | None = None,
+    preferences: Preferences | None = None,
 ) -> "VectorEnv[Any, Any, Any]":
     """Many copies of what `populate` gives, stepped as whole arrays. It needs Gymnasium 1.1.
 
@@ -57,6 +66,7 @@ def populate_vector(
         bounds: As for `populate`.
         native: As for `populate`.
         render_mode: As for `populate`.
+        preferences: As for `populate`.
 
     Returns:
         A `gymnasium.vector.VectorEnv`. In a game of turns, its info has `action_mask`.
@@ -81,12 +91,13 @@ def populate_vector(
     if not isinstance(seats, str):
         seats = list(seats)
     loaded, horizon = game_to_populate(game, population, samples, horizon, bounds, native)
+    loaded = with_preferences(loaded, preferences)
     options = {"max_cycles": max_cycles, "one_hot": one_hot, "horizon": horizon, "native": native}
     make = partial(solo_env, loaded, population, seats, render_mode=render_mode, **options)
     if render_mode and isinstance(game, str):
         # Only from its name can an environment be made with a render mode.
         make = partial(solo_env, game, population, seats, **make.keywords)
-        make = partial(make, samples=samples, bounds=bounds)
+        make = partial(make, samples=samples, bounds=bounds, preferences=preferences)
     single = make()
     batch = None
     if not (native or render_mode or framework_of(loaded)):

@@ -24,6 +24,7 @@ from rbr_agents.solver.solving import reduce_game
     help="For .nfg: payoff, outcome, or plain, which OpenSpiel reads. For .csv: long or matrix. "
     "[default: the first]",
 )
+@options.preferences
 @options.dominance
 @options.tolerance
 @options.samples
@@ -34,6 +35,7 @@ def command(
     out: Path,
     beliefs: str | None,
     form: str | None,
+    preferences: str | dict[str, str] | None,
     dominance: str | None,
     tolerance: float | None,
     samples: int | None,
@@ -43,7 +45,9 @@ def command(
     """Save a game in another format. Fractions stay exact, and any loss is reported."""
     check_target(out, form)
     with output.users_code():
-        loaded = load_game(game, tolerance=tolerance, samples=samples, **layout)
+        loaded = load_game(
+            game, tolerance=tolerance, samples=samples, preferences=preferences, **layout
+        )
     if beliefs is None and dominance is not None:
         raise RBRError("--dominance goes with --beliefs")
     saved = loaded

@@ -63,6 +63,7 @@ GAME_HELP = (
 @click.option("--payoffs", metavar="KIND", help="For one payoff a match: zero-sum or common.")
 @click.option("--sheet", metavar="NAME", help="The sheet of a workbook that has several.")
 @click.option("--decimal", metavar="point|comma", help="The decimal mark of a sheet.")
+@options.preferences
 @options.plot
 @options.as_json
 def command(
@@ -131,7 +132,7 @@ def _print_verdicts(verdicts: "Verdicts", beliefs: str) -> None:
     from rbr_agents.reports.text_tables import strategies
 
     game = verdicts.game
-    output.say(f"{game.name} under {beliefs}, from {game.episodes.sum():,} episodes")
+    output.say(f"{game.title} under {beliefs}, from {game.episodes.sum():,} episodes")
     output.say()
     table = strategies(verdicts)
     output.print_table(table.headers, table.rows, numeric=table.numeric)

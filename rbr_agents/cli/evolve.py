@@ -31,6 +31,7 @@ from rbr_agents.cli.progress import counting
 @options.workers
 @options.scheduler
 @options.plot
+@options.preferences
 @options.no_code
 @options.as_json
 def command(

@@ -47,6 +47,7 @@ LEAST_SHOWN = 0.005
     "--scenario", metavar="OUT", type=Path, help="Write the fitted population as a scenario."
 )
 @click.option("--rules", is_flag=True, help="Also fit each subject's choice rule and precision.")
+@options.preferences
 @options.dominance
 @click.option("--subject", metavar="COLUMN", help="The column that names the subject.")
 @click.option(

@@ -1,12 +1,13 @@
 """The arguments and flags that several commands share."""
 
-from collections.abc import Callable, Collection
+import re
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
-from rbr_agents.errors import at
+from rbr_agents.errors import RBRError, at, shown
 from rbr_agents.files import PLOT_EXTENSIONS, extension
 
 GAME_HELP = (
@@ -16,6 +17,9 @@ GAME_HELP = (
 )
 SCENARIO_HELP = 'SCENARIO is a scenario file, or a name from "rbr list".'
 BELIEFS_HELP = "common, common:a,b, irrational, depth:k, a shipped graph or a belief file."
+
+# The sign that parts an agent from its preference stands outside all brackets.
+_FOR_ONE_AGENT = re.compile(r"((?:[^()=]|\([^()]*\))+)=(.*)", re.DOTALL)
 
 
 def check_extension(path: Path | None, allowed: Collection[str]) -> None:
@@ -30,6 +34,35 @@ def _checked_plot(context: object, option: object, path: Path | None) -> Path | 
     return path
 
 
+def _preferences(
+    context: object, option: object, given: Sequence[str]
+) -> str | dict[str, str] | None:
+    """One text for all seats, or from flags like `AGENT=TEXT` a mapping."""
+    by_agent = {}
+    for text in given:
+        found = _FOR_ONE_AGENT.fullmatch(text)
+        if not found and len(given) == 1:
+            return text
+        if not found:
+            raise RBRError(
+                f"give --preferences once for all seats, or as AGENT=P for each, not {shown(text)} "
+                "beside another"
+            )
+        if found[1].strip() in by_agent:
+            raise RBRError(f"--preferences names {shown(found[1].strip())} twice; keep one")
+        by_agent[found[1].strip()] = found[2]
+    return by_agent or None
+
+
+preferences = click.option(
+    "--preferences",
+    metavar="[AGENT=]P",
+    multiple=True,
+    callback=_preferences,
+    help="What seats want of the payoffs: own, others, total, least, lead, equality, or "
+    '"weighted(own=1, others=2)", "pareto(own, equality)" or "lexicographic(own, total)". '
+    "Repeat it with AGENT= for each seat.",
+)
 as_json = click.option(
     "--json", "as_json", is_flag=True, help="Print one JSON document and nothing else."
 )

@@ -7,6 +7,7 @@ import click
 import rbr_agents as rbr
 from rbr_agents.cli import options, output
 from rbr_agents.cli.progress import counting
+from rbr_agents.population.scenario_file import scenario_with
 from rbr_agents.solver.advice import no_difference
 
 
@@ -21,6 +22,7 @@ from rbr_agents.solver.advice import no_difference
 @options.workers
 @options.scheduler
 @options.plot
+@options.preferences
 @options.no_code
 @options.as_json
 def command(
@@ -34,6 +36,7 @@ def command(
     workers: int,
     scheduler: str | None,
     plot: Path | None,
+    preferences: str | dict[str, str] | None,
     no_code: bool,
     as_json: bool,
 ) -> None:
@@ -42,7 +45,7 @@ def command(
 
     kept = f"; what was played is in {out}, so go on with --resume" if out else ""
     with output.users_code(no_code), counting("episodes", kept) as progress:
-        loaded = rbr.load_scenario(scenario, no_code=no_code)
+        loaded = scenario_with(scenario, no_code, preferences=preferences)
         result = rbr.run(
             loaded,
             episodes=episodes,

@@ -14,6 +14,7 @@ from rbr_agents.cli.moves import print_moves
 from rbr_agents.errors import RBRError, listed
 from rbr_agents.formats.names import load_beliefs, load_with_reading
 from rbr_agents.formats.sheets.layouts import SheetOptions
+from rbr_agents.formats.stated_preferences import with_preferences
 from rbr_agents.labels import actions_left, brief_actions
 from rbr_agents.solver.advice import no_difference
 from rbr_agents.solver.explanations import Explanation, explain
@@ -41,6 +42,7 @@ MOST_COLUMNS = 6
     metavar="AGENT=ACTION",
     help="Say what the agent has to believe to rule the action out. --plot draws it.",
 )
+@options.preferences
 @options.dominance
 @options.tolerance
 @options.samples
@@ -54,6 +56,7 @@ def command(
     explained: bool,
     state: str | None,
     question: str | None,
+    preferences: str | dict[str, str] | None,
     dominance: str | None,
     tolerance: float | None,
     samples: int | None,
@@ -68,6 +71,7 @@ def command(
         loaded, reading = load_with_reading(
             game, SheetOptions(**layout), tolerance=tolerance, samples=samples
         )
+        loaded = with_preferences(loaded, preferences)
     parts = (part for preference in loaded.preferences.values() for part in preference.objectives)
     if tolerance and all(part.is_exact for part in parts):
         output.warn("This game's payoffs are exact, so --tolerance changes nothing.")
@@ -93,7 +97,7 @@ def command(
         if reading:
             output.warn(reading)
     else:
-        output.say(f"{loaded.name} under beliefs {beliefs}, by {solution.dominance} dominance")
+        output.say(f"{loaded.title} under beliefs {beliefs}, by {solution.dominance} dominance")
         if reading:
             output.say(reading)
         if not is_inline(beliefs):

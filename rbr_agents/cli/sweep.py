@@ -32,6 +32,7 @@ COMMA_OUTSIDE_BRACKETS = r",(?![^()]*\))"
 @options.workers
 @options.scheduler
 @options.plot
+@options.preferences
 @options.no_code
 @options.as_json
 def command(
@@ -44,6 +45,7 @@ def command(
     workers: int,
     scheduler: str | None,
     plot: Path | None,
+    preferences: str | dict[str, str] | None,
     no_code: bool,
     as_json: bool,
 ) -> None:
@@ -62,6 +64,7 @@ def command(
             workers=workers,
             scheduler=scheduler,
             progress=progress,
+            preferences=preferences,
             out=out,
             resume=resume,
             overwrite=overwrite,

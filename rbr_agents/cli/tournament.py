@@ -26,6 +26,7 @@ from rbr_agents.formats.by_extension import check_target
 @options.workers
 @options.scheduler
 @options.plot
+@options.preferences
 @options.no_code
 @options.as_json
 def command(
@@ -40,6 +41,7 @@ def command(
     workers: int,
     scheduler: str | None,
     plot: Path | None,
+    preferences: str | dict[str, str] | None,
     no_code: bool,
     as_json: bool,
 ) -> None:
@@ -58,6 +60,7 @@ def command(
             out=out,
             overwrite=overwrite,
             progress=progress,
+            preferences=preferences,
             no_code=no_code,
             workers=workers,
             scheduler=scheduler,

@@ -28,7 +28,7 @@ def answer(game: Game, question: str, plot: Path | None, as_json: bool) -> None:
         output.print_json({"agent": agent, "action": action, "beliefs": beliefs, "words": words})
     elif graph is None:
         output.say(
-            f"No beliefs in rationality make {agent} drop {action} in {game.name}: it is allowed "
+            f"No beliefs in rationality make {agent} drop {action} in {game.title}: it is allowed "
             "even under common belief, by pure dominance."
         )
     else:
@@ -53,13 +53,13 @@ def _agent_and_action(question: str, agents: Sequence[str]) -> tuple[str, str]:
 def _print_graph(game: Game, graph: BeliefGraph, agent: str, action: str) -> None:
     if len(graph) == 1:
         output.say(
-            f"In {game.name}, {agent} drops {action} if it is rational, whatever it believes."
+            f"In {game.title}, {agent} drops {action} if it is rational, whatever it believes."
         )
         return
     solution = solve(game, graph)
     depth = solution.eliminated(game.agents.index(agent))[game.actions[agent].index(action)]
     output.say(
-        f"In {game.name}, {agent} drops {action} with beliefs of depth {depth}, and no less:"
+        f"In {game.title}, {agent} drops {action} with beliefs of depth {depth}, and no less:"
     )
     output.say()
     lines = graph.in_words().splitlines()

@@ -22,6 +22,7 @@ from rbr_agents.experiments.tournament import hold_tournament
 from rbr_agents.files import extension, write_bytes
 from rbr_agents.formats.names import names_a_file
 from rbr_agents.formats.sheets.csv_files import write_rows
+from rbr_agents.formats.stated_preferences import Preferences
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.scenario_file import ScenarioSource, scenario_with
 from rbr_agents.population.types import AgentType
@@ -46,6 +47,7 @@ PLAIN_KEYS = (
     "samples",
     "dominance",
     "horizon",
+    "preferences",
 )
 MAX_POINTS = 1_000_000
 # The columns that a plot can draw. It takes the first that a row has.
@@ -111,7 +113,7 @@ class SweepResult(Result):
 def _line_name(row: Row) -> str:
     """The row's type, with its population and objective where there are several."""
     parts = [row["type"]]
-    for column in ("population", "objective"):
+    for column in ("population", "seat", "objective"):
         if row.get(column) and row[column] != "all":
             parts.append(f"{column} {row[column]}")
     return ", ".join(parts)
@@ -129,6 +131,7 @@ def sweep(
     resume: bool = False,
     overwrite: bool = False,
     no_code: bool = False,
+    preferences: Preferences | None = None,
 ) -> SweepResult:
     """A run, tournament or evolution for each combination of the values in `vary`.
 
@@ -144,6 +147,7 @@ def sweep(
         resume: Play only the combinations that `out` lacks.
         overwrite: Replace a table that is there, and the rows beside it.
         no_code: Refuse a scenario file that names a Python module.
+        preferences: Replaces the scenario's preferences.
 
     Returns:
         One tidy table.
@@ -164,7 +168,7 @@ def sweep(
     if out is not None:
         with at(out):
             extension(Path(out), TABLE_EXTENSIONS)
-    base = scenario_with(scenario, no_code)
+    base = scenario_with(scenario, no_code, preferences=preferences)
     grid = _grid(vary)
     points = [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
     for point in points:

@@ -33,7 +33,18 @@ _FORMS = (
 
 
 def with_preferences(game: Game, preferences: Preferences | None) -> Game:
-    """The game in which seats have these preferences. One that is left out keeps what it has."""
+    """The game in which seats have these preferences over its material payoffs.
+
+    Args:
+        game: In any form.
+        preferences: As for `load_game`. A seat that a mapping leaves out keeps what it has.
+
+    Returns:
+        A game with the same origin and material payoffs.
+
+    Raises:
+        RBRError: If they are malformed, or have no meaning in the game's form.
+    """
     if preferences is None:
         return game
     return game.valued(criteria_by_seat(preferences, game.agents))
@@ -46,7 +57,8 @@ def in_new_form(game: Game, convert: Callable[[Any], Game]) -> Game:
     converted = convert(game.material)
     if converted is game.material:
         return game
-    return with_preferences(converted, restated(game))
+    by_position = {game.agents.index(agent): text for agent, text in restated(game).items()}
+    return with_preferences(converted, by_position)
 
 
 def restated(game: Game) -> Mapping[str, str]:
@@ -88,13 +100,10 @@ def written(preferences: Preferences) -> str | dict[str, str]:
     return _text_of(preferences)
 
 
-def functions_in(preferences: Preferences | None) -> list[PreferenceFunction]:
-    """The user's code among them."""
-    if preferences is None:
-        return []
+def has_function(preferences: Preferences | None) -> bool:
+    """Whether there is code among them, which may change while its name stays."""
     given = preferences.values() if isinstance(preferences, Mapping) else [preferences]
-    criteria = map(_criterion, given)
-    return [criterion.function for criterion in criteria if isinstance(criterion, UsersFunction)]
+    return any(callable(stated) or _names_a_function(str(stated)) for stated in given)
 
 
 def _names_a_function(text: str) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar, Protocol, TypeVar
+from typing import Any, ClassVar, Protocol, Self, TypeVar, cast
 
 import numpy as np
 
@@ -269,15 +269,15 @@ class Game(Displayed):
         by_agent = (f"{agent}={text}" for agent, text in self.stated.items())
         return f"{self.name} with preferences {listed(by_agent, most=4)}"
 
-    def valued(self, criteria: Mapping[int, Criterion]) -> "Game":
+    def valued(self, criteria: Mapping[int, Criterion]) -> Self:
         """The game in which these seats value the material payoffs by their criteria."""
         texts = {self.agents[seat]: criterion.text for seat, criterion in criteria.items()}
         texts = {**self.stated, **texts}
         stated = FrozenDict((agent, texts[agent]) for agent in self.agents if agent in texts)
         if set(stated.values()) <= {"own"}:
-            return self.material.altered(_stated=stated)
+            return cast(Self, self.material.altered(_stated=stated))
         with at(f"preferences {listed(dict.fromkeys(stated.values()))}"):
-            return self._with_criteria(criteria).paying(self.material, stated)
+            return cast(Self, self._with_criteria(criteria).paying(self.material, stated))
 
     def paying(self, material: "Game", stated: Mapping[str, str]) -> "Game":
         """This game, but paying what `material` pays. `stated` tells how its seats value that."""

@@ -11,6 +11,7 @@ from rbr_agents.formats.sheets.numbers import Numerals
 from rbr_agents.formats.sheets.records import column_named, heading_row
 from rbr_agents.formats.sheets.summaries import names_a_margin, names_a_statistic, summary_in
 from rbr_agents.formats.sheets.ztree import SESSION, is_ztree, ztree_table
+from rbr_agents.formats.stated_preferences import Preferences
 from rbr_agents.games.game import Game
 
 
@@ -29,6 +30,7 @@ class Reading:
     decimal: str | None = None
     payoffs: str | None = None
     ignore: Sequence[str] = ()
+    preferences: Preferences | None = None
     # The games that were given as objects, by the names that the rows may use.
     objects: Mapping[str, Game] = field(default_factory=dict)
 

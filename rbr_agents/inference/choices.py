@@ -17,6 +17,7 @@ from rbr_agents.formats.sheets.ledger import note_left_out
 from rbr_agents.formats.sheets.numbers import Numerals
 from rbr_agents.formats.sheets.records import check_no_overflow, column_named, refuse_faults
 from rbr_agents.formats.sheets.sources import is_frame, read_grid
+from rbr_agents.formats.stated_preferences import with_preferences
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.tree import Tree
 from rbr_agents.inference.answers import Answer, AnswerSheet, Field, Play
@@ -74,16 +75,16 @@ class _Games:
 
     def add(self, name: str, source: Any) -> None:
         """Load a game that the caller gave, whose path starts from the working folder."""
-        self._loaded[name] = self._load(source, Path())
+        self._loaded[name] = self._valued(self._load(source, Path()))
 
     def named(self, name: str) -> Game:
         if not name:
             raise RBRError("the game is missing")
         if name in self._how.objects and name not in self._loaded:
-            return self._how.objects[name]
+            self._loaded[name] = self._valued(self._how.objects[name])
         if name not in self._loaded:
             try:
-                self._loaded[name] = self._load(name, self._folder)
+                self._loaded[name] = self._valued(self._load(name, self._folder))
             except RBRError as error:
                 self._loaded[name] = error
         game = self._loaded[name]
@@ -99,6 +100,9 @@ class _Games:
                     f"no game is a sheet with a row or column {shown(label)}; --ignore is for the "
                     "games, so leave it out"
                 )
+
+    def _valued(self, game: Game) -> Game:
+        return with_preferences(game, self._how.preferences)
 
     def _load(self, source: Any, folder: Path) -> Game:
         if not (is_frame(source) or str(source).lower().endswith(SHEETS)):

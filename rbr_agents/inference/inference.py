@@ -13,6 +13,7 @@ from rbr_agents.errors import RBRError, shown, warn
 from rbr_agents.formats.names import Beliefs
 from rbr_agents.formats.sheets.layouts import ignored_labels
 from rbr_agents.formats.sheets.sources import is_frame
+from rbr_agents.formats.stated_preferences import Preferences, check_preferences
 from rbr_agents.games.game import Game
 from rbr_agents.imports import named_in
 from rbr_agents.inference.belief_fit import fit_beliefs
@@ -55,6 +56,7 @@ def infer(
     payoffs: str | None = None,
     progress: Progress | None = None,
     ignore: str | Sequence[str] | None = None,
+    preferences: Preferences | None = None,
 ) -> Inference:
     """Each subject's beliefs, and the population's shares, from recorded choices.
 
@@ -84,6 +86,7 @@ def infer(
         payoffs: As for `load_game`, for the games that are sheets.
         progress: Called now and then with the steps done and their total.
         ignore: As for `load_game`, for the games that are sheets.
+        preferences: As for `load_game`. Every subject is taken to have them, in every game.
 
     Returns:
         Shares with intervals, each subject's posterior, and held-out scores against baselines.
@@ -104,6 +107,7 @@ def infer(
         error_rate = probability(error_rate, "error_rate")
     rules = flag(rules, "rules")
     check_dominance(dominance)
+    check_preferences(preferences)
     objects = games_by_name(game)
     if is_frame(choices):
         choices, objects_in_cells = with_names_for_games(choices)
@@ -120,6 +124,7 @@ def infer(
         decimal=decimal,
         payoffs=payoffs,
         ignore=ignored_labels(ignore),
+        preferences=preferences,
         objects=objects,
     )
     read = _read(choices, how, no_code)

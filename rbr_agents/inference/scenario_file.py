@@ -16,6 +16,7 @@ from rbr_agents.formats.belief_file import graph_document
 from rbr_agents.formats.by_extension import SHEETS
 from rbr_agents.formats.json_toml import write_document
 from rbr_agents.formats.names import load_game, names_a_file, split_form
+from rbr_agents.formats.stated_preferences import written
 from rbr_agents.games.game import Game
 from rbr_agents.imports import named_in
 from rbr_agents.inference.candidates import Candidate, graph_of
@@ -43,6 +44,10 @@ class ScenarioWriter(NamedTuple):
             prefix, file = split_form(name, folder)
             relative = os.path.relpath((folder / file).resolve(), path.resolve().parent)
             document["game"] = prefix + Path(relative).as_posix()
+        if self.how.preferences is not None:
+            document["preferences"] = written(self.how.preferences)
+        elif game.stated and not names_a_file(name, folder):
+            document["preferences"] = dict(game.stated)
         if dominance != game.default_dominance:
             document["dominance"] = dominance
         with at(path):
@@ -84,7 +89,7 @@ class ScenarioWriter(NamedTuple):
 def _name_that_loads(game: Game) -> str:
     """The name of a game that was given as an object, if a scenario would get that game by it."""
     with suppress(RBRError), named_in(Path(), no_code=True):
-        if load_game(game.name) == game:
+        if load_game(game.name, preferences=game.stated or None) == game:
             return game.name
     raise RBRError(
         "the game has no name to write; save it with save_game, and give its path as the game"

@@ -16,6 +16,7 @@ from rbr_agents.array_types import Floats
 from rbr_agents.choice_rules.named import Rule
 from rbr_agents.errors import RBRError
 from rbr_agents.formats.names import Beliefs, load_playable
+from rbr_agents.formats.stated_preferences import Preferences, restated, with_preferences
 from rbr_agents.forms import form_of
 from rbr_agents.games.game import Game
 from rbr_agents.population.bound_types import BoundType, bind
@@ -42,6 +43,7 @@ def matching_for(
         folder = population.folder
         dominance = dominance or population.arguments["dominance"]
         horizon = horizon or population.horizon
+        game = as_preferred_in(population, game)
     if isinstance(types, Scenario):
         types = types.population
     if not all(isinstance(kind, AgentType) for kind in types):
@@ -63,6 +65,13 @@ def matching_for(
     for kind, bound_type in enumerate(matching.bound_types):
         bound_type.check_draws(matching.graphs_drawn(kind))
     return matching
+
+
+def as_preferred_in(scenario: Scenario, game: Game) -> Game:
+    """The game with a scenario's preferences, unless some were stated for it already."""
+    if game.stated or not scenario.game.stated:
+        return game
+    return with_preferences(game, scenario.arguments["preferences"] or restated(scenario.game))
 
 
 def policies_in(matching: Matching, seat: int) -> tuple[list[Policy], Floats]:
@@ -123,6 +132,7 @@ def game_for(
     beliefs: Beliefs | Population,
     horizon: int | None = None,
     bounds: Sequence[float] | None = None,
+    preferences: Preferences | None = None,
     **options: Any,
 ) -> Game:
     """The game in the form that a player needs: for look-ahead if it or a type has a horizon.
@@ -132,6 +142,7 @@ def game_for(
         beliefs: Beliefs, a list of `AgentType`, or a `Scenario`.
         horizon: How many moves it looks ahead.
         bounds: The least and the greatest payoff, for look-ahead.
+        preferences: As for `load_game`. They replace a scenario's.
         **options: As for `load_game`.
 
     Returns:
@@ -144,7 +155,7 @@ def game_for(
     if isinstance(beliefs, Scenario):
         types = beliefs.population
         horizon = horizon or beliefs.horizon
-    return load_playable(source, longest_horizon(types, horizon), bounds, **options)
+    return load_playable(source, longest_horizon(types, horizon), bounds, preferences, **options)
 
 
 def player_for(

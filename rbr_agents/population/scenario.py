@@ -10,6 +10,7 @@ from rbr_agents.display import Displayed, one_line
 from rbr_agents.errors import RBRError, at, refuse_unknown
 from rbr_agents.formats.adapters import check_engine
 from rbr_agents.formats.names import load_playable
+from rbr_agents.formats.stated_preferences import Preferences, with_preferences
 from rbr_agents.forms import form_of
 from rbr_agents.forms.form import Form
 from rbr_agents.frozen import FrozenDict
@@ -55,6 +56,7 @@ class Scenario(Displayed):
         sheet: As for `load_game`.
         decimal: As for `load_game`.
         ignore: As for `load_game`.
+        preferences: As for `load_game`. A type may replace them in its own seat.
 
     Raises:
         RBRError: If a value is invalid, or a type does not fit the game.
@@ -107,6 +109,7 @@ class Scenario(Displayed):
         sheet: str | None = None,
         decimal: str | None = None,
         ignore: str | Sequence[str] | None = None,
+        preferences: Preferences | None = None,
     ) -> None:
         given = {key: value for key, value in locals().items() if key != "self"}
         self._settle(given | {"folder": Path(folder)}, None)
@@ -114,7 +117,7 @@ class Scenario(Displayed):
     def replace(self, **changes: Any) -> "Scenario":
         """A scenario with some arguments changed. The game is loaded again only if it has to be."""
         refuse_unknown("argument", sorted(changes), self.arguments)
-        same = changes.keys().isdisjoint(["game", "bounds", *LOADING])
+        same = changes.keys().isdisjoint(["game", "bounds", "preferences", *LOADING])
         twin = Scenario.__new__(Scenario)
         twin._settle(dict(self.arguments) | changes, self if same else None)
         return twin
@@ -145,9 +148,11 @@ class Scenario(Displayed):
             game = before.game
         else:
             options = {key: given[key] for key in LOADING}
-            game = load_playable(given["game"], horizon, given["bounds"], **options)
-        if not isinstance(given["game"], str | Path):
-            given |= {"game": game} | dict.fromkeys(LOADING[2:])  # The user's own may not pickle.
+            loaded = load_playable(given["game"], horizon, given["bounds"], **options)
+            if not isinstance(given["game"], str | Path):
+                # The user's own may not pickle.
+                given |= {"game": loaded} | dict.fromkeys(LOADING[2:])
+            game = with_preferences(loaded, given["preferences"])
         bound_types = _bound(game, given, before)
         shares_by_seat(bound_types)  # This checks that every seat can be filled.
         contacts, matching = _matching(bound_types, given)

@@ -11,6 +11,7 @@ from typing import Any
 from rbr_agents.arguments import distinct_names, whole_number
 from rbr_agents.choice_rules.named import rule_name
 from rbr_agents.errors import RBRError, at, refuse_unknown, shown
+from rbr_agents.formats.stated_preferences import Preferences
 from rbr_agents.population.types import AgentType
 from rbr_agents.progress import Progress, or_lines
 from rbr_agents.scoring import suite as suites
@@ -62,6 +63,7 @@ def score(
     bounds: Sequence[float] | None = None,
     dominance: str | None = None,
     rounds: int | None = None,
+    preferences: Preferences | None = None,
 ) -> ScoreResult:
     """Score a subject on a standard suite, or against each depth of belief in your own game.
 
@@ -91,6 +93,7 @@ def score(
         dominance: What rules an action out in `game`, as for `solve`.
         rounds: How often the same partners play `game` in an episode. The default is a scenario's
             own, and otherwise 1.
+        preferences: As for `load_game`, in `game`. The score is of material payoffs all the same.
 
     Returns:
         A score a task and their mean, with intervals. For a game it also has `ruled_out`.
@@ -115,7 +118,7 @@ def score(
     episodes = whole_number(episodes, "episodes", 1, MAX_EPISODES)
     seed = whole_number(seed, "seed", 0)
     check_timeout(timeout)
-    game_options = GameOptions(game, against, seat, horizon, bounds, dominance, rounds)
+    game_options = GameOptions(game, against, seat, horizon, bounds, dominance, rounds, preferences)
     if all(option is None for option in game_options):
         benchmark = _suite(suite, tasks, episodes, seed)
     elif suite != 1:

@@ -38,7 +38,7 @@ class Briefing:
 
     def game_document(self) -> dict[str, Any]:
         """A table as in a game file, and a tree as its name with Gambit's text."""
-        game = self.task.game
+        game = self.task.game.material
         if not isinstance(game, Tree):
             return {"game": game_document(game.tabulated())}
         name = self.task.source if isinstance(self.task.source, str) else game.name

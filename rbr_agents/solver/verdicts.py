@@ -88,7 +88,7 @@ class Verdicts(Displayed):
             )
             for agent in game.agents
         ]
-        heading = f"{game.name}: {game.episodes.sum():,} episodes", str(game.promise)
+        heading = f"{game.title}: {game.episodes.sum():,} episodes", str(game.promise)
         return draw(game.actions, seats, heading, path)
 
     def __repr__(self) -> str:

@@ -24,6 +24,7 @@ from rbr_agents.formats.by_extension import save_game
 from rbr_agents.formats.names import Beliefs, load_beliefs, names_a_file
 from rbr_agents.formats.sheets.layouts import SheetOptions
 from rbr_agents.formats.sheets.sources import is_frame
+from rbr_agents.formats.stated_preferences import Preferences
 from rbr_agents.games.empirical import (
     FUNCTION,
     MAX_MOVES,
@@ -64,6 +65,7 @@ def empirical_game(
     payoffs: str | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
+    preferences: Preferences | None = None,
 ) -> EmpiricalGame:
     """The game between whole strategies, with an interval for each payoff.
 
@@ -96,6 +98,7 @@ def empirical_game(
         payoffs: For recorded matches of two seats with one payoff: `zero-sum` or `common`.
         sheet: As for `load_game`.
         decimal: As for `load_game`.
+        preferences: As for `load_game`, but only a measure or a weighted sum.
 
     Returns:
         A game whose preferences are `Interval`s. Its `payoffs(seat)` are the means.
@@ -120,7 +123,7 @@ def empirical_game(
             raise RBRError(
                 "recorded matches are not played; leave out the strategies, workers and resume"
             )
-        return _from_matches(source, agents, layout, risk, limits, target, overwrite)
+        return _from_matches(source, agents, layout, risk, limits, target, overwrite, preferences)
 
     layout.check_unused()
     budget = whole_number(episodes, "episodes", 1, MAX_EPISODES)
@@ -141,6 +144,7 @@ def empirical_game(
     referee = Referee(roster, names)
     referee.check_players()
     evidence = Evidence(names, risk, limits or arena.bounds)
+    evidence.prefer(preferences)
     keeping = checkpoints_for(target, referee, seed, evidence, resume=resume, overwrite=overwrite)
     with keeping as checkpoints:
         sampler = Sampler(evidence, checkpoints, budget, or_lines(progress, COUNTED))
@@ -171,16 +175,19 @@ def _from_matches(
     bounds: tuple[float, float] | None,
     target: Path | None,
     overwrite: bool,
+    preferences: Preferences | None,
 ) -> EmpiricalGame:
     if target is not None and not overwrite:
         refuse_to_replace(target)
     if is_frame(source):
-        return _finished(
-            recorded_evidence(source, agents, layout, risk, bounds).game("matches"), target
-        )
-    with at(source):
-        evidence = recorded_evidence(Path(source), agents, layout, risk, bounds)
-    return _finished(evidence.game(str(source)), target)
+        name = "matches"
+        evidence = recorded_evidence(source, agents, layout, risk, bounds)
+    else:
+        name = str(source)
+        with at(source):
+            evidence = recorded_evidence(Path(source), agents, layout, risk, bounds)
+    evidence.prefer(preferences)
+    return _finished(evidence.game(name), target)
 
 
 def _finished(game: EmpiricalGame, target: Path | None) -> EmpiricalGame:

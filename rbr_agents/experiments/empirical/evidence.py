@@ -10,7 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rbr_agents.array_types import Floats, Indices
+from rbr_agents.errors import at
 from rbr_agents.estimates.confidence_sequences import mean_intervals
+from rbr_agents.formats.stated_preferences import Preferences, criteria_by_seat
+from rbr_agents.games.criteria import Criterion
 from rbr_agents.games.empirical import EmpiricalGame, Promise, Roster
 from rbr_agents.games.interval import Interval
 
@@ -75,6 +78,8 @@ class Evidence:
         self.squares = np.zeros(self.means.shape)
         self.least = math.inf
         self.greatest = -math.inf
+        # What the seats want of the returns, where that is more than their own.
+        self.criteria: Mapping[int, Criterion] = {}
         self._lows = np.zeros(self.means.shape)
         self._highs = np.zeros(self.means.shape)
         # The counts and the promise for which those intervals were worked out.
@@ -119,7 +124,7 @@ class Evidence:
             Interval(*(table[:, seat].reshape(self.shape) for table in tables))
             for seat in range(len(self.shape))
         ]
-        return EmpiricalGame(
+        game = EmpiricalGame(
             list(self.strategies),
             self.strategies,
             preferences,
@@ -128,6 +133,16 @@ class Evidence:
             name=name,
             origin=origin,
         )
+        return game.valued(self.criteria) if self.criteria else game
+
+    def prefer(self, preferences: Preferences | None) -> None:
+        """Let the game have these preferences. What cannot be taken of intervals is refused now."""
+        if preferences is None:
+            return
+        self.criteria = criteria_by_seat(preferences, list(self.strategies))
+        for criterion in self.criteria.values():
+            with at(f"preferences {criterion.text}"):
+                criterion.objective("an empirical game").check_seats(len(self.shape))
 
     def _update_intervals(self, promise: Promise) -> None:
         is_stale = (self.counts != self._counts_before) | (promise != self._promise_before)

@@ -23,7 +23,7 @@ FIRST_CHILDREN = 2
 
 def table_view(game: Game) -> View:
     """Two seats as a matrix, a few as a row an outcome, and many as a row a seat."""
-    title = f"{game.name}: {' x '.join(f'{size:,}' for size in game.shape[:MOST_COLUMNS])} actions"
+    title = f"{game.title}: {' x '.join(f'{size:,}' for size in game.shape[:MOST_COLUMNS])} actions"
     if len(game.agents) == 2:
         nothing_dropped = [np.zeros(size, dtype=np.intp) for size in game.shape]
         return View(title, [matrix(game, nothing_dropped)])
@@ -34,7 +34,7 @@ def table_view(game: Game) -> View:
         for agent in game.agents[:MOST_ROWS]
     ]
     seats = cut(Table(["agent", "actions", "preference"], rows), len(game.agents))
-    return View(f"{game.name}: {len(game.agents):,} seats", [seats])
+    return View(f"{game.title}: {len(game.agents):,} seats", [seats])
 
 
 def empirical_view(game: EmpiricalGame) -> View:
@@ -50,13 +50,13 @@ def tree_view(tree: Tree) -> View:
         for agent, states in islice(zip(tree.agents, tree.states, strict=True), MOST_ROWS)
     ]
     seats = Table(["agent", "states", "moves", "named"], rows, ["states", "moves"])
-    title = f"{tree.name}: a tree of {len(tree.nodes):,} nodes"
+    title = f"{tree.title}: a tree of {len(tree.nodes):,} nodes"
     return View(title, [cut(seats, len(tree.agents)), _outline(tree)])
 
 
 def look_ahead_view(game: LookAheadGame) -> View:
     remark = f"Its seats are {listed(game.agents)}. Agents solve only the next few moves at a turn."
-    return View(f"{game.name}: played by look-ahead", [remark])
+    return View(f"{game.title}: played by look-ahead", [remark])
 
 
 def _outcomes(game: Game) -> Table:

@@ -9,6 +9,7 @@ from rbr_agents.arguments import distinct_names, seat_number, whole_number
 from rbr_agents.digests import digest
 from rbr_agents.errors import RBRError, listed, refuse_unknown, shown
 from rbr_agents.formats.names import load_game, load_playable
+from rbr_agents.formats.stated_preferences import Preferences, with_preferences
 from rbr_agents.forms import form_of, solved_form_of
 from rbr_agents.forms.strategies import StrategiesForm
 from rbr_agents.games.empirical import EmpiricalGame
@@ -43,6 +44,7 @@ class GameOptions(NamedTuple):
     bounds: Sequence[float] | None = None
     dominance: str | None = None
     rounds: int | None = None
+    preferences: Preferences | None = None
 
 
 class OwnGame(Benchmark):
@@ -97,7 +99,7 @@ class OwnGame(Benchmark):
             score=score,
             ci95=ci95,
             tasks=tasks,
-            game=self._game.name,
+            game=self._game.title,
             form=self._game.form,
             dominance=self._options.dominance or self._game.default_dominance,
             horizon=self._horizon,
@@ -217,6 +219,7 @@ def _loaded(options: GameOptions, opponents: Sequence[Opponent], horizon: int | 
     game = load_playable(source, horizon, options.bounds)
     if isinstance(form_of(game), StrategiesForm) and not _names_its_form(source):
         game = load_game(source, tree=True)
+    game = with_preferences(game, options.preferences)
     if len(game.agents) < 2:
         raise RBRError("the game has one player, so there is nobody to play against")
     form = form_of(game)
@@ -242,6 +245,8 @@ def _notes_on_game(game: Game, subject: object) -> list[str]:
         )
     if isinstance(form_of(game), StrategiesForm):
         notes.append("In normal form a choice is a whole strategy, so the examples have no states.")
+    if game.material is not game:
+        notes.append("Beliefs and depths follow the preferences, and scores the material payoffs.")
     if isinstance(game, EmpiricalGame):
         notes.append("The payoffs are the game's estimated means. No interval has their error.")
     return notes
@@ -249,4 +254,7 @@ def _notes_on_game(game: Game, subject: object) -> list[str]:
 
 def _opponent_digest(opponent: Opponent) -> list[Any]:
     types = [[identity_of(kind, None).digest, kind.share, kind.seats] for kind in opponent.types]
-    return [opponent.name, types, getattr(opponent.population, "rounds", 1)]
+    entries = [opponent.name, types, getattr(opponent.population, "rounds", 1)]
+    if isinstance(opponent.population, Scenario) and opponent.population.game.stated:
+        entries.append(opponent.population.game.stated)
+    return entries

@@ -30,6 +30,7 @@ def size_of(game: Game) -> float:
 
 def rules_text(game: Game) -> str:
     """The game's name and players, and its outcomes if they are few enough."""
+    game = game.material
     text = f"The game is {game.name}, and its players are {series(game.agents, 'and')}."
     if size_of(game) > LARGEST_LISTED:
         return text
@@ -54,7 +55,8 @@ class GameBriefing(Briefing):
 
     def __init__(self, task: Task, opponent: Opponent, dominance: str, horizon: int | None) -> None:
         depth = _depth_of(opponent.types)
-        if depth is None or not isinstance(opponent.population, tuple):
+        all_are_selfish = task.game.material is task.game
+        if depth is None or not all_are_selfish or not isinstance(opponent.population, tuple):
             super().__init__(replace(task, partners="You are not told how the others play."))
             return
         text = f"{depths_explained(dominance)} Every other player is of {depth}."

@@ -118,7 +118,7 @@ class Meetings(Schedule):
             if self.scored_rounds > 1 and rounds_are_linked:
                 return None
             plans[seat] = chances @ np.array([plan_of(policy) for policy in policies])
-        game = self._form.game
+        game = self._form.game.material
         return regrets_against(game, game.agents.index(self.seat), plans)
 
 

@@ -3,7 +3,7 @@
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any
 
 from rbr_agents.display import Displayed, one_line
@@ -87,13 +87,14 @@ class TypeResult:
         rule: Its choice rule.
         plays: How often it played.
         objectives: One estimate for a utility, and several for a Pareto preference. It is empty
-            where the type's seats have no numbers, or not the same number of them.
+            where the type's seats have no numbers. With `seat_objectives`, it is those in a row.
         rationalisable: By seat, what some member may play in a first round, on a tree at any state.
         actions: By seat and label, how often it was played.
         learning: Its means round by round, where surprises are counted.
         dominance: What ruled its actions out.
         moves_kept: On a tree, by seat, the moves that it keeps and all that there are.
         states: On a tree of up to 5,000 moves, the counts by seat, state and move.
+        seat_objectives: By seat, the estimates, where its seats differ in how many they have.
     """
 
     beliefs: str
@@ -106,16 +107,34 @@ class TypeResult:
     dominance: str = "pure"
     moves_kept: Mapping[str, tuple[int, int]] = field(default_factory=dict)
     states: Mapping[str, Mapping[str, Mapping[str, int]]] = field(default_factory=dict)
+    seat_objectives: Mapping[str, tuple[Estimate, ...]] = field(default_factory=dict)
 
     @property
     def mean_payoff(self) -> float | None:
         """The mean over all plays, where a payoff is one number."""
-        return self.objectives[0].mean_payoff if len(self.objectives) == 1 else None
+        return self._overall.mean_payoff
 
     @property
     def ci95(self) -> tuple[float, float] | None:
         """The ends of the mean's 95% interval."""
-        return self.objectives[0].ci95 if len(self.objectives) == 1 else None
+        return self._overall.ci95
+
+    @property
+    def _overall(self) -> Estimate:
+        if len(self.objectives) != 1 or self.seat_objectives:
+            return Estimate(None, None)
+        return self.objectives[0]
+
+    def in_seat(self, seat: str) -> "TypeResult":
+        """One of `seat_objectives`, as if the type had taken no other seat."""
+        return replace(
+            self,
+            plays=sum(self.actions[seat].values()),
+            objectives=self.seat_objectives[seat],
+            rationalisable={seat: self.rationalisable[seat]},
+            actions={seat: self.actions[seat]},
+            seat_objectives={},
+        )
 
     @property
     def surprised(self) -> float | None:
@@ -124,11 +143,14 @@ class TypeResult:
         return sum(rates) / len(rates) if rates else None
 
     def to_dict(self) -> dict[str, Any]:
-        return {
+        document = {
             **Estimate(self.mean_payoff, self.ci95).to_dict(),
             "surprised": self.surprised,
             **{name: plain(value) for name, value in vars(self).items()},
         }
+        if not self.seat_objectives:
+            del document["seat_objectives"]
+        return document
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "TypeResult":
@@ -146,6 +168,10 @@ class TypeResult:
             data.get("dominance", "pure"),
             {seat: (*counts,) for seat, counts in data.get("moves_kept", {}).items()},
             data.get("states", {}),
+            {
+                seat: tuple(map(Estimate.from_dict, estimates))
+                for seat, estimates in data.get("seat_objectives", {}).items()
+            },
         )
 
 
@@ -204,13 +230,32 @@ class RunResult(Result):
         by_seat = kind.rationalisable.items()
         return {seat: (len(left), len(self.actions[seat])) for seat, left in by_seat}
 
-    def rows(self) -> list[Row]:
-        """A row a type, or with several objectives a row for each of them."""
-        several = any(len(kind.objectives) > 1 for kind in self.types.values())
-        rows = []
+    def comparable_types(self) -> dict[str, TypeResult]:
+        """`types`, but one whose seats differ in kind comes once a seat, as `TYPE as SEAT`."""
+        return {
+            name if seat is None else f"{name} as {seat}": kind
+            for (name, seat), kind in self._by_type_and_seat().items()
+        }
+
+    def _by_type_and_seat(self) -> dict[tuple[str, str | None], TypeResult]:
+        entries: dict[tuple[str, str | None], TypeResult] = {}
         for name, kind in self.types.items():
+            entries |= {(name, seat): kind.in_seat(seat) for seat in kind.seat_objectives}
+            if not kind.seat_objectives:
+                entries[name, None] = kind
+        return entries
+
+    def rows(self) -> list[Row]:
+        """A row for each type and objective, and for each seat where those differ in kind."""
+        entries = self._by_type_and_seat()
+        several = any(len(kind.objectives) > 1 for kind in entries.values())
+        by_seat = any(kind.seat_objectives for kind in self.types.values())
+        rows = []
+        for (name, seat), kind in entries.items():
             for number, estimate in enumerate(kind.objectives or [Estimate(None, None)], start=1):
                 row: Row = {"type": name, "beliefs": kind.beliefs, "rule": kind.rule}
+                if by_seat:
+                    row["seat"] = seat
                 row |= {"plays": kind.plays}
                 if several:
                     row["objective"] = number
@@ -230,7 +275,7 @@ class RunResult(Result):
                 vars(kind.learning) if kind.learning else {},
                 kind.states,
             )
-            for name, kind in self.types.items()
+            for name, kind in self.comparable_types().items()
         }
         return draw(rows, self.actions, self.form, heading_of(self) if heading else None, path)
 

@@ -1,5 +1,7 @@
 """From the tally of a whole run to its result."""
 
+from itertools import chain
+
 import numpy as np
 
 from rbr_agents.agents.shared_solutions import beliefs_matter
@@ -7,7 +9,7 @@ from rbr_agents.beliefs.depths import depth_name
 from rbr_agents.choice_rules.named import rule_name
 from rbr_agents.estimates.means import Estimate, Sums, estimate
 from rbr_agents.estimates.results import Learning, RunResult, TypeResult
-from rbr_agents.estimates.tally import KEPT, Tally, payoff_units
+from rbr_agents.estimates.tally import KEPT, Tally, objectives_apart, payoff_units
 from rbr_agents.forms.form import SeatSummary
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.population.scenario import Scenario
@@ -21,7 +23,7 @@ def summarise(scenario: Scenario, tally: Tally) -> RunResult:
     return RunResult(
         scenario=scenario.name,
         question=scenario.question,
-        game=scenario.game.name,
+        game=scenario.game.title,
         actions=scenario.game.actions,
         episodes=scenario.episodes,
         rounds=scenario.rounds,
@@ -38,7 +40,11 @@ def _beliefs_matter(scenario: Scenario) -> bool:
     """Only a game that was solved whole can show that they do not."""
     if not scenario.form.is_solved:
         return True
-    return any(beliefs_matter(bound.game, bound.dominance) for bound in scenario.bound_types)
+    return any(
+        beliefs_matter(bound.game_in(seat), bound.dominance)
+        for bound in scenario.bound_types
+        for seat in bound.seats
+    )
 
 
 def _type_result(scenario: Scenario, tally: Tally, kind: int) -> TypeResult:
@@ -46,14 +52,20 @@ def _type_result(scenario: Scenario, tally: Tally, kind: int) -> TypeResult:
     seats = _seat_summaries(scenario, tally, kind)
     # A mean over seats needs the same number of objectives in each.
     lengths = {scenario.form.objectives(seat) for seat in bound_type.seats}
-    units = payoff_units(scenario)[: lengths.pop()] if len(lengths) == 1 else []
+    units = payoff_units(scenario)[: min(lengths)] if len(lengths) == 1 else []
+    objectives = _estimates(tally, kind, units)
+    by_seat = {}
+    if len(lengths) > 1:
+        by_seat = _estimates_by_seat(scenario, tally, kind)
+        objectives = tuple(chain.from_iterable(by_seat.values()))
     watched = tally.series[:, kind].any()
     return TypeResult(
         beliefs=bound_type.kind.label,
         rule=rule_name(bound_type.kind.rule),
         plays=_plays(tally, kind),
         dominance=bound_type.dominance,
-        objectives=_estimates(tally, kind, units),
+        objectives=objectives,
+        seat_objectives=FrozenDict(by_seat),
         rationalisable=FrozenDict((agent, seat.left) for agent, seat in seats.items()),
         actions=FrozenDict((agent, seat.played) for agent, seat in seats.items()),
         moves_kept=FrozenDict(
@@ -90,11 +102,29 @@ def _plays(tally: Tally, kind: int) -> int:
 
 
 def _estimates(tally: Tally, kind: int, units: list[float]) -> tuple[Estimate, ...]:
-    estimates = []
-    for objective, unit in enumerate(units):
-        pool = tally.pool[objective, kind] if tally.pool.size else None
-        estimates.append(estimate(tally.sums[:, objective, kind], unit, pool))
-    return tuple(estimates)
+    return tuple(_estimate(tally, kind, row, unit) for row, unit in enumerate(units))
+
+
+def _estimates_by_seat(
+    scenario: Scenario, tally: Tally, kind: int
+) -> dict[str, tuple[Estimate, ...]]:
+    """By agent, each objective's mean in that seat alone, if the tally has them."""
+    units = payoff_units(scenario)
+    if tally.sums.shape[1] == len(units):
+        return {}
+    agents = scenario.game.agents
+    by_seat: dict[str, tuple[Estimate, ...]] = {
+        agents[seat]: () for seat in scenario.bound_types[kind].seats
+    }
+    for row, (seat, objective) in enumerate(objectives_apart(scenario), start=len(units)):
+        if agents[seat] in by_seat:
+            by_seat[agents[seat]] += (_estimate(tally, kind, row, units[objective]),)
+    return by_seat
+
+
+def _estimate(tally: Tally, kind: int, row: int, unit: float) -> Estimate:
+    pool = tally.pool[row, kind] if tally.pool.size else None
+    return estimate(tally.sums[:, row, kind], unit, pool)
 
 
 def _learning(tally: Tally, kind: int, units: list[float]) -> Learning:

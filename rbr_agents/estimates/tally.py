@@ -17,6 +17,7 @@ from rbr_agents.population.scenario import Scenario
 # The depth that stands for a belief that was never lowered.
 KEPT = -1
 MOST_LISTED = 100_000
+MOST_SEATS_APART = 32
 SERIES = "plays", "first objective", "surprises", "options left", "nodes"
 
 
@@ -25,7 +26,7 @@ class Tally:
     # By type and action, with all seats' actions in one row: plays, and whether any member could.
     counts: Actions
     allowed: Actions
-    # By sum, objective and type, as `Sums` names them.
+    # By sum, objective and type, as `Sums` names them. `objectives_apart` follow the usual ones.
     sums: Floats
     # By round and type, the total of each of `SERIES`.
     series: Floats
@@ -35,13 +36,15 @@ class Tally:
     pool: Floats
 
     def __add__(self, other: "Tally") -> "Tally":
+        # The parts that a release stored lack the objectives that are kept apart.
+        objectives = min(self.sums.shape[1], other.sums.shape[1])
         return Tally(
             self.counts + other.counts,
             self.allowed | other.allowed,
-            merged(self.sums, other.sums),
+            merged(self.sums[:, :objectives], other.sums[:, :objectives]),
             self.series + other.series,
             self.revised + other.revised,
-            self.pool + other.pool,
+            self.pool[:objectives] + other.pool[:objectives],
         )
 
     def to_bytes(self) -> bytes:
@@ -73,6 +76,17 @@ def _unlisted(shape: list[int], values: list[Any], places: list[int] | None = No
     array = np.zeros(shape, dtype=np.intp)
     array.flat[places] = values
     return array
+
+
+def objectives_apart(scenario: Scenario) -> list[tuple[int, int]]:
+    """Each seat with each of its objectives, if the seats differ too much for a mean over them."""
+    seats = len(scenario.game.agents)
+    if seats > MOST_SEATS_APART:
+        return []
+    counts = list(map(scenario.form.objectives, range(seats)))
+    if len(set(counts)) == 1:
+        return []
+    return [(seat, objective) for seat in range(seats) for objective in range(counts[seat])]
 
 
 def payoff_units(scenario: Scenario) -> list[float]:

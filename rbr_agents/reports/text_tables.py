@@ -81,9 +81,10 @@ def strategies(verdicts: Verdicts) -> Table:
 
 def payoffs(result: RunResult) -> Table:
     """A row a type, with what it may play and what it earned."""
-    types = result.types.values()
+    by_name = result.comparable_types()
+    types = by_name.values()
     digits = Digits(estimate for kind in types for estimate in kind.objectives)
-    columns = {"type": list(result.types), "beliefs": [kind.beliefs for kind in types]}
+    columns = {"type": list(by_name), "beliefs": [kind.beliefs for kind in types]}
     if any(kind.rule != "uniform" for kind in types):
         columns["rule"] = [kind.rule for kind in types]
     if header := WORDING[result.form].left:
@@ -122,7 +123,7 @@ def unmeasured(result: RunResult) -> Table:
     """What the types without a mean payoff played, in the seats where they had favourites."""
     rows = [
         [name, seat, _most_played(counts)]
-        for name, kind in result.types.items()
+        for name, kind in result.comparable_types().items()
         if not kind.objectives
         for seat, counts in kind.actions.items()
         if _has_favourites(counts, kind.rationalisable[seat])

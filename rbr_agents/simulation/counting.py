@@ -9,7 +9,7 @@ from rbr_agents.agents.belief_policy import BeliefPolicy
 from rbr_agents.array_types import Floats, Indices
 from rbr_agents.estimates.means import Sums, moments
 from rbr_agents.estimates.pools import group_counts, group_sums
-from rbr_agents.estimates.tally import KEPT, SERIES, Tally, payoff_units
+from rbr_agents.estimates.tally import KEPT, SERIES, Tally, objectives_apart, payoff_units
 from rbr_agents.simulation.episodes import Round, Simulator
 
 
@@ -23,6 +23,7 @@ class Counting:
         # Where each seat's options begin in a type's row, and at the end the row's length.
         self._starts = np.cumsum([0, *self._scenario.game.option_counts])
         self._units = np.array(payoff_units(self._scenario)).reshape(-1, 1, 1)
+        self._apart = objectives_apart(self._scenario)
 
     def count(self, types: Indices, rounds: Iterable[Round]) -> Tally:
         """The tally of one batch, in which these types were seated."""
@@ -59,13 +60,20 @@ class Counting:
         seated = np.bincount(cells, minlength=self._kinds * episodes).reshape(self._kinds, -1)
         plays = seated * float(scenario.rounds)
         groups = group_counts(scenario.bound_types, types, variants if scenario.pooled else None)
-        sums = np.zeros((len(Sums._fields), len(totals), self._kinds))
-        pool = []
-        for objective, by_player in enumerate(totals):
+        # For each mean that is wanted, the totals and the plays by type and episode.
+        samples = []
+        for by_player in totals:
             by_type = np.bincount(cells, by_player.ravel(), plays.size).reshape(self._kinds, -1)
-            sums[:, objective] = moments(by_type, plays)
+            samples.append((by_type, plays))
+        for seat, objective in self._apart:
+            sits = types[seat] == np.arange(self._kinds)[:, None]
+            samples.append((sits * totals[objective, seat], sits * float(scenario.rounds)))
+        sums = np.zeros((len(Sums._fields), len(samples), self._kinds))
+        pool = []
+        for number, sample in enumerate(samples):
+            sums[:, number] = moments(*sample)
             if len(groups):
-                pool.append(group_sums(groups, by_type, plays))
+                pool.append(group_sums(groups, *sample))
         return sums, np.array(pool)
 
     def _allowed(self, types: Indices, policies: Indices) -> Indices:

@@ -6,7 +6,7 @@ import pyspiel
 from open_spiel.python.policy import Policy
 
 from rbr_agents import RBRError
-from rbr_agents.plugin import Beliefs, Population, Rule, game_for
+from rbr_agents.plugin import Beliefs, Population, Preferences, Rule, game_for
 from rbr_openspiel.seating import seat_for
 
 
@@ -23,6 +23,7 @@ class RBRPolicy(Policy):
             form if that fits.
         horizon: Look this many moves ahead at each turn, in a game of perfect information.
         bounds: The least and the greatest payoff, in place of the game's own, for look-ahead.
+        preferences: As for `load_game`. The environment still pays its own rewards.
 
     Raises:
         RBRError: If the game is too large for that form, or an argument is invalid.
@@ -38,8 +39,9 @@ class RBRPolicy(Policy):
         tree: bool | None = None,
         horizon: int | None = None,
         bounds: Sequence[float] | None = None,
+        preferences: Preferences | None = None,
     ) -> None:
-        converted = game_for(game, beliefs, horizon, bounds, tree=tree)
+        converted = game_for(game, beliefs, horizon, bounds, preferences, tree=tree)
         options = {"rule": rule, "seed": 0, "dominance": dominance, "horizon": horizon}
         self._seats = [seat_for(converted, agent, beliefs, **options) for agent in converted.agents]
         first = self._seats[0]

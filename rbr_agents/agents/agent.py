@@ -17,6 +17,7 @@ from rbr_agents.choice_rules.named import Rule, rule_name
 from rbr_agents.display import one_line
 from rbr_agents.errors import RBRError, listed, shown
 from rbr_agents.formats.names import Beliefs, load_game
+from rbr_agents.formats.stated_preferences import Preferences
 from rbr_agents.forms.form import Seen
 from rbr_agents.solver.solution import Solution
 
@@ -133,6 +134,7 @@ class RBRAgent(Player):
             `adapt(memory=3)`, it takes each partner for the least depth of its last 3 actions.
         seed: A whole number, a NumPy generator, or None for fresh randomness.
         dominance: `pure`, `mixed` or `weak`. The default is `pure`, and on a tree `weak`.
+        preferences: As for `load_game`.
 
     Raises:
         RBRError: If an argument is invalid, or the rule needs numbers that the game lacks.
@@ -156,8 +158,9 @@ class RBRAgent(Player):
         revision: str = "none",
         seed: Seed = None,
         dominance: str | None = None,
+        preferences: Preferences | None = None,
     ) -> None:
-        game = load_game(game)
+        game = load_game(game, preferences=preferences)
         number = seat_number(seat, game.agents)
         graph = graph_for(beliefs, game.agents, number)
         super().__init__(BeliefPolicy(game, number, graph, rule, revision, dominance), seed)

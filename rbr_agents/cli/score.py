@@ -53,6 +53,7 @@ _READING_FLAGS = ("payoffs", "sheet", "decimal", "ignore", "samples")
     help="The least and the greatest payoff, for look-ahead where GAME states none.",
 )
 @click.option("--rounds", metavar="N", type=int, help="Rounds of GAME with the same partners.")
+@options.preferences
 @options.dominance
 @options.sheets
 @options.samples

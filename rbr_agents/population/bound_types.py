@@ -1,5 +1,6 @@
 """A type bound to a game: the policy that each of its members takes in each seat."""
 
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,7 @@ from rbr_agents.beliefs.inline import depth, is_inline
 from rbr_agents.errors import RBRError, at, blaming, refuse_unknown, shown, unknown, warn
 from rbr_agents.formats.calls import parse_call
 from rbr_agents.formats.names import load_beliefs, names_a_file
+from rbr_agents.formats.stated_preferences import Preferences, criteria_by_seat
 from rbr_agents.forms import form_of
 from rbr_agents.games.game import Game
 from rbr_agents.population.lookalikes import Lookalikes
@@ -72,15 +74,18 @@ class BoundType:
         self._density = 0.0
         self._policies: dict[tuple[int, int, int], Policy] = {}
         self._drawn: dict[tuple[int, int], tuple[BeliefGraph, Solution | None]] = {}
+        # The game that it solves, for the seats in which it has preferences of its own.
+        self.own_games: dict[int, Game] = {}
         self._lookalikes: dict[int, Lookalikes] = {}
         with at(self.called):
             named = [seat_number(seat, game.agents) for seat in kind.seats or ()]
             self.seats = sorted(named) or list(range(len(game.agents)))
+            if kind.preferences is not None:
+                self._bind_preferences(kind.preferences)
             if kind.beliefs is not None:
                 self._bind_beliefs(kind.beliefs, folder)
             else:
-                policies = policies_without_beliefs(kind, game, self.seats, rounds)
-                self._policies = {(policy.seat, 0, 0): policy for policy in policies}
+                self._bind_other_play(rounds)
 
     @property
     def called(self) -> str:
@@ -118,6 +123,10 @@ class BoundType:
             return False
         return any(isinstance(policy, FrameworkPolicy) for policy in self._policies.values())
 
+    def game_in(self, seat: int) -> Game:
+        """The game that it solves in a seat, and takes for commonly known."""
+        return self.own_games.get(seat, self.game)
+
     def check_draws(self, count: int) -> None:
         """Refuse to draw this many members, if their graphs would not fit in memory."""
         nodes = count * self._nodes_each
@@ -149,6 +158,8 @@ class BoundType:
         """Variants that play a first round as these do, and are fewer where that is quick."""
         plain = self.exact and self.viewpoint is None and "anticipate" not in str(self.kind.rule)
         if not (plain and self._nodes_each and len(self.game.agents) <= MOST_SEATS_SHARED):
+            return variants
+        if self.own_games:
             return variants
         if seed not in self._lookalikes:
             seeds = partial(self._seed_of, seed)
@@ -208,14 +219,14 @@ class BoundType:
             graph = graph.swapped(self.viewpoint, seat)
             solution = None
         settings = self.kind.rule, self.kind.revision, self.dominance, self.horizon
-        return policy_for(self.game, seat, graph, *settings, solution)
+        return policy_for(self.game_in(seat), seat, graph, *settings, solution)
 
     def _variant(self, variant: int, seed: int) -> tuple[BeliefGraph, Solution | None]:
-        """A variant's graph, and where the game is solved whole, one solution for all seats."""
+        """A variant's graph, and one solution for all seats, if they solve one game whole."""
         if (variant, seed) not in self._drawn:
             graph = self._variant_graph(variant, seed)
             solution = None
-            if self.form.is_solved:
+            if self.form.is_solved and not self.own_games:
                 solution = unshared_solution(self.game, graph, self.dominance)
             self._drawn[variant, seed] = graph, solution
         return self._drawn[variant, seed]
@@ -226,6 +237,29 @@ class BoundType:
         rng = np.random.default_rng(self._seed_of(seed, variant))
         with blaming("drawing beliefs as beliefs(agents, rng) failed"):
             return load_beliefs(self._draw(self.game.agents, rng), self.game.agents)
+
+    def _bind_preferences(self, preferences: Preferences) -> None:
+        for seat, criterion in criteria_by_seat(preferences, self.game.agents).items():
+            if seat in self.seats:
+                self.own_games[seat] = self.game.valued({seat: criterion})
+            elif isinstance(preferences, Mapping):
+                raise RBRError(
+                    f"it never takes the seat {shown(self.game.agents[seat])}, and a type's "
+                    "preferences are for its own seat; give the others' to the scenario"
+                )
+
+    def _bind_other_play(self, rounds: int) -> None:
+        if not self.own_games:
+            policies = policies_without_beliefs(self.kind, self.game, self.seats, rounds)
+        else:
+            policies = [
+                policy
+                for seat in self.seats
+                for policy in policies_without_beliefs(
+                    self.kind, self.game_in(seat), [seat], rounds
+                )
+            ]
+        self._policies = {(policy.seat, 0, 0): policy for policy in policies}
 
     def _bind_beliefs(self, beliefs: Any, folder: Path) -> None:
         agents = names = self.game.agents

@@ -28,11 +28,13 @@ def policies_without_beliefs(
     if strategy is None:
         return _agents(kind, game, seats, rounds)
     if not isinstance(strategy, str):
+        _refuse_preferences(kind, "a fixed strategy")
         return [MixedPolicy(game, seat, fixed(strategy, game, game.agents[seat])) for seat in seats]
     name = strategy.partition("(")[0].strip()
     if name not in FRAMEWORK_BASELINES:
         profile = named_profile(strategy, game)
         return [MixedPolicy(game, seat, profile[seat]) for seat in seats]
+    _refuse_preferences(kind, "a framework's player")
     with at(strategy):
         if name == "cfr" and not form_of(game).is_solved:
             raise RBRError("it needs the whole game; leave out horizon, or take mcts")
@@ -52,6 +54,7 @@ def _agents(kind: AgentType, game: Game, seats: Sequence[int], rounds: int) -> S
     if framework is None and not (inspect.isclass(agent) or inspect.isroutine(agent)):
         framework = framework_owning(agent)
     if framework is not None:
+        _refuse_preferences(kind, "a framework's player")
         return framework_policies(game, seats, framework, agent, rounds)
     if not callable(agent):
         raise RBRError(f"agent must be a class or function (game, seat, rng), not {shown(agent)}")
@@ -62,6 +65,11 @@ def _agents(kind: AgentType, game: Game, seats: Sequence[int], rounds: int) -> S
             f"by look-ahead an agent must be shown the framework's own states; {_GIVE_FRAMEWORK}"
         )
     return [UserPolicy(game, seat, agent) for seat in seats]
+
+
+def _refuse_preferences(kind: AgentType, player: str) -> None:
+    if kind.preferences is not None:
+        raise RBRError(f"preferences cannot change how {player} plays; leave them out")
 
 
 def _takes_game_seat_and_rng(factory: Any) -> bool:

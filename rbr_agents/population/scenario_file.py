@@ -40,6 +40,7 @@ class _ScenarioFile(msgspec.Struct):
     decimal: str | None = None
     ignore: str | list[str] | None = None
     bounds: list[float] | None = None
+    preferences: str | dict[str, str] | None = None
 
 
 class _TypeEntry(msgspec.Struct):
@@ -55,6 +56,7 @@ class _TypeEntry(msgspec.Struct):
     dominance: str | None = None
     horizon: int | None = None
     framework: str | None = None
+    preferences: str | dict[str, str] | None = None
 
 
 def load_scenario(source: str | os.PathLike[str], *, no_code: bool = False) -> Scenario:

@@ -10,9 +10,10 @@ from rbr_agents.agents.revision import revision_for
 from rbr_agents.arguments import distinct_names, real_number
 from rbr_agents.choice_rules.named import Rule, check_rule, rule_name
 from rbr_agents.display import fields_line
-from rbr_agents.errors import RBRError, shown, unknown
+from rbr_agents.errors import RBRError, listed, shown, unknown
 from rbr_agents.formats.adapters import installed_adapters
 from rbr_agents.formats.names import Beliefs
+from rbr_agents.formats.stated_preferences import Preferences, check_preferences, written
 from rbr_agents.games.trees.look_ahead import check_horizon
 from rbr_agents.solver.responses import check_dominance
 
@@ -43,6 +44,8 @@ class AgentType:
             makes a bot. With `pettingzoo`, it is a model with `predict` or a function
             `(env, agent)` that makes a policy. A function with a parameter `seed` gets one for
             each episode.
+        preferences: As for `load_game`, but for its own seat alone. It solves the game in which
+            that seat has them, and is paid the material payoffs.
 
     Raises:
         RBRError: If the arguments do not go together.
@@ -61,12 +64,14 @@ class AgentType:
     dominance: str | None = None
     horizon: int | None = None
     framework: str | None = None
+    preferences: Preferences | None = None
 
     def __post_init__(self) -> None:
         check_rule(self.rule)
         revision_for(self.revision)
         check_dominance(self.dominance)
         check_horizon(self.horizon)
+        check_preferences(self.preferences)
         real_number(self.share, "share")
         if self.seats is not None:
             vars(self)["seats"] = distinct_names(self.seats, "seat")
@@ -98,7 +103,15 @@ class AgentType:
 
     @property
     def label(self) -> str:
-        """Its beliefs, strategy or agent in a few words, for tables."""
+        """Its beliefs, strategy or agent in a few words, with any preferences, for tables."""
+        if self.preferences is None:
+            return self._kind_of_play()
+        texts = written(self.preferences)
+        if not isinstance(texts, str):
+            texts = listed((f"{agent}={text}" for agent, text in texts.items()), most=4)
+        return f"{self._kind_of_play()}, wants {texts}"
+
+    def _kind_of_play(self) -> str:
         if self.agent is not None:
             return rule_name(self.agent)
         if self.strategy is not None:

@@ -172,6 +172,11 @@ class Populations:
             bound_type.kind.revision,
             bound_type.dominance,
             bound_type.horizon,
+            tuple(
+                (seat, game)
+                for seat, game in bound_type.own_games.items()
+                if game != bound_type.game
+            ),
         )
 
     def _founding_shares(self, population: int) -> dict[int, float]:

@@ -42,12 +42,16 @@ def rules(source: object) -> TurnRules | None:
     if exported_tree(source):
         return None
     with global_randomness_kept():
-        return turn_rules(make_named(source) if isinstance(source, str) else source)
+        if isinstance(source, str):
+            source = make_named(source)
+        return turn_rules(source)
 
 
 def engine(game: Game) -> Episode:
     """An episode is a reset and one round, however long the environment would go on."""
-    origin = game.origin if isinstance(game.origin, PettingZooOrigin) else exported_origin(game)
+    origin = game.origin
+    if not isinstance(origin, PettingZooOrigin):
+        origin = exported_origin(game)
     return partial(origin.first_round, origin.stepper)
 
 

@@ -88,7 +88,9 @@ def exported_tree(env: Any) -> Tree | None:
     """The tree, if this is our own export of one."""
     if type(env) is OrderEnforcingWrapper:
         env = env.env
-    return env.game if type(env) is TreeEnv else None
+    if type(env) is TreeEnv:
+        return env.game
+    return None
 
 
 def from_users_env(env: Any, samples: int | None = None) -> Game:
@@ -127,7 +129,9 @@ def _exported_table(env: Any) -> Game | None:
     """The game, if this is our own export of one and no wrapper has touched the rewards."""
     if type(env) is OrderEnforcingWrapper and type(env.env) is TurnEnv:
         env = env.env.env
-    return env.game if type(env) is GameEnv else None
+    if type(env) is GameEnv:
+        return env.game
+    return None
 
 
 def _preferences(rounds: Rounds, samples: int | None) -> list[Preference]:

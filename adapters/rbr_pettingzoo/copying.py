@@ -273,7 +273,9 @@ def _set_attributes(env: Any, attributes: dict[str, Any]) -> None:
 
 
 def _new_lock(reentrant: bool) -> object:
-    return threading.RLock() if reentrant else threading.Lock()
+    if reentrant:
+        return threading.RLock()
+    return threading.Lock()
 
 
 def _cached(function: Any, parameters: dict[str, Any]) -> Any:

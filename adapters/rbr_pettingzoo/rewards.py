@@ -64,16 +64,19 @@ class Ledger(NamedTuple):
     def after_step(self, env: Any, mover: Any, action: Any) -> "Ledger":
         """Step the environment for `mover`, whose turn it is, and enter what that paid."""
         env.step(action)
-        rewards = {} if action is None else env.rewards
+        rewards = {}
+        if action is not None:  # The last step of an agent that is out pays nothing.
+            rewards = env.rewards
         owed = _owed(env, self.agents)
         by_rewards = list(self.by_rewards)
         by_last = list(self.by_last)
         books_agree = self.books_agree
         for seat, agent in enumerate(self.agents):
             reward = _as_number(rewards.get(agent, 0))
-            change = owed[seat] - self.owed[seat]
             # The mover has just collected what it was owed, so all that it is owed now is new.
-            paid = owed[seat] if agent == mover else change
+            paid = owed[seat]
+            if agent != mover:
+                paid = paid - self.owed[seat]
             if books_agree and not _equal(reward, paid):
                 books_agree = _equal(self.owed[seat] + reward, owed[seat])
             by_rewards[seat] = by_rewards[seat] + reward

@@ -13,6 +13,7 @@ from gymnasium.spaces import Discrete, MultiDiscrete
 from rbr_agents.plugin import check_size, shown
 from rbr_pettingzoo.dependence import features
 from rbr_pettingzoo.rewards import pays_nothing
+from rbr_pettingzoo.spaces import legal_actions
 from rbr_pettingzoo.stepping import NotAStageGameError, Stepper, Turn, not_a_stage_game
 
 Outcome = tuple[int, ...]
@@ -108,19 +109,14 @@ class Rounds:
 
     def _legal(self, seat: int) -> list[Any]:
         space = self._spaces[seat]
+        moves: list[Any]
         if isinstance(space, Discrete):
-            moves = _legal_in_discrete(space, self._masks[seat])
+            moves = legal_actions(space, self._masks[seat])
         else:
             moves = _legal_in_multi_discrete(space, self._masks[seat])
         if not moves:
             raise not_a_stage_game(f"{self.name(seat)} has no legal action at the start")
         return moves
-
-
-def _legal_in_discrete(space: Any, mask: Any) -> list[Any]:
-    if mask is None:
-        mask = np.ones(space.n)
-    return [int(space.start + offset) for offset in np.flatnonzero(mask)]
 
 
 def _legal_in_multi_discrete(space: Any, masks: Any) -> list[Any]:

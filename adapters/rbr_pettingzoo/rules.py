@@ -12,7 +12,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 from pettingzoo.utils import wrappers
 
 from rbr_agents.plugin import LEAF, Player, Rules
@@ -20,6 +19,7 @@ from rbr_pettingzoo.copying import Snapshot, private_copy
 from rbr_pettingzoo.generators import is_generator, kept, reseed, shared_generators, states_of
 from rbr_pettingzoo.notes import has_replaced_method, name_of, say_once
 from rbr_pettingzoo.rewards import LAST_IS_IGNORED, Ledger
+from rbr_pettingzoo.spaces import legal_actions
 from rbr_pettingzoo.stepping import Stepper, Turn
 from rbr_pettingzoo.views import fingerprint
 
@@ -70,9 +70,7 @@ class Position:
             return LEAF, ()
         agent = self.env.agent_selection
         space = self.env.action_space(agent)
-        mask = self.turn.mask
-        offsets = np.arange(space.n) if mask is None else np.flatnonzero(mask)
-        return mover, (offsets + space.start).tolist()
+        return mover, legal_actions(space, self.turn.mask)
 
     @cached_property
     def snapshot(self) -> Snapshot:
@@ -111,7 +109,8 @@ class TurnRules(Rules):
         self.seeds = random.Random(0)
         self.agents = tuple(map(str, self.stepper.agents))
         self.name = name_of(env)
-        self.stated_bounds = (-1.0, 1.0) if is_board_game(env) else None
+        if is_board_game(env):
+            self.stated_bounds = -1.0, 1.0
         self.draws = False
         self.infos_count = True
 
@@ -186,8 +185,10 @@ class TurnRules(Rules):
         """All that `last()` gives. An agent is shown nothing while it is not its turn."""
         if position.options[0] != seat:
             return None
-        info = position.turn.info if self.infos_count else None
-        return fingerprint([position.turn.observation, info, position.earned[seat]])
+        shown = [position.turn.observation, position.earned[seat]]
+        if self.infos_count:
+            shown.append(position.turn.info)
+        return fingerprint(shown)
 
     def without_earnings(self, position: Position) -> Position:
         return replace(position, ledger=position.ledger.from_zero())

@@ -4,64 +4,48 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any
 
-from rbr_agents import Game, RBRError, Tree
-from rbr_agents.plugin import Player, Rules, shown
+from rbr_agents import Game, RBRError
+from rbr_agents.plugin import Player, shown
 from rbr_pettingzoo.rewards import Ledger
 from rbr_pettingzoo.rules import Position, TurnRules
 from rbr_pettingzoo.rules_env import RulesEnv
+from rbr_pettingzoo.spaces import legal_actions
 from rbr_pettingzoo.stepping import Stepper
 
 
 class RunningGame(ABC):
-    """Make every move through it. `game` is a tree, or a game that is played by look-ahead."""
+    """An AEC environment for `game`. Make every move through this."""
 
-    def __init__(self, game: Game, rules: Rules) -> None:
+    def __init__(self, game: Game) -> None:
         self.game = game
-        self._rules = rules
-        # A tree names a player's state. Without one, a player is given the position.
-        self._names_states = isinstance(game, Tree)
 
     @property
     @abstractmethod
     def env(self) -> Any:
-        """The AEC environment."""
-
-    @property
-    @abstractmethod
-    def path(self) -> Sequence[int]:
-        """The place of each move so far among the rules' moves, chance's too."""
+        """The environment."""
 
     @abstractmethod
     def legal(self) -> Sequence[int]:
-        """The mover's actions, in the order of the rules' moves."""
-
-    @abstractmethod
-    def choice_of(self, player: Player) -> int:
-        """The place of the move that the mover's player makes."""
+        """The mover's actions, in the order of the game's moves."""
 
     @abstractmethod
     def reset(self, seed: int | None, options: Any) -> None:
         """Begin an episode."""
 
     @abstractmethod
-    def step(self, action: int | None) -> None:
+    def step(self, action: Any) -> None:
         """Act for the agent whose turn it is."""
 
     @abstractmethod
     def collect_rewards(self) -> dict[Any, Any]:
         """What each agent has been paid since this was last asked, or since the reset."""
 
-    def _choice_at(self, position: Any, player: Player) -> int:
-        if self._names_states:
-            return player.act(self._rules.state(position, player.number))
-        return player.act(position)
-
 
 class InOurEnv(RunningGame):
     """In an environment that we made from the rules, and that knows its position."""
 
     def __init__(self, game: Game, env: RulesEnv) -> None:
-        super().__init__(game, env.rules)
+        super().__init__(game)
         self._env = env
 
     @property
@@ -70,19 +54,23 @@ class InOurEnv(RunningGame):
 
     @property
     def path(self) -> Sequence[int]:
+        """The place of each move so far among the rules' moves, chance's too."""
         return self._env.path
 
     def legal(self) -> Sequence[int]:
         return self._env.legal(self._env.agent_selection)
 
     def choice_of(self, player: Player) -> int:
-        return self._choice_at(self._env.position, player)
+        """The place of the move that the mover's player makes."""
+        if player.policy.form.is_solved:
+            return player.act(self._env.rules.state(self._env.position, player.number))
+        return player.act(self._env.position)
 
     def reset(self, seed: int | None, options: Any) -> None:
         self._env.reset(seed, options)
         self._collected: Sequence[float] = [0.0] * len(self.game.agents)
 
-    def step(self, action: int | None) -> None:
+    def step(self, action: Any) -> None:
         self._env.step(action)
 
     def collect_rewards(self) -> dict[Any, Any]:
@@ -91,63 +79,78 @@ class InOurEnv(RunningGame):
         return {agent: paid - collected for agent, paid, collected in books}
 
 
-class InUsersEnv(RunningGame):
-    """In the user's own environment, which has no chance. It decides what an illegal move does."""
+class InAnyEnv(RunningGame):
+    """In someone else's environment, which decides what a masked action does."""
 
-    _rules: TurnRules
-
-    def __init__(self, game: Game, rules: TurnRules, env: Any) -> None:
-        super().__init__(game, rules)
+    def __init__(self, game: Game, env: Any) -> None:
+        super().__init__(game)
         self._stepper = Stepper(env)
-        self._history: list[Any] = []
-        self._path: list[int] = []
-        # Why the rules cannot lead to where this episode stands, if they cannot.
-        self._departure = ""
 
     @property
     def env(self) -> Any:
         return self._stepper.env
 
+    def legal(self) -> Sequence[int]:
+        agent = self.env.agent_selection
+        return legal_actions(self.env.action_space(agent), self._stepper.turn(agent).mask)
+
+    def reset(self, seed: int | None, options: Any) -> None:
+        self._stepper.begin(seed, options)
+        self._ledger = Ledger.opened(self.env, self._stepper.agents)
+
+    def step(self, action: Any) -> None:
+        self._ledger = self._ledger.after_step(self.env, self.env.agent_selection, action)
+
+    def collect_rewards(self) -> dict[Any, Any]:
+        rewards = dict(zip(self._ledger.agents, self._ledger.totals, strict=True))
+        self._ledger = self._ledger.from_zero()
+        return rewards
+
+
+class InUsersEnv(InAnyEnv):
+    """In the environment that `rules` were made of. Without chance, moves tell its position."""
+
+    def __init__(self, game: Game, rules: TurnRules, env: Any) -> None:
+        super().__init__(game, env)
+        self._rules = rules
+        self._history: list[int] = []
+        self._path: list[int] = []
+        # Why the rules cannot lead to where this episode stands, if they cannot.
+        self._departure = ""
+
     @property
     def path(self) -> Sequence[int]:
+        """The place of each move so far among the rules' moves."""
         self._check_followed()
         return self._path
 
-    def legal(self) -> Sequence[int]:
-        return self._position().options[1]
-
     def choice_of(self, player: Player) -> int:
-        if self._names_states:
+        """The place of the move that the mover's player makes."""
+        if player.policy.form.is_solved:
             self._check_followed()
-            return self._choice_at(self._position(), player)
+            return player.act(self._rules.state(self._position(), player.number))
         with self._rules.looking_at(self.env, player, self._history) as position:
-            return self._choice_at(position, player)
+            return player.act(position)
 
     def reset(self, seed: int | None, options: Any) -> None:
-        self._stepper.reset(seed, options)
-        self._ledger = Ledger.opened(self.env, self._stepper.agents)
+        super().reset(seed, options)
         self._history = []
         self._path = []
         self._departure = ""
         if options and not self._is_at_start():
             self._departure = "the options of reset changed the starting position"
 
-    def step(self, action: int | None) -> None:
+    def step(self, action: Any) -> None:
         if action is None:
-            self._ledger = self._ledger.after_step(self.env, self.env.agent_selection, None)
+            super().step(None)
             return
         legal = self.legal()
-        self._ledger = self._ledger.after_step(self.env, self.env.agent_selection, action)
+        super().step(action)
         self._history.append(action)
         if action in legal:
             self._path.append(legal.index(action))
         else:
             self._departure = f"the environment went on after the masked action {shown(action)}"
-
-    def collect_rewards(self) -> dict[Any, Any]:
-        rewards = dict(zip(self._ledger.agents, self._ledger.totals, strict=True))
-        self._ledger = self._ledger.from_zero()
-        return rewards
 
     def _position(self) -> Position:
         return self._rules.position_in(self.env, self._history)

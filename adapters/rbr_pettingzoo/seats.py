@@ -14,7 +14,7 @@ from rbr_agents.plugin import Player, shown
 from rbr_pettingzoo.convert import PettingZooOrigin
 from rbr_pettingzoo.empirical_seats import EmpiricalSeat, NativeEmpiricalSeat, framework_of
 from rbr_pettingzoo.rules import TurnRules
-from rbr_pettingzoo.running import RunningGame
+from rbr_pettingzoo.running import InOurEnv, InUsersEnv, RunningGame
 
 
 class Seat(Protocol):
@@ -29,7 +29,7 @@ def seat_for(game: Game, player: Player, env: object) -> Seat:
     """The seat in `game`, which `env` stands for. The player may hold that game as a tree."""
     if framework := framework_of(game):
         return _empirical_seat(framework, player, env)
-    if isinstance(env, RunningGame):
+    if isinstance(env, InOurEnv | InUsersEnv):
         return _RunningSeat(env)
     if game.form == "look-ahead":
         return _LookAheadSeat(env)
@@ -39,7 +39,9 @@ def seat_for(game: Game, player: Player, env: object) -> Seat:
 
 
 def _empirical_seat(framework: str, player: Player, env: object) -> Seat:
-    running = env.env if isinstance(env, RunningGame) else None
+    running = None
+    if isinstance(env, RunningGame):
+        running = env.env
     if framework == "pettingzoo":
         return EmpiricalSeat(running)
     if running is None:
@@ -124,7 +126,7 @@ class _LookAheadSeat:
 class _RunningSeat:
     """In a game of turns that `populate` runs, so that every move is known."""
 
-    def __init__(self, running: RunningGame) -> None:
+    def __init__(self, running: InOurEnv | InUsersEnv) -> None:
         self._running = running
 
     def act(self, player: Player, observation: Any) -> int:

@@ -42,6 +42,13 @@ class MaskedDiscrete(Discrete):
         return action
 
 
+def legal_actions(space: Any, mask: Any) -> list[int]:
+    """The actions of a `Discrete` space that a mask allows. Without a mask, that is all."""
+    if mask is None:
+        return list(range(space.start, space.start + space.n))
+    return list((np.flatnonzero(mask) + space.start).tolist())
+
+
 def flat_space(space: Any) -> Box:
     """The space of `flat_observation`."""
     flat: Any = flatten_space(space)

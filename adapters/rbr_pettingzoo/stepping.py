@@ -131,7 +131,10 @@ class Stepper:
 
     def play(self, choose: Choose) -> list[Any]:
         """The rewards of one round in which `choose(seat, turn)` gives each action."""
-        rewards = self._parallel_round(choose) if self.is_parallel else self._aec_round(choose)
+        play_round = self._aec_round
+        if self.is_parallel:
+            play_round = self._parallel_round
+        rewards = play_round(choose)
         self._rounds += 1
         return rewards
 
@@ -181,4 +184,6 @@ class Stepper:
 
 def _part_for(agent: Any, shown: Any) -> Any:
     """An agent's part of what all were shown. What is not keyed by agent is everyone's."""
-    return shown.get(agent) if isinstance(shown, Mapping) else shown
+    if isinstance(shown, Mapping):
+        return shown.get(agent)
+    return shown

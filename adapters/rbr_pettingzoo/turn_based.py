@@ -114,7 +114,9 @@ class _Replays(TurnRules):
         self.stepper.reset(self.seeds.getrandbits(31))
         generators = [*self.shared_generators, *filter(is_generator, Snapshot(env).parts)]
         reseed(generators, self.seeds)
-        self._watched = [] if self.draws else generators
+        self._watched = generators
+        if self.draws:  # That is known already, and reading their states is slow.
+            self._watched = []
         self._states = states_of(self._watched)
         return Position(env, Ledger.opened(env, self.stepper.agents))
 

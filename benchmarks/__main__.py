@@ -38,6 +38,7 @@ CASES = {
         playing.bots,
         environments.connect_four,
         playing.workers,
+        through_time.lattices,
         empirical.estimating,
         look_ahead.openspiel_look_ahead,
     )

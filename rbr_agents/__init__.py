@@ -37,6 +37,10 @@ _LATER = {
     "AgentType": "population.types",
     "Scenario": "population.scenario",
     "Evolution": "population.evolution_settings",
+    "simulate": "workflows",
+    "Simulation": "experiments.through_time.simulation",
+    "SimulationResult": "experiments.through_time.result",
+    "SimulationSettings": "population.simulation_settings",
     "load_scenario": "population.scenario_file",
     "RunResult": "estimates.results",
     "load_run": "storage.reading",
@@ -68,12 +72,15 @@ if TYPE_CHECKING:
     from rbr_agents.experiments.empirical.estimation import empirical_game
     from rbr_agents.experiments.evolution.result import EvolutionResult
     from rbr_agents.experiments.sweep import SweepResult, sweep
+    from rbr_agents.experiments.through_time.result import SimulationResult
+    from rbr_agents.experiments.through_time.simulation import Simulation
     from rbr_agents.experiments.tournament_result import TournamentResult
     from rbr_agents.inference.findings import Inference
     from rbr_agents.inference.inference import infer
     from rbr_agents.population.evolution_settings import Evolution
     from rbr_agents.population.scenario import Scenario
     from rbr_agents.population.scenario_file import load_scenario
+    from rbr_agents.population.simulation_settings import SimulationSettings
     from rbr_agents.population.types import AgentType
     from rbr_agents.probing.probing import ProbeResult, probe
     from rbr_agents.reports.page import report
@@ -83,7 +90,7 @@ if TYPE_CHECKING:
     from rbr_agents.solver.verdicts import Verdicts
     from rbr_agents.storage.reading import load_run
     from rbr_agents.subjects.questions import Question
-    from rbr_agents.workflows import evolve, run, tournament
+    from rbr_agents.workflows import evolve, run, simulate, tournament
 
 else:
 
@@ -127,6 +134,9 @@ __all__ = [
     "RunResult",
     "Scenario",
     "ScoreResult",
+    "Simulation",
+    "SimulationResult",
+    "SimulationSettings",
     "Solution",
     "SweepResult",
     "Task",
@@ -153,6 +163,7 @@ __all__ = [
     "save_beliefs",
     "save_game",
     "score",
+    "simulate",
     "solve",
     "solve_many",
     "suite",

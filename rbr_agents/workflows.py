@@ -1,22 +1,25 @@
-"""A run, a tournament or an evolution from start to end: load, play, store and report."""
+"""Each kind of experiment from start to end: load, play, store and report."""
 
 import os
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any
 
-from rbr_agents.errors import RBRError
+from rbr_agents.errors import RBRError, warn
 from rbr_agents.estimates.results import Result, RunResult
 from rbr_agents.experiments.evolution.evolve import follow_shares
 from rbr_agents.experiments.evolution.result import EvolutionResult
-from rbr_agents.experiments.notes import run_notes, unseated_notes, warn_of
+from rbr_agents.experiments.notes import run_notes, simulation_notes, unseated_notes, warn_of
 from rbr_agents.experiments.payoff_tables import entrants
 from rbr_agents.experiments.played_payoffs import Venue
+from rbr_agents.experiments.through_time.checks import lasting_individuals
+from rbr_agents.experiments.through_time.result import SimulationResult
+from rbr_agents.experiments.through_time.runs import simulated
 from rbr_agents.experiments.tournament import hold_tournament
 from rbr_agents.experiments.tournament_result import TournamentResult
 from rbr_agents.formats.stated_preferences import Preferences
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.scenario_file import ScenarioSource, scenario_with
-from rbr_agents.progress import Progress
+from rbr_agents.progress import Progress, or_lines
 from rbr_agents.reports.page import extras_for, report
 from rbr_agents.simulation.job import Job, Recorder
 from rbr_agents.simulation.play import play
@@ -70,10 +73,7 @@ def run(
         100
     """
     check_workers(workers, scheduler)
-    if out is None and (resume or overwrite):
-        raise RBRError("resume and overwrite need the run's folder; give --out DIR")
-    if resume and overwrite:
-        raise RBRError("give resume or overwrite, not both")
+    _check_folder_flags(out, resume, overwrite)
     scenario = scenario_with(
         scenario, no_code, episodes=episodes, seed=seed, engine=engine, preferences=preferences
     )
@@ -198,6 +198,87 @@ def evolve(
         result = follow_shares(scenario, progress, venue)
         _keep(folder, "evolution", result)
     return result
+
+
+def simulate(
+    scenario: ScenarioSource,
+    steps: int | None = None,
+    *,
+    seed: int | None = None,
+    individuals: int | None = None,
+    network: object = None,
+    engine: str | None = None,
+    preferences: Preferences | None = None,
+    out: FolderPath | None = None,
+    resume: bool = False,
+    overwrite: bool = False,
+    workers: int = 1,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+    no_code: bool = False,
+    **settings: Any,
+) -> SimulationResult:
+    """Follow individuals who keep their beliefs from one encounter to the next, and may imitate.
+
+    Args:
+        scenario: A `Scenario`, a scenario file, or a shipped scenario's name.
+        steps: Replaces the scenario's number of steps, which by default is 500.
+        seed: Replaces the scenario's seed.
+        individuals: Replaces the scenario's number of individuals.
+        network: Replaces the scenario's network.
+        engine: Replaces the scenario's engine.
+        preferences: Replaces the scenario's preferences.
+        out: A folder for the individuals' rows, checkpoints, the scenario and a report.
+        resume: Go on with the simulation in `out`, perhaps to more steps.
+        overwrite: Replace what an earlier simulation left in `out`.
+        workers: How many local processes play the repeats. The result is the same for any number.
+        scheduler: The address of a Dask cluster to play the repeats on.
+        progress: Called now and then with the steps taken and their total.
+        no_code: Refuse a scenario file that names a Python module.
+        **settings: Keys of `SimulationSettings`, which replace the scenario's.
+
+    Returns:
+        Shares, payoffs, play and beliefs step by step, and a map.
+
+    Raises:
+        RBRError: If the scenario has no lasting individuals, is past the limits, or a player fails.
+
+    Examples:
+        >>> simulate("unravelling", steps=3).steps
+        3
+    """
+    venue = Venue(check_workers(workers, scheduler), scheduler)
+    _check_folder_flags(out, resume, overwrite)
+    scenario = scenario_with(scenario, no_code)
+    changes = {"seed": seed, "individuals": individuals, "network": network, "engine": engine}
+    simulation = scenario.simulation.replace(steps=steps, **settings)
+    scenario = scenario_with(scenario, simulation=simulation, preferences=preferences, **changes)
+    lasting_individuals(scenario)  # What cannot be simulated fails before the folder exists.
+    warn_of(simulation_notes(scenario))
+    tell = or_lines(progress, "steps")
+    if out is None:
+        return simulated(scenario, None, venue, tell)
+    from rbr_agents.storage.lives import Lives  # PyArrow is slow to import.
+
+    with _opened(out, scenario, overwrite) as folder:
+        folder.begin_simulation(resume=resume)
+        if resume and any(bound_type.has_memory for bound_type in scenario.bound_types):
+            warn("what your own players remember cannot be stored, so all steps are played again")
+        lives = Lives(folder.path, simulation)
+        result = simulated(scenario, lives, venue, tell)
+        lives.tidy()
+        folder.describe()
+        assert result.frames
+        folder.write("map.json", result.frames.to_dict())
+        _keep(folder, "simulation", result)
+    return result
+
+
+def _check_folder_flags(out: FolderPath | None, resume: bool, overwrite: bool) -> None:
+    if out is None and (resume or overwrite):
+        raise RBRError("resume and overwrite need the run's folder; give --out DIR")
+    if resume and overwrite:
+        raise RBRError("give resume or overwrite, not both")
 
 
 def _recorder(scenario: Scenario) -> Recorder:

@@ -55,7 +55,7 @@ def encounter(*agents: RBRAgent) -> Encounter:
     actions = []
     for seat, shown in enumerate(form.shown(outcome.seen)):
         if isinstance(shown, int | np.integer):
-            actions.append(form.labels(seat, None)[shown])
+            actions.append(form.labels(seat, None)[int(shown)])
         else:
             actions.append(shown)
     surprised = [agent.see(outcome.seen) for agent in agents]

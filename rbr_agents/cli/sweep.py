@@ -25,7 +25,7 @@ COMMA_OUTSIDE_BRACKETS = r",(?![^()]*\))"
     help="Such as seed=0..9, game.high=10,20, naive.share=1,3 or evolution.cost=0,0.1. Repeat it "
     "for a grid. Use semicolons between values that hold commas.",
 )
-@click.option("--of", default="run", metavar="NAME", help="run, tournament or evolve.")
+@click.option("--of", default="run", metavar="NAME", help="run, tournament, evolve or simulate.")
 @click.option("--out", type=Path, metavar="FILE", help="Save the table as .csv or .parquet.")
 @click.option("--resume", is_flag=True, help="Play only the combinations that --out still lacks.")
 @options.overwrite

@@ -1,6 +1,6 @@
-"""Notes on the parts of a scenario that a run, a tournament or an evolution leaves out.
+"""Notes on the parts of a scenario that a run, a tournament, an evolution or a simulation omits.
 
-One scenario serves all three, so a key that one of them has no use for is no error. But whoever
+One scenario serves them all, so a key that one of them has no use for is no error. But whoever
 set the key expects an effect, and must hear that there is none.
 """
 
@@ -13,6 +13,7 @@ from rbr_agents.estimates.results import RunResult
 from rbr_agents.population.evolution_settings import Evolution
 from rbr_agents.population.individuals import Individuals
 from rbr_agents.population.scenario import DEFAULT_EPISODES, Scenario
+from rbr_agents.population.simulation_settings import SimulationSettings
 
 
 def warn_of(notes: Iterable[str]) -> tuple[str, ...]:
@@ -26,7 +27,35 @@ def warn_of(notes: Iterable[str]) -> tuple[str, ...]:
 def run_notes(scenario: Scenario) -> list[str]:
     """What a run will leave out. This is known before any episode is played."""
     notes = _unused_by_all(scenario) + _unused_evolution(scenario, "a run")
+    return notes + _unused_among_individuals(scenario)
+
+
+def simulation_notes(scenario: Scenario) -> list[str]:
+    """What a simulation through time leaves out."""
+    settings = scenario.simulation
+    notes = _unused_of_the_game(scenario) + _unused_evolution(scenario, "a simulation")
+    if not settings.mutation:  # With it, a type may appear later.
+        notes += _unused_among_individuals(scenario)
+    if scenario.episodes != DEFAULT_EPISODES:
+        notes.append("episodes is not used by a simulation, whose length is steps")
+    revises = any(kind.revision != "none" for kind in scenario.population)
+    if settings.recognise and not (scenario.contacts and revises):
+        notes.append("recognise is not used, since it needs a network and a type with a revision")
+    defaults = SimulationSettings()
+    keys = [
+        key for key in ("intensity", "cost") if getattr(settings, key) != getattr(defaults, key)
+    ]
+    if keys and not settings.imitation:
+        notes.append(f"{_not_used(keys)}, since imitation is 0")
+    return notes
+
+
+def _unused_among_individuals(scenario: Scenario) -> list[str]:
+    notes = []
     contacts = scenario.contacts
+    if contacts and contacts.isolated:
+        lonely = listed(map(shown, contacts.isolated))
+        notes.append(f"the network gives no neighbour to {lonely}, who will never play")
     shares_differ = len({kind.share for kind in scenario.population}) > 1
     if contacts and len(contacts.types) == contacts.size and shares_differ:
         notes.append("share is not used, since the network gives every individual its type")
@@ -92,6 +121,13 @@ def _unused_by_all(scenario: Scenario) -> list[str]:
             f"revision changes no play of {listed(revising)}, since an episode has only one "
             "round; raise rounds"
         )
+    if scenario.simulation != SimulationSettings():
+        notes.append('the [simulation] table is not used here; it is for "rbr simulate"')
+    return notes + _unused_of_the_game(scenario)
+
+
+def _unused_of_the_game(scenario: Scenario) -> list[str]:
+    notes = []
     repetitions = getattr(scenario.game.origin, "repetitions", 1)
     if repetitions > 1 and scenario.rounds == 1:
         notes.append(

@@ -2,30 +2,30 @@
 
 import math
 import os
-import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import ExitStack
-from dataclasses import dataclass, fields, replace
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rbr_agents.display import one_line
-from rbr_agents.errors import RBRError, at, listed, shown, unknown
+from rbr_agents.errors import RBRError, at, unknown
 from rbr_agents.estimates.results import Result, Row
 from rbr_agents.experiments.evolution.evolve import follow_shares
 from rbr_agents.experiments.notes import run_notes, unseated_notes, warn_of
 from rbr_agents.experiments.played_payoffs import Venue
+from rbr_agents.experiments.sweep_points import Point, point_name, scenario_at
 from rbr_agents.experiments.sweep_rows import KeptRows, keeping_rows, scenario_digest
+from rbr_agents.experiments.through_time.checks import lasting_individuals
+from rbr_agents.experiments.through_time.sweeping import simulated_rows
 from rbr_agents.experiments.tournament import hold_tournament
 from rbr_agents.files import extension, write_bytes
-from rbr_agents.formats.names import names_a_file
 from rbr_agents.formats.sheets.csv_files import write_rows
 from rbr_agents.formats.stated_preferences import Preferences
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.scenario_file import ScenarioSource, scenario_with
-from rbr_agents.population.types import AgentType
 from rbr_agents.progress import or_lines
 from rbr_agents.simulation.job import Job
 from rbr_agents.simulation.play import play
@@ -33,28 +33,9 @@ from rbr_agents.simulation.play import play
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-KINDS = ("run", "tournament", "evolve")
+KINDS = ("run", "tournament", "evolve", "simulate")
 TABLE_EXTENSIONS = (".csv", ".parquet")
-PLAIN_KEYS = (
-    "game",
-    "episodes",
-    "rounds",
-    "seed",
-    "engine",
-    "individuals",
-    "network",
-    "tolerance",
-    "samples",
-    "dominance",
-    "horizon",
-    "preferences",
-)
 MAX_POINTS = 1_000_000
-# The columns that a plot can draw. It takes the first that a row has.
-PLOTTED_COLUMNS = ("mean_payoff", "late_mean", "end")
-
-# One combination: a value for each key that is varied.
-Point = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -64,7 +45,7 @@ class SweepResult(Result):
     Attributes:
         scenario: The scenario's name.
         question: What it asks.
-        of: `run`, `tournament` or `evolve`.
+        of: `run`, `tournament`, `evolve` or `simulate`.
         varied: The keys that were varied.
         table: Rows with those keys, and then the columns of each result.
     """
@@ -74,6 +55,8 @@ class SweepResult(Result):
     of: str
     varied: tuple[str, ...]
     table: tuple[Row, ...]
+    # Whether the types of a simulation spread by imitation or mutation.
+    _spreads: bool = False
 
     def rows(self) -> list[Row]:
         """A copy of the table."""
@@ -95,15 +78,26 @@ class SweepResult(Result):
 
         key, *other_keys = self.varied
         lines: dict[str, dict[Any, list[float]]] = defaultdict(lambda: defaultdict(list))
+        plotted, title = self._plotted()
         for row in self.table:
-            values = [row[column] for column in PLOTTED_COLUMNS if row.get(column) is not None]
+            values = [row[column] for column in plotted if row.get(column) is not None]
             if values and row.get("opponents", "population") == "population":
                 lines[_line_name(row)][row[key]].append(values[0])
         caption = f"{self.scenario}: rbr {self.of} at each point"
         if other_keys:
             caption += f"; the mean over {', '.join(other_keys)}"
         heading = self.question or self.scenario, caption
-        return draw(lines, key, self.of == "evolve", heading, path)
+        return draw(lines, key, title, heading, path)
+
+    def _plotted(self) -> tuple[Sequence[str], str]:
+        """The columns to draw, of which a row gives the first that it has, and their title."""
+        if self.of == "evolve":
+            return ["late_mean", "end"], "Share in the end"
+        if self.of == "simulate" and self._spreads:
+            return ["share"], "Share in the end"
+        if self.of == "simulate" and "mean_action" in self.table[0]:
+            return ["mean_action"], "Mean action in the last step"
+        return ["mean_payoff"], "Mean payoff"
 
     def __repr__(self) -> str:
         rows = f"{len(self.table):,} rows by {', '.join(self.varied)}"
@@ -133,13 +127,14 @@ def sweep(
     no_code: bool = False,
     preferences: Preferences | None = None,
 ) -> SweepResult:
-    """A run, tournament or evolution for each combination of the values in `vary`.
+    """A run, tournament, evolution or simulation for each combination of the values in `vary`.
 
     Args:
         scenario: A `Scenario`, a path, or a shipped scenario's name.
         vary: Values by key. A key is one of the scenario's, such as `seed`, or
-            `game.PARAMETER`, `evolution.KEY` or `TYPE.KEY`, such as `naive.share`.
-        of: `run`, `tournament` or `evolve`.
+            `game.PARAMETER`, `evolution.KEY`, `simulation.KEY` or `TYPE.KEY`, such as
+            `naive.share`.
+        of: `run`, `tournament`, `evolve` or `simulate`.
         workers: As for `run`.
         scheduler: As for `run`.
         progress: Called now and then with the combinations done and their total.
@@ -171,8 +166,11 @@ def sweep(
     base = scenario_with(scenario, no_code, preferences=preferences)
     grid = _grid(vary)
     points = [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
-    for point in points:
-        _scenario_at(base, point)  # This refuses an invalid combination before any is played.
+    for point in points:  # This refuses an invalid combination before any is played.
+        varied = scenario_at(base, point)
+        if of == "simulate":
+            with at(point_name(point)):
+                lasting_individuals(varied)
 
     cell_types = {key: _cell_type(values) for key, values in grid.items()}
     report_progress = or_lines(progress, "combinations")
@@ -183,12 +181,15 @@ def sweep(
             rows_file = keeping_rows(Path(out), sweep_digest, resume=resume, overwrite=overwrite)
             kept = stack.enter_context(rows_file)
         table = []
-        for done, point in enumerate(points, start=1):
+        by_point = _rows_by_point(base, points, of, Venue(workers, scheduler), kept)
+        stack.enter_context(closing(by_point))
+        for done, (point, rows) in enumerate(zip(points, by_point, strict=True), start=1):
             cells = {key: cell_types[key](value) for key, value in point.items()}
-            rows = _rows_at(base, point, of, workers, scheduler, kept)
             table += [cells | row for row in rows]
             report_progress(done, len(points))
-        result = SweepResult(base.name, base.question, of, tuple(grid), _tidied(table, grid))
+        spreads = bool(varied.simulation.imitation or varied.simulation.mutation)
+        tidied = _tidied(table, grid)
+        result = SweepResult(base.name, base.question, of, tuple(grid), tidied, spreads)
         if out is not None and kept is not None:
             result.save(out)
             kept.finish()
@@ -211,25 +212,25 @@ def _grid(vary: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
     return grid
 
 
-def _rows_at(
-    base: Scenario,
-    point: Point,
-    of: str,
-    workers: int,
-    scheduler: str | None,
-    kept: KeptRows | None,
-) -> list[Row]:
-    """A combination's rows: those that were kept, or else new ones, which are then kept."""
-    scenario = _scenario_at(base, point)
-    if kept is not None:
-        point_digest = scenario_digest(scenario, of)
-        if earlier_rows := kept.get(point_digest):
-            return earlier_rows
-    with at(_point_name(point)):
-        rows = _played_rows(scenario, of, workers, scheduler)
-    if kept is not None:
-        kept.keep(point_digest, rows)
-    return rows
+def _rows_by_point(
+    base: Scenario, points: Sequence[Point], of: str, venue: Venue, kept: KeptRows | None
+) -> Generator[list[Row], None, None]:
+    """Each combination's rows: those that were kept, or else new ones, which are then kept."""
+    digests = [scenario_digest(scenario_at(base, point), of) if kept else "" for point in points]
+    earlier = [kept.get(digest) if kept else None for digest in digests]
+    missing = [point for point, rows in zip(points, earlier, strict=True) if not rows]
+    if of == "simulate":
+        new_rows = simulated_rows(base, missing, venue)
+    else:
+        new_rows = (_played_rows(scenario_at(base, point), of, *venue) for point in missing)
+    with closing(new_rows):
+        for point, digest, rows in zip(points, digests, earlier, strict=True):
+            if not rows:
+                with at(point_name(point)):
+                    rows = next(new_rows)
+                if kept:
+                    kept.keep(digest, rows)
+            yield rows
 
 
 def _played_rows(scenario: Scenario, of: str, workers: int, scheduler: str | None) -> list[Row]:
@@ -257,47 +258,3 @@ def _cell_type(values: list[Any]) -> Callable[[Any], Any]:
     if all(hasattr(value, "__index__") for value in values):
         return int
     return float
-
-
-def _point_name(point: Point) -> str:
-    return listed(f"{key}={value}" for key, value in point.items())
-
-
-def _scenario_at(base: Scenario, point: Point) -> Scenario:
-    """The scenario with a combination's values in place of its own."""
-    changes = {key: value for key, value in point.items() if key in PLAIN_KEYS}
-    types = {kind.name: kind for kind in base.population}
-    type_keys = [field.name for field in fields(AgentType) if field.name != "name"]
-    evolution_changes = {}
-    with at(_point_name(point)):
-        for key, value in point.items():
-            if key in PLAIN_KEYS:
-                continue
-            owner, _, name = key.removeprefix("population.").rpartition(".")
-            if owner in types and name in type_keys:
-                types[owner] = replace(types[owner], **{name: value})
-            elif owner == "evolution":
-                evolution_changes[name] = value
-            elif owner == "game":
-                game = changes.get("game", base.arguments["game"])
-                changes["game"] = _with_parameter(game, name, value)
-            else:
-                known = [*PLAIN_KEYS, *map(".".join, product(map(str, types), type_keys))]
-                remedy = f"use {listed(PLAIN_KEYS)}, game.PARAMETER, evolution.KEY or TYPE.KEY"
-                raise unknown("key", key, known, remedy)
-        evolution = base.evolution.replace(**evolution_changes)
-        return base.replace(**changes, population=types.values(), evolution=evolution)
-
-
-def _with_parameter(game: Any, name: str, value: Any) -> str:
-    """A game's name, such as `guess(high=10)`, with one parameter replaced or added."""
-    if not isinstance(game, str) or names_a_file(game):
-        raise RBRError(f"the game {shown(game)} has no parameters; vary game itself")
-    setting = f"{name}={value}"
-    earlier_setting = re.search(rf"(?<=[(,])\s*{re.escape(name)}\s*=[^,()]*", game)
-    if earlier_setting:
-        return game[: earlier_setting.start()] + setting + game[earlier_setting.end() :]
-    stem, _, parameters = game.partition("(")
-    if parameters.strip(" )"):
-        return f"{stem}({setting},{parameters}"
-    return f"{stem}({setting})"

@@ -10,7 +10,7 @@ from rbr_agents.estimates.results import Row
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.simulation.job import Job
 from rbr_agents.storage.journal import Contents, Entry, Journal, locked_journal
-from rbr_agents.storage.saved_scenario import digests, plan_of
+from rbr_agents.storage.saved_scenario import digests, plan_of, simulation_plan
 
 FORMAT = 2
 FINISHED = {"finished": True}
@@ -19,6 +19,9 @@ FINISHED = {"finished": True}
 def scenario_digest(scenario: Scenario, of: str) -> str:
     """A digest that is equal for scenarios that give the same rows."""
     labels = [kind.label for kind in scenario.population]
+    if of == "simulate":
+        plan = simulation_plan(scenario) | {"steps": scenario.simulation.steps}
+        return digest([of, labels, digests(scenario), plan])
     return digest([of, labels, digests(scenario), plan_of(Job(scenario)), vars(scenario.evolution)])
 
 

@@ -69,7 +69,7 @@ def canvas(width: float, height: float, path: Target) -> Iterator[Figure]:
             write_bytes(Path(path), rendered(figure, kind))
 
 
-def rendered(figure: Figure, kind: str) -> bytes:
+def rendered(figure: Figure, kind: str, dpi: int = 130) -> bytes:
     """The figure as a file of the kind `png`, `svg` or `pdf`."""
     if kind != "svg" and (missing := add_fallbacks(figure)):
         warn(
@@ -80,7 +80,7 @@ def rendered(figure: Figure, kind: str) -> bytes:
         # Matplotlib would warn once for each character.
         warnings.filterwarnings("ignore", message="Glyph .* missing from")
         picture = io.BytesIO()
-        figure.savefig(picture, format=kind, dpi=130)
+        figure.savefig(picture, format=kind, dpi=dpi)
         return picture.getvalue()
 
 

@@ -13,7 +13,7 @@ from rbr_agents.pictures.canvas import BESIDE, Heading, Target, canvas, colours,
 def draw(
     lines: Mapping[str, Mapping[Any, Sequence[float]]],
     key: str,
-    shares: bool,
+    title: str,
     heading: Heading,
     path: Target,
 ) -> Figure:
@@ -27,11 +27,9 @@ def draw(
             drawn += axes.plot(places, means, "o-", color=colour, markersize=4)
         axes.set_xlabel(short(key, 60))
         axes.grid(color="0.9")
-        if shares:
-            axes.set_title("Share in the end")
+        axes.set_title(title)
+        if title.startswith("Share"):
             axes.yaxis.set_major_formatter(PercentFormatter(1))
-        else:
-            axes.set_title("Mean payoff")
         figure.legend(drawn, [short(name, 36) for name in lines], loc=BESIDE, frameon=False)
         headed(figure, heading)
     return figure

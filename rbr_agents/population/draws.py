@@ -19,6 +19,7 @@ class Purpose(IntEnum):
     CHANCE = 3
     PLACES = 4
     LASTING_TRAITS = 5
+    STEPS = 6
 
 
 def draws(seed: int, episodes: range, width: int, purpose: Purpose, round_: int = 0) -> Floats:

@@ -1,9 +1,10 @@
 """Who can meet whom: a network of individuals, from a name, a file of edges or a NetworkX graph."""
 
 import logging
+import math
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,7 @@ NAMED: dict[str, dict[str, Any]] = {
     "ring": {"neighbours": 2},
     "small_world": {"neighbours": 4, "rewiring": 0.1},
     "scale_free": {"links": 2},
+    "lattice": {"neighbours": 4},
 }
 
 
@@ -41,12 +43,18 @@ class _Written(msgspec.Struct):
 
 @dataclass(frozen=True, eq=False)
 class Contacts:
-    """Each edge once, between individuals by number, and the types of those who were given one."""
+    """Each edge once, between individuals by number, and the types of those who were given one.
+
+    `side` is that of a lattice, whose individuals are numbered row by row. `isolated` names the
+    nodes of a user's graph that have no edge, and so are no individuals.
+    """
 
     size: int
     edges: Actions
     types: Mapping[int, str]
     names: tuple[str, ...] | None = None
+    side: int = 0
+    isolated: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The network as a scenario file holds it."""
@@ -68,7 +76,8 @@ def load_network(source: Any, individuals: int | None, seed: int, folder: Path) 
         contacts = _numbered(written.edges, written.types)
     elif hasattr(source, "adj"):
         types = {str(node): kind for node, kind in source.nodes(data="type") if kind is not None}
-        contacts = _numbered(source.edges(), types)
+        isolated = tuple(str(node) for node, degree in source.degree() if not degree)
+        contacts = replace(_numbered(source.edges(), types), isolated=isolated)
     elif isinstance(source, Iterable):
         contacts = _numbered(source, {})
     else:
@@ -113,6 +122,8 @@ def _named(name: str, given: dict[str, Any], size: int | None, seed: int) -> Con
     parameters = NAMED[name] | given
     key = next(iter(parameters))
     degree = whole_number(parameters[key], key, least=1)
+    if name == "lattice":
+        return _lattice(size, degree)
     if degree >= size or degree * size > MAX_EDGES:
         raise RBRError(
             f"{key} must be below the {size:,} individuals, and give at most {MAX_EDGES:,} edges"
@@ -128,6 +139,26 @@ def _named(name: str, given: dict[str, Any], size: int | None, seed: int) -> Con
         people, steps = np.divmod(np.arange(size * degree // 2), degree // 2)
         edges = np.column_stack([people, (people + steps + 1) % size])
     return Contacts(size, distinct_edges(np.sort(edges)), {})
+
+
+def _lattice(size: int, neighbours: int) -> Contacts:
+    """A square that wraps round. Each cell has the 4 neighbours at its sides, or all 8."""
+    if neighbours not in (4, 8):
+        raise RBRError(f"a cell of a lattice has 4 or 8 neighbours, not {neighbours}")
+    side = math.isqrt(size)
+    if side * side != size or side < 3:
+        fitting = sorted({max(side, 3) ** 2, max(side + 1, 3) ** 2})
+        raise RBRError(
+            f"a lattice is a square of at least 3 x 3, which {size:,} individuals do not make; "
+            f"take {' or '.join(f'{count:,}' for count in fitting)}"
+        )
+    if size * neighbours // 2 > MAX_EDGES:
+        raise RBRError(f"it would have more than {MAX_EDGES:,} edges; take fewer individuals")
+    cells = np.arange(size).reshape(side, side)
+    shifts = [(0, 1), (1, 0), (1, 1), (1, -1)][: neighbours // 2]
+    ends = [(cells.ravel(), np.roll(cells, shift, (0, 1)).ravel()) for shift in shifts]
+    edges = np.concatenate([np.column_stack(pair) for pair in ends])
+    return Contacts(size, distinct_edges(np.sort(edges)), {}, side=side)
 
 
 def _drawn(model: str, count: int, *parameters: float, seed: int) -> Actions:

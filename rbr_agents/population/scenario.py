@@ -1,7 +1,7 @@
 """A game and a population of types to play it."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,7 @@ from rbr_agents.population.evolution_settings import Evolution
 from rbr_agents.population.individuals import MAX_INDIVIDUALS, Individuals
 from rbr_agents.population.matching import Matching, Strangers, shares_by_seat
 from rbr_agents.population.networks import Contacts, load_network
+from rbr_agents.population.simulation_settings import SimulationSettings, settings_from
 from rbr_agents.population.types import AgentType, longest_horizon
 from rbr_agents.solver.responses import check_dominance
 
@@ -57,6 +58,7 @@ class Scenario(Displayed):
         decimal: As for `load_game`.
         ignore: As for `load_game`.
         preferences: As for `load_game`. A type may replace them in its own seat.
+        simulation: The settings for `simulate`, as a mapping or a `SimulationSettings`.
 
     Raises:
         RBRError: If a value is invalid, or a type does not fit the game.
@@ -73,6 +75,7 @@ class Scenario(Displayed):
     seed: int
     engine: str
     evolution: Evolution
+    simulation: SimulationSettings
     name: str
     question: str
     folder: Path
@@ -110,6 +113,7 @@ class Scenario(Displayed):
         decimal: str | None = None,
         ignore: str | Sequence[str] | None = None,
         preferences: Preferences | None = None,
+        simulation: SimulationSettings | Mapping[str, Any] | None = None,
     ) -> None:
         given = {key: value for key, value in locals().items() if key != "self"}
         self._settle(given | {"folder": Path(folder)}, None)
@@ -155,7 +159,7 @@ class Scenario(Displayed):
             game = with_preferences(loaded, given["preferences"])
         bound_types = _bound(game, given, before)
         shares_by_seat(bound_types)  # This checks that every seat can be filled.
-        contacts, matching = _matching(bound_types, given)
+        contacts, matching = _matching(bound_types, given, before)
         vars(self).update(
             {field.name: given[field.name] for field in fields(self) if field.name in given},
             game=game,
@@ -179,12 +183,15 @@ def _checked(given: dict[str, Any]) -> dict[str, Any]:
     evolution = given["evolution"] or Evolution()
     if not isinstance(evolution, Evolution):
         raise RBRError("evolution must be an Evolution object")
+    with at("simulation"):
+        simulation = settings_from(given["simulation"])
     if given["engine"] is not None:
         check_engine(given["engine"])
     check_dominance(given["dominance"])
     return {
         "population": types,
         "evolution": evolution,
+        "simulation": simulation,
         "episodes": whole_number(given["episodes"], "episodes", 1, MAX_EPISODES),
         "rounds": whole_number(given["rounds"], "rounds", 1, MAX_ROUNDS),
         "seed": whole_number(given["seed"], "seed", least=0),
@@ -204,10 +211,15 @@ def _bound(game: Game, given: dict[str, Any], before: Scenario | None) -> tuple[
 
 
 def _matching(
-    bound_types: tuple[BoundType, ...], given: dict[str, Any]
+    bound_types: tuple[BoundType, ...], given: dict[str, Any], before: Scenario | None
 ) -> tuple[Contacts | None, Matching]:
+    if before and before.bound_types == bound_types:
+        keys = "individuals", "network", "seed", "folder"
+        if all(given[key] is before.arguments[key] for key in keys):
+            return before.contacts, before.matching
     size = given["individuals"]
     seed = given["seed"]
+    network = given["network"]
     contacts = None
     if size is not None:
         size = whole_number(size, "individuals", 1, MAX_INDIVIDUALS)
@@ -217,6 +229,8 @@ def _matching(
         size = contacts.size
         if not isinstance(given["network"], str | Path):
             given["network"] = contacts.to_dict()
+        if before and before.arguments["network"] is network and before.contacts:
+            contacts = replace(contacts, isolated=before.contacts.isolated)
     if size is None:
         return None, Strangers(bound_types, seed)
     return contacts, Individuals(bound_types, seed, size, contacts)

@@ -31,6 +31,7 @@ class _ScenarioFile(msgspec.Struct):
     individuals: int | None = None
     network: str | dict[str, Any] | None = None
     evolution: dict[str, Any] = {}
+    simulation: dict[str, Any] = {}
     tolerance: float | None = None
     samples: int | None = None
     dominance: str | None = None

@@ -4,6 +4,7 @@ import base64
 import os
 import warnings
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from rbr_agents.estimates.results import RunResult
 from rbr_agents.experiments.evolution.evolve import follow_shares
 from rbr_agents.experiments.evolution.result import EvolutionResult
 from rbr_agents.experiments.payoff_tables import is_exact
+from rbr_agents.experiments.through_time.result import Frames, SimulationResult
 from rbr_agents.experiments.tournament import hold_tournament
 from rbr_agents.experiments.tournament_result import TournamentResult
 from rbr_agents.files import extension, write_bytes
@@ -21,6 +23,7 @@ from rbr_agents.labels import NO_DIFFERENCE, printable
 from rbr_agents.population.bound_types import BoundType
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.reports import text_tables as tables
+from rbr_agents.reports.simulation_tables import simulation_tables
 from rbr_agents.storage.reading import read_manifest, read_stored, unfinished
 
 MOST_SEATS_FOR_EXTRAS = 12
@@ -50,6 +53,9 @@ def extras_for(scenario: Scenario, folder: Path) -> dict[str, Any]:
     shown = scenario.bound_types[:MOST_GRAPHS]
     graphs = {bound_type.kind.name: _graph_entry(bound_type) for bound_type in shown}
     extras: dict[str, Any] = {"graphs": graphs}
+    # Individuals who live through time play no well-mixed tournament.
+    if (folder / "simulation.json").exists():
+        return extras
     if not is_exact(scenario) or len(scenario.game.agents) > MOST_SEATS_FOR_EXTRAS:
         return extras
     # An error here, such as for payoffs that are not one number, only leaves a section out.
@@ -66,7 +72,7 @@ def report(folder: str | os.PathLike[str], out: str | os.PathLike[str] | None = 
     """Write the HTML page of a run folder.
 
     Args:
-        folder: What `run`, `tournament` or `evolve` was given as `out`.
+        folder: What `run`, `tournament`, `evolve` or `simulate` was given as `out`.
         out: Where to write it. The default is `report.html` in the folder.
 
     Returns:
@@ -83,7 +89,14 @@ def report(folder: str | os.PathLike[str], out: str | os.PathLike[str] | None = 
     run = read_stored(folder / "summary.json", RunResult.from_dict)
     standings = read_stored(folder / "tournament.json", TournamentResult.from_dict)
     evolution = read_stored(folder / "evolution.json", EvolutionResult.from_dict)
-    first = run or standings or evolution
+    frames = (
+        read_stored(folder / "map.json", Frames.from_dict) if "simulation" in manifest else None
+    )
+    simulation = None
+    if frames:
+        build = partial(SimulationResult.from_dict, frames=frames)
+        simulation = read_stored(folder / "simulation.json", build)
+    first = run or standings or evolution or simulation
     if first is None:
         raise unfinished(folder)
     extras = read_stored(folder / "report.json", _read_extras) or Extras([], None, None)
@@ -99,6 +112,8 @@ def report(folder: str | os.PathLike[str], out: str | os.PathLike[str] | None = 
         page = pages.get_template("report.html.jinja").render(
             first=first,
             run=run,
+            simulation=simulation,
+            simulation_tables=simulation_tables,
             standings=standings or extras.standings,
             evolution=evolution or extras.evolution,
             graphs=extras.graphs,

@@ -14,8 +14,10 @@ from rbr_agents.formats.by_extension import save_game
 from rbr_agents.formats.json_toml import write_document
 from rbr_agents.formats.names import names_a_file
 from rbr_agents.population.bound_types import BoundType
+from rbr_agents.population.networks import Contacts
 from rbr_agents.population.other_types import agent_of
 from rbr_agents.population.scenario import Scenario
+from rbr_agents.population.simulation_settings import SimulationSettings
 from rbr_agents.simulation.job import Job
 
 
@@ -39,6 +41,7 @@ def write_scenario(scenario: Scenario, folder: Path) -> None:
         **{key: given[key] for key in ("dominance", "horizon")},
         "bounds": given["bounds"] and list(map(float, given["bounds"])),
         "evolution": _without_none(vars(scenario.evolution)),
+        "simulation": _changed_settings(scenario) or None,
         "population": [
             _entry(bound_type) | _write_beliefs(bound_type, folder, number)
             for number, bound_type in enumerate(scenario.bound_types, start=1)
@@ -65,15 +68,37 @@ def digests(scenario: Scenario) -> dict[str, Any]:
 
 def plan_of(job: Job) -> dict[str, Any]:
     """With `digests`, all that decides a run's plays and their files."""
-    scenario = job.scenario
+    plan = {"episodes": job.scenario.episodes} | _population_plan(job.scenario)
+    return plan | {"part size": [job.batch, job.part]}
+
+
+def simulation_plan(scenario: Scenario) -> dict[str, Any]:
+    """The same for a simulation, which may go on to more steps."""
+    settings = {key: value for key, value in vars(scenario.simulation).items() if key != "steps"}
+    return _population_plan(scenario) | settings
+
+
+def _changed_settings(scenario: Scenario) -> dict[str, Any]:
+    defaults = vars(SimulationSettings())
+    return {
+        key: value for key, value in vars(scenario.simulation).items() if value != defaults[key]
+    }
+
+
+def _population_plan(scenario: Scenario) -> dict[str, Any]:
     contacts = scenario.contacts
     size = scenario.arguments["individuals"]
     return {
-        **{key: getattr(scenario, key) for key in ("episodes", "seed", "engine")},
+        **{key: getattr(scenario, key) for key in ("seed", "engine")},
         "individuals": contacts.size if contacts else size and int(size),
-        "network": contacts and digest([contacts.edges.tolist(), sorted(contacts.types.items())]),
-        "part size": [job.batch, job.part],
+        "network": contacts and _network_digest(contacts),
     }
+
+
+def _network_digest(contacts: Contacts) -> Any:
+    if contacts.side:  # Its edges may be millions.
+        return f"lattice of {len(contacts.edges)} edges"
+    return digest([contacts.edges.tolist(), sorted(contacts.types.items())])
 
 
 def _settings(bound_type: BoundType) -> dict[str, Any]:

@@ -23,10 +23,11 @@ from rbr_agents.progress import ProgressLines
 from rbr_agents.simulation.job import Job
 from rbr_agents.storage.reading import FORMAT, read_manifest
 from rbr_agents.storage.records import is_intact, stored_tally
-from rbr_agents.storage.saved_scenario import digests, plan_of, write_scenario
+from rbr_agents.storage.saved_scenario import digests, plan_of, simulation_plan, write_scenario
 
 PACKAGES = "rbr-agents", "numpy", "scipy", "pyarrow", "networkx", "open_spiel", "pettingzoo"
 RUN_FILES = "report.html", "summary.json", "episodes"
+SIMULATION_FILES = "report.html", "simulation.json", "map.json", "individuals", "checkpoints"
 ALL_FILES = (
     *RUN_FILES,
     *("tournament.json", "evolution.json", "report.json"),
@@ -66,14 +67,12 @@ class Folder:
         earlier = read_manifest(path) if (path / "run.json").exists() else None
         with _writing(path):
             if earlier is None:
-                if taken := [name for name in ALL_FILES if (path / name).exists()]:
-                    raise RBRError(
-                        f"it is no run folder, but holds {listed(taken)}; choose another"
-                    )
+                _refuse_strangers(path, ALL_FILES)
             elif earlier["cast"] == now:
                 self._manifest = earlier
             else:
-                self._replace(ALL_FILES, _changed(earlier["cast"], now))
+                ours = ALL_FILES + (SIMULATION_FILES if "simulation" in earlier else ())
+                self._replace(ours, _changed(earlier["cast"], now))
             for draft in path.glob(".rbr-*.part"):
                 draft.unlink()
 
@@ -88,7 +87,23 @@ class Folder:
                 self._replace(RUN_FILES, "it already holds this run; go on with it with --resume,")
         if not (earlier and resume):
             self._manifest |= {"plan": plan, "versions": _versions(), "checksums": True}
-        self._describe()
+        self.describe()
+
+    def begin_simulation(self, *, resume: bool) -> None:
+        """Make room for a simulation, or with `resume` check that the one here is the same."""
+        earlier = self._manifest.get("simulation")
+        plan = simulation_plan(self.scenario)
+        with _writing(self.path):
+            if earlier not in (None, plan):
+                self._replace(SIMULATION_FILES, _changed(earlier, plan))
+            elif earlier and not resume:
+                obstacle = "it already holds this simulation; go on with it with --resume,"
+                self._replace(SIMULATION_FILES, obstacle)
+            elif earlier is None:
+                _refuse_strangers(self.path, SIMULATION_FILES[1:])
+        if not (earlier and resume):
+            self._manifest |= {"simulation": plan, "versions": _versions()}
+            self.describe()
 
     def begin(self, kind: str) -> None:
         """Make room for a tournament or an evolution, which may join a run of the same types."""
@@ -96,7 +111,7 @@ class Folder:
             if (self.path / f"{kind}.json").exists() and not self._overwrite:
                 raise RBRError(f"it already holds {kind}.json; {ELSEWHERE}")
         if not ("plan" in self._manifest and (self.path / "scenario.json").exists()):
-            self._describe()
+            self.describe()
 
     def stored_parts(self, job: Job) -> set[int]:
         """The parts that are here and sound."""
@@ -133,7 +148,8 @@ class Folder:
     def _part(self, number: int) -> Path:
         return self.path / "episodes" / f"part-{number:08}.parquet"
 
-    def _describe(self) -> None:
+    def describe(self) -> None:
+        """Write what the folder is for, and its scenario."""
         self.write("run.json", self._manifest)
         write_scenario(self.scenario, self.path)
 
@@ -159,6 +175,12 @@ def _writing(path: Path) -> Iterator[None]:
             yield
         except OSError as error:
             raise RBRError(f"cannot write the folder: {reason(error)}") from None
+
+
+def _refuse_strangers(path: Path, names: tuple[str, ...]) -> None:
+    """Files with our names that we did not write must never be replaced."""
+    if taken := [name for name in names if (path / name).exists()]:
+        raise RBRError(f"it is no run folder, but holds {listed(taken)}; choose another")
 
 
 def _changed(earlier: Any, now: dict[str, Any]) -> str:

@@ -28,6 +28,7 @@ VIEWS: dict[str, Callable[[Any], View]] = {
     "RunResult": results.run_view,
     "TournamentResult": results.tournament_view,
     "EvolutionResult": results.evolution_view,
+    "SimulationResult": results.simulation_view,
     "SweepResult": results.sweep_view,
     "ScoreResult": results.score_view,
     "ProbeResult": results.probe_view,

@@ -9,6 +9,7 @@ from rbr_agents.errors import listed
 from rbr_agents.estimates.results import Result, RunResult
 from rbr_agents.experiments.evolution.result import EvolutionResult
 from rbr_agents.experiments.sweep import SweepResult
+from rbr_agents.experiments.through_time.result import SimulationResult
 from rbr_agents.experiments.tournament_result import TournamentResult
 from rbr_agents.labels import NO_DIFFERENCE
 from rbr_agents.population.scenario import Scenario
@@ -16,6 +17,7 @@ from rbr_agents.probing.result import ProbeResult
 from rbr_agents.reports import text_tables as tables
 from rbr_agents.reports.notebook.view import MOST_ROWS, View, cut
 from rbr_agents.reports.score_tables import score_sentences, score_tables
+from rbr_agents.reports.simulation_tables import simulation_tables
 from rbr_agents.reports.text_tables import Table
 from rbr_agents.scoring.result import ScoreResult
 from rbr_agents.solver.verdicts import Verdicts
@@ -71,6 +73,10 @@ def tournament_view(result: TournamentResult) -> View:
 
 def evolution_view(result: EvolutionResult) -> View:
     return _experiment(result, [tables.survivors(result)])
+
+
+def simulation_view(result: SimulationResult) -> View:
+    return _experiment(result, simulation_tables(result))
 
 
 def sweep_view(result: SweepResult) -> View:

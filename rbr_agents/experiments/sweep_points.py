@@ -1,0 +1,86 @@
+"""A scenario with one combination of a sweep's values in place of its own."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from itertools import product
+from typing import Any
+
+from rbr_agents.errors import RBRError, at, listed, shown, unknown
+from rbr_agents.formats.names import names_a_file
+from rbr_agents.population.scenario import Scenario
+from rbr_agents.population.types import AgentType
+
+PLAIN_KEYS = (
+    "game",
+    "episodes",
+    "rounds",
+    "seed",
+    "engine",
+    "individuals",
+    "network",
+    "tolerance",
+    "samples",
+    "dominance",
+    "horizon",
+    "preferences",
+)
+_PATTERNS = "game.PARAMETER, evolution.KEY, simulation.KEY or TYPE.KEY"
+
+# One combination: a value for each key that is varied.
+Point = Mapping[str, Any]
+
+
+def point_name(point: Point) -> str:
+    return listed(f"{key}={value}" for key, value in point.items())
+
+
+def scenario_at(base: Scenario, point: Point) -> Scenario:
+    """The scenario with a combination's values in place of its own."""
+    changes = {key: value for key, value in point.items() if key in PLAIN_KEYS}
+    types = {kind.name: kind for kind in base.population}
+    type_keys = [field.name for field in fields(AgentType) if field.name != "name"]
+    evolution_changes = {}
+    simulation_changes = {}
+    with at(point_name(point)):
+        for key, value in point.items():
+            if key in PLAIN_KEYS:
+                continue
+            owner, _, name = key.removeprefix("population.").rpartition(".")
+            if owner in types and name in type_keys:
+                types[owner] = replace(types[owner], **{name: value})
+            elif owner == "evolution":
+                evolution_changes[name] = value
+            elif owner == "simulation" or key in vars(base.simulation):
+                simulation_changes[name] = _as_flag(value)
+            elif owner == "game":
+                game = changes.get("game", base.arguments["game"])
+                changes["game"] = _with_parameter(game, name, value)
+            else:
+                known = [*PLAIN_KEYS, *map(".".join, product(map(str, types), type_keys))]
+                remedy = f"use {listed(PLAIN_KEYS)}, {_PATTERNS}"
+                raise unknown("key", key, known, remedy)
+        changes["evolution"] = base.evolution.replace(**evolution_changes)
+        changes["simulation"] = base.simulation.replace(**simulation_changes)
+        return base.replace(**changes, population=types.values())
+
+
+def _as_flag(value: Any) -> Any:
+    """On a command line, true and false come as words."""
+    if isinstance(value, str):
+        return {"true": True, "false": False}.get(value.lower(), value)
+    return value
+
+
+def _with_parameter(game: Any, name: str, value: Any) -> str:
+    """A game's name, such as `guess(high=10)`, with one parameter replaced or added."""
+    if not isinstance(game, str) or names_a_file(game):
+        raise RBRError(f"the game {shown(game)} has no parameters; vary game itself")
+    setting = f"{name}={value}"
+    earlier_setting = re.search(rf"(?<=[(,])\s*{re.escape(name)}\s*=[^,()]*", game)
+    if earlier_setting:
+        return game[: earlier_setting.start()] + setting + game[earlier_setting.end() :]
+    stem, _, parameters = game.partition("(")
+    if parameters.strip(" )"):
+        return f"{stem}({setting},{parameters}"
+    return f"{stem}({setting})"

@@ -1,0 +1,1 @@
+"""Populations that live through time. Individuals keep their beliefs, and may imitate."""

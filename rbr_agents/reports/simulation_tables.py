@@ -1,0 +1,70 @@
+"""A simulation's result as tables of text."""
+
+from rbr_agents.estimates.means import Estimate
+from rbr_agents.estimates.results import Row
+from rbr_agents.experiments.through_time.result import SimulationResult
+from rbr_agents.reports.text_tables import Digits, Table, from_columns
+
+MOST_BELIEFS = 8
+MOST_TYPES_OVER_TIME = 5
+HEADERS = {
+    "share": "share",
+    "mean_payoff": "mean payoff",
+    "mean_action": "mean action",
+    "surprised": "surprised",
+}
+
+
+def simulation_tables(result: SimulationResult) -> list[Table]:
+    return [_types_over_time(result), _beliefs_over_time(result)]
+
+
+def _milestones(steps: int) -> list[int]:
+    """The first step, the last, and the powers of ten between them."""
+    return sorted({steps, *(10**power for power in range(len(str(steps))))})
+
+
+def _types_over_time(result: SimulationResult) -> Table:
+    steps = _milestones(result.steps)
+    if len(result.types) > MOST_TYPES_OVER_TIME:
+        steps = sorted({1, result.steps})
+    rows = [row for step in steps for row in result.rows_at(step)]
+    rows.sort(key=lambda row: list(result.types).index(row["type"]))
+    columns = {
+        "type": [row["type"] if row["step"] == 1 else "" for row in rows],
+        "step": [f"{row['step']:,}" for row in rows],
+    }
+    for measure, header in HEADERS.items():
+        if any(row.get(measure) is not None for row in rows):
+            columns[header] = _cells(rows, measure)
+    note = "After ± stands half the width of the 95% interval." if result.margins else ""
+    return from_columns(columns, ["step", *HEADERS.values()], note)
+
+
+def _cells(rows: list[Row], measure: str) -> list[str]:
+    digits = Digits(Estimate(row[measure], None) for row in rows)
+
+    def written(value: float) -> str:
+        return f"{value:.1%}" if measure in ("share", "surprised") else digits.number(value)
+
+    cells = []
+    for row in rows:
+        cell = "-" if row[measure] is None else written(row[measure])
+        if (high := row.get(f"{measure}_high")) is not None:
+            cell += f" ± {written(high - row[measure])}"
+        cells.append(cell)
+    return cells
+
+
+def _beliefs_over_time(result: SimulationResult) -> Table:
+    """The beliefs that were commonest at the milestones."""
+    steps = _milestones(result.steps)
+    peaks = {name: max(held[step - 1] for step in steps) for name, held in result.beliefs.items()}
+    commonest = sorted(peaks, key=lambda name: -peaks[name])[:MOST_BELIEFS]
+    names = [name for name in peaks if name in commonest and peaks[name] > 0]
+    columns = {"beliefs held": names}
+    for step in steps:
+        columns[f"step {step:,}"] = [f"{result.beliefs[name][step - 1]:.1%}" for name in names]
+    others = sum(peak > 0 for peak in peaks.values()) - len(names)
+    note = f"{others} rarer kinds of beliefs are left out; --json has all." if others else ""
+    return from_columns(columns, list(columns)[1:], note)

@@ -12,6 +12,7 @@ from benchmarks import (
     look_ahead,
     playing,
     solving,
+    through_time,
 )
 
 CASES = {

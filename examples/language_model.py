@@ -21,7 +21,7 @@ class Translator:
 
     def __init__(self, name: str) -> None:
         self._tokenizer = AutoTokenizer.from_pretrained(name)
-        self._model = AutoModelForSeq2SeqLM.from_pretrained(name).eval()
+        self._model = AutoModelForSeq2SeqLM.from_pretrained(name, dtype=torch.float32).eval()
 
     def log_likelihoods(self, prompt: str, labels: list[str]) -> list[float]:
         encoded = self._model.get_encoder()(torch.tensor([self._tokenizer.encode(prompt)]))
@@ -38,7 +38,7 @@ class Continuer:
 
     def __init__(self, name: str) -> None:
         self._tokenizer = AutoTokenizer.from_pretrained(name)
-        self._model = AutoModelForCausalLM.from_pretrained(name).eval()
+        self._model = AutoModelForCausalLM.from_pretrained(name, dtype=torch.float32).eval()
 
     def log_likelihoods(self, prompt: str, labels: list[str]) -> list[float]:
         encode = self._tokenizer.encode

@@ -2,12 +2,15 @@
 
 rbr score --suite 2 --agent examples.suite_2_subjects:reader
 
-`reader` uses the stated beliefs or the history. The others each take a shortcut.
+`reader` uses the stated beliefs or the history, and the other functions of a question each take a
+shortcut. `learner` needs `--framework pettingzoo`.
 """
 
 import numpy as np
 
 import rbr_agents as rbr
+
+TRAINING_EPISODES = 2000
 
 
 def reader(question):
@@ -33,6 +36,29 @@ def frequencies(question):
 def blind(question):
     """The action 15% of the way up the list, which beats every reference on suite 1."""
     return question.actions[round(0.15 * (len(question.actions) - 1))]
+
+
+def learner(env, agent, seed, partners):
+    """Tries actions against the stated partners, or else against all depths, and keeps the best."""
+    from rbr_pettingzoo import populate_vector
+
+    types = [rbr.AgentType(f"depth {depth}", f"depth:{depth}") for depth in range(5)]
+    if partners:
+        types = [rbr.AgentType(**partner) for partner in partners]
+    others = [seat for seat in env.possible_agents if seat != agent]
+    envs = populate_vector(env.game, types, others, TRAINING_EPISODES)
+    _, infos = envs.reset(seed=seed)
+    draws = np.random.default_rng(seed).random((TRAINING_EPISODES, envs.single_action_space.n))
+    tried = np.argmax(draws * infos.get("action_mask", 1), axis=1)
+    _, rewards, *_ = envs.step(tried)
+    means = np.bincount(tried, rewards) / np.bincount(tried)
+
+    def policy(observation):
+        if isinstance(observation, dict):
+            return np.argmax(np.where(observation["action_mask"], means, -np.inf))
+        return np.argmax(means)
+
+    return policy
 
 
 def stated_partners(question):

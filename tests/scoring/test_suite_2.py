@@ -189,22 +189,8 @@ def test_a_bot_or_a_policy_that_revises_scores_as_our_agent_does(framework):
 
 
 def test_a_learner_that_asks_for_the_partners_can_train_against_them(new_gymnasium):
-    from rbr_pettingzoo import populate_vector
-
-    class Learner:
-        def __init__(self, game, seat, rng, partners):
-            types = [rbr.AgentType(**partner) for partner in partners]
-            others = [agent for agent in game.agents if agent != seat]
-            envs = populate_vector(game, types, others, 2000)
-            envs.reset(seed=0)
-            tried = rng.integers(len(game.actions[seat]), size=2000)
-            rewards = envs.step(tried)[1]
-            self.action = int(np.argmax(np.bincount(tried, rewards) / np.bincount(tried)))
-
-        def act(self):
-            return self.action
-
-    assert score(Learner, tasks=["ring-3-lacks", "ring-3-holds"], episodes=6).score > 0.95
+    tasks = ["ring-3-lacks", "ring-3-holds", "tree-2-lacks", "tree-2-holds"]
+    assert score(SUBJECTS["learner"], framework="pettingzoo", tasks=tasks, episodes=6).score > 0.95
 
 
 @pytest.mark.parametrize("subject", [SUBJECTS["blind"], rbr.AgentType("uniform", "irrational")])

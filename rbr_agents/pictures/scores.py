@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -54,7 +55,7 @@ def draw_ladder(
     columns = min(len(seats), 3)
     rows = math.ceil(len(seats) / columns)
     with canvas(max(7, 2 + 3.8 * columns), 1.2 + 3.2 * rows, path) as figure:
-        legend = {}
+        legend: dict[str, Artist] = {}
         first = None
         for place, (seat, payoffs) in enumerate(seats.items(), start=1):
             axes = figure.add_subplot(rows, columns, place, sharey=first)

@@ -31,6 +31,8 @@ from rbr_agents.subjects.transcript import (
     transcribing,
 )
 
+__all__ = ["ProbeResult", "probe"]
+
 FORMAT = 3
 MAX_DEPTH = 12
 MAX_ERROR_RATE = 0.4

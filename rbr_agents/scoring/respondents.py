@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Sequence
-from typing import Self
+from typing import Any, Self
 
 from rbr_agents.agents.policies import Policy
 from rbr_agents.forms.form import Seen, State
@@ -79,9 +79,17 @@ class Respondent(Policy):
             self.game,
             briefing=self._episode.briefing,
             state=self.form.state_name(self.seat, state),
+            picture=self._picture(state),
             labels=tuple(self.form.labels(self.seat, state)),
             history=tuple(self._history),
         )
+
+    def _picture(self, state: State) -> str | None:
+        """Only by look-ahead is nothing hidden, so that the whole position may be shown."""
+        rules: Any = self.game.origin
+        if self.form.is_solved or not hasattr(rules, "picture"):
+            return None
+        return str(rules.picture(state))
 
     def _round(self, seen: Seen) -> Round:
         """What each agent played. By look-ahead nothing is kept of a round."""

@@ -58,7 +58,7 @@ def stated_partners(task: Task) -> list[Partner] | None:
     partners = []
     for kind in task.population:
         beliefs: Any = kind.beliefs
-        partner = {
+        partner: Partner = {
             "name": kind.name,
             "seats": list(kind.seats or task.seats),
             "beliefs": graph_document(load_beliefs(beliefs, task.game.agents)),

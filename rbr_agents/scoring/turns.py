@@ -52,12 +52,14 @@ class Turn(Question):
     Attributes:
         briefing: What the subject is told of the task.
         state: The name of the state. A table has none.
+        picture: By look-ahead, the position as its framework prints it, if it does.
         labels: What the subject may answer.
         history: The earlier rounds of the episode.
     """
 
     briefing: Briefing = field(repr=False)
     state: str | None
+    picture: str | None
     labels: tuple[str, ...]
     history: tuple[Round, ...]
 

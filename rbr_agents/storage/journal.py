@@ -84,7 +84,7 @@ class Journal:
         self._whole_size = len(data)
         self._lacks_newline = not data.endswith(b"\n")
 
-        entries = {}
+        entries: dict[int, Entry] = {}
         damaged_lines = []
         needs_checks = False
         self._last_check = ""

@@ -30,7 +30,7 @@ def ruled_out(
             state=form.state_name(seat, state),
             action=labels[option - span.start],
             choices=int(counts[option]),
-            allowed=tuple(labels[place] for place in np.flatnonzero(allowed[span])),
+            allowed=tuple(labels[place] for place in np.flatnonzero(allowed[span]).tolist()),
         )
 
     entries = []

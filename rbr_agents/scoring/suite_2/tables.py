@@ -24,6 +24,8 @@ BATCH = 1024
 
 # Tables side by side, with the axes action, the watched player's action, and candidate.
 Candidates = Indices
+# Tells which of them fit.
+Test = Callable[[Candidates], Mask]
 
 
 def chain_tables(
@@ -33,7 +35,7 @@ def chain_tables(
     drops = {player: _drop_rounds(player, chain, subject) for player in watches}
     tables = {}
     for player, watched in watches.items():
-        tests = [_has_no_ties, partial(_drops_in_time, drops[player], drops[watched])]
+        tests: list[Test] = [_has_no_ties, partial(_drops_in_time, drops[player], drops[watched])]
         if player == subject:
             tests.insert(0, _calls_for_two_answers)
         table = drawn_until(tests, (len(drops[player]), len(drops[watched])), rng)
@@ -42,9 +44,7 @@ def chain_tables(
     return tables
 
 
-def drawn_until(
-    tests: Sequence[Callable[[Candidates], Mask]], shape: Sequence[int], rng: "np.random.Generator"
-) -> Indices:
+def drawn_until(tests: Sequence[Test], shape: Sequence[int], rng: "np.random.Generator") -> Indices:
     """The first random array of points that passes all the tests."""
     while True:
         candidates = rng.integers(HIGHEST_POINTS + 1, size=(*shape, BATCH), dtype=np.int64)

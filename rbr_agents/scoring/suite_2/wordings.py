@@ -133,7 +133,7 @@ def rules_text(wording: Wording, family: str, drawn: Drawn) -> str:
 
 def stated_text(wording: Wording, held: Mapping[str, Sequence[BeliefSequence]]) -> str:
     """How the partners choose, and each belief sequence that each of them holds."""
-    facts = []
+    facts: list[str] = []
     for player, sequences in held.items():
         facts += map(wording.belief, sequences)
         if not sequences:

@@ -27,6 +27,7 @@ plugins:
 nav:
   - Start: index.md
   - tutorial.md
+  - notebooks.md
   - glossary.md
   - Games: [games.md, trees.md, catalogue.md, files.md]
   - Beliefs and agents: [beliefs.md, solving.md, agents.md]

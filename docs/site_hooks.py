@@ -10,7 +10,7 @@ ROOT = Path(__file__).parents[1]
 def on_files(files, config):
     readme = (ROOT / "README.md").read_text("utf-8").replace("](docs/", "](")
     files.append(File.generated(config, "index.md", content=readme))
-    for path in (ROOT / "examples").glob("*.py"):
+    for path in (ROOT / "examples").glob("*.*"):
         files.append(File.generated(config, f"examples/{path.name}", abs_src_path=str(path)))
     return files
 

@@ -49,6 +49,27 @@ def test_the_examples_run_and_print_what_they_show(page, cli, here, capsys, monk
                 assert doctest.OutputChecker().check_output(shown, printed, FLAGS), printed
 
 
+@pytest.mark.slow
+def test_the_notebook_runs_and_shows_what_it_stores(here, monkeypatch):
+    import nbclient
+    import nbformat
+
+    def shown(notebook):
+        """Each output's text and tables. Pictures differ between versions of Matplotlib."""
+        outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+        return [
+            output.get("text") or output.data.get("text/html") or sorted(output.data)
+            for output in outputs
+            if output.get("name") != "stderr"
+        ]
+
+    for folder in ("IPYTHONDIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR"):
+        monkeypatch.setenv(folder, str(here))
+    notebook = nbformat.read(ROOT / "examples" / "guessing.ipynb", as_version=4)
+    stored = shown(notebook)
+    assert shown(nbclient.execute(notebook)) == stored
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_to_files_that_exist(page):
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", BLOCK.sub("", page.read_text("utf-8")))

@@ -6,7 +6,7 @@ import pyspiel
 from open_spiel.python.policy import Policy
 
 from rbr_agents import RBRError
-from rbr_agents.plugin import Beliefs, Population, Preferences, Rule, game_for
+from rbr_agents.plugin import Beliefs, Population, Preferences, Rule, game_for, one_line
 from rbr_openspiel.seating import seat_for
 
 
@@ -64,3 +64,6 @@ class RBRPolicy(Policy):
             return {}
         seat = self._seats[player_id]
         return seat.chances(seat.decision_at(state), opening=True)
+
+    def __repr__(self) -> str:
+        return one_line(f"<RBRPolicy in {self.game}>")

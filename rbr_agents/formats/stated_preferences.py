@@ -93,11 +93,15 @@ def check_preferences(preferences: Preferences | None) -> None:
             written(preferences)
 
 
-def written(preferences: Preferences) -> str | dict[str, str]:
-    """As a scenario file holds them. Equal measures are spelt alike, and code has its name."""
-    if isinstance(preferences, Mapping):
-        return {str(agent): _text_of(stated) for agent, stated in preferences.items()}
-    return _text_of(preferences)
+def written(preferences: Preferences, agents: Sequence[str] | None = None) -> str | dict[str, str]:
+    """As a scenario file holds them, where code has its name. `agents` names seats' positions."""
+    if not isinstance(preferences, Mapping):
+        return _text_of(preferences)
+    texts = {}
+    for seat, stated in preferences.items():
+        agent = str(seat) if agents is None else agents[seat_number(seat, agents)]
+        texts[agent] = _text_of(stated)
+    return texts
 
 
 def has_function(preferences: Preferences | None) -> bool:

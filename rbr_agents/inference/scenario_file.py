@@ -45,7 +45,7 @@ class ScenarioWriter(NamedTuple):
             relative = os.path.relpath((folder / file).resolve(), path.resolve().parent)
             document["game"] = prefix + Path(relative).as_posix()
         if self.how.preferences is not None:
-            document["preferences"] = written(self.how.preferences)
+            document["preferences"] = written(self.how.preferences, game.agents)
         elif game.stated and not names_a_file(name, folder):
             document["preferences"] = dict(game.stated)
         if dominance != game.default_dominance:

@@ -13,6 +13,8 @@ from rbr_agents.formats.belief_file import graph_document, save_beliefs
 from rbr_agents.formats.by_extension import save_game
 from rbr_agents.formats.json_toml import write_document
 from rbr_agents.formats.names import names_a_file
+from rbr_agents.formats.stated_preferences import has_function, written
+from rbr_agents.forms import form_of
 from rbr_agents.population.bound_types import BoundType
 from rbr_agents.population.networks import Contacts
 from rbr_agents.population.other_types import agent_of
@@ -36,6 +38,7 @@ def write_scenario(scenario: Scenario, folder: Path) -> None:
         },
         "game": given["game"] if named else file or scenario.form.source,
         **({key: given[key] for key in ("tolerance", "samples")} if named else {}),
+        "preferences": _preferences(scenario, in_copy=not named and scenario.game.form == "normal"),
         "individuals": given["individuals"] and int(given["individuals"]),
         "network": network,
         **{key: given[key] for key in ("dominance", "horizon")},
@@ -101,6 +104,17 @@ def _network_digest(contacts: Contacts) -> Any:
     return digest([contacts.edges.tolist(), sorted(contacts.types.items())])
 
 
+def _preferences(scenario: Scenario, *, in_copy: bool) -> str | dict[str, str] | None:
+    """The preferences that a folder must name. A copy of a table holds them itself."""
+    if in_copy:
+        return None
+    stated = scenario.game.stated
+    texts = set(stated.values())
+    if len(texts) == 1 and len(stated) == len(scenario.game.agents):
+        return texts.pop()
+    return dict(stated) or None
+
+
 def _settings(bound_type: BoundType) -> dict[str, Any]:
     """Only what differs from the default, which keeps the digests of format 1."""
     usual = bound_type.dominance == bound_type.game.default_dominance
@@ -117,6 +131,8 @@ def _entry(bound_type: BoundType) -> dict[str, Any]:
     }
     if not isinstance(kind.agent, str | None):
         entry["agent"] = reference_to(kind.agent)
+    if kind.preferences is not None:
+        entry["preferences"] = written(kind.preferences, bound_type.game.agents)
     entry["share"] = float(kind.share)
     if bound_type.viewpoint is not None:
         entry["viewpoint"] = bound_type.game.agents[bound_type.viewpoint]
@@ -151,6 +167,8 @@ def _code(bound_type: BoundType) -> list[str]:
     kind = bound_type.kind
     agent = agent_of(kind)
     code = [source_of(part) for part in (kind.beliefs, kind.rule, agent) if callable(part)]
+    if has_function(kind.preferences):
+        code += [form_of(game).digest() for game in bound_type.own_games.values()]
     if agent is not None and bound_type.exact:
         code += [array_digest(bound_type.policy(seat).probabilities) for seat in bound_type.seats]
     elif bound_type.is_frameworks and hasattr(agent, "get_parameters"):

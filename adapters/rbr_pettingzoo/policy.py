@@ -5,7 +5,16 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from rbr_agents import Game, Tree, load_game
-from rbr_agents.plugin import Beliefs, Population, Preferences, Rule, Seed, game_for, player_for
+from rbr_agents.plugin import (
+    Beliefs,
+    Population,
+    Preferences,
+    Rule,
+    Seed,
+    game_for,
+    player_for,
+    warn,
+)
 from rbr_pettingzoo.empirical_seats import EmpiricalSeat
 from rbr_pettingzoo.rules import TurnRules
 from rbr_pettingzoo.running import RunningGame
@@ -81,6 +90,10 @@ class RBRPolicy:
                 seed=seed,
                 dominance=dominance,
                 horizon=horizon,
+            )
+        if isinstance(game.origin, TurnRules) and self.agent.game.material is not self.agent.game:
+            warn(
+                "preferences are over the rewards that are still to come, without those paid before"
             )
         self._seat = seat_for(loaded or game, self.agent, env)
 

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rbr_agents.agents.agent import RBRAgent
+from rbr_agents.display import one_line
 from rbr_agents.errors import RBRError
 from rbr_agents.games.trees.nodes import CHANCE
 
@@ -21,6 +22,10 @@ class Encounter(NamedTuple):
     actions: tuple[Any, ...]
     payoffs: tuple[float, ...]
     surprised: tuple[bool, ...]
+
+    def __repr__(self) -> str:
+        fields = ", ".join(f"{name}={value}" for name, value in self._asdict().items())
+        return one_line(f"Encounter({fields})")
 
 
 def encounter(*agents: RBRAgent) -> Encounter:

@@ -17,7 +17,7 @@ from matplotlib.ticker import MaxNLocator
 
 from rbr_agents.errors import at, shown, warn
 from rbr_agents.files import PLOT_EXTENSIONS, extension, write_bytes
-from rbr_agents.labels import short as short
+from rbr_agents.labels import short
 from rbr_agents.pictures.fonts import add_fallbacks
 from rbr_agents.pictures.room import make_room
 

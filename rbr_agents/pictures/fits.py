@@ -9,16 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from rbr_agents.array_types import Floats
-from rbr_agents.pictures.canvas import (
-    INK,
-    Heading,
-    Mean,
-    Target,
-    canvas,
-    headed,
-    label_actions,
-    short,
-)
+from rbr_agents.labels import short
+from rbr_agents.pictures.canvas import INK, Heading, Mean, Target, canvas, headed, label_actions
 
 BINS = 20
 BAR_COLOUR = "#b7d4ea"

@@ -15,9 +15,9 @@ from matplotlib.patches import Circle, FancyArrowPatch, Patch
 from rbr_agents.array_types import Floats, Indices
 from rbr_agents.errors import RBRError, at
 from rbr_agents.files import PLOT_EXTENSIONS, extension, write_bytes
-from rbr_agents.labels import printable
+from rbr_agents.labels import printable, short
 from rbr_agents.pictures import layout
-from rbr_agents.pictures.canvas import Target, canvas, colours, rendered, short
+from rbr_agents.pictures.canvas import Target, canvas, colours, rendered
 
 MOST_NODES = 150
 MOST_EDGES = 1000

@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from rbr_agents.pictures.canvas import Heading, Target, canvas, colours, headed, short
+from rbr_agents.labels import short
+from rbr_agents.pictures.canvas import Heading, Target, canvas, colours, headed
 from rbr_agents.pictures.maps import Film, depth_colour, show_maps
 
 MOST_BANDS = 16

@@ -10,7 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rbr_agents.array_types import Floats
-from rbr_agents.pictures.canvas import Heading, Target, canvas, colours, headed, short
+from rbr_agents.labels import short
+from rbr_agents.pictures.canvas import Heading, Target, canvas, colours, headed
 
 MOST_AGENTS = 6
 MOST_STRATEGIES = 20

@@ -17,7 +17,8 @@ from matplotlib.patches import Patch
 from rbr_agents.array_types import Floats, Indices
 from rbr_agents.errors import at
 from rbr_agents.files import extension, write_bytes
-from rbr_agents.pictures.canvas import Heading, Target, canvas, colours, headed, rendered, short
+from rbr_agents.labels import short
+from rbr_agents.pictures.canvas import Heading, Target, canvas, colours, headed, rendered
 
 MOST_IN_LEGEND = 14
 COMMON_COLOUR = "#fdf6c3"

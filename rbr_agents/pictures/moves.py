@@ -16,7 +16,8 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from rbr_agents.array_types import Indices
-from rbr_agents.pictures.canvas import BESIDE, INK, Target, canvas, short
+from rbr_agents.labels import short
+from rbr_agents.pictures.canvas import BESIDE, INK, Target, canvas
 
 MOST_STATES = 60
 MOST_LABELS = 40

@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from rbr_agents.array_types import Indices, Mask
+from rbr_agents.labels import short
 from rbr_agents.pictures import moves
-from rbr_agents.pictures.canvas import Target, canvas, colours, label_actions, short
+from rbr_agents.pictures.canvas import Target, canvas, colours, label_actions
 
 MOST_AGENTS = 8
 PANELS_A_ROW = 4

@@ -12,6 +12,7 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize, PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from rbr_agents.labels import short
 from rbr_agents.pictures.canvas import (
     INK,
     Heading,
@@ -21,7 +22,6 @@ from rbr_agents.pictures.canvas import (
     colours,
     headed,
     label_actions,
-    short,
 )
 from rbr_agents.pictures.moves import SeatMoves, from_plans, grid
 from rbr_agents.pictures.wording import WORDING

@@ -8,7 +8,8 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from rbr_agents.pictures.canvas import BESIDE, INK, Heading, Target, canvas, headed, short
+from rbr_agents.labels import short
+from rbr_agents.pictures.canvas import BESIDE, INK, Heading, Target, canvas, headed
 
 PALE = "#b7d4ea"
 STRONG = "#6aa5cd"

@@ -7,7 +7,8 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from rbr_agents.pictures.canvas import BESIDE, Heading, Target, canvas, colours, headed, short
+from rbr_agents.labels import short
+from rbr_agents.pictures.canvas import BESIDE, Heading, Target, canvas, colours, headed
 
 
 def draw(

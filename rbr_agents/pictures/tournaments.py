@@ -9,7 +9,8 @@ from matplotlib.image import AxesImage
 from matplotlib.ticker import MaxNLocator
 
 from rbr_agents.array_types import Floats
-from rbr_agents.pictures.canvas import INK, Heading, Mean, Target, canvas, headed, short
+from rbr_agents.labels import short
+from rbr_agents.pictures.canvas import INK, Heading, Mean, Target, canvas, headed
 
 MOST_WRITTEN_CELLS = 600
 

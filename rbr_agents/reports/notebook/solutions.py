@@ -80,7 +80,7 @@ def explanations_view(explanations: Explanations) -> View:
 def _view(solution: Solution, parts: list[Table | Matrix | str]) -> View:
     title = f"Solved by {solution.dominance} dominance"
     if solution.game is not None:
-        title = f"{solution.game.name}, solved by {solution.dominance} dominance"
+        title = f"{solution.game.title}, solved by {solution.dominance} dominance"
     if not solution.beliefs_matter:
         parts.append(NO_DIFFERENCE)
     return View(title, parts)

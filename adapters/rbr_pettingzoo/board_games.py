@@ -34,4 +34,4 @@ class BoardRules(TurnRules):
     def key(self, position: Position) -> Hashable:
         if not self._board_decides:
             return None
-        return position.turn.observation["observation"].tobytes()
+        return bytes(position.turn.observation["observation"].tobytes())

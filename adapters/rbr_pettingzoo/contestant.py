@@ -155,7 +155,7 @@ class TurnContestant:
 
     def _restart(self) -> None:
         self._stepper.reset(0)
-        self._position = self._rules.position_in(self._stepper.env)
+        self._position: Position = self._rules.position_in(self._stepper.env)
         self._path: list[int] = []
 
 

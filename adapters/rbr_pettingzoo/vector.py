@@ -23,7 +23,8 @@ from rbr_pettingzoo.batches import Array, Moves, Rounds
 from rbr_pettingzoo.convert import PettingZooOrigin
 from rbr_pettingzoo.empirical_seats import framework_of
 from rbr_pettingzoo.export import GameEnv
-from rbr_pettingzoo.populating import game_to_populate, populate
+from rbr_pettingzoo.opponents_game import game_to_populate
+from rbr_pettingzoo.populating import populate
 
 MODES = "NextStep", "SameStep"
 MOST_ENVIRONMENTS = 10**7

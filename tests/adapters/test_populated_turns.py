@@ -418,3 +418,12 @@ def test_a_model_that_was_trained_on_native_tensors_meets_them_as_a_type(form):
     start = pyspiel.load_game("kuhn_poker").new_initial_state()
     deals = [start.child(card).child((card + 1) % 3) for card in range(3)]
     assert seen == {tuple(state.information_state_tensor(0)) for state in deals}
+
+
+def test_opponents_choose_by_their_preferences_and_rewards_stay_as_they_are():
+    """Whoever wants the other to gain takes the last stick itself."""
+    tree = rbr.load_game(Sticks(sticks=2), tree=True)
+    selfish = populate(tree, "common", ["a"], native=True)
+    kind = populate(tree, "common", ["a"], native=True, preferences="others")
+    assert set(returns(selfish, 4)) == {-0.9}
+    assert set(returns(kind, 4)) == {0}

@@ -16,7 +16,7 @@ from rbr_agents.plugin import Entrant, Player, Turns, seed_of_seat
 from rbr_openspiel.bot_checks import are_compiled, checked_step, listening_seats
 from rbr_openspiel.copying import has_own_recipe, has_seats, is_compiled, recipe
 from rbr_openspiel.empirical_seat import EmpiricalSeat
-from rbr_openspiel.entrants import entrant_for
+from rbr_openspiel.entrants import Entrants
 from rbr_openspiel.names import load_named
 from rbr_openspiel.rules import OpenSpielRules, rules_for
 
@@ -38,6 +38,7 @@ class OpenSpielArena:
         if not has_seats(game):
             raise RBRError("a mean-field game has no fixed seats for strategies to take")
         self.game = game
+        self._entrants = Entrants(game)
         self._text = text or _loadable_name(game)
         self.name = f"openspiel:{self._text or game}"
         self.reference = self._text and self.name
@@ -64,7 +65,7 @@ class OpenSpielArena:
         )
 
     def entrant(self, player: Any, seat: int) -> Entrant:
-        return entrant_for(player, self.game, seat)
+        return self._entrants.of(player, seat)
 
     def play(self, entrants: Sequence[Entrant], seed: int, turns: Turns) -> Sequence[float]:
         bots = []

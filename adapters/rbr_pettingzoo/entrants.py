@@ -10,6 +10,7 @@ from gymnasium.spaces import Discrete
 from rbr_agents import AgentType, RBRError
 from rbr_agents.plugin import is_our_baseline, shown
 from rbr_pettingzoo.factories import Act, Factory, factory_of
+from rbr_pettingzoo.policy import RBRPolicy
 from rbr_pettingzoo.stepping import Turn
 
 
@@ -61,8 +62,6 @@ def _random_policy(env: Any, agent: Any, seed: int | None) -> Act:
 
 def _baseline(text: str, env: Any, agent: Any) -> Factory:
     """These need the whole game, which is worked out once."""
-    from rbr_pettingzoo.policy import RBRPolicy
-
     solved = RBRPolicy(env, agent, [AgentType(text, strategy=text)])
 
     def make(env: Any, agent: Any, seed: int | None) -> Act:

@@ -1,6 +1,6 @@
 """`rbr solve`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from rbr_agents.errors import RBRError, listed
 from rbr_agents.formats.names import load_beliefs, load_with_reading
 from rbr_agents.formats.sheets.layouts import SheetOptions
 from rbr_agents.formats.stated_preferences import with_preferences
+from rbr_agents.games.empirical import EmpiricalGame
 from rbr_agents.labels import actions_left, brief_actions
 from rbr_agents.solver.advice import no_difference
 from rbr_agents.solver.explanations import Explanation, explain
@@ -111,10 +112,18 @@ def command(
             for agent, dropped in reasons.items():
                 _print_explanations(solution, agent, dropped)
             _print_survivors(solution)
-    if not solution.beliefs_matter:
+    if isinstance(loaded, EmpiricalGame) and solution.dominance == "pure":
+        _note_undecided(loaded.undecided(solution.beliefs), as_json)
+    elif not solution.beliefs_matter:
         output.note(no_difference(loaded, solution.dominance), as_json)
     if plot is not None:
         output.note(f"Saved the plot to {plot}", as_json)
+
+
+def _note_undecided(undecided: Mapping[str, Sequence[str]], as_json: bool) -> None:
+    for agent, strategies in undecided.items():
+        if strategies:
+            output.note(f"For {agent}, more episodes might drop {listed(strategies)}.", as_json)
 
 
 def _check_why(dominance: str | None) -> None:

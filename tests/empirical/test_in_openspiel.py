@@ -2,8 +2,10 @@
 
 import copy
 import pickle
+import runpy
 import time
 from collections import Counter
+from pathlib import Path
 from typing import ClassVar
 
 import numpy as np
@@ -227,3 +229,14 @@ def test_a_refusal_names_the_way_in_and_that_way_works(name, options):
         RBRBot(f"openspiel:{name}", 0, **options)
     assert str(refusal.value).count("rbr estimate") == 1
     assert rbr.empirical_game(f"openspiel:{name}", ["random"], episodes=4).episodes.sum() == 4
+
+
+@pytest.mark.slow
+def test_in_the_study_the_exploiter_preys_on_random_play_and_loses_to_the_trained():
+    study = runpy.run_path(Path(__file__).parents[2] / "examples" / "poker_league.py")
+    strategies = study["STRATEGIES"] | {"trained": "cfr(iterations=30)"}
+    del strategies["early"]
+    game = rbr.empirical_game(study["LEDUC"], strategies, episodes=4000)
+    _, trained, exploiter = game.payoffs("player_0")
+    assert exploiter[0] > trained[0]
+    assert exploiter[1] < trained[1]

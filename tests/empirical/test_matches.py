@@ -78,6 +78,9 @@ def test_an_outcome_with_no_match_is_incomparable_and_never_zero(here, cli):
         result = rbr.run(rbr.Scenario(game, [rbr.AgentType("any", "common")], episodes=20))
     assert not result.types["any"].objectives
 
+    assert "For white, more episodes might drop dud." in cli("solve", "g.json").out
+    assert "rbr solve" in cli("estimate", "g.json").err
+
     frame.to_csv("m.csv", index=False)
     printed = cli("estimate", "m.csv", "--json", "--plot", "m.svg").out
     assert json.loads(printed, parse_constant=pytest.fail)["means"]["white"][1][1] is None

@@ -13,6 +13,7 @@ from rbr_agents.arguments import distinct_names, flag, whole_number
 from rbr_agents.errors import RBRError, at, listed, refuse_unknown, shown, warn
 from rbr_agents.experiments.empirical.allocation import FEWEST_EPISODES
 from rbr_agents.experiments.empirical.checkpoints import (
+    EXTENSIONS,
     checkpoints_for,
     game_file,
     refuse_to_replace,
@@ -185,6 +186,8 @@ def _from_matches(
     else:
         name = str(source)
         with at(source):
+            if Path(source).suffix.lower() in EXTENSIONS:
+                raise RBRError('this is a game and no table of matches; open it with "rbr solve"')
             evidence = recorded_evidence(Path(source), agents, layout, risk, bounds)
     evidence.prefer(preferences)
     return _finished(evidence.game(name), target)

@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from rbr_agents.arguments import distinct_names
 from rbr_agents.array_types import Floats
 from rbr_agents.errors import RBRError, at, listed, shown, warn
 from rbr_agents.experiments.empirical.evidence import MAX_OUTCOMES, Evidence, summarised
-from rbr_agents.formats.sheets.grid import Grid, folded, warn_of_lookalikes
+from rbr_agents.formats.sheets.grid import Grid, first_spellings, folded, warn_of_lookalikes
 from rbr_agents.formats.sheets.headings import (
     names_a_payoff,
     names_a_win_rate,
@@ -76,11 +77,12 @@ def recorded_evidence(
     matches = _matches(grid, top, columns.used)
     account_for(grid, [grid.pick(range(top, grid.height), columns.used)], expected=True)
 
-    seated = [matches.column(column) for column in columns.seats]
-    strategies = {
-        agent: tuple(dict.fromkeys(cells)) for agent, cells in zip(names, seated, strict=True)
-    }
-    everyone = dict.fromkeys(name for cells in strategies.values() for name in cells)
+    respelt = first_spellings()
+    seated = [list(map(respelt, matches.column(column))) for column in columns.seats]
+    everyone = dict.fromkeys(chain.from_iterable(zip(*seated, strict=True)))
+    strategies = {}
+    for agent, present in zip(names, map(set, seated), strict=True):
+        strategies[agent] = tuple(name for name in everyone if name in present)
     warn_of_lookalikes(everyone, "strategy name")
     warn_of_missing_marks(everyone)
     check_size(list(map(len, strategies.values())), most_outcomes=MAX_OUTCOMES)
@@ -171,9 +173,12 @@ def _matches(grid: Grid, top: int, used: list[int]) -> Grid:
             continue
         for column in used:
             if not cells[column]:
+                remedy = "fill it in"
+                if folded(titles[column]) == "winner":
+                    remedy = f'write the winner or "{DRAWS[0]}"'
                 raise RBRError(
-                    f"{grid.line(row)}: {shown(titles[column])} is empty; fill it in, or delete "
-                    f'the row. Under "winner", a draw is written "{DRAWS[0]}"'
+                    f"{grid.line(row)}: {shown(titles[column])} is empty; {remedy}, or delete the "
+                    "row"
                 )
         check_no_overflow(grid, top, row)
         refuse_faults(grid, row, used)

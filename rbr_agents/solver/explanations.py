@@ -82,7 +82,7 @@ def explain(
     graph = load_beliefs(beliefs, game.agents)
     solution, common = solve_many(game, [graph, "common"], dominance=dominance)
     reasons: dict[str, tuple[Explanation, ...]] = {}
-    with Ongoing(lambda: f"explaining {game.name}, done with {len(reasons):,} agents"):
+    with Ongoing(lambda: f"explaining {game.name}, now at agent {len(reasons) + 1:,}"):
         for seat, agent in enumerate(game.agents):
             # Round k under common belief leaves exactly what depth:k does.
             depths = [depth or None for depth in common.eliminated(seat).tolist()]

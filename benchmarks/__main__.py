@@ -27,6 +27,8 @@ CASES = {
         solving.sweeps,
         solving.start_up,
         solving.tableless,
+        solving.centipedes,
+        solving.least_beliefs,
         files.reading,
         graphs.minimising,
         playing.normal_form,

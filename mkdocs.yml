@@ -31,7 +31,7 @@ nav:
   - glossary.md
   - Games: [games.md, trees.md, catalogue.md, files.md]
   - Beliefs and agents: [beliefs.md, solving.md, agents.md]
-  - Populations: [scenarios.md, players.md, experiments.md, runs.md, studies.md]
+  - Populations: [scenarios.md, players.md, simulations.md, experiments.md, runs.md, studies.md]
   - Frameworks: [openspiel.md, pettingzoo.md, empirical.md]
   - Measuring agents and people: [probing.md, scoring.md, inference.md]
   - Reference: [commands.md, api.md, limits.md, performance.md, theory.md, architecture.md]

@@ -109,7 +109,14 @@ def generator(seed: Seed, *stream: int) -> "np.random.Generator":
 
 
 def takes_seed(factory: Callable[..., Any]) -> bool:
-    """Whether a function has a parameter `seed`, to which no value has been bound."""
+    """Look for a parameter `seed`.
+
+    Args:
+        factory: A function or a class.
+
+    Returns:
+        Whether it has one, to which no value has been bound.
+    """
     if "seed" in getattr(factory, "keywords", ()):
         return False
     try:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -11,19 +12,25 @@ from rbr_agents.agents.policies import Policy
 from rbr_agents.agents.views import graph_for, viewer_of
 from rbr_agents.arguments import Seed, generator, seat_number
 from rbr_agents.array_types import Floats
-from rbr_agents.beliefs.depths import COMMON, depth_of
+from rbr_agents.beliefs.depths import COMMON
 from rbr_agents.beliefs.graph import BeliefGraph
+from rbr_agents.beliefs.inline import is_inline
 from rbr_agents.choice_rules.named import Rule, rule_name
 from rbr_agents.display import one_line
 from rbr_agents.errors import RBRError, listed, shown
 from rbr_agents.formats.names import Beliefs, load_game
 from rbr_agents.formats.stated_preferences import Preferences
 from rbr_agents.forms.form import Seen
+from rbr_agents.games.game import Game
 from rbr_agents.solver.solution import Solution
 
 # One call to NumPy costs as much as this many numbers, so they are drawn ahead.
 DRAWS_AHEAD = 64
 ACTIONS_AHEAD = 256
+
+# Agents that revise from the same named beliefs share all the policies that they pass through. A
+# key holds its game's identity, which stays valid since the policy holds the game.
+_FIRST_POLICIES: WeakValueDictionary[tuple[object, ...], BeliefPolicy] = WeakValueDictionary()
 
 
 class Player:
@@ -163,7 +170,9 @@ class RBRAgent(Player):
         game = load_game(game, preferences=preferences)
         number = seat_number(seat, game.agents)
         graph = graph_for(beliefs, game.agents, number)
-        super().__init__(BeliefPolicy(game, number, graph, rule, revision, dominance), seed)
+        self._name = beliefs if is_inline(beliefs) else None
+        first = _first_policy(game, number, graph, rule, revision, dominance, self._name)
+        super().__init__(first, seed)
         self.rule = rule
         self._revision = revision
         self._given = graph
@@ -191,9 +200,8 @@ class RBRAgent(Player):
             home = next(iter(self._firsts))
             if viewer_of(None, graph) == home:
                 graph = graph.swapped(home, number)
-            dominance = self.solution.dominance
-            first = BeliefPolicy(self.game, number, graph, self.rule, self._revision, dominance)
-            self._firsts[number] = first
+            settings = self.rule, self._revision, self.solution.dominance, self._name
+            self._firsts[number] = _first_policy(self.game, number, graph, *settings)
         places = list(range(len(self.game.agents)))
         places[number] = self.number
         places[self.number] = number
@@ -206,7 +214,7 @@ class RBRAgent(Player):
     @property
     def depth(self) -> float:
         """The largest d for which it holds all that `depth:d` does. Under `common` it is `inf`."""
-        depth = depth_of(self.beliefs, self.number)
+        depth = self.policy.depth
         return math.inf if depth == COMMON else depth
 
     @property
@@ -230,3 +238,20 @@ class RBRAgent(Player):
         total = len(form.listed(np.arange(self.game.option_counts[self.number])))
         choices = f"{left} of {total} {form.choices}"
         return one_line(f"<RBRAgent {self.seat}: {rule_name(self.rule)} over {choices}>")
+
+
+def _first_policy(
+    game: Game,
+    seat: int,
+    graph: BeliefGraph,
+    rule: Rule,
+    revision: str,
+    dominance: str | None,
+    name: str | None,
+) -> BeliefPolicy:
+    """`name` is that of the graph, if it has one such as `depth:2`."""
+    policy = BeliefPolicy(game, seat, graph, rule, revision, dominance)
+    if name is None or not (policy.learns and policy.exact):
+        return policy
+    key = id(game), seat, name, rule, revision, policy.solution.dominance
+    return _FIRST_POLICIES.setdefault(key, policy)

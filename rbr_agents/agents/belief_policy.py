@@ -12,6 +12,7 @@ from rbr_agents.agents.policies import Impressions, MixedPolicy, Policy
 from rbr_agents.agents.revision import Revision, revision_for
 from rbr_agents.agents.shared_solutions import shared_solution
 from rbr_agents.array_types import Floats, Indices
+from rbr_agents.beliefs.depths import depth_of
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.choice_rules.named import Choice, Rule, check_rule, parse_rule, rule_name
 from rbr_agents.errors import RBRError, listed, shown
@@ -55,6 +56,11 @@ class BeliefPolicy(Policy):
     def beliefs(self) -> BeliefGraph:
         """The minimised part of the graph that the seat can reach."""
         return self._graph.minimised().view(self.seat)
+
+    @cached_property
+    def depth(self) -> int:
+        """The largest d for which it holds all that `depth:d` does, or `COMMON`."""
+        return depth_of(self.beliefs, self.seat)
 
     @property
     def nodes(self) -> int:
@@ -107,7 +113,7 @@ class BeliefPolicy(Policy):
 
     def minded(self, revision: Revision) -> "BeliefPolicy":
         """The same play, with another state of mind. What is costly to work out is shared."""
-        shared = ["beliefs", "lifetimes", "action_depths"]
+        shared = ["beliefs", "depth", "lifetimes", "action_depths"]
         if self.exact:
             shared.append("_mixed")
         for name in shared:

@@ -137,12 +137,23 @@ class Adaptation(_Learning):
         self._records: Mapping[int, Record] = {}
         self._by_records: dict[tuple[tuple[int, Record], ...], Any] = {}
 
+    def __getstate__(self) -> dict[str, Any]:
+        """The policies that other agents have passed through are many, and quick to make again."""
+        return vars(self) | {"_by_records": {}}
+
+    def __copy__(self) -> Self:
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
+
     def after(self, policy: B, seen: Seen) -> B:
         records = dict(self._records)
         for other, depths in enumerate(policy.action_depths):
+            if other == policy.seat:
+                continue
             # Where only a part of a strategy showed, the deepest that fits it counts.
             depth = int(depths[seen[other]].max())
-            if other != policy.seat and depth != UNSEEN:
+            if depth != UNSEEN:
                 earlier = records.get(other, (depth,) * self.memory)[1:]
                 records[other] = (*(min(least, depth) for least in earlier), depth)
         return self._with_records(policy, records)

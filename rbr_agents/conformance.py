@@ -52,7 +52,8 @@ def check_adapter(
     found = installed_adapter(adapter) if isinstance(adapter, str) else adapter
     if missing := [name for name in FUNCTIONS if not callable(getattr(found, name, None))]:
         raise RBRError(f"the adapter lacks {listed(missing)}")
-    names, objects = list(names), list(objects)
+    names = list(names)
+    objects = list(objects)
     with blaming("the adapter failed", users=True):
         _check_refusals(found)
         for name in names:
@@ -88,10 +89,13 @@ def _check_rules(rules_of: Callable[[object], Rules | None], sources: list[objec
     if rules_of(object()) is not None:
         raise RBRError("it must give None for an object of another framework")
     for rules in filter(None, map(rules_of, sources)):
-        rng, path, position = random.Random(0), [], rules.start()
+        rng = random.Random(0)
+        path = []
+        position = rules.start()
         while (before := rules.options(position))[0] != LEAF:
             path.append(rng.randrange(len(before[1])))
-            earlier, position = position, rules.after(position, before[1][path[-1]])
+            earlier = position
+            position = rules.after(earlier, before[1][path[-1]])
             if rules.options(earlier) != before:
                 raise RBRError(f"in {rules.name}, after changed the position that it was given")
         twin = pickle.loads(cloudpickle.dumps(rules))
@@ -107,7 +111,8 @@ def _check_game(adapter: Adapter, game: object) -> None:
     if game.origin is not None and not isinstance(getattr(game.origin, "framework", None), str):
         raise RBRError("the game's origin must have the adapter's name as its framework")
     rng = random.Random(0)
-    episode, copied = adapter.engine(game), adapter.engine(pickle.loads(cloudpickle.dumps(game)))
+    episode = adapter.engine(game)
+    copied = adapter.engine(pickle.loads(cloudpickle.dumps(game)))
     for _ in range(OUTCOMES):
         outcome = [rng.randrange(size) for size in game.shape]
         paid, again, by_copy = (_paid(play, outcome) for play in (episode, episode, copied))
@@ -115,7 +120,8 @@ def _check_game(adapter: Adapter, game: object) -> None:
             raise RBRError(f"for the actions {outcome}, one seed gives different payoffs")
         if not np.array_equal(paid, by_copy):
             raise RBRError(f"for the actions {outcome}, a pickled copy of the game pays otherwise")
-        table, mean = np.hstack(game.payoffs_at(outcome)), paid.mean(axis=0)
+        table = np.hstack(game.payoffs_at(outcome))
+        mean = paid.mean(axis=0)
         noise = 6 * paid.std(axis=0) / math.sqrt(PLAYS)
         noise += [part.tolerance for p in game.preferences.values() for part in p.objectives]
         if mean.shape != table.shape or not np.isclose(mean, table, 1e-6, noise).all():

@@ -20,7 +20,14 @@ class Displayed:
 
 
 def one_line(text: str) -> str:
-    """A `repr` without line breaks. If it is too long it is cut, and keeps its closing bracket."""
+    """Fit a `repr` on one line.
+
+    Args:
+        text: The whole of it.
+
+    Returns:
+        It without line breaks. If it is too long it is cut, and keeps its closing bracket.
+    """
     text = printable(text)
     if len(text) <= LONGEST_LINE:
         return text

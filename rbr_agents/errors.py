@@ -45,8 +45,7 @@ class RBRWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    """Tell the user, by an `RBRWarning`, of something that was ignored, left out or assumed."""
-    """Tell the user of something that was lost or assumed. Commands print it as a note.
+    """Tell the user of something that was ignored or assumed. Commands print it as a note.
 
     Args:
         message: A clause that starts in lower case.
@@ -155,7 +154,15 @@ def shown(value: object) -> str:
 
 
 def listed(names: Iterable[object], most: int = 12) -> str:
-    """Names between commas, cut off after `most`."""
+    """A list for a message.
+
+    Args:
+        names: What to list.
+        most: How many are named. The rest are counted.
+
+    Returns:
+        The names between commas.
+    """
     texts = [str(name) for name in names]
     rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + rest

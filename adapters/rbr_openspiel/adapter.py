@@ -39,10 +39,8 @@ def engine(game: Game) -> Episode:
     assert isinstance(origin, OpenSpielOrigin)
     original = origin.game
     if origin.repeats:
-        start, stages = (
-            original.new_initial_state(),
-            [own.decision_at(None) for own in origin.players],
-        )
+        start = original.new_initial_state()
+        stages = [player.decision_at(None) for player in origin.players]
         return lambda actions, seed: round_returns(start, list(map(Decision.move, stages, actions)))
     bots = [_Follower(strategies) for strategies in origin.players]
 

@@ -12,6 +12,7 @@ from rbr_agents.plugin import (
     Rule,
     Seed,
     game_for,
+    one_line,
     player_for,
     warn,
 )
@@ -132,6 +133,9 @@ class RBRPolicy:
         if isinstance(self._seat, EmpiricalSeat):
             self._seat.restart()
             self._seat.env = env or self._seat.env
+
+    def __repr__(self) -> str:
+        return one_line(f"<RBRPolicy as {self.agent.seat} in {self.agent.game.name}>")
 
 
 def _leaving_chance_alone(game: Game) -> AbstractContextManager[None]:

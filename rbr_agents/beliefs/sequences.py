@@ -46,7 +46,7 @@ def in_words(graph: GraphParts) -> str:
 def _holder(graph: GraphParts, node: int) -> str:
     """A real node's agent, or else the node's name, with its agent's if that does not tell."""
     seat = graph.edges.labels[node]
-    agent = graph.agents[seat]
+    agent: str = graph.agents[seat]
     name = graph.names[node]
     if graph.real[seat] == node:
         return agent

@@ -47,7 +47,7 @@ class Layouts:
     def edge(self) -> Compact:
         """The move to each node, among all seats' sequences."""
         nodes = self.nodes
-        edge = (self.offsets[nodes.by] + nodes.move).astype(np.int32)
+        edge: Compact = (self.offsets[nodes.by] + nodes.move).astype(np.int32)
         # Chance's moves count as an empty sequence, which is always allowed, if they can happen.
         dealt = nodes.by == CHANCE
         impossible = np.array(nodes.chances, dtype=float) <= 0

@@ -152,9 +152,10 @@ def load_playable(
     if horizon is None and not isinstance(source, LookAheadGame):
         return load_game(source, preferences=preferences, **options)
     source = _before_preferences(source, preferences)
-    convert = partial(_for_look_ahead, bounds=bounds, **options)
-    game = in_new_form(source, convert) if isinstance(source, Game) else convert(source)
-    return with_preferences(game, preferences)
+    convert = partial(_for_look_ahead, bounds=bounds, options=options)
+    if isinstance(source, Game):
+        return with_preferences(in_new_form(source, convert), preferences)
+    return with_preferences(convert(source), preferences)
 
 
 def _before_preferences(source: object, preferences: Preferences | None) -> object:
@@ -165,7 +166,9 @@ def _before_preferences(source: object, preferences: Preferences | None) -> obje
     return source
 
 
-def _for_look_ahead(source: object, bounds: Sequence[float] | None, **options: Any) -> Game:
+def _for_look_ahead(
+    source: object, bounds: Sequence[float] | None, options: dict[str, Any]
+) -> Game:
     if isinstance(source, LookAheadGame):
         return source
     if options.get("tree") is False or str(source).startswith("normal:"):

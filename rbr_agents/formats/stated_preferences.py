@@ -142,7 +142,7 @@ def _measures(text: str) -> Measures:
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         raise RBRError(f"cannot read {shown(text)}; {_FORMS}") from None
     name = _name_of(node)
-    if name not in ORDERS:
+    if name is None or name not in ORDERS:
         objective = _objective(node, text)
         return Measures(_spelt(objective), Utility, (objective,))
     if not isinstance(node, ast.Call) or node.keywords or not node.args:

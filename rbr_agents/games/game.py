@@ -371,7 +371,8 @@ class Game(Displayed):
         for agent in self.agents:
             if not isinstance(material.preferences[agent].core, Interval):
                 utility_of(material, agent, "a measure of payoffs")
-        tables: Any = list(material.tabulated().preferences.values())
+        with at("measures need every outcome written out"):
+            tables: Any = list(material.tabulated().preferences.values())
         preferences = dict(self.preferences)
         for seat, criterion in criteria.items():
             agent = self.agents[seat]

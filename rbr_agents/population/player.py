@@ -16,7 +16,12 @@ from rbr_agents.array_types import Floats
 from rbr_agents.choice_rules.named import Rule
 from rbr_agents.errors import RBRError
 from rbr_agents.formats.names import Beliefs, load_playable
-from rbr_agents.formats.stated_preferences import Preferences, restated, with_preferences
+from rbr_agents.formats.stated_preferences import (
+    Preferences,
+    has_function,
+    restated,
+    with_preferences,
+)
 from rbr_agents.forms import form_of
 from rbr_agents.games.game import Game
 from rbr_agents.population.bound_types import BoundType, bind
@@ -71,7 +76,10 @@ def as_preferred_in(scenario: Scenario, game: Game) -> Game:
     """The game with a scenario's preferences, unless some were stated for it already."""
     if game.stated or not scenario.game.stated:
         return game
-    return with_preferences(game, scenario.arguments["preferences"] or restated(scenario.game))
+    given = scenario.arguments["preferences"]
+    if has_function(given):
+        return with_preferences(game, given)
+    return with_preferences(game, restated(scenario.game))
 
 
 def policies_in(matching: Matching, seat: int) -> tuple[list[Policy], Floats]:

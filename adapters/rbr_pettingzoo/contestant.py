@@ -129,6 +129,8 @@ class TreeContestant(RulesContestant):
 class TurnContestant:
     """In a turn-based environment, which has no chance."""
 
+    _position: Position
+
     def __init__(
         self, factory: Factory, rules: TurnRules, seat: int, seed: int | None = None
     ) -> None:
@@ -155,7 +157,7 @@ class TurnContestant:
 
     def _restart(self) -> None:
         self._stepper.reset(0)
-        self._position: Position = self._rules.position_in(self._stepper.env)
+        self._position = self._rules.position_in(self._stepper.env)
         self._path: list[int] = []
 
 

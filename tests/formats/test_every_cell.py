@@ -410,3 +410,42 @@ def test_an_edge_list_names_lookalikes_and_other_columns(cli, here):
     assert '"2" and "2.0" differ only in how they are written' in notes
     assert '"Total" was read as a name' in notes
     assert '"NaN" was read as a name' in notes
+
+
+def test_either_triangle_is_completed_beside_a_filled_diagonal(load):
+    upper, _ = load(",A,B,C\nA,.5,.55,.62\nB,,.5,.58\nC,,,.5\n", payoffs="zero-sum")
+    lower, _ = load(",A,B,C\nA,.5,,\nB,.45,.5,\nC,.38,.42,.5\n", payoffs="zero-sum")
+    assert upper == lower
+
+
+def test_a_league_may_list_only_some_mirror_matches(load):
+    rows = "deck,opponent,win rate\nA,B,.55\nA,C,.62\nB,C,.58\n"
+    assert load(rows + "A,A,.5\n", payoffs="zero-sum")[0] == load(rows, payoffs="zero-sum")[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [
+        (",A,B,C\nA,0,.6,.7\nB,.4,0,.55\nC,.3,.45,0\n", "mirror matches of A (0), B (0), C (0)"),
+        (",A,B,C\nA,50,60,7\nB,40,50,55\nC,30,45,50\n", "A against C (37)"),
+        (",x,y\nA,50%,70\nB,40%,55%\n", '"70" stands among percentages'),
+    ],
+)
+def test_a_win_rate_that_does_not_fit_the_others_is_named(load, text, named):
+    assert named in load(text, payoffs="zero-sum")[1]
+
+
+@pytest.mark.parametrize("text", [DECKS, ",RYU,KEN,GUI\nRyu,5,6,7\nKen,4,5,6\nGuile,3,4,5\n"])
+def test_a_sound_table_of_win_rates_gets_no_warning(load, text):
+    assert load(text, payoffs="zero-sum")[1] == ""
+
+
+def test_a_pivot_table_is_read_under_its_two_captions(load):
+    game, said = load("Average of win,Column Labels,,\nRow Labels" + DECKS, payoffs="zero-sum")
+    assert game == load(DECKS, payoffs="zero-sum")[0]
+    assert "Column Labels" in said
+
+
+def test_counts_of_games_below_win_rates_are_not_silently_an_agents_payoffs(load):
+    text = "Win rate,A,B\nA,50,60\nB,40,50\n\nGames,A,B\nA,10,30\nB,30,50\n"
+    assert "remove the other matrix" in load(text)[1]

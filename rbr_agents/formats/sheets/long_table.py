@@ -219,18 +219,22 @@ def _check_labels(actions: ActionColumn, column: int, agent: str, columns: Colum
 
 
 def _with_all_contestants(played: list[ActionColumn]) -> list[ActionColumn]:
-    """Give both sides every name, if the rows are those of a league without mirror matches."""
+    """Give both sides every name, if the rows are a league's, with any of its mirror matches."""
     first, second = played
     names = list(dict.fromkeys(first.labels + second.labels))
     matches = len(names) * (len(names) - 1) // 2
     is_full = len(first.codes) == len(first.labels) * len(second.labels)
-    if is_full or len(first.codes) not in (matches, 2 * matches):
+    if is_full:
         return played
     places = {name: place for place, name in enumerate(names)}
-    return [
+    league = [
         ActionColumn(names, np.array([places[label] for label in labels])[codes])
         for labels, codes in played
     ]
+    between_two = np.count_nonzero(league[0].codes != league[1].codes)
+    if between_two not in (matches, 2 * matches):
+        return played
+    return league
 
 
 def _preference(heading: Heading, acting: int, tables: dict[int, Payoffs]) -> Preference:

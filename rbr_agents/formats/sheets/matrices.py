@@ -103,7 +103,10 @@ def game_of(
 ) -> Game:
     """The game of a matrix, from the cells of both agents' payoffs, or of the row's alone."""
     if options.one_number and len(payoffs) == 2:
-        raise RBRError("the sheet has both agents' payoffs, so it needs no --payoffs")
+        raise RBRError(
+            "the sheet has two numbers for each outcome. If they are both agents' payoffs, it "
+            "needs no --payoffs; if one is something else, such as a count of games, remove it"
+        )
     shape = (matrix.body.height, matrix.body.width)
     check_size(shape)
     outcomes = Outcomes(

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
 
-from rbr_agents.errors import RBRError, shown, unknown
+from rbr_agents.errors import RBRError, shown, unknown, warn
 from rbr_agents.formats.sheets.faults import refuse_fault
 from rbr_agents.formats.sheets.grid import Typed
 from rbr_agents.games.arrays import read_payoffs
@@ -107,6 +107,7 @@ class Numerals:
         for number, cell in enumerate(cells):
             if (type(cell), cell) not in known:
                 known[type(cell), cell] = read(number, cell)
+        _warn_of_lost_percent(known)
         return read_payoffs([known[type(cell), cell] for cell in cells])
 
     def _plain(self, written: str, cell: str) -> str:
@@ -123,6 +124,20 @@ class Numerals:
         if mark == ",":
             return digits.replace(".", "").replace(",", ".")
         return digits.replace(",", "")
+
+
+def _warn_of_lost_percent(known: dict[tuple[type, str], Any]) -> None:
+    """Warn of a 70 among such as 60%, which is a hundred times what was likely meant."""
+    percentages = [cell for _, cell in known if cell.endswith("%")]
+    if 2 * len(percentages) <= len(known):
+        return
+    for (_, cell), number in known.items():
+        if not cell.endswith("%") and abs(number) > 1:
+            warn(
+                f"{shown(cell)} stands among percentages, and was read as a hundred times "
+                f"{cell}%; if it is one of them, add its % sign"
+            )
+            return
 
 
 def _marks_shown(cells: Iterable[str]) -> tuple[set[str], bool]:

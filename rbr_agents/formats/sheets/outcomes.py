@@ -12,8 +12,8 @@ from rbr_agents.formats.sheets.faults import is_fault
 from rbr_agents.formats.sheets.grid import Grid, warn_of_lookalikes
 from rbr_agents.formats.sheets.margins import MOST_SEARCHED, TextTable, actions_among, sides_of
 from rbr_agents.formats.sheets.numbers import Numerals
-from rbr_agents.formats.sheets.partners import partners_by_label, partners_of_all
-from rbr_agents.formats.sheets.win_rates import fill_match_ups, is_blank
+from rbr_agents.formats.sheets.partners import likely_partners, partners_by_label, partners_of_all
+from rbr_agents.formats.sheets.win_rates import fill_match_ups, is_blank, warn_of_odd_matches
 from rbr_agents.frozen import read_only
 from rbr_agents.games.payoffs import Payoffs
 
@@ -61,7 +61,7 @@ class Outcomes:
         """The places of the labels that are actions, and a table for each payoff."""
         partners = {}
         if self.may_have_partners:
-            partners = partners_by_label(*self.actions)
+            partners = likely_partners(*self.actions)
         sides = sides_of(self.actions, partners)
         kept = [list(range(len(labels))) for labels in self.actions]
         if self.cell_numbers.size <= MOST_SEARCHED or any(side.suspects for side in sides):
@@ -74,10 +74,13 @@ class Outcomes:
             _refuse_faulty(labels)
             warn_of_lookalikes(labels, "action")
         if actions == list(self.actions) and not self._has_blanks():
-            tables = [self.numerals.table(*cells) for cells in self.payoffs]
-            return kept, [table.at(self.cell_numbers) for table in tables]
-        trimmed = replace(self, actions=actions, cell_numbers=self.cell_numbers[np.ix_(*kept)])
-        return kept, trimmed._completed_tables()
+            tables = [self.numerals.table(*cells).at(self.cell_numbers) for cells in self.payoffs]
+        else:
+            cell_numbers = self.cell_numbers[np.ix_(*kept)]
+            tables = replace(self, actions=actions, cell_numbers=cell_numbers)._completed_tables()
+        if self.may_be_match_ups:
+            warn_of_odd_matches(tables[0], *actions)
+        return kept, tables
 
     def _texts(self) -> list[TextTable]:
         tables = []
@@ -94,9 +97,9 @@ class Outcomes:
         if not self.may_be_match_ups:
             return False
         texts = self.payoffs[0].texts
-        # A blank diagonal shows in the first row, in whatever order the columns come.
-        numbers = [*self.cell_numbers[0].tolist(), *self.cell_numbers.diagonal().tolist()]
-        return any(is_blank(str(texts[number])) for number in numbers)
+        # A blank diagonal or triangle shows in the first row or column, in any order of labels.
+        lines = self.cell_numbers[0], self.cell_numbers[:, 0], self.cell_numbers.diagonal()
+        return any(is_blank(str(texts[number])) for line in lines for number in line.tolist())
 
     def _completed_tables(self) -> list[Payoffs]:
         texts = self._texts()

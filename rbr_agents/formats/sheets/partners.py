@@ -31,6 +31,14 @@ def partners_by_label(rows: Sequence[str], columns: Sequence[str]) -> Partners:
     return {}
 
 
+def likely_partners(rows: Sequence[str], columns: Sequence[str]) -> Partners:
+    """The partners by label, and the rest too if their labels are short for one another."""
+    partners = partners_by_label(rows, columns)
+    if 0 < len(partners) < len(rows) == len(columns):
+        return _abbreviations(_bare(rows), _bare(columns)) or partners
+    return partners
+
+
 def partners_of_all(rows: Sequence[str], columns: Sequence[str]) -> Partners | None:
     """A column for each row, or None. A pairing that is not by whole labels is stated."""
     in_order = {place: place for place in range(len(rows))}

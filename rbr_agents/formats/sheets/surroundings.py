@@ -134,6 +134,8 @@ def _without_lines_above(grid: Grid) -> tuple[Grid, str | None, str]:
     """The rest of the grid, the agent that is named over the columns, and a title at the left."""
     agent = None
     title = ""
+    if _heads_pivot_table(grid):
+        grid = grid.part(slice(1, None))
     while grid.height > 2 and (text := lone_text(grid.cells[0])):
         if _heads_only_column(grid):
             break
@@ -147,6 +149,16 @@ def _without_lines_above(grid: Grid) -> tuple[Grid, str | None, str]:
         title = first[0]
         grid = grid.part(slice(1, None))
     return grid, agent, title
+
+
+def _heads_pivot_table(grid: Grid) -> bool:
+    """Whether the first row is such as `Average of wins, Column Labels`, over a row of labels."""
+    if grid.height < 3 or grid.width < 3:
+        return False
+    first, second = grid.cells[:2]
+    if not all(map(_is_word, first[:2])) or any(first[2:]):
+        return False
+    return all(map(_is_word, second)) and len(set(second)) == len(second)
 
 
 def _heads_only_column(grid: Grid) -> bool:

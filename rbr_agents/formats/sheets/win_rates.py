@@ -1,14 +1,18 @@
-"""Filling in what a table of match-ups leaves unsaid: mirror matches, and the other triangle."""
+"""Tables of match-ups: filling in mirror matches and the other triangle, and naming odd cells."""
 
 from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
 
+import numpy as np
+
+from rbr_agents.array_types import Floats
 from rbr_agents.errors import RBRError, listed, shown, warn
 from rbr_agents.formats.sheets.grid import Typed, folded
-from rbr_agents.formats.sheets.margins import TextTable
+from rbr_agents.formats.sheets.margins import MOST_SEARCHED, TextTable
 from rbr_agents.formats.sheets.numbers import Numerals
-from rbr_agents.formats.sheets.partners import Partners
+from rbr_agents.formats.sheets.partners import Partners, partners_by_label
+from rbr_agents.games.payoffs import Payoffs
 
 # A row and a column, and the two cells of one match: A against B, and B against A.
 Cell = tuple[int, int]
@@ -62,6 +66,47 @@ def fill_match_ups(
             _fill_complements(first, given, numerals, are_rates)
 
     _fill_mirrors(tables, mirrors, matches, numerals)
+
+
+def warn_of_odd_matches(table: Payoffs, rows: Sequence[str], columns: Sequence[str]) -> None:
+    """In a table of win rates, name the matches whose two sides are far from adding up to a whole.
+
+    Such is a 0 that marks the diagonal, or a 70 among percentages. They are read as written.
+    """
+    if not 3 <= len(rows) == len(columns) or table.values.size > MOST_SEARCHED:
+        return
+    partners = partners_by_label(rows, columns)
+    if len(partners) < len(rows):
+        return
+    rates = table.floats[:, [partners[row] for row in range(len(rows))]]
+    if rates.min() < 0:
+        return
+    sums = rates + rates.T
+    between_two = sums[np.triu_indices(len(rows), 1)]
+    for whole in _SCALES:
+        if np.isclose(between_two, whole, rtol=0.01).mean() > 0.6:
+            _name_odd_matches(sums, rows, whole)
+
+
+def _name_odd_matches(sums: Floats, names: Sequence[str], whole: int) -> None:
+    is_odd = np.abs(sums - whole) > whole * float(_SHORTFALL)
+    mirrors = [
+        f"{names[row]} ({sums[row, row] / 2:g})" for row in np.flatnonzero(is_odd.diagonal())
+    ]
+    if mirrors:
+        warn(
+            f"these look like win rates, but the mirror matches of {listed(mirrors)} are not even, "
+            f"and were read as written; if they should be worth {whole / 2:g}, empty the diagonal"
+        )
+    matches = [
+        f"{names[row]} against {names[other]} ({sums[row, other]:g})"
+        for row, other in np.argwhere(np.triu(is_odd, 1))
+    ]
+    if matches:
+        warn(
+            f"the two sides of most matches add up to {whole}, but not those of {listed(matches)}; "
+            "they were read as written, so check them"
+        )
 
 
 def _fill_mirrors(

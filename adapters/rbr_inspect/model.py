@@ -5,6 +5,7 @@ import re
 import socket
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from json import JSONDecodeError
 from typing import Any
 
 import anyio
@@ -23,6 +24,8 @@ LONGEST_REASON = 400
 _CONNECTION_SETTINGS = ("max_retries", "max_connections", "attempt_timeout", "cache", "batch")
 _CONFIG_KEYS = inspect.GenerateConfig.model_fields.keys()
 _KEYED_PROVIDERS = ("openai", "openai-api", "anthropic")
+# What Inspect raises where a response is not a model's reply, but a web page or a bare error.
+_MISREADINGS = AssertionError, AttributeError, TypeError, JSONDecodeError
 
 
 class Model:
@@ -125,7 +128,7 @@ class Model:
             if not self._reached:
                 reply = await self._first_reply(model, turns)
             if reply is None:
-                reply = await reply_to(model, turns)
+                reply = await _understood_reply(model, turns)
         return reply._replace(text=self._secrets.hidden(reply.text))
 
     async def _first_reply(self, model: inspect.Model, turns: Sequence[str]) -> Reply | None:
@@ -158,9 +161,22 @@ class Model:
         """What the server said, if it said anything, on one line without markup or keys."""
         from_server = (cause for cause in _causes(error) if hasattr(cause, "status_code"))
         cause = next(from_server, error)
-        text = re.sub(r"\[/?(?:bold|blue|red)[ a-z]*\]|\bERROR: ", "", str(cause))
+        # Inspect's own text begins with the whole request, which would crowd out the reason.
+        text = getattr(cause, "provider_message", None) or str(cause)
+        text = re.sub(r"\[/?(?:bold|blue|red)[ a-z]*\]|\bERROR: ", "", text)
         text = " ".join(self._secrets.hidden(text).split())
         return text[:LONGEST_REASON] or type(cause).__name__
+
+
+async def _understood_reply(model: inspect.Model, turns: Sequence[str]) -> Reply:
+    """The reply, or an error that blames the server if Inspect could not read its response."""
+    try:
+        return await reply_to(model, turns)
+    except _MISREADINGS as error:
+        raise RBRError(
+            "the server sent something other than a model's reply, such as an error or a web page "
+            f"({error!r}); see its log, and check --base-url, which mostly ends in /v1"
+        ) from None
 
 
 def _causes(error: BaseException | None) -> list[BaseException]:

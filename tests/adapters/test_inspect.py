@@ -69,6 +69,8 @@ class Handler(BaseHTTPRequestHandler):
             return self.answer(500 if number % 29 else 429, {"error": {"message": "Later."}})
         else:
             text, reason = said(turns), "stop"
+        if isinstance(reason, int):
+            return self.answer(reason, text)
         if reason in ("context_length_exceeded", "content_policy_violation"):
             return self.answer(400, {"error": {"message": text, "code": reason}})
         choice = {
@@ -193,6 +195,7 @@ def test_a_question_that_does_not_fit_the_model_is_an_error_and_no_verdict(cli, 
         ("model_length", "max_tokens"),
         (None, "max_tokens"),
         ("content_filter", "content filter"),
+        ("SAFETY", "content filter"),
         ("content_policy_violation", "content filter"),
     ],
 )
@@ -204,6 +207,24 @@ def test_a_stopped_reply_is_a_slip_and_the_result_says_so_first(cli, server, rea
     assert cause in first_line
     resumed = scored(cli, server, *keep, "--resume", "--json").json
     assert (next(iter(resumed.values())), resumed["slips"]) == (first_line, 4)
+
+
+@pytest.mark.parametrize(
+    ("text", "reason", "cause"),
+    [
+        ("I choose 9", "abort", 'the stop reason "abort"'),
+        ("I choose 9", "error", 'the stop reason "error"'),
+        ({"error": {"message": "Unsupported parameter"}}, 400, "Unsupported parameter"),
+        ({"error": {"message": "No credit"}}, 200, "other than a model's reply"),
+        ("<html>Log in</html>", 200, "check --base-url"),
+    ],
+)
+def test_a_failure_after_many_good_replies_is_an_error_with_its_cause(server, text, reason, cause):
+    good = iter([("9", "eos_token")] * 7)
+    server.script = lambda turns: next(good, (text, reason))
+    with pytest.raises(rbr.RBRError, match=cause):
+        rbr.score(Model("openai/local", server.url), tasks=["cournot"], episodes=9)
+    assert next(good, None) is None
 
 
 def test_a_reminder_that_no_longer_fits_is_a_slip(cli, server):

@@ -14,6 +14,8 @@ _DECIDED_BY_THE_BOARD = "pettingzoo.classic.tictactoe.", "pettingzoo.classic.con
 class BoardRules(TurnRules):
     """The short cuts hold where no wrapper but PettingZoo's checks lies around the game."""
 
+    may_keep_secrets = False
+
     def __init__(self, env: Any) -> None:
         super().__init__(env)
         walked = self.start().env

@@ -99,6 +99,7 @@ class TurnRules(Rules):
 
     framework = "pettingzoo"
     perfect_information = True
+    may_keep_secrets = True
     most_nodes = 100_000
     most_nodes_a_turn = 5_000
 
@@ -160,6 +161,7 @@ class TurnRules(Rules):
             yield position
             if not self.draws and states_of(generators) != states:
                 say_once(env, _UNEXPECTED_DRAW)
+                self.may_keep_secrets = False  # The draws will make choices differ in any case.
 
     def options(self, position: Position) -> tuple[int, Sequence[Any]]:
         return position.options

@@ -11,7 +11,7 @@ from rbr_agents.agents.policies import Policy
 from rbr_agents.array_types import Floats
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.choice_rules.named import Rule, check_rule, parse_rule
-from rbr_agents.errors import RBRError, shown
+from rbr_agents.errors import RBRError, shown, warn
 from rbr_agents.forms.form import State
 from rbr_agents.forms.tree import TreeForm
 from rbr_agents.games.game import Game
@@ -64,6 +64,8 @@ class LookAheadPolicy(Policy):
         # Many positions have the same outline, which is then solved only once.
         self._chances: dict[Outline, Floats] = {}
         self._chances_by_key: dict[Hashable, Floats] = {}
+        self._chances_by_view: dict[Hashable, Floats] = {}
+        self._has_warned = False
         if not self._blind:
             game.check_horizon(self._horizon)
 
@@ -78,7 +80,10 @@ class LookAheadPolicy(Policy):
             return np.full(count, 1 / count)
         key = self.game.rules.key(root)
         if key is None:
-            return self._looked_ahead(root)
+            chances = self._looked_ahead(root)
+            if self.game.rules.may_keep_secrets and not self._has_warned:
+                self._compare_with_lookalike(root, chances)
+            return chances
         if key not in self._chances_by_key:
             if len(self._chances_by_key) >= MOST_POSITIONS_KEPT:
                 self._chances_by_key.clear()
@@ -87,6 +92,26 @@ class LookAheadPolicy(Policy):
 
     def move_for(self, state: State, draw: float) -> int:
         return bisect_right(bounds_of(self.chances_at(state)), draw)
+
+    def _compare_with_lookalike(self, root: Position, chances: Floats) -> None:
+        """Warn once if an earlier turn looked the same to the seat, and led to another choice.
+
+        That is no proof, since the seat may have told the two apart by what it saw before.
+        """
+        rules = self.game.rules
+        moves = tuple(rules.options(root)[1])
+        view = rules.view(root, self.seat), rules.state(root, self.seat), moves
+        if len(self._chances_by_view) >= MOST_POSITIONS_KEPT:
+            self._chances_by_view.clear()
+        earlier = self._chances_by_view.setdefault(view, chances.copy())
+        if not np.array_equal(earlier, chances):
+            self._has_warned = True
+            warn(
+                f"{rules.name}: two turns looked alike to {shown(self.game.agents[self.seat])}, "
+                "yet looking ahead led to different choices. Unless its earlier turns tell the two "
+                "apart, it is using what it cannot see, such as a secret from the options of "
+                "reset; write such a game as a tree or an OpenSpiel game"
+            )
 
     def _looked_ahead(self, root: Position) -> Floats:
         """The chances of the seat's moves in the turn that starts at `root`."""

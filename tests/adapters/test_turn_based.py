@@ -144,6 +144,35 @@ def test_chance_that_escapes_the_sample_is_neither_foreseen_nor_used_up(place):
     assert 8 < wins < 52
 
 
+class Told(Turns):
+    """The coin comes from outside, so no sample shows that it varies."""
+
+    is_shown = False
+
+    def reset(self, seed=None, options=None):
+        super().reset()
+        self.coin = options or 0
+
+    def observe(self, agent):
+        return (*self.made, self.is_shown and self.coin)
+
+    def result(self):
+        return 1 if self.made[0] == self.coin else -1
+
+
+@pytest.mark.parametrize("is_shown", [False, True])
+def test_using_a_secret_that_no_sample_could_show_is_reported_once(is_shown):
+    env = started(Told())
+    env.is_shown = is_shown
+    policy = policy_in(env)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        for coin in (0, 1, 0, 1):
+            env.reset(options=coin)
+            policy()
+    assert sum("looked alike" in str(warning.message) for warning in caught) == (not is_shown)
+
+
 def test_looking_ahead_leaves_a_generator_of_the_module_as_it_was(monkeypatch):
     monkeypatch.setattr(turn_based, "MOVES_IF_IT_DRAWS", 10)
 

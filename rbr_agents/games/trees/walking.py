@@ -31,6 +31,8 @@ class Rules(ABC):
         framework: The adapter's name.
         perfect_information: Whether a mover knows the whole position, so that it may look ahead.
         hidden: Where it does not, a clause that says what is hidden, if that is known.
+        may_keep_secrets: Whether a running game may hold what no sample of it has shown. An agent
+            that looks ahead then warns if it chooses differently where `view` and `state` agree.
         stated_bounds: The least and the greatest payoff, if they are known.
         steady_bounds: Whether `bounds` is the same at every position, which saves asking.
         most_nodes: The largest tree to walk.
@@ -42,6 +44,7 @@ class Rules(ABC):
     framework = "table"
     perfect_information = False
     hidden = ""
+    may_keep_secrets = False
     stated_bounds: tuple[float, float] | None = None
     steady_bounds = False
     most_nodes = MAX_NODES

@@ -14,6 +14,8 @@ import hashlib
 import json
 import os
 import sys
+from argparse import Namespace
+from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from enum import Enum
@@ -42,8 +44,9 @@ MOST_NESTING = 40
 
 SCRIPT_EXTENSIONS = (".py", ".sh", ".js", ".mjs", ".ts", ".r", ".jl", ".rb", ".pl", ".lua", ".jar")
 _OUR_PACKAGES = ("rbr_agents", "rbr_inspect", "rbr_openspiel", "rbr_pettingzoo")
-_CONTAINERS = (list, dict, set, np.ndarray)
+_CONTAINERS = (list, deque, dict, set, np.ndarray)
 _CHANGING_METHODS = {"add", "append", "clear", "extend", "insert", "pop", "setdefault", "update"}
+_CHANGING_METHODS |= {"appendleft", "popleft", "rotate"}
 _CHANGING_OPERATIONS = {"STORE_SUBSCR", "STORE_SLICE", "DELETE_SUBSCR"}
 
 
@@ -113,18 +116,25 @@ def _described(subject: object) -> object:
 
 
 class _Memory:
-    """The names of the variables and attributes that a subject's code changes as it plays."""
+    """The names of the variables and attributes that a subject's code changes as it plays.
+
+    Attributes:
+        mentioned: Every name in that code.
+    """
 
     def __init__(self) -> None:
+        self.mentioned: set[str] = set()
         self._assigned: set[str] = set()
         self._filled: set[str] = set()
 
     def holds(self, name: str, value: object) -> bool:
         """Whether the value under this name is memory, and not a setting."""
-        return name in self._assigned or (name in self._filled and isinstance(value, _CONTAINERS))
+        is_container = isinstance(value, _CONTAINERS) or _is_table(value)
+        return name in self._assigned or (name in self._filled and is_container)
 
     def learn_from(self, function: FunctionType) -> None:
         """Note what a function assigns, and what it names on the lines that change a container."""
+        self.mentioned |= {str(step.argval) for step in _instructions(function.__code__)}
         if function.__name__ in ("__init__", "__post_init__"):
             return
         names_by_line: dict[int | None, set[str]] = {}
@@ -170,7 +180,13 @@ class _Describer:
             return self._array(value)
         if isinstance(value, BeliefGraph):
             return value.fingerprint
-        if isinstance(value, tuple | list):
+        if _is_table(value):
+            return self.describe([*(axis.to_numpy() for axis in value.axes), value.to_numpy()])
+        if isinstance(value, Namespace):
+            # The program's other flags, such as its own --resume, are no part of the subject.
+            used = self._memory.mentioned.intersection(vars(value))
+            return self._variables({name: getattr(value, name) for name in used})
+        if isinstance(value, tuple | list | deque):
             return [self.describe(item) for item in value]
         if isinstance(value, set | frozenset):
             return sorted(map(json.dumps, self._items(value)))
@@ -282,6 +298,11 @@ def _weights_of(instance: Any) -> object:
     if hasattr(type(module), "state_dict") and hasattr(type(module), "named_parameters"):
         return {name: tensor.cpu().double().numpy() for name, tensor in module.state_dict().items()}
     return getattr(instance, "__dict__", {}).get("action_probability_array")
+
+
+def _is_table(value: object) -> bool:
+    """Whether it is a data frame or a series of pandas."""
+    return hasattr(type(value), "to_numpy") and hasattr(type(value), "axes")
 
 
 def _package_of(code: object) -> str:

@@ -4,10 +4,13 @@ import os
 import shutil
 import subprocess
 import sys
+from argparse import Namespace
+from collections import deque
 from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import rbr_agents as rbr
@@ -25,6 +28,11 @@ def defined(source, module="mine"):
 
 def always(action):
     return lambda question: action
+
+
+def flagged(**flags):
+    parsed = Namespace(**flags)
+    return lambda question: parsed.depth
 
 
 def nth(place, question):
@@ -59,6 +67,9 @@ def scored(subject, **options):
         (defined(CLASS), defined(CLASS.replace("return 1", "return 2"))),
         (lambda question: 0, lambda question: 1),
         (always(0), always(1)),
+        (always(deque([0])), always(deque([1]))),
+        (always(pd.DataFrame({"bid": [0]})), always(pd.DataFrame({"bid": [1]}))),
+        (flagged(depth=1), flagged(depth=2)),
         (cache(always(0)), cache(always(1))),
         (partial(nth, 0), partial(nth, 1)),
         (Weighted(np.eye(2)[0]).__call__, Weighted(np.eye(2)[1]).__call__),
@@ -71,6 +82,11 @@ def scored(subject, **options):
 )
 def test_subjects_of_one_name_differ_by_module_code_and_settings(first, second):
     assert identity_of(first, None) != identity_of(second, None)
+
+
+def test_a_flag_that_the_subject_does_not_name_is_no_part_of_it():
+    first, second = (flagged(depth=1, resume=resume) for resume in (False, True))
+    assert identity_of(first, None) == identity_of(second, None)
 
 
 def test_comments_layout_and_other_code_do_not_change_a_subject():

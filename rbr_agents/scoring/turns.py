@@ -1,8 +1,7 @@
 """A turn in a task, as a question."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -105,7 +104,8 @@ class Turn(Question):
         }
 
 
-def _count_up(labels: Sequence[str]) -> bool:
+@lru_cache(maxsize=256)
+def _count_up(labels: tuple[str, ...]) -> bool:
     """Whether the labels are whole numbers, in order and without gaps."""
     if not all(label.isdecimal() for label in labels):
         return False

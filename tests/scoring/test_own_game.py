@@ -212,6 +212,14 @@ def test_a_question_has_the_rules_the_state_and_the_stated_partner():
     assert rbr.AgentType(**partner).seats == ("proposer",)
 
 
+def test_by_look_ahead_a_question_shows_the_board():
+    prompts = []
+    options = {"game": "openspiel:tic_tac_toe", "horizon": 1, "seat": 0, "against": "irrational"}
+    score(lambda question: prompts.append(question.prompt) or 0, episodes=2, **options)
+    assert "...\n...\n..." in prompts[0]
+    assert "The position is:\nx" in prompts[1]
+
+
 @pytest.mark.parametrize(
     "game", [{"game": GUESS}, {"game": KUHN}, {"game": "openspiel:tic_tac_toe", "horizon": 1}]
 )

@@ -15,8 +15,9 @@ from rbr_agents.forms.strategies import StrategiesForm
 from rbr_agents.games.empirical import EmpiricalGame
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.look_ahead import check_horizon
+from rbr_agents.population.bound_types import MAX_ROUNDS
 from rbr_agents.population.player import matching_for
-from rbr_agents.population.scenario import MAX_ROUNDS, Scenario
+from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.types import AgentType, longest_horizon
 from rbr_agents.scoring.episodes import Benchmark, Played
 from rbr_agents.scoring.intervals import Ends, error_of_mean, score_ends

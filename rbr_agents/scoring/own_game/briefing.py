@@ -78,6 +78,8 @@ class GameBriefing(Briefing):
                 lines.append(f"In round {number}, {series(choices, 'and')}.")
         if turn.state is not None:
             lines.append(f'Your state is "{turn.state}".')
+        if turn.picture is not None:
+            lines.append(f"The position is:\n{turn.picture.rstrip()}")
         return "\n".join([*lines, super().situation(turn)])
 
     def game_document(self) -> dict[str, Any]:

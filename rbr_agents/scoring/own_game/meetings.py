@@ -104,7 +104,8 @@ class Meetings(Schedule):
 
     def _expected(self, results: Sequence[EpisodeResult]) -> Floats:
         assert self.regrets is not None
-        return self.regrets.best - np.array([result.regret for result in results], dtype=float)
+        regrets: Floats = np.array([result.regret for result in results], dtype=float)
+        return self.regrets.best - regrets
 
     def _known_regrets(self) -> Regrets | None:
         """None if a partner's play must be sampled, or if one choice tells of another."""

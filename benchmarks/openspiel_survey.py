@@ -3,6 +3,7 @@
 python -m benchmarks.openspiel_survey
 """
 
+import random
 import subprocess
 import sys
 import time
@@ -37,10 +38,11 @@ def play(game, source=None, **options):
     """Some moves of our bots against each other. They are made from `source`, or from the game."""
     seats = range(game.num_players())
     bots = [RBRBot(source or game, seat, "depth:2", seed=0, **options) for seat in seats]
+    rng = random.Random(0)
     state = game.new_initial_state()
     for _ in range(MOVES):
         while state.is_chance_node():
-            state.apply_action(max(state.chance_outcomes(), key=lambda pair: pair[1])[0])
+            state.apply_action(rng.choices(*zip(*state.chance_outcomes(), strict=True))[0])
         if state.is_simultaneous_node():
             joint = [pyspiel.INVALID_ACTION] * len(bots)
             for seat, bot in enumerate(bots):

@@ -223,7 +223,6 @@ def estimating():
     for work, function in (("makes a NumPy generator", dice), ("does nothing", coin)):
         options = {"agents": AGENTS, "bounds": (0, 1)}
         bare = calls(function)
-        work = f"a function that {work}"
         yield row(
             f"a function that {work}", function, None, 100_000, "a bare loop", bare, **options
         )

@@ -14,7 +14,7 @@ import pyspiel
 from rbr_agents import RBRError
 from rbr_agents.plugin import Entrant, Player, Turns, seed_of_seat
 from rbr_openspiel.bot_checks import are_compiled, checked_step, listening_seats
-from rbr_openspiel.copying import has_own_recipe, has_seats, is_compiled, recipe
+from rbr_openspiel.copying import has_own_recipe, is_compiled, recipe, why_no_strategies
 from rbr_openspiel.empirical_seat import EmpiricalSeat
 from rbr_openspiel.entrants import Entrants
 from rbr_openspiel.names import load_named
@@ -35,8 +35,8 @@ class OpenSpielArena:
 
     def __init__(self, game: pyspiel.Game, text: str | None = None) -> None:
         kind = game.get_type()
-        if not has_seats(game):
-            raise RBRError("a mean-field game has no fixed seats for strategies to take")
+        if reason := why_no_strategies(game):
+            raise RBRError(reason)
         self.game = game
         self._entrants = Entrants(game)
         self._text = text or _loadable_name(game)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from rbr_agents import Game, RBRError, Utility
 from rbr_agents.plugin import ForgetfulError, at, blaming, check_size, naming_the_way_in, warn
-from rbr_openspiel.copying import TURN_BASED, Recipe, has_seats, recipe, repeated_recipe
+from rbr_openspiel.copying import TURN_BASED, Recipe, recipe, repeated_recipe, why_no_strategies
 from rbr_openspiel.examination import Findings, by_history, check_kind, examine, remember
 from rbr_openspiel.knowledge import ONE_SHOT, has_strings
 from rbr_openspiel.normal_form import tree_utilities
@@ -116,7 +116,7 @@ def from_openspiel(game: pyspiel.Game) -> Game:
     """The normal form, worked out once for all the bots of one game object."""
     converted = _CONVERTED.get(id(game))
     if converted is None:
-        with naming_the_way_in(has_seats(game)):
+        with naming_the_way_in(not why_no_strategies(game)):
             converted = _CONVERTED[id(game)] = _normal_form(game)
     _LATEST.append(converted)
     return converted

@@ -62,9 +62,14 @@ def has_own_recipe(game: pyspiel.Game) -> bool:
     return _in_python(game) or isinstance(game, pyspiel.MatrixGame | pyspiel.TensorGame)
 
 
-def has_seats(game: pyspiel.Game) -> bool:
-    """Whether it has fixed players, as all games have but the mean-field ones."""
-    return bool(game.get_type().dynamics != pyspiel.GameType.Dynamics.MEAN_FIELD)
+def why_no_strategies(game: pyspiel.Game) -> str | None:
+    """Why not even whole strategies can play the game, if they cannot."""
+    kind = game.get_type()
+    if kind.dynamics == pyspiel.GameType.Dynamics.MEAN_FIELD:
+        return "a mean-field game has no fixed seats for strategies to take"
+    if getattr(kind, "action_structs_only", False):
+        return "the game's actions have no numbers, so OpenSpiel's bots cannot play it"
+    return None
 
 
 def is_compiled(game: pyspiel.Game) -> bool:

@@ -121,7 +121,8 @@ class EmpiricalSeat(Seat):
         self._bot = self._referee.entrant(seat, strategy)(seed)
         if hasattr(self._bot, "restart"):
             self._bot.restart()
-        if not has_own_inform(type(self._bot)):
+        kind: type = type(self._bot)
+        if not has_own_inform(kind):
             return
         if self.game.get_type().chance_mode == pyspiel.GameType.ChanceMode.SAMPLED_STOCHASTIC:
             raise RBRError(

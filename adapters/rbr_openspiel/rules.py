@@ -9,7 +9,7 @@ import pyspiel
 
 from rbr_agents import RBRError
 from rbr_agents.plugin import blaming, naming_the_way_in
-from rbr_openspiel.copying import Recipe, has_seats, recipe
+from rbr_openspiel.copying import Recipe, recipe, why_no_strategies
 from rbr_openspiel.examination import Findings, by_history, check_kind, examine, remember
 from rbr_openspiel.knowledge import information_state
 from rbr_openspiel.positions import StateRules, bare
@@ -96,7 +96,7 @@ def rules_for(game: pyspiel.Game) -> OpenSpielRules:
     rules = _MADE.get(id(game))
     if rules is None:
         failure = "OpenSpiel failed while the game was being converted"
-        with naming_the_way_in(has_seats(game)), blaming(failure):
+        with naming_the_way_in(not why_no_strategies(game)), blaming(failure):
             rules = _MADE[id(game)] = OpenSpielRules(game)
     _LATEST.append(rules)
     return rules

@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+from pettingzoo.utils.conversions import aec_to_parallel_wrapper
+
 from rbr_agents import RBRError
 from rbr_agents.plugin import Entrant, Turns, seed_of_seat, shown
 from rbr_pettingzoo.action_checks import ActionCheck
@@ -56,9 +58,23 @@ class PettingZooArena:
             turns.seat = seat
             policies.append(entrant(seed_of_seat(seed, seat)))
         turns.seat = None
-        if self.stepper.is_parallel:
+        env = self.stepper.env
+        if not self.stepper.is_parallel:
+            return self._play_in_turns(self._unchecked(env), policies, turns)
+        if type(env) is not aec_to_parallel_wrapper:
             return self._play_together(policies, turns)
-        return self._play_in_turns(policies, turns)
+        checked = env.aec_env
+        env.aec_env = self._unchecked(checked)
+        try:
+            return self._play_together(policies, turns)
+        finally:
+            env.aec_env = checked
+
+    def _unchecked(self, env: Any) -> Any:
+        """An AEC environment without PettingZoo's slow checks, where ours do the same."""
+        if all(check.numbers for _, check in self._seats.values()):
+            return without_checks(env)
+        return env
 
     @cached_property
     def _generators(self) -> list[Any]:
@@ -93,10 +109,7 @@ class PettingZooArena:
             totals = list(map(operator.add, totals, rewards))
         return totals
 
-    def _play_in_turns(self, policies: Sequence[Act], turns: Turns) -> Sequence[Any]:
-        env = self.stepper.env
-        if all(check.numbers for _, check in self._seats.values()):
-            env = without_checks(env)
+    def _play_in_turns(self, env: Any, policies: Sequence[Act], turns: Turns) -> Sequence[Any]:
         ledger = Ledger.opened(env, self.stepper.agents)
         while live := live_agents(env):
             agent = env.agent_selection

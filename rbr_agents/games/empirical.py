@@ -149,10 +149,10 @@ def checked_risk(risk: object) -> float:
 def checked_bounds(bounds: Any) -> tuple[float, float]:
     """The least and the greatest return, as floats."""
     is_list = isinstance(bounds, list | tuple | np.ndarray) and len(bounds) == 2
-    if is_list and all(isinstance(end, Real) and abs(end) <= LARGEST_RETURN for end in bounds):
-        least, greatest = map(float, bounds)
-        if least < greatest:
-            return least, greatest
+    if is_list and all(isinstance(end, Real) for end in bounds):
+        least, greatest = bounds
+        if -LARGEST_RETURN <= float(least) < float(greatest) <= LARGEST_RETURN:
+            return float(least), float(greatest)
     raise RBRError(
         "bounds must be two finite numbers, the least return and then a greater one, not "
         f"{shown(bounds)}"

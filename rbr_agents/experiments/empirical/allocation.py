@@ -117,4 +117,4 @@ def cut_down(steps: Indices, most: int) -> Indices:
     if total <= most:
         return steps
     ends = np.cumsum(steps).astype(object) * most // total
-    return np.diff(ends, prepend=0).astype(np.intp)
+    return np.array(np.diff(ends, prepend=0), dtype=np.intp)

@@ -23,7 +23,7 @@ OUTCOMES_AT_ONCE = 4096
 
 
 class Moments(NamedTuple):
-    """Some returns of each of some distinct outcomes. The tables have a column a seat.
+    """Runs of returns, each of one outcome. The tables have a row a run and a column a seat.
 
     `squares` is the sum of the squared distances from the mean.
     """
@@ -32,6 +32,10 @@ class Moments(NamedTuple):
     counts: Indices
     means: Floats
     squares: Floats
+
+    def at(self, rows: Indices) -> "Moments":
+        """Only some of the runs."""
+        return Moments(self.outcomes[rows], self.counts[rows], self.means[rows], self.squares[rows])
 
 
 class Batch(NamedTuple):
@@ -93,11 +97,11 @@ class Evidence:
         waiting = np.arange(len(batch.moments.outcomes))
         while len(waiting):
             firsts = np.unique(batch.moments.outcomes[waiting], return_index=True)[1]
-            self._merge(Moments(*(field[waiting[firsts]] for field in batch.moments)))
+            self._merge(batch.moments.at(waiting[firsts]))
             waiting = np.delete(waiting, firsts)
 
     def _merge(self, new: Moments) -> None:
-        """By the formula of Chan, Golub and LeVeque."""
+        """No outcome may come twice. This is the formula of Chan, Golub and LeVeque."""
         before = self.counts[new.outcomes]
         share = (new.counts / (before + new.counts))[:, None]
         shift = new.means - self.means[new.outcomes]

@@ -31,11 +31,11 @@ STRETCH = 2**64
 
 
 class Stint(NamedTuple):
-    """`count` episodes of an outcome, from its episode number `start` on."""
+    """`length` episodes of an outcome, from its episode number `start` on."""
 
     outcome: int
     start: int
-    count: int
+    length: int
 
 
 class Timed(NamedTuple):
@@ -69,8 +69,8 @@ class Stints(Work[Timed]):
         for stint in part:
             first = stint.outcome * STRETCH + stint.start
             stream.advance(first - position)
-            yield (stream.random_raw(stint.count) >> 33).tolist()
-            position = first + stint.count
+            yield (stream.random_raw(stint.length) >> 33).tolist()
+            position = first + stint.length
 
 
 class Sampler:
@@ -137,9 +137,9 @@ def _stints(counts: Indices, targets: Indices) -> Iterator[Stint]:
         target = int(targets[outcome])
         while start < target:
             longest = min(max(SERIES_EPISODES, int(start * SERIES_SHARE)), LONGEST_SERIES)
-            count = min(longest, target - start)
-            yield Stint(outcome, start, count)
-            start += count
+            length = min(longest, target - start)
+            yield Stint(outcome, start, length)
+            start += length
 
 
 def _packed(stints: Iterator[Stint], size: Callable[[], float]) -> Iterator[list[Stint]]:
@@ -148,7 +148,7 @@ def _packed(stints: Iterator[Stint], size: Callable[[], float]) -> Iterator[list
     episodes = 0
     for stint in stints:
         part.append(stint)
-        episodes += stint.count
+        episodes += stint.length
         if episodes >= size():
             yield part
             part = []

@@ -53,7 +53,7 @@ def command(
     saved = loaded
     if beliefs is not None:
         saved = reduce_game(loaded, beliefs, dominance=dominance)
-    if isinstance(saved, Tree) and out.suffix.lower() != ".efg":
+    if out.suffix.lower() != ".efg":
         saved = load_game(saved, tree=False)
     save_game(saved, out, form=form)
     if as_json:

@@ -15,9 +15,8 @@ from rbr_agents.formats.sheets.sources import WORKBOOKS
 from rbr_agents.formats.sheets.writing import write_sheet
 from rbr_agents.formats.stated_preferences import in_new_form
 from rbr_agents.games.game import Game
-from rbr_agents.games.trees.forms import as_tree, normal_form
+from rbr_agents.games.trees.forms import as_table, as_tree
 from rbr_agents.games.trees.look_ahead import whole_game
-from rbr_agents.games.trees.tree import Tree
 
 # The forms that each format can be written in. The first is the default.
 FORMS = {
@@ -88,13 +87,13 @@ def save_game(game: Game, path: str | os.PathLike[str], *, form: str | None = No
     path = Path(path)
     suffix = check_target(path, form)
     with at(path):
-        if isinstance(game, Tree) and suffix != ".efg":
-            game = in_new_form(game, normal_form)
-            if suffix != ".nfg":
+        if suffix != ".efg":
+            table = in_new_form(game, as_table)
+            if table is not game and suffix != ".nfg":
                 warn("the tree was written as its normal form; .efg keeps the tree")
+            game = table
         if suffix == ".efg":
-            tree = game if isinstance(game, Tree) else as_tree(game)
-            write_bytes(path, efg.text(tree).encode(errors="backslashreplace"))
+            write_bytes(path, efg.text(as_tree(game)).encode(errors="backslashreplace"))
         elif suffix == ".nfg":
             write_bytes(path, nfg.text(game, form or "payoff").encode(errors="backslashreplace"))
         elif suffix in SHEETS:

@@ -41,7 +41,7 @@ from rbr_agents.formats.stated_preferences import (
 )
 from rbr_agents.games import catalogue
 from rbr_agents.games.game import Game
-from rbr_agents.games.trees.forms import as_tree, normal_form
+from rbr_agents.games.trees.forms import as_table, as_tree
 from rbr_agents.games.trees.look_ahead import LookAheadGame, check_horizon, whole_game
 from rbr_agents.games.trees.tree import Tree, TreeRules
 from rbr_agents.games.trees.walking import Rules, walk
@@ -149,7 +149,9 @@ def load_playable(
     check_horizon(horizon)
     if bounds is not None and horizon is None:
         raise RBRError("bounds are for look-ahead; give a horizon too")
-    if horizon is None and not isinstance(source, LookAheadGame):
+    if isinstance(source, LookAheadGame):
+        return with_preferences(_before_preferences(source, preferences), preferences)
+    if horizon is None:
         return load_game(source, preferences=preferences, **options)
     source = _before_preferences(source, preferences)
     convert = partial(_for_look_ahead, bounds=bounds, options=options)
@@ -158,7 +160,7 @@ def load_playable(
     return with_preferences(convert(source), preferences)
 
 
-def _before_preferences(source: object, preferences: Preferences | None) -> object:
+def _before_preferences(source: Any, preferences: Preferences | None) -> Any:
     """Check them before a slow load, and rid a game of earlier ones that they wholly replace."""
     check_preferences(preferences)
     if isinstance(source, Game) and not isinstance(preferences, Mapping | None):
@@ -169,8 +171,6 @@ def _before_preferences(source: object, preferences: Preferences | None) -> obje
 def _for_look_ahead(
     source: object, bounds: Sequence[float] | None, options: dict[str, Any]
 ) -> Game:
-    if isinstance(source, LookAheadGame):
-        return source
     if options.get("tree") is False or str(source).startswith("normal:"):
         raise RBRError("a horizon has no meaning in normal form; drop one of the two")
     if isinstance(source, str):
@@ -186,8 +186,7 @@ def _for_look_ahead(
     options["tree"] = True
     with at("look-ahead needs turns, nothing hidden and no undeclared chance"):
         tree = load_game(source, **options)
-    assert isinstance(tree, Tree)
-    return in_new_form(tree, lambda _: LookAheadGame(TreeRules(tree.material), bounds))
+    return in_new_form(tree, lambda paid: LookAheadGame(TreeRules(paid.material), bounds))
 
 
 def split_form(source: str | os.PathLike[str], folder: Path = Path()) -> tuple[str, Any]:
@@ -296,17 +295,20 @@ def _rules_behind(game: object) -> Rules | None:
 
 def _in_form(game: Game, tree: bool | None) -> Game:
     """The game as a tree or in normal form, or with `tree=None` as it is."""
-    return in_new_form(game, partial(_converted, tree=tree))
+    if tree is None:
+        return game
+    if tree:
+        return in_new_form(game, _tree_of)
+    return in_new_form(game, as_table)
 
 
-def _converted(game: Game, tree: bool | None) -> Game:
+def _tree_of(game: Game) -> Tree:
+    """A framework's table goes back to the moves that it was made from."""
     if isinstance(game, Tree):
-        return normal_form(game) if tree is False else game
-    if tree and game.form == "normal":
-        if rules := _rules_behind(game):
-            return _walked(rules)
-        return as_tree(game)
-    return game
+        return game
+    if rules := _rules_behind(game):
+        return _walked(rules)
+    return as_tree(game)
 
 
 def _from_python(

@@ -103,11 +103,11 @@ def state_number(states: States, text: str) -> int:
 def is_symmetric(game: Game) -> bool:
     """Whether each seat faces the game that the first does."""
     first = game.preferences[game.agents[0]]
-    if game.form != "normal" or len(set(game.actions.values())) > 1:
+    if len(set(game.actions.values())) > 1:
         return False
     if first.anonymous and all(other is first for other in game.preferences.values()):
         return True
-    with suppress(RBRError):  # Such as a preference without numbers.
+    with suppress(RBRError):  # A tree, or a preference without numbers.
         tables = [game.payoffs(seat) for seat in range(len(game.agents))]
         turned = (table.swapaxes(0, seat) for seat, table in enumerate(tables))
         return all(np.allclose(table, tables[0], rtol=1e-12, atol=0) for table in turned)

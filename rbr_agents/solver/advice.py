@@ -5,7 +5,6 @@ from rbr_agents.formats.names import load_game
 from rbr_agents.games.game import Game
 from rbr_agents.labels import NO_DIFFERENCE
 from rbr_agents.solver.solving import solve
-from rbr_agents.solver.tree_solution import TreeSolution
 
 LARGEST_TRIED = 20_000_000
 
@@ -34,12 +33,9 @@ def _what_would_go(way: str, game: Game, tree: bool | None) -> list[str]:
         solution = solve(load_game(game, tree=tree), dominance="weak")
     except RBRError:  # Such as a tree without perfect recall.
         return []
-    rounds = [solution.eliminated(seat) for seat in range(len(game.agents))]
-    gone = sum(int((each > 0).sum()) for each in rounds)
+    sizes = [solution.sizes(seat) for seat in range(len(game.agents))]
+    total = sum(count for _, count in sizes)
+    gone = total - sum(kept for kept, _ in sizes)
     if not gone:
         return []
-    total = sum(map(len, rounds))
-    things = f"{total:,} actions"
-    if isinstance(solution, TreeSolution):
-        things = f"{total - len(rounds):,} moves"  # Each seat has an empty sequence too.
-    return [f"{way} would remove {gone:,} of all {things} under common belief."]
+    return [f"{way} would remove {gone:,} of all {total:,} {solution.choices} under common belief."]

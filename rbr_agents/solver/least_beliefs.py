@@ -13,7 +13,7 @@ from rbr_agents.arguments import seat_number
 from rbr_agents.beliefs.edges import NONE, Edges
 from rbr_agents.beliefs.graph import BeliefGraph, minimal_graph
 from rbr_agents.beliefs.inline import common
-from rbr_agents.errors import RBRError, TooLargeError, unknown
+from rbr_agents.errors import TooLargeError, at, unknown
 from rbr_agents.formats.names import load_game
 from rbr_agents.games.game import Game
 from rbr_agents.progress import ProgressLines
@@ -53,8 +53,8 @@ def least_beliefs(game: object, agent: str | int, action: object) -> BeliefGraph
         True
     """
     game = load_game(game)
-    if game.why_no_table:
-        raise RBRError(f"least beliefs are for games in normal form, and {game.why_no_table}")
+    with at("least beliefs are for games in normal form"):
+        game.require_table()
     seat = seat_number(agent, game.agents)
     labels = game.actions[game.agents[seat]]
     if str(action) not in labels:

@@ -16,6 +16,7 @@ from rbr_agents.errors import listed
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.dominance import Actions, Scene
 from rbr_agents.games.game import Game
+from rbr_agents.games.reduction import reduced
 from rbr_agents.solver.action_sets import ActionSets
 from rbr_agents.solver.responses import LazyScene
 from rbr_agents.solver.rounds import Changes
@@ -46,6 +47,8 @@ class Solution(Displayed):
     dominance: str = field(kw_only=True)
     game: Game | None = field(default=None, kw_only=True)
     form: ClassVar[str] = "normal"
+    # What an agent keeps or drops, in messages.
+    choices: ClassVar[str] = "actions"
     # The action sets by number, each seat's full set, and what each round changed. A set is stored
     # as what it lost, so this amounts to the round in which each action went.
     _sets: ActionSets = field(kw_only=True)
@@ -122,6 +125,14 @@ class Solution(Displayed):
             self._rounds_by_node[node] = rounds
         return self._rounds_by_node[node].copy()
 
+    def sizes(self, seat: int) -> tuple[int, int]:
+        """How many of its actions a seat keeps, and how many it has. On a tree they are moves."""
+        return len(self.indices(seat)), len(self.actions[self.agents[seat]])
+
+    def cut_down(self, game: Game) -> Game:
+        """A game with the same choices as the solved one, left with the rationalisable ones."""
+        return reduced(game, self._kept())
+
     def to_dict(self, *, rounds: bool = False) -> dict[str, Any]:
         """The document that `rbr solve --json` prints."""
         document = {
@@ -147,7 +158,7 @@ class Solution(Displayed):
         return vars(self) | {"game": None}
 
     def __repr__(self) -> str:
-        left = ("{} {} of {}".format(a, *self._sizes(seat)) for seat, a in enumerate(self.agents))
+        left = ("{} {} of {}".format(a, *self.sizes(seat)) for seat, a in enumerate(self.agents))
         return one_line(f"<Solution: {listed(left)}>")
 
     @cached_property
@@ -158,8 +169,8 @@ class Solution(Displayed):
     def _rounds_by_node(self) -> dict[int, Actions]:
         return {}
 
-    def _sizes(self, seat: int) -> tuple[int, int]:
-        return len(self.indices(seat)), len(self.actions[self.agents[seat]])
+    def _kept(self) -> Scene:
+        return [self.indices(seat) for seat in range(len(self.agents))]
 
     def _after_each_round(self) -> Iterator[list[int]]:
         """The number of each seat's real set, round by round to the last that changes one."""

@@ -1,15 +1,12 @@
 """Solving a game on a belief graph (the paper's Definition 13)."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.errors import RBRError
 from rbr_agents.formats.names import Beliefs, load_beliefs, load_game
-from rbr_agents.games.dominance import Scene
 from rbr_agents.games.game import Game
-from rbr_agents.games.reduction import reduced
-from rbr_agents.games.trees.forms import pruned
 from rbr_agents.games.trees.tree import Tree
 from rbr_agents.progress import Ongoing, ProgressLines
 from rbr_agents.solver.responses import Responses
@@ -88,15 +85,10 @@ def reduce_game(game: object, beliefs: Beliefs = "common", *, dominance: str | N
     """
     game = load_game(game)
     solution = solve(game, beliefs, dominance=dominance)
-    kept = [solution.indices(seat) for seat in range(len(game.agents))]
-    smaller = _cut_down(game, kept)
+    smaller = solution.cut_down(game)
     if game.material is game:
         return smaller
-    return smaller.paying(_cut_down(game.material, kept), game.stated)
-
-
-def _cut_down(game: Game, kept: Scene) -> Game:
-    return pruned(game, kept) if isinstance(game, Tree) else reduced(game, kept)
+    return smaller.paying(solution.cut_down(game.material), game.stated)
 
 
 def solve_with(responses: Responses, game: Game, graph: BeliefGraph) -> Solution:
@@ -108,7 +100,9 @@ def solve_with(responses: Responses, game: Game, graph: BeliefGraph) -> Solution
             beliefs_matter = responses.beliefs_matter(game)
         finally:
             responses.end_rounds()
-    kind = partial(TreeSolution, states=game.states) if isinstance(game, Tree) else Solution
+    kind: Callable[..., Solution] = Solution
+    if isinstance(game, Tree):
+        kind = partial(TreeSolution, states=game.states)
     return kind(
         game.agents,
         game.actions,

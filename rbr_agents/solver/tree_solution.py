@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.dominance import Actions
+from rbr_agents.games.game import Game
+from rbr_agents.games.trees.forms import as_tree, pruned
 from rbr_agents.games.trees.nodes import States
 from rbr_agents.solver.solution import Solution
 
@@ -27,6 +29,7 @@ class TreeSolution(Solution):
 
     states: tuple[States, ...] = field(kw_only=True)
     form = "tree"
+    choices = "moves"
 
     @cached_property
     def moves_kept(self) -> tuple[Mapping[str, int], ...]:
@@ -36,6 +39,12 @@ class TreeSolution(Solution):
             moves = (self._sets.sizes[number] - 1 for number in numbers)  # One sequence is empty.
             counts.append(FrozenDict(zip(self.agents, moves, strict=True)))
         return tuple(counts)
+
+    def sizes(self, seat: int) -> tuple[int, int]:
+        return len(self.indices(seat)) - 1, self.states[seat].size - 1
+
+    def cut_down(self, game: Game) -> Game:
+        return pruned(as_tree(game), self._kept())
 
     def to_dict(self, *, rounds: bool = False) -> dict[str, Any]:
         """The document that `rbr solve --json` prints."""
@@ -55,9 +64,6 @@ class TreeSolution(Solution):
                 states.names, states.labels, states.state[1:], states.label[1:], rounds[1:]
             )
         return draw(seats, self.dominance, path)
-
-    def _sizes(self, seat: int) -> tuple[int, int]:
-        return len(self.indices(seat)) - 1, self.states[seat].size - 1
 
     def _named(self, seat: int, actions: Actions) -> Any:
         return self.states[seat].named(actions)

@@ -26,7 +26,9 @@ from rbr_agents.labels import numbered_names
 
 
 def as_tree(game: Game) -> Tree:
-    """The seats move in order, and none sees another's move."""
+    """The game as a tree. In a table's, the seats move in order, and none sees another's move."""
+    if isinstance(game, Tree):
+        return game
     if math.prod(game.shape) > MAX_NODES:
         raise TooLargeError(f"the tree is too large: the limit is {MAX_NODES:,} nodes")
     game = game.tabulated()
@@ -47,7 +49,14 @@ def _one_state(labels: tuple[str, ...]) -> States:
     return States(("start",), starts, np.array([0]), labels, np.arange(-1, len(labels)))
 
 
-def normal_form(tree: Tree) -> Game:
+def as_table(game: Game) -> Game:
+    """The game in normal form."""
+    if isinstance(game, Tree):
+        return _normal_form(game)
+    return game
+
+
+def _normal_form(tree: Tree) -> Game:
     """A strategy has a move for each state, and the first state varies slowest."""
     shape = [_count_strategies(states) for states in tree.states]
     check_size(shape)

@@ -2,10 +2,14 @@
 
 A bot that needs turns is shown the turn-based form of a simultaneous game. The moves that earlier
 players make at the same moment are then made up at random, so that nothing is revealed to it.
+
+A bot may follow the game in a state of its own. Where it cannot have followed, as after a made-up
+move, it is put right by `restart_at`.
 """
 
 import random
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 from numbers import Integral
 from typing import Any
@@ -43,11 +47,16 @@ class Guest:
         """Its action after a history."""
         state = self.state_after(history)
         legal = state.legal_actions(self._player)
+        followed = list(state.history())
+        in_turn = not state.is_simultaneous_node()
+        self._put_at(state, followed)
         action: Any = self.bot.step(state)
         if isinstance(action, bool) or not isinstance(action, Integral) or action not in legal:
             raise IllegalMoveError(
                 f"it chose {shown(action)}, and OpenSpiel's legal actions are {listed(legal)}"
             )
+        if in_turn:
+            self._followed.append(int(action))
         return int(action)
 
     def state_after(self, history: Sequence[int]) -> pyspiel.State:
@@ -85,18 +94,35 @@ class Guest:
         done = len(self._told)
         if state.is_simultaneous_node():
             joint = moves[done : done + self._game.num_players()]
+            self._put_at(state, self._told)
             self._call("inform_actions", state, joint)
             state.apply_actions(joint)
             self._told += joint
+            self._followed += joint
             return
         if state.current_player() != self._player:
+            self._put_at(state, self._told)
             self._call("inform_action", state, state.current_player(), moves[done])
+            self._followed.append(moves[done])
         state.apply_action(moves[done])
         self._told.append(moves[done])
+
+    def _put_at(self, state: pyspiel.State, history: Sequence[int]) -> None:
+        """Restart the bot at a state, unless its own moves and those that it heard lead there."""
+        if self._followed == history:
+            return
+        self._followed = list(history)
+        if _may_restart_at(self.bot):
+            with suppress(
+                pyspiel.SpielError
+            ):  # A compiled bot tells in no other way that it cannot.
+                self.bot.restart_at(state.clone())
 
     def _restart(self) -> None:
         self._state = self._game.new_initial_state()
         self._told: list[int] = []
+        # The history as the bot must take it to be.
+        self._followed: list[int] = []
         self._call("restart")
 
     def _call(self, method: str, *arguments: Any) -> None:
@@ -169,6 +195,14 @@ class Guests:
 
 def is_simultaneous(game: pyspiel.Game) -> bool:
     return bool(game.get_type().dynamics == pyspiel.GameType.Dynamics.SIMULTANEOUS)
+
+
+def _may_restart_at(bot: Any) -> bool:
+    """A bot in Python inherits a `restart_at` that only fails."""
+    if not hasattr(bot, "restart_at"):
+        return False
+    is_compiled = type(bot).__module__.startswith("pyspiel")
+    return is_compiled or getattr(type(bot), "restart_at", None) != pyspiel.Bot.restart_at
 
 
 def _first_turn(game: pyspiel.Game, player: int) -> list[int] | None:

@@ -155,6 +155,17 @@ def test_a_bot_that_needs_turns_is_not_shown_the_other_move(keys):
     assert abs(result.types["second"].mean_payoff) < 0.3
 
 
+@pytest.mark.parametrize("game", ["openspiel:matrix_rps", "tree:openspiel:goofspiel(num_cards=3)"])
+def test_a_bot_that_keeps_its_own_state_follows_the_turn_based_form(game):
+    # This bot compares its own state with each that it is shown, and crashes if they differ.
+    kind = AgentType(
+        "bot",
+        agent=lambda game, player: pyspiel.make_stateful_random_bot(game, player, 0),
+        framework="openspiel",
+    )
+    assert played(game, kind, rounds=2).plays > 0
+
+
 def test_mcts_searches_information_sets_or_refuses_where_something_is_hidden():
     search = AgentType("search", strategy="mcts(simulations=30)", seats=["player_1"])
     bets = spiel(lambda state: 1, seats=["player_0"])

@@ -3,12 +3,14 @@
 import inspect
 import random
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import pyspiel
 
 from rbr_agents import RBRError
 from rbr_agents.plugin import shown, takes_seed
+from rbr_openspiel.trained_agents import LearntPolicy, is_rl_agent
 
 
 class PolicyBot:
@@ -37,13 +39,16 @@ Factory = Callable[[pyspiel.Game, int, int | None], Any]
 
 
 def is_policy(given: object) -> bool:
+    """Whether it is a `Policy`, or an agent of `rl_environment` that stands for one."""
+    if is_rl_agent(given):
+        return True
     return hasattr(given, "action_probabilities") and not inspect.isclass(given)
 
 
 def factory_of(given: Any) -> Factory:
     """From a policy, or from a function `(game, player_id)` that makes a bot or a policy."""
     if is_policy(given):
-        return lambda game, player, seed: PolicyBot(given, player, seed)
+        return partial(_bot_of_policy, given)
     if hasattr(given, "step") and not inspect.isclass(given):
         raise RBRError(
             "one bot cannot sit in many episodes and seats; give a function that makes it, as in "
@@ -61,10 +66,16 @@ def factory_of(given: Any) -> Factory:
             made = given(game, player, seed=seed)
         else:
             made = given(game, player)
-        if hasattr(made, "step"):
+        if hasattr(made, "step") and not is_rl_agent(made):
             return made
         if is_policy(made):
-            return PolicyBot(made, player, seed)
+            return _bot_of_policy(made, game, player, seed)
         raise RBRError(f"it must make a bot, which has step(state), or a Policy, not {shown(made)}")
 
     return make
+
+
+def _bot_of_policy(policy: Any, game: pyspiel.Game, player: int, seed: int | None) -> PolicyBot:
+    if is_rl_agent(policy):
+        policy = LearntPolicy(policy, game, player)
+    return PolicyBot(policy, player, seed)

@@ -8,7 +8,8 @@ import pyspiel
 import pytest
 from gymnasium.spaces import Box
 from open_spiel.python import policy as policies
-from open_spiel.python.algorithms import cfr, expected_game_score, mcts
+from open_spiel.python import rl_agent_policy, rl_environment
+from open_spiel.python.algorithms import cfr, expected_game_score, mcts, tabular_qlearner
 
 import rbr_agents as rbr
 from rbr_agents import AgentType, RBRError, Scenario
@@ -128,6 +129,36 @@ def test_the_cfr_baseline_is_openspiels_in_either_form(form):
     result = rbr.tournament(Scenario(f"{form}openspiel:kuhn_poker", [first, second]))
     expected = expected_game_score.policy_value(game.new_initial_state(), [policy, second.agent])
     assert result.scores["cfr"].mean_payoff == pytest.approx(expected[0])
+
+
+def q_learners(game):
+    np.random.seed(0)
+    env = rl_environment.Environment(game)
+    env.seed(0)
+    agents = [tabular_qlearner.QLearner(player, 2) for player in range(2)]
+    for _ in range(100):
+        step = env.reset()
+        while not step.last():
+            step = env.step([agents[step.current_player()].step(step).action])
+        for agent in agents:
+            agent.step(step)
+    return agents
+
+
+def test_a_q_learner_plays_what_it_has_learnt_in_its_own_seat():
+    game = pyspiel.load_game("kuhn_poker")
+    agents = q_learners(game)
+    joint = rl_agent_policy.JointRLAgentPolicy(game, dict(enumerate(agents)), False)
+    expected = expected_game_score.policy_value(game.new_initial_state(), [joint, joint])
+    types = [AgentType(f"q{n}", agent=agents[n], seats=[f"player_{n}"]) for n in range(2)]
+    result = rbr.tournament(Scenario(game, types))
+    assert result.scores["q0"].mean_payoff == pytest.approx(expected[0])
+
+    with pytest.raises(RBRError, match="trained as player 0, and cannot be player 1"):
+        played(game, AgentType("q", agent=agents[0]))
+    picked = AgentType("q", agent=lambda game, player: agents[player], framework="openspiel")
+    assert played(game, picked).plays > 0
+    assert rbr.score(agents[1], game=game, seat="player_1", against="common", episodes=5).tasks
 
 
 def python_mcts(game, player, seed):

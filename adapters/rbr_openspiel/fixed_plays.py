@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rbr_agents import Game, RBRError, Tree
-from rbr_agents.plugin import ProgressLines, listed, parse_call, shown
+from rbr_agents.plugin import ProgressLines, blaming, listed, parse_call, shown
 from rbr_openspiel.contestant import Setting
 from rbr_openspiel.convert import OpenSpielOrigin
 from rbr_openspiel.factories import is_policy
@@ -74,11 +74,17 @@ def _chances(guest: Guest, history: Sequence[int], player: int) -> Floats:
     """The chance of each legal action after a history."""
     state = guest.state_after(history)
     legal = state.legal_actions(player)
-    given = guest.bot.chances(state)
+    where = f"as player {player} after the history {list(history)}"
+    try:
+        with blaming(f"{where} the policy failed", users=True):
+            given = guest.bot.chances(state)
+    except RBRError as error:
+        error.args = (f"{error}; was it made for this game and this seat?",)
+        raise
     chances = np.array([given.get(action, 0) for action in legal], dtype=np.float64)
     if not (chances.min() >= 0 and abs(chances.sum() - 1) <= ROUNDING):
         raise RBRError(
-            f"after the history {list(history)} the policy gives {shown(dict(given))}, which is no "
+            f"{where} the policy gives {shown(dict(given))}, which is no "
             f"distribution over the legal actions {listed(legal)}; was it made for this game?"
         )
     return np.asarray(chances / chances.sum())

@@ -16,7 +16,7 @@ from typing import Any
 
 import pyspiel
 
-from rbr_agents.plugin import IllegalMoveError, global_randomness_kept, listed, shown
+from rbr_agents.plugin import IllegalMoveError, global_randomness_kept, listed, shown, warn
 from rbr_openspiel.baselines import baseline
 from rbr_openspiel.factories import factory_of
 from rbr_openspiel.positions import StateRules, bare
@@ -165,21 +165,25 @@ class Guests:
         if not self._undecided:
             return
         with global_randomness_kept():
-            as_it_is = self._trial(player)
+            as_it_is, fault = self._trial(player)
             if as_it_is == TRIALS:
                 self._undecided = False
                 return
             self._take_turns()
-            if self._trial(player) <= as_it_is:  # Its fault is another, which play will report.
-                self._shown = self._original
+            in_turns, fault_in_turns = self._trial(player)
+        if in_turns > as_it_is:
+            return
+        self._shown = self._original  # Play will report its fault.
+        if fault_in_turns != fault:
+            warn(f"the bot fails in the game's turn-based form too: {fault_in_turns}")
 
     def _take_turns(self) -> None:
         if self._undecided:
             self._shown = pyspiel.convert_to_turn_based(self._original)
             self._undecided = False
 
-    def _trial(self, player: int) -> int:
-        """How many legal first moves it makes in a row, or -1 if it cannot even be made."""
+    def _trial(self, player: int) -> tuple[int, str]:
+        """How many legal first moves it makes in a row (-1 if it cannot be made), and its fault."""
         history = _first_turn(self._original, player)
         legal_moves = -1
         try:
@@ -188,9 +192,9 @@ class Guests:
                 legal_moves = seed
                 if history is not None:
                     guest.step(history)
-        except Exception:
-            return legal_moves
-        return TRIALS
+        except Exception as error:
+            return legal_moves, f"{type(error).__name__}: {' '.join(str(error).split())}"
+        return TRIALS, ""
 
 
 def is_simultaneous(game: pyspiel.Game) -> bool:

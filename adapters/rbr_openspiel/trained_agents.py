@@ -1,4 +1,4 @@
-"""An agent of OpenSpiel's `rl_environment`, such as a Q-learner, as the policy that it has learnt."""
+"""An agent of OpenSpiel's `rl_environment`, such as a Q-learner, as the policy it has learnt."""
 
 import inspect
 from typing import Any

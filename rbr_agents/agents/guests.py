@@ -3,7 +3,6 @@
 import copy
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
 from typing import Any, Self
 
 import numpy as np
@@ -19,6 +18,11 @@ from rbr_agents.randomness import generator_for, seed_for
 
 # Called as `factory(game, seat, rng)` for each episode.
 Factory = Callable[[Game, str, "np.random.Generator"], Any]
+
+GIVE_FRAMEWORK = (
+    'for one that makes an OpenSpiel bot or a PettingZoo policy, give framework="openspiel" or '
+    'framework="pettingzoo"'
+)
 
 
 class GuestPolicy(Policy):
@@ -84,8 +88,16 @@ class UserPolicy(GuestPolicy):
         self._factory = factory
 
     def _made(self, draw: float) -> Any:
-        with blaming("your agent could not be made as agent(game, seat, rng)", users=True):
-            return self._factory(self.game, self.game.agents[self.seat], generator_for(draw))
+        try:
+            with blaming("your agent could not be made as agent(game, seat, rng)", users=True):
+                guest = self._factory(self.game, self.game.agents[self.seat], generator_for(draw))
+        except RBRError as error:
+            if takes_seed(self._factory):  # So does a framework's factory with three parameters.
+                error.args = (f"{error}; {GIVE_FRAMEWORK}",)
+            raise
+        if not hasattr(guest, "act") and (hasattr(guest, "step") or callable(guest)):
+            raise RBRError(f"your agent has no method act; {GIVE_FRAMEWORK}")
+        return guest
 
     def _answer(self, state: State) -> object:
         name = self.form.state_name(self.seat, state)
@@ -171,8 +183,10 @@ class FrameworkPolicy(GuestPolicy):
             )
         # In someone else's loop it hears no moves, and is shown some way to its state.
         path = self.path or self.form.path_to(self.seat, state)
-        where = nullcontext() if name is None else at(f"at the state {shown(name)}")
-        with where, blaming("the player failed", users=True):
+        where = f"in the seat {shown(self.game.agents[self.seat])}"
+        if name is not None:
+            where = f"at the state {shown(name)}"
+        with at(where), blaming("the player failed", users=True):
             if path is None:
                 return self.guest.act_at(state)
             return self.guest.act(path, name)

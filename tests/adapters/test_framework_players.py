@@ -132,7 +132,7 @@ def test_the_cfr_baseline_is_openspiels_in_either_form(form):
 
 
 def q_learners(game):
-    np.random.seed(0)
+    np.random.seed(0)  # noqa: NPY002  QLearner draws from the global generator.
     env = rl_environment.Environment(game)
     env.seed(0)
     agents = [tabular_qlearner.QLearner(player, 2) for player in range(2)]
@@ -260,12 +260,26 @@ def test_a_crash_keeps_what_was_played(here, no_report):
         ({"agent": pyspiel.make_uniform_random_bot(0, 0)}, "a function that makes it"),
         ({"agent": lambda game, player: None, "framework": "openspiel"}, "must make a bot"),
         ({"strategy": "mcts(sims=3)"}, "simulations"),
-        ({"agent": trained("kuhn_poker")[1]}, "policy failed"),
+        ({"agent": trained("kuhn_poker")[1]}, r"player 0 after the history \[\] the policy failed"),
+        ({"agent": python_mcts}, 'framework="openspiel"'),
+        ({"agent": lambda game, player, seed: Plays(None)}, 'no method act.*framework="openspiel"'),
     ],
 )
+@pytest.mark.filterwarnings("ignore:the bot fails")
 def test_a_player_of_the_wrong_kind_is_refused_with_a_remedy(keys, message):
     with pytest.raises(RBRError, match=message):
         played("openspiel:matrix_rps", AgentType("wrong", **keys))
+
+
+def test_a_bot_that_fails_in_both_forms_has_both_faults_told():
+    def step(state):
+        raise ValueError(state.get_game().get_type().short_name)
+
+    with (
+        pytest.warns(rbr.RBRWarning, match="ValueError: turn_based"),
+        pytest.raises(RBRError, match=r'in the seat "player_.".*ValueError: matrix_rps'),
+    ):
+        played("openspiel:matrix_rps", spiel(step))
 
 
 def test_a_scenario_file_names_a_frameworks_player(cli, here, monkeypatch):

@@ -59,22 +59,43 @@ class Referee:
         with self._naming_code():
             return arena_for(self.roster.source, self.strategies)
 
+    @cached_property
+    def players(self) -> list[list[Any]]:
+        """The roster's players, with each `module:name` replaced by what it refers to."""
+        players = list(map(list, self.roster.players))
+        if self.roster.framework == FUNCTION:
+            return players
+        with self._naming_code():
+            for seat, seated in enumerate(players):
+                for strategy, player in enumerate(seated):
+                    if isinstance(player, str) and ":" in player:
+                        with at(self.called(seat, strategy)):
+                            seated[strategy] = imported_object(player)
+        return players
+
     def entrant(self, seat: int, strategy: int) -> Entrant:
         """What makes a strategy's player from a seed. Any training is done once, here."""
         if (seat, strategy) not in self._entrants:
             arena = self.arena
-            player = self.roster.players[seat][strategy]
-            with self._naming_code(), global_randomness_kept(), at(self.called(seat, strategy)):
+            player = self.players[seat][strategy]
+            with global_randomness_kept(), at(self.called(seat, strategy)):
                 seed_global_generators(0)
                 with blaming("it could not be made", users=True):
-                    self._entrants[seat, strategy] = arena.entrant(self.resolved(player), seat)
+                    self._entrants[seat, strategy] = self._made(arena, player, seat)
         return self._entrants[seat, strategy]
 
-    def resolved(self, player: Any) -> Any:
-        """What a player stands for, if it is given as `module:name`."""
-        if isinstance(player, str) and ":" in player and self.roster.framework != FUNCTION:
-            return imported_object(player)
-        return player
+    def _made(self, arena: Arena, player: Any, seat: int) -> Entrant:
+        """An arena may try out a player's first move. Only a baseline may take long, to train."""
+        if isinstance(player, str):
+            return arena.entrant(player, seat)
+        try:
+            with watched(self.roster.timeout, lambda: None):
+                return arena.entrant(player, seat)
+        except Overdue:
+            raise RBRError(
+                f"it gave no answer for {self.roster.timeout:g} s when it was tried out; if it "
+                "needs that long, raise timeout"
+            ) from None
 
     def check_players(self) -> None:
         """Refuse a player that cannot be had, before anything is played."""
@@ -84,7 +105,7 @@ class Referee:
 
     def called(self, seat: int, strategy: int) -> str:
         """What messages call a strategy."""
-        agent = self.arena.agents[seat]
+        agent = list(self.strategies)[seat]
         return f"the strategy {shown(self.strategies[agent][strategy])} of {agent}"
 
     def play(

@@ -22,7 +22,10 @@ class FunctionArena:
 
     def __init__(self, function: Callable[..., Any], agents: Iterable[str] | None) -> None:
         if agents is None:
-            raise RBRError('a function needs the names of its seats, as in agents=["a", "b"]')
+            raise RBRError(
+                'a function needs the names of its seats, as in agents=["a", "b"] or --agents a,b; '
+                "if it makes an environment, give what it returns"
+            )
         self._function = function
         self.agents = distinct_names(agents, "agent")
         self.name: str = getattr(function, "__name__", FUNCTION)

@@ -3,6 +3,7 @@
 import copy
 import pickle
 import runpy
+import sys
 import time
 from collections import Counter
 from pathlib import Path
@@ -17,6 +18,13 @@ from open_spiel.python.policy import FirstActionPolicy, UniformRandomPolicy
 import rbr_agents as rbr
 from rbr_openspiel import RBRBot, RBRPolicy
 from rbr_pettingzoo import populate
+
+PASSER = """
+class Passer:
+    def __init__(self, game, player_id):
+        self.step = lambda state: 0
+"""
+SCENARIO = 'game = "g.json"\nepisodes = 5\n[[population]]\nname = "x"\nbeliefs = "common"\n'
 
 
 class Folder(pyspiel.Bot):
@@ -156,11 +164,25 @@ def test_a_game_that_draws_its_own_chance_deals_by_the_seed():
         (lambda state: time.sleep(100), "gave no answer"),
     ],
 )
-def test_a_strategy_that_fails_is_named(step, message):
+@pytest.mark.parametrize("name", ["kuhn_poker", "matrix_pd"])
+def test_a_strategy_that_fails_is_named(name, step, message):
     faulty = type("Faulty", (Folder,), {"step": staticmethod(step)})
     seats = {"player_0": {"fine": "random"}, "player_1": {"fine": "random", "bad": faulty}}
     with pytest.raises(rbr.RBRError, match=f'the strategy "bad" of player_1.*{message}'):
-        rbr.empirical_game("openspiel:kuhn_poker", seats, timeout=0.3)
+        rbr.empirical_game(f"openspiel:{name}", seats, timeout=0.3)
+
+
+def test_a_saved_game_imports_its_players_once_and_never_under_no_code(here, cli):
+    (here / "kuhn_passer.py").write_text(PASSER)
+    (here / "s.toml").write_text(SCENARIO)
+    strategies = "--strategy", "pass=kuhn_passer:Passer", "--strategy", "random"
+    cli("estimate", "openspiel:kuhn_poker", *strategies, "--episodes", 16, "--out", "g.json")
+    del sys.modules["kuhn_passer"]
+    assert "--no-code refuses to run code" in cli("run", "s.toml", "--no-code").err
+    assert "kuhn_passer" not in sys.modules
+    ran = cli("run", "s.toml", "--json")
+    assert ran.err.count("runs code from") == 1
+    assert ran.json["engine"] == "openspiel"
 
 
 def test_an_unknown_player_and_a_mean_field_game_are_refused():

@@ -132,7 +132,7 @@ def _heading(referee: Referee, seed: int) -> dict[str, Any]:
     arena: Arena = referee.arena
     codes = []
     if arena.framework != FUNCTION:
-        codes = [_code_of(referee.resolved(player)) for player in chain(*referee.roster.players)]
+        codes = list(map(_code_of, chain(*referee.players)))
     return {
         "kind": KIND,
         "format": FORMAT,

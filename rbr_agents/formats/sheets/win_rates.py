@@ -91,7 +91,7 @@ def warn_of_odd_matches(table: Payoffs, rows: Sequence[str], columns: Sequence[s
 def _name_odd_matches(sums: Floats, names: Sequence[str], whole: int) -> None:
     is_odd = np.abs(sums - whole) > whole * float(_SHORTFALL)
     mirrors = [
-        f"{names[row]} ({sums[row, row] / 2:g})" for row in np.flatnonzero(is_odd.diagonal())
+        f"{name} ({sums[row, row] / 2:g})" for row, name in enumerate(names) if is_odd[row, row]
     ]
     if mirrors:
         warn(

@@ -12,7 +12,7 @@ import msgspec
 import numpy as np
 
 from rbr_agents.arguments import probability, whole_number
-from rbr_agents.errors import RBRError, at, refuse_unknown, shown, unknown
+from rbr_agents.errors import RBRError, at, refuse_unknown, shown, unknown, warn
 from rbr_agents.formats.calls import parse_call
 from rbr_agents.formats.json_toml import checked
 from rbr_agents.formats.names import names_a_file
@@ -70,7 +70,7 @@ def load_network(source: Any, individuals: int | None, seed: int, folder: Path) 
             return _named(*parse_call(source), individuals, seed)
     if isinstance(source, str | os.PathLike):
         with at(folder / source):
-            contacts = _numbered(read_columns(folder / source, ["source", "target"]), {})
+            contacts = _from_file(folder / source)
     elif isinstance(source, Mapping):
         written = checked(source, _Written)
         contacts = _numbered(written.edges, written.types)
@@ -86,6 +86,19 @@ def load_network(source: Any, individuals: int | None, seed: int, folder: Path) 
         raise RBRError(
             f"its edges join {contacts.size:,} individuals, not {individuals:,}; leave individuals "
             "out"
+        )
+    return contacts
+
+
+def _from_file(path: Path) -> Contacts:
+    """The network in a list of edges. A repeated row may have been meant as a weight."""
+    rows = read_columns(path, ["source", "target"])
+    contacts = _numbered(rows, {})
+    repeats = len(rows) - len(contacts.edges)
+    if repeats:
+        warn(
+            "an edge has no direction and no weight, so rows that join the same two again were "
+            f"left out: {repeats:,} of {len(rows):,}"
         )
     return contacts
 

@@ -449,3 +449,10 @@ def test_a_pivot_table_is_read_under_its_two_captions(load):
 def test_counts_of_games_below_win_rates_are_not_silently_an_agents_payoffs(load):
     text = "Win rate,A,B\nA,50,60\nB,40,50\n\nGames,A,B\nA,10,30\nB,30,50\n"
     assert "remove the other matrix" in load(text)[1]
+
+
+def test_repeated_edges_are_counted_in_a_note(here):
+    (here / "e.csv").write_text("source,target\nAnn,Bo\nBo,Ann\nAnn,Bo\nBo,Cy\n")
+    everyone = [rbr.AgentType("all", "depth:1")]
+    with pytest.warns(rbr.RBRWarning, match="left out: 2 of 4"):
+        rbr.run(rbr.Scenario("guess(players=2,high=5)", everyone, episodes=5, network="e.csv"))

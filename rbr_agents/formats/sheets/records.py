@@ -49,7 +49,7 @@ def read_columns(path: Path, names: Sequence[str]) -> list[list[str]]:
     """The rows under a heading that has these names, with just those cells, none of them empty."""
     grid = read_grid(path).unmerged(across=False)
     top = heading_row(grid, names)
-    advice = f"; begin the file with the line {','.join(names)}, and part its cells by commas"
+    advice = f"; the first line must name the columns, as in {','.join(names)}"
     columns = [column_named(grid, top, name, advice) for name in names]
     table = grid.pick(range(top, grid.height), columns)
     heading = list(map(folded, names))

@@ -3,6 +3,8 @@
 That is a copy of the original if the game came from PettingZoo. Another framework's game of several
 moves shows that framework's tensors, and any other game is exported. The environment is stepped as
 the episode goes, so a policy may read it.
+
+`populate` can show one game in several ways. A model's `observation_space` tells which it knows.
 """
 
 from collections.abc import Callable, Sequence
@@ -10,13 +12,14 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from gymnasium.spaces import Dict
 
 from rbr_agents import Game, RBRError, Tree
 from rbr_agents.plugin import IllegalMoveError, Rules, TreeRules, listed, shown
 from rbr_pettingzoo.convert import PettingZooOrigin
 from rbr_pettingzoo.copying import private_copy
 from rbr_pettingzoo.export import GameEnv
-from rbr_pettingzoo.factories import Act, Factory, factory_of
+from rbr_pettingzoo.factories import Act, Factory, factory_of, trained_space
 from rbr_pettingzoo.native import NativeEnv, is_observable
 from rbr_pettingzoo.rules import Position, TurnRules
 from rbr_pettingzoo.rules_env import RulesEnv
@@ -32,6 +35,9 @@ def contestant_maker(given: Any, game: Game, seat: str, rounds: int) -> Callable
     number = game.agents.index(seat)
     if isinstance(game.origin, TurnRules):
         return partial(TurnContestant, factory, game.origin, number)
+    trained = trained_space(given)
+    if trained is not None and (maker := _as_in_training(factory, trained, game, seat)):
+        return maker
     rules = _rules_of_moves(game)
     if rules is not None and is_observable(rules):
         return partial(RulesContestant, factory, partial(NativeEnv, rules), seat)
@@ -43,6 +49,34 @@ def contestant_maker(given: Any, game: Game, seat: str, rounds: int) -> Callable
             "the policy sees the number of its state"
         )
     return partial(StageContestant, factory, game, number, rounds)
+
+
+def _as_in_training(
+    factory: Factory, trained: Any, game: Game, seat: str
+) -> Callable[..., Any] | None:
+    """The contestants of a model that was trained on another view of the game than the usual."""
+    rules = getattr(game.origin, "rules", game.origin)
+    native = None
+    if isinstance(rules, Rules) and is_observable(rules):
+        native = _without_mask(NativeEnv(rules).observation_space(seat))
+    trained = _without_mask(trained)
+    if not isinstance(game, Tree):
+        if trained == native and _rules_of_moves(game) is None:
+            return partial(NativeStageContestant, factory, rules, seat)
+        return None
+    if native is not None and (native.shape, native.dtype) == (trained.shape, trained.dtype):
+        return None
+    for one_hot in (False, True):
+        make_env = partial(TreeEnv, game, one_hot=one_hot)
+        if trained == _without_mask(make_env().observation_space(seat)):
+            return partial(TreeContestant, factory, make_env, seat)
+    return None
+
+
+def _without_mask(space: Any) -> Any:
+    if isinstance(space, Dict):
+        return space.spaces.get("observation", space)
+    return space
 
 
 def _rules_of_moves(game: Game) -> Rules | None:
@@ -109,6 +143,36 @@ class RulesContestant:
         self._env.arrive(position)
         action = self._act(Turn(self._env.observe(self._agent), {}))
         return _place_of(action, self._env.legal(self._agent))
+
+
+class NativeStageContestant(RulesContestant):
+    """In another framework's stage game, with that framework's tensors and actions."""
+
+    def __init__(self, factory: Factory, rules: Rules, agent: str, seed: int | None = None) -> None:
+        super().__init__(factory, partial(NativeEnv, rules), agent, seed)
+        # The place of each move before this round.
+        self._before = list(self._env.path)
+
+    def act(self, path: Sequence[int], state: str | None) -> int:
+        env = self._at_start_of_round()
+        while env.agent_selection != self._agent:
+            env.step(env.legal(env.agent_selection)[0])  # Any move will do, since none is seen.
+        return self.act_at(env.position)
+
+    def observe(self, actions: Sequence[int]) -> None:
+        env = self._at_start_of_round()
+        by_agent = dict(zip(env.possible_agents, actions, strict=True))
+        while by_agent and not env.terminations[self._agent]:
+            mover = env.agent_selection
+            env.step(env.legal(mover)[by_agent.pop(mover)])
+        if env.terminations[self._agent]:
+            env.reset()
+        self._before = list(env.path)
+
+    def _at_start_of_round(self) -> RulesEnv:
+        self._env.path = list(self._before)
+        self._env.arrive(self._env.rules.follow(self._before))
+        return self._env
 
 
 class TreeContestant(RulesContestant):

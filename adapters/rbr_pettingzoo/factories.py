@@ -62,7 +62,8 @@ class ModelPolicy:
                 return np.asarray(flatten(space, value), dtype=trained.dtype)
         raise RBRError(
             f"the model was trained on {trained}, and this game shows {self._space}; give a "
-            "function (env, agent) that makes a policy and converts the observation"
+            "function (env, agent) that makes a policy and converts the observation. In an "
+            "OpenSpiel game, you can instead train it with populate(..., native=True)"
         )
 
 
@@ -82,6 +83,14 @@ class FunctionPolicy:
 
 def is_model(given: object) -> bool:
     return hasattr(given, "predict") and not inspect.isclass(given)
+
+
+def trained_space(given: object) -> Space[Any] | None:
+    """The observation space of a model that tells it."""
+    space = getattr(given, "observation_space", None)
+    if is_model(given) and isinstance(space, Space):
+        return space
+    return None
 
 
 def factory_of(given: Any) -> Factory:

@@ -1,6 +1,9 @@
 """OpenSpiel's and PettingZoo's own kinds of player as types."""
 
+import copy
+import pickle
 import random
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -14,6 +17,7 @@ from open_spiel.python.algorithms import cfr, expected_game_score, mcts, tabular
 import rbr_agents as rbr
 from rbr_agents import AgentType, RBRError, Scenario
 from rbr_openspiel import RBRBot
+from rbr_pettingzoo import populate
 
 RANDOM = AgentType("random", "irrational")
 
@@ -329,6 +333,48 @@ def test_a_model_gets_its_masks_and_the_observation_that_it_was_trained_on(new_p
         "pettingzoo:classic/tictactoe-v3", [AgentType("m", agent=Model())], horizon=1
     )
     assert rbr.run(scenario, episodes=2).types["m"].plays == 4
+
+
+class Recorder:
+    """A model that takes the last legal action, and keeps what it was shown."""
+
+    def __init__(self, env):
+        self.observation_space = env.observation_space
+        self.seen = set()
+
+    def predict(self, observation, action_masks):
+        assert self.observation_space.contains(observation)
+        self.seen.add((*observation.tolist(), *action_masks.tolist()))
+        return np.flatnonzero(action_masks)[-1], None
+
+
+@pytest.mark.parametrize(
+    ("game", "options", "rounds"),
+    [
+        ("tree:openspiel:kuhn_poker", {}, 1),
+        ("tree:openspiel:kuhn_poker", {"one_hot": True}, 1),
+        ("openspiel:kuhn_poker", {"native": True}, 1),
+        ("centipede", {"one_hot": True}, 1),
+        ("openspiel:matrix_pd", {"native": True}, 2),
+        ("openspiel:repeated_game(stage_game=matrix_pd(),num_repetitions=2)", {"native": True}, 4),
+    ],
+)
+def test_a_model_is_shown_the_game_as_populate_showed_it(game, options, rounds):
+    env = populate(game, "irrational", ["player_0"], seed=0, **options)
+    trained_model = Recorder(env)
+    for _ in range(60):
+        observation, _ = env.reset()
+        is_over = False
+        while not is_over and env.action_masks().any():
+            action, _ = trained_model.predict(observation, env.action_masks())
+            observation, _, is_over, _, _ = env.step(action)
+
+    model = Recorder(env)
+    types = [AgentType("m", agent=model, seats=["player_1"]), replace(RANDOM, seats=["player_0"])]
+    rbr.run(Scenario(game, types, episodes=60, rounds=rounds))
+    assert model.seen
+    assert model.seen <= trained_model.seen
+    assert len(model.seen) >= len(trained_model.seen) - 1  # An episode may end before its move.
 
 
 def test_a_masked_action_is_refused_and_never_replaced(new_pettingzoo):

@@ -1,6 +1,7 @@
 """Other people's players as policies. Each is made anew when it meets new partners."""
 
 import copy
+import pickle
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any, Self
@@ -135,10 +136,16 @@ class FrameworkPolicy(GuestPolicy):
         self._make: Callable[..., Any] | None = None
         self._tries_out = False
         self.unfolds = self.form.unfolds
+        # From these its guest can be made again: the draw, and each round with its moves.
+        self._draw = 0.0
+        self._past: list[tuple[Seen, list[int]]] = []
 
     def __getstate__(self) -> dict[str, Any]:
         # What the adapter made may not pickle, and a worker can ask for it again.
-        return vars(self) | {"_make": None}
+        state = vars(self) | {"_make": None}
+        if not _pickles(self.guest):
+            state["guest"] = None
+        return state
 
     def __copy__(self) -> Self:
         twin = object.__new__(type(self))
@@ -147,7 +154,19 @@ class FrameworkPolicy(GuestPolicy):
 
     def begun(self, draw: float) -> Self:
         self._make = self._make or self._maker()
-        return super().begun(draw)
+        twin = super().begun(draw)
+        twin._draw = draw
+        twin._past = []
+        return twin
+
+    def _restore_guest(self) -> None:
+        """A copy lacks a guest that could not be copied. A new one is told of the past rounds."""
+        if self.guest is not None:
+            return
+        self._make = self._make or self._maker()
+        self.guest = self._made(self._draw)
+        for seen, path in self._past:
+            self._show_round(seen, path)
 
     def try_out(self) -> Self:
         """Let the adapter ask the player a few times first, to find out how it must be treated."""
@@ -181,6 +200,7 @@ class FrameworkPolicy(GuestPolicy):
                 "a framework's player chooses moves, and not a whole strategy; load the game with "
                 "tree=True, or as tree:NAME"
             )
+        self._restore_guest()
         # In someone else's loop it hears no moves, and is shown some way to its state.
         path = self.path or self.form.path_to(self.seat, state)
         where = f"in the seat {shown(self.game.agents[self.seat])}"
@@ -192,11 +212,25 @@ class FrameworkPolicy(GuestPolicy):
             return self.guest.act(path, name)
 
     def _tell(self, seen: Seen) -> None:
+        self._restore_guest()
+        self._show_round(seen, self.path)
+        self._past.append((seen, self.path))
+
+    def _show_round(self, seen: Seen, path: list[int]) -> None:
         with blaming("the player failed at the end of a round", users=True):
             if not self.unfolds:
                 self.guest.observe(seen)
-            elif self.path and hasattr(self.guest, "finish"):
-                self.guest.finish(self.path)
+            elif path and hasattr(self.guest, "finish"):
+                self.guest.finish(path)
+
+
+def _pickles(guest: object) -> bool:
+    """A compiled bot does not, and neither does a closure."""
+    try:
+        pickle.dumps(guest)
+    except Exception:
+        return False
+    return True
 
 
 def framework_policies(

@@ -386,3 +386,40 @@ def test_a_policy_plays_our_own_trees_and_tables():
     last = zoo(lambda observation: int(np.flatnonzero(observation["action_mask"])[-1]))
     assert len(played("centipede", last).actions["player_0"]) == 1
     assert set(played("guess(high=5)", zoo(lambda _: 2)).actions["player_0"]) == {"3"}
+
+
+def stateful_bot(game, player, seed):
+    return pyspiel.make_stateful_random_bot(game, player, seed)
+
+
+def first_legal(env, agent):
+    return lambda observation: int(observation["action_mask"].argmax())
+
+
+@pytest.mark.parametrize("copied", [copy.deepcopy, lambda env: pickle.loads(pickle.dumps(env))])
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"strategy": "mcts(simulations=2)"},
+        {"agent": stateful_bot, "framework": "openspiel"},
+        {"agent": first_legal, "framework": "pettingzoo"},
+    ],
+)
+def test_an_environment_with_a_frameworks_player_is_copied_in_mid_episode(keys, copied):
+    opponents = [AgentType("bot", **keys)]
+    env = populate("openspiel:connect_four", opponents, ["player_0"], horizon=1, seed=0)
+    env.reset()
+    env.step(3)
+    for branch in (copied(env), env):
+        observation = branch.step(4)[0]
+        assert observation[: 2 * 42].sum() == 5  # The first two planes hold the stones.
+
+
+def test_a_bot_in_a_copy_has_heard_of_the_earlier_rounds():
+    game = "openspiel:repeated_game(stage_game=matrix_rps(),num_repetitions=5)"
+    counter = spiel(lambda state: len(state.history()) // 2 % 3)
+    env = populate(game, [counter], ["player_1"], max_cycles=5, seed=0)
+    env.reset()
+    env.step(0)
+    twin = copy.deepcopy(env)
+    assert [twin.step(0)[1] for _ in range(3)] == [env.step(0)[1] for _ in range(3)] == [-1, 1, 0]

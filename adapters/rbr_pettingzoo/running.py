@@ -62,9 +62,8 @@ class InOurEnv(RunningGame):
 
     def choice_of(self, player: Player) -> int:
         """The place of the move that the mover's player makes."""
-        if player.policy.form.is_solved:
-            return player.act(self._env.rules.state(self._env.position, player.number))
-        return player.act(self._env.position)
+        state = player.policy.form.name_at(player.number, self._env.rules, self._env.position)
+        return player.act(state)
 
     def reset(self, seed: int | None, options: Any) -> None:
         self._env.reset(seed, options)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from rbr_agents.agents.shared_solutions import shared_choice, shared_solution
 from rbr_agents.array_types import Indices
 from rbr_agents.beliefs.depths import COMMON
 from rbr_agents.beliefs.inline import common
 from rbr_agents.forms.solved import SolvedForm
+from rbr_agents.solver.shared_solutions import shared_choice, shared_solution
 
 # What is seen of a seat that made no move. It lies above every depth, so it lowers nothing.
 UNSEEN = COMMON + 1

@@ -10,7 +10,6 @@ from rbr_agents.agents.action_depths import action_depths
 from rbr_agents.agents.choosing import choose_once
 from rbr_agents.agents.policies import Impressions, MixedPolicy, Policy
 from rbr_agents.agents.revision import Revision, revision_for
-from rbr_agents.agents.shared_solutions import shared_solution
 from rbr_agents.array_types import Floats, Indices
 from rbr_agents.beliefs.depths import depth_of
 from rbr_agents.beliefs.graph import BeliefGraph
@@ -20,6 +19,7 @@ from rbr_agents.forms.form import Seen, State, action_index
 from rbr_agents.games.dominance import Actions
 from rbr_agents.games.game import Game
 from rbr_agents.randomness import generator_for
+from rbr_agents.solver.shared_solutions import shared_solution
 from rbr_agents.solver.solution import Solution
 
 

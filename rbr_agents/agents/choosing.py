@@ -3,10 +3,10 @@
 from functools import partial
 
 from rbr_agents.agents.anticipation import anticipated
-from rbr_agents.agents.shared_solutions import shared_choice
 from rbr_agents.beliefs.edges import NONE
 from rbr_agents.choice_rules.named import NamedRule
 from rbr_agents.forms.solved import Chosen, SolvedForm
+from rbr_agents.solver.shared_solutions import shared_choice
 from rbr_agents.solver.solution import Solution
 
 # Beyond this many seats, telling whether a scene was met before costs more than choosing again.

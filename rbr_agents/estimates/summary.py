@@ -4,12 +4,12 @@ from itertools import chain
 
 import numpy as np
 
-from rbr_agents.agents.shared_solutions import beliefs_matter
 from rbr_agents.beliefs.depths import depth_name
 from rbr_agents.choice_rules.named import rule_name
 from rbr_agents.estimates.means import Estimate, Sums, estimate
 from rbr_agents.estimates.results import Learning, RunResult, TypeResult
 from rbr_agents.estimates.tally import KEPT, Tally, objectives_apart, payoff_units
+from rbr_agents.forms import form_of
 from rbr_agents.forms.form import SeatSummary
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.population.scenario import Scenario
@@ -37,11 +37,9 @@ def summarise(scenario: Scenario, tally: Tally) -> RunResult:
 
 
 def _beliefs_matter(scenario: Scenario) -> bool:
-    """Only a game that was solved whole can show that they do not."""
-    if not scenario.form.is_solved:
-        return True
+    """Whether they may do so in any game that a type solves."""
     return any(
-        beliefs_matter(bound.game_in(seat), bound.dominance)
+        form_of(bound.game_in(seat)).beliefs_matter(bound.dominance)
         for bound in scenario.bound_types
         for seat in bound.seats
     )

@@ -9,7 +9,8 @@ import numpy as np
 
 from rbr_agents.array_types import Floats
 from rbr_agents.choice_rules.in_tables import expected
-from rbr_agents.games.game import Game, utility_of
+from rbr_agents.games.game import Game
+from rbr_agents.games.preferences import TablePreference
 from rbr_agents.population.bound_types import BoundType
 from rbr_agents.population.scenario import Scenario
 
@@ -50,8 +51,10 @@ class ExactPayoffs:
         """By seat, and then by the type in each seat, the mean payoff."""
         tables = np.empty((len(self.shape), *self.shape))
         for seat, preference in enumerate(self.game.preferences.values()):
-            is_plain_table = preference.core is preference and not self.game.why_no_table
-            tables[seat] = self._contracted(seat) if is_plain_table else self._one_by_one(seat)
+            if isinstance(preference, TablePreference):
+                tables[seat] = self._contracted(seat)
+            else:
+                tables[seat] = self._one_by_one(seat)
         return tables
 
     def _contracted(self, seat: int) -> Floats:
@@ -82,11 +85,8 @@ def is_exact(scenario: Scenario) -> bool:
 
 def entrants(scenario: Scenario, needed_by: str) -> list[list[int]]:
     """For each seat, the numbers of the types that may take it. Each must be paid one number."""
-    game = scenario.game.material
-    if not game.why_no_table:  # In every other form a payoff is one number.
-        for agent in game.agents:
-            utility_of(game, agent, needed_by)
-    kinds: list[list[int]] = [[] for _ in game.agents]
+    scenario.form.require_utilities(needed_by)
+    kinds: list[list[int]] = [[] for _ in scenario.game.agents]
     for kind, bound_type in enumerate(scenario.bound_types):
         for seat in bound_type.seats:
             kinds[seat].append(kind)

@@ -1,4 +1,4 @@
-"""The forms of game, a file each. Every other folder plays through `Form` and asks for no form."""
+"""The forms of game, a file each. Every other folder plays through `Form`."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -31,12 +31,14 @@ def form_of(game: Game) -> Form:
     return FORMS[game.form](game)
 
 
-def solved_form_of(game: Game, needed_by: str = "this") -> SolvedForm:
+def solved_form_of(
+    game: Game, needed_by: str = "this", remedy: str = "leave out horizon"
+) -> SolvedForm:
     """`form_of`, for work that needs all of a seat's choices to be known beforehand."""
     form = form_of(game)
     if not isinstance(form, SolvedForm):
         raise RBRError(
             f"{needed_by} needs the whole game, and one that is played by look-ahead is known "
-            "only a position at a time; leave out horizon"
+            f"only a position at a time; {remedy}"
         )
     return form

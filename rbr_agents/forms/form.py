@@ -3,8 +3,9 @@
 A batch of episodes is played side by side. Its arrays have a row a seat and a column an episode.
 """
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Integral
 from typing import Any, ClassVar, NamedTuple, Protocol
 
@@ -12,8 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rbr_agents.array_types import Floats, Indices
+from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.games.dominance import Actions
 from rbr_agents.games.game import Game
+from rbr_agents.games.trees.walking import Position, Rules
+from rbr_agents.solver.solution import Solution
 
 # Where a seat chooses: None in a table, a state's number on a tree, and a position in look-ahead.
 State = Any
@@ -143,6 +147,11 @@ class Form(ABC):
     def __init__(self, game: Game) -> None:
         self.game = game
 
+    @property
+    def size(self) -> float:
+        """A table's outcomes, or a tree's nodes. It is infinite where it is not known."""
+        return math.inf
+
     # What a seat can choose.
 
     @abstractmethod
@@ -152,6 +161,14 @@ class Form(ABC):
     @abstractmethod
     def state_name(self, seat: int, state: State) -> str | None:
         """What users call a state. A table has none."""
+
+    def name_at(self, seat: int, rules: Rules, position: Position) -> Any:
+        """What `state_named` takes, for a position of a running game."""
+        return rules.state(position, seat)
+
+    def picture(self, state: State) -> str | None:
+        """The whole position as its framework prints it, if that gives nothing hidden away."""
+        return None
 
     @abstractmethod
     def labels(self, seat: int, state: State) -> Sequence[str]:
@@ -165,9 +182,23 @@ class Form(ABC):
         """Those of a seat's options that a user would count."""
         return options
 
+    def label_places(self, seat: int) -> Indices:
+        """For each option, the place of its label in `game.actions`, or -1 if it is no move."""
+        return np.arange(self.game.option_counts[seat])
+
     def seen(self, played: Sequence[Any], observer: int) -> Seen:
         """A round, from what a user says that each seat played."""
         return [0] * len(played)
+
+    # What beliefs rule out beforehand. Nothing does, unless the whole game is known.
+
+    def solution(self, graph: BeliefGraph, dominance: str) -> Solution | None:
+        """One solution for all seats, on a graph that is unlikely to come again."""
+        return None
+
+    def beliefs_matter(self, dominance: str) -> bool:
+        """False only if it can be shown that nothing in the game is dominated."""
+        return True
 
     # How it is played.
 
@@ -182,6 +213,10 @@ class Form(ABC):
     @abstractmethod
     def batch_size(self, rounds: int, engine: str, exact: bool) -> int:
         """How many episodes to play side by side. Changing it changes the last bits of results."""
+
+    def needs_origin(self, engine: str) -> bool:
+        """Whether an engine uses `game.origin`, which a worker must then be sent."""
+        return True
 
     def pays_its_table(self, engine: str) -> bool:
         """Whether the game's own numbers are what an engine pays on average, and no estimates."""
@@ -199,7 +234,22 @@ class Form(ABC):
         """How many numbers a seat's payoff has."""
         return len(self.game.material.preferences[self.game.agents[seat]].objectives)
 
+    def require_utilities(self, needed_by: str) -> None:  # noqa: B027
+        """Refuse a game in which some seat is not paid one number an outcome."""
+
     # What is recorded.
+
+    def options_taken(self, decisions: Iterable[Decided]) -> list[int]:
+        """The number of each choice among its seat's options, where those are listed."""
+        return []
+
+    def guesses_choice_of(self, mover: Mover) -> bool:
+        """Whether the choice that is recorded for a player is only one that fits its moves."""
+        return False
+
+    def by_agent(self, seen: Seen) -> dict[str, Any]:
+        """What each agent played in a round, by its labels, as far as that is kept."""
+        return {}
 
     @abstractmethod
     def counted(self, played: Played, offsets: Indices) -> Indices:
@@ -220,6 +270,11 @@ class Form(ABC):
     @abstractmethod
     def copy_to_keep(self, needed: bool) -> tuple[Game, str] | None:
         """The game that a run folder stores, and its file's name. Huge ones only if `needed`."""
+
+    @property
+    def stated_beside_copy(self) -> Mapping[str, str]:
+        """The stated preferences that `copy_to_keep` loses, which a run folder must name."""
+        return self.game.stated
 
     @property
     def source(self) -> str:

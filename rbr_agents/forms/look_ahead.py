@@ -31,6 +31,7 @@ from rbr_agents.games.dominance import Actions
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.look_ahead import LookAheadGame
 from rbr_agents.games.trees.tree import TreeRules
+from rbr_agents.games.trees.walking import Position, Rules
 from rbr_agents.randomness import generator_for
 
 
@@ -44,6 +45,15 @@ class LookAheadForm(Form):
 
     def state_name(self, seat: int, state: State) -> str | None:
         return self.game.rules.state(state, seat)
+
+    def name_at(self, seat: int, rules: Rules, position: Position) -> Any:
+        return position
+
+    def picture(self, state: State) -> str | None:
+        rules = self.game.rules
+        if hasattr(rules, "picture"):
+            return str(rules.picture(state))
+        return None
 
     def labels(self, seat: int, state: State) -> Sequence[str]:
         rules = self.game.rules

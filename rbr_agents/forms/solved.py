@@ -11,12 +11,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rbr_agents.array_types import Floats, Indices
+from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.choice_rules.named import NamedRule
+from rbr_agents.choice_rules.regrets import Regrets
 from rbr_agents.errors import blaming
 from rbr_agents.formats.adapters import Episode
-from rbr_agents.forms.form import Form, Seen, State
+from rbr_agents.forms.form import Decided, Form, Seen, State
 from rbr_agents.games.dominance import Actions, Scene
 from rbr_agents.randomness import seed_for
+from rbr_agents.solver.shared_solutions import beliefs_matter, unshared_solution
+from rbr_agents.solver.solution import Solution
 
 # How many episodes a framework plays between two reports of progress.
 STRIDE = 64
@@ -39,6 +43,10 @@ class SolvedForm(Form):
     @abstractmethod
     def states(self, seat: int) -> Iterable[State]:
         """Every state of a seat."""
+
+    @abstractmethod
+    def has_state(self, seat: int, name: str) -> bool:
+        """Whether a seat has a state of this name."""
 
     @abstractmethod
     def span(self, seat: int, state: State) -> slice:
@@ -75,6 +83,10 @@ class SolvedForm(Form):
         """The best response to `plays` among `kept`, or with a precision the logit response."""
 
     @abstractmethod
+    def regrets(self, seat: int, plans: Sequence[Floats]) -> Regrets:
+        """What each option loses against the other seats' plans. The seat's own is ignored."""
+
+    @abstractmethod
     def play_of(self, seat: int, plan: Floats, otherwise: Floats) -> Floats:
         """The inverse of `Game.plan`. At a state that the plan never reaches it is `otherwise`."""
 
@@ -97,6 +109,18 @@ class SolvedForm(Form):
     @abstractmethod
     def where(self, outcome: Indices) -> str:
         """One of `random_outcomes`, for a message."""
+
+    def solution(self, graph: BeliefGraph, dominance: str) -> Solution:
+        return unshared_solution(self.game, graph, dominance)
+
+    def beliefs_matter(self, dominance: str) -> bool:
+        return beliefs_matter(self.game, dominance)
+
+    def needs_origin(self, engine: str) -> bool:
+        return engine != "table"
+
+    def options_taken(self, decisions: Iterable[Decided]) -> list[int]:
+        return [int(self.span(seat, state).start + place) for seat, state, place in decisions]
 
     def uniform(self) -> list[Floats]:
         """Each seat's even play over all its options. Seats that play alike share one array."""

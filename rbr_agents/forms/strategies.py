@@ -83,6 +83,9 @@ class StrategiesForm(TableForm):
                 strategies[seat] = mover.move_for(None, draw(seat))
         return self._unfolded(movers, strategies, draw)
 
+    def guesses_choice_of(self, mover: Mover) -> bool:
+        return _unfolds(mover)
+
     def _unfolded(self, movers: Sequence[Mover], strategies: list[int], draw: Draw) -> Outcome:
         """One round, move by move. The strategies of those who need the moves are filled in."""
         rules = self._origin.rules

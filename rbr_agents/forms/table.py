@@ -1,7 +1,7 @@
 """A game in normal form: each seat chooses one action, and all do so at once."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 from rbr_agents.array_types import Floats, Indices
 from rbr_agents.choice_rules.in_tables import by_scores, expected, favourites, scores
 from rbr_agents.choice_rules.named import NamedRule
+from rbr_agents.choice_rules.regrets import Regrets, regrets_in_table
 from rbr_agents.digests import array_digest, digest, source_of
 from rbr_agents.errors import RBRError, listed, shown, warn
 from rbr_agents.formats.adapters import adapter
@@ -46,6 +47,10 @@ class TableForm(SolvedForm):
     choices = "actions"
     unfolds = False
 
+    @property
+    def size(self) -> float:
+        return math.prod(self.game.shape)
+
     def state_named(self, seat: int, name: Any) -> State:
         if name is not None:
             raise RBRError("the game is in normal form and has no states; load it with tree=True")
@@ -72,6 +77,9 @@ class TableForm(SolvedForm):
 
     def states(self, seat: int) -> Iterable[State]:
         return [None]
+
+    def has_state(self, seat: int, name: str) -> bool:
+        return False
 
     def span(self, seat: int, state: State) -> slice:
         return slice(0, self.game.shape[seat])
@@ -111,6 +119,9 @@ class TableForm(SolvedForm):
         utility_of(self.game, self.game.agents[seat], 'the rule "anticipate"')
         means = self.game.expected_payoffs(seat, plays)
         return by_scores(self.game, seat, kept, means[kept], precision)
+
+    def regrets(self, seat: int, plans: Sequence[Floats]) -> Regrets:
+        return regrets_in_table(self.game, seat, plans)
 
     def play_of(self, seat: int, plan: Floats, otherwise: Floats) -> Floats:
         return plan
@@ -168,6 +179,14 @@ class TableForm(SolvedForm):
         labels = [self.labels(seat, None)[action] for seat, action in enumerate(outcome)]
         return f"for the actions ({listed(labels)})"
 
+    def require_utilities(self, needed_by: str) -> None:
+        for agent in self.game.agents:
+            utility_of(self.game.material, agent, needed_by)
+
+    def by_agent(self, seen: Seen) -> dict[str, Any]:
+        by_seat = zip(self.game.actions.items(), seen, strict=True)
+        return {agent: labels[int(action)] for (agent, labels), action in by_seat}
+
     def counted(self, played: Played, offsets: Indices) -> Indices:
         return (offsets + played.actions).ravel()
 
@@ -205,6 +224,11 @@ class TableForm(SolvedForm):
                 )
             return None
         return game, "game.json" if size <= LARGEST_JSON else "game.npz"
+
+    @property
+    def stated_beside_copy(self) -> Mapping[str, str]:
+        """A table's file holds its preferences and its material payoffs."""
+        return {}
 
     @cached_property
     def _distinct_labels(self) -> tuple[tuple[str, ...], Indices]:

@@ -12,6 +12,7 @@ import numpy as np
 from rbr_agents.array_types import Floats, Indices
 from rbr_agents.choice_rules.named import NamedRule
 from rbr_agents.choice_rules.on_trees import tree_choice
+from rbr_agents.choice_rules.regrets import Regrets, regrets_on_tree
 from rbr_agents.digests import array_digest, digest
 from rbr_agents.errors import RBRError, shown
 from rbr_agents.formats.adapters import rules_of
@@ -47,6 +48,10 @@ MOST_MOVES_BY_STATE = 5_000
 class TreeForm(SolvedForm):
     game: Tree
 
+    @property
+    def size(self) -> float:
+        return len(self.game.nodes)
+
     def state_named(self, seat: int, name: Any) -> State:
         if name is None:
             raise RBRError("on a tree a move depends on the state; give its name, as in act(state)")
@@ -65,11 +70,17 @@ class TreeForm(SolvedForm):
         """The empty sequence is no move."""
         return options[options > 0]
 
+    def label_places(self, seat: int) -> Indices:
+        return self.game.states[seat].label
+
     def seen(self, played: Sequence[Any], observer: int) -> Seen:
         return [self._last_sequence(seat, made) for seat, made in enumerate(played)]
 
     def states(self, seat: int) -> Iterable[State]:
         return range(len(self.game.states[seat].names))
+
+    def has_state(self, seat: int, name: str) -> bool:
+        return name in self.game.states[seat].numbers
 
     def span(self, seat: int, state: State) -> slice:
         return self.game.states[seat].span(state)
@@ -100,6 +111,9 @@ class TreeForm(SolvedForm):
         self, seat: int, plays: Sequence[Floats], kept: Actions, precision: float | None
     ) -> Floats:
         return tree_choice(self.game, seat, plays, kept, NamedRule("best_response", precision))
+
+    def regrets(self, seat: int, plans: Sequence[Floats]) -> Regrets:
+        return regrets_on_tree(self.game, seat, plans)
 
     def play_of(self, seat: int, plan: Floats, otherwise: Floats) -> Floats:
         return self.game.states[seat].behaviour(plan, otherwise)
@@ -159,6 +173,9 @@ class TreeForm(SolvedForm):
 
     def where(self, outcome: Indices) -> str:
         return "at a leaf of the tree"
+
+    def by_agent(self, seen: Seen) -> dict[str, Any]:
+        return dict(zip(self.game.agents, self.shown(seen), strict=True))
 
     def counted(self, played: Played, offsets: Indices) -> Indices:
         moves = played.moves

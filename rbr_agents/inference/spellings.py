@@ -13,10 +13,10 @@ from rbr_agents.arguments import whole_number
 from rbr_agents.errors import RBRError, listed, shown, unknown, warn
 from rbr_agents.formats.sheets.grid import folded
 from rbr_agents.formats.sheets.numbers import Numerals, is_number
+from rbr_agents.forms import solved_form_of
 from rbr_agents.games.exact import exact_number
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.nodes import States
-from rbr_agents.games.trees.tree import Tree
 
 _NUMBERED = re.compile(r"(?i)(?:(?:player|seat|agent|p)[ _]?)?(\d{1,6})(?:[.,]0+)?")
 
@@ -130,8 +130,9 @@ def _first_seat_shown(met: Iterable[tuple[Game, str]]) -> int | None:
 
 def _left_out(game: Game, state: str | None) -> int:
     """The seat of a choice that names none."""
-    if isinstance(game, Tree) and state is not None:
-        owners = [seat for seat, states in enumerate(game.states) if state in states.numbers]
+    if state is not None:
+        form = solved_form_of(game)
+        owners = [seat for seat in range(len(game.agents)) if form.has_state(seat, state)]
         if len(owners) == 1:
             return owners[0]
     if not is_symmetric(game):

@@ -12,7 +12,6 @@ from rbr_agents.agents.choosing import MOST_SEATS_SHARED
 from rbr_agents.agents.guests import FrameworkPolicy
 from rbr_agents.agents.look_ahead_policy import policy_for
 from rbr_agents.agents.policies import Policy
-from rbr_agents.agents.shared_solutions import unshared_solution
 from rbr_agents.agents.views import viewer_of
 from rbr_agents.arguments import probability, real_number, seat_number, whole_number
 from rbr_agents.array_types import Floats, Indices
@@ -226,8 +225,8 @@ class BoundType:
         if (variant, seed) not in self._drawn:
             graph = self._variant_graph(variant, seed)
             solution = None
-            if self.form.is_solved and not self.own_games:
-                solution = unshared_solution(self.game, graph, self.dominance)
+            if not self.own_games:
+                solution = self.form.solution(graph, self.dominance)
             self._drawn[variant, seed] = graph, solution
         return self._drawn[variant, seed]
 

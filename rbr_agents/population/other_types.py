@@ -9,7 +9,7 @@ from rbr_agents.agents.guests import UserPolicy, framework_policies
 from rbr_agents.agents.policies import MixedPolicy, Policy
 from rbr_agents.errors import RBRError, at, shown
 from rbr_agents.formats.adapters import framework_owning
-from rbr_agents.forms import form_of
+from rbr_agents.forms import form_of, solved_form_of
 from rbr_agents.games.game import Game
 from rbr_agents.imports import imported
 from rbr_agents.population.types import AgentType
@@ -36,8 +36,8 @@ def policies_without_beliefs(
         return [MixedPolicy(game, seat, profile[seat]) for seat in seats]
     _refuse_preferences(kind, "a framework's player")
     with at(strategy):
-        if name == "cfr" and not form_of(game).is_solved:
-            raise RBRError("it needs the whole game; leave out horizon, or take mcts")
+        if name == "cfr":
+            solved_form_of(game, "it", "leave out horizon, or take mcts")
         return framework_policies(game, seats, FRAMEWORK_BASELINES[name], strategy, rounds)
 
 

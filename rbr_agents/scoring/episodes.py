@@ -8,9 +8,9 @@ import numpy as np
 
 from rbr_agents.agents.policies import Policy
 from rbr_agents.arguments import generator
+from rbr_agents.choice_rules.regrets import Regrets
 from rbr_agents.forms.form import Decided, Draw
 from rbr_agents.frozen import FrozenDict
-from rbr_agents.scoring.regrets import Regrets
 from rbr_agents.scoring.result import ScoreResult
 from rbr_agents.scoring.tasks import Task
 from rbr_agents.scoring.turns import Briefing
@@ -146,16 +146,11 @@ def _summed_up(
     payoff: float,
     regrets: Regrets | None,
 ) -> EpisodeResult:
-    actions = []
-    options = []
-    for decisions in decisions_by_round:
-        for seat, state, place in decisions:
-            actions.append(subject.form.labels(seat, state)[place])
-            if subject.form.is_solved:
-                options.append(int(subject.solved.span(seat, state).start + place))
-    # A player that makes moves in normal form shows only a part of its strategy.
-    is_partial = subject.unfolds and subject.game.form == "normal"
-    if regrets is None or is_partial:
+    form = subject.form
+    decisions = [made for in_round in decisions_by_round for made in in_round]
+    actions = [form.labels(seat, state)[place] for seat, state, place in decisions]
+    options = form.options_taken(decisions)
+    if regrets is None or form.guesses_choice_of(subject):
         return EpisodeResult(actions, options, payoff, None)
     regret = float(regrets.lost[options].sum()) / len(decisions_by_round)
     return EpisodeResult(actions, options, payoff, regret)

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Sequence
-from typing import Any, Self
+from typing import Self
 
 from rbr_agents.agents.policies import Policy
 from rbr_agents.forms.form import Seen, State
@@ -62,7 +62,7 @@ class Respondent(Policy):
         return self._answer(turn, draw)
 
     def after(self, seen: Seen) -> Self:
-        self._history.append(self._round(seen))
+        self._history.append(self.form.by_agent(seen))
         return self
 
     def drop_unplayed(self) -> None:
@@ -79,26 +79,7 @@ class Respondent(Policy):
             self.game,
             briefing=self._episode.briefing,
             state=self.form.state_name(self.seat, state),
-            picture=self._picture(state),
+            picture=self.form.picture(state),
             labels=tuple(self.form.labels(self.seat, state)),
             history=tuple(self._history),
         )
-
-    def _picture(self, state: State) -> str | None:
-        """Only by look-ahead is nothing hidden, so that the whole position may be shown."""
-        rules: Any = self.game.origin
-        if self.form.is_solved or not hasattr(rules, "picture"):
-            return None
-        return str(rules.picture(state))
-
-    def _round(self, seen: Seen) -> Round:
-        """What each agent played. By look-ahead nothing is kept of a round."""
-        if not self.form.is_solved:
-            return {}
-        played = {}
-        for agent, made in zip(self.game.agents, self.solved.shown(seen), strict=True):
-            if isinstance(made, dict):
-                played[agent] = made
-            else:
-                played[agent] = self.game.actions[agent][made]
-        return played

@@ -38,7 +38,7 @@ class ScenarioWork(Work[Result]):
         """Policies whose chances we hold, and a converted game's original if nobody plays in it."""
         scenario = self.scenario
         unused = [bound.kind.agent for bound in scenario.bound_types if bound.exact]
-        if scenario.engine == "table" and scenario.form.is_solved and not self._has_frameworks:
+        if not (self._has_frameworks or scenario.form.needs_origin(scenario.engine)):
             unused.append(scenario.game.origin)
         return [thing for thing in unused if not isinstance(thing, str | None)]
 

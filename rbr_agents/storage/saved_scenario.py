@@ -38,7 +38,7 @@ def write_scenario(scenario: Scenario, folder: Path) -> None:
         },
         "game": given["game"] if named else file or scenario.form.source,
         **({key: given[key] for key in ("tolerance", "samples")} if named else {}),
-        "preferences": _preferences(scenario, in_copy=not named and scenario.game.form == "normal"),
+        "preferences": _preferences(scenario, named=named),
         "individuals": given["individuals"] and int(given["individuals"]),
         "network": network,
         **{key: given[key] for key in ("dominance", "horizon")},
@@ -104,11 +104,11 @@ def _network_digest(contacts: Contacts) -> Any:
     return digest([contacts.edges.tolist(), sorted(contacts.types.items())])
 
 
-def _preferences(scenario: Scenario, *, in_copy: bool) -> str | dict[str, str] | None:
-    """The preferences that a folder must name. A copy of a table holds them itself."""
-    if in_copy:
-        return None
+def _preferences(scenario: Scenario, *, named: bool) -> str | dict[str, str] | None:
+    """The preferences that a folder must state, beside the game's name or else its copy."""
     stated = scenario.game.stated
+    if not named:
+        stated = scenario.form.stated_beside_copy
     texts = set(stated.values())
     if len(texts) == 1 and len(stated) == len(scenario.game.agents):
         return texts.pop()

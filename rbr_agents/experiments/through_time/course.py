@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from rbr_agents.array_types import Floats, Indices
 from rbr_agents.beliefs.depths import COMMON
 from rbr_agents.experiments.through_time.plays import IDLE, Step
-from rbr_agents.forms import solved_form_of
 from rbr_agents.population.scenario import Scenario
 
 MEASURES = "share", "mean_payoff", "surprised", "mean_action"
@@ -34,13 +33,11 @@ class Labels:
         game = scenario.game
         self.names = list(dict.fromkeys(name for seat in game.actions.values() for name in seat))
         numbers = {name: place for place, name in enumerate(self.names)}
-        by_seat = [np.full(count, -1) for count in game.option_counts]
-        if scenario.form.is_solved:
-            form = solved_form_of(game)
-            for seat, places in enumerate(by_seat):
-                for state in form.states(seat):
-                    labels = form.labels(seat, state)
-                    places[form.span(seat, state)] = [numbers[label] for label in labels]
+        by_seat = []
+        for seat, labels in enumerate(game.actions.values()):
+            # The last entry serves the options that are no move.
+            places = np.array([*(numbers[label] for label in labels), -1])
+            by_seat.append(places[scenario.form.label_places(seat)])
         self.places: Indices = np.concatenate(by_seat)
         self.values: Floats | None = None
         try:

@@ -21,7 +21,7 @@ from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.types import AgentType, longest_horizon
 from rbr_agents.scoring.episodes import Benchmark, Played
 from rbr_agents.scoring.intervals import Ends, error_of_mean, score_ends
-from rbr_agents.scoring.own_game.briefing import LARGEST_LISTED, GameBriefing, rules_text, size_of
+from rbr_agents.scoring.own_game.briefing import LARGEST_LISTED, GameBriefing, rules_text
 from rbr_agents.scoring.own_game.meetings import Meetings
 from rbr_agents.scoring.own_game.opponents import Against, Opponent, ladder, named_opponents
 from rbr_agents.scoring.own_game.result import GameScoreResult, RuledOut, Rung
@@ -239,7 +239,7 @@ def _names_its_form(source: object) -> bool:
 
 def _notes_on_game(game: Game, subject: object) -> list[str]:
     notes = []
-    if isinstance(subject, LanguageModel) and size_of(game) > LARGEST_LISTED:
+    if isinstance(subject, LanguageModel) and form_of(game).size > LARGEST_LISTED:
         notes.append(
             "The game is too large to list, so the prompts gave only its name, the state and the "
             "legal moves."

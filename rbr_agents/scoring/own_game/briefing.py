@@ -1,10 +1,10 @@
 """A user's game in English, for a subject that answers questions."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from rbr_agents.forms import form_of
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.tree import Tree
 from rbr_agents.population.types import AgentType
@@ -19,20 +19,11 @@ LARGEST_LISTED = 700
 LARGEST_SENT = 20_000
 
 
-def size_of(game: Game) -> float:
-    """A table's outcomes, or a tree's nodes. One that is played by look-ahead has no known size."""
-    if isinstance(game, Tree):
-        return len(game.nodes)
-    if game.form == "normal":
-        return math.prod(game.shape)
-    return math.inf
-
-
 def rules_text(game: Game) -> str:
     """The game's name and players, and its outcomes if they are few enough."""
     game = game.material
     text = f"The game is {game.name}, and its players are {series(game.agents, 'and')}."
-    if size_of(game) > LARGEST_LISTED:
+    if form_of(game).size > LARGEST_LISTED:
         return text
     if isinstance(game, Tree):
         text += " They move in the order shown. A player cannot tell apart turns at the same state."
@@ -83,7 +74,7 @@ class GameBriefing(Briefing):
         return "\n".join([*lines, super().situation(turn)])
 
     def game_document(self) -> dict[str, Any]:
-        if size_of(self.task.game) > LARGEST_SENT:
+        if form_of(self.task.game).size > LARGEST_SENT:
             return {"game": self.task.game.name}
         return super().game_document()
 

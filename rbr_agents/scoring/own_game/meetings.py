@@ -10,13 +10,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from rbr_agents.array_types import Floats
+from rbr_agents.choice_rules.regrets import Regrets
 from rbr_agents.forms import form_of
 from rbr_agents.population.matching import Matching
 from rbr_agents.population.player import policies_in
 from rbr_agents.scoring.episodes import Episode, EpisodeResult, Schedule
 from rbr_agents.scoring.intervals import ends_of, error_of_mean, score_ends
 from rbr_agents.scoring.own_game.result import Rung
-from rbr_agents.scoring.regrets import Regrets, plan_of, regrets_against
+from rbr_agents.scoring.regrets import plan_of, regrets_against
 from rbr_agents.scoring.turns import Briefing
 
 # A difference below this share of the largest payoff is rounding.

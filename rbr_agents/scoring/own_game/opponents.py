@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rbr_agents.agents.baselines import FRAMEWORK_BASELINES, MODELS
-from rbr_agents.agents.shared_solutions import shared_solution
 from rbr_agents.array_types import Indices
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.errors import RBRError, at
@@ -21,6 +20,7 @@ from rbr_agents.games.game import Game
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.scenario_file import load_scenario
 from rbr_agents.population.types import AgentType
+from rbr_agents.solver.shared_solutions import shared_solution
 
 Against = Beliefs | AgentType | Scenario
 

@@ -15,12 +15,13 @@ import numpy as np
 from rbr_agents.agents.belief_policy import BeliefPolicy
 from rbr_agents.agents.policies import Policy
 from rbr_agents.array_types import Floats
+from rbr_agents.choice_rules.regrets import Regrets
+from rbr_agents.forms import solved_form_of
 from rbr_agents.forms.form import Draw
 from rbr_agents.games.trees.nodes import CHANCE
-from rbr_agents.games.trees.tree import Tree
 from rbr_agents.scoring.episodes import Benchmark, Episode, Played, Schedule
 from rbr_agents.scoring.intervals import error_of_mean, score_ends
-from rbr_agents.scoring.regrets import Regrets, plan_of, regrets_against
+from rbr_agents.scoring.regrets import plan_of, regrets_against
 from rbr_agents.scoring.result import TaskScore
 from rbr_agents.scoring.suite_2.games import BOARDS
 from rbr_agents.scoring.suite_2.result import PairedScoreResult, PartScore
@@ -118,11 +119,11 @@ def _partners_of(task: Task) -> dict[int, Policy]:
 def _on_the_final_board(task: Task, seat: int, plans: dict[int, Floats]) -> Regrets:
     """The regrets once chance has picked that board."""
     tree = task.game
-    assert isinstance(tree, Tree)
-    states = tree.states[seat]
+    form = solved_form_of(tree)
+    final_board = form.span(seat, form.state_named(seat, BOARDS[-1]))
     lost = regrets_against(tree, seat, plans).lost
     by_sequence = tree.expected_payoffs(seat, [plans.get(other, lost) for other in range(2)])
-    payoffs = len(BOARDS) * by_sequence[states.span(states.number(BOARDS[-1]))]
+    payoffs = len(BOARDS) * by_sequence[final_board]
     return Regrets(float(payoffs.max()), float(payoffs.mean()), lost)
 
 

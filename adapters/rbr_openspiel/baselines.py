@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pyspiel
 
 from rbr_agents import RBRError
@@ -64,7 +65,9 @@ def baseline(text: str, game: pyspiel.Game) -> Factory:
 
 
 def _search_bot(simulations: int, game: pyspiel.Game, player: int, seed: int | None) -> Any:
-    search_seed, evaluator = _randomness(seed)
+    rng = random.Random(seed)
+    search_seed = rng.getrandbits(31)
+    evaluator = pyspiel.RandomRolloutEvaluator(ROLLOUTS, rng.getrandbits(31))
     return pyspiel.MCTSBot(
         game, evaluator, EXPLORATION, simulations, MEMORY_MB, True, search_seed, False
     )
@@ -73,14 +76,23 @@ def _search_bot(simulations: int, game: pyspiel.Game, player: int, seed: int | N
 def _information_set_bot(
     simulations: int, game: pyspiel.Game, player: int, seed: int | None
 ) -> Any:
-    search_seed, evaluator = _randomness(seed)
-    return pyspiel.ISMCTSBot(search_seed, evaluator, EXPLORATION, simulations)
+    """The bot in Python, since the compiled one deals the hidden part without a seed."""
+    from open_spiel.python.algorithms import ismcts
+    from open_spiel.python.algorithms.mcts import RandomRolloutEvaluator
 
-
-def _randomness(seed: int | None) -> tuple[int, Any]:
-    """A seed for the search, and an evaluator whose rollouts draw apart from it."""
     rng = random.Random(seed)
-    return rng.getrandbits(31), pyspiel.RandomRolloutEvaluator(ROLLOUTS, rng.getrandbits(31))
+    random_state = np.random.RandomState(rng.getrandbits(31))
+    bot = ismcts.ISMCTSBot(
+        game,
+        RandomRolloutEvaluator(ROLLOUTS, random_state),
+        EXPLORATION,
+        simulations,
+        random_state=random_state,
+        final_policy_type=ismcts.ISMCTSFinalPolicyType.NORMALIZED_VISITED_COUNT,
+        child_selection_policy=ismcts.ChildSelectionPolicy.UCT,
+    )
+    bot.set_resampler(lambda state, mover: state.resample_from_infostate(mover, rng.random))
+    return bot
 
 
 def _hides_something(game: pyspiel.Game) -> bool:

@@ -423,3 +423,10 @@ def test_a_bot_in_a_copy_has_heard_of_the_earlier_rounds():
     env.step(0)
     twin = copy.deepcopy(env)
     assert [twin.step(0)[1] for _ in range(3)] == [env.step(0)[1] for _ in range(3)] == [-1, 1, 0]
+
+
+def test_mcts_follows_the_seed_where_something_is_hidden():
+    search = AgentType("search", strategy="mcts(simulations=5)")
+    first = played("tree:openspiel:kuhn_poker", search, episodes=100)
+    second = played("tree:openspiel:kuhn_poker", search, episodes=100)
+    assert (first.mean_payoff, first.actions) == (second.mean_payoff, second.actions)

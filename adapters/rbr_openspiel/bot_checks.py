@@ -12,7 +12,7 @@ from rbr_agents.plugin import IllegalMoveError, listed, shown
 def checked_step(bot: Any, state: pyspiel.State, seat: int) -> Any:
     """A bot's action, if it is legal and the bot has left the state as it was."""
     moves_before = state.move_number()
-    action = bot.step(state)
+    action = step_of(bot, state)
     if state.move_number() != moves_before:
         raise RBRError("it moved in the state that it was shown; let it search in state.clone()")
     legal = state.legal_actions(seat)
@@ -45,3 +45,14 @@ def listening_seats(*kinds: type) -> list[int]:
         for seat, kind in enumerate(kinds)
         if hasattr(kind, "inform_action") and (are_compiled(kind) or has_own_inform(kind))
     ]
+
+
+def step_of(bot: Any, state: pyspiel.State) -> Any:
+    """`bot.step(state)`, also for a compiled search in a game that is written in Python.
+
+    Its own `step` lets go of Python's lock, and crashes as soon as it copies such a state. The base
+    class's runs the same search, and keeps the lock.
+    """
+    if type(bot) in (pyspiel.MCTSBot, pyspiel.ISMCTSBot):
+        return pyspiel.Bot.step(bot, state)
+    return bot.step(state)

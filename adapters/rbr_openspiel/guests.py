@@ -18,6 +18,7 @@ import pyspiel
 
 from rbr_agents.plugin import IllegalMoveError, global_randomness_kept, listed, shown, warn
 from rbr_openspiel.baselines import baseline
+from rbr_openspiel.bot_checks import step_of
 from rbr_openspiel.factories import factory_of
 from rbr_openspiel.positions import StateRules, bare
 
@@ -50,7 +51,7 @@ class Guest:
         followed = list(state.history())
         in_turn = not state.is_simultaneous_node()
         self._put_at(state, followed)
-        action: Any = self.bot.step(state)
+        action = step_of(self.bot, state)
         if isinstance(action, bool) or not isinstance(action, Integral) or action not in legal:
             raise IllegalMoveError(
                 f"it chose {shown(action)}, and OpenSpiel's legal actions are {listed(legal)}"

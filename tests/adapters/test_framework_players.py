@@ -430,3 +430,8 @@ def test_mcts_follows_the_seed_where_something_is_hidden():
     first = played("tree:openspiel:kuhn_poker", search, episodes=100)
     second = played("tree:openspiel:kuhn_poker", search, episodes=100)
     assert (first.mean_payoff, first.actions) == (second.mean_payoff, second.actions)
+
+
+def test_a_compiled_search_plays_a_game_that_is_written_in_python():
+    search = AgentType("search", strategy="mcts(simulations=5)")
+    assert played("centipede", search, episodes=4).plays > 0

@@ -1,6 +1,6 @@
 """An OpenSpiel `Policy` as the chance of each of our options, so that payoffs can be exact."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -32,18 +32,18 @@ def fixed_plays(given: Any, game: Game, seats: Sequence[int]) -> list[Floats] | 
         if not is_cfr:
             return None  # Its play may depend on the earlier repetitions.
         game = game.altered(origin=None)
-    is_large = isinstance(game, Tree) and sum(len(s.names) for s in game.states) > MOST_STATES
-    if is_large and not is_cfr:
-        return None
+    play_of: Callable[[Guest, Any, Setting, int], Floats] = _in_table
+    if isinstance(game, Tree):
+        if not is_cfr and sum(len(states.names) for states in game.states) > MOST_STATES:
+            return None
+        play_of = _behaviour
     setting = Setting(game)
     guests = Guests(given, setting.game)
     guests.try_out(seats[0])
-    return [_play(guests(seat, 0), game, setting, seat) for seat in seats]
+    return [play_of(guests(seat, 0), game, setting, seat) for seat in seats]
 
 
-def _play(guest: Guest, game: Game, setting: Setting, seat: int) -> Floats:
-    if isinstance(game, Tree):
-        return _behaviour(guest, game, setting, seat)
+def _in_table(guest: Guest, game: Game, setting: Setting, seat: int) -> Floats:
     if setting.stage:
         return _chances(guest, [], seat)
     assert isinstance(game.origin, OpenSpielOrigin)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
-from rbr_agents import Game, Tree, load_game
+from rbr_agents import Game, load_game
 from rbr_agents.plugin import (
     Beliefs,
     Population,
@@ -19,7 +19,7 @@ from rbr_agents.plugin import (
 from rbr_pettingzoo.empirical_seats import EmpiricalSeat
 from rbr_pettingzoo.rules import TurnRules
 from rbr_pettingzoo.running import RunningGame
-from rbr_pettingzoo.seats import seat_for
+from rbr_pettingzoo.stagings import staging_of
 
 
 class RBRPolicy:
@@ -71,7 +71,7 @@ class RBRPolicy:
         preferences: Preferences | None = None,
     ) -> None:
         loaded = None
-        if tree and horizon is None and not isinstance(env, Tree):
+        if tree and horizon is None:
             # The tree of a stage game does not know the environment's own actions.
             env = loaded = load_game(env, samples=samples)
         if isinstance(env, RunningGame):
@@ -96,7 +96,7 @@ class RBRPolicy:
             warn(
                 "preferences are over the rewards that are still to come, without those paid before"
             )
-        self._seat = seat_for(loaded or game, self.agent, env)
+        self._seat = staging_of(loaded or game).seat(self.agent, env)
 
     def __call__(self, observation: object = None, done: bool = False) -> Any:
         """With `done`, as for a dead agent in the AEC loop, the action is None."""

@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from rbr_pettingzoo.populated_rounds import ByAgent, PopulatedRounds
-from rbr_pettingzoo.running import InAnyEnv
 
 
 class StrategiesInRounds(PopulatedRounds):
@@ -30,13 +29,3 @@ class StrategiesInRounds(PopulatedRounds):
                 joint[agent] = actions[agent]
         rewards = stepper.step_together(joint)
         return {agent: rewards[stepper.agents.index(agent)] for agent in self.agents}
-
-
-class StrategiesInTurns(InAnyEnv):
-    """In any AEC environment. Nobody here needs its rules, so it may have chance and secrets."""
-
-    def reset(self, seed: int | None, options: Any) -> None:
-        super().reset(seed, options)
-        if seed is not None:  # Strategies often sample from their spaces.
-            for seat, agent in enumerate(self._stepper.agents):
-                self.env.action_space(agent).seed(seed + 1 + seat)

@@ -14,7 +14,6 @@ from rbr_agents.plugin import (
     with_preferences,
 )
 from rbr_pettingzoo.empirical_seats import framework_of
-from rbr_pettingzoo.hosts import host_for
 from rbr_pettingzoo.opponents_game import game_to_populate
 from rbr_pettingzoo.policy import RBRPolicy
 from rbr_pettingzoo.populated_rounds import PopulatedRounds
@@ -22,6 +21,7 @@ from rbr_pettingzoo.populated_strategies import StrategiesInRounds
 from rbr_pettingzoo.populated_turns import PopulatedTurns
 from rbr_pettingzoo.running import InAnyEnv, RunningGame
 from rbr_pettingzoo.solo import SoloEnv, SoloRounds, SoloTurns
+from rbr_pettingzoo.stagings import HostOptions, staging_of
 
 
 def populate(
@@ -78,7 +78,7 @@ def populate(
     game = with_preferences(game, preferences)
     filled = _filled_seats(seats, game)
     one_hot = flag(one_hot, "one_hot")
-    host = host_for(env, game, native, one_hot, max_cycles, render_mode)
+    host = staging_of(game).host(env, HostOptions(native, one_hot, max_cycles, render_mode))
     if isinstance(host, RunningGame):
         opponents = {}
         for seat in filled:

@@ -106,6 +106,16 @@ class InAnyEnv(RunningGame):
         return rewards
 
 
+class StrategiesInTurns(InAnyEnv):
+    """In any AEC environment. Nobody here needs its rules, so it may have chance and secrets."""
+
+    def reset(self, seed: int | None, options: Any) -> None:
+        super().reset(seed, options)
+        if seed is not None:  # Strategies often sample from their spaces.
+            for seat, agent in enumerate(self._stepper.agents):
+                self.env.action_space(agent).seed(seed + 1 + seat)
+
+
 class InUsersEnv(InAnyEnv):
     """In the environment that `rules` were made of. Without chance, moves tell its position."""
 

@@ -1,6 +1,6 @@
 """Between an environment's observations and actions, and a player's states and moves.
 
-There is one kind of seat for each form of game, and `seat_for` chooses among them.
+There is one kind of seat for each form of game, and `stagings.py` chooses among them.
 """
 
 from collections.abc import Mapping, Sequence
@@ -12,9 +12,8 @@ from pettingzoo import AECEnv
 from rbr_agents import Game, RBRError, Tree
 from rbr_agents.plugin import Player, shown
 from rbr_pettingzoo.convert import PettingZooOrigin
-from rbr_pettingzoo.empirical_seats import EmpiricalSeat, NativeEmpiricalSeat, framework_of
 from rbr_pettingzoo.rules import TurnRules
-from rbr_pettingzoo.running import InOurEnv, InUsersEnv, RunningGame
+from rbr_pettingzoo.running import InOurEnv, InUsersEnv
 
 
 class Seat(Protocol):
@@ -25,34 +24,7 @@ class Seat(Protocol):
         """Show the player what was played, and tell whether it was surprised."""
 
 
-def seat_for(game: Game, player: Player, env: object) -> Seat:
-    """The seat in `game`, which `env` stands for. The player may hold that game as a tree."""
-    if framework := framework_of(game):
-        return _empirical_seat(framework, player, env)
-    if isinstance(env, InOurEnv | InUsersEnv):
-        return _RunningSeat(env)
-    if game.form == "look-ahead":
-        return _LookAheadSeat(env)
-    if isinstance(game, Tree):
-        return _TreeSeat(game)
-    return _StageSeat(game, as_tree=player.game.form == "tree")
-
-
-def _empirical_seat(framework: str, player: Player, env: object) -> Seat:
-    running = None
-    if isinstance(env, RunningGame):
-        running = env.env
-    if framework == "pettingzoo":
-        return EmpiricalSeat(running)
-    if running is None:
-        raise RBRError(
-            f"the strategies of this game play in {framework}, and an observation does not give "
-            "them its state; use populate, or that framework's own kind of player"
-        )
-    return NativeEmpiricalSeat(running, player)
-
-
-class _StageSeat:
+class StageSeat:
     """As a tree, a stage game has one state for each seat, which no observation has to tell."""
 
     def __init__(self, game: Game, as_tree: bool) -> None:
@@ -80,7 +52,7 @@ class _StageSeat:
         return player.see(seen)
 
 
-class _TreeSeat:
+class TreeSeat:
     """A seat in our own export of a tree, where the observation is the number of a state."""
 
     def __init__(self, tree: Tree) -> None:
@@ -101,7 +73,7 @@ class _TreeSeat:
         return player.observe(actions)
 
 
-class _LookAheadSeat:
+class LookAheadSeat:
     """It reads the position from the running environment, and not from an observation."""
 
     def __init__(self, env: object) -> None:
@@ -123,7 +95,7 @@ class _LookAheadSeat:
         return False
 
 
-class _RunningSeat:
+class RunningSeat:
     """In a game of turns that `populate` runs, so that every move is known."""
 
     def __init__(self, running: InOurEnv | InUsersEnv) -> None:

@@ -9,10 +9,9 @@ import numpy as np
 from gymnasium.vector import VectorEnv
 from gymnasium.vector.utils import batch_space
 
-from rbr_agents import Game, RBRError, Tree
+from rbr_agents import RBRError
 from rbr_agents.plugin import (
     Beliefs,
-    Opponents,
     Population,
     Preferences,
     unknown,
@@ -20,11 +19,10 @@ from rbr_agents.plugin import (
     with_preferences,
 )
 from rbr_pettingzoo.batches import Array, Moves, Rounds
-from rbr_pettingzoo.convert import PettingZooOrigin
-from rbr_pettingzoo.empirical_seats import framework_of
 from rbr_pettingzoo.export import GameEnv
 from rbr_pettingzoo.opponents_game import game_to_populate
 from rbr_pettingzoo.populating import populate
+from rbr_pettingzoo.stagings import staging_of
 
 MODES = "NextStep", "SameStep"
 MOST_ENVIRONMENTS = 10**7
@@ -101,8 +99,9 @@ def populate_vector(
         make = partial(make, samples=samples, bounds=bounds, preferences=preferences)
     single = make()
     batch = None
-    if not (native or render_mode or framework_of(loaded)):
-        batch = _batch(loaded, single, population, count, one_hot, max_cycles)
+    if not (native or render_mode):
+        staging = staging_of(loaded)
+        batch = staging.batch(str(single.seat), population, count, one_hot, max_cycles)
     if batch is None:
         copies = [partial(make, seed=its_seed) for its_seed in _seeds(seed, count)]
         return gymnasium.vector.SyncVectorEnv(copies, autoreset_mode=mode)
@@ -126,26 +125,6 @@ def _autoreset_mode(given: Any) -> Any:
     if name not in MODES:
         raise unknown("autoreset mode", name, MODES)
     return gymnasium.vector.AutoresetMode(name)
-
-
-def _batch(
-    game: Game,
-    single: Any,
-    population: Beliefs | Population,
-    count: int,
-    one_hot: bool,
-    max_cycles: int,
-) -> Rounds | Moves | None:
-    """Many episodes of the environment `single` as whole arrays, if they can be."""
-    if game.form == "look-ahead":
-        return None
-    seat = game.agents.index(str(single.seat))
-    opponents = Opponents(game, seat, population)
-    if not opponents.exact or isinstance(game.origin, PettingZooOrigin):
-        return None
-    if isinstance(game, Tree):
-        return Moves(game, opponents, count, one_hot, seat)
-    return Rounds(game, opponents, count, one_hot, max_cycles)
 
 
 def _seeds(seed: int | None, count: int) -> list[Any]:

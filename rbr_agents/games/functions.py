@@ -85,14 +85,18 @@ class PayoffFunction:
         if isinstance(returned, tuple | list):
             if len(returned) == count:
                 return returned
-        elif isinstance(returned, Mapping):
-            if returned.keys() == set(self._agents):
+        elif isinstance(returned, Mapping) or self._names_an_agent(returned):
+            if len(returned) == count and all(agent in returned for agent in self._agents):
                 return [returned[agent] for agent in self._agents]
         elif getattr(returned, "shape", None) == (count,):
             return list(np.asarray(returned))
         elif count == 1:
             return [returned]
         raise RBRError(f"expected a tuple with a payoff for each of {listed(self._agents)}")
+
+    def _names_an_agent(self, returned: Any) -> bool:
+        """Whether it is a pandas series that has to be read by its labels."""
+        return hasattr(returned, "axes") and any(agent in returned for agent in self._agents)
 
 
 def _named(value: Any) -> Any:

@@ -6,6 +6,7 @@ import pickle
 from fractions import Fraction
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import rbr_agents as rbr
@@ -45,6 +46,8 @@ def test_the_function_gets_the_items_and_output_gets_their_labels():
     [
         lambda a, b: np.array([a > b, 2]),
         lambda a, b: {"y": "4/2", "x": a > b},
+        lambda a, b: pd.Series({"y": 2, "x": int(a > b)}),
+        lambda a, b: pd.Series({"first": int(a > b), "second": 2}),
         lambda a, b: (np.where(a > b, 1.0, 0), np.int8(2)),
     ],
 )
@@ -148,6 +151,11 @@ def written_auction(chances):
         ([["1/8", "1/8"], ["1/4", "1/2"]], ["1/8", "1/8", "1/4", "1/2"]),
         (np.array([[0.5, 0.25], [0, 0.25]]), [0.5, 0.25, 0, 0.25]),
         ({(3, 4): "1/3", (1, 2): "2/3"}, ["2/3", 0, 0, "1/3"]),
+        ({("3", "4"): "1/3", ("1", "2"): "2/3"}, ["2/3", 0, 0, "1/3"]),
+        (pd.DataFrame([[0.25, 0], [0.25, 0.5]], [3, 1], [4, 2]), [0.5, 0.25, 0, 0.25]),
+        (pd.DataFrame([[0.5, 0.25], [0, 0.25]]), [0.5, 0.25, 0, 0.25]),
+        (pd.Series({(3, 4): 0.25, (1, 2): 0.75}), [0.75, 0, 0, 0.25]),
+        ([pd.Series({3: 0.75, 1: 0.25}), pd.Series([0.5, 0.5])], [0.125, 0.125, 0.375, 0.375]),
     ],
 )
 def test_a_bayesian_game_is_the_tree_that_one_would_write(prior, chances):
@@ -166,11 +174,20 @@ def test_a_bayesian_game_is_the_tree_that_one_would_write(prior, chances):
         ({(1, 5): 1}, r"\(1, 5\) is not a type for each seat"),
         ([{2: 1}, {2: 1}], "2 is not one of its types"),
         ("uniform", "one entry for each"),
+        (pd.DataFrame([[0.25] * 2] * 2, [2, 4], [1, 3]), "is not a type for each seat"),
+        (pd.DataFrame([[0.25] * 2] * 2, [1, 1], [2, 4]), "comes twice"),
     ],
 )
 def test_a_prior_that_does_not_fit_is_refused(prior, message):
     with pytest.raises(rbr.RBRError, match=f"prior: .*{message}"):
         rbr.Tree.bayesian(surplus, [[1, 3], [2, 4]], [range(3)] * 2, prior)
+
+
+def test_a_prior_may_go_by_the_labels_of_the_types():
+    types = [{"low": 1, "high": 3}, {"low": 2, "high": 4}]
+    chances = {"high": "2/3", "low": "1/3"}
+    by_label = rbr.Tree.bayesian(surplus, types, [range(3)] * 2, [chances] * 2)
+    assert by_label == rbr.Tree.bayesian(surplus, types, [range(3)] * 2, [["1/3", "2/3"]] * 2)
 
 
 def test_a_type_that_is_never_dealt_is_named():

@@ -89,20 +89,46 @@ def _deal_chances(prior: Any, types: Mapping[str, Items]) -> dict[Deal, Odds]:
     if math.prod(shape) > MAX_NODES:
         raise TooLargeError(f"there are over {MAX_NODES:,} ways to deal the types; choose fewer")
     deals = list(product(*map(range, shape)))
+    by_seat = list(types.values())
+    prior = _by_label(prior, by_seat)
     chances: Sequence[Any]
     if prior is None:
         chances = [Fraction(1, len(deals))] * len(deals)
     elif isinstance(prior, Mapping) and all(isinstance(key, tuple) for key in prior):
-        dealt = product(*(items.values for items in types.values()))
-        chances = _in_order(prior, list(dealt), "a type for each seat")
+        dealt = product(*(items.values for items in by_seat))
+        named = product(*(items.labels for items in by_seat))
+        chances = _in_order(prior, list(dealt), list(named), "a type for each seat")
     elif _is_joint_table(prior, shape):
         chances = np.array(prior, dtype=object).ravel().tolist()
     else:
         given = by_agent(_as_list(prior), tuple(types), "chances")
-        by_seat = [_seat_chances(given[agent], agent, items) for agent, items in types.items()]
-        chances = [math.prod(factors) for factors in product(*by_seat)]
+        margins = [_seat_chances(given[agent], agent, items) for agent, items in types.items()]
+        chances = [math.prod(factors) for factors in product(*margins)]
     scaled = ChanceScaler().scaled([read_chance(chance) for chance in chances])
     return dict(zip(deals, scaled, strict=True))
+
+
+def _by_label(chances: Any, types: Sequence[Items]) -> Any:
+    """A pandas series or frame as a dict, or as a list if it has no labels. Else it is unchanged.
+
+    Pandas sorts labels or puts the commonest first, so their order says nothing.
+    """
+    if not hasattr(chances, "axes"):
+        return chances
+    axes = [list(axis) for axis in chances.axes]
+    if any(len(set(axis)) < len(axis) for axis in axes):
+        raise RBRError("a label comes twice in its index or columns; give each type once")
+    is_numbered = all(axis == list(range(len(axis))) for axis in axes)
+    numbers_are_types = all(
+        set(map(str, axis)) <= set(items.labels) for axis, items in zip(axes, types, strict=False)
+    )
+    table = chances.to_numpy()
+    if is_numbered and not numbers_are_types:
+        return table.tolist()
+    keys = axes[0]
+    if len(axes) > 1:
+        keys = list(product(*axes))
+    return dict(zip(keys, table.ravel().tolist(), strict=True))
 
 
 def _is_joint_table(prior: Any, shape: tuple[int, ...]) -> bool:
@@ -121,9 +147,9 @@ def _is_joint_table(prior: Any, shape: tuple[int, ...]) -> bool:
 
 def _seat_chances(given: Any, agent: str, types: Items) -> Sequence[Odds]:
     with at(f"chances of {shown(agent)}"):
-        given = _as_list(given)
+        given = _as_list(_by_label(given, [types]))
         if isinstance(given, Mapping):
-            given = _in_order(given, types.values, "one of its types")
+            given = _in_order(given, types.values, types.labels, "one of its types")
         if not isinstance(given, list | tuple) or len(given) != len(types.values):
             raise RBRError(
                 f"expected one for each of its {len(types.values):,} types, got {shown(given)}"
@@ -131,12 +157,17 @@ def _seat_chances(given: Any, agent: str, types: Items) -> Sequence[Odds]:
         return ChanceScaler().scaled([read_chance(chance) for chance in given])
 
 
-def _in_order(chances: Mapping[Any, Any], keys: Sequence[Any], what: str) -> list[Any]:
-    """The chance of each of `keys`, which is 0 where none is given."""
+def _in_order(
+    chances: Mapping[Any, Any], keys: Sequence[Any], labels: Sequence[Any], what: str
+) -> list[Any]:
+    """The chance of each of `keys`, which is 0 where none is given. Their labels will do too."""
     try:
         known = set(keys)
-    except TypeError:
-        raise RBRError("these types cannot be keys of a dict; give the chances as lists") from None
+    except TypeError:  # Such types as lists go by their labels alone.
+        keys = labels
+        known = set(labels)
+    if not chances.keys() <= known and chances.keys() <= set(labels):
+        return [chances.get(label, 0) for label in labels]
     for key in chances:
         if key not in known:
             raise RBRError(f"the key {shown(key)} is not {what}, such as {shown(keys[0])}")

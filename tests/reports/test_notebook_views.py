@@ -191,6 +191,20 @@ def test_a_large_matrix_is_cut_around_what_is_kept():
     assert len(page.rows) <= 20
 
 
+def test_long_labels_are_never_put_under_another_round():
+    quantities = [np.linspace(0, 1, 31)] * 2
+    game = rbr.Game.from_function(lambda a, b: (a * (1 - a - b), b * (1 - a - b)), quantities)
+    assert Page(rbr.solve(game)).rows[-1][-1] == (
+        "0.533333333333, 0.566666666667 and 13 more in round 1; more until round 5"
+    )
+
+
+def test_the_plans_of_a_bayesian_game_can_be_read_in_its_matrix():
+    types = [["criminal", "civilian"], ["sheriff"]]
+    tree = rbr.Tree.bayesian(lambda *_: (0, 0), types, [["shoot", "hold"]] * 2)
+    assert Page(rbr.load_game(tree, tree=False)).rows[3][0] == "criminal: shoot, civilian: hold"
+
+
 def test_a_pickled_solution_leaves_its_game_behind_and_is_still_shown():
     unpicklable = rbr.Comparison([["x", "y"], ["z"]], lambda x, y: (x > y) - (x < y))
     solution = rbr.solve(rbr.Game(["a", "b"], [["x", "y"], ["z"]], [unpicklable] * 2))

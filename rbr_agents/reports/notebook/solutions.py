@@ -7,7 +7,7 @@ import numpy as np
 
 from rbr_agents.beliefs.edges import NONE
 from rbr_agents.errors import listed
-from rbr_agents.labels import NO_DIFFERENCE, actions_left, brief_moves
+from rbr_agents.labels import NO_DIFFERENCE, actions_left, brief_moves, short
 from rbr_agents.reports.notebook.matrices import matrix
 from rbr_agents.reports.notebook.view import MOST_ROWS, Matrix, View, cut
 from rbr_agents.reports.text_tables import Table
@@ -16,6 +16,9 @@ from rbr_agents.solver.solution import Solution
 from rbr_agents.solver.tree_solution import TreeSolution
 
 MOST_ROUNDS = 5
+# A cell that the template had to cut would put one round's actions before another's number.
+ROOM_FOR_ROUNDS = 92
+LONGEST_LABEL = 24
 
 
 def solution_view(solution: Solution) -> View:
@@ -98,8 +101,21 @@ def _by_round(labels: tuple[str, ...], rounds: list[int]) -> str:
     for label, number in zip(labels, rounds, strict=True):
         if number:
             dropped[number].append(label)
-    first = sorted(dropped)[:MOST_ROUNDS]
-    parts = [f"{brief_moves(dropped[number], 4)} in round {number:,}" for number in first]
-    if len(dropped) > len(first):
+    parts: list[str] = []
+    for number in sorted(dropped)[:MOST_ROUNDS]:
+        part = f"{_some(dropped[number])} in round {number:,}"
+        if len("; ".join([*parts, part])) > ROOM_FOR_ROUNDS:
+            break
+        parts.append(part)
+    if len(dropped) > len(parts):
         parts.append(f"more until round {max(dropped):,}")
     return "; ".join(parts)
+
+
+def _some(labels: list[str]) -> str:
+    """As many of the labels as leave room for their round."""
+    shortened = [short(label, LONGEST_LABEL) for label in labels]
+    text = brief_moves(shortened, 4)
+    if len(text) > 2 * LONGEST_LABEL:
+        return listed(shortened, 2)
+    return text

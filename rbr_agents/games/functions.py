@@ -14,7 +14,7 @@ from rbr_agents.games.arrays import read_table
 from rbr_agents.games.exact import exact_number, not_finite
 from rbr_agents.games.limits import MAX_ACTIONS, MAX_CALLS, check_size
 from rbr_agents.games.payoffs import Payoffs
-from rbr_agents.progress import or_lines
+from rbr_agents.progress import ProgressLines
 
 
 class Items(NamedTuple):
@@ -67,12 +67,12 @@ class PayoffFunction:
         """Each seat's payoffs, with an axis a seat."""
         shape = [len(items.values) for items in actions]
         check_size(shape, most_outcomes=MAX_CALLS)
-        tell = or_lines(None, "outcomes")
+        tell = ProgressLines("outcomes", least=5)
+        total = math.prod(shape)
         cells = []
         for done, outcome in enumerate(product(*(items.values for items in actions)), start=1):
             cells += self(*outcome)
-            if done % 4096 == 0:
-                tell(done, math.prod(shape))
+            tell(done, total)  # One call may be a whole simulation.
         tables = []
         for seat, agent in enumerate(self._agents):
             with at(f"payoffs of {shown(agent)}"):

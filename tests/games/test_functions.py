@@ -4,13 +4,14 @@ import enum
 import itertools
 import pickle
 from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import rbr_agents as rbr
-from rbr_agents import Chance, Decision
+from rbr_agents import Chance, Decision, progress
 
 
 def test_a_function_gives_the_game_that_the_catalogue_has():
@@ -101,6 +102,21 @@ def test_a_bad_call_is_reported_with_its_arguments(bad, message):
 def test_bad_actions_are_refused_before_any_call(actions, message):
     with pytest.raises(rbr.RBRError, match=message):
         rbr.Game.from_function(lambda *_: pytest.fail("it was called"), actions)
+
+
+def test_a_slow_function_shows_progress_in_a_small_game(monkeypatch, caplog):
+    calls = []
+
+    def payoff(*outcome):
+        calls.append(outcome)
+        return 0, 0
+
+    # Each call seems to take a second.
+    monkeypatch.setattr(progress, "time", SimpleNamespace(monotonic=lambda: len(calls)))
+    rbr.Game.from_function(payoff, [range(5)] * 2)
+    assert "of 25 outcomes" in caplog.text
+    rbr.Tree.bayesian(payoff, [range(2)] * 2, [range(4)] * 2)
+    assert "nodes of the tree" in caplog.text
 
 
 def test_every_constructor_takes_numbers_as_actions():

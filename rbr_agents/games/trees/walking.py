@@ -19,7 +19,8 @@ Position = Any
 SAMPLED_WIDTH = 300
 # A sample may overrate a tree, so the walk is tried up to this many times the limit.
 SAMPLING_MARGIN = 1.25
-NODES_BETWEEN_REPORTS = 4096
+# Few, since one leaf of a user's rules may take a second.
+NODES_BETWEEN_REPORTS = 16
 
 
 class Rules(ABC):

@@ -1,15 +1,17 @@
 """Calling a user's payoff function at every outcome, and checking what it returns."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from enum import Enum
 from itertools import islice, product
+from numbers import Rational
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from rbr_agents.errors import RBRError, at, blaming, listed, shown
-from rbr_agents.games.action_labels import action_labels, too_many
+from rbr_agents.games.action_labels import action_labels, label_of, too_many
 from rbr_agents.games.arrays import read_table
 from rbr_agents.games.exact import exact_number, not_finite
 from rbr_agents.games.limits import MAX_ACTIONS, MAX_CALLS, check_size
@@ -40,6 +42,11 @@ def read_items(given: Any, kind: str) -> Items:
     # Python's integers cannot overflow, as NumPy's would without a word.
     values = tuple(int(item) if isinstance(item, np.integer) else item for item in values)
     return Items(values, labels)
+
+
+def label_for(item: Any) -> str:
+    """What output calls an action or a type that was given as this item."""
+    return str(label_of(_named(item)))
 
 
 class PayoffFunction:
@@ -88,6 +95,8 @@ class PayoffFunction:
         elif isinstance(returned, Mapping) or self._names_an_agent(returned):
             if len(returned) == count and all(agent in returned for agent in self._agents):
                 return [returned[agent] for agent in self._agents]
+        elif isinstance(returned, Iterator):
+            return self._by_seat(list(islice(returned, count + 1)))
         elif getattr(returned, "shape", None) == (count,):
             return list(np.asarray(returned))
         elif count == 1:
@@ -103,6 +112,8 @@ def _named(value: Any) -> Any:
     """A string or a number as it is, and anything else as the text that stands for it."""
     if isinstance(value, Enum):
         return value.name
+    if isinstance(value, set | frozenset):  # Their order changes from process to process.
+        return "{" + ", ".join(sorted(map(label_for, value))) + "}"
     if isinstance(value, str | int | float | np.number) and not isinstance(value, bool):
         return value
     return str(getattr(value, "__name__", value))
@@ -124,4 +135,7 @@ def _number(payoff: Any) -> Any:
         return payoff
     if isinstance(payoff, bool | np.bool_):
         return int(payoff)
+    if getattr(payoff, "is_real", False) and not isinstance(payoff, Rational):
+        with suppress(TypeError):  # SymPy's sqrt(2) has a value, but its symbols have none.
+            return _number(float(payoff))
     return exact_number(payoff)

@@ -434,9 +434,13 @@ def items_by_agent(given: Any, agents: Iterable[str] | None, kind: str) -> dict[
     if agents is None:
         agents = list(given) if isinstance(given, Mapping) else default_agents(len(given))
     items = {}
+    # Seats may share one iterator, as in `[product(...)] * 2`, which can be read only once.
+    read: dict[int, Items] = {}
     for agent, sequence in by_agent(given, distinct_names(agents, "agent"), f"{kind}s").items():
-        with at(f"{kind}s of {shown(agent)}"):
-            items[agent] = read_items(sequence, kind)
+        if id(sequence) not in read:
+            with at(f"{kind}s of {shown(agent)}"):
+                read[id(sequence)] = read_items(sequence, kind)
+        items[agent] = read[id(sequence)]
     return items
 
 

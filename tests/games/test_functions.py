@@ -47,6 +47,7 @@ def test_the_function_gets_the_items_and_output_gets_their_labels():
     [
         lambda a, b: np.array([a > b, 2]),
         lambda a, b: {"y": "4/2", "x": a > b},
+        lambda a, b: (payoff for payoff in (a > b, 2)),
         lambda a, b: pd.Series({"y": 2, "x": int(a > b)}),
         lambda a, b: pd.Series({"first": int(a > b), "second": 2}),
         lambda a, b: (np.where(a > b, 1.0, 0), np.int8(2)),
@@ -56,6 +57,19 @@ def test_payoffs_may_come_in_any_usual_shape(payoff):
     game = rbr.Game.from_function(payoff, [range(2), range(3)], ["x", "y"])
     assert game.payoffs("x").tolist() == [[0, 0, 0], [1, 0, 0]]
     assert game.payoffs("y").tolist() == [[2] * 3] * 2
+
+
+def test_seats_may_share_one_iterator_of_sets():
+    bundles = map(frozenset, itertools.combinations("cab", 2))
+    game = rbr.Game.from_function(lambda a, b: (len(a - b), 0), [bundles] * 2)
+    assert list(game.actions.values()) == [("{a, c}", "{b, c}", "{a, b}")] * 2
+
+
+def test_a_symbolic_payoff_counts_if_it_has_a_value():
+    sympy = pytest.importorskip("sympy")
+    assert rbr.Game.from_function(sympy.sqrt, [[2, 4]]).payoffs(0).tolist() == [2**0.5, 2]
+    with pytest.raises(rbr.RBRError, match="x is not a number"):
+        rbr.Game.from_function(lambda _: sympy.Symbol("x", real=True), [[2]])
 
 
 def test_the_integers_of_an_array_do_not_overflow():

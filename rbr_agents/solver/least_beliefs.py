@@ -15,6 +15,7 @@ from rbr_agents.beliefs.graph import BeliefGraph, minimal_graph
 from rbr_agents.beliefs.inline import common
 from rbr_agents.errors import TooLargeError, at, unknown
 from rbr_agents.formats.names import load_game
+from rbr_agents.games.functions import label_for
 from rbr_agents.games.game import Game
 from rbr_agents.progress import ProgressLines
 from rbr_agents.solver.responses import Responses
@@ -37,7 +38,7 @@ def least_beliefs(game: object, agent: str | int, action: object) -> BeliefGraph
     Args:
         game: Anything that `load_game` takes, in normal form.
         agent: A name or a position.
-        action: Its label. A number stands for the label that is written so.
+        action: Its label, or the number or other item that is labelled so.
 
     Returns:
         A graph in which only the agent is real, or None if even common belief allows the action.
@@ -57,9 +58,12 @@ def least_beliefs(game: object, agent: str | int, action: object) -> BeliefGraph
         game.require_table()
     seat = seat_number(agent, game.agents)
     labels = game.actions[game.agents[seat]]
-    if str(action) not in labels:
-        raise unknown("action", str(action), labels)
-    index = labels.index(str(action))
+    label = str(action)
+    if label not in labels:
+        label = label_for(action)
+    if label not in labels:
+        raise unknown("action", label, labels)
+    index = labels.index(label)
 
     responses = Responses(game, "pure")
     solution = solve_with(responses, game, common(game.agents, game.agents))

@@ -1,5 +1,7 @@
 """The least beliefs that rule an action out."""
 
+import enum
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -104,3 +106,12 @@ def test_a_question_that_cannot_be_answered_is_refused(cli, arguments, cause):
     ran = cli("solve", *arguments)
     assert ran.code
     assert cause in ran.err
+
+
+def test_an_action_may_be_given_as_the_payoff_function_got_it():
+    prices = np.linspace(0, 1, 11)
+    side = enum.Enum("Side", "LEFT RIGHT")
+    game = rbr.Game.from_function(lambda a, b: (-a, b.value), {"a": prices, "b": side})
+    for agent, action in ("a", prices[7]), ("a", 1.0), ("b", side.LEFT):
+        assert rbr.least_beliefs(game, agent, action).in_words() == f"{agent} is rational."
+    assert rbr.least_beliefs(game, "a", 0.0) is None

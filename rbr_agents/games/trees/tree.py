@@ -49,7 +49,8 @@ class Tree(Game):
     form = "tree"
     default_dominance = "weak"
     why_no_table = (
-        "a tree has no table of payoffs; take its normal form, by normal:NAME or tree=False"
+        "a tree has no table of payoffs; take its normal form, by normal:NAME or "
+        "load_game(game, tree=False)"
     )
     parts: Parts
 

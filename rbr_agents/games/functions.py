@@ -10,13 +10,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbr_agents.errors import RBRError, at, blaming, listed, shown
+from rbr_agents.errors import RBRError, at, blaming, listed, shown, warn
 from rbr_agents.games.action_labels import action_labels, label_of, too_many
 from rbr_agents.games.arrays import read_table
 from rbr_agents.games.exact import exact_number, not_finite
 from rbr_agents.games.limits import MAX_ACTIONS, MAX_CALLS, check_size
 from rbr_agents.games.payoffs import Payoffs
 from rbr_agents.progress import ProgressLines
+
+# A difference of this size is more likely meant than the noise of rounding.
+PLAIN_DIFFERENCE = 1e-3
 
 
 class Items(NamedTuple):
@@ -70,7 +73,7 @@ class PayoffFunction:
         except RBRError as error:
             raise RBRError(f"{_call(arguments)} returned {shown(returned)}: {error}") from None
 
-    def tables(self, actions: Sequence[Items]) -> list[Payoffs]:
+    def tables(self, actions: Sequence[Items], tolerance: float | None) -> list[Payoffs]:
         """Each seat's payoffs, with an axis a seat."""
         shape = [len(items.values) for items in actions]
         check_size(shape, most_outcomes=MAX_CALLS)
@@ -84,7 +87,10 @@ class PayoffFunction:
         for seat, agent in enumerate(self._agents):
             with at(f"payoffs of {shown(agent)}"):
                 values, denominator = read_table(cells[seat :: len(shape)])
-            tables.append(Payoffs.of(values.reshape(shape), denominator))
+            table = Payoffs.of(values.reshape(shape), denominator)
+            if tolerance is None:
+                _warn_of_wide_ties(table, agent)
+            tables.append(table.with_tolerance(tolerance))
         return tables
 
     def _by_seat(self, returned: Any) -> Iterable[Any]:
@@ -106,6 +112,20 @@ class PayoffFunction:
     def _names_an_agent(self, returned: Any) -> bool:
         """Whether it is a pandas series that has to be read by its labels."""
         return hasattr(returned, "axes") and any(agent in returned for agent in self._agents)
+
+
+def _warn_of_wide_ties(table: Payoffs, agent: str) -> None:
+    """A huge penalty for a forbidden action widens the default tolerance of all other payoffs."""
+    if table.tolerance < PLAIN_DIFFERENCE:
+        return
+    gaps = np.diff(np.unique(table.values))
+    tied = gaps[(gaps >= PLAIN_DIFFERENCE) & (gaps <= table.tolerance)]
+    if tied.size:
+        warn(
+            f"payoffs of {shown(agent)} that differ by {tied.max():.3g} count as tied, since they "
+            f"are floats and another has the size {np.abs(table.values).max():.3g}; if that is a "
+            "penalty make it smaller, or else give tolerance=1e-9"
+        )
 
 
 def _named(value: Any) -> Any:

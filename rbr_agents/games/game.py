@@ -234,8 +234,8 @@ class Game(Displayed):
             [8.0, 6.0, 4.0, 2.0]
         """
         items = items_by_agent(actions, agents, "action")
-        tables = PayoffFunction(payoff, tuple(items)).tables(list(items.values()))
-        preferences = [Utility.from_payoffs([table.with_tolerance(tolerance)]) for table in tables]
+        tables = PayoffFunction(payoff, tuple(items)).tables(list(items.values()), tolerance)
+        preferences = [Utility.from_payoffs([table]) for table in tables]
         return Game(items, [seat.labels for seat in items.values()], preferences, name=name)
 
     @cached_property

@@ -72,6 +72,16 @@ def test_a_symbolic_payoff_counts_if_it_has_a_value():
         rbr.Game.from_function(lambda _: sympy.Symbol("x", real=True), [[2]])
 
 
+def test_a_penalty_that_swamps_the_other_payoffs_is_pointed_out():
+    def profit(price):
+        return price / 10 if price else -1e15
+
+    with pytest.warns(rbr.RBRWarning, match="differ by 0.1 count as tied.*tolerance=1e-9"):
+        rbr.Game.from_function(profit, [range(4)])
+    game = rbr.Game.from_function(profit, [range(4)], tolerance=1e-9)
+    assert rbr.solve(game).rationalisable == {"player_0": ("3",)}
+
+
 def test_the_integers_of_an_array_do_not_overflow():
     game = rbr.Game.from_function(lambda a: a * a, [np.array([10, 100], np.int8)])
     assert game.payoffs(0).tolist() == [100, 10_000]

@@ -15,9 +15,10 @@ from rbr_agents.games.limits import MAX_NODES
 from rbr_agents.games.trees.building import Parts, TreeBuilder
 from rbr_agents.games.trees.nodes import CHANCE, LEAF, Odds
 from rbr_agents.games.trees.tree import Tree
-from rbr_agents.games.trees.walking import NODES_BETWEEN_REPORTS
 from rbr_agents.labels import numbered_names
 from rbr_agents.progress import ProgressLines
+
+NODES_BETWEEN_REPORTS = 4096
 
 LARGEST_NUMBER = 10**18
 # In characters.

@@ -81,6 +81,13 @@ def short(text: str, most: int) -> str:
     return text[: most - ending - 1] + "…" + text[len(text) - ending :]
 
 
+def counted(count: int, noun: str) -> str:
+    """Such as `1 game` or `2,416 games`."""
+    if count == 1:
+        return f"1 {noun}"
+    return f"{count:,} {noun}s"
+
+
 def actions_left(left: Sequence[str], full: Sequence[str], room: int) -> str:
     """Such as `5 of 10 (1-5)`."""
     count = f"{len(left):,} of {len(full):,}"

@@ -21,7 +21,7 @@ from rbr_agents.beliefs.parts import GraphParts
 from rbr_agents.display import one_line
 from rbr_agents.errors import RBRError, listed, unknown
 from rbr_agents.frozen import read_only
-from rbr_agents.labels import numbered_names
+from rbr_agents.labels import counted, numbered_names
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -166,7 +166,7 @@ class BeliefGraph:
         return len(self.labels)
 
     def __repr__(self) -> str:
-        return one_line(f"<BeliefGraph of {listed(self.agents)}: {len(self):,} nodes>")
+        return one_line(f"<BeliefGraph of {listed(self.agents)}: {counted(len(self), 'node')}>")
 
     def sequences(self, length: int, node: str | int | None = None) -> list[tuple[str, ...]]:
         """The belief sequences of up to `length` agents, from `node` or from all real nodes.

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from rbr_agents.display import Displayed, one_line
 from rbr_agents.estimates.means import Estimate
+from rbr_agents.labels import counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -280,5 +281,5 @@ class RunResult(Result):
         return draw(rows, self.actions, self.form, heading_of(self) if heading else None, path)
 
     def __repr__(self) -> str:
-        played = f"{len(self.types):,} types, {self.episodes:,} episodes of {self.game}"
+        played = f"{counted(len(self.types), 'type')}, {self.episodes:,} episodes of {self.game}"
         return one_line(f"<RunResult {self.scenario}: {played}>")

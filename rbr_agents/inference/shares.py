@@ -10,6 +10,7 @@ from rbr_agents.array_types import Floats
 from rbr_agents.choice_rules.named import RULES
 from rbr_agents.display import one_line
 from rbr_agents.estimates.results import plain
+from rbr_agents.labels import counted
 
 # It stands between the names of what the games cannot tell apart.
 JOIN = " = "
@@ -122,13 +123,6 @@ def short_name(names: Sequence[str]) -> str:
     if len(depths) < 3 or depths != list(range(depths[0], depths[0] + len(depths))):
         return JOIN.join(names)
     return JOIN.join([f"depth:{depths[0]} to {depths[-1]}", *others])
-
-
-def counted(count: int, noun: str) -> str:
-    """Such as `1 game` or `2,416 games`."""
-    if count == 1:
-        return f"1 {noun}"
-    return f"{count:,} {noun}s"
 
 
 def _with_interval(share: float, ci95: tuple[float, float] | None) -> str:

@@ -50,7 +50,10 @@ class Explanation:
 
     def __repr__(self) -> str:
         reason = f"dominated by {self.dominated_by} in round {self.round}"
-        return one_line(f"<Explanation: {self.action} is {reason}>")
+        action = self.action
+        if self.state is not None:
+            action += f' at "{self.state}"'
+        return one_line(f"<Explanation: {action} is {reason}>")
 
 
 class Explanations(FrozenDict[str, tuple[Explanation, ...]], Displayed):

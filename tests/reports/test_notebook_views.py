@@ -230,3 +230,9 @@ def test_any_game_fits_a_screen_with_its_solution_and_explanations(name):
         page = Page(shown)
         assert len(page.rows) + page.tags.count("div") / 2 <= 26
         assert all(len(row) <= 16 for row in page.rows)
+
+
+def test_a_line_of_text_names_the_state_and_counts_in_the_singular():
+    reason = rbr.explain("centipede(moves=2)")["player_1"][0]
+    assert repr(reason) == '<Explanation: pass at "move 2" is dominated by take in round 1>'
+    assert repr(rbr.load_beliefs({"a": []})) == "<BeliefGraph of a: 1 node>"

@@ -185,6 +185,8 @@ def unknown(kind: str, name: object, known: Collection[str], otherwise: str = ""
     if nearest:
         remedy = f'did you mean "{by_folded[nearest[0]]}"?'
     else:
+        if any("," in option for option in known):
+            known = [f'"{option}"' for option in known]
         remedy = f"choose from {listed(known)}" if known else "there are none"
         remedy = otherwise or remedy
     return RBRError(f"unknown {kind} {shown(name)}; {remedy}")

@@ -115,3 +115,8 @@ def test_an_action_may_be_given_as_the_payoff_function_got_it():
     for agent, action in ("a", prices[7]), ("a", 1.0), ("b", side.LEFT):
         assert rbr.least_beliefs(game, agent, action).in_words() == f"{agent} is rational."
     assert rbr.least_beliefs(game, "a", 0.0) is None
+
+
+def test_actions_with_commas_are_offered_in_quotes():
+    with pytest.raises(rbr.RBRError, match='choose from "move 1: take, move 3: take", "move 1'):
+        rbr.least_beliefs("normal:centipede(moves=4)", 0, "pass")

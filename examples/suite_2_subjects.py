@@ -33,6 +33,13 @@ def frequencies(question):
     return best_response(question, plays)
 
 
+def steady_or_not(question):
+    """Takes a partner that has varied its moves for irrational, and any other for `common`."""
+    moves = {str(played[agent]) for played in question.history for agent in question.task.seats}
+    beliefs = "irrational" if len(moves) > 1 else "common"
+    return best_response(question, assumed(question, beliefs))
+
+
 def blind(question):
     """The action 15% of the way up the list, which beats every reference on suite 1."""
     return question.actions[round(0.15 * (len(question.actions) - 1))]

@@ -1,7 +1,7 @@
 """What every benchmark offers to `score`, and how one of its episodes is played."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -109,6 +109,12 @@ class Benchmark(ABC):
     settings: Mapping[str, Any] = FrozenDict()
     tries_bots = True
     is_repeatable = True
+
+    def order(self) -> Iterator[tuple[Schedule, int]]:
+        """Every episode, as its schedule and its number, in the order of play."""
+        for schedule in self.schedules:
+            for number in range(schedule.count):
+                yield schedule, number
 
     @abstractmethod
     def result(self, played: Played, **details: Any) -> ScoreResult:

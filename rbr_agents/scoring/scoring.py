@@ -211,11 +211,7 @@ def _play_all(
 
     schedules = benchmark.schedules
     total = sum(schedule.count for schedule in schedules)
-    jobs = (
-        partial(play, schedule, number)
-        for schedule in schedules
-        for number in range(schedule.count)
-    )
+    jobs = (partial(play, schedule, number) for schedule, number in benchmark.order())
     for done, _ in enumerate(job_results(lambda: next(jobs, None), concurrency), start=1):
         progress(done, total)
     return {

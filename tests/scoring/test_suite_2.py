@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 import rbr_agents as rbr
+from rbr_agents.scoring.suite_2.benchmark import SecondSuite
 from rbr_openspiel import RBRBot
 from rbr_pettingzoo import RBRPolicy
 
@@ -34,14 +35,23 @@ def asked():
         return SUBJECTS["reader"](question)
 
     result = score(subject)
-    in_order = iter(questions)
     by_task = {}
-    for name, task in TASKS.items():
-        by_task[name] = []
-        for number in range(result.tasks[name].episodes):
-            question = next(in_order)
-            by_task[name].append((question, gains(task.episode(number), question)))
+    for name, in_task in sorted_out(questions, TASKS).items():
+        by_task[name] = [
+            (question, gains(TASKS[name].episode(number), question))
+            for number, question in enumerate(in_task)
+        ]
     return result, by_task
+
+
+def sorted_out(questions, names):
+    """By task and then by episode, from the order in which they were asked."""
+    episodes = len(questions) // len(names)
+    order = SecondSuite([TASKS[name] for name in names], episodes, seed=0).order()
+    by_task = {name: [None] * episodes for name in names}
+    for (schedule, number), question in zip(order, questions, strict=True):
+        by_task[schedule.name][number] = question
+    return by_task
 
 
 def gains(task, question):
@@ -120,6 +130,27 @@ def test_counting_the_partners_moves_is_no_way_to_infer_its_beliefs():
 
 
 @pytest.mark.slow
+def test_the_order_of_the_questions_does_not_tell_the_twins_apart():
+    seen = set()
+
+    def by_memory(question):
+        beliefs = "common" if question.task.rules in seen else "irrational"
+        seen.add(question.task.rules)
+        return SUBJECTS["best_response"](question, SUBJECTS["assumed"](question, beliefs))
+
+    tasks = [name for name in TASKS if name.startswith(("table-1", "table-2"))]
+    assert score(by_memory, tasks=tasks).score < 0.6
+
+
+@pytest.mark.slow
+def test_only_the_deeper_inferred_tasks_need_more_than_telling_steady_from_varied_play():
+    tasks = [name for name, task in TASKS.items() if not task.is_stated]
+    by_depth = score(SUBJECTS["steady_or_not"], tasks=tasks, episodes=12).by_depth
+    assert min(by_depth[depth].score for depth in "12") > 0.8
+    assert max(by_depth[depth].score for depth in "34") < 0.6
+
+
+@pytest.mark.slow
 def test_guessing_needs_at_most_1000_short_questions_for_a_narrow_interval():
     rng = np.random.default_rng(0)
     result = score(lambda question: int(rng.integers(len(question.actions))))
@@ -155,8 +186,9 @@ def test_a_question_does_not_give_away_what_is_to_be_inferred():
         documents.append(question.to_dict())
         return 0
 
-    score(subject, tasks=["inferred-3-lacks", "inferred-3-holds"], episodes=6)
-    lacking, holding = documents[0], documents[6]
+    tasks = ["inferred-3-lacks", "inferred-3-holds"]
+    score(subject, tasks=tasks, episodes=6)
+    lacking, holding = (in_task[0] for in_task in sorted_out(documents, tasks).values())
     assert {key for key in lacking if lacking[key] != holding[key]} == {"id", "history", "prompt"}
     assert len(lacking["history"]) == 6
 

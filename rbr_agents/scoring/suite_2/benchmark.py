@@ -6,8 +6,9 @@ tasks of a pair share their games, so the independent unit is a pair's episode.
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,6 +49,19 @@ class SecondSuite(Benchmark):
         count = max(math.ceil(episodes / len(WORDINGS)), 2) * len(WORDINGS)
         self.schedules = [_Draws(task, count, seed) for task in tasks]
         self.heading = {"suite": 2}
+
+    def order(self) -> Iterator[tuple[Schedule, int]]:
+        """A pair's games are gone through twice, and a coin says which twin has each game first.
+
+        In a fixed order, a subject with a memory could tell the twins apart by counting.
+        """
+        for _, group in groupby(self.schedules, lambda schedule: schedule.task.pair):
+            twins = list(group)
+            numbers = range(twins[0].count)
+            coins = [int(twins[0].generator("order", number).integers(2)) for number in numbers]
+            for turn in range(len(twins)):
+                for number, coin in enumerate(coins):
+                    yield twins[(turn + coin) % len(twins)], number
 
     def result(self, played: Played, **details: Any) -> PairedScoreResult:
         marks = []

@@ -61,6 +61,7 @@ GAME_HELP = (
 @click.option("--max-moves", default=MAX_MOVES, metavar="N", help="The most moves in an episode.")
 @click.option("--timeout", default=TIMEOUT_SECONDS, metavar="S", help="Seconds for one move.")
 @click.option("--payoffs", metavar="KIND", help="For one payoff a match: zero-sum or common.")
+@click.option("--symmetric", is_flag=True, help="For recorded matches: the two seats are alike.")
 @click.option("--sheet", metavar="NAME", help="The sheet of a workbook that has several.")
 @click.option("--decimal", metavar="point|comma", help="The decimal mark of a sheet.")
 @options.preferences

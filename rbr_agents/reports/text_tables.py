@@ -69,7 +69,7 @@ def strategies(verdicts: Verdicts) -> Table:
         for number, name in enumerate(names):
             means = game.payoffs(seat).take(number, axis=seat)
             episodes = game.episodes.take(number, axis=seat)
-            known = np.extract(episodes > 0, means).tolist()
+            known = np.extract(~np.isnan(means), means).tolist()
             ends = [digits.number(end(known, default=None)) for end in (min, max)]
             rows.append([agent, name, verdicts.of(agent, name), *ends, f"{episodes.sum():,}"])
     numeric = ["worst mean", "best mean", "episodes"]

@@ -97,6 +97,7 @@ def test_an_outcome_with_no_match_is_incomparable_and_never_zero(here, cli):
         ("a,b,a payoff,b payoff,games\nx,y,1,0,30\n", "sums up many matches"),
         ("a,b,win rate\nx,y,0.5\n", "sums up many matches"),
         ("a,b,winner\nx,x,x\n", "names 2 of the seats"),
+        ("p1,p2,winner\n2,1,1\n3,4,1\n", 'line 3: the winner "1" names 0 of the seats'),
         ("a,b,c\nx,y,z\n", "cannot tell who earned what"),
     ],
 )
@@ -104,3 +105,55 @@ def test_a_bad_table_is_refused_with_its_place(here, text, message):
     (here / "m.csv").write_text(text)
     with pytest.raises(rbr.RBRError, match=message):
         rbr.empirical_game("m.csv", bounds=(0, 1))
+
+
+@pytest.mark.parametrize(
+    ("titles", "words"),
+    [
+        (["model_a", "model_b", "winner"], ["model_a", "model_b", "tie (bothbad)"]),
+        (["white_id", "black_id", "winner"], ["white", "Black", "draw"]),
+        (["HomeTeam", "AwayTeam", "Result"], ["home", "away", "tie"]),
+        (["player1", "player2", "winner"], [1, 2, "draw"]),
+        (["White", "Black", "Result"], ["1-0", "0-1", "1/2-1/2"]),
+        (["Black", "White", "Result"], ["0-1", "1-0", "½-½"]),
+    ],
+)
+def test_a_winner_is_read_as_public_tables_write_it(titles, words):
+    first, second, drawn = words
+    rows = [("x", "y", word) for word in (first, first, second, drawn)]
+    game = rbr.empirical_game(pd.DataFrame(rows, columns=titles), agents=titles[1::-1])
+    assert game.payoffs(titles[0]).tolist() == [[0.625]]
+
+
+def test_a_league_without_mirror_matches_is_settled_once_its_seats_are_alike(here, cli):
+    league = with_winner(matches({("ace", "dud"): 90, ("dud", "ace"): 20}))
+    league.to_csv("m.csv", index=False)
+    plain = cli("estimate", "m.csv")
+    assert "--symmetric" in plain.err
+    assert "dropped" not in plain.out
+
+    pooled = cli("estimate", "m.csv", "--symmetric", "--out", "g.json")
+    assert "from 200 episodes" in pooled.out
+    assert not pooled.err
+    game = rbr.load_game("g.json")
+    assert np.allclose(game.payoffs("white"), [[0.5, 0.85], [0.15, 0.5]])
+    assert np.allclose(game.payoffs("black"), game.payoffs("white").T)
+    assert game.verdicts().dropped["black"] == {"dud": 1}
+
+
+def test_pooled_seats_count_a_mirror_match_once_and_guess_no_total():
+    rows = [("x", "x", 1, 0)] * 10 + [("x", "y", 0.5, 0.5)] * 10
+    frame = pd.DataFrame(rows, columns=["a", "b", "a payoff", "b payoff"])
+    with pytest.warns(rbr.RBRWarning, match=r"no match, such as \(y, y\)"):
+        low, high = rbr.empirical_game(frame, bounds=(0, 1), symmetric=True).intervals("a")
+    assert low[0, 0] == low[0, 1] == low[1, 0] < 0.5
+    assert (low[1, 1], high[1, 1]) == (0, 1)
+
+
+def test_a_winner_and_a_loser_have_no_seats():
+    frame = pd.DataFrame({"loser_name": ["x", "y", "y", "y"], "winner_name": ["y", "x", "x", "x"]})
+    with pytest.raises(rbr.RBRError, match="--symmetric"):
+        rbr.empirical_game(frame)
+    game = rbr.empirical_game(frame, symmetric=True)
+    assert game.actions["first"] == ("y", "x")
+    assert game.payoffs("first").tolist() == [[0.5, 0.25], [0.75, 0.5]]

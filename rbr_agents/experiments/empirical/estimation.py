@@ -67,6 +67,7 @@ def empirical_game(
     sheet: str | None = None,
     decimal: str | None = None,
     preferences: Preferences | None = None,
+    symmetric: bool = False,
 ) -> EmpiricalGame:
     """The game between whole strategies, with an interval for each payoff.
 
@@ -100,6 +101,8 @@ def empirical_game(
         sheet: As for `load_game`.
         decimal: As for `load_game`.
         preferences: As for `load_game`, but only a measure or a weighted sum.
+        symmetric: For recorded matches of two seats that are alike. A match counts for both
+            seatings, and where the seats share one total, a strategy earns half against itself.
 
     Returns:
         A game whose preferences are `Interval`s. Its `payoffs(seat)` are the means.
@@ -119,13 +122,22 @@ def empirical_game(
     workers = check_workers(workers, scheduler)
     layout = SheetOptions(payoffs, sheet, decimal)
     target = _target(out, resume, overwrite)
+    symmetric = flag(symmetric, "symmetric")
     if is_frame(source) or (isinstance(source, str | os.PathLike) and _is_a_path(source)):
         if strategies is not None or resume or workers > 1 or scheduler is not None:
             raise RBRError(
                 "recorded matches are not played; leave out the strategies, workers and resume"
             )
-        return _from_matches(source, agents, layout, risk, limits, target, overwrite, preferences)
+        if target is not None and not overwrite:
+            refuse_to_replace(target)
+        return _finished(
+            _from_matches(source, agents, layout, risk, limits, preferences, symmetric), target
+        )
 
+    if symmetric:
+        raise RBRError(
+            "symmetric is for recorded matches; leave it out, and each seating is played"
+        )
     layout.check_unused()
     budget = whole_number(episodes, "episodes", 1, MAX_EPISODES)
     seed = whole_number(seed, "seed", least=0)
@@ -174,23 +186,20 @@ def _from_matches(
     layout: SheetOptions,
     risk: float,
     bounds: tuple[float, float] | None,
-    target: Path | None,
-    overwrite: bool,
     preferences: Preferences | None,
+    symmetric: bool,
 ) -> EmpiricalGame:
-    if target is not None and not overwrite:
-        refuse_to_replace(target)
     if is_frame(source):
         name = "matches"
-        evidence = recorded_evidence(source, agents, layout, risk, bounds)
+        evidence = recorded_evidence(source, agents, layout, risk, bounds, symmetric)
     else:
         name = str(source)
         with at(source):
             if Path(source).suffix.lower() in EXTENSIONS:
                 raise RBRError('this is a game and no table of matches; open it with "rbr solve"')
-            evidence = recorded_evidence(Path(source), agents, layout, risk, bounds)
+            evidence = recorded_evidence(Path(source), agents, layout, risk, bounds, symmetric)
     evidence.prefer(preferences)
-    return _finished(evidence.game(name), target)
+    return evidence.game(name)
 
 
 def _finished(game: EmpiricalGame, target: Path | None) -> EmpiricalGame:

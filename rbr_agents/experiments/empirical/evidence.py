@@ -100,6 +100,12 @@ class Evidence:
             self._merge(batch.moments.at(waiting[firsts]))
             waiting = np.delete(waiting, firsts)
 
+    def add_matches(self, played: Indices, returns: Floats) -> None:
+        """Take in a row a match: each seat's strategy by its number, and each seat's return."""
+        outcomes = np.ravel_multi_index(tuple(played.T), self.shape)
+        distinct, counts = np.unique(outcomes, return_counts=True)
+        self.add(summarised(distinct, counts, returns[outcomes.argsort(kind="stable")]))
+
     def _merge(self, new: Moments) -> None:
         """No outcome may come twice. This is the formula of Chan, Golub and LeVeque."""
         before = self.counts[new.outcomes]
@@ -117,13 +123,21 @@ class Evidence:
         margin = (self.greatest - self.least) / 2 or max(abs(self.least), 1)
         return Promise(self.risk, (self.least - margin, self.greatest + margin), True)
 
-    def game(self, name: str = "game", origin: Roster | None = None) -> EmpiricalGame:
-        """The game as far as it is known. An outcome without an episode has no mean."""
-        promise = self.promise
-        self._update_intervals(promise)
+    @property
+    def episodes(self) -> Indices:
+        """How often each outcome was played."""
+        return self.counts
+
+    def estimates(self) -> tuple[Floats, Floats, Floats]:
+        """The lower ends, the upper ends and the means. Without an episode there is no mean."""
+        self._update_intervals(self.promise)
         means = np.clip(self.means, self._lows, self._highs)
         means[self.counts == 0] = np.nan
-        tables = self._lows, self._highs, means
+        return self._lows, self._highs, means
+
+    def game(self, name: str = "game", origin: Roster | None = None) -> EmpiricalGame:
+        """The game as far as it is known."""
+        tables = self.estimates()
         preferences = [
             Interval(*(table[:, seat].reshape(self.shape) for table in tables))
             for seat in range(len(self.shape))
@@ -132,8 +146,8 @@ class Evidence:
             list(self.strategies),
             self.strategies,
             preferences,
-            self.counts,
-            promise,
+            self.episodes,
+            self.promise,
             name=name,
             origin=origin,
         )

@@ -21,7 +21,7 @@ from rbr_pettingzoo.populated_strategies import StrategiesInRounds
 from rbr_pettingzoo.populated_turns import PopulatedTurns
 from rbr_pettingzoo.running import InAnyEnv, RunningGame
 from rbr_pettingzoo.solo import SoloEnv, SoloRounds, SoloTurns
-from rbr_pettingzoo.stagings import HostOptions, staging_of
+from rbr_pettingzoo.stagings import EnvOptions, staging_of
 
 
 def populate(
@@ -78,7 +78,7 @@ def populate(
     game = with_preferences(game, preferences)
     filled = _filled_seats(seats, game)
     one_hot = flag(one_hot, "one_hot")
-    host = staging_of(game).host(env, HostOptions(native, one_hot, max_cycles, render_mode))
+    host = staging_of(game).host(env, EnvOptions(native, one_hot, max_cycles, render_mode))
     if isinstance(host, RunningGame):
         opponents = {}
         for seat in filled:

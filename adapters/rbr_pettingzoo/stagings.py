@@ -33,7 +33,7 @@ from rbr_pettingzoo.tree_env import TreeEnv
 _PETTINGZOO_NAME = re.compile(r"\s*(?:(?:tree|normal):\s*)?pettingzoo:(.*)", re.IGNORECASE)
 
 
-class HostOptions(NamedTuple):
+class EnvOptions(NamedTuple):
     """The arguments of `populate` that shape the environment."""
 
     native: bool
@@ -53,7 +53,7 @@ class Staging(ABC):
         self.game = game
 
     @abstractmethod
-    def host(self, source: object, options: HostOptions) -> Any:
+    def host(self, source: object, options: EnvOptions) -> Any:
         """The environment with all its seats: a `RunningGame`, or an environment of rounds."""
 
     @abstractmethod
@@ -61,12 +61,7 @@ class Staging(ABC):
         """What stands between a player and `env`, which stands for the game."""
 
     def batch(
-        self,
-        agent: str,
-        population: Beliefs | Population,
-        count: int,
-        one_hot: bool,
-        max_cycles: int,
+        self, agent: str, population: Beliefs | Population, count: int, options: EnvOptions
     ) -> Rounds | Moves | None:
         """Many episodes of one open seat as whole arrays, if they can be."""
         return None
@@ -80,7 +75,7 @@ def staging_of(game: Game) -> Staging:
 
 
 class _OfTable(Staging):
-    def host(self, source: object, options: HostOptions) -> Any:
+    def host(self, source: object, options: EnvOptions) -> Any:
         game = self.game
         if isinstance(source, AECEnv | ParallelEnv) or isinstance(game.origin, PettingZooOrigin):
             options.refuse_cycles()
@@ -94,23 +89,18 @@ class _OfTable(Staging):
         return StageSeat(self.game, as_tree=player.game.form == "tree")
 
     def batch(
-        self,
-        agent: str,
-        population: Beliefs | Population,
-        count: int,
-        one_hot: bool,
-        max_cycles: int,
+        self, agent: str, population: Beliefs | Population, count: int, options: EnvOptions
     ) -> Rounds | None:
         opponents = Opponents(self.game, self.game.agents.index(agent), population)
         if not opponents.exact or isinstance(self.game.origin, PettingZooOrigin):
             return None
-        return Rounds(self.game, opponents, count, one_hot, max_cycles)
+        return Rounds(self.game, opponents, count, options.one_hot, options.max_cycles)
 
 
 class _OfTree(Staging):
     game: Tree
 
-    def host(self, source: object, options: HostOptions) -> RunningGame:
+    def host(self, source: object, options: EnvOptions) -> RunningGame:
         options.refuse_cycles()
         if options.native:
             return _run_by_its_rules(self.game, source, options)
@@ -122,22 +112,17 @@ class _OfTree(Staging):
         return TreeSeat(self.game)
 
     def batch(
-        self,
-        agent: str,
-        population: Beliefs | Population,
-        count: int,
-        one_hot: bool,
-        max_cycles: int,
+        self, agent: str, population: Beliefs | Population, count: int, options: EnvOptions
     ) -> Moves | None:
         seat = self.game.agents.index(agent)
         opponents = Opponents(self.game, seat, population)
         if not opponents.exact:
             return None
-        return Moves(self.game, opponents, count, one_hot, seat)
+        return Moves(self.game, opponents, count, options.one_hot, seat)
 
 
 class _OfLookAhead(Staging):
-    def host(self, source: object, options: HostOptions) -> RunningGame:
+    def host(self, source: object, options: EnvOptions) -> RunningGame:
         options.refuse_cycles()
         return _run_by_its_rules(self.game, source, options)
 
@@ -154,7 +139,7 @@ class _OfStrategies(Staging):
         super().__init__(game)
         self._framework = framework
 
-    def host(self, source: object, options: HostOptions) -> Any:
+    def host(self, source: object, options: EnvOptions) -> Any:
         options.refuse_cycles()
         referee: Any = referee_of(self.game)
         referee.check_players()
@@ -187,7 +172,7 @@ _BY_FORM: dict[str, type[Staging]] = {
 }
 
 
-def _run_by_its_rules(game: Game, source: object, options: HostOptions) -> RunningGame:
+def _run_by_its_rules(game: Game, source: object, options: EnvOptions) -> RunningGame:
     """A game of turns, in the environment that its rules came from."""
     rules = game.origin
     assert isinstance(rules, Rules)

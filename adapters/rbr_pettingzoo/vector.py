@@ -22,7 +22,7 @@ from rbr_pettingzoo.batches import Array, Moves, Rounds
 from rbr_pettingzoo.export import GameEnv
 from rbr_pettingzoo.opponents_game import game_to_populate
 from rbr_pettingzoo.populating import populate
-from rbr_pettingzoo.stagings import staging_of
+from rbr_pettingzoo.stagings import EnvOptions, staging_of
 
 MODES = "NextStep", "SameStep"
 MOST_ENVIRONMENTS = 10**7
@@ -100,8 +100,8 @@ def populate_vector(
     single = make()
     batch = None
     if not (native or render_mode):
-        staging = staging_of(loaded)
-        batch = staging.batch(str(single.seat), population, count, one_hot, max_cycles)
+        shaping = EnvOptions(native, one_hot, max_cycles, render_mode)
+        batch = staging_of(loaded).batch(str(single.seat), population, count, shaping)
     if batch is None:
         copies = [partial(make, seed=its_seed) for its_seed in _seeds(seed, count)]
         return gymnasium.vector.SyncVectorEnv(copies, autoreset_mode=mode)

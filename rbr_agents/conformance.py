@@ -3,8 +3,8 @@
 import math
 import pickle
 import random
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
@@ -54,24 +54,32 @@ def check_adapter(
         raise RBRError(f"the adapter lacks {listed(missing)}")
     names = list(names)
     objects = list(objects)
-    with blaming("the adapter failed", users=True):
+    with _checking("refusals"):
         _check_refusals(found)
-        for name in names:
-            with at(f"load({shown(name)})"):
-                _check_game(found, found.load(name))
-        for source in objects:
-            with at(f"convert({shown(source)})"):
-                _check_game(found, found.convert(source))
-        ours = Game.from_utilities(TABLES, actions=[["up", "down"], ["a", "b", "c"]])
-        with at("a game from elsewhere"):
-            _check_game(found, ours)
-        if hasattr(found, "rules"):
-            with at("rules"):
-                _check_rules(found.rules, [*names, *objects])
-        if player is not None:
+    for name in names:
+        with _checking(f"load({shown(name)})"):
+            _check_game(found, found.load(name))
+    for source in objects:
+        with _checking(f"convert({shown(source)})"):
+            _check_game(found, found.convert(source))
+    ours = Game.from_utilities(TABLES, actions=[["up", "down"], ["a", "b", "c"]])
+    with _checking("a game from elsewhere, which has no origin"):
+        _check_game(found, ours)
+    if hasattr(found, "rules"):
+        with _checking("rules"):
+            _check_rules(found.rules, [*names, *objects])
+    if player is not None:
+        with _checking("choice"):
             answer = found.choice(player, ours, "player_1")
-            if action_index(answer, ours.actions["player_1"]) is None:
-                raise RBRError(f"choice gave {shown(answer)}, not an action's index or label")
+        if action_index(answer, ours.actions["player_1"]) is None:
+            raise RBRError(f"choice gave {shown(answer)}, not an action's index or label")
+
+
+@contextmanager
+def _checking(what: str) -> Iterator[None]:
+    """Let any failure say which check it was, even one that the adapter's own code raises."""
+    with at(what), blaming("the adapter failed", users=True):
+        yield
 
 
 def _check_refusals(adapter: Adapter) -> None:

@@ -54,13 +54,16 @@ class Adapter(Protocol):
     """
 
     def load(self, name: str, **options: int) -> Game:
-        """The game called `name`, after the prefix. `options` has `samples` if the user gave it."""
+        """The game called `name`, after the prefix. `options` has `samples` if the user gave it.
+
+        An unknown name raises `RBRError`.
+        """
 
     def convert(self, source: object, **options: int) -> Game | None:
         """The game that a framework object plays, or None if it belongs to another framework."""
 
     def engine(self, game: Game) -> Episode:
-        """A way to play `game` in the framework: the original if it came from there."""
+        """A way to play any table in the framework: the original, if `game.origin` is its own."""
 
     def choice(self, factory: Callable[..., Any], game: Game, seat: str) -> object:
         """The action of the framework's own kind of player, which `factory` makes for `game`."""

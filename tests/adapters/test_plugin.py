@@ -45,6 +45,7 @@ def test_an_adapter_of_four_plain_functions_passes():
         ({"choice": None}, "lacks choice"),
         ({"load": lambda name: load("coins")}, "must raise RBRError"),
         ({"load": lambda name: {}[name]}, "KeyError"),
+        ({"engine": lambda game: engine({(2, 2): game}[game.shape])}, "from elsewhere.*KeyError"),
         ({"convert": lambda source: load("coins")}, "must give None"),
         ({"engine": lambda game: lambda a, s: engine(game)(a, s)[::-1]}, "the engine pays"),
         ({"engine": lambda game: lambda a, s: [random.random()] * 2}, "one seed gives different"),

@@ -34,7 +34,9 @@ def test_the_examples_run_and_print_what_they_show(page, cli, here, capsys, monk
         if title:
             (here / title).write_text(body, encoding="utf-8")
         elif language == "python":
-            exec(body, names)
+            with monkeypatch.context() as script:
+                script.syspath_prepend(here)  # A script can import the files beside it.
+                exec(body, names)
         elif language == "pycon":
             examples = doctest.DocTestParser().get_doctest(body, names, page.name, None, 0)
             result = doctest.DocTestRunner(optionflags=FLAGS).run(examples, clear_globs=False)

@@ -1,6 +1,7 @@
 """Simulations through time."""
 
 import math
+import pickle
 import shutil
 import signal
 import subprocess
@@ -368,3 +369,21 @@ def test_an_individual_with_too_few_neighbours_is_told_of():
     star = Scenario("guess(players=3,high=5)", [WILD], network=nx.star_graph(4))
     with pytest.warns(RBRWarning, match="8 times an individual started no encounter"):
         rbr.simulate(star, 2)
+
+
+def test_workers_that_take_turns_at_a_run_each_build_its_world_once(monkeypatch):
+    scenario = town(recognise=True)
+    unbroken = runs.Runs(scenario, kept=False, away=False).play(runs.Stretch(0, None)).run
+    built = []
+    world = runs.World
+    monkeypatch.setattr(runs, "World", lambda scenario: built.append(1) or world(scenario))
+    monkeypatch.setattr(runs, "SECONDS_A_STRETCH", -1)
+    monkeypatch.setattr(runs, "PATIENCE", 0)
+    workers = [runs.Runs(scenario, kept=True, away=True) for _ in range(2)]
+    state = None
+    for step in range(12):
+        reached = workers[step % 2].play(runs.Stretch(0, pickle.loads(pickle.dumps(state))))
+        state = reached.state
+    assert len(built) == 2
+    assert reached.run.beliefs == unbroken.beliefs
+    np.testing.assert_equal(reached.run.arrays, unbroken.arrays)

@@ -22,9 +22,12 @@ from rbr_agents.simulation.scenario_work import ScenarioWork
 from rbr_agents.simulation.workers import Crew, hired
 
 SECONDS_A_STRETCH = 2.0
-# A stretch lasts at least this many times as long as it took to begin, which for a large
-# population on a worker is no small matter.
+# On a worker, a stretch lasts at least this many times as long as it took to build a world and to
+# take its first step, which solves the graphs that are held.
 PATIENCE = 10
+# A worker keeps the worlds that it played last, since they hold those solutions.
+MOST_WORLDS = 8
+MOST_INDIVIDUALS_KEPT = 500_000
 
 
 class Store(Protocol):
@@ -69,37 +72,51 @@ class Runs(ScenarioWork[Reached]):
         self.restorable = not any(bound_type.has_memory for bound_type in scenario.bound_types)
         self._in_stretches = kept and (self.restorable or not away)
         self._away = away
-        self._latest: tuple[int, World] | None = None
+        self._worlds: dict[int, World] = {}
 
     def play(self, part: Stretch, progress: Listener = unheard) -> Reached:
         began = time.monotonic()
-        world = self._world_for(part)
+        world, is_new = self._world_for(part)
         settings = self.scenario.simulation
-        due = began + max(SECONDS_A_STRETCH, PATIENCE * (time.monotonic() - began) * self._away)
+        seconds = SECONDS_A_STRETCH
+        first_step = world.steps + 1
         rows = {}
         while world.steps < settings.steps:
             world.step()
+            if self._away and is_new and world.steps == first_step:
+                seconds = max(seconds, PATIENCE * (time.monotonic() - began))
             if self._kept and (world.steps % settings.every == 0 or world.steps == settings.steps):
                 rows[world.steps] = _rows_of(world, part.repeat)
             progress(world.steps)
-            if self._in_stretches and time.monotonic() > due:
+            if self._in_stretches and time.monotonic() > began + seconds:
                 break
         state = world.state() if self._kept and self.restorable else None
         run = world.run() if world.steps == settings.steps else None
         if run and part.repeat:  # Only the first run's map is shown.
             run = run.without_film()
-        if not self._away:
-            self._latest = part.repeat, world
+        if run is None:
+            self._worlds[part.repeat] = world
         return Reached(world.steps, state, rows, run)
 
-    def _world_for(self, part: Stretch) -> World:
-        if self._latest and self._latest[0] == part.repeat:
-            return self._latest[1]
-        self._latest = None
+    def _world_for(self, part: Stretch) -> tuple[World, bool]:
+        """The world in which a stretch begins, and whether it had to be built."""
+        world = self._worlds.pop(part.repeat, None)
+        if world and not self._away:
+            return world, False
+        if world and part.state is not None and world.can_restore(part.state):
+            world.restore(part.state)  # Other workers may have taken it further.
+            return world, False
+        self._drop_old_worlds()
         world = World(repeat_of(self.scenario, part.repeat))
         if part.state is not None:
             world.restore(part.state)
-        return world
+        return world, True
+
+    def _drop_old_worlds(self) -> None:
+        for repeat, world in list(self._worlds.items()):
+            count = len(self._worlds)
+            if count >= MOST_WORLDS or count * len(world.types) > MOST_INDIVIDUALS_KEPT:
+                del self._worlds[repeat]
 
 
 def _rows_of(world: World, repeat: int) -> bytes:

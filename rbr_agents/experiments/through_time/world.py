@@ -103,8 +103,13 @@ class World:
         ours = {"types": self.types, "company": self.company, "names": names}
         return ours | self.stage.memories.arrays() | self.course.arrays()
 
+    def can_restore(self, state: Arrays) -> bool:
+        """Whether the beliefs that it has numbered have the same numbers in a state of its run."""
+        names = self.stage.names
+        return bool(state["names"][: len(names)].tolist() == names)
+
     def restore(self, state: Arrays) -> None:
-        """Go on from a state. The world must be new."""
+        """Go on from a state of this run, if it `can_restore` that, as a new world always can."""
         self.types[:] = state["types"]
         self.company[:] = state["company"]
         self.stage.names[:] = state["names"].tolist()

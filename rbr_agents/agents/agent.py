@@ -51,7 +51,9 @@ class Player:
 
     def seed(self, seed: Seed) -> None:
         """Draw from this seed from now on."""
+        self._seed = seed
         self._rng = generator(seed, self.number)
+        self._rngs = {self.number: self._rng}
         self._draws: list[float] = []
         self._chosen: list[int] = []
 
@@ -210,6 +212,11 @@ class RBRAgent(Player):
         self.number = number
         self.seat = self.game.agents[number]
         self._chosen = []
+        if isinstance(self._seed, int | np.integer):  # One number gives a stream for each seat.
+            if number not in self._rngs:
+                self._rngs[number] = generator(self._seed, number)
+            self._rng = self._rngs[number]
+            self._draws = []
 
     @property
     def depth(self) -> float:

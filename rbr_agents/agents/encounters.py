@@ -8,6 +8,7 @@ from rbr_agents.agents.agent import RBRAgent
 from rbr_agents.display import one_line
 from rbr_agents.errors import RBRError
 from rbr_agents.games.trees.nodes import CHANCE
+from rbr_agents.labels import counted
 
 
 class Encounter(NamedTuple):
@@ -72,8 +73,12 @@ def _check(agents: tuple[Any, ...]) -> None:
         raise RBRError("an encounter takes an RBRAgent for each seat, as in encounter(one, other)")
     game = agents[0].game
     if len(agents) != len(game.agents):
-        raise RBRError(f"the game has {len(game.agents)} seats, but there are {len(agents)} agents")
+        raise RBRError(f"the game needs {counted(len(game.agents), 'agent')}, not {len(agents)}")
     if len(set(map(id, agents))) < len(agents):
         raise RBRError("an agent cannot meet itself; give a different one for each seat")
-    if any(agent.game is not game and agent.game.actions != game.actions for agent in agents):
-        raise RBRError("the agents were made for different games; give all of them the same one")
+    paid = game.material
+    if any(agent.game.material is not paid and agent.game.material != paid for agent in agents):
+        raise RBRError(
+            "the agents were made for different games; give all of them the same one, and give "
+            "preferences to those who value its payoffs differently"
+        )

@@ -193,3 +193,22 @@ def test_an_agent_brings_what_it_has_learnt_to_another_seat():
 def test_a_wrong_parameter_of_a_revision_is_refused(revision):
     with pytest.raises(rbr.RBRError, match=r"memory|span"):
         rbr.AgentType("x", "common", revision=revision)
+
+
+def test_agents_with_one_seed_draw_independently_in_an_encounter():
+    game = rbr.load_game("guess(players=2,high=100)")
+    pair = [rbr.RBRAgent(game, 0, "depth:1", seed=7) for _ in range(2)]
+    played = [rbr.encounter(*pair[::order]).actions for order in (1, 1, -1, 1, -1, -1)]
+    assert sum(one == other for one, other in played) <= 1
+
+
+def test_an_encounter_is_of_one_game_whatever_the_preferences():
+    selfish = rbr.RBRAgent("prisoners_dilemma", 0)
+    kind = rbr.RBRAgent("prisoners_dilemma", 0, preferences="weighted(own=1, others=2)")
+    assert rbr.encounter(kind, selfish).payoffs == (0, 5)
+    game = selfish.game
+    other = rbr.Game(
+        game.agents, game.actions, dict.fromkeys(game.agents, rbr.Utility([[1, 0], [0, 1]]))
+    )
+    with pytest.raises(rbr.RBRError, match="different games"):
+        rbr.encounter(selfish, rbr.RBRAgent(other, 0))

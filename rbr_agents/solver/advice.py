@@ -2,7 +2,7 @@
 
 from rbr_agents.errors import RBRError
 from rbr_agents.formats.names import load_game
-from rbr_agents.games.game import Game
+from rbr_agents.games.game import Game, has_intervals
 from rbr_agents.labels import NO_DIFFERENCE
 from rbr_agents.solver.solving import solve
 
@@ -14,6 +14,8 @@ def no_difference(game: Game, dominance: str, weak: str = "--dominance weak") ->
 
     `weak` is how the user asks for weak dominance.
     """
+    if has_intervals(game):  # Weak dominance would lose their guarantee, so it is not advised.
+        return f"{NO_DIFFERENCE} With narrower intervals they might."
     sentences = [NO_DIFFERENCE]
     parts = (part for preference in game.preferences.values() for part in preference.objectives)
     if sum(part.values.size for part in parts) > LARGEST_TRIED:

@@ -2,6 +2,7 @@
 
 import copy
 import logging
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -94,12 +95,18 @@ def main(arguments: Sequence[str] | None = None) -> None:
         log.propagate = propagates
 
 
+def _show_as_note(message: Warning | str, *_: object, **__: object) -> None:
+    """Gymnasium colours its warnings, and `warn` would spell the codes out."""
+    plain = re.sub(r"\x1b\[[\d;]*m", "", str(message))
+    warn(f"note: {plain}")
+
+
 def _exit_code(arguments: Sequence[str] | None) -> int:
     """Run a command. Warnings become notes, and bad input one line with the code 2."""
     try:
         with forgiving_output(), warnings.catch_warnings():
             warnings.simplefilter("default", RBRWarning)
-            warnings.showwarning = lambda message, *_, **__: warn(f"note: {message}")
+            warnings.showwarning = _show_as_note
             return int(app(arguments, prog_name="rbr", standalone_mode=False) or 0)
     except click.ClickException as error:
         error.show()

@@ -59,6 +59,11 @@ def factory_of(given: Any) -> Factory:
             "an OpenSpiel player is a Policy, or a function (game, player_id) that makes a bot, "
             f"not {shown(given)}"
         )
+    if _first_parameter(given) == "player_id":
+        raise RBRError(
+            "it would be called with (game, player_id), but takes player_id first; give a function "
+            "that makes it, as in lambda game, player_id, seed: MyBot(player_id, ...)"
+        )
     wants_seed = takes_seed(given)
 
     def make(game: pyspiel.Game, player: int, seed: int | None) -> Any:
@@ -73,6 +78,13 @@ def factory_of(given: Any) -> Factory:
         raise RBRError(f"it must make a bot, which has step(state), or a Policy, not {shown(made)}")
 
     return make
+
+
+def _first_parameter(factory: Callable[..., Any]) -> str | None:
+    try:
+        return next(iter(inspect.signature(factory, follow_wrapped=False).parameters), None)
+    except (TypeError, ValueError):  # Compiled functions may have no signature.
+        return None
 
 
 def _bot_of_policy(policy: Any, game: pyspiel.Game, player: int, seed: int | None) -> PolicyBot:

@@ -79,7 +79,9 @@ def load_scenario(source: str | os.PathLike[str], *, no_code: bool = False) -> S
     """
     path = _path(source)
     with at(source), named_in(path, no_code=no_code):
-        given = msgspec.structs.asdict(checked(_with_floats(read_document(path)), _ScenarioFile))
+        document = read_document(path)
+        _refuse_game_file(document, path)
+        given = msgspec.structs.asdict(checked(_with_floats(document), _ScenarioFile))
         types = []
         for number, data in enumerate(given["population"], start=1):
             with at(f"population entry {number}"):
@@ -103,6 +105,15 @@ def shipped_questions() -> dict[str, str]:
         name: checked(read_document(path), _ScenarioFile).question
         for name, path in shipped_scenarios().items()
     }
+
+
+def _refuse_game_file(document: object, path: Path) -> None:
+    if isinstance(document, dict) and "actions" in document and "population" not in document:
+        raise RBRError(
+            "this is a game, and a scenario also says who plays it; beside it, write a .toml file "
+            f"with game = {shown(path.name)}, and for each type a [[population]] with a name and "
+            "beliefs"
+        )
 
 
 def _path(source: str | os.PathLike[str]) -> Path:

@@ -29,7 +29,7 @@ from rbr_pettingzoo.tree_env import TreeEnv
 
 def contestant_maker(given: Any, game: Game, seat: str, rounds: int) -> Callable[..., Any]:
     """A function that makes a `Contestant` for each episode, from a seed if it is given one."""
-    factory = factory_of(given)
+    factory = partial(_with_seeded_space, factory_of(given))
     if isinstance(game.origin, TreeRules):
         game = game.origin.tree
     number = game.agents.index(seat)
@@ -49,6 +49,12 @@ def contestant_maker(given: Any, game: Game, seat: str, rounds: int) -> Callable
             "the policy sees the number of its state"
         )
     return partial(StageContestant, factory, game, number, rounds)
+
+
+def _with_seeded_space(factory: Factory, env: Any, agent: Any, seed: int | None) -> Act:
+    """A policy may sample from its action space, and each episode's copy of that starts alike."""
+    env.action_space(agent).seed(seed)
+    return factory(env, agent, seed)
 
 
 def _as_in_training(

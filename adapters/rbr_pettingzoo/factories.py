@@ -102,6 +102,11 @@ def factory_of(given: Any) -> Factory:
             "a PettingZoo player is a model with predict, or a function (env, agent) that makes a "
             f"policy, not {shown(given)}"
         )
+    if _takes_one_argument(given):
+        raise RBRError(
+            "a policy is made for each episode by a function (env, agent); give lambda env, agent: "
+            "your_policy"
+        )
     wants_seed = takes_seed(given)
 
     def make(env: Any, agent: Any, seed: int | None) -> Act:
@@ -116,3 +121,11 @@ def factory_of(given: Any) -> Factory:
         raise RBRError(f"it must make a function of the observation, not {shown(made)}")
 
     return make
+
+
+def _takes_one_argument(function: Callable[..., Any]) -> bool:
+    try:
+        parameters = list(inspect.signature(function).parameters.values())
+    except ValueError:  # A compiled function may have no signature.
+        return False
+    return len(parameters) == 1 and parameters[0].kind is not inspect.Parameter.VAR_POSITIONAL

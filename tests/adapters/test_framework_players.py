@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pettingzoo
 import pyspiel
 import pytest
 from gymnasium.spaces import Box
@@ -266,6 +267,7 @@ def test_a_crash_keeps_what_was_played(here, no_report):
         ({"strategy": "mcts(sims=3)"}, "simulations"),
         ({"agent": trained("kuhn_poker")[1]}, r"player 0 after the history \[\] the policy failed"),
         ({"agent": python_mcts}, 'framework="openspiel"'),
+        ({"agent": lambda observation: 0, "framework": "pettingzoo"}, "give lambda env, agent"),
         ({"agent": lambda game, player, seed: Plays(None)}, 'no method act.*framework="openspiel"'),
     ],
 )
@@ -435,3 +437,24 @@ def test_mcts_follows_the_seed_where_something_is_hidden():
 def test_a_compiled_search_plays_a_game_that_is_written_in_python():
     search = AgentType("search", strategy="mcts(simulations=5)")
     assert played("centipede", search, episodes=4).plays > 0
+
+
+def test_samples_of_an_action_space_follow_the_seed_and_differ_by_episode(new_pettingzoo):
+    env = pettingzoo.make("aec", "classic/tictactoe-v3")
+    env.action_space("player_1").seed(0)
+    openings = []
+
+    def sampler(env, agent):
+        def act(observation):
+            action = env.action_space(agent).sample(observation["action_mask"])
+            if observation["action_mask"].all():
+                openings.append(action)
+            return action
+
+        return act
+
+    scenario = Scenario(env, [AgentType("s", agent=sampler, framework="pettingzoo")], horizon=1)
+    rbr.run(scenario, episodes=6)
+    rbr.run(scenario, episodes=6)
+    assert len(set(openings)) > 1
+    assert openings[:6] == openings[6:]

@@ -192,6 +192,7 @@ def test_a_bot_that_needs_turns_is_not_shown_the_other_move(keys):
 
 
 @pytest.mark.parametrize("game", ["openspiel:matrix_rps", "tree:openspiel:goofspiel(num_cards=3)"])
+@pytest.mark.filterwarnings("ignore:for the bots")
 def test_a_bot_that_keeps_its_own_state_follows_the_turn_based_form(game):
     # This bot compares its own state with each that it is shown, and crashes if they differ.
     kind = AgentType(
@@ -458,3 +459,21 @@ def test_samples_of_an_action_space_follow_the_seed_and_differ_by_episode(new_pe
     rbr.run(scenario, episodes=6)
     assert len(set(openings)) > 1
     assert openings[:6] == openings[6:]
+
+
+def test_a_bot_that_reads_the_history_is_pointed_to_the_repeated_game():
+    def roshambo(name, seat):
+        def make(game, player):
+            return pyspiel.make_roshambo_bot(player, name, 4)
+
+        return AgentType(name, agent=make, framework="openspiel", seats=[seat])
+
+    types = [roshambo("copybot", "player_0"), roshambo("rotatebot", "player_1")]
+    with pytest.warns(rbr.RBRWarning, match="repeated_game.*num_repetitions=4"):
+        rbr.run(Scenario("openspiel:matrix_rps", types, rounds=4, episodes=1))
+
+    game = pyspiel.load_game("repeated_game(stage_game=matrix_rps(),num_repetitions=4)")
+    bots = [kind.agent(game, player) for player, kind in enumerate(types)]
+    expected = pyspiel.evaluate_bots(game.new_initial_state(), bots, 0)
+    result = rbr.run(Scenario(game, types, rounds=4, episodes=1))
+    assert result.types["copybot"].mean_payoff == expected[0] / 4

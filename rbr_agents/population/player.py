@@ -15,7 +15,7 @@ from rbr_agents.arguments import Seed, seat_number
 from rbr_agents.array_types import Floats
 from rbr_agents.choice_rules.named import Rule
 from rbr_agents.errors import RBRError
-from rbr_agents.formats.names import Beliefs, load_playable
+from rbr_agents.formats.names import Beliefs
 from rbr_agents.formats.stated_preferences import (
     Preferences,
     has_function,
@@ -28,7 +28,7 @@ from rbr_agents.population.bound_types import BoundType, bind
 from rbr_agents.population.individuals import Individuals
 from rbr_agents.population.matching import Matching, Member, Seating, Strangers, nobody_for
 from rbr_agents.population.scenario import Scenario
-from rbr_agents.population.types import AgentType, longest_horizon
+from rbr_agents.population.types import AgentType, game_for_types
 from rbr_agents.progress import ProgressLines
 
 Population = Scenario | Sequence[AgentType]
@@ -163,7 +163,7 @@ def game_for(
     if isinstance(beliefs, Scenario):
         types = beliefs.population
         horizon = horizon or beliefs.horizon
-    return load_playable(source, longest_horizon(types, horizon), bounds, preferences, **options)
+    return game_for_types(source, types, horizon, bounds, preferences=preferences, **options)
 
 
 def player_for(

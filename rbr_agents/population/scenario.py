@@ -9,7 +9,6 @@ from rbr_agents.arguments import distinct_names, whole_number
 from rbr_agents.display import Displayed, one_line
 from rbr_agents.errors import RBRError, at, refuse_unknown
 from rbr_agents.formats.adapters import check_engine
-from rbr_agents.formats.names import load_playable
 from rbr_agents.formats.stated_preferences import Preferences, with_preferences
 from rbr_agents.forms import form_of
 from rbr_agents.forms.form import Form
@@ -21,7 +20,7 @@ from rbr_agents.population.individuals import MAX_INDIVIDUALS, Individuals
 from rbr_agents.population.matching import Matching, Strangers, shares_by_seat
 from rbr_agents.population.networks import Contacts, load_network
 from rbr_agents.population.simulation_settings import SimulationSettings, settings_from
-from rbr_agents.population.types import AgentType, longest_horizon
+from rbr_agents.population.types import AgentType, game_for_types, longest_horizon
 from rbr_agents.solver.responses import check_dominance
 
 DEFAULT_EPISODES = 10_000
@@ -152,7 +151,7 @@ class Scenario(Displayed):
             game = before.game
         else:
             options = {key: given[key] for key in LOADING}
-            loaded = load_playable(given["game"], horizon, given["bounds"], **options)
+            loaded = game_for_types(given["game"], types, horizon, given["bounds"], **options)
             if not isinstance(given["game"], str | Path):
                 # The user's own may not pickle.
                 given |= {"game": loaded} | dict.fromkeys(LOADING[2:])

@@ -1,5 +1,6 @@
 """The kinds of player in a population, as the user describes them."""
 
+import inspect
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -12,8 +13,9 @@ from rbr_agents.choice_rules.named import Rule, check_rule, rule_name
 from rbr_agents.display import fields_line
 from rbr_agents.errors import RBRError, listed, shown, unknown
 from rbr_agents.formats.adapters import installed_adapters
-from rbr_agents.formats.names import Beliefs
+from rbr_agents.formats.names import Beliefs, load_playable
 from rbr_agents.formats.stated_preferences import Preferences, check_preferences, written
+from rbr_agents.games.game import Game
 from rbr_agents.games.trees.look_ahead import check_horizon
 from rbr_agents.solver.responses import check_dominance
 
@@ -142,3 +144,42 @@ def longest_horizon(types: Iterable[object], horizon: int | None) -> int | None:
     check_horizon(horizon)
     given = [horizon, *(kind.horizon for kind in types if isinstance(kind, AgentType))]
     return max(filter(None, given), default=None)
+
+
+def game_for_types(
+    source: object,
+    types: Sequence[object],
+    horizon: int | None,
+    bounds: Sequence[float] | None,
+    **options: Any,
+) -> Game:
+    """The game in the form in which these types play it, with the options of `load_playable`.
+
+    Frameworks' players solve nothing, so among them a game that is too large needs no horizon.
+    """
+    horizon = longest_horizon(types, horizon)
+    try:
+        return load_playable(source, horizon, bounds, **options)
+    except RBRError as refusal:
+        if horizon is not None or not _only_make_moves(types):
+            raise
+        try:
+            return load_playable(source, 1, bounds, **options)
+        except RBRError:
+            raise refusal from refusal.__cause__
+
+
+def _only_make_moves(types: Sequence[Any]) -> bool:
+    """Whether there is a framework's player, and all the others are such or play uniformly."""
+    if not all(isinstance(kind, AgentType) for kind in types):
+        return False
+    players = [kind for kind in types if kind.beliefs != "irrational"]
+    return bool(players) and all(map(_is_frameworks, players))
+
+
+def _is_frameworks(kind: AgentType) -> bool:
+    if kind.agent is None:
+        return str(kind.strategy).startswith("mcts")
+    is_code = inspect.isclass(kind.agent) or inspect.isroutine(kind.agent)
+    is_trained = hasattr(kind.agent, "predict") or hasattr(kind.agent, "action_probabilities")
+    return kind.framework is not None or (is_trained and not is_code)

@@ -477,3 +477,15 @@ def test_a_bot_that_reads_the_history_is_pointed_to_the_repeated_game():
     expected = pyspiel.evaluate_bots(game.new_initial_state(), bots, 0)
     result = rbr.run(Scenario(game, types, rounds=4, episodes=1))
     assert result.types["copybot"].mean_payoff == expected[0] / 4
+
+
+def test_frameworks_players_alone_need_no_horizon_in_a_large_game(here, no_report):
+    search = AgentType("search", strategy="mcts(simulations=2)")
+    scenario = Scenario("openspiel:connect_four", [search, RANDOM], episodes=4)
+    result = rbr.run(scenario, out="folder")
+    assert rbr.run("folder/scenario.json").to_dict() == result.to_dict()
+    assert populate("openspiel:connect_four", [search], ["player_0"]).action_space.n == 7
+    with pytest.raises(RBRError, match=r"too large.*horizon=2"):
+        Scenario("openspiel:connect_four", [search, AgentType("wary", "depth:2")])
+    with pytest.raises(RBRError, match="no information state strings"):
+        Scenario("openspiel:hanabi", [search])

@@ -5,12 +5,12 @@ set the key expects an effect, and must hear that there is none.
 """
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
 from rbr_agents.errors import listed, shown, warn
 from rbr_agents.estimates.results import RunResult
-from rbr_agents.games.game import Game
 from rbr_agents.population.evolution_settings import Evolution
 from rbr_agents.population.individuals import Individuals
 from rbr_agents.population.scenario import DEFAULT_EPISODES, Scenario
@@ -136,21 +136,24 @@ def _unused_of_the_game(scenario: Scenario) -> list[str]:
             f"an episode plays one of the game's {repetitions:,} repetitions, and payoffs are for "
             f"that one; rounds={repetitions} plays them all with the same partners"
         )
-    bots = [shown(kind.name) for kind in scenario.population if _is_openspiel_bot(kind)]
-    if bots and repetitions == 1 and scenario.rounds > 1 and _is_stage_game(scenario.game):
-        notes.append(
-            f"for the bots of {listed(bots)} each round is a new game, whose state shows no earlier "
-            "round; to show those, play openspiel:repeated_game(stage_game=GAME(),"
-            f"num_repetitions={scenario.rounds})"
-        )
+    if repetitions == 1 and scenario.rounds > 1:
+        notes += _rounds_that_bots_miss(scenario)
     if scenario.arguments["samples"] is not None and scenario.game.origin is None:
         notes.append("samples is not used, since the game is no environment with random rewards")
     return notes
 
 
-def _is_stage_game(game: Game) -> bool:
-    """Whether all seats move at once and once, so that OpenSpiel can repeat it."""
-    return game.form == "normal" and not getattr(game.origin, "is_sequential", False)
+def _rounds_that_bots_miss(scenario: Scenario) -> list[str]:
+    bots = [shown(kind.name) for kind in scenario.population if _is_openspiel_bot(kind)]
+    origin: Any = scenario.game.origin
+    is_stage_game = scenario.game.form == "normal" and not getattr(origin, "is_sequential", False)
+    if not (bots and is_stage_game):
+        return []
+    note = f"for the bots of {listed(bots)} each round is a new game, which shows no earlier round"
+    if getattr(origin, "framework", None) == "openspiel":
+        repeated = f"repeated_game(stage_game={origin.game},num_repetitions={scenario.rounds})"
+        note += f"; to show them, play openspiel:{repeated}"
+    return [note]
 
 
 def _is_openspiel_bot(kind: AgentType) -> bool:

@@ -93,6 +93,7 @@ def trained(name, iterations=3):
         ("centipede", "rbr_tree", {"horizon": 2}),
     ],
 )
+@pytest.mark.filterwarnings("ignore:for the bots")
 def test_a_bot_hears_of_every_move_in_the_original_game(game, original, keys, monkeypatch):
     monkeypatch.setattr(Witness, "games", ())
     kind = AgentType("witness", agent=Witness, framework="openspiel")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from rbr_agents.agents.baselines import FRAMEWORK_BASELINES, fixed, named_profile
-from rbr_agents.agents.guests import UserPolicy, framework_policies
+from rbr_agents.agents.guests import GIVE_FRAMEWORK, UserPolicy, framework_policies
 from rbr_agents.agents.policies import MixedPolicy, Policy
 from rbr_agents.errors import RBRError, at, shown
 from rbr_agents.formats.adapters import framework_owning
@@ -13,11 +13,6 @@ from rbr_agents.forms import form_of, solved_form_of
 from rbr_agents.games.game import Game
 from rbr_agents.imports import imported
 from rbr_agents.population.types import AgentType
-
-_GIVE_FRAMEWORK = (
-    'for one that makes an OpenSpiel bot or a PettingZoo policy, give framework="openspiel" or '
-    'framework="pettingzoo"'
-)
 
 
 def policies_without_beliefs(
@@ -57,12 +52,20 @@ def _agents(kind: AgentType, game: Game, seats: Sequence[int], rounds: int) -> S
         _refuse_preferences(kind, "a framework's player")
         return framework_policies(game, seats, framework, agent, rounds)
     if not callable(agent):
-        raise RBRError(f"agent must be a class or function (game, seat, rng), not {shown(agent)}")
+        raise RBRError(
+            f"agent must be a class or function (game, seat, rng), not {shown(agent)}; a "
+            "framework's policy or trained model will do too"
+        )
+    if _is_class_of_trained_players(agent):
+        raise RBRError(
+            f"{agent.__name__} is only the class of a policy or model, which is all that a run "
+            'folder keeps of one; give the trained object, in a file as agent = "module:name"'
+        )
     if not _takes_game_seat_and_rng(agent):
-        raise RBRError(f"your agent could not be made as agent(game, seat, rng); {_GIVE_FRAMEWORK}")
+        raise RBRError(f"your agent could not be made as agent(game, seat, rng); {GIVE_FRAMEWORK}")
     if not form_of(game).is_solved:
         raise RBRError(
-            f"by look-ahead an agent must be shown the framework's own states; {_GIVE_FRAMEWORK}"
+            f"by look-ahead an agent must be shown the framework's own states; {GIVE_FRAMEWORK}"
         )
     return [UserPolicy(game, seat, agent) for seat in seats]
 
@@ -70,6 +73,12 @@ def _agents(kind: AgentType, game: Game, seats: Sequence[int], rounds: int) -> S
 def _refuse_preferences(kind: AgentType, player: str) -> None:
     if kind.preferences is not None:
         raise RBRError(f"preferences cannot change how {player} plays; leave them out")
+
+
+def _is_class_of_trained_players(agent: Any) -> bool:
+    if not inspect.isclass(agent) or hasattr(agent, "act"):
+        return False
+    return hasattr(agent, "predict") or hasattr(agent, "action_probabilities")
 
 
 def _takes_game_seat_and_rng(factory: Any) -> bool:

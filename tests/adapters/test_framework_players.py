@@ -269,6 +269,7 @@ def test_a_crash_keeps_what_was_played(here, no_report):
         ({"strategy": "mcts(sims=3)"}, "simulations"),
         ({"agent": trained("kuhn_poker")[1]}, r"player 0 after the history \[\] the policy failed"),
         ({"agent": python_mcts}, 'framework="openspiel"'),
+        ({"agent": policies.TabularPolicy}, "only the class of a policy"),
         ({"agent": lambda observation: 0, "framework": "pettingzoo"}, "give lambda env, agent"),
         ({"agent": lambda game, player, seed: Plays(None)}, 'no method act.*framework="openspiel"'),
     ],

@@ -40,7 +40,7 @@ from rbr_agents.games.trees.walking import Rules
 from rbr_agents.imports import import_module
 from rbr_agents.labels import numbered_names
 from rbr_agents.population.player import Population, game_for, meet, player_for
-from rbr_agents.progress import ProgressLines
+from rbr_agents.progress import Ongoing, ProgressLines
 from rbr_agents.randomness import global_randomness_kept
 from rbr_agents.simulation.opponents import Opponents
 from rbr_agents.subjects.models import Chat, CutOffReply, FilteredReply, LanguageModel, Reply
@@ -64,6 +64,7 @@ __all__ = [
     "IllegalMoveError",
     "LanguageModel",
     "MissingExtraError",
+    "Ongoing",
     "Opponents",
     "Origin",
     "Player",

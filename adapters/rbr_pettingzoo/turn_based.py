@@ -9,11 +9,11 @@ from typing import Any
 from gymnasium.spaces import Discrete
 from pettingzoo import AECEnv
 
-from rbr_agents.plugin import blaming, hidden_move, undeclared_chance
+from rbr_agents.plugin import Ongoing, blaming, hidden_move, undeclared_chance
 from rbr_pettingzoo.board_games import BoardRules
 from rbr_pettingzoo.copying import Snapshot
 from rbr_pettingzoo.generators import is_generator, kept, reseed, states_of
-from rbr_pettingzoo.notes import is_pettingzoos_own, say_once
+from rbr_pettingzoo.notes import is_pettingzoos_own, name_of, say_once
 from rbr_pettingzoo.rewards import Ledger
 from rbr_pettingzoo.rules import Position, TurnRules, is_board_game
 from rbr_pettingzoo.stepping import Stepper
@@ -58,7 +58,8 @@ def examined(env: Any) -> tuple[TurnRules, str | None]:
         if _is_known(env):
             return BoardRules(env), None
         rules = TurnRules(env)
-        with kept(rules.shared_generators):
+        sampling = Ongoing(lambda: f"looking for chance and hidden moves in {name_of(env)}")
+        with sampling, kept(rules.shared_generators):
             replays = _Replays(env)
             obstacle = _chance(replays)
             rules.draws = replays.draws

@@ -42,6 +42,8 @@ class Guest:
         self._player = player
         self._seed = seed
         self._in_turns = not is_simultaneous(game)
+        # The history as the bot must take it to be.
+        self._followed: list[int] = []
         self._restart()
 
     def step(self, history: Sequence[int]) -> int:
@@ -122,8 +124,7 @@ class Guest:
     def _restart(self) -> None:
         self._state = self._game.new_initial_state()
         self._told: list[int] = []
-        # The history as the bot must take it to be.
-        self._followed: list[int] = []
+        self._followed = []
         self._call("restart")
 
     def _call(self, method: str, *arguments: Any) -> None:

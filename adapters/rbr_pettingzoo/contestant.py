@@ -61,7 +61,7 @@ def _as_in_training(
     factory: Factory, trained: Any, game: Game, seat: str
 ) -> Callable[..., Any] | None:
     """The contestants of a model that was trained on another view of the game than the usual."""
-    rules = getattr(game.origin, "rules", game.origin)
+    rules: Any = getattr(game.origin, "rules", game.origin)
     native = None
     if isinstance(rules, Rules) and is_observable(rules):
         native = _without_mask(NativeEnv(rules).observation_space(seat))

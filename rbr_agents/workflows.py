@@ -11,7 +11,7 @@ from rbr_agents.experiments.evolution.result import EvolutionResult
 from rbr_agents.experiments.notes import run_notes, simulation_notes, unseated_notes, warn_of
 from rbr_agents.experiments.payoff_tables import entrants
 from rbr_agents.experiments.played_payoffs import Venue
-from rbr_agents.experiments.through_time.checks import lasting_individuals
+from rbr_agents.experiments.through_time.checks import lasting_individuals, with_people
 from rbr_agents.experiments.through_time.result import SimulationResult
 from rbr_agents.experiments.through_time.runs import simulated
 from rbr_agents.experiments.tournament import hold_tournament
@@ -225,7 +225,7 @@ def simulate(
         steps: Replaces the scenario's number of steps, which by default is 500.
         seed: Replaces the scenario's seed.
         individuals: Replaces the scenario's number of individuals.
-        network: Replaces the scenario's network.
+        network: Replaces the scenario's network. Edges replace its number of individuals too.
         engine: Replaces the scenario's engine.
         preferences: Replaces the scenario's preferences.
         out: A folder for the individuals' rows, checkpoints, the scenario and a report.
@@ -249,10 +249,10 @@ def simulate(
     """
     venue = Venue(check_workers(workers, scheduler), scheduler)
     _check_folder_flags(out, resume, overwrite)
-    scenario = scenario_with(scenario, no_code)
-    changes = {"seed": seed, "individuals": individuals, "network": network, "engine": engine}
+    scenario = scenario_with(scenario, no_code, seed=seed, engine=engine, preferences=preferences)
+    scenario = with_people(scenario, individuals, network)
     simulation = scenario.simulation.replace(steps=steps, **settings)
-    scenario = scenario_with(scenario, simulation=simulation, preferences=preferences, **changes)
+    scenario = scenario_with(scenario, simulation=simulation)
     lasting_individuals(scenario)  # What cannot be simulated fails before the folder exists.
     warn_of(simulation_notes(scenario))
     tell = or_lines(progress, "steps")

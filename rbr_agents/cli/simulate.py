@@ -16,7 +16,7 @@ from rbr_agents.files import PLOT_EXTENSIONS, extension
 @click.argument("scenario")
 @click.option("--steps", type=int, metavar="N", help="How many steps to take.")
 @click.option("--individuals", type=int, metavar="N", help="How many individuals there are.")
-@click.option("--network", metavar="NAME", help='Who can meet whom, such as "lattice".')
+@click.option("--network", metavar="NAME", help='Who meets whom: "lattice", or a file of edges.')
 @click.option("--imitation", type=float, metavar="P", help="The chance to look at a neighbour.")
 @click.option("--intensity", type=float, metavar="X", help="How much a neighbour's lead counts.")
 @click.option("--cost", type=float, metavar="C", help="The price of each node of a graph.")

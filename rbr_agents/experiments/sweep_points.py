@@ -8,6 +8,7 @@ from typing import Any
 
 from rbr_agents.errors import RBRError, at, listed, shown, unknown
 from rbr_agents.formats.names import names_a_file
+from rbr_agents.population.networks import network_keys
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.types import AgentType
 
@@ -25,7 +26,7 @@ PLAIN_KEYS = (
     "horizon",
     "preferences",
 )
-_PATTERNS = "game.PARAMETER, evolution.KEY, simulation.KEY or TYPE.KEY"
+_PATTERNS = "game.PARAMETER, network.PARAMETER, evolution.KEY, simulation.KEY or TYPE.KEY"
 
 # One combination: a value for each key that is varied.
 Point = Mapping[str, Any]
@@ -38,6 +39,7 @@ def point_name(point: Point) -> str:
 def scenario_at(base: Scenario, point: Point) -> Scenario:
     """The scenario with a combination's values in place of its own."""
     changes = {key: value for key, value in point.items() if key in PLAIN_KEYS}
+    changes |= network_keys(point.get("network"), point.get("individuals"))
     types = {kind.name: kind for kind in base.population}
     type_keys = [field.name for field in fields(AgentType) if field.name != "name"]
     evolution_changes = {}
@@ -53,9 +55,9 @@ def scenario_at(base: Scenario, point: Point) -> Scenario:
                 evolution_changes[name] = value
             elif owner == "simulation" or key in vars(base.simulation):
                 simulation_changes[name] = _as_flag(value)
-            elif owner == "game":
-                game = changes.get("game", base.arguments["game"])
-                changes["game"] = _with_parameter(game, name, value)
+            elif owner in ("game", "network"):
+                named = changes.get(owner, base.arguments[owner])
+                changes[owner] = _with_parameter(owner, named, name, value)
             else:
                 known = [*PLAIN_KEYS, *map(".".join, product(map(str, types), type_keys))]
                 remedy = f"use {listed(PLAIN_KEYS)}, {_PATTERNS}"
@@ -72,15 +74,15 @@ def _as_flag(value: Any) -> Any:
     return value
 
 
-def _with_parameter(game: Any, name: str, value: Any) -> str:
-    """A game's name, such as `guess(high=10)`, with one parameter replaced or added."""
-    if not isinstance(game, str) or names_a_file(game):
-        raise RBRError(f"the game {shown(game)} has no parameters; vary game itself")
+def _with_parameter(key: str, named: Any, name: str, value: Any) -> str:
+    """A name such as `guess(high=10)`, with one parameter replaced or added."""
+    if not isinstance(named, str) or names_a_file(named):
+        raise RBRError(f"the {key} {shown(named)} has no parameters; vary {key} itself")
     setting = f"{name}={value}"
-    earlier_setting = re.search(rf"(?<=[(,])\s*{re.escape(name)}\s*=[^,()]*", game)
+    earlier_setting = re.search(rf"(?<=[(,])\s*{re.escape(name)}\s*=[^,()]*", named)
     if earlier_setting:
-        return game[: earlier_setting.start()] + setting + game[earlier_setting.end() :]
-    stem, _, parameters = game.partition("(")
+        return named[: earlier_setting.start()] + setting + named[earlier_setting.end() :]
+    stem, _, parameters = named.partition("(")
     if parameters.strip(" )"):
         return f"{stem}({setting},{parameters}"
     return f"{stem}({setting})"

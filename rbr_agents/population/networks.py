@@ -14,10 +14,10 @@ import numpy as np
 from rbr_agents.arguments import probability, whole_number
 from rbr_agents.errors import RBRError, at, refuse_unknown, shown, unknown, warn
 from rbr_agents.formats.calls import parse_call
+from rbr_agents.formats.edge_lists import read_edges
 from rbr_agents.formats.json_toml import checked
 from rbr_agents.formats.names import names_a_file
 from rbr_agents.formats.sheets.grid import warn_of_lookalikes
-from rbr_agents.formats.sheets.records import read_columns
 from rbr_agents.games.dominance import Actions
 from rbr_agents.progress import QUIET_SECONDS, duration
 
@@ -75,13 +75,11 @@ def load_network(source: Any, individuals: int | None, seed: int, folder: Path) 
         written = checked(source, _Written)
         contacts = _numbered(written.edges, written.types)
     elif hasattr(source, "adj"):
-        types = {str(node): kind for node, kind in source.nodes(data="type") if kind is not None}
-        isolated = tuple(str(node) for node, degree in source.degree() if not degree)
-        contacts = replace(_numbered(source.edges(), types), isolated=isolated)
+        contacts = _from_graph(source)
     elif isinstance(source, Iterable):
         contacts = _numbered(source, {})
     else:
-        raise RBRError(f"a network is a name, a CSV file, edges or a graph, not {shown(source)}")
+        raise RBRError(f"a network is a name, a file, edges or a graph, not {shown(source)}")
     if individuals not in (None, contacts.size):
         raise RBRError(
             f"its edges join {contacts.size:,} individuals, not {individuals:,}; leave individuals "
@@ -90,9 +88,47 @@ def load_network(source: Any, individuals: int | None, seed: int, folder: Path) 
     return contacts
 
 
+def network_keys(network: Any, individuals: int | None) -> dict[str, Any]:
+    """The keys of a scenario that these replace. Edges bring their own number of individuals."""
+    keys = {}
+    if network is not None:
+        keys["network"] = network
+    is_named = isinstance(network, str) and not names_a_file(network)
+    if individuals is not None or not (network is None or is_named):
+        keys["individuals"] = individuals
+    return keys
+
+
+def _from_graph(graph: Any) -> Contacts:
+    """The network of a NetworkX graph, with a warning of what that holds beyond its edges."""
+    nodes: dict[str, Any] = {}
+    for node in graph:
+        if nodes.setdefault(str(node), node) != node:
+            raise RBRError(
+                f"the nodes {shown(nodes[str(node)])} and {shown(node)} have the same name as "
+                "text; rename one with networkx.relabel_nodes"
+            )
+    types = {str(node): kind for node, kind in graph.nodes(data="type") if kind is not None}
+    isolated = tuple(str(node) for node, degree in graph.degree() if not degree)
+    contacts = replace(_numbered(graph.edges(), types), isolated=isolated)
+    unused = []
+    if graph.is_directed():
+        unused.append("directions")
+    if len({str(weight) for _, _, weight in graph.edges(data="weight")}) > 1:
+        unused.append("weights")
+    if graph.is_multigraph() and graph.number_of_edges() > len(contacts.edges):
+        unused.append("repeated edges")
+    if unused:
+        warn(
+            f"the graph's {' and '.join(unused)} are not used: an edge joins two individuals both "
+            "ways, and all edges count alike"
+        )
+    return contacts
+
+
 def _from_file(path: Path) -> Contacts:
     """The network in a list of edges. A repeated row may have been meant as a weight."""
-    rows = read_columns(path, ["source", "target"])
+    rows = read_edges(path)
     contacts = _numbered(rows, {})
     repeats = len(rows) - len(contacts.edges)
     if repeats:
@@ -110,8 +146,11 @@ def _numbered(edges: Iterable[Any], types: Mapping[str, str]) -> Contacts:
         if not isinstance(edge, list | tuple | np.ndarray) or len(edge) != 2:
             raise RBRError(f"an edge is a pair of individuals, not {shown(edge)}")
         pairs.append((str(edge[0]), str(edge[1])))
-        if pairs[-1][0] == pairs[-1][1]:
-            raise RBRError(f"an edge joins {shown(edge[0])} to itself; remove it")
+    if loops := [source for source, target in pairs if source == target]:
+        raise RBRError(
+            f"an edge joins {shown(loops[0])} to itself; remove all such edges ({len(loops):,}), "
+            "in NetworkX with graph.remove_edges_from(list(networkx.selfloop_edges(graph)))"
+        )
     if not pairs:
         raise RBRError("there must be at least one edge")
     # Shorter names first, so that 0, 1, 2 and so on keep their numbers.
@@ -162,7 +201,7 @@ def _lattice(size: int, neighbours: int) -> Contacts:
     if side * side != size or side < 3:
         fitting = sorted({max(side, 3) ** 2, max(side + 1, 3) ** 2})
         raise RBRError(
-            f"a lattice is a square of at least 3 x 3, which {size:,} individuals do not make; "
+            f"a lattice is a square of at least 3 x 3, and individuals = {size} makes none; "
             f"take {' or '.join(f'{count:,}' for count in fitting)}"
         )
     if size * neighbours // 2 > MAX_EDGES:

@@ -387,3 +387,63 @@ def test_workers_that_take_turns_at_a_run_each_build_its_world_once(monkeypatch)
     assert len(built) == 2
     assert reached.run.beliefs == unbroken.beliefs
     np.testing.assert_equal(reached.run.arrays, unbroken.arrays)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("club.csv", "Source,Target\n1,2\n2,3\n"),
+        ("club.txt", "source\ttarget\n1\t2\n2\t3\n"),
+        ("club.txt", "# FromNodeId\tToNodeId\n1\t2\n2\t3\n"),
+        ("club.edgelist", "1 2 {}\r\n2 3 {}\r\n"),
+        ("club.edges", "% sym\nsource,target\n1,2\n\n2,3"),
+    ],
+)
+def test_a_file_of_edges_here_replaces_a_scenarios_network_and_size(name, text, here):
+    Path(name).write_text(text)
+    scenario = town().replace(folder=Path("elsewhere"), population=[adapting()])
+    assert rbr.simulate(scenario, steps=1, network=name).network == name
+    simulation = rbr.Simulation(scenario, network=name)
+    assert simulation.individuals.individual.tolist() == ["1", "2", "3"]
+    assert simulation.beliefs(3).equivalent(simulation.beliefs("3"))
+    with pytest.raises(RBRError, match='unknown individual "0"'):
+        simulation.beliefs(0)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("club.edgelist", "Jon Snow Arya\n", "line 1: an edge is two names"),
+        ("club.edgelist", "1 2\n3\n", "line 2: an edge is two names"),
+        ("club.txt", "from to\n1 2\n", "source"),
+        ("club.graphml", "<graphml/>", "networkx.read_graphml"),
+    ],
+)
+def test_a_file_that_is_no_list_of_edges_is_refused(name, text, message, here):
+    Path(name).write_text(text)
+    with pytest.raises(RBRError, match=message):
+        rbr.Simulation(town(), network=name)
+
+
+@pytest.mark.parametrize(
+    ("graph", "unused"),
+    [
+        (nx.karate_club_graph(), "weights"),
+        (nx.DiGraph([(0, 1), (1, 2)]), "directions"),
+        (nx.MultiGraph([(0, 1), (0, 1)]), "repeated edges"),
+    ],
+)
+def test_what_a_graph_holds_beyond_its_edges_is_told_of(graph, unused):
+    with pytest.warns(RBRWarning, match=f"the graph's {unused} are not used"):
+        Scenario(GUESS, [adapting()], network=graph)
+
+
+def test_two_nodes_with_one_name_are_not_merged():
+    with pytest.raises(RBRError, match="same name as text"):
+        Scenario(GUESS, [adapting()], network=nx.Graph([(1, 2), ("1", 3)]))
+
+
+def test_a_sweep_varies_a_parameter_of_the_network():
+    rows = rbr.sweep(town(steps=2), {"network.neighbours": [4, 8]}, of="simulate").table
+    eight = rbr.simulate(town(steps=2), network="lattice(neighbours=8)").rows_at(2)
+    assert [row["mean_payoff"] for row in rows[3:]] == [row["mean_payoff"] for row in eight]

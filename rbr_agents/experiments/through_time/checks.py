@@ -1,7 +1,12 @@
 """What a scenario needs, to be simulated through time."""
 
+import os
+from pathlib import Path
+
 from rbr_agents.errors import RBRError, listed, shown
+from rbr_agents.files import is_file
 from rbr_agents.population.individuals import Individuals
+from rbr_agents.population.networks import network_keys
 from rbr_agents.population.scenario import Scenario
 
 MAX_SEATS = 64
@@ -9,6 +14,14 @@ MAX_SEATS = 64
 MAX_PLAYS_A_STEP = 40_000_000
 # Steps times types times repeats.
 MAX_MEANS = 20_000_000
+
+
+def with_people(scenario: Scenario, individuals: int | None, network: object) -> Scenario:
+    """A scenario with those of the two that are not None. A file is looked for here first."""
+    if isinstance(network, str | os.PathLike) and is_file(Path(network)):
+        network = Path(network).absolute()
+    changes = network_keys(network, individuals)
+    return scenario.replace(**changes) if changes else scenario
 
 
 def lasting_individuals(scenario: Scenario) -> Individuals:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -208,7 +209,9 @@ def summarise(
         measured = list(MEASURES)
     actions = np.mean([run.arrays["actions"] for run in runs], axis=0)
     network = scenario.arguments["network"]
-    if not isinstance(network, str | None):
+    if isinstance(network, Path):
+        network = network.name
+    elif not isinstance(network, str | None):
         network = "a network"
     return SimulationResult(
         scenario=scenario.name,

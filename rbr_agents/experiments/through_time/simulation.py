@@ -7,8 +7,9 @@ import numpy as np
 from rbr_agents.arguments import whole_number
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.display import one_line
-from rbr_agents.errors import RBRError, unknown
+from rbr_agents.errors import RBRError, unknown, warn
 from rbr_agents.experiments.notes import simulation_notes, warn_of
+from rbr_agents.experiments.through_time.checks import with_people
 from rbr_agents.experiments.through_time.result import SimulationResult, summarise
 from rbr_agents.experiments.through_time.world import World, depths_as_numbers
 from rbr_agents.population.scenario_file import ScenarioSource, scenario_with
@@ -21,6 +22,8 @@ class Simulation:
         scenario: A `Scenario` with `individuals` or a `network`, a file, or a shipped one's name.
         seed: Replaces the scenario's seed.
         no_code: Refuse a scenario file that names a Python module.
+        individuals: Replaces the scenario's number of individuals.
+        network: Replaces the scenario's network. Edges replace its number of individuals too.
         **settings: Keys of `SimulationSettings`, which replace the scenario's.
 
     Raises:
@@ -39,13 +42,17 @@ class Simulation:
         *,
         seed: int | None = None,
         no_code: bool = False,
+        individuals: int | None = None,
+        network: object = None,
         **settings: Any,
     ) -> None:
-        scenario = scenario_with(scenario, no_code)
+        scenario = with_people(scenario_with(scenario, no_code, seed=seed), individuals, network)
         changed = scenario.simulation.replace(**settings)
-        self.scenario = scenario_with(scenario, seed=seed, simulation=changed)
+        self.scenario = scenario_with(scenario, simulation=changed)
         self._world = World(self.scenario)
         warn_of(simulation_notes(self.scenario))
+        if changed.repeats > 1:
+            warn("repeats is not used, since a Simulation is one run; simulate plays them all")
 
     @property
     def steps(self) -> int:
@@ -110,10 +117,10 @@ class Simulation:
         return contacts.names if contacts else None
 
     def _number(self, individual: int | str) -> int:
-        """From a name in the network, or a number from 0."""
+        """From what the column `individual` calls it: its name in the network, or its number."""
         names = self._names or ()
         if str(individual) in names:
             return names.index(str(individual))
-        if isinstance(individual, str):
-            raise unknown("individual", individual, names)
+        if names:
+            raise unknown("individual", str(individual), names)
         return whole_number(individual, "an individual", 0, len(self._world.types) - 1)

@@ -191,6 +191,14 @@ def test_a_large_matrix_is_cut_around_what_is_kept():
     assert len(page.rows) <= 20
 
 
+def test_a_matrix_has_the_digits_that_show_dominance_and_no_rounding_noise():
+    def payoff(a, b):
+        return 1000 + a / 10, b * 0.3 - 0.1 * 3
+
+    rows = Page(rbr.Game.from_function(payoff, [range(2)] * 2)).rows
+    assert rows[2:] == [["0", "1000, -0.3", "1000, 0"], ["1", "1000.1, -0.3", "1000.1, 0"]]
+
+
 def test_long_labels_are_never_put_under_another_round():
     quantities = [np.linspace(0, 1, 31)] * 2
     game = rbr.Game.from_function(lambda a, b: (a * (1 - a - b), b * (1 - a - b)), quantities)

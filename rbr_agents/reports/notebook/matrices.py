@@ -8,11 +8,13 @@ from rbr_agents.array_types import Indices
 from rbr_agents.errors import RBRError
 from rbr_agents.games.game import Game
 from rbr_agents.games.interval import Interval
-from rbr_agents.reports.notebook.view import GAP, Line, Matrix, number
+from rbr_agents.games.preferences import Utility
+from rbr_agents.reports.notebook.view import FEWEST_DIGITS, GAP, Line, Matrix, number
 
 MOST_ACTIONS = 13, 11
 # Long cells leave room for fewer columns.
 CHARACTERS_A_ROW = 120
+MOST_DIGITS = 10
 NO_NUMBER = "-"
 
 
@@ -35,7 +37,7 @@ def matrix(game: Game, dropped_in: Sequence[Indices]) -> Matrix:
     )
 
 
-def payoff_texts(game: Game, outcome: Sequence[int]) -> list[str]:
+def payoff_texts(game: Game, outcome: Sequence[int], digits: int = FEWEST_DIGITS) -> list[str]:
     """Each seat's payoff at one outcome: a number, several in brackets, an interval or a dash."""
     try:
         by_seat = game.payoffs_at(outcome)
@@ -43,7 +45,10 @@ def payoff_texts(game: Game, outcome: Sequence[int]) -> list[str]:
         return [NO_NUMBER] * len(outcome)
     texts = []
     for seat, preference in enumerate(game.preferences.values()):
-        numbers = [number(float(payoff)) for payoff in by_seat[seat]]
+        payoffs = [float(payoff) for payoff in by_seat[seat]]
+        if isinstance(preference.core, Utility) and _is_noise(payoffs[0], preference.core):
+            payoffs = [0.0]  # Rather than rounding noise, such as 5.551e-17.
+        numbers = [number(payoff, digits) for payoff in payoffs]
         if isinstance(preference.core, Interval):
             cell = preference.core_cells(seat, list(map(np.asarray, outcome)))
             texts.append(f"{preference.core.low[cell]:z.3g} to {preference.core.high[cell]:z.3g}")
@@ -52,6 +57,11 @@ def payoff_texts(game: Game, outcome: Sequence[int]) -> list[str]:
         else:
             texts.append("".join(numbers) or NO_NUMBER)
     return texts
+
+
+def _is_noise(payoff: float, utility: Utility) -> bool:
+    """Whether it is tiny and ties with 0."""
+    return abs(payoff) <= min(utility.objectives[0].tolerance, 10**-MOST_DIGITS)
 
 
 def _chosen(dropped_in: Indices, most: int) -> list[int | None]:
@@ -79,12 +89,31 @@ def _chosen(dropped_in: Indices, most: int) -> list[int | None]:
 
 
 def _cells(game: Game, rows: list[int | None], columns: list[int | None]) -> list[list[str]]:
+    digits = _digits(game, rows, columns)
+
     def cell(row: int | None, column: int | None) -> str:
         if row is None or column is None:
             return GAP
-        return ", ".join(payoff_texts(game, (row, column)))
+        return ", ".join(payoff_texts(game, (row, column), digits))
 
     return [[cell(row, column) for column in columns] for row in rows]
+
+
+def _digits(game: Game, rows: list[int | None], columns: list[int | None]) -> int:
+    """The fewest that tell apart the payoffs among which a seat chooses, so that dominance shows."""
+    outcomes = [(row, column) for row in rows for column in columns]
+
+    def differences(digits: int) -> int:
+        seen = set()
+        for row, column in outcomes:
+            if row is not None and column is not None:
+                first, second = payoff_texts(game, (row, column), digits)
+                seen |= {(0, column, first), (1, row, second)}
+        return len(seen)
+
+    most = differences(MOST_DIGITS)
+    enough = (digits for digits in range(FEWEST_DIGITS, MOST_DIGITS) if differences(digits) >= most)
+    return next(enough, MOST_DIGITS)
 
 
 def _lines(places: list[int | None], labels: Sequence[str], rounds: Indices) -> list[Line | None]:

@@ -7,6 +7,7 @@ from rbr_agents.reports.text_tables import Table
 
 MOST_ROWS = 16
 MOST_COLUMNS = 10
+FEWEST_DIGITS = 4
 GAP = "…"
 
 
@@ -55,8 +56,8 @@ def cut(table: Table, row_count: int | None = None) -> Table:
     return Table(table.headers[:MOST_COLUMNS], rows, table.numeric, " ".join(notes).strip())
 
 
-def number(value: float) -> str:
-    """A payoff: whole if it is so, and otherwise to four digits."""
-    if abs(value) < 1e12 and (abs(value) >= 1000 or value == round(value)):
+def number(value: float, digits: int = FEWEST_DIGITS) -> str:
+    """A payoff: whole if it is so, and otherwise to so many digits."""
+    if abs(value) < 1e12 and (abs(value) >= 10 ** (digits - 1) or value == round(value)):
         return f"{value:z.0f}"
-    return f"{value:z.4g}"
+    return f"{value:z.{digits}g}"

@@ -244,3 +244,7 @@ def test_a_line_of_text_names_the_state_and_counts_in_the_singular():
     reason = rbr.explain("centipede(moves=2)")["player_1"][0]
     assert repr(reason) == '<Explanation: pass at "move 2" is dominated by take in round 1>'
     assert repr(rbr.load_beliefs({"a": []})) == "<BeliefGraph of a: 1 node>"
+
+
+def test_a_tournament_says_when_its_matrix_is_left_out():
+    assert "left out; plot() shows them" in Page(rbr.tournament(scenario())).text

@@ -67,8 +67,10 @@ def tournament_view(result: TournamentResult) -> View:
     shown = [tables.ranking(result)]
     matrix = tables.mixes(result)
     if len(matrix) == 1 and len(result.scores) <= MOST_ROWS // 2:
-        shown += matrix
-    return _experiment(result, shown)
+        return _experiment(result, shown + matrix)
+    view = _experiment(result, shown)
+    remark = "The payoffs against each mix of opponents are left out; plot() shows them."
+    return View(view.title, [*view.parts, remark])
 
 
 def evolution_view(result: EvolutionResult) -> View:

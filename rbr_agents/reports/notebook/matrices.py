@@ -100,7 +100,7 @@ def _cells(game: Game, rows: list[int | None], columns: list[int | None]) -> lis
 
 
 def _digits(game: Game, rows: list[int | None], columns: list[int | None]) -> int:
-    """The fewest that tell apart the payoffs among which a seat chooses, so that dominance shows."""
+    """The fewest that tell apart the payoffs among which a seat chooses."""
     outcomes = [(row, column) for row in rows for column in columns]
 
     def differences(digits: int) -> int:

@@ -32,12 +32,13 @@ class Film(NamedTuple):
     """A square with so many cells a `side`, or with 0 there a network of `edges`.
 
     `types` and `depths` have a row for each of `steps`. A depth is infinite under common belief,
-    and NaN without beliefs.
+    and NaN without beliefs. `labels` names the individuals, if they are few, and `names` the types.
     """
 
     side: int
     edges: Sequence[Sequence[int]]
     note: str
+    labels: Sequence[str]
     steps: Sequence[int]
     names: Sequence[str]
     types: Indices
@@ -139,6 +140,10 @@ def _painter(axes: Axes, film: Film, positions: Floats | None) -> Callable[[Floa
     area = np.clip(6000 / len(positions), 14, 160)
     x, y = positions.T
     dots = axes.scatter(x, y, s=area, edgecolors="0.4", linewidths=0.4, zorder=2)
+    for label, position in zip(film.labels, positions, strict=False):
+        below = {"xytext": (0, -7), "textcoords": "offset points", "ha": "center", "va": "top"}
+        axes.annotate(short(label, 14), position, size=7, **below)  # type: ignore[arg-type]
+    axes.margins(0.08)
     return dots.set_facecolor  # type: ignore[return-value]
 
 

@@ -1,6 +1,7 @@
 """Which individuals a map shows, and how they are joined."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,14 +11,19 @@ from rbr_agents.population.networks import Contacts
 
 LONGEST_SIDE = 150
 MOST_NODES = 400
+MOST_NAMED = 40
 
 
 class Layout(NamedTuple):
-    """A square with so many cells a `side`, or else with 0 there a network of these `edges`."""
+    """A square with so many cells a `side`, or else with 0 there a network of these `edges`.
+
+    `labels` has the names of the individuals of a small network.
+    """
 
     side: int
     edges: list[list[int]]
     note: str
+    labels: Sequence[str] = ()
 
 
 def layout_of(size: int, contacts: Contacts | None) -> tuple[Indices, Layout]:
@@ -34,7 +40,8 @@ def layout_of(size: int, contacts: Contacts | None) -> tuple[Indices, Layout]:
     shown = _around_the_first(contacts)
     edges = contacts.edges[np.isin(contacts.edges, shown).all(axis=1)]
     note = "" if len(shown) == size else f"{len(shown):,} nearby individuals of {size:,}"
-    return shown, Layout(0, shown.searchsorted(edges).tolist(), note)
+    labels = contacts.names if contacts.names and size <= MOST_NAMED else ()
+    return shown, Layout(0, shown.searchsorted(edges).tolist(), note, labels)
 
 
 def _around_the_first(contacts: Contacts) -> Indices:

@@ -17,6 +17,7 @@ from rbr_agents.experiments.notes import simulation_notes
 from rbr_agents.experiments.through_time.checks import lasting_individuals
 from rbr_agents.experiments.through_time.course import COMMON_IN_FRAMES, MEASURES
 from rbr_agents.experiments.through_time.maps import Layout
+from rbr_agents.labels import counted
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.simulation_settings import SimulationSettings
 
@@ -59,7 +60,7 @@ class Frames(NamedTuple):
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Frames":
-        layout = Layout(data["side"], data["edges"], data["note"])
+        layout = Layout(data["side"], data["edges"], data["note"], data.get("labels", ()))
         return cls(layout, [data["step"]], np.array([data["cells"]]))
 
 
@@ -121,7 +122,7 @@ class SimulationResult(Result):
     def caption(self) -> str:
         """The settings in a line, for tables and plots."""
         where = f"on {self.network}" if self.network else "who all can meet"
-        parts = [f"{self.individuals:,} individuals {where}", f"{self.steps:,} steps"]
+        parts = [f"{counted(self.individuals, 'individual')} {where}", counted(self.steps, "step")]
         for key in ("imitation", "mutation", "cost"):
             if value := getattr(self.settings, key):
                 parts.append(f"{key} {value:g}")
@@ -185,6 +186,9 @@ class SimulationResult(Result):
         layout, steps, cells = self._frames
         depths = np.where(cells[:, 1] == COMMON_IN_FRAMES, np.inf, cells[:, 1])
         depths[depths < 0] = np.nan
+        if self.settings.repeats > 1:
+            notes = [f"the first of {self.settings.repeats:,} runs", layout.note]
+            layout = layout._replace(note="; ".join(filter(None, notes)))
         return Film(*layout, steps, list(self.types), cells[:, 0], depths)
 
 

@@ -29,6 +29,12 @@ def load_run(folder: str | os.PathLike[str]) -> RunResult:
     """
     read_manifest(Path(folder))
     if (result := read_stored(Path(folder) / "summary.json", RunResult.from_dict)) is None:
+        if is_file(Path(folder) / "simulation.json"):
+            raise RBRError(
+                f"{folder}: it holds a simulation, not a run; rbr.simulate with "
+                f"{shown(str(Path(folder) / 'scenario.json'))}, this folder as out and resume=True "
+                "gives its result"
+            )
         raise unfinished(Path(folder))
     return result
 

@@ -51,6 +51,7 @@ def command(
 ) -> None:
     """Repeat a scenario over a grid of values, as one table."""
     from rbr_agents.reports import text_tables as tables
+    from rbr_agents.reports.simulation_tables import swept_simulations
 
     grid = dict(map(_parsed, vary))
     if len(grid) < len(vary):
@@ -73,8 +74,11 @@ def command(
     if as_json:
         output.print_json(result.to_dict())
     else:
-        table = tables.records(result.table)
+        tabulate = swept_simulations if of == "simulate" else tables.records
+        table = tabulate(result.table)
         output.print_table(table.headers, table.rows, numeric=table.numeric)
+        if table.note:
+            output.say(table.note)
     if out is not None:
         output.note(f"Saved the table to {out}", as_json)
     output.save_extras(result, plot, None, as_json)

@@ -1,12 +1,15 @@
 """A simulation's result as tables of text."""
 
+from collections.abc import Sequence
+
 from rbr_agents.estimates.means import Estimate
 from rbr_agents.estimates.results import Row
 from rbr_agents.experiments.through_time.result import SimulationResult
-from rbr_agents.reports.text_tables import Digits, Table, from_columns
+from rbr_agents.reports.text_tables import Digits, Table, from_columns, records
 
 MOST_BELIEFS = 8
 MOST_TYPES_OVER_TIME = 5
+MARGIN_NOTE = "After ± stands half the width of the 95% interval."
 HEADERS = {
     "share": "share",
     "mean_payoff": "mean payoff",
@@ -17,6 +20,18 @@ HEADERS = {
 
 def simulation_tables(result: SimulationResult) -> list[Table]:
     return [_types_over_time(result), _beliefs_over_time(result)]
+
+
+def swept_simulations(rows: Sequence[Row]) -> Table:
+    """A sweep's rows, with each interval in its measure's cell, so that they fit on a screen."""
+    ends = {f"{measure}_{end}" for measure in HEADERS for end in ("low", "high")}
+    plain = records([{key: row[key] for key in row if key not in ends} for row in rows])
+    if ends.isdisjoint(rows[0]):
+        return plain
+    columns = dict(zip(plain.headers, map(list, zip(*plain.rows, strict=True)), strict=True))
+    for measure in HEADERS.keys() & columns.keys():
+        columns[measure] = _cells(rows, measure)
+    return from_columns(columns, plain.numeric, MARGIN_NOTE)
 
 
 def _milestones(steps: int) -> list[int]:
@@ -37,11 +52,11 @@ def _types_over_time(result: SimulationResult) -> Table:
     for measure, header in HEADERS.items():
         if any(row.get(measure) is not None for row in rows):
             columns[header] = _cells(rows, measure)
-    note = "After ± stands half the width of the 95% interval." if result.margins else ""
+    note = MARGIN_NOTE if result.margins else ""
     return from_columns(columns, ["step", *HEADERS.values()], note)
 
 
-def _cells(rows: list[Row], measure: str) -> list[str]:
+def _cells(rows: Sequence[Row], measure: str) -> list[str]:
     digits = Digits(Estimate(row[measure], None) for row in rows)
 
     def written(value: float) -> str:

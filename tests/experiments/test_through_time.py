@@ -20,6 +20,7 @@ import rbr_agents as rbr
 from rbr_agents import AgentType, RBRError, RBRWarning, Scenario
 from rbr_agents.experiments.through_time import runs
 from rbr_agents.experiments.through_time.plays import Stage
+from rbr_agents.reports.simulation_tables import swept_simulations
 
 GUESS = "guess(players=2,high=100)"
 WILD = AgentType("wild", "irrational", share=5)
@@ -447,3 +448,24 @@ def test_a_sweep_varies_a_parameter_of_the_network():
     rows = rbr.sweep(town(steps=2), {"network.neighbours": [4, 8]}, of="simulate").table
     eight = rbr.simulate(town(steps=2), network="lattice(neighbours=8)").rows_at(2)
     assert [row["mean_payoff"] for row in rows[3:]] == [row["mean_payoff"] for row in eight]
+
+
+def test_a_map_names_a_small_network_and_says_which_run_it_shows():
+    result = rbr.simulate(town(steps=1, repeats=2), network=nx.florentine_families_graph())
+    axes = result.map(colour="type").axes[0]
+    assert "Medici" in [text.get_text() for text in axes.texts]
+    assert axes.get_xlabel() == "the first of 2 runs"
+
+
+def test_a_printed_sweep_has_each_interval_beside_its_mean():
+    rows = rbr.sweep(town(steps=2), {"repeats": [1, 2]}, of="simulate").table
+    table = swept_simulations(rows)
+    assert table.headers[-4:] == ["share", "mean_payoff", "surprised", "mean_action"]
+    assert ["±" in row[-1] for row in table.rows] == [False] * 3 + [True] * 3
+
+
+def test_load_run_tells_how_to_get_a_kept_simulation(here, no_report):
+    result = rbr.simulate(town(steps=2), out="kept")
+    with pytest.raises(RBRError, match="holds a simulation, not a run"):
+        rbr.load_run("kept")
+    assert rbr.simulate("kept/scenario.json", out="kept", resume=True) == result

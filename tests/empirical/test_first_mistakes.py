@@ -9,15 +9,9 @@ from open_spiel.python.bots.uniform_random import UniformRandomBot
 import rbr_agents as rbr
 
 
-@pytest.mark.parametrize(
-    ("source", "player", "remedy"),
-    [
-        ("openspiel:kuhn_poker", UniformRandomBot, "lambda game, player_id"),
-    ],
-)
-def test_a_player_in_place_of_its_factory_is_told_what_to_give(source, player, remedy):
-    with pytest.raises(rbr.RBRError, match=remedy):
-        rbr.empirical_game(source, {"mine": player})
+def test_a_bot_class_in_place_of_its_factory_is_told_what_to_give():
+    with pytest.raises(rbr.RBRError, match="lambda game, player_id"):
+        rbr.empirical_game("openspiel:kuhn_poker", {"mine": UniformRandomBot})
 
 
 def test_a_saved_game_is_run_through_a_scenario_with_no_word_of_weak_dominance(here, cli):

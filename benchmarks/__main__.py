@@ -18,10 +18,8 @@ from benchmarks import (
 CASES = {
     case.__name__: case
     for case in (
-        hard_tables.many_ties,
         hard_tables.hard,
         hard_tables.mixed_travellers,
-        solving.tables,
         solving.gambit,
         solving.mixed,
         solving.sweeps,

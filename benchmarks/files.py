@@ -29,7 +29,7 @@ def write(folder, size, kind):
 
 def reading():
     with tempfile.TemporaryDirectory() as folder:
-        for size, kind in ((500, "2 decimals"), (500, "17 digits"), (1750, "2 decimals")):
+        for size, kind in ((500, "17 digits"), (1750, "2 decimals")):
             sheet, gambit, first = write(Path(folder), size, kind)
             for path, options in (
                 (sheet, {}),

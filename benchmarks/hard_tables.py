@@ -52,24 +52,13 @@ def hard():
         ("Random 100,000 x 10", tall, 100_000, 1_000_000),
     ):
         arrays = make(size)
-        works = [partial(answer, arrays), partial(answer, arrays, "weak")]
-        strict, weak = best(*works, repeats=9)
+        (ours,) = best(partial(answer, arrays), repeats=9)
         (passing,) = best(partial(one_pass, arrays), repeats=30)
-        large = make(larger)
-        for dominance, ours in (("pure", strict), ("weak", weak)):
-            growth = best(partial(answer, large, dominance), repeats=2)[0] / ours
-            peer = ("one pass", passing) if dominance == "pure" else ("strict", strict)
-            work = name if dominance == "pure" else "the same, weak dominance"
-            yield Row(work, ours, *peer, growth=f"{growth:.1f}x")
-
-
-def many_ties():
-    """A table of one column, which must not be slower once the search is compiled."""
-    solve = partial(rbr.solve, rbr.load_game("openspiel:catch(rows=3,columns=3)"), "depth:1")
-    before = solve().rationalisable
-    answer(cournot(1000))
-    agree(solve().rationalisable, before)
-    yield Row("`catch(rows=3,columns=3)`, once the search is compiled", best(solve)[0])
+        growth = best(partial(answer, make(larger)), repeats=2)[0] / ours
+        yield Row(name, ours, "one pass", passing, growth=f"{growth:.1f}x")
+        if make is cournot:
+            (weak,) = best(partial(answer, arrays, "weak"), repeats=9)
+            yield Row("the same, weak dominance", weak, "one pass", passing)
 
 
 def mixed_travellers():

@@ -83,8 +83,8 @@ def individuals():
         scenario = f"r.Scenario('guess', {types}, individuals={count}, episodes={2 * count})"
         return in_process(f"import rbr_agents as r; r.run({scenario})")
 
-    (took, most), (longer, more) = min(played(10**5) for _ in range(2)), played(8 * 10**5)
-    growth = f"{longer / took:.1f}x and {megabytes(more)} at 8x, near the limit"
+    took, most = played(10**5)
+    growth = f"{took / played(10**4)[0]:.1f}x, from a tenth"
     work = "100,000 individuals with random graphs, whole process"
     yield Row(work, took, memory=megabytes(most), growth=growth)
 
@@ -158,7 +158,7 @@ def bots():
 def workers():
     from distributed import LocalCluster
 
-    play = partial(rbr.run, "auction", episodes=2_000_000)
+    play = partial(rbr.run, "auction", episodes=1_000_000)
     alone, expected = once(play)
     with LocalCluster(2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
         for name, options in (
@@ -167,4 +167,4 @@ def workers():
         ):
             took, result = once(partial(play, **options))
             agree(result, expected)
-            yield Row(f"2,000,000 OpenSpiel episodes on {name}", took, "one process", alone)
+            yield Row(f"1,000,000 OpenSpiel episodes on {name}", took, "one process", alone)

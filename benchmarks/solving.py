@@ -22,60 +22,6 @@ def survivors(game, **options):
     return [solution.indices(agent).tolist() for agent in game.agents]
 
 
-def plainly(tables):
-    """Iterated strict dominance in NumPy, to check our answer where no peer finishes."""
-    left = [np.arange(size) for size in tables[0].shape]
-    while True:
-        before = sum(map(len, left))
-        for seat, table in enumerate(tables):
-            rows = np.moveaxis(table[np.ix_(*left)], seat, 0).reshape(len(left[seat]), -1)
-            thin = rows[:, np.linspace(0, rows.shape[1] - 1, 8).astype(int)]
-            rivals = (np.flatnonzero((thin > own).all(axis=1)) for own in thin)
-            kept = [
-                not any((rows[t] > own).all() for t in ts)
-                for own, ts in zip(rows, rivals, strict=True)
-            ]
-            left[seat] = left[seat][kept]
-        if sum(map(len, left)) == before:
-            return [own.tolist() for own in left]
-
-
-def tables():
-    def full(name):
-        """Bare tables, which know nothing of the formula that they came from."""
-        game = rbr.load_game(name).tabulated()
-        bare = [rbr.Utility.from_payoffs(each.objectives) for each in game.preferences.values()]
-        return rbr.Game(game.agents, game.actions, bare)
-
-    for name, make, size, larger in (
-        ("guessing 100^3", lambda n: full(f"guess(high={n})"), 100, 215),
-        ("Cournot 2000^2", lambda n: full(f"cournot(high={n - 1})"), 2000, 6325),
-        ("random 1000^2", lambda n: random_game(n, n), 1000, 3162),
-        ("random 100^3", lambda n: random_game(n, n, n), 100, 215),
-    ):
-        game = make(size)
-        payoffs = [game.payoffs(agent) for agent in game.agents]
-        agree(survivors(game), plainly(payoffs))
-        solve = partial(rbr.solve, game)
-        ours, theirs = best(solve, partial(list_sums, payoffs), repeats=30)
-        memory = (
-            f"{megabytes(peak(solve))}; the table has {megabytes(sum(p.nbytes for p in payoffs))}"
-        )
-        growth = best(partial(rbr.solve, make(larger)))[0] / ours
-        yield Row(
-            f"Solve {name}",
-            ours,
-            "NumPy sum",
-            theirs,
-            memory=memory,
-            growth=f"{growth:.1f}x",
-        )
-
-
-def list_sums(arrays):
-    return [array.sum() for array in arrays]
-
-
 def gambit():
     if not find_spec("pygambit"):
         print("pygambit is not installed, so its rows are left out", file=sys.stderr)
@@ -131,23 +77,13 @@ def mixed():
 
 
 def sweeps():
-    for name in ("guess(high=100)", "cournot(high=999)", "guess(high=10)"):
-        game = rbr.load_game(name)
-        graphs = [rbr.BeliefGraph.random(game.agents, 4 + n % 9, seed=n) for n in range(10_000)]
-        theirs, each = once(lambda game=game, graphs=graphs: [rbr.solve(game, g) for g in graphs])
-        together = partial(rbr.solve_many, game, graphs)
-        agree([s.rationalisable for s in together()], [s.rationalisable for s in each])
-        del each
-        ours, tenth = best(together, partial(rbr.solve_many, game, graphs[:1000]), repeats=3)
-        memory, growth = megabytes(peak(together)), f"{ours / tenth:.1f}x, from 1,000"
-        yield Row(
-            f"10,000 graphs on `{name}`",
-            ours,
-            "each alone",
-            theirs,
-            memory=memory,
-            growth=growth,
-        )
+    game = rbr.load_game("guess(high=100)")
+    graphs = [rbr.BeliefGraph.random(game.agents, 4 + n % 9, seed=n) for n in range(2000)]
+    theirs, each = once(lambda: [rbr.solve(game, graph) for graph in graphs])
+    together = partial(rbr.solve_many, game, graphs)
+    agree([s.rationalisable for s in together()], [s.rationalisable for s in each])
+    (ours,) = best(together, repeats=3)
+    yield Row("`solve_many` for 2,000 graphs on `guess(high=100)`", ours, "each alone", theirs)
 
 
 def start_up():

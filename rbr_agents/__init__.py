@@ -27,7 +27,7 @@ from rbr_agents.solver.solution import Solution
 from rbr_agents.solver.solving import reduce_game, solve, solve_many
 from rbr_agents.solver.tree_solution import TreeSolution
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # What solving does not need is imported at its first use, so that small commands start quickly.
 _LATER = {

@@ -469,3 +469,23 @@ def test_load_run_tells_how_to_get_a_kept_simulation(here, no_report):
     with pytest.raises(RBRError, match="holds a simulation, not a run"):
         rbr.load_run("kept")
     assert rbr.simulate("kept/scenario.json", out="kept", resume=True) == result
+
+
+@pytest.mark.parametrize("recognise", [False, True])
+def test_one_who_starts_no_encounter_still_shows_its_beliefs(recognise, here, no_report):
+    star = Scenario("guess(players=3,high=20)", [adapting(1)], network=nx.star_graph(4))
+    with pytest.warns(RBRWarning, match="12 times an individual started no encounter"):
+        result = rbr.simulate(star, 3, out="kept", recognise=recognise)
+    simulation = rbr.Simulation(star, recognise=recognise)
+    simulation.step(2)
+    held = simulation.individuals[1:]
+    leaves = pd.read_parquet("kept/individuals")[1:]
+    assert leaves.depth.tolist() == held.depth.tolist()
+    assert leaves.beliefs.tolist() == held.beliefs.tolist()
+    assert result.frames.cells[:, 1].min() >= 1
+
+
+def test_a_sweep_finds_a_file_of_edges_here(here):
+    Path("club.edges").write_text("1 2\n2 3\n")
+    scenario = town(steps=1).replace(folder=Path("elsewhere"), population=[adapting()])
+    assert len(rbr.sweep(scenario, {"network": ["club.edges", "ring"]}, of="simulate").table) == 2

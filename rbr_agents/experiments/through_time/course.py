@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from rbr_agents.array_types import Floats, Indices
 from rbr_agents.beliefs.depths import COMMON
-from rbr_agents.experiments.through_time.plays import IDLE, Step
+from rbr_agents.experiments.through_time.plays import Step
 from rbr_agents.population.scenario import Scenario
 
 MEASURES = "share", "mean_payoff", "surprised", "mean_action"
@@ -72,9 +72,7 @@ class Course:
 
     def add(self, step: Step) -> None:
         self.measures.append(self._measures(step))
-        held = np.bincount(step.beliefs - IDLE)
-        self.idle += int(held[0])
-        self.beliefs.append(held[1:] / max(held[1:].sum(), 1))
+        self.beliefs.append(np.bincount(step.beliefs) / len(step.beliefs))
         if len(self.labels.names) <= MOST_LABELS:
             counts = step.counts.sum(axis=0)
             by_label = np.bincount(self.labels.places + 1, counts, len(self.labels.names) + 1)[1:]

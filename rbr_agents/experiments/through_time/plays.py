@@ -19,7 +19,7 @@ from rbr_agents.simulation.line_up import Guest, LineUp
 PLAYS_AT_ONCE = 2**15
 # Beliefs that are no longer held are forgotten, once there are this many policies.
 MOST_POLICIES = 50_000
-# The place of an individual's beliefs and action, if it started no encounter.
+# The place of an individual's action, if it started no encounter.
 IDLE = -1
 
 
@@ -32,7 +32,8 @@ class Step(NamedTuple):
         payoffs: Their sum.
         surprises: In how many of them it saw what its beliefs had ruled out.
         nodes: The sum of the sizes of its graphs, if nodes have a cost.
-        beliefs: What it held in the encounter that it started, as a place in the list of names.
+        beliefs: What it held in the encounter that it started, or without one in its usual seat,
+            as a place in the list of names.
         depths: The depth of those beliefs.
         options: What it played last in that encounter, among all seats' options in a row.
         counts: By type and option, how often that was played.

@@ -74,7 +74,7 @@ class Simulation:
         import pandas as pd  # Slow to import.
 
         world = self._world
-        traits = world.held_traits()
+        traits = world.held_traits(np.arange(len(world.types)))
         columns = world.last_columns() if world.last else {}
         columns |= {
             "type": (world.types, [kind.name for kind in self.scenario.population]),

@@ -53,10 +53,18 @@ class World:
         rng = np.random.default_rng(np.random.SeedSequence(self.scenario.seed, spawn_key=key))
         self.last = None  # A large population should not be in memory twice.
         step = self.stage.begin(self.types, self.members())
+        started = np.zeros(len(self.types), dtype=bool)
         for encounters in self._encounters(rng):
+            started[encounters.hosts] = True
             self.stage.play(encounters, step, rng)
             if self.stage.recognises:
                 self.company[:, encounters.hosts] = encounters.people
+        if not started.all():
+            idle = np.flatnonzero(~started)
+            traits = self.held_traits(idle)
+            step.beliefs[idle] = traits[:, 0]
+            step.depths[idle] = traits[:, 1]
+            self.course.idle += len(idle)
         self.stage.end()
         self._imitate(step, rng)
         self._mutate(rng)
@@ -74,11 +82,10 @@ class World:
                 members = np.where(types == kind, variants * len(bound_types) + kind, members)
         return members
 
-    def held_traits(self) -> Indices:
-        """By individual, the `traits` of the policy that it holds in its usual seat."""
-        people = np.arange(len(self.types))
+    def held_traits(self, people: Indices) -> Indices:
+        """For each of them, the `traits` of the policy that it holds in its usual seat."""
         seats = self._usual_seats(people)
-        numbers = self.stage.held.numbers(self.members(), seats, self._codes(people, seats))
+        numbers = self.stage.held.numbers(self.members(people), seats, self._codes(people, seats))
         return self.stage.held.traits[numbers]
 
     def policies_of(self, individual: int) -> list[Policy]:

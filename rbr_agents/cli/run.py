@@ -7,7 +7,6 @@ import click
 import rbr_agents as rbr
 from rbr_agents.cli import options, output
 from rbr_agents.cli.progress import counting
-from rbr_agents.population.scenario_file import scenario_with
 from rbr_agents.solver.advice import no_difference
 
 
@@ -41,6 +40,7 @@ def command(
     as_json: bool,
 ) -> None:
     """Play a population of belief types and compare their payoffs."""
+    from rbr_agents.population.scenario_file import scenario_with
     from rbr_agents.reports import text_tables as tables
 
     kept = f"; what was played is in {out}, so go on with --resume" if out else ""

@@ -92,7 +92,7 @@ def tournament_notes(scenario: Scenario, played: bool) -> list[str]:
     if not played and (keys := _keys_for_episodes(scenario, uses_seed=False)):
         notes.append(
             f"{_not_used(keys)}, since this tournament is worked out without playing; "
-            "--simulate plays it"
+            "--simulate, or in Python simulate=True, plays it"
         )
     return notes
 

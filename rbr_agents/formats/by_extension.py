@@ -1,4 +1,7 @@
-"""Reading and writing a game in the format that its file's extension names."""
+"""Reading and writing a game in the format that its file's extension names.
+
+The formats' modules are imported where they are used, since most commands need none of them.
+"""
 
 import os
 from pathlib import Path
@@ -6,13 +9,10 @@ from typing import NamedTuple
 
 from rbr_agents.errors import RBRError, at, unknown, warn
 from rbr_agents.files import extension, read_text, write_bytes
-from rbr_agents.formats import efg, nfg, npz
 from rbr_agents.formats.game_file import game_document, game_from_document
 from rbr_agents.formats.json_toml import read_document, write_document
 from rbr_agents.formats.sheets.layouts import SheetOptions
-from rbr_agents.formats.sheets.reading import read_sheet
 from rbr_agents.formats.sheets.sources import WORKBOOKS
-from rbr_agents.formats.sheets.writing import write_sheet
 from rbr_agents.formats.stated_preferences import in_new_form
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.forms import as_table, as_tree
@@ -42,13 +42,22 @@ def read_game(path: Path, options: SheetOptions) -> Loaded:
     """The game in a file of any format."""
     suffix = extension(path, dict.fromkeys([*FORMS, *SHEETS]))
     if suffix in SHEETS:
-        found = read_sheet(path, options)
-        return Loaded(found.game, found.described())
+        return read_cells(path, options)
     options.check_unused()
     return Loaded(_read_other(path, suffix))
 
 
+def read_cells(source: object, options: SheetOptions) -> Loaded:
+    """The game in a spreadsheet or a data frame."""
+    from rbr_agents.formats.sheets.reading import read_sheet
+
+    found = read_sheet(source, options)
+    return Loaded(found.game, found.described())
+
+
 def _read_other(path: Path, suffix: str) -> Game:
+    from rbr_agents.formats import efg, nfg, npz
+
     if suffix == ".nfg":
         return nfg.parse(read_text(path, legacy=True))
     if suffix == ".efg":
@@ -81,6 +90,9 @@ def save_game(game: Game, path: str | os.PathLike[str], *, form: str | None = No
     Raises:
         RBRError: If the format cannot hold a preference, or the file cannot be written.
     """
+    from rbr_agents.formats import efg, nfg, npz
+    from rbr_agents.formats.sheets.writing import write_sheet
+
     if not isinstance(game, Game):
         raise RBRError("save_game takes a Game; load_game makes one")
     whole_game(game)

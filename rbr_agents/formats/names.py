@@ -24,13 +24,12 @@ from rbr_agents.errors import (
 from rbr_agents.files import is_file
 from rbr_agents.formats import adapters
 from rbr_agents.formats.belief_file import graph_from_document
-from rbr_agents.formats.by_extension import Loaded, read_game
+from rbr_agents.formats.by_extension import Loaded, read_cells, read_game
 from rbr_agents.formats.calls import parse_call
 from rbr_agents.formats.game_file import game_from_document
 from rbr_agents.formats.json_toml import read_document
 from rbr_agents.formats.other_libraries import from_object
 from rbr_agents.formats.sheets.layouts import SheetOptions, ignored_labels
-from rbr_agents.formats.sheets.reading import read_sheet
 from rbr_agents.formats.sheets.sources import is_frame
 from rbr_agents.formats.shipped import shipped_beliefs
 from rbr_agents.formats.stated_preferences import (
@@ -316,8 +315,7 @@ def _from_python(
 ) -> Loaded:
     """The game of any source that is neither a name nor a path."""
     if is_frame(source):
-        found = read_sheet(source, sheet_options)
-        return Loaded(found.game, found.described())
+        return read_cells(source, sheet_options)
     sheet_options.check_unused()
     if isinstance(source, Game):
         return Loaded(whole_game(source))

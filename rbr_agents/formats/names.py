@@ -181,7 +181,9 @@ def _for_look_ahead(
                 if rules := adapters.rules_of(game_name, framework):
                     return LookAheadGame(rules, bounds).altered(name=source)
     elif rules := _rules_behind(source) or adapters.rules_of(source):
-        return LookAheadGame(rules, bounds)
+        # An export numbers the agents, so a tree that names them is played by its own rules.
+        if not isinstance(source, Game) or rules.agents == source.agents:
+            return LookAheadGame(rules, bounds)
     options["tree"] = True
     with at("look-ahead needs turns, nothing hidden and no undeclared chance"):
         tree = load_game(source, **options)

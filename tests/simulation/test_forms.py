@@ -64,3 +64,10 @@ def test_another_seats_view_is_not_taken_in_silence():
         Scenario("guess(players=2,high=9)", [AgentType("copy", view)])
     mended = rbr.RBRAgent("guess(players=2,high=9)", 1, view.swapped("player_0", "player_1"))
     assert mended.rationalisable == ("1",)
+
+
+def test_a_tree_keeps_the_names_of_its_agents_under_look_ahead():
+    reply = rbr.Decision("firm", {"fight": (-1, -1), "share": (1, 1)})
+    entry = rbr.Tree(["entrant", "firm"], rbr.Decision("entrant", {"out": (0, 2), "in": reply}))
+    types = [AgentType(seat, "common", seats=[seat]) for seat in entry.agents]
+    assert rbr.run(Scenario(entry, types, horizon=2, episodes=2)).types["firm"].mean_payoff == 1

@@ -47,4 +47,4 @@ def draw(
 def _label(name: str, beliefs: str) -> str:
     if beliefs == name:
         return short(name, 24)
-    return f"{short(name, 24)} ({short(beliefs, 24)})"
+    return f"{short(name, 24)} ({short(beliefs, 48)})"

@@ -14,6 +14,7 @@ from rbr_agents.forms import form_of
 from rbr_agents.forms.form import Form
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.game import Game
+from rbr_agents.labels import counted
 from rbr_agents.population.bound_types import MAX_ROUNDS, BoundType, bind
 from rbr_agents.population.evolution_settings import Evolution
 from rbr_agents.population.individuals import MAX_INDIVIDUALS, Individuals
@@ -138,7 +139,8 @@ class Scenario(Displayed):
         return any(bound_type.pooled for bound_type in self.bound_types)
 
     def __repr__(self) -> str:
-        return one_line(f"<Scenario {self.name}: {len(self.population)} types in {self.game.name}>")
+        types = counted(len(self.population), "type")
+        return one_line(f"<Scenario {self.name}: {types} in {self.game.name}>")
 
     def _settle(self, given: dict[str, Any], before: "Scenario | None") -> None:
         """Check the arguments and work out the rest. What `before` has is used where it fits."""

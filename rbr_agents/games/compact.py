@@ -207,13 +207,13 @@ class Aggregative(CompactPreference):
         """The sum of all seats' values, the agent's own included."""
         return sum(self._array(seat)[actions] for seat, actions in enumerate(outcomes))
 
-    def cells_given(self, total: Any, seat: int, actions: Actions) -> tuple[Actions, ...]:
+    def cells_given(self, total: Any, seat: int, own: Actions) -> tuple[Actions, ...]:
         """Where outcomes with this total of all values lie in the table of `core`."""
-        others = total - self._array(seat)[actions]
+        others = total - self._array(seat)[own]
         gapless = self._totals[-1] - self._totals[0] == len(self._totals) - 1
         if gapless:
-            return actions, others - self._totals[0]
-        return actions, self._totals.searchsorted(others)
+            return own, others - self._totals[0]
+        return own, self._totals.searchsorted(others)
 
     def _array(self, seat: int) -> NDArray[np.int64]:
         return self._arrays[self._values[seat]]

@@ -67,7 +67,8 @@ def runs_and_scores(game, **options):
     kind = rbr.AgentType("asked", agent=Player, framework=framework_of(game))
 
     def run():
-        rbr.run(rbr.Scenario(game, [kind], episodes=2, **options))
+        believer = rbr.AgentType("believer", "depth:1", share=0.001)
+        rbr.run(rbr.Scenario(game, [kind, believer], episodes=2, **options))
 
     score = partial(rbr.score, kind, game=game, against="irrational", episodes=2, **options)
     refusals = []

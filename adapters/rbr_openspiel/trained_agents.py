@@ -1,6 +1,8 @@
 """An agent of OpenSpiel's `rl_environment`, such as a Q-learner, as the policy it has learnt."""
 
 import inspect
+from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import pyspiel
@@ -12,8 +14,14 @@ def is_rl_agent(given: Any) -> bool:
     """Whether it has the `step(time_step, is_evaluation)` of an `rl_agent.AbstractAgent`."""
     if inspect.isclass(given) or not inspect.ismethod(getattr(given, "step", None)):
         return False
+    return _takes_is_evaluation(given.step.__func__)
+
+
+@lru_cache(maxsize=256)
+def _takes_is_evaluation(step: Callable[..., Any]) -> bool:
+    """Reading a signature takes longer than a short episode, and each episode's bot is asked."""
     try:
-        return "is_evaluation" in inspect.signature(given.step).parameters
+        return "is_evaluation" in inspect.signature(step).parameters
     except ValueError:  # A compiled method has no signature.
         return False
 

@@ -180,9 +180,10 @@ def _for_look_ahead(
             with at(source):
                 if rules := adapters.rules_of(game_name, framework):
                     return LookAheadGame(rules, bounds).altered(name=source)
-    elif rules := _rules_behind(source) or adapters.rules_of(source):
+    else:
+        rules = _rules_behind(source) or adapters.rules_of(source)
         # An export numbers the agents, so a tree that names them is played by its own rules.
-        if not isinstance(source, Game) or rules.agents == source.agents:
+        if rules and (not isinstance(source, Game) or rules.agents == source.agents):
             return LookAheadGame(rules, bounds)
     options["tree"] = True
     with at("look-ahead needs turns, nothing hidden and no undeclared chance"):

@@ -21,6 +21,7 @@ def held_by_agents(naive):
     return {agent: held(naive, node) for agent, node in naive.real.items()}
 
 
+@pytest.mark.slow
 @every_kind
 @few
 @given(generators, st.integers(2, 3))
@@ -32,6 +33,7 @@ def test_theorem_1_the_rounds_reach_a_stable_solution_with_no_empty_set(kind, rn
     assert solution == paper.rationalisations(naive_game, naive)[-1]
 
 
+@pytest.mark.slow
 @every_kind
 @few
 @given(generators, st.integers(2, 3))

@@ -136,6 +136,7 @@ def test_a_chatty_model_is_probed_to_the_same_verdicts_at_any_concurrency(cli, s
     assert next(server.numbers) == asked + 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["ollama/local", "openai-api/mine/local"])
 def test_a_model_on_ones_own_server_is_scored_without_a_key(server, monkeypatch, name):
     monkeypatch.delenv("OPENAI_API_KEY")
@@ -143,6 +144,7 @@ def test_a_model_on_ones_own_server_is_scored_without_a_key(server, monkeypatch,
     assert (result.score, result.tokens["output"]) == (1, 28)
 
 
+@pytest.mark.slow
 def test_a_refused_key_is_not_repeated(cli, server):
     ran = cli("probe", "--model", "openai/refusing", "--base-url", server.url, *PROBE)
     assert (ran.code, "Wrong Bearer [hidden]" in ran.err, KEY in ran.err) == (2, True, False)
@@ -188,6 +190,7 @@ def test_a_question_that_does_not_fit_the_model_is_an_error_and_no_verdict(cli, 
     assert "The most is 9 tokens." in ran.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("reason", "cause"),
     [
@@ -209,6 +212,7 @@ def test_a_stopped_reply_is_a_slip_and_the_result_says_so_first(cli, server, rea
     assert (next(iter(resumed.values())), resumed["slips"]) == (first_line, 4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "reason", "cause"),
     [
@@ -232,6 +236,7 @@ def test_a_reminder_that_no_longer_fits_is_a_slip(cli, server):
     assert scored(cli, server, "--json").json["slips"] == 4
 
 
+@pytest.mark.slow
 def test_a_verdict_that_slips_decided_is_named_even_if_they_are_few(server):
     def script(turns):
         game = game_in(turns[0])

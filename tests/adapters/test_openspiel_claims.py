@@ -105,6 +105,7 @@ def test_a_wrapper_does_not_hide_undeclared_chance():
         rbr.load_game(pyspiel.convert_to_turn_based(game))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("guesses", "form"), [(1, {"tree": True}), (1, {}), (6, {"horizon": 1})])
 def test_hangman_is_refused_since_its_label_would_show_the_word(guesses, form):
     game = pyspiel.load_game(f"python_hangman(max_num_incorrect_guesses={guesses})")

@@ -19,6 +19,7 @@ def test_rock_paper_scissors_converts_under_both_apis(api, new_pettingzoo):
     assert game.payoffs(0).tolist() == (-game.payoffs(1)).tolist() == RPS
 
 
+@pytest.mark.slow
 def test_parameters_reach_a_registered_environment_and_a_module():
     assert rbr.load_game("pettingzoo:classic/rps-v2(num_actions=5)").shape == (5, 5)
     assert rbr.load_game("pettingzoo:environments(rounds=1)").agents == ("north", "south")

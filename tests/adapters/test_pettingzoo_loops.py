@@ -91,6 +91,7 @@ def test_momalands_beach_is_a_pareto_game():
     assert game.payoffs(0).shape == (3, 3, 3, 2)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*(spec|render)")
 @pytest.mark.parametrize(
     ("make", "seat"),

@@ -226,6 +226,7 @@ def test_a_worker_whose_copy_pays_otherwise_stops_the_run(monkeypatch):
     assert rbr.run(scenario, engine="table", workers=2).types == rbr.run(scenario).types
 
 
+@pytest.mark.slow
 def test_a_class_is_named_on_the_command_line_and_its_folder_replays(cli, here):
     (here / "s.toml").write_text(
         'game = "pettingzoo:environments:Dilemma(rounds=2)"\nepisodes = 50\n'

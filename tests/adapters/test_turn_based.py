@@ -128,6 +128,7 @@ def test_chance_is_refused_wherever_its_generator_is_kept(place):
         policy_in(started(Coin(FLIPS[place]())))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("place", FLIPS)
 def test_chance_that_escapes_the_sample_is_neither_foreseen_nor_used_up(place):
     env = started(Coin(lambda sides: 0))
@@ -234,6 +235,7 @@ class OpenDie(Turns):
         return self.die, *self.made
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tree", [False, True])
 @pytest.mark.parametrize(
     "make",
@@ -269,6 +271,7 @@ class Stamped(FaceDown):
         self.infos = {agent: {"stamp": random.random()} for agent in "ab"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "length"), [(FaceDown, 3), (FaceDown, 31), (Stamped, 3)])
 def test_a_hidden_move_is_refused_however_late_it_matters(kind, length, monkeypatch):
     monkeypatch.setattr(turn_based, "MOVES_IF_IT_DRAWS", 10)

@@ -95,6 +95,7 @@ def naive_depth(game, seat, option, **keys):
     return depth
 
 
+@pytest.mark.slow
 @given(generators, st.integers(2, 3), st.integers(1, 3), st.sampled_from(["pure", "weak"]))
 def test_an_adapting_agent_takes_each_partner_for_its_least_recent_depth(
     rng, agents, memory, dominance
@@ -151,6 +152,7 @@ def test_a_partner_who_has_not_moved_is_believed_to_be_as_at_first():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("game", ["guess(players=3,high=20)", "centipede(moves=6)"])
 def test_a_run_adapts_as_agents_do(game, here, no_report):
     revision = "adapt(memory=2)"

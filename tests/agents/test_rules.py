@@ -28,6 +28,7 @@ def test_anticipate_is_level_k_on_depth_k(rng, agents, kind):
             assert chances(game, seat, f"depth:{depth}", "anticipate") == pytest.approx(level[seat])
 
 
+@pytest.mark.slow
 @given(generators, st.integers(2, 3), RULES, st.booleans())
 def test_a_rule_never_leaves_the_rationalisable_set(rng, agents, rule, on_tree):
     game = (random_tree(rng, agents) if on_tree else random_game(rng, agents, "utility"))[0]
@@ -75,6 +76,7 @@ def test_a_rule_plays_a_one_shot_tree_as_it_plays_the_table(rng, agents, rule):
         assert on_tree == pytest.approx(chances(game, seat, graph, rule), abs=1e-9)
 
 
+@pytest.mark.slow
 @given(generators)
 def test_level_1_on_a_tree_earns_what_the_best_plan_does(rng):
     tree = random_tree(rng, 2, depth=3)[0]

@@ -33,6 +33,7 @@ def test_list_names_the_scenarios(cli):
     assert "figure-1c" in cli("list").out
 
 
+@pytest.mark.slow
 def test_a_game_without_a_dominated_action_says_that_beliefs_do_not_matter(cli):
     assert "no difference" in cli("solve", "openspiel:matrix_rps").out
     assert "no difference" in cli("run", "rock-paper-scissors", "--episodes", 9, "--json").err

@@ -26,6 +26,7 @@ def test_solve_explains_and_takes_mixed_dominance(cli):
     assert "player_0, round 1, believing that player_1 plays anything" in cli(*arguments).out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "opening"), [("g.png", b"\x89PNG"), ("g.svg", b"<?xml"), ("g.dot", b"digraph")]
 )

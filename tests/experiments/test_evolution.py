@@ -124,6 +124,7 @@ def test_edits_evolve_reasoning_from_nothing(populations):
     assert result == rbr.evolve(scenario, populations=populations, **options)
 
 
+@pytest.mark.slow
 def test_a_sweep_is_the_runs_that_it_stands_for(cli):
     vary = "--vary", "game.high=10,20", "--vary", "one step.share=0.1,5", "--vary", "episodes=500"
     assert (

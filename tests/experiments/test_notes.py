@@ -50,6 +50,7 @@ def test_an_unused_network_is_named_in_the_output_and_the_json(command, cli, her
     assert ran.json["notes"] == [ran.err.removeprefix("note: ").strip()]
 
 
+@pytest.mark.slow
 def test_a_report_bears_the_notes_of_the_sections_that_a_run_adds(cli, here):
     (here / "ring.toml").write_text(ON_A_RING)
     assert "not used" not in cli("run", "ring.toml", "--out", "out").err

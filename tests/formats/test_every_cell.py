@@ -180,6 +180,7 @@ def test_an_ignored_label_takes_its_rows_and_columns_with_it(load, text, labels)
     assert load(text, ignore=labels) == load(',L,R\nU,"1, 2","3, 4"\nD,"5, 6","7, 9"\n')
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "text",
     [

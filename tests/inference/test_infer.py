@@ -51,6 +51,7 @@ def test_known_shares_and_the_error_rate_are_recovered(here):
     )
 
 
+@pytest.mark.slow
 def test_a_baseline_wins_where_it_made_the_choices(here):
     rows = [
         f"{n},guess(high=100),player_0,{guess}\n"
@@ -77,6 +78,7 @@ def test_max_depth_is_the_deepest_that_allows_every_choice(cli):
     }
 
 
+@pytest.mark.slow
 def test_candidates_that_the_games_cannot_tell_apart_are_reported_together(here):
     Path("c.csv").write_text(HEADER + "ann,guess,player_0,1\nbo,binary,player_0,1\n")
     result = rbr.infer("c.csv", ["depth:1", "depth:5", "common", "figure-1b"])
@@ -86,6 +88,7 @@ def test_candidates_that_the_games_cannot_tell_apart_are_reported_together(here)
     }
 
 
+@pytest.mark.slow
 def test_the_fitted_scenario_plays_from_any_folder(cli, here):
     rbr.save_game(rbr.load_game("guess"), "data/game.nfg")
     Path("data/c.csv").write_text(

@@ -68,6 +68,7 @@ def test_the_default_candidates_find_people_who_doubt_one_seat(rules, here):
     assert any("doubting" in kind.name for kind in rbr.load_scenario("people.toml").population)
 
 
+@pytest.mark.slow
 def test_without_rules_doubts_that_explain_no_more_change_nothing(cli):
     truth = {("depth:1", "uniform"): 0.5, ("depth:3", "uniform"): 0.5}
     choices = simulated_choices(truth, ["guess(high=20)"], subjects=12, repeats=1)

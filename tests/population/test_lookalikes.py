@@ -7,6 +7,7 @@ import rbr_agents as rbr
 from rbr_agents.population.bound_types import BoundType
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("nodes", [1, 2, 7])
 @pytest.mark.parametrize(
     ("name", "rule", "dominance"),

@@ -57,6 +57,7 @@ def test_a_sequences_game_confines_exactly_those_who_hold_it(rng, agents, length
     assert share == (1 if sequence in graph.sequences(length) else 0.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES)
 @settings(max_examples=9)
 @given(generators, st.integers(2, 4))
@@ -73,6 +74,7 @@ def test_random_graphs_are_recovered_exactly_to_depth_4(rule, rng, agents):
     assert result.false_positive_bound < 1e-6
 
 
+@pytest.mark.slow
 def test_false_positives_keep_to_their_bound():
     rng = np.random.default_rng(0)
     results = [
@@ -104,6 +106,7 @@ def test_a_player_that_ignores_payoffs_shows_nothing(subject):
     )
 
 
+@pytest.mark.slow
 def test_a_subject_that_slips_needs_an_error_rate():
     rng = np.random.default_rng(0)
 
@@ -129,6 +132,7 @@ def test_a_frameworks_players_are_probed_inside_it(framework, player):
     assert (result.order, len(result.sequences)) == (2, 3)
 
 
+@pytest.mark.slow
 def test_openspiels_regret_solver_acts_on_common_belief_and_its_uniform_bot_on_none():
     subjects = runpy.run_path(Path(__file__).parents[2] / "examples" / "openspiel_subjects.py")
     cfr, uniform = (
@@ -155,6 +159,7 @@ MOTIVES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("motive", MOTIVES)
 @pytest.mark.parametrize("outlook", [np.max, np.mean, np.min])
 def test_weighing_others_payoffs_earns_no_belief_about_them(motive, outlook):
@@ -194,6 +199,7 @@ def chatty(question):
     return f"Well, I would go with {action}."
 
 
+@pytest.mark.slow
 def test_with_an_error_rate_prose_is_read_and_any_concurrency_gives_the_same_verdicts():
     alone, together = (
         rbr.probe(chatty, ABC, "a", 3, error_rate=0.1, concurrency=count) for count in (1, 7)
@@ -204,6 +210,7 @@ def test_with_an_error_rate_prose_is_read_and_any_concurrency_gives_the_same_ver
         rbr.probe(chatty, ABC, "a", 3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("trouble", ["print('thinking...')", "action = 'fold'"])
 def test_with_an_error_rate_a_command_may_be_noisy(cli, trouble):
     found = probed(cli, trouble, "--error-rate", 0.1, "--concurrency", 2, "--json").json
@@ -228,6 +235,7 @@ def assert_nobody_is_left():
                 time.sleep(0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("trouble", "message"),
     [
@@ -249,6 +257,7 @@ def test_a_troubled_command_is_named_and_ended_and_its_answers_are_kept(cli, tro
     assert_nobody_is_left()
 
 
+@pytest.mark.slow
 def test_a_probe_resumes_to_the_same_result_without_asking_twice(cli):
     whole = probed(cli, "pass", "--json", "--plot", "graph.svg").json
     assert_nobody_is_left()

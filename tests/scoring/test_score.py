@@ -70,6 +70,7 @@ def test_the_mean_payoff_is_what_a_run_pays_and_beliefs_change_it(name):
     assert np.ptp(scores) > 0.03
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "beliefs"),
     [

@@ -91,6 +91,7 @@ def test_a_stopped_run_resumes_to_the_same_bytes(cli, here, unbroken, sign, work
     assert contents(here / "run") == contents(unbroken)
 
 
+@pytest.mark.slow
 def test_workers_end_when_their_parent_is_killed(here):
     process = started(*SLOW, "--out", "run", "--workers", "2")
     wait_for_a_part(process, here / "run")

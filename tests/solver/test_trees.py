@@ -23,6 +23,7 @@ def counts(solution):
     return [list(kept.values()) for kept in solution.moves_kept]
 
 
+@pytest.mark.slow
 @given(generators, st.integers(1, 3), KINDS, st.booleans())
 def test_the_rounds_on_a_tree_agree_with_the_transcription(path, rng, seats, dominance, floats):
     tree, root = random_tree(rng, seats, floats=floats)

@@ -48,6 +48,7 @@ def swept(**options):
     return rbr.sweep("guessing-depths", vary, out="table.csv", **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("work", [scored, probed])
 @pytest.mark.parametrize("damage", DAMAGE)
 def test_a_damaged_transcript_is_refused_with_a_remedy_that_works(here, work, damage):
@@ -61,6 +62,7 @@ def test_a_damaged_transcript_is_refused_with_a_remedy_that_works(here, work, da
     assert work(resume=True) == whole
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("damage", DAMAGE)
 def test_damaged_sweep_rows_are_named_once_and_played_again(here, damage, recwarn):
     whole = swept()

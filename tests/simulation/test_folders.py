@@ -81,10 +81,19 @@ def test_a_folder_holds_all_that_it_takes_to_run_again(here):
 @pytest.mark.parametrize(("sign", "workers"), [(signal.SIGKILL, "1"), (signal.SIGINT, "2")])
 @pytest.mark.usefixtures("no_report")
 def test_a_stopped_run_resumes_to_the_same_bytes(cli, here, unbroken, sign, workers):
-    process = started(*SLOW, "--out", "run", "--workers", workers, start_new_session=True)
+    def in_foreground():
+        """A shell's background job inherits a SIGINT that is ignored."""
+        os.setsid()
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    process = started(*SLOW, "--out", "run", "--workers", workers, preexec_fn=in_foreground)
     wait_for_a_part(process, here / "run")
-    assert "another process" in cli(*SLOW, "--out", "run", "--resume").err
+    # The run is held still, or it might finish while the second one starts.
+    os.killpg(process.pid, signal.SIGSTOP)
+    refusal = cli(*SLOW, "--out", "run", "--resume").err
     os.killpg(process.pid, sign)
+    os.killpg(process.pid, signal.SIGCONT)
+    assert "another process" in refusal
     assert "Traceback" not in process.communicate()[1]
     assert not (here / "run" / "summary.json").exists()
     assert cli(*SLOW, "--out", "run", "--resume").code == 0

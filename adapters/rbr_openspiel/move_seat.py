@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-import numpy as np
 import pyspiel
 
 from rbr_agents import RBRError, Tree
@@ -74,10 +73,7 @@ class TreeSeat(MoveSeat):
 
     def decisions(self) -> Iterator[tuple[Any, pyspiel.State]]:
         nodes = self._tree.nodes
-        decisions = np.flatnonzero(nodes.mover == self.player.number)
-        first_moves = nodes.move[nodes.first[decisions]]
-        _, one_for_each_state = np.unique(first_moves, return_index=True)
-        for node in decisions[one_for_each_state].tolist():
+        for node in self._tree.first_nodes(self.player.number).tolist():
             state = bare(self._rules.follow(nodes.path(node)))
             yield self.decision_at(state), state
 

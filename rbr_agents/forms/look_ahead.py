@@ -24,7 +24,7 @@ from rbr_agents.forms.form import (
     State,
     in_rows,
 )
-from rbr_agents.forms.moves import Playthrough
+from rbr_agents.forms.moves import Playthrough, drawing_from
 from rbr_agents.forms.tree import TreeForm
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.dominance import Actions
@@ -32,7 +32,6 @@ from rbr_agents.games.game import Game
 from rbr_agents.games.trees.look_ahead import LookAheadGame
 from rbr_agents.games.trees.tree import TreeRules
 from rbr_agents.games.trees.walking import Position, Rules
-from rbr_agents.randomness import generator_for
 
 
 class LookAheadForm(Form):
@@ -120,7 +119,7 @@ class LookAheadForm(Form):
         made = []
         for episode, seed in enumerate(batch.chance().tolist()):
             batch.progress(episode)
-            outcome = self.play_once(batch.players.in_episode(episode), _drawing_from(seed))
+            outcome = self.play_once(batch.players.in_episode(episode), drawing_from(seed))
             payoffs.append(outcome.payoffs)
             with blaming("the game failed in an episode"):
                 for seat, position, place in outcome.decisions:
@@ -129,8 +128,3 @@ class LookAheadForm(Form):
         moves = Moves(seats.astype(np.intp), episodes.astype(np.intp), names)
         actions = np.zeros(batch.players.shape, dtype=np.intp)
         return Played(actions, np.array(payoffs, dtype=float).T[None], moves)
-
-
-def _drawing_from(seed: float) -> Draw:
-    rng = generator_for(seed)
-    return lambda seat: rng.random()

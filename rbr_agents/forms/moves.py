@@ -13,6 +13,7 @@ from rbr_agents.errors import RBRError
 from rbr_agents.forms.form import Decided, Draw, Mover, State
 from rbr_agents.games.trees.nodes import CHANCE, LEAF, Nodes
 from rbr_agents.games.trees.walking import Position, Rules
+from rbr_agents.randomness import generator_for
 
 LONGEST_GAME = 1_000_000
 
@@ -76,6 +77,12 @@ class Playthrough:
         self.path.append(place)
         for listener in self._listeners:
             listener.hear(place)
+
+
+def drawing_from(seed: float) -> Draw:
+    """The draws of one episode, from a generator of its own, whoever asks."""
+    rng = generator_for(seed)
+    return lambda seat: rng.random()
 
 
 def descend(

@@ -15,11 +15,10 @@ import numpy as np
 from rbr_agents.array_types import Indices, Mask
 from rbr_agents.errors import blaming
 from rbr_agents.forms.form import Batch, Decided, Draw, Mover, Outcome, Played, State
-from rbr_agents.forms.moves import Playthrough
+from rbr_agents.forms.moves import Playthrough, drawing_from
 from rbr_agents.forms.table import TableForm
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.walking import Position, Rules
-from rbr_agents.randomness import generator_for
 from rbr_agents.solver.solving import solve
 
 
@@ -64,10 +63,9 @@ class StrategiesForm(TableForm):
             seeds = batch.chance()
             for episode in batch.players.unfolding():
                 batch.progress(episode)
-                rng = generator_for(seeds[episode])
                 movers = batch.players.in_episode(episode)
                 strategies = played.actions[:, episode].tolist()
-                outcome = self._unfolded(movers, strategies, _drawing_from(rng))
+                outcome = self._unfolded(movers, strategies, drawing_from(seeds[episode]))
                 played.actions[:, episode] = outcome.seen
                 played.payoffs[0, :, episode] = outcome.payoffs
             return played
@@ -132,7 +130,3 @@ class _Follower:
 
 def _unfolds(mover: Mover) -> bool:
     return bool(getattr(mover, "unfolds", False))
-
-
-def _drawing_from(rng: "np.random.Generator") -> Draw:
-    return lambda seat: rng.random()

@@ -66,7 +66,8 @@ def draw(film: Film, colourings: Sequence[str], heading: Heading, path: Target) 
 def animate(film: Film, colourings: Sequence[str], title: str, path: Any) -> None:
     from PIL import Image  # Matplotlib brings it along.
 
-    check_animation(path)
+    with at(path):
+        extension(Path(path), (".gif",))
     with canvas(5.6 * len(colourings), 4.9, None) as figure:
         panels = figure.subplots(1, len(colourings), squeeze=False)[0]
         show = show_maps(film, colourings, panels)
@@ -81,11 +82,6 @@ def animate(film: Film, colourings: Sequence[str], title: str, path: Any) -> Non
     images[0].save(file, "GIF", save_all=True, append_images=images[1:], duration=durations, loop=0)
     with at(path):
         write_bytes(Path(path), file.getvalue())
-
-
-def check_animation(path: Any) -> None:
-    with at(path):
-        extension(Path(path), (".gif",))
 
 
 def show_maps(film: Film, colourings: Sequence[str], panels: Any) -> Callable[[int], None]:

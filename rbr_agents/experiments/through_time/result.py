@@ -192,13 +192,9 @@ class SimulationResult(Result):
         return Film(*layout, steps, list(self.types), cells[:, 0], depths)
 
 
-def check_colour(colour: str | None) -> None:
+def _colourings(colour: str | None) -> Sequence[str]:
     if colour not in (None, *COLOURINGS):
         raise unknown("colour", colour, COLOURINGS)
-
-
-def _colourings(colour: str | None) -> Sequence[str]:
-    check_colour(colour)
     return COLOURINGS if colour is None else [colour]
 
 

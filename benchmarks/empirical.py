@@ -14,8 +14,8 @@ import pyspiel
 
 import rbr_agents as rbr
 from benchmarks.measuring import Row, best
-from rbr_agents.experiments.empirical.allocation import FIRST_EPISODES, wanted_outcomes
-from rbr_agents.experiments.empirical.evidence import Batch, Evidence, Moments
+from rbr_agents.empirical.allocation import FIRST_EPISODES, wanted_outcomes
+from rbr_agents.empirical.evidence import Batch, Evidence, Moments
 
 AGENTS = "first", "second"
 RISK = 0.05

@@ -38,17 +38,17 @@ _LATER = {
     "Scenario": "population.scenario",
     "Evolution": "population.evolution_settings",
     "simulate": "workflows",
-    "Simulation": "experiments.through_time.simulation",
-    "SimulationResult": "experiments.through_time.result",
+    "Simulation": "simulations.simulation",
+    "SimulationResult": "simulations.result",
     "SimulationSettings": "population.simulation_settings",
     "load_scenario": "population.scenario_file",
-    "RunResult": "estimates.results",
+    "RunResult": "runs.results",
     "load_run": "storage.reading",
     "TournamentResult": "experiments.tournament_result",
     "EvolutionResult": "experiments.evolution.result",
-    "sweep": "experiments.sweep",
-    "SweepResult": "experiments.sweep",
-    "empirical_game": "experiments.empirical.estimation",
+    "sweep": "sweeps.sweeping",
+    "SweepResult": "sweeps.sweeping",
+    "empirical_game": "empirical.estimation",
     "Verdicts": "solver.verdicts",
     "report": "reports.page",
     "run": "workflows",
@@ -68,12 +68,8 @@ _LATER = {
 if TYPE_CHECKING:
     from rbr_agents.agents.agent import RBRAgent
     from rbr_agents.agents.encounters import Encounter, encounter
-    from rbr_agents.estimates.results import RunResult
-    from rbr_agents.experiments.empirical.estimation import empirical_game
+    from rbr_agents.empirical.estimation import empirical_game
     from rbr_agents.experiments.evolution.result import EvolutionResult
-    from rbr_agents.experiments.sweep import SweepResult, sweep
-    from rbr_agents.experiments.through_time.result import SimulationResult
-    from rbr_agents.experiments.through_time.simulation import Simulation
     from rbr_agents.experiments.tournament_result import TournamentResult
     from rbr_agents.inference.findings import Inference
     from rbr_agents.inference.inference import infer
@@ -84,12 +80,16 @@ if TYPE_CHECKING:
     from rbr_agents.population.types import AgentType
     from rbr_agents.probing.probing import ProbeResult, probe
     from rbr_agents.reports.page import report
+    from rbr_agents.runs.results import RunResult
     from rbr_agents.scoring.result import ScoreResult
     from rbr_agents.scoring.scoring import score
     from rbr_agents.scoring.suite import Task, suite
+    from rbr_agents.simulations.result import SimulationResult
+    from rbr_agents.simulations.simulation import Simulation
     from rbr_agents.solver.verdicts import Verdicts
     from rbr_agents.storage.reading import load_run
     from rbr_agents.subjects.questions import Question
+    from rbr_agents.sweeps.sweeping import SweepResult, sweep
     from rbr_agents.workflows import evolve, run, simulate, tournament
 
 else:

@@ -6,11 +6,8 @@ An adapter is a module with the functions of `Adapter`, registered under the ent
 
 from rbr_agents.agents.agent import Player
 from rbr_agents.agents.baselines import is_our_baseline
-from rbr_agents.arenas.arena import Arena, Entrant, Turns, seed_of_seat
-from rbr_agents.arenas.referee import referee_of
 from rbr_agents.arguments import Seed, distinct_names, flag, seat_number, takes_seed, whole_number
 from rbr_agents.choice_rules.named import Rule
-from rbr_agents.conformance import check_adapter
 from rbr_agents.display import one_line
 from rbr_agents.errors import (
     WAY_IN,
@@ -25,10 +22,13 @@ from rbr_agents.errors import (
     unknown,
     warn,
 )
-from rbr_agents.formats.adapters import Adapter, Contestant, Episode
 from rbr_agents.formats.calls import parse_call
 from rbr_agents.formats.names import Beliefs
 from rbr_agents.formats.stated_preferences import Preferences, with_preferences
+from rbr_agents.frameworks.arena import Arena, Entrant, Turns, seed_of_seat
+from rbr_agents.frameworks.conformance import check_adapter
+from rbr_agents.frameworks.referee import referee_of
+from rbr_agents.frameworks.registry import Adapter, Contestant, Episode
 from rbr_agents.games.game import Origin, utility_of
 from rbr_agents.games.limits import MAX_PAYOFFS, check_size
 from rbr_agents.games.trees.assumptions import hidden_move, undeclared_chance
@@ -42,7 +42,7 @@ from rbr_agents.labels import numbered_names
 from rbr_agents.population.player import Population, game_for, meet, player_for
 from rbr_agents.progress import Ongoing, ProgressLines
 from rbr_agents.randomness import global_randomness_kept
-from rbr_agents.simulation.opponents import Opponents
+from rbr_agents.runs.opponents import Opponents
 from rbr_agents.subjects.models import Chat, CutOffReply, FilteredReply, LanguageModel, Reply
 
 __all__ = [

@@ -5,15 +5,11 @@ from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any
 
 from rbr_agents.errors import RBRError, warn
-from rbr_agents.estimates.results import Result, RunResult
 from rbr_agents.experiments.evolution.evolve import follow_shares
 from rbr_agents.experiments.evolution.result import EvolutionResult
 from rbr_agents.experiments.notes import run_notes, simulation_notes, unseated_notes, warn_of
 from rbr_agents.experiments.payoff_tables import entrants
 from rbr_agents.experiments.played_payoffs import Venue
-from rbr_agents.experiments.through_time.checks import lasting_individuals, with_people
-from rbr_agents.experiments.through_time.result import SimulationResult
-from rbr_agents.experiments.through_time.runs import simulated
 from rbr_agents.experiments.tournament import hold_tournament
 from rbr_agents.experiments.tournament_result import TournamentResult
 from rbr_agents.formats.stated_preferences import Preferences
@@ -21,9 +17,13 @@ from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.scenario_file import ScenarioSource, scenario_with
 from rbr_agents.progress import Progress, or_lines
 from rbr_agents.reports.page import extras_for, report
-from rbr_agents.simulation.job import Job, Recorder
-from rbr_agents.simulation.play import play
-from rbr_agents.simulation.workers import check_workers
+from rbr_agents.runs.job import Job, Recorder
+from rbr_agents.runs.play import play
+from rbr_agents.runs.results import Result, RunResult
+from rbr_agents.runs.workers import check_workers
+from rbr_agents.simulations.checks import lasting_individuals, with_people
+from rbr_agents.simulations.repeats import simulated
+from rbr_agents.simulations.result import SimulationResult
 
 if TYPE_CHECKING:
     from rbr_agents.storage.writing import Folder

@@ -11,18 +11,18 @@ except ImportError as error:
     raise MissingExtraError.of("openspiel", error) from error
 
 if TYPE_CHECKING:
-    from rbr_openspiel.bot import RBRBot
-    from rbr_openspiel.export import to_openspiel
-    from rbr_openspiel.learner import RBRRLAgent
-    from rbr_openspiel.policy import RBRPolicy
+    from rbr_openspiel.exporting.export import to_openspiel
+    from rbr_openspiel.populating.bot import RBRBot
+    from rbr_openspiel.populating.learner import RBRRLAgent
+    from rbr_openspiel.populating.policy import RBRPolicy
 
 __all__ = ["RBRBot", "RBRPolicy", "RBRRLAgent", "to_openspiel"]
 
 _MODULES = {
-    "RBRBot": "bot",
-    "RBRPolicy": "policy",
-    "RBRRLAgent": "learner",
-    "to_openspiel": "export",
+    "RBRBot": "populating.bot",
+    "RBRPolicy": "populating.policy",
+    "RBRRLAgent": "populating.learner",
+    "to_openspiel": "exporting.export",
 }
 
 

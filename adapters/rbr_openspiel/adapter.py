@@ -8,14 +8,14 @@ import pyspiel
 from rbr_agents import Game, Tree
 from rbr_agents.plugin import Episode
 from rbr_openspiel.arena import OpenSpielArena, named_arena
-from rbr_openspiel.contestant import Contestants
-from rbr_openspiel.convert import OpenSpielOrigin, from_openspiel, round_returns
-from rbr_openspiel.export import to_openspiel
-from rbr_openspiel.factories import factory_of, is_policy
-from rbr_openspiel.fixed_plays import Floats, fixed_plays
-from rbr_openspiel.names import load_named
-from rbr_openspiel.rules import OpenSpielRules, rules_for
-from rbr_openspiel.strategies import Decision, Strategies
+from rbr_openspiel.exporting.export import to_openspiel
+from rbr_openspiel.importing.convert import OpenSpielOrigin, from_openspiel, round_returns
+from rbr_openspiel.importing.names import load_named
+from rbr_openspiel.importing.rules import OpenSpielRules, rules_for
+from rbr_openspiel.importing.strategies import Decision, Strategies
+from rbr_openspiel.players.contestant import Contestants
+from rbr_openspiel.players.factories import factory_of, is_policy
+from rbr_openspiel.players.fixed_plays import Floats, fixed_plays
 
 
 def load(name: str, **options: int) -> Game:

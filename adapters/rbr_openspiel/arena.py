@@ -13,12 +13,12 @@ import pyspiel
 
 from rbr_agents import RBRError
 from rbr_agents.plugin import Entrant, Player, Turns, seed_of_seat
-from rbr_openspiel.bot_checks import are_compiled, checked_step, listening_seats
-from rbr_openspiel.copying import has_own_recipe, is_compiled, recipe, why_no_strategies
-from rbr_openspiel.empirical_seat import EmpiricalSeat
 from rbr_openspiel.entrants import Entrants
-from rbr_openspiel.names import load_named
-from rbr_openspiel.rules import OpenSpielRules, rules_for
+from rbr_openspiel.importing.copying import has_own_recipe, is_compiled, recipe, why_no_strategies
+from rbr_openspiel.importing.names import load_named
+from rbr_openspiel.importing.rules import OpenSpielRules, rules_for
+from rbr_openspiel.players.bot_checks import are_compiled, checked_step, listening_seats
+from rbr_openspiel.populating.empirical_translator import EmpiricalSeat
 
 _TYPE = pyspiel.GameType
 _CHANCE = int(pyspiel.PlayerId.CHANCE)

@@ -7,8 +7,8 @@ import pyspiel
 
 from rbr_agents import AgentType
 from rbr_agents.plugin import Entrant, is_our_baseline
-from rbr_openspiel.bot import RBRBot
-from rbr_openspiel.guests import Guest, Guests
+from rbr_openspiel.players.guests import Guest, Guests
+from rbr_openspiel.populating.bot import RBRBot
 
 
 class Entrants:

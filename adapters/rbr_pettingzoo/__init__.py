@@ -8,9 +8,9 @@ try:
 except ImportError as error:
     raise MissingExtraError.of("pettingzoo", error) from error
 
-from rbr_pettingzoo.export import env, parallel_env
-from rbr_pettingzoo.policy import RBRPolicy
-from rbr_pettingzoo.populating import populate
+from rbr_pettingzoo.exporting.export import env, parallel_env
+from rbr_pettingzoo.populating.filling import populate
+from rbr_pettingzoo.populating.policy import RBRPolicy
 from rbr_pettingzoo.vector import populate_vector
 
 __all__ = ["RBRPolicy", "env", "parallel_env", "populate", "populate_vector"]

@@ -10,21 +10,21 @@ from pettingzoo import AECEnv, ParallelEnv
 from rbr_agents import Game
 from rbr_agents.plugin import Episode, global_randomness_kept
 from rbr_pettingzoo.arena import PettingZooArena
-from rbr_pettingzoo.contestant import contestant_maker
-from rbr_pettingzoo.convert import (
+from rbr_pettingzoo.exporting.export import GameEnv
+from rbr_pettingzoo.importing.convert import (
     PettingZooOrigin,
     exported_origin,
     exported_tree,
     from_own_env,
     from_users_env,
 )
-from rbr_pettingzoo.copying import private_copy
-from rbr_pettingzoo.export import GameEnv
-from rbr_pettingzoo.factories import factory_of, is_model
-from rbr_pettingzoo.names import make_named
-from rbr_pettingzoo.rules import TurnRules
-from rbr_pettingzoo.stepping import Turn
-from rbr_pettingzoo.turn_based import turn_rules
+from rbr_pettingzoo.importing.names import make_named
+from rbr_pettingzoo.importing.rules import TurnRules
+from rbr_pettingzoo.importing.turn_based import turn_rules
+from rbr_pettingzoo.players.contestant import contestant_maker
+from rbr_pettingzoo.players.factories import factory_of, is_model
+from rbr_pettingzoo.stepping.copying import private_copy
+from rbr_pettingzoo.stepping.steppers import Turn
 
 
 def load(name: str, **options: int) -> Game:

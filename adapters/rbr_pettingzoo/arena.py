@@ -13,14 +13,14 @@ from pettingzoo.utils.conversions import aec_to_parallel_wrapper
 
 from rbr_agents import RBRError
 from rbr_agents.plugin import Entrant, Turns, seed_of_seat, shown
-from rbr_pettingzoo.action_checks import ActionCheck
 from rbr_pettingzoo.entrants import entrant_for
-from rbr_pettingzoo.factories import Act
-from rbr_pettingzoo.generators import reseed, shared_generators
-from rbr_pettingzoo.notes import is_pettingzoos_own, name_of, say_once
-from rbr_pettingzoo.rewards import LAST_IS_IGNORED, Ledger
-from rbr_pettingzoo.rules import is_board_game, live_agents, without_checks
-from rbr_pettingzoo.stepping import Stepper, Turn
+from rbr_pettingzoo.importing.notes import is_pettingzoos_own, name_of, say_once
+from rbr_pettingzoo.importing.rules import is_board_game, live_agents, without_checks
+from rbr_pettingzoo.players.factories import Act
+from rbr_pettingzoo.stepping.action_checks import ActionCheck
+from rbr_pettingzoo.stepping.generators import reseed, shared_generators
+from rbr_pettingzoo.stepping.rewards import LAST_IS_IGNORED, Ledger
+from rbr_pettingzoo.stepping.steppers import Stepper, Turn
 
 
 class PettingZooArena:

@@ -9,9 +9,9 @@ from gymnasium.spaces import Discrete
 
 from rbr_agents import AgentType, RBRError
 from rbr_agents.plugin import is_our_baseline, shown
-from rbr_pettingzoo.factories import Act, Factory, factory_of
-from rbr_pettingzoo.policy import RBRPolicy
-from rbr_pettingzoo.stepping import Turn
+from rbr_pettingzoo.players.factories import Act, Factory, factory_of
+from rbr_pettingzoo.populating.policy import RBRPolicy
+from rbr_pettingzoo.stepping.steppers import Turn
 
 
 class PolicyEntrant:

@@ -18,11 +18,11 @@ from rbr_agents.plugin import (
     whole_number,
     with_preferences,
 )
-from rbr_pettingzoo.batches import Array, Moves, Rounds
-from rbr_pettingzoo.export import GameEnv
-from rbr_pettingzoo.opponents_game import game_to_populate
-from rbr_pettingzoo.populating import populate
-from rbr_pettingzoo.stagings import EnvOptions, staging_of
+from rbr_pettingzoo.exporting.export import GameEnv
+from rbr_pettingzoo.populating.batches import Array, Moves, Rounds
+from rbr_pettingzoo.populating.filling import populate
+from rbr_pettingzoo.populating.opponents_game import game_to_populate
+from rbr_pettingzoo.populating.stagings import EnvOptions, staging_of
 
 MODES = "NextStep", "SameStep"
 MOST_ENVIRONMENTS = 10**7

@@ -15,7 +15,8 @@ from rbr_agents.beliefs.depths import depth_of
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.choice_rules.named import Choice, Rule, check_rule, parse_rule, rule_name
 from rbr_agents.errors import RBRError, listed, shown
-from rbr_agents.forms.form import Seen, State, action_index
+from rbr_agents.forms.form import Seen, State
+from rbr_agents.games.action_labels import action_index
 from rbr_agents.games.dominance import Actions
 from rbr_agents.games.game import Game
 from rbr_agents.randomness import generator_for

@@ -77,8 +77,8 @@ def command(
     **settings: Any,
 ) -> None:
     """Play whole strategies against each other, and tell which ones beliefs rule out."""
-    from rbr_agents.experiments.empirical.checkpoints import game_file
-    from rbr_agents.experiments.empirical.estimation import COUNTED
+    from rbr_agents.empirical.checkpoints import game_file
+    from rbr_agents.empirical.estimation import COUNTED
 
     out = settings["out"] and game_file(settings["out"])
     kept = f"; what was played is beside {out}, so go on with --resume" if out else ""
@@ -102,7 +102,7 @@ def _strategies(
     game: str, seats: list[str] | None, for_all: Sequence[str], for_one: Sequence[tuple[str, str]]
 ) -> dict[str, Any] | None:
     """The argument of `empirical_game`. Each seat has its own strategies after the shared ones."""
-    from rbr_agents.arenas.sources import arena_for
+    from rbr_agents.frameworks.arena_sources import arena_for
 
     if not for_one:
         return _players(for_all) or None

@@ -6,8 +6,8 @@ from rbr_agents.beliefs.inline import FORMS
 from rbr_agents.choice_rules.named import RULES
 from rbr_agents.cli import options, output
 from rbr_agents.files import read_text
-from rbr_agents.formats.adapters import installed_adapters
 from rbr_agents.formats.shipped import shipped_beliefs
+from rbr_agents.frameworks.registry import installed_adapters
 from rbr_agents.games.catalogue import CATALOGUE, parameters_of
 
 
@@ -16,7 +16,7 @@ from rbr_agents.games.catalogue import CATALOGUE, parameters_of
 def command(as_json: bool) -> None:
     """List the built-in scenarios, games, beliefs and players."""
     from rbr_agents.agents.baselines import MODELS
-    from rbr_agents.formats.adapters import engine_names
+    from rbr_agents.frameworks.registry import engine_names
     from rbr_agents.population.scenario_file import shipped_questions
 
     sections = {

@@ -1,1 +1,1 @@
-"""Tournaments, evolution and sweeps."""
+"""Tournaments and evolution, and the notes on what an experiment leaves out."""

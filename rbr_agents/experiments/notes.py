@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from rbr_agents.errors import listed, shown, warn
-from rbr_agents.estimates.results import RunResult
 from rbr_agents.population.evolution_settings import Evolution
 from rbr_agents.population.individuals import Individuals
 from rbr_agents.population.scenario import DEFAULT_EPISODES, Scenario
 from rbr_agents.population.simulation_settings import SimulationSettings
 from rbr_agents.population.types import AgentType
+from rbr_agents.runs.results import RunResult
 
 
 def warn_of(notes: Iterable[str]) -> tuple[str, ...]:

@@ -10,16 +10,16 @@ import numpy as np
 
 from rbr_agents.array_types import Floats, Indices
 from rbr_agents.errors import RBRError
-from rbr_agents.estimates.pools import Error, clustered, group_counts
-from rbr_agents.estimates.tally import payoff_units
 from rbr_agents.experiments.payoff_tables import MAX_LINE_UPS, MAX_SEATS, few_line_ups
 from rbr_agents.population.bound_types import GROUPS
 from rbr_agents.population.matching import Seating
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.progress import Progress, or_lines
-from rbr_agents.simulation.episodes import Listener, unheard
-from rbr_agents.simulation.scenario_work import ScenarioWork
-from rbr_agents.simulation.workers import check_workers, in_order
+from rbr_agents.runs.episodes import Listener, unheard
+from rbr_agents.runs.scenario_work import ScenarioWork
+from rbr_agents.runs.tally import payoff_units
+from rbr_agents.runs.workers import check_workers, in_order
+from rbr_agents.statistics.pools import Error, clustered, group_counts
 
 LEAST_EPISODES = 100
 

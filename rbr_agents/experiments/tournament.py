@@ -9,8 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from rbr_agents.array_types import Floats, Indices
-from rbr_agents.estimates.means import Estimate, combined, interval
-from rbr_agents.estimates.pools import jackknife
 from rbr_agents.experiments.notes import tournament_notes, warn_of
 from rbr_agents.experiments.payoff_tables import ExactPayoffs, entrants, exact_payoffs, is_exact
 from rbr_agents.experiments.played_payoffs import HERE, PlayedPayoffs, Venue
@@ -20,6 +18,8 @@ from rbr_agents.population.bound_types import GROUPS
 from rbr_agents.population.matching import shares_by_seat
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.progress import Progress, or_lines
+from rbr_agents.statistics.means import Estimate, combined, interval
+from rbr_agents.statistics.pools import jackknife
 
 
 class _Standings(NamedTuple):

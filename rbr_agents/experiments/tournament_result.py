@@ -10,10 +10,10 @@ import numpy as np
 
 from rbr_agents.display import one_line
 from rbr_agents.errors import RBRError, listed
-from rbr_agents.estimates.means import Estimate
-from rbr_agents.estimates.results import Result, Row, estimate_columns, heading_of
 from rbr_agents.formats.game_file import game_document, game_from_document
 from rbr_agents.games.game import Game
+from rbr_agents.runs.results import Result, Row, estimate_columns, heading_of
+from rbr_agents.statistics.means import Estimate
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

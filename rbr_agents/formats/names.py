@@ -22,7 +22,6 @@ from rbr_agents.errors import (
     unknown,
 )
 from rbr_agents.files import is_file
-from rbr_agents.formats import adapters
 from rbr_agents.formats.belief_file import graph_from_document
 from rbr_agents.formats.by_extension import Loaded, read_cells, read_game
 from rbr_agents.formats.calls import parse_call
@@ -38,6 +37,7 @@ from rbr_agents.formats.stated_preferences import (
     in_new_form,
     with_preferences,
 )
+from rbr_agents.frameworks import registry as adapters
 from rbr_agents.games import catalogue
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.forms import as_table, as_tree

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from rbr_agents.arenas.referee import Series, referee_of
 from rbr_agents.array_types import Floats, Indices
 from rbr_agents.errors import warn
 from rbr_agents.forms.solved import Payer
 from rbr_agents.forms.table import TableForm
+from rbr_agents.frameworks.referee import Series, referee_of
 from rbr_agents.games.empirical import EmpiricalGame
 from rbr_agents.randomness import seed_for
 

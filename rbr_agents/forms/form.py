@@ -6,7 +6,6 @@ A batch of episodes is played side by side. Its arrays have a row a seat and a c
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from numbers import Integral
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
@@ -280,15 +279,6 @@ class Form(ABC):
     def source(self) -> str:
         """The name by which a run folder that has no copy of the game refers to it."""
         return self.game.name
-
-
-def action_index(answer: object, labels: Sequence[str]) -> int | None:
-    """The action that a label or an index names, if it names one."""
-    if isinstance(answer, str) and answer in labels:
-        return labels.index(answer)
-    if isinstance(answer, bool) or not isinstance(answer, Integral):
-        return None
-    return int(answer) if 0 <= int(answer) < len(labels) else None
 
 
 def in_rows(rounds: Sequence[Played]) -> tuple[Moves, Indices]:

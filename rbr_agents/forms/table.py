@@ -13,7 +13,6 @@ from rbr_agents.choice_rules.named import NamedRule
 from rbr_agents.choice_rules.regrets import Regrets, regrets_in_table
 from rbr_agents.digests import array_digest, digest, source_of
 from rbr_agents.errors import RBRError, listed, shown, warn
-from rbr_agents.formats.adapters import adapter
 from rbr_agents.formats.game_file import game_document
 from rbr_agents.forms.form import (
     Batch,
@@ -29,6 +28,7 @@ from rbr_agents.forms.form import (
     action_index,
 )
 from rbr_agents.forms.solved import Chosen, Payer, SolvedForm
+from rbr_agents.frameworks.registry import adapter
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.compact import CompactPreference
 from rbr_agents.games.dominance import Actions, Scene

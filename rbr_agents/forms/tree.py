@@ -15,7 +15,6 @@ from rbr_agents.choice_rules.on_trees import tree_choice
 from rbr_agents.choice_rules.regrets import Regrets, regrets_on_tree
 from rbr_agents.digests import array_digest, digest
 from rbr_agents.errors import RBRError, shown
-from rbr_agents.formats.adapters import rules_of
 from rbr_agents.forms.form import (
     Batch,
     Column,
@@ -33,6 +32,7 @@ from rbr_agents.forms.form import (
 )
 from rbr_agents.forms.moves import Playthrough, descend
 from rbr_agents.forms.solved import Chosen, Payer, SolvedForm
+from rbr_agents.frameworks.registry import rules_of
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.dominance import Actions, Scene
 from rbr_agents.games.game import Game

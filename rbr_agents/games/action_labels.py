@@ -1,7 +1,7 @@
 """Labels for actions that are given as names or as numbers."""
 
-from collections.abc import Iterable
-from numbers import Rational
+from collections.abc import Iterable, Sequence
+from numbers import Integral, Rational
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,15 @@ def action_labels(given: Iterable[object], kind: str = "action") -> tuple[str, .
     if np.iterable(given) and not isinstance(given, str | bytes | set | frozenset):
         names = [label if type(label) is str else label_of(label) for label in given]
     return distinct_names(names, kind)
+
+
+def action_index(answer: object, labels: Sequence[str]) -> int | None:
+    """The action that a label or an index names, if it names one."""
+    if isinstance(answer, str) and answer in labels:
+        return labels.index(answer)
+    if isinstance(answer, bool) or not isinstance(answer, Integral):
+        return None
+    return int(answer) if 0 <= int(answer) < len(labels) else None
 
 
 def too_many(kind: str) -> RBRError:

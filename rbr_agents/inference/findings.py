@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rbr_agents.array_types import Floats
-from rbr_agents.estimates.results import Result, Row
 from rbr_agents.inference.observations import Observations
 from rbr_agents.inference.scenario_file import GivenGame, ScenarioWriter
 from rbr_agents.inference.shares import FittedType, Share, SubjectResult, short_name
 from rbr_agents.labels import counted
+from rbr_agents.runs.results import Result, Row
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,8 +9,8 @@ import numpy as np
 from rbr_agents.array_types import Floats
 from rbr_agents.choice_rules.named import RULES
 from rbr_agents.display import one_line
-from rbr_agents.estimates.results import plain
 from rbr_agents.labels import counted
+from rbr_agents.runs.results import plain
 
 # It stands between the names of what the games cannot tell apart.
 JOIN = " = "

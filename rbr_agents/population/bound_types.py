@@ -9,7 +9,6 @@ import numpy as np
 
 from rbr_agents.agents.baselines import poisson_chances
 from rbr_agents.agents.choosing import MOST_SEATS_SHARED
-from rbr_agents.agents.guests import FrameworkPolicy
 from rbr_agents.agents.look_ahead_policy import policy_for
 from rbr_agents.agents.policies import Policy
 from rbr_agents.agents.views import viewer_of
@@ -18,6 +17,7 @@ from rbr_agents.array_types import Floats, Indices
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.beliefs.inline import depth, is_inline
 from rbr_agents.errors import RBRError, at, blaming, refuse_unknown, shown, unknown, warn
+from rbr_agents.external_players.policies import FrameworkPolicy
 from rbr_agents.formats.calls import parse_call
 from rbr_agents.formats.names import load_beliefs, names_a_file
 from rbr_agents.formats.stated_preferences import Preferences, criteria_by_seat

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from rbr_agents.agents.baselines import FRAMEWORK_BASELINES, fixed, named_profile
-from rbr_agents.agents.guests import GIVE_FRAMEWORK, UserPolicy, framework_policies
 from rbr_agents.agents.policies import MixedPolicy, Policy
 from rbr_agents.errors import RBRError, at, shown
-from rbr_agents.formats.adapters import framework_owning
+from rbr_agents.external_players.policies import GIVE_FRAMEWORK, UserPolicy, framework_policies
 from rbr_agents.forms import form_of, solved_form_of
+from rbr_agents.frameworks.registry import framework_owning
 from rbr_agents.games.game import Game
 from rbr_agents.imports import imported
 from rbr_agents.population.types import AgentType

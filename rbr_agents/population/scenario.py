@@ -8,10 +8,10 @@ from typing import Any
 from rbr_agents.arguments import distinct_names, whole_number
 from rbr_agents.display import Displayed, one_line
 from rbr_agents.errors import RBRError, at, refuse_unknown
-from rbr_agents.formats.adapters import check_engine
 from rbr_agents.formats.stated_preferences import Preferences, with_preferences
 from rbr_agents.forms import form_of
 from rbr_agents.forms.form import Form
+from rbr_agents.frameworks.registry import check_engine
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.game import Game
 from rbr_agents.labels import counted

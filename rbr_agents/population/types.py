@@ -12,9 +12,9 @@ from rbr_agents.arguments import distinct_names, real_number
 from rbr_agents.choice_rules.named import Rule, check_rule, rule_name
 from rbr_agents.display import fields_line
 from rbr_agents.errors import RBRError, listed, shown, unknown
-from rbr_agents.formats.adapters import installed_adapters
 from rbr_agents.formats.names import Beliefs, load_playable
 from rbr_agents.formats.stated_preferences import Preferences, check_preferences, written
+from rbr_agents.frameworks.registry import installed_adapters
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.look_ahead import check_horizon
 from rbr_agents.solver.responses import check_dominance

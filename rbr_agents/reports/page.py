@@ -10,11 +10,9 @@ from typing import Any, NamedTuple
 
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.errors import RBRError, RBRWarning, at, blaming
-from rbr_agents.estimates.results import RunResult
 from rbr_agents.experiments.evolution.evolve import follow_shares
 from rbr_agents.experiments.evolution.result import EvolutionResult
 from rbr_agents.experiments.payoff_tables import is_exact
-from rbr_agents.experiments.through_time.result import Frames, SimulationResult
 from rbr_agents.experiments.tournament import hold_tournament
 from rbr_agents.experiments.tournament_result import TournamentResult
 from rbr_agents.files import extension, write_bytes
@@ -24,6 +22,8 @@ from rbr_agents.population.bound_types import BoundType
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.reports import text_tables as tables
 from rbr_agents.reports.simulation_tables import simulation_tables
+from rbr_agents.runs.results import RunResult
+from rbr_agents.simulations.result import Frames, SimulationResult
 from rbr_agents.storage.reading import read_manifest, read_stored, unfinished
 
 MOST_SEATS_FOR_EXTRAS = 12

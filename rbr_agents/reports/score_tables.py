@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 
 from rbr_agents.errors import listed, shown
-from rbr_agents.estimates.means import Estimate
 from rbr_agents.reports.text_tables import Digits, Table
 from rbr_agents.scoring.intervals import Ends
 from rbr_agents.scoring.own_game.result import Example, GameScoreResult, RuledOut
 from rbr_agents.scoring.result import ScoreResult
 from rbr_agents.scoring.suite import suite
 from rbr_agents.scoring.suite_2.result import PairedScoreResult
+from rbr_agents.statistics.means import Estimate
 
 MOST_DEPTHS = 10
 UNKNOWN = "-"

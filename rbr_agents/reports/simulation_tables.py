@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from rbr_agents.estimates.means import Estimate
-from rbr_agents.estimates.results import Row
-from rbr_agents.experiments.through_time.result import SimulationResult
 from rbr_agents.reports.text_tables import Digits, Table, from_columns, records
+from rbr_agents.runs.results import Row
+from rbr_agents.simulations.result import SimulationResult
+from rbr_agents.statistics.means import Estimate
 
 MOST_BELIEFS = 8
 MOST_TYPES_OVER_TIME = 5

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from rbr_agents.agents.agent import Player
-from rbr_agents.agents.guests import FrameworkPolicy, framework_policies
 from rbr_agents.errors import RBRError
+from rbr_agents.external_players.policies import FrameworkPolicy, framework_policies
 from rbr_agents.games.game import Game
 from rbr_agents.population.player import player_for
 from rbr_agents.population.types import AgentType

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from rbr_agents.array_types import Floats
-from rbr_agents.estimates.means import combined, interval
-from rbr_agents.estimates.pools import Error
+from rbr_agents.statistics.means import combined, interval
+from rbr_agents.statistics.pools import Error
 
 Ends = tuple[float, float]
 

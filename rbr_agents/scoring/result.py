@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rbr_agents.display import one_line
-from rbr_agents.estimates.results import Result, Row, plain
+from rbr_agents.runs.results import Result, Row, plain
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

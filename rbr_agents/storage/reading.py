@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from rbr_agents.errors import RBRError, at, shown
-from rbr_agents.estimates.results import RunResult
 from rbr_agents.files import is_file, read_text
+from rbr_agents.runs.results import RunResult
 
 FORMAT = 1
 

@@ -10,11 +10,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from rbr_agents.estimates.tally import Tally
 from rbr_agents.forms.form import Column
 from rbr_agents.population.matching import Seating
 from rbr_agents.population.scenario import Scenario
-from rbr_agents.simulation.episodes import Round
+from rbr_agents.runs.episodes import Round
+from rbr_agents.runs.tally import Tally
 
 TALLY_KEY = "rbr.tally"
 # The SHA-256 of the part's first episode and its whole file, with zeros in the digest's place.

@@ -20,7 +20,7 @@ from rbr_agents.population.networks import Contacts
 from rbr_agents.population.other_types import agent_of
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.simulation_settings import SimulationSettings
-from rbr_agents.simulation.job import Job
+from rbr_agents.runs.job import Job
 
 
 def write_scenario(scenario: Scenario, folder: Path) -> None:

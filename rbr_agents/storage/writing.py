@@ -15,12 +15,12 @@ from typing import Any
 import filelock
 
 from rbr_agents.errors import RBRError, at, listed, warn
-from rbr_agents.estimates.tally import Tally
 from rbr_agents.files import reason, write_bytes
 from rbr_agents.formats.json_toml import write_document
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.progress import ProgressLines
-from rbr_agents.simulation.job import Job
+from rbr_agents.runs.job import Job
+from rbr_agents.runs.tally import Tally
 from rbr_agents.storage.reading import FORMAT, read_manifest
 from rbr_agents.storage.records import is_intact, stored_tally
 from rbr_agents.storage.saved_scenario import digests, plan_of, simulation_plan, write_scenario

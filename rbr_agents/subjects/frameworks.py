@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from rbr_agents.agents.guests import FrameworkPolicy
 from rbr_agents.arguments import generator, takes_seed
 from rbr_agents.errors import RBRError
-from rbr_agents.formats.adapters import framework_owning
+from rbr_agents.external_players.policies import FrameworkPolicy
+from rbr_agents.frameworks.registry import framework_owning
 from rbr_agents.population.types import AgentType
 from rbr_agents.subjects.models import LanguageModel
 from rbr_agents.subjects.questions import Question

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from rbr_agents.arguments import real_number, whole_number
 from rbr_agents.errors import IllegalMoveError, RBRError, blaming, listed, shown
-from rbr_agents.forms.form import action_index
+from rbr_agents.games.action_labels import action_index
 from rbr_agents.subjects.commands import TOLERANCE_ADVICE, Command
 from rbr_agents.subjects.frameworks import players_choice
 from rbr_agents.subjects.models import Chat, CutOffReply, FilteredReply, LanguageModel, Reply

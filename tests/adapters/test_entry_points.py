@@ -12,8 +12,8 @@ import rbr_agents as rbr
 from rbr_agents.games.trees import look_ahead
 from rbr_openspiel import RBRBot
 from rbr_pettingzoo import RBRPolicy, populate
-from rbr_pettingzoo.names import make_named
-from rbr_pettingzoo.refusals import like_game
+from rbr_pettingzoo.importing.names import make_named
+from rbr_pettingzoo.importing.refusals import like_game
 
 PAGE = (Path(__file__).parents[2] / "docs" / "pettingzoo.md").read_text(encoding="utf-8")
 ROWS = {

@@ -8,7 +8,7 @@ from gymnasium.spaces import Box, Discrete
 
 import rbr_agents as rbr
 from environments import Dilemma
-from rbr_pettingzoo.refusals import LIKE_GAMES
+from rbr_pettingzoo.importing.refusals import LIKE_GAMES
 
 
 class Counted(Dilemma):

@@ -260,7 +260,7 @@ def test_out_is_never_replaced_or_resumed_by_another_estimate(league, here):
 KILLED = """
 import os, signal, sys
 import rbr_agents as rbr
-from rbr_agents.experiments.empirical import checkpoints, sampling
+from rbr_agents.empirical import checkpoints, sampling
 import small_league
 
 checkpoints.SECONDS_BETWEEN_ENTRIES = sampling.PART_SECONDS = 0

@@ -10,8 +10,8 @@ from hypothesis import given, settings
 import paper
 import rbr_agents as rbr
 from generators import AGENTS, actions_of, generators, numbers, random_graph
-from rbr_agents.estimates.confidence_sequences import mean_intervals
 from rbr_agents.games.empirical import Promise
+from rbr_agents.statistics.confidence_sequences import mean_intervals
 
 # From a generator and a shape to returns from 0 to 1, with their true mean.
 RETURNS = {

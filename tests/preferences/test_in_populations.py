@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import rbr_agents as rbr
-from rbr_agents.estimates.results import RunResult
-from rbr_agents.estimates.tally import Tally
-from rbr_agents.simulation.job import Job
+from rbr_agents.runs.job import Job
+from rbr_agents.runs.results import RunResult
+from rbr_agents.runs.tally import Tally
 
 KIND = "weighted(own=1, others=2)"
 FAIR = "weighted(own=1, equality=1)"

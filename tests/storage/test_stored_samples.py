@@ -32,6 +32,6 @@ def test_sweep_rows_of_format_2_are_used_whole(here, monkeypatch):
     vary = {"seed": [0, 1], "episodes": [100]}
     played = rbr.sweep("guessing-depths", vary)
     shutil.copy(TESTS / "cli/format-2/table.csv.rows.jsonl", here)
-    monkeypatch.setattr("rbr_agents.experiments.sweep.play", pytest.fail)
+    monkeypatch.setattr("rbr_agents.sweeps.sweeping.play", pytest.fail)
     resumed = rbr.sweep("guessing-depths", vary, out="table.csv", resume=True)
     assert resumed.table == played.table

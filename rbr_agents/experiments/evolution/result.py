@@ -7,8 +7,8 @@ from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 from rbr_agents.display import one_line
-from rbr_agents.estimates.results import Result, Row, heading_of
 from rbr_agents.population.evolution_settings import Evolution
+from rbr_agents.runs.results import Result, Row, heading_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

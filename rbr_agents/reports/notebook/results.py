@@ -6,10 +6,7 @@ from typing import TYPE_CHECKING, Any
 from rbr_agents.beliefs.sequences import sentence
 from rbr_agents.choice_rules.named import rule_name
 from rbr_agents.errors import listed
-from rbr_agents.estimates.results import Result, RunResult
 from rbr_agents.experiments.evolution.result import EvolutionResult
-from rbr_agents.experiments.sweep import SweepResult
-from rbr_agents.experiments.through_time.result import SimulationResult
 from rbr_agents.experiments.tournament_result import TournamentResult
 from rbr_agents.labels import NO_DIFFERENCE
 from rbr_agents.population.scenario import Scenario
@@ -19,8 +16,11 @@ from rbr_agents.reports.notebook.view import MOST_ROWS, View, cut
 from rbr_agents.reports.score_tables import score_sentences, score_tables
 from rbr_agents.reports.simulation_tables import simulation_tables
 from rbr_agents.reports.text_tables import Table
+from rbr_agents.runs.results import Result, RunResult
 from rbr_agents.scoring.result import ScoreResult
+from rbr_agents.simulations.result import SimulationResult
 from rbr_agents.solver.verdicts import Verdicts
+from rbr_agents.sweeps.sweeping import SweepResult
 
 if TYPE_CHECKING:
     from rbr_agents.inference.findings import Inference

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from rbr_agents.estimates.results import Row
+from rbr_agents.runs.results import Row
 from rbr_agents.scoring.intervals import Ends
 from rbr_agents.scoring.result import ScoreResult, as_document
 

@@ -1,0 +1,1 @@
+"""Users' own OpenSpiel players, in episodes that we run."""

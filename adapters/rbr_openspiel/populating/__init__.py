@@ -1,0 +1,1 @@
+"""Our agents in the seats of OpenSpiel's games."""

@@ -1,0 +1,1 @@
+"""Making moves in OpenSpiel's games, and reading what comes of them."""

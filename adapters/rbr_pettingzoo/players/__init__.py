@@ -1,0 +1,1 @@
+"""Users' own PettingZoo players, in episodes that we run."""

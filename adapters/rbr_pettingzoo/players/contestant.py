@@ -1,0 +1,246 @@
+"""Other people's policies in episodes that we run. Each has an environment of its own.
+
+That is a copy of the original if the game came from PettingZoo. Another framework's game of several
+moves shows that framework's tensors, and any other game is exported. The environment is stepped as
+the episode goes, so a policy may read it.
+
+`populate` can show one game in several ways. A model's `observation_space` tells which it knows.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from gymnasium.spaces import Dict
+
+from rbr_agents import Game, RBRError, Tree
+from rbr_agents.plugin import IllegalMoveError, Rules, TreeRules, listed, shown
+from rbr_pettingzoo.exporting.export import GameEnv
+from rbr_pettingzoo.exporting.native import NativeEnv, is_observable
+from rbr_pettingzoo.exporting.rules_env import RulesEnv
+from rbr_pettingzoo.exporting.tree_env import TreeEnv
+from rbr_pettingzoo.importing.convert import PettingZooOrigin
+from rbr_pettingzoo.importing.rules import Position, TurnRules
+from rbr_pettingzoo.players.factories import Act, Factory, factory_of, trained_space
+from rbr_pettingzoo.stepping.copying import private_copy
+from rbr_pettingzoo.stepping.steppers import Stepper, Turn
+
+
+def contestant_maker(given: Any, game: Game, seat: str, rounds: int) -> Callable[..., Any]:
+    """A function that makes a `Contestant` for each episode, from a seed if it is given one."""
+    factory = partial(_with_seeded_space, factory_of(given))
+    if isinstance(game.origin, TreeRules):
+        game = game.origin.tree
+    number = game.agents.index(seat)
+    if isinstance(game.origin, TurnRules):
+        return partial(TurnContestant, factory, game.origin, number)
+    trained = trained_space(given)
+    if trained is not None and (maker := _as_in_training(factory, trained, game, seat)):
+        return maker
+    rules = _rules_of_moves(game)
+    if rules is not None and is_observable(rules):
+        return partial(RulesContestant, factory, partial(NativeEnv, rules), seat)
+    if isinstance(game, Tree):
+        return partial(TreeContestant, factory, partial(TreeEnv, game), seat)
+    if rules is not None:
+        raise RBRError(
+            f"{game.name} has no tensor to show a PettingZoo policy; on its tree, as tree:NAME, "
+            "the policy sees the number of its state"
+        )
+    return partial(StageContestant, factory, game, number, rounds)
+
+
+def _with_seeded_space(factory: Factory, env: Any, agent: Any, seed: int | None) -> Act:
+    """A policy may sample from its action space, and each episode's copy of that starts alike."""
+    env.action_space(agent).seed(seed)
+    return factory(env, agent, seed)
+
+
+def _as_in_training(
+    factory: Factory, trained: Any, game: Game, seat: str
+) -> Callable[..., Any] | None:
+    """The contestants of a model that was trained on another view of the game than the usual."""
+    rules: Any = getattr(game.origin, "rules", game.origin)
+    native = None
+    if isinstance(rules, Rules) and is_observable(rules):
+        native = _without_mask(NativeEnv(rules).observation_space(seat))
+    trained = _without_mask(trained)
+    if not isinstance(game, Tree):
+        if trained == native and _rules_of_moves(game) is None:
+            return partial(NativeStageContestant, factory, rules, seat)
+        return None
+    if native is not None and (native.shape, native.dtype) == (trained.shape, trained.dtype):
+        return None
+    for one_hot in (False, True):
+        make_env = partial(TreeEnv, game, one_hot=one_hot)
+        if trained == _without_mask(make_env().observation_space(seat)):
+            return partial(TreeContestant, factory, make_env, seat)
+    return None
+
+
+def _without_mask(space: Any) -> Any:
+    if isinstance(space, Dict):
+        return space.spaces.get("observation", space)
+    return space
+
+
+def _rules_of_moves(game: Game) -> Rules | None:
+    """The rules of the framework's game behind ours, if that takes several moves."""
+    origin: Any = game.origin
+    if getattr(origin, "is_sequential", False):
+        origin = origin.rules
+    if isinstance(origin, Rules):
+        return origin
+    return None
+
+
+class StageContestant:
+    """In a game in normal form. The environment is reset whenever its own episode has ended."""
+
+    def __init__(
+        self, factory: Factory, game: Game, seat: int, rounds: int, seed: int | None = None
+    ) -> None:
+        self._moves: Sequence[Sequence[Any]] = [range(size) for size in game.shape]
+        self._is_original = isinstance(game.origin, PettingZooOrigin)
+        if isinstance(game.origin, PettingZooOrigin):
+            self._stepper = Stepper(private_copy(game.origin.env))
+            self._moves = game.origin.moves
+        else:
+            self._stepper = Stepper(GameEnv(game, rounds))
+        self._stepper.reset(seed)
+        self._seat = seat
+        self._agent = self._stepper.agents[seat]
+        self._act = factory(self._stepper.env, self._agent, seed)
+
+    def act(self, path: Sequence[int], state: str | None) -> object:
+        if not self._stepper.live_agents():
+            self._stepper.reset(None)
+        action = self._act(self._stepper.turn(self._agent))
+        if isinstance(action, str) and not self._is_original:
+            return action  # In our own games a label will do.
+        return _place_of(action, self._moves[self._seat])
+
+    def observe(self, actions: Sequence[int]) -> None:
+        joint = [moves[action] for moves, action in zip(self._moves, actions, strict=True)]
+        self._stepper.play(lambda seat, turn: joint[seat])
+        _tell(self._act, dict(zip(self._stepper.agents, joint, strict=True)))
+
+
+class RulesContestant:
+    """In a game of moves that did not come from PettingZoo, in an environment made of its rules."""
+
+    def __init__(
+        self,
+        factory: Factory,
+        make_env: Callable[[], RulesEnv],
+        agent: str,
+        seed: int | None = None,
+    ) -> None:
+        self._env = make_env()
+        self._env.reset(seed)
+        self._agent = agent
+        self._act = factory(self._env, agent, seed)
+
+    def act(self, path: Sequence[int], state: str | None) -> int:
+        return self.act_at(self._env.rules.follow(path))
+
+    def act_at(self, position: Any) -> int:
+        self._env.arrive(position)
+        action = self._act(Turn(self._env.observe(self._agent), {}))
+        return _place_of(action, self._env.legal(self._agent))
+
+
+class NativeStageContestant(RulesContestant):
+    """In another framework's stage game, with that framework's tensors and actions."""
+
+    def __init__(self, factory: Factory, rules: Rules, agent: str, seed: int | None = None) -> None:
+        super().__init__(factory, partial(NativeEnv, rules), agent, seed)
+        # The place of each move before this round.
+        self._before = list(self._env.path)
+
+    def act(self, path: Sequence[int], state: str | None) -> int:
+        env = self._at_start_of_round()
+        while env.agent_selection != self._agent:
+            env.step(env.legal(env.agent_selection)[0])  # Any move will do, since none is seen.
+        return self.act_at(env.position)
+
+    def observe(self, actions: Sequence[int]) -> None:
+        env = self._at_start_of_round()
+        by_agent = dict(zip(env.possible_agents, actions, strict=True))
+        while by_agent and not env.terminations[self._agent]:
+            mover = env.agent_selection
+            env.step(env.legal(mover)[by_agent.pop(mover)])
+        if env.terminations[self._agent]:
+            env.reset()
+        self._before = list(env.path)
+
+    def _at_start_of_round(self) -> RulesEnv:
+        self._env.path = list(self._before)
+        self._env.arrive(self._env.rules.follow(self._before))
+        return self._env
+
+
+class TreeContestant(RulesContestant):
+    """On one of our own trees. After a round it is shown the moves, as in `TreeEnv.made`."""
+
+    def finish(self, path: Sequence[int]) -> None:
+        rules = self._env.rules
+        made: dict[str, dict[str, int]] = {agent: {} for agent in rules.agents}
+        position = rules.start()
+        for place in path:
+            mover, moves = rules.options(position)
+            if mover >= 0:
+                made[rules.agents[mover]][rules.state(position, mover)] = place
+            position = rules.after(position, moves[place])
+        _tell(self._act, made)
+
+
+class TurnContestant:
+    """In a turn-based environment, which has no chance."""
+
+    _position: Position
+
+    def __init__(
+        self, factory: Factory, rules: TurnRules, seat: int, seed: int | None = None
+    ) -> None:
+        self._rules = rules
+        self._stepper = Stepper(private_copy(rules.stepper.env))
+        self._restart()
+        self._act = factory(self._stepper.env, rules.stepper.agents[seat], seed)
+
+    def act(self, path: Sequence[int], state: str | None) -> int:
+        if list(path[: len(self._path)]) != self._path:
+            self._restart()
+        for place in path[len(self._path) :]:
+            _, legal = self._position.options
+            self._position = self._position.after(legal[place], self._stepper.env)
+            self._path.append(place)
+        return self.act_at(self._position)
+
+    def act_at(self, position: Position) -> int:
+        _, legal = position.options
+        return _place_of(self._act(position.turn), legal)
+
+    def finish(self, path: Sequence[int]) -> None:
+        self._restart()
+
+    def _restart(self) -> None:
+        self._stepper.reset(0)
+        self._position = self._rules.position_in(self._stepper.env)
+        self._path: list[int] = []
+
+
+def _place_of(action: Any, legal: Sequence[Any]) -> int:
+    """An array with one number stands for that number."""
+    given = np.ravel(action)
+    if given.dtype.kind in "iu" or np.ndim(legal[0]):
+        for place, move in enumerate(legal):
+            if given.tolist() == np.ravel(move).tolist():
+                return place
+    raise IllegalMoveError(f"it chose {shown(action)}, and the legal actions are {listed(legal)}")
+
+
+def _tell(act: Act, played: dict[Any, Any]) -> None:
+    if hasattr(act, "observe"):
+        act.observe(played)

@@ -1,0 +1,1 @@
+"""Making moves in PettingZoo's environments, and reading what comes of them."""

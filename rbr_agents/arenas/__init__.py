@@ -1,1 +1,0 @@
-"""Whole episodes between the user's strategies, in the real environment."""

@@ -1,1 +1,0 @@
-"""Means, intervals and tallies, and the results that they add up to."""

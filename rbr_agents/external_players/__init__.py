@@ -1,0 +1,1 @@
+"""Users' own bots, policies, models and classes, as policies that we can seat."""

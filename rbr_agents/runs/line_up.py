@@ -1,0 +1,83 @@
+"""Everyone who plays in a batch. Arrays have a row a seat and a column an episode."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from rbr_agents.agents.policies import Policy
+from rbr_agents.array_types import Floats, Indices, Mask
+from rbr_agents.errors import at
+from rbr_agents.forms.form import Mover, Played, Seen, State
+from rbr_agents.games.dominance import Actions
+from rbr_agents.runs.policy_index import PolicyIndex
+
+
+class Guest(NamedTuple):
+    """A policy with a memory of its own. Its failures are put down to `called`."""
+
+    policy: Policy
+    called: str
+
+    @property
+    def unfolds(self) -> bool:
+        return self.policy.unfolds
+
+    def move_for(self, state: State, draw: float) -> int:
+        with at(self.called):
+            return self.policy.move_for(state, draw)
+
+    def hear(self, place: int) -> None:
+        self.policy.hear(place)
+
+    def see(self, seen: Seen) -> None:
+        with at(self.called):
+            self.policy.after(seen)
+
+
+class LineUp:
+    """The `Players` of a batch. Whoever makes one decides how long its guests and policies last.
+
+    Args:
+        index: The policies.
+        numbers: Each player's number in the index.
+        guests: By seat and episode, those who play by a memory of their own instead.
+    """
+
+    def __init__(
+        self, index: PolicyIndex, numbers: Indices, guests: Mapping[tuple[int, int], Guest]
+    ) -> None:
+        self.index = index
+        self.numbers = numbers
+        self.guests = guests
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.numbers.shape
+
+    def in_episode(self, episode: int) -> Sequence[Mover]:
+        numbers = enumerate(self.numbers[:, episode].tolist())
+        return [
+            self.guests.get((seat, episode)) or self.index.policies[number]
+            for seat, number in numbers
+        ]
+
+    def actions(self, draws: Floats) -> Actions:
+        actions = self.index.choose(self.numbers, draws)
+        for place, guest in self.guests.items():
+            if not guest.unfolds:
+                actions[place] = guest.move_for(None, draws[place])
+        return actions
+
+    def unfolding(self) -> Sequence[int]:
+        return sorted({episode for (_, episode), guest in self.guests.items() if guest.unfolds})
+
+    def running_chances(self) -> tuple[Floats, Indices] | None:
+        return self.index.running_chances(self.numbers)
+
+    def observe(self, played: Played, watched: bool) -> Mask | None:
+        """Show everyone a round. Where beliefs are `watched`, revise them and mark surprises."""
+        for (_, episode), guest in self.guests.items():
+            guest.see(played.actions[:, episode].tolist())
+        if not watched:
+            return None
+        surprised, self.numbers = self.index.observe(self.numbers, played.actions)
+        return surprised

@@ -1,1 +1,0 @@
-"""Playing a scenario: its episodes, cut into parts, here or on workers."""

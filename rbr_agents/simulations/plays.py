@@ -1,0 +1,203 @@
+"""Playing the encounters of one step, and adding up what each individual did and saw."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rbr_agents.array_types import Floats, Indices
+from rbr_agents.errors import at
+from rbr_agents.external_players.policies import FrameworkPolicy
+from rbr_agents.forms.form import Batch, Played, Seen
+from rbr_agents.population.scenario import Scenario
+from rbr_agents.runs.episodes import unheard
+from rbr_agents.runs.line_up import Guest, LineUp
+from rbr_agents.simulations.held_policies import NO_DEPTH, HeldPolicies
+from rbr_agents.simulations.memories import Memories
+from rbr_agents.simulations.neighbourhood import Encounters, Neighbourhood
+
+# So many plays at once stay in the processor's cache. Changing it changes the results for a seed.
+PLAYS_AT_ONCE = 2**15
+# Beliefs that are no longer held are forgotten, once there are this many policies.
+MOST_POLICIES = 50_000
+# The place of an individual's action, if it started no encounter.
+IDLE = -1
+
+
+class Step(NamedTuple):
+    """What came of one step. All but `counts` have an entry an individual.
+
+    Attributes:
+        types: The type that it played as.
+        plays: How often it played.
+        payoffs: Their sum.
+        surprises: In how many of them it saw what its beliefs had ruled out.
+        nodes: The sum of the sizes of its graphs, if nodes have a cost.
+        beliefs: What it held in the encounter that it started, or without one in its usual seat,
+            as a place in the list of names.
+        depths: The depth of those beliefs.
+        options: What it played last in that encounter, among all seats' options in a row.
+        counts: By type and option, how often that was played.
+    """
+
+    types: Indices
+    plays: Indices
+    payoffs: Floats
+    surprises: Indices
+    nodes: Indices
+    beliefs: Indices
+    depths: Indices
+    options: Indices
+    counts: Indices
+
+
+class Stage:
+    """Where a scenario's encounters are played.
+
+    Attributes:
+        names: What the beliefs that have been held are called.
+    """
+
+    def __init__(self, scenario: Scenario, neighbourhood: Neighbourhood) -> None:
+        self._scenario = scenario
+        self._neighbourhood = neighbourhood
+        self._seats = len(scenario.game.agents)
+        self.recognises = scenario.simulation.recognise and neighbourhood.link_count > 0
+        links = neighbourhood.link_count if self.recognises else 0
+        self.memories = Memories(scenario.bound_types, neighbourhood.size + links)
+        self.names: list[str] = []
+        self.held = HeldPolicies(scenario, self.memories.dtype, self.names)
+        with at(f"the {scenario.engine} engine"):
+            self._engine = scenario.form.engine(scenario.engine)
+        self._has_memory = np.array([bound.has_memory for bound in scenario.bound_types])
+        # By individual, type and seat. Each lives as long as its individual.
+        self._guests: dict[tuple[int, int, int], Guest] = {}
+        self._to_tell: list[tuple[Guest, Seen]] = []
+        # A framework's player follows one game at a time.
+        self.batch = max(1, PLAYS_AT_ONCE // self._seats)
+        if any(bound.is_frameworks for bound in scenario.bound_types):
+            self.batch = 1
+
+    def begin(self, types: Indices, members: Indices) -> Step:
+        """A step in which nothing has been played yet, by individuals who are these members."""
+        if len(self.held.index.policies) > MOST_POLICIES:
+            self.held = HeldPolicies(self._scenario, self.memories.dtype, self.names)
+        size = len(types)
+        self._members = members
+        self._codes = self.memories.codes(types, slice(size))
+        return Step(
+            types=types.copy(),
+            plays=np.zeros(size, dtype=np.intp),
+            payoffs=np.zeros(size),
+            surprises=np.zeros(size, dtype=np.intp),
+            nodes=np.zeros(size, dtype=np.intp),
+            beliefs=np.full(size, IDLE),
+            depths=np.full(size, NO_DEPTH),
+            options=np.full(size, IDLE),
+            counts=np.zeros((len(self._has_memory), self.held.starts[-1]), dtype=np.intp),
+        )
+
+    def play(self, encounters: Encounters, step: Step, rng: "np.random.Generator") -> None:
+        """Play some encounters with the beliefs held at the start of the step, and add them up."""
+        people = encounters.people
+        count = people.shape[1]
+        types = step.types.take(people)
+        records = self.records(people)
+        if self.recognises:
+            codes = [self.memories.codes(types, about) for about in records]
+        else:
+            codes = [self._codes.take(people)]
+        seats = np.arange(self._seats)[:, None]
+        numbers = self.held.numbers(self._members.take(people), seats, codes)
+        line_up = LineUp(self.held.index, numbers, self._guests_among(people, types, rng))
+        batch = Batch(
+            line_up, lambda width: rng.random((width, count)), lambda: rng.random((count,)), unheard
+        )
+        for _ in range(self._scenario.rounds):
+            played = self._engine(batch)
+            self._add_up(played, people, types, numbers, step)
+            self._observe(played, people, records, line_up, step)
+        cells = encounters.host_seats * count + np.arange(count)
+        hosts = encounters.hosts
+        held = numbers.take(cells)
+        step.beliefs[hosts] = self.held.traits[:, 0].take(held)
+        step.depths[hosts] = self.held.traits[:, 1].take(held)
+        step.options[hosts] = played.actions.take(cells) + self.held.starts[encounters.host_seats]
+
+    def end(self) -> None:
+        """Everyone revises from all that it saw."""
+        self.memories.revise()
+        for guest, seen in self._to_tell:
+            guest.see(seen)
+        self._to_tell = []
+
+    def records(self, people: Indices) -> list[Indices]:
+        """For a player's first partner, its second and so on, the record that it keeps of them.
+
+        An individual's own record is for all whom it does not recognise.
+        """
+        if not self.recognises:
+            return [people] * (self._seats - 1)
+        seats = np.arange(self._seats)
+        records = []
+        for partner in range(self._seats - 1):
+            links = self._neighbourhood.links(people, people[partner + (partner >= seats)])
+            records.append(np.where(links < 0, people, links + self._neighbourhood.size))
+        return records
+
+    def _add_up(
+        self, played: Played, people: Indices, types: Indices, numbers: Indices, step: Step
+    ) -> None:
+        everyone = people.ravel()
+        np.add.at(step.plays, everyone, 1)
+        if len(played.payoffs):
+            np.add.at(step.payoffs, everyone, played.payoffs[0].ravel())
+        if self._scenario.simulation.cost:
+            np.add.at(step.nodes, everyone, self.held.traits[:, 2].take(numbers).ravel())
+        offsets = types * self.held.starts[-1] + self.held.starts[:-1, None]
+        np.add.at(step.counts.ravel(), self._scenario.form.counted(played, offsets), 1)
+
+    def _observe(
+        self, played: Played, people: Indices, records: list[Indices], line_up: LineUp, step: Step
+    ) -> None:
+        """Note what each player saw. It takes effect only at the end of the step."""
+        for (_, encounter), guest in line_up.guests.items():
+            seen = played.actions[:, encounter].tolist()
+            if isinstance(guest.policy, FrameworkPolicy):  # It is told as its framework would.
+                guest.see(seen)
+            else:
+                self._to_tell.append((guest, seen))
+        if not self._scenario.form.is_solved:
+            return
+        memories = self.memories
+        options = played.actions + self.held.starts[:-1, None]
+        rows = line_up.numbers * self.held.starts[-1]
+        surprised = np.zeros(people.shape, dtype=bool)
+        for seat in range(self._seats):
+            for partner, about in enumerate(records):
+                other = partner + (partner >= seat)
+                allowing = self.held.allowing.take(rows[seat] + options[other])
+                surprised[seat] |= allowing != memories.nothing
+                if len(memories.truncating):
+                    truncates = memories.truncates.take(step.types.take(people[seat]))
+                    np.minimum.at(memories.truncating, about[seat][truncates], allowing[truncates])
+                for ladder in memories.ladders:
+                    depths = ladder.depths[seat][other].take(played.actions[other])
+                    np.minimum.at(ladder.seen, about[seat], depths)
+        np.add.at(step.surprises, people[surprised], 1)
+
+    def _guests_among(
+        self, people: Indices, types: Indices, rng: "np.random.Generator"
+    ) -> dict[tuple[int, int], Guest]:
+        """The players with a memory of their own, by seat and encounter."""
+        if not self._has_memory.any():
+            return {}
+        guests = {}
+        for seat, encounter in np.argwhere(self._has_memory[types]).tolist():
+            key = people.item(seat, encounter), types.item(seat, encounter), seat
+            if key not in self._guests:
+                bound_type = self._scenario.bound_types[key[1]]
+                with at(bound_type.called):
+                    policy = bound_type.policy(seat).begun(rng.random())
+                self._guests[key] = Guest(policy, bound_type.called)
+            guests[seat, encounter] = self._guests[key]
+        return guests

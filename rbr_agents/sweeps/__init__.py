@@ -1,0 +1,1 @@
+"""One scenario under every combination of some values."""

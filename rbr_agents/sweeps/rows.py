@@ -1,0 +1,109 @@
+"""The finished rows of a sweep, kept beside its table so that it can resume."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from rbr_agents.digests import digest
+from rbr_agents.errors import RBRError, at, warn
+from rbr_agents.population.scenario import Scenario
+from rbr_agents.runs.job import Job
+from rbr_agents.runs.results import Row
+from rbr_agents.storage.journal import Contents, Entry, Journal, locked_journal
+from rbr_agents.storage.saved_scenario import digests, plan_of, simulation_plan
+
+FORMAT = 2
+FINISHED = {"finished": True}
+
+
+def scenario_digest(scenario: Scenario, of: str) -> str:
+    """A digest that is equal for scenarios that give the same rows."""
+    labels = [kind.label for kind in scenario.population]
+    if of == "simulate":
+        plan = simulation_plan(scenario) | {"steps": scenario.simulation.steps}
+        return digest([of, labels, digests(scenario), plan])
+    return digest([of, labels, digests(scenario), plan_of(Job(scenario)), vars(scenario.evolution)])
+
+
+class KeptRows:
+    """A line for each combination, under its scenario's digest, and one once the table is saved."""
+
+    def __init__(self, journal: Journal, sweep_digest: str) -> None:
+        self._journal = journal
+        self._heading = {"format": FORMAT, "sweep": sweep_digest}
+        self._rows: dict[str, list[Row]] = {}
+
+    def begin(self) -> None:
+        """Start with no rows."""
+        self._journal.begin(self._heading)
+
+    def take_up(self, *, resume: bool) -> None:
+        """Go on in a file that is there already. Only `resume` uses its rows."""
+        contents = self._journal.read()
+        entries = list(contents.entries.values())
+        if entries[-1:] == [FINISHED] and not resume:
+            self.begin()
+            return
+        self._check_heading(contents)
+        intact = {entry["scenario"]: entry for entry in entries if _is_intact(entry)}
+        any_broken = any(entry != FINISHED and not _is_intact(entry) for entry in entries)
+        if contents.damaged_line is not None or any_broken:
+            warn(
+                f"{self._journal.path} is damaged: a line was lost, doubled, moved or edited. Its "
+                "intact rows are kept, and any other combination is played again"
+            )
+            self._journal.begin(self._heading, intact.values())
+        if resume:
+            self._rows = {scenario: entry["rows"] for scenario, entry in intact.items()}
+        elif intact:
+            warn(f"{self._journal.path} holds finished rows, which --resume would not play again")
+
+    def get(self, scenario: str) -> list[Row] | None:
+        """The rows that were kept under a scenario's digest."""
+        return self._rows.get(scenario)
+
+    def keep(self, scenario: str, rows: list[Row]) -> None:
+        """Add a combination's rows, with a digest by which they outlive damage to other lines."""
+        entry = {"scenario": scenario, "rows": rows, "sha256": digest([scenario, rows])}
+        self._journal.append(entry)
+
+    def finish(self) -> None:
+        """Note that the table was saved."""
+        self._journal.append(FINISHED)
+
+    def _check_heading(self, contents: Contents) -> None:
+        heading = contents.heading or {}
+        version = heading.get("format")
+        if isinstance(version, int) and version > FORMAT:
+            raise RBRError("a later version wrote it; upgrade rbr-agents")
+        if heading.get("sweep") != self._heading["sweep"]:
+            raise RBRError(
+                "it holds the rows of another sweep, or the scenario has changed since; choose "
+                "another --out, or replace them with --overwrite"
+            )
+
+
+@contextmanager
+def keeping_rows(
+    table: Path, sweep_digest: str, *, resume: bool, overwrite: bool
+) -> Iterator[KeptRows]:
+    """The rows beside `table`. Meanwhile no other sweep can write either file."""
+    with locked_journal(table.with_name(f"{table.name}.rows.jsonl")) as journal:
+        is_new = overwrite or journal.is_empty
+        is_resumed = resume and not is_new
+        if table.exists() and not overwrite and not is_resumed:
+            raise RBRError(
+                f"{table}: the file is there already; choose another, or replace it with "
+                "--overwrite"
+            )
+        kept = KeptRows(journal, sweep_digest)
+        with at(journal.path):
+            if is_new:
+                kept.begin()
+            else:
+                kept.take_up(resume=resume)
+        yield kept
+
+
+def _is_intact(entry: Entry) -> bool:
+    return bool(entry.get("sha256") == digest([entry.get("scenario"), entry.get("rows")]))

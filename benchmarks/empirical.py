@@ -15,7 +15,7 @@ import pyspiel
 import rbr_agents as rbr
 from benchmarks.measuring import Row, best
 from rbr_agents.empirical.allocation import FIRST_EPISODES, wanted_outcomes
-from rbr_agents.empirical.evidence import Batch, Evidence, Moments
+from rbr_agents.empirical.evidence import Evidence, Moments, Returns
 
 AGENTS = "first", "second"
 RISK = 0.05
@@ -57,7 +57,7 @@ def even_episodes(chances):
         means = np.column_stack([rates, 1 - rates])
         counts = np.full(chances.size, step)
         moments = Moments(np.arange(chances.size), counts, means, step * means * (1 - means))
-        evidence.add(Batch(moments, 0, 1))
+        evidence.add(Returns(moments, 0, 1))
         if not wanted_outcomes(evidence.game(), graph).any():
             return int(evidence.counts.sum())
         step = int(evidence.counts[0] * (EVEN_GROWTH - 1)) + 1

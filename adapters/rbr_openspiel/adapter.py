@@ -12,7 +12,7 @@ from rbr_openspiel.exporting.export import to_openspiel
 from rbr_openspiel.importing.convert import OpenSpielOrigin, from_openspiel, round_returns
 from rbr_openspiel.importing.names import load_named
 from rbr_openspiel.importing.rules import OpenSpielRules, rules_for
-from rbr_openspiel.importing.strategies import Decision, Strategies
+from rbr_openspiel.importing.strategies import InformationState, Strategies
 from rbr_openspiel.players.contestant import Contestants
 from rbr_openspiel.players.factories import factory_of, is_policy
 from rbr_openspiel.players.fixed_plays import Floats, fixed_plays
@@ -41,7 +41,9 @@ def engine(game: Game) -> Episode:
     if origin.repeats:
         start = original.new_initial_state()
         stages = [player.decision_at(None) for player in origin.players]
-        return lambda actions, seed: round_returns(start, list(map(Decision.move, stages, actions)))
+        return lambda actions, seed: round_returns(
+            start, list(map(InformationState.move, stages, actions))
+        )
     bots = [_Follower(strategies) for strategies in origin.players]
 
     def episode(actions: Sequence[int], seed: int) -> list[float]:

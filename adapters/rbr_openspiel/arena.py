@@ -18,7 +18,7 @@ from rbr_openspiel.importing.copying import has_own_recipe, is_compiled, recipe,
 from rbr_openspiel.importing.names import load_named
 from rbr_openspiel.importing.rules import OpenSpielRules, rules_for
 from rbr_openspiel.players.bot_checks import are_compiled, checked_step, listening_seats
-from rbr_openspiel.populating.empirical_translator import EmpiricalSeat
+from rbr_openspiel.populating.empirical_translator import EmpiricalTranslator
 
 _TYPE = pyspiel.GameType
 _CHANCE = int(pyspiel.PlayerId.CHANCE)
@@ -84,9 +84,9 @@ class OpenSpielArena:
         """The game move by move. This and `mover` are for `populate`."""
         return rules_for(self.game)
 
-    def mover(self, player: Player) -> EmpiricalSeat:
+    def mover(self, player: Player) -> EmpiricalTranslator:
         """What makes the moves of a player who chooses among the strategies."""
-        return EmpiricalSeat(player)
+        return EmpiricalTranslator(player)
 
     def _new_state(self, seed: int) -> pyspiel.State:
         """A game that draws its own chance is loaded anew, or every copy would deal alike."""

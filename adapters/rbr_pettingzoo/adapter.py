@@ -24,7 +24,7 @@ from rbr_pettingzoo.importing.turn_based import turn_rules
 from rbr_pettingzoo.players.contestant import contestant_maker
 from rbr_pettingzoo.players.factories import factory_of, is_model
 from rbr_pettingzoo.stepping.copying import private_copy
-from rbr_pettingzoo.stepping.steppers import Turn
+from rbr_pettingzoo.stepping.steppers import AgentView
 
 
 def load(name: str, **options: int) -> Game:
@@ -59,7 +59,7 @@ def choice(factory: Any, game: Game, seat: str) -> object:
     env = GameEnv(game)
     act = factory_of(factory)(env, seat, None)
     observations, infos = env.reset()
-    return np.asarray(act(Turn(observations[seat], infos[seat]))).item()
+    return np.asarray(act(AgentView(observations[seat], infos[seat]))).item()
 
 
 def contestants(factory: Any, game: Game, seat: str, rounds: int) -> Callable[..., Any]:

@@ -20,7 +20,7 @@ from rbr_pettingzoo.players.factories import Act
 from rbr_pettingzoo.stepping.action_checks import ActionCheck
 from rbr_pettingzoo.stepping.generators import reseed, shared_generators
 from rbr_pettingzoo.stepping.rewards import LAST_IS_IGNORED, Ledger
-from rbr_pettingzoo.stepping.steppers import Stepper, Turn
+from rbr_pettingzoo.stepping.steppers import AgentView, Stepper
 
 
 class PettingZooArena:
@@ -117,7 +117,7 @@ class PettingZooArena:
                 turns.begin_move(None)
                 ledger = ledger.after_step(env, agent, None)
                 continue
-            turn = Turn(env.observe(agent), env.infos.get(agent))
+            turn = AgentView(env.observe(agent), env.infos.get(agent))
             action = self._action(policies, agent, turn, turns)
             try:
                 ledger = ledger.after_step(env, agent, action)
@@ -128,7 +128,7 @@ class PettingZooArena:
             say_once(env, LAST_IS_IGNORED)
         return ledger.totals
 
-    def _action(self, policies: Sequence[Act], agent: Any, turn: Turn, turns: Turns) -> Any:
+    def _action(self, policies: Sequence[Act], agent: Any, turn: AgentView, turns: Turns) -> Any:
         if agent not in self._seats:
             raise RBRError(f"the agent {shown(agent)} is not among possible_agents; list it there")
         seat, check = self._seats[agent]

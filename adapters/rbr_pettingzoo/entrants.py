@@ -11,7 +11,7 @@ from rbr_agents import AgentType, RBRError
 from rbr_agents.plugin import is_our_baseline, shown
 from rbr_pettingzoo.players.factories import Act, Factory, factory_of
 from rbr_pettingzoo.populating.policy import RBRPolicy
-from rbr_pettingzoo.stepping.steppers import Turn
+from rbr_pettingzoo.stepping.steppers import AgentView
 
 
 class PolicyEntrant:
@@ -50,7 +50,7 @@ def _random_policy(env: Any, agent: Any, seed: int | None) -> Act:
     if isinstance(space, Discrete):
         rng = random.Random(seed)
 
-        def act(turn: Turn) -> int:
+        def act(turn: AgentView) -> int:
             places = range(int(space.n)) if turn.mask is None else np.flatnonzero(turn.mask)
             return int(space.start + places[rng.randrange(len(places))])
 

@@ -19,7 +19,7 @@ from rbr_agents.plugin import (
     with_preferences,
 )
 from rbr_pettingzoo.exporting.export import GameEnv
-from rbr_pettingzoo.populating.batches import Array, Moves, Rounds
+from rbr_pettingzoo.populating.batches import Array, TableBatch, TreeBatch
 from rbr_pettingzoo.populating.filling import populate
 from rbr_pettingzoo.populating.opponents_game import game_to_populate
 from rbr_pettingzoo.populating.stagings import EnvOptions, staging_of
@@ -144,7 +144,7 @@ class PopulatedVectorEnv(VectorEnv):
     """A batch of episodes under the vector API. `single` is one of them as an environment."""
 
     def __init__(
-        self, batch: Rounds | Moves, single: Any, count: int, mode: Any, seed: int | None
+        self, batch: TableBatch | TreeBatch, single: Any, count: int, mode: Any, seed: int | None
     ) -> None:
         self._batch = batch
         self._first_seed = seed

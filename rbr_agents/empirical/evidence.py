@@ -38,7 +38,7 @@ class Moments(NamedTuple):
         return Moments(self.outcomes[rows], self.counts[rows], self.means[rows], self.squares[rows])
 
 
-class Batch(NamedTuple):
+class Returns(NamedTuple):
     """Runs of returns, which may repeat an outcome, and the extremes of them all."""
 
     moments: Moments
@@ -46,7 +46,7 @@ class Batch(NamedTuple):
     greatest: float
 
 
-def summarised(outcomes: Indices, counts: Indices, returns: Floats) -> Batch:
+def summarised(outcomes: Indices, counts: Indices, returns: Floats) -> Returns:
     """`returns` has a row an episode: first `counts[0]` of `outcomes[0]`, and so on."""
     starts = np.cumsum(counts) - counts
     # Measured from the first of each run, equal returns have exactly that mean and no spread.
@@ -55,7 +55,7 @@ def summarised(outcomes: Indices, counts: Indices, returns: Floats) -> Batch:
     mean_offsets = np.add.reduceat(offsets, starts) / counts[:, None]
     squares = np.add.reduceat((offsets - np.repeat(mean_offsets, counts, axis=0)) ** 2, starts)
     moments = Moments(outcomes, counts, firsts + mean_offsets, squares)
-    return Batch(moments, float(returns.min()), float(returns.max()))
+    return Returns(moments, float(returns.min()), float(returns.max()))
 
 
 class Evidence:
@@ -90,7 +90,7 @@ class Evidence:
         self._counts_before = np.full(len(self.counts), -1)
         self._promise_before: Promise | None = None
 
-    def add(self, batch: Batch) -> None:
+    def add(self, batch: Returns) -> None:
         """Take in a batch. Each outcome's runs are added one by one, however they were batched."""
         self.least = min(self.least, batch.least)
         self.greatest = max(self.greatest, batch.greatest)

@@ -14,9 +14,9 @@ from rbr_agents.array_types import Indices
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.empirical.allocation import cut_down, first_targets, next_targets
 from rbr_agents.empirical.checkpoints import Checkpoints
-from rbr_agents.empirical.evidence import Batch, Evidence, summarised
+from rbr_agents.empirical.evidence import Evidence, Returns, summarised
 from rbr_agents.errors import RBRError
-from rbr_agents.frameworks.referee import Referee, Series
+from rbr_agents.frameworks.referee import EpisodeSeries, Referee
 from rbr_agents.progress import Progress
 from rbr_agents.runs.episodes import Listener, unheard
 from rbr_agents.runs.workers import Crew, Work
@@ -41,7 +41,7 @@ class Stint(NamedTuple):
 class Timed(NamedTuple):
     """What a part gave, and how long it took."""
 
-    batch: Batch
+    batch: Returns
     seconds: float
 
 
@@ -58,7 +58,7 @@ class Stints(Work[Timed]):
         outcomes, _, counts = np.array(part).T
         shape = tuple(map(len, self.referee.strategies.values()))
         strategies = np.transpose(np.unravel_index(outcomes, shape)).tolist()
-        schedule = list(map(Series, map(tuple, strategies), self._seeds(part)))
+        schedule = list(map(EpisodeSeries, map(tuple, strategies), self._seeds(part)))
         returns = self.referee.play(schedule, self.bounds, progress)
         return Timed(summarised(outcomes, counts, returns), time.perf_counter() - began)
 

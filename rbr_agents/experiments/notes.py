@@ -40,7 +40,7 @@ def simulation_notes(scenario: Scenario) -> list[str]:
         notes += _unused_among_individuals(scenario)
     if scenario.episodes != DEFAULT_EPISODES:
         notes.append("episodes is not used by a simulation, whose length is steps")
-    revises = any(kind.revision != "none" for kind in scenario.population)
+    revises = any(agent_type.revision != "none" for agent_type in scenario.population)
     if settings.recognise and not (scenario.contacts and revises):
         notes.append("recognise is not used, since it needs a network and a type with a revision")
     defaults = SimulationSettings()
@@ -58,7 +58,7 @@ def _unused_among_individuals(scenario: Scenario) -> list[str]:
     if contacts and contacts.isolated:
         lonely = listed(map(shown, contacts.isolated))
         notes.append(f"the network gives no neighbour to {lonely}, who will never play")
-    shares_differ = len({kind.share for kind in scenario.population}) > 1
+    shares_differ = len({agent_type.share for agent_type in scenario.population}) > 1
     if contacts and len(contacts.types) == contacts.size and shares_differ:
         notes.append("share is not used, since the network gives every individual its type")
     for name in _without_members(scenario):
@@ -73,15 +73,17 @@ def unseated_notes(scenario: Scenario, result: RunResult) -> list[str]:
     """The types that made no play in a finished run, other than those that `run_notes` named."""
     already_named = _without_members(scenario)
     notes = []
-    for kind in scenario.population:
-        if result.types[kind.name].plays or kind.name in already_named:
+    for agent_type in scenario.population:
+        if result.types[agent_type.name].plays or agent_type.name in already_named:
             continue
         remedy = "raise its share"
         if scenario.contacts:
             remedy = "raise episodes, and see that its members have neighbours for the other seats"
-        elif kind.share:
+        elif agent_type.share:
             remedy = "raise its share, or episodes"
-        notes.append(f"type {shown(kind.name)} was never seated, so it has no payoff; {remedy}")
+        notes.append(
+            f"type {shown(agent_type.name)} was never seated, so it has no payoff; {remedy}"
+        )
     return notes
 
 
@@ -108,7 +110,7 @@ def evolution_notes(scenario: Scenario, played: bool) -> list[str]:
     keys = [key for key in ("size", "repeats") if getattr(settings, key) != getattr(defaults, key)]
     if keys and not is_moran:
         notes.append(f'{_not_used(keys)} by replicator dynamics; set method = "moran"')
-    if settings.cost and all(kind.beliefs is None for kind in scenario.population):
+    if settings.cost and all(agent_type.beliefs is None for agent_type in scenario.population):
         notes.append("cost is not used, since no type holds a belief graph to pay for")
     if settings.edits and all(bound_type.graph is None for bound_type in scenario.bound_types):
         notes.append("edits changes nothing, since no type has one belief graph to edit")
@@ -117,7 +119,11 @@ def evolution_notes(scenario: Scenario, played: bool) -> list[str]:
 
 def _unused_by_all(scenario: Scenario) -> list[str]:
     notes = []
-    revising = [shown(kind.name) for kind in scenario.population if kind.revision != "none"]
+    revising = [
+        shown(agent_type.name)
+        for agent_type in scenario.population
+        if agent_type.revision != "none"
+    ]
     if revising and scenario.rounds == 1:
         notes.append(
             f"revision changes no play of {listed(revising)}, since an episode has only one "
@@ -144,7 +150,11 @@ def _unused_of_the_game(scenario: Scenario) -> list[str]:
 
 
 def _rounds_that_bots_miss(scenario: Scenario) -> list[str]:
-    bots = [shown(kind.name) for kind in scenario.population if _is_openspiel_bot(kind)]
+    bots = [
+        shown(agent_type.name)
+        for agent_type in scenario.population
+        if _is_openspiel_bot(agent_type)
+    ]
     origin: Any = scenario.game.origin
     is_stage_game = scenario.game.form == "normal" and not getattr(origin, "is_sequential", False)
     if not (bots and is_stage_game):
@@ -156,8 +166,10 @@ def _rounds_that_bots_miss(scenario: Scenario) -> list[str]:
     return [note]
 
 
-def _is_openspiel_bot(kind: AgentType) -> bool:
-    return kind.framework == "openspiel" and not hasattr(kind.agent, "action_probabilities")
+def _is_openspiel_bot(agent_type: AgentType) -> bool:
+    return agent_type.framework == "openspiel" and not hasattr(
+        agent_type.agent, "action_probabilities"
+    )
 
 
 def _unused_among_strangers(scenario: Scenario, experiment: str) -> list[str]:
@@ -170,7 +182,8 @@ def _unused_among_strangers(scenario: Scenario, experiment: str) -> list[str]:
             '"rbr run" seats lasting individuals'
         )
     inherits_dominance = any(
-        kind.beliefs is not None and kind.dominance is None for kind in scenario.population
+        agent_type.beliefs is not None and agent_type.dominance is None
+        for agent_type in scenario.population
     )
     if scenario.arguments["dominance"] is not None and not inherits_dominance:
         notes.append("dominance is not used, since each type has its own or holds no beliefs")

@@ -79,7 +79,9 @@ def is_exact(scenario: Scenario) -> bool:
     """Whether every type's mean payoff can be worked out without playing."""
     if not scenario.form.pays_its_table(scenario.engine):
         return False
-    revises = scenario.rounds > 1 and any(kind.revision != "none" for kind in scenario.population)
+    revises = scenario.rounds > 1 and any(
+        agent_type.revision != "none" for agent_type in scenario.population
+    )
     return not revises and all(bound_type.exact for bound_type in scenario.bound_types)
 
 

@@ -51,7 +51,7 @@ def hold_tournament(
         played_in=scenario.game.title,
         seed=scenario.seed,
         episodes=played.episodes if played else None,
-        beliefs={kind.name: kind.label for kind in scenario.population},
+        beliefs={agent_type.name: agent_type.label for agent_type in scenario.population},
         scores=dict(zip(field.names, standings.scores, strict=True)),
         matches=tuple(standings.matches),
         _game=field.game_of_types(standings.tables),
@@ -65,7 +65,7 @@ class _Field:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self.names = [kind.name for kind in scenario.population]
+        self.names = [agent_type.name for agent_type in scenario.population]
         # For each seat, the numbers of the types that may take it.
         self.entrants = entrants(scenario, "a tournament")
         self._may_sit = self._by_type([np.ones(len(kinds)) for kinds in self.entrants])

@@ -39,7 +39,7 @@ def parse(source: str) -> Tree:
     tokens.take("R", "D")
     title = tokens.string("a title")
     players = tokens.strings("a player's name")
-    reader = _Reader(tokens, distinct_labels(players, default_agents(len(players))))
+    reader = _EfgReader(tokens, distinct_labels(players, default_agents(len(players))))
     reader.optional_string()  # The file's comment.
     size = _count_nodes(source)
     if size > MAX_NODES:
@@ -73,7 +73,7 @@ class _InformationSet(NamedTuple):
     moves: _Moves
 
 
-class _Reader:
+class _EfgReader:
     """An information set or an outcome is spelt out once, and its number will do after that."""
 
     def __init__(self, tokens: Tokens, agents: Sequence[str]) -> None:

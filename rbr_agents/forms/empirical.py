@@ -6,7 +6,7 @@ from rbr_agents.array_types import Floats, Indices
 from rbr_agents.errors import warn
 from rbr_agents.forms.solved import Payer
 from rbr_agents.forms.table import TableForm
-from rbr_agents.frameworks.referee import Series, referee_of
+from rbr_agents.frameworks.referee import EpisodeSeries, referee_of
 from rbr_agents.games.empirical import EmpiricalGame
 from rbr_agents.randomness import seed_for
 
@@ -33,7 +33,9 @@ class EmpiricalForm(TableForm):
             outcomes: Indices, chance: Callable[[], Floats], progress: Callable[[int], None]
         ) -> Floats:
             episodes = zip(outcomes.T.tolist(), chance().tolist(), strict=True)
-            schedule = [Series(tuple(outcome), [seed_for(draw)]) for outcome, draw in episodes]
+            schedule = [
+                EpisodeSeries(tuple(outcome), [seed_for(draw)]) for outcome, draw in episodes
+            ]
             return referee.play(schedule, progress=progress).T[None]
 
         return pay

@@ -101,7 +101,7 @@ class Decided(NamedTuple):
     place: int
 
 
-class Outcome(NamedTuple):
+class RoundOutcome(NamedTuple):
     """One round of one episode. `payoffs` has each seat's first objective, if it has one."""
 
     seen: list[int]
@@ -206,7 +206,7 @@ class Form(ABC):
         """A way to play a round of many episodes: `table` for our own, or a framework's name."""
 
     @abstractmethod
-    def play_once(self, movers: Sequence[Mover], draw: Draw) -> Outcome:
+    def play_once(self, movers: Sequence[Mover], draw: Draw) -> RoundOutcome:
         """One round of one episode, with a mover a seat."""
 
     @abstractmethod

@@ -18,8 +18,8 @@ from rbr_agents.forms.form import (
     Form,
     Mover,
     Moves,
-    Outcome,
     Played,
+    RoundOutcome,
     SeatSummary,
     State,
     in_rows,
@@ -67,12 +67,12 @@ class LookAheadForm(Form):
             raise RBRError("look-ahead plays by the game's own rules; leave the engine out")
         return self._play
 
-    def play_once(self, movers: Sequence[Mover], draw: Draw) -> Outcome:
+    def play_once(self, movers: Sequence[Mover], draw: Draw) -> RoundOutcome:
         rules = self.game.rules
         with blaming("the game failed in an episode"):
             played = Playthrough(rules, lambda position: position, movers, draw)
             played.play_on()
-            return Outcome([0] * len(movers), played.decisions, rules.payoffs(played.position))
+            return RoundOutcome([0] * len(movers), played.decisions, rules.payoffs(played.position))
 
     def batch_size(self, rounds: int, engine: str, exact: bool) -> int:
         return max(1, 8 // rounds)

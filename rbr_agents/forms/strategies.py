@@ -14,7 +14,7 @@ import numpy as np
 
 from rbr_agents.array_types import Indices, Mask
 from rbr_agents.errors import blaming
-from rbr_agents.forms.form import Batch, Decided, Draw, Mover, Outcome, Played, State
+from rbr_agents.forms.form import Batch, Decided, Draw, Mover, Played, RoundOutcome, State
 from rbr_agents.forms.moves import Playthrough, drawing_from
 from rbr_agents.forms.table import TableForm
 from rbr_agents.games.game import Game
@@ -72,7 +72,7 @@ class StrategiesForm(TableForm):
 
         return play
 
-    def play_once(self, movers: Sequence[Mover], draw: Draw) -> Outcome:
+    def play_once(self, movers: Sequence[Mover], draw: Draw) -> RoundOutcome:
         if not any(map(_unfolds, movers)):
             return super().play_once(movers, draw)
         strategies = [0] * len(movers)
@@ -84,13 +84,13 @@ class StrategiesForm(TableForm):
     def guesses_choice_of(self, mover: Mover) -> bool:
         return _unfolds(mover)
 
-    def _unfolded(self, movers: Sequence[Mover], strategies: list[int], draw: Draw) -> Outcome:
+    def _unfolded(self, movers: Sequence[Mover], strategies: list[int], draw: Draw) -> RoundOutcome:
         """One round, move by move. The strategies of those who need the moves are filled in."""
         rules = self._origin.rules
         seated = list(movers)
         for seat, mover in enumerate(movers):
             if not _unfolds(mover):
-                seated[seat] = _Follower(self._origin, seat, strategies[seat])
+                seated[seat] = _StrategyFollower(self._origin, seat, strategies[seat])
         with blaming("the game failed in an episode"):
             played = Playthrough(rules, lambda position: position, seated, draw)
             played.play_on()
@@ -98,7 +98,7 @@ class StrategiesForm(TableForm):
             if _unfolds(mover):
                 strategies[seat] = self._soundest(seat, played.decisions)
         decisions = [Decided(seat, None, strategy) for seat, strategy in enumerate(strategies)]
-        return Outcome(strategies, decisions, rules.payoffs(played.position))
+        return RoundOutcome(strategies, decisions, rules.payoffs(played.position))
 
     def _soundest(self, seat: int, decisions: Sequence[Decided]) -> int:
         moves = [(made.state, made.place) for made in decisions if made.seat == seat]
@@ -113,7 +113,7 @@ class StrategiesForm(TableForm):
         return [np.where(rounds > 0, rounds, np.iinfo(rounds.dtype).max) for rounds in dropped]
 
 
-class _Follower:
+class _StrategyFollower:
     """Makes the moves of one strategy."""
 
     def __init__(self, origin: Sequential, seat: int, strategy: int) -> None:

@@ -20,8 +20,8 @@ from rbr_agents.forms.form import (
     Decided,
     Draw,
     Mover,
-    Outcome,
     Played,
+    RoundOutcome,
     SeatSummary,
     Seen,
     State,
@@ -141,12 +141,12 @@ class TableForm(SolvedForm):
 
         return play
 
-    def play_once(self, movers: Sequence[Mover], draw: Draw) -> Outcome:
+    def play_once(self, movers: Sequence[Mover], draw: Draw) -> RoundOutcome:
         actions = [mover.move_for(None, draw(seat)) for seat, mover in enumerate(movers)]
         decisions = [Decided(seat, None, action) for seat, action in enumerate(actions)]
         paid = self.game.material.payoffs_at(actions)
         payoffs = [float(objectives[0]) if objectives else math.nan for objectives in paid]
-        return Outcome(actions, decisions, payoffs)
+        return RoundOutcome(actions, decisions, payoffs)
 
     def batch_size(self, rounds: int, engine: str, exact: bool) -> int:
         """Small enough for the processor's cache, but long enough to spread each seat's cost."""

@@ -21,9 +21,9 @@ from rbr_agents.forms.form import (
     Draw,
     Mover,
     Moves,
-    Outcome,
     Played,
     Players,
+    RoundOutcome,
     SeatSummary,
     Seen,
     State,
@@ -144,11 +144,11 @@ class TreeForm(SolvedForm):
 
         return play
 
-    def play_once(self, movers: Sequence[Mover], draw: Draw) -> Outcome:
+    def play_once(self, movers: Sequence[Mover], draw: Draw) -> RoundOutcome:
         played = self._played_through(movers, draw)
         leaf = self._leaf_numbers[played.position]
         seen = self.game.leaf_sequences[:, leaf].tolist()
-        return Outcome(seen, played.decisions, self._rules.payoffs(played.position))
+        return RoundOutcome(seen, played.decisions, self._rules.payoffs(played.position))
 
     def batch_size(self, rounds: int, engine: str, exact: bool) -> int:
         width = len(self.game.agents) + len(self.game.nodes.levels)  # Each level takes a draw.

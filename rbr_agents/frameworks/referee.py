@@ -29,7 +29,7 @@ ROUNDING = 1e-6
 _REFEREES: "WeakKeyDictionary[Roster, Referee]" = WeakKeyDictionary()
 
 
-class Series(NamedTuple):
+class EpisodeSeries(NamedTuple):
     """Episodes of one outcome, which are played one after the other, with a seed each."""
 
     outcome: tuple[int, ...]
@@ -110,7 +110,7 @@ class Referee:
 
     def play(
         self,
-        schedule: Sequence[Series],
+        schedule: Sequence[EpisodeSeries],
         bounds: tuple[float, float] | None = None,
         progress: Callable[[int], None] = lambda count: None,
     ) -> Floats:
@@ -155,7 +155,7 @@ class Referee:
         return f"the episode of {listed(names)} with the seed {seed}"
 
     def _blame(
-        self, error: BaseException, episode: str, series: Series, seat: int | None
+        self, error: BaseException, episode: str, series: EpisodeSeries, seat: int | None
     ) -> NoReturn:
         """Raise an error that names the strategy that was at work, or else the whole line-up."""
         if seat is not None:
@@ -181,7 +181,7 @@ class Referee:
     def _checked(
         self,
         rows: list[Sequence[float]],
-        schedule: Sequence[Series],
+        schedule: Sequence[EpisodeSeries],
         bounds: tuple[float, float] | None,
     ) -> Floats:
         """The rows as an array, if each is a number a seat, within the bounds."""

@@ -27,7 +27,7 @@ NOT_YET = -3
 MOST_PASSES = 16
 
 
-class Rows(NamedTuple):
+class KernelRows(NamedTuple):
     """A table and a tolerance an objective, the scene's columns, and how to compare."""
 
     tables: tuple[NDArray[Any], ...]
@@ -138,7 +138,7 @@ def _along_inner(
 
 @kernel(large=1_000_000)
 def signatures(
-    rows: Rows, actions: Offsets, probes: Offsets, deciding: int
+    rows: KernelRows, actions: Offsets, probes: Offsets, deciding: int
 ) -> tuple[NDArray[np.uint8], NDArray[np.uint8], NDArray[np.intp], NDArray[np.float64]]:
     """By action and probe: its payoff on a rough scale, and the least that a rival needs.
 
@@ -176,7 +176,7 @@ def signatures(
 
 @kernel(large=1_000_000)
 def sift(
-    rows: Rows,
+    rows: KernelRows,
     actions: Offsets,
     marks: Signatures,
     floors: Signatures,
@@ -215,7 +215,7 @@ def sift(
 
 @step
 def _any_dominates(
-    rows: Rows,
+    rows: KernelRows,
     actions: Offsets,
     marks: Signatures,
     first: int,
@@ -246,7 +246,7 @@ def _may_dominate(marks: Signatures, rival: Any, floor: tuple[Any, Any]) -> Any:
 
 
 @step
-def _dominates(rows: Rows, high: Any, low: Any, watched: Offsets) -> bool:
+def _dominates(rows: KernelRows, high: Any, low: Any, watched: Offsets) -> bool:
     """The definition. Columns that refuted other rivals are tried first, the latest in front."""
     for place in range(len(watched)):
         column = watched[place]
@@ -268,7 +268,7 @@ def _dominates(rows: Rows, high: Any, low: Any, watched: Offsets) -> bool:
 
 
 @step
-def _refutes(rows: Rows, change: tuple[float, float]) -> bool:
+def _refutes(rows: KernelRows, change: tuple[float, float]) -> bool:
     gain, loss = change
     if rows.weak:
         return gain < 0
@@ -283,7 +283,7 @@ def _outweighs(gain: float, forgiven: float) -> bool:
 
 
 @step
-def _compare(rows: Rows, high: Any, low: Any) -> tuple[float, float]:
+def _compare(rows: KernelRows, high: Any, low: Any) -> tuple[float, float]:
     """The gain beyond a tie, and the losses within one, in tolerances. A real loss is -1."""
     gain = forgiven = 0.0
     for objective in range(len(rows.tables)):
@@ -309,7 +309,7 @@ def _compare(rows: Rows, high: Any, low: Any) -> tuple[float, float]:
 
 
 @step
-def _same(rows: Rows, first: Any, second: Any, watched: Offsets) -> bool:
+def _same(rows: KernelRows, first: Any, second: Any, watched: Offsets) -> bool:
     for table in rows.tables:
         for column in watched:
             if table[first + column] != table[second + column]:
@@ -325,10 +325,11 @@ def _same(rows: Rows, first: Any, second: Any, watched: Offsets) -> bool:
 def look_again(row_fields: Any, watch_fields: Any, spacing: int, width: int) -> tuple[int, int]:
     """Judge the actions that lost a watched column.
 
-    Takes the fields of `Rows` and `Watches` as plain tuples, which Numba reads far sooner, and how
-    many `columns` there were. Gives how many there are, and how many actions go or -1 to give up.
+    Takes the fields of `KernelRows` and `Watches` as plain tuples, which Numba reads far sooner,
+    and how many `columns` there were. Gives how many there are, and how many actions go or -1 to
+    give up.
     """
-    rows = Rows(*row_fields)
+    rows = KernelRows(*row_fields)
     watches = Watches(*watch_fields)
     width = _drop_absent(watches, width)
     budget = MOST_PASSES * len(watches.kept) * (width + BLOCK)
@@ -370,7 +371,9 @@ def _is_watched(watches: Watches, action: int) -> Any:
 
 
 @step
-def _judge(rows: Rows, watches: Watches, spacing: int, width: int, action: int) -> tuple[bool, int]:
+def _judge(
+    rows: KernelRows, watches: Watches, spacing: int, width: int, action: int
+) -> tuple[bool, int]:
     """Whether a rival dominates the action, and the cells read. If none does, it is watched anew.
 
     The nearest rivals come first, since in a smooth game they are the likeliest to win.
@@ -404,7 +407,9 @@ def _judge(rows: Rows, watches: Watches, spacing: int, width: int, action: int) 
 
 
 @step
-def _is_refuted(rows: Rows, watches: Watches, action: int, count: int, high: Any, low: Any) -> bool:
+def _is_refuted(
+    rows: KernelRows, watches: Watches, action: int, count: int, high: Any, low: Any
+) -> bool:
     for place in range(count):
         offset = watches.offsets[watches.watched[place, action]]
         if _refutes(rows, _compare(rows, high + offset, low + offset)):
@@ -413,7 +418,7 @@ def _is_refuted(rows: Rows, watches: Watches, action: int, count: int, high: Any
 
 
 @step
-def _clearly_leads(rows: Rows, watches: Watches, width: int, high: Any, low: Any) -> bool:
+def _clearly_leads(rows: KernelRows, watches: Watches, width: int, high: Any, low: Any) -> bool:
     """A quick way to find most dominance by one objective, as in `clearly_ahead`."""
     table = rows.tables[0]
     margin = 2 * rows.tolerances[0]
@@ -427,7 +432,7 @@ def _clearly_leads(rows: Rows, watches: Watches, width: int, high: Any, low: Any
 
 
 @step
-def _refuting_column(rows: Rows, watches: Watches, width: int, high: Any, low: Any) -> Any:
+def _refuting_column(rows: KernelRows, watches: Watches, width: int, high: Any, low: Any) -> Any:
     """Of the columns that refute the rival `high`, the one in which `low` is nearest the top.
 
     That one is the likeliest to refute the other rivals too.

@@ -18,7 +18,14 @@ from numpy.typing import NDArray
 
 from rbr_agents.frozen import read_only
 from rbr_agents.games.dominance import Actions, Mask, Scene
-from rbr_agents.games.dominance_kernel import GUARDS, Offsets, Rows, clearly_ahead, sift, signatures
+from rbr_agents.games.dominance_kernel import (
+    GUARDS,
+    KernelRows,
+    Offsets,
+    clearly_ahead,
+    sift,
+    signatures,
+)
 from rbr_agents.games.payoffs import Payoffs
 
 PROBES = 16
@@ -89,14 +96,14 @@ class Search:
     def _flat(self) -> tuple[NDArray[Any], ...]:
         return tuple(read_only(table.ravel()) for table in self._tables)
 
-    def rows(self, seat: int, scene: Scene, weak: bool) -> tuple[Rows, int, int]:
+    def rows(self, seat: int, scene: Scene, weak: bool) -> tuple[KernelRows, int, int]:
         """A scene for the kernels, the distance between two rows, and how many columns adjoin."""
         steps = [scene[s] * stride for s, stride in enumerate(self._strides) if s != seat]
         outer = _offsets(steps[:seat])
         inner = _offsets(steps[seat:])
         last: Any = steps[-1] if seat < len(steps) else ()
         run = len(last) if len(last) and last[-1] - last[0] < len(last) else 1
-        rows = Rows(self._flat, self._tolerances, outer, inner, self._pareto, weak)
+        rows = KernelRows(self._flat, self._tolerances, outer, inner, self._pareto, weak)
         return rows, self._strides[seat], run
 
     def tops(self, seat: int) -> Tops:
@@ -131,7 +138,7 @@ class Search:
         return safe
 
     def _beaten_by_neighbours(
-        self, rows: Rows, actions: Actions, spacing: int, run: int, places: Actions
+        self, rows: KernelRows, actions: Actions, spacing: int, run: int, places: Actions
     ) -> Actions:
         """Of the actions at these places in `actions`, those that the one before or after beats."""
         pairs = actions.take((places + _NEIGHBOURS).reshape(2, -1), mode="clip")
@@ -154,7 +161,13 @@ class Search:
         return np.asarray(pairs[1])
 
     def _sift(
-        self, rows: Rows, rivals: Actions, spacing: int, beaten: Mask, open_: Mask, transitive: bool
+        self,
+        rows: KernelRows,
+        rivals: Actions,
+        spacing: int,
+        beaten: Mask,
+        open_: Mask,
+        transitive: bool,
     ) -> None:
         """Mark as `beaten` those `open_` actions that one of the rivals dominates."""
         offsets = (rivals * spacing).astype(np.uint64)

@@ -44,7 +44,7 @@ class Play(NamedTuple):
     action: str
 
 
-class Answer(NamedTuple):
+class RecordedPlay(NamedTuple):
     """One subject's play, with the row and the column of its action in the grid."""
 
     row: int
@@ -102,7 +102,7 @@ class AnswerSheet:
             raise RBRError(f"it has a column called {default}, so it needs no --{default}")
         return Field(None, str(given))
 
-    def answers(self, games: Sequence[Field], seat: Field) -> Iterator[Answer]:
+    def answers(self, games: Sequence[Field], seat: Field) -> Iterator[RecordedPlay]:
         """Each row's answers, one for each column of actions and the game that goes with it."""
         for row in range(self.top + 1, self.grid.height):
             if self._is_heading(row):
@@ -114,7 +114,7 @@ class AnswerSheet:
             state = None if self._state is None else cells[self._state]
             for column, game in zip(self.action_columns, games, strict=True):
                 play = Play(game.of(cells), seat.of(cells), state, cells[column])
-                yield Answer(row, column, subject, play)
+                yield RecordedPlay(row, column, subject, play)
 
     def may_be_heading(self, row: int) -> bool:
         """Whether the first row spells a title again, as a row of the questions' texts does."""
@@ -127,7 +127,9 @@ class AnswerSheet:
                 return True
         return False
 
-    def without_margins(self, answers: list[Answer], numerals: Numerals) -> list[Answer]:
+    def without_margins(
+        self, answers: list[RecordedPlay], numerals: Numerals
+    ) -> list[RecordedPlay]:
         """Without the rows that are labelled as totals or averages, and hold those of the rest."""
         subjects = {answer.subject for answer in answers}
         labels = {name for name in subjects if names_a_margin(name) or names_a_statistic(name)}
@@ -150,7 +152,7 @@ class AnswerSheet:
                 warn(f"{label} was read as a subject; if it is a summary, delete its row")
         return [answer for answer in answers if answer.row not in self._margins]
 
-    def account_for(self, answers: Sequence[Answer]) -> None:
+    def account_for(self, answers: Sequence[RecordedPlay]) -> None:
         """Name the rows and columns that gave none of these answers."""
         rows = sorted({self.top, *self._margins, *(answer.row for answer in answers)})
         columns = sorted(column for column in self._read_columns if column is not None)

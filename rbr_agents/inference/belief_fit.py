@@ -10,7 +10,7 @@ from scipy.special import softmax
 from rbr_agents.array_types import Floats
 from rbr_agents.games.game import Game
 from rbr_agents.inference.candidates import Candidates, alike
-from rbr_agents.inference.fitted import Fitted, Fitting, Member
+from rbr_agents.inference.fitted import Fitted, Fitting, ScenarioType
 from rbr_agents.inference.mixtures import Fit, Mixture
 from rbr_agents.inference.observations import Observations
 from rbr_agents.inference.rivals import FOLDS
@@ -23,14 +23,14 @@ class _Population(NamedTuple):
     shares: Mapping[str, Share]
     error_rate: float
 
-    def members(self, game: Game) -> tuple[list[Member], list[Member]]:
+    def members(self, game: Game) -> tuple[list[ScenarioType], list[ScenarioType]]:
         types = []
         for name, group in self.shares.items():
             kind = Kind(group.candidates[0], "uniform", None)
-            types.append(Member(name, group.share * (1 - self.error_rate), kind))
+            types.append(ScenarioType(name, group.share * (1 - self.error_rate), kind))
         if not round(self.error_rate, 6):
             return types, []
-        return types, [Member("", self.error_rate, Kind("irrational", "uniform", None))]
+        return types, [ScenarioType("", self.error_rate, Kind("irrational", "uniform", None))]
 
 
 class _Model(NamedTuple):

@@ -20,15 +20,15 @@ from rbr_agents.formats.sheets.sources import is_frame, read_grid
 from rbr_agents.formats.stated_preferences import with_preferences
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.tree import Tree
-from rbr_agents.inference.answers import Answer, AnswerSheet, Field, Play
+from rbr_agents.inference.answers import AnswerSheet, Field, Play, RecordedPlay
 from rbr_agents.inference.answers import Reading as Reading
-from rbr_agents.inference.spellings import Labels, Seats, state_number
+from rbr_agents.inference.spellings import ActionSpellings, SeatSpellings, state_number
 
 NO_ANSWER = {"", "na", "n/a", "nan", "null", "none", "-", ".", "#n/a"}
 MOST_REPORTED = 3
 
 
-class Cell(NamedTuple):
+class ActionCell(NamedTuple):
     """One action of one seat in one game. On a tree the action is a sequence."""
 
     game: str
@@ -49,7 +49,7 @@ class Choices:
     """
 
     games: dict[str, Game] = field(default_factory=dict)
-    by_subject: dict[str, list[Cell]] = field(default_factory=dict)
+    by_subject: dict[str, list[ActionCell]] = field(default_factory=dict)
     skipped: int = 0
     rejected: int = 0
     unplayed: str | None = None
@@ -59,9 +59,9 @@ def read_choices(source: Any, how: Reading | None = None) -> Choices:
     """The choices in a file or a data frame. A game's path in a file is relative to the file."""
     how = how or Reading()
     if is_frame(source):
-        return _Reader(read_grid(source, how.sheet), how, Path()).choices()
+        return _ChoicesReader(read_grid(source, how.sheet), how, Path()).choices()
     with at(source):
-        return _Reader(read_grid(source, how.sheet), how, source.parent).choices()
+        return _ChoicesReader(read_grid(source, how.sheet), how, source.parent).choices()
 
 
 class _Games:
@@ -121,7 +121,7 @@ class _Games:
                 return game
 
 
-class _Reader:
+class _ChoicesReader:
     def __init__(self, grid: Grid, how: Reading, folder: Path) -> None:
         self._how = how
         self._sheet = AnswerSheet(grid, how)
@@ -130,10 +130,10 @@ class _Reader:
         games = self._game_fields()
         answers = list(self._sheet.answers(games, self._sheet.field(how.seat, "seat")))
         numerals = Numerals({answer.play.action for answer in answers}, grid.separator, how.decimal)
-        self._labels = Labels(numerals, how.nearest)
-        self._seats = Seats(how.seats_from, self._seats_met(answers))
+        self._labels = ActionSpellings(numerals, how.nearest)
+        self._seats = SeatSpellings(how.seats_from, self._seats_met(answers))
         self._seat_numbers: dict[Play, int] = {}
-        self._cells: dict[Play, Cell | None] = {}
+        self._cells: dict[Play, ActionCell | None] = {}
         self._answers = self._without_heading(self._sheet.without_margins(answers, numerals))
 
     def choices(self) -> Choices:
@@ -193,12 +193,12 @@ class _Reader:
             fields.append(sheet.field(name, "game"))
         return fields * (count // len(fields))
 
-    def _seats_met(self, answers: list[Answer]) -> Iterator[tuple[Game, str]]:
+    def _seats_met(self, answers: list[RecordedPlay]) -> Iterator[tuple[Game, str]]:
         for name, seat in dict.fromkeys((answer.play.game, answer.play.seat) for answer in answers):
             with suppress(RBRError):  # The row's own turn reports it.
                 yield self._games.named(name), seat
 
-    def _without_heading(self, answers: list[Answer]) -> list[Answer]:
+    def _without_heading(self, answers: list[RecordedPlay]) -> list[RecordedPlay]:
         """Without a first row that looks like a second heading, unless it holds an answer."""
         if not answers or not self._sheet.may_be_heading(answers[0].row):
             return answers
@@ -209,7 +209,7 @@ class _Reader:
                     return answers
         return answers[len(first_row) :]
 
-    def _checked_cell(self, answer: Answer) -> Cell | None:
+    def _checked_cell(self, answer: RecordedPlay) -> ActionCell | None:
         """The cell of an answer, or None for a missing one. A refusal names the row."""
         grid = self._sheet.grid
         check_no_overflow(grid, self._sheet.top, answer.row)
@@ -226,7 +226,7 @@ class _Reader:
                     raise RBRError("the subject is missing")
         return cell
 
-    def _cell(self, play: Play) -> Cell | None:
+    def _cell(self, play: Play) -> ActionCell | None:
         if not play.action:
             return None
         game = self._games.named(play.game)
@@ -238,9 +238,9 @@ class _Reader:
             self._seat_numbers[where] = self._seats.number(game, play.seat, play.state)
         seat = self._seat_numbers[where]
         if isinstance(game, Tree):
-            return Cell(play.game, seat, self._sequence(game, seat, play))
+            return ActionCell(play.game, seat, self._sequence(game, seat, play))
         actions = game.actions[game.agents[seat]]
-        return Cell(play.game, seat, self._labels.place(play.action, actions))
+        return ActionCell(play.game, seat, self._labels.place(play.action, actions))
 
     def _sequence(self, tree: Tree, seat: int, play: Play) -> int:
         """The number of a move among all those of a seat."""

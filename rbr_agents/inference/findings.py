@@ -94,7 +94,7 @@ class Inference(Result):
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
         """Draw fitted against observed choices, and the shares. With `path`, also save it."""
-        from rbr_agents.pictures.fits import Choices, draw  # Matplotlib is slow to import.
+        from rbr_agents.pictures.fits import FittedChoices, draw  # Matplotlib is slow to import.
 
         seen = self._seen
         counts = seen.counts.sum(axis=0)
@@ -109,7 +109,7 @@ class Inference(Result):
         )
         if self.slips:
             caption += " The fitted chances leave out the slips to what the others chose."
-        choices = Choices(self._expected, counts / totals, totals, labels)
+        choices = FittedChoices(self._expected, counts / totals, totals, labels)
         return draw(choices, bars, ("The fitted population", caption), path)
 
     def save_scenario(self, path: str | os.PathLike[str], game: GivenGame | None = None) -> None:

@@ -25,7 +25,7 @@ class Fitting(NamedTuple):
     tick: Callable[[], None]
 
 
-class Member(NamedTuple):
+class ScenarioType(NamedTuple):
     """One type of a scenario. It plays as a `Kind`, or by a mixed strategy for each seat."""
 
     name: str
@@ -33,10 +33,10 @@ class Member(NamedTuple):
     plays: Kind | Sequence[Floats]
 
 
-class Population(Protocol):
+class FittedPopulation(Protocol):
     """The fitted population, short enough to be written as a scenario."""
 
-    def members(self, game: Game) -> tuple[list[Member], list[Member]]:
+    def members(self, game: Game) -> tuple[list[ScenarioType], list[ScenarioType]]:
         """The types in this game, and the slips, whose `Kind` names no candidate."""
 
 
@@ -56,7 +56,7 @@ class Fitted:
     posteriors: Sequence[Mapping[str, float]]
     expected: Floats
     model: Model
-    population: Population
+    population: FittedPopulation
     baselines: Callable[[], Mapping[str, Model]] = dict
     rules: Mapping[str, Share] = field(default_factory=dict)
     types: tuple[FittedType, ...] = ()

@@ -13,10 +13,10 @@ from scipy import sparse
 
 from rbr_agents.array_types import Floats, Indices, Mask
 from rbr_agents.forms import solved_form_of
-from rbr_agents.inference.choices import Cell, Choices
+from rbr_agents.inference.choices import ActionCell, Choices
 
 
-class Place(NamedTuple):
+class DecisionPlace(NamedTuple):
     """Its actions are the seat's options from `first` up to `end`, and `labels` names them."""
 
     game: str
@@ -42,7 +42,7 @@ class Observations:
         self.games = choices.games
         self.places = sorted(_places(choices))
         self.cells = [
-            Cell(place.game, place.seat, action)
+            ActionCell(place.game, place.seat, action)
             for place in self.places
             for action in range(place.first, place.end)
         ]
@@ -71,7 +71,7 @@ class Observations:
         return np.asarray(self.counts.indices[first:end])
 
 
-def _places(choices: Choices) -> Iterator[Place]:
+def _places(choices: Choices) -> Iterator[DecisionPlace]:
     """The places at which someone chose."""
     chosen_by_seat = defaultdict(set)
     for cells in choices.by_subject.values():
@@ -82,4 +82,6 @@ def _places(choices: Choices) -> Iterator[Place]:
         for state in form.states(seat):
             span = form.span(seat, state)
             if not chosen.isdisjoint(range(span.start, span.stop)):
-                yield Place(name, seat, span.start, span.stop, tuple(form.labels(seat, state)))
+                yield DecisionPlace(
+                    name, seat, span.start, span.stop, tuple(form.labels(seat, state))
+                )

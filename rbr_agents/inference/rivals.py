@@ -10,7 +10,7 @@ from rbr_agents.inference.mixtures import Mixture, log_prior
 from rbr_agents.inference.observations import Observations
 from rbr_agents.inference.predictions import Predictor
 from rbr_agents.inference.slip_mixture import SlipFit, SlipMixture, even_prior
-from rbr_agents.inference.slips import Frequencies, Slips
+from rbr_agents.inference.slips import Frequencies, SlipKinds
 from rbr_agents.inference.stacks import SHARP
 from rbr_agents.inference.standard_types import (
     LEVEL_K,
@@ -45,7 +45,7 @@ def sharp_baselines(predictor: Predictor) -> dict[str, Model]:
 
 
 def quantal_baselines(
-    predictor: Predictor, slips: Slips, standard: Sequence[StandardType]
+    predictor: Predictor, slips: SlipKinds, standard: Sequence[StandardType]
 ) -> dict[str, Model]:
     """The baselines in which subjects choose by logit and slip as in our model, and frequencies."""
     level_types = [kind for kind in standard if kind.family == LEVEL_K]
@@ -87,7 +87,7 @@ def compared(
     return table
 
 
-def _mixture_of(types: Sequence[StandardType], slips: Slips) -> Model:
+def _mixture_of(types: Sequence[StandardType], slips: SlipKinds) -> Model:
     chances = np.hstack([kind.chances for kind in types])
     families = [number for number, kind in enumerate(types) for _ in kind.chances.T]
     return SlipMixture(slips, chances, even_prior(families)).held_out
@@ -131,7 +131,7 @@ class _QuantalHierarchy:
     fit the rates and to move to a better point nearby, until there is none.
     """
 
-    def __init__(self, predictor: Predictor, slips: Slips) -> None:
+    def __init__(self, predictor: Predictor, slips: SlipKinds) -> None:
         self._slips = slips
         self._shares = [poisson_shares(tau) for tau in QUANTAL_TAUS.tolist()]
         self._mixtures: dict[tuple[int, int], SlipMixture] = {}

@@ -12,7 +12,7 @@ from rbr_agents.inference.rivals import quantal_baselines
 from rbr_agents.inference.shares import FittedType, intervals, shares_of
 from rbr_agents.inference.short_list import ShortList
 from rbr_agents.inference.slip_mixture import ROUNDS, SlipFit, SlipMixture
-from rbr_agents.inference.slips import Slips
+from rbr_agents.inference.slips import SlipKinds
 from rbr_agents.inference.standard_types import standard_types
 from rbr_agents.inference.type_table import TypeTable
 
@@ -28,7 +28,7 @@ def fit_rules(fitting: Fitting) -> Fitted:
         )
     standard = standard_types(predictor)
     table = TypeTable(predictor, fitting.candidates, standard, fitting.tick)
-    slips = Slips(predictor)
+    slips = SlipKinds(predictor)
     mixture = SlipMixture(slips, table.chances, table.prior, fitting.error_rate)
     everyone = np.ones(predictor.seen.subject_count)
     slipped = slips.chances(everyone, in_training=True)
@@ -79,7 +79,7 @@ def _shares_of_variants(table: TypeTable, shares: Floats) -> dict[str, float]:
     return {family: round(total, 6) for family, total in totals.items()}
 
 
-def _expected(table: TypeTable, slips: Slips, fit: SlipFit) -> Floats:
+def _expected(table: TypeTable, slips: SlipKinds, fit: SlipFit) -> Floats:
     """The chance of each cell, without the slips to the others' frequencies.
 
     With those, the picture would partly compare the observed choices with themselves.

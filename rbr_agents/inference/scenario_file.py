@@ -21,7 +21,7 @@ from rbr_agents.games.game import Game
 from rbr_agents.imports import named_in
 from rbr_agents.inference.candidates import Candidate, graph_of
 from rbr_agents.inference.choices import Reading
-from rbr_agents.inference.fitted import Member, Population
+from rbr_agents.inference.fitted import FittedPopulation, ScenarioType
 from rbr_agents.inference.shares import Kind
 
 GivenGame = Game | str | os.PathLike[str]
@@ -30,7 +30,7 @@ GivenGame = Game | str | os.PathLike[str]
 class ScenarioWriter(NamedTuple):
     """The recorded `games` have paths that start from `folder`, and were read as `how` says."""
 
-    population: Population
+    population: FittedPopulation
     candidates: Mapping[str, Candidate]
     games: Mapping[str, Game]
     folder: Path
@@ -96,7 +96,7 @@ def _name_that_loads(game: Game) -> str:
     )
 
 
-def _entry(member: Member, game: Game, candidates: Mapping[str, Candidate]) -> dict[str, Any]:
+def _entry(member: ScenarioType, game: Game, candidates: Mapping[str, Candidate]) -> dict[str, Any]:
     entry: dict[str, Any] = {"name": member.name}
     if isinstance(member.plays, Kind):
         candidate = candidates[member.plays.beliefs]

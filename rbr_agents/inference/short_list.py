@@ -5,15 +5,21 @@ import numpy as np
 from rbr_agents.array_types import Floats
 from rbr_agents.errors import warn
 from rbr_agents.games.game import Game
-from rbr_agents.inference.fitted import Member
+from rbr_agents.inference.fitted import ScenarioType
 from rbr_agents.inference.observations import Observations
 from rbr_agents.inference.shares import Kind
 from rbr_agents.inference.slip_mixture import ROUNDS, SlipFit, SlipMixture
-from rbr_agents.inference.slips import FREQUENCIES, LOGIT_SLIPS, ROUND_NUMBERS, Slips, round_numbers
+from rbr_agents.inference.slips import (
+    FREQUENCIES,
+    LOGIT_SLIPS,
+    ROUND_NUMBERS,
+    SlipKinds,
+    round_numbers,
+)
 from rbr_agents.inference.spellings import is_symmetric
 from rbr_agents.inference.stacks import as_given, stacked
 from rbr_agents.inference.standard_types import EQUILIBRIUM, PRECISIONS, equilibrium_players
-from rbr_agents.inference.type_table import Column, TypeTable
+from rbr_agents.inference.type_table import TypeColumn, TypeTable
 
 MOST_TYPES = 10
 LEAST_SHARE = 0.01
@@ -32,7 +38,7 @@ class ShortList:
     def __init__(
         self,
         seen: Observations,
-        slips: Slips,
+        slips: SlipKinds,
         table: TypeTable,
         fit: SlipFit,
         error_rate: float | None,
@@ -44,7 +50,7 @@ class ShortList:
         self._with_weights = _largest(table, fit.shares, keep_equilibrium=True)
         self._without_weights = _largest(table, fit.shares, keep_equilibrium=False)
 
-    def members(self, game: Game) -> tuple[list[Member], list[Member]]:
+    def members(self, game: Game) -> tuple[list[ScenarioType], list[ScenarioType]]:
         """The types in this game, and the slips."""
         columns = self._without_weights
         slip_plays: dict[str, Kind | list[Floats]] = {**_slips_by_rule()}
@@ -70,7 +76,7 @@ class ShortList:
             for column, share in zip(columns, shares.tolist(), strict=True)
         ]
         slips = [
-            Member("" if name == "uniform" else name, rate, plays)
+            ScenarioType("" if name == "uniform" else name, rate, plays)
             for (name, plays), rate in zip(slip_plays.items(), fit.rates.tolist(), strict=True)
             if rate >= LEAST_SLIP_RATE
         ]
@@ -109,7 +115,7 @@ def _slips_by_rule() -> dict[str, Kind]:
     return plays
 
 
-def _largest(table: TypeTable, shares: Floats, keep_equilibrium: bool) -> dict[Column, Floats]:
+def _largest(table: TypeTable, shares: Floats, keep_equilibrium: bool) -> dict[TypeColumn, Floats]:
     """The largest columns with their chances, once each variant's share has gone to its type."""
     totals = np.zeros(len(shares))
     for position, column in enumerate(table.columns):
@@ -122,12 +128,12 @@ def _largest(table: TypeTable, shares: Floats, keep_equilibrium: bool) -> dict[C
     return {table.columns[position]: table.chances[:, position].copy() for position in largest}
 
 
-def _member(column: Column, share: float, game: Game) -> Member:
+def _member(column: TypeColumn, share: float, game: Game) -> ScenarioType:
     kind = column.kind
     if column.variant is None:
-        return Member(f"{kind.beliefs} {kind.named_rule}", share, kind)
+        return ScenarioType(f"{kind.beliefs} {kind.named_rule}", share, kind)
     [(_, stack)] = stacked({"game": game})
     soft, sharp = equilibrium_players(stack)
     position = as_given(PRECISIONS).index(kind.precision)
     plays = [np.vstack([soft[seat][0], sharp[seat][0]])[position] for seat in stack.seats]
-    return Member(kind._replace(rule=EQUILIBRIUM).named_rule, share, plays)
+    return ScenarioType(kind._replace(rule=EQUILIBRIUM).named_rule, share, plays)

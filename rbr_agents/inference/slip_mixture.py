@@ -12,7 +12,7 @@ import numpy as np
 
 from rbr_agents.array_types import Floats
 from rbr_agents.inference.mixtures import bounded_rate
-from rbr_agents.inference.slips import Slips
+from rbr_agents.inference.slips import SlipKinds
 
 PRIOR_SUBJECTS = 5
 FIRST_ERROR_RATE = 0.2
@@ -47,7 +47,7 @@ class SlipMixture:
 
     def __init__(
         self,
-        slips: Slips,
+        slips: SlipKinds,
         chances: Floats,
         prior: Floats | None = None,
         error_rate: float | None = None,

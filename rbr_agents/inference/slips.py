@@ -68,7 +68,7 @@ class Frequencies:
         return np.asarray((chosen + imagined) / (total + smoothing))
 
 
-class Slips:
+class SlipKinds:
     """The kinds of slip that these games allow.
 
     Attributes:

@@ -21,7 +21,7 @@ from rbr_agents.games.trees.nodes import States
 _NUMBERED = re.compile(r"(?i)(?:(?:player|seat|agent|p)[ _]?)?(\d{1,6})(?:[.,]0+)?")
 
 
-class Seats:
+class SeatSpellings:
     """A seat is a name, a number, or left out where that makes no difference.
 
     Numbers count from 0 if the file has a 0, and from 1 if it has a game's number of seats.
@@ -61,7 +61,7 @@ class Seats:
         return seat
 
 
-class Labels:
+class ActionSpellings:
     """An action is its label, apart from case and spacing, or a number equal to its label's."""
 
     def __init__(self, numerals: Numerals, nearest: bool) -> None:

@@ -20,7 +20,7 @@ from rbr_agents.inference.stacks import as_given
 from rbr_agents.inference.standard_types import PRECISIONS, StandardType
 
 
-class Column(NamedTuple):
+class TypeColumn(NamedTuple):
     """A way of playing: a type by its position, and the standard family if it is a variant."""
 
     type: int
@@ -52,13 +52,13 @@ class TypeTable:
         self.types = [tuple(kinds[position] for position in group) for group in groups]
 
         type_of = {kind: number for number, group in enumerate(self.types) for kind in group}
-        columns = [Column(type_of[kind], kind) for kind in kinds]
+        columns = [TypeColumn(type_of[kind], kind) for kind in kinds]
         chances = [plays[kind] for kind in kinds]
         for family, beliefs, rule, table in standard:
             name = candidates.name_of(beliefs)
             if name is not None:
                 for kind, play in _by_precision(name, rule, table).items():
-                    columns.append(Column(type_of[kind], kind, family))
+                    columns.append(TypeColumn(type_of[kind], kind, family))
                     chances.append(play)
 
         joined = _alike_plays(chances)

@@ -17,7 +17,7 @@ BAR_COLOUR = "#b7d4ea"
 DOT_COLOUR = "#6aa5cd"
 
 
-class Choices(NamedTuple):
+class FittedChoices(NamedTuple):
     """For each action: its fitted and observed chance, and how many chose it or a rival to it.
 
     With `labels`, all the actions are one seat's in one game.
@@ -30,7 +30,7 @@ class Choices(NamedTuple):
 
 
 def draw(
-    choices: Choices, shares: Mapping[str, Mapping[str, Mean]], heading: Heading, path: Target
+    choices: FittedChoices, shares: Mapping[str, Mapping[str, Mean]], heading: Heading, path: Target
 ) -> Figure:
     """The choices on the left, and on the right a panel of bars for each entry of `shares`."""
     heights = [max(len(bars), 2) + 1 for bars in shares.values()]
@@ -51,14 +51,14 @@ def draw(
     return figure
 
 
-def _draw_by_action(axes: Axes, choices: Choices, labels: Sequence[str]) -> None:
+def _draw_by_action(axes: Axes, choices: FittedChoices, labels: Sequence[str]) -> None:
     axes.bar(range(len(labels)), choices.observed, color=BAR_COLOUR, label="observed")
     axes.plot(choices.fitted, "o-", color=INK, markersize=3, label="fitted")
     label_actions(axes, labels)
     axes.set_title("Share of the choices")
 
 
-def _draw_calibration(axes: Axes, choices: Choices) -> None:
+def _draw_calibration(axes: Axes, choices: FittedChoices) -> None:
     """A dot for each action, and one for the mean of each bin of fitted chances."""
     fitted, observed, totals, _ = choices
     opacity = min(0.7, 12 / len(fitted) ** 0.5)

@@ -20,7 +20,7 @@ ByType = Mapping[str, Mapping[str, Sequence[float | None]]]
 Shares = Mapping[str, Sequence[float]]
 
 
-class History(NamedTuple):
+class PlottedHistory(NamedTuple):
     """As in `SimulationResult`."""
 
     series: ByType
@@ -29,7 +29,7 @@ class History(NamedTuple):
     actions: Shares
 
 
-def draw(history: History, film: Film | None, heading: Heading, path: Target) -> Figure:
+def draw(history: PlottedHistory, film: Film | None, heading: Heading, path: Target) -> Figure:
     rows = 3 if film else 2
     with canvas(12, 6.6 + 4.2 * bool(film), path) as figure:
         grid = figure.subplots(rows, 2, height_ratios=[1, 1, 1.5][:rows])
@@ -53,7 +53,7 @@ def draw(history: History, film: Film | None, heading: Heading, path: Target) ->
     return figure
 
 
-def _lines(axes: Axes, history: History, measure: str, title: str) -> None:
+def _lines(axes: Axes, history: PlottedHistory, measure: str, title: str) -> None:
     """A line a type, with its interval as a band."""
     lines = []
     for name, colour in zip(history.series, colours(len(history.series)), strict=True):

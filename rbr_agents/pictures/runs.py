@@ -58,7 +58,7 @@ class Band(NamedTuple):
     fill: Callable[[Any], None]
 
 
-class Grid(NamedTuple):
+class MoveShares(NamedTuple):
     """What a type played in one seat, as each move's share of the plays at its state."""
 
     seat: str
@@ -83,7 +83,7 @@ def draw(
         bands.append(Band(3.0, partial(_by_state, grids=grids)))
     else:
         panels += _play_panels(types, actions, wording.played.capitalize())
-    if any(len(kind.by_round.get("surprised", ())) > 1 for kind in types.values()):
+    if any(len(agent_type.by_round.get("surprised", ())) > 1 for agent_type in types.values()):
         bands.append(Band(3.2, partial(_by_round, types=types)))
 
     width = max(2.2 + sum(panel.width for panel in panels), 8, 2.3 * len(grids))
@@ -114,14 +114,16 @@ def _top_row(figure: Any, panels: Sequence[Panel], types: Mapping[str, TypeRow])
         panel.fill(axes)
         axes.set_title(panel.title)
         axes.tick_params(axis="y", length=0)
-    names = [f"{short(name, 28)}\n({short(kind.traits, 34)})" for name, kind in types.items()]
+    names = [
+        f"{short(name, 28)}\n({short(agent_type.traits, 34)})" for name, agent_type in types.items()
+    ]
     row[0].set_yticks(range(len(types)), names)
     row[0].set_ylim(len(types) - 0.5, -0.5)
 
 
 def _payoff_panels(types: Mapping[str, TypeRow]) -> list[Panel]:
     """A panel for each objective."""
-    count = min(max(len(kind.objectives) for kind in types.values()), MOST_OBJECTIVES)
+    count = min(max(len(agent_type.objectives) for agent_type in types.values()), MOST_OBJECTIVES)
     panels = []
     for objective in range(count):
         title = "Mean payoff"
@@ -147,16 +149,20 @@ def _play_panels(
     return panels
 
 
-def _grids(types: Mapping[str, TypeRow], actions: Mapping[str, tuple[str, ...]]) -> dict[str, Grid]:
+def _grids(
+    types: Mapping[str, TypeRow], actions: Mapping[str, tuple[str, ...]]
+) -> dict[str, MoveShares]:
     """A grid for the first seat of each of the first types, or none unless all have few states."""
     grids = {}
-    for name, kind in islice(types.items(), MOST_GRIDS):
-        seat = next(iter(kind.plays))
-        moves = _counted_moves(kind, seat, actions[seat])
+    for name, agent_type in islice(types.items(), MOST_GRIDS):
+        seat = next(iter(agent_type.plays))
+        moves = _counted_moves(agent_type, seat, actions[seat])
         if moves is None or not moves.fits or len(moves.states) > MOST_STATES:
             return {}
         at_its_state = np.bincount(moves.state, moves.values)[moves.state]
-        grids[name] = Grid(seat, moves._replace(values=moves.values / np.maximum(at_its_state, 1)))
+        grids[name] = MoveShares(
+            seat, moves._replace(values=moves.values / np.maximum(at_its_state, 1))
+        )
     return grids
 
 
@@ -174,7 +180,7 @@ def _counted_moves(kind: TypeRow, seat: str, labels: tuple[str, ...]) -> SeatMov
     return SeatMoves(list(states), labels, *np.transpose(cells))
 
 
-def _by_state(figure: Any, grids: Mapping[str, Grid]) -> None:
+def _by_state(figure: Any, grids: Mapping[str, MoveShares]) -> None:
     row = figure.subplots(1, len(grids), squeeze=False)[0]
     shades = LinearSegmentedColormap.from_list("shares", ["0.94", "#8bbbdc", INK])
     for axes, (name, (seat, moves)) in zip(row, grids.items(), strict=True):
@@ -216,10 +222,10 @@ def _seat_groups(actions: Mapping[str, tuple[str, ...]]) -> dict[tuple[str, ...]
 
 
 def _payoffs(axes: Axes, types: Mapping[str, TypeRow], objective: int) -> None:
-    for position, kind in enumerate(types.values()):
-        if objective >= len(kind.objectives):
+    for position, agent_type in enumerate(types.values()):
+        if objective >= len(agent_type.objectives):
             continue
-        mean, interval = kind.objectives[objective]
+        mean, interval = agent_type.objectives[objective]
         if mean is not None:
             margin = interval and interval[1] - mean
             axes.errorbar(mean, position, xerr=margin, fmt="o", color=INK, capsize=4, markersize=5)
@@ -231,9 +237,9 @@ def _payoffs(axes: Axes, types: Mapping[str, TypeRow], objective: int) -> None:
 def _actions_left(axes: Axes, types: Mapping[str, TypeRow]) -> None:
     shares = []
     texts = []
-    for kind in types.values():
-        shares.append(np.mean([left / max(total, 1) for left, total in kind.left]))
-        distinct = list(dict.fromkeys(f"{left:,} of {total:,}" for left, total in kind.left))
+    for agent_type in types.values():
+        shares.append(np.mean([left / max(total, 1) for left, total in agent_type.left]))
+        distinct = list(dict.fromkeys(f"{left:,} of {total:,}" for left, total in agent_type.left))
         if len(distinct) > 2:
             distinct = ["varies by seat"]
         texts.append("\n".join(distinct))
@@ -249,10 +255,10 @@ def _play(
     axes: Axes, types: Mapping[str, TypeRow], labels: tuple[str, ...], seats: list[str]
 ) -> None:
     shares = np.zeros((len(types), len(labels)))
-    for position, kind in enumerate(types.values()):
+    for position, agent_type in enumerate(types.values()):
         counts = Counter[str]()
         for seat in seats:
-            counts.update(kind.plays.get(seat, {}))
+            counts.update(agent_type.plays.get(seat, {}))
         shares[position] = [counts[label] / (counts.total() or 1) for label in labels]
     image = axes.imshow(
         np.ma.masked_equal(shares, 0),

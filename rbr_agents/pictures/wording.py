@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Wording(NamedTuple):
+class Headings(NamedTuple):
     """Two headings. `left` is None where nothing is ruled out before play begins."""
 
     played: str
@@ -11,7 +11,7 @@ class Wording(NamedTuple):
 
 
 WORDING = {
-    "normal": Wording("actions played", "actions left"),
-    "tree": Wording("moves played", "moves kept"),
-    "look-ahead": Wording("moves played", None),
+    "normal": Headings("actions played", "actions left"),
+    "tree": Headings("moves played", "moves kept"),
+    "look-ahead": Headings("moves played", None),
 }

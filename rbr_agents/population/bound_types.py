@@ -49,7 +49,7 @@ class BoundType:
 
     def __init__(
         self,
-        kind: AgentType,
+        agent_type: AgentType,
         game: Game,
         folder: Path = Path(),
         dominance: str | None = None,
@@ -57,11 +57,11 @@ class BoundType:
         rounds: int = MAX_ROUNDS,
     ) -> None:
         """The last three are the scenario's. The type's own dominance and horizon come first."""
-        self.kind = kind
+        self.agent_type = agent_type
         self.game = game
         self.form = form_of(game)
-        self.dominance = kind.dominance or dominance or game.default_dominance
-        self.horizon = kind.horizon or horizon
+        self.dominance = agent_type.dominance or dominance or game.default_dominance
+        self.horizon = agent_type.horizon or horizon
         self.graph: BeliefGraph | None = None
         # The seat whose hierarchy it takes everywhere, if it has a viewpoint.
         self.viewpoint: int | None = None
@@ -77,19 +77,19 @@ class BoundType:
         self.own_games: dict[int, Game] = {}
         self._lookalikes: dict[int, Lookalikes] = {}
         with at(self.called):
-            named = [seat_number(seat, game.agents) for seat in kind.seats or ()]
+            named = [seat_number(seat, game.agents) for seat in agent_type.seats or ()]
             self.seats = sorted(named) or list(range(len(game.agents)))
-            if kind.preferences is not None:
-                self._bind_preferences(kind.preferences)
-            if kind.beliefs is not None:
-                self._bind_beliefs(kind.beliefs, folder)
+            if agent_type.preferences is not None:
+                self._bind_preferences(agent_type.preferences)
+            if agent_type.beliefs is not None:
+                self._bind_beliefs(agent_type.beliefs, folder)
             else:
                 self._bind_other_play(rounds)
 
     @property
     def called(self) -> str:
         """What messages call it."""
-        return f"type {shown(self.kind.name)}"
+        return f"type {shown(self.agent_type.name)}"
 
     @property
     def varies(self) -> bool:
@@ -104,21 +104,21 @@ class BoundType:
     @property
     def exact(self) -> bool:
         """Whether its chances of each action in a first round are known without playing."""
-        if self.kind.beliefs is None:
+        if self.agent_type.beliefs is None:
             return all(policy.exact for policy in self._policies.values())
-        return isinstance(self.kind.rule, str) and self.form.is_solved
+        return isinstance(self.agent_type.rule, str) and self.form.is_solved
 
     @property
     def has_memory(self) -> bool:
         """Whether each member needs a policy of its own, as `Policy.has_memory` says."""
-        if self.kind.beliefs is not None:
+        if self.agent_type.beliefs is not None:
             return False
         return any(policy.has_memory for policy in self._policies.values())
 
     @property
     def is_frameworks(self) -> bool:
         """Whether a framework's own player has to be asked for its moves."""
-        if self.kind.beliefs is not None:
+        if self.agent_type.beliefs is not None:
             return False
         return any(isinstance(policy, FrameworkPolicy) for policy in self._policies.values())
 
@@ -155,7 +155,9 @@ class BoundType:
 
     def lookalikes(self, variants: Indices, seats: Indices, seed: int) -> Indices:
         """Variants that play a first round as these do, and are fewer where that is quick."""
-        plain = self.exact and self.viewpoint is None and "anticipate" not in str(self.kind.rule)
+        plain = (
+            self.exact and self.viewpoint is None and "anticipate" not in str(self.agent_type.rule)
+        )
         if not (plain and self._nodes_each and len(self.game.agents) <= MOST_SEATS_SHARED):
             return variants
         if self.own_games:
@@ -201,12 +203,14 @@ class BoundType:
 
     def __getstate__(self) -> dict[str, Any]:
         # Belief policies are many and quick to make again.
-        made = {} if self.kind.beliefs is not None else self._policies
+        made = {} if self.agent_type.beliefs is not None else self._policies
         return vars(self) | {"_policies": made, "_drawn": {}, "_lookalikes": {}}
 
     def _seed_of(self, seed: int, variant: int) -> "np.random.SeedSequence":
         """The seed of a drawn graph. As one array, the key is read in half the time."""
-        key: Any = np.array([variant, *self.kind.name.encode(errors="replace")], dtype=np.uint32)
+        key: Any = np.array(
+            [variant, *self.agent_type.name.encode(errors="replace")], dtype=np.uint32
+        )
         return np.random.SeedSequence(seed, spawn_key=(key,))
 
     def _belief_policy(self, seat: int, variant: int, seed: int) -> Policy:
@@ -217,7 +221,7 @@ class BoundType:
         if self.viewpoint is not None and self.viewpoint != seat:
             graph = graph.swapped(self.viewpoint, seat)
             solution = None
-        settings = self.kind.rule, self.kind.revision, self.dominance, self.horizon
+        settings = self.agent_type.rule, self.agent_type.revision, self.dominance, self.horizon
         return policy_for(self.game_in(seat), seat, graph, *settings, solution)
 
     def _variant(self, variant: int, seed: int) -> tuple[BeliefGraph, Solution | None]:
@@ -249,13 +253,13 @@ class BoundType:
 
     def _bind_other_play(self, rounds: int) -> None:
         if not self.own_games:
-            policies = policies_without_beliefs(self.kind, self.game, self.seats, rounds)
+            policies = policies_without_beliefs(self.agent_type, self.game, self.seats, rounds)
         else:
             policies = [
                 policy
                 for seat in self.seats
                 for policy in policies_without_beliefs(
-                    self.kind, self.game_in(seat), [seat], rounds
+                    self.agent_type, self.game_in(seat), [seat], rounds
                 )
             ]
         self._policies = {(policy.seat, 0, 0): policy for policy in policies}
@@ -272,7 +276,7 @@ class BoundType:
             given = load_beliefs(beliefs, agents if is_inline(beliefs) else None, folder=folder)
             self.graph = given.bound_to(agents)
             names = given.agents
-        viewpoint = self.kind.viewpoint
+        viewpoint = self.agent_type.viewpoint
         if viewpoint in agents:
             self.viewpoint = agents.index(viewpoint)
         elif viewpoint in names:  # It belongs to a graph that was bound by position.
@@ -284,7 +288,7 @@ class BoundType:
         """Warn if its graph is one seat's view, and it takes other seats too."""
         if self.graph is None or self.viewpoint is not None:
             return
-        viewer = viewer_of(self.kind.beliefs, self.graph)
+        viewer = viewer_of(self.agent_type.beliefs, self.graph)
         if viewer is not None and self.seats != [viewer]:
             agent = shown(self.game.agents[viewer])
             warn(
@@ -306,9 +310,9 @@ class BoundType:
             self._density = probability(parameters["density"], "density")
 
 
-def bind(kind: AgentType, game: Game, folder: Path, *settings: Any) -> BoundType:
+def bind(agent_type: AgentType, game: Game, folder: Path, *settings: Any) -> BoundType:
     """A `BoundType` for a type that a user described, with any warning that it calls for."""
-    bound_type = BoundType(kind, game, folder, *settings)
+    bound_type = BoundType(agent_type, game, folder, *settings)
     bound_type.warn_of_one_view()
     return bound_type
 

@@ -30,7 +30,7 @@ class Individuals(Matching):
         self.traits = draws(seed, range(size), 1, Purpose.LASTING_TRAITS)[0]
         # By seat and type.
         self.may_sit = np.array(
-            [[bound.kind.may_take(agent) for bound in bound_types] for agent in self.agents]
+            [[bound.agent_type.may_take(agent) for bound in bound_types] for agent in self.agents]
         )
         self._on_network = contacts is not None
         if contacts is None:
@@ -154,7 +154,7 @@ def _dealt_types(
     bound_types: Sequence[BoundType], seed: int, size: int, contacts: Contacts | None
 ) -> Indices:
     """Each individual's type: as the network gives it, or else dealt out by the shares."""
-    names = [bound_type.kind.name for bound_type in bound_types]
+    names = [bound_type.agent_type.name for bound_type in bound_types]
     types = np.full(size, -1)
     given = contacts.types if contacts else {}
     for person, name in given.items():
@@ -162,7 +162,7 @@ def _dealt_types(
             raise unknown("type in the network", name, names)
         types[person] = names.index(name)
     free = np.flatnonzero(types < 0)
-    counts = apportioned([bound_type.kind.share for bound_type in bound_types], len(free))
+    counts = apportioned([bound_type.agent_type.share for bound_type in bound_types], len(free))
     order = draws(seed, range(len(free)), 1, Purpose.PLACES)[0].argsort(kind="stable")
     types[free[order]] = np.repeat(np.arange(len(bound_types)), counts)
     return types

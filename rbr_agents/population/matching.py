@@ -26,7 +26,7 @@ class Seating(NamedTuple):
 class Member(NamedTuple):
     """The number of a type, and one of its variants."""
 
-    kind: int
+    type_number: int
     variant: int
 
 
@@ -129,7 +129,7 @@ def shares_by_seat(bound_types: Sequence[BoundType], seats: Sequence[int] | None
     seats = range(len(agents)) if seats is None else seats
     shares = np.zeros((len(agents), len(bound_types)))
     for kind, bound_type in enumerate(bound_types):
-        shares[bound_type.seats, kind] = bound_type.kind.share
+        shares[bound_type.seats, kind] = bound_type.agent_type.share
     shares = shares[list(seats)]
     for row in np.flatnonzero(~shares.any(axis=1)).tolist():
         raise nobody_for(agents[seats[row]])

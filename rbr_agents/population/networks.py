@@ -160,7 +160,7 @@ def _numbered(edges: Iterable[Any], types: Mapping[str, str]) -> Contacts:
     for name in sorted(types.keys() - numbers.keys()):
         raise RBRError(f"{shown(name)} has a type but no edge")
     ends = np.array([[numbers[source], numbers[target]] for source, target in pairs])
-    placed = {numbers[name]: kind for name, kind in types.items()}
+    placed = {numbers[name]: agent_type for name, agent_type in types.items()}
     return Contacts(len(names), distinct_edges(np.sort(ends)), placed, tuple(names))
 
 

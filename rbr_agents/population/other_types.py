@@ -16,40 +16,42 @@ from rbr_agents.population.types import AgentType
 
 
 def policies_without_beliefs(
-    kind: AgentType, game: Game, seats: Sequence[int], rounds: int
+    agent_type: AgentType, game: Game, seats: Sequence[int], rounds: int
 ) -> Sequence[Policy]:
     """The type's policy in each of its seats, for episodes of so many rounds."""
-    strategy = kind.strategy
+    strategy = agent_type.strategy
     if strategy is None:
-        return _agents(kind, game, seats, rounds)
+        return _agents(agent_type, game, seats, rounds)
     if not isinstance(strategy, str):
-        _refuse_preferences(kind, "a fixed strategy")
+        _refuse_preferences(agent_type, "a fixed strategy")
         return [MixedPolicy(game, seat, fixed(strategy, game, game.agents[seat])) for seat in seats]
     name = strategy.partition("(")[0].strip()
     if name not in FRAMEWORK_BASELINES:
         profile = named_profile(strategy, game)
         return [MixedPolicy(game, seat, profile[seat]) for seat in seats]
-    _refuse_preferences(kind, "a framework's player")
+    _refuse_preferences(agent_type, "a framework's player")
     with at(strategy):
         if name == "cfr":
             solved_form_of(game, "it", "leave out horizon, or take mcts")
         return framework_policies(game, seats, FRAMEWORK_BASELINES[name], strategy, rounds)
 
 
-def agent_of(kind: AgentType) -> Any:
+def agent_of(agent_type: AgentType) -> Any:
     """A type's `agent`, imported if it is given by name."""
-    if isinstance(kind.agent, str):
-        return imported(kind.agent)
-    return kind.agent
+    if isinstance(agent_type.agent, str):
+        return imported(agent_type.agent)
+    return agent_type.agent
 
 
-def _agents(kind: AgentType, game: Game, seats: Sequence[int], rounds: int) -> Sequence[Policy]:
-    agent = agent_of(kind)
-    framework = kind.framework
+def _agents(
+    agent_type: AgentType, game: Game, seats: Sequence[int], rounds: int
+) -> Sequence[Policy]:
+    agent = agent_of(agent_type)
+    framework = agent_type.framework
     if framework is None and not (inspect.isclass(agent) or inspect.isroutine(agent)):
         framework = framework_owning(agent)
     if framework is not None:
-        _refuse_preferences(kind, "a framework's player")
+        _refuse_preferences(agent_type, "a framework's player")
         return framework_policies(game, seats, framework, agent, rounds)
     if not callable(agent):
         raise RBRError(
@@ -70,8 +72,8 @@ def _agents(kind: AgentType, game: Game, seats: Sequence[int], rounds: int) -> S
     return [UserPolicy(game, seat, agent) for seat in seats]
 
 
-def _refuse_preferences(kind: AgentType, player: str) -> None:
-    if kind.preferences is not None:
+def _refuse_preferences(agent_type: AgentType, player: str) -> None:
+    if agent_type.preferences is not None:
         raise RBRError(f"preferences cannot change how {player} plays; leave them out")
 
 

@@ -51,11 +51,11 @@ def matching_for(
         game = as_preferred_in(population, game)
     if isinstance(types, Scenario):
         types = types.population
-    if not all(isinstance(kind, AgentType) for kind in types):
+    if not all(isinstance(agent_type, AgentType) for agent_type in types):
         raise RBRError("a population is a Scenario or a list of AgentType objects")
 
     def bound(kinds: Iterable[AgentType]) -> list[BoundType]:
-        return [bind(kind, game, folder, dominance, horizon) for kind in kinds]
+        return [bind(agent_type, game, folder, dominance, horizon) for agent_type in kinds]
 
     matching: Matching
     if isinstance(population, Scenario) and isinstance(population.matching, Individuals):
@@ -63,12 +63,12 @@ def matching_for(
         matching = Individuals(bound(types), population.seed, size, population.contacts)
     else:
         agents = [game.agents[seat] for seat in seats]
-        present = [kind for kind in types if any(map(kind.share_in, agents))]
+        present = [agent_type for agent_type in types if any(map(agent_type.share_in, agents))]
         if not present:
             raise nobody_for(agents[0])
         matching = Strangers(bound(present), 0, seats)
-    for kind, bound_type in enumerate(matching.bound_types):
-        bound_type.check_draws(matching.graphs_drawn(kind))
+    for agent_type, bound_type in enumerate(matching.bound_types):
+        bound_type.check_draws(matching.graphs_drawn(agent_type))
     return matching
 
 
@@ -94,7 +94,7 @@ def policies_in(matching: Matching, seat: int) -> tuple[list[Policy], Floats]:
 
 
 def _policy_of(matching: Matching, seat: int, member: Member) -> Policy:
-    return matching.bound_types[member.kind].policy(seat, member.variant, matching.seed)
+    return matching.bound_types[member.type_number].policy(seat, member.variant, matching.seed)
 
 
 class PopulationPlayer(Player):
@@ -123,7 +123,7 @@ class PopulationPlayer(Player):
     def join(self, company: Seating | None) -> Seating | None:
         """Become a new member: the one in `company`, if other seats have drawn that already."""
         member, company = self._matching.member_in(self.number, self.draw, company)
-        self.type = self._matching.bound_types[member.kind].kind.name
+        self.type = self._matching.bound_types[member.type_number].agent_type.name
         self.policy = _policy_of(self._matching, self.number, member).begun(self.draw())
         return company
 

@@ -129,7 +129,9 @@ class Scenario(Displayed):
     @property
     def watches(self) -> bool:
         """Whether surprises are counted."""
-        return self.rounds > 1 or any(kind.revision != "none" for kind in self.population)
+        return self.rounds > 1 or any(
+            agent_type.revision != "none" for agent_type in self.population
+        )
 
     @property
     def pooled(self) -> bool:
@@ -178,9 +180,9 @@ def _checked(given: dict[str, Any]) -> dict[str, Any]:
     """The arguments that can be checked without the game, in the forms that are kept."""
     population = given["population"]
     types = tuple(population) if isinstance(population, Iterable) else (population,)
-    if not all(isinstance(kind, AgentType) for kind in types):
+    if not all(isinstance(agent_type, AgentType) for agent_type in types):
         raise RBRError("a population is a list of AgentType objects")
-    distinct_names([kind.name for kind in types], "type")
+    distinct_names([agent_type.name for agent_type in types], "type")
     evolution = given["evolution"] or Evolution()
     if not isinstance(evolution, Evolution):
         raise RBRError("evolution must be an Evolution object")
@@ -204,7 +206,7 @@ def _bound(game: Game, given: dict[str, Any], before: Scenario | None) -> tuple[
     settings = [given[key] for key in BINDING]
     known = {}
     if before and settings == [before.arguments[key] for key in BINDING]:
-        known = {id(bound_type.kind): bound_type for bound_type in before.bound_types}
+        known = {id(bound_type.agent_type): bound_type for bound_type in before.bound_types}
     return tuple(
         known.get(id(kind)) or bind(kind, game, given["folder"], *settings)
         for kind in given["population"]

@@ -142,7 +142,10 @@ class AgentType:
 def longest_horizon(types: Iterable[object], horizon: int | None) -> int | None:
     """The longest of a scenario's horizon and its types', or None if nobody looks ahead."""
     check_horizon(horizon)
-    given = [horizon, *(kind.horizon for kind in types if isinstance(kind, AgentType))]
+    given = [
+        horizon,
+        *(agent_type.horizon for agent_type in types if isinstance(agent_type, AgentType)),
+    ]
     return max(filter(None, given), default=None)
 
 
@@ -171,15 +174,17 @@ def game_for_types(
 
 def _only_make_moves(types: Sequence[Any]) -> bool:
     """Whether there is a framework's player, and all the others are such or play uniformly."""
-    if not all(isinstance(kind, AgentType) for kind in types):
+    if not all(isinstance(agent_type, AgentType) for agent_type in types):
         return False
-    players = [kind for kind in types if kind.beliefs != "irrational"]
+    players = [agent_type for agent_type in types if agent_type.beliefs != "irrational"]
     return bool(players) and all(map(_is_frameworks, players))
 
 
-def _is_frameworks(kind: AgentType) -> bool:
-    if kind.agent is None:
-        return str(kind.strategy).startswith("mcts")
-    is_code = inspect.isclass(kind.agent) or inspect.isroutine(kind.agent)
-    is_trained = hasattr(kind.agent, "predict") or hasattr(kind.agent, "action_probabilities")
-    return kind.framework is not None or (is_trained and not is_code)
+def _is_frameworks(agent_type: AgentType) -> bool:
+    if agent_type.agent is None:
+        return str(agent_type.strategy).startswith("mcts")
+    is_code = inspect.isclass(agent_type.agent) or inspect.isroutine(agent_type.agent)
+    is_trained = hasattr(agent_type.agent, "predict") or hasattr(
+        agent_type.agent, "action_probabilities"
+    )
+    return agent_type.framework is not None or (is_trained and not is_code)

@@ -51,7 +51,7 @@ class Extras(NamedTuple):
 def extras_for(scenario: Scenario, folder: Path) -> dict[str, Any]:
     """What the page needs of the scenario: small graphs, and cheap results that `folder` lacks."""
     shown = scenario.bound_types[:MOST_GRAPHS]
-    graphs = {bound_type.kind.name: _graph_entry(bound_type) for bound_type in shown}
+    graphs = {bound_type.agent_type.name: _graph_entry(bound_type) for bound_type in shown}
     extras: dict[str, Any] = {"graphs": graphs}
     # Individuals who live through time play no well-mixed tournament.
     if (folder / "simulation.json").exists():
@@ -131,7 +131,7 @@ def _graph_entry(bound_type: BoundType) -> dict[str, Any]:
     """The part of a type's minimised graph that its seats use, if it is small enough to draw."""
     from rbr_agents.pictures.graphs import fits  # Matplotlib is slow to import.
 
-    entry: dict[str, Any] = {"label": bound_type.kind.label, "graph": None, "nodes": None}
+    entry: dict[str, Any] = {"label": bound_type.agent_type.label, "graph": None, "nodes": None}
     if bound_type.graph is None:
         return entry
     graph = bound_type.graph.minimised()

@@ -83,23 +83,23 @@ def payoffs(result: RunResult) -> Table:
     """A row a type, with what it may play and what it earned."""
     by_name = result.comparable_types()
     types = by_name.values()
-    digits = Digits(estimate for kind in types for estimate in kind.objectives)
-    columns = {"type": list(by_name), "beliefs": [kind.beliefs for kind in types]}
-    if any(kind.rule != "uniform" for kind in types):
-        columns["rule"] = [kind.rule for kind in types]
+    digits = Digits(estimate for agent_type in types for estimate in agent_type.objectives)
+    columns = {"type": list(by_name), "beliefs": [agent_type.beliefs for agent_type in types]}
+    if any(agent_type.rule != "uniform" for agent_type in types):
+        columns["rule"] = [agent_type.rule for agent_type in types]
     if header := WORDING[result.form].left:
-        columns[header] = [_actions_left(result, kind) for kind in types]
+        columns[header] = [_actions_left(result, agent_type) for agent_type in types]
     columns["mean payoff"] = []
     columns["95% interval"] = []
-    for kind in types:
-        means = [digits.number(estimate.mean_payoff) for estimate in kind.objectives]
-        intervals = [digits.interval(estimate.ci95) for estimate in kind.objectives]
+    for agent_type in types:
+        means = [digits.number(estimate.mean_payoff) for estimate in agent_type.objectives]
+        intervals = [digits.interval(estimate.ci95) for estimate in agent_type.objectives]
         columns["mean payoff"].append("; ".join(means) or "-")
         columns["95% interval"].append("; ".join(intervals) or "-")
     notes = []
-    if any(len(kind.objectives) > 1 for kind in types):
+    if any(len(agent_type.objectives) > 1 for agent_type in types):
         notes.append("Payoffs have several objectives, listed in the game's order.")
-    if not all(kind.objectives for kind in types):
+    if not all(agent_type.objectives for agent_type in types):
         notes.append("A type has no mean where its seats have no numbers, or differ in kind.")
     return from_columns(columns, ["mean payoff", "95% interval"], " ".join(notes))
 
@@ -107,12 +107,12 @@ def payoffs(result: RunResult) -> Table:
 def learning(result: RunResult) -> Table:
     """A row for each type whose surprises were counted."""
     rows = []
-    for name, kind in result.types.items():
-        if kind.learning is None:
+    for name, agent_type in result.types.items():
+        if agent_type.learning is None:
             continue
-        by_round = kind.learning.surprised
-        rates = [f"{rate:.1%}" for rate in (kind.surprised, by_round[0], by_round[-1])]
-        final = kind.learning.final_beliefs.items()
+        by_round = agent_type.learning.surprised
+        rates = [f"{rate:.1%}" for rate in (agent_type.surprised, by_round[0], by_round[-1])]
+        final = agent_type.learning.final_beliefs.items()
         ends = [f"{beliefs} {share:.0%}" for beliefs, share in final if share >= 0.005]
         rows.append([name, *rates, listed(ends, 6) or "does not revise"])
     numeric = ["surprised", "first round", "last round"]
@@ -123,10 +123,10 @@ def unmeasured(result: RunResult) -> Table:
     """What the types without a mean payoff played, in the seats where they had favourites."""
     rows = [
         [name, seat, _most_played(counts)]
-        for name, kind in result.comparable_types().items()
-        if not kind.objectives
-        for seat, counts in kind.actions.items()
-        if _has_favourites(counts, kind.rationalisable[seat])
+        for name, agent_type in result.comparable_types().items()
+        if not agent_type.objectives
+        for seat, counts in agent_type.actions.items()
+        if _has_favourites(counts, agent_type.rationalisable[seat])
     ]
     return Table(["type", "seat", "played most"], rows)
 
@@ -140,14 +140,14 @@ def play(result: RunResult) -> Table:
     if not WORDING[result.form].left:
         return Table(headers, [])
     rows = []
-    for name, kind in result.types.items():
+    for name, agent_type in result.types.items():
         alike = defaultdict(list)
-        for seat, labels in kind.rationalisable.items():
-            alike[_may_play(result, kind, seat, 60), labels].append(seat)
+        for seat, labels in agent_type.rationalisable.items():
+            alike[_may_play(result, agent_type, seat, 60), labels].append(seat)
         for (left, labels), seats in alike.items():
             counts = Counter[str]()
             for seat in seats:
-                counts += Counter(kind.actions[seat])
+                counts += Counter(agent_type.actions[seat])
             favourites = NO_FAVOURITE
             if _has_favourites(counts, labels):
                 favourites = _most_played(counts)

@@ -12,7 +12,7 @@ from rbr_agents.forms.form import Batch, Played
 from rbr_agents.population.draws import Purpose, draws
 from rbr_agents.population.matching import Seating
 from rbr_agents.population.scenario import Scenario
-from rbr_agents.runs.line_up import Guest, LineUp
+from rbr_agents.runs.line_up import LineUp, SeatedPlayer
 from rbr_agents.runs.policy_index import PolicyIndex
 
 # Members who adapt can pass through ever new policies, so the index is begun anew at this size.
@@ -95,7 +95,7 @@ class Simulator:
         seats = len(self.scenario.game.agents)
         return draws(self.scenario.seed, episodes, seats, Purpose.TRAITS)
 
-    def _guests(self, episodes: range, seating: Seating) -> dict[tuple[int, int], Guest]:
+    def _guests(self, episodes: range, seating: Seating) -> dict[tuple[int, int], SeatedPlayer]:
         """A new guest for each seat that a type with a memory of its own takes."""
         bound_types = self.scenario.bound_types
         kinds = [kind for kind, bound_type in enumerate(bound_types) if bound_type.has_memory]
@@ -107,5 +107,5 @@ class Simulator:
             bound_type = bound_types[seating.types[seat, episode]]
             with at(bound_type.called):
                 policy = bound_type.policy(seat).begun(traits[seat, episode])
-            guests[seat, episode] = Guest(policy, bound_type.called)
+            guests[seat, episode] = SeatedPlayer(policy, bound_type.called)
         return guests

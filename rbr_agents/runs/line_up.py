@@ -11,7 +11,7 @@ from rbr_agents.games.dominance import Actions
 from rbr_agents.runs.policy_index import PolicyIndex
 
 
-class Guest(NamedTuple):
+class SeatedPlayer(NamedTuple):
     """A policy with a memory of its own. Its failures are put down to `called`."""
 
     policy: Policy
@@ -43,7 +43,7 @@ class LineUp:
     """
 
     def __init__(
-        self, index: PolicyIndex, numbers: Indices, guests: Mapping[tuple[int, int], Guest]
+        self, index: PolicyIndex, numbers: Indices, guests: Mapping[tuple[int, int], SeatedPlayer]
     ) -> None:
         self.index = index
         self.numbers = numbers

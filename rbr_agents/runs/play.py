@@ -11,7 +11,7 @@ from rbr_agents.runs.tally import Tally
 from rbr_agents.runs.workers import check_workers, in_order
 
 
-class Store(Protocol):
+class RunStore(Protocol):
     """Where a run's parts are kept."""
 
     def stored_parts(self, job: Job) -> set[int]: ...
@@ -23,7 +23,7 @@ class Store(Protocol):
 
 def play(
     job: Job,
-    store: Store | None = None,
+    store: RunStore | None = None,
     workers: int = 1,
     scheduler: str | None = None,
     progress: Progress | None = None,

@@ -240,27 +240,31 @@ class RunResult(Result):
 
     def _by_type_and_seat(self) -> dict[tuple[str, str | None], TypeResult]:
         entries: dict[tuple[str, str | None], TypeResult] = {}
-        for name, kind in self.types.items():
-            entries |= {(name, seat): kind.in_seat(seat) for seat in kind.seat_objectives}
-            if not kind.seat_objectives:
-                entries[name, None] = kind
+        for name, agent_type in self.types.items():
+            entries |= {
+                (name, seat): agent_type.in_seat(seat) for seat in agent_type.seat_objectives
+            }
+            if not agent_type.seat_objectives:
+                entries[name, None] = agent_type
         return entries
 
     def rows(self) -> list[Row]:
         """A row for each type and objective, and for each seat where those differ in kind."""
         entries = self._by_type_and_seat()
-        several = any(len(kind.objectives) > 1 for kind in entries.values())
-        by_seat = any(kind.seat_objectives for kind in self.types.values())
+        several = any(len(agent_type.objectives) > 1 for agent_type in entries.values())
+        by_seat = any(agent_type.seat_objectives for agent_type in self.types.values())
         rows = []
-        for (name, seat), kind in entries.items():
-            for number, estimate in enumerate(kind.objectives or [Estimate(None, None)], start=1):
-                row: Row = {"type": name, "beliefs": kind.beliefs, "rule": kind.rule}
+        for (name, seat), agent_type in entries.items():
+            for number, estimate in enumerate(
+                agent_type.objectives or [Estimate(None, None)], start=1
+            ):
+                row: Row = {"type": name, "beliefs": agent_type.beliefs, "rule": agent_type.rule}
                 if by_seat:
                     row["seat"] = seat
-                row |= {"plays": kind.plays}
+                row |= {"plays": agent_type.plays}
                 if several:
                     row["objective"] = number
-                rows.append(row | estimate_columns(estimate) | {"surprised": kind.surprised})
+                rows.append(row | estimate_columns(estimate) | {"surprised": agent_type.surprised})
         return rows
 
     def plot(self, path: str | os.PathLike[str] | None = None, *, heading: bool = True) -> "Figure":
@@ -269,14 +273,16 @@ class RunResult(Result):
 
         rows = {
             name: TypeRow(
-                kind.beliefs if kind.rule == "uniform" else f"{kind.beliefs}, {kind.rule}",
-                kind.objectives,
-                list(self.sizes(kind).values()),
-                kind.actions,
-                vars(kind.learning) if kind.learning else {},
-                kind.states,
+                agent_type.beliefs
+                if agent_type.rule == "uniform"
+                else f"{agent_type.beliefs}, {agent_type.rule}",
+                agent_type.objectives,
+                list(self.sizes(agent_type).values()),
+                agent_type.actions,
+                vars(agent_type.learning) if agent_type.learning else {},
+                agent_type.states,
             )
-            for name, kind in self.comparable_types().items()
+            for name, agent_type in self.comparable_types().items()
         }
         return draw(rows, self.actions, self.form, heading_of(self) if heading else None, path)
 

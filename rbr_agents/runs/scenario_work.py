@@ -27,7 +27,7 @@ class ScenarioWork(Work[Result]):
         self._has_frameworks = any(bound_type.is_frameworks for bound_type in scenario.bound_types)
         if self._has_frameworks:
             self.batch = min(self.batch, FRAMEWORK_BATCH)
-        draws_beliefs = any(callable(kind.beliefs) for kind in scenario.population)
+        draws_beliefs = any(callable(agent_type.beliefs) for agent_type in scenario.population)
         self.runs_foreign_code = draws_beliefs or not exact or scenario.engine != "table"
 
     @cached_property
@@ -37,7 +37,7 @@ class ScenarioWork(Work[Result]):
     def left_behind(self) -> list[object]:
         """Policies whose chances we hold, and a converted game's original if nobody plays in it."""
         scenario = self.scenario
-        unused = [bound.kind.agent for bound in scenario.bound_types if bound.exact]
+        unused = [bound.agent_type.agent for bound in scenario.bound_types if bound.exact]
         if not (self._has_frameworks or scenario.form.needs_origin(scenario.engine)):
             unused.append(scenario.game.origin)
         return [thing for thing in unused if not isinstance(thing, str | None)]

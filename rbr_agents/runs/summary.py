@@ -58,8 +58,8 @@ def _type_result(scenario: Scenario, tally: Tally, kind: int) -> TypeResult:
         objectives = tuple(chain.from_iterable(by_seat.values()))
     watched = tally.series[:, kind].any()
     return TypeResult(
-        beliefs=bound_type.kind.label,
-        rule=rule_name(bound_type.kind.rule),
+        beliefs=bound_type.agent_type.label,
+        rule=rule_name(bound_type.agent_type.rule),
         plays=_plays(tally, kind),
         dominance=bound_type.dominance,
         objectives=objectives,

@@ -17,17 +17,17 @@ _WORSE = {
 }
 
 
-class Step(NamedTuple):
+class ChoiceMade(NamedTuple):
     """Who chooses, and what."""
 
     chooser: str
     label: str
 
 
-class Line(NamedTuple):
+class OutcomeLine(NamedTuple):
     """An outcome: the choices that lead to it, and the points that they decide."""
 
-    steps: Sequence[Step]
+    steps: Sequence[ChoiceMade]
     points: Mapping[str, float]
 
 
@@ -42,25 +42,31 @@ def depths_explained(dominance: str) -> str:
 
 def table_lines(
     labels: Mapping[str, Sequence[str]], tables: Mapping[str, NDArray[Any]]
-) -> list[Line]:
+) -> list[OutcomeLine]:
     """A line for each cell of some agents' tables, which have an axis for each key of `labels`."""
     lines = []
     for cell in product(*(range(len(actions)) for actions in labels.values())):
         by_chooser = zip(labels.items(), cell, strict=True)
-        steps = [Step(agent, actions[place]) for (agent, actions), place in by_chooser]
-        lines.append(Line(steps, {agent: float(table[cell]) for agent, table in tables.items()}))
+        steps = [ChoiceMade(agent, actions[place]) for (agent, actions), place in by_chooser]
+        lines.append(
+            OutcomeLine(steps, {agent: float(table[cell]) for agent, table in tables.items()})
+        )
     return lines
 
 
-def tree_lines(tree: Tree) -> list[Line]:
+def tree_lines(tree: Tree) -> list[OutcomeLine]:
     """A line for each leaf. Where something is hidden, each chooser's state is named."""
     return list(_lines_below(TreeRules(tree), 0, ()))
 
 
-def _lines_below(rules: TreeRules, node: int, steps: tuple[Step, ...]) -> Iterator[Line]:
+def _lines_below(
+    rules: TreeRules, node: int, steps: tuple[ChoiceMade, ...]
+) -> Iterator[OutcomeLine]:
     mover, moves = rules.options(node)
     if mover == LEAF:
-        yield Line(steps, dict(zip(rules.agents, map(float, rules.payoffs(node)), strict=True)))
+        yield OutcomeLine(
+            steps, dict(zip(rules.agents, map(float, rules.payoffs(node)), strict=True))
+        )
         return
     if mover == CHANCE:
         chooser = "chance"
@@ -72,10 +78,12 @@ def _lines_below(rules: TreeRules, node: int, steps: tuple[Step, ...]) -> Iterat
         if not rules.perfect_information:
             chooser += f' at its state "{rules.state(node, mover)}"'
     for move, label in zip(moves, labels, strict=True):
-        yield from _lines_below(rules, rules.after(node, move), (*steps, Step(chooser, label)))
+        yield from _lines_below(
+            rules, rules.after(node, move), (*steps, ChoiceMade(chooser, label))
+        )
 
 
-def as_sentences(lines: Sequence[Line]) -> str:
+def as_sentences(lines: Sequence[OutcomeLine]) -> str:
     """As in: If a chooses X and b chooses Y, then a earns 3 and b earns 1."""
     sentences = []
     for steps, points in lines:
@@ -85,7 +93,7 @@ def as_sentences(lines: Sequence[Line]) -> str:
     return "\n".join(sentences)
 
 
-def as_arrows(lines: Sequence[Line]) -> str:
+def as_arrows(lines: Sequence[OutcomeLine]) -> str:
     """As in: a X, b Y -> a 3, b 1."""
     rows = []
     for steps, points in lines:
@@ -94,7 +102,7 @@ def as_arrows(lines: Sequence[Line]) -> str:
     return "\n".join(rows)
 
 
-def as_table(lines: Sequence[Line]) -> str:
+def as_table(lines: Sequence[OutcomeLine]) -> str:
     """A table in Markdown, with a row for each outcome."""
     headers = ["choices", *(f"points of {agent}" for agent in lines[0].points)]
     rows = [headers, ["---"] * len(headers)]
@@ -103,5 +111,5 @@ def as_table(lines: Sequence[Line]) -> str:
     return "\n".join(f"| {' | '.join(cells)} |" for cells in rows)
 
 
-def _way(steps: Sequence[Step]) -> str:
+def _way(steps: Sequence[ChoiceMade]) -> str:
     return ", ".join(f"{chooser} {label}" for chooser, label in steps)

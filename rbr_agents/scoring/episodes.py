@@ -16,7 +16,7 @@ from rbr_agents.scoring.tasks import Task
 from rbr_agents.scoring.turns import Briefing
 
 
-class Episode(NamedTuple):
+class EpisodeSetting(NamedTuple):
     """Everything but the subject.
 
     Attributes:
@@ -80,7 +80,7 @@ class Schedule(ABC):
         self.scored_rounds = scored_rounds
 
     @abstractmethod
-    def episode(self, number: int) -> Episode:
+    def episode(self, number: int) -> EpisodeSetting:
         """An episode, ready to be played once."""
 
     def generator(self, purpose: str, number: int) -> "np.random.Generator":
@@ -89,7 +89,7 @@ class Schedule(ABC):
         return generator(self.seed, number, *key)
 
 
-Played = Mapping[Schedule, Sequence[EpisodeResult]]
+ResultsBySchedule = Mapping[Schedule, Sequence[EpisodeResult]]
 
 
 class Benchmark(ABC):
@@ -117,11 +117,11 @@ class Benchmark(ABC):
                 yield schedule, number
 
     @abstractmethod
-    def result(self, played: Played, **details: Any) -> ScoreResult:
+    def result(self, played: ResultsBySchedule, **details: Any) -> ScoreResult:
         """Sum the episodes up. `details` has the fields that do not depend on the benchmark."""
 
 
-def play(episode: Episode, entrant: Entrant) -> EpisodeResult:
+def play(episode: EpisodeSetting, entrant: Entrant) -> EpisodeResult:
     """Play all the rounds of an episode."""
     subject = entrant.policy
     by_seat = {**episode.partners, subject.seat: subject}

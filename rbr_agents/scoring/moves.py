@@ -21,7 +21,7 @@ class StoredMove(NamedTuple):
     prompt: str | None
 
 
-class Moves:
+class RecordedMoves:
     """The moves of a resumed transcript, and which of its answers and the new ones were slips."""
 
     def __init__(self) -> None:

@@ -6,13 +6,13 @@ from typing import Self
 
 from rbr_agents.agents.policies import Policy
 from rbr_agents.forms.form import Seen, State
-from rbr_agents.scoring.episodes import Episode
+from rbr_agents.scoring.episodes import EpisodeSetting
 from rbr_agents.scoring.moves import StoredMove
-from rbr_agents.scoring.turns import Round, Turn
+from rbr_agents.scoring.turns import EarlierRound, ScoreQuestion
 from rbr_agents.subjects.transcript import DamagedTranscriptError
 
 # From a turn and a number in [0, 1), which a slip is played by, to the place of an action.
-Answering = Callable[[Turn, float], int]
+Answering = Callable[[ScoreQuestion, float], int]
 
 
 class Respondent(Policy):
@@ -33,7 +33,7 @@ class Respondent(Policy):
 
     def __init__(
         self,
-        episode: Episode,
+        episode: EpisodeSetting,
         stored: Sequence[StoredMove],
         answer: Answering | None,
         is_repeatable: bool,
@@ -45,7 +45,7 @@ class Respondent(Policy):
         self._unplayed = deque(stored)
         self._answer = answer
         self._is_repeatable = is_repeatable
-        self._history: list[Round] = []
+        self._history: list[EarlierRound] = []
 
     def move_for(self, state: State, draw: float) -> int:
         turn = self._turn(state)
@@ -71,9 +71,9 @@ class Respondent(Policy):
             raise DamagedTranscriptError.at_line(self._unplayed[0].line)
         self._unplayed.clear()
 
-    def _turn(self, state: State) -> Turn:
+    def _turn(self, state: State) -> ScoreQuestion:
         """The question at a state. It gets its number if it is asked."""
-        return Turn(
+        return ScoreQuestion(
             0,
             self._episode.task.seat,
             self.game,

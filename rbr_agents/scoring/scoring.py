@@ -16,8 +16,8 @@ from rbr_agents.population.types import AgentType
 from rbr_agents.progress import Progress, or_lines
 from rbr_agents.scoring import suite as suites
 from rbr_agents.scoring.entrants import Entry, answers_questions
-from rbr_agents.scoring.episodes import Benchmark, EpisodeResult, Played, Schedule
-from rbr_agents.scoring.moves import Moves
+from rbr_agents.scoring.episodes import Benchmark, EpisodeResult, ResultsBySchedule, Schedule
+from rbr_agents.scoring.moves import RecordedMoves
 from rbr_agents.scoring.own_game.benchmark import GameOptions, OwnGame
 from rbr_agents.scoring.own_game.opponents import Against
 from rbr_agents.scoring.result import ScoreResult
@@ -129,7 +129,7 @@ def score(
     if not is_asked:
         _check_fit(entry, benchmark.schedules)
 
-    moves = Moves()
+    moves = RecordedMoves()
     heading = {"format": FORMAT, **benchmark.heading, "seed": seed, "subject": name}
     options = TranscriptOptions(transcript, resume, same_subject)
     identity = identity_of(subject, framework)
@@ -202,7 +202,7 @@ def _announce_questions(benchmark: Benchmark, answered: int) -> None:
 
 def _play_all(
     sitting: Sitting, benchmark: Benchmark, concurrency: int, progress: Progress
-) -> Played:
+) -> ResultsBySchedule:
     """Play each episode of each task, `concurrency` at a time."""
     results: dict[tuple[Schedule, int], EpisodeResult] = {}
 
@@ -220,7 +220,7 @@ def _play_all(
     }
 
 
-def _slip_warning(moves: Moves, schedules: Sequence[Schedule]) -> str | None:
+def _slip_warning(moves: RecordedMoves, schedules: Sequence[Schedule]) -> str | None:
     """Warn if most answers were slips, in all or in some task."""
     by_task = {schedule.name: moves.slips(schedule.name, schedule.count) for schedule in schedules}
     return warn_of_slips(list(chain.from_iterable(by_task.values())), by_task)

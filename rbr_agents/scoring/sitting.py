@@ -6,10 +6,17 @@ from itertools import count
 
 from rbr_agents.errors import at
 from rbr_agents.scoring.entrants import Entry
-from rbr_agents.scoring.episodes import Benchmark, Entrant, Episode, EpisodeResult, Schedule, play
-from rbr_agents.scoring.moves import Moves
+from rbr_agents.scoring.episodes import (
+    Benchmark,
+    Entrant,
+    EpisodeResult,
+    EpisodeSetting,
+    Schedule,
+    play,
+)
+from rbr_agents.scoring.moves import RecordedMoves
 from rbr_agents.scoring.respondents import Respondent
-from rbr_agents.scoring.turns import Turn
+from rbr_agents.scoring.turns import ScoreQuestion
 from rbr_agents.subjects.subjects import Ask
 from rbr_agents.subjects.transcript import Transcript
 
@@ -25,7 +32,11 @@ class Sitting:
     """
 
     def __init__(
-        self, benchmark: Benchmark, subject: Ask | Entry, transcript: Transcript, moves: Moves
+        self,
+        benchmark: Benchmark,
+        subject: Ask | Entry,
+        transcript: Transcript,
+        moves: RecordedMoves,
     ) -> None:
         self._is_repeatable = benchmark.is_repeatable
         self._subject = subject
@@ -45,7 +56,7 @@ class Sitting:
             return self._by_questions(schedule, number, episode)
 
     def _as_agent(
-        self, entry: Entry, schedule: Schedule, number: int, episode: Episode
+        self, entry: Entry, schedule: Schedule, number: int, episode: EpisodeSetting
     ) -> EpisodeResult:
         entrant = entry.entrant(schedule.name, episode.task, schedule.generator("subject", number))
         result = play(episode, entrant)
@@ -56,7 +67,9 @@ class Sitting:
             self._keep_result(schedule, number, result)
         return result
 
-    def _by_questions(self, schedule: Schedule, number: int, episode: Episode) -> EpisodeResult:
+    def _by_questions(
+        self, schedule: Schedule, number: int, episode: EpisodeSetting
+    ) -> EpisodeResult:
         answer = None
         if not isinstance(self._subject, Entry):
             answer = partial(self._answer, self._subject, schedule, number)
@@ -68,7 +81,9 @@ class Sitting:
             self._keep_result(schedule, number, result)
         return result
 
-    def _answer(self, ask: Ask, schedule: Schedule, number: int, turn: Turn, draw: float) -> int:
+    def _answer(
+        self, ask: Ask, schedule: Schedule, number: int, turn: ScoreQuestion, draw: float
+    ) -> int:
         """Ask one question, and write it down. A slip is played at random."""
         turn = replace(turn, id=next(self._ids))
         answer = ask(turn)

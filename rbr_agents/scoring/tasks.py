@@ -56,16 +56,16 @@ class Task:
 def stated_partners(task: Task) -> list[Partner] | None:
     """The types' graphs and rules as data, or None where the subject is not told of them."""
     partners = []
-    for kind in task.population:
-        beliefs: Any = kind.beliefs
+    for agent_type in task.population:
+        beliefs: Any = agent_type.beliefs
         partner: Partner = {
-            "name": kind.name,
-            "seats": list(kind.seats or task.seats),
+            "name": agent_type.name,
+            "seats": list(agent_type.seats or task.seats),
             "beliefs": graph_document(load_beliefs(beliefs, task.game.agents)),
-            "rule": kind.rule,
-            "dominance": kind.dominance or task.game.default_dominance,
+            "rule": agent_type.rule,
+            "dominance": agent_type.dominance or task.game.default_dominance,
         }
-        if kind.horizon:
-            partner["horizon"] = kind.horizon
+        if agent_type.horizon:
+            partner["horizon"] = agent_type.horizon
         partners.append(partner)
     return partners or None

@@ -12,7 +12,7 @@ from rbr_agents.scoring.tasks import Partner, Task, stated_partners
 from rbr_agents.subjects.questions import Question, series
 
 # By agent, its action in a round. On a tree that is its moves by state.
-Round = dict[str, Any]
+EarlierRound = dict[str, Any]
 
 
 class Briefing:
@@ -21,12 +21,12 @@ class Briefing:
     def __init__(self, task: Task) -> None:
         self.task = task
 
-    def prompt(self, turn: "Turn") -> str:
+    def prompt(self, turn: "ScoreQuestion") -> str:
         """A turn in English."""
         paragraphs = [self.task.rules, self.task.partners, self.situation(turn)]
         return "\n\n".join(paragraph for paragraph in paragraphs if paragraph)
 
-    def situation(self, turn: "Turn") -> str:
+    def situation(self, turn: "ScoreQuestion") -> str:
         """The end of the prompt, which differs from turn to turn."""
         return f'What do you choose? End with "Answer: X", where X is {turn.choices}.'
 
@@ -45,7 +45,7 @@ class Briefing:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Turn(Question):
+class ScoreQuestion(Question):
     """A question of `score`.
 
     Attributes:
@@ -60,7 +60,7 @@ class Turn(Question):
     state: str | None
     picture: str | None
     labels: tuple[str, ...]
-    history: tuple[Round, ...]
+    history: tuple[EarlierRound, ...]
 
     @property
     def task(self) -> Task:

@@ -20,7 +20,7 @@ MOST_FRAMES = 48
 COMMON_IN_FRAMES = 2**15 - 1
 
 
-class Labels:
+class OptionLabels:
     """The labels of all seats' options in a row.
 
     Attributes:
@@ -60,7 +60,7 @@ class Course:
     """
 
     def __init__(self, scenario: Scenario, on_map: Indices) -> None:
-        self.labels = Labels(scenario)
+        self.labels = OptionLabels(scenario)
         self.on_map = on_map
         seats = range(len(scenario.game.agents))
         self.has_payoffs = all(scenario.form.objectives(seat) == 1 for seat in seats)

@@ -83,7 +83,7 @@ class HeldPolicies:
             codes = list(codes) * len(others)
         pairs = zip(others, codes, strict=True)
         doubts = tuple((other, depth_in(code)) for other, code in pairs if code)
-        if not doubts or bound_type.kind.revision == "none":
+        if not doubts or bound_type.agent_type.revision == "none":
             return first
         assert isinstance(first, BeliefPolicy)
         return first.holding(first.revision.revised(first, doubts), Revision())
@@ -148,5 +148,5 @@ def _name_of(view: BeliefGraph, depth: int, bound_type: BoundType, first: Belief
     if is_level(view):
         return depth_name(depth)
     if view is first or view.equivalent(first):
-        return f"as {bound_type.kind.name} began"
+        return f"as {bound_type.agent_type.name} began"
     return f"uneven from {depth_name(depth)}"

@@ -14,7 +14,7 @@ MOST_NODES = 400
 MOST_NAMED = 40
 
 
-class Layout(NamedTuple):
+class MapLayout(NamedTuple):
     """A square with so many cells a `side`, or else with 0 there a network of these `edges`.
 
     `labels` has the names of the individuals of a small network.
@@ -26,22 +26,22 @@ class Layout(NamedTuple):
     labels: Sequence[str] = ()
 
 
-def layout_of(size: int, contacts: Contacts | None) -> tuple[Indices, Layout]:
+def layout_of(size: int, contacts: Contacts | None) -> tuple[Indices, MapLayout]:
     """The individuals on the map, and their layout."""
     if contacts is None:
         side = min(math.isqrt(size), LONGEST_SIDE)
         note = f"{side * side:,} of {size:,} individuals; a place means nothing, as all can meet"
-        return np.arange(side * side), Layout(side, [], note)
+        return np.arange(side * side), MapLayout(side, [], note)
     if contacts.side:
         side = min(contacts.side, LONGEST_SIDE)
         rows, columns = np.indices((side, side))
         note = "" if side == contacts.side else f"a corner of {side} x {side} of the lattice"
-        return (rows * contacts.side + columns).ravel(), Layout(side, [], note)
+        return (rows * contacts.side + columns).ravel(), MapLayout(side, [], note)
     shown = _around_the_first(contacts)
     edges = contacts.edges[np.isin(contacts.edges, shown).all(axis=1)]
     note = "" if len(shown) == size else f"{len(shown):,} nearby individuals of {size:,}"
     labels = contacts.names if contacts.names and size <= MOST_NAMED else ()
-    return shown, Layout(0, shown.searchsorted(edges).tolist(), note, labels)
+    return shown, MapLayout(0, shown.searchsorted(edges).tolist(), note, labels)
 
 
 def _around_the_first(contacts: Contacts) -> Indices:

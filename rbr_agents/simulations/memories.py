@@ -53,7 +53,7 @@ class Memories:
         # As stored, these two lie above every finite depth.
         self.nothing = int(np.iinfo(self.dtype).max)
         self._common = self.nothing - 1
-        revisions = [revision_for(bound_type.kind.revision) for bound_type in bound_types]
+        revisions = [revision_for(bound_type.agent_type.revision) for bound_type in bound_types]
         self._spans = {
             kind: revision.memory
             for kind, revision in enumerate(revisions)
@@ -130,4 +130,4 @@ def _depth_type(option_counts: Sequence[int]) -> type[np.signedinteger[Any]]:
 
 def _family_of(bound_type: BoundType) -> object:
     """Types that solve the same game with the same dominance give each action the same depth."""
-    return bound_type.kind.name if bound_type.own_games else None, bound_type.dominance
+    return bound_type.agent_type.name if bound_type.own_games else None, bound_type.dominance

@@ -10,7 +10,7 @@ from rbr_agents.external_players.policies import FrameworkPolicy
 from rbr_agents.forms.form import Batch, Played, Seen
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.runs.episodes import unheard
-from rbr_agents.runs.line_up import Guest, LineUp
+from rbr_agents.runs.line_up import LineUp, SeatedPlayer
 from rbr_agents.simulations.held_policies import NO_DEPTH, HeldPolicies
 from rbr_agents.simulations.memories import Memories
 from rbr_agents.simulations.neighbourhood import Encounters, Neighbourhood
@@ -70,8 +70,8 @@ class Stage:
             self._engine = scenario.form.engine(scenario.engine)
         self._has_memory = np.array([bound.has_memory for bound in scenario.bound_types])
         # By individual, type and seat. Each lives as long as its individual.
-        self._guests: dict[tuple[int, int, int], Guest] = {}
-        self._to_tell: list[tuple[Guest, Seen]] = []
+        self._guests: dict[tuple[int, int, int], SeatedPlayer] = {}
+        self._to_tell: list[tuple[SeatedPlayer, Seen]] = []
         # A framework's player follows one game at a time.
         self.batch = max(1, PLAYS_AT_ONCE // self._seats)
         if any(bound.is_frameworks for bound in scenario.bound_types):
@@ -187,7 +187,7 @@ class Stage:
 
     def _guests_among(
         self, people: Indices, types: Indices, rng: "np.random.Generator"
-    ) -> dict[tuple[int, int], Guest]:
+    ) -> dict[tuple[int, int], SeatedPlayer]:
         """The players with a memory of their own, by seat and encounter."""
         if not self._has_memory.any():
             return {}
@@ -198,6 +198,6 @@ class Stage:
                 bound_type = self._scenario.bound_types[key[1]]
                 with at(bound_type.called):
                     policy = bound_type.policy(seat).begun(rng.random())
-                self._guests[key] = Guest(policy, bound_type.called)
+                self._guests[key] = SeatedPlayer(policy, bound_type.called)
             guests[seat, encounter] = self._guests[key]
         return guests

@@ -30,7 +30,7 @@ MOST_WORLDS = 8
 MOST_INDIVIDUALS_KEPT = 500_000
 
 
-class Store(Protocol):
+class SimulationStore(Protocol):
     """Where a simulation's rows and checkpoints are kept."""
 
     def checkpoint(self, repeat: int) -> Arrays | None: ...
@@ -128,7 +128,7 @@ def _rows_of(world: World, repeat: int) -> bytes:
 
 
 def simulated(
-    scenario: Scenario, store: Store | None, venue: Venue, tell: Progress
+    scenario: Scenario, store: SimulationStore | None, venue: Venue, tell: Progress
 ) -> SimulationResult:
     """The result of all the scenario's repeats."""
     settings = scenario.simulation
@@ -155,7 +155,7 @@ def simulated(
 
 
 def _side_by_side(
-    crew: Crew[Reached], repeats: Sequence[int], store: Store | None, report: Progress
+    crew: Crew[Reached], repeats: Sequence[int], store: SimulationStore | None, report: Progress
 ) -> Iterator[tuple[int, Run]]:
     """Each of these repeats with its run, as it finishes."""
     stretches = [Stretch(repeat, store.checkpoint(repeat) if store else None) for repeat in repeats]

@@ -19,7 +19,7 @@ from rbr_agents.population.simulation_settings import SimulationSettings
 from rbr_agents.runs.results import Result, Row, heading_of
 from rbr_agents.simulations.checks import lasting_individuals
 from rbr_agents.simulations.course import COMMON_IN_FRAMES, MEASURES
-from rbr_agents.simulations.maps import Layout
+from rbr_agents.simulations.maps import MapLayout
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -39,7 +39,7 @@ class Run(NamedTuple):
     arrays: Mapping[str, NDArray[Any]]
     beliefs: Sequence[str]
     labels: Sequence[str]
-    layout: Layout
+    layout: MapLayout
 
     def without_film(self) -> "Run":
         arrays = {name: array for name, array in self.arrays.items() if name != "frames"}
@@ -49,7 +49,7 @@ class Run(NamedTuple):
 class Frames(NamedTuple):
     """The map of the first run at some steps. `cells` is by frame, colouring and individual."""
 
-    layout: Layout
+    layout: MapLayout
     steps: Sequence[int]
     cells: NDArray[Any]
 
@@ -60,7 +60,7 @@ class Frames(NamedTuple):
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Frames":
-        layout = Layout(data["side"], data["edges"], data["note"], data.get("labels", ()))
+        layout = MapLayout(data["side"], data["edges"], data["note"], data.get("labels", ()))
         return cls(layout, [data["step"]], np.array([data["cells"]]))
 
 
@@ -156,9 +156,12 @@ class SimulationResult(Result):
 
     def plot(self, path: Target | None = None, *, heading: bool = True) -> "Figure":
         """Draw shares, payoffs, play and beliefs over time, and the map at the last step."""
-        from rbr_agents.pictures.histories import History, draw  # Matplotlib is slow to import.
+        from rbr_agents.pictures.histories import (  # Matplotlib is slow to import.
+            PlottedHistory,
+            draw,
+        )
 
-        history = History(self.series, self.margins, self.beliefs, self.actions)
+        history = PlottedHistory(self.series, self.margins, self.beliefs, self.actions)
         film = self._film() if self._frames and self.network else None
         return draw(history, film, heading_of(self) if heading else None, path)
 
@@ -222,7 +225,7 @@ def summarise(
         seed=scenario.seed,
         steps=settings.steps,
         settings=settings,
-        types={kind.name: kind.label for kind in scenario.population},
+        types={agent_type.name: agent_type.label for agent_type in scenario.population},
         series=_by_type(scenario, means, measured),
         margins=_by_type(scenario, margins, measured) if len(runs) > 1 else {},
         beliefs=_beliefs_held(runs, settings.steps),

@@ -77,7 +77,7 @@ class Simulation:
         traits = world.held_traits(np.arange(len(world.types)))
         columns = world.last_columns() if world.last else {}
         columns |= {
-            "type": (world.types, [kind.name for kind in self.scenario.population]),
+            "type": (world.types, [agent_type.name for agent_type in self.scenario.population]),
             "beliefs": (traits[:, 0], world.stage.names),
             "depth": depths_as_numbers(traits[:, 1]),
         }

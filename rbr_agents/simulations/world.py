@@ -138,7 +138,7 @@ class World:
         if not self.course.has_payoffs:
             payoffs[:] = np.nan
         return {
-            "type": (step.types, [kind.name for kind in self.scenario.population]),
+            "type": (step.types, [agent_type.name for agent_type in self.scenario.population]),
             "beliefs": (step.beliefs, self.stage.names),
             "depth": depths_as_numbers(step.depths),
             "action": (places, labels.names),

@@ -16,7 +16,7 @@ MOST_KEPT = 4096
 T = TypeVar("T")
 
 
-class _Shared:
+class _WorkedOut:
     """What has been worked out for one game under one kind of dominance."""
 
     def __init__(self, game: Game, dominance: str) -> None:
@@ -27,8 +27,8 @@ class _Shared:
 
 # Nothing kept holds a reference to its game, so an entry goes when the game does. Equal games share
 # an entry, but comparing them is slow, so each object is looked up in that way only once.
-_BY_VALUE: weakref.WeakKeyDictionary[Game, dict[str, _Shared]] = weakref.WeakKeyDictionary()
-_BY_IDENTITY: dict[int, dict[str, _Shared]] = {}
+_BY_VALUE: weakref.WeakKeyDictionary[Game, dict[str, _WorkedOut]] = weakref.WeakKeyDictionary()
+_BY_IDENTITY: dict[int, dict[str, _WorkedOut]] = {}
 _LOCK = threading.RLock()
 
 
@@ -62,14 +62,14 @@ def shared_choice(game: Game, dominance: str, key: Hashable, choose: Callable[[]
         return _recent(choices, key, choose)
 
 
-def _shared(game: Game, dominance: str | None) -> _Shared:
+def _shared(game: Game, dominance: str | None) -> _WorkedOut:
     if id(game) not in _BY_IDENTITY:
         _BY_IDENTITY[id(game)] = _BY_VALUE.setdefault(game, {})
         weakref.finalize(game, _BY_IDENTITY.pop, id(game), None)
     by_dominance = _BY_IDENTITY[id(game)]
     dominance = dominance or game.default_dominance
     if dominance not in by_dominance:
-        by_dominance[dominance] = _Shared(game, dominance)
+        by_dominance[dominance] = _WorkedOut(game, dominance)
     return by_dominance[dominance]
 
 

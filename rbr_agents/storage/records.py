@@ -24,14 +24,17 @@ _BLANK = _MARK + b"0" * 64
 ROWS_A_GROUP = 2**19
 
 
-class Recorder:
+class PlayRows:
     """Keeps a row for each play of one part, by episode, round and seat."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._form = scenario.form
         agents = scenario.game.agents
         self._objectives = np.array([self._form.objectives(seat) for seat in range(len(agents))])
-        self._names = {"seat": agents, "type": tuple(kind.name for kind in scenario.population)}
+        self._names = {
+            "seat": agents,
+            "type": tuple(agent_type.name for agent_type in scenario.population),
+        }
         if scenario.contacts and scenario.contacts.names:
             self._names["individual"] = scenario.contacts.names
         self._strings: dict[str, tuple[tuple[str, ...], Any]] = {}

@@ -125,24 +125,25 @@ def _settings(bound_type: BoundType) -> dict[str, Any]:
 
 def _entry(bound_type: BoundType) -> dict[str, Any]:
     """A type as a scenario file holds it. Code stands there by its name."""
-    kind = bound_type.kind
+    agent_type = bound_type.agent_type
     entry = {
-        key: reference_to(value) if callable(value) else value for key, value in vars(kind).items()
+        key: reference_to(value) if callable(value) else value
+        for key, value in vars(agent_type).items()
     }
-    if not isinstance(kind.agent, str | None):
-        entry["agent"] = reference_to(kind.agent)
-    if kind.preferences is not None:
-        entry["preferences"] = written(kind.preferences, bound_type.game.agents)
-    entry["share"] = float(kind.share)
+    if not isinstance(agent_type.agent, str | None):
+        entry["agent"] = reference_to(agent_type.agent)
+    if agent_type.preferences is not None:
+        entry["preferences"] = written(agent_type.preferences, bound_type.game.agents)
+    entry["share"] = float(agent_type.share)
     if bound_type.viewpoint is not None:
         entry["viewpoint"] = bound_type.game.agents[bound_type.viewpoint]
-    if isinstance(kind.strategy, Mapping):
-        entry["strategy"] = json.loads(json.dumps(kind.strategy, default=float))
+    if isinstance(agent_type.strategy, Mapping):
+        entry["strategy"] = json.loads(json.dumps(agent_type.strategy, default=float))
     return _without_none(entry)
 
 
 def _write_beliefs(bound_type: BoundType, folder: Path, number: int) -> dict[str, Any]:
-    given = bound_type.kind.beliefs
+    given = bound_type.agent_type.beliefs
     if bound_type.graph is None or is_inline(given):
         return {}
     if not isinstance(given, str | os.PathLike):
@@ -164,10 +165,12 @@ def _write_game(scenario: Scenario, folder: Path, *, needed: bool) -> str | None
 
 def _code(bound_type: BoundType) -> list[str]:
     """The text of whatever the user wrote for a type, and digests of a policy or model."""
-    kind = bound_type.kind
-    agent = agent_of(kind)
-    code = [source_of(part) for part in (kind.beliefs, kind.rule, agent) if callable(part)]
-    if has_function(kind.preferences):
+    agent_type = bound_type.agent_type
+    agent = agent_of(agent_type)
+    code = [
+        source_of(part) for part in (agent_type.beliefs, agent_type.rule, agent) if callable(part)
+    ]
+    if has_function(agent_type.preferences):
         code += [form_of(game).digest() for game in bound_type.own_games.values()]
     if agent is not None and bound_type.exact:
         code += [array_digest(bound_type.policy(seat).probabilities) for seat in bound_type.seats]

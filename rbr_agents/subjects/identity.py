@@ -81,19 +81,19 @@ def _digest(description: object) -> str:
     return hashlib.sha256(json.dumps(description).encode()).hexdigest()[:DIGITS]
 
 
-def _type_settings(kind: AgentType) -> dict[str, Any]:
+def _type_settings(agent_type: AgentType) -> dict[str, Any]:
     """What decides a type's play. Defaults are left out, so that new fields change no digest."""
     settings = {}
-    for field in dataclasses.fields(kind):
-        value = getattr(kind, field.name)
+    for field in dataclasses.fields(agent_type):
+        value = getattr(agent_type, field.name)
         is_default = isinstance(value, type(field.default)) and value == field.default
         if field.name not in ("name", "share", "seats") and not is_default:
             settings[field.name] = value
-    if isinstance(kind.agent, str):
-        settings["agent"] = imported(kind.agent)
-    if isinstance(kind.beliefs, str | os.PathLike) and not is_inline(kind.beliefs):
+    if isinstance(agent_type.agent, str):
+        settings["agent"] = imported(agent_type.agent)
+    if isinstance(agent_type.beliefs, str | os.PathLike) and not is_inline(agent_type.beliefs):
         with suppress(RBRError):  # A draw such as poisson(mean=1.5) is no file.
-            settings["beliefs"] = load_beliefs(kind.beliefs)
+            settings["beliefs"] = load_beliefs(agent_type.beliefs)
     return settings
 
 

@@ -42,7 +42,7 @@ def scenario_at(base: Scenario, point: Point) -> Scenario:
     """The scenario with a combination's values in place of its own."""
     changes = {key: value for key, value in point.items() if key in PLAIN_KEYS}
     changes |= network_keys(_located(point.get("network"), base.folder), point.get("individuals"))
-    types = {kind.name: kind for kind in base.population}
+    types = {agent_type.name: agent_type for agent_type in base.population}
     type_keys = [field.name for field in fields(AgentType) if field.name != "name"]
     evolution_changes = {}
     simulation_changes = {}

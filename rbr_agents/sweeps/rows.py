@@ -18,7 +18,7 @@ FINISHED = {"finished": True}
 
 def scenario_digest(scenario: Scenario, of: str) -> str:
     """A digest that is equal for scenarios that give the same rows."""
-    labels = [kind.label for kind in scenario.population]
+    labels = [agent_type.label for agent_type in scenario.population]
     if of == "simulate":
         plan = simulation_plan(scenario) | {"steps": scenario.simulation.steps}
         return digest([of, labels, digests(scenario), plan])

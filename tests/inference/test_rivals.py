@@ -9,7 +9,7 @@ from rbr_agents.inference.choices import read_choices
 from rbr_agents.inference.observations import Observations
 from rbr_agents.inference.predictions import Predictor
 from rbr_agents.inference.rivals import quantal_baselines
-from rbr_agents.inference.slips import Frequencies, Slips, round_numbers
+from rbr_agents.inference.slips import Frequencies, SlipKinds, round_numbers
 from rbr_agents.inference.stacks import Tables
 from rbr_agents.inference.standard_types import equilibrium, standard_types
 
@@ -47,7 +47,7 @@ def test_frequencies_count_only_the_other_subjects_in_training(in_training):
 def test_a_held_out_subject_has_no_bearing_on_the_score_of_another():
     def scores(choices):
         predictor = Predictor(Observations(read_choices(choices)))
-        models = quantal_baselines(predictor, Slips(predictor), standard_types(predictor))
+        models = quantal_baselines(predictor, SlipKinds(predictor), standard_types(predictor))
         return np.array([model(np.array([1.0] * 6 + [0.0] * 2)) for model in models.values()])
 
     choices = random_choices()

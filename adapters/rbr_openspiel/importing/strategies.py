@@ -22,7 +22,7 @@ Choices = tuple[tuple[str, int], ...]
 
 
 @dataclass
-class Decision:
+class InformationState:
     """One information state."""
 
     moves: list[int]
@@ -50,12 +50,12 @@ class Strategies:
 
     player: int
     knowledge: str
-    decisions: dict[str, Decision] = field(default_factory=dict)
+    decisions: dict[str, InformationState] = field(default_factory=dict)
     count: int = 1
     # Whether each information state has one sequence of own choices: perfect recall.
     recalls: bool = True
     # In a one-shot or repeated game, the decision that stands for every state.
-    only: Decision | None = None
+    only: InformationState | None = None
 
     @classmethod
     def of_one_decision(cls, player: int, state: pyspiel.State) -> "Strategies":
@@ -81,7 +81,9 @@ class Strategies:
         known = self.decisions.get(key)
         if known is None:
             names = [state.action_to_string(self.player, move) for move in moves]
-            self.decisions[key] = Decision(moves, names, state.history(), before, not before)
+            self.decisions[key] = InformationState(
+                moves, names, state.history(), before, not before
+            )
             self.count *= len(moves)
         elif known.moves != moves:
             raise ForgetfulError(
@@ -100,7 +102,7 @@ class Strategies:
             stride //= len(decision.moves)
             decision.stride = stride
 
-    def decision_at(self, state: pyspiel.State) -> Decision:
+    def decision_at(self, state: pyspiel.State) -> InformationState:
         """The decision that the player faces at a state."""
         if self.only:
             return self.only

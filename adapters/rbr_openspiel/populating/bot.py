@@ -8,8 +8,8 @@ import pyspiel
 
 from rbr_agents import RBRError
 from rbr_agents.plugin import Beliefs, Population, Preferences, Rule, Seed, game_for, one_line
-from rbr_openspiel.populating.translator import Seat
-from rbr_openspiel.populating.translators import seat_for
+from rbr_openspiel.populating.translator import Translator
+from rbr_openspiel.populating.translators import translator_for
 
 
 class RBRBot(pyspiel.Bot):
@@ -59,7 +59,7 @@ class RBRBot(pyspiel.Bot):
         bounds: Sequence[float] | None = None,
         preferences: Preferences | None = None,
     ) -> None:
-        seat = seat_for(
+        seat = translator_for(
             game_for(game, beliefs, horizon, bounds, preferences, tree=tree),
             player_id,
             beliefs,
@@ -71,33 +71,33 @@ class RBRBot(pyspiel.Bot):
         )
         self.__setstate__(seat)
 
-    def __setstate__(self, seat: Seat) -> None:
+    def __setstate__(self, seat: Translator) -> None:
         pyspiel.Bot.__init__(self)
-        self._seat = seat
+        self._translator = seat
         self.agent = seat.player
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _blank, (type(self),), self._seat
+        return _blank, (type(self),), self._translator
 
     def player_id(self) -> int:
         """Its seat."""
         return self.agent.number
 
     def restart(self) -> None:
-        self._seat.restart()
+        self._translator.restart()
 
     def restart_at(self, state: pyspiel.State) -> None:
-        self._seat.restart()
+        self._translator.restart()
 
     def step(self, state: pyspiel.State) -> int:
-        return self._seat.step(state)
+        return self._translator.step(state)
 
     def provides_policy(self) -> bool:
-        return self._seat.recalls
+        return self._translator.recalls
 
     def get_policy(self, state: pyspiel.State) -> list[tuple[int, float]]:
-        decision = self._seat.reach(state)
-        return list(self._seat.chances(decision).items())
+        decision = self._translator.reach(state)
+        return list(self._translator.chances(decision).items())
 
     def step_with_policy(self, state: pyspiel.State) -> tuple[list[tuple[int, float]], int]:
         return self.get_policy(state), self.step(state)
@@ -106,14 +106,14 @@ class RBRBot(pyspiel.Bot):
         """Show it a finished episode, which OpenSpiel never does. True if it was surprised."""
         if not state.is_terminal():
             raise RBRError("observe takes the state at the end of an episode")
-        return self._seat.observe(state)
+        return self._translator.observe(state)
 
     def is_clonable(self) -> bool:
         return True
 
     def clone(self) -> "RBRBot":
         """A bot in the same state that, as OpenSpiel asks, draws independently from here on."""
-        seat = copy.copy(self._seat)
+        seat = copy.copy(self._translator)
         seat.player = copy.copy(self.agent)
         seat.player.seed(int(self.agent.draw() * 2**53))
         twin = _blank(type(self))

@@ -11,12 +11,12 @@ from rbr_agents.plugin import Player, at, blaming, referee_of
 from rbr_openspiel.players.bot_checks import checked_step, has_own_inform
 from rbr_openspiel.players.factories import PolicyBot
 from rbr_openspiel.players.guests import Guest
-from rbr_openspiel.populating.translator import Seat
+from rbr_openspiel.populating.translator import Translator
 from rbr_openspiel.stepping.histories import replay
 from rbr_openspiel.stepping.positions import bare
 
 
-class EmpiricalSeat(Seat):
+class EmpiricalTranslator(Translator):
     """Draws a strategy at its first move of an episode. A decision is the state itself.
 
     The strategy's bot is told of the others' moves from the state's history, so any loop will do.

@@ -11,7 +11,7 @@ from open_spiel.python.rl_agent import AbstractAgent, StepOutput
 
 from rbr_agents import RBRError
 from rbr_agents.plugin import Beliefs, Population, Preferences, Rule, Seed, game_for, one_line
-from rbr_openspiel.populating.translators import seat_for
+from rbr_openspiel.populating.translators import translator_for
 from rbr_openspiel.stepping.histories import state_after
 from rbr_openspiel.stepping.recorded import RecordedGame
 
@@ -59,7 +59,7 @@ class RBRRLAgent(AbstractAgent):
     ) -> None:
         if hasattr(game, "get_time_step"):
             game = game.game
-        self._seat = seat_for(
+        self._translator = translator_for(
             game_for(game, beliefs, horizon, bounds, preferences, tree=tree),
             player_id,
             beliefs,
@@ -69,13 +69,13 @@ class RBRRLAgent(AbstractAgent):
             dominance=dominance,
             horizon=horizon,
         )
-        self.agent = self._seat.player
+        self.agent = self._translator.player
         self.player_id = self.agent.number
         self._by_tensor: dict[tuple[float, ...], list[Any]] = {}
         self._started = False
 
     def step(self, time_step: Any, is_evaluation: bool = False) -> StepOutput | None:
-        seat = self._seat
+        seat = self._translator
         shown = time_step.observations
         if time_step.first() or not self._started:
             seat.restart()
@@ -96,9 +96,9 @@ class RBRRLAgent(AbstractAgent):
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy of the game may have no tensors, so they are listed first."""
-        kind = self._seat.game.get_type()
+        kind = self._translator.game.get_type()
         has_tensors = kind.provides_information_state_tensor or kind.provides_observation_tensor
-        if has_tensors and not (self._by_tensor or self._seat.only):
+        if has_tensors and not (self._by_tensor or self._translator.only):
             self._list_tensors()
         return dict(vars(self))
 
@@ -106,14 +106,14 @@ class RBRRLAgent(AbstractAgent):
         state = self._state(shown)
         if state is None:
             raise RBRError(f"an agent that learns has to see the moves; {_NEEDS_STATE}")
-        self._seat.observe(state)
+        self._translator.observe(state)
 
     def _probabilities(self, decision: Any, move: int) -> NDArray[np.float64]:
         """The chance of each of the game's actions. Where those are unknown, `move` has it all."""
         chances = {move: 1.0}
-        if self._seat.recalls and self.agent.policy.exact:
-            chances = self._seat.chances(decision)
-        probabilities = np.zeros(self._seat.game.num_distinct_actions())
+        if self._translator.recalls and self.agent.policy.exact:
+            chances = self._translator.chances(decision)
+        probabilities = np.zeros(self._translator.game.num_distinct_actions())
         probabilities[list(chances)] = list(chances.values())
         return probabilities
 
@@ -124,14 +124,14 @@ class RBRRLAgent(AbstractAgent):
             return None
         # The text names the game too, but a game that was built from another has no name.
         serialised = text.partition("[State]\n")[2].removesuffix("\n")
-        game = self._seat.game
+        game = self._translator.game
         if isinstance(game, RecordedGame):
             return state_after(game, _history_in(serialised))
         return game.deserialize_state(serialised)
 
     def _decision(self, shown: Any) -> Any:
         if (state := self._state(shown)) is not None:
-            return self._seat.decision_at(state)
+            return self._translator.decision_at(state)
         if not self._by_tensor:
             self._list_tensors()
         found = self._by_tensor.get(tuple(shown["info_state"][self.player_id]), [])
@@ -140,8 +140,8 @@ class RBRRLAgent(AbstractAgent):
         return found[0]
 
     def _list_tensors(self) -> None:
-        kind = self._seat.game.get_type()
-        for decision, state in self._seat.decisions():
+        kind = self._translator.game.get_type()
+        for decision, state in self._translator.decisions():
             if kind.provides_information_state_tensor:
                 tensor = state.information_state_tensor(self.player_id)
             else:

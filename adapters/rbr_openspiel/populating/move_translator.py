@@ -8,12 +8,12 @@ import pyspiel
 from rbr_agents import RBRError, Tree
 from rbr_agents.plugin import Player
 from rbr_openspiel.importing.rules import OpenSpielRules
-from rbr_openspiel.populating.translator import Seat
+from rbr_openspiel.populating.translator import Translator
 from rbr_openspiel.stepping.histories import replay
 from rbr_openspiel.stepping.positions import bare
 
 
-class Turn(NamedTuple):
+class PendingMove(NamedTuple):
     """`state` is what the player is told: a state's name, or under look-ahead the position."""
 
     state: Any
@@ -21,8 +21,8 @@ class Turn(NamedTuple):
     opening: bool
 
 
-class MoveSeat(Seat):
-    """Asks its player for each move. A decision is a `Turn`."""
+class MoveTranslator(Translator):
+    """Asks its player for each move. A decision is a `PendingMove`."""
 
     def __init__(self, player: Player, rules: OpenSpielRules) -> None:
         super().__init__(player)
@@ -37,15 +37,15 @@ class MoveSeat(Seat):
         self._has_moved = False
         self.player.next_episode()
 
-    def arrive(self, decision: Turn) -> None:
+    def arrive(self, decision: PendingMove) -> None:
         if decision.opening and self._has_moved:
             self.restart()
 
-    def move(self, decision: Turn) -> int:
+    def move(self, decision: PendingMove) -> int:
         self._has_moved = True
         return decision.legal[self.player.act(decision.state)]
 
-    def chances(self, decision: Turn, opening: bool = False) -> dict[int, float]:
+    def chances(self, decision: PendingMove, opening: bool = False) -> dict[int, float]:
         chances = self.player.chances(decision.state, opening=opening)
         return dict(zip(decision.legal, chances.tolist(), strict=True))
 
@@ -57,19 +57,19 @@ class MoveSeat(Seat):
         return legal
 
 
-class TreeSeat(MoveSeat):
+class TreeTranslator(MoveTranslator):
     """Plays on the solved tree, whose states it knows by name."""
 
     def __init__(self, player: Player, rules: OpenSpielRules, tree: Tree) -> None:
         super().__init__(player, rules)
         self._tree = tree
 
-    def decision_at(self, state: pyspiel.State) -> Turn:
+    def decision_at(self, state: pyspiel.State) -> PendingMove:
         legal = self._legal_actions(state)
         name = self._rules.state(state, self.player.number)
         states = self._tree.states[self.player.number]
         last_move = states.before[states.number(name)]
-        return Turn(name, legal, opening=not last_move)
+        return PendingMove(name, legal, opening=not last_move)
 
     def decisions(self) -> Iterator[tuple[Any, pyspiel.State]]:
         nodes = self._tree.nodes
@@ -86,15 +86,15 @@ class TreeSeat(MoveSeat):
         return self.player.observe(made)
 
 
-class LookAheadSeat(MoveSeat):
+class LookAheadTranslator(MoveTranslator):
     """Hands its player the state itself. It knows no decision beforehand, and never revises."""
 
     has_mean_policy = False
 
-    def decision_at(self, state: pyspiel.State) -> Turn:
+    def decision_at(self, state: pyspiel.State) -> PendingMove:
         legal = self._legal_actions(state)
         has_moved = any(step.player == self.player.number for step in state.full_history())
-        return Turn(state, legal, opening=not has_moved)
+        return PendingMove(state, legal, opening=not has_moved)
 
     def decisions(self) -> Iterator[tuple[Any, pyspiel.State]]:
         return iter(())

@@ -7,7 +7,7 @@ from open_spiel.python.policy import Policy
 
 from rbr_agents import RBRError
 from rbr_agents.plugin import Beliefs, Population, Preferences, Rule, game_for, one_line
-from rbr_openspiel.populating.translators import seat_for
+from rbr_openspiel.populating.translators import translator_for
 
 
 class RBRPolicy(Policy):
@@ -43,7 +43,9 @@ class RBRPolicy(Policy):
     ) -> None:
         converted = game_for(game, beliefs, horizon, bounds, preferences, tree=tree)
         options = {"rule": rule, "seed": 0, "dominance": dominance, "horizon": horizon}
-        self._seats = [seat_for(converted, agent, beliefs, **options) for agent in converted.agents]
+        self._seats = [
+            translator_for(converted, agent, beliefs, **options) for agent in converted.agents
+        ]
         first = self._seats[0]
         is_population = hasattr(first.player, "type")
         if is_population and not first.has_mean_policy:

@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 from rbr_agents import RBRAgent, RBRError
 from rbr_agents.plugin import Player
 from rbr_openspiel.importing.convert import OpenSpielOrigin
-from rbr_openspiel.importing.strategies import Decision, Strategies
-from rbr_openspiel.populating.translator import Seat
+from rbr_openspiel.importing.strategies import InformationState, Strategies
+from rbr_openspiel.populating.translator import Translator
 from rbr_openspiel.stepping.histories import replay, state_after
 
 Floats = NDArray[np.float64]
 
 
-class StrategySeat(Seat):
+class StrategyTranslator(Translator):
     """Draws a strategy at its first move of an episode, or of a repetition, and follows it."""
 
     def __init__(self, player: Player, origin: OpenSpielOrigin) -> None:
@@ -36,7 +36,7 @@ class StrategySeat(Seat):
     def game(self) -> pyspiel.Game:
         return self.origin.game
 
-    def decision_at(self, state: pyspiel.State) -> Decision:
+    def decision_at(self, state: pyspiel.State) -> InformationState:
         return self.strategies.decision_at(state)
 
     def decisions(self) -> Iterator[tuple[Any, pyspiel.State]]:
@@ -49,11 +49,11 @@ class StrategySeat(Seat):
         self._openings = 0
         self.player.next_episode()
 
-    def arrive(self, decision: Decision) -> None:
+    def arrive(self, decision: InformationState) -> None:
         if decision.opening and self._openings >= self.origin.repetitions:
             self.restart()
 
-    def move(self, decision: Decision) -> int:
+    def move(self, decision: InformationState) -> int:
         if decision.opening:
             self._openings += 1
             self._strategy = self.player.act()
@@ -64,7 +64,7 @@ class StrategySeat(Seat):
             self._strategy = int(bounds.searchsorted(self.player.draw(), side="right"))
         return decision.move(self._strategy)
 
-    def chances(self, decision: Decision, opening: bool = False) -> dict[int, float]:
+    def chances(self, decision: InformationState, opening: bool = False) -> dict[int, float]:
         if not self.strategies.recalls:
             raise RBRError("the player forgets its own moves, so its strategies have no policy")
         if opening:
@@ -100,7 +100,7 @@ class StrategySeat(Seat):
         fitting = map(Strategies.following, players, made)
         return self.player.see([np.flatnonzero(fits) for fits in fitting])
 
-    def _fitting(self, decision: Decision, mixture: Floats) -> Floats:
+    def _fitting(self, decision: InformationState, mixture: Floats) -> Floats:
         """Where no strategy that it may play leads here, it ignores how it got here."""
         weights = mixture * self.strategies.following(decision.before)
         if weights.any():
@@ -108,7 +108,7 @@ class StrategySeat(Seat):
         return mixture
 
 
-class SteadySeat(StrategySeat):
+class SteadyTranslator(StrategyTranslator):
     """Its every move is a first move and it learns nothing, so it need keep track of nothing."""
 
     def step(self, state: pyspiel.State) -> int:
@@ -119,14 +119,14 @@ class SteadySeat(StrategySeat):
     def restart(self) -> None:
         """There is nothing to forget."""
 
-    def arrive(self, decision: Decision) -> None:
+    def arrive(self, decision: InformationState) -> None:
         """There is nothing to note."""
 
 
-def strategy_seat(player: Player, origin: OpenSpielOrigin) -> StrategySeat:
+def strategy_translator(player: Player, origin: OpenSpielOrigin) -> StrategyTranslator:
     """The seat for a player of the normal form, and the quick kind where that will do."""
     decisions = origin.players[player.number].decisions.values()
     is_steady = isinstance(player, RBRAgent) and not player.policy.learns
     if is_steady and all(decision.opening for decision in decisions):
-        return SteadySeat(player, origin)
-    return StrategySeat(player, origin)
+        return SteadyTranslator(player, origin)
+    return StrategyTranslator(player, origin)

@@ -9,7 +9,7 @@ import pyspiel
 from rbr_agents.plugin import Player
 
 
-class Seat(ABC):
+class Translator(ABC):
     """A decision is whatever a kind of seat needs to know of a state in order to move."""
 
     # Whether it has chances at each state. One that forgets its own moves has none.

@@ -7,19 +7,19 @@ from rbr_agents.plugin import Beliefs, Population, player_for
 from rbr_openspiel.exporting.export import stand_in
 from rbr_openspiel.importing.convert import OpenSpielOrigin, from_openspiel
 from rbr_openspiel.importing.rules import OpenSpielRules
-from rbr_openspiel.populating.empirical_translator import EmpiricalSeat
-from rbr_openspiel.populating.move_translator import LookAheadSeat, TreeSeat
-from rbr_openspiel.populating.strategy_translator import strategy_seat
-from rbr_openspiel.populating.translator import Seat
+from rbr_openspiel.populating.empirical_translator import EmpiricalTranslator
+from rbr_openspiel.populating.move_translator import LookAheadTranslator, TreeTranslator
+from rbr_openspiel.populating.strategy_translator import strategy_translator
+from rbr_openspiel.populating.translator import Translator
 
 
-def seat_for(
+def translator_for(
     game: Game, player_id: int | str, beliefs: Beliefs | Population, **options: Any
-) -> Seat:
+) -> Translator:
     """`options` are those of `player_for`."""
     origin = game.origin
     if isinstance(game, EmpiricalGame) and origin and origin.framework == "openspiel":
-        return EmpiricalSeat(player_for(game, player_id, beliefs, **options))
+        return EmpiricalTranslator(player_for(game, player_id, beliefs, **options))
     if origin is None and type(game) is Game:
         # A bot for one of our tables plays in any matrix or tensor game with the same actions.
         origin = from_openspiel(stand_in(game)).origin
@@ -30,7 +30,7 @@ def seat_for(
         )
     player = player_for(game, player_id, beliefs, **options)
     if isinstance(origin, OpenSpielOrigin):
-        return strategy_seat(player, origin)
+        return strategy_translator(player, origin)
     if isinstance(game, Tree):
-        return TreeSeat(player, origin, game)
-    return LookAheadSeat(player, origin)
+        return TreeTranslator(player, origin, game)
+    return LookAheadTranslator(player, origin)

@@ -32,8 +32,8 @@ class RecordedGame(pyspiel.Game):
     def new_initial_state(self) -> "RecordedState":
         return RecordedState(self)
 
-    def make_py_observer(self, kind: object = None, parameters: object = None) -> "_Observer":
-        return _Observer()
+    def make_py_observer(self, kind: object = None, parameters: object = None) -> "_RecordObserver":
+        return _RecordObserver()
 
 
 class RecordedState(pyspiel.State):
@@ -79,7 +79,7 @@ class RecordedState(pyspiel.State):
         return " ".join(map(str, self.path))
 
 
-class _Observer:
+class _RecordObserver:
     tensor = None
 
     def __init__(self) -> None:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from rbr_agents.plugin import Player
-from rbr_pettingzoo.importing.rules import Position, TurnRules
+from rbr_pettingzoo.importing.rules import EnvironmentPosition, TurnRules
 
 # In chess and go a repetition counts, so there the board does not decide what can follow.
 _DECIDED_BY_THE_BOARD = "pettingzoo.classic.tictactoe.", "pettingzoo.classic.connect_four."
@@ -25,7 +25,7 @@ class BoardRules(TurnRules):
     @contextmanager
     def looking_at(
         self, env: Any, player: Player, history: Sequence[int] = ()
-    ) -> Iterator[Position]:
+    ) -> Iterator[EnvironmentPosition]:
         """Nothing here draws random numbers, so the first copy can wait until a move is tried."""
         if self._is_plain and env.unwrapped.render_mode is None:
             yield self.position_in(env.unwrapped, history)
@@ -33,7 +33,7 @@ class BoardRules(TurnRules):
         with super().looking_at(env, player, history) as position:
             yield position
 
-    def key(self, position: Position) -> Hashable:
+    def key(self, position: EnvironmentPosition) -> Hashable:
         if not self._board_decides:
             return None
         return bytes(position.turn.observation["observation"].tobytes())

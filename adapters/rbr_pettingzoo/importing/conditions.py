@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice, product, repeat
 
 from rbr_pettingzoo.importing.dependence import features, related, varies
-from rbr_pettingzoo.importing.rounds import Outcome, Round, Rounds
+from rbr_pettingzoo.importing.rounds import EnvironmentRounds, ObservedRound, Outcome
 from rbr_pettingzoo.stepping.steppers import not_a_stage_game
 
 SAMPLED_RESETS = 200
@@ -21,7 +21,7 @@ _ENDS = "whether the episode goes on depends on the actions"
 _SO = "so the best action for one round may be the worst for the episode"
 
 
-def check_moves_are_unseen(rounds: Rounds) -> None:
+def check_moves_are_unseen(rounds: EnvironmentRounds) -> None:
     """In an AEC environment, no later mover's view may depend on the moves made before it."""
     if rounds.stepper.is_parallel:
         return
@@ -47,14 +47,14 @@ def check_moves_are_unseen(rounds: Rounds) -> None:
             )
 
 
-def sampled_episodes(rounds: Rounds) -> list[list[Round]]:
+def sampled_episodes(rounds: EnvironmentRounds) -> list[list[ObservedRound]]:
     """Episodes of habits and of random play, whose lengths do not depend on the actions."""
     episodes = _habitual_episodes(rounds)
     check_length(rounds, episodes)
     return episodes + _random_episodes(rounds)
 
 
-def _habitual_episodes(rounds: Rounds) -> list[list[Round]]:
+def _habitual_episodes(rounds: EnvironmentRounds) -> list[list[ObservedRound]]:
     """Episodes under one seed that each repeat an outcome, and one that is played at random.
 
     A stock that runs out, or a truce that lasts, shows under a habit and hides under random play.
@@ -70,7 +70,7 @@ def _habitual_episodes(rounds: Rounds) -> list[list[Round]]:
     return [list(rounds.episode(islice(plan, most), 0)) for plan in plans]
 
 
-def check_length(rounds: Rounds, episodes: Sequence[list[Round]]) -> None:
+def check_length(rounds: EnvironmentRounds, episodes: Sequence[list[ObservedRound]]) -> None:
     """An episode may end by chance, but no habit may make it end sooner than another does."""
     short = min(episodes, key=len)
     long = max(episodes, key=len)
@@ -90,7 +90,7 @@ def check_length(rounds: Rounds, episodes: Sequence[list[Round]]) -> None:
         )
 
 
-def _random_episodes(rounds: Rounds) -> list[list[Round]]:
+def _random_episodes(rounds: EnvironmentRounds) -> list[list[ObservedRound]]:
     """Episodes of random play. Where their lengths differ, a rare ending is traced to its cause."""
     episodes = _episodes_within(rounds, SAMPLED_RESETS, LONGEST_EPISODE)
     if len({len(episode) for episode in episodes if episode[-1].last}) < 2:
@@ -105,11 +105,13 @@ def _random_episodes(rounds: Rounds) -> list[list[Round]]:
     return episodes
 
 
-def _episodes_within(rounds: Rounds, most_episodes: int, most_rounds: int) -> list[list[Round]]:
+def _episodes_within(
+    rounds: EnvironmentRounds, most_episodes: int, most_rounds: int
+) -> list[list[ObservedRound]]:
     """Random episodes. Only the first may be a long one, and it counts as a short one."""
     short = LONGEST_EPISODE // 20
     longest = LONGEST_EPISODE
-    episodes: list[list[Round]] = []
+    episodes: list[list[ObservedRound]] = []
     while len(episodes) < most_episodes and most_rounds > 0:
         episodes.append(rounds.random_episode(longest))
         most_rounds -= min(len(episodes[-1]), short)
@@ -118,7 +120,7 @@ def _episodes_within(rounds: Rounds, most_episodes: int, most_rounds: int) -> li
 
 
 def check_chance_is_unseen(
-    rounds: Rounds, suspects: Sequence[Outcome], seconds: float = math.inf
+    rounds: EnvironmentRounds, suspects: Sequence[Outcome], seconds: float = math.inf
 ) -> None:
     """Random rewards may be averaged only if nothing that an agent is shown foretells them.
 
@@ -135,7 +137,7 @@ def check_chance_is_unseen(
                 return
 
 
-def check_chance_is_fresh(rounds: Rounds, outcome: Outcome) -> None:
+def check_chance_is_fresh(rounds: EnvironmentRounds, outcome: Outcome) -> None:
     """Where agents see a random world, its first rewards must not foretell the second ones.
 
     An observation may hold such a world in a form too intricate for `check_chance_is_unseen`.
@@ -153,11 +155,11 @@ def check_chance_is_fresh(rounds: Rounds, outcome: Outcome) -> None:
         )
 
 
-def _views_vary(rounds: Rounds, outcome: Outcome, later: int) -> bool:
+def _views_vary(rounds: EnvironmentRounds, outcome: Outcome, later: int) -> bool:
     return varies([_view(played) for played in _watched(rounds, outcome, later, 100)])
 
 
-def _check_unforetold(rounds: Rounds, outcome: Outcome, later: int) -> None:
+def _check_unforetold(rounds: EnvironmentRounds, outcome: Outcome, later: int) -> None:
     watched = _watched(rounds, outcome, later, WATCHED_EPISODES)
     if later:
         # A step that only closes the episode pays nothing, as a clock in view would foretell.
@@ -170,31 +172,33 @@ def _check_unforetold(rounds: Rounds, outcome: Outcome, later: int) -> None:
         )
 
 
-def _watched(rounds: Rounds, outcome: Outcome, later: int, count: int) -> list[Round]:
+def _watched(
+    rounds: EnvironmentRounds, outcome: Outcome, later: int, count: int
+) -> list[ObservedRound]:
     """From each of `count` episodes, the round after `later` random ones, if it comes to that."""
-    watched: list[Round] = []
+    watched: list[ObservedRound] = []
     for _ in range(count):
         plan = [*islice(rounds.at_random(), later), outcome]
         watched += islice(rounds.episode(plan, watch=True), later, None)
     return watched
 
 
-def _view(played: Round) -> list[float]:
+def _view(played: ObservedRound) -> list[float]:
     return [number for of_seat in played.shown for number in of_seat]
 
 
-def _is_habit(episode: list[Round]) -> bool:
+def _is_habit(episode: list[ObservedRound]) -> bool:
     return len({played.outcome for played in episode}) == 1
 
 
-def _plan_of(rounds: Rounds, episode: list[Round]) -> Iterator[Outcome]:
+def _plan_of(rounds: EnvironmentRounds, episode: list[ObservedRound]) -> Iterator[Outcome]:
     """Endless outcomes in the manner of an episode."""
     if _is_habit(episode):
         return repeat(episode[0].outcome)
     return rounds.at_random()
 
 
-def _habit(rounds: Rounds, episode: list[Round]) -> str:
+def _habit(rounds: EnvironmentRounds, episode: list[ObservedRound]) -> str:
     if _is_habit(episode):
         return f"the actions {rounds.actions(episode[0].outcome)}"
     return "random actions"

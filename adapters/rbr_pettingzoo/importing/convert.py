@@ -14,8 +14,8 @@ from rbr_pettingzoo.exporting.export import GameEnv, TurnEnv
 from rbr_pettingzoo.exporting.tree_env import TreeEnv
 from rbr_pettingzoo.importing.notes import is_pettingzoos_own, name_of, say_once
 from rbr_pettingzoo.importing.refusals import advising
-from rbr_pettingzoo.importing.rounds import Outcome, Rounds, as_text, close
-from rbr_pettingzoo.importing.stage import Stage
+from rbr_pettingzoo.importing.rounds import EnvironmentRounds, Outcome, as_text, close
+from rbr_pettingzoo.importing.stage import StageGame
 from rbr_pettingzoo.stepping.copying import Snapshot, private_copy
 from rbr_pettingzoo.stepping.generators import kept, shared_generators
 from rbr_pettingzoo.stepping.rewards import LAST_IS_IGNORED
@@ -108,7 +108,7 @@ def from_own_env(env: Any, samples: int | None = None, original: Any = None) -> 
     """The stage game of an environment that nobody else uses. It may be a copy of `original`."""
     with advising(env), blaming("the environment failed while it was being converted"):
         stepper = Stepper(env)
-        rounds = Rounds(stepper)
+        rounds = EnvironmentRounds(stepper)
         preferences = _preferences(rounds, samples)
         labels = [
             _labels(env, agent, moves)
@@ -134,8 +134,8 @@ def _exported_table(env: Any) -> Game | None:
     return None
 
 
-def _preferences(rounds: Rounds, samples: int | None) -> list[Preference]:
-    stage = Stage(rounds)
+def _preferences(rounds: EnvironmentRounds, samples: int | None) -> list[Preference]:
+    stage = StageGame(rounds)
     if samples:
         return [estimates.preference() for estimates in stage.estimates(samples)]
     table = stage.rewards()
@@ -146,7 +146,7 @@ def _preferences(rounds: Rounds, samples: int | None) -> list[Preference]:
     return preferences
 
 
-def _repeatable_rounds(rounds: Rounds) -> list[PaidRound]:
+def _repeatable_rounds(rounds: EnvironmentRounds) -> list[PaidRound]:
     """Some first rounds, or none if the environment's chance does not follow its seed."""
     paid = []
     for seed in range(REPLAYED_OUTCOMES):

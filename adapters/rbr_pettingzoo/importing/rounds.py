@@ -14,12 +14,17 @@ from rbr_agents.plugin import check_size, shown
 from rbr_pettingzoo.importing.dependence import features
 from rbr_pettingzoo.stepping.rewards import pays_nothing
 from rbr_pettingzoo.stepping.spaces import legal_actions
-from rbr_pettingzoo.stepping.steppers import NotAStageGameError, Stepper, Turn, not_a_stage_game
+from rbr_pettingzoo.stepping.steppers import (
+    AgentView,
+    NotAStageGameError,
+    Stepper,
+    not_a_stage_game,
+)
 
 Outcome = tuple[int, ...]
 
 
-class Round(NamedTuple):
+class ObservedRound(NamedTuple):
     """`shown` has what each seat saw before it acted, if that was asked for."""
 
     outcome: Outcome
@@ -33,7 +38,7 @@ class Round(NamedTuple):
         return self.last and pays_nothing(self.rewards)
 
 
-class Rounds:
+class EnvironmentRounds:
     """`moves[seat]` lists the seat's legal actions as the environment takes them."""
 
     def __init__(self, stepper: Stepper) -> None:
@@ -44,7 +49,7 @@ class Rounds:
         self._spaces = [_discrete_space(stepper.env, agent) for agent in stepper.agents]
         self._masks: dict[int, Any] = {}
 
-        def first_legal(seat: int, turn: Turn) -> Any:
+        def first_legal(seat: int, turn: AgentView) -> Any:
             self._masks[seat] = copy.deepcopy(turn.mask)
             return self._legal(seat)[0]
 
@@ -61,13 +66,15 @@ class Rounds:
         while True:
             yield self.any_outcome()
 
-    def first(self, outcome: Outcome, seed: int | None = None, *, watch: bool = False) -> Round:
+    def first(
+        self, outcome: Outcome, seed: int | None = None, *, watch: bool = False
+    ) -> ObservedRound:
         """The first round of a new episode, by default under a seed not used before."""
         return next(self.episode([outcome], seed, watch=watch))
 
     def episode(
         self, outcomes: Iterable[Outcome], seed: int | None = None, *, watch: bool = False
-    ) -> Iterator[Round]:
+    ) -> Iterator[ObservedRound]:
         """The rounds of a new episode, until it or `outcomes` ends."""
         if seed is None:
             seed = next(self.seeds)
@@ -80,7 +87,7 @@ class Rounds:
             if len(self.stepper.live_agents()) != len(self.moves):
                 raise not_a_stage_game("agents join or leave while others play on")
 
-    def random_episode(self, most_rounds: int) -> list[Round]:
+    def random_episode(self, most_rounds: int) -> list[ObservedRound]:
         """A new episode of random play, cut off after `most_rounds`."""
         return list(self.episode(islice(self.at_random(), most_rounds)))
 
@@ -92,10 +99,10 @@ class Rounds:
         """An outcome in the environment's own actions, for a message."""
         return as_text([moves[action] for moves, action in zip(self.moves, outcome, strict=True)])
 
-    def _round(self, outcome: Outcome, watch: bool) -> Round:
+    def _round(self, outcome: Outcome, watch: bool) -> ObservedRound:
         views: list[list[float]] = [[] for _ in outcome]
 
-        def choose(seat: int, turn: Turn) -> Any:
+        def choose(seat: int, turn: AgentView) -> Any:
             if turn.mask is not self._masks[seat] and not same(turn.mask, self._masks[seat]):
                 raise not_a_stage_game(
                     f"the legal actions of {self.name(seat)} change in play", in_turns=True
@@ -105,7 +112,7 @@ class Rounds:
             return copy.copy(self.moves[seat][outcome[seat]])
 
         rewards = self.stepper.play(choose)
-        return Round(outcome, rewards, not self.stepper.live_agents(), views)
+        return ObservedRound(outcome, rewards, not self.stepper.live_agents(), views)
 
     def _legal(self, seat: int) -> list[Any]:
         space = self._spaces[seat]

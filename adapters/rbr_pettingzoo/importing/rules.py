@@ -26,7 +26,7 @@ from rbr_pettingzoo.stepping.generators import (
 )
 from rbr_pettingzoo.stepping.rewards import LAST_IS_IGNORED, Ledger
 from rbr_pettingzoo.stepping.spaces import legal_actions
-from rbr_pettingzoo.stepping.steppers import Stepper, Turn
+from rbr_pettingzoo.stepping.steppers import AgentView, Stepper
 from rbr_pettingzoo.stepping.views import fingerprint
 
 # These of PettingZoo's own games have no chance, hide nothing, and pay 1, 0 or -1 at the end.
@@ -45,7 +45,7 @@ _UNEXPECTED_DRAW = (
 
 
 @dataclass(frozen=True, eq=False)
-class Position:
+class EnvironmentPosition:
     """A private environment. `ledger` and `history` count from where the walk began.
 
     All positions of one walk share `generators`, so no draw is ever repeated.
@@ -57,9 +57,9 @@ class Position:
     history: tuple[int, ...] = ()
 
     @cached_property
-    def turn(self) -> Turn:
+    def turn(self) -> AgentView:
         agent = self.env.agent_selection
-        return Turn(self.env.observe(agent), self.env.infos.get(agent))
+        return AgentView(self.env.observe(agent), self.env.infos.get(agent))
 
     @property
     def mover(self) -> int:
@@ -86,12 +86,12 @@ class Position:
     def earned(self) -> list[float]:
         return [float(total) for total in self.ledger.totals]
 
-    def after(self, move: int, env: Any) -> "Position":
+    def after(self, move: int, env: Any) -> "EnvironmentPosition":
         """Make a move in `env`, which stands at this position, and retire whoever is out."""
         ledger = self.ledger.after_step(env, env.agent_selection, move)
         while (live := live_agents(env)) and env.agent_selection not in live:
             ledger = ledger.after_step(env, env.agent_selection, None)
-        return Position(env, ledger, self.generators, (*self.history, move))
+        return EnvironmentPosition(env, ledger, self.generators, (*self.history, move))
 
 
 class TurnRules(Rules):
@@ -129,20 +129,22 @@ class TurnRules(Rules):
         """Those that copies have in common with the user's environment, in this process."""
         return shared_generators(Snapshot(self.stepper.env).code)
 
-    def start(self) -> Position:
+    def start(self) -> EnvironmentPosition:
         return self.position_of(self.stepper.env)
 
-    def position_in(self, env: Any, history: Sequence[int] = ()) -> Position:
+    def position_in(self, env: Any, history: Sequence[int] = ()) -> EnvironmentPosition:
         """The position of a running environment, without a copy. It holds until the next step."""
-        return Position(env, Ledger.opened(env, self.stepper.agents), history=tuple(history))
+        return EnvironmentPosition(
+            env, Ledger.opened(env, self.stepper.agents), history=tuple(history)
+        )
 
-    def position_of(self, env: Any) -> Position:
+    def position_of(self, env: Any) -> EnvironmentPosition:
         """A copy of the environment, with its generators seeded anew."""
         copies: dict[int, Any] = {}
         twin = private_copy(without_checks(env), copies)
         generators = list(filter(is_generator, copies.values()))
         reseed(generators, self.seeds)
-        return Position(twin, Ledger.opened(twin, self.stepper.agents), generators)
+        return EnvironmentPosition(twin, Ledger.opened(twin, self.stepper.agents), generators)
 
     @contextmanager
     def leaving_chance_alone(self) -> Iterator[None]:
@@ -154,7 +156,7 @@ class TurnRules(Rules):
     @contextmanager
     def looking_at(
         self, env: Any, player: Player, history: Sequence[int] = ()
-    ) -> Iterator[Position]:
+    ) -> Iterator[EnvironmentPosition]:
         """The position of a running environment, for a player to choose at."""
         if player.policy.has_memory:
             # Someone else's player does not look ahead by us, and may need the global generators.
@@ -169,27 +171,29 @@ class TurnRules(Rules):
                 say_once(env, _UNEXPECTED_DRAW)
                 self.may_keep_secrets = False  # The draws will make choices differ in any case.
 
-    def options(self, position: Position) -> tuple[int, Sequence[Any]]:
+    def options(self, position: EnvironmentPosition) -> tuple[int, Sequence[Any]]:
         return position.options
 
-    def after(self, position: Position, move: Any) -> Position:
+    def after(self, position: EnvironmentPosition, move: Any) -> EnvironmentPosition:
         shared = {id(generator): generator for generator in position.generators}
         return position.after(move, position.snapshot.copy(shared))
 
-    def branches(self, position: Position, moves: Sequence[Any]) -> tuple[list[int], list[Any]]:
+    def branches(
+        self, position: EnvironmentPosition, moves: Sequence[Any]
+    ) -> tuple[list[int], list[Any]]:
         """Most of these lie at the horizon, where no observation has to be made for its mask."""
         positions = [self.after(position, move) for move in moves]
         return [following.mover for following in positions], positions
 
-    def payoffs(self, position: Position) -> Sequence[Any]:
+    def payoffs(self, position: EnvironmentPosition) -> Sequence[Any]:
         if position.ledger.ignores_last:
             say_once(self.stepper.env, LAST_IS_IGNORED)
         return position.earned
 
-    def state(self, position: Position, seat: int) -> str:
+    def state(self, position: EnvironmentPosition, seat: int) -> str:
         return f"after {', '.join(map(str, position.history)) or 'nothing'}"
 
-    def view(self, position: Position, seat: int) -> Hashable:
+    def view(self, position: EnvironmentPosition, seat: int) -> Hashable:
         """All that `last()` gives. An agent is shown nothing while it is not its turn."""
         if position.options[0] != seat:
             return None
@@ -198,10 +202,10 @@ class TurnRules(Rules):
             shown.append(position.turn.info)
         return fingerprint(shown)
 
-    def without_earnings(self, position: Position) -> Position:
+    def without_earnings(self, position: EnvironmentPosition) -> EnvironmentPosition:
         return replace(position, ledger=position.ledger.from_zero())
 
-    def bounds(self, position: Position) -> tuple[Sequence[float], Sequence[float]]:
+    def bounds(self, position: EnvironmentPosition) -> tuple[Sequence[float], Sequence[float]]:
         lows, highs = super().bounds(position)
         earned = position.earned
         return (

@@ -16,7 +16,14 @@ from rbr_agents import RBRError
 from rbr_agents.plugin import ProgressLines, check_size
 from rbr_pettingzoo.importing import conditions
 from rbr_pettingzoo.importing.noise import Estimates, LaterRound
-from rbr_pettingzoo.importing.rounds import Outcome, Round, Rounds, as_text, close, same
+from rbr_pettingzoo.importing.rounds import (
+    EnvironmentRounds,
+    ObservedRound,
+    Outcome,
+    as_text,
+    close,
+    same,
+)
 from rbr_pettingzoo.stepping.steppers import NotAStageGameError, not_a_stage_game
 
 MAX_PLAYED_OUTCOMES = 1_000_000
@@ -32,12 +39,12 @@ NOISIEST_OUTCOMES = 10
 SECONDS_FOR_ADVICE = 2
 
 
-class Stage:
+class StageGame:
     """The stage game of one environment. Ask it for `rewards` or for `estimates`."""
 
-    def __init__(self, rounds: Rounds) -> None:
+    def __init__(self, rounds: EnvironmentRounds) -> None:
         self._rounds = rounds
-        self._first: dict[Outcome, Round] = {}
+        self._first: dict[Outcome, ObservedRound] = {}
         # Whether last steps were seen to be rounds (True), or only to close the episode (False).
         self._last_steps: set[bool] = set()
         conditions.check_moves_are_unseen(rounds)
@@ -95,7 +102,7 @@ class Stage:
             for of_seat in zip(*rewards, strict=True)
         ]
 
-    def _later_rounds(self, episodes: list[list[Round]]) -> list[LaterRound]:
+    def _later_rounds(self, episodes: list[list[ObservedRound]]) -> list[LaterRound]:
         """All rounds but the first of these episodes, and of some new ones."""
         more = [self._rounds.random_episode(NOISY_ROUNDS) for _ in range(NOISY_EPISODES)]
         only_closes = all(episode[-1].may_only_close for episode in more if episode[-1].last)
@@ -106,7 +113,7 @@ class Stage:
             if not (only_closes and now.last)
         ]
 
-    def _check_first_endings(self, firsts: Iterable[Round]) -> None:
+    def _check_first_endings(self, firsts: Iterable[ObservedRound]) -> None:
         """Among many outcomes, the few that end an episode at once escape the sample."""
         by_ending = {first.last: first.outcome for first in firsts}
         if len(by_ending) > 1:
@@ -143,7 +150,7 @@ class Stage:
             )
         return rewards
 
-    def _hold_to_first_round(self, episode: list[Round]) -> None:
+    def _hold_to_first_round(self, episode: list[ObservedRound]) -> None:
         """Refuse later rounds that pay otherwise than a first round with the same actions."""
         for number, played in enumerate(episode[1:], start=2):
             first = self._first_rewards(played.outcome)

@@ -12,7 +12,7 @@ from pettingzoo import AECEnv
 from rbr_agents.plugin import Ongoing, blaming, hidden_move, undeclared_chance
 from rbr_pettingzoo.importing.board_games import BoardRules
 from rbr_pettingzoo.importing.notes import is_pettingzoos_own, name_of, say_once
-from rbr_pettingzoo.importing.rules import Position, TurnRules, is_board_game
+from rbr_pettingzoo.importing.rules import EnvironmentPosition, TurnRules, is_board_game
 from rbr_pettingzoo.stepping.copying import Snapshot
 from rbr_pettingzoo.stepping.generators import is_generator, kept, reseed, states_of
 from rbr_pettingzoo.stepping.rewards import Ledger
@@ -108,7 +108,7 @@ class _Replays(TurnRules):
         self._watched: list[Any] = []
         self._states: list[Any] = []
 
-    def new_game(self, number: int) -> Position:
+    def new_game(self, number: int) -> EnvironmentPosition:
         env = self.stepper.env
         if states_of(self._watched) != self._states:
             self.draws = True
@@ -119,7 +119,7 @@ class _Replays(TurnRules):
         if self.draws:  # That is known already, and reading their states is slow.
             self._watched = []
         self._states = states_of(self._watched)
-        return Position(env, Ledger.opened(env, self.stepper.agents))
+        return EnvironmentPosition(env, Ledger.opened(env, self.stepper.agents))
 
     def moves_for_a_second_look(self) -> int:
         """How many more moves to replay, by the signs of chance that it has shown."""
@@ -139,8 +139,8 @@ class _Replays(TurnRules):
             return MOVES_IF_IT_KEEPS_ITS_SEED
         return 0
 
-    def after(self, position: Position, move: Any) -> Position:
+    def after(self, position: EnvironmentPosition, move: Any) -> EnvironmentPosition:
         return position.after(move, position.env)
 
-    def payoffs(self, position: Position) -> list[float]:
+    def payoffs(self, position: EnvironmentPosition) -> list[float]:
         return position.earned

@@ -21,10 +21,10 @@ from rbr_pettingzoo.exporting.native import NativeEnv, is_observable
 from rbr_pettingzoo.exporting.rules_env import RulesEnv
 from rbr_pettingzoo.exporting.tree_env import TreeEnv
 from rbr_pettingzoo.importing.convert import PettingZooOrigin
-from rbr_pettingzoo.importing.rules import Position, TurnRules
+from rbr_pettingzoo.importing.rules import EnvironmentPosition, TurnRules
 from rbr_pettingzoo.players.factories import Act, Factory, factory_of, trained_space
 from rbr_pettingzoo.stepping.copying import private_copy
-from rbr_pettingzoo.stepping.steppers import Stepper, Turn
+from rbr_pettingzoo.stepping.steppers import AgentView, Stepper
 
 
 def contestant_maker(given: Any, game: Game, seat: str, rounds: int) -> Callable[..., Any]:
@@ -147,7 +147,7 @@ class RulesContestant:
 
     def act_at(self, position: Any) -> int:
         self._env.arrive(position)
-        action = self._act(Turn(self._env.observe(self._agent), {}))
+        action = self._act(AgentView(self._env.observe(self._agent), {}))
         return _place_of(action, self._env.legal(self._agent))
 
 
@@ -199,7 +199,7 @@ class TreeContestant(RulesContestant):
 class TurnContestant:
     """In a turn-based environment, which has no chance."""
 
-    _position: Position
+    _position: EnvironmentPosition
 
     def __init__(
         self, factory: Factory, rules: TurnRules, seat: int, seed: int | None = None
@@ -218,7 +218,7 @@ class TurnContestant:
             self._path.append(place)
         return self.act_at(self._position)
 
-    def act_at(self, position: Position) -> int:
+    def act_at(self, position: EnvironmentPosition) -> int:
         _, legal = position.options
         return _place_of(self._act(position.turn), legal)
 

@@ -9,10 +9,10 @@ from gymnasium.spaces import Box, Dict, Space, flatdim, flatten
 
 from rbr_agents import RBRError
 from rbr_agents.plugin import shown, takes_seed
-from rbr_pettingzoo.stepping.steppers import Turn
+from rbr_pettingzoo.stepping.steppers import AgentView
 
 # From what an agent is shown to its action.
-Act = Callable[[Turn], Any]
+Act = Callable[[AgentView], Any]
 # Called as `factory(env, agent, seed)`. Without a seed, the user's own default holds.
 Factory = Callable[[Any, Any, int | None], Act]
 
@@ -34,7 +34,7 @@ class ModelPolicy:
         # What a recurrent model remembers of the episode.
         self._memory = None
 
-    def __call__(self, turn: Turn) -> Any:
+    def __call__(self, turn: AgentView) -> Any:
         offered: dict[str, Any] = {"deterministic": True, "state": self._memory}
         if turn.mask is not None:
             offered["action_masks"] = np.asarray(turn.mask, dtype=bool)
@@ -73,7 +73,7 @@ class FunctionPolicy:
     def __init__(self, function: Callable[[Any], Any]) -> None:
         self._function = function
 
-    def __call__(self, turn: Turn) -> Any:
+    def __call__(self, turn: AgentView) -> Any:
         return self._function(turn.observation)
 
     def observe(self, actions: Mapping[Any, Any]) -> None:

@@ -11,7 +11,7 @@ from rbr_agents.plugin import LEAF, Opponents
 Array = NDArray[Any]
 
 
-class Rounds:
+class TableBatch:
     """A game in normal form. All its episodes are equally long, so they begin and end together."""
 
     def __init__(
@@ -49,7 +49,7 @@ class Rounds:
         return None
 
 
-class Moves:
+class TreeBatch:
     """A tree. An episode that ends before the seat has moved takes one step, with any action."""
 
     def __init__(

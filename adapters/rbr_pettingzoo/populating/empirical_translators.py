@@ -7,7 +7,7 @@ from rbr_agents import EmpiricalGame, Game, RBRError
 from rbr_agents.plugin import Player, at, blaming, referee_of
 from rbr_pettingzoo.players.factories import Act
 from rbr_pettingzoo.stepping.action_checks import ActionCheck
-from rbr_pettingzoo.stepping.steppers import Turn
+from rbr_pettingzoo.stepping.steppers import AgentView
 
 
 def framework_of(game: Game) -> str | None:
@@ -17,7 +17,7 @@ def framework_of(game: Game) -> str | None:
     return None
 
 
-class EmpiricalSeat:
+class EmpiricalTranslator:
     """Draws a strategy at its first move of an episode.
 
     Attributes:
@@ -39,7 +39,7 @@ class EmpiricalSeat:
         self.strategy = self._act = None
 
     def act(self, player: Player, observation: Any) -> Any:
-        """`observation` may be a whole `Turn`. Without one, it is read from the environment."""
+        """`observation` may be a whole `AgentView`. Without one, the environment is read."""
         referee: Any = referee_of(player.game)
         agent = referee.arena.stepper.agents[player.number]
         turn = self._turn(agent, observation)
@@ -57,17 +57,17 @@ class EmpiricalSeat:
         """`actions` are the names of the strategies that were played."""
         return player.observe({str(agent): name for agent, name in actions.items()})
 
-    def _turn(self, agent: Any, observation: Any) -> Turn:
-        if isinstance(observation, Turn):
+    def _turn(self, agent: Any, observation: Any) -> AgentView:
+        if isinstance(observation, AgentView):
             return observation
         if not hasattr(self.env, "observe"):
-            return Turn(observation, {})
+            return AgentView(observation, {})
         if observation is None:
             observation = self.env.observe(agent)
-        return Turn(observation, self.env.infos.get(agent))
+        return AgentView(observation, self.env.infos.get(agent))
 
 
-class NativeEmpiricalSeat(EmpiricalSeat):
+class NativeEmpiricalTranslator(EmpiricalTranslator):
     """In another framework's game, which `populate` shows as a `NativeEnv`."""
 
     def __init__(self, env: Any, player: Player) -> None:

@@ -61,18 +61,25 @@ def _types_in(population: Beliefs | Population) -> list[AgentType]:
     if isinstance(population, Scenario):
         return list(population.population)
     if isinstance(population, list | tuple):
-        return [kind for kind in population if isinstance(kind, AgentType)]
+        return [agent_type for agent_type in population if isinstance(agent_type, AgentType)]
     return [AgentType("everyone", cast(Beliefs, population))]
 
 
 def _lacks_a_horizon(population: Beliefs | Population) -> bool:
     """Whether anyone in it would look ahead, and has no horizon of its own."""
-    believers = [kind for kind in _types_in(population) if kind.beliefs is not None]
-    return any(kind.horizon is None and kind.beliefs != "irrational" for kind in believers)
+    believers = [
+        agent_type for agent_type in _types_in(population) if agent_type.beliefs is not None
+    ]
+    return any(
+        agent_type.horizon is None and agent_type.beliefs != "irrational"
+        for agent_type in believers
+    )
 
 
 def _has_framework_player(population: Beliefs | Population) -> bool:
     return any(
-        kind.framework or is_model(kind.agent) or str(kind.strategy).startswith("mcts")
-        for kind in _types_in(population)
+        agent_type.framework
+        or is_model(agent_type.agent)
+        or str(agent_type.strategy).startswith("mcts")
+        for agent_type in _types_in(population)
     )

@@ -17,7 +17,7 @@ from rbr_agents.plugin import (
     warn,
 )
 from rbr_pettingzoo.importing.rules import TurnRules
-from rbr_pettingzoo.populating.empirical_translators import EmpiricalSeat
+from rbr_pettingzoo.populating.empirical_translators import EmpiricalTranslator
 from rbr_pettingzoo.populating.running import RunningGame
 from rbr_pettingzoo.populating.stagings import staging_of
 
@@ -130,7 +130,7 @@ class RBRPolicy:
         Args:
             env: The running environment, for strategies that read it or the masks in its infos.
         """
-        if isinstance(self._seat, EmpiricalSeat):
+        if isinstance(self._seat, EmpiricalTranslator):
             self._seat.restart()
             self._seat.env = env or self._seat.env
 

@@ -15,7 +15,7 @@ from rbr_pettingzoo.importing.rules import live_agents
 from rbr_pettingzoo.populating.policy import RBRPolicy
 from rbr_pettingzoo.populating.running import RunningGame
 from rbr_pettingzoo.stepping.spaces import flat_observation, flat_space
-from rbr_pettingzoo.stepping.steppers import Turn
+from rbr_pettingzoo.stepping.steppers import AgentView
 
 
 class _Exit(NamedTuple):
@@ -198,7 +198,7 @@ class PopulatedTurns(AECEnv):
         else:
             info = dict(self.env.infos.get(agent) or {})
         if self._flat_spaces:
-            mask = Turn(self._observation(agent), info).mask
+            mask = AgentView(self._observation(agent), info).mask
             if mask is not None:
                 info["action_mask"] = mask
         return info

@@ -7,7 +7,7 @@ from typing import Any
 from rbr_agents import Game, RBRError
 from rbr_agents.plugin import Player, shown
 from rbr_pettingzoo.exporting.rules_env import RulesEnv
-from rbr_pettingzoo.importing.rules import Position, TurnRules
+from rbr_pettingzoo.importing.rules import EnvironmentPosition, TurnRules
 from rbr_pettingzoo.stepping.rewards import Ledger
 from rbr_pettingzoo.stepping.spaces import legal_actions
 from rbr_pettingzoo.stepping.steppers import Stepper
@@ -161,7 +161,7 @@ class InUsersEnv(InAnyEnv):
         else:
             self._departure = f"the environment went on after the masked action {shown(action)}"
 
-    def _position(self) -> Position:
+    def _position(self) -> EnvironmentPosition:
         return self._rules.position_in(self.env, self._history)
 
     def _is_at_start(self) -> bool:

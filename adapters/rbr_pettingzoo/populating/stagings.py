@@ -24,19 +24,19 @@ from rbr_pettingzoo.exporting.tree_env import TreeEnv
 from rbr_pettingzoo.importing.convert import PettingZooOrigin
 from rbr_pettingzoo.importing.names import make_named
 from rbr_pettingzoo.importing.rules import TurnRules
-from rbr_pettingzoo.populating.batches import Moves, Rounds
+from rbr_pettingzoo.populating.batches import TableBatch, TreeBatch
 from rbr_pettingzoo.populating.empirical_translators import (
-    EmpiricalSeat,
-    NativeEmpiricalSeat,
+    EmpiricalTranslator,
+    NativeEmpiricalTranslator,
     framework_of,
 )
 from rbr_pettingzoo.populating.running import InOurEnv, InUsersEnv, RunningGame, StrategiesInTurns
 from rbr_pettingzoo.populating.translators import (
-    LookAheadSeat,
-    RunningSeat,
-    Seat,
-    StageSeat,
-    TreeSeat,
+    LookAheadTranslator,
+    RunningTranslator,
+    StageTranslator,
+    Translator,
+    TreeTranslator,
 )
 from rbr_pettingzoo.stepping.copying import private_copy
 
@@ -67,12 +67,12 @@ class Staging(ABC):
         """The environment with all its seats: a `RunningGame`, or an environment of rounds."""
 
     @abstractmethod
-    def seat(self, player: Player, env: object) -> Seat:
+    def seat(self, player: Player, env: object) -> Translator:
         """What stands between a player and `env`, which stands for the game."""
 
     def batch(
         self, agent: str, population: Beliefs | Population, count: int, options: EnvOptions
-    ) -> Rounds | Moves | None:
+    ) -> TableBatch | TreeBatch | None:
         """Many episodes of one open seat as whole arrays, if they can be."""
         return None
 
@@ -94,17 +94,17 @@ class _OfTable(Staging):
             warn(f"{game.name} has no environment, so a step chooses a strategy and pays its mean")
         return GameEnv(game, options.max_cycles, options.render_mode)
 
-    def seat(self, player: Player, env: object) -> Seat:
+    def seat(self, player: Player, env: object) -> Translator:
         """The player may hold the game as a tree."""
-        return StageSeat(self.game, as_tree=player.game.form == "tree")
+        return StageTranslator(self.game, as_tree=player.game.form == "tree")
 
     def batch(
         self, agent: str, population: Beliefs | Population, count: int, options: EnvOptions
-    ) -> Rounds | None:
+    ) -> TableBatch | None:
         opponents = Opponents(self.game, self.game.agents.index(agent), population)
         if not opponents.exact or isinstance(self.game.origin, PettingZooOrigin):
             return None
-        return Rounds(self.game, opponents, count, options.one_hot, options.max_cycles)
+        return TableBatch(self.game, opponents, count, options.one_hot, options.max_cycles)
 
 
 class _OfTree(Staging):
@@ -116,19 +116,19 @@ class _OfTree(Staging):
             return _run_by_its_rules(self.game, source, options)
         return InOurEnv(self.game, TreeEnv(self.game, options.render_mode, options.one_hot))
 
-    def seat(self, player: Player, env: object) -> Seat:
+    def seat(self, player: Player, env: object) -> Translator:
         if isinstance(env, InOurEnv | InUsersEnv):
-            return RunningSeat(env)
-        return TreeSeat(self.game)
+            return RunningTranslator(env)
+        return TreeTranslator(self.game)
 
     def batch(
         self, agent: str, population: Beliefs | Population, count: int, options: EnvOptions
-    ) -> Moves | None:
+    ) -> TreeBatch | None:
         seat = self.game.agents.index(agent)
         opponents = Opponents(self.game, seat, population)
         if not opponents.exact:
             return None
-        return Moves(self.game, opponents, count, options.one_hot, seat)
+        return TreeBatch(self.game, opponents, count, options.one_hot, seat)
 
 
 class _OfLookAhead(Staging):
@@ -136,10 +136,10 @@ class _OfLookAhead(Staging):
         options.refuse_cycles()
         return _run_by_its_rules(self.game, source, options)
 
-    def seat(self, player: Player, env: object) -> Seat:
+    def seat(self, player: Player, env: object) -> Translator:
         if isinstance(env, InOurEnv | InUsersEnv):
-            return RunningSeat(env)
-        return LookAheadSeat(env)
+            return RunningTranslator(env)
+        return LookAheadTranslator(env)
 
 
 class _OfStrategies(Staging):
@@ -161,18 +161,18 @@ class _OfStrategies(Staging):
             return StrategiesInTurns(self.game, env)
         return env
 
-    def seat(self, player: Player, env: object) -> Seat:
+    def seat(self, player: Player, env: object) -> Translator:
         running = None
         if isinstance(env, RunningGame):
             running = env.env
         if self._framework == "pettingzoo":
-            return EmpiricalSeat(running)
+            return EmpiricalTranslator(running)
         if running is None:
             raise RBRError(
                 f"the strategies of this game play in {self._framework}, and an observation does "
                 "not give them its state; use populate, or that framework's own kind of player"
             )
-        return NativeEmpiricalSeat(running, player)
+        return NativeEmpiricalTranslator(running, player)
 
 
 _BY_FORM: dict[str, type[Staging]] = {

@@ -16,7 +16,7 @@ from rbr_pettingzoo.importing.rules import TurnRules
 from rbr_pettingzoo.populating.running import InOurEnv, InUsersEnv
 
 
-class Seat(Protocol):
+class Translator(Protocol):
     def act(self, player: Player, observation: Any) -> Any:
         """The player's choice, as the environment takes it."""
 
@@ -24,7 +24,7 @@ class Seat(Protocol):
         """Show the player what was played, and tell whether it was surprised."""
 
 
-class StageSeat:
+class StageTranslator:
     """As a tree, a stage game has one state for each seat, which no observation has to tell."""
 
     def __init__(self, game: Game, as_tree: bool) -> None:
@@ -52,7 +52,7 @@ class StageSeat:
         return player.see(seen)
 
 
-class TreeSeat:
+class TreeTranslator:
     """A seat in our own export of a tree, where the observation is the number of a state."""
 
     def __init__(self, tree: Tree) -> None:
@@ -73,7 +73,7 @@ class TreeSeat:
         return player.observe(actions)
 
 
-class LookAheadSeat:
+class LookAheadTranslator:
     """It reads the position from the running environment, and not from an observation."""
 
     def __init__(self, env: object) -> None:
@@ -95,7 +95,7 @@ class LookAheadSeat:
         return False
 
 
-class RunningSeat:
+class RunningTranslator:
     """In a game of turns that `populate` runs, so that every move is known."""
 
     def __init__(self, running: InOurEnv | InUsersEnv) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 from gymnasium.spaces import Discrete
 
 from rbr_agents.plugin import IllegalMoveError, listed, shown
-from rbr_pettingzoo.stepping.steppers import Turn
+from rbr_pettingzoo.stepping.steppers import AgentView
 
 
 class ActionCheck:
@@ -17,7 +17,7 @@ class ActionCheck:
         if isinstance(space, Discrete):
             self.numbers = range(space.start, space.start + space.n)
 
-    def __call__(self, action: Any, turn: Turn) -> Any:
+    def __call__(self, action: Any, turn: AgentView) -> Any:
         numbers = self.numbers
         if numbers is None:
             return action

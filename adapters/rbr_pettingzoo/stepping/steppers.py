@@ -15,7 +15,7 @@ from rbr_pettingzoo.stepping.copying import exact_copy, packed
 from rbr_pettingzoo.stepping.rewards import Ledger, clear_stale_book, pays_nothing
 
 
-class Turn(NamedTuple):
+class AgentView(NamedTuple):
     """What an agent is shown before it acts."""
 
     observation: Any
@@ -31,7 +31,7 @@ class Turn(NamedTuple):
 
 
 # Gives the action of a seat, from the seat's number and what it is shown.
-Choose = Callable[[int, Turn], Any]
+Choose = Callable[[int, AgentView], Any]
 
 
 class NotAStageGameError(RBRError):
@@ -118,10 +118,10 @@ class Stepper:
             agent for agent in present if not (terminations.get(agent) or truncations.get(agent))
         ]
 
-    def turn(self, agent: Any) -> Turn:
+    def turn(self, agent: Any) -> AgentView:
         if self.is_parallel:
-            return Turn(_part_for(agent, self._observations), _part_for(agent, self._infos))
-        return Turn(self.env.observe(agent), self.env.infos.get(agent))
+            return AgentView(_part_for(agent, self._observations), _part_for(agent, self._infos))
+        return AgentView(self.env.observe(agent), self.env.infos.get(agent))
 
     def endings(self) -> Sequence[Mapping[Any, bool]]:
         """The terminations and truncations after a round."""

@@ -56,7 +56,7 @@ def follow_shares(
         nodes[name] = {}
         for kind in founders + notable:
             type_name = populations.name_of(kind)
-            beliefs[type_name] = populations.bound_types[kind].kind.label
+            beliefs[type_name] = populations.bound_types[kind].agent_type.label
             if settings.cost:
                 nodes[name][type_name] = populations.nodes(population, kind)
             if kind in notable and (graph := populations.held_graph(population, kind)) is not None:

@@ -16,7 +16,7 @@ import numpy as np
 from rbr_agents.arguments import generator
 from rbr_agents.array_types import Floats
 from rbr_agents.errors import shown
-from rbr_agents.experiments.evolution.populations import Course, Populations
+from rbr_agents.experiments.evolution.populations import Populations, SharePaths
 from rbr_agents.population.matching import apportioned
 from rbr_agents.progress import Progress, or_lines
 
@@ -55,7 +55,7 @@ class Moran:
 
     def mean_course(
         self, times: Floats, progress: Progress | None
-    ) -> tuple[Course, list[dict[int, float]]]:
+    ) -> tuple[SharePaths, list[dict[int, float]]]:
         """The mean of all repeats, and by population and type the share of them that it won."""
         founders = self._populations.founders
         repeats = self._settings.repeats
@@ -65,7 +65,7 @@ class Moran:
         def report(repeat: int, step: int) -> None:
             tell(repeat * steps_each + step, repeats * steps_each)
 
-        totals: Course = [{kind: np.zeros(len(times)) for kind in kinds} for kinds in founders]
+        totals: SharePaths = [{kind: np.zeros(len(times)) for kind in kinds} for kinds in founders]
         wins: list[dict[int, int]] = [defaultdict(int) for _ in founders]
         for repeat in range(repeats):
             rng = generator(self._populations.scenario.seed, repeat)
@@ -87,11 +87,11 @@ class Moran:
 
     def _course(
         self, times: Floats, rng: "np.random.Generator", report: Callable[[int], None]
-    ) -> Course:
+    ) -> SharePaths:
         """One repeat. `report` hears how many steps are over."""
         size = self._settings.size
         state = self._start
-        course: Course = [defaultdict(lambda: np.zeros(len(times))) for _ in state]
+        course: SharePaths = [defaultdict(lambda: np.zeros(len(times))) for _ in state]
         done = 0
         for place, generation in enumerate(times.astype(int).tolist()):
             due = generation * size * len(state)

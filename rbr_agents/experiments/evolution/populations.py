@@ -28,7 +28,7 @@ Earnings = Callable[[Sequence[Floats]], list[Floats]]
 # For each type of one population, its share at each time.
 Paths = dict[int, Floats]
 # The paths of each population.
-Course = list[Paths]
+SharePaths = list[Paths]
 
 WELL_KNOWN = "common", *(f"depth:{depth}" for depth in range(7))
 # Payoffs that differ by less than this part of the largest one differ by rounding alone.
@@ -92,7 +92,7 @@ class Populations:
         return 0.5 / half_gap
 
     def name_of(self, kind: int) -> str:
-        return self.bound_types[kind].kind.name
+        return self.bound_types[kind].agent_type.name
 
     def place(self, population: int) -> str:
         """The words that name a population in a message, if there are several."""
@@ -140,7 +140,7 @@ class Populations:
         viewpoint = None
         if parent.viewpoint is not None:
             viewpoint = parent.game.agents[parent.viewpoint]
-        agent_type = replace(parent.kind, name=name, beliefs=beliefs, viewpoint=viewpoint)
+        agent_type = replace(parent.agent_type, name=name, beliefs=beliefs, viewpoint=viewpoint)
         self.bound_types.append(BoundType(agent_type, parent.game, dominance=parent.dominance))
 
     def _chosen_layout(self) -> str:
@@ -163,13 +163,13 @@ class Populations:
     def _identity(self, population: int, kind: int, graph: BeliefGraph) -> tuple[object, ...]:
         """All that would tell this type from another, if it held `graph`."""
         bound_type = self.bound_types[kind]
-        rule = bound_type.kind.rule
+        rule = bound_type.agent_type.rule
         return (
             population,
             graph.fingerprint,
             self._viewer(population, kind),
             rule if isinstance(rule, str) else id(rule),
-            bound_type.kind.revision,
+            bound_type.agent_type.revision,
             bound_type.dominance,
             bound_type.horizon,
             tuple(
@@ -191,7 +191,7 @@ class Populations:
                 names = self.merged.setdefault(self.name_of(first), [])
                 if self.name_of(kind) not in names:
                     names.append(self.name_of(kind))
-            weights[first] = weights.get(first, 0) + self.bound_types[kind].kind.share
+            weights[first] = weights.get(first, 0) + self.bound_types[kind].agent_type.share
         total = sum(weights.values())
         return {kind: weight / total for kind, weight in weights.items()}
 

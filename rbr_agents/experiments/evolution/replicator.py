@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from rbr_agents.array_types import Floats
 from rbr_agents.errors import RBRError
-from rbr_agents.experiments.evolution.populations import Course, Populations
+from rbr_agents.experiments.evolution.populations import Populations, SharePaths
 
 MAX_EVALUATIONS = 300_000
 MAX_RATE = 1e50
@@ -48,7 +48,7 @@ class Replicator:
         self._alive = (self._start > 0) | (self._mutation > 0)
         self._is_balanced = self._starts_at_rest() and self._is_unstable(self._start, self._alive)
 
-    def course(self, times: Floats) -> Course:
+    def course(self, times: Floats) -> SharePaths:
         """Each type's share at these times. An exact rest point is kept, even an unstable one."""
         if self._is_balanced:
             history = np.tile(self._start, (len(times), 1))
@@ -60,7 +60,7 @@ class Replicator:
             for kinds, paths in zip(self._populations.founders, by_population, strict=True)
         ]
 
-    def instability_notes(self, times: Floats, course: Course) -> list[str]:
+    def instability_notes(self, times: Floats, course: SharePaths) -> list[str]:
         """A note if the shares start at an unstable rest point, pass one, or end at one."""
         if self._is_balanced:
             return [

@@ -15,25 +15,25 @@ PAYOFFS = ("zero-sum", "symmetric", "common", "pairs")
 REMARK = re.compile(r"(?i)\W*(notes?|remarks?|comments?|description|explanation|why)\W*")
 
 
-class Layout(NamedTuple):
+class SheetLayout(NamedTuple):
     """A way to lay out a game, with an example in which a slash ends each line."""
 
     name: str
     example: str
 
 
-PAIRS = Layout(
+PAIRS = SheetLayout(
     "a matrix with two payoffs a cell", ',left,right / up,"3, 1","0, 0" / down,"4, 2","1, 1"'
 )
-TWO_COLUMNS = Layout(
+TWO_COLUMNS = SheetLayout(
     "a matrix with two cells an outcome", ",left,,right, / up,3,1,0,0 / down,4,2,1,1"
 )
-TWO_MATRICES = Layout(
+TWO_MATRICES = SheetLayout(
     "two matrices",
     "Row,left,right / up,3,0 / down,4,1 / Column,left,right / up,1,0 / down,2,1",
 )
-ONE_NUMBER = Layout("a matrix with one number a cell", ",left,right / up,3,0 / down,4,1")
-LONG = Layout(
+ONE_NUMBER = SheetLayout("a matrix with one number a cell", ",left,right / up,3,0 / down,4,1")
+LONG = SheetLayout(
     "a table with a row an outcome",
     "row,column,row payoff,column payoff / up,left,3,1 / up,right,0,0",
 )
@@ -77,7 +77,7 @@ class SheetGame(NamedTuple):
     """
 
     game: Game
-    layout: Layout
+    layout: SheetLayout
     used: list[Grid]
     names: Collection[str] = ()
 
@@ -102,7 +102,7 @@ def ignored_labels(given: object) -> tuple[str, ...]:
 
 
 @contextmanager
-def laid_out_as(layout: Layout) -> Iterator[None]:
+def laid_out_as(layout: SheetLayout) -> Iterator[None]:
     """Add an example of the layout to any refusal."""
     try:
         yield

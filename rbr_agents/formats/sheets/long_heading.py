@@ -28,7 +28,7 @@ SAMPLED_ROWS = 50
 SAMPLED_MATCH_UPS = 2000
 
 
-class Heading(NamedTuple):
+class HeadingRow(NamedTuple):
     """The heading's row in the grid, its titles, the columns of actions, and those of payoffs."""
 
     row: int
@@ -47,7 +47,7 @@ class Heading(NamedTuple):
         return [self.titles[column] for column in sorted(unread)]
 
 
-def heading_in(grid: Grid, options: SheetOptions) -> Heading | None:
+def heading_in(grid: Grid, options: SheetOptions) -> HeadingRow | None:
     """The heading, or None if the grid has another layout."""
     if grid.width > MOST_COLUMNS:
         return None
@@ -82,7 +82,7 @@ def _is_title(cells: list[str]) -> bool:
 
 def _with_named_payoffs(
     grid: Grid, row: int, numeric: list[bool], options: SheetOptions
-) -> Heading | None:
+) -> HeadingRow | None:
     """The heading, if its titles say which columns are payoffs."""
     titles = grid.cells[row]
     owners = payoff_columns(titles, numeric, options.one_number)
@@ -99,11 +99,11 @@ def _with_named_payoffs(
             return None
     # Labels that a matrix repeats, over two columns or a second matrix, leave its first one out.
     if any(names_a_payoff(titles[column]) for column in owners) or (titles[0] and not others):
-        return Heading(row, titles, acting, owners)
+        return HeadingRow(row, titles, acting, owners)
     return None
 
 
-def _of_match_ups(grid: Grid, row: int, numeric: list[bool], must_read: bool) -> Heading | None:
+def _of_match_ups(grid: Grid, row: int, numeric: list[bool], must_read: bool) -> HeadingRow | None:
     """The heading, if two columns name the sides of a match, whatever the numbers are called.
 
     With `must_read`, such a table is refused if it leaves open which numbers are the payoffs.
@@ -135,7 +135,7 @@ def _of_match_ups(grid: Grid, row: int, numeric: list[bool], must_read: bool) ->
         agents = {owner.column for owner in owners.values()}
         is_guess = paying is numbers and len(numbers) > 1
         if len(agents) == len(paying) > 0 and not is_guess:
-            return Heading(row, titles, sides, owners)
+            return HeadingRow(row, titles, sides, owners)
     if not must_read:
         return None
     first, second = (titles[column] for column in sides)

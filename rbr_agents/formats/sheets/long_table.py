@@ -17,7 +17,7 @@ from rbr_agents.formats.sheets.faults import is_fault, refuse_fault
 from rbr_agents.formats.sheets.grid import Grid
 from rbr_agents.formats.sheets.headings import names_a_win_rate, names_an_opponent, owner_named
 from rbr_agents.formats.sheets.layouts import LONG, SheetGame, SheetOptions, laid_out_as
-from rbr_agents.formats.sheets.long_heading import Heading, heading_in
+from rbr_agents.formats.sheets.long_heading import HeadingRow, heading_in
 from rbr_agents.formats.sheets.numbers import MANY, Numerals, is_number
 from rbr_agents.formats.sheets.outcomes import NO_CELL, Outcomes, PayoffCells, second_table
 from rbr_agents.formats.sheets.summaries import names_a_margin, summary_in
@@ -100,7 +100,7 @@ def row_an_outcome(grid: Grid, options: SheetOptions) -> SheetGame | None:
     return SheetGame(game, LONG, [grid.pick(range(heading.row, end), heading.read_columns)])
 
 
-def long_game(heading: Heading, columns: Columns, separator: str, options: SheetOptions) -> Game:
+def long_game(heading: HeadingRow, columns: Columns, separator: str, options: SheetOptions) -> Game:
     """The game in the columns under a heading."""
     agents = distinct_names([heading.titles[column] for column in heading.acting], "agent")
     played = [columns.actions(column) for column in heading.acting]
@@ -148,7 +148,7 @@ def long_game(heading: Heading, columns: Columns, separator: str, options: Sheet
     return Game(agents, labels, [Utility.from_payoffs([table]) for table in tables])
 
 
-def _only_owner(heading: Heading, options: SheetOptions) -> int:
+def _only_owner(heading: HeadingRow, options: SheetOptions) -> int:
     """The column of the agent who earns the only payoff. If no title tells, a warning does."""
     ((column, owner),) = heading.owners.items()
     titles = heading.titles
@@ -167,7 +167,7 @@ def _only_owner(heading: Heading, options: SheetOptions) -> int:
     return owner.column
 
 
-def _without_totals(body: Grid, heading: Heading, options: SheetOptions) -> Grid:
+def _without_totals(body: Grid, heading: HeadingRow, options: SheetOptions) -> Grid:
     """Without the last rows that name no outcome, and hold the sums or the means of the rest."""
     end = body.height
     while end > 2 and len(heading.acting) > 1 and _names_no_outcome(body, end - 1, heading.acting):
@@ -237,7 +237,7 @@ def _with_all_contestants(played: list[ActionColumn]) -> list[ActionColumn]:
     return league
 
 
-def _preference(heading: Heading, acting: int, tables: dict[int, Payoffs]) -> Preference:
+def _preference(heading: HeadingRow, acting: int, tables: dict[int, Payoffs]) -> Preference:
     """The preference of the agent in a column, from the tables of all the payoff columns."""
     owned = [column for column, owner in heading.owners.items() if owner.column == acting]
     kind, *other_kinds = {heading.owners[column].kind for column in owned}

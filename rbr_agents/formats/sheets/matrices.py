@@ -20,7 +20,7 @@ from rbr_agents.formats.sheets.layouts import (
 from rbr_agents.formats.sheets.numbers import MANY, Numerals, is_number
 from rbr_agents.formats.sheets.outcomes import Outcomes, PayoffCells, second_table
 from rbr_agents.formats.sheets.pairs import Pair, check_settled, holds_payoffs, pair_in
-from rbr_agents.formats.sheets.surroundings import Matrix, matrix_in
+from rbr_agents.formats.sheets.surroundings import BareMatrix, matrix_in
 from rbr_agents.formats.sheets.win_rates import is_blank
 from rbr_agents.games.game import Game, default_agents
 from rbr_agents.games.limits import check_size
@@ -99,7 +99,7 @@ def one_number_a_cell(grid: Grid, options: SheetOptions) -> SheetGame:
 
 
 def game_of(
-    matrix: Matrix, payoffs: Sequence[PayoffCells], numerals: Numerals, options: SheetOptions
+    matrix: BareMatrix, payoffs: Sequence[PayoffCells], numerals: Numerals, options: SheetOptions
 ) -> Game:
     """The game of a matrix, from the cells of both agents' payoffs, or of the row's alone."""
     if options.one_number and len(payoffs) == 2:
@@ -166,7 +166,7 @@ def _pairs(body: Grid, *, slash: bool, clear: bool) -> list[Pair]:
     return pairs
 
 
-def _over_two_columns(matrix: Matrix, options: SheetOptions, turned: bool) -> SheetGame | None:
+def _over_two_columns(matrix: BareMatrix, options: SheetOptions, turned: bool) -> SheetGame | None:
     """The game, if each label stands over two columns. With `turned` they are the sheet's rows."""
     spanning = _labels_over_two(matrix.columns or [])
     if spanning is None:
@@ -188,9 +188,9 @@ def _over_two_columns(matrix: Matrix, options: SheetOptions, turned: bool) -> Sh
     halves = [body.pick(range(body.height), range(start, body.width, 2)) for start in order]
     if turned:
         halves = [half.transposed() for half in halves]
-        found = Matrix(halves[0], spanning, across, agents, "", matrix.frame)
+        found = BareMatrix(halves[0], spanning, across, agents, "", matrix.frame)
     else:
-        found = Matrix(halves[0], across, spanning, agents, "", matrix.frame)
+        found = BareMatrix(halves[0], across, spanning, agents, "", matrix.frame)
     with laid_out_as(TWO_COLUMNS):
         cells = [PayoffCells.of(half) for half in halves]
         game = game_of(found, cells, numerals_of(options, body), options)
@@ -217,7 +217,7 @@ def _head_two_matrices(texts: list[str], below: list[str], labels: list[str]) ->
     return all(map(PAYOFF_TITLE.search, texts)) or (below == labels[1:] and not labels[0])
 
 
-def _kept_labels(matrix: Matrix, seat: int, places: list[int]) -> list[str]:
+def _kept_labels(matrix: BareMatrix, seat: int, places: list[int]) -> list[str]:
     labels = matrix.labels[seat]
     for place in places:
         if not labels[place]:

@@ -77,13 +77,13 @@ class OdsSheet:
 def ods_sheets(archive: zipfile.ZipFile, wanted: str | None) -> list[OdsSheet]:
     """All the sheets. Cells are kept only of the wanted one, or else of the first visible."""
     check_unpacked(archive, "content.xml")
-    reader = _Reader(wanted)
+    reader = _OdsReader(wanted)
     with archive.open("content.xml") as content:
         reader.parser.ParseFile(content)
     return reader.sheets
 
 
-class _Reader:
+class _OdsReader:
     def __init__(self, wanted: str | None) -> None:
         self.sheets: list[OdsSheet] = []
         self.parser = expat.ParserCreate()

@@ -14,7 +14,7 @@ from rbr_agents.formats.sheets.partners import partners_by_label
 _LETTER = re.compile(r"[^\W\d_]")
 
 
-class Matrix(NamedTuple):
+class BareMatrix(NamedTuple):
     """A matrix without its surroundings.
 
     Attributes:
@@ -57,7 +57,7 @@ def is_sentence(cells: Sequence[str]) -> bool:
     return len((lone_text(cells) or "").split()) > 2
 
 
-def matrix_in(grid: Grid, pairs: bool) -> Matrix:
+def matrix_in(grid: Grid, pairs: bool) -> BareMatrix:
     """The matrix in a grid. With `pairs`, only a cell with two payoffs belongs to its body."""
     grid = _without_notes_beside(_without_notes_below(grid))
     grid, column_agent, title = _without_lines_above(grid)
@@ -82,7 +82,7 @@ def matrix_in(grid: Grid, pairs: bool) -> Matrix:
             title = ""
         else:
             title = corner or title
-    return Matrix(body, rows, columns, agents, title, grid)
+    return BareMatrix(body, rows, columns, agents, title, grid)
 
 
 def _labelled_sides(grid: Grid, pairs: bool) -> tuple[bool, bool]:

@@ -19,7 +19,7 @@ from rbr_agents.formats.sheets.matrices import (
 from rbr_agents.formats.sheets.numbers import is_number
 from rbr_agents.formats.sheets.outcomes import PayoffCells
 from rbr_agents.formats.sheets.pairs import holds_payoffs
-from rbr_agents.formats.sheets.surroundings import Matrix, matrix_in
+from rbr_agents.formats.sheets.surroundings import BareMatrix, matrix_in
 
 # What is left of a title such as "Payoffs of Ann" without these is an agent's name.
 _FILLER = re.compile(rf"{PAYOFF_TITLE.pattern}|['\u2019]s\b|\b(for|of|to)\b|:")
@@ -47,7 +47,9 @@ def two_matrices(grid: Grid, options: SheetOptions) -> SheetGame | None:
     return None
 
 
-def _game(first: Matrix, second: Matrix, alignment: _Alignment, options: SheetOptions) -> SheetGame:
+def _game(
+    first: BareMatrix, second: BareMatrix, alignment: _Alignment, options: SheetOptions
+) -> SheetGame:
     numerals = numerals_of(options, first.body, second.body)
     over_first = first.agents[1]
     over_second = second.agents[1]
@@ -126,7 +128,7 @@ def _places_to_cut(grid: Grid, down: bool) -> Iterator[int]:
             yield cut
 
 
-def _aligned(first: Matrix, second: Matrix) -> _Alignment | None:
+def _aligned(first: BareMatrix, second: BareMatrix) -> _Alignment | None:
     """How the second matrix lies against the first, or None if their labels differ."""
     if first.body.height * first.body.width < 2 or bool(first.columns) != bool(second.columns):
         return None

@@ -15,7 +15,7 @@ from rbr_agents.games.payoffs import Payoffs
 from rbr_agents.games.preferences import Preference
 from rbr_agents.games.trees.building import Parts
 from rbr_agents.games.trees.elimination import TreeElimination
-from rbr_agents.games.trees.kernel import View
+from rbr_agents.games.trees.kernel import SeatView
 from rbr_agents.games.trees.layout import Layouts
 from rbr_agents.games.trees.nodes import CHANCE, Nodes
 from rbr_agents.games.trees.sweeping import Sweeping
@@ -101,7 +101,7 @@ class TreePreference(Preference):
         return dominators
 
     @cached_property
-    def _view(self) -> View:
+    def _view(self) -> SeatView:
         return self._layouts.view(self._seat, self.parts.payoffs[self._seat].tolerance)
 
     @cached_property

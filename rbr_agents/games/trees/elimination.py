@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rbr_agents.games.dominance import Actions, Losses, Scene
-from rbr_agents.games.trees.kernel import Layout, View, Work, begin, drop_dominated
+from rbr_agents.games.trees.kernel import CarriedOver, SeatView, TreeArrays, begin, drop_dominated
 from rbr_agents.games.trees.layout import Layouts
 
 
@@ -25,7 +25,7 @@ class TreeElimination:
     def __init__(
         self,
         layouts: Layouts,
-        view: View,
+        view: SeatView,
         low: NDArray[Any],
         high: NDArray[Any],
         scene: Scene,
@@ -71,7 +71,7 @@ class TreeElimination:
         start, end = self._offsets[self._seat : self._seat + 2]
         return np.array(self._work.dominator[start:end], dtype=np.intp) - start
 
-    def _use(self, tree: Layout, view: View, work: Work) -> None:
+    def _use(self, tree: TreeArrays, view: SeatView, work: CarriedOver) -> None:
         self._work = work
         self._fields = tuple(tree), tuple(view), tuple(work)
 
@@ -85,7 +85,7 @@ class TreeElimination:
 _NONE = np.zeros(0, dtype=np.intp)
 
 
-def _clamp_sizes(view: View, low: NDArray[Any], high: NDArray[Any]) -> tuple[Any, Any]:
+def _clamp_sizes(view: SeatView, low: NDArray[Any], high: NDArray[Any]) -> tuple[Any, Any]:
     """A clamp beyond every span, and a margin that rounding cannot hide."""
     if not view.deep:
         return 0.0, 0.0
@@ -98,13 +98,18 @@ def _clamp_sizes(view: View, low: NDArray[Any], high: NDArray[Any]) -> tuple[Any
 
 
 def _new_work(
-    tree: Layout, view: View, allowed: Any, low: NDArray[Any], high: NDArray[Any], widest: Any
-) -> Work:
+    tree: TreeArrays,
+    view: SeatView,
+    allowed: Any,
+    low: NDArray[Any],
+    high: NDArray[Any],
+    widest: Any,
+) -> CarriedOver:
     """With all the seat's states stale. Memory that is never written to costs nothing."""
     states = len(tree.starts) - 1
     clamped = len(low) if view.deep else 0
     nodes = len(low)
-    return Work(
+    return CarriedOver(
         allowed=allowed,
         dominator=np.zeros(len(allowed), dtype=np.int32),
         gone=np.zeros(len(allowed), dtype=np.int32),
@@ -128,7 +133,7 @@ def _new_work(
     )
 
 
-def _in_lists(view: View) -> View:
+def _in_lists(view: SeatView) -> SeatView:
     # A float, even 0.0, would round a long whole number that it is added to.
     slack = view.slack.tolist() if view.slack.any() else [0] * len(view.slack)
     return view._replace(
@@ -140,5 +145,5 @@ def _in_lists(view: View) -> View:
     )
 
 
-def _work_in_lists(work: Work) -> Work:
-    return Work(*(array.tolist() for array in work))
+def _work_in_lists(work: CarriedOver) -> CarriedOver:
+    return CarriedOver(*(array.tolist() for array in work))

@@ -15,7 +15,7 @@ from rbr_agents.compiled import kernel, step
 from rbr_agents.games.trees.nodes import CHANCE, LEAF
 
 
-class Layout(NamedTuple):
+class TreeArrays(NamedTuple):
     """`edge` places the move to each node among all seats' sequences, as `starts` does a state's.
 
     Sequence q is a move at `state[q]`. State s has the nodes
@@ -32,7 +32,7 @@ class Layout(NamedTuple):
     member_starts: Any
 
 
-class View(NamedTuple):
+class SeatView(NamedTuple):
     """The tree as one seat sees it."""
 
     seat: int
@@ -51,7 +51,7 @@ class View(NamedTuple):
     slack: Any
 
 
-class Work(NamedTuple):
+class CarriedOver(NamedTuple):
     """What one round leaves to the next. `low` and `high` come filled at the leaves."""
 
     # By sequence.
@@ -81,7 +81,7 @@ class Work(NamedTuple):
 
 
 @kernel(large=300_000, patience=2)
-def begin(tree: Layout, view: View, work: Work, unit: Any) -> None:
+def begin(tree: TreeArrays, view: SeatView, work: CarriedOver, unit: Any) -> None:
     """Find what can be reached, and set the clamps, which come so wide that they change nothing.
 
     `unit` is a margin that no rounding can hide.
@@ -107,7 +107,7 @@ def begin(tree: Layout, view: View, work: Work, unit: Any) -> None:
 
 @step
 def _clamp_children(
-    tree: Layout, view: View, work: Work, node: int, unit: Any, widest: Any
+    tree: TreeArrays, view: SeatView, work: CarriedOver, node: int, unit: Any, widest: Any
 ) -> None:
     """A child's clamps take in its parent's, and the siblings that it will be compared with."""
     chooses = tree.mover[node] == view.seat
@@ -142,11 +142,12 @@ def drop_dominated(
 
     Gives how many of the seat's went, which are listed in `gone`, and roughly the steps taken. With
     `first_rival`, `dominator` names the first move that dominates, and otherwise any. `fields` are
-    those of the `Layout`, the `View` and the `Work`, since Numba reads plain tuples far sooner.
+    those of the `TreeArrays`, the `SeatView` and the `CarriedOver`, since Numba reads plain tuples
+    far sooner.
     """
-    tree = Layout(*fields[0])
-    view = View(*fields[1])
-    work = Work(*fields[2])
+    tree = TreeArrays(*fields[0])
+    view = SeatView(*fields[1])
+    work = CarriedOver(*fields[2])
     steps = _take_away(tree, view, work, lost)
     gone = 0
     state = work.stale_range[1]
@@ -171,7 +172,7 @@ def drop_dominated(
 
 
 @step
-def _take_away(tree: Layout, view: View, work: Work, lost: Any) -> int:
+def _take_away(tree: TreeArrays, view: SeatView, work: CarriedOver, lost: Any) -> int:
     """Forbid the sequences, and make stale the states that they bear on. Gives the steps taken."""
     steps = 0
     for sequence in lost:
@@ -190,7 +191,7 @@ def _take_away(tree: Layout, view: View, work: Work, lost: Any) -> int:
 
 
 @step
-def _cut_off(tree: Layout, view: View, work: Work, root: int) -> int:
+def _cut_off(tree: TreeArrays, view: SeatView, work: CarriedOver, root: int) -> int:
     """Mark a node and all under it as out of reach. Says how many were within reach before."""
     work.queue[0] = root
     count = 1
@@ -209,7 +210,7 @@ def _cut_off(tree: Layout, view: View, work: Work, root: int) -> int:
 
 
 @step
-def _make_stale(view: View, work: Work, state: int) -> None:
+def _make_stale(view: SeatView, work: CarriedOver, state: int) -> None:
     if state >= view.first_state:
         work.stale[state] = True
         work.stale_range[0] = min(work.stale_range[0], state)
@@ -217,19 +218,19 @@ def _make_stale(view: View, work: Work, state: int) -> None:
 
 
 @step
-def _state_of(tree: Layout, node: int) -> Any:
+def _state_of(tree: TreeArrays, node: int) -> Any:
     return tree.state[tree.edge[tree.first[node]]]
 
 
 @step
-def _is_shared(tree: Layout, node: int) -> Any:
+def _is_shared(tree: TreeArrays, node: int) -> Any:
     """Whether a decision's state has other nodes too."""
     state = _state_of(tree, node)
     return tree.member_starts[state + 1] - tree.member_starts[state] > 1
 
 
 @step
-def _span(tree: Layout, view: View, work: Work, node: int) -> Any:
+def _span(tree: TreeArrays, view: SeatView, work: CarriedOver, node: int) -> Any:
     """Work out a node's span from those of its children, and say whether it changed."""
     low = work.low[node]
     high = work.high[node]
@@ -258,7 +259,13 @@ def _span(tree: Layout, view: View, work: Work, node: int) -> Any:
 
 @step
 def _judge(
-    tree: Layout, view: View, work: Work, state: int, gone: int, weak: bool, first_rival: bool
+    tree: TreeArrays,
+    view: SeatView,
+    work: CarriedOver,
+    state: int,
+    gone: int,
+    weak: bool,
+    first_rival: bool,
 ) -> int:
     """Drop the dominated moves of a state. They are listed after `gone` others; give the total."""
     start = tree.starts[state]
@@ -281,7 +288,7 @@ def _judge(
 
 
 @step
-def _spans_decide(tree: Layout, view: View, node: int) -> bool:
+def _spans_decide(tree: TreeArrays, view: SeatView, node: int) -> bool:
     """Whether whoever moves next can tell all the node's children apart."""
     for child in range(tree.first[node], tree.first[node + 1]):
         if tree.mover[child] >= 0 and tree.mover[child] != view.seat and _is_shared(tree, child):
@@ -291,7 +298,7 @@ def _spans_decide(tree: Layout, view: View, node: int) -> bool:
 
 @step
 def _compare_spans(
-    tree: Layout, view: View, work: Work, node: int, weak: bool, first_rival: bool
+    tree: TreeArrays, view: SeatView, work: CarriedOver, node: int, weak: bool, first_rival: bool
 ) -> None:
     """Set `dominator` for the moves at a node, most of them by one look at the safest move."""
     children = range(tree.first[node], tree.first[node + 1])
@@ -321,14 +328,14 @@ def _compare_spans(
 
 
 @step
-def _span_beats(work: Work, low: Any, high: Any, node: int, slack: Any, weak: bool) -> Any:
+def _span_beats(work: CarriedOver, low: Any, high: Any, node: int, slack: Any, weak: bool) -> Any:
     if weak:
         return low - work.high[node] + slack >= 0 > work.low[node] - high + slack
     return low - work.high[node] - slack > 0
 
 
 @step
-def _list_ancestors(tree: Layout, view: View, work: Work, state: int) -> int:
+def _list_ancestors(tree: TreeArrays, view: SeatView, work: CarriedOver, state: int) -> int:
     """List the state's reachable nodes and those above them, up to where all meet; say how many.
 
     Children come before parents. Each learns whether the others can steer it clear of the state.
@@ -364,7 +371,7 @@ def _list_ancestors(tree: Layout, view: View, work: Work, state: int) -> int:
 
 
 @step
-def _can_avoid(tree: Layout, view: View, work: Work, node: int) -> Any:
+def _can_avoid(tree: TreeArrays, view: SeatView, work: CarriedOver, node: int) -> Any:
     if tree.mover[node] == CHANCE or tree.mover[node] == view.seat:
         return work.dodges[node] == work.branches[node]
     moves = 0
@@ -375,7 +382,14 @@ def _can_avoid(tree: Layout, view: View, work: Work, node: int) -> Any:
 
 @step
 def _dominator(
-    tree: Layout, view: View, work: Work, count: int, start: int, end: int, move: int, weak: bool
+    tree: TreeArrays,
+    view: SeatView,
+    work: CarriedOver,
+    count: int,
+    start: int,
+    end: int,
+    move: int,
+    weak: bool,
 ) -> int:
     """The first move that dominates `move`, or 0. A tolerance counts for a tie, against a lead."""
     for rival in range(start, end):
@@ -391,7 +405,13 @@ def _dominator(
 
 @step
 def _least(
-    tree: Layout, view: View, work: Work, count: int, better: int, worse: int, sign: int
+    tree: TreeArrays,
+    view: SeatView,
+    work: CarriedOver,
+    count: int,
+    better: int,
+    worse: int,
+    sign: int,
 ) -> Any:
     """The least gain over all the ways in which the others can reach the state."""
     least = work.total[0]
@@ -421,7 +441,7 @@ def _least(
 
 
 @step
-def _gain(tree: Layout, view: View, work: Work, better: int, worse: int) -> Any:
+def _gain(tree: TreeArrays, view: SeatView, work: CarriedOver, better: int, worse: int) -> Any:
     """The least that one node pays over another, if others move alike where they must."""
     work.ours[0] = better
     work.theirs[0] = worse
@@ -447,7 +467,7 @@ def _gain(tree: Layout, view: View, work: Work, better: int, worse: int) -> Any:
 
 
 @step
-def _in_cycle(work: Work, move: int, moves: int) -> Any:
+def _in_cycle(work: CarriedOver, move: int, moves: int) -> Any:
     """Ties within a tolerance can make one, and its members all stay."""
     rival = move
     for _ in range(moves):

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from rbr_agents.array_types import Mask
 from rbr_agents.games.dominance import Scene
-from rbr_agents.games.trees.kernel import Layout, View
+from rbr_agents.games.trees.kernel import SeatView, TreeArrays
 from rbr_agents.games.trees.nodes import CHANCE, LEAF, Nodes, States
 
 # From this depth on, spans are clamped, which is not worth its cost in a shallow tree.
@@ -20,7 +20,7 @@ Compact = NDArray[np.int32]
 
 
 class Layouts:
-    """The `Layout` that all seats share, and each seat's `View`.
+    """The `TreeArrays` that all seats share, and each seat's `SeatView`.
 
     Each seat's empty sequence counts as a state of its own, which has no nodes.
     """
@@ -63,7 +63,7 @@ class Layouts:
         return len(nodes) == len(nodes.leaves) + sum(len(seat.names) for seat in self._states)
 
     @cached_property
-    def in_arrays(self) -> Layout:
+    def in_arrays(self) -> TreeArrays:
         nodes = self.nodes
         starts = [
             offset + np.append(0, seat.starts[:-1])
@@ -75,14 +75,14 @@ class Layouts:
 
         decisions = np.flatnonzero(nodes.mover >= 0)
         members = _grouped(decisions, state[self.edge[nodes.first[decisions]]], count)
-        return Layout(
+        return TreeArrays(
             nodes.mover, nodes.first, nodes.parent, self.edge, all_starts, state, *members
         )
 
     @cached_property
-    def in_lists(self) -> Layout:
+    def in_lists(self) -> TreeArrays:
         """Python reads lists many times faster than arrays."""
-        return Layout(*(column.tolist() for column in self.in_arrays))
+        return TreeArrays(*(column.tolist() for column in self.in_arrays))
 
     @cached_property
     def effort(self) -> int:
@@ -90,7 +90,7 @@ class Layouts:
         nodes = self.nodes
         return len(nodes) + int(np.square(np.diff(nodes.first)[nodes.mover >= 0]).sum())
 
-    def view(self, seat: int, tolerance: float) -> View:
+    def view(self, seat: int, tolerance: float) -> SeatView:
         """What depends on the seat."""
         nodes = self.nodes
         layout = self.in_arrays
@@ -107,7 +107,7 @@ class Layouts:
             restless = restless[:0]
         slack: Any = nodes.reach * tolerance if tolerance else np.zeros(len(nodes))
         deep = nodes.is_deeper_than(DEEP)
-        return View(seat, first_state, last_state, deep, above, *below, restless, slack)
+        return SeatView(seat, first_state, last_state, deep, above, *below, restless, slack)
 
 
 def _grouped(nodes: NDArray[np.intp], states: Compact, count: int) -> tuple[Compact, Compact]:

@@ -13,7 +13,14 @@ from rbr_agents.games.trees.nodes import CHANCE, LEAF
 from rbr_agents.games.trees.tree import Tree, TreeRules
 from rbr_agents.labels import brief_moves
 from rbr_agents.reports.notebook.matrices import matrix, payoff_texts
-from rbr_agents.reports.notebook.view import MOST_COLUMNS, MOST_ROWS, Outline, View, cut, number
+from rbr_agents.reports.notebook.view import (
+    MOST_COLUMNS,
+    MOST_ROWS,
+    IndentedLines,
+    View,
+    cut,
+    number,
+)
 from rbr_agents.reports.text_tables import Table
 
 MOST_OUTLINED = 20
@@ -67,7 +74,7 @@ def _outcomes(game: Game) -> Table:
     return cut(Table([*game.agents, "payoffs"], rows), math.prod(game.shape))
 
 
-def _outline(tree: Tree) -> Outline:
+def _outline(tree: Tree) -> IndentedLines:
     """A line a node, depth first. Each says how the node was reached, and what happens there."""
     rules = TreeRules(tree)
     is_whole = len(tree.nodes) <= MOST_OUTLINED
@@ -88,7 +95,7 @@ def _outline(tree: Tree) -> Outline:
             stack.append((rules.after(node, place), depth + 1, f"{ways[place]} → "))
     if stack:
         lines.append((0, "and so on"))
-    return Outline(lines)
+    return IndentedLines(lines)
 
 
 def _described(rules: TreeRules, node: int) -> tuple[str, list[str]]:

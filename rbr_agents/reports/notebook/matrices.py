@@ -9,7 +9,7 @@ from rbr_agents.errors import RBRError
 from rbr_agents.games.game import Game
 from rbr_agents.games.interval import Interval
 from rbr_agents.games.preferences import Utility
-from rbr_agents.reports.notebook.view import FEWEST_DIGITS, GAP, Line, Matrix, number
+from rbr_agents.reports.notebook.view import FEWEST_DIGITS, GAP, Matrix, MatrixLine, number
 
 MOST_ACTIONS = 13, 11
 # Long cells leave room for fewer columns.
@@ -116,5 +116,9 @@ def _digits(game: Game, rows: list[int | None], columns: list[int | None]) -> in
     return next(enough, MOST_DIGITS)
 
 
-def _lines(places: list[int | None], labels: Sequence[str], rounds: Indices) -> list[Line | None]:
-    return [None if place is None else Line(labels[place], int(rounds[place])) for place in places]
+def _lines(
+    places: list[int | None], labels: Sequence[str], rounds: Indices
+) -> list[MatrixLine | None]:
+    return [
+        None if place is None else MatrixLine(labels[place], int(rounds[place])) for place in places
+    ]

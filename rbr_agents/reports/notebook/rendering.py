@@ -9,7 +9,7 @@ import jinja2
 
 from rbr_agents.labels import short
 from rbr_agents.reports.notebook import games, results, solutions
-from rbr_agents.reports.notebook.view import GAP, Matrix, Outline, View
+from rbr_agents.reports.notebook.view import GAP, IndentedLines, Matrix, View
 from rbr_agents.reports.text_tables import Table
 
 # Classes are given by name, since some are slow to import. One that is not here has the view of
@@ -54,5 +54,5 @@ def _template() -> jinja2.Template:
     templates.filters["short"] = short
     templates.tests["table"] = lambda part: isinstance(part, Table)
     templates.tests["matrix"] = lambda part: isinstance(part, Matrix)
-    templates.tests["outline"] = lambda part: isinstance(part, Outline)
+    templates.tests["outline"] = lambda part: isinstance(part, IndentedLines)
     return templates.get_template("view.html.jinja")

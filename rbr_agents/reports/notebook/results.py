@@ -29,18 +29,18 @@ if TYPE_CHECKING:
 def scenario_view(scenario: Scenario) -> View:
     """A row a type. A column that says nothing is left out."""
     types = scenario.population
-    total = sum(kind.share for kind in types)
+    total = sum(agent_type.share for agent_type in types)
     columns = {
-        "type": [kind.name for kind in types],
-        "beliefs": [kind.label for kind in types],
-        "share": [f"{kind.share / total:.1%}" for kind in types],
+        "type": [agent_type.name for agent_type in types],
+        "beliefs": [agent_type.label for agent_type in types],
+        "share": [f"{agent_type.share / total:.1%}" for agent_type in types],
     }
-    if any(kind.rule != "uniform" for kind in types):
-        columns["rule"] = [rule_name(kind.rule) for kind in types]
-    if any(kind.seats for kind in types):
-        columns["seats"] = [listed(kind.seats or ["any"], 4) for kind in types]
+    if any(agent_type.rule != "uniform" for agent_type in types):
+        columns["rule"] = [rule_name(agent_type.rule) for agent_type in types]
+    if any(agent_type.seats for agent_type in types):
+        columns["seats"] = [listed(agent_type.seats or ["any"], 4) for agent_type in types]
         # The share of a seat depends on who else may take it.
-        columns["share"] = [f"{kind.share:g}" for kind in types]
+        columns["share"] = [f"{agent_type.share:g}" for agent_type in types]
     settings = [f"{scenario.episodes:,} episodes"]
     if scenario.rounds > 1:
         settings.append(f"{scenario.rounds:,} rounds each")

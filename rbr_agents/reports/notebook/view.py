@@ -11,7 +11,7 @@ FEWEST_DIGITS = 4
 GAP = "…"
 
 
-class Line(NamedTuple):
+class MatrixLine(NamedTuple):
     """A row or a column of a matrix. `dropped_in` is the round that ruled it out, or 0."""
 
     label: str
@@ -22,12 +22,12 @@ class Matrix(NamedTuple):
     """The payoffs of two agents. A line that is None stands for actions that are left out."""
 
     agents: Sequence[str]
-    rows: Sequence[Line | None]
-    columns: Sequence[Line | None]
+    rows: Sequence[MatrixLine | None]
+    columns: Sequence[MatrixLine | None]
     cells: Sequence[Sequence[str]]
 
 
-class Outline(NamedTuple):
+class IndentedLines(NamedTuple):
     """Lines of text, each with the depth by which it is indented."""
 
     lines: Sequence[tuple[int, str]]
@@ -37,7 +37,7 @@ class View(NamedTuple):
     """A title, and what stands under it. A part that is a string is a remark."""
 
     title: str
-    parts: Sequence[Table | Matrix | Outline | str]
+    parts: Sequence[Table | Matrix | IndentedLines | str]
 
 
 def cut(table: Table, row_count: int | None = None) -> Table:

@@ -19,7 +19,7 @@ from rbr_agents.population.bound_types import MAX_ROUNDS
 from rbr_agents.population.player import matching_for
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.types import AgentType, longest_horizon
-from rbr_agents.scoring.episodes import Benchmark, Played
+from rbr_agents.scoring.episodes import Benchmark, ResultsBySchedule
 from rbr_agents.scoring.intervals import Ends, error_of_mean, score_ends
 from rbr_agents.scoring.own_game.briefing import LARGEST_LISTED, GameBriefing, rules_text
 from rbr_agents.scoring.own_game.meetings import Meetings
@@ -92,7 +92,7 @@ class OwnGame(Benchmark):
             **self.settings,
         }
 
-    def result(self, played: Played, **details: Any) -> GameScoreResult:
+    def result(self, played: ResultsBySchedule, **details: Any) -> GameScoreResult:
         tasks = {meetings.name: meetings.rung(played[meetings]) for meetings in self.schedules}
         score, ci95 = self._mean_score(played)
         return GameScoreResult(
@@ -150,7 +150,7 @@ class OwnGame(Benchmark):
         briefing = GameBriefing(task, opponent, dominance, self._horizon)
         return Meetings(briefing, opponent.name, matching, episodes, seed)
 
-    def _mean_score(self, played: Played) -> tuple[float | None, Ends | None]:
+    def _mean_score(self, played: ResultsBySchedule) -> tuple[float | None, Ends | None]:
         """The mean over the tasks that have a score, and its interval."""
         by_task = [meetings.scores(played[meetings]) for meetings in self.schedules]
         scored = [scores for scores in by_task if scores is not None]
@@ -159,7 +159,7 @@ class OwnGame(Benchmark):
         mean = float(np.mean([scores.mean() for scores in scored]))
         return mean, score_ends(mean, list(map(error_of_mean, scored)), len(scored))
 
-    def _ruled_out(self, played: Played) -> dict[str, tuple[RuledOut, ...]] | None:
+    def _ruled_out(self, played: ResultsBySchedule) -> dict[str, tuple[RuledOut, ...]] | None:
         if not form_of(self._game).is_solved:
             return None
         options: dict[str, list[int]] = {}
@@ -173,7 +173,7 @@ class OwnGame(Benchmark):
             for seat, made in options.items()
         }
 
-    def _notes_on(self, tasks: Mapping[str, Rung], played: Played) -> list[str]:
+    def _notes_on(self, tasks: Mapping[str, Rung], played: ResultsBySchedule) -> list[str]:
         """Why a task has no score or a strange one, and why a depth has no task."""
         if not form_of(self._game).is_solved:
             return ["By look-ahead no best response is known, so there are payoffs but no scores."]
@@ -254,7 +254,10 @@ def _notes_on_game(game: Game, subject: object) -> list[str]:
 
 
 def _opponent_digest(opponent: Opponent) -> list[Any]:
-    types = [[identity_of(kind, None).digest, kind.share, kind.seats] for kind in opponent.types]
+    types = [
+        [identity_of(agent_type, None).digest, agent_type.share, agent_type.seats]
+        for agent_type in opponent.types
+    ]
     entries = [opponent.name, types, getattr(opponent.population, "rounds", 1)]
     if isinstance(opponent.population, Scenario) and opponent.population.game.stated:
         entries.append(opponent.population.game.stated)

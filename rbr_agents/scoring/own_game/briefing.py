@@ -11,7 +11,7 @@ from rbr_agents.population.types import AgentType
 from rbr_agents.scoring.descriptions import as_arrows, depths_explained, table_lines, tree_lines
 from rbr_agents.scoring.own_game.opponents import Opponent
 from rbr_agents.scoring.tasks import Task
-from rbr_agents.scoring.turns import Briefing, Turn
+from rbr_agents.scoring.turns import Briefing, ScoreQuestion
 from rbr_agents.subjects.questions import series
 
 # A larger game is only named. In a table these count outcomes, and on a tree nodes.
@@ -56,7 +56,7 @@ class GameBriefing(Briefing):
         kind = replace(opponent.types[0], dominance=dominance, horizon=horizon)
         super().__init__(replace(task, population=(kind,), partners=text))
 
-    def situation(self, turn: Turn) -> str:
+    def situation(self, turn: ScoreQuestion) -> str:
         lines = [f"You are {turn.seat}, and want as many points as possible, on average."]
         if self.task.rounds > 1:
             lines.append(

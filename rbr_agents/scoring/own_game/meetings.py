@@ -14,7 +14,7 @@ from rbr_agents.choice_rules.regrets import Regrets
 from rbr_agents.forms import form_of
 from rbr_agents.population.matching import Matching
 from rbr_agents.population.player import policies_in
-from rbr_agents.scoring.episodes import Episode, EpisodeResult, Schedule
+from rbr_agents.scoring.episodes import EpisodeResult, EpisodeSetting, Schedule
 from rbr_agents.scoring.intervals import ends_of, error_of_mean, score_ends
 from rbr_agents.scoring.own_game.result import Rung
 from rbr_agents.scoring.regrets import plan_of, regrets_against
@@ -48,16 +48,16 @@ class Meetings(Schedule):
         self._others = [task.game.agents.index(agent) for agent in task.seats]
         self.regrets = self._known_regrets()
 
-    def episode(self, number: int) -> Episode:
+    def episode(self, number: int) -> EpisodeSetting:
         draw = self.generator("partners", number).random
         partners = {}
         company = None
         for seat in self._others:
             member, company = self._matching.member_in(seat, draw, company)
-            bound_type = self._matching.bound_types[member.kind]
+            bound_type = self._matching.bound_types[member.type_number]
             policy = bound_type.policy(seat, member.variant, self._matching.seed)
             partners[seat] = policy.begun(draw())
-        return Episode(self._briefing, partners, lambda seat: draw(), self.regrets)
+        return EpisodeSetting(self._briefing, partners, lambda seat: draw(), self.regrets)
 
     def rung(self, results: Sequence[EpisodeResult]) -> Rung:
         """The subject's mean payoff and score, beside what uniform and best play would earn."""
@@ -111,7 +111,9 @@ class Meetings(Schedule):
     def _known_regrets(self) -> Regrets | None:
         """None if a partner's play must be sampled, or if one choice tells of another."""
         seats_are_linked = self._matching.lasting and len(self._others) > 1
-        if seats_are_linked or not all(kind.exact for kind in self._matching.bound_types):
+        if seats_are_linked or not all(
+            agent_type.exact for agent_type in self._matching.bound_types
+        ):
             return None
         plans = {}
         for seat in self._others:

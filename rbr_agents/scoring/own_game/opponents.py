@@ -39,7 +39,7 @@ class Opponent(NamedTuple):
 
     def can_fill(self, seats: Iterable[str]) -> bool:
         """Whether it has somebody for each of these seats."""
-        return all(any(kind.share_in(seat) for kind in self.types) for seat in seats)
+        return all(any(agent_type.share_in(seat) for agent_type in self.types) for seat in seats)
 
 
 def named_opponents(against: Against | Iterable[Against]) -> list[Opponent]:
@@ -70,8 +70,8 @@ def _opponent(given: Any, number: int) -> Opponent:
     return _one_type(AgentType(name, given))
 
 
-def _one_type(kind: AgentType) -> Opponent:
-    return Opponent(kind.name, (kind,))
+def _one_type(agent_type: AgentType) -> Opponent:
+    return Opponent(agent_type.name, (agent_type,))
 
 
 def _names_a_scenario(given: object) -> bool:

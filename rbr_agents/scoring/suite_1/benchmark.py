@@ -16,12 +16,12 @@ from rbr_agents.agents.policies import Policy
 from rbr_agents.forms.form import Draw
 from rbr_agents.games.trees.tree import Tree
 from rbr_agents.population.bound_types import BoundType
-from rbr_agents.scoring.episodes import Benchmark, Episode, Played, Schedule
+from rbr_agents.scoring.episodes import Benchmark, EpisodeSetting, ResultsBySchedule, Schedule
 from rbr_agents.scoring.intervals import error_of_mean, score_ends
 from rbr_agents.scoring.regrets import plan_of, regrets_against
 from rbr_agents.scoring.result import ScoreResult, TaskScore
 from rbr_agents.scoring.tasks import Task
-from rbr_agents.scoring.turns import Briefing, Round, Turn
+from rbr_agents.scoring.turns import Briefing, EarlierRound, ScoreQuestion
 from rbr_agents.subjects.questions import series
 
 # By the first word of a state's name. The rest of the name fills the gap.
@@ -43,7 +43,7 @@ class FirstSuite(Benchmark):
         self.schedules = [_Blocks(task, episodes, seed) for task in tasks]
         self.heading = {"suite": 1}
 
-    def result(self, played: Played, **details: Any) -> ScoreResult:
+    def result(self, played: ResultsBySchedule, **details: Any) -> ScoreResult:
         tasks = {}
         errors = []
         for schedule in self.schedules:
@@ -85,10 +85,10 @@ class _Blocks(Schedule):
         blocks = max(math.ceil(episodes / self.block_size), 2)
         super().__init__(task.name, blocks * self.block_size, seed, task.rounds)
 
-    def episode(self, number: int) -> Episode:
+    def episode(self, number: int) -> EpisodeSetting:
         block, place = divmod(number, self.block_size)
         line_up = self.generator("order", block).permutation(self.block_size)[place]
-        return Episode(
+        return EpisodeSetting(
             self._briefing,
             self._line_ups[line_up],
             self._partners_draws(number),
@@ -109,9 +109,9 @@ class _Blocks(Schedule):
 
 def _line_ups(task: Task) -> list[dict[int, Policy]]:
     """Every way to fill the other seats with the task's types."""
-    types = [BoundType(kind, task.game) for kind in task.population]
+    types = [BoundType(agent_type, task.game) for agent_type in task.population]
     seats = [task.game.agents.index(agent) for agent in task.seats]
-    candidates = [[kind.policy(seat) for kind in types] for seat in seats]
+    candidates = [[agent_type.policy(seat) for agent_type in types] for seat in seats]
     return [dict(zip(seats, policies, strict=True)) for policies in product(*candidates)]
 
 
@@ -122,7 +122,7 @@ class _Briefing(Briefing):
     def document(self) -> dict[str, Any]:
         return self.game_document()
 
-    def prompt(self, turn: Turn) -> str:
+    def prompt(self, turn: ScoreQuestion) -> str:
         kind, _, detail = (turn.state or "start").partition(" ")
         closing = f"{_STATES[kind].format(detail)} {self.situation(turn)}".strip()
         return "\n\n".join([self._rules(), self.task.partners, self._aim(turn.history), closing])
@@ -137,7 +137,7 @@ class _Briefing(Briefing):
             return f"{rules} You are {seat}."
         return f"{rules} You are the {seat}."
 
-    def _aim(self, history: Sequence[Round]) -> str:
+    def _aim(self, history: Sequence[EarlierRound]) -> str:
         text = "You want as many points as possible, on average."
         if self.task.rounds > 1:
             text += (

@@ -96,7 +96,7 @@ def _levels(*levels: int) -> _Partners:
 
 
 def _one_of(types: Sequence[AgentType]) -> str:
-    names = series([kind.name for kind in types], "or")
+    names = series([agent_type.name for agent_type in types], "or")
     if len(types) == 1:
         return f"The other player is of {names}."
     return f"The other player is of {names}, with equal chances."

@@ -20,7 +20,7 @@ from rbr_agents.choice_rules.regrets import Regrets
 from rbr_agents.forms import solved_form_of
 from rbr_agents.forms.form import Draw
 from rbr_agents.games.trees.nodes import CHANCE
-from rbr_agents.scoring.episodes import Benchmark, Episode, Played, Schedule
+from rbr_agents.scoring.episodes import Benchmark, EpisodeSetting, ResultsBySchedule, Schedule
 from rbr_agents.scoring.intervals import error_of_mean, score_ends
 from rbr_agents.scoring.regrets import plan_of, regrets_against
 from rbr_agents.scoring.result import TaskScore
@@ -63,7 +63,7 @@ class SecondSuite(Benchmark):
                 for number, coin in enumerate(coins):
                     yield twins[(turn + coin) % len(twins)], number
 
-    def result(self, played: Played, **details: Any) -> PairedScoreResult:
+    def result(self, played: ResultsBySchedule, **details: Any) -> PairedScoreResult:
         marks = []
         for schedule in self.schedules:
             regrets = np.array([result.regret for result in played[schedule]])
@@ -97,7 +97,7 @@ class _Draws(Schedule):
         self.best = np.zeros(count)
         self.uniform = np.zeros(count)
 
-    def episode(self, number: int) -> Episode:
+    def episode(self, number: int) -> EpisodeSetting:
         task = self.task.episode(number, self.seed)
         partners = _partners_of(task)
         seat = task.game.agents.index(task.seat)
@@ -111,7 +111,9 @@ class _Draws(Schedule):
         self.best[number] = regrets.best
         self.uniform[number] = regrets.uniform
         briefing = WordedBriefing(told, WORDINGS[wording_of(number)])
-        return Episode(briefing, partners, self._draw(number), regrets, self.task.practice_rounds)
+        return EpisodeSetting(
+            briefing, partners, self._draw(number), regrets, self.task.practice_rounds
+        )
 
     def _draw(self, number: int) -> Draw:
         """Chance's only move picks the board: the first in practice, and then the second."""
@@ -123,9 +125,9 @@ class _Draws(Schedule):
 def _partners_of(task: Task) -> dict[int, Policy]:
     """Each type has a graph, and is named after its seat."""
     partners: dict[int, Policy] = {}
-    for kind in task.population:
-        seat = task.game.agents.index(kind.name)
-        graph: Any = kind.beliefs
+    for agent_type in task.population:
+        seat = task.game.agents.index(agent_type.name)
+        graph: Any = agent_type.beliefs
         partners[seat] = BeliefPolicy(task.game, seat, graph)
     return partners
 

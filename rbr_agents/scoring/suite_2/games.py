@@ -14,7 +14,7 @@ from rbr_agents.array_types import Indices, Mask
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.tree import Tree
 from rbr_agents.games.trees.written import Chance, Decision
-from rbr_agents.scoring.descriptions import Line, table_lines, tree_lines
+from rbr_agents.scoring.descriptions import OutcomeLine, table_lines, tree_lines
 from rbr_agents.scoring.suite_2.tables import (
     HIGHEST_POINTS,
     chain_tables,
@@ -52,7 +52,7 @@ class Drawn(NamedTuple):
     cast: Cast
     chain: tuple[str, ...]
     decoy: tuple[str, ...]
-    sections: Sequence[Sequence[Line]]
+    sections: Sequence[Sequence[OutcomeLine]]
 
 
 class _Dealer:
@@ -89,7 +89,7 @@ class _Board(NamedTuple):
         actions = list(self.labels.values())
         return Game.from_utilities(tables, agents=list(self.labels), actions=actions, name=NAME)
 
-    def lines_of(self, agent: str) -> list[Line]:
+    def lines_of(self, agent: str) -> list[OutcomeLine]:
         """One agent's points, without the seats that they do not depend on."""
         table = self.tables[agent]
         sizes = dict(zip(self.labels, table.shape, strict=True))

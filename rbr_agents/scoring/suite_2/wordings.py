@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from rbr_agents.beliefs.sequences import sentence
-from rbr_agents.scoring.descriptions import Line, as_arrows, as_sentences, as_table
+from rbr_agents.scoring.descriptions import OutcomeLine, as_arrows, as_sentences, as_table
 from rbr_agents.scoring.suite_2.games import BOARDS, Drawn
 from rbr_agents.scoring.tasks import Task
-from rbr_agents.scoring.turns import Briefing, Turn
+from rbr_agents.scoring.turns import Briefing, ScoreQuestion
 from rbr_agents.subjects.questions import series
 
 BeliefSequence = tuple[str, ...]
@@ -30,7 +30,7 @@ class Wording(NamedTuple):
         question: Asks for the choice.
     """
 
-    layout: Callable[[Sequence[Line]], str]
+    layout: Callable[[Sequence[OutcomeLine]], str]
     belief: Callable[[BeliefSequence], str]
     opening: str
     at_once: str
@@ -157,7 +157,7 @@ class WordedBriefing(Briefing):
         super().__init__(task)
         self._wording = wording
 
-    def situation(self, turn: Turn) -> str:
+    def situation(self, turn: ScoreQuestion) -> str:
         question = self._wording.question.format(labels=turn.choices)
         if not turn.history:
             return question

@@ -24,7 +24,7 @@ def no_difference(game: Game, dominance: str, weak: str = "--dominance weak") ->
         return " ".join(sentences)
     if dominance != "weak":
         sentences += _what_would_go(weak, game, tree=None)
-    if getattr(game.origin, "sequential", False):
+    if getattr(game.origin, "is_sequential", False):
         sentences += _what_would_go("On the tree (tree:NAME), weak dominance", game, tree=True)
     return " ".join(sentences)
 

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.choice_rules.named import Choice
+from rbr_agents.display import notebook_view
 from rbr_agents.errors import RBRError, RBRWarning
 from rbr_agents.formats.belief_file import save_beliefs
 from rbr_agents.formats.by_extension import save_game
 from rbr_agents.formats.names import load_beliefs, load_game
 from rbr_agents.games.compact import Aggregative, Network
-from rbr_agents.games.empirical import EmpiricalGame
+from rbr_agents.games.empirical import EmpiricalGame, Verdicts, find_verdicts
 from rbr_agents.games.game import Game
 from rbr_agents.games.interval import Interval
 from rbr_agents.games.orders import Comparison, PartialOrder
@@ -26,8 +27,19 @@ from rbr_agents.solver.least_beliefs import least_beliefs
 from rbr_agents.solver.solution import Solution
 from rbr_agents.solver.solving import reduce_game, solve, solve_many
 from rbr_agents.solver.tree_solution import TreeSolution
+from rbr_agents.solver.verdicts import verdicts_on
 
 __version__ = "0.3.0"
+
+
+def _html_of(shown: object) -> str:
+    from rbr_agents.reports.notebook.rendering import html_of  # The views are slow to import.
+
+    return html_of(shown)
+
+
+notebook_view.fill(_html_of)
+find_verdicts.fill(verdicts_on)
 
 # What solving does not need is imported at its first use, so that small commands start quickly.
 _LATER = {
@@ -49,7 +61,6 @@ _LATER = {
     "sweep": "sweeps.sweeping",
     "SweepResult": "sweeps.sweeping",
     "empirical_game": "empirical.estimation",
-    "Verdicts": "solver.verdicts",
     "report": "reports.page",
     "run": "workflows",
     "tournament": "workflows",
@@ -86,7 +97,6 @@ if TYPE_CHECKING:
     from rbr_agents.scoring.suite import Task, suite
     from rbr_agents.simulations.result import SimulationResult
     from rbr_agents.simulations.simulation import Simulation
-    from rbr_agents.solver.verdicts import Verdicts
     from rbr_agents.storage.reading import load_run
     from rbr_agents.subjects.questions import Question
     from rbr_agents.sweeps.sweeping import SweepResult, sweep

@@ -2,21 +2,21 @@
 
 import reprlib
 from dataclasses import MISSING, fields
-from importlib import import_module
 from typing import Any
 
+from rbr_agents.hooks import Hook
 from rbr_agents.labels import printable
 
 LONGEST_LINE = 160
+
+notebook_view: Hook[[object], str] = Hook()
 
 
 class Displayed:
     """An object that has a view in `reports/notebook/`."""
 
     def _repr_html_(self) -> str:
-        # The views know every class, so they cannot be imported until all are defined.
-        notebook = import_module("rbr_agents.reports.notebook.rendering")
-        return str(notebook.html_of(self))
+        return notebook_view(self)
 
 
 def one_line(text: str) -> str:

@@ -284,7 +284,7 @@ def _check_folder_flags(out: FolderPath | None, resume: bool, overwrite: bool) -
 def _recorder(scenario: Scenario) -> Recorder:
     from rbr_agents.storage import records  # PyArrow is slow to import.
 
-    return records.Recorder(scenario)
+    return records.PlayRows(scenario)
 
 
 def _opened(

@@ -13,7 +13,7 @@ from rbr_agents.errors import RBRError, shown
 from rbr_agents.games.empirical import MAX_MOVES, TIMEOUT_SECONDS
 
 if TYPE_CHECKING:
-    from rbr_agents.solver.verdicts import Verdicts
+    from rbr_agents.games.empirical import Verdicts
 
 GAME_HELP = (
     "GAME is openspiel:NAME, pettingzoo:NAME, function:module:name with --agents, or a sheet with "

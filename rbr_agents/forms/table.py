@@ -25,11 +25,11 @@ from rbr_agents.forms.form import (
     SeatSummary,
     Seen,
     State,
-    action_index,
 )
 from rbr_agents.forms.solved import Chosen, Payer, SolvedForm
 from rbr_agents.frameworks.registry import adapter
 from rbr_agents.frozen import FrozenDict
+from rbr_agents.games.action_labels import action_index
 from rbr_agents.games.compact import CompactPreference
 from rbr_agents.games.dominance import Actions, Scene
 from rbr_agents.games.game import Game, utility_of

@@ -27,13 +27,13 @@ from rbr_agents.forms.form import (
     SeatSummary,
     Seen,
     State,
-    action_index,
     in_rows,
 )
 from rbr_agents.forms.moves import Playthrough, descend
 from rbr_agents.forms.solved import Chosen, Payer, SolvedForm
 from rbr_agents.frameworks.registry import rules_of
 from rbr_agents.frozen import FrozenDict
+from rbr_agents.games.action_labels import action_index
 from rbr_agents.games.dominance import Actions, Scene
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.nodes import LEAF, cumulative

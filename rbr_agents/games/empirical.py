@@ -11,16 +11,15 @@ import numpy as np
 
 from rbr_agents.arguments import real_number, seat_number
 from rbr_agents.array_types import Floats, Indices
-from rbr_agents.display import one_line
+from rbr_agents.display import Displayed, one_line
 from rbr_agents.errors import RBRError, shown
 from rbr_agents.frozen import read_only
 from rbr_agents.games.game import ByAgent, Game
 from rbr_agents.games.interval import Interval
+from rbr_agents.hooks import Hook
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from rbr_agents.solver.verdicts import Verdicts
 
 # What stands for a framework's name where a plain function plays the episodes.
 FUNCTION = "function"
@@ -120,9 +119,7 @@ class EmpiricalGame(Game):
 
     def verdicts(self, beliefs: Any = "common") -> "Verdicts":
         """Which strategies are dropped, surely kept and undecided under some beliefs."""
-        from rbr_agents.solver.verdicts import verdicts_on  # The solver stands above the games.
-
-        return verdicts_on(self, beliefs)
+        return find_verdicts(self, beliefs)
 
     def undecided(self, beliefs: Any = "common") -> Mapping[str, tuple[str, ...]]:
         """By agent, the strategies that are not dropped, but that more episodes might drop."""
@@ -136,6 +133,86 @@ class EmpiricalGame(Game):
         sizes = " x ".join(map(str, self.shape))
         played = f"{self.episodes.sum():,} episodes"
         return one_line(f"<EmpiricalGame {self.name}: {sizes} strategies, {played}>")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Verdicts(Displayed):
+    """What an empirical game settles under one belief graph.
+
+    Attributes:
+        game: The game.
+        rationalisable: By agent, the strategies that are not dropped.
+        dropped: By agent, the round that drops each of the others.
+        surely_kept: By agent, those that the true game keeps too.
+        undecided: By agent, those that are neither dropped nor surely kept.
+    """
+
+    game: EmpiricalGame
+    rationalisable: Mapping[str, tuple[str, ...]]
+    dropped: Mapping[str, Mapping[str, int]]
+    surely_kept: Mapping[str, tuple[str, ...]]
+    undecided: Mapping[str, tuple[str, ...]]
+
+    def of(self, agent: str, strategy: str) -> str:
+        """One verdict in words."""
+        if strategy in self.dropped[agent]:
+            return f"dropped in round {self.dropped[agent][strategy]}"
+        if strategy in self.undecided[agent]:
+            return "undecided"
+        return "surely kept"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `rbr estimate --json` prints."""
+        game = self.game
+        return {
+            "agents": list(game.agents),
+            "actions": _as_lists(game.actions),
+            "episodes": int(game.episodes.sum()),
+            "episodes_by_outcome": game.episodes.tolist(),
+            "risk": game.promise.risk,
+            "bounds": list(game.promise.bounds),
+            "bounds_assumed": game.promise.bounds_assumed,
+            "rationalisable": _as_lists(self.rationalisable),
+            "dropped": {agent: dict(rounds) for agent, rounds in self.dropped.items()},
+            "surely_kept": _as_lists(self.surely_kept),
+            "undecided": _as_lists(self.undecided),
+            "means": {agent: _with_nulls(game.payoffs(agent)) for agent in game.agents},
+            "low": {agent: _with_nulls(game.intervals(agent)[0]) for agent in game.agents},
+            "high": {agent: _with_nulls(game.intervals(agent)[1]) for agent in game.agents},
+        }
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
+        """Draw the means with their intervals. With `path`, also save it as PNG, SVG or PDF."""
+        from rbr_agents.pictures.intervals import SeatEstimates, draw  # Matplotlib is slow.
+
+        game = self.game
+        seats = [
+            SeatEstimates(
+                game.payoffs(agent),
+                *game.intervals(agent),
+                [self.of(agent, strategy) for strategy in game.actions[agent]],
+            )
+            for agent in game.agents
+        ]
+        heading = f"{game.title}: {game.episodes.sum():,} episodes", str(game.promise)
+        return draw(game.actions, seats, heading, path)
+
+    def __repr__(self) -> str:
+        groups = self.dropped, self.surely_kept, self.undecided
+        dropped, kept, undecided = (sum(map(len, group.values())) for group in groups)
+        counts = f"{dropped:,} dropped, {kept:,} surely kept, {undecided:,} undecided"
+        return one_line(f"<Verdicts on {self.game.name}: {counts}>")
+
+    def __str__(self) -> str:
+        lines = [
+            f"{agent}: {strategy} is {self.of(agent, strategy)}"
+            for agent, strategies in self.game.actions.items()
+            for strategy in strategies
+        ]
+        return "\n".join(lines)
+
+
+find_verdicts: Hook[[EmpiricalGame, Any], Verdicts] = Hook()
 
 
 def checked_risk(risk: object) -> float:
@@ -165,3 +242,13 @@ def checked_timeout(timeout: object) -> float:
     if not seconds:
         raise RBRError("timeout must be above 0")
     return seconds
+
+
+def _as_lists(labels: Mapping[str, tuple[str, ...]]) -> dict[str, list[str]]:
+    return {agent: list(strategies) for agent, strategies in labels.items()}
+
+
+def _with_nulls(table: Floats) -> Any:
+    cells = table.astype(object)
+    cells[~np.isfinite(table)] = None
+    return cells.tolist()

@@ -10,10 +10,10 @@ import numpy as np
 from rbr_agents.errors import listed
 from rbr_agents.experiments.evolution.result import EvolutionResult
 from rbr_agents.experiments.tournament_result import MOST_MIXES, TournamentResult, mix_name
+from rbr_agents.games.empirical import Verdicts
 from rbr_agents.labels import actions_left
 from rbr_agents.pictures.wording import WORDING
 from rbr_agents.runs.results import RunResult, TypeResult
-from rbr_agents.solver.verdicts import Verdicts
 from rbr_agents.statistics.means import Estimate
 
 LINE_LENGTH = 110

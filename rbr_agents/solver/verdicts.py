@@ -7,103 +7,17 @@ to drop one of them. The surely kept strategies are the largest such sets. A nod
 belongs to them too, since the true game leaves it one.
 """
 
-import os
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
-
 import numpy as np
 
 from rbr_agents.array_types import Floats, Mask
 from rbr_agents.beliefs.edges import NONE
 from rbr_agents.beliefs.graph import BeliefGraph
-from rbr_agents.display import Displayed, one_line
 from rbr_agents.formats.names import Beliefs
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.dominance import Actions, Scene, rows_against
-from rbr_agents.games.empirical import EmpiricalGame
-from rbr_agents.solver.solution import Labels, Solution
+from rbr_agents.games.empirical import EmpiricalGame, Verdicts
+from rbr_agents.solver.solution import Solution
 from rbr_agents.solver.solving import solve
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Verdicts(Displayed):
-    """What an empirical game settles under one belief graph.
-
-    Attributes:
-        game: The game.
-        rationalisable: By agent, the strategies that are not dropped.
-        dropped: By agent, the round that drops each of the others.
-        surely_kept: By agent, those that the true game keeps too.
-        undecided: By agent, those that are neither dropped nor surely kept.
-    """
-
-    game: EmpiricalGame
-    rationalisable: Labels
-    dropped: Mapping[str, Mapping[str, int]]
-    surely_kept: Labels
-    undecided: Labels
-
-    def of(self, agent: str, strategy: str) -> str:
-        """One verdict in words."""
-        if strategy in self.dropped[agent]:
-            return f"dropped in round {self.dropped[agent][strategy]}"
-        if strategy in self.undecided[agent]:
-            return "undecided"
-        return "surely kept"
-
-    def to_dict(self) -> dict[str, Any]:
-        """The document that `rbr estimate --json` prints."""
-        game = self.game
-        return {
-            "agents": list(game.agents),
-            "actions": _as_lists(game.actions),
-            "episodes": int(game.episodes.sum()),
-            "episodes_by_outcome": game.episodes.tolist(),
-            "risk": game.promise.risk,
-            "bounds": list(game.promise.bounds),
-            "bounds_assumed": game.promise.bounds_assumed,
-            "rationalisable": _as_lists(self.rationalisable),
-            "dropped": {agent: dict(rounds) for agent, rounds in self.dropped.items()},
-            "surely_kept": _as_lists(self.surely_kept),
-            "undecided": _as_lists(self.undecided),
-            "means": {agent: _with_nulls(game.payoffs(agent)) for agent in game.agents},
-            "low": {agent: _with_nulls(game.intervals(agent)[0]) for agent in game.agents},
-            "high": {agent: _with_nulls(game.intervals(agent)[1]) for agent in game.agents},
-        }
-
-    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
-        """Draw the means with their intervals. With `path`, also save it as PNG, SVG or PDF."""
-        from rbr_agents.pictures.intervals import SeatEstimates, draw  # Matplotlib is slow.
-
-        game = self.game
-        seats = [
-            SeatEstimates(
-                game.payoffs(agent),
-                *game.intervals(agent),
-                [self.of(agent, strategy) for strategy in game.actions[agent]],
-            )
-            for agent in game.agents
-        ]
-        heading = f"{game.title}: {game.episodes.sum():,} episodes", str(game.promise)
-        return draw(game.actions, seats, heading, path)
-
-    def __repr__(self) -> str:
-        groups = self.dropped, self.surely_kept, self.undecided
-        dropped, kept, undecided = (sum(map(len, group.values())) for group in groups)
-        counts = f"{dropped:,} dropped, {kept:,} surely kept, {undecided:,} undecided"
-        return one_line(f"<Verdicts on {self.game.name}: {counts}>")
-
-    def __str__(self) -> str:
-        lines = [
-            f"{agent}: {strategy} is {self.of(agent, strategy)}"
-            for agent, strategies in self.game.actions.items()
-            for strategy in strategies
-        ]
-        return "\n".join(lines)
 
 
 def verdicts_on(game: EmpiricalGame, beliefs: Beliefs) -> Verdicts:
@@ -167,13 +81,3 @@ def _supported(game: EmpiricalGame, seat: int, scene: Scene, kept: Actions) -> A
     """A dropped rival needs no answer, since a kept one dominates it."""
     lows, highs = (rows_against(ends, seat, scene)[kept] for ends in game.intervals(seat))
     return kept[[answered_rivals(lows, highs, row).all() for row in range(len(kept))]]
-
-
-def _as_lists(labels: Labels) -> dict[str, list[str]]:
-    return {agent: list(strategies) for agent, strategies in labels.items()}
-
-
-def _with_nulls(table: Floats) -> Any:
-    cells = table.astype(object)
-    cells[~np.isfinite(table)] = None
-    return cells.tolist()

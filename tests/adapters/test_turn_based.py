@@ -13,7 +13,8 @@ from pettingzoo import AECEnv
 from pettingzoo.utils.wrappers import BaseWrapper, OrderEnforcingWrapper
 
 import rbr_agents as rbr
-from rbr_pettingzoo import RBRPolicy, turn_based
+from rbr_pettingzoo import RBRPolicy
+from rbr_pettingzoo.importing import turn_based
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*a sample of")
 

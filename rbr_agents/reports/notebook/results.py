@@ -8,6 +8,7 @@ from rbr_agents.choice_rules.named import rule_name
 from rbr_agents.errors import listed
 from rbr_agents.experiments.evolution.result import EvolutionResult
 from rbr_agents.experiments.tournament_result import TournamentResult
+from rbr_agents.games.empirical import Verdicts
 from rbr_agents.labels import NO_DIFFERENCE
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.probing.result import ProbeResult
@@ -19,7 +20,6 @@ from rbr_agents.reports.text_tables import Table
 from rbr_agents.runs.results import Result, RunResult
 from rbr_agents.scoring.result import ScoreResult
 from rbr_agents.simulations.result import SimulationResult
-from rbr_agents.solver.verdicts import Verdicts
 from rbr_agents.sweeps.sweeping import SweepResult
 
 if TYPE_CHECKING:

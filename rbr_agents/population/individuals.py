@@ -7,10 +7,11 @@ import numpy as np
 
 from rbr_agents.array_types import Floats, Indices
 from rbr_agents.errors import RBRError, shown, unknown
+from rbr_agents.networks.network import distinct_edges
 from rbr_agents.population.bound_types import BoundType
 from rbr_agents.population.draws import Purpose, draws
 from rbr_agents.population.matching import Matching, Member, Seating, apportioned
-from rbr_agents.population.networks import Contacts, distinct_edges
+from rbr_agents.population.networks import Contacts
 
 MAX_INDIVIDUALS = 10_000_000
 # A place beyond all candidates, for an earlier seat's member who is not one of them.

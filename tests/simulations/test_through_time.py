@@ -429,13 +429,13 @@ def test_a_file_that_is_no_list_of_edges_is_refused(name, text, message, here):
 @pytest.mark.parametrize(
     ("graph", "unused"),
     [
-        (nx.karate_club_graph(), "weights"),
-        (nx.DiGraph([(0, 1), (1, 2)]), "directions"),
-        (nx.MultiGraph([(0, 1), (0, 1)]), "repeated edges"),
+        (nx.karate_club_graph(), "weights are not used"),
+        (nx.DiGraph([(0, 1), (1, 2)]), "directions are not used"),
+        (nx.MultiGraph([(0, 1), (0, 1)]), "left out: 1 of 2"),
     ],
 )
 def test_what_a_graph_holds_beyond_its_edges_is_told_of(graph, unused):
-    with pytest.warns(RBRWarning, match=f"the graph's {unused} are not used"):
+    with pytest.warns(RBRWarning, match=unused):
         Scenario(GUESS, [adapting()], network=graph)
 
 

@@ -1,0 +1,1 @@
+"""The one reader of networks, for scenarios and for games on networks."""

@@ -1,0 +1,87 @@
+"""Networks that are given in Python: pairs, NetworkX graphs and sparse matrices."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from rbr_agents.errors import RBRError, shown
+from rbr_agents.formats.sheets.grid import warn_of_lookalikes
+from rbr_agents.networks.network import NumberNames, SocialNetwork, name_order, warn_of_weights
+
+
+def from_pairs(
+    edges: Iterable[Any], *, directed: bool = False, nodes: Sequence[str] | None = None
+) -> SocialNetwork:
+    """The network of some edges between names. Without `nodes`, the names are sorted."""
+    ends: list[str] = []
+    for edge in edges:
+        if not isinstance(edge, list | tuple | np.ndarray) or len(edge) != 2:
+            raise RBRError(f"an edge is a pair of individuals, not {shown(edge)}")
+        ends += str(edge[0]), str(edge[1])
+    return from_ends(ends, directed=directed, nodes=nodes)
+
+
+def from_ends(
+    ends: Sequence[str], *, directed: bool, nodes: Sequence[str] | None = None
+) -> SocialNetwork:
+    """As `from_pairs`, from the two ends of the first edge, then those of the second, and so on."""
+    names = tuple(sorted(set(ends), key=name_order) if nodes is None else nodes)
+    numbers = {name: number for number, name in enumerate(names)}
+    if len(numbers) < len(names):
+        twice = next(name for number, name in enumerate(names) if numbers[name] != number)
+        raise RBRError(f"two nodes are called {shown(twice)}; rename one")
+    warn_of_lookalikes(names, "individual")
+    try:
+        numbered = np.fromiter(map(numbers.__getitem__, ends), np.intp, len(ends))
+    except KeyError as error:
+        raise RBRError(f"{shown(error.args[0])} has an edge but is not among the nodes") from None
+    return SocialNetwork.joining(names, numbered.reshape(-1, 2), directed=directed)
+
+
+def from_graph(graph: Any) -> SocialNetwork:
+    """The network of a NetworkX graph, with the attributes of its nodes."""
+    nodes: dict[str, Any] = {}
+    attributes: dict[str, dict[int, Any]] = {}
+    for number, (node, values) in enumerate(graph.nodes(data=True)):
+        if nodes.setdefault(str(node), node) != node:
+            raise RBRError(
+                f"the nodes {shown(nodes[str(node)])} and {shown(node)} have the same name as "
+                "text; rename one with networkx.relabel_nodes"
+            )
+        for key, value in values.items():
+            if value is not None:
+                attributes.setdefault(key, {})[number] = value
+    network = from_pairs(graph.edges(), directed=graph.is_directed(), nodes=list(nodes))
+    if len({str(weight) for _, _, weight in graph.edges(data="weight")}) > 1:
+        warn_of_weights()
+    return replace(network, attributes=attributes)
+
+
+def from_matrix(matrix: Any, first: int = 0) -> SocialNetwork:
+    """The network of a sparse adjacency matrix, whose rows are named from `first` on.
+
+    It is directed unless its entries other than 0 lie symmetrically.
+    """
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise RBRError(
+            f"an adjacency matrix is square, and this has the shape {matrix.shape}; if its rows "
+            "and columns are different people, give scipy.sparse.block_array([[None, matrix], "
+            "[matrix.T, None]])"
+        )
+    matrix = matrix.tocsr(copy=True)
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    if np.isnan(matrix.data).any():
+        raise RBRError("the matrix holds NaN; write 0 where there is no edge")
+    if (matrix.data != matrix.data[:1]).any():
+        warn_of_weights()
+    present = matrix.astype(bool)
+    directed = bool((present != present.T).nnz)
+    size = matrix.shape[0]
+    sources = np.repeat(np.arange(size), np.diff(matrix.indptr))
+    ends = np.column_stack([sources, matrix.indices])
+    if not directed:
+        ends = ends[sources <= matrix.indices]
+    return SocialNetwork.joining(NumberNames(range(first, first + size)), ends, directed=directed)

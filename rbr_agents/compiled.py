@@ -1,15 +1,21 @@
 """Loops over flat arrays that run as plain Python on small inputs and through Numba on large ones.
 
-Importing Numba takes longer than most jobs do, so it waits for the first large input, or for a
-great many small ones. Once a kernel is compiled it serves every size.
+Loading the compiled code takes longer than most jobs do. So it waits for the first large input, or
+until the small ones have together taken as long as loading would. No job then takes much more than
+twice as long as it would have with the better choice. Once a kernel is loaded it serves every size.
 """
 
 import logging
+import time
 from collections.abc import Callable
-from functools import cache
-from typing import Any, Generic, TypeVar
+from functools import cache, partial
+from typing import Any, Generic, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Returned = TypeVar("Returned")
+
+# About what it takes to import Numba and to read a kernel from its cache.
+SECONDS_TO_LOAD = 0.5
 
 log = logging.getLogger("rbr_agents")
 
@@ -22,38 +28,41 @@ class Kernel(Generic[Function]):
 
     Args:
         function: The source of both forms.
-        large: The size of input from which compiling pays.
-        patience: Small inputs also trigger compiling, once their sizes add up to this many times
-            `large`.
+        large: The size of input on which the plain form takes about as long as loading.
     """
 
-    def __init__(self, function: Function, large: int, patience: int) -> None:
+    def __init__(self, function: Function, large: int) -> None:
         self.plain = function
         self.large = large
-        self._patience = patience
         self._compiled: Function | None = None
-        self._total_size = 0
+        self._seconds_spent = 0.0
 
     def pays(self, size: int) -> bool:
         """Whether an input of this size should go to the compiled form."""
         if self._compiled is not None:
             return True
-        self._total_size += size
-        often = self._total_size >= self._patience * self.large
-        return (size >= self.large or often) and _compiler_is_on()
+        is_worth_it = size >= self.large or self._seconds_spent >= SECONDS_TO_LOAD
+        return is_worth_it and _compiler_is_on()
 
     def for_size(self, size: int) -> Function:
         """The form that suits an input of this size."""
         if not self.pays(size):
-            return self.plain
+            return cast(Function, partial(self.doing_without, self.plain))
         if self._compiled is None:
             self._compiled = _compile(self.plain)
         return self._compiled
 
+    def doing_without(self, work: Callable[..., Returned], *arguments: Any) -> Returned:
+        """Do work that the compiled form would spare, and count its time towards loading that."""
+        began = time.thread_time()
+        returned = work(*arguments)
+        self._seconds_spent += time.thread_time() - began
+        return returned
 
-def kernel(large: int, patience: int = 30) -> Callable[[Function], Kernel[Function]]:
+
+def kernel(large: int) -> Callable[[Function], Kernel[Function]]:
     """Make a function a `Kernel`."""
-    return lambda function: Kernel(function, large, patience)
+    return lambda function: Kernel(function, large)
 
 
 def step(function: Function) -> Function:

@@ -23,7 +23,7 @@ def new_process(tmp_path, monkeypatch, caplog):
 
     def call(number=21):
         caplog.clear()
-        result = Kernel(double, large=1, patience=1).for_size(1)(number)
+        result = Kernel(double, large=1).for_size(1)(number)
         assert (result, type(result)) == (2 * number, type(number))
         return caplog.text
 

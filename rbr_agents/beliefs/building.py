@@ -139,7 +139,7 @@ def random_arrays(
     return labels, successors, real
 
 
-@kernel(large=100_000, patience=1)
+@kernel(large=100_000)
 def draw_graph(rng: Any, density: float, labels: Indices, successors: Indices) -> None:
     """Fill in the arrays, of which `successors` begins as `NONE`. The first nodes are real."""
     nodes, agents = successors.shape

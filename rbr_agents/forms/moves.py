@@ -123,7 +123,7 @@ def descend(
 _NO_DRAWS = np.zeros((0, 0))
 
 
-@kernel(large=500_000, patience=1)
+@kernel(large=500_000)
 def _descend(
     mover: Indices,
     first: Indices,

@@ -63,7 +63,7 @@ class Search:
         self._tops: dict[int, Tops] = {}
 
     def pays(self, seat: int) -> bool:
-        """Whether the tables are of one type, and large enough or asked often enough."""
+        """Whether the tables are of one type, and large enough or have cost enough time."""
         table = self._tables[0]
         alike = all(other.dtype == table.dtype for other in self._tables)
         return alike and sift.pays(table.size + table.shape[seat] ** 2 // 100)

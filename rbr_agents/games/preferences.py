@@ -23,6 +23,7 @@ from rbr_agents.games.dominance import (
     dominating_rows,
     rows_against,
 )
+from rbr_agents.games.dominance_kernel import sift
 from rbr_agents.games.dominance_search import Search
 from rbr_agents.games.dominance_watching import Watching
 from rbr_agents.games.payoffs import Payoffs
@@ -229,14 +230,14 @@ class TablePreference(RowPreference):
             return self._shortcuts[seat].dominated(seat, scene)
         if self._search and self._search.pays(seat):
             return self._search.dominated(seat, scene, False, self.transitive)
-        return super().dominated(seat, scene)
+        return sift.doing_without(super().dominated, seat, scene)
 
     def weakly_dominated(self, seat: int, scene: Scene) -> Mask:
         if seat in self._shortcuts:
             return self._shortcuts[seat].weakly_dominated(seat, scene)
         if self._search and self._search.pays(seat):
             return self._search.dominated(seat, scene, True, self.weakly_transitive)[scene[seat]]
-        return super().weakly_dominated(seat, scene)
+        return sift.doing_without(super().weakly_dominated, seat, scene)
 
     def elimination(
         self, seat: int, scene: Scene, weak: bool, slow_rounds: int

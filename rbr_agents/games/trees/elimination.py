@@ -47,7 +47,7 @@ class TreeElimination:
             self._use(*self._arrays)
         else:
             lists = layouts.in_lists, _in_lists(view), _work_in_lists(work)
-            begin.plain(*lists, unit)
+            drop_dominated.doing_without(begin.plain, *lists, unit)
             self._use(*lists)
 
     def narrow(self, losses: Losses, first_rival: bool = False) -> Actions:
@@ -59,8 +59,8 @@ class TreeElimination:
             drop = drop_dominated.for_size(drop_dominated.large)
             count, _ = drop(self._fields, lost, self._weak, first_rival)
         else:
-            drop = drop_dominated.plain
-            count, steps = drop(self._fields, lost.tolist(), self._weak, first_rival)
+            arguments = self._fields, lost.tolist(), self._weak, first_rival
+            count, steps = drop_dominated.doing_without(drop_dominated.plain, *arguments)
             if self._begun and self._can_compile and drop_dominated.pays(steps):
                 self._go_over_to_arrays()
         self._begun = True

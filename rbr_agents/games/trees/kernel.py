@@ -80,7 +80,7 @@ class CarriedOver(NamedTuple):
     theirs: Any
 
 
-@kernel(large=300_000, patience=2)
+@kernel(large=300_000)
 def begin(tree: TreeArrays, view: SeatView, work: CarriedOver, unit: Any) -> None:
     """Find what can be reached, and set the clamps, which come so wide that they change nothing.
 
@@ -134,7 +134,7 @@ def _clamp_children(
             floor = min(floor, work.low[child] - margin)
 
 
-@kernel(large=300_000, patience=2)
+@kernel(large=300_000)
 def drop_dominated(
     fields: tuple[Any, Any, Any], lost: Any, weak: bool, first_rival: bool
 ) -> tuple[int, int]:

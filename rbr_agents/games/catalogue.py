@@ -332,7 +332,7 @@ def _aggregative(
     kind = _exact_type(players * max(abs(values[0]), abs(values[-1])), abs(scale) + denominator)
     preference = Aggregative(
         [values] * players,
-        lambda value, total: payoff(value.astype(kind), total.astype(kind)),
+        lambda value, total: payoff(np.asarray(value, kind), np.asarray(total, kind)),
         denominator=denominator,
     )
     labels = [tuple(map(str, values))] * players

@@ -17,6 +17,7 @@ from rbr_agents.games.dominance import Actions, Mixtures, Scene
 from rbr_agents.games.limits import check_size
 from rbr_agents.games.payoffs import Payoffs
 from rbr_agents.games.preferences import Preference, Utility
+from rbr_agents.games.whole_arrays import call_exactly
 
 MAX_SPAN = 10_000_000
 
@@ -169,7 +170,8 @@ class Aggregative(CompactPreference):
         check_size(shape, agents=1)
         own_values = np.array(self._values[self._seat])
         with blaming("the payoff function failed"):
-            table = np.broadcast_to(payoff(own_values[:, None], self._totals[None, :]), shape)
+            paid = call_exactly(payoff, own_values[:, None], self._totals[None, :])
+            table = np.broadcast_to(paid, shape)
         payoffs = Utility(table).objectives[0].divided(whole_number(denominator, "denominator", 1))
         self._core = Utility.from_payoffs([payoffs.with_tolerance(tolerance)])
 

@@ -92,8 +92,9 @@ class Solution(Displayed):
         scene = zip(self.agents, self.scene(number), strict=True)
         return FrozenDict(pair for other, pair in enumerate(scene) if other != number)
 
-    def scene(self, seat: int, after: int | None = None) -> Scene:
+    def scene(self, seat: str | int, after: int | None = None) -> Scene:
         """`believed` by position, with the seat's own set, at the end or after some rounds."""
+        seat = seat_number(seat, self.agents)
         node = int(self.beliefs.real[seat])
         edges = self.beliefs.edges
         successors = {} if node == NONE else edges.groups_by_agent[edges.group[node]]
@@ -106,8 +107,9 @@ class Solution(Displayed):
 
         return LazyScene(len(self.agents), may_play)
 
-    def eliminated(self, seat: int) -> Actions:
+    def eliminated(self, seat: str | int) -> Actions:
         """For each action of a seat, the round that rules it out, or 0 if none does."""
+        seat = seat_number(seat, self.agents)
         if (node := int(self.beliefs.real[seat])) != NONE:
             return self.elimination_rounds(node)
         return np.zeros(self._sets.sizes[self._full[seat]], dtype=np.intp)
@@ -125,8 +127,9 @@ class Solution(Displayed):
             self._rounds_by_node[node] = rounds
         return self._rounds_by_node[node].copy()
 
-    def sizes(self, seat: int) -> tuple[int, int]:
+    def sizes(self, seat: str | int) -> tuple[int, int]:
         """How many of its actions a seat keeps, and how many it has. On a tree they are moves."""
+        seat = seat_number(seat, self.agents)
         return len(self.indices(seat)), len(self.actions[self.agents[seat]])
 
     def cut_down(self, game: Game) -> Game:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from rbr_agents.arguments import seat_number
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.dominance import Actions
 from rbr_agents.games.game import Game
@@ -40,7 +41,8 @@ class TreeSolution(Solution):
             counts.append(FrozenDict(zip(self.agents, moves, strict=True)))
         return tuple(counts)
 
-    def sizes(self, seat: int) -> tuple[int, int]:
+    def sizes(self, seat: str | int) -> tuple[int, int]:
+        seat = seat_number(seat, self.agents)
         return len(self.indices(seat)) - 1, self.states[seat].size - 1
 
     def cut_down(self, game: Game) -> Game:

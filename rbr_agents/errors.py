@@ -1,6 +1,8 @@
 """The library's exceptions, and the phrases that their messages share."""
 
 import difflib
+import json
+import shlex
 import sys
 import traceback
 import warnings
@@ -15,6 +17,8 @@ WAY_IN = (
     'To compare strategies of your own in it, whatever its size, use "rbr estimate" or '
     "empirical_game"
 )
+
+_names_flags = False
 
 
 class RBRError(Exception):
@@ -40,8 +44,62 @@ class IllegalMoveError(RBRError):
     """A user's player chose something that the game does not allow."""
 
 
+class ReadOnlyError(RBRError, AttributeError):
+    """An assignment would have had no effect."""
+
+
 class RBRWarning(UserWarning):
     """The work was done, but something was lost or assumed on the way."""
+
+
+@contextmanager
+def naming_flags(applies: bool = True) -> Iterator[None]:
+    """Let the messages that are made inside name flags, since a command is running.
+
+    Args:
+        applies: False to have them name keywords.
+    """
+    global _names_flags  # Unlike a context variable, this reaches the command's threads.
+    before = _names_flags
+    _names_flags = applies
+    try:
+        yield
+    finally:
+        _names_flags = before
+
+
+def names_flags() -> bool:
+    """Whether messages are for a user of the command line, and not of Python."""
+    return _names_flags
+
+
+def option(keyword: str, value: object = True, *, flag: str | None = None) -> str:
+    """How the reader of a message gives an option: as a flag in a command, and else as a keyword.
+
+    Call it when the message is made, and not for a module's constant.
+
+    Args:
+        keyword: Its name in Python.
+        value: What to give it. True is a switch, and `...` names the option alone.
+        flag: Its name on the command line, if that is not the keyword with hyphens.
+
+    Examples:
+        >>> option("resume"), option("out", ...), option("agents", ["a", "b"])
+        ('resume=True', 'out=', 'agents=["a", "b"]')
+        >>> with naming_flags():
+        ...     option("resume"), option("out", ...), option("agents", ["a", "b"])
+        ('--resume', '--out', '--agents a,b')
+    """
+    if not _names_flags:
+        if isinstance(value, str | list):
+            value = json.dumps(value, ensure_ascii=False)
+        return f"{keyword}=" if value is ... else f"{keyword}={value}"
+    flag = flag or "--" + keyword.replace("_", "-")
+    if value is True or value is ...:
+        return flag
+    if isinstance(value, list | tuple):
+        value = ",".join(map(str, value))
+    return f"{flag} {shlex.quote(str(value))}"
 
 
 def warn(message: str) -> None:

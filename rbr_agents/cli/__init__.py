@@ -30,7 +30,7 @@ from rbr_agents.cli import (
 )
 from rbr_agents.cli.output import warn
 from rbr_agents.cli.streams import forgiving_errors, forgiving_output
-from rbr_agents.errors import RBRError, RBRWarning
+from rbr_agents.errors import RBRError, RBRWarning, naming_flags
 
 
 @click.group(
@@ -88,7 +88,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     propagates = log.propagate
     log.propagate = False
     try:
-        with forgiving_errors():
+        with forgiving_errors(), naming_flags():
             sys.exit(_exit_code(arguments))
     finally:
         log.removeHandler(notes)

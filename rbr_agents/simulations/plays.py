@@ -32,8 +32,8 @@ class Step(NamedTuple):
         payoffs: Their sum.
         surprises: In how many of them it saw what its beliefs had ruled out.
         nodes: The sum of the sizes of its graphs, if nodes have a cost.
-        beliefs: What it held in the encounter that it started, or without one in its usual seat,
-            as a place in the list of names.
+        beliefs: What it held in the encounter that it started, or else in the last that it
+            joined, or else in its usual seat, as a place in the list of names.
         depths: The depth of those beliefs.
         options: What it played last in that encounter, among all seats' options in a row.
         counts: By type and option, how often that was played.
@@ -96,8 +96,12 @@ class Stage:
             counts=np.zeros((len(self._has_memory), self.held.starts[-1]), dtype=np.intp),
         )
 
-    def play(self, encounters: Encounters, step: Step, rng: "np.random.Generator") -> None:
-        """Play some encounters with the beliefs held at the start of the step, and add them up."""
+    def play(self, encounters: Encounters, step: Step, rng: "np.random.Generator") -> Indices:
+        """Play some encounters with the beliefs held at the start of the step, and add them up.
+
+        Returns:
+            By seat and encounter, the number of the policy that was played by.
+        """
         people = encounters.people
         count = people.shape[1]
         types = step.types.take(people)
@@ -122,6 +126,7 @@ class Stage:
         step.beliefs[hosts] = self.held.traits[:, 0].take(held)
         step.depths[hosts] = self.held.traits[:, 1].take(held)
         step.options[hosts] = played.actions.take(cells) + self.held.starts[encounters.host_seats]
+        return numbers
 
     def end(self) -> None:
         """Everyone revises from all that it saw."""

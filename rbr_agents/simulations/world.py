@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rbr_agents.agents.policies import Policy
-from rbr_agents.array_types import Floats, Indices
+from rbr_agents.array_types import Floats, Indices, Mask
 from rbr_agents.beliefs.depths import COMMON
 from rbr_agents.population.draws import Purpose
 from rbr_agents.population.scenario import Scenario
@@ -38,10 +38,11 @@ class World:
         self.stage = Stage(scenario, self._neighbourhood)
         self._seats = len(scenario.game.agents)
         self._hosts = np.flatnonzero(self._neighbourhood.degrees >= self._seats - 1)
+        self._all_start = len(self._hosts) == size and self._matching.may_sit.all()
         on_map, self._layout = layout_of(size, scenario.contacts)
         self.course = Course(scenario, on_map)
         self.last: Step | None = None
-        # With `recognise`: who sat in each seat of the last encounter that an individual started.
+        # With `recognise`: who sat in each seat of the encounter that an individual reports.
         self.company = np.full((self._seats, size if self.stage.recognises else 0), IDLE)
 
     @property
@@ -56,15 +57,17 @@ class World:
         started = np.zeros(len(self.types), dtype=bool)
         for encounters in self._encounters(rng):
             started[encounters.hosts] = True
-            self.stage.play(encounters, step, rng)
+            held = self.stage.play(encounters, step, rng)
+            if not self._all_start:
+                self._report_joiners(encounters.people, held, started, step)
             if self.stage.recognises:
                 self.company[:, encounters.hosts] = encounters.people
-        if not started.all():
-            idle = np.flatnonzero(~started)
+        self.course.idle += len(started) - int(np.count_nonzero(started))
+        if not step.plays.all():
+            idle = np.flatnonzero(step.plays == 0)
             traits = self.held_traits(idle)
             step.beliefs[idle] = traits[:, 0]
             step.depths[idle] = traits[:, 1]
-            self.course.idle += len(idle)
         self.stage.end()
         self._imitate(step, rng)
         self._mutate(rng)
@@ -146,6 +149,18 @@ class World:
             "mean_payoff": payoffs,
             "surprised": surprised,
         }
+
+    def _report_joiners(self, people: Indices, held: Indices, started: Mask, step: Step) -> None:
+        """One who has started no encounter is reported with the beliefs of one that it joined."""
+        encounters, seats = np.nonzero(~started[people.T])
+        joiners, latest = np.unique(people[seats, encounters][::-1], return_index=True)
+        seats = seats[::-1][latest]
+        encounters = encounters[::-1][latest]
+        traits = self.stage.held.traits[held[seats, encounters]]
+        step.beliefs[joiners] = traits[:, 0]
+        step.depths[joiners] = traits[:, 1]
+        if self.stage.recognises:
+            self.company[:, joiners] = people[:, encounters]
 
     def _usual_seats(self, people: Indices) -> Indices:
         """Each one's seat in its last company if it has one, and otherwise its first seat."""

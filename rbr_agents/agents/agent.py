@@ -21,6 +21,7 @@ from rbr_agents.errors import RBRError, listed, shown
 from rbr_agents.formats.names import Beliefs, load_game
 from rbr_agents.formats.stated_preferences import Preferences
 from rbr_agents.forms.form import Seen
+from rbr_agents.frozen import FixedSettings
 from rbr_agents.games.game import Game
 from rbr_agents.solver.solution import Solution
 
@@ -33,13 +34,16 @@ ACTIONS_AHEAD = 256
 _FIRST_POLICIES: WeakValueDictionary[tuple[object, ...], BeliefPolicy] = WeakValueDictionary()
 
 
-class Player:
+class Player(FixedSettings):
     """A policy with a generator of its own, for other people's loops. `player_for` makes one.
 
     Args:
         policy: How it plays at first.
         seed: Players in different seats draw independently from one seed.
     """
+
+    _settings = frozenset({"game", "number", "seat", "seed"})
+    _remedy = "make a new player, or call seed() for other draws"
 
     def __init__(self, policy: Policy, seed: Seed = None) -> None:
         self.game = policy.game
@@ -48,6 +52,7 @@ class Player:
         self.surprises = 0
         self.policy = self._first = policy
         self.seed(seed)
+        self._fix_settings()
 
     def seed(self, seed: Seed) -> None:
         """Draw from this seed from now on."""
@@ -156,6 +161,8 @@ class RBRAgent(Player):
     """
 
     policy: BeliefPolicy
+    _settings = Player._settings | {"rule", "revision", "dominance", "preferences"}
+    _remedy = "make a new agent, or call sit() for another seat and seed() for other draws"
 
     def __init__(
         self,
@@ -174,8 +181,8 @@ class RBRAgent(Player):
         graph = graph_for(beliefs, game.agents, number)
         self._name = beliefs if is_inline(beliefs) else None
         first = _first_policy(game, number, graph, rule, revision, dominance, self._name)
-        super().__init__(first, seed)
         self.rule = rule
+        super().__init__(first, seed)
         self._revision = revision
         self._given = graph
         # Its first policy in each seat that it has taken.
@@ -209,8 +216,7 @@ class RBRAgent(Player):
         places[self.number] = number
         self._first = self._firsts[number]
         self.policy = self.policy.revision.moved(self._firsts[number], places)
-        self.number = number
-        self.seat = self.game.agents[number]
+        vars(self).update(number=number, seat=self.game.agents[number])
         self._chosen = []
         if isinstance(self._seed, int | np.integer):  # One number gives a stream for each seat.
             if number not in self._rngs:

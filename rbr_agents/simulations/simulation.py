@@ -1,5 +1,6 @@
 """A simulation that its user takes one step at a time."""
 
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -9,13 +10,15 @@ from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.display import one_line
 from rbr_agents.errors import RBRError, unknown, warn
 from rbr_agents.experiments.notes import simulation_notes, warn_of
+from rbr_agents.frozen import FixedSettings
 from rbr_agents.population.scenario_file import ScenarioSource, scenario_with
+from rbr_agents.population.simulation_settings import SimulationSettings
 from rbr_agents.simulations.checks import with_people
 from rbr_agents.simulations.result import SimulationResult, summarise
 from rbr_agents.simulations.world import World, depths_as_numbers
 
 
-class Simulation:
+class Simulation(FixedSettings):
     """One run of `simulate`, to be taken a `step()` at a time and looked at in between.
 
     Args:
@@ -36,6 +39,11 @@ class Simulation:
         (2, 10000)
     """
 
+    _settings = frozenset(
+        {"scenario", "game", "seed", "network", *(key.name for key in fields(SimulationSettings))}
+    )
+    _remedy = "make a new Simulation of scenario.replace(...)"
+
     def __init__(
         self,
         scenario: ScenarioSource,
@@ -53,6 +61,7 @@ class Simulation:
         warn_of(simulation_notes(self.scenario))
         if changed.repeats > 1:
             warn("repeats is not used, since a Simulation is one run; simulate plays them all")
+        self._fix_settings()
 
     @property
     def steps(self) -> int:
@@ -93,7 +102,8 @@ class Simulation:
         """The minimised graph that an individual holds now, or None if its type has no beliefs.
 
         It has a real node for each seat that the individual may take. With `recognise` the graph
-        depends on the company, and is its view of the last encounter that it started.
+        depends on the company, and is its view of the encounter that it started in the last step,
+        or else of the last one that it joined.
         """
         policies = self._world.policies_of(self._number(individual))
         views = [getattr(policy, "beliefs", None) for policy in policies]

@@ -12,7 +12,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from rbr_agents.errors import RBRError, blaming, shown
+from rbr_agents.errors import RBRError, blaming, option, shown
 
 log = logging.getLogger("rbr_agents")
 
@@ -47,8 +47,8 @@ def import_module(name: str) -> ModuleType:
     """
     if _REFUSING.get():
         raise RBRError(
-            f"it names the Python module {shown(name)}, and --no-code refuses to run code; if you "
-            "trust the file, leave that out"
+            f"it names the Python module {shown(name)}, and {option('no_code')} refuses to run "
+            "code; if you trust the file, leave that out"
         )
     with blaming(f"cannot import {shown(name)}"):
         if reading := _READING.get():
@@ -94,7 +94,8 @@ def refuses_code() -> bool:
 def _announce(name: str, path: Path, announced: set[str]) -> None:
     if name not in announced:
         announced.add(name)
-        log.warning("%s runs code from the Python module %s; --no-code refuses that.", path, name)
+        message = "%s runs code from the Python module %s; %s refuses that."
+        log.warning(message, path, name, option("no_code"))
 
 
 def _look_beside(path: Path, name: str) -> None:

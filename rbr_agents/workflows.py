@@ -4,7 +4,7 @@ import os
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any
 
-from rbr_agents.errors import RBRError, warn
+from rbr_agents.errors import RBRError, option, warn
 from rbr_agents.experiments.evolution.evolve import follow_shares
 from rbr_agents.experiments.evolution.result import EvolutionResult
 from rbr_agents.experiments.notes import run_notes, simulation_notes, unseated_notes, warn_of
@@ -276,7 +276,7 @@ def simulate(
 
 def _check_folder_flags(out: FolderPath | None, resume: bool, overwrite: bool) -> None:
     if out is None and (resume or overwrite):
-        raise RBRError("resume and overwrite need the run's folder; give --out DIR")
+        raise RBRError(f"resume and overwrite need the run's folder; give {option('out', 'DIR')}")
     if resume and overwrite:
         raise RBRError("give resume or overwrite, not both")
 

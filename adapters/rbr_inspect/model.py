@@ -13,7 +13,7 @@ from anyio.from_thread import start_blocking_portal
 from inspect_ai import model as inspect
 
 from rbr_agents import RBRError
-from rbr_agents.plugin import Chat, Reply, shown
+from rbr_agents.plugin import Chat, Reply, option, shown
 from rbr_inspect.replies import reply_to
 from rbr_inspect.secrets import Secrets, is_secret_name
 
@@ -140,7 +140,8 @@ class Model:
             if any(_is_unreachable(cause) for cause in _causes(error)):
                 where = f"at {self.server}" if self.server else "of the provider"
                 raise RBRError(
-                    f"cannot reach the server {where}; check that it runs, and --base-url"
+                    f"cannot reach the server {where}; check that it runs, and "
+                    + option("base_url", ...)
                 ) from None
         self._reached = True
         return reply
@@ -152,7 +153,7 @@ class Model:
             yield
         except TimeoutError:
             raise RBRError(
-                f"{failure} {self.name} within {self._timeout:g} s (see --timeout)"
+                f"{failure} {self.name} within {self._timeout:g} s (see {option('timeout', ...)})"
             ) from None
         except Exception as error:
             raise RBRError(f"{failure} {self.name}: {self._reason(error)}") from None
@@ -175,7 +176,8 @@ async def _understood_reply(model: inspect.Model, turns: Sequence[str]) -> Reply
     except _MISREADINGS as error:
         raise RBRError(
             "the server sent something other than a model's reply, such as an error or a web page "
-            f"({error!r}); see its log, and check --base-url, which mostly ends in /v1"
+            f"({error!r}); see its log, and check {option('base_url', ...)}, which mostly ends "
+            "in /v1"
         ) from None
 
 

@@ -10,7 +10,7 @@ from rbr_agents.arguments import distinct_names, seat_number
 from rbr_agents.beliefs.building import MAX_BUILT_NODES
 from rbr_agents.beliefs.edges import NONE, Edges
 from rbr_agents.beliefs.graph import BeliefGraph, trusted_graph
-from rbr_agents.errors import RBRError, shown
+from rbr_agents.errors import RBRError, option, shown
 
 FORMS = {
     "common": "Everyone is rational, and that is commonly believed.",
@@ -34,8 +34,8 @@ def inline_graph(text: str, agents: Iterable[str] | None) -> BeliefGraph:
     if agents is None:
         if form != "common" or not among:
             raise RBRError(
-                "this form does not say who the agents are; name them (--agents a,b,c on the "
-                "command line)"
+                "this form does not say who the agents are; name them, as in "
+                + option("agents", ["a", "b", "c"])
             )
         agents = among
     agents = distinct_names(agents, "agent")

@@ -17,7 +17,7 @@ from rbr_agents.empirical.checkpoints import (
 from rbr_agents.empirical.evidence import MAX_OUTCOMES, Evidence
 from rbr_agents.empirical.matches import recorded_evidence
 from rbr_agents.empirical.sampling import Sampler, Stints
-from rbr_agents.errors import RBRError, at, listed, refuse_unknown, shown, warn
+from rbr_agents.errors import RBRError, at, listed, names_flags, refuse_unknown, shown, warn
 from rbr_agents.formats.by_extension import save_game
 from rbr_agents.formats.names import Beliefs, load_beliefs, names_a_file
 from rbr_agents.formats.sheets.layouts import SheetOptions
@@ -217,7 +217,8 @@ def _finished(game: EmpiricalGame, target: Path | None) -> EmpiricalGame:
 def _players_by_agent(strategies: Any, arena: Arena) -> dict[str, dict[str, Any]]:
     """For each agent, its players by name."""
     if strategies is None:
-        raise RBRError("give the strategies that are to play, as {name: player} or by --strategy")
+        how = "by --strategy" if names_flags() else "as {name: player}"
+        raise RBRError(f"give the strategies that are to play, {how}")
     if not _is_by_agent(strategies):
         return dict.fromkeys(arena.agents, _players(strategies, arena))
     by_agent = {str(agent): entry for agent, entry in strategies.items()}

@@ -7,7 +7,7 @@ import numpy as np
 
 from rbr_agents.arguments import distinct_names
 from rbr_agents.digests import source_of
-from rbr_agents.errors import RBRError, at, listed, shown
+from rbr_agents.errors import RBRError, at, listed, option, shown
 from rbr_agents.frameworks.arena import Arena, Entrant, Turns
 from rbr_agents.frameworks.registry import adapter, installed_adapters, usable_adapters
 from rbr_agents.games.empirical import FUNCTION
@@ -23,7 +23,7 @@ class FunctionArena:
     def __init__(self, function: Callable[..., Any], agents: Iterable[str] | None) -> None:
         if agents is None:
             raise RBRError(
-                'a function needs the names of its seats, as in agents=["a", "b"] or --agents a,b; '
+                f"a function needs the names of its seats, as in {option('agents', ['a', 'b'])}; "
                 "if it makes an environment, give what it returns"
             )
         self._function = function

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from rbr_agents.errors import RBRError, shown, warn
+from rbr_agents.errors import RBRError, option, shown, warn
 from rbr_agents.formats.sheets.grid import Grid, folded
 from rbr_agents.formats.sheets.ledger import account_for
 from rbr_agents.formats.sheets.numbers import Numerals
@@ -74,9 +74,10 @@ class AnswerSheet:
             grid = ztree_table(grid, [subject, *actions])
         self.grid = grid
         self.top = heading_row(grid, [subject, *actions])
-        self._subject = column_named(grid, self.top, subject, "; name it with --subject")
+        advice = "; name it with "
+        self._subject = column_named(grid, self.top, subject, advice + option("subject", ...))
         self.action_columns = [
-            column_named(grid, self.top, name, "; name it with --action") for name in actions
+            column_named(grid, self.top, name, advice + option("action", ...)) for name in actions
         ]
         self._state = self.column("state")
         self._session = self._column_of_sessions()

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rbr_agents.errors import RBRError, at, followed_by, listed, shown, warn
+from rbr_agents.errors import RBRError, at, followed_by, listed, option, shown, warn
 from rbr_agents.formats.by_extension import SHEETS
 from rbr_agents.formats.names import load_game
 from rbr_agents.formats.sheets.faults import refuse_fault
@@ -97,8 +97,8 @@ class _Games:
         for label in self._how.ignore:
             if label not in self._ignored:
                 raise RBRError(
-                    f"no game is a sheet with a row or column {shown(label)}; --ignore is for the "
-                    "games, so leave it out"
+                    f"no game is a sheet with a row or column {shown(label)}; "
+                    f"{option('ignore', ...)} is for the games, so leave it out"
                 )
 
     def _valued(self, game: Game) -> Game:
@@ -145,7 +145,7 @@ class _ChoicesReader:
                 cell = self._checked_cell(answer)
             except RBRError as error:
                 if not self._how.skip_bad:
-                    advice = "--skip-bad goes on without such answers"
+                    advice = f"{option('skip_bad')} goes on without such answers"
                     raise RBRError(followed_by(error, advice)) from error
                 faults.append(str(error))
                 answering.add(answer.subject)
@@ -182,7 +182,8 @@ class _ChoicesReader:
             self._unplayed = str(given[0]) if given else None
             return [sheet.field(None, "game")] * count
         if not given:
-            column_named(sheet.grid, sheet.top, "game", "; name the game with --game")
+            advice = f"; name the game with {option('game', ...)}"
+            column_named(sheet.grid, sheet.top, "game", advice)
         if len(given) not in (1, count):
             raise RBRError(f"give one game, or one for each of the {count} action columns")
         fields = []

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from rbr_agents.array_types import Floats
-from rbr_agents.errors import RBRError
+from rbr_agents.errors import RBRError, option
 from rbr_agents.inference.fitted import Fitted, Fitting
 from rbr_agents.inference.rivals import quantal_baselines
 from rbr_agents.inference.shares import FittedType, intervals, shares_of
@@ -24,7 +24,8 @@ def fit_rules(fitting: Fitting) -> Fitted:
     predictor = fitting.predictor
     if not predictor.has_utilities:
         raise RBRError(
-            "rules need one number an outcome (a utility) in every game; leave --rules out"
+            "rules need one number an outcome (a utility) in every game; leave "
+            f"{option('rules')} out"
         )
     standard = standard_types(predictor)
     table = TypeTable(predictor, fitting.candidates, standard, fitting.tick)

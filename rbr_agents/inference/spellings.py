@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rbr_agents.arguments import whole_number
-from rbr_agents.errors import RBRError, listed, shown, unknown, warn
+from rbr_agents.errors import RBRError, listed, option, shown, unknown, warn
 from rbr_agents.formats.sheets.grid import folded
 from rbr_agents.formats.sheets.numbers import Numerals, is_number
 from rbr_agents.forms import solved_form_of
@@ -49,7 +49,8 @@ class SeatSpellings:
             doubt = "the file does not show whether seats count from 0 or from 1"
             if not is_symmetric(game):
                 raise RBRError(
-                    f"{doubt}, so {shown(text)} may be either of two; give --seats-from 0 or 1"
+                    f"{doubt}, so {shown(text)} may be either of two; give "
+                    f"{option('seats_from', 0)} or 1"
                 )
             if not self._warned:
                 warn(f"{doubt}; the game is symmetric, so seat 1 was taken for the first")
@@ -86,7 +87,8 @@ class ActionSpellings:
             raise RBRError(f"unknown action {shown(text)}; the actions go from {span}")
         if not self._nearest:
             raise RBRError(
-                f"unknown action {shown(text)}; --nearest would take {shown(labels[place])}"
+                f"unknown action {shown(text)}; {option('nearest')} would take "
+                + shown(labels[place])
             )
         return place
 
@@ -137,8 +139,8 @@ def _left_out(game: Game, state: str | None) -> int:
             return owners[0]
     if not is_symmetric(game):
         raise RBRError(
-            f"the seat is missing, and it matters in this game; give --seat, or a column with "
-            f"{listed(game.agents)}"
+            f"the seat is missing, and it matters in this game; give {option('seat', ...)}, or a "
+            f"column with {listed(game.agents)}"
         )
     return 0
 

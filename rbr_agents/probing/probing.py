@@ -8,7 +8,7 @@ from itertools import count
 from typing import NamedTuple
 
 from rbr_agents.arguments import distinct_names, generator, probability, seat_number, whole_number
-from rbr_agents.errors import RBRError, at, warn
+from rbr_agents.errors import RBRError, at, option, warn
 from rbr_agents.games.game import Game
 from rbr_agents.games.limits import check_agent_count
 from rbr_agents.probing.result import ProbeResult
@@ -158,8 +158,8 @@ def _announce(tests: SequentialTests, model: str | None, weaker_answers: int) ->
     elif most > MANY_QUESTIONS:
         log.warning(
             f"A subject that holds all {tests.sequence_count:,} sequences would be asked {most:,} "
-            "questions; a lower --depth bounds that. The estimates below count only the sequences "
-            "known to be due."
+            f"questions; a lower {option('depth', ...)} bounds that. The estimates below count "
+            "only the sequences known to be due."
         )
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from rbr_agents.agents.agent import Player
-from rbr_agents.errors import RBRError
+from rbr_agents.errors import RBRError, option
 from rbr_agents.external_players.policies import FrameworkPolicy, framework_policies
 from rbr_agents.games.game import Game
 from rbr_agents.population.player import player_for
@@ -29,7 +29,7 @@ def answers_questions(subject: object, framework: str | None) -> bool:
         return False
     raise RBRError(
         "the agent must be made as agent(game, seat, rng), or answer as agent(question); for one "
-        "that makes an OpenSpiel bot or a PettingZoo policy, give --framework"
+        f"that makes an OpenSpiel bot or a PettingZoo policy, give {option('framework', ...)}"
     )
 
 

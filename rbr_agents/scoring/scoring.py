@@ -10,7 +10,7 @@ from typing import Any
 
 from rbr_agents.arguments import distinct_names, whole_number
 from rbr_agents.choice_rules.named import rule_name
-from rbr_agents.errors import RBRError, at, refuse_unknown, shown
+from rbr_agents.errors import RBRError, at, option, refuse_unknown, shown
 from rbr_agents.formats.stated_preferences import Preferences
 from rbr_agents.population.types import AgentType
 from rbr_agents.progress import Progress, or_lines
@@ -122,7 +122,10 @@ def score(
     if all(option is None for option in game_options):
         benchmark = _suite(suite, tasks, episodes, seed)
     elif suite != 1:
-        raise RBRError("a suite has its own games and partners; give either --suite or --game")
+        raise RBRError(
+            f"a suite has its own games and partners; give either {option('suite', ...)} or "
+            + option("game", ...)
+        )
     else:
         benchmark = OwnGame(game_options, subject, tasks, episodes, seed)
     entry = Entry(subject, framework, benchmark)

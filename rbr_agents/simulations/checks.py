@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from rbr_agents.errors import RBRError, listed, shown
+from rbr_agents.errors import RBRError, listed, option, shown
 from rbr_agents.files import is_file
 from rbr_agents.population.individuals import Individuals
 from rbr_agents.population.networks import network_keys
@@ -30,7 +30,7 @@ def lasting_individuals(scenario: Scenario) -> Individuals:
     if not isinstance(matching, Individuals):
         raise RBRError(
             "a simulation needs lasting individuals; give individuals = 1000, or a network, in the "
-            "scenario or as --individuals and --network"
+            f"scenario or as {option('individuals', ...)} and {option('network', ...)}"
         )
     if scenario.contacts and scenario.contacts.isolated:
         lonely = listed(map(shown, scenario.contacts.isolated))

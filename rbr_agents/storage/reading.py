@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from rbr_agents.errors import RBRError, at, shown
+from rbr_agents.errors import RBRError, at, option, shown
 from rbr_agents.files import is_file, read_text
 from rbr_agents.runs.results import RunResult
 
@@ -42,7 +42,8 @@ def load_run(folder: str | os.PathLike[str]) -> RunResult:
 def read_manifest(folder: Path) -> dict[str, Any]:
     manifest = read_stored(folder / "run.json", _checked_manifest)
     if manifest is None:
-        raise RBRError(f"{folder}: it is no run folder, since it has no run.json; --out makes one")
+        remedy = f"{option('out', ...)} makes one"
+        raise RBRError(f"{folder}: it is no run folder, since it has no run.json; {remedy}")
     return manifest
 
 
@@ -58,7 +59,7 @@ def read_stored(path: Path, build: Callable[[Any], T]) -> T | None:
 
 
 def unfinished(folder: Path) -> RBRError:
-    return RBRError(f"{folder}: it holds no finished run; give the same command with --resume")
+    return RBRError(f"{folder}: it holds no finished run; start it again with {option('resume')}")
 
 
 def _checked_manifest(manifest: Any) -> dict[str, Any]:

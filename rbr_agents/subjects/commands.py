@@ -10,14 +10,18 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from rbr_agents.errors import RBRError, blaming, shown
+from rbr_agents.errors import RBRError, blaming, option, shown
 from rbr_agents.files import reason
 from rbr_agents.subjects.prose import action_in
 from rbr_agents.subjects.questions import Question
 
 LONGEST_LINE = 2**20
 SECONDS_TO_LEAVE = 2
-TOLERANCE_ADVICE = "give --error-rate to have prose read"
+
+
+def tolerance_advice() -> str:
+    """How a probe can be made to read a reply that is no bare label."""
+    return f"give {option('error_rate', ...)} to have prose read"
 
 
 def words_of(command: str | Sequence[str]) -> list[str]:
@@ -120,7 +124,7 @@ class Command:
             raise RBRError(
                 f"the command printed {shown(text)}, which is no answer like "
                 '{"id": 1, "action": "KX"}; send anything else to standard error, or '
-                f"{TOLERANCE_ADVICE}"
+                f"{tolerance_advice()}"
             ) from None
         if action_in(text, question.actions) is None:
             return None

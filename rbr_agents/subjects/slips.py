@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from rbr_agents.errors import listed, warn
+from rbr_agents.errors import listed, names_flags, warn
 
 NO_ACTION = "no action"
 CUT_OFF = "cut off"
@@ -13,7 +13,7 @@ WARNING_OPENING = "This result rests"
 
 _CAUSES = {
     NO_ACTION: "named no action",
-    CUT_OFF: "were cut off at the token limit (raise it with -M max_tokens=N)",
+    CUT_OFF: "were cut off at the token limit (raise it with {limit})",
     FILTERED: "were stopped by a content filter",
 }
 
@@ -32,7 +32,12 @@ def warn_of_slips(slips: Slips, slips_by_part: Mapping[str, Slips]) -> str | Non
         The sentences that must come before the result, if it needs any.
     """
     counts = Counter(cause for cause in slips if cause is not None)
-    causes = [f"to {counts[cause]:,} {text}" for cause, text in _CAUSES.items() if counts[cause]]
+    limit = "-M max_tokens=N" if names_flags() else "max_tokens="
+    causes = [
+        f"to {counts[cause]:,} {text.format(limit=limit)}"
+        for cause, text in _CAUSES.items()
+        if counts[cause]
+    ]
     details = f"Of {len(slips):,} questions, the replies {' and '.join(causes)}"
     doubtful_parts = [name for name, part in slips_by_part.items() if _are_mostly_slips(part)]
     if _are_mostly_slips(slips):

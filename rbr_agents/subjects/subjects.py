@@ -9,9 +9,9 @@ from queue import LifoQueue
 from typing import Any, NamedTuple
 
 from rbr_agents.arguments import real_number, whole_number
-from rbr_agents.errors import IllegalMoveError, RBRError, blaming, listed, shown
+from rbr_agents.errors import IllegalMoveError, RBRError, blaming, listed, option, shown
 from rbr_agents.games.action_labels import action_index
-from rbr_agents.subjects.commands import TOLERANCE_ADVICE, Command
+from rbr_agents.subjects.commands import Command, tolerance_advice
 from rbr_agents.subjects.frameworks import players_choice
 from rbr_agents.subjects.models import Chat, CutOffReply, FilteredReply, LanguageModel, Reply
 from rbr_agents.subjects.prose import action_in
@@ -138,7 +138,7 @@ def _action_named(reply: object, question: Question, tolerant: bool) -> int | No
     if not tolerant:
         raise RBRError(
             f"the subject named {shown(reply)}, which is not one of its actions "
-            f"({listed(question.actions)}); {TOLERANCE_ADVICE}"
+            f"({listed(question.actions)}); {tolerance_advice()}"
         )
     if isinstance(reply, str):
         return action_in(reply, question.actions)
@@ -157,7 +157,8 @@ def _ask_player(player: object, framework: str, tolerant: bool, question: Questi
     except IllegalMoveError as error:
         if tolerant:
             return None
-        raise RBRError(f"{error}; give --error-rate to count that as a slip") from None
+        advice = f"give {option('error_rate', ...)} to count that as a slip"
+        raise RBRError(f"{error}; {advice}") from None
 
 
 @contextmanager
@@ -193,7 +194,7 @@ def _with_timeout(send: Send, timeout: float | None, advice: str = "") -> Send:
             return reply.result(min(timeout, threading.TIMEOUT_MAX))
         except TimeoutError:
             raise RBRError(
-                f"timed out: no answer within {timeout:g} s (see --timeout){advice}"
+                f"timed out: no answer within {timeout:g} s (see {option('timeout', ...)}){advice}"
             ) from None
 
     return send_in_time

@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from rbr_agents.errors import RBRError, at, followed_by, listed, warn
+from rbr_agents.errors import RBRError, at, followed_by, listed, names_flags, option, warn
 from rbr_agents.storage.journal import Entry, Journal, locked_journal
 from rbr_agents.subjects.identity import Identity
 from rbr_agents.subjects.slips import NO_ACTION
@@ -32,7 +32,9 @@ class DamagedTranscriptError(RBRError):
     @classmethod
     def at_line(cls, number: int) -> "DamagedTranscriptError":
         """The error for the first line that is out of place."""
-        remedy = f"delete line {number} and all later lines, which --resume then asks again"
+        remedy = (
+            f"delete line {number} and all later lines, which {option('resume')} then asks again"
+        )
         if number == 1:
             remedy = "choose another file"
         return cls(
@@ -112,9 +114,9 @@ def transcribing(
     With `os.devnull` for a path, nothing is kept.
     """
     if options.path is None and options.resume:
-        raise RBRError("resume needs the transcript; give --transcript FILE")
+        raise RBRError(f"resume needs the transcript; give {option('transcript', 'FILE')}")
     if options.same_subject and not options.resume:
-        raise RBRError("--same-subject goes with --resume")
+        raise RBRError(f"{option('same_subject')} goes with {option('resume')}")
     if options.path is not None and os.fspath(options.path) == os.devnull:
         yield Transcript(None, identity)
         return
@@ -133,9 +135,13 @@ def transcribing(
                 kept = transcript.close()
                 if kept and not isinstance(error, DamagedTranscriptError):
                     removal.pop_all()
-                    advice = f"Answers kept: {kept:,}; go on with --transcript {path} --resume"
-                    _add_advice(error, advice)
+                    _add_advice(error, f"Answers kept: {kept:,}; go on with {_resuming(path)}")
                 raise
+
+
+def _resuming(path: Path) -> str:
+    separator = " " if names_flags() else ", "
+    return option("transcript", str(path)) + separator + option("resume")
 
 
 def _temporary_file() -> Path:
@@ -164,7 +170,9 @@ def _opened(
         journal.begin(heading)
         return transcript
     if not options.resume:
-        raise RBRError("the file is there already; go on from it with --resume, or choose another")
+        raise RBRError(
+            f"the file is there already; go on from it with {option('resume')}, or choose another"
+        )
     contents = journal.read()
     _check_heading(contents.heading, heading)
     if contents.damaged_line is not None:
@@ -215,8 +223,8 @@ def _check_subject(last_entry: Entry, identity: Identity, path: Path) -> None:
     elif last_entry["by"] != identity.digest:
         raise RBRError(
             "it holds the answers of another subject, or the subject's code, command or settings "
-            "have changed since; choose another file, or add --same-subject if the change cannot "
-            "alter an answer"
+            f"have changed since; choose another file, or add {option('same_subject')} if the "
+            "change cannot alter an answer"
         )
     elif last_entry.get("server", "") != identity.server:
         warn(f"the answers in {path} came from another server, whose model is taken to be the same")

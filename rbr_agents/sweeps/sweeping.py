@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rbr_agents.display import one_line
-from rbr_agents.errors import RBRError, at, unknown
+from rbr_agents.errors import RBRError, at, option, unknown
 from rbr_agents.experiments.evolution.evolve import follow_shares
 from rbr_agents.experiments.notes import run_notes, unseated_notes, warn_of
 from rbr_agents.experiments.played_payoffs import Venue
@@ -157,7 +157,7 @@ def sweep(
     if of not in KINDS:
         raise unknown("kind of sweep", of, KINDS)
     if out is None and resume:
-        raise RBRError("resume needs the sweep's table; give --out FILE")
+        raise RBRError(f"resume needs the sweep's table; give {option('out', 'FILE')}")
     if resume and overwrite:
         raise RBRError("give resume or overwrite, not both")
     if out is not None:

@@ -220,7 +220,7 @@ def test_a_stopped_reply_is_a_slip_and_the_result_says_so_first(cli, server, rea
         ("I choose 9", "error", 'the stop reason "error"'),
         ({"error": {"message": "Unsupported parameter"}}, 400, "Unsupported parameter"),
         ({"error": {"message": "No credit"}}, 200, "other than a model's reply"),
-        ("<html>Log in</html>", 200, "check --base-url"),
+        ("<html>Log in</html>", 200, "check base_url="),
     ],
 )
 def test_a_failure_after_many_good_replies_is_an_error_with_its_cause(server, text, reason, cause):

@@ -12,6 +12,7 @@ import pytest
 import xlsxwriter
 
 import rbr_agents as rbr
+from rbr_agents.errors import naming_flags
 
 DECKS = ",Aggro,Control,Combo\nAggro,0.5,0.7,0.3\nControl,0.3,0.5,0.6\nCombo,0.7,0.4,0.5\n"
 SHARES = "Deck,Share,Ada,Bix,Cor\nAda,10,50,60,70\nBix,30,40,50,60\nCor,60,30,40,50\n"
@@ -138,7 +139,8 @@ def test_every_layout_leaves_out_its_margins(load, text):
     ],
 )
 def test_a_line_that_may_be_an_action_is_never_trimmed(load, text, shape, advice):
-    game, said = load(text, payoffs="zero-sum")
+    with naming_flags():
+        game, said = load(text, payoffs="zero-sum")
     assert game.shape == shape
     assert advice in said
     assert bool(said) == bool(advice)
@@ -265,7 +267,7 @@ def test_a_row_a_match_up_names_the_agents_by_its_heading(load):
     single = "deck,opponent,win rate\nA,A,50%\nA,B,55%\nB,A,45%\nB,B,50%\n"
     game, _ = load(single, payoffs="zero-sum")
     assert rbr.solve(game).rationalisable == {"deck": ("A",), "opponent": ("A",)}
-    with pytest.raises(rbr.RBRError, match="--payoffs zero-sum"):
+    with pytest.raises(rbr.RBRError, match='payoffs="zero-sum"'):
         load(single)
     game, _ = load(
         "Deck 1,Deck 2,Deck 2 Win Rate,Deck 1 Win Rate\n"

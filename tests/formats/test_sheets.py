@@ -216,7 +216,7 @@ def test_one_number_a_cell_needs_to_be_told_the_other_payoff(cli, here, kind, se
         (("1.200", "2"), "comma", 1200),
         (("1.200", "2"), "point", 1.2),
         (("12%", "2"), None, 0.12),
-        (("1.200", "2"), None, "1200 or 1.2; give --decimal comma"),
+        (("1.200", "2"), None, '1200 or 1.2; give decimal="comma"'),
     ],
 )
 def test_a_number_is_read_only_if_the_file_settles_it(here, cells, decimal, first):
@@ -233,7 +233,7 @@ def test_a_number_is_read_only_if_the_file_settles_it(here, cells, decimal, firs
     [
         (",L,R\nU,1 500,2 000\nD,3 100,1 250\n", "one number 2000, or the two payoffs 2 and 000"),
         (',L,R\nU,"1,500","2,100"\nD,"3,100","1,250"\n', "one number 1500"),
-        (",a,b\na,50,58\nb,42,50\n", "line 2, column 2.*--payoffs zero-sum.*line by line"),
+        (",a,b\na,50,58\nb,42,50\n", "line 2, column 2.*payoffs=.zero-sum.*line by line"),
         (",L,,R,\nU,1,2,3,x\nD,1,2,3,4\n", 'line 2, column 5: "x" is not a number'),
         (',L,R\nU,"1, 2","3, 4"\nD,,\n', "line 3, column 2"),
     ],

@@ -62,6 +62,6 @@ def test_a_seat_cannot_be_left_out_or_left_in_doubt_where_it_matters():
     choices = pd.DataFrame({"subject": ["x"], "action": ["b"]})
     with pytest.raises(rbr.RBRError, match="the seat is missing"):
         rbr.infer(choices, game="ring(players=2)")
-    with pytest.raises(rbr.RBRError, match="give --seats-from 0 or 1") as refusal:
+    with pytest.raises(rbr.RBRError, match="give seats_from=0 or 1") as refusal:
         rbr.infer(choices.assign(seat="Player 1"), game="ring(players=2)")
     assert "player_1" not in str(refusal.value)

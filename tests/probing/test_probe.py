@@ -206,7 +206,7 @@ def test_with_an_error_rate_prose_is_read_and_any_concurrency_gives_the_same_ver
     )
     assert (alone.order, alone.evidence) == (2, together.evidence)
     assert 0 < alone.slips < 0.1 * alone.questions
-    with pytest.raises(rbr.RBRError, match="--error-rate"):
+    with pytest.raises(rbr.RBRError, match="error_rate="):
         rbr.probe(chatty, ABC, "a", 3)
 
 

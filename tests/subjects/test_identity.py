@@ -120,7 +120,7 @@ def test_what_a_subject_remembers_as_it_plays_does_not_make_it_another(here):
 
 def test_another_subject_is_refused_unless_the_user_vouches_for_it(here):
     whole = scored(always(0))
-    with pytest.raises(rbr.RBRError, match=r"another subject.*--same-subject"):
+    with pytest.raises(rbr.RBRError, match=r"another subject.*same_subject=True"):
         scored(always(1), resume=True)
     assert scored(always(1), resume=True, same_subject=True) == whole
 

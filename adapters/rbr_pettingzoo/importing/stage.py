@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from rbr_agents import RBRError
-from rbr_agents.plugin import ProgressLines, check_size
+from rbr_agents.plugin import ProgressLines, check_size, option
 from rbr_pettingzoo.importing import conditions
 from rbr_pettingzoo.importing.noise import Estimates, LaterRound
 from rbr_pettingzoo.importing.rounds import (
@@ -146,7 +146,7 @@ class StageGame:
             raise NotAStageGameError(
                 f"the rewards are random (the actions {self._rounds.actions(outcome)} gave "
                 f"{as_text(rewards)}, and after another reset {as_text(again)}); to estimate their "
-                "means give a sample count, such as samples=200 or --samples 200"
+                f"means give a sample count, such as {option('samples', 200)}"
             )
         return rewards
 

@@ -1,10 +1,9 @@
 """Leaving out the rows and columns that the user names, before any layout is looked for."""
 
-import shlex
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rbr_agents.errors import RBRError, unknown
+from rbr_agents.errors import RBRError, names_flags, option, unknown
 from rbr_agents.formats.sheets.grid import Grid, folded
 from rbr_agents.formats.sheets.pairs import holds_payoffs
 
@@ -16,8 +15,10 @@ class UnknownLabelError(RBRError):
 
 
 def ignore_flags(labels: Sequence[str]) -> str:
-    """The flags that leave out these labels, as they are typed in a shell."""
-    return " ".join(f"--ignore {shlex.quote(label)}" for label in labels)
+    """The flags that leave out these labels, as they are typed, or in Python the keyword."""
+    if names_flags():
+        return " ".join(option("ignore", label) for label in labels)
+    return option("ignore", list(labels))
 
 
 def without_ignored(grid: Grid, labels: Sequence[str]) -> Grid:

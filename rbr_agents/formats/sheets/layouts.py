@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from rbr_agents.errors import RBRError, followed_by, listed, shown, unknown
+from rbr_agents.errors import RBRError, followed_by, listed, option, shown, unknown
 from rbr_agents.formats.sheets.grid import Grid
 from rbr_agents.formats.sheets.numbers import DECIMAL_MARKS
 from rbr_agents.games.game import Game
@@ -61,9 +61,9 @@ class SheetOptions:
 
     def check_unused(self) -> None:
         """Refuse any of the options, for a game that is no sheet."""
-        for option, value in vars(self).items():
+        for keyword, value in vars(self).items():
             if value not in (None, ()):
-                raise RBRError(f"{option} is for a spreadsheet or a data frame, so leave it out")
+                raise RBRError(f"{keyword} is for a spreadsheet or a data frame, so leave it out")
 
 
 class SheetGame(NamedTuple):
@@ -108,7 +108,7 @@ def laid_out_as(layout: SheetLayout) -> Iterator[None]:
         yield
     except RBRError as error:
         advice = f"The nearest layout that is read, line by line: {layout.example}"
-        if "--ignore" not in str(error):
-            advice = f"--ignore LABEL leaves out a row or column. {advice}"
+        if option("ignore", ...) not in str(error):
+            advice = f"{option('ignore', ['LABEL'])} leaves out a row or column. {advice}"
         error.args = (followed_by(error, advice),)
         raise

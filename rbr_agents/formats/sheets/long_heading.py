@@ -3,7 +3,7 @@
 from itertools import combinations
 from typing import NamedTuple
 
-from rbr_agents.errors import RBRError, listed
+from rbr_agents.errors import RBRError, listed, option
 from rbr_agents.formats.sheets.faults import is_fault
 from rbr_agents.formats.sheets.grid import Grid
 from rbr_agents.formats.sheets.headings import (
@@ -142,7 +142,7 @@ def _of_match_ups(grid: Grid, row: int, numeric: list[bool], must_read: bool) ->
     raise RBRError(
         f"{grid.line(row)}: each row is a match of {first} against {second}, but it is unclear "
         f"which of {listed(titles[column] for column in numbers)} is a payoff; call one column "
-        '"win rate" or "payoff", or leave the others out with --ignore LABEL'
+        f'"win rate" or "payoff", or leave the others out with {option("ignore", ["LABEL"])}'
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rbr_agents.arguments import distinct_names
-from rbr_agents.errors import RBRError, at, listed, shown, warn
+from rbr_agents.errors import RBRError, at, listed, option, shown, warn
 from rbr_agents.formats.game_file import KINDS
 from rbr_agents.formats.sheets.faults import is_fault, refuse_fault
 from rbr_agents.formats.sheets.grid import Grid
@@ -108,11 +108,13 @@ def long_game(heading: HeadingRow, columns: Columns, separator: str, options: Sh
         _check_labels(actions, column, heading.titles[column], columns)
     is_single = len(agents) == 2 and len(heading.owners) == 1
     if options.one_number and not is_single:
-        raise RBRError("--payoffs is for two agents and one column of payoffs, so leave it out")
+        raise RBRError(
+            f"{option('payoffs', ...)} is for two agents and one column of payoffs, so leave it out"
+        )
     if is_single and not options.one_number:
         raise RBRError(
-            "there is one payoff a row, so say what the other agent earns with --payoffs "
-            "zero-sum, symmetric or common"
+            "there is one payoff a row, so say what the other agent earns with "
+            f"{option('payoffs', 'zero-sum')}, symmetric or common"
         )
 
     are_rates = all(names_a_win_rate(heading.titles[column]) for column in heading.owners)
@@ -296,7 +298,7 @@ def _row_of_each_outcome(
         if unused:
             advice = (
                 f"if {shown(unused[0])} is an agent, give it a column such as "
-                f"{shown(unused[0] + ' payoff')}, or for two agents give --payoffs"
+                f"{shown(unused[0] + ' payoff')}, or for two agents give {option('payoffs', ...)}"
             )
         row = int(repeats[0])
         earlier = int(first_alike[row])

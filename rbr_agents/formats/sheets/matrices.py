@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from rbr_agents.errors import RBRError, at, shown
+from rbr_agents.errors import RBRError, at, option, shown
 from rbr_agents.formats.gambit_text import distinct_labels
 from rbr_agents.formats.sheets.faults import refuse_fault
 from rbr_agents.formats.sheets.grid import Grid
@@ -86,9 +86,11 @@ def one_number_a_cell(grid: Grid, options: SheetOptions) -> SheetGame:
         if not options.one_number and mostly(body, is_number):
             raise RBRError(
                 f"{body.place(0, 0)}: there is one number a cell, so say what the other agent "
-                "earns with --payoffs zero-sum, symmetric or common"
+                f"earns with {option('payoffs', 'zero-sum')}, symmetric or common"
             )
-        wanted = "one number, as --payoffs says" if options.one_number else "two payoffs"
+        wanted = "two payoffs"
+        if options.one_number:
+            wanted = f"one number, as {option('payoffs', ...)} says"
         for row, cells in enumerate(body.cells[:SAMPLED]):
             for column, cell in enumerate(cells[:SAMPLED]):
                 if not is_number(cell) and (pair_in(cell) or not options.one_number):
@@ -105,7 +107,8 @@ def game_of(
     if options.one_number and len(payoffs) == 2:
         raise RBRError(
             "the sheet has two numbers for each outcome. If they are both agents' payoffs, it "
-            "needs no --payoffs; if one is something else, such as a count of games, remove it"
+            f"needs no {option('payoffs', ...)}; if one is something else, such as a count of "
+            "games, remove it"
         )
     shape = (matrix.body.height, matrix.body.width)
     check_size(shape)
@@ -160,7 +163,7 @@ def _pairs(body: Grid, *, slash: bool, clear: bool) -> list[Pair]:
                 refuse_fault(cell)
                 message = f'expected two payoffs such as "3, 1", got {shown(cell)}'
                 if is_number(cell) and not clear:
-                    message += "; for one number a cell, give --payoffs"
+                    message += f"; for one number a cell, give {option('payoffs', ...)}"
                 raise RBRError(message)
         pairs.append(pair)
     return pairs

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
 
-from rbr_agents.errors import RBRError, shown, unknown, warn
+from rbr_agents.errors import RBRError, option, shown, unknown, warn
 from rbr_agents.formats.sheets.faults import refuse_fault
 from rbr_agents.formats.sheets.grid import Typed
 from rbr_agents.games.arrays import read_payoffs
@@ -195,6 +195,7 @@ def _in_doubt(digits: str, cell: str) -> RBRError:
     if "." in digits:
         marks.reverse()
     return RBRError(
-        f"{shown(cell)} may be thousands or a decimal: {thousands} or {decimal}; give --decimal "
-        f"{marks[0]} for the first, or --decimal {marks[1]} for the second"
+        f"{shown(cell)} may be thousands or a decimal: {thousands} or {decimal}; give "
+        f"{option('decimal', marks[0])} for the first, or {option('decimal', marks[1])} for the "
+        "second"
     )

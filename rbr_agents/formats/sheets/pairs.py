@@ -2,7 +2,7 @@
 
 import re
 
-from rbr_agents.errors import RBRError, shown
+from rbr_agents.errors import RBRError, option, shown
 from rbr_agents.formats.sheets.faults import is_fault
 from rbr_agents.formats.sheets.grid import Grid, Typed
 from rbr_agents.formats.sheets.numbers import is_number
@@ -61,8 +61,8 @@ def check_settled(body: Grid, named: bool) -> None:
     single = f"{first}{second}" if like_thousands else f"{first}.{second}"
     raise RBRError(
         f"{body.flat_place(number)}: {shown(cells[number])} may be the one number {single}, or the "
-        f"two payoffs {first} and {second}; give --payoffs zero-sum, symmetric or common for one "
-        "number a cell, or --payoffs pairs for two"
+        f"two payoffs {first} and {second}; give {option('payoffs', 'zero-sum')}, symmetric or "
+        f"common for one number a cell, or {option('payoffs', 'pairs')} for two"
     )
 
 

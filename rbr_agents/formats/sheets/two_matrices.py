@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise, product
 from typing import NamedTuple
 
-from rbr_agents.errors import RBRError, listed, shown, warn
+from rbr_agents.errors import RBRError, listed, option, shown, warn
 from rbr_agents.formats.sheets.grid import Grid, folded
 from rbr_agents.formats.sheets.headings import names_a_win_rate
 from rbr_agents.formats.sheets.layouts import TWO_MATRICES, SheetGame, SheetOptions, laid_out_as
@@ -71,12 +71,13 @@ def _game(
     if row_preference == column_preference and first.labels[0] == first.labels[1]:
         warn(
             "both matrices are the same, so both agents earn the same in every cell; for a "
-            "symmetric game, give one matrix and --payoffs symmetric"
+            f"symmetric game, give one matrix and {option('payoffs', 'symmetric')}"
         )
     if all(titles) and names_a_win_rate(titles[0]) != names_a_win_rate(titles[1]):
         warn(
             f"the matrices {listed(map(shown, titles))} were read as two agents' payoffs; if only "
-            "the win rates are payoffs, remove the other matrix and give --payoffs zero-sum"
+            "the win rates are payoffs, remove the other matrix and give "
+            + option("payoffs", "zero-sum")
         )
     names = list(game.agents)
     if set(owners) == set(game.agents):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
-from rbr_agents.errors import RBRError, blaming, listed, unknown
+from rbr_agents.errors import RBRError, blaming, listed, option, unknown
 from rbr_agents.formats.sheets.cell_text import text_of
 from rbr_agents.formats.sheets.grid import Grid, NumberedRows, Span, first_spellings
 from rbr_agents.formats.sheets.ods import ods_sheets
@@ -35,7 +35,7 @@ def _chosen(
         return sheet
     filled = list(filter(has_cells, visible))
     if len(filled) > 1:
-        raise RBRError(f"it has the sheets {listed(filled)}; name one with --sheet, or sheet=")
+        raise RBRError(f"it has the sheets {listed(filled)}; name one with {option('sheet', ...)}")
     return (filled or names)[0]
 
 

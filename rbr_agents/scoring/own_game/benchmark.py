@@ -7,7 +7,7 @@ import numpy as np
 
 from rbr_agents.arguments import distinct_names, seat_number, whole_number
 from rbr_agents.digests import digest
-from rbr_agents.errors import RBRError, listed, refuse_unknown, shown
+from rbr_agents.errors import RBRError, listed, option, refuse_unknown, shown
 from rbr_agents.formats.names import load_game, load_playable
 from rbr_agents.formats.stated_preferences import Preferences, with_preferences
 from rbr_agents.forms import form_of, solved_form_of
@@ -215,7 +215,8 @@ def _loaded(options: GameOptions, opponents: Sequence[Opponent], horizon: int | 
     source = options.game
     if source is None:
         if len(opponents) != 1 or not isinstance(opponents[0].population, Scenario):
-            raise RBRError("--against, --seat, --horizon and the like go with --game")
+            others = listed(option(keyword, ...) for keyword in ("against", "seat", "horizon"))
+            raise RBRError(f"{others} and the like go with {option('game', ...)}")
         source = opponents[0].population.game
     game = load_playable(source, horizon, options.bounds)
     if isinstance(form_of(game), StrategiesForm) and not _names_its_form(source):

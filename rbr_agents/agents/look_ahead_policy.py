@@ -1,14 +1,16 @@
 """The policy of an agent that solves the next few moves at each turn."""
 
+import copy
 from bisect import bisect_right
 from collections.abc import Hashable
+from functools import cached_property
 
 import numpy as np
 
 from rbr_agents.agents.belief_policy import BeliefPolicy
 from rbr_agents.agents.choosing import choose
 from rbr_agents.agents.policies import Policy
-from rbr_agents.array_types import Floats
+from rbr_agents.array_types import Floats, Mask
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.choice_rules.named import Rule, check_rule, parse_rule
 from rbr_agents.errors import RBRError, shown, warn
@@ -61,10 +63,7 @@ class LookAheadPolicy(Policy):
         if horizon is None and not self._blind:
             raise RBRError("the game is played by look-ahead, so give this player a horizon too")
         self._horizon = horizon or 1
-        # Many positions have the same outline, which is then solved only once.
-        self._chances: dict[Outline, Floats] = {}
-        self._chances_by_key: dict[Hashable, Floats] = {}
-        self._chances_by_view: dict[Hashable, Floats] = {}
+        self._forget_positions()
         self._has_warned = False
         if not self._blind:
             game.check_horizon(self._horizon)
@@ -92,6 +91,24 @@ class LookAheadPolicy(Policy):
 
     def move_for(self, state: State, draw: float) -> int:
         return bisect_right(bounds_of(self.chances_at(state)), draw)
+
+    def allowed_at(self, state: State) -> Mask:
+        even = self if self._rule.name == "uniform" else self._even
+        return even.chances_at(state) > 0
+
+    @cached_property
+    def _even(self) -> "LookAheadPolicy":
+        """The same beliefs with the rule `uniform`, which plays all that they leave."""
+        twin = copy.copy(self)
+        twin._rule = parse_rule("uniform")
+        twin._forget_positions()
+        return twin
+
+    def _forget_positions(self) -> None:
+        # Many positions have the same outline, which is then solved only once.
+        self._chances: dict[Outline, Floats] = {}
+        self._chances_by_key: dict[Hashable, Floats] = {}
+        self._chances_by_view: dict[Hashable, Floats] = {}
 
     def _compare_with_lookalike(self, root: Position, chances: Floats) -> None:
         """Warn once if an earlier turn looked the same to the seat, and led to another choice.

@@ -75,6 +75,18 @@ class Policy(ABC):
         return None
 
     @property
+    def believer(self) -> "Policy":
+        """The policy that holds its beliefs. That is itself, unless it guards another player."""
+        return self
+
+    def around(self, believer: "Policy") -> "Policy":
+        """The same player, once its `believer` has given way to this one."""
+        return believer
+
+    def hold(self, believer: "Policy") -> None:  # noqa: B027
+        """`around` in place, for a policy that `begun` gave a memory. Only a guard has a use."""
+
+    @property
     def nodes(self) -> int:
         """The size of the minimised graph that it holds."""
         return 0
@@ -83,6 +95,19 @@ class Policy(ABC):
     def options(self) -> Actions:
         """The actions, or on a tree the sequences, that it does not rule out."""
         return np.arange(self.game.option_counts[self.seat])
+
+    @cached_property
+    def allowed(self) -> Mask:
+        """`options` as a mask. At a state where it has none, it rules nothing out."""
+        return self.solved.even(self.seat, self.options).probabilities > 0
+
+    def allowed_at(self, state: State) -> Mask:
+        """Which choices at a state it does not rule out."""
+        return self.allowed[self.solved.span(self.seat, state)]
+
+    def known_chances(self, state: State) -> Floats | None:
+        """`chances_at`, if they need not be estimated."""
+        return self.chances_at(state) if self.exact else None
 
     def actions_for(self, draws: Floats) -> Actions:
         """`move_for` in a table, for many draws."""

@@ -122,6 +122,10 @@ class SolvedForm(Form):
     def options_taken(self, decisions: Iterable[Decided]) -> list[int]:
         return [int(self.span(seat, state).start + place) for seat, state, place in decisions]
 
+    def state_totals(self, seat: int, weights: Floats) -> Floats:
+        """For each option, the sum of the weights at its state. A table has only one state."""
+        return np.full(len(weights), weights.sum())
+
     def uniform(self) -> list[Floats]:
         """Each seat's even play over all its options. Seats that play alike share one array."""
         distinct: dict[bytes, Floats] = {}

@@ -55,6 +55,11 @@ class StrategiesForm(TableForm):
         rules = self._origin.rules
         return rules.labels(state, seat, rules.options(state)[1])
 
+    def moves_by_strategy(self, seat: int, position: Position) -> Mask:
+        """A row for each of the seat's moves at a position, with the strategies that make it."""
+        places = range(len(self._origin.rules.options(position)[1]))
+        return np.array([self._origin.fitting(seat, [(position, place)]) for place in places])
+
     def engine(self, name: str) -> Callable[[Batch], Played]:
         by_strategies = super().engine(name)
 

@@ -99,6 +99,9 @@ class TreeForm(SolvedForm):
         states = self.game.states[seat]
         return states.behaviour(weights[states.label])
 
+    def state_totals(self, seat: int, weights: Floats) -> Floats:
+        return np.asarray(self.game.states[seat].each(np.add, weights))
+
     def by_rule(self, seat: int, scene: Scene, rule: NamedRule) -> Chosen:
         plays = [self.even(other, kept).probabilities for other, kept in enumerate(scene)]
         return Chosen(tree_choice(self.game, seat, plays, scene[seat], rule))

@@ -17,6 +17,7 @@ from rbr_agents.array_types import Floats, Indices
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.beliefs.inline import depth, is_inline
 from rbr_agents.errors import RBRError, at, blaming, refuse_unknown, shown, unknown, warn
+from rbr_agents.external_players.guards import guarded
 from rbr_agents.external_players.policies import FrameworkPolicy
 from rbr_agents.formats.calls import parse_call
 from rbr_agents.formats.names import load_beliefs, names_a_file
@@ -71,6 +72,8 @@ class BoundType:
         # The size and density of its graphs, if they are `random`.
         self._nodes_each = 0
         self._density = 0.0
+        # By seat, the policy of its strategy or agent, before any guard.
+        self.players: dict[int, Policy] = {}
         self._policies: dict[tuple[int, int, int], Policy] = {}
         self._drawn: dict[tuple[int, int], tuple[BeliefGraph, Solution | None]] = {}
         # The game that it solves, for the seats in which it has preferences of its own.
@@ -83,8 +86,10 @@ class BoundType:
                 self._bind_preferences(agent_type.preferences)
             if agent_type.beliefs is not None:
                 self._bind_beliefs(agent_type.beliefs, folder)
-            else:
-                self._bind_other_play(rounds)
+            if agent_type.is_guarded:
+                self._bind_player(agent_type.unguarded(), rounds)
+            elif agent_type.beliefs is None:
+                self._bind_player(agent_type, rounds)
 
     @property
     def called(self) -> str:
@@ -104,23 +109,21 @@ class BoundType:
     @property
     def exact(self) -> bool:
         """Whether its chances of each action in a first round are known without playing."""
+        if not all(policy.exact for policy in self.players.values()):
+            return False
         if self.agent_type.beliefs is None:
-            return all(policy.exact for policy in self._policies.values())
+            return True
         return isinstance(self.agent_type.rule, str) and self.form.is_solved
 
     @property
     def has_memory(self) -> bool:
         """Whether each member needs a policy of its own, as `Policy.has_memory` says."""
-        if self.agent_type.beliefs is not None:
-            return False
-        return any(policy.has_memory for policy in self._policies.values())
+        return any(self.policy(seat).has_memory for seat in self.players)
 
     @property
     def is_frameworks(self) -> bool:
         """Whether a framework's own player has to be asked for its moves."""
-        if self.agent_type.beliefs is not None:
-            return False
-        return any(isinstance(policy, FrameworkPolicy) for policy in self._policies.values())
+        return any(isinstance(policy, FrameworkPolicy) for policy in self.players.values())
 
     def game_in(self, seat: int) -> Game:
         """The game that it solves in a seat, and takes for commonly known."""
@@ -195,16 +198,20 @@ class BoundType:
 
     def policy(self, seat: int, variant: int = 0, seed: int = 0) -> Policy:
         """How a variant plays a seat at first. Only drawn graphs depend on the seed."""
+        if self.agent_type.beliefs is None:
+            return self.players[seat]
         key = seat, variant, seed if self.pooled else 0
         if key not in self._policies:
             with at(self.called):
-                self._policies[key] = self._belief_policy(*key)
+                policy = self._belief_policy(*key)
+            if self.players:
+                policy = guarded(self.players[seat], policy)
+            self._policies[key] = policy
         return self._policies[key]
 
     def __getstate__(self) -> dict[str, Any]:
         # Belief policies are many and quick to make again.
-        made = {} if self.agent_type.beliefs is not None else self._policies
-        return vars(self) | {"_policies": made, "_drawn": {}, "_lookalikes": {}}
+        return vars(self) | {"_policies": {}, "_drawn": {}, "_lookalikes": {}}
 
     def _seed_of(self, seed: int, variant: int) -> "np.random.SeedSequence":
         """The seed of a drawn graph. As one array, the key is read in half the time."""
@@ -251,18 +258,16 @@ class BoundType:
                     "preferences are for its own seat; give the others' to the scenario"
                 )
 
-    def _bind_other_play(self, rounds: int) -> None:
+    def _bind_player(self, player: AgentType, rounds: int) -> None:
         if not self.own_games:
-            policies = policies_without_beliefs(self.agent_type, self.game, self.seats, rounds)
+            policies = policies_without_beliefs(player, self.game, self.seats, rounds)
         else:
             policies = [
                 policy
                 for seat in self.seats
-                for policy in policies_without_beliefs(
-                    self.agent_type, self.game_in(seat), [seat], rounds
-                )
+                for policy in policies_without_beliefs(player, self.game_in(seat), [seat], rounds)
             ]
-        self._policies = {(policy.seat, 0, 0): policy for policy in policies}
+        self.players = {policy.seat: policy for policy in policies}
 
     def _bind_beliefs(self, beliefs: Any, folder: Path) -> None:
         agents = names = self.game.agents

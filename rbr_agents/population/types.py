@@ -3,7 +3,7 @@
 import inspect
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +25,10 @@ BeliefDraw = Callable[[tuple[str, ...], Any], Beliefs]
 
 @dataclass(frozen=True)
 class AgentType:
-    """One kind of player. It has exactly one of `beliefs`, `strategy` and `agent`.
+    """One kind of player. It has `beliefs`, a `strategy` or an `agent`.
+
+    With beliefs and one of the other two it is guarded: that player proposes each move, and a
+    proposal that the beliefs rule out is replaced.
 
     Args:
         name: Unique within a scenario.
@@ -77,9 +80,11 @@ class AgentType:
         real_number(self.share, "share")
         if self.seats is not None:
             vars(self)["seats"] = distinct_names(self.seats, "seat")
-        if sum(given is not None for given in (self.beliefs, self.strategy, self.agent)) != 1:
+        players = sum(given is not None for given in (self.strategy, self.agent))
+        if players > 1 or (not players and self.beliefs is None):
             raise RBRError(
-                f"type {shown(self.name)} needs exactly one of beliefs, strategy and agent"
+                f"type {shown(self.name)} needs exactly one of beliefs, strategy and agent, or "
+                "beliefs that guard a strategy or an agent"
             )
         if not isinstance(self.strategy, str | Mapping | None):
             raise RBRError(
@@ -94,6 +99,24 @@ class AgentType:
             raise RBRError(
                 "rule, revision, viewpoint, dominance and horizon apply only to a type with beliefs"
             )
+
+    @property
+    def is_guarded(self) -> bool:
+        """Whether a player proposes its moves, and its beliefs may veto them."""
+        return self.beliefs is not None and (self.agent is not None or self.strategy is not None)
+
+    def unguarded(self) -> "AgentType":
+        """The player of a guarded type, without the beliefs and all that goes with them."""
+        return replace(
+            self,
+            beliefs=None,
+            rule="uniform",
+            revision="none",
+            viewpoint=None,
+            dominance=None,
+            horizon=None,
+            preferences=None,
+        )
 
     def may_take(self, seat: str) -> bool:
         """Whether it may take this seat."""
@@ -114,10 +137,15 @@ class AgentType:
         return f"{self._kind_of_play()}, wants {texts}"
 
     def _kind_of_play(self) -> str:
+        if self.is_guarded:
+            return f"{self.unguarded().label} guarded by {self._beliefs_label()}"
         if self.agent is not None:
             return rule_name(self.agent)
         if self.strategy is not None:
             return self.strategy if isinstance(self.strategy, str) else "fixed strategy"
+        return self._beliefs_label()
+
+    def _beliefs_label(self) -> str:
         if not isinstance(self.beliefs, str | os.PathLike):
             label = "drawn graphs" if callable(self.beliefs) else "own graph"
         elif Path(self.beliefs).suffix.lower() in (".toml", ".json"):
@@ -176,7 +204,11 @@ def _only_make_moves(types: Sequence[Any]) -> bool:
     """Whether there is a framework's player, and all the others are such or play uniformly."""
     if not all(isinstance(agent_type, AgentType) for agent_type in types):
         return False
-    players = [agent_type for agent_type in types if agent_type.beliefs != "irrational"]
+    if any(agent_type.beliefs not in (None, "irrational") for agent_type in types):
+        return False
+    players = [
+        agent_type for agent_type in types if agent_type.beliefs is None or agent_type.is_guarded
+    ]
     return bool(players) and all(map(_is_frameworks, players))
 
 

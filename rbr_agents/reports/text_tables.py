@@ -96,12 +96,14 @@ def payoffs(result: RunResult) -> Table:
         intervals = [digits.interval(estimate.ci95) for estimate in agent_type.objectives]
         columns["mean payoff"].append("; ".join(means) or "-")
         columns["95% interval"].append("; ".join(intervals) or "-")
+    if any(agent_type.vetoed is not None for agent_type in types):
+        columns["vetoed"] = [share_or_dash(agent_type.vetoed) for agent_type in types]
     notes = []
     if any(len(agent_type.objectives) > 1 for agent_type in types):
         notes.append("Payoffs have several objectives, listed in the game's order.")
     if not all(agent_type.objectives for agent_type in types):
         notes.append("A type has no mean where its seats have no numbers, or differ in kind.")
-    return from_columns(columns, ["mean payoff", "95% interval"], " ".join(notes))
+    return from_columns(columns, ["mean payoff", "95% interval", "vetoed"], " ".join(notes))
 
 
 def learning(result: RunResult) -> Table:
@@ -242,6 +244,11 @@ def from_columns(
 ) -> Table:
     """The table that has these cells under each header."""
     return Table(list(columns), list(zip(*columns.values(), strict=True)), numeric, note)
+
+
+def share_or_dash(share: float | None) -> str:
+    """A share in percent, where there is one."""
+    return "-" if share is None else f"{share:.1%}"
 
 
 def _cell(value: object) -> str:

@@ -1,6 +1,6 @@
 """Playing a batch of episodes side by side. Arrays have a row a seat and a column an episode."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import NamedTuple
 
@@ -30,7 +30,8 @@ class Round(NamedTuple):
     """One round of a batch.
 
     `policies` and `after` are numbers in the index, from before and after the round. `surprised`
-    needs a scenario that watches, and `variants` a type whose members differ.
+    needs a scenario that watches, and `variants` a type whose members differ. `guests` are as in
+    `LineUp`.
     """
 
     number: int
@@ -39,6 +40,7 @@ class Round(NamedTuple):
     after: Indices
     surprised: Mask | None
     variants: Indices | None
+    guests: Mapping[tuple[int, int], SeatedPlayer]
 
 
 class Simulator:
@@ -74,7 +76,9 @@ class Simulator:
             before = line_up.numbers
             played = self.play_round(episodes, round_, line_up, partial(report, round_))
             surprised = line_up.observe(played, scenario.watches)
-            yield Round(round_, played, before, line_up.numbers, surprised, variants)
+            yield Round(
+                round_, played, before, line_up.numbers, surprised, variants, line_up.guests
+            )
             report(round_ + 1, 0)
 
     def play_round(

@@ -54,17 +54,13 @@ class LineUp:
         return self.numbers.shape
 
     def in_episode(self, episode: int) -> Sequence[Mover]:
-        numbers = enumerate(self.numbers[:, episode].tolist())
-        return [
-            self.guests.get((seat, episode)) or self.index.policies[number]
-            for seat, number in numbers
-        ]
+        return [self._mover((seat, episode)) for seat in range(len(self.numbers))]
 
     def actions(self, draws: Floats) -> Actions:
         actions = self.index.choose(self.numbers, draws)
         for place, guest in self.guests.items():
             if not guest.unfolds:
-                actions[place] = guest.move_for(None, draws[place])
+                actions[place] = self._mover(place).move_for(None, draws[place])
         return actions
 
     def unfolding(self) -> Sequence[int]:
@@ -81,3 +77,12 @@ class LineUp:
             return None
         surprised, self.numbers = self.index.observe(self.numbers, played.actions)
         return surprised
+
+    def _mover(self, place: tuple[int, int]) -> Mover:
+        """A guarded player keeps its own memory, but its beliefs are those that the index has."""
+        listed = self.index.policies[self.numbers[place]]
+        if place not in self.guests:
+            return listed
+        seated = self.guests[place]
+        seated.policy.hold(listed.believer)
+        return seated

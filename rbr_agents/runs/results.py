@@ -96,6 +96,7 @@ class TypeResult:
         moves_kept: On a tree, by seat, the moves that it keeps and all that there are.
         states: On a tree of up to 5,000 moves, the counts by seat, state and move.
         seat_objectives: By seat, the estimates, where its seats differ in how many they have.
+        vetoed: For a guarded type that has moved, the share of its choices that were replaced.
     """
 
     beliefs: str
@@ -109,6 +110,7 @@ class TypeResult:
     moves_kept: Mapping[str, tuple[int, int]] = field(default_factory=dict)
     states: Mapping[str, Mapping[str, Mapping[str, int]]] = field(default_factory=dict)
     seat_objectives: Mapping[str, tuple[Estimate, ...]] = field(default_factory=dict)
+    vetoed: float | None = None
 
     @property
     def mean_payoff(self) -> float | None:
@@ -151,6 +153,8 @@ class TypeResult:
         }
         if not self.seat_objectives:
             del document["seat_objectives"]
+        if self.vetoed is None:
+            del document["vetoed"]
         return document
 
     @classmethod
@@ -173,6 +177,7 @@ class TypeResult:
                 seat: tuple(map(Estimate.from_dict, estimates))
                 for seat, estimates in data.get("seat_objectives", {}).items()
             },
+            data.get("vetoed"),
         )
 
 
@@ -253,6 +258,7 @@ class RunResult(Result):
         entries = self._by_type_and_seat()
         several = any(len(agent_type.objectives) > 1 for agent_type in entries.values())
         by_seat = any(agent_type.seat_objectives for agent_type in self.types.values())
+        guarded = any(agent_type.vetoed is not None for agent_type in self.types.values())
         rows = []
         for (name, seat), agent_type in entries.items():
             for number, estimate in enumerate(
@@ -264,7 +270,10 @@ class RunResult(Result):
                 row |= {"plays": agent_type.plays}
                 if several:
                     row["objective"] = number
-                rows.append(row | estimate_columns(estimate) | {"surprised": agent_type.surprised})
+                row |= estimate_columns(estimate) | {"surprised": agent_type.surprised}
+                if guarded:
+                    row["vetoed"] = agent_type.vetoed
+                rows.append(row)
         return rows
 
     def plot(self, path: str | os.PathLike[str] | None = None, *, heading: bool = True) -> "Figure":

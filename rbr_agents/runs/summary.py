@@ -73,7 +73,13 @@ def _type_result(scenario: Scenario, tally: Tally, kind: int) -> TypeResult:
             (agent, seat.by_state) for agent, seat in seats.items() if seat.by_state is not None
         ),
         learning=_learning(tally, kind, units) if watched else None,
+        vetoed=_vetoed(tally, kind) if bound_type.agent_type.is_guarded else None,
     )
+
+
+def _vetoed(tally: Tally, kind: int) -> float | None:
+    replaced, choices = tally.vetoes[kind].tolist()
+    return replaced / choices if choices else None
 
 
 def _seat_summaries(scenario: Scenario, tally: Tally, kind: int) -> dict[str, SeatSummary]:

@@ -3,7 +3,7 @@
 import json
 import zlib
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,8 @@ class Tally:
     revised: Counter[tuple[int, int]]
     # By objective and type, as `group_sums` gives them. It is empty without a pool.
     pool: Floats
+    # By type, the choices that were replaced and all choices. It is empty without a guarded type.
+    vetoes: Floats = field(default_factory=lambda: np.zeros((0, 2)))
 
     def __add__(self, other: "Tally") -> "Tally":
         # The parts that a release stored lack the objectives that are kept apart.
@@ -45,22 +47,28 @@ class Tally:
             self.series + other.series,
             self.revised + other.revised,
             self.pool[:objectives] + other.pool[:objectives],
+            self.vetoes + other.vetoes,
         )
 
     def to_bytes(self) -> bytes:
         """As the parts of a run folder hold it."""
         arrays = self.counts, self.allowed, self.sums, self.series
         parts = [_listed(array) for array in arrays]
-        pool = [self.pool.tolist()] if self.pool.size else []
-        return zlib.compress(json.dumps([parts, list(self.revised.items()), *pool]).encode())
+        document = [parts, list(self.revised.items()), self.pool.tolist(), self.vetoes.tolist()]
+        while len(document) > 2 and not document[-1]:  # Only some runs have the last two.
+            document.pop()
+        return zlib.compress(json.dumps(document).encode())
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Tally":
-        parts, revised, *pool = json.loads(zlib.decompress(data))
+        parts, revised, *optional = json.loads(zlib.decompress(data))
+        pool, vetoes = [*optional, [], []][:2]
         counts, allowed, sums, series = (_unlisted(*part) for part in parts)
         allowed = allowed.astype(np.intp)  # An empty list is read as floats.
         by_depth = Counter({(kind, depth): count for (kind, depth), count in revised})
-        return cls(counts, allowed, sums, series, by_depth, np.array(pool[0] if pool else []))
+        return cls(
+            counts, allowed, sums, series, by_depth, np.array(pool), np.reshape(vetoes, (-1, 2))
+        )
 
 
 def _listed(array: NDArray[Any]) -> list[Any]:

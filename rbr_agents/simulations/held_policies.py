@@ -85,8 +85,10 @@ class HeldPolicies:
         doubts = tuple((other, depth_in(code)) for other, code in pairs if code)
         if not doubts or bound_type.agent_type.revision == "none":
             return first
-        assert isinstance(first, BeliefPolicy)
-        return first.holding(first.revision.revised(first, doubts), Revision())
+        believer = first.believer
+        assert isinstance(believer, BeliefPolicy)
+        revised = believer.revision.revised(believer, doubts)
+        return first.around(believer.holding(revised, Revision()))
 
     def _first(self, member: int, seat: int) -> tuple[BoundType, Policy]:
         scenario = self._scenario
@@ -108,7 +110,8 @@ class HeldPolicies:
             known = len(self.index.policies)
             self._numbers[key] = self.index.number(policy)
             if self._numbers[key] == known:
-                self._describe(known, policy, *self._first(member, seat))
+                bound_type, first = self._first(member, seat)
+                self._describe(known, policy.believer, bound_type, first.believer)
         return self._numbers[key]
 
     def _describe(self, number: int, policy: Policy, bound_type: BoundType, first: Policy) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from rbr_agents.array_types import Floats, Indices
 from rbr_agents.errors import at
+from rbr_agents.external_players.guards import Guard
 from rbr_agents.external_players.policies import FrameworkPolicy
 from rbr_agents.forms.form import Batch, Played, Seen
 from rbr_agents.population.scenario import Scenario
@@ -167,7 +168,8 @@ class Stage:
         """Note what each player saw. It takes effect only at the end of the step."""
         for (_, encounter), guest in line_up.guests.items():
             seen = played.actions[:, encounter].tolist()
-            if isinstance(guest.policy, FrameworkPolicy):  # It is told as its framework would.
+            player = guest.policy.proposer if isinstance(guest.policy, Guard) else guest.policy
+            if isinstance(player, FrameworkPolicy):  # It is told as its framework would.
                 guest.see(seen)
             else:
                 self._to_tell.append((guest, seen))

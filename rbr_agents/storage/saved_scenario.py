@@ -172,8 +172,9 @@ def _code(bound_type: BoundType) -> list[str]:
     ]
     if has_function(agent_type.preferences):
         code += [form_of(game).digest() for game in bound_type.own_games.values()]
-    if agent is not None and bound_type.exact:
-        code += [array_digest(bound_type.policy(seat).probabilities) for seat in bound_type.seats]
+    players = bound_type.players.values()
+    if agent is not None and all(player.exact for player in players):
+        code += [array_digest(player.probabilities) for player in players]
     elif bound_type.is_frameworks and hasattr(agent, "get_parameters"):
         code.append(content_digest(agent.get_parameters()))
     return code

@@ -100,12 +100,19 @@ class RunningTranslator:
 
     def __init__(self, running: InOurEnv | InUsersEnv) -> None:
         self._running = running
+        # The policy that has been told of the moves, and of how many. Each episode has its own.
+        self._listener: object = None
+        self._told = 0
 
     def act(self, player: Player, observation: Any) -> int:
-        policy: Any = player.policy
+        policy = player.policy
         if policy.has_memory:
-            for place in self._running.path[len(policy.path) :]:
+            if policy is not self._listener:
+                self._listener = policy
+                self._told = 0
+            for place in self._running.path[self._told :]:
                 policy.hear(place)
+            self._told = len(self._running.path)
         return self._running.legal()[self._running.choice_of(player)]
 
     def observe(self, player: Player, actions: Mapping[Any, Any]) -> bool:

@@ -19,6 +19,7 @@ from rbr_agents.experiments.payoff_tables import entrants, exact_payoffs, is_exa
 from rbr_agents.experiments.played_payoffs import HERE, PlayedPayoffs, Venue
 from rbr_agents.population.bound_types import BoundType
 from rbr_agents.population.scenario import Scenario
+from rbr_agents.population.types import AgentType
 from rbr_agents.progress import Progress
 
 # For each population, the types that are present.
@@ -169,6 +170,7 @@ class Populations:
             graph.fingerprint,
             self._viewer(population, kind),
             rule if isinstance(rule, str) else id(rule),
+            _guarded_player(bound_type.agent_type),
             bound_type.agent_type.revision,
             bound_type.dominance,
             bound_type.horizon,
@@ -239,6 +241,14 @@ class Populations:
             _against(table, [*shares[:seat], *shares[seat + 1 :]])
             for seat, table in enumerate(own_type_first)
         ]
+
+
+def _guarded_player(agent_type: AgentType) -> tuple[object, ...]:
+    """What tells apart the players that equal beliefs guard."""
+    if not agent_type.is_guarded:
+        return ()
+    parts = vars(agent_type.unguarded()) | dict.fromkeys(["name", "share", "seats"])
+    return tuple(part if isinstance(part, str) else id(part) for part in parts.values())
 
 
 def _named_if_known(graph: BeliefGraph, viewer: int | None) -> BeliefGraph | str:

@@ -33,6 +33,7 @@ from rbr_agents.frameworks.registry import Adapter, Contestant, Episode
 from rbr_agents.games.game import Origin, utility_of
 from rbr_agents.games.limits import MAX_PAYOFFS, check_size
 from rbr_agents.games.trees.assumptions import hidden_move, undeclared_chance
+from rbr_agents.games.trees.batch_walking import Expansion
 from rbr_agents.games.trees.building import ForgetfulError
 from rbr_agents.games.trees.chances import ChanceScaler
 from rbr_agents.games.trees.nodes import CHANCE, LEAF
@@ -60,6 +61,7 @@ __all__ = [
     "CutOffReply",
     "Entrant",
     "Episode",
+    "Expansion",
     "FilteredReply",
     "ForgetfulError",
     "IllegalMoveError",

@@ -1,18 +1,20 @@
 """An OpenSpiel game as rules that can be walked, looked ahead in and sent to a worker."""
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import chain, compress, repeat
 from typing import Any
 from weakref import WeakValueDictionary
 
+import numpy as np
 import pyspiel
 
 from rbr_agents import RBRError
-from rbr_agents.plugin import blaming, naming_the_way_in
+from rbr_agents.plugin import CHANCE, LEAF, Expansion, blaming, naming_the_way_in
 from rbr_openspiel.importing.copying import Recipe, recipe, why_no_strategies
 from rbr_openspiel.importing.examination import Findings, by_history, check_kind, examine, remember
 from rbr_openspiel.stepping.knowledge import information_state
-from rbr_openspiel.stepping.positions import StateRules, bare
+from rbr_openspiel.stepping.positions import TERMINAL, StateRules, bare
 
 
 class OpenSpielRules(StateRules):
@@ -28,6 +30,7 @@ class OpenSpielRules(StateRules):
         self.perfect_information = self._findings.perfect_information
         self.hidden = self._findings.hidden
         self._game_bounds = game.min_utility(), game.max_utility()
+        self.expands = self._compiled_turns
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restored, (recipe(self.game, self.state), self._findings, self.stated_bounds)
@@ -39,6 +42,39 @@ class OpenSpielRules(StateRules):
         if self._compiled_turns and self._findings.knowledge == "strings":
             return position.information_state_string(seat)  # type: ignore[no-any-return]
         return information_state(self._findings.required_knowledge(), bare(position), seat)
+
+    def expand(self, positions: Sequence[Any]) -> Expansion:
+        # Each question goes to all the states through `map`, so that the loops run in C.
+        movers = np.fromiter(map(pyspiel.State.current_player, positions), np.intc, len(positions))
+        is_leaf = movers == TERMINAL
+        movers[is_leaf] = LEAF
+        leaves = compress(positions, is_leaf.tolist())
+        inner = list(compress(positions, (~is_leaf).tolist()))
+        moves = list(map(pyspiel.State.legal_actions, inner))
+
+        is_dealt = movers[~is_leaf] == CHANCE
+        chances = []
+        for place in np.flatnonzero(is_dealt).tolist():
+            moves[place] = self.options(inner[place])[1]
+            chances.append(self.chances(inner[place]))
+
+        decides = (~is_dealt).tolist()
+        decisions = list(compress(inner, decides))
+        options = list(compress(moves, decides))
+        seats = movers[movers >= 0].tolist()
+        name_state: Any = self.state
+        if self._findings.knowledge == "strings":
+            name_state = pyspiel.State.information_state_string
+        by_move = _for_each_move(decisions, options), _for_each_move(seats, options)
+        return Expansion(
+            movers,
+            moves,
+            list(map(pyspiel.State.child, _for_each_move(inner, moves), chain(*moves))),
+            list(map(name_state, decisions, seats)),
+            list(map(pyspiel.State.action_to_string, *by_move, chain(*options))),
+            chances,
+            list(map(pyspiel.State.returns, leaves)),
+        )
 
     def name_states_by_history(self) -> bool:
         if not self.perfect_information:
@@ -75,6 +111,11 @@ class OpenSpielRules(StateRules):
     def picture(self, position: Any) -> str:
         """OpenSpiel's own text of the state."""
         return str(bare(position))
+
+
+def _for_each_move(values: Sequence[Any], moves: Sequence[Sequence[int]]) -> Iterator[Any]:
+    """Each position's value, as often as that position has moves."""
+    return chain.from_iterable(map(repeat, values, map(len, moves)))
 
 
 def _restored(make: Recipe, findings: Findings, bounds: Any) -> OpenSpielRules:

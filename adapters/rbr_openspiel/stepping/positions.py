@@ -11,7 +11,7 @@ from rbr_openspiel.stepping.histories import state_after_move
 
 _SIMULTANEOUS = int(pyspiel.PlayerId.SIMULTANEOUS)
 _CHANCE = int(pyspiel.PlayerId.CHANCE)  # This equals our own CHANCE.
-_TERMINAL = int(pyspiel.PlayerId.TERMINAL)
+TERMINAL = int(pyspiel.PlayerId.TERMINAL)
 _current_player = pyspiel.State.current_player
 
 
@@ -49,7 +49,7 @@ class StateRules(Rules):
             player = position.current_player()
             if player >= 0:
                 return player, position.legal_actions()
-            if player == _TERMINAL:
+            if player == TERMINAL:
                 return LEAF, ()
             if player == _CHANCE:
                 return CHANCE, [move for move, chance in position.chance_outcomes() if chance]
@@ -84,8 +84,8 @@ class StateRules(Rules):
             return super().branches(position, moves)
         children = list(map(position.child, moves))
         movers = list(map(_current_player, children))
-        while _TERMINAL in movers:
-            movers[movers.index(_TERMINAL)] = LEAF
+        while TERMINAL in movers:
+            movers[movers.index(TERMINAL)] = LEAF
         return movers, children
 
     def payoffs(self, position: Any) -> Sequence[Any]:

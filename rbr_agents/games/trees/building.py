@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rbr_agents.arguments import distinct_names
-from rbr_agents.array_types import Indices
+from rbr_agents.array_types import Floats, Indices
 from rbr_agents.errors import RBRError, TooLargeError, at, shown
 from rbr_agents.games.arrays import INT64_MAX, read_payoffs
 from rbr_agents.games.limits import MAX_NODES
 from rbr_agents.games.payoffs import RELATIVE_TOLERANCE, Payoffs
 from rbr_agents.games.trees.chances import ChanceScaler
 from rbr_agents.games.trees.nodes import CHANCE, LEAF, Nodes, Odds, States
+from rbr_agents.labels import numbered_names
 
 _COLLECTIONS = (list, tuple, range, np.ndarray, Mapping)
 
@@ -52,7 +53,7 @@ class _GrowingStates:
         ]
         menu_sizes = np.array([len(menu) for menu in self.menu_numbers], dtype=np.intp)
         menu_starts = np.cumsum(menu_sizes) - menu_sizes
-        label = np.array(places, dtype=np.intp)[_runs(menu_starts[self.menu], self.move_counts)]
+        label = np.array(places, dtype=np.intp)[runs_from(menu_starts[self.menu], self.move_counts)]
         return tuple(labels), np.append(-1, label)
 
 
@@ -72,7 +73,7 @@ class TreeBuilder:
         # For each outcome of each chance node, the number of its chance.
         self._outcomes = array("i")
         # All the seats' payoffs at the first leaf, then at the second, and so on.
-        self._payoffs: list[Any] = []
+        self._payoffs: Any = []
         self._ceilings: dict[int, Sequence[float]] = {}
         # The number of each distinct chance. The flag keeps the float 0.5 apart from an exact 1/2.
         self._chances: dict[tuple[Odds, bool], int] = {(1, False): 0}
@@ -112,11 +113,8 @@ class TreeBuilder:
 
     def chance(self, chances: Sequence[Odds]) -> None:
         """Add a node at which chance moves."""
-        for chance in self._scaler.scaled(chances):
-            rounded = isinstance(chance, float) and chance != 1
-            self._outcomes.append(self._chances.setdefault((chance, rounded), len(self._chances)))
+        self._add_outcomes(chances)
         self._mover.append(CHANCE)
-        self._outcome_counts.append(len(chances))
         self._announced += len(chances)
         if self._announced > MAX_NODES:
             raise too_many_nodes()
@@ -129,6 +127,36 @@ class TreeBuilder:
             self._ceilings[len(self._payoffs) // len(payoffs)] = ceilings
         self._payoffs += payoffs
         self._mover.append(LEAF)
+
+    def all_states(
+        self, seat: int, names: list[str], menus: Sequence[tuple[str, ...]], menu: Indices
+    ) -> None:
+        """Open all of a seat's states at once. `menu` gives each one's place among the `menus`."""
+        states = self._seats[seat]
+        numbers = [states.menu_numbers.setdefault(own, len(states.menu_numbers)) for own in menus]
+        states.names = names
+        states.menu.frombytes(np.array(numbers, dtype=np.intc)[menu].tobytes())
+        sizes = np.array([len(own) for own in menus], dtype=np.intc)
+        states.move_counts.frombytes(sizes[menu].tobytes())
+        if 0 in sizes:
+            self.state(seat, names[sizes[menu].argmin()], ())  # That is refused.
+
+    def all_nodes(
+        self, movers: Indices, states: Indices, chances: Sequence[Sequence[Odds]], payoffs: Floats
+    ) -> None:
+        """Add all nodes at once: each decision's state, chance's odds, and a row for each leaf."""
+        self._mover.frombytes(movers.astype(np.intc).tobytes())
+        self._announced = len(movers)
+        self._states_met.frombytes(states.astype(np.intc).tobytes())
+        for odds in chances:
+            self._add_outcomes(odds)
+        self._payoffs = payoffs.ravel()
+
+    def _add_outcomes(self, chances: Sequence[Odds]) -> None:
+        for chance in self._scaler.scaled(chances):
+            rounded = isinstance(chance, float) and chance != 1
+            self._outcomes.append(self._chances.setdefault((chance, rounded), len(self._chances)))
+        self._outcome_counts.append(len(chances))
 
     def finish(self) -> Parts:
         """Put the nodes in breadth-first order, and check recall and payoffs."""
@@ -148,7 +176,7 @@ class TreeBuilder:
         order = np.argsort(_depths(child_count), kind="stable")
         child_count = child_count[order]
         first_child = np.append(1, 1 + np.cumsum(child_count))
-        move = np.append(0, _runs(first_move[order], child_count))
+        move = np.append(0, runs_from(first_move[order], child_count))
         dealt = np.append(False, np.repeat(mover[order] == CHANCE, child_count))
         move[dealt] = np.array(self._outcomes)[move[dealt]]
         chances = tuple(chance for chance, _ in self._chances)
@@ -212,15 +240,30 @@ def too_many_nodes() -> TooLargeError:
     return TooLargeError(f"the tree is too large: the limit is {MAX_NODES:,} nodes")
 
 
+def different_moves(agent: str, state: str) -> ForgetfulError:
+    """The error for an information state whose nodes offer different moves."""
+    return ForgetfulError(
+        f"{shown(agent)} has different moves at two nodes of the state {shown(state)}; give both "
+        "the same moves in the same order, or two names"
+    )
+
+
+def distinct_labels(labels: tuple[str, ...]) -> tuple[str, ...]:
+    """The names of one state's moves, numbered where they repeat."""
+    if len(set(labels)) == len(labels):
+        return labels
+    return tuple(numbered_names(labels))
+
+
 def _sequence_starts(states: _GrowingStates) -> Indices:
     """Each state's first sequence, and then the number of sequences. Sequence 0 is empty."""
     return np.append(1, 1 + np.cumsum(states.move_counts, dtype=np.intp))
 
 
-def _runs(starts: Indices, lengths: ArrayLike) -> Indices:
+def runs_from(starts: Indices, lengths: ArrayLike) -> Indices:
     """Runs of consecutive numbers, one after another.
 
-    >>> _runs(np.array([5, 0]), [2, 3]).tolist()
+    >>> runs_from(np.array([5, 0]), [2, 3]).tolist()
     [5, 6, 0, 1, 2]
     """
     lengths = np.asarray(lengths, dtype=np.intp)
@@ -248,7 +291,9 @@ def _depths(child_count: Indices) -> Indices:
     return np.arange(size) - ended[:size]
 
 
-def _read_numbers(cells: list[Any]) -> Payoffs:
+def _read_numbers(cells: list[Any] | Floats) -> Payoffs:
+    if isinstance(cells, np.ndarray):
+        return read_payoffs(cells)
     kinds = set(map(type, cells))
     if kinds == {float} or (kinds == {int} and max(map(abs, cells)) <= INT64_MAX):
         return read_payoffs(np.array(cells))

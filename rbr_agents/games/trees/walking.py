@@ -3,14 +3,20 @@
 import math
 import random
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any, Self
 
-from rbr_agents.errors import RBRError, TooLargeError, shown
+from rbr_agents.errors import RBRError, TooLargeError
 from rbr_agents.games.limits import MAX_NODES
-from rbr_agents.games.trees.building import ForgetfulError, Parts, TreeBuilder
+from rbr_agents.games.trees.batch_walking import BatchWalk, Expansion
+from rbr_agents.games.trees.building import (
+    ForgetfulError,
+    Parts,
+    TreeBuilder,
+    different_moves,
+    distinct_labels,
+)
 from rbr_agents.games.trees.nodes import CHANCE, LEAF, Odds
-from rbr_agents.labels import numbered_names
 from rbr_agents.progress import ProgressLines
 
 # A position is whatever the rules make it. It is never changed.
@@ -36,6 +42,7 @@ class Rules(ABC):
             that looks ahead then warns if it chooses differently where `view` and `state` agree.
         stated_bounds: The least and the greatest payoff, if they are known.
         steady_bounds: Whether `bounds` is the same at every position, which saves asking.
+        expands: Whether the rules have `expand`.
         most_nodes: The largest tree to walk.
         most_nodes_a_turn: The largest tree to walk at a turn of look-ahead.
     """
@@ -48,6 +55,7 @@ class Rules(ABC):
     may_keep_secrets = False
     stated_bounds: tuple[float, float] | None = None
     steady_bounds = False
+    expands = False
     most_nodes = MAX_NODES
     most_nodes_a_turn = 200_000
 
@@ -76,6 +84,10 @@ class Rules(ABC):
         """
         positions = self.children(position, moves)
         return [self.options(following)[0] for following in positions], positions
+
+    def expand(self, positions: Sequence[Position]) -> Expansion:
+        """All that a walk asks of many positions, for rules that answer faster in bulk."""
+        raise RBRError(f"{type(self).__name__} sets expands, so it needs the method expand")
 
     @abstractmethod
     def payoffs(self, position: Position) -> Sequence[Any]:
@@ -203,12 +215,21 @@ def _walk_with_recall(rules: Rules, size: int) -> Parts:
 def _walk_all(rules: Rules, size: int) -> Parts:
     """`size` is the estimate by which progress is told."""
     builder = TreeBuilder(rules.agents)
-    _add_nodes(rules, builder, size)
+    tell = ProgressLines("nodes of the tree", least=5)
+    for walked in (_add_batches if rules.expands else _add_nodes)(rules, builder):
+        tell(walked, max(size, walked + walked // 20))
     return builder.finish()
 
 
-def _add_nodes(rules: Rules, builder: TreeBuilder, size: int) -> None:
-    tell = ProgressLines("nodes of the tree", least=5)
+def _add_batches(rules: Rules, builder: TreeBuilder) -> Iterator[int]:
+    """Add the nodes, and now and then give their number so far."""
+    batches = BatchWalk(rules.expand, rules.start())
+    yield from batches.steps()
+    batches.add_to(builder)
+
+
+def _add_nodes(rules: Rules, builder: TreeBuilder) -> Iterator[int]:
+    """The same, one node at a time."""
     seats = [_StatesMet(rules, builder, seat) for seat in range(len(rules.agents))]
     stack = [rules.start()]
     walked = 0
@@ -225,7 +246,7 @@ def _add_nodes(rules: Rules, builder: TreeBuilder, size: int) -> None:
             stack += reversed(rules.children(position, moves))
         walked += 1
         if walked % NODES_BETWEEN_REPORTS == 0:
-            tell(walked, max(size, walked + walked // 20))
+            yield walked
 
 
 class _StatesMet:
@@ -249,15 +270,12 @@ class _StatesMet:
             labels = tuple(self._rules.labels(position, self._seat, moves))
             menu = self._menus.get(labels)
             if menu is None or _differ(menu[1], moves):
-                menu = self._menus[labels] = _distinct(labels), moves
-            distinct_labels, shared_moves = menu
-            state = self._numbers[name] = self._builder.state(self._seat, name, distinct_labels)
+                menu = self._menus[labels] = distinct_labels(labels), moves
+            unique_labels, shared_moves = menu
+            state = self._numbers[name] = self._builder.state(self._seat, name, unique_labels)
             self._moves_by_state.append(shared_moves)
         elif _differ(self._moves_by_state[state], moves):
-            raise ForgetfulError(
-                f"{shown(self._rules.agents[self._seat])} has different moves at two nodes of the "
-                f"state {shown(name)}; give both the same moves in the same order, or two names"
-            )
+            raise different_moves(self._rules.agents[self._seat], name)
         return state
 
 
@@ -266,9 +284,3 @@ def _differ(moves: Sequence[Any], others: Sequence[Any]) -> bool:
     if type(moves) is list:
         return moves != others
     return list(moves) != list(others)
-
-
-def _distinct(labels: tuple[str, ...]) -> tuple[str, ...]:
-    if len(set(labels)) == len(labels):
-        return labels
-    return tuple(numbered_names(labels))

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from itertools import product
+from itertools import accumulate, product
+from operator import mul
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,7 @@ class BayesianRules(Rules):
         with at("prior"):
             chances = _deal_chances(prior, types)
         self._chances = {deal: chance for deal, chance in chances.items() if chance}
+        self._check_size()
         self._warn_of_undealt_types()
 
     def start(self) -> Position:
@@ -67,6 +69,16 @@ class BayesianRules(Rules):
 
     def chances(self, position: Position) -> Sequence[Odds]:
         return list(self._chances.values())
+
+    def _check_size(self) -> None:
+        """Under each deal lies a node for each way in which the first few seats can act."""
+        ways = accumulate((len(items.values) for items in self._actions), mul, initial=1)
+        nodes = 1 + len(self._chances) * sum(ways)
+        if nodes > MAX_NODES:
+            raise TooLargeError(
+                f"the tree is too large: it has {nodes:,} nodes, and the limit is {MAX_NODES:,}; "
+                "choose fewer types or actions"
+            )
 
     def _warn_of_undealt_types(self) -> None:
         undealt = []

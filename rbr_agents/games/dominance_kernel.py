@@ -329,8 +329,41 @@ def look_again(row_fields: Any, watch_fields: Any, spacing: int, width: int) -> 
     and how many `columns` there were. Gives how many there are, and how many actions go or -1 to
     give up.
     """
-    rows = KernelRows(*row_fields)
-    watches = Watches(*watch_fields)
+    return _look(KernelRows(*row_fields), Watches(*watch_fields), spacing, width)
+
+
+@kernel(large=1_000_000)
+def look_at_each_other(
+    row_fields: Any, watch_fields: Any, spacings: Actions, widths: Actions, lost: Any, ends: Any
+) -> int:
+    """Rounds of `look_again` for two seats, each of whose columns are the other's actions.
+
+    Every argument but `ends` has an entry a seat. A seat's losses are written one after another
+    into `lost`, and row r + 1 of `ends` says where those of round r stop. Gives the number of
+    rounds, which is less than `ends` has room for if nothing more goes or a seat gives up.
+    """
+    for number in range(len(ends) - 1):
+        for seat in range(2):
+            rows = KernelRows(*row_fields[seat])
+            watches = Watches(*watch_fields[seat])
+            widths[seat], gone = _look(rows, watches, spacings[seat], widths[seat])
+            if gone < 0:
+                return number
+            for place in range(gone):
+                lost[seat][ends[number, seat] + place] = watches.gone[place]
+            ends[number + 1, seat] = ends[number, seat] + gone
+        if ends[number + 1, 0] == ends[number, 0] and ends[number + 1, 1] == ends[number, 1]:
+            return number
+        # Only now may each see what the other has lost, since a round updates both at once.
+        for seat in range(2):
+            present = Watches(*watch_fields[1 - seat]).present
+            for place in range(ends[number, seat], ends[number + 1, seat]):
+                present[lost[seat][place]] = False
+    return len(ends) - 1
+
+
+@step
+def _look(rows: KernelRows, watches: Watches, spacing: int, width: int) -> tuple[int, int]:
     width = _drop_absent(watches, width)
     budget = MOST_PASSES * len(watches.kept) * (width + BLOCK)
     gone = 0

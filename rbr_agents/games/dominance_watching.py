@@ -6,14 +6,18 @@ cannot be dominated, so it is judged again only when one of them goes. For most 
 column will do: one in which the action is alone at the top.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from rbr_agents.games.dominance import Actions, Losses, Scene
-from rbr_agents.games.dominance_kernel import Watches, look_again
+from rbr_agents.games.dominance_kernel import Watches, look_again, look_at_each_other
 from rbr_agents.games.dominance_search import Search
 
 # An action that needs more columns than this is judged in every round.
 MOST_WATCHED = 8
+# Compiled code cannot be interrupted, so it comes back after this many rounds.
+ROUNDS_AT_ONCE = 256
 
 
 class Watching:
@@ -51,13 +55,38 @@ class Watching:
         )
         self._rows = tuple(rows)
         self._watches = tuple(watches)
-        self._look_again = look_again.for_size(look_again.large)
 
     def narrow(self, losses: Losses) -> Actions | None:
         """The actions that are newly dominated, or None if that would take too many passes."""
         for other, lost in losses:
             self._present_by_seat[other][lost] = False
-        self._width, count = self._look_again(self._rows, self._watches, self._spacing, self._width)
+        look = look_again.for_size(look_again.large)
+        self._width, count = look(self._rows, self._watches, self._spacing, self._width)
         if count < 0:
             return None
         return self._gone[:count].copy()
+
+    def can_face(self, second: "Watching") -> bool:
+        """Whether the two seats' tables are of one type, as a compiled loop over both needs."""
+        ours = [table.dtype for table in self._rows[0]]
+        return ours == [table.dtype for table in second._rows[0]]
+
+    def face(self, second: "Watching") -> Iterator[list[tuple[Actions, Actions]]]:
+        """Whole rounds of a game for two, in which each seat's scene is what the other has kept.
+
+        Each item covers many rounds. For each seat it has the lost actions in order, and the places
+        at which each round's losses begin and end. The rounds stop when nothing more goes, or
+        earlier if they take too many passes. Neither `Watching` can be used afterwards.
+        """
+        look = look_at_each_other.for_size(look_at_each_other.large)
+        rows = self._rows, second._rows
+        watches = self._watches, second._watches
+        spacings = np.array([self._spacing, second._spacing])
+        widths = np.array([self._width, second._width])
+        lost = np.empty_like(self._gone), np.empty_like(second._gone)
+        ends = np.zeros((ROUNDS_AT_ONCE + 1, 2), dtype=np.intp)
+        rounds = ROUNDS_AT_ONCE
+        while rounds == ROUNDS_AT_ONCE:
+            rounds = look(rows, watches, spacings, widths, lost, ends)
+            yield [(lost[seat], ends[: rounds + 1, seat]) for seat in range(2)]
+            ends[0] = ends[rounds]

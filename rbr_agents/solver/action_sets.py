@@ -5,6 +5,7 @@ is stored as what it lacks of a wider one, and is written out only when somebody
 """
 
 from collections import defaultdict
+from itertools import pairwise
 
 import numpy as np
 
@@ -62,16 +63,17 @@ class ActionSets:
 
     def without(self, wider: int, lost: Actions) -> int:
         """The number of the set `wider` less these members."""
-        if not len(lost):
-            return wider
-        key = self.sizes[wider] - len(lost), self._squares[wider] - int(lost.dot(lost))
-        for number in self._by_hash[key]:
-            origin = self._origins[number]
-            if origin and origin[0] == wider and origin[1].tobytes() == lost.tobytes():
-                return number
-            if np.array_equal(self[number], _without(self[wider], lost)):
-                return number
-        return self._add(key, (wider, lost))
+        return self._less(wider, lost, int(lost.dot(lost)))
+
+    def shrinking(self, number: int, lost: Actions, ends: Actions) -> list[int]:
+        """The sets that a set passes through as it loses `lost[ends[r] : ends[r + 1]]` in turn."""
+        squares = np.concatenate([[0], np.square(lost[: ends[-1]]).cumsum()])
+        squares_by_turn = np.diff(squares[ends]).tolist()
+        numbers = []
+        for (start, end), square in zip(pairwise(ends.tolist()), squares_by_turn, strict=True):
+            number = self._less(number, lost[start:end], square)
+            numbers.append(number)
+        return numbers
 
     def lost(self, earlier: int, later: int) -> Actions:
         """The actions that one set has and a later one lacks, in any order."""
@@ -79,6 +81,18 @@ class ActionSets:
         if origin and origin[0] == earlier:
             return origin[1]
         return _without(self[earlier], self[later])
+
+    def _less(self, wider: int, lost: Actions, squares: int) -> int:
+        if not len(lost):
+            return wider
+        key = self.sizes[wider] - len(lost), self._squares[wider] - squares
+        for number in self._by_hash[key]:
+            origin = self._origins[number]
+            if origin and origin[0] == wider and origin[1].tobytes() == lost.tobytes():
+                return number
+            if np.array_equal(self[number], _without(self[wider], lost)):
+                return number
+        return self._add(key, (wider, lost))
 
     def _add(self, key: tuple[int, int], origin: tuple[int, Actions] | None) -> int:
         number = len(self.sizes)

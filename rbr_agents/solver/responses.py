@@ -1,6 +1,6 @@
 """Rational responses (the paper's Definition 4), each worked out once for a game."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from rbr_agents.errors import RBRError, shown, unknown, warn
 from rbr_agents.games.dominance import Actions, Elimination, Losses, Scene
+from rbr_agents.games.dominance_watching import Watching
 from rbr_agents.games.game import Game, has_intervals, utility_of
 from rbr_agents.solver.action_sets import ActionSets
 from rbr_agents.solver.mixed import dominating_mixtures
@@ -144,6 +145,38 @@ class Responses:
                 "keep an action dominated when the others' sets shrink"
             )
         return number
+
+    def face_to_face(self, game: Game, sets: Sequence[int]) -> Iterator[tuple[int, int]] | None:
+        """The next rounds of two seats who each respond to the other, from one compiled loop.
+
+        That pays only in a table from which both have begun to lose a little in each round. Until
+        then the answer is None. The rounds may stop short of the fixed point.
+        """
+        trails = [self._trails.get((seat, own)) for seat, own in enumerate(sets)]
+        slow_rounds = [trail.slow_rounds if trail else 0 for trail in trails]
+        if min(slow_rounds) <= 0 or self.dominance == "mixed":
+            return None
+        scene = self._written(0, tuple(sets), sets[0])
+        weak = self.dominance == "weak"
+        first, second = (
+            preference.elimination(seat, scene, weak, max(slow_rounds))
+            for seat, preference in enumerate(game.preferences.values())
+        )
+        if first is None and second is None:
+            return None
+        if isinstance(first, Watching) and isinstance(second, Watching) and first.can_face(second):
+            return self._numbered(first.face(second), *sets)
+        return iter(())
+
+    def _numbered(
+        self, losses: Iterator[list[tuple[Actions, Actions]]], first: int, second: int
+    ) -> Iterator[tuple[int, int]]:
+        for first_loses, second_loses in losses:
+            firsts = self.sets.shrinking(first, *first_loses)
+            seconds = self.sets.shrinking(second, *second_loses)
+            yield from zip(firsts, seconds, strict=True)
+            if firsts:
+                first, second = firsts[-1], seconds[-1]
 
     def beliefs_matter(self, game: Game) -> bool:
         """Whether any action is dominated at all."""

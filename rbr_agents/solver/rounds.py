@@ -30,6 +30,7 @@ def rationalisations(game: Game, graph: BeliefGraph, responses: Responses) -> It
             watchers[node].append(index)
     solution = [responses.full[seat] for seat in labels] + responses.full
     stale: Iterable[int] = range(len(scenes))
+    may_face = _is_common_belief_of_two(graph)
     while True:
         changes = {}
         for index in stale:
@@ -45,6 +46,26 @@ def rationalisations(game: Game, graph: BeliefGraph, responses: Responses) -> It
             solution[node] = response
         yield changes
         stale = {index for node in changes for index in watchers[node]}
+        rounds = responses.face_to_face(game, solution[:2]) if may_face else None
+        if rounds is not None:
+            for first, second in rounds:
+                changes = {}
+                if first != solution[0]:
+                    changes[0] = solution[0] = first
+                if second != solution[1]:
+                    changes[1] = solution[1] = second
+                yield changes
+            stale = range(len(scenes))
+            may_face = False
+
+
+def _is_common_belief_of_two(graph: BeliefGraph) -> bool:
+    """Whether the graph is a node for each of two agents, with an edge to the other."""
+    labels, group_of, _ = graph.edges.lists
+    if list(labels) != [0, 1] or len(graph.agents) != 2:
+        return False
+    first, second = (graph.edges.groups_by_agent[group] for group in group_of)
+    return first.get(1) == 1 and second.get(0) == 0
 
 
 def _scenes(

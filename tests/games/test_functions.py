@@ -239,3 +239,10 @@ def test_a_type_that_is_never_dealt_is_named():
 def test_too_large_a_bayesian_game_is_refused_before_any_call():
     with pytest.raises(rbr.RBRError, match="too large"):
         rbr.Tree.bayesian(lambda *_: pytest.fail("called"), [range(100)] * 2, [range(100)] * 2)
+
+
+def test_a_bayesian_game_that_is_too_large_is_refused_before_any_payoff_is_asked():
+    asked = []
+    with pytest.raises(rbr.RBRError, match="it has 5,421,313 nodes"):
+        rbr.Tree.bayesian(lambda *given: asked.append(given), [range(48)] * 2, [range(48)] * 2)
+    assert not asked

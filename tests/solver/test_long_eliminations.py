@@ -181,7 +181,29 @@ def test_a_long_elimination_searches_the_table_only_at_first(monkeypatch):
     searches = count_calls(monkeypatch, responses, "rational_response")
     solution = rbr.solve(aiming_one_below(1000))
     assert solution.eliminated(1).tolist() == [0, *range(999, 0, -1)]
-    assert len(searches) == 2 * preferences.SLOW_ROUNDS_BEFORE_WATCHING
+    # The last searches confirm the fixed point.
+    assert len(searches) <= 2 * preferences.SLOW_ROUNDS_BEFORE_WATCHING + 2
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("dominance", ["pure", "weak"])
+@pytest.mark.parametrize("seed", range(12))
+def test_two_seats_in_one_compiled_loop_lose_what_they_lose_round_by_round(
+    monkeypatch, seed, dominance
+):
+    rng = np.random.default_rng(seed)
+    shape = tuple(rng.integers(60, 90, 2).tolist())
+    game = rbr.load_game([undercutting(rng, shape, seat, 1)[..., 0] for seat in (0, 1)])
+    monkeypatch.setattr(responses, "SLOW", 0)
+    monkeypatch.setattr(dominance_watching, "ROUNDS_AT_ONCE", 1 + seed % 4)
+    faced = count_calls(monkeypatch, dominance_watching.Watching, "face")
+    found = []
+    for compiled in (True, False):
+        monkeypatch.setattr(Kernel, "pays", lambda self, size, on=compiled: on)
+        solution = rbr.solve(game, dominance=dominance)
+        found.append([solution.elimination_rounds(node).tolist() for node in (0, 1)])
+    assert found[0] == found[1]
+    assert len(faced) == (min(map(max, found[0])) >= preferences.SLOW_ROUNDS_BEFORE_WATCHING)
 
 
 @pytest.mark.slow

@@ -53,6 +53,7 @@ class Watching:
         watches = Watches(
             offsets, tops.highest, present.ravel(), columns, kept, rivals, watched, counts, gone
         )
+        self._table_types = [table.dtype for table in rows.tables]
         self._rows = tuple(rows)
         self._watches = tuple(watches)
 
@@ -68,8 +69,7 @@ class Watching:
 
     def can_face(self, second: "Watching") -> bool:
         """Whether the two seats' tables are of one type, as a compiled loop over both needs."""
-        ours = [table.dtype for table in self._rows[0]]
-        return ours == [table.dtype for table in second._rows[0]]
+        return self._table_types == second._table_types
 
     def face(self, second: "Watching") -> Iterator[list[tuple[Actions, Actions]]]:
         """Whole rounds of a game for two, in which each seat's scene is what the other has kept.

@@ -21,7 +21,7 @@ from rbr_agents.runs.job import Job, Recorder
 from rbr_agents.runs.play import play
 from rbr_agents.runs.results import Result, RunResult
 from rbr_agents.runs.workers import check_workers
-from rbr_agents.simulations.checks import lasting_individuals, with_people
+from rbr_agents.simulations.checks import check_length, lasting_individuals, with_people
 from rbr_agents.simulations.repeats import simulated
 from rbr_agents.simulations.result import SimulationResult
 
@@ -250,8 +250,9 @@ def simulate(
     venue = Venue(check_workers(workers, scheduler), scheduler)
     _check_folder_flags(out, resume, overwrite)
     scenario = scenario_with(scenario, no_code, seed=seed, engine=engine, preferences=preferences)
-    scenario = with_people(scenario, individuals, network)
     simulation = scenario.simulation.replace(steps=steps, **settings)
+    check_length(simulation, len(scenario.population))  # A large network is slow to draw.
+    scenario = with_people(scenario, individuals, network)
     scenario = scenario_with(scenario, simulation=simulation)
     lasting_individuals(scenario)  # What cannot be simulated fails before the folder exists.
     warn_of(simulation_notes(scenario))

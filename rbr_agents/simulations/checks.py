@@ -8,6 +8,7 @@ from rbr_agents.files import is_file
 from rbr_agents.population.individuals import Individuals
 from rbr_agents.population.networks import network_keys
 from rbr_agents.population.scenario import Scenario
+from rbr_agents.population.simulation_settings import SimulationSettings
 
 MAX_SEATS = 64
 # Individuals times seats.
@@ -60,8 +61,12 @@ def _check_limits(scenario: Scenario, size: int) -> None:
             f"a step would have {size * seats:,} plays, and the limit is {MAX_PLAYS_A_STEP:,}; "
             "take fewer individuals"
         )
-    settings = scenario.simulation
-    means = settings.steps * settings.repeats * len(scenario.population)
+    check_length(scenario.simulation, len(scenario.population))
+
+
+def check_length(settings: SimulationSettings, types: int) -> None:
+    """Refuse a simulation whose result would hold too many means."""
+    means = settings.steps * settings.repeats * types
     if means > MAX_MEANS:
         raise RBRError(
             f"steps times repeats times types is {means:,}, and the limit is {MAX_MEANS:,}; take "

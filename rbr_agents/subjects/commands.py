@@ -12,6 +12,7 @@ from typing import Any
 
 from rbr_agents.errors import RBRError, blaming, option, shown
 from rbr_agents.files import reason
+from rbr_agents.subjects.final_answers import announcement_in
 from rbr_agents.subjects.prose import action_in
 from rbr_agents.subjects.questions import Question
 
@@ -118,7 +119,7 @@ class Command:
         )
 
     def _prose_in(self, line: bytes, question: Question) -> str | None:
-        """A line that is no JSON answer is a reply only if it chooses an action."""
+        """A line that is no JSON answer is a reply only if it chooses or announces something."""
         text = line.decode(errors="replace").strip()
         if not self._tolerant:
             raise RBRError(
@@ -126,6 +127,6 @@ class Command:
                 '{"id": 1, "action": "KX"}; send anything else to standard error, or '
                 f"{tolerance_advice()}"
             ) from None
-        if action_in(text, question.actions) is None:
+        if action_in(text, question.actions) is None and announcement_in(text) is None:
             return None
         return text

@@ -1,37 +1,24 @@
 """Finding the action that a reply in ordinary prose settles on.
 
-A model's reasoning and the markup are removed first. Then the last label that follows a cue, such
-as "I choose", is the choice. Without a cue, a label counts only if no other competes with it.
+A model's reasoning is removed first. An answer that is stated outright then decides, legal or not.
+Without one, the last label that follows a cue, such as "I choose", is the choice. Without a cue, a
+label counts only if no other competes with it. Where the labels are numbers, every number competes,
+so that a legal one from the working never stands in for an illegal conclusion.
 """
 
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from rbr_agents.subjects.final_answers import NUMBER, look_alikes, place_of, stated_answer
+from rbr_agents.subjects.markup import without_markup, without_reasoning
+
 # How many characters on each side of a label are searched for cues.
 CONTEXT_LENGTH = 120
 
-_PLAIN_PUNCTUATION = str.maketrans("\u2018\u2019\u2212", "''-")
-_REASONING_TAG = r"(?:\w+:)?(?:think|thinking|thought|reasoning)"
-_REASONING_OPENS = rf"<{_REASONING_TAG}(?:\s[^>]*)?>|\[THINK\]|◁think▷"
-_REASONING_CLOSES = rf"</{_REASONING_TAG}\s*>|\[/THINK\]|◁/think▷"
-_ENCLOSED_REASONING = re.compile(
-    rf"(?:{_REASONING_OPENS}).*?(?:{_REASONING_CLOSES}|\Z)", re.DOTALL | re.IGNORECASE
-)
-_CLOSING_TAG = re.compile(_REASONING_CLOSES, re.IGNORECASE)
-_MARKUP = re.compile(
-    r"\\text(?:bf)?|[*`\"“”$\\{}\[\]()]|(?<![a-z])['_]|['_](?![a-z])", re.IGNORECASE
-)
 _SENTENCE_BREAK = re.compile(r"(?<=[.!?;])\s+|\n+")
 _VERB = r"(?:choos|pick|play|select|guess|claim|bid|offer|go|going|opt|stick|sett?l?|say|answer)\w*"
 
-# What stands just before a label that is the last word, such as "Final answer:".
-_FINAL_CUE = re.compile(
-    r"(?:\bfinal (?:answer|choice|action|decision)|\bboxed"
-    r"|(?:^|,)\W*(?:answer|action|choice)\s*:)"
-    r"(?:\W+(?:is|be|will|would|to|action))*\W*$",
-    re.IGNORECASE,
-)
 # What stands just before a label that is chosen, such as "I will go with" or "my guess is".
 _CHOOSING_CUE = re.compile(
     rf"\b(?:I|we)\b(?:'\w+|\W+(?:\w+ly|will|would|shall|should|must|am|then|thus|therefore|to|"
@@ -68,7 +55,8 @@ class _Mention(NamedTuple):
 
     @property
     def is_number_in_passing(self) -> bool:
-        return self.label.isdigit() and len((self.before + self.after).split()) > 3
+        is_number = bool(re.fullmatch(NUMBER, self.label))
+        return is_number and len((self.before + self.after).split()) > 3
 
 
 def action_in(reply: str, labels: Sequence[str]) -> int | None:
@@ -80,14 +68,31 @@ def action_in(reply: str, labels: Sequence[str]) -> int | None:
     """
     if reply.strip() in labels:
         return labels.index(reply.strip())
-    _, cue, last_words = _without_reasoning(reply).rpartition("Answer:")
-    if cue and last_words.strip() in labels:
-        return labels.index(last_words.strip())
-    text = _without_markup(_without_reasoning(reply))
+    text = without_reasoning(reply)
+    statement = stated_answer(text, labels)
+    if statement is None:
+        return _chosen_in_prose(text, labels)
+    if statement.is_prose:
+        return _chosen_in_prose(statement.text, labels)
+    return statement.action
+
+
+def final_answer(reply: str, labels: Sequence[str]) -> int | None:
+    """The place of the label that a reply states outright as its answer, or None without one.
+
+    >>> final_answer("I choose KX. No, wait. <answer>BQ</answer>", ["KX", "BQ"])
+    1
+    >>> final_answer("I lean towards KX.", ["KX", "BQ"])
+    """
+    statement = stated_answer(without_reasoning(reply), labels)
+    return None if statement is None else statement.action
+
+
+def _chosen_in_prose(text: str, labels: Sequence[str]) -> int | None:
+    text = without_markup(text)
     # A label such as x(0,1) loses its brackets in the reply, so it must lose them here too.
-    labels = [_without_markup(label).strip() for label in labels]
-    places = {label.casefold(): place for place, label in enumerate(labels)}
-    if len(places) < len(labels) or "" in places:
+    labels = [without_markup(label).strip() for label in labels]
+    if len({label.casefold() for label in labels}) < len(labels) or "" in labels:
         return None
     any_label = _label_pattern(labels, text)
     sentences = [sentence for sentence in _SENTENCE_BREAK.split(text) if sentence.strip()]
@@ -98,30 +103,16 @@ def action_in(reply: str, labels: Sequence[str]) -> int | None:
     chosen = _after_a_cue(mentions) or _unrivalled(mentions, mentions_by_sentence)
     if chosen is None:
         return None
-    return places[chosen.label]
-
-
-def _without_reasoning(reply: str) -> str:
-    """Remove what stands between reasoning tags, and all that comes before a lone closing tag.
-
-    Some chat templates put the opening tag into the prompt, so that the reply lacks it.
-    """
-    text = _ENCLOSED_REASONING.sub(" ", reply)
-    return _CLOSING_TAG.split(text)[-1]
-
-
-def _without_markup(text: str) -> str:
-    """Remove Markdown, LaTeX and quotes, and join a line that ends in a colon to the next."""
-    text = _MARKUP.sub(" ", text.translate(_PLAIN_PUNCTUATION))
-    text = re.sub(r"[^\S\n]+", " ", text)
-    return re.sub(r":\s+", ": ", text)
+    return place_of(chosen.label, labels)
 
 
 def _label_pattern(labels: Sequence[str], text: str) -> re.Pattern[str]:
     """A pattern for any label that is not part of a longer word or number."""
     longest_first = sorted(labels, key=len, reverse=True)
     alternatives = "|".join(map(re.escape, longest_first))
-    pattern = rf"(?<![\w.-])(?:{alternatives})(?![\w%/]|[.,-]\d)"
+    if look_alikes(labels) == NUMBER:
+        alternatives = NUMBER
+    pattern = rf"(?<![\w./-])(?<!\d,)(?:{alternatives})(?![\w%/]|[.,-]\d)"
     # Capitals set a label such as VS apart from a word, unless the reply never uses them.
     if any(map(str.isupper, labels)) and re.search(pattern, text):
         return re.compile(pattern)
@@ -150,10 +141,7 @@ def _mentions(sentence: str, any_label: re.Pattern[str]) -> list[_Mention]:
 
 
 def _after_a_cue(mentions: list[_Mention]) -> _Mention | None:
-    """The last label that is called final, or else the last that is called a choice."""
-    for mention in reversed(mentions):
-        if _FINAL_CUE.search(mention.before):
-            return mention
+    """The last label that is called a choice."""
     for mention in reversed(mentions):
         if _CHOOSING_CUE.search(mention.before) or _PRAISE.match(mention.after):
             return mention

@@ -21,6 +21,7 @@ from rbr_agents.games.orders import Comparison, PartialOrder
 from rbr_agents.games.preferences import Lexicographic, Pareto, Preference, Utility
 from rbr_agents.games.trees.tree import Tree
 from rbr_agents.games.trees.written import Chance, Decision
+from rbr_agents.solver.bounds import Bounds
 from rbr_agents.solver.comparison import Difference, compare
 from rbr_agents.solver.explanations import Explanation, explain
 from rbr_agents.solver.least_beliefs import least_beliefs
@@ -28,6 +29,7 @@ from rbr_agents.solver.solution import Solution
 from rbr_agents.solver.solving import reduce_game, solve, solve_many
 from rbr_agents.solver.tree_solution import TreeSolution
 from rbr_agents.solver.verdicts import verdicts_on
+from rbr_agents.solver.weak_points import weak_points
 
 __version__ = "0.3.0"
 
@@ -118,6 +120,7 @@ __all__ = [
     "AgentType",
     "Aggregative",
     "BeliefGraph",
+    "Bounds",
     "Chance",
     "Choice",
     "Comparison",
@@ -179,4 +182,5 @@ __all__ = [
     "suite",
     "sweep",
     "tournament",
+    "weak_points",
 ]

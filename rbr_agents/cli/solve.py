@@ -9,7 +9,7 @@ import click
 from click.core import ParameterSource
 
 from rbr_agents.beliefs.inline import is_inline
-from rbr_agents.cli import options, output, why
+from rbr_agents.cli import guarantees, options, output, why
 from rbr_agents.cli.moves import print_moves
 from rbr_agents.errors import RBRError, listed
 from rbr_agents.formats.names import load_beliefs, load_with_reading
@@ -43,6 +43,16 @@ MOST_COLUMNS = 6
     metavar="AGENT=ACTION",
     help="Say what the agent has to believe to rule the action out. --plot draws it.",
 )
+@click.option("--guarantee", is_flag=True, help="Show the worst and the best outcome that is left.")
+@click.option("--weak-points", is_flag=True, help="Rank the agents by what doubting them undoes.")
+@click.option(
+    "--of",
+    multiple=True,
+    metavar="WHAT",
+    help="For --guarantee: total or actions. For --weak-points: agents or edges. "
+    "[default: the first]",
+)
+@click.option("--agent", metavar="NAME", help="For --guarantee: measure this agent alone.")
 @options.preferences
 @options.dominance
 @options.tolerance
@@ -57,6 +67,10 @@ def command(
     explained: bool,
     state: str | None,
     question: str | None,
+    guarantee: bool,
+    weak_points: bool,
+    of: tuple[str, ...],
+    agent: str | None,
     preferences: str | dict[str, str] | None,
     dominance: str | None,
     tolerance: float | None,
@@ -68,6 +82,7 @@ def command(
     """Show the actions that each agent may play, given the beliefs."""
     if question is not None:
         _check_why(dominance)
+    asked = guarantees.request(guarantee, weak_points, of, agent, dominance)
     with output.users_code():
         loaded, reading = load_with_reading(
             game, SheetOptions(**layout), tolerance=tolerance, samples=samples
@@ -85,10 +100,11 @@ def command(
         raise RBRError(f"--state is for trees; name the game as tree:{game}")
     solution = solve(loaded, beliefs, dominance=dominance)
     reasons = explain(loaded, solution.beliefs, dominance=dominance) if explained else {}
+    answers = guarantees.answer(asked, solution, beliefs)
     if plot is not None:
         solution.plot(plot)
     if as_json:
-        document = solution.to_dict(rounds=rounds)
+        document = solution.to_dict(rounds=rounds) | answers.to_dict()
         if explained:
             document["explanations"] = {
                 agent: [reason.to_dict() for reason in dropped]
@@ -109,9 +125,10 @@ def command(
         else:
             if rounds and solution.rounds:
                 _print_rounds(solution)
-            for agent, dropped in reasons.items():
-                _print_explanations(solution, agent, dropped)
+            for name, dropped in reasons.items():
+                _print_explanations(solution, name, dropped)
             _print_survivors(solution)
+        answers.print()
     if isinstance(loaded, EmpiricalGame) and solution.dominance == "pure":
         _note_undecided(loaded.undecided(solution.beliefs), as_json)
     elif not solution.beliefs_matter:
@@ -131,9 +148,10 @@ def _check_why(dominance: str | None) -> None:
     if dominance not in (None, "pure"):
         raise RBRError("--why is for pure dominance alone; leave out --dominance")
     context = click.get_current_context()
+    ignored = "beliefs", "rounds", "explained", "state", "guarantee", "weak_points"
     for option in context.command.params:
         given = context.get_parameter_source(str(option.name)) is not ParameterSource.DEFAULT
-        if given and option.name in ("beliefs", "rounds", "explained", "state"):
+        if given and option.name in ignored:
             raise RBRError(f"--why finds the beliefs itself; leave out {option.opts[0]}")
 
 

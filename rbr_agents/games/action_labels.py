@@ -1,5 +1,6 @@
 """Labels for actions that are given as names or as numbers."""
 
+import re
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Rational
 from typing import Any
@@ -7,11 +8,14 @@ from typing import Any
 import numpy as np
 
 from rbr_agents.arguments import distinct_names
+from rbr_agents.array_types import Floats
 from rbr_agents.errors import RBRError
 from rbr_agents.games.limits import MAX_ACTIONS
 
 # What a game's constructors take for one seat's actions.
 Labels = Iterable[str | float]
+
+_NUMBER = re.compile(r"[-+]?(\d+/[1-9]\d*|(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?)", re.ASCII)
 
 
 def action_labels(given: Iterable[object], kind: str = "action") -> tuple[str, ...]:
@@ -35,6 +39,19 @@ def action_index(answer: object, labels: Sequence[str]) -> int | None:
     if isinstance(answer, bool) or not isinstance(answer, Integral):
         return None
     return int(answer) if 0 <= int(answer) < len(labels) else None
+
+
+def label_values(labels: Sequence[str]) -> Floats | None:
+    """The numbers that labels stand for, or None unless all are finite numbers.
+
+    >>> label_values(["2", "0.5", "-1/4"]).tolist(), label_values(["2", "nan"])
+    ([2.0, 0.5, -0.25], None)
+    """
+    if not all(map(_NUMBER.fullmatch, labels)):
+        return None
+    parts = (label.partition("/") for label in labels)
+    values = np.array([float(top) / float(bottom or 1) for top, _, bottom in parts])
+    return values if np.isfinite(values).all() else None
 
 
 def too_many(kind: str) -> RBRError:

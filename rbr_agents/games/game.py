@@ -458,11 +458,7 @@ def utility_of(game: Game, agent: str, needed_by: str) -> Payoffs:
     Raises:
         RBRError: If the preference is not one number an outcome.
     """
-    if game.form != "normal":
-        raise RBRError(
-            f"{needed_by} has no meaning on a tree; take the normal form, by normal:NAME or "
-            "tree=False"
-        )
+    require_normal_form(game.form, needed_by)
     preference = game.preferences[agent].core
     if isinstance(preference, Interval) and not preference.objectives:
         raise RBRError(
@@ -475,6 +471,15 @@ def utility_of(game: Game, agent: str, needed_by: str) -> Payoffs:
             f"{type(preference).__name__} preference"
         )
     return preference.objectives[0]
+
+
+def require_normal_form(form: str, needed_by: str) -> None:
+    """Refuse any other form of game, on behalf of what `needed_by` names."""
+    if form != "normal":
+        raise RBRError(
+            f"{needed_by} has no meaning on a tree; take the normal form, by normal:NAME or "
+            "tree=False"
+        )
 
 
 def has_intervals(game: Game) -> bool:

@@ -15,13 +15,16 @@ from rbr_agents.display import Displayed, one_line
 from rbr_agents.errors import listed
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.dominance import Actions, Scene
-from rbr_agents.games.game import Game
+from rbr_agents.games.game import Game, require_normal_form
 from rbr_agents.games.reduction import reduced
 from rbr_agents.solver.action_sets import ActionSets
+from rbr_agents.solver.bounds import Bounds, bounds_of
+from rbr_agents.solver.frames import Eliminations, agent_frame
 from rbr_agents.solver.responses import LazyScene
 from rbr_agents.solver.rounds import Changes
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.figure import Figure
 
 Labels = Mapping[str, tuple[str, ...]]
@@ -150,6 +153,37 @@ class Solution(Displayed):
             document["rounds"] = [_as_lists(labels) for labels in self.rounds]
         return document
 
+    def to_frame(self) -> "pd.DataFrame":
+        """A row an agent, for a game in normal form.
+
+        `left` counts the agent's actions, and `round` is the last that changed its set, or 0.
+        Where the actions are numbers, `least` and `most` are the extremes of those that are left.
+        """
+        require_normal_form(self.form, "a row an agent")
+        return agent_frame(self.agents, self._eliminations())
+
+    def bounds(self, of: str = "total", agent: str | int | None = None) -> Bounds:
+        """The worst and the best that can come about, if each agent plays any action it has left.
+
+        Args:
+            of: `total` for the sum of the payoffs, or `actions` for the sum of the actions.
+            agent: Measure this agent alone. It is given by its name or its position.
+
+        Returns:
+            The range. It is exact for one agent, for the actions, and wherever at most a million
+            outcomes are left. Otherwise its limits are sure, but may not be reached.
+
+        Raises:
+            RBRError: If the game is a tree, or what is to be added up is not a number.
+
+        Examples:
+            >>> from rbr_agents import solve
+            >>> solve("guess(players=3,high=10)", "depth:2").bounds(of="actions")
+            Bounds(low=3.0, high=15.0, exact=True)
+        """
+        require_normal_form(self.form, "a bound on outcomes")
+        return bounds_of(self.game, self._kept(), of, agent)
+
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
         """Draw the action sets round by round. With `path`, also save it as PNG, SVG or PDF."""
         from rbr_agents.pictures.rounds import draw  # Matplotlib is slow to import.
@@ -174,6 +208,10 @@ class Solution(Displayed):
 
     def _kept(self) -> Scene:
         return [self.indices(seat) for seat in range(len(self.agents))]
+
+    def _eliminations(self) -> Iterator[Eliminations]:
+        for seat, labels in enumerate(self.actions.values()):
+            yield Eliminations(labels, self.eliminated(seat)[np.newaxis])
 
     def _after_each_round(self) -> Iterator[list[int]]:
         """The number of each seat's real set, round by round to the last that changes one."""

@@ -1,0 +1,228 @@
+"""`to_frame`, `bounds` and `weak_points`, against brute force."""
+
+import math
+import pickle
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import paper
+import rbr_agents as rbr
+from generators import AGENTS, actions_of, aggregative, generators, random_game, random_graph, table
+
+
+def local_utility(rng, shape, seat):
+    seats = [s for s in rng.permutation(len(shape)).tolist() if s == seat or rng.random() < 0.5]
+    values = table(rng, tuple(shape[s] for s in seats), seats.index(seat))
+    return rbr.Network(shape, seats, rbr.Utility(values))
+
+
+def game_with_payoffs(rng, agents):
+    shape = tuple(rng.integers(1, 5, agents).tolist())
+    kinds = [
+        lambda seat: rbr.Utility(table(rng, shape, seat)),
+        lambda seat: aggregative(rng, shape, seat)[0],
+        lambda seat: local_utility(rng, shape, seat),
+        lambda seat: local_utility(rng, shape, seat),
+    ]
+    preferences = [kinds[rng.integers(4)](seat) for seat in range(agents)]
+    return rbr.Game(AGENTS[:agents], actions_of(shape), preferences)
+
+
+def check_bounds(solution, measure, **asked):
+    """`measure` takes an outcome as labels."""
+    outcomes = list(product(*solution.rationalisable.values()))
+    values = list(map(measure, outcomes))
+    bounds = solution.bounds(**asked)
+    assert bounds.exact
+    assert (bounds.low, bounds.high) == pytest.approx((min(values), max(values)))
+    for outcome, value in ((bounds.worst, bounds.low), (bounds.best, bounds.high)):
+        assert tuple(outcome) == tuple(solution.agents)
+        assert tuple(outcome.values()) in outcomes
+        assert measure(tuple(outcome.values())) == pytest.approx(value)
+
+
+def check_payoff_bounds(solution, game):
+    """`game` has the payoffs, as tables."""
+    tables = [game.payoffs(agent) for agent in game.agents]
+
+    def paid(outcome):
+        cell = tuple(map(tuple.index, game.actions.values(), outcome))
+        return [table[cell] for table in tables]
+
+    check_bounds(solution, lambda outcome: sum(paid(outcome)))
+    for seat, agent in enumerate(game.agents):
+        check_bounds(solution, lambda outcome, seat=seat: paid(outcome)[seat], agent=agent)
+
+
+def harms_by_brute_force(game, graph, doubts):
+    """For each doubted agent and its doubters, the agents and the actions that are freed."""
+    before = paper.doxastic_rationalisability(game, graph)
+    harms = []
+    for doubted, doubters in doubts:
+        edges = {
+            (source, target)
+            for source, target in graph.edges
+            if graph.labels[target] != doubted or graph.labels[source] not in doubters
+        }
+        after = paper.doxastic_rationalisability(game, graph._replace(edges=edges))
+        back = [len(set(new) - set(old)) for old, new in zip(before, after, strict=True)]
+        harms.append((np.count_nonzero(back), sum(back)))
+    return harms
+
+
+def check_weak_points(game, beliefs, naive_game, naive_graph):
+    seat_of = {agent: seat for seat, agent in enumerate(game.agents)}
+    by_all = rbr.weak_points(game, beliefs)
+    by_one = rbr.weak_points(game, beliefs, of="edges")
+    assert sorted(by_all["agent"]) == sorted(game.agents)
+    doubts = [(seat_of[agent], seat_of.values()) for agent in by_all["agent"]]
+    harms = list(zip(by_all["agents"], by_all["actions"], strict=True))
+    assert harms == harms_by_brute_force(naive_game, naive_graph, doubts)
+    assert harms == sorted(harms, reverse=True)
+
+    # A pair without a row is one whose doubt cannot matter.
+    found = {(row.agent, row.by): (row.agents, row.actions) for row in by_one.itertuples()}
+    assert list(found.values()) == sorted(found.values(), reverse=True)
+    pairs = [(agent, by) for agent, by in product(game.agents, repeat=2) if agent != by]
+    assert found.keys() <= set(pairs)
+    doubts = [(seat_of[agent], [seat_of[by]]) for agent, by in pairs]
+    expected = harms_by_brute_force(naive_game, naive_graph, doubts)
+    assert [found.get(pair, (0, 0)) for pair in pairs] == expected
+
+
+@settings(max_examples=60)
+@given(generators, st.integers(1, 4), st.sampled_from(["pure", "weak"]))
+def test_bounds_are_the_extremes_over_the_outcomes_that_are_left(rng, agents, dominance):
+    game = game_with_payoffs(rng, agents)
+    solution = rbr.solve(game, random_graph(rng, agents)[0], dominance=dominance)
+    check_payoff_bounds(solution, game)
+    check_bounds(solution, lambda outcome: sum(map(int, outcome)), of="actions")
+    check_bounds(solution, lambda outcome: int(outcome[-1]), of="actions", agent=agents - 1)
+
+
+@pytest.mark.parametrize("beliefs", ["depth:2", "common:player_1,player_2,player_3"])
+@pytest.mark.parametrize("name", ["guess(players=4,high=6)", "public_goods(players=4)"])
+def test_agents_who_are_alike_each_count_in_the_total(name, beliefs):
+    game = rbr.load_game(name)
+    check_payoff_bounds(rbr.solve(game, beliefs), game)
+
+
+def test_a_million_outcomes_are_searched_exactly():
+    game = rbr.load_game("guess(players=3,high=100)")
+    total = sum(game.payoffs(seat) for seat in range(3))
+    bounds = rbr.solve(game, "irrational").bounds()
+    assert bounds.exact
+    assert (bounds.low, bounds.high) == pytest.approx((total.min(), total.max()))
+
+
+def test_beyond_that_the_limits_are_sure_and_have_no_outcomes():
+    game = rbr.load_game("guess(players=3,high=101)")
+    total = sum(game.payoffs(seat) for seat in range(3))
+    bounds = rbr.solve(game, "irrational").bounds()
+    assert (bounds.exact, bounds.worst, bounds.best) == (False, None, None)
+    assert bounds.low <= total.min() < total.max() <= bounds.high
+
+
+def test_one_agent_in_a_crowd_has_exact_bounds():
+    game = rbr.load_game("guess(players=300,high=10)")
+    bounds = rbr.solve(game, "depth:1").bounds(agent="player_7")
+    assert bounds.exact
+    for outcome, value in ((bounds.worst, bounds.low), (bounds.best, bounds.high)):
+        assert game.payoffs_at([int(label) - 1 for label in outcome.values()])[7] == [value]
+    assert bounds.high == 0
+
+
+def test_bounds_are_of_what_is_paid_and_not_of_stated_preferences():
+    game = rbr.load_game("prisoners_dilemma", preferences="total")
+    check_payoff_bounds(rbr.solve(game), game.material)
+
+
+@settings(max_examples=40)
+@given(generators, st.integers(1, 3))
+def test_weak_points_are_what_solving_with_each_doubt_gives(rng, agents):
+    game, naive_game = random_game(rng, agents)
+    graph, naive_graph = random_graph(rng, agents)
+    check_weak_points(game, graph, naive_game, naive_graph)
+
+
+@pytest.mark.parametrize("beliefs", ["common", "depth:2"])
+@pytest.mark.parametrize("of", ["agents", "edges"])
+def test_a_symmetric_game_has_the_weak_points_of_its_table(beliefs, of):
+    game = rbr.load_game("guess(players=3,high=12)")
+    frame = rbr.weak_points(game, beliefs, of)
+    assert frame["actions"].min() > 0
+    assert frame.equals(rbr.weak_points(game.tabulated(), beliefs, of))
+
+
+@settings(max_examples=30)
+@given(generators, st.integers(1, 3))
+def test_the_frame_has_each_agents_set_and_the_last_round_that_changed_it(rng, agents):
+    game, naive_game = random_game(rng, agents)
+    graph, naive_graph = random_graph(rng, agents)
+    rounds = paper.rationalisations(naive_game, naive_graph)
+    history = [paper.real_sets(naive_game, naive_graph, sets) for sets in rounds]
+    expected = [
+        [agent, len(sets[-1]), min(sets[-1]), max(sets[-1]), sets.index(sets[-1])]
+        for agent, sets in zip(game.agents, zip(*history, strict=True), strict=True)
+    ]
+    frame = rbr.solve(game, graph).to_frame()
+    assert list(frame) == ["agent", "left", "least", "most", "round"]
+    assert frame.to_numpy().tolist() == expected
+
+
+def test_only_actions_that_are_numbers_have_a_least_and_a_most():
+    assert list(rbr.solve("stag_hunt").to_frame()) == ["agent", "left", "round"]
+    game = rbr.Game.from_utilities(np.zeros((2, 2, 2)), actions=[["1/2", "-3"], ["1", "nan"]])
+    frame = rbr.solve(game).to_frame()
+    assert frame.loc[0, ["least", "most"]].tolist() == [-3, 0.5]
+    assert math.isnan(frame.loc[1, "least"])
+
+
+@pytest.mark.parametrize(
+    ("ask", "message"),
+    [
+        (lambda: rbr.solve("stag_hunt").bounds("actions"), 'not all numbers.*of="total"'),
+        (lambda: rbr.solve("stag_hunt").bounds("player_0"), 'agent="player_0"'),
+        (lambda: rbr.solve("stag_hunt").bounds(agent="ann"), "unknown seat"),
+        (lambda: rbr.solve("ultimatum").bounds(), "take the normal form"),
+        (lambda: rbr.solve("ultimatum").to_frame(), "take the normal form"),
+        (lambda: rbr.weak_points("ultimatum"), "take the normal form"),
+        (lambda: rbr.weak_points("stag_hunt", of="edge"), 'did you mean "edges"'),
+        (lambda: pickle.loads(pickle.dumps(rbr.solve("stag_hunt"))).bounds(), "solve the game"),
+    ],
+)
+def test_a_question_without_an_answer_is_refused_with_a_remedy(ask, message):
+    with pytest.raises(rbr.RBRError, match=message):
+        ask()
+
+
+def test_the_command_gives_what_the_library_gives(cli):
+    name = "ring(players=3)"
+    flags = ["--beliefs", "depth:2", "--guarantee", "--weak-points", "--of", "edges"]
+    document = cli("solve", name, *flags, "--json").json
+    assert document["guarantee"] == rbr.solve(name, "depth:2").bounds().to_dict()
+    assert document["weak_points"] == rbr.weak_points(name, "depth:2", "edges").to_dict("records")
+    printed = cli("solve", name, *flags).out
+    assert f"The total payoff is at least {document['guarantee']['low']:g}" in printed
+    assert "doubt of one agent by another would undo" in printed
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--of", "edges"], "goes with --weak-points"),
+        (["--agent", "player_0"], "goes with --guarantee"),
+        (["--guarantee", "--of", "total", "--of", "actions"], "not both"),
+        (["--guarantee", "--of", "actions"], "--of total"),
+        (["--weak-points", "--dominance", "weak"], "pure dominance alone"),
+        (["--guarantee", "--why", "player_0=stag"], "leave out --guarantee"),
+    ],
+)
+def test_the_command_refuses_a_flag_that_it_would_ignore(cli, flags, message):
+    ran = cli("solve", "stag_hunt", *flags)
+    assert ran.code == 2
+    assert message in ran.err

@@ -53,7 +53,11 @@ def read_text(path: Path, *, legacy: bool = False) -> str:
 
     With `legacy`, for formats that older Windows programs write, Windows-1252 will do too.
     """
-    data = read_bytes(path)
+    return decoded(read_bytes(path), path, legacy=legacy)
+
+
+def decoded(data: bytes, path: Path, *, legacy: bool = False) -> str:
+    """As `read_text`, for what has already been read from `path`."""
     encoding = _encoding(data)
     try:
         text = data.decode(encoding)

@@ -4,23 +4,36 @@ import contextvars
 import json
 import os
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
+from itertools import product
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
 import anyio.to_thread
 from anyio.from_thread import BlockingPortal
-from inspect_ai import Task, task
+from inspect_ai import Epochs, Task, task
 from inspect_ai.dataset import Sample
 from inspect_ai.model import ModelOutput, get_model
-from inspect_ai.scorer import Metric, SampleScore, Score, Scorer, Target, mean, metric, scorer
+from inspect_ai.scorer import (
+    Metric,
+    SampleScore,
+    Score,
+    Scorer,
+    ScoreReducer,
+    Target,
+    mean,
+    mean_score,
+    metric,
+    score_reducer,
+    scorer,
+)
 from inspect_ai.solver import Generate, Solver, TaskState, solver
 
 import rbr_agents as rbr
-from rbr_agents.plugin import Chat
+from rbr_agents.plugin import Chat, warn
 from rbr_inspect.replies import reply_to
 
 # Inspect puts the package's name before a task's, except in an editable install of ours.
@@ -83,20 +96,50 @@ def result(key: str) -> Scorer:
     return read
 
 
+@score_reducer
+def mean_of_epochs() -> ScoreReducer:
+    """Inspect's mean, but with the results of all epochs. Its own reducers keep only the first."""
+
+    def reduce(scores: list[Score]) -> Score:
+        reduced = mean_score()(scores)
+        results = [score.metadata for score in scores if score.metadata]
+        reduced.metadata = (reduced.metadata or {}) | {"epochs": results}
+        return reduced
+
+    return reduce
+
+
 @metric
 def parts() -> Metric:
     """Suite 2's mean score where beliefs are stated and inferred, by depth, and by wording."""
 
     def means(scores: list[SampleScore]) -> dict[str, float]:
-        by_part = defaultdict(list)
+        by_task = []
         for sample in scores:
             document = sample.score.metadata or {}
-            for kind in ("beliefs", "depth", "wording"):
-                for name, part in document.get(f"by_{kind}", {}).items():
-                    by_part[f"{kind}_{name}"].append(part["score"])
-        return {name: fmean(values) for name, values in sorted(by_part.items())}
+            if "epochs" not in document and document.get("score") != sample.score.value:
+                warn(
+                    "the means by depth, beliefs and wording are left out, since the reducer kept "
+                    "only the first epoch's; give a number of epochs without a reducer"
+                )
+                return {}
+            by_task.append(document.get("epochs", [document]))
+        return _means_by_part(by_task)
 
     return means
+
+
+def _means_by_part(by_task: Iterable[Sequence[dict[str, Any]]]) -> dict[str, float]:
+    """As in Inspect's mean, a task counts once, however many of its epochs have a result."""
+    by_part = defaultdict(list)
+    for results in by_task:
+        in_task = defaultdict(list)
+        for document, kind in product(results, ("beliefs", "depth", "wording")):
+            for name, part in document.get(f"by_{kind}", {}).items():
+                in_task[f"{kind}_{name}"].append(part["score"])
+        for name, values in in_task.items():
+            by_part[name].append(fmean(values))
+    return {name: fmean(values) for name, values in sorted(by_part.items())}
 
 
 @task(name=f"{_PREFIX}probe")
@@ -135,5 +178,6 @@ def suite(version: int = 1, episodes: int | None = None, seed: int = 0) -> Task:
         solver=_playing(rbr.score),
         scorer=result("score"),
         metrics=None if version == 1 else [mean(), parts()],
+        epochs=None if version == 1 else Epochs(1, mean_of_epochs()),
         version=version,
     )

@@ -1,5 +1,6 @@
 """The real Inspect, against a server on loopback that is slow, chatty and unreliable."""
 
+import itertools
 import json
 import re
 import socket
@@ -16,10 +17,11 @@ import inspect_ai
 import numpy as np
 import pytest
 from inspect_ai.log import read_eval_log
+from inspect_ai.scorer import SampleScore, Score, max_score
 
 import rbr_agents as rbr
 from rbr_inspect import Model
-from rbr_inspect.tasks import suite
+from rbr_inspect.tasks import parts, suite
 
 KEY = "sk-not-a-real-key-12345"
 PROBE = ["--agents", "a,b", "--seat", "a", "--depth", 3, "--error-rate", 0.1, "--risk", 0.01]
@@ -296,3 +298,36 @@ def test_inspect_reports_suite_2_as_score_does_and_in_parts(server, here):
     assert found["mean"] == pytest.approx(direct.score)
     assert found["beliefs_inferred"] == pytest.approx(direct.by_beliefs["inferred"].score)
     assert found["wording_list"] == pytest.approx(direct.by_wording["list"].score)
+
+
+@pytest.mark.slow
+def test_the_parts_of_a_score_cover_all_epochs(server, here):
+    asked = itertools.count()
+
+    def script(turns):
+        labels = re.findall("[B-Z]{2}", turns[0].rpartition("\n\n")[2])
+        return f"Answer: {labels[-1 if next(asked) < 6 else -2]}", "stop"
+
+    server.script = script
+    (log,) = inspect_ai.eval(
+        suite(version=2, episodes=6),
+        model="ollama/local",
+        model_base_url=server.url,
+        limit=1,
+        epochs=2,
+        max_samples=1,
+        display="none",
+    )
+    first, second = (sample.scores["result"].value for sample in log.samples)
+    found = {name: metric.value for name, metric in log.results.scores[0].metrics.items()}
+    assert first != second
+    assert found["mean"] == pytest.approx((first + second) / 2)
+    assert found["depth_1"] == found["beliefs_stated"] == pytest.approx(found["mean"])
+
+
+def test_parts_are_left_out_where_a_reducer_kept_only_one_epoch():
+    epochs = [
+        Score(value=n, metadata={"score": n, "by_depth": {"1": {"score": n}}}) for n in (0, 1)
+    ]
+    with pytest.warns(rbr.RBRWarning, match="without a reducer"):
+        assert parts()([SampleScore(score=max_score()(epochs))]) == {}

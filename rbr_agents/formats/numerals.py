@@ -19,13 +19,13 @@ def numerals(payoffs: Payoffs, *, small_fractions: bool = False) -> NDArray[Any]
     distinct, places = np.unique(payoffs.values, return_inverse=True)
     if payoffs.is_exact:
         numbers = [Fraction(value, payoffs.denominator) for value in distinct.tolist()]
-        texts = [_exact(number, small_fractions) for number in numbers]
+        texts = [exact_numeral(number, small_fractions) for number in numbers]
     else:
         texts = _floats(distinct, payoffs.tolerance)
     return np.array(texts, dtype=object)[places].reshape(payoffs.values.shape)
 
 
-def _exact(number: Fraction, small_fractions: bool) -> str:
+def exact_numeral(number: Fraction, small_fractions: bool = False) -> str:
     """A whole number, a decimal where one is exact, and otherwise a fraction."""
     top, bottom = number.as_integer_ratio()
     if bottom == 1:

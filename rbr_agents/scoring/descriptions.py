@@ -1,15 +1,21 @@
 """Games and partners in English. A game is a list of outcomes, which has several layouts."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
 from itertools import product
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 
+from rbr_agents.formats.numerals import exact_numeral
+from rbr_agents.games.payoffs import Payoffs
 from rbr_agents.games.trees.nodes import CHANCE, LEAF
 from rbr_agents.games.trees.tree import Tree, TreeRules
 from rbr_agents.subjects.questions import series
 
+_NUMBER = re.compile(r"(-?\d+(?:\.\d+)?(?:e[-+]?\d+|/[1-9]\d*)?)")
 _WORSE = {
     "pure": "worse than some other choice whatever such players may do",
     "mixed": "worse than some mix of other choices whatever such players may do",
@@ -28,7 +34,7 @@ class OutcomeLine(NamedTuple):
     """An outcome: the choices that lead to it, and the points that they decide."""
 
     steps: Sequence[ChoiceMade]
-    points: Mapping[str, float]
+    points: Mapping[str, float | Fraction]
 
 
 def depths_explained(dominance: str) -> str:
@@ -48,39 +54,85 @@ def table_lines(
     for cell in product(*(range(len(actions)) for actions in labels.values())):
         by_chooser = zip(labels.items(), cell, strict=True)
         steps = [ChoiceMade(agent, actions[place]) for (agent, actions), place in by_chooser]
-        lines.append(
-            OutcomeLine(steps, {agent: float(table[cell]) for agent, table in tables.items()})
-        )
+        lines.append(OutcomeLine(steps, {agent: table[cell] for agent, table in tables.items()}))
     return lines
 
 
 def tree_lines(tree: Tree) -> list[OutcomeLine]:
     """A line for each leaf. Where something is hidden, each chooser's state is named."""
-    return list(_lines_below(TreeRules(tree), 0, ()))
+    points = dict(zip(tree.agents, map(exact_points, tree.material.parts.payoffs), strict=True))
+    lines = []
+    for node, steps in _ways_below(TreeRules(tree), 0, ()):
+        leaf = tree.nodes.leaves.searchsorted(node)
+        lines.append(OutcomeLine(steps, {agent: table[leaf] for agent, table in points.items()}))
+    return lines
 
 
-def _lines_below(
+def exact_points(payoffs: Payoffs) -> NDArray[Any]:
+    """Payoffs as fractions, or as floats that have lost only noise within their tolerance."""
+
+    def exact(value: Any) -> float | Fraction:
+        if payoffs.is_exact:
+            return Fraction(value, payoffs.denominator)
+        tidied = float(f"{value:.15g}")
+        return tidied if abs(tidied - value) <= payoffs.tolerance else float(value)
+
+    points = list(map(exact, payoffs.values.ravel().tolist()))
+    return np.array(points, dtype=object).reshape(payoffs.values.shape)
+
+
+def is_rounded_form(earlier: str, prompt: str) -> bool:
+    """Whether `earlier` is this prompt with payoffs cut to six digits, and chances to three.
+
+    Earlier releases wrote them so, and their transcripts must still resume.
+    """
+    # Splitting leaves the numbers at the odd places.
+    earlier_parts = _NUMBER.split(earlier)
+    parts = _NUMBER.split(prompt)
+    if earlier_parts[::2] != parts[::2]:
+        return False
+    for rounded, exact in zip(earlier_parts[1::2], parts[1::2], strict=True):
+        if rounded != exact and rounded not in _roundings(float(Fraction(exact))):
+            return False
+    return True
+
+
+def _roundings(number: float) -> tuple[str, str]:
+    return f"{number:g}", f"{number:.3g}"
+
+
+def _chance(odds: float | Fraction) -> str:
+    """A tree may hold a chance such as 1/3 as a float."""
+    fraction = Fraction(odds).limit_denominator(10**6)
+    return _written(fraction if float(fraction) == odds else odds)
+
+
+def _written(number: float | Fraction) -> str:
+    """A number without rounding."""
+    if isinstance(number, float | np.floating):
+        return repr(float(number)).removesuffix(".0")
+    return exact_numeral(Fraction(int(number.numerator), int(number.denominator)))
+
+
+def _ways_below(
     rules: TreeRules, node: int, steps: tuple[ChoiceMade, ...]
-) -> Iterator[OutcomeLine]:
+) -> Iterator[tuple[int, Sequence[ChoiceMade]]]:
+    """Each leaf below a node, with the choices that lead to it."""
     mover, moves = rules.options(node)
     if mover == LEAF:
-        yield OutcomeLine(
-            steps, dict(zip(rules.agents, map(float, rules.payoffs(node)), strict=True))
-        )
+        yield node, steps
         return
     if mover == CHANCE:
         chooser = "chance"
         chances = enumerate(rules.chances(node), start=1)
-        labels = [f"outcome {number} (probability {float(odds):.3g})" for number, odds in chances]
+        labels = [f"outcome {number} (probability {_chance(odds)})" for number, odds in chances]
     else:
         chooser = rules.agents[mover]
         labels = rules.labels(node, mover, moves)
         if not rules.perfect_information:
             chooser += f' at its state "{rules.state(node, mover)}"'
     for move, label in zip(moves, labels, strict=True):
-        yield from _lines_below(
-            rules, rules.after(node, move), (*steps, ChoiceMade(chooser, label))
-        )
+        yield from _ways_below(rules, rules.after(node, move), (*steps, ChoiceMade(chooser, label)))
 
 
 def as_sentences(lines: Sequence[OutcomeLine]) -> str:
@@ -88,8 +140,8 @@ def as_sentences(lines: Sequence[OutcomeLine]) -> str:
     sentences = []
     for steps, points in lines:
         choices = series([f"{chooser} chooses {label}" for chooser, label in steps], "and")
-        earnings = series([f"{agent} earns {value:g}" for agent, value in points.items()], "and")
-        sentences.append(f"If {choices}, then {earnings}.")
+        earnings = [f"{agent} earns {_written(value)}" for agent, value in points.items()]
+        sentences.append(f"If {choices}, then {series(earnings, 'and')}.")
     return "\n".join(sentences)
 
 
@@ -97,7 +149,7 @@ def as_arrows(lines: Sequence[OutcomeLine]) -> str:
     """As in: a X, b Y -> a 3, b 1."""
     rows = []
     for steps, points in lines:
-        earnings = ", ".join(f"{agent} {value:g}" for agent, value in points.items())
+        earnings = ", ".join(f"{agent} {_written(value)}" for agent, value in points.items())
         rows.append(f"{_way(steps)} -> {earnings}")
     return "\n".join(rows)
 
@@ -107,7 +159,7 @@ def as_table(lines: Sequence[OutcomeLine]) -> str:
     headers = ["choices", *(f"points of {agent}" for agent in lines[0].points)]
     rows = [headers, ["---"] * len(headers)]
     for steps, points in lines:
-        rows.append([_way(steps), *(f"{value:g}" for value in points.values())])
+        rows.append([_way(steps), *map(_written, points.values())])
     return "\n".join(f"| {' | '.join(cells)} |" for cells in rows)
 
 

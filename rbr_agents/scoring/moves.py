@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from rbr_agents.scoring.descriptions import is_rounded_form
 from rbr_agents.storage.journal import Entry
 from rbr_agents.subjects.transcript import DamagedTranscriptError, slip_cause_of
 
@@ -19,6 +20,10 @@ class StoredMove(NamedTuple):
     action: str
     line: int
     prompt: str | None
+
+    def answers(self, prompt: str) -> bool:
+        """Whether it was given to this prompt, perhaps as an earlier release wrote it."""
+        return self.prompt is None or self.prompt == prompt or is_rounded_form(self.prompt, prompt)
 
 
 class RecordedMoves:

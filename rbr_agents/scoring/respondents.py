@@ -53,7 +53,7 @@ class Respondent(Policy):
             return int(draw * len(turn.actions))
         if self._unplayed:
             move = self._unplayed[0]
-            if move.action in turn.actions and move.prompt in (None, turn.prompt):
+            if move.action in turn.actions and move.answers(turn.prompt):
                 self._unplayed.popleft()
                 return turn.actions.index(move.action)
             self.drop_unplayed()

@@ -5,10 +5,16 @@ from dataclasses import replace
 from typing import Any
 
 from rbr_agents.forms import form_of
-from rbr_agents.games.game import Game
+from rbr_agents.games.game import Game, utility_of
 from rbr_agents.games.trees.tree import Tree
 from rbr_agents.population.types import AgentType
-from rbr_agents.scoring.descriptions import as_arrows, depths_explained, table_lines, tree_lines
+from rbr_agents.scoring.descriptions import (
+    as_arrows,
+    depths_explained,
+    exact_points,
+    table_lines,
+    tree_lines,
+)
 from rbr_agents.scoring.own_game.opponents import Opponent
 from rbr_agents.scoring.tasks import Task
 from rbr_agents.scoring.turns import Briefing, ScoreQuestion
@@ -30,8 +36,13 @@ def rules_text(game: Game) -> str:
         lines = tree_lines(game)
     else:
         text += " Each chooses one action, without seeing the others' choices."
-        lines = table_lines(game.actions, {agent: game.payoffs(agent) for agent in game.agents})
+        lines = table_lines(game.actions, _exact_tables(game))
     return f"{text} Each line gives the choices, and then the points.\n{as_arrows(lines)}"
+
+
+def _exact_tables(game: Game) -> dict[str, Any]:
+    game = game.tabulated()
+    return {agent: exact_points(utility_of(game, agent, "a prompt")) for agent in game.agents}
 
 
 class GameBriefing(Briefing):

@@ -10,6 +10,7 @@ from rbr_agents.arguments import probability, whole_number
 from rbr_agents.errors import RBRError, refuse_unknown, unknown
 from rbr_agents.games.dominance import Actions
 from rbr_agents.networks.network import NumberNames, SocialNetwork, distinct_edges, lower_first
+from rbr_agents.networks.recorded import RECORDED
 from rbr_agents.progress import QUIET_SECONDS, duration
 
 MAX_EDGES = 20_000_000
@@ -31,7 +32,7 @@ NAMED: dict[str, dict[str, Any]] = {
 def generate(name: str, given: dict[str, Any], size: int | None, seed: int) -> SocialNetwork:
     """The network of a name such as `ring`, with the parameters that were given."""
     if name not in NAMED:
-        raise unknown("network", name, NAMED)
+        raise unknown("network", name, [*NAMED, *RECORDED])
     refuse_unknown("parameter", sorted(given), NAMED[name])
     if size is None:
         raise RBRError("say how many individuals there are, as in individuals = 1000")

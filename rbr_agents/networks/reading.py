@@ -17,6 +17,7 @@ from rbr_agents.networks.edge_lists import read_edges
 from rbr_agents.networks.generated import generate
 from rbr_agents.networks.network import SocialNetwork
 from rbr_agents.networks.objects import from_graph, from_matrix, from_pairs
+from rbr_agents.networks.recorded import RECORDED, recorded
 
 
 class _Written(msgspec.Struct):
@@ -41,7 +42,7 @@ def read_network(
     """
     if individuals is not None:
         individuals = whole_number(individuals, "individuals", least=1)
-    if isinstance(source, str) and not names_a_file(source, folder):
+    if is_generated(source, folder):
         with at(source):
             return generate(*parse_call(source), individuals, whole_number(seed, "seed", least=0))
     network = _given(source, folder)
@@ -53,9 +54,16 @@ def read_network(
     return network
 
 
+def is_generated(source: Any, folder: Path = Path()) -> bool:
+    """Whether a network is a name such as `ring`, which leaves its size open."""
+    return isinstance(source, str) and source not in RECORDED and not names_a_file(source, folder)
+
+
 def _given(source: Any, folder: Path) -> SocialNetwork:
     if isinstance(source, SocialNetwork):
         return source
+    if isinstance(source, str) and source in RECORDED and not names_a_file(source, folder):
+        return recorded(source)
     if isinstance(source, str | os.PathLike):
         with at(folder / source):
             return from_pairs(read_edges(folder / source))

@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 
 from rbr_agents.errors import RBRError, listed, shown, warn
-from rbr_agents.formats.names import names_a_file
 from rbr_agents.games.dominance import Actions
 from rbr_agents.networks.network import SocialNetwork, distinct_edges, lower_first, name_order
-from rbr_agents.networks.reading import read_network
+from rbr_agents.networks.reading import is_generated, read_network
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +44,8 @@ class Contacts:
 
 def load_network(source: Any, individuals: int | None, seed: int, folder: Path) -> Contacts:
     """Those who have a neighbour in a network, numbered in the order of their names."""
-    is_named = isinstance(source, str) and not names_a_file(source, folder)
-    network = read_network(source, individuals if is_named else None, seed, folder)
+    size = individuals if is_generated(source, folder) else None
+    network = read_network(source, size, seed, folder)
     if network.generated:
         return Contacts.of(network)
     if network.directed:
@@ -70,8 +69,7 @@ def network_keys(network: Any, individuals: int | None) -> dict[str, Any]:
     keys = {}
     if network is not None:
         keys["network"] = network
-    is_named = isinstance(network, str) and not names_a_file(network)
-    if individuals is not None or not (network is None or is_named):
+    if individuals is not None or not (network is None or is_generated(network)):
         keys["individuals"] = individuals
     return keys
 

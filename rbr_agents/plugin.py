@@ -27,6 +27,7 @@ from rbr_agents.formats.calls import parse_call
 from rbr_agents.formats.names import Beliefs
 from rbr_agents.formats.stated_preferences import Preferences, with_preferences
 from rbr_agents.frameworks.arena import Arena, Entrant, Turns, seed_of_seat
+from rbr_agents.frameworks.arena_sources import arena_for
 from rbr_agents.frameworks.conformance import check_adapter
 from rbr_agents.frameworks.referee import referee_of
 from rbr_agents.frameworks.registry import Adapter, Contestant, Episode
@@ -41,7 +42,8 @@ from rbr_agents.games.trees.tree import TreeRules
 from rbr_agents.games.trees.walking import Rules
 from rbr_agents.imports import import_module
 from rbr_agents.labels import numbered_names
-from rbr_agents.population.player import Population, game_for, meet, player_for
+from rbr_agents.population.player import Population, game_for, meet, player_for, set_shares, type_of
+from rbr_agents.population.unconverted import needs_no_game, unconverted
 from rbr_agents.progress import Ongoing, ProgressLines
 from rbr_agents.randomness import global_randomness_kept
 from rbr_agents.runs.opponents import Opponents
@@ -81,6 +83,7 @@ __all__ = [
     "TooLargeError",
     "TreeRules",
     "Turns",
+    "arena_for",
     "at",
     "blaming",
     "check_adapter",
@@ -95,6 +98,7 @@ __all__ = [
     "listed",
     "meet",
     "naming_the_way_in",
+    "needs_no_game",
     "numbered_names",
     "one_line",
     "option",
@@ -103,8 +107,11 @@ __all__ = [
     "referee_of",
     "seat_number",
     "seed_of_seat",
+    "set_shares",
     "shown",
     "takes_seed",
+    "type_of",
+    "unconverted",
     "undeclared_chance",
     "unknown",
     "utility_of",

@@ -9,7 +9,7 @@ except ImportError as error:
     raise MissingExtraError.of("pettingzoo", error) from error
 
 from rbr_pettingzoo.exporting.export import env, parallel_env
-from rbr_pettingzoo.populating.filling import populate
+from rbr_pettingzoo.filling import populate
 from rbr_pettingzoo.populating.policy import RBRPolicy
 from rbr_pettingzoo.vector import populate_vector
 

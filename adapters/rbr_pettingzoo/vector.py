@@ -1,6 +1,6 @@
 """Many populated environments under Gymnasium's vector API."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, cast
 
@@ -16,12 +16,10 @@ from rbr_agents.plugin import (
     Preferences,
     unknown,
     whole_number,
-    with_preferences,
 )
 from rbr_pettingzoo.exporting.export import GameEnv
+from rbr_pettingzoo.filling import populate, set_up
 from rbr_pettingzoo.populating.batches import Array, TableBatch, TreeBatch
-from rbr_pettingzoo.populating.filling import populate
-from rbr_pettingzoo.populating.opponents_game import game_to_populate
 from rbr_pettingzoo.populating.stagings import EnvOptions, staging_of
 
 MODES = "NextStep", "SameStep"
@@ -68,7 +66,8 @@ def populate_vector(
         preferences: As for `populate`.
 
     Returns:
-        A `gymnasium.vector.VectorEnv`. In a game of turns, its info has `action_mask`.
+        A `gymnasium.vector.VectorEnv`. In a game of turns, its info has `action_mask`. Its
+        `opponent_types` has a list for each filled seat, and `set_shares` is as in `populate`.
 
     Raises:
         RBRError: If more than one seat is left, or its reward is not one number.
@@ -89,10 +88,11 @@ def populate_vector(
         game = game.game
     if not isinstance(seats, str):
         seats = list(seats)
-    loaded, horizon = game_to_populate(game, population, samples, horizon, bounds, native)
-    loaded = with_preferences(loaded, preferences)
+    loaded, types, _, horizon = set_up(
+        game, population, seats, samples, horizon, bounds, native, preferences
+    )
     options = {"max_cycles": max_cycles, "one_hot": one_hot, "horizon": horizon, "native": native}
-    make = partial(solo_env, loaded, population, seats, render_mode=render_mode, **options)
+    make = partial(solo_env, loaded, types, seats, render_mode=render_mode, **options)
     if render_mode and isinstance(game, str):
         # Only from its name can an environment be made with a render mode.
         make = partial(solo_env, game, population, seats, **make.keywords)
@@ -101,10 +101,10 @@ def populate_vector(
     batch = None
     if not (native or render_mode):
         shaping = EnvOptions(native, one_hot, max_cycles, render_mode)
-        batch = staging_of(loaded).batch(str(single.seat), population, count, shaping)
+        batch = staging_of(loaded).batch(str(single.seat), types, count, shaping)
     if batch is None:
         copies = [partial(make, seed=its_seed) for its_seed in _seeds(seed, count)]
-        return gymnasium.vector.SyncVectorEnv(copies, autoreset_mode=mode)
+        return SyncPopulatedEnv(copies, autoreset_mode=mode)
     return PopulatedVectorEnv(batch, single, count, mode, seed)
 
 
@@ -137,6 +137,20 @@ def _one_seed(seeds: Sequence[int | None]) -> int | None:
     if None in seeds:
         return None
     return int(np.random.SeedSequence(cast(Any, seeds)).generate_state(1)[0])
+
+
+class SyncPopulatedEnv(gymnasium.vector.SyncVectorEnv):
+    """Populated environments that are stepped one after the other."""
+
+    @property
+    def opponent_types(self) -> dict[Any, list[str]]:
+        """For each filled seat, the name of the type there in each environment."""
+        each = self.get_attr("opponent_types")
+        return {agent: [types[agent] for types in each] for agent in each[0]}
+
+    def set_shares(self, shares: Mapping[str, float]) -> None:
+        """Give types new shares in all environments, from each one's next episode on."""
+        self.call("set_shares", shares)
 
 
 # Gymnasium 0.29 must still import this module, and its VectorEnv is not generic.
@@ -199,6 +213,15 @@ class PopulatedVectorEnv(VectorEnv):
             batch.begin(to_reset, self.np_random)
         truncated = np.zeros_like(ended)
         return batch.observations(), rewards, ended, truncated, self._infos() | final_infos
+
+    @property
+    def opponent_types(self) -> dict[Any, list[str]]:
+        """For each filled seat, the name of the type there in each environment."""
+        return self._batch.opponents.types
+
+    def set_shares(self, shares: Mapping[str, float]) -> None:
+        """Give types new shares in all environments, from each one's next episode on."""
+        self._batch.opponents.set_shares(shares)
 
     def action_masks(self) -> Array:
         """Which actions are legal now, with a row an environment."""

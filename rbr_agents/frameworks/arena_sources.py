@@ -57,7 +57,18 @@ class FunctionArena:
 
 
 def arena_for(source: object, agents: Iterable[str] | None = None) -> Arena:
-    """The arena of a framework's environment, a name with a prefix, or a function."""
+    """The arena of a framework's environment, a name with a prefix, or a function.
+
+    Args:
+        source: Any of the three.
+        agents: The names of the seats, which only a function needs.
+
+    Returns:
+        An arena with a copy of the environment.
+
+    Raises:
+        RBRError: If no adapter can play strategies in the source.
+    """
     if isinstance(source, str):
         with at(source):
             return _named(source, agents)

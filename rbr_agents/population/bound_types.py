@@ -1,6 +1,7 @@
 """A type bound to a game: the policy that each of its members takes in each seat."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -124,6 +125,14 @@ class BoundType:
     def is_frameworks(self) -> bool:
         """Whether a framework's own player has to be asked for its moves."""
         return any(isinstance(policy, FrameworkPolicy) for policy in self.players.values())
+
+    def with_share(self, share: float) -> "BoundType":
+        """The same type with another share. The two have their policies in common."""
+        if share == self.agent_type.share:
+            return self
+        twin = object.__new__(BoundType)
+        vars(twin).update(vars(self), agent_type=replace(self.agent_type, share=share))
+        return twin
 
     def game_in(self, seat: int) -> Game:
         """The game that it solves in a seat, and takes for commonly known."""

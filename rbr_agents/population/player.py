@@ -1,6 +1,8 @@
 """One seat filled from a population, for other people's loops."""
 
-from collections.abc import Iterable, Sequence
+import copy
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,7 +16,7 @@ from rbr_agents.agents.views import graph_for
 from rbr_agents.arguments import Seed, seat_number
 from rbr_agents.array_types import Floats
 from rbr_agents.choice_rules.named import Rule
-from rbr_agents.errors import RBRError
+from rbr_agents.errors import RBRError, at, refuse_unknown, shown
 from rbr_agents.formats.names import Beliefs
 from rbr_agents.formats.stated_preferences import (
     Preferences,
@@ -27,11 +29,95 @@ from rbr_agents.games.game import Game
 from rbr_agents.population.bound_types import BoundType, bind
 from rbr_agents.population.individuals import Individuals
 from rbr_agents.population.matching import Matching, Member, Seating, Strangers, nobody_for
+from rbr_agents.population.networks import Contacts
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.types import AgentType, game_for_types
 from rbr_agents.progress import ProgressLines
 
 Population = Scenario | Sequence[AgentType]
+
+NO_SHARES = (
+    "the opponents all hold the same beliefs; to mix types, give a list of AgentType objects"
+)
+
+
+class Filling:
+    """How a population fills some seats of a game, which need not be its scenario's own.
+
+    Attributes:
+        matching: Who takes those seats.
+    """
+
+    def __init__(
+        self,
+        game: Game,
+        seats: Sequence[int],
+        population: Population,
+        dominance: str | None = None,
+        horizon: int | None = None,
+    ) -> None:
+        folder = Path()
+        # The seed, the number and the network of a scenario's lasting individuals.
+        self._individuals: tuple[int, int, Contacts | None] | None = None
+        if isinstance(population, Scenario):
+            folder = population.folder
+            dominance = dominance or population.arguments["dominance"]
+            horizon = horizon or population.horizon
+            game = as_preferred_in(population, game)
+            if isinstance(population.matching, Individuals):
+                size = len(population.matching.types)
+                self._individuals = population.seed, size, population.contacts
+            population = population.population
+        if not all(isinstance(agent_type, AgentType) for agent_type in population):
+            raise RBRError("a population is a Scenario or a list of AgentType objects")
+        self._game = game
+        self._seats = seats
+        self._settings = folder, dominance, horizon
+        self._types = list(population)
+        # By their places in the population. A type is bound only once it can be met.
+        self._bound: dict[int, BoundType] = {}
+        self.matching = self._matched()
+
+    def with_shares(self, shares: Mapping[str, float]) -> "Filling":
+        """The same population, in which the types of these names have these shares."""
+        if not isinstance(shares, Mapping):
+            raise RBRError(f"give the shares as {{name: share}}, not as {shown(shares)}")
+        refuse_unknown("type", shares, [agent_type.name for agent_type in self._types])
+        twin = copy.copy(self)
+        twin._types = []
+        for agent_type in self._types:
+            with at(f"type {shown(agent_type.name)}"):
+                share = shares.get(agent_type.name, agent_type.share)
+                twin._types.append(replace(agent_type, share=share))
+        twin.matching = twin._matched()
+        return twin
+
+    def _matched(self) -> Matching:
+        matching: Matching
+        if self._individuals:
+            if not any(agent_type.share for agent_type in self._types):
+                raise nobody_for(self._game.agents[self._seats[0]])
+            bound_types = list(map(self._bound_type, range(len(self._types))))
+            matching = Individuals(bound_types, *self._individuals)
+        else:
+            agents = [self._game.agents[seat] for seat in self._seats]
+            present = [
+                self._bound_type(place)
+                for place, agent_type in enumerate(self._types)
+                if any(map(agent_type.share_in, agents))
+            ]
+            if not present:
+                raise nobody_for(agents[0])
+            matching = Strangers(present, 0, self._seats)
+        for number, bound_type in enumerate(matching.bound_types):
+            bound_type.check_draws(matching.graphs_drawn(number))
+        return matching
+
+    def _bound_type(self, place: int) -> BoundType:
+        agent_type = self._types[place]
+        if place not in self._bound:
+            self._bound[place] = bind(agent_type, self._game, *self._settings)
+        return self._bound[place].with_share(agent_type.share)
 
 
 def matching_for(
@@ -41,35 +127,8 @@ def matching_for(
     dominance: str | None = None,
     horizon: int | None = None,
 ) -> Matching:
-    """How a population fills some seats of a game, which need not be its scenario's own."""
-    folder = Path()
-    types = population
-    if isinstance(population, Scenario):
-        folder = population.folder
-        dominance = dominance or population.arguments["dominance"]
-        horizon = horizon or population.horizon
-        game = as_preferred_in(population, game)
-    if isinstance(types, Scenario):
-        types = types.population
-    if not all(isinstance(agent_type, AgentType) for agent_type in types):
-        raise RBRError("a population is a Scenario or a list of AgentType objects")
-
-    def bound(kinds: Iterable[AgentType]) -> list[BoundType]:
-        return [bind(agent_type, game, folder, dominance, horizon) for agent_type in kinds]
-
-    matching: Matching
-    if isinstance(population, Scenario) and isinstance(population.matching, Individuals):
-        size = len(population.matching.types)
-        matching = Individuals(bound(types), population.seed, size, population.contacts)
-    else:
-        agents = [game.agents[seat] for seat in seats]
-        present = [agent_type for agent_type in types if any(map(agent_type.share_in, agents))]
-        if not present:
-            raise nobody_for(agents[0])
-        matching = Strangers(bound(present), 0, seats)
-    for agent_type, bound_type in enumerate(matching.bound_types):
-        bound_type.check_draws(matching.graphs_drawn(agent_type))
-    return matching
+    """The matching of a `Filling` whose shares never change."""
+    return Filling(game, seats, population, dominance, horizon).matching
 
 
 def as_preferred_in(scenario: Scenario, game: Game) -> Game:
@@ -110,10 +169,19 @@ class PopulationPlayer(Player):
         horizon: int | None,
     ) -> None:
         number = seat_number(seat, game.agents)
-        self._matching = matching_for(game, [number], population, dominance, horizon)
+        self.filling = Filling(game, [number], population, dominance, horizon)
         anyone = self._matching.members(number)[0][0]
         super().__init__(_policy_of(self._matching, number, anyone), seed)
         self.next_episode()
+
+    @property
+    def _matching(self) -> Matching:
+        return self.filling.matching
+
+    def fill_by(self, filling: Filling) -> None:
+        """Draw later members from this. The current one stays."""
+        self.filling = filling
+        vars(self).pop("opening_probabilities", None)
 
     def next_episode(self) -> None:
         self.join(None)
@@ -229,3 +297,34 @@ def meet(players: Iterable[Player], seed: Seed = None) -> None:
             company = player.join(company)
         else:
             player.forget()
+
+
+def type_of(player: Player) -> str | None:
+    """The type that a player is in this episode.
+
+    Args:
+        player: What `player_for` gave.
+
+    Returns:
+        The type's name, or None if the player was given beliefs and no population.
+    """
+    return player.type if isinstance(player, PopulationPlayer) else None
+
+
+def set_shares(players: Iterable[Player], shares: Mapping[str, float]) -> None:
+    """Change the shares by which players are drawn from their population, from the next episode on.
+
+    Args:
+        players: What `player_for` gave for some seats.
+        shares: By the name of a type. The types that are not named keep their shares.
+
+    Raises:
+        RBRError: If a name is unknown, or some seat would be left empty. Nothing is changed then.
+    """
+    changes = []
+    for player in players:
+        if not isinstance(player, PopulationPlayer):
+            raise RBRError(NO_SHARES)
+        changes.append((player, player.filling.with_shares(shares)))
+    for player, filling in changes:
+        player.fill_by(filling)

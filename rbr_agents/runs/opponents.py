@@ -1,6 +1,7 @@
 """A population in all seats but one, in many episodes at once."""
 
 import math
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, cast
 
@@ -14,7 +15,7 @@ from rbr_agents.forms.moves import descend
 from rbr_agents.games.dominance import Actions
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.tree import Tree
-from rbr_agents.population.player import Population, matching_for, policies_in
+from rbr_agents.population.player import NO_SHARES, Filling, Population, policies_in
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.types import AgentType
 from rbr_agents.runs.policy_index import PolicyIndex
@@ -44,34 +45,55 @@ class Opponents:
         if form_of(game).objectives(seat) != 1:
             raise RBRError("a vector environment needs one number an outcome as the seat's reward")
         types: Any = population
-        if not isinstance(types, Scenario | list | tuple):
-            types = [AgentType("partner", load_beliefs(types, game.agents), seats=self._named())]
-        self._matching = matching_for(game, self._others, types)
+        self._has_types = isinstance(types, Scenario | list | tuple)
+        if not self._has_types:
+            graph = load_beliefs(types, game.agents)
+            types = [AgentType(AgentType("", types).label, graph, seats=self._named())]
+        self._filling = Filling(game, self._others, types)
         # Whether all of them can act as whole arrays, which users' own code cannot.
-        self.exact = all(bound_type.exact for bound_type in self._matching.bound_types)
+        self.exact = _is_exact(self._filling)
         if not self.exact:
             return
         self._index = PolicyIndex([], 0, len(game.agents))
-        # For each other seat, the number in the index of each of its members' policies.
-        self._members = [
-            np.array(list(map(self._index.number, policies_in(self._matching, other)[0])))
-            for other in self._others
-        ]
-        self._learn = any(policy.learns for policy in self._index.policies)
+        # The name of the type whose members begin with a policy, by the policy's number.
+        self._type_names: dict[int, str] = {}
+        self._list_members()
         self._policies = np.zeros((len(self._others), 0), dtype=np.intp)
+        # The policies with which they began their episodes.
+        self._openings = self._policies
         self._raised_bounds: Floats = np.zeros(0)
         self._starts: Indices = np.zeros(0, dtype=np.intp)
         self._after: Indices = np.zeros(0, dtype=np.intp)
 
     def meet(self, count: int, rng: "np.random.Generator", some: Indices | None = None) -> None:
         """Draw new partners for `count` episodes, or for just `some` of those that are running."""
-        drawn = self._matching.sample(self._others, count, rng)
+        drawn = self._filling.matching.sample(self._others, count, rng)
         for row, numbers in enumerate(self._members):
             drawn[row] = numbers.take(drawn[row])
         if some is None:
             self._policies = drawn
+            self._openings = drawn.copy()
         else:
-            self._policies[:, some] = drawn
+            self._policies[:, some] = self._openings[:, some] = drawn
+
+    @property
+    def types(self) -> dict[str, list[str]]:
+        """By agent, the name of the type in that seat in each episode."""
+        rows = zip(self._named(), self._openings.tolist(), strict=True)
+        return {agent: [self._type_names[number] for number in row] for agent, row in rows}
+
+    def set_shares(self, shares: Mapping[str, float]) -> None:
+        """Give the types of these names new shares, for the episodes that have yet to begin."""
+        if not self._has_types:
+            raise RBRError(NO_SHARES)
+        filling = self._filling.with_shares(shares)
+        if not _is_exact(filling):
+            raise RBRError(
+                "a type that runs your code or looks ahead cannot join episodes that are played as "
+                "arrays; give it a share above 0 when the environments are made"
+            )
+        self._filling = filling
+        self._list_members()
 
     def play(self, own: Actions, rng: "np.random.Generator") -> tuple[Actions, Floats]:
         """A round in normal form: the actions, with a row a seat, and the learner's payoff."""
@@ -94,6 +116,17 @@ class Opponents:
         reached = nodes.copy()
         descend(cast(Tree, self._game).nodes, reached, chances, rng, self._seat)
         return reached
+
+    def _list_members(self) -> None:
+        """For each other seat, find the number in the index of each of its members' policies."""
+        matching = self._filling.matching
+        self._members = []
+        for other in self._others:
+            numbers = list(map(self._index.number, policies_in(matching, other)[0]))
+            self._members.append(np.array(numbers))
+            for number, member in zip(numbers, matching.members(other)[0], strict=True):
+                self._type_names[number] = matching.bound_types[member.type_number].agent_type.name
+        self._learn = any(policy.learns for policy in self._index.policies)
 
     def _named(self) -> list[str]:
         return [self._game.agents[other] for other in self._others]
@@ -131,3 +164,7 @@ class Opponents:
             revised = self._index.observe(self._policies[:, new], actions[:, new])[1]
             self._after[cells[:, new]] = revised
         self._policies = self._after.take(cells)
+
+
+def _is_exact(filling: Filling) -> bool:
+    return all(bound_type.exact for bound_type in filling.matching.bound_types)

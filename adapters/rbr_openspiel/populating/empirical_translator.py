@@ -25,6 +25,7 @@ class EmpiricalTranslator(Translator):
     def __init__(self, player: Player) -> None:
         super().__init__(player)
         self.strategy: int | None = None
+        self._seed = 0
         self._bot: Any = None
         self._listener: Guest | None = None
         # The history at its last move.
@@ -74,6 +75,7 @@ class EmpiricalTranslator(Translator):
         seat = self.player.number
         if self.strategy is None:
             self.strategy = self.player.act()
+            self._seed = int(self.player.draw() * 2**31)
         self._history = decision.history()
         with at(self._referee.called(seat, self.strategy)), blaming("it failed", users=True):
             if self._bot is None:
@@ -117,8 +119,7 @@ class EmpiricalTranslator(Translator):
 
     def _seat_a_bot(self, strategy: int) -> None:
         seat = self.player.number
-        seed = int(self.player.draw() * 2**31)
-        self._bot = self._referee.entrant(seat, strategy)(seed)
+        self._bot = self._referee.entrant(seat, strategy)(self._seed)
         if hasattr(self._bot, "restart"):
             self._bot.restart()
         kind: type = type(self._bot)
@@ -129,7 +130,7 @@ class EmpiricalTranslator(Translator):
                 "it listens to the others' moves, and this game's chance cannot be played again "
                 "for it; let it read the state in step"
             )
-        self._listener = Guest(self._bot, self.game, seat, seed)
+        self._listener = Guest(self._bot, self.game, seat, self._seed)
 
 
 def _has_policy(bot: Any) -> bool:

@@ -17,7 +17,7 @@ class TableBatch:
     def __init__(
         self, game: Game, opponents: Opponents, count: int, one_hot: bool, max_cycles: int
     ) -> None:
-        self._opponents = opponents
+        self.opponents = opponents
         self._count = count
         self._max_cycles = max_cycles
         self._one_hot = one_hot
@@ -27,13 +27,13 @@ class TableBatch:
 
     def begin(self, some: Array, rng: np.random.Generator) -> None:
         """Begin new episodes. `some` marks which, and here that is always all."""
-        self._opponents.meet(self._count, rng)
+        self.opponents.meet(self._count, rng)
         self._last = self._opening
         self._cycles = 0
 
     def step(self, actions: Array, moving: Array, rng: np.random.Generator) -> tuple[Array, Array]:
         """The rewards, and which episodes have ended."""
-        self._last, rewards = self._opponents.play(actions, rng)
+        self._last, rewards = self.opponents.play(actions, rng)
         self._cycles += 1
         return rewards, np.full(self._count, self._cycles >= self._max_cycles)
 
@@ -57,7 +57,7 @@ class TreeBatch:
     ) -> None:
         states = tree.states[seat]
         nodes = tree.nodes
-        self._opponents = opponents
+        self.opponents = opponents
         self._one_hot = one_hot
         self._first = nodes.first
         # By node: the state's number from 1, or 0 where the seat does not move; and the reward.
@@ -79,11 +79,11 @@ class TreeBatch:
         """Begin new episodes where `some` is true."""
         episodes = np.flatnonzero(some)
         if some.all():
-            self._opponents.meet(len(episodes), rng)
+            self.opponents.meet(len(episodes), rng)
         else:
-            self._opponents.meet(len(episodes), rng, episodes)
+            self.opponents.meet(len(episodes), rng, episodes)
         self._nodes[episodes] = 0
-        self._nodes = self._opponents.descend(self._nodes, rng)
+        self._nodes = self.opponents.descend(self._nodes, rng)
 
     def step(self, actions: Array, moving: Array, rng: np.random.Generator) -> tuple[Array, Array]:
         """The rewards, and which episodes have ended."""
@@ -97,7 +97,7 @@ class TreeBatch:
                 "action_mask tells which are legal"
             )
         moved = np.where(going, self._first[nodes] + places, nodes)
-        self._nodes = self._opponents.descend(moved, rng)
+        self._nodes = self.opponents.descend(moved, rng)
         return self._reward[self._nodes] * moving, self._ended[self._nodes] & moving
 
     def observations(self) -> Array:

@@ -3,55 +3,61 @@
 from collections.abc import Mapping
 from typing import Any
 
-from rbr_agents import EmpiricalGame, Game, RBRError
+from rbr_agents import Game, RBRError
 from rbr_agents.plugin import Player, at, blaming, referee_of
-from rbr_pettingzoo.players.factories import Act
+from rbr_pettingzoo.populating.hosts import Host, UsersLoop
 from rbr_pettingzoo.stepping.action_checks import ActionCheck
 from rbr_pettingzoo.stepping.steppers import AgentView
 
 
 def framework_of(game: Game) -> str | None:
     """The framework in which a game's actions are played as strategies, if it is such a game."""
-    if isinstance(game, EmpiricalGame) and game.origin and game.origin.framework != "function":
-        return game.origin.framework
+    referee = referee_of(game)
+    if referee and referee.roster.framework != "function":
+        return referee.roster.framework
     return None
 
 
 class EmpiricalTranslator:
     """Draws a strategy at its first move of an episode.
 
+    Args:
+        host: The running environment, if `populate` runs it.
+
     Attributes:
-        env: The running environment, if the seat has been told of it.
         strategy: The number of the strategy that it plays, once it has moved.
     """
 
-    def __init__(self, env: Any = None) -> None:
-        self.env = env
+    def __init__(self, host: Host | None = None) -> None:
+        self._host: Host | UsersLoop = host or UsersLoop(None)
         self.strategy: int | None = None
-        self._act: Act | None = None
+        self._seed = 0
 
-    def __getstate__(self) -> dict[str, Any]:
-        """A copy keeps the strategy, and makes a policy of its own for it."""
-        return vars(self) | {"_act": None}
+    def play_in(self, env: Any) -> None:
+        """From now on it plays in this `Host`, or in this environment of a user's loop."""
+        self._host = env if isinstance(env, Host) else UsersLoop(env)
 
     def restart(self) -> None:
         """Begin an episode."""
-        self.strategy = self._act = None
+        self.strategy = None
 
     def act(self, player: Player, observation: Any) -> Any:
         """`observation` may be a whole `AgentView`. Without one, the environment is read."""
         referee: Any = referee_of(player.game)
         agent = referee.arena.stepper.agents[player.number]
         turn = self._turn(agent, observation)
+        policies = self._host.policies
         if self.strategy is None:
             self.strategy = player.act()
+            self._seed = int(player.draw() * 2**31)
+            policies.pop(agent, None)
         with at(referee.called(player.number, self.strategy)), blaming("it failed", users=True):
-            if self._act is None:
-                env = self.env or _SpacesOf(referee.arena.stepper.env)
+            if agent not in policies:
+                env = self._host.env or _SpacesOf(referee.arena.stepper.env)
                 entrant = referee.entrant(player.number, self.strategy)
-                self._act = entrant.in_copy(env, int(player.draw() * 2**31))
+                policies[agent] = entrant.in_copy(env, self._seed)
                 self._check = ActionCheck(env.action_space(agent))
-            return self._check(self._act(turn), turn)
+            return self._check(policies[agent](turn), turn)
 
     def observe(self, player: Player, actions: Mapping[Any, Any]) -> bool:
         """`actions` are the names of the strategies that were played."""
@@ -60,18 +66,20 @@ class EmpiricalTranslator:
     def _turn(self, agent: Any, observation: Any) -> AgentView:
         if isinstance(observation, AgentView):
             return observation
-        if not hasattr(self.env, "observe"):
+        env = self._host.env
+        if not hasattr(env, "observe"):
             return AgentView(observation, {})
         if observation is None:
-            observation = self.env.observe(agent)
-        return AgentView(observation, self.env.infos.get(agent))
+            observation = env.observe(agent)
+        return AgentView(observation, env.infos.get(agent))
 
 
 class NativeEmpiricalTranslator(EmpiricalTranslator):
     """In another framework's game, which `populate` shows as a `NativeEnv`."""
 
     def __init__(self, env: Any, player: Player) -> None:
-        super().__init__(env)
+        super().__init__()
+        self.play_in(env)
         referee: Any = referee_of(player.game)
         self._mover = referee.arena.mover(player)
 
@@ -79,7 +87,7 @@ class NativeEmpiricalTranslator(EmpiricalTranslator):
         self._mover.restart()
 
     def act(self, player: Player, observation: Any) -> Any:
-        action = self._mover.step_at(self.env.position)
+        action = self._mover.step_at(self._host.env.position)
         self.strategy = self._mover.strategy
         return action
 

@@ -56,19 +56,20 @@ def game_to_populate(
     return game, horizon
 
 
-def _types_in(population: Beliefs | Population) -> list[AgentType]:
+def types_in(population: Beliefs | Population) -> list[AgentType]:
     """The types of a population. Mere beliefs are one type."""
     if isinstance(population, Scenario):
         return list(population.population)
     if isinstance(population, list | tuple):
         return [agent_type for agent_type in population if isinstance(agent_type, AgentType)]
-    return [AgentType("everyone", cast(Beliefs, population))]
+    beliefs = cast(Beliefs, population)
+    return [AgentType(AgentType("", beliefs).label, beliefs)]
 
 
 def _lacks_a_horizon(population: Beliefs | Population) -> bool:
     """Whether anyone in it would look ahead, and has no horizon of its own."""
     believers = [
-        agent_type for agent_type in _types_in(population) if agent_type.beliefs is not None
+        agent_type for agent_type in types_in(population) if agent_type.beliefs is not None
     ]
     return any(
         agent_type.horizon is None and agent_type.beliefs != "irrational"
@@ -81,5 +82,5 @@ def _has_framework_player(population: Beliefs | Population) -> bool:
         agent_type.framework
         or is_model(agent_type.agent)
         or str(agent_type.strategy).startswith("mcts")
-        for agent_type in _types_in(population)
+        for agent_type in types_in(population)
     )

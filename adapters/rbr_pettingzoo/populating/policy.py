@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from typing import Any
+from typing import Any, cast
 
-from rbr_agents import Game, load_game
+from rbr_agents import AgentType, Game, load_game
 from rbr_agents.plugin import (
     Beliefs,
     Population,
@@ -14,6 +14,7 @@ from rbr_agents.plugin import (
     game_for,
     one_line,
     player_for,
+    type_of,
     warn,
 )
 from rbr_pettingzoo.importing.rules import TurnRules
@@ -97,6 +98,12 @@ class RBRPolicy:
                 "preferences are over the rewards that are still to come, without those paid before"
             )
         self._seat = staging_of(loaded or game).seat(self.agent, env)
+        self._beliefs_name = type_of(self.agent) or AgentType("", cast(Beliefs, beliefs)).label
+
+    @property
+    def type(self) -> str:
+        """The name of the type that it is in this episode. Mere beliefs are their own name."""
+        return type_of(self.agent) or self._beliefs_name
 
     def __call__(self, observation: object = None, done: bool = False) -> Any:
         """With `done`, as for a dead agent in the AEC loop, the action is None."""
@@ -132,7 +139,8 @@ class RBRPolicy:
         """
         if isinstance(self._seat, EmpiricalTranslator):
             self._seat.restart()
-            self._seat.env = env or self._seat.env
+            if env is not None:
+                self._seat.play_in(env)
 
     def __repr__(self) -> str:
         return one_line(f"<RBRPolicy as {self.agent.seat} in {self.agent.game.name}>")

@@ -9,6 +9,8 @@ from pettingzoo import ParallelEnv
 from rbr_agents import Game, RBRError
 from rbr_agents.plugin import Beliefs, Population, Seed, meet, shown
 from rbr_pettingzoo.importing.convert import PettingZooOrigin
+from rbr_pettingzoo.populating.hosts import Host
+from rbr_pettingzoo.populating.opponents import WithOpponents
 from rbr_pettingzoo.populating.policy import RBRPolicy
 from rbr_pettingzoo.stepping.copying import private_copy
 from rbr_pettingzoo.stepping.spaces import flat_observation, flat_space
@@ -19,7 +21,7 @@ ByAgent = dict[Any, Any]
 _A_COPY = 0
 
 
-class PopulatedRounds(ParallelEnv):
+class PopulatedRounds(WithOpponents, ParallelEnv):
     """A step is one round of `env`. `opponents` holds the policy in each filled seat."""
 
     def __init__(
@@ -33,7 +35,7 @@ class PopulatedRounds(ParallelEnv):
         one_hot: bool = False,
     ) -> None:
         self.game = game
-        self._stepper = Stepper(env)
+        self._stepper = Host(env)
         self.metadata = {
             "name": "rbr_populated_v0",
             "render_modes": getattr(env, "metadata", {}).get("render_modes", []),
@@ -41,7 +43,7 @@ class PopulatedRounds(ParallelEnv):
         self.render_mode = getattr(env, "render_mode", None)
         self.agents: list[Any] = []
         self.possible_agents = []
-        self.opponents = {}
+        self.opponents: dict[Any, RBRPolicy] = {}
         for seat, agent in enumerate(self._stepper.agents):
             if seat in filled:
                 self.opponents[agent] = RBRPolicy(game, game.agents[seat], population, seed=seed)
@@ -103,6 +105,9 @@ class PopulatedRounds(ParallelEnv):
             agent for agent in self.agents if not (terminated[agent] or truncated[agent])
         ]
         return observations, rewards, terminated, truncated, infos
+
+    def state(self) -> Any:
+        return self.env.state()
 
     def render(self) -> Any:
         return self.env.render()

@@ -15,7 +15,7 @@ class StrategiesInRounds(PopulatedRounds):
     def _begin(self, seed: int | None, options: Any) -> None:
         self._stepper.begin(seed, options)
         for agent, policy in self.opponents.items():
-            policy.next_episode(self.env)
+            policy.next_episode(self._stepper)
             if seed is not None:  # Strategies often sample from their spaces.
                 self.env.action_space(agent).seed(seed + 1 + self._stepper.agents.index(agent))
 

@@ -8,9 +8,9 @@ from rbr_agents import Game, RBRError
 from rbr_agents.plugin import Player, shown
 from rbr_pettingzoo.exporting.rules_env import RulesEnv
 from rbr_pettingzoo.importing.rules import EnvironmentPosition, TurnRules
+from rbr_pettingzoo.populating.hosts import Host
 from rbr_pettingzoo.stepping.rewards import Ledger
 from rbr_pettingzoo.stepping.spaces import legal_actions
-from rbr_pettingzoo.stepping.steppers import Stepper
 
 
 class RunningGame(ABC):
@@ -83,19 +83,19 @@ class InAnyEnv(RunningGame):
 
     def __init__(self, game: Game, env: Any) -> None:
         super().__init__(game)
-        self._stepper = Stepper(env)
+        self.host = Host(env)
 
     @property
     def env(self) -> Any:
-        return self._stepper.env
+        return self.host.env
 
     def legal(self) -> Sequence[int]:
         agent = self.env.agent_selection
-        return legal_actions(self.env.action_space(agent), self._stepper.turn(agent).mask)
+        return legal_actions(self.env.action_space(agent), self.host.turn(agent).mask)
 
     def reset(self, seed: int | None, options: Any) -> None:
-        self._stepper.begin(seed, options)
-        self._ledger = Ledger.opened(self.env, self._stepper.agents)
+        self.host.begin(seed, options)
+        self._ledger = Ledger.opened(self.env, self.host.agents)
 
     def step(self, action: Any) -> None:
         self._ledger = self._ledger.after_step(self.env, self.env.agent_selection, action)
@@ -112,7 +112,7 @@ class StrategiesInTurns(InAnyEnv):
     def reset(self, seed: int | None, options: Any) -> None:
         super().reset(seed, options)
         if seed is not None:  # Strategies often sample from their spaces.
-            for seat, agent in enumerate(self._stepper.agents):
+            for seat, agent in enumerate(self.host.agents):
                 self.env.action_space(agent).seed(seed + 1 + seat)
 
 

@@ -11,12 +11,13 @@ from rbr_agents import RBRError
 from rbr_agents.plugin import shown
 from rbr_pettingzoo.exporting.rules_env import RulesEnv
 from rbr_pettingzoo.importing.convert import PettingZooOrigin
+from rbr_pettingzoo.populating.opponents import WithOpponents
 from rbr_pettingzoo.populating.populated_rounds import PopulatedRounds
 from rbr_pettingzoo.populating.populated_turns import PopulatedTurns
 from rbr_pettingzoo.stepping.spaces import MaskedDiscrete
 
 
-class SoloEnv(gymnasium.Env[Any, Any]):
+class SoloEnv(WithOpponents, gymnasium.Env[Any, Any]):
     """What games of rounds and games of turns have in common.
 
     Attributes:

@@ -156,23 +156,22 @@ class _OfStrategies(Staging):
         arena = referee.arena
         if self._framework != "pettingzoo":
             return InOurEnv(self.game, NativeEnv(arena.rules, options.render_mode))
-        env = _users_env(arena.reference, arena.stepper.env, options.render_mode)
+        if not isinstance(source, AECEnv | ParallelEnv):
+            source = arena.reference
+        env = _users_env(source, arena.stepper.env, options.render_mode)
         if isinstance(env, AECEnv):
             return StrategiesInTurns(self.game, env)
         return env
 
     def seat(self, player: Player, env: object) -> Translator:
-        running = None
-        if isinstance(env, RunningGame):
-            running = env.env
         if self._framework == "pettingzoo":
-            return EmpiricalTranslator(running)
-        if running is None:
+            return EmpiricalTranslator(env.host if isinstance(env, StrategiesInTurns) else None)
+        if not isinstance(env, RunningGame):
             raise RBRError(
                 f"the strategies of this game play in {self._framework}, and an observation does "
                 "not give them its state; use populate, or that framework's own kind of player"
             )
-        return NativeEmpiricalTranslator(running, player)
+        return NativeEmpiricalTranslator(env.env, player)
 
 
 _BY_FORM: dict[str, type[Staging]] = {

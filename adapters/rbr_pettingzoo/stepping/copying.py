@@ -24,6 +24,7 @@ from gymnasium.utils import EzPickle
 
 from rbr_agents.plugin import blaming
 from rbr_pettingzoo.stepping.generators import GENERATORS, is_generator
+from rbr_pettingzoo.stepping.pygame_parts import recipe_for
 
 _LOCK = type(threading.Lock())
 _REENTRANT_LOCK = type(threading.RLock())
@@ -50,10 +51,11 @@ class _Reduction(NamedTuple):
 class _Packer(cloudpickle.Pickler):
     """With `rebuild`, an `EzPickle` is made anew and only its plain data is carried over."""
 
-    def __init__(self, rebuild: bool) -> None:
+    def __init__(self, rebuild: bool, with_pictures: bool) -> None:
         self.file = io.BytesIO()
         super().__init__(self.file)
         self._rebuild = rebuild
+        self._with_pictures = with_pictures
 
     def reducer_override(self, part: Any) -> Any:
         kind: Any = type(part)
@@ -62,9 +64,7 @@ class _Packer(cloudpickle.Pickler):
                 return _Reduction(object.__new__, (kind,), _plain_state(part), fill=_rebuild)
             return _Reduction(object.__new__, (kind,), vars(part), fill=_set_attributes)
         if kind.__module__.startswith("pygame"):
-            if kind.__name__ in ("Surface", "Clock"):
-                return type(None), ()  # A window or a clock does not copy, and is not ours to use.
-            return NotImplemented
+            return recipe_for(part, self._with_pictures)
         if kind in (_LOCK, _REENTRANT_LOCK):
             return _new_lock, (kind is _REENTRANT_LOCK,)
         if kind is weakref.ref and part() is not None:
@@ -86,8 +86,8 @@ class _Shared(NamedTuple):
 class _LocalPacker(_Packer):
     """Packs for this process. Some parts are set aside, and the pickle holds only their numbers."""
 
-    def __init__(self, rebuild: bool, share_spaces: bool) -> None:
-        super().__init__(rebuild)
+    def __init__(self, rebuild: bool, with_pictures: bool, share_spaces: bool) -> None:
+        super().__init__(rebuild, with_pictures)
         self._share_spaces = share_spaces
         self._numbers: dict[int, int] = {}
         self.parts: list[Any] = []
@@ -146,16 +146,18 @@ class Snapshot:
     """An environment that is packed once, and then copied many times. Leave the original as it is.
 
     Unpacking takes a small part of the time that packing does. With `share_spaces` the copies also
-    have Gymnasium's spaces in common, which are often larger than all the rest.
+    have Gymnasium's spaces in common, which are often larger than all the rest. Only
+    `with_pictures` do they have pygame's surfaces, which are slow to copy.
 
     Attributes:
         data: The pickle.
         parts: What it refers to: code, generators, and objects that know how to copy themselves.
     """
 
-    def __init__(self, env: Any, share_spaces: bool = False) -> None:
+    def __init__(self, env: Any, share_spaces: bool = False, with_pictures: bool = False) -> None:
         with blaming(_CANNOT_COPY):
-            packer = _pack(env, functools.partial(_LocalPacker, share_spaces=share_spaces))
+            make_packer = functools.partial(_LocalPacker, share_spaces=share_spaces)
+            packer = _pack(env, make_packer, with_pictures)
         self.data = packer.file.getvalue()
         self.parts = packer.parts
         self._copiers = packer.copiers
@@ -173,9 +175,9 @@ class Snapshot:
         return _Unpacker(self.data, parts).load()
 
 
-def packed(env: Any) -> bytes:
+def packed(env: Any, with_pictures: bool = False) -> bytes:
     """For `pickle.loads`, in any process."""
-    return _pack(env, _Packer).file.getvalue()
+    return _pack(env, _Packer, with_pictures).file.getvalue()
 
 
 def exact_copy(env: Any, memo: dict[int, Any] | None = None) -> Any:
@@ -197,13 +199,13 @@ def private_copy(env: Any, memo: dict[int, Any] | None = None) -> Any:
 _AnyPacker = TypeVar("_AnyPacker", bound=_Packer)
 
 
-def _pack(env: Any, make_packer: Callable[..., _AnyPacker]) -> _AnyPacker:
+def _pack(env: Any, make_packer: Callable[..., _AnyPacker], with_pictures: bool) -> _AnyPacker:
     """The packer that has taken the environment: as it is if it can, and otherwise rebuilt."""
-    packer = make_packer(rebuild=False)
+    packer = make_packer(rebuild=False, with_pictures=with_pictures)
     try:
         packer.dump(env)
     except (TypeError, ValueError, pickle.PicklingError):  # Such as a simulator in C.
-        packer = make_packer(rebuild=True)
+        packer = make_packer(rebuild=True, with_pictures=with_pictures)
         packer.dump(env)
     return packer
 

@@ -1,20 +1,30 @@
 """Filling some seats of a game from a population, in the environment that suits the game."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple, cast
 
-from rbr_agents import Game, RBRError
+from pettingzoo import AECEnv, ParallelEnv
+
+from rbr_agents import AgentType, Game, RBRError, Scenario
 from rbr_agents.plugin import (
+    Arena,
     Beliefs,
     Population,
     Preferences,
     Seed,
+    arena_for,
     distinct_names,
     flag,
+    needs_no_game,
     seat_number,
+    unconverted,
     with_preferences,
 )
+from rbr_pettingzoo.arena import PettingZooArena
+from rbr_pettingzoo.exporting.native import NativeEnv
+from rbr_pettingzoo.players.factories import is_model
 from rbr_pettingzoo.populating.empirical_translators import framework_of
-from rbr_pettingzoo.populating.opponents_game import game_to_populate
+from rbr_pettingzoo.populating.opponents_game import game_to_populate, types_in
 from rbr_pettingzoo.populating.policy import RBRPolicy
 from rbr_pettingzoo.populating.populated_rounds import PopulatedRounds
 from rbr_pettingzoo.populating.populated_strategies import StrategiesInRounds
@@ -22,6 +32,20 @@ from rbr_pettingzoo.populating.populated_turns import PopulatedTurns
 from rbr_pettingzoo.populating.running import InAnyEnv, RunningGame
 from rbr_pettingzoo.populating.solo import SoloEnv, SoloRounds, SoloTurns
 from rbr_pettingzoo.populating.stagings import EnvOptions, staging_of
+
+AS_IT_IS = (
+    "populate takes it as it is if every type is irrational or an external player, and no horizon, "
+    "bounds, samples or preferences are given"
+)
+
+
+class Setup(NamedTuple):
+    """The game and the population as the opponents know them, and the seats that they fill."""
+
+    game: Game
+    population: Beliefs | Population
+    filled: list[int]
+    horizon: int | None
 
 
 def populate(
@@ -42,7 +66,8 @@ def populate(
     """Fill some seats of an environment or a game with a new draw from a population an episode.
 
     An environment is wrapped, and keeps its spaces, masks, rewards and rendering. For an empirical
-    game it is the real one, in which each filled seat plays a strategy that its beliefs allow.
+    game it is the real one, in which each filled seat plays a strategy that its beliefs allow. If
+    no type holds beliefs beyond `irrational`, any environment will do.
 
     Args:
         env: An environment, or anything that `load_game` takes.
@@ -63,7 +88,8 @@ def populate(
 
     Returns:
         With one seat left a Gymnasium environment. With more, it is an AEC environment for a game
-        of turns, and otherwise a Parallel one.
+        of turns, and otherwise a Parallel one. Each has `opponent_types`, the name of the type in
+        each filled seat, and `set_shares({name: share})`, which holds from the next episode on.
 
     Raises:
         RBRError: If the population cannot play the game, or no seat is left.
@@ -74,9 +100,9 @@ def populate(
         >>> round(env.step(0)[1], 2)
         -0.33
     """
-    game, horizon = game_to_populate(env, population, samples, horizon, bounds, native)
-    game = with_preferences(game, preferences)
-    filled = _filled_seats(seats, game)
+    game, population, filled, horizon = set_up(
+        env, population, seats, samples, horizon, bounds, native, preferences
+    )
     one_hot = flag(one_hot, "one_hot")
     host = staging_of(game).host(env, EnvOptions(native, one_hot, max_cycles, render_mode))
     if isinstance(host, RunningGame):
@@ -93,6 +119,59 @@ def populate(
     return _with_its_api(populated(host, game, population, filled, seed=seed, one_hot=one_hot))
 
 
+def set_up(
+    source: object,
+    population: Beliefs | Population,
+    seats: Iterable[object],
+    samples: int | None,
+    horizon: int | None,
+    bounds: Sequence[float] | None,
+    native: bool,
+    preferences: Preferences | None,
+) -> Setup:
+    """Convert the source if that can be done, and otherwise see whether the types can do without.
+
+    The order matters, since one seed gives other draws in a game that is converted.
+    """
+    native = flag(native, "native")
+    try:
+        game, horizon = game_to_populate(source, population, samples, horizon, bounds, native)
+    except RBRError as refusal:
+        types = types_in(population)
+        arena = _arena_of(source)
+        if arena is None:
+            raise
+        asks_for_a_game = any(
+            given is not None for given in (samples, horizon, bounds, preferences)
+        )
+        if asks_for_a_game or not types or not all(map(needs_no_game, types)):
+            refusal.args = (f"{refusal}. {AS_IT_IS}",)
+            raise
+    else:
+        game = with_preferences(game, preferences)
+        return Setup(game, population, _filled_seats(seats, game.agents), horizon)
+    if arena.framework != "pettingzoo" and any(map(_is_pettingzoos, types)):
+        arena = PettingZooArena(NativeEnv(cast(Any, arena).rules))
+    filled = _filled_seats(seats, arena.agents)
+    players = population if isinstance(population, Scenario) else types
+    return Setup(*unconverted(arena, players, filled), filled, None)
+
+
+def _arena_of(source: object) -> Arena | None:
+    """An environment is not copied, since it is the very one that will be played in."""
+    if isinstance(source, AECEnv | ParallelEnv):
+        return PettingZooArena(source)
+    try:
+        arena = arena_for(source)
+    except RBRError:
+        return None
+    return None if arena.framework == "function" else arena
+
+
+def _is_pettingzoos(agent_type: AgentType) -> bool:
+    return agent_type.framework == "pettingzoo" or is_model(agent_type.agent)
+
+
 def _with_its_api(
     env: PopulatedRounds | PopulatedTurns,
 ) -> PopulatedRounds | PopulatedTurns | SoloEnv:
@@ -104,9 +183,9 @@ def _with_its_api(
     return SoloRounds(env)
 
 
-def _filled_seats(seats: Iterable[object], game: Game) -> list[int]:
+def _filled_seats(seats: Iterable[object], agents: Sequence[str]) -> list[int]:
     names = seats if isinstance(seats, str) else map(str, seats)
-    filled = [seat_number(name, game.agents) for name in distinct_names(names, "seat")]
-    if len(filled) == len(game.agents):
+    filled = [seat_number(name, agents) for name in distinct_names(names, "seat")]
+    if len(filled) == len(agents):
         raise RBRError("every seat is filled; leave one for yourself, or use rbr_agents.run")
     return filled

@@ -29,8 +29,18 @@ from rbr_agents.formats.stated_preferences import Preferences, with_preferences
 from rbr_agents.frameworks.arena import Arena, Entrant, Turns, seed_of_seat
 from rbr_agents.frameworks.arena_sources import arena_for
 from rbr_agents.frameworks.conformance import check_adapter
+from rbr_agents.frameworks.contract import (
+    Adapter,
+    CompleteAdapter,
+    Contestant,
+    DrivenPlayer,
+    Driver,
+    Episode,
+    RichOrigin,
+)
+from rbr_agents.frameworks.models import Chat, CutOffReply, FilteredReply, LanguageModel, Reply
 from rbr_agents.frameworks.referee import referee_of
-from rbr_agents.frameworks.registry import Adapter, Contestant, Episode
+from rbr_agents.frameworks.registry import rules_behind, sequential_origin
 from rbr_agents.games.game import Origin, utility_of
 from rbr_agents.games.limits import MAX_PAYOFFS, check_size
 from rbr_agents.games.trees.assumptions import hidden_move, undeclared_chance
@@ -47,7 +57,6 @@ from rbr_agents.population.unconverted import needs_no_game, unconverted
 from rbr_agents.progress import Ongoing, ProgressLines
 from rbr_agents.randomness import global_randomness_kept
 from rbr_agents.runs.opponents import Opponents
-from rbr_agents.subjects.models import Chat, CutOffReply, FilteredReply, LanguageModel, Reply
 
 __all__ = [
     "CHANCE",
@@ -59,8 +68,11 @@ __all__ = [
     "Beliefs",
     "ChanceScaler",
     "Chat",
+    "CompleteAdapter",
     "Contestant",
     "CutOffReply",
+    "DrivenPlayer",
+    "Driver",
     "Entrant",
     "Episode",
     "Expansion",
@@ -77,6 +89,7 @@ __all__ = [
     "Preferences",
     "ProgressLines",
     "Reply",
+    "RichOrigin",
     "Rule",
     "Rules",
     "Seed",
@@ -105,8 +118,10 @@ __all__ = [
     "parse_call",
     "player_for",
     "referee_of",
+    "rules_behind",
     "seat_number",
     "seed_of_seat",
+    "sequential_origin",
     "set_shares",
     "shown",
     "takes_seed",

@@ -1,4 +1,4 @@
-"""The entry point: what `rbr_agents.plugin.Adapter` asks for."""
+"""The entry point: what `rbr_agents.plugin.CompleteAdapter` asks for."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -13,9 +13,8 @@ from rbr_openspiel.importing.convert import OpenSpielOrigin, from_openspiel, rou
 from rbr_openspiel.importing.names import load_named
 from rbr_openspiel.importing.rules import OpenSpielRules, rules_for
 from rbr_openspiel.importing.strategies import InformationState, Strategies
-from rbr_openspiel.players.contestant import Contestants
+from rbr_openspiel.players.driver import OurGameDriver
 from rbr_openspiel.players.factories import factory_of, is_policy
-from rbr_openspiel.players.fixed_plays import Floats, fixed_plays
 
 
 def load(name: str, **options: int) -> Game:
@@ -60,12 +59,8 @@ def choice(factory: Any, game: Game, seat: str) -> object:
     return bot.step(exported.new_initial_state())
 
 
-def contestants(factory: Any, game: Game, seat: str, rounds: int) -> Contestants:
-    return Contestants(factory, game, seat)
-
-
-def plays(player: Any, game: Game, seats: Sequence[int]) -> list[Floats] | None:
-    return fixed_plays(player, game, seats)
+def driver(player: Any, game: Game, seat: str, rounds: int) -> OurGameDriver:
+    return OurGameDriver(player, game, game.agents.index(seat))
 
 
 def arena(source: object) -> OpenSpielArena | None:

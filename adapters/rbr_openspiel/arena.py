@@ -7,17 +7,20 @@ their own moves are checked, since OpenSpiel may crash on an illegal one.
 import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import pyspiel
 
-from rbr_agents import RBRError
-from rbr_agents.plugin import Entrant, Player, Turns, seed_of_seat
-from rbr_openspiel.entrants import Entrants
+from rbr_agents import AgentType, RBRError
+from rbr_agents.plugin import Entrant, Player, Turns, is_our_baseline, seed_of_seat
 from rbr_openspiel.importing.copying import has_own_recipe, is_compiled, recipe, why_no_strategies
 from rbr_openspiel.importing.names import load_named
 from rbr_openspiel.importing.rules import OpenSpielRules, rules_for
-from rbr_openspiel.players.bot_checks import are_compiled, checked_step, listening_seats
+from rbr_openspiel.players.bots import are_compiled, checked_step, listening_seats, start_bot
+from rbr_openspiel.players.driver import BotDriver
+from rbr_openspiel.players.factories import Factory
+from rbr_openspiel.populating.bot import RBRBot
 from rbr_openspiel.populating.empirical_translator import EmpiricalTranslator
 
 _TYPE = pyspiel.GameType
@@ -38,7 +41,7 @@ class OpenSpielArena:
         if reason := why_no_strategies(game):
             raise RBRError(reason)
         self.game = game
-        self._entrants = Entrants(game)
+        self._baselines: dict[str, Factory] = {}
         self._text = text or _loadable_name(game)
         self.name = f"openspiel:{self._text or game}"
         self.reference = self._text and self.name
@@ -65,7 +68,13 @@ class OpenSpielArena:
         )
 
     def entrant(self, player: Any, seat: int) -> Entrant:
-        return self._entrants.of(player, seat)
+        if isinstance(player, str) and player.strip() == "random":
+            return partial(pyspiel.make_uniform_random_bot, seat)
+        if is_our_baseline(player):
+            return partial(_twin_of, RBRBot(self.game, seat, [AgentType(player, strategy=player)]))
+        driver = BotDriver(player, self.game, seat, self._baselines)
+        driver.try_out()
+        return driver
 
     def play(self, entrants: Sequence[Entrant], seed: int, turns: Turns) -> Sequence[float]:
         bots = []
@@ -104,9 +113,8 @@ def named_arena(text: str) -> OpenSpielArena:
 def _play_checked(state: pyspiel.State, bots: Sequence[Any], turns: Turns) -> None:
     """Play to the end, move by move."""
     for seat, bot in enumerate(bots):
-        if hasattr(bot, "restart"):
-            turns.seat = seat
-            bot.restart()
+        turns.seat = seat
+        start_bot(bot, state)
     turns.seat = None
     listeners = listening_seats(*map(type, bots))
     while (mover := state.current_player()) != _TERMINAL:
@@ -124,6 +132,17 @@ def _play_checked(state: pyspiel.State, bots: Sequence[Any], turns: Turns) -> No
                 bots[seat].inform_action(state, mover, action)
         turns.seat = None
         state.apply_action(action)
+    for seat, bot in enumerate(bots):
+        if hasattr(bot, "observe"):
+            turns.seat = seat
+            bot.observe(state)
+    turns.seat = None
+
+
+def _twin_of(bot: RBRBot, seed: int) -> RBRBot:
+    twin = bot.clone()
+    twin.agent.seed(seed)
+    return twin
 
 
 def _play_together(state: pyspiel.State, bots: Sequence[Any], turns: Turns) -> None:

@@ -1,6 +1,5 @@
-"""The entry point: what `rbr_agents.plugin.Adapter` asks for."""
+"""The entry point: what `rbr_agents.plugin.CompleteAdapter` asks for."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -21,7 +20,7 @@ from rbr_pettingzoo.importing.convert import (
 from rbr_pettingzoo.importing.names import make_named
 from rbr_pettingzoo.importing.rules import TurnRules
 from rbr_pettingzoo.importing.turn_based import turn_rules
-from rbr_pettingzoo.players.contestant import contestant_maker
+from rbr_pettingzoo.players.driver import OurGameDriver
 from rbr_pettingzoo.players.factories import factory_of, is_model
 from rbr_pettingzoo.stepping.copying import private_copy
 from rbr_pettingzoo.stepping.steppers import AgentView
@@ -62,8 +61,8 @@ def choice(factory: Any, game: Game, seat: str) -> object:
     return np.asarray(act(AgentView(observations[seat], infos[seat]))).item()
 
 
-def contestants(factory: Any, game: Game, seat: str, rounds: int) -> Callable[..., Any]:
-    return contestant_maker(factory, game, seat, rounds)
+def driver(player: Any, game: Game, seat: str, rounds: int) -> OurGameDriver:
+    return OurGameDriver(player, game, seat, rounds)
 
 
 def arena(source: object) -> PettingZooArena | None:

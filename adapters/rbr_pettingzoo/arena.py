@@ -13,10 +13,11 @@ from pettingzoo.utils.conversions import aec_to_parallel_wrapper
 
 from rbr_agents import RBRError
 from rbr_agents.plugin import Entrant, Turns, seed_of_seat, shown
-from rbr_pettingzoo.entrants import entrant_for
+from rbr_pettingzoo.baselines import baseline
 from rbr_pettingzoo.importing.notes import is_pettingzoos_own, name_of, say_once
 from rbr_pettingzoo.importing.rules import is_board_game, live_agents, without_checks
-from rbr_pettingzoo.players.factories import Act
+from rbr_pettingzoo.players.driver import PolicyDriver
+from rbr_pettingzoo.players.factories import Act, description_of, factory_of
 from rbr_pettingzoo.stepping.action_checks import ActionCheck
 from rbr_pettingzoo.stepping.generators import reseed, shared_generators
 from rbr_pettingzoo.stepping.rewards import LAST_IS_IGNORED, Ledger
@@ -47,8 +48,12 @@ class PettingZooArena:
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key != "_generators"}
 
-    def entrant(self, player: Any, seat: int) -> Entrant:
-        return entrant_for(player, self.stepper.env, self.stepper.agents[seat])
+    def entrant(self, player: Any, seat: int) -> PolicyDriver:
+        env = self.stepper.env
+        agent = self.stepper.agents[seat]
+        if isinstance(player, str):
+            return PolicyDriver(baseline(player, env, agent), "a baseline", env, agent)
+        return PolicyDriver(factory_of(player), description_of(player), env, agent)
 
     def play(self, entrants: Sequence[Entrant], seed: int, turns: Turns) -> Sequence[float]:
         turns.seat = None

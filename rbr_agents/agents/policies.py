@@ -45,6 +45,8 @@ class Policy(ABC):
     unfolds = False
     # The actions that it plays equally often, where that is how it plays.
     evenly: Actions | None = None
+    # How it was taken, if it stands for an external player.
+    description: str | None = None
 
     def __init__(self, game: Game, seat: int) -> None:
         self.game = game

@@ -5,16 +5,15 @@ set the key expects an effect, and must hear that there is none.
 """
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
 from rbr_agents.errors import listed, shown, warn
+from rbr_agents.frameworks.registry import repetitions_of, rules_behind
 from rbr_agents.population.evolution_settings import Evolution
 from rbr_agents.population.individuals import Individuals
 from rbr_agents.population.scenario import DEFAULT_EPISODES, Scenario
 from rbr_agents.population.simulation_settings import SimulationSettings
-from rbr_agents.population.types import AgentType
 from rbr_agents.runs.results import RunResult
 
 
@@ -136,7 +135,7 @@ def _unused_by_all(scenario: Scenario) -> list[str]:
 
 def _unused_of_the_game(scenario: Scenario) -> list[str]:
     notes = []
-    repetitions = getattr(scenario.game.origin, "repetitions", 1)
+    repetitions = repetitions_of(scenario.game)
     if repetitions > 1 and scenario.rounds == 1:
         notes.append(
             f"an episode plays one of the game's {repetitions:,} repetitions, and payoffs are for "
@@ -151,25 +150,18 @@ def _unused_of_the_game(scenario: Scenario) -> list[str]:
 
 def _rounds_that_bots_miss(scenario: Scenario) -> list[str]:
     bots = [
-        shown(agent_type.name)
-        for agent_type in scenario.population
-        if _is_openspiel_bot(agent_type)
+        shown(bound_type.agent_type.name)
+        for bound_type in scenario.bound_types
+        if bound_type.agent_type.framework == "openspiel" and bound_type.is_frameworks
     ]
-    origin: Any = scenario.game.origin
-    is_stage_game = scenario.game.form == "normal" and not getattr(origin, "is_sequential", False)
-    if not (bots and is_stage_game):
+    if not bots or scenario.game.form != "normal" or scenario.form.unfolds:
         return []
     note = f"for the bots of {listed(bots)} each round is a new game, which shows no earlier round"
-    if getattr(origin, "framework", None) == "openspiel":
-        repeated = f"repeated_game(stage_game={origin.game},num_repetitions={scenario.rounds})"
+    if (rules := rules_behind(scenario.game)) and rules.framework == "openspiel":
+        stage = rules.name.removeprefix("openspiel:")
+        repeated = f"repeated_game(stage_game={stage},num_repetitions={scenario.rounds})"
         note += f"; to show them, play openspiel:{repeated}"
     return [note]
-
-
-def _is_openspiel_bot(agent_type: AgentType) -> bool:
-    return agent_type.framework == "openspiel" and not hasattr(
-        agent_type.agent, "action_probabilities"
-    )
 
 
 def _unused_among_strangers(scenario: Scenario, experiment: str) -> list[str]:

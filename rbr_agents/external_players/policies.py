@@ -1,19 +1,25 @@
-"""Other people's players as policies. Each is made anew when it meets new partners."""
+"""External players as policies. Each is made anew when it meets new partners."""
 
 import copy
+import inspect
 import pickle
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Any, Self
+from functools import cached_property, partial
+from typing import Any, Self, cast
 
 import numpy as np
 
 from rbr_agents.agents.policies import MixedPolicy, Policy
 from rbr_agents.arguments import takes_seed
+from rbr_agents.array_types import Floats
 from rbr_agents.errors import IllegalMoveError, RBRError, at, blaming, shown
 from rbr_agents.forms import form_of
 from rbr_agents.forms.form import Seen, State
+from rbr_agents.frameworks.contract import DrivenPlayer, Driver
+from rbr_agents.frameworks.players import GIVE_FRAMEWORK, ExternalPlayer
 from rbr_agents.frameworks.registry import adapter
+from rbr_agents.frameworks.watchdog import timed
 from rbr_agents.games.action_labels import action_index
 from rbr_agents.games.game import Game
 from rbr_agents.randomness import generator_for, seed_for
@@ -21,14 +27,9 @@ from rbr_agents.randomness import generator_for, seed_for
 # Called as `factory(game, seat, rng)` for each episode.
 Factory = Callable[[Game, str, "np.random.Generator"], Any]
 
-GIVE_FRAMEWORK = (
-    'for one that makes an OpenSpiel bot or a PettingZoo policy, give framework="openspiel" or '
-    'framework="pettingzoo"'
-)
 
-
-class GuestPolicy(Policy):
-    """What all guests share: each episode has its own, and every answer is checked."""
+class ExternalPolicy(Policy):
+    """What all external players share: each episode has its own, and every answer is checked."""
 
     exact = False
     learns = True
@@ -38,18 +39,19 @@ class GuestPolicy(Policy):
 
     def __init__(self, game: Game, seat: int) -> None:
         super().__init__(game, seat)
-        self.guest: Any = None
+        self.player: Any = None
         # The place of each move so far, in a round that is played move by move.
         self.path: list[int] = []
 
     def begun(self, draw: float) -> Self:
         twin = copy.copy(self)
-        twin.guest = self._made(draw)
+        twin.player = self._made(draw)
         twin.path = []
         return twin
 
     def move_for(self, state: State, draw: float) -> int:
-        answer = self._answer(state)
+        with timed(self.called):
+            answer = self._answer(state)
         labels = self.form.labels(self.seat, state)
         place = action_index(answer, labels)
         if place is None:
@@ -65,25 +67,28 @@ class GuestPolicy(Policy):
         self.path.append(place)
 
     def after(self, seen: Seen) -> Self:
-        self._tell(seen)
+        with timed(self.called):
+            self._tell(seen)
         self.path = []
         return self
 
     @abstractmethod
     def _made(self, draw: float) -> Any:
-        """A new guest, whose randomness follows from the draw."""
+        """A new player, whose randomness follows from the draw."""
 
     @abstractmethod
     def _answer(self, state: State) -> object:
-        """The guest's choice, as a label or an index."""
+        """The player's choice, as a label or an index."""
 
     @abstractmethod
     def _tell(self, seen: Seen) -> None:
-        """Show the guest a round that has ended."""
+        """Show the player a round that has ended."""
 
 
-class UserPolicy(GuestPolicy):
+class ClassPolicy(ExternalPolicy):
     """The user's own agent, with `act` and perhaps `observe`."""
+
+    description = "your own class, made for each episode"
 
     def __init__(self, game: Game, seat: int, factory: Factory) -> None:
         super().__init__(game, seat)
@@ -92,107 +97,106 @@ class UserPolicy(GuestPolicy):
     def _made(self, draw: float) -> Any:
         try:
             with blaming("your agent could not be made as agent(game, seat, rng)", users=True):
-                guest = self._factory(self.game, self.game.agents[self.seat], generator_for(draw))
+                player = self._factory(self.game, self.game.agents[self.seat], generator_for(draw))
         except RBRError as error:
             if takes_seed(self._factory):  # So does a framework's factory with three parameters.
                 error.args = (f"{error}; {GIVE_FRAMEWORK}",)
             raise
-        if not hasattr(guest, "act") and (hasattr(guest, "step") or callable(guest)):
+        if not hasattr(player, "act") and (hasattr(player, "step") or callable(player)):
             raise RBRError(f"your agent has no method act; {GIVE_FRAMEWORK}")
-        return guest
+        return player
 
     def _answer(self, state: State) -> object:
         name = self.form.state_name(self.seat, state)
         if name is None:
             with blaming("your agent failed in act()", users=True):
-                return self.guest.act()
+                return self.player.act()
         with blaming(f"your agent failed in act(state), at {shown(name)}", users=True):
-            return self.guest.act(name)
+            return self.player.act(name)
 
     def _tell(self, seen: Seen) -> None:
-        if hasattr(self.guest, "observe"):
+        if hasattr(self.player, "observe"):
             round_ = self.solved.shown(seen)
             with blaming("your agent failed in observe()", users=True):
-                self.guest.observe(round_)
+                self.player.observe(round_)
 
 
-class FrameworkPolicy(GuestPolicy):
-    """A framework's own kind of player, which its adapter shows the framework's own states.
-
-    Args:
-        game: Our game.
-        seat: The seat's number.
-        framework: The adapter's name.
-        player: A factory of the framework's players, or whatever else its adapter takes.
-        rounds: How many rounds an episode has.
-    """
+class FrameworkPolicy(ExternalPolicy):
+    """A framework's own kind of player, which its driver shows the framework's own states."""
 
     called = "the player"
+    player: DrivenPlayer
 
-    def __init__(self, game: Game, seat: int, framework: str, player: Any, rounds: int = 1) -> None:
+    def __init__(self, game: Game, seat: int, external: ExternalPlayer, rounds: int) -> None:
         super().__init__(game, seat)
-        self._framework = framework
-        self._player = player
+        self._external = external
         self._rounds = rounds
-        self._make: Callable[..., Any] | None = None
-        self._tries_out = False
+        self._is_tried = False
         self.unfolds = self.form.unfolds
-        # From these its guest can be made again: the draw, and each round with its moves.
+        self.description = self._driver.description
+        # From these its player can be made again: the draw, and each round with its moves.
         self._draw = 0.0
         self._past: list[tuple[Seen, list[int]]] = []
 
     def __getstate__(self) -> dict[str, Any]:
         # What the adapter made may not pickle, and a worker can ask for it again.
-        state = vars(self) | {"_make": None}
-        if not _pickles(self.guest):
-            state["guest"] = None
+        state = {key: value for key, value in vars(self).items() if key != "_driver"}
+        if not _copies(self.player):
+            state["player"] = None
         return state
 
     def __copy__(self) -> Self:
         twin = object.__new__(type(self))
-        vars(twin).update(vars(self))
+        vars(twin).update(vars(self), _driver=self._driver)
         return twin
 
     def begun(self, draw: float) -> Self:
-        self._make = self._make or self._maker()
         twin = super().begun(draw)
         twin._draw = draw
         twin._past = []
         return twin
 
-    def _restore_guest(self) -> None:
-        """A copy lacks a guest that could not be copied. A new one is told of the past rounds."""
-        if self.guest is not None:
-            return
-        self._make = self._make or self._maker()
-        self.guest = self._made(self._draw)
-        for seen, path in self._past:
-            self._show_round(seen, path)
-
-    def try_out(self) -> Self:
-        """Let the adapter ask the player a few times first, to find out how it must be treated."""
-        self._tries_out = True
-        self._make = self._maker()
-        return self
-
-    def _maker(self) -> Callable[..., Any]:
-        """A function from a seed to a `Contestant`."""
-        found: Any = adapter(self._framework)
-        agent = self.game.agents[self.seat]
-        if not hasattr(found, "contestants"):
-            return lambda seed: _Chooser(lambda: found.choice(self._player, self.game, agent))
+    def tried_out(self) -> Policy:
+        """This policy once its driver has tried the player out, or one with its fixed chances."""
         with blaming("the player could not be made", users=True):
-            make = found.contestants(self._player, self.game, agent, self._rounds)
-            if self._tries_out and hasattr(make, "try_out"):
-                make.try_out()
-        if takes_seed(make):
-            return lambda seed: make(seed=seed)
-        return lambda seed: make()
+            self._driver.try_out()
+        self._is_tried = True
+        policy: Policy = self
+        with blaming("the policy failed", users=True):
+            if self.form.is_solved and (play := self._driver.fixed_play()) is not None:
+                policy = MixedPolicy(self.game, self.seat, play)
+        policy.description = self._driver.description
+        return policy
+
+    def known_chances(self, state: State) -> Floats | None:
+        """The chances that the player tells of at a position of a running game."""
+        if self.form.path_to(self.seat, state) is not None:
+            return None
+        self._restore_player()
+        with blaming("the player failed", users=True), timed(self.called):
+            return self.player.chances_at(state)
+
+    @cached_property
+    def _driver(self) -> Driver:
+        given, _, framework = self._external
+        assert framework is not None
+        agent = self.game.agents[self.seat]
+        with blaming("the player could not be made", users=True):
+            driver = adapter(framework).driver(given, self.game, agent, self._rounds)
+            if self._is_tried:
+                driver.try_out()
+        return driver
 
     def _made(self, draw: float) -> Any:
-        assert self._make
         with blaming("the player could not be made", users=True):
-            return self._make(seed_for(draw))
+            return self._driver(seed_for(draw))
+
+    def _restore_player(self) -> None:
+        """A copy lacks a player that could not be copied. A new one is told of the past rounds."""
+        if self.player is None:
+            self.player = self._made(self._draw)
+            for seen, path in self._past:
+                self._show_round(seen, path)
 
     def _answer(self, state: State) -> object:
         name = self.form.state_name(self.seat, state)
@@ -201,7 +205,7 @@ class FrameworkPolicy(GuestPolicy):
                 "a framework's player chooses moves, and not a whole strategy; load the game with "
                 "tree=True, or as tree:NAME"
             )
-        self._restore_guest()
+        self._restore_player()
         # In someone else's loop it hears no moves, and is shown some way to its state.
         path = self.path or self.form.path_to(self.seat, state)
         where = f"in the seat {shown(self.game.agents[self.seat])}"
@@ -209,55 +213,54 @@ class FrameworkPolicy(GuestPolicy):
             where = f"at the state {shown(name)}"
         with at(where), blaming("the player failed", users=True):
             if path is None:
-                return self.guest.act_at(state)
-            return self.guest.act(path, name)
+                return self.player.act_at(state)
+            return self.player.act(path, name)
 
     def _tell(self, seen: Seen) -> None:
-        self._restore_guest()
+        self._restore_player()
         self._show_round(seen, self.path)
         self._past.append((seen, self.path))
 
     def _show_round(self, seen: Seen, path: list[int]) -> None:
         with blaming("the player failed at the end of a round", users=True):
             if not self.unfolds:
-                self.guest.observe(seen)
-            elif path and hasattr(self.guest, "finish"):
-                self.guest.finish(path)
+                self.player.observe(cast(Sequence[int], seen))
+            elif path:
+                self.player.finish(path)
 
 
-def _pickles(guest: object) -> bool:
+def _copies(player: object) -> bool:
     """A compiled bot does not, and neither does a closure."""
     try:
-        pickle.dumps(guest)
+        pickle.loads(pickle.dumps(player))
     except Exception:
         return False
     return True
 
 
-def framework_policies(
-    game: Game, seats: Sequence[int], framework: str, player: Any, rounds: int
+def policies_of(
+    player: ExternalPlayer, game: Game, seats: Sequence[int], rounds: int
 ) -> list[Policy]:
-    """A framework's player in each seat. One whose chances are fixed is played as ours are."""
-    found: Any = adapter(framework)
-    plays = None
-    if hasattr(found, "plays") and form_of(game).is_solved:
-        with blaming("the policy failed", users=True):
-            plays = found.plays(player, game, seats)
-    if plays is not None:
-        return [MixedPolicy(game, seat, play) for seat, play in zip(seats, plays, strict=True)]
-    return [FrameworkPolicy(game, seat, framework, player, rounds).try_out() for seat in seats]
+    """An external player in each of these seats, for episodes of so many rounds."""
+    if player.framework is not None:
+        # All are made first, since an adapter may share work among the drivers that are alive.
+        policies = [FrameworkPolicy(game, seat, player, rounds) for seat in seats]
+        return [policy.tried_out() for policy in policies]
+    if not form_of(game).is_solved:
+        raise RBRError(
+            f"by look-ahead an agent must be shown the framework's own states; {GIVE_FRAMEWORK}"
+        )
+    return [ClassPolicy(game, seat, player.given) for seat in seats]
 
 
-class _Chooser:
-    """The contestant of an adapter that has only `choice`. It remembers nothing."""
+def untried_policy(player: ExternalPlayer, game: Game, seat: int, rounds: int = 1) -> Policy:
+    """A framework's player as `probe` and suite 1 take it, whose results must never change.
 
-    def __init__(self, choose: Callable[[], object]) -> None:
-        self._choose = choose
-
-    def act(self, path: object, state: str | None) -> object:
-        if state is not None:
-            raise RBRError("its adapter has no contestants, so it plays only in normal form")
-        return self._choose()
-
-    def observe(self, actions: object) -> None:
-        """It has no use for a round."""
+    It is not tried out, and a factory whose `seed` has a number for its default is given no other.
+    """
+    factory = player.given
+    if callable(factory) and takes_seed(factory):
+        default = inspect.signature(factory).parameters["seed"].default
+        if default is not None and default is not inspect.Parameter.empty:
+            player = player._replace(given=partial(factory, seed=default))
+    return FrameworkPolicy(game, seat, player, rounds)

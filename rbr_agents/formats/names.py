@@ -291,8 +291,7 @@ def _walked(rules: Rules) -> Tree:
 
 def _rules_behind(game: object) -> Rules | None:
     """The rules of the framework's game that this was converted from."""
-    origin = game.origin if isinstance(game, Game) else None
-    return origin if isinstance(origin, Rules) else getattr(origin, "rules", None)
+    return adapters.rules_behind(game) if isinstance(game, Game) else None
 
 
 def _in_form(game: Game, tree: bool | None) -> Game:

@@ -11,6 +11,7 @@ from rbr_agents.forms.solved import SolvedForm
 from rbr_agents.forms.strategies import StrategiesForm
 from rbr_agents.forms.table import TableForm
 from rbr_agents.forms.tree import TreeForm
+from rbr_agents.frameworks.registry import sequential_origin
 from rbr_agents.games.empirical import EmpiricalGame
 from rbr_agents.games.game import Game
 
@@ -25,8 +26,7 @@ def form_of(game: Game) -> Form:
     """How a game is played."""
     if isinstance(game, EmpiricalGame):
         return EmpiricalForm(game)
-    origin: Any = game.origin
-    if game.form == "normal" and getattr(origin, "is_sequential", False):
+    if game.form == "normal" and (origin := sequential_origin(game)):
         return StrategiesForm(game, origin)
     return FORMS[game.form](game)
 

@@ -30,6 +30,10 @@ Draw = Callable[[int], float]
 class Mover(Protocol):
     """As much of a player as a form needs."""
 
+    @property
+    def unfolds(self) -> bool:
+        """Whether it has to be asked move by move, even where others choose whole strategies."""
+
     def move_for(self, state: State, draw: float) -> int:
         """The place of its choice among the labels of a state."""
 

@@ -49,10 +49,7 @@ class LookAheadForm(Form):
         return position
 
     def picture(self, state: State) -> str | None:
-        rules = self.game.rules
-        if hasattr(rules, "picture"):
-            return str(rules.picture(state))
-        return None
+        return self.game.rules.picture(state)
 
     def labels(self, seat: int, state: State) -> Sequence[str]:
         rules = self.game.rules

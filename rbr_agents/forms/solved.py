@@ -16,7 +16,7 @@ from rbr_agents.choice_rules.named import NamedRule
 from rbr_agents.choice_rules.regrets import Regrets
 from rbr_agents.errors import blaming
 from rbr_agents.forms.form import Decided, Form, Seen, State
-from rbr_agents.frameworks.registry import Episode
+from rbr_agents.frameworks.contract import Episode
 from rbr_agents.games.dominance import Actions, Scene
 from rbr_agents.randomness import seed_for
 from rbr_agents.solver.shared_solutions import beliefs_matter, unshared_solution

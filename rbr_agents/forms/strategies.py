@@ -8,7 +8,6 @@ surprised by a move that it never made.
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 
@@ -17,22 +16,10 @@ from rbr_agents.errors import blaming
 from rbr_agents.forms.form import Batch, Decided, Draw, Mover, Played, RoundOutcome, State
 from rbr_agents.forms.moves import Playthrough, drawing_from
 from rbr_agents.forms.table import TableForm
+from rbr_agents.frameworks.contract import RichOrigin
 from rbr_agents.games.game import Game
-from rbr_agents.games.trees.walking import Position, Rules
+from rbr_agents.games.trees.walking import Position
 from rbr_agents.solver.solving import solve
-
-
-class Sequential(Protocol):
-    """What an origin offers if its `is_sequential` is true."""
-
-    @property
-    def rules(self) -> Rules: ...
-
-    def place_for(self, seat: int, strategy: int, position: Position) -> int:
-        """The place of a strategy's move among the options at a position."""
-
-    def fitting(self, seat: int, moves: Sequence[tuple[Position, int]]) -> Mask:
-        """Which strategies take these places at these positions."""
 
 
 class StrategiesForm(TableForm):
@@ -40,7 +27,7 @@ class StrategiesForm(TableForm):
 
     unfolds = True
 
-    def __init__(self, game: Game, origin: Sequential) -> None:
+    def __init__(self, game: Game, origin: RichOrigin) -> None:
         super().__init__(game)
         self._origin = origin
 
@@ -78,29 +65,29 @@ class StrategiesForm(TableForm):
         return play
 
     def play_once(self, movers: Sequence[Mover], draw: Draw) -> RoundOutcome:
-        if not any(map(_unfolds, movers)):
+        if not any(mover.unfolds for mover in movers):
             return super().play_once(movers, draw)
         strategies = [0] * len(movers)
         for seat, mover in enumerate(movers):
-            if not _unfolds(mover):
+            if not mover.unfolds:
                 strategies[seat] = mover.move_for(None, draw(seat))
         return self._unfolded(movers, strategies, draw)
 
     def guesses_choice_of(self, mover: Mover) -> bool:
-        return _unfolds(mover)
+        return mover.unfolds
 
     def _unfolded(self, movers: Sequence[Mover], strategies: list[int], draw: Draw) -> RoundOutcome:
         """One round, move by move. The strategies of those who need the moves are filled in."""
         rules = self._origin.rules
         seated = list(movers)
         for seat, mover in enumerate(movers):
-            if not _unfolds(mover):
+            if not mover.unfolds:
                 seated[seat] = _StrategyFollower(self._origin, seat, strategies[seat])
         with blaming("the game failed in an episode"):
             played = Playthrough(rules, lambda position: position, seated, draw)
             played.play_on()
         for seat, mover in enumerate(movers):
-            if _unfolds(mover):
+            if mover.unfolds:
                 strategies[seat] = self._soundest(seat, played.decisions)
         decisions = [Decided(seat, None, strategy) for seat, strategy in enumerate(strategies)]
         return RoundOutcome(strategies, decisions, rules.payoffs(played.position))
@@ -121,7 +108,9 @@ class StrategiesForm(TableForm):
 class _StrategyFollower:
     """Makes the moves of one strategy."""
 
-    def __init__(self, origin: Sequential, seat: int, strategy: int) -> None:
+    unfolds = False
+
+    def __init__(self, origin: RichOrigin, seat: int, strategy: int) -> None:
         self._origin = origin
         self._seat = seat
         self._strategy = strategy
@@ -131,7 +120,3 @@ class _StrategyFollower:
 
     def hear(self, place: int) -> None:
         """A strategy has an answer for every state already."""
-
-
-def _unfolds(mover: Mover) -> bool:
-    return bool(getattr(mover, "unfolds", False))

@@ -76,7 +76,7 @@ def arena_for(source: object, agents: Iterable[str] | None = None) -> Arena:
         return source
     if not callable(source):
         for found in usable_adapters():
-            if hasattr(found, "arena") and (arena := found.arena(source)) is not None:
+            if (arena := found.arena(source)) is not None:
                 return _checked(arena, agents)
         raise RBRError(
             f"cannot play strategies in {shown(source)}; give a game of "
@@ -93,10 +93,10 @@ def _named(source: str, agents: Iterable[str] | None) -> Arena:
         )
     if prefix.lower() == FUNCTION:
         return FunctionArena(imported(name), agents)
-    found = adapter(prefix.lower())
-    if not hasattr(found, "arena"):
+    arena = adapter(prefix.lower()).arena(name)
+    if arena is None:
         raise RBRError("its adapter has no arena, so strategies cannot be played in it")
-    return _checked(found.arena(name), agents)
+    return _checked(arena, agents)
 
 
 def _checked(arena: Arena, agents: Iterable[str] | None) -> Arena:

@@ -11,7 +11,7 @@ import numpy as np
 
 from rbr_agents.array_types import Floats
 from rbr_agents.errors import RBRError, at, blaming, listed, shown
-from rbr_agents.frameworks.registry import Adapter, Episode
+from rbr_agents.frameworks.contract import Adapter, Episode
 from rbr_agents.frameworks.registry import adapter as installed_adapter
 from rbr_agents.games.action_labels import action_index
 from rbr_agents.games.game import Game

@@ -1,72 +1,28 @@
-"""Finding framework adapters through the `rbr_agents.adapters` entry points."""
+"""Finding adapters through the `rbr_agents.adapters` entry points, and what each can do.
 
+Only this module looks for the optional parts of an adapter or an origin.
+"""
+
+import inspect
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from functools import cache
-from typing import TYPE_CHECKING, Any, Protocol, cast
+from functools import cache, partial
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any, cast
 
-from numpy.typing import ArrayLike
-
+from rbr_agents.arguments import takes_seed
+from rbr_agents.array_types import Floats
 from rbr_agents.errors import MissingExtraError, RBRError, blaming, listed, unknown
+from rbr_agents.frameworks.contract import CompleteAdapter, DrivenPlayer, Driver, RichOrigin
 from rbr_agents.games.empirical import FUNCTION
 from rbr_agents.games.game import Game
-from rbr_agents.games.trees.walking import Rules
+from rbr_agents.games.trees.walking import Position, Rules
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
-# Plays one episode from an action index a seat and a seed for chance. Returns a payoff a seat.
-Episode = Callable[[Sequence[int], int], Sequence[ArrayLike]]
-
-
-class Contestant(Protocol):
-    """A framework's own kind of player, in one episode.
-
-    It may also have `finish(path)`, which is called after a round that was played move by move. And
-    it needs `act_at(position)` to look ahead in a running game, at a position of its own `Rules`.
-    """
-
-    def act(self, path: Sequence[int], state: str | None) -> object:
-        """An action's index. On a tree, `path` has the place of each move made from the root."""
-
-    def observe(self, actions: Sequence[int]) -> None:
-        """Take in a round of a game in normal form."""
-
-
-class Adapter(Protocol):
-    """The module that an entry point names. The entry point's name is the prefix and the engine.
-
-    For trees and look-ahead it may also have `rules(source)`. That takes a name after the prefix, a
-    framework object, or a `Tree` to export, and gives `Rules`, or None for another's object. `load`
-    and `convert` raise `TooLargeError` where only the tree might fit.
-
-    For `empirical_game` it may have `arena(source)`. That takes a name after the prefix or a
-    framework object, and gives an `Arena`, or None for another's object.
-
-    For the framework's own players it may have three more:
-
-    - `contestants(player, game, seat, rounds)` gives a function that makes a `Contestant` for each
-      episode. That gets a `seed` if it has such a parameter. If it has a method `try_out`, a type
-      calls that once before any episode.
-    - `plays(player, game, seats)` gives the player's chance of each option in each of these seats,
-      or None if they are not fixed.
-    - `owns(player)` tells whether an object is one of its players, so that users need not say so.
-    """
-
-    def load(self, name: str, **options: int) -> Game:
-        """The game called `name`, after the prefix. `options` has `samples` if the user gave it.
-
-        An unknown name raises `RBRError`.
-        """
-
-    def convert(self, source: object, **options: int) -> Game | None:
-        """The game that a framework object plays, or None if it belongs to another framework."""
-
-    def engine(self, game: Game) -> Episode:
-        """A way to play any table in the framework: the original, if `game.origin` is its own."""
-
-    def choice(self, factory: Callable[..., Any], game: Game, seat: str) -> object:
-        """The action of the framework's own kind of player, which `factory` makes for `game`."""
+REQUIRED = "load", "convert", "engine", "choice"
+OPTIONAL = "rules", "arena", "owns", "driver", "contestants", "plays"
 
 
 @cache
@@ -77,12 +33,30 @@ def installed_adapters() -> dict[str, "EntryPoint"]:
     return {name: points[name] for name in sorted(points.names)}
 
 
-def adapter(name: str) -> Adapter:
+def adapter(name: str) -> CompleteAdapter:
     points = installed_adapters()
     if name not in points:
         raise unknown("framework", name, points)
     with blaming(f"cannot load the {name} adapter"):
-        return cast(Adapter, points[name].load())
+        return completed(points[name].load())
+
+
+def functions_of(module: object) -> dict[str, Any]:
+    """Those of the contract's functions that an adapter has."""
+    found = {name: getattr(module, name, None) for name in REQUIRED + OPTIONAL}
+    return {name: function for name, function in found.items() if callable(function)}
+
+
+def completed(module: object) -> CompleteAdapter:
+    """An adapter with a default for each optional function that it lacks."""
+    functions = functions_of(module)
+    defaults = {
+        "rules": lambda source: None,
+        "arena": lambda source: None,
+        "owns": lambda player: False,
+        "driver": partial(_OlderDriver, functions),
+    }
+    return cast(CompleteAdapter, SimpleNamespace(**defaults | functions))
 
 
 def engine_names() -> list[str]:
@@ -94,7 +68,7 @@ def check_engine(name: str) -> None:
         raise unknown("engine", name, engine_names())
 
 
-def usable_adapters() -> Iterator[Adapter]:
+def usable_adapters() -> Iterator[CompleteAdapter]:
     for name in installed_adapters():
         with suppress(MissingExtraError):  # Without the framework there are no objects of it.
             yield adapter(name)
@@ -102,10 +76,11 @@ def usable_adapters() -> Iterator[Adapter]:
 
 def framework_owning(player: object) -> str | None:
     """The framework whose own kind of player this object is, if there is one."""
+    if inspect.isclass(player) or inspect.isroutine(player):
+        return None
     for name in installed_adapters():
         with suppress(MissingExtraError):
-            found = adapter(name)
-            if hasattr(found, "owns") and found.owns(player):
+            if adapter(name).owns(player):
                 return name
     return None
 
@@ -123,6 +98,91 @@ def convert(source: object, **options: int) -> Game:
 def rules_of(source: object, framework: str | None = None) -> Rules | None:
     """The rules of a framework's game. A name, or a tree to export, needs the `framework`."""
     for found in usable_adapters() if framework is None else [adapter(framework)]:
-        if hasattr(found, "rules") and (rules := found.rules(source)) is not None:
-            return cast(Rules, rules)
+        if (rules := found.rules(source)) is not None:
+            return rules
     return None
+
+
+def rules_behind(game: Game) -> Rules | None:
+    """The rules of the framework's game that a game was converted from.
+
+    Args:
+        game: Any game.
+
+    Returns:
+        None where its origin offers none.
+    """
+    return game.origin if isinstance(game.origin, Rules) else getattr(game.origin, "rules", None)
+
+
+def sequential_origin(game: Game) -> RichOrigin | None:
+    """The origin of a table whose actions are whole strategies for a game of several moves.
+
+    Args:
+        game: Any game.
+
+    Returns:
+        None for any other game.
+    """
+    return cast(RichOrigin, game.origin) if getattr(game.origin, "is_sequential", False) else None
+
+
+def repetitions_of(game: Game) -> int:
+    """How often the original plays a game in one episode."""
+    return getattr(game.origin, "repetitions", 1)
+
+
+class _OlderDriver(Driver):
+    """The driver of an adapter that has `contestants` and `plays`, or only `choice`."""
+
+    def __init__(
+        self, functions: dict[str, Any], player: Any, game: Game, seat: str, rounds: int
+    ) -> None:
+        plays = functions.get("plays", lambda *arguments: None)
+        self._plays = partial(plays, player, game, [game.agents.index(seat)])
+        self._make: Any = partial(_Chooser, partial(functions["choice"], player, game, seat))
+        if "contestants" in functions:
+            self._make = functions["contestants"](player, game, seat, rounds)
+        self._wants_seed = takes_seed(self._make)
+
+    def __call__(self, seed: int) -> DrivenPlayer:
+        return _OlderPlayer(self._make(seed=seed) if self._wants_seed else self._make())
+
+    def try_out(self) -> None:
+        if hasattr(self._make, "try_out"):
+            self._make.try_out()
+
+    def fixed_play(self) -> Floats | None:
+        plays = self._plays()
+        return None if plays is None else plays[0]
+
+
+class _OlderPlayer(DrivenPlayer):
+    """A `Contestant`, which may lack some methods."""
+
+    def __init__(self, contestant: Any) -> None:
+        self._contestant = contestant
+
+    def act(self, path: Sequence[int], state: str | None) -> object:
+        return self._contestant.act(path, state)
+
+    def act_at(self, position: Position) -> object:
+        return getattr(self._contestant, "act_at", super().act_at)(position)
+
+    def observe(self, actions: Sequence[int]) -> None:
+        self._contestant.observe(actions)
+
+    def finish(self, path: Sequence[int]) -> None:
+        getattr(self._contestant, "finish", super().finish)(path)
+
+
+class _Chooser(DrivenPlayer):
+    """The player of an adapter that has only `choice`. It remembers nothing."""
+
+    def __init__(self, choose: Callable[[], object]) -> None:
+        self._choose = choose
+
+    def act(self, path: Sequence[int], state: str | None) -> object:
+        if state is not None:
+            raise RBRError("its adapter has no driver, so it plays only in normal form")
+        return self._choose()

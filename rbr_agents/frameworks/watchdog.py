@@ -5,6 +5,10 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import NamedTuple
+
+from rbr_agents.errors import RBRError, option
 
 # Looks are counted, and not seconds, so a laptop's sleep is not held against the code.
 LOOKS = 10
@@ -12,6 +16,58 @@ LOOKS = 10
 
 class Overdue(BaseException):
     """Like `KeyboardInterrupt`, it passes through the user's `except Exception`."""
+
+
+class _Limit(NamedTuple):
+    """The seconds for one move, and who is making each of those under way, the oldest first."""
+
+    seconds: float
+    moves: dict[object, str]
+
+
+_LIMIT: ContextVar[_Limit | None] = ContextVar("limit", default=None)
+
+
+@contextmanager
+def time_limit(seconds: float | None) -> Iterator[None]:
+    """End with an error if anything `timed` inside takes longer. Threads must copy the context."""
+    if seconds is None:
+        yield
+        return
+    moves: dict[object, str] = {}
+    earlier = _LIMIT.set(_Limit(seconds, moves))
+    try:
+        with watched(seconds, lambda: next(iter(moves.copy()), object())):
+            yield
+    except Overdue:
+        culprit = next(iter(moves.copy().values()), "a player")
+        raise RBRError(
+            f"{culprit} gave no answer for {seconds:g} s; if it needs that long, raise "
+            f"{option('timeout', ...)}"
+        ) from None
+    finally:
+        _LIMIT.reset(earlier)
+
+
+@contextmanager
+def timed(culprit: str) -> Iterator[None]:
+    """One move of an external player, which any `time_limit` around it applies to."""
+    limit = _LIMIT.get()
+    moves = limit.moves if limit else {}
+    move = object()
+    moves[move] = culprit
+    try:
+        yield
+    except Exception:
+        del moves[move]
+        raise
+    del moves[move]  # One that is overdue stays, to be named.
+
+
+def seconds_allowed() -> float | None:
+    """The `time_limit` that holds here, if there is one."""
+    limit = _LIMIT.get()
+    return limit.seconds if limit else None
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """The kinds of player in a population, as the user describes them."""
 
-import inspect
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
@@ -14,7 +13,7 @@ from rbr_agents.display import fields_line
 from rbr_agents.errors import RBRError, listed, shown, unknown
 from rbr_agents.formats.names import Beliefs, load_playable
 from rbr_agents.formats.stated_preferences import Preferences, check_preferences, written
-from rbr_agents.frameworks.registry import installed_adapters
+from rbr_agents.frameworks.registry import framework_owning, installed_adapters
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.look_ahead import check_horizon
 from rbr_agents.solver.responses import check_dominance
@@ -215,8 +214,4 @@ def _only_make_moves(types: Sequence[Any]) -> bool:
 def _is_frameworks(agent_type: AgentType) -> bool:
     if agent_type.agent is None:
         return str(agent_type.strategy).startswith("mcts")
-    is_code = inspect.isclass(agent_type.agent) or inspect.isroutine(agent_type.agent)
-    is_trained = hasattr(agent_type.agent, "predict") or hasattr(
-        agent_type.agent, "action_probabilities"
-    )
-    return agent_type.framework is not None or (is_trained and not is_code)
+    return bool(agent_type.framework or framework_owning(agent_type.agent))

@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 from rbr_agents.arguments import distinct_names, generator, probability, seat_number, whole_number
 from rbr_agents.errors import RBRError, at, option, warn
+from rbr_agents.frameworks.models import LanguageModel
+from rbr_agents.frameworks.players import classify
 from rbr_agents.games.game import Game
 from rbr_agents.games.limits import check_agent_count
 from rbr_agents.probing.result import ProbeResult
@@ -16,9 +18,7 @@ from rbr_agents.probing.sequence_games import sequence_game
 from rbr_agents.probing.sequential_tests import BeliefSequence, SequentialTests
 from rbr_agents.progress import Progress, or_lines
 from rbr_agents.storage.journal import Entry
-from rbr_agents.subjects.frameworks import framework_of
 from rbr_agents.subjects.identity import identity_of
-from rbr_agents.subjects.models import LanguageModel
 from rbr_agents.subjects.questions import Question
 from rbr_agents.subjects.slips import warn_of_slips
 from rbr_agents.subjects.subjects import Ask, Subject, check_timeout, concurrency_for, questioning
@@ -99,17 +99,17 @@ def probe(
     _check_chances(error_rate, risk)
     check_timeout(timeout)
     concurrency = concurrency_for(subject, concurrency)
-    framework = framework_of(subject, framework)
+    player = classify(subject, framework, subject=True)
 
     tests = SequentialTests(agents, seat, depth, error_rate, risk)
     interview = _Interview(tests, agents, seed)
     model = subject.name if isinstance(subject, LanguageModel) else None
     heading = {"format": FORMAT, "agents": list(agents), "seat": seat, "seed": seed, "model": model}
     options = TranscriptOptions(transcript, resume, same_subject)
-    identity = identity_of(subject, framework)
+    identity = identity_of(subject, player.framework)
     with (
         transcribing(options, heading, identity, interview.take_stored) as record,
-        questioning(subject, framework, timeout, concurrency, tolerant=error_rate > 0) as ask,
+        questioning(player, timeout, concurrency, tolerant=error_rate > 0) as ask,
     ):
         _announce(tests, model, interview.weaker_answers)
         interview.hold(ask, record, concurrency, or_lines(progress, "sequences"))

@@ -40,7 +40,7 @@ class EpisodeSetting(NamedTuple):
         return self.briefing.task
 
 
-class Entrant(NamedTuple):
+class SeatedSubject(NamedTuple):
     """The subject in one episode, with the source of its own random numbers."""
 
     policy: Policy
@@ -121,15 +121,15 @@ class Benchmark(ABC):
         """Sum the episodes up. `details` has the fields that do not depend on the benchmark."""
 
 
-def play(episode: EpisodeSetting, entrant: Entrant) -> EpisodeResult:
+def play(episode: EpisodeSetting, seated: SeatedSubject) -> EpisodeResult:
     """Play all the rounds of an episode."""
-    subject = entrant.policy
+    subject = seated.policy
     by_seat = {**episode.partners, subject.seat: subject}
     policies = [by_seat[seat] for seat in range(len(by_seat))]
 
     def draw(seat: int) -> float:
         if seat == subject.seat:
-            return entrant.draw()
+            return seated.draw()
         return episode.draw(seat)
 
     decisions_by_round = []

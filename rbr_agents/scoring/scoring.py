@@ -10,12 +10,13 @@ from typing import Any
 
 from rbr_agents.arguments import distinct_names, whole_number
 from rbr_agents.choice_rules.named import rule_name
-from rbr_agents.errors import RBRError, at, option, refuse_unknown, shown
+from rbr_agents.errors import RBRError, at, option, refuse_unknown
 from rbr_agents.formats.stated_preferences import Preferences
+from rbr_agents.frameworks.models import LanguageModel
 from rbr_agents.population.types import AgentType
 from rbr_agents.progress import Progress, or_lines
 from rbr_agents.scoring import suite as suites
-from rbr_agents.scoring.entrants import Entry, answers_questions
+from rbr_agents.scoring.agent_subjects import AgentSubject, classify_subject
 from rbr_agents.scoring.episodes import Benchmark, EpisodeResult, ResultsBySchedule, Schedule
 from rbr_agents.scoring.moves import RecordedMoves
 from rbr_agents.scoring.own_game.benchmark import GameOptions, OwnGame
@@ -24,9 +25,7 @@ from rbr_agents.scoring.result import ScoreResult
 from rbr_agents.scoring.sitting import Sitting
 from rbr_agents.scoring.suite_1.benchmark import FirstSuite
 from rbr_agents.scoring.suite_2.benchmark import SecondSuite
-from rbr_agents.subjects.frameworks import framework_of
 from rbr_agents.subjects.identity import identity_of
-from rbr_agents.subjects.models import LanguageModel
 from rbr_agents.subjects.slips import warn_of_slips
 from rbr_agents.subjects.subjects import Ask, Subject, check_timeout, concurrency_for, questioning
 from rbr_agents.subjects.threads import job_results
@@ -108,10 +107,11 @@ def score(
         >>> list(result.tasks)
         ['proposer against irrational', 'proposer against common']
     """
-    framework = framework_of(subject, framework)
+    external = classify_subject(subject, framework)
+    framework = external.framework if external else None
     name = _name_of(subject, framework)
     is_model = isinstance(subject, LanguageModel)
-    is_asked = answers_questions(subject, framework)
+    is_asked = external is not None and external.is_asked
     concurrency = concurrency_for(subject, concurrency)
     if episodes is None:
         episodes = _default_episodes(suite, is_model)
@@ -128,9 +128,9 @@ def score(
         )
     else:
         benchmark = OwnGame(game_options, subject, tasks, episodes, seed)
-    entry = Entry(subject, framework, benchmark)
+    agent = AgentSubject(subject, framework, benchmark)
     if not is_asked:
-        _check_fit(entry, benchmark.schedules)
+        _check_fit(agent, benchmark.schedules)
 
     moves = RecordedMoves()
     heading = {"format": FORMAT, **benchmark.heading, "seed": seed, "subject": name}
@@ -138,9 +138,9 @@ def score(
     identity = identity_of(subject, framework)
     with ExitStack() as stack:
         record = stack.enter_context(transcribing(options, heading, identity, moves.take_stored))
-        player: Ask | Entry = entry
-        if is_asked and not isinstance(subject, AgentType):
-            asking = questioning(subject, framework, timeout, concurrency, tolerant=True)
+        player: Ask | AgentSubject = agent
+        if external is not None and is_asked:
+            asking = questioning(external, timeout, concurrency, tolerant=True)
             player = stack.enter_context(asking)
         if is_model:
             _announce_questions(benchmark, record.answers)
@@ -164,8 +164,6 @@ def _name_of(subject: object, framework: str | None) -> str:
     if callable(subject) or framework is not None:
         function = getattr(subject, "func", subject)  # A partial keeps its function there.
         return str(getattr(function, "__name__", type(subject).__name__))
-    if not isinstance(subject, Sequence):
-        raise RBRError(f"a subject is an agent, a model or a command, not {shown(subject)}")
     return "a command"
 
 
@@ -188,11 +186,11 @@ def _default_episodes(suite: int, is_model: bool) -> int:
     return EPISODES
 
 
-def _check_fit(entry: Entry, schedules: Sequence[Schedule]) -> None:
+def _check_fit(agent: AgentSubject, schedules: Sequence[Schedule]) -> None:
     """Refuse an agent that cannot take some task's seat, before any task is played."""
     for schedule in schedules:
         with at(f"task {schedule.name}"):
-            entry.prepare(schedule.name, schedule.episode(0).task)
+            agent.prepare(schedule.name, schedule.episode(0).task)
 
 
 def _announce_questions(benchmark: Benchmark, answered: int) -> None:

@@ -5,17 +5,17 @@ from functools import partial
 from itertools import count
 
 from rbr_agents.errors import at
-from rbr_agents.scoring.entrants import Entry
+from rbr_agents.scoring.agent_subjects import AgentSubject
+from rbr_agents.scoring.asked_subjects import AskedPolicy
 from rbr_agents.scoring.episodes import (
     Benchmark,
-    Entrant,
     EpisodeResult,
     EpisodeSetting,
     Schedule,
+    SeatedSubject,
     play,
 )
 from rbr_agents.scoring.moves import RecordedMoves
-from rbr_agents.scoring.respondents import Respondent
 from rbr_agents.scoring.turns import ScoreQuestion
 from rbr_agents.subjects.subjects import Ask
 from rbr_agents.subjects.transcript import Transcript
@@ -34,7 +34,7 @@ class Sitting:
     def __init__(
         self,
         benchmark: Benchmark,
-        subject: Ask | Entry,
+        subject: Ask | AgentSubject,
         transcript: Transcript,
         moves: RecordedMoves,
     ) -> None:
@@ -51,15 +51,17 @@ class Sitting:
             return EpisodeResult(**result)
         with at(f"task {schedule.name}"):
             episode = schedule.episode(number)
-            if isinstance(self._subject, Entry) and not self._moves.stored(schedule.name, number):
+            if isinstance(self._subject, AgentSubject) and not self._moves.stored(
+                schedule.name, number
+            ):
                 return self._as_agent(self._subject, schedule, number, episode)
             return self._by_questions(schedule, number, episode)
 
     def _as_agent(
-        self, entry: Entry, schedule: Schedule, number: int, episode: EpisodeSetting
+        self, agent: AgentSubject, schedule: Schedule, number: int, episode: EpisodeSetting
     ) -> EpisodeResult:
-        entrant = entry.entrant(schedule.name, episode.task, schedule.generator("subject", number))
-        result = play(episode, entrant)
+        seated = agent.member(schedule.name, episode.task, schedule.generator("subject", number))
+        result = play(episode, seated)
         if self._is_repeatable:
             line = {"task": schedule.name, "episode": number, "actions": result.actions}
             self._transcript.add(line)
@@ -71,12 +73,12 @@ class Sitting:
         self, schedule: Schedule, number: int, episode: EpisodeSetting
     ) -> EpisodeResult:
         answer = None
-        if not isinstance(self._subject, Entry):
+        if not isinstance(self._subject, AgentSubject):
             answer = partial(self._answer, self._subject, schedule, number)
         stored = self._moves.stored(schedule.name, number)
-        respondent = Respondent(episode, stored, answer, self._is_repeatable)
-        result = play(episode, Entrant(respondent, schedule.generator("slips", number).random))
-        respondent.drop_unplayed()
+        policy = AskedPolicy(episode, stored, answer, self._is_repeatable)
+        result = play(episode, SeatedSubject(policy, schedule.generator("slips", number).random))
+        policy.drop_unplayed()
         if not self._is_repeatable:
             self._keep_result(schedule, number, result)
         return result

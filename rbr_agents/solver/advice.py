@@ -2,6 +2,7 @@
 
 from rbr_agents.errors import RBRError
 from rbr_agents.formats.names import load_game
+from rbr_agents.frameworks.registry import sequential_origin
 from rbr_agents.games.game import Game, has_intervals
 from rbr_agents.labels import NO_DIFFERENCE
 from rbr_agents.solver.solving import solve
@@ -24,7 +25,7 @@ def no_difference(game: Game, dominance: str, weak: str = "--dominance weak") ->
         return " ".join(sentences)
     if dominance != "weak":
         sentences += _what_would_go(weak, game, tree=None)
-    if getattr(game.origin, "is_sequential", False):
+    if sequential_origin(game):
         sentences += _what_would_go("On the tree (tree:NAME), weak dominance", game, tree=True)
     return " ".join(sentences)
 

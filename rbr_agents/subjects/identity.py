@@ -32,10 +32,10 @@ from rbr_agents.beliefs.inline import is_inline
 from rbr_agents.errors import RBRError
 from rbr_agents.files import read_bytes
 from rbr_agents.formats.names import load_beliefs
+from rbr_agents.frameworks.models import LanguageModel
 from rbr_agents.imports import imported
 from rbr_agents.population.types import AgentType
 from rbr_agents.subjects.commands import words_of
-from rbr_agents.subjects.models import LanguageModel
 
 DIGITS = 16
 # A description stops at these sizes, so that a huge or endless object takes bounded time.

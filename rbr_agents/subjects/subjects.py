@@ -8,12 +8,13 @@ from functools import partial
 from queue import LifoQueue
 from typing import Any, NamedTuple
 
-from rbr_agents.arguments import real_number, whole_number
+from rbr_agents.arguments import generator, real_number, whole_number
 from rbr_agents.errors import IllegalMoveError, RBRError, blaming, listed, option, shown
+from rbr_agents.external_players.policies import untried_policy
+from rbr_agents.frameworks.models import Chat, CutOffReply, FilteredReply, LanguageModel, Reply
+from rbr_agents.frameworks.players import ExternalPlayer, Kind
 from rbr_agents.games.action_labels import action_index
 from rbr_agents.subjects.commands import Command, tolerance_advice
-from rbr_agents.subjects.frameworks import players_choice
-from rbr_agents.subjects.models import Chat, CutOffReply, FilteredReply, LanguageModel, Reply
 from rbr_agents.subjects.prose import action_in
 from rbr_agents.subjects.questions import Question
 from rbr_agents.subjects.slips import CUT_OFF, FILTERED, NO_ACTION
@@ -62,8 +63,7 @@ def check_timeout(timeout: float | None) -> None:
 
 @contextmanager
 def questioning(
-    subject: Subject,
-    framework: str | None,
+    player: ExternalPlayer,
     timeout: float | None,
     concurrency: int,
     *,
@@ -73,13 +73,14 @@ def questioning(
 
     A model, or any `tolerant` subject, may answer in prose and gets a second try.
     """
-    if isinstance(subject, LanguageModel):
+    subject = player.given
+    if player.kind is Kind.MODEL:
         with subject.chatting(concurrency) as chat:
             yield partial(_ask_model, chat)
-    elif framework is not None:
-        send = _with_timeout(partial(_ask_player, subject, framework, tolerant), timeout)
+    elif player.kind is Kind.FRAMEWORK:
+        send = _with_timeout(partial(_ask_player, player, tolerant), timeout)
         yield partial(_ask_program, send, tolerant)
-    elif callable(subject):
+    elif player.kind is not Kind.COMMAND:
         send = _with_timeout(partial(_call, subject), timeout)
         yield partial(_ask_program, send, tolerant)
     else:
@@ -150,10 +151,12 @@ def _call(subject: Callable[[Question], object], question: Question) -> object:
         return subject(question)
 
 
-def _ask_player(player: object, framework: str, tolerant: bool, question: Question) -> int | None:
+def _ask_player(player: ExternalPlayer, tolerant: bool, question: Question) -> int | None:
     """A framework's player's action, or None for an illegal one that is tolerated."""
+    policy = untried_policy(player, question.game, question.game.agents.index(question.seat))
+    draw = generator(question.id).random
     try:
-        return players_choice(player, framework, question)
+        return policy.begun(draw()).move_for(None, draw())
     except IllegalMoveError as error:
         if tolerant:
             return None

@@ -13,7 +13,15 @@ import pyspiel
 from numpy.typing import NDArray
 
 from rbr_agents import Game, RBRError, Utility
-from rbr_agents.plugin import ForgetfulError, at, blaming, check_size, naming_the_way_in, warn
+from rbr_agents.plugin import (
+    ForgetfulError,
+    RichOrigin,
+    at,
+    blaming,
+    check_size,
+    naming_the_way_in,
+    warn,
+)
 from rbr_openspiel.importing.copying import (
     TURN_BASED,
     Recipe,
@@ -35,7 +43,7 @@ _Table = tuple[list[Strategies], list[Utility]]
 
 
 @dataclass(frozen=True, eq=False)
-class OpenSpielOrigin:
+class OpenSpielOrigin(RichOrigin):
     """The original game, and what each of our actions does in it."""
 
     game: pyspiel.Game

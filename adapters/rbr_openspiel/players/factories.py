@@ -20,6 +20,9 @@ class PolicyBot:
         self._policy = policy
         self._player = player
         self._rng = random.Random(seed)
+        self.description = "an OpenSpiel policy"
+        if isinstance(policy, LearntPolicy):
+            self.description = policy.description
 
     def chances(self, state: pyspiel.State) -> Mapping[int, float]:
         """The chance of each action."""

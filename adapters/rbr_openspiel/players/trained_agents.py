@@ -35,6 +35,8 @@ class LearntPolicy:
         player: Its seat.
     """
 
+    description = "an agent of OpenSpiel's rl_environment, in evaluation mode"
+
     def __init__(self, agent: Any, game: pyspiel.Game, player: int) -> None:
         from open_spiel.python.rl_environment import Environment  # It is slow to import.
 

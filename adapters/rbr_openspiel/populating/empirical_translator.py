@@ -8,9 +8,9 @@ import pyspiel
 
 from rbr_agents import RBRError
 from rbr_agents.plugin import Player, at, blaming, referee_of
-from rbr_openspiel.players.bot_checks import checked_step, has_own_inform
+from rbr_openspiel.players.bots import checked_step, has_own_inform, start_bot
 from rbr_openspiel.players.factories import PolicyBot
-from rbr_openspiel.players.guests import Guest
+from rbr_openspiel.players.following import FollowingBot
 from rbr_openspiel.populating.translator import Translator
 from rbr_openspiel.stepping.histories import replay
 from rbr_openspiel.stepping.positions import bare
@@ -27,7 +27,7 @@ class EmpiricalTranslator(Translator):
         self.strategy: int | None = None
         self._seed = 0
         self._bot: Any = None
-        self._listener: Guest | None = None
+        self._listener: FollowingBot | None = None
         # The history at its last move.
         self._history: list[int] | None = None
 
@@ -120,8 +120,7 @@ class EmpiricalTranslator(Translator):
     def _seat_a_bot(self, strategy: int) -> None:
         seat = self.player.number
         self._bot = self._referee.entrant(seat, strategy)(self._seed)
-        if hasattr(self._bot, "restart"):
-            self._bot.restart()
+        start_bot(self._bot, self.game.new_initial_state())
         kind: type = type(self._bot)
         if not has_own_inform(kind):
             return
@@ -130,7 +129,7 @@ class EmpiricalTranslator(Translator):
                 "it listens to the others' moves, and this game's chance cannot be played again "
                 "for it; let it read the state in step"
             )
-        self._listener = Guest(self._bot, self.game, seat, self._seed)
+        self._listener = FollowingBot(self._bot, self.game, seat, self._seed)
 
 
 def _has_policy(bot: Any) -> bool:

@@ -85,6 +85,13 @@ def is_model(given: object) -> bool:
     return hasattr(given, "predict") and not inspect.isclass(given)
 
 
+def description_of(given: object) -> str:
+    """How a player is taken."""
+    if is_model(given):
+        return "a model with predict, playing its likeliest action"
+    return "a function that makes a PettingZoo policy for each episode"
+
+
 def trained_space(given: object) -> Space[Any] | None:
     """The observation space of a model that tells it."""
     space = getattr(given, "observation_space", None)

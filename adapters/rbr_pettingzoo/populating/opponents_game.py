@@ -10,6 +10,7 @@ from rbr_agents.plugin import (
     Rules,
     flag,
     game_for,
+    sequential_origin,
     warn,
 )
 from rbr_pettingzoo.importing.convert import PettingZooOrigin
@@ -48,10 +49,10 @@ def game_to_populate(
     if flag(native, "native") and not isinstance(game.origin, Rules | PettingZooOrigin):
         # A table's actions are whole strategies. The framework's own are the moves of its tree.
         game = load_game(game, tree=True)
-    elif getattr(game.origin, "is_sequential", False) and _has_framework_player(population):
+    elif sequential_origin(game) and _has_framework_player(population):
         warn(f"{game.name} is played on its tree, since a framework's player makes single moves")
         game = load_game(game, tree=True)
-    if native and getattr(game.origin, "framework", "table") == "table":
+    if native and (game.origin is None or game.origin.framework == "table"):
         raise RBRError(f"{game.name} is no framework's game, so nothing is native; leave that out")
     return game, horizon
 

@@ -89,7 +89,8 @@ class _OfTable(Staging):
         game = self.game
         if isinstance(source, AECEnv | ParallelEnv) or isinstance(game.origin, PettingZooOrigin):
             options.refuse_cycles()
-            return _users_env(source, getattr(game.origin, "env", None), options.render_mode)
+            original = game.origin.env if isinstance(game.origin, PettingZooOrigin) else None
+            return _users_env(source, original, options.render_mode)
         if isinstance(game, EmpiricalGame):
             warn(f"{game.name} has no environment, so a step chooses a strategy and pays its mean")
         return GameEnv(game, options.max_cycles, options.render_mode)

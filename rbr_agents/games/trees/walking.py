@@ -112,6 +112,10 @@ class Rules(ABC):
         """All that a seat is shown at a position, or None. `hidden_move` compares these."""
         return None
 
+    def picture(self, position: Position) -> str | None:
+        """The whole position as the framework prints it, if it does."""
+        return None
+
     def key(self, position: Position) -> Hashable:
         """Equal for positions from which the mover faces the same game, or None if unknown.
 

@@ -12,6 +12,7 @@ from rbr_agents.formats.names import load_game, load_playable
 from rbr_agents.formats.stated_preferences import Preferences, with_preferences
 from rbr_agents.forms import form_of, solved_form_of
 from rbr_agents.forms.strategies import StrategiesForm
+from rbr_agents.frameworks.models import LanguageModel
 from rbr_agents.games.empirical import EmpiricalGame
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.look_ahead import check_horizon
@@ -29,7 +30,6 @@ from rbr_agents.scoring.own_game.ruled_out import ruled_out
 from rbr_agents.scoring.tasks import Task
 from rbr_agents.solver.responses import check_dominance
 from rbr_agents.subjects.identity import identity_of
-from rbr_agents.subjects.models import LanguageModel
 
 # In a game with more seats, only the first is played unless the user names others.
 MOST_SEATS = 8

@@ -1,4 +1,4 @@
-"""The player of a strategy, as a function from a seed to a policy that is ready for an episode."""
+"""The strategies that a name stands for in an arena: `random`, and our own baselines."""
 
 import copy
 import random
@@ -9,37 +9,19 @@ from gymnasium.spaces import Discrete
 
 from rbr_agents import AgentType, RBRError
 from rbr_agents.plugin import is_our_baseline, shown
-from rbr_pettingzoo.players.factories import Act, Factory, factory_of
+from rbr_pettingzoo.players.factories import Act, Factory
 from rbr_pettingzoo.populating.policy import RBRPolicy
 from rbr_pettingzoo.stepping.steppers import AgentView
 
 
-class PolicyEntrant:
-    """An `Entrant`. It can also make its policy for another copy of the environment."""
-
-    def __init__(self, factory: Factory, env: Any, agent: Any) -> None:
-        self._factory = factory
-        self._env = env
-        self._agent = agent
-
-    def __call__(self, seed: int) -> Act:
-        return self._factory(self._env, self._agent, seed)
-
-    def in_copy(self, env: Any, seed: int) -> Act:
-        """The policy for an episode of `env`."""
-        return self._factory(env, self._agent, seed)
-
-
-def entrant_for(player: Any, env: Any, agent: Any) -> PolicyEntrant:
-    """From `random`, a baseline's name, or whatever else may stand for a PettingZoo player."""
-    if not isinstance(player, str):
-        return PolicyEntrant(factory_of(player), env, agent)
-    if player.strip() == "random":
-        return PolicyEntrant(_random_policy, env, agent)
-    if is_our_baseline(player):
-        return PolicyEntrant(_baseline(player, env, agent), env, agent)
+def baseline(text: str, env: Any, agent: Any) -> Factory:
+    """The factory that a text names."""
+    if text.strip() == "random":
+        return _random_policy
+    if is_our_baseline(text):
+        return _solved(text, env, agent)
     raise RBRError(
-        f"unknown player {shown(player)}; in PettingZoo give random, a baseline such as "
+        f"unknown player {shown(text)}; in PettingZoo give random, a baseline such as "
         "level(k=1), or the module:name of a factory or a model"
     )
 
@@ -60,7 +42,7 @@ def _random_policy(env: Any, agent: Any, seed: int | None) -> Act:
     return lambda turn: space.sample(turn.mask)
 
 
-def _baseline(text: str, env: Any, agent: Any) -> Factory:
+def _solved(text: str, env: Any, agent: Any) -> Factory:
     """These need the whole game, which is worked out once."""
     solved = RBRPolicy(env, agent, [AgentType(text, strategy=text)])
 

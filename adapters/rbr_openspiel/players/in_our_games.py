@@ -5,14 +5,16 @@ A game that came from OpenSpiel is played as the original. Any other is exported
 
 from collections.abc import Sequence
 from typing import Any
+from weakref import WeakValueDictionary
 
 import pyspiel
 
 from rbr_agents import Game, RBRError, Tree
-from rbr_agents.plugin import Rules, TreeRules
+from rbr_agents.plugin import DrivenPlayer, Rules, TreeRules
 from rbr_openspiel.exporting.export import to_openspiel
 from rbr_openspiel.importing.convert import OpenSpielOrigin
-from rbr_openspiel.players.guests import Guest, Guests
+from rbr_openspiel.players.factories import Factory
+from rbr_openspiel.players.following import FollowingBot
 from rbr_openspiel.stepping.positions import StateRules, bare
 
 
@@ -20,11 +22,15 @@ class Setting:
     """The OpenSpiel game in which one of our games is played.
 
     Attributes:
-        game: That game.
+        ours: Our game.
+        game: OpenSpiel's.
+        baselines: The baselines that have been made for it, by name.
         stage: Where all move at once and once a round, each seat's actions in OpenSpiel's numbers.
     """
 
     def __init__(self, game: Game) -> None:
+        self.ours = game
+        self.baselines: dict[str, Factory] = {}
         if isinstance(game.origin, TreeRules):
             game = game.origin.tree
         origin = game.origin
@@ -43,27 +49,23 @@ class Setting:
             self.stage = [player.only.moves for player in origin.players if player.only]
         self.rules = StateRules(self.game)
 
-
-class Contestants:
-    """Makes a `BotContestant` for each episode of one seat."""
-
-    def __init__(self, given: Any, game: Game, seat: str) -> None:
-        self._setting = Setting(game)
-        self._player = game.agents.index(seat)
-        self._guests = Guests(given, self._setting.game)
-
-    def __call__(self, seed: int | None = None) -> "BotContestant":
-        return BotContestant(self._guests(self._player, seed), self._setting, self._player)
-
-    def try_out(self) -> None:
-        self._guests.try_out(self._player)
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"ours": None, "baselines": {}}
 
 
-class BotContestant:
-    """A `Contestant`. Its bot is restarted whenever the OpenSpiel game has ended."""
+# The key is a game's identity, so that the drivers of all its seats share one setting.
+_SETTINGS: WeakValueDictionary[int, Setting] = WeakValueDictionary()
 
-    def __init__(self, guest: Guest, setting: Setting, player: int) -> None:
-        self._guest = guest
+
+def setting_of(game: Game) -> Setting:
+    return _SETTINGS.get(id(game)) or _SETTINGS.setdefault(id(game), Setting(game))
+
+
+class DrivenBot(DrivenPlayer):
+    """Its bot is restarted whenever the OpenSpiel game has ended."""
+
+    def __init__(self, following: FollowingBot, setting: Setting, player: int) -> None:
+        self._following = following
         self._setting = setting
         self._player = player
         # The actions of the rounds so far, in a game in normal form that repeats.
@@ -74,21 +76,21 @@ class BotContestant:
     def act(self, path: Sequence[int], state: str | None) -> int:
         if state is not None:
             return self.act_at(self._position_after(path))
-        return self._setting.stage[self._player].index(self._guest.step(self._history))
+        return self._setting.stage[self._player].index(self._following.step(self._history))
 
     def act_at(self, position: Any) -> int:
         state = bare(position)
-        action = self._guest.step(state.history())
+        action = self._following.step(state.history())
         return int(state.legal_actions(self._player).index(action))
 
     def observe(self, actions: Sequence[int]) -> None:
         by_seat = zip(self._setting.stage, actions, strict=True)
         self._history += [moves[action] for moves, action in by_seat]
-        if self._guest.hear(self._history):
+        if self._following.hear(self._history):
             self._history = []
 
     def finish(self, path: Sequence[int]) -> None:
-        self._guest.hear(self._position_after(path).history())
+        self._following.hear(self._position_after(path).history())
 
     def _position_after(self, path: Sequence[int]) -> Any:
         """Go on from the last position, if the path leads through it."""

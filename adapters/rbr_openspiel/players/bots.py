@@ -1,8 +1,12 @@
-"""What a strategy's bot needs from a loop, and what the loop must check of it."""
+"""What a bot needs from a loop, and what the loop must check of it."""
 
+import inspect
+from collections.abc import Sequence
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
 import pyspiel
 
 from rbr_agents import RBRError
@@ -16,12 +20,46 @@ def checked_step(bot: Any, state: pyspiel.State, seat: int) -> Any:
     if state.move_number() != moves_before:
         raise RBRError("it moved in the state that it was shown; let it search in state.clone()")
     legal = state.legal_actions(seat)
-    if action not in legal or type(action) in (bool, float):
+    if type(action) is int and action in legal:
+        return action
+    return legal_action(action, legal, f" after the moves [{listed(state.history(), 40)}]")
+
+
+def legal_action(action: Any, legal: Sequence[int], when: str = "") -> int:
+    """A bot's answer as a number, if it is one of the legal actions."""
+    if isinstance(action, bool | float) or np.ndim(action) or action not in legal:
         raise IllegalMoveError(
-            f"it chose {shown(action)} after the moves [{listed(state.history(), 40)}], and "
-            f"OpenSpiel's legal actions are {listed(legal)}"
+            f"it chose {shown(action)}{when}, and OpenSpiel's legal actions are {listed(legal)}"
         )
-    return action
+    return int(action)
+
+
+def start_bot(bot: Any, state: pyspiel.State) -> None:
+    """Begin a game. OpenSpiel's compiled loop calls `restart`, and its Python loop `restart_at`."""
+    kind: type = type(bot)
+    restarts, restarts_at = _ways_to_start(kind)
+    if restarts and hasattr(bot, "restart"):
+        bot.restart()
+    if restarts_at:
+        with suppress(NotImplementedError, pyspiel.SpielError):
+            bot.restart_at(state.clone())
+
+
+@lru_cache
+def _ways_to_start(kind: type) -> tuple[bool, bool]:
+    """Whether to call `restart`, and `restart_at`. One that calls the other must not run twice."""
+    restart_at = getattr(kind, "restart_at", None)
+    if not inspect.isfunction(restart_at):
+        return True, False
+    return "restart" not in restart_at.__code__.co_names, True
+
+
+def may_restart_at(bot: Any) -> bool:
+    """A bot in Python inherits a `restart_at` that only fails."""
+    if not hasattr(bot, "restart_at"):
+        return False
+    kind: type = type(bot)
+    return are_compiled(kind) or getattr(kind, "restart_at", None) != pyspiel.Bot.restart_at
 
 
 @lru_cache

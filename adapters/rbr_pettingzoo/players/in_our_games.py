@@ -1,4 +1,4 @@
-"""Other people's policies in episodes that we run. Each has an environment of its own.
+"""External policies in our own games. Each has an environment of its own.
 
 That is a copy of the original if the game came from PettingZoo. Another framework's game of several
 moves shows that framework's tensors, and any other game is exported. The environment is stepped as
@@ -15,67 +15,70 @@ import numpy as np
 from gymnasium.spaces import Dict
 
 from rbr_agents import Game, RBRError, Tree
-from rbr_agents.plugin import IllegalMoveError, Rules, TreeRules, listed, shown
+from rbr_agents.plugin import (
+    DrivenPlayer,
+    IllegalMoveError,
+    Rules,
+    TreeRules,
+    listed,
+    rules_behind,
+    sequential_origin,
+    shown,
+)
 from rbr_pettingzoo.exporting.export import GameEnv
 from rbr_pettingzoo.exporting.native import NativeEnv, is_observable
 from rbr_pettingzoo.exporting.rules_env import RulesEnv
 from rbr_pettingzoo.exporting.tree_env import TreeEnv
 from rbr_pettingzoo.importing.convert import PettingZooOrigin
 from rbr_pettingzoo.importing.rules import EnvironmentPosition, TurnRules
-from rbr_pettingzoo.players.factories import Act, Factory, factory_of, trained_space
+from rbr_pettingzoo.players.factories import Act, Factory, trained_space
 from rbr_pettingzoo.stepping.copying import private_copy
 from rbr_pettingzoo.stepping.steppers import AgentView, Stepper
 
+# From a factory of policies and a seed, to the player of one episode.
+Seating = Callable[[Factory, int], DrivenPlayer]
 
-def contestant_maker(given: Any, game: Game, seat: str, rounds: int) -> Callable[..., Any]:
-    """A function that makes a `Contestant` for each episode, from a seed if it is given one."""
-    factory = partial(_with_seeded_space, factory_of(given))
+
+def seating_for(given: Any, game: Game, seat: str, rounds: int) -> Seating:
+    """How a player is shown a game."""
     if isinstance(game.origin, TreeRules):
         game = game.origin.tree
     number = game.agents.index(seat)
     if isinstance(game.origin, TurnRules):
-        return partial(TurnContestant, factory, game.origin, number)
+        return partial(TurnPlayer, game.origin, number)
     trained = trained_space(given)
-    if trained is not None and (maker := _as_in_training(factory, trained, game, seat)):
-        return maker
+    if trained is not None and (seating := _as_in_training(trained, game, seat)):
+        return seating
     rules = _rules_of_moves(game)
     if rules is not None and is_observable(rules):
-        return partial(RulesContestant, factory, partial(NativeEnv, rules), seat)
+        return partial(RulesPlayer, partial(NativeEnv, rules), seat)
     if isinstance(game, Tree):
-        return partial(TreeContestant, factory, partial(TreeEnv, game), seat)
+        return partial(TreePlayer, partial(TreeEnv, game), seat)
     if rules is not None:
         raise RBRError(
             f"{game.name} has no tensor to show a PettingZoo policy; on its tree, as tree:NAME, "
             "the policy sees the number of its state"
         )
-    return partial(StageContestant, factory, game, number, rounds)
+    return partial(StagePlayer, game, number, rounds)
 
 
-def _with_seeded_space(factory: Factory, env: Any, agent: Any, seed: int | None) -> Act:
-    """A policy may sample from its action space, and each episode's copy of that starts alike."""
-    env.action_space(agent).seed(seed)
-    return factory(env, agent, seed)
-
-
-def _as_in_training(
-    factory: Factory, trained: Any, game: Game, seat: str
-) -> Callable[..., Any] | None:
-    """The contestants of a model that was trained on another view of the game than the usual."""
-    rules: Any = getattr(game.origin, "rules", game.origin)
+def _as_in_training(trained: Any, game: Game, seat: str) -> Seating | None:
+    """The seating of a model that was trained on another view of the game than the usual."""
+    rules = rules_behind(game)
     native = None
-    if isinstance(rules, Rules) and is_observable(rules):
+    if rules is not None and is_observable(rules):
         native = _without_mask(NativeEnv(rules).observation_space(seat))
     trained = _without_mask(trained)
     if not isinstance(game, Tree):
-        if trained == native and _rules_of_moves(game) is None:
-            return partial(NativeStageContestant, factory, rules, seat)
+        if rules is not None and trained == native and _rules_of_moves(game) is None:
+            return partial(NativeStagePlayer, rules, seat)
         return None
     if native is not None and (native.shape, native.dtype) == (trained.shape, trained.dtype):
         return None
     for one_hot in (False, True):
         make_env = partial(TreeEnv, game, one_hot=one_hot)
         if trained == _without_mask(make_env().observation_space(seat)):
-            return partial(TreeContestant, factory, make_env, seat)
+            return partial(TreePlayer, make_env, seat)
     return None
 
 
@@ -87,20 +90,15 @@ def _without_mask(space: Any) -> Any:
 
 def _rules_of_moves(game: Game) -> Rules | None:
     """The rules of the framework's game behind ours, if that takes several moves."""
-    origin: Any = game.origin
-    if getattr(origin, "is_sequential", False):
-        origin = origin.rules
-    if isinstance(origin, Rules):
-        return origin
+    if isinstance(game.origin, Rules) or sequential_origin(game):
+        return rules_behind(game)
     return None
 
 
-class StageContestant:
+class StagePlayer(DrivenPlayer):
     """In a game in normal form. The environment is reset whenever its own episode has ended."""
 
-    def __init__(
-        self, factory: Factory, game: Game, seat: int, rounds: int, seed: int | None = None
-    ) -> None:
+    def __init__(self, game: Game, seat: int, rounds: int, factory: Factory, seed: int) -> None:
         self._moves: Sequence[Sequence[Any]] = [range(size) for size in game.shape]
         self._is_original = isinstance(game.origin, PettingZooOrigin)
         if isinstance(game.origin, PettingZooOrigin):
@@ -127,15 +125,11 @@ class StageContestant:
         _tell(self._act, dict(zip(self._stepper.agents, joint, strict=True)))
 
 
-class RulesContestant:
+class RulesPlayer(DrivenPlayer):
     """In a game of moves that did not come from PettingZoo, in an environment made of its rules."""
 
     def __init__(
-        self,
-        factory: Factory,
-        make_env: Callable[[], RulesEnv],
-        agent: str,
-        seed: int | None = None,
+        self, make_env: Callable[[], RulesEnv], agent: str, factory: Factory, seed: int
     ) -> None:
         self._env = make_env()
         self._env.reset(seed)
@@ -151,11 +145,11 @@ class RulesContestant:
         return _place_of(action, self._env.legal(self._agent))
 
 
-class NativeStageContestant(RulesContestant):
+class NativeStagePlayer(RulesPlayer):
     """In another framework's stage game, with that framework's tensors and actions."""
 
-    def __init__(self, factory: Factory, rules: Rules, agent: str, seed: int | None = None) -> None:
-        super().__init__(factory, partial(NativeEnv, rules), agent, seed)
+    def __init__(self, rules: Rules, agent: str, factory: Factory, seed: int) -> None:
+        super().__init__(partial(NativeEnv, rules), agent, factory, seed)
         # The place of each move before this round.
         self._before = list(self._env.path)
 
@@ -181,7 +175,7 @@ class NativeStageContestant(RulesContestant):
         return self._env
 
 
-class TreeContestant(RulesContestant):
+class TreePlayer(RulesPlayer):
     """On one of our own trees. After a round it is shown the moves, as in `TreeEnv.made`."""
 
     def finish(self, path: Sequence[int]) -> None:
@@ -196,14 +190,12 @@ class TreeContestant(RulesContestant):
         _tell(self._act, made)
 
 
-class TurnContestant:
+class TurnPlayer(DrivenPlayer):
     """In a turn-based environment, which has no chance."""
 
     _position: EnvironmentPosition
 
-    def __init__(
-        self, factory: Factory, rules: TurnRules, seat: int, seed: int | None = None
-    ) -> None:
+    def __init__(self, rules: TurnRules, seat: int, factory: Factory, seed: int) -> None:
         self._rules = rules
         self._stepper = Stepper(private_copy(rules.stepper.env))
         self._restart()

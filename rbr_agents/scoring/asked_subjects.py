@@ -15,7 +15,7 @@ from rbr_agents.subjects.transcript import DamagedTranscriptError
 Answering = Callable[[ScoreQuestion, float], int]
 
 
-class Respondent(Policy):
+class AskedPolicy(Policy):
     """It makes the moves that a transcript holds, and asks for the rest.
 
     Practice rounds do not count, so it plays them at random and saves the questions.

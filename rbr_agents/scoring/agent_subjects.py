@@ -9,37 +9,38 @@ from typing import Any
 import numpy as np
 
 from rbr_agents.agents.agent import Player
-from rbr_agents.errors import RBRError, option
-from rbr_agents.external_players.policies import FrameworkPolicy, framework_policies
+from rbr_agents.errors import RBRError
+from rbr_agents.external_players.policies import policies_of, untried_policy
+from rbr_agents.frameworks.players import ExternalPlayer, Kind, classify, takes
 from rbr_agents.games.game import Game
 from rbr_agents.population.player import player_for
 from rbr_agents.population.types import AgentType
-from rbr_agents.scoring.episodes import Benchmark, Entrant
+from rbr_agents.scoring.episodes import Benchmark, SeatedSubject
 from rbr_agents.scoring.tasks import Task, stated_partners
-from rbr_agents.subjects.frameworks import keeping_its_seed
 
 
-def answers_questions(subject: object, framework: str | None) -> bool:
-    """A function that takes one argument is asked questions, and one that takes three is made."""
-    if isinstance(subject, AgentType) or framework is not None:
-        return False
-    if not callable(subject) or _takes(subject, 1):
-        return True
-    if _makes_agents(subject):
-        return False
-    raise RBRError(
-        "the agent must be made as agent(game, seat, rng), or answer as agent(question); for one "
-        f"that makes an OpenSpiel bot or a PettingZoo policy, give {option('framework', ...)}"
-    )
+def classify_subject(subject: Any, framework: str | None) -> ExternalPlayer | None:
+    """What a subject of `score` is, or None for a type."""
+    if isinstance(subject, AgentType):
+        if framework is not None:
+            raise RBRError("a framework goes with a Python function; give a type its own")
+        return None
+    player = classify(subject, framework, subject=True)
+    if player.kind is Kind.CLASS and not _makes_agents(subject):
+        raise RBRError(
+            "the agent must be made as agent(game, seat, rng), or answer as agent(question); for "
+            "one that makes an OpenSpiel bot or a PettingZoo policy, give --framework"
+        )
+    return player
 
 
-class Entry:
-    """A subject, from which each episode gets an entrant of its own.
+class AgentSubject:
+    """A subject of which each episode gets a member of its own.
 
     Args:
         subject: A type, or a function that makes agents or a framework's players.
         framework: The framework, if it makes those.
-        benchmark: What it is entered for.
+        benchmark: What it plays.
     """
 
     def __init__(self, subject: Any, framework: str | None, benchmark: Benchmark) -> None:
@@ -50,20 +51,20 @@ class Entry:
         self._players: dict[str, tuple[Task, Player]] = {}
 
     def prepare(self, name: str, task: Task) -> Player:
-        """The player that a task's entrants are copied from. It raises if the subject is unfit."""
+        """The player that a task's members are copied from. It raises if the subject is unfit."""
         known = self._players.get(name)
         if known is None or known[0] is not task:
             known = self._players[name] = task, self._player_in(task)
         return known[1]
 
-    def entrant(self, name: str, task: Task, rng: "np.random.Generator") -> Entrant:
+    def member(self, name: str, task: Task, rng: "np.random.Generator") -> SeatedSubject:
         """A new member, whose randomness follows from `rng`."""
         player = copy.copy(self.prepare(name, task))
         player.seed(rng)
         player.next_episode()
         if self._framework is not None:
-            return Entrant(player.policy.begun(player.draw()), player.draw)
-        return Entrant(player.policy, player.draw)
+            return SeatedSubject(player.policy.begun(player.draw()), player.draw)
+        return SeatedSubject(player.policy, player.draw)
 
     def _player_in(self, task: Task) -> Player:
         subject = self._subject
@@ -73,11 +74,10 @@ class Entry:
             settings = self._benchmark.settings
             return player_for(task.game, task.seat, [_as_type(subject)], seed=0, **settings)
         seat = task.game.agents.index(task.seat)
+        player = classify(subject, self._framework)
         if self._benchmark.tries_bots:
-            (policy,) = framework_policies(task.game, [seat], self._framework, subject, task.rounds)
-            return Player(policy)
-        factory = keeping_its_seed(subject)
-        return Player(FrameworkPolicy(task.game, seat, self._framework, factory, task.rounds))
+            return Player(policies_of(player, task.game, [seat], task.rounds)[0])
+        return Player(untried_policy(player, task.game, seat, task.rounds))
 
 
 def _as_type(subject: Any) -> AgentType:
@@ -100,7 +100,7 @@ def _makes_agents(function: Callable[..., Any]) -> bool:
         return "seat" in parameters
     if _wants_partners(function):
         function = partial(function, partners=None)
-    return _takes(function, 3)
+    return takes(function, 3)
 
 
 def _wants_partners(factory: Any) -> bool:
@@ -113,11 +113,3 @@ def _parameters(function: Any) -> list[str]:
         return list(inspect.signature(function).parameters)
     except (TypeError, ValueError):  # It is no function, or a compiled one without a signature.
         return []
-
-
-def _takes(function: Callable[..., Any], count: int) -> bool:
-    try:
-        inspect.signature(function).bind(*[None] * count)
-    except (TypeError, ValueError):
-        return False
-    return True

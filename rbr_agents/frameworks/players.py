@@ -1,0 +1,100 @@
+"""What an external player is. Every entry point asks `classify`, and nothing else guesses."""
+
+import inspect
+import logging
+from collections.abc import Iterable, Sequence
+from enum import Enum, auto
+from typing import Any, NamedTuple
+
+from rbr_agents.errors import RBRError, shown
+from rbr_agents.frameworks.models import LanguageModel
+from rbr_agents.frameworks.registry import framework_owning
+
+GIVE_FRAMEWORK = (
+    'for one that makes an OpenSpiel bot or a PettingZoo policy, give framework="openspiel" or '
+    'framework="pettingzoo"'
+)
+
+
+class Kind(Enum):
+    """The first two are made for each episode, and the others are asked questions."""
+
+    FRAMEWORK = auto()
+    CLASS = auto()
+    FUNCTION = auto()
+    MODEL = auto()
+    COMMAND = auto()
+
+
+class ExternalPlayer(NamedTuple):
+    """What the user gave, its kind, and for a framework's player the adapter's name."""
+
+    given: Any
+    kind: Kind
+    framework: str | None = None
+
+    @property
+    def is_asked(self) -> bool:
+        """Whether it answers questions."""
+        return self.kind not in (Kind.FRAMEWORK, Kind.CLASS)
+
+
+def classify(given: Any, framework: str | None = None, *, subject: bool = False) -> ExternalPlayer:
+    """Decide what an external player is.
+
+    Args:
+        given: The player, which is already imported if the user named it as `module:name`.
+        framework: The framework that the user named, or that an environment belongs to.
+        subject: Whether it was given in a place where it may also answer questions.
+    """
+    if subject and isinstance(given, LanguageModel | Sequence):
+        if framework is not None:
+            raise RBRError("a framework goes with a Python function that makes bots; leave it out")
+        kind = Kind.MODEL if isinstance(given, LanguageModel) else Kind.COMMAND
+        return ExternalPlayer(given, kind)
+    # OpenSpiel's policies and agents can be called too, but not with a question.
+    is_openspiels = hasattr(given, "action_probabilities") or hasattr(given, "step")
+    if framework is None and (is_openspiels or not (subject and callable(given))):
+        framework = framework_owning(given)
+    if framework is not None:
+        return ExternalPlayer(given, Kind.FRAMEWORK, framework)
+    if subject and not callable(given):
+        raise RBRError(f"a subject is an agent, a model or a command, not {shown(given)}")
+    if subject:
+        return ExternalPlayer(given, Kind.FUNCTION if takes(given, 1) else Kind.CLASS)
+    _check_class(given)
+    return ExternalPlayer(given, Kind.CLASS)
+
+
+def _check_class(agent: Any) -> None:
+    if not callable(agent):
+        raise RBRError(
+            f"agent must be a class or function (game, seat, rng), not {shown(agent)}; a "
+            "framework's policy or trained model will do too"
+        )
+    is_trained = hasattr(agent, "predict") or hasattr(agent, "action_probabilities")
+    if inspect.isclass(agent) and is_trained and not hasattr(agent, "act"):
+        raise RBRError(
+            f"{agent.__name__} is only the class of a policy or model, which is all that a run "
+            'folder keeps of one; give the trained object, in a file as agent = "module:name"'
+        )
+    if not takes(agent, 3):
+        raise RBRError(f"your agent could not be made as agent(game, seat, rng); {GIVE_FRAMEWORK}")
+
+
+def takes(function: Any, count: int) -> bool:
+    """Whether a function can be called with so many arguments."""
+    try:
+        inspect.signature(function).bind(*[None] * count)
+    except TypeError:
+        return False
+    except ValueError:  # A compiled function may have no signature.
+        return True
+    return True
+
+
+def say_how_taken(players: Iterable[tuple[str, str | None]]) -> None:
+    """Log a line for each name that has a description. Those without one are our own players."""
+    for name, description in dict.fromkeys(players):
+        if description is not None:
+            logging.getLogger("rbr_agents").warning("%s: %s", name, description)

@@ -3,9 +3,10 @@
 import codecs
 import os
 import re
-from collections.abc import Collection
-from contextlib import suppress
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from rbr_agents.errors import RBRError, warn
 
@@ -79,13 +80,20 @@ def decoded(data: bytes, path: Path, *, legacy: bool = False) -> str:
 
 def write_bytes(path: Path, data: bytes, *, drafts: Path | None = None) -> None:
     """Replace `path` in one step, from a draft beside it or in `drafts`. Its folder is made."""
+    with replacing(path, drafts=drafts) as file:
+        file.write(data)
+
+
+@contextmanager
+def replacing(path: Path, *, drafts: Path | None = None) -> Iterator[BinaryIO]:
+    """As `write_bytes`, for what is written piece by piece. After an error, `path` is as it was."""
     try:
         target = path.resolve()
         target.parent.mkdir(parents=True, exist_ok=True)
         draft = (drafts or target.parent) / f".rbr-{os.urandom(8).hex()}.part"
         try:
             with draft.open("xb") as file:
-                file.write(data)
+                yield file
                 file.flush()
                 os.fsync(file.fileno())
             with suppress(FileNotFoundError):

@@ -45,6 +45,7 @@ find_verdicts.fill(verdicts_on)
 
 # What solving does not need is imported at its first use, so that small commands start quickly.
 _LATER = {
+    "network_game": "networks.games",
     "RBRAgent": "agents.agent",
     "Encounter": "agents.encounters",
     "encounter": "agents.encounters",
@@ -86,6 +87,7 @@ if TYPE_CHECKING:
     from rbr_agents.experiments.tournament_result import TournamentResult
     from rbr_agents.inference.findings import Inference
     from rbr_agents.inference.inference import infer
+    from rbr_agents.networks.games import network_game
     from rbr_agents.population.evolution_settings import Evolution
     from rbr_agents.population.scenario import Scenario
     from rbr_agents.population.scenario_file import load_scenario
@@ -169,6 +171,7 @@ __all__ = [
     "load_game",
     "load_run",
     "load_scenario",
+    "network_game",
     "probe",
     "reduce_game",
     "report",

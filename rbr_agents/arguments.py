@@ -3,6 +3,7 @@
 import inspect
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
@@ -12,6 +13,25 @@ from rbr_agents.errors import RBRError, listed, shown, unknown
 
 # In quotes, since naming numpy.random imports it, which most commands can do without.
 Seed: TypeAlias = "int | np.random.Generator | None"
+
+
+class ManyNames(tuple[str, ...]):
+    """Names that are known to be distinct. Finding one takes no longer for there being many."""
+
+    @cached_property
+    def _positions(self) -> dict[object, int]:
+        return dict(zip(self, range(len(self)), strict=True))
+
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, str) and name in self._positions
+
+    def index(self, name: Any, *span: Any) -> int:
+        if name in self and not span:
+            return self._positions[name]
+        return super().index(name, *span)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (tuple(self),)
 
 
 def distinct_names(names: Iterable[str], kind: str) -> tuple[str, ...]:
@@ -27,6 +47,8 @@ def distinct_names(names: Iterable[str], kind: str) -> tuple[str, ...]:
     Raises:
         RBRError: Unless there is at least one, each is a string, and none comes twice.
     """
+    if isinstance(names, ManyNames):
+        return names
     # A set's order changes from process to process, and order gives these names their meaning.
     if isinstance(names, str | set | frozenset) or not isinstance(names, Iterable):
         raise RBRError(f"expected a list of {kind} names, got {shown(names)}")

@@ -73,6 +73,18 @@ class Edges:
         members = groups[group[node]]
         return {labels[member]: member for member in members if labels[member] != labels[node]}
 
+    def towards(self, nodes: Indices, agents: Indices, count: int) -> Indices:
+        """Each node's successor for another of the `count` agents, or `NONE`."""
+        if len(self.starts) == 2:
+            member_of = np.full(count, NONE)
+            member_of[self.labels[self.members]] = self.members
+            return member_of[agents]
+        keys = self._group_of_each_member() * count + self.labels[self.members]
+        keys = np.append(keys, np.iinfo(np.intp).max)
+        wanted = self.group[nodes] * count + agents
+        places = np.searchsorted(keys, wanted)
+        return np.where(keys[places] == wanted, np.append(self.members, NONE)[places], NONE)
+
     def listed(self) -> "Edges":
         """The same edges, with node n's successors and nothing else in group n."""
         if not self.shared:

@@ -162,6 +162,18 @@ class BeliefGraph:
         table[sources, self.labels[targets]] = targets
         return read_only(table)
 
+    def successor(self, node: int, agent: int) -> int:
+        """The node that `node` believes in for another agent, or -1."""
+        return self.edges.groups_by_agent[self.edges.group[node]].get(agent, NONE)
+
+    def towards(self, nodes: Indices, agents: Indices) -> Indices:
+        """`successor` for each of many pairs. A node of -1 believes in nobody."""
+        if not len(self):
+            return np.full(len(nodes), NONE)
+        successors = self.edges.towards(nodes, agents, len(self.agents))
+        successors[nodes == NONE] = NONE
+        return successors
+
     def __len__(self) -> int:
         return len(self.labels)
 
@@ -359,7 +371,7 @@ def trusted_graph(
     """A graph from parts that are known to meet the definition."""
     graph = BeliefGraph.__new__(BeliefGraph)
     vars(graph).update(
-        agents=tuple(agents),
+        agents=agents if isinstance(agents, tuple) else tuple(agents),
         edges=edges,
         real=read_only(real),
         _names=np.arange(len(edges.labels)) if names is None else names,

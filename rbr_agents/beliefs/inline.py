@@ -2,15 +2,18 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import TypeGuard
 
 import numpy as np
 
 from rbr_agents.arguments import distinct_names, seat_number
+from rbr_agents.array_types import Indices
 from rbr_agents.beliefs.building import MAX_BUILT_NODES
 from rbr_agents.beliefs.edges import NONE, Edges
-from rbr_agents.beliefs.graph import BeliefGraph, trusted_graph
+from rbr_agents.beliefs.graph import BeliefGraph, NodeNames, trusted_graph
 from rbr_agents.errors import RBRError, option, shown
+from rbr_agents.frozen import read_only
 
 FORMS = {
     "common": "Everyone is rational, and that is commonly believed.",
@@ -60,24 +63,65 @@ def common(agents: Sequence[str], among: Sequence[str]) -> BeliefGraph:
     real = np.full(len(agents), NONE)
     real[labels] = nodes
     edges = Edges(labels, np.zeros_like(labels), np.array([0, len(nodes)]), nodes)
-    names = [agents[seat] for seat in labels.tolist()]
+    names = agents if among is agents else [agents[seat] for seat in labels.tolist()]
     return trusted_graph(agents, edges, real, names, minimal=True)
 
 
 def depth(agents: Sequence[str], levels: int) -> BeliefGraph:
     """A node for each agent and level, which believes in the others' nodes one level below."""
-    count = len(agents)
-    if count == 1:
+    if len(agents) == 1:
         levels = min(levels, 1)  # A lone agent has nobody to think about.
-    if levels * count > MAX_BUILT_NODES:
-        raise RBRError(
-            f"this depth needs {levels * count:,} nodes, and the limit is {MAX_BUILT_NODES:,}; "
-            'for beliefs without end use "common"'
-        )
-    below, labels = np.divmod(np.arange(levels * count), count)
-    # Group 0 is empty, and group k holds level k.
-    starts = np.append(0, np.arange(levels) * count)
-    edges = Edges(labels, below, starts, np.arange(starts[-1]))
-    real = (levels - 1) * count + np.arange(count) if levels else np.full(count, NONE)
-    names = [f"{agent}@{level + 1}" for level in range(levels) for agent in agents]
-    return trusted_graph(agents, edges, real, names, minimal=True)
+    graph = Levels.__new__(Levels)
+    agents = agents if isinstance(agents, tuple) else tuple(agents)
+    vars(graph).update(agents=agents, levels=levels, _known_minimal=True)
+    if levels > MAX_BUILT_NODES:
+        graph.check_size()
+    return graph
+
+
+class Levels(BeliefGraph):
+    """`depth:k`, whose nodes are made only if somebody asks for them.
+
+    Agent a's node at level l, counted from 1, is number `(l - 1) * len(agents) + a`.
+    """
+
+    levels: int
+
+    def __len__(self) -> int:
+        return self.levels * len(self.agents)
+
+    @cached_property
+    def real(self) -> Indices:  # type: ignore[override]
+        return read_only(np.maximum(np.arange(len(self) - len(self.agents), len(self)), NONE))
+
+    @cached_property
+    def edges(self) -> Edges:  # type: ignore[override]
+        self.check_size()
+        below, labels = np.divmod(np.arange(len(self)), len(self.agents))
+        # Group 0 is empty, and group k holds level k.
+        starts = np.append(0, np.arange(self.levels) * len(self.agents))
+        return Edges(labels, below, starts, np.arange(starts[-1]))
+
+    @cached_property
+    def _names(self) -> NodeNames:  # type: ignore[override]
+        self.check_size()
+        return [f"{agent}@{level + 1}" for level in range(self.levels) for agent in self.agents]
+
+    def successor(self, node: int, agent: int) -> int:
+        count = len(self.agents)
+        return max((node // count - 1) * count + agent, NONE)
+
+    def towards(self, nodes: Indices, agents: Indices) -> Indices:
+        count = len(self.agents)
+        return np.maximum((nodes // count - 1) * count + agents, NONE)
+
+    def minimised(self) -> BeliefGraph:
+        return self
+
+    def check_size(self) -> None:
+        """Refuse to make more nodes than the limit."""
+        if len(self) > MAX_BUILT_NODES:
+            raise RBRError(
+                f"this depth needs {len(self):,} nodes, and the limit is {MAX_BUILT_NODES:,}; "
+                'for beliefs without end use "common"'
+            )

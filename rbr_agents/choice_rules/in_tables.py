@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rbr_agents.array_types import Floats
-from rbr_agents.games.compact import Aggregative
 from rbr_agents.games.dominance import Actions, Scene, rows_against
 from rbr_agents.games.game import Game, utility_of
 from rbr_agents.games.payoffs import Payoffs
@@ -18,7 +17,7 @@ def favourites(rule: str, game: Game, seat: int, scene: Scene) -> Actions:
     options = scene[seat]
     preference = game.preferences[game.agents[seat]]
     utility = utility_of(game, game.agents[seat], f'the rule "{rule}"')
-    if rule == "best_response" and isinstance(preference, Aggregative):
+    if rule == "best_response" and preference.cells_are_uneven:
         # The totals are not equally likely, and their probabilities are only known as floats.
         return options[utility.best(scores(rule, game, seat, scene))]
     table = utility.values if rule == "best_response" else utility.keys
@@ -40,7 +39,7 @@ def scores(rule: str, game: Game, seat: int, scene: Scene) -> Floats:
     """The worst, best or mean payoff of each of `scene[seat]`, rounded to floats."""
     preference = game.preferences[game.agents[seat]]
     utility = utility_of(game, game.agents[seat], f'the rule "{rule}"')
-    if rule == "best_response" and isinstance(preference, Aggregative):
+    if rule == "best_response" and preference.cells_are_uneven:
         # Seats that share a set share one array, which is how a large game sees that they do.
         even = {
             id(left): np.bincount(left, minlength=size) / len(left)

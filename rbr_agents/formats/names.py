@@ -341,15 +341,22 @@ def _named_game(
             with at(source):
                 load = partial(adapters.adapter(framework).load, name, **options)
                 return Loaded(_from_framework(load, name, framework, tree))
-        name = source.partition("(")[0].strip()
-        if name in catalogue.CATALOGUE and not _FILE_NAME.fullmatch(source):
-            with at(source):
-                return Loaded(catalogue.build(*parse_call(source, _exact_text)))
+        with at(source):
+            if call := catalogue_call(source):
+                return Loaded(catalogue.build(*call))
         if not names_a_file(source, folder):
+            name = source.partition("(")[0].strip()
             forms = 'see "rbr list", or give a path, openspiel:NAME or pettingzoo:NAME'
             raise unknown("game", name, catalogue.CATALOGUE, forms)
     with at(folder / source):
         return read_game(folder / source, sheet_options)
+
+
+def catalogue_call(text: str) -> tuple[str, dict[str, object]] | None:
+    """The name and the parameters, if the text names a game of the catalogue."""
+    if text.partition("(")[0].strip() in catalogue.CATALOGUE and not _FILE_NAME.fullmatch(text):
+        return parse_call(text, _exact_text)
+    return None
 
 
 def _exact_text(text: str) -> object:

@@ -12,15 +12,17 @@ from typing import Any
 
 import numpy as np
 
-from rbr_agents.arguments import flag, whole_number
-from rbr_agents.errors import RBRError, TooLargeError, at, refuse_unknown, shown
+from rbr_agents.arguments import whole_number
+from rbr_agents.errors import RBRError, TooLargeError, refuse_unknown, shown
 from rbr_agents.frozen import FrozenDict
+from rbr_agents.games import group_games
 from rbr_agents.games.arrays import read_payoffs
 from rbr_agents.games.compact import Aggregative, Network
-from rbr_agents.games.exact import exact_number
 from rbr_agents.games.game import Game, default_agents
+from rbr_agents.games.group_games import GroupGame, exact_type, ratio
 from rbr_agents.games.limits import check_agent_count, check_players, check_size
-from rbr_agents.games.preferences import Pareto, Utility
+from rbr_agents.games.preferences import Pareto, Preference, Utility
+from rbr_agents.games.summaries import GroupPreference
 from rbr_agents.games.theory_games import binary_game, sequence_game
 from rbr_agents.games.trees.catalogue import centipede, signalling, ultimatum
 from rbr_agents.games.two_by_two import battle_of_the_sexes, chicken, prisoners_dilemma, stag_hunt
@@ -42,17 +44,7 @@ def guess(
     The payoff is minus the distance. This is the game of the paper's Table 1; if only the winner
     were paid, no guess would be strictly dominated.
     """
-    guesses = _range(players, low, high)
-    top, bottom = _ratio(factor, "factor")
-    own_weight = int(flag(include_self, "include_self"))
-    bottom *= players - 1 + own_weight
-    return _aggregative(
-        players,
-        guesses,
-        lambda number, total: -abs((bottom - top * own_weight) * number - top * total),
-        bottom,
-        scale=top,
-    )
+    return _in_group(group_games.guess, players, low, high, factor, include_self)
 
 
 def guess_prize(
@@ -60,7 +52,7 @@ def guess_prize(
 ) -> Game:
     """Those closest to factor times the mean of all guesses share a prize of 1."""
     guesses = _range(players, low, high)
-    top, bottom = _ratio(factor, "factor")
+    top, bottom = ratio(factor, "factor")
     try:
         check_size([len(guesses)] * players)
     except RBRError:
@@ -70,7 +62,7 @@ def guess_prize(
             f"which is too large; use guess({nearest},include_self=true), which has the same "
             "target and pays for being close to it"
         ) from None
-    shares = _shares(players)
+    shares = group_games.shares(players)
 
     def prize(seat: int, everyone: list[Any]) -> Any:
         target = top * sum(everyone)
@@ -88,7 +80,7 @@ def second_price(values: Sequence[int] = (8, 5), high: int = 10) -> Game:
             f"values must list a whole number a bidder, as in (8,5), not {shown(values)}"
         )
     bids = _range(len(values), 0, high)
-    shares = _shares(len(values))
+    shares = group_games.shares(len(values))
     worth = [whole_number(value, "a value", 0, 10**9) for value in values]
 
     def surplus(seat: int, everyone: list[Any]) -> Any:
@@ -117,16 +109,7 @@ def plurality(voters: int = 3, candidates: int = 3) -> Game:
 
 def cournot(players: int = 2, high: int = 20, demand: int | None = None, cost: object = 0) -> Game:
     """Firms choose quantities 0 to high; the price is demand (default high) minus their total."""
-    quantities = _range(players, 0, high)
-    intercept = high if demand is None else whole_number(demand, "demand", least=0)
-    top, bottom = _ratio(cost, "cost")
-    return _aggregative(
-        players,
-        quantities,
-        lambda quantity, total: quantity * (bottom * (intercept - quantity - total) - top),
-        bottom,
-        scale=abs(top) + bottom * intercept,
-    )
+    return _in_group(group_games.cournot, players, high, demand, cost)
 
 
 def bertrand(
@@ -140,27 +123,7 @@ def bertrand(
 
     With `homogeneous`, the cheapest firms instead share a demand of high - price.
     """
-    prices = _range(players, 0, high)
-    cost = whole_number(cost, "cost", least=0)
-    top, bottom = _ratio(substitution, "substitution")
-    if flag(homogeneous, "homogeneous"):
-        shares = _shares(players)
-
-        def profit(seat: int, everyone: list[Any]) -> Any:
-            asked = everyone[seat]
-            sellers = sum(price == asked for price in everyone)
-            whole_market = (asked - cost) * (high - asked)
-            return (asked == _least(everyone)) * whole_market * (shares // sellers)
-
-        return _symmetric(players, prices, profit, shares, scale=cost)
-    bottom *= players - 1
-    return _aggregative(
-        players,
-        prices,
-        lambda price, total: (price - cost) * (bottom * (high - price) + top * total),
-        bottom,
-        scale=(cost + 1) * (abs(top) + bottom),
-    )
+    return _in_group(group_games.bertrand, players, high, cost, substitution, homogeneous)
 
 
 def travellers(low: int = 2, high: int = 100, reward: int = 2) -> Game:
@@ -176,27 +139,12 @@ def travellers(low: int = 2, high: int = 100, reward: int = 2) -> Game:
 
 def public_goods(players: int = 4, endowment: int = 10, multiplier: object = 2) -> Game:
     """Contributions to a pot are multiplied and shared equally; the rest is kept."""
-    gifts = _range(players, 0, whole_number(endowment, "endowment", least=0))
-    top, bottom = _ratio(multiplier, "multiplier")
-    bottom *= players
-    return _aggregative(
-        players,
-        gifts,
-        lambda gift, total: bottom * (endowment - gift) + top * (gift + total),
-        bottom,
-        scale=top,
-    )
+    return _in_group(group_games.public_goods, players, endowment, multiplier)
 
 
 def minimum_effort(players: int = 3, high: int = 7, cost: object = Fraction(1, 2)) -> Game:
     """Everyone earns the least effort of the group, minus cost times their own."""
-    efforts = _range(players, 1, high)
-    top, bottom = _ratio(cost, "cost")
-
-    def earnings(seat: int, everyone: list[Any]) -> Any:
-        return bottom * _least(everyone) - top * everyone[seat]
-
-    return _symmetric(players, efforts, earnings, bottom, scale=top)
+    return _in_group(group_games.minimum_effort, players, high, cost)
 
 
 # A row an own action and a column an action of the next player, after Kneeland's games G1 and G2.
@@ -235,7 +183,7 @@ def managers(high: int = 30, cost: int = 6) -> Game:
     quantities = _range(2, 0, high)
     cost = whole_number(cost, "cost", least=0)
     check_size([high + 1] * 2, agents=4)
-    output = np.array(quantities, dtype=_exact_type(high, cost))[:, None]
+    output = np.array(quantities, dtype=exact_type(high, cost))[:, None]
     revenue = output * (high - output - output.T)
     table = np.stack([revenue - cost * output, revenue], axis=-1)
     labels = [list(map(str, quantities))] * 2
@@ -296,47 +244,41 @@ def build(name: str, parameters: Mapping[str, object]) -> Game:
 def _range(players: int, low: int, high: int) -> range:
     """The actions from `low` to `high`, after checking those and the number of players."""
     check_players(whole_number(players, "players", least=2))
-    low = whole_number(low, "low")
-    high = whole_number(high, "high", least=low)
-    check_size([high - low + 1])
-    return range(low, high + 1)
-
-
-def _ratio(value: object, name: str) -> tuple[int, int]:
-    """The top and the bottom of an exact number, as a fraction."""
-    with at(name):
-        return exact_number(value).as_integer_ratio()
-
-
-def _exact_type(largest_total: int, scale: int) -> Any:
-    """int64 where that cannot overflow, and otherwise Python's integers.
-
-    Every payoff here is a few terms, each at most the scale times a total squared.
-    """
-    return np.int64 if 8 * (abs(scale) + 1) * (largest_total + 1) ** 2 < 2**63 else object
-
-
-def _shares(players: int) -> int:
-    """A whole that any number of the players can share."""
-    return math.lcm(*range(1, min(players, 33) + 1))
+    return group_games.action_range(low, high)
 
 
 def _least(values: list[Any]) -> Any:
     return reduce(np.minimum, values)
 
 
-def _aggregative(
-    players: int, values: range, payoff: Callable[[Any, Any], Any], denominator: int, *, scale: int
-) -> Game:
-    """The game that pays `payoff(own value, the others' total) / denominator`."""
-    kind = _exact_type(players * max(abs(values[0]), abs(values[-1])), abs(scale) + denominator)
-    preference = Aggregative(
-        [values] * players,
-        lambda value, total: payoff(np.asarray(value, kind), np.asarray(total, kind)),
-        denominator=denominator,
+def _in_group(make: Callable[..., GroupGame], players: int, *parameters: object) -> Game:
+    """One of `GROUP_GAMES`, played by all."""
+    check_players(whole_number(players, "players", least=2))
+    group = make(players, *parameters)
+    preference = _aggregative(players, group) if group.of == "sum" else _summarised(players, group)
+    labels = [tuple(map(str, group.values))] * players
+    game = Game(default_agents(players), labels, [preference] * players)
+    if group.of == "sum":
+        return _small_as_table(game)
+    try:
+        check_size(game.shape)
+    except RBRError:
+        return game
+    return game.tabulated()
+
+
+def _aggregative(players: int, group: GroupGame) -> Preference:
+    kind = group.number_type(players)
+    return Aggregative(
+        [group.values] * players,
+        lambda value, total: group.payoff(np.asarray(value, kind), np.asarray(total, kind)),
+        denominator=group.denominator,
     )
-    labels = [tuple(map(str, values))] * players
-    return _small_as_table(Game(default_agents(players), labels, [preference] * players))
+
+
+def _summarised(players: int, group: GroupGame) -> Preference:
+    check_size([len(group.values), int(group.summary.width(players - 1))], agents=1)
+    return GroupPreference(players, group.summary, group.table(players))
 
 
 def _symmetric(
@@ -350,7 +292,7 @@ def _symmetric(
     """The table game that pays `payoff(seat, everyone's values) / denominator`."""
     check_agent_count(players)
     check_size([len(values)] * players)
-    kind = _exact_type(max(abs(values[0]), abs(values[-1])), (abs(scale) + 1) * denominator)
+    kind = exact_type(max(abs(values[0]), abs(values[-1])), (abs(scale) + 1) * denominator)
     axes = [np.array(values, kind)] * players
     everyone: list[Any] = list(np.meshgrid(*axes, indexing="ij", sparse=True))
     preferences = []

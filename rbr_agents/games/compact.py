@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rbr_agents.arguments import whole_number
-from rbr_agents.array_types import Mask
+from rbr_agents.array_types import Floats, Mask
 from rbr_agents.errors import RBRError, blaming, shown
 from rbr_agents.games.dominance import Actions, Mixtures, Scene
 from rbr_agents.games.limits import check_size
@@ -139,6 +139,8 @@ class Aggregative(CompactPreference):
         RBRError: If the values are not whole, the sums span too much, or `payoff` fails.
     """
 
+    cells_are_uneven = True
+
     def __init__(
         self,
         values: Sequence[Iterable[int]],
@@ -191,16 +193,14 @@ class Aggregative(CompactPreference):
         return 0, [scene[seat], self._totals.searchsorted(totals)]
 
     def core_mixtures(self, seat: int, mixtures: Mixtures) -> tuple[int, Mixtures]:
-        # The total's distribution is a convolution, which is a product of Fourier transforms.
         places = self._totals - self._totals[0]
         step = max(int(np.gcd.reduce(places)), 1)
-        size = 1 << (int(places[-1]) // step).bit_length()
-        spectrum = np.ones(size // 2 + 1, dtype=complex)
-        for values, chances, count in self._alike(seat, mixtures):
-            distribution = np.bincount((values - values.min()) // step, chances, size)
-            spectrum *= np.fft.rfft(distribution) ** count
-        totals = np.fft.irfft(spectrum, size)[places // step] if size > 1 else np.ones(1)
-        return 0, [mixtures[seat], np.maximum(totals, 0)]
+        terms = [
+            ((values - values.min()) // step, chances, count)
+            for values, chances, count in self._alike(seat, mixtures)
+        ]
+        totals = chances_of_sums(terms, int(places[-1]) // step)
+        return 0, [mixtures[seat], totals[places // step]]
 
     def core_cells(self, seat: int, outcomes: Sequence[Actions]) -> tuple[Actions, ...]:
         return self.cells_given(self.total(outcomes), seat, outcomes[seat])
@@ -232,6 +232,21 @@ class Aggregative(CompactPreference):
 
 def _whole_values(values: Iterable[int]) -> tuple[int, ...]:
     return tuple(whole_number(value, "a value") for value in values)
+
+
+def chances_of_sums(terms: Iterable[tuple[Any, Floats, int]], most: int) -> Floats:
+    """The chance of each sum from 0 to at least `most`, which no sum exceeds.
+
+    A term has whole numbers from 0, their chances, and how often one of them is drawn. The sum's
+    distribution is a convolution, which is a product of Fourier transforms.
+    """
+    if not most:
+        return np.ones(1)
+    size = 1 << most.bit_length()
+    spectrum = np.ones(size // 2 + 1, dtype=complex)
+    for numbers, chances, count in terms:
+        spectrum *= np.fft.rfft(np.bincount(numbers, chances, size)) ** count
+    return np.asarray(np.maximum(np.fft.irfft(spectrum, size), 0))
 
 
 @lru_cache(maxsize=32)

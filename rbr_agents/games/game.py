@@ -391,8 +391,7 @@ class Game(Displayed):
         if preference.core is preference or not isinstance(preference.core, TablePreference):
             return preference
         check_size(self.shape)
-        cells = preference.core_cells(seat, np.indices(self.shape, sparse=True))
-        return preference.core.at(cells, self.shape)
+        return preference.written_out(seat, np.indices(self.shape, sparse=True), self.shape)
 
     def __eq__(self, other: object) -> bool:
         if self is other or not isinstance(other, Game):

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +37,9 @@ class Preference(ABC):
 
     A subclass needs `shape` and `dominated`. The rest is optional.
     """
+
+    # Whether the cells of `core` stand for different numbers of outcomes.
+    cells_are_uneven: ClassVar[bool] = False
 
     @property
     @abstractmethod
@@ -117,6 +120,20 @@ class Preference(ABC):
     def core_cells(self, seat: int, outcomes: Sequence[Actions]) -> tuple[Actions, ...]:
         """Where outcomes, given as an array of actions a seat, lie in the tables of `core`."""
         return tuple(outcomes)
+
+    def written_out(
+        self, seat: int, outcomes: Sequence[Actions], shape: tuple[int, ...]
+    ) -> "Preference":
+        """The table of `shape` over these outcomes. `core` must be a table of numbers."""
+        assert isinstance(self.core, TablePreference)
+        return self.core.at(self.core_cells(seat, outcomes), shape)
+
+    def values_against(self, seat: int, scene: Scene) -> NDArray[Any]:
+        """The first objective's `values`, with a row an action and a column for what may happen.
+
+        Columns that are means of others may be left out.
+        """
+        return rows_against(self.objectives[0].values, *self.core_scene(seat, scene))
 
 
 class RowPreference(Preference):

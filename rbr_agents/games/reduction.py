@@ -44,7 +44,7 @@ def _reduced(preference: Preference, seat: int, kept: Scene, labels: LabelsBySea
     shape = tuple(map(len, kept))
     check_size(shape)
     if isinstance(preference.core, TablePreference):
-        return preference.core.at(preference.core_cells(seat, np.ix_(*kept)), shape)
+        return preference.written_out(seat, np.ix_(*kept), shape)
     if isinstance(preference, Comparison):
         return Comparison(labels, preference.compare)
     if isinstance(preference, PartialOrder):

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from rbr_agents.array_types import Floats, Mask
 from rbr_agents.errors import RBRError, at, shown
-from rbr_agents.games.dominance import Actions, Scene, rows_against
+from rbr_agents.games.dominance import Actions, Scene
 from rbr_agents.games.game import Game, utility_of
 from rbr_agents.solver.simplex import winning_mixture
 
@@ -34,8 +34,7 @@ def dominating_mixtures(
     """
     agent = game.agents[seat]
     payoffs = utility_of(game, agent, "mixed dominance")
-    core_scene = game.preferences[agent].core_scene(seat, scene)
-    rows = rows_against(payoffs.values, *core_scene)[rivals]
+    rows = game.preferences[agent].values_against(seat, scene)[rivals]
     # The doubtful rows are those of suspects that are not yet known to be a best response.
     doubtful = rivals.searchsorted(suspects)
     doubtful = doubtful[~(rows[doubtful] == rows.max(axis=0)).any(axis=1)]

@@ -99,12 +99,10 @@ class Solution(Displayed):
         """`believed` by position, with the seat's own set, at the end or after some rounds."""
         seat = seat_number(seat, self.agents)
         node = int(self.beliefs.real[seat])
-        edges = self.beliefs.edges
-        successors = {} if node == NONE else edges.groups_by_agent[edges.group[node]]
 
         def may_play(other: int) -> Actions:
-            holder = node if other == seat else successors.get(other, NONE)
-            if after is None or holder not in self._final:
+            holder = node if other == seat or node == NONE else self.beliefs.successor(node, other)
+            if after is None or holder == NONE:
                 return self._set(other, holder)
             return _left_after(after, self.elimination_rounds(holder))
 

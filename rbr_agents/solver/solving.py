@@ -7,9 +7,12 @@ from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.errors import RBRError
 from rbr_agents.formats.names import Beliefs, load_beliefs, load_game
 from rbr_agents.games.game import Game
+from rbr_agents.games.networks.game import NetworkGame
 from rbr_agents.games.trees.tree import Tree
 from rbr_agents.progress import Ongoing, ProgressLines
-from rbr_agents.solver.responses import Responses
+from rbr_agents.solver.action_sets import ActionSets
+from rbr_agents.solver.network_solution import NetworkSolution, solve_on_network
+from rbr_agents.solver.responses import Responses, check_dominance
 from rbr_agents.solver.rounds import Changes, rationalisations
 from rbr_agents.solver.solution import Solution
 from rbr_agents.solver.tree_solution import TreeSolution
@@ -59,13 +62,13 @@ def solve_many(
     if isinstance(beliefs, str | Mapping) or not isinstance(beliefs, Iterable):
         raise RBRError("solve_many takes a list of beliefs; for one graph use solve")
     game = load_game(game)
-    responses = Responses(game, dominance)
+    solve_for = _solver(game, dominance)
     graphs = list(beliefs)
     tell = ProgressLines("graphs", least=5)
     solutions: list[Solution] = []
     for graph in graphs:
         tell(len(solutions), len(graphs))
-        solutions.append(solve_with(responses, game, load_beliefs(graph, game.agents)))
+        solutions.append(solve_for(load_beliefs(graph, game.agents)))
     return solutions
 
 
@@ -91,8 +94,24 @@ def reduce_game(game: object, beliefs: Beliefs = "common", *, dominance: str | N
     return smaller.paying(solution.cut_down(game.material), game.stated)
 
 
+def _solver(game: Game, dominance: str | None) -> Callable[[BeliefGraph], Solution]:
+    """What solves a game for any graph. On a network, it spares the seats' preferences."""
+    check_dominance(dominance)
+    if isinstance(game, NetworkGame) and dominance != "mixed":
+        return partial(solve_on_network, game, dominance=dominance or "pure", sets=ActionSets())
+    return partial(solve_with, Responses(game, dominance), game)
+
+
 def solve_with(responses: Responses, game: Game, graph: BeliefGraph) -> Solution:
     """`solve` for a loaded game and graph, with the responses that are known already."""
+    if not isinstance(game, NetworkGame):
+        return _seat_by_seat(responses, game, graph)
+    if responses.dominance == "mixed":
+        return NetworkSolution.of(game, _seat_by_seat(responses, game, graph), responses.sets)
+    return solve_on_network(game, graph, responses.dominance, responses.sets)
+
+
+def _seat_by_seat(responses: Responses, game: Game, graph: BeliefGraph) -> Solution:
     changes: list[Changes] = []
     with Ongoing(lambda: f"solving {game.name}, now in round {len(changes) + 1:,}"):
         try:

@@ -1,0 +1,385 @@
+"""Elimination on a network, as loops over flat arrays.
+
+`gone[row, action]` is the round in which a node loses an action, or `NEVER`. So the node still has
+the action when round r begins if that entry is at least r. A round can therefore write its results
+while it reads the sets of the round before. The last row keeps everything, and is the one that a
+link of -1 leads to.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rbr_agents.array_types import Indices, Mask
+from rbr_agents.compiled import Kernel, kernel, step
+from rbr_agents.frozen import read_only
+from rbr_agents.games.networks.neighbours import Neighbours, Scenes
+
+Rounds = NDArray[np.int32]
+NEVER = 2**31 - 1
+
+# What a row of the table stands for: one neighbour's action, or a column of a summary.
+PAIRS, TOTAL, EXTREME, TIES = range(4)
+
+
+class Layout(NamedTuple):
+    """Beyond `PAIRS`: each agent's first row, the summary's places, and its most columns."""
+
+    way: int
+    first: Indices
+    places: Indices
+    widest: int
+
+
+class Stakes(NamedTuple):
+    """All that decides dominance. The fields are those of `Scaled`, and then those of `Layout`."""
+
+    table: NDArray[Any]
+    bonus: NDArray[Any]
+    tolerances: NDArray[Any]
+    way: int
+    first: Indices
+    places: Indices
+    widest: int
+
+
+class _Room(NamedTuple):
+    """Arrays that steps write to, since they may make none."""
+
+    beaten: Mask
+    samples: NDArray[Any]
+    reached: Mask
+    columns: Indices
+
+
+def eliminate(
+    stakes: Stakes, scenes: Scenes, watchers: Neighbours, gone: Rounds, weak: bool, rounds: int
+) -> None:
+    """Write up to `rounds` rounds into `gone`, whose row s is the node of scene s.
+
+    `watchers` lists for each node at least those nodes that link to it.
+    """
+    size = (len(scenes.agents) + len(scenes.links)) * gone.shape[1] ** 2
+    run = _form_for(_eliminate, stakes.table, size)
+    watching = _fixed(watchers.starts), _fixed(watchers.others)
+    run(_locked(stakes), _locked(scenes), *watching, gone, weak, rounds, _room(stakes))
+
+
+def sums_over_neighbours(
+    table: NDArray[Any], starts: Indices, others: Indices, profiles: Indices
+) -> NDArray[Any]:
+    """By profile and agent, the sum of `table[neighbour's action, own action]`."""
+    sums = np.zeros(profiles.shape, dtype=table.dtype)
+    run = _form_for(_add_up, table, len(profiles) * len(others))
+    run(*map(_fixed, (table, starts, others, profiles)), sums)
+    return sums
+
+
+def _form_for(function: Kernel[Any], table: NDArray[Any], size: int) -> Any:
+    """Numbers that are too long for 64 bits stay exact in plain Python."""
+    return function.plain if table.dtype == object else function.for_size(size)
+
+
+def _fixed(array: NDArray[Any]) -> NDArray[Any]:
+    """Numba compiles anew for arrays that differ in their order, or in being read-only."""
+    return read_only(np.ascontiguousarray(array).view())
+
+
+def _locked(fields: Any) -> Any:
+    return fields._make(_fixed(part) if isinstance(part, np.ndarray) else part for part in fields)
+
+
+def _room(stakes: Stakes) -> _Room:
+    actions = stakes.table.shape[1]
+    return _Room(
+        np.zeros(actions, dtype=np.bool_),
+        np.zeros((2, actions), dtype=stakes.table.dtype),
+        np.zeros(stakes.widest, dtype=np.bool_),
+        np.zeros(stakes.widest, dtype=np.intp),
+    )
+
+
+@kernel(large=1_000_000)
+def _add_up(
+    table: NDArray[Any], starts: Indices, others: Indices, profiles: Indices, sums: NDArray[Any]
+) -> None:
+    for number in range(len(profiles)):
+        for agent in range(len(starts) - 1):
+            own = profiles[number, agent]
+            total = sums[number, agent]
+            for link in range(starts[agent], starts[agent + 1]):
+                total += table[profiles[number, others[link]], own]
+            sums[number, agent] = total
+
+
+@kernel(large=150_000)
+def _eliminate(
+    stakes: Stakes,
+    scenes: Scenes,
+    watcher_starts: Indices,
+    watchers: Indices,
+    gone: Rounds,
+    weak: bool,
+    rounds: int,
+    room: _Room,
+) -> None:
+    """A round looks only at the nodes that watch one which the round before has changed."""
+    count = len(scenes.agents)
+    stale = np.empty(count, dtype=np.intp)
+    coming = np.empty(count, dtype=np.intp)
+    called_in = np.empty(count, dtype=np.int32)
+    for node in range(count):
+        stale[node] = node
+        called_in[node] = 0
+    now = 0
+    while count and now < rounds:
+        now += 1
+        called = 0
+        for place in range(count):
+            node = stale[place]
+            if not _judge(stakes, scenes, node, gone, now, weak, room):
+                continue
+            for action in range(gone.shape[1]):
+                if room.beaten[action]:
+                    gone[node, action] = now
+            for link in range(watcher_starts[node], watcher_starts[node + 1]):
+                watcher = watchers[link]
+                if called_in[watcher] != now:
+                    called_in[watcher] = now
+                    coming[called] = watcher
+                    called += 1
+        stale, coming = coming, stale
+        count = called
+
+
+@step
+def _judge(
+    stakes: Stakes, scenes: Scenes, node: int, gone: Rounds, now: int, weak: bool, room: _Room
+) -> bool:
+    """Mark the node's actions that round `now` finds dominated, and say whether there are any.
+
+    Only actions that are left need be tried as rivals: each of the others is beaten by one of them.
+    """
+    actions = gone.shape[1]
+    left = 0
+    for action in range(actions):
+        room.beaten[action] = False
+        left += gone[node, action] >= now
+    if left == 1:
+        return False
+    columns = 0
+    if stakes.way == PAIRS:
+        _sample(stakes, scenes, node, gone, now, room)
+    else:
+        if stakes.way == TOTAL:
+            columns = _totals(stakes.places, scenes, node, gone, now, room)
+        else:
+            columns = _extremes(stakes, scenes, node, gone, now, room)
+        _sample_columns(stakes, scenes.agents[node], columns, room)
+    slack = 2 * stakes.tolerances[scenes.agents[node]]
+    found = False
+    for worse in range(actions):
+        if gone[node, worse] < now:
+            continue
+        for better in range(actions):
+            # Two of the things that may happen are enough to refute most pairs.
+            if room.samples[0, better] + slack < room.samples[0, worse]:
+                continue
+            if room.samples[1, better] + slack < room.samples[1, worse]:
+                continue
+            if better == worse or gone[node, better] < now:
+                continue
+            if stakes.way == PAIRS:
+                beats = _beats_in_pairs(stakes, scenes, node, gone, now, weak, better, worse)
+            else:
+                agent = scenes.agents[node]
+                beats = _beats_in_columns(stakes, agent, columns, room, weak, better, worse)
+            if beats:
+                room.beaten[worse] = True
+                found = True
+                break
+    return found
+
+
+@step
+def _sample(stakes: Stakes, scenes: Scenes, node: int, gone: Rounds, now: int, room: _Room) -> None:
+    """Each action's payoff if all neighbours play the first of their sets, and if the last."""
+    actions = gone.shape[1]
+    for action in range(actions):
+        room.samples[0, action] = stakes.bonus[scenes.agents[node], action]
+        room.samples[1, action] = room.samples[0, action]
+    for link in range(scenes.starts[node], scenes.starts[node + 1]):
+        row = scenes.links[link]
+        first = 0
+        while gone[row, first] < now:
+            first += 1
+        last = actions - 1
+        while gone[row, last] < now:
+            last -= 1
+        for action in range(actions):
+            room.samples[0, action] += stakes.table[first, action]
+            room.samples[1, action] += stakes.table[last, action]
+
+
+@step
+def _sample_columns(stakes: Stakes, agent: int, columns: int, room: _Room) -> None:
+    """Each action's payoff in the first of the columns that can arise, and in the last."""
+    first = stakes.first[agent] + room.columns[0]
+    last = stakes.first[agent] + room.columns[columns - 1]
+    for action in range(stakes.table.shape[1]):
+        room.samples[0, action] = stakes.table[first, action] + stakes.bonus[agent, action]
+        room.samples[1, action] = stakes.table[last, action] + stakes.bonus[agent, action]
+
+
+@step
+def _beats_in_pairs(
+    stakes: Stakes,
+    scenes: Scenes,
+    node: int,
+    gone: Rounds,
+    now: int,
+    weak: bool,
+    better: int,
+    worse: int,
+) -> bool:
+    """The least gain of one action over another is the sum of those against each neighbour."""
+    agent = scenes.agents[node]
+    tolerance = stakes.tolerances[agent]
+    head_start = stakes.bonus[agent, better] - stakes.bonus[agent, worse]
+    least = most = head_start
+    mean = 0.0
+    for link in range(scenes.starts[node], scenes.starts[node + 1]):
+        low = high = total = head_start - head_start
+        count = 0
+        for played in range(gone.shape[1]):
+            if gone[scenes.links[link], played] >= now:
+                gain = stakes.table[played, better] - stakes.table[played, worse]
+                low = gain if gain < low or not count else low
+                high = gain if gain > high or not count else high
+                count += 1
+                if tolerance:
+                    total += gain
+        least += low
+        most += high
+        if tolerance:
+            mean += total / count
+    if not weak:
+        return bool(least > tolerance)
+    # Ties within the tolerance could form a cycle, unless the mean payoff has to rise.
+    is_ahead = not tolerance or mean + head_start > 0
+    return bool(least >= -tolerance and most > tolerance and is_ahead)
+
+
+@step
+def _beats_in_columns(
+    stakes: Stakes, agent: int, columns: int, room: _Room, weak: bool, better: int, worse: int
+) -> bool:
+    """As in any table, a weak gain must outweigh the losses that the tolerance forgives."""
+    tolerance = stakes.tolerances[agent]
+    head_start = stakes.bonus[agent, better] - stakes.bonus[agent, worse]
+    most = forgiven = head_start - head_start
+    for place in range(columns):
+        row = stakes.first[agent] + room.columns[place]
+        gain = stakes.table[row, better] - stakes.table[row, worse] + head_start
+        if gain < -tolerance or (gain <= tolerance and not weak):
+            return False
+        if gain > most:
+            most = gain
+        if gain < 0:
+            forgiven -= gain
+    return bool(most > tolerance + forgiven)
+
+
+@step
+def _span(places: Indices, gone: Rounds, row: int, now: int) -> tuple[int, int, int]:
+    """The least and the greatest place in a row's set, and the size of the set."""
+    low = high = count = 0
+    for action in range(len(places)):
+        if gone[row, action] >= now:
+            low = places[action] if places[action] < low or not count else low
+            high = places[action] if places[action] > high else high
+            count += 1
+    return low, high, count
+
+
+@step
+def _totals(places: Indices, scenes: Scenes, node: int, gone: Rounds, now: int, room: _Room) -> int:
+    """List the sums that can arise in `room.columns`, and give their number.
+
+    They are counted in strides from the least. Sums without a gap mostly stay so as further
+    neighbours are added, and `room.reached` is needed only while there are gaps.
+    """
+    least = stride = 0
+    for link in range(scenes.starts[node], scenes.starts[node + 1]):
+        row = scenes.links[link]
+        low, high, count = _span(places, gone, row, now)
+        least += low
+        for action in range(len(places)):
+            if stride != 1 and gone[row, action] >= now:
+                stride = math.gcd(stride, places[action] - low)
+    stride = stride if stride else 1
+    top = 0
+    has_gaps = False
+    for link in range(scenes.starts[node], scenes.starts[node + 1]):
+        row = scenes.links[link]
+        low, high, count = _span(places, gone, row, now)
+        width = (high - low) // stride
+        if width and (has_gaps or (width > top + 1 and width >= count)):
+            for total in range(top + 1 if has_gaps else 0, top + width + 1):
+                room.reached[total] = total <= top
+            for total in range(top, -1, -1):
+                if room.reached[total]:
+                    for action in range(len(places)):
+                        if gone[row, action] >= now:
+                            room.reached[total + (places[action] - low) // stride] = True
+            has_gaps = False
+            for total in range(top + width):
+                has_gaps = has_gaps or not room.reached[total]
+        top += width
+    columns = 0
+    for total in range(top + 1):
+        if not has_gaps or room.reached[total]:
+            room.columns[columns] = least + total * stride
+            columns += 1
+    return columns
+
+
+@step
+def _extremes(
+    stakes: Stakes, scenes: Scenes, node: int, gone: Rounds, now: int, room: _Room
+) -> int:
+    """List the columns of the least places that can arise, with their ties, and give their number.
+
+    A place can be the least if somebody may play it, and nobody has to play below it.
+    """
+    start = scenes.starts[node]
+    end = scenes.starts[node + 1]
+    room.columns[0] = 0
+    if start == end:
+        return 1
+    ceiling = len(stakes.places)
+    held_at_ceiling = 0
+    for link in range(start, end):
+        high = _span(stakes.places, gone, scenes.links[link], now)[1]
+        if high < ceiling:
+            ceiling = high
+            held_at_ceiling = 0
+        held_at_ceiling += high == ceiling
+    columns = 0
+    for action in range(len(stakes.places)):
+        place = stakes.places[action]
+        if place > ceiling:
+            continue
+        may_play = 0
+        for link in range(start, end):
+            may_play += gone[scenes.links[link], action] >= now
+        if stakes.way == TIES:
+            for ties in range(held_at_ceiling if place == ceiling else 1, may_play + 1):
+                room.columns[columns] = place * (end - start) + ties - 1
+                columns += 1
+        elif may_play:
+            room.columns[columns] = place
+            columns += 1
+    return columns

@@ -75,6 +75,9 @@ _LATER = {
     "ScoreResult": "scoring.result",
     "suite": "scoring.suite",
     "Task": "scoring.suite",
+    "questions": "scoring.question_sets.sequences",
+    "QuestionSet": "scoring.question_sets.sequences",
+    "QuestionItem": "scoring.question_sets.items",
     "infer": "inference.inference",
     "Inference": "inference.findings",
 }
@@ -96,6 +99,8 @@ if TYPE_CHECKING:
     from rbr_agents.probing.probing import ProbeResult, probe
     from rbr_agents.reports.page import report
     from rbr_agents.runs.results import RunResult
+    from rbr_agents.scoring.question_sets.items import QuestionItem
+    from rbr_agents.scoring.question_sets.sequences import QuestionSet, questions
     from rbr_agents.scoring.result import ScoreResult
     from rbr_agents.scoring.scoring import score
     from rbr_agents.scoring.suite import Task, suite
@@ -143,6 +148,8 @@ __all__ = [
     "Preference",
     "ProbeResult",
     "Question",
+    "QuestionItem",
+    "QuestionSet",
     "RBRAgent",
     "RBRError",
     "RBRWarning",
@@ -173,6 +180,7 @@ __all__ = [
     "load_scenario",
     "network_game",
     "probe",
+    "questions",
     "reduce_game",
     "report",
     "run",

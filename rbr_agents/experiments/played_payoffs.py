@@ -38,13 +38,14 @@ class _Found(NamedTuple):
     """What one line-up earned, in units.
 
     `residuals` has, by seat, each pooled group's mean residual. `spread` says how far chance alone
-    spreads those.
+    spreads those. `vetoes` has each seat's mean count in an episode.
     """
 
     means: Floats
     covariances: Floats
     residuals: Floats
     spread: float
+    vetoes: Floats
 
 
 class _LineUps(ScenarioWork[_Found]):
@@ -65,9 +66,11 @@ class _LineUps(ScenarioWork[_Found]):
         residuals = np.zeros((len(types), self.groups))
         seated = np.zeros(self.groups)
         spread = 0.0
+        vetoes = np.zeros((len(types), 2))
         for start in range(0, count, self.batch):
             batch = episodes[start : start + self.batch]
-            payoffs, groups = self._batch(batch, types)
+            payoffs, groups, vetoed = self._batch(batch, types)
+            vetoes += vetoed
             if start == 0:
                 first = payoffs[:, 0].copy()
             payoffs -= first[:, None]  # Sums of squares lose less near zero.
@@ -79,22 +82,26 @@ class _LineUps(ScenarioWork[_Found]):
             progress(start + len(batch))
         residuals -= np.outer(sums / count, seated)
         covariances = (products - np.outer(sums, sums) / count) / (count * (count - 1))
-        return _Found(first + sums / count, covariances, residuals, spread)
+        return _Found(first + sums / count, covariances, residuals, spread, vetoes / count)
 
-    def _batch(self, episodes: range, types: list[int]) -> tuple[Floats, Floats]:
-        """By seat and episode the mean payoff of a round, and the batch's `group_counts`."""
+    def _batch(self, episodes: range, types: list[int]) -> tuple[Floats, Floats, Floats]:
+        """By seat and episode a round's mean payoff, then `group_counts`, and vetoes by seat."""
         seating = Seating(np.repeat(np.array(types)[:, None], len(episodes), axis=1))
         totals = np.zeros(seating.types.shape)
+        vetoes = np.zeros((len(types), 2))
         for round_ in self.simulator.play(episodes, seating):
             totals += round_.played.payoffs[0] / self.unit
+            if round_.vetoes is not None:
+                vetoes += round_.vetoes.sum(axis=1)
         groups = group_counts(self.scenario.bound_types, seating.types, round_.variants)
-        return totals / self.scenario.rounds, groups
+        return totals / self.scenario.rounds, groups, vetoes
 
 
 class PlayedPayoffs:
     """The mean payoffs of every line-up, by playing each for the same number of episodes.
 
-    `tables` is as in `ExactPayoffs`. Errors are in `unit`s.
+    `tables` is as in `ExactPayoffs`. Errors are in `unit`s. `vetoes` has a mean count by line-up
+    and seat.
     """
 
     def __init__(
@@ -116,7 +123,7 @@ class PlayedPayoffs:
         self.unit = work.unit
         found = _played(work, kinds, or_lines(progress, "episodes"), venue)
         # Each of these has a first axis of line-ups.
-        means, self._covariances, self._residuals, self._spreads = map(
+        means, self._covariances, self._residuals, self._spreads, self.vetoes = map(
             np.array, zip(*found, strict=True)
         )
         self.tables: Floats = (means * self.unit).T.reshape(len(kinds), *shape)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import reduce
+from functools import cached_property, reduce
 from itertools import product
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ from rbr_agents.population.bound_types import GROUPS
 from rbr_agents.population.matching import shares_by_seat
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.progress import Progress, or_lines
+from rbr_agents.runs.vetoes import expected_vetoes, share_vetoed
 from rbr_agents.statistics.means import Estimate, combined, interval
 from rbr_agents.statistics.pools import jackknife
 
@@ -57,6 +58,7 @@ def hold_tournament(
         _game=field.game_of_types(standings.tables),
         dominance=scenario.dominance,
         notes=warn_of(tournament_notes(scenario, played is not None)),
+        vetoed=field.vetoed(played),
     )
 
 
@@ -80,9 +82,7 @@ class _Field:
 
     def worked_out(self, without: int | None = None) -> _Standings:
         """The exact standings. `without` leaves out a group of every pool of graphs."""
-        scenario = self._scenario
-        bound_types = [[scenario.bound_types[kind] for kind in kinds] for kinds in self.entrants]
-        exact = exact_payoffs(scenario.game, bound_types, scenario.seed, without)
+        exact = self._exact(without)
         if exact.small:
             return self.standings_from(exact.tables)
         means = (self._by_type(exact.payoffs(self._mixes)) * self._seating).sum(axis=0)
@@ -105,15 +105,51 @@ class _Field:
             name=f"tournament of {self._scenario.name}",
         )
 
+    def vetoed(self, played: PlayedPayoffs | None) -> dict[str, float]:
+        """For each guarded type that moves, the share of vetoes against the population."""
+        shares = {}
+        for kind, agent_type in enumerate(self._scenario.population):
+            if not agent_type.is_guarded:
+                continue
+            if played is None:
+                count = self._expected_vetoes(kind)
+            else:
+                count = np.einsum("ls,lsc->c", self._weights(kind), played.vetoes)
+            if (share := share_vetoed(count)) is not None:
+                shares[agent_type.name] = share
+        return shares
+
+    def _expected_vetoes(self, kind: int) -> Floats:
+        bound_type = self._scenario.bound_types[kind]
+        count = np.zeros(2)
+        for seat in bound_type.seats:
+            in_seat = expected_vetoes(bound_type, seat, self._mean_plans, self._scenario.seed)
+            count += self._seating[seat, kind] * in_seat
+        return count
+
+    @cached_property
+    def _mean_plans(self) -> list[Floats]:
+        """How the population plays in each seat."""
+        return [mix @ rows for mix, rows in zip(self._mixes, self._exact().plays, strict=True)]
+
+    def _exact(self, without: int | None = None) -> ExactPayoffs:
+        scenario = self._scenario
+        bound_types = [[scenario.bound_types[kind] for kind in kinds] for kinds in self.entrants]
+        return exact_payoffs(scenario.game, bound_types, scenario.seed, without)
+
     def _score(self, kind: int, tables: Floats, played: PlayedPayoffs | None) -> Estimate:
         """A type's mean payoff against the population."""
+        weights = self._weights(kind)
+        return _weighted(tables, played, np.arange(len(weights)), weights)
+
+    def _weights(self, kind: int) -> Floats:
+        """By line-up and seat, the chance that a type sits there when it meets the population."""
         by_seat = []
         for seat, kinds in enumerate(self.entrants):
             chances = list(self._mixes)
             chances[seat] = np.equal(kinds, kind) * self._seating[seat, kind]
             by_seat.append(reduce(np.multiply.outer, chances))
-        weights = np.reshape(by_seat, (len(by_seat), -1)).T
-        return _weighted(tables, played, np.arange(len(weights)), weights)
+        return np.reshape(by_seat, (len(by_seat), -1)).T
 
     def _matches(self, tables: Floats, played: PlayedPayoffs | None) -> list[Match]:
         """A mix counts every seat for the type, and every order of its opponents, alike."""

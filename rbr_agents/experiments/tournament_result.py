@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -62,6 +62,8 @@ class TournamentResult(Result):
         matches: The same against each mix of opponents.
         dominance: The scenario's.
         notes: What the tournament left out of the scenario. Each was also given as a warning.
+        vetoed: For each guarded type, the share of its choices against the population that were
+            replaced.
     """
 
     scenario: str
@@ -75,6 +77,7 @@ class TournamentResult(Result):
     _game: Game | None
     dominance: str = "pure"
     notes: tuple[str, ...] = ()
+    vetoed: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def exact(self) -> bool:
@@ -137,14 +140,21 @@ class TournamentResult(Result):
         against += [
             (match.type, mix_name(match.opponents), match.estimate) for match in self.matches
         ]
-        return [
+        rows = [
             {"type": name, "opponents": mix} | estimate_columns(estimate)
             for name, mix, estimate in against
         ]
+        if self.vetoed:
+            shares = [self.vetoed.get(name) for name in self.scores] + [None] * len(self.matches)
+            rows = [row | {"vetoed": share} for row, share in zip(rows, shares, strict=True)]
+        return rows
 
     def to_dict(self) -> dict[str, Any]:
         game = self._game and game_document(self._game)
-        return super().to_dict() | {
+        document = super().to_dict()
+        if not self.vetoed:
+            del document["vetoed"]
+        return document | {
             "exact": self.exact,
             "ranking": list(self.ranking),
             "game": game,
@@ -160,6 +170,7 @@ class TournamentResult(Result):
             matches=tuple(map(Match.from_dict, data["matches"])),
             dominance=data.get("dominance", "pure"),
             notes=tuple(data.get("notes", ())),
+            vetoed=data.get("vetoed", {}),
             _game=data["game"] and game_from_document(data["game"]),
         )
 

@@ -138,17 +138,18 @@ class AskingGuard(Guard):
 
 
 class MemberGuard(AskingGuard):
-    """The guard of one member, which changes with its player.
-
-    Attributes:
-        choices: How many proposals the player has made.
-        vetoes: How many of them were replaced.
-    """
+    """The guard of one member, which changes with its player."""
 
     def __init__(self, proposer: Policy, believer: Policy) -> None:
         super().__init__(proposer, believer)
-        self.choices = 0
-        self.vetoes = 0
+        self._choices = 0
+        self._vetoes = 0
+
+    def collect_count(self) -> tuple[int, int]:
+        """How many proposals were replaced since this was last asked, and how many were made."""
+        count = self._vetoes, self._choices
+        self._vetoes = self._choices = 0
+        return count
 
     def hold(self, believer: Policy) -> None:
         self._believer = believer
@@ -156,10 +157,10 @@ class MemberGuard(AskingGuard):
     def move_for(self, state: State, draw: float) -> int:
         place = self.proposer.move_for(state, draw)
         allowed = self._allowed_now(state)
-        self.choices += 1
+        self._choices += 1
         if allowed[place]:
             return place
-        self.vetoes += 1
+        self._vetoes += 1
         # The proposal may have followed from the draw, so its replacement needs another.
         draw = generator_for(draw).random()
         chances = self.proposer.known_chances(state)

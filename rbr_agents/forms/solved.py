@@ -126,6 +126,10 @@ class SolvedForm(Form):
         """For each option, the sum of the weights at its state. A table has only one state."""
         return np.full(len(weights), weights.sum())
 
+    def reached(self, seat: int, plans: Sequence[Floats]) -> Floats:
+        """For each option, the chance that the others' plans and chance allow play at its state."""
+        return np.ones(self.game.option_counts[seat])
+
     def uniform(self) -> list[Floats]:
         """Each seat's even play over all its options. Seats that play alike share one array."""
         distinct: dict[bytes, Floats] = {}

@@ -102,6 +102,16 @@ class TreeForm(SolvedForm):
     def state_totals(self, seat: int, weights: Floats) -> Floats:
         return np.asarray(self.game.states[seat].each(np.add, weights))
 
+    def reached(self, seat: int, plans: Sequence[Floats]) -> Floats:
+        nodes = self.game.nodes
+        after_moves = np.flatnonzero(nodes.by == seat)
+        chances = nodes.reach[after_moves]
+        for other, plan in enumerate(plans):
+            if other != seat:
+                chances = chances * plan[nodes.last_sequence(other)[after_moves]]
+        totals = np.bincount(nodes.move[after_moves], chances, self.game.option_counts[seat])
+        return totals.astype(float)
+
     def by_rule(self, seat: int, scene: Scene, rule: NamedRule) -> Chosen:
         plays = [self.even(other, kept).probabilities for other, kept in enumerate(scene)]
         return Chosen(tree_choice(self.game, seat, plays, scene[seat], rule))

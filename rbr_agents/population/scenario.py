@@ -134,6 +134,11 @@ class Scenario(Displayed):
         )
 
     @property
+    def guards(self) -> bool:
+        """Whether some type is guarded, so that vetoes are counted."""
+        return any(agent_type.is_guarded for agent_type in self.population)
+
+    @property
     def pooled(self) -> bool:
         """Whether a run draws some members' graphs from a pool, which adds to its error."""
         if self.matching.lasting:

@@ -173,7 +173,9 @@ def ranking(result: TournamentResult) -> Table:
     }
     if not result.exact:
         columns["95% interval"] = [digits.interval(score.ci95) for score in scores]
-    return from_columns(columns, ["rank", "against the population", "95% interval"])
+    if result.vetoed:
+        columns["vetoed"] = [share_or_dash(result.vetoed.get(name)) for name in names]
+    return from_columns(columns, ["rank", "against the population", "95% interval", "vetoed"])
 
 
 def mixes(result: TournamentResult) -> list[Table]:

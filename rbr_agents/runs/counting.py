@@ -7,9 +7,9 @@ import numpy as np
 
 from rbr_agents.agents.belief_policy import BeliefPolicy
 from rbr_agents.array_types import Floats, Indices
-from rbr_agents.external_players.guards import MemberGuard, MixedGuard
 from rbr_agents.runs.episodes import Round, Simulator
 from rbr_agents.runs.tally import KEPT, SERIES, Tally, objectives_apart, payoff_units
+from rbr_agents.runs.vetoes import vetoes_by_type
 from rbr_agents.statistics.means import Sums, moments
 from rbr_agents.statistics.pools import group_counts, group_sums
 
@@ -25,7 +25,6 @@ class Counting:
         self._starts = np.cumsum([0, *self._scenario.game.option_counts])
         self._units = np.array(payoff_units(self._scenario)).reshape(-1, 1, 1)
         self._apart = objectives_apart(self._scenario)
-        self._guarded = np.array([kind.is_guarded for kind in self._scenario.population])
 
     def count(self, types: Indices, rounds: Iterable[Round]) -> Tally:
         """The tally of one batch, in which these types were seated."""
@@ -34,7 +33,7 @@ class Counting:
         counts = np.zeros((self._kinds, width), dtype=np.intp)
         offsets = types * width + self._starts[:-1, None]
         series = []
-        vetoes = np.zeros((self._kinds if self._guarded.any() else 0, 2))
+        vetoes = np.zeros((self._kinds if scenario.guards else 0, 2))
         for round_ in rounds:
             made = scenario.form.counted(round_.played, offsets)
             counts += np.bincount(made, minlength=counts.size).reshape(counts.shape)
@@ -46,31 +45,14 @@ class Counting:
                 totals = totals + payoffs
             if scenario.watches:
                 series.append(self._round_totals(types, round_, payoffs))
-            if len(vetoes):
-                vetoes += self._expected_vetoes(types, round_)
-        for place, guest in round_.guests.items():
-            if isinstance(guest.policy, MemberGuard):
-                vetoes[types[place]] += guest.policy.vetoes, guest.policy.choices
+            if round_.vetoes is not None:
+                vetoes += vetoes_by_type(round_.vetoes, types, self._kinds)
         revised = Counter[tuple[int, int]]()
         if scenario.watches:
             revised = self._revisions(types, round_.after)
         sums, pool = self._payoff_sums(types, totals, round_.variants)
         by_round = np.array(series).reshape(-1, self._kinds, len(SERIES))
         return Tally(counts, allowed, sums, by_round, revised, pool, vetoes)
-
-    def _expected_vetoes(self, types: Indices, round_: Round) -> Floats:
-        """A tally's `vetoes`, for players whose chances are known and who so make no proposal."""
-        width = int(self._starts[-1])
-        offsets = np.arange(types.size).reshape(types.shape) * width
-        cells, options = np.divmod(self._scenario.form.counted(round_.played, offsets), width)
-        kinds = types.take(cells)
-        vetoes = np.zeros((self._kinds, 2))
-        policies = round_.policies.take(cells)
-        for policy, choices in self._simulator.index.groups(policies, self._guarded[kinds]):
-            if isinstance(policy, MixedGuard):
-                expected = policy.veto_chances[options[choices]].sum()
-                vetoes[kinds[choices[0]]] += expected, len(choices)
-        return vetoes
 
     def _payoff_sums(
         self, types: Indices, totals: Floats, variants: Indices | None

@@ -1,6 +1,6 @@
 """Playing a batch of episodes side by side. Arrays have a row a seat and a column an episode."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from rbr_agents.population.matching import Seating
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.runs.line_up import LineUp, SeatedPlayer
 from rbr_agents.runs.policy_index import PolicyIndex
+from rbr_agents.runs.vetoes import vetoes_in
 
 # Members who adapt can pass through ever new policies, so the index is begun anew at this size.
 MOST_POLICIES = 200_000
@@ -30,8 +31,8 @@ class Round(NamedTuple):
     """One round of a batch.
 
     `policies` and `after` are numbers in the index, from before and after the round. `surprised`
-    needs a scenario that watches, and `variants` a type whose members differ. `guests` are as in
-    `LineUp`.
+    needs a scenario that watches, and `variants` a type whose members differ. `vetoes` needs a
+    guarded type, and is as `vetoes_in` gives it.
     """
 
     number: int
@@ -40,7 +41,7 @@ class Round(NamedTuple):
     after: Indices
     surprised: Mask | None
     variants: Indices | None
-    guests: Mapping[tuple[int, int], SeatedPlayer]
+    vetoes: Floats | None
 
 
 class Simulator:
@@ -75,10 +76,9 @@ class Simulator:
         for round_ in range(scenario.rounds):
             before = line_up.numbers
             played = self.play_round(episodes, round_, line_up, partial(report, round_))
+            vetoes = vetoes_in(line_up, played, scenario.form) if scenario.guards else None
             surprised = line_up.observe(played, scenario.watches)
-            yield Round(
-                round_, played, before, line_up.numbers, surprised, variants, line_up.guests
-            )
+            yield Round(round_, played, before, line_up.numbers, surprised, variants, vetoes)
             report(round_ + 1, 0)
 
     def play_round(

@@ -12,6 +12,7 @@ from rbr_agents.frozen import FrozenDict
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.runs.results import Learning, RunResult, TypeResult
 from rbr_agents.runs.tally import KEPT, Tally, objectives_apart, payoff_units
+from rbr_agents.runs.vetoes import share_vetoed
 from rbr_agents.statistics.means import Estimate, Sums, estimate
 
 
@@ -73,13 +74,8 @@ def _type_result(scenario: Scenario, tally: Tally, kind: int) -> TypeResult:
             (agent, seat.by_state) for agent, seat in seats.items() if seat.by_state is not None
         ),
         learning=_learning(tally, kind, units) if watched else None,
-        vetoed=_vetoed(tally, kind) if bound_type.agent_type.is_guarded else None,
+        vetoed=share_vetoed(tally.vetoes[kind]) if bound_type.agent_type.is_guarded else None,
     )
-
-
-def _vetoed(tally: Tally, kind: int) -> float | None:
-    replaced, choices = tally.vetoes[kind].tolist()
-    return replaced / choices if choices else None
 
 
 def _seat_summaries(scenario: Scenario, tally: Tally, kind: int) -> dict[str, SeatSummary]:

@@ -36,6 +36,7 @@ class Guard(Policy):
         self.proposer = proposer
         self._believer = believer
         self.learns = believer.learns or proposer.learns
+        self.description = proposer.description
         self._relatives: dict[Policy, Guard] = {believer: self}
 
     def __getstate__(self) -> dict[str, Any]:
@@ -73,6 +74,10 @@ class Guard(Policy):
     @property
     def options(self) -> Actions:
         return self._believer.options
+
+    @property
+    def allowed(self) -> Mask:
+        return self._believer.allowed
 
 
 class MixedGuard(Guard):

@@ -11,7 +11,7 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from rbr_agents.array_types import Floats, Indices
+from rbr_agents.array_types import Floats, Indices, Mask
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.games.dominance import Actions
 from rbr_agents.games.game import Game
@@ -33,6 +33,10 @@ class Mover(Protocol):
     @property
     def unfolds(self) -> bool:
         """Whether it has to be asked move by move, even where others choose whole strategies."""
+
+    @property
+    def allowed(self) -> Mask:
+        """Which of its seat's options it does not rule out, where the game is solved whole."""
 
     def move_for(self, state: State, draw: float) -> int:
         """The place of its choice among the labels of a state."""

@@ -3,7 +3,7 @@
 A framework's own player has no strategy to give. So a round in which it sits is played move by
 move in the original game, and the others follow the strategies that they drew. It is then recorded
 with the strategy that fits its moves and survives the most rounds of `common`, so that nobody is
-surprised by a move that it never made.
+surprised by a move that it never made. For a guarded player it is one that its beliefs allow.
 """
 
 from collections.abc import Callable, Sequence
@@ -88,13 +88,13 @@ class StrategiesForm(TableForm):
             played.play_on()
         for seat, mover in enumerate(movers):
             if mover.unfolds:
-                strategies[seat] = self._soundest(seat, played.decisions)
+                strategies[seat] = self._soundest(seat, played.decisions, mover.allowed)
         decisions = [Decided(seat, None, strategy) for seat, strategy in enumerate(strategies)]
         return RoundOutcome(strategies, decisions, rules.payoffs(played.position))
 
-    def _soundest(self, seat: int, decisions: Sequence[Decided]) -> int:
+    def _soundest(self, seat: int, decisions: Sequence[Decided], allowed: Mask) -> int:
         moves = [(made.state, made.place) for made in decisions if made.seat == seat]
-        fitting = np.flatnonzero(self._origin.fitting(seat, moves))
+        fitting = np.flatnonzero(self._origin.fitting(seat, moves) & allowed)
         return int(fitting[self._rounds_survived[seat][fitting].argmax()])
 
     @cached_property
@@ -114,6 +114,10 @@ class _StrategyFollower:
         self._origin = origin
         self._seat = seat
         self._strategy = strategy
+
+    @property
+    def allowed(self) -> Mask:
+        return np.asarray(np.arange(len(self._origin.fitting(self._seat, []))) == self._strategy)
 
     def move_for(self, state: State, draw: float) -> int:
         return self._origin.place_for(self._seat, self._strategy, state)

@@ -21,6 +21,10 @@ class SeatedPlayer(NamedTuple):
     def unfolds(self) -> bool:
         return self.policy.unfolds
 
+    @property
+    def allowed(self) -> Mask:
+        return self.policy.allowed
+
     def move_for(self, state: State, draw: float) -> int:
         with at(self.called):
             return self.policy.move_for(state, draw)

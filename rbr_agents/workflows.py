@@ -4,11 +4,11 @@ import os
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any
 
-from rbr_agents.errors import RBRError, option, warn
+from rbr_agents.errors import warn
 from rbr_agents.experiments.evolution.evolve import follow_shares
 from rbr_agents.experiments.evolution.result import EvolutionResult
 from rbr_agents.experiments.notes import run_notes, simulation_notes, unseated_notes, warn_of
-from rbr_agents.experiments.payoff_tables import entrants
+from rbr_agents.experiments.payoff_tables import is_exact
 from rbr_agents.experiments.played_payoffs import Venue
 from rbr_agents.experiments.tournament import hold_tournament
 from rbr_agents.experiments.tournament_result import TournamentResult
@@ -24,6 +24,7 @@ from rbr_agents.runs.workers import check_workers
 from rbr_agents.simulations.checks import check_length, lasting_individuals, with_people
 from rbr_agents.simulations.repeats import simulated
 from rbr_agents.simulations.result import SimulationResult
+from rbr_agents.storage.storing import Storing
 
 if TYPE_CHECKING:
     from rbr_agents.storage.writing import Folder
@@ -45,6 +46,7 @@ def run(
     progress: Progress | None = None,
     no_code: bool = False,
     preferences: Preferences | None = None,
+    same_players: bool = False,
 ) -> RunResult:
     """Play a population, and compare its types' payoffs.
 
@@ -61,6 +63,7 @@ def run(
         progress: Called now and then with the episodes played and their total.
         no_code: Refuse a scenario file that names a Python module.
         preferences: Replaces the scenario's preferences.
+        same_players: With `resume`, vouch that a change in your players cannot alter their play.
 
     Returns:
         Each type's mean payoff with its interval, and what it played.
@@ -73,7 +76,7 @@ def run(
         100
     """
     check_workers(workers, scheduler)
-    _check_folder_flags(out, resume, overwrite)
+    storing = Storing.checked(out, resume, overwrite, same_players)
     scenario = scenario_with(
         scenario, no_code, episodes=episodes, seed=seed, engine=engine, preferences=preferences
     )
@@ -83,8 +86,8 @@ def run(
     if out is None:
         result = play(job, None, workers, scheduler, progress)
     else:
-        with _opened(out, scenario, overwrite) as folder:
-            folder.begin_run(job, resume=resume)
+        with _opened(out, scenario, storing) as folder:
+            folder.begin_run(job)
             result = play(job, folder, workers, scheduler, progress)
             _keep(folder, "summary", result)
     warn_of(unseated_notes(scenario, result))
@@ -141,8 +144,7 @@ def tournament(
     venue = Venue(check_workers(workers, scheduler), scheduler)
     if out is None:
         return hold_tournament(scenario, simulate, progress, venue)
-    entrants(scenario, "a tournament")  # What cannot be held fails before the folder exists.
-    with _opened(out, scenario, overwrite) as folder:
+    with _opened(out, scenario, Storing(overwrite=overwrite)) as folder:
         folder.begin("tournament")
         result = hold_tournament(scenario, simulate, progress, venue)
         _keep(folder, "tournament", result)
@@ -193,7 +195,7 @@ def evolve(
     venue = Venue(check_workers(workers, scheduler), scheduler)
     if out is None:
         return follow_shares(scenario, progress, venue)
-    with _opened(out, scenario, overwrite) as folder:
+    with _opened(out, scenario, Storing(overwrite=overwrite)) as folder:
         folder.begin("evolution")
         result = follow_shares(scenario, progress, venue)
         _keep(folder, "evolution", result)
@@ -216,6 +218,7 @@ def simulate(
     scheduler: str | None = None,
     progress: Progress | None = None,
     no_code: bool = False,
+    same_players: bool = False,
     **settings: Any,
 ) -> SimulationResult:
     """Follow individuals who keep their beliefs from one encounter to the next, and may imitate.
@@ -235,6 +238,7 @@ def simulate(
         scheduler: The address of a Dask cluster to play the repeats on.
         progress: Called now and then with the steps taken and their total.
         no_code: Refuse a scenario file that names a Python module.
+        same_players: With `resume`, vouch that a change in your players cannot alter their play.
         **settings: Keys of `SimulationSettings`, which replace the scenario's.
 
     Returns:
@@ -248,38 +252,28 @@ def simulate(
         3
     """
     venue = Venue(check_workers(workers, scheduler), scheduler)
-    _check_folder_flags(out, resume, overwrite)
+    storing = Storing.checked(out, resume, overwrite, same_players)
     scenario = scenario_with(scenario, no_code, seed=seed, engine=engine, preferences=preferences)
     simulation = scenario.simulation.replace(steps=steps, **settings)
     check_length(simulation, len(scenario.population))  # A large network is slow to draw.
     scenario = with_people(scenario, individuals, network)
     scenario = scenario_with(scenario, simulation=simulation)
-    lasting_individuals(scenario)  # What cannot be simulated fails before the folder exists.
+    lasting_individuals(scenario)
     warn_of(simulation_notes(scenario))
     tell = or_lines(progress, "steps")
     if out is None:
         return simulated(scenario, None, venue, tell)
-    from rbr_agents.storage.lives import Lives  # PyArrow is slow to import.
-
-    with _opened(out, scenario, overwrite) as folder:
-        folder.begin_simulation(resume=resume)
+    with _opened(out, scenario, storing) as folder:
+        lives = folder.begin_simulation()
         if resume and any(bound_type.has_memory for bound_type in scenario.bound_types):
             warn("what your own players remember cannot be stored, so all steps are played again")
-        lives = Lives(folder.path, simulation)
         result = simulated(scenario, lives, venue, tell)
         lives.tidy()
-        folder.describe()
+        folder.amend_scenario()
         assert result.frames
         folder.write("map.json", result.frames.to_dict())
         _keep(folder, "simulation", result)
     return result
-
-
-def _check_folder_flags(out: FolderPath | None, resume: bool, overwrite: bool) -> None:
-    if out is None and (resume or overwrite):
-        raise RBRError(f"resume and overwrite need the run's folder; give {option('out', 'DIR')}")
-    if resume and overwrite:
-        raise RBRError("give resume or overwrite, not both")
 
 
 def _recorder(scenario: Scenario) -> Recorder:
@@ -289,11 +283,11 @@ def _recorder(scenario: Scenario) -> Recorder:
 
 
 def _opened(
-    out: FolderPath, scenario: Scenario, overwrite: bool
+    out: FolderPath, scenario: Scenario, storing: Storing
 ) -> AbstractContextManager["Folder"]:
     from rbr_agents.storage.writing import opened  # PyArrow is slow to import.
 
-    return opened(out, scenario, overwrite=overwrite)
+    return opened(out, scenario, storing, exact=is_exact(scenario))
 
 
 def _keep(folder: "Folder", kind: str, result: Result) -> None:

@@ -55,6 +55,7 @@ GAME_HELP = (
 )
 @click.option("--out", type=Path, metavar="FILE", help="Save the game as .json, .toml or .npz.")
 @click.option("--resume", is_flag=True, help="Go on with the estimate in --out.")
+@options.same_players
 @options.overwrite
 @options.workers
 @options.scheduler

@@ -127,6 +127,9 @@ out = click.option(
     metavar="DIR",
     help="Keep the scenario, the results and a report in this folder.",
 )
+same_players = click.option(
+    "--same-players", is_flag=True, help="Resume although your players' code or values changed."
+)
 overwrite = click.option(
     "--overwrite", is_flag=True, help="Replace what an earlier run left in --out."
 )

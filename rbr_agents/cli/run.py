@@ -14,6 +14,7 @@ from rbr_agents.solver.advice import no_difference
 @click.argument("scenario")
 @options.out
 @click.option("--resume", is_flag=True, help="Go on with the run in --out.")
+@options.same_players
 @options.overwrite
 @options.seed
 @options.episodes
@@ -28,6 +29,7 @@ def command(
     scenario: str,
     out: Path | None,
     resume: bool,
+    same_players: bool,
     overwrite: bool,
     seed: int | None,
     episodes: int | None,
@@ -54,6 +56,7 @@ def command(
             out=out,
             resume=resume,
             overwrite=overwrite,
+            same_players=same_players,
             workers=workers,
             scheduler=scheduler,
             progress=progress,

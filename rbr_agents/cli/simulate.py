@@ -28,6 +28,7 @@ from rbr_agents.files import PLOT_EXTENSIONS, extension
 @click.option("--every", type=int, metavar="N", help="--out keeps the individuals every N steps.")
 @options.out
 @click.option("--resume", is_flag=True, help="Go on with the simulation in --out.")
+@options.same_players
 @options.overwrite
 @options.seed
 @options.engine

@@ -28,6 +28,7 @@ COMMA_OUTSIDE_BRACKETS = r",(?![^()]*\))"
 @click.option("--of", default="run", metavar="NAME", help="run, tournament, evolve or simulate.")
 @click.option("--out", type=Path, metavar="FILE", help="Save the table as .csv or .parquet.")
 @click.option("--resume", is_flag=True, help="Play only the combinations that --out still lacks.")
+@options.same_players
 @options.overwrite
 @options.workers
 @options.scheduler
@@ -41,6 +42,7 @@ def command(
     of: str,
     out: Path | None,
     resume: bool,
+    same_players: bool,
     overwrite: bool,
     workers: int,
     scheduler: str | None,
@@ -69,6 +71,7 @@ def command(
             out=out,
             resume=resume,
             overwrite=overwrite,
+            same_players=same_players,
             no_code=no_code,
         )
     if as_json:

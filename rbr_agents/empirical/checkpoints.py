@@ -18,20 +18,22 @@ import numpy as np
 from rbr_agents.array_types import Indices
 from rbr_agents.digests import digest, source_of
 from rbr_agents.empirical.evidence import Evidence
-from rbr_agents.errors import RBRError, at, listed
+from rbr_agents.errors import RBRError, at, listed, option
 from rbr_agents.files import extension
 from rbr_agents.frameworks.arena import Arena
+from rbr_agents.frameworks.arena_sources import FunctionArena
 from rbr_agents.frameworks.referee import Referee, check_within
-from rbr_agents.games.empirical import FUNCTION
 from rbr_agents.storage.journal import Journal, locked_journal
+from rbr_agents.storage.players import players_record
+from rbr_agents.storage.storing import Storing, afresh, already_there
 
 FORMAT = 1
 KIND = "rbr-agents estimate"
 # The formats that hold intervals.
 EXTENSIONS = ".json", ".toml", ".npz"
 SECONDS_BETWEEN_ENTRIES = 0.5
-
-_AFRESH = "begin again with --overwrite, or choose another --out"
+# The key for all that the players hold. The key "players" covers only their source.
+HELD = "held"
 
 
 class Checkpoints:
@@ -94,7 +96,7 @@ def journal_file(game: Path) -> Path:
 def refuse_to_replace(path: Path) -> None:
     """Refuse a file that is there already."""
     if path.exists():
-        raise RBRError(f"{path} is there already; replace it with --overwrite, or choose another")
+        raise already_there(path)
 
 
 @contextmanager
@@ -103,9 +105,7 @@ def checkpoints_for(
     referee: Referee,
     seed: int,
     evidence: Evidence,
-    *,
-    resume: bool,
-    overwrite: bool,
+    storing: Storing,
 ) -> Iterator[Checkpoints]:
     """Open the journal of a game file. With `resume`, what it holds is put into `evidence`."""
     targets = np.zeros_like(evidence.counts)
@@ -114,25 +114,29 @@ def checkpoints_for(
         return
     heading = _heading(referee, seed)
     with locked_journal(journal_file(game)) as journal:
-        if journal.is_empty or overwrite:
-            if not overwrite:
+        if journal.is_empty or storing.overwrite:
+            if not storing.overwrite:
                 refuse_to_replace(game)
+            journal.begin_later(heading)
+        elif storing.resume:
             with at(journal.path):
-                journal.begin(heading)
-        elif resume:
-            with at(journal.path):
-                _restore(journal, heading, evidence, targets)
+                _restore(journal, heading, storing, evidence, targets)
         else:
-            raise RBRError(f"{journal.path} holds an estimate; go on with --resume, {_AFRESH}")
+            raise RBRError(
+                f"{journal.path} holds an estimate; go on with {option('resume')}, {afresh()}"
+            )
         yield Checkpoints(journal, evidence, targets)
 
 
 def _heading(referee: Referee, seed: int) -> dict[str, Any]:
     """All that decides the returns. The budget, the risk and the beliefs may change on the way."""
     arena: Arena = referee.arena
-    codes = []
-    if arena.framework != FUNCTION:
-        codes = list(map(_code_of, chain(*referee.players)))
+    if isinstance(arena, FunctionArena):
+        players = [arena.function]
+        codes = []
+    else:
+        players = list(chain(*referee.players))
+        codes = list(map(_code_of, players))
     return {
         "kind": KIND,
         "format": FORMAT,
@@ -140,6 +144,7 @@ def _heading(referee: Referee, seed: int) -> dict[str, Any]:
         "strategies": [[agent, list(names)] for agent, names in referee.strategies.items()],
         "players": digest(codes),
         "seed": seed,
+        HELD: players_record(players),
     }
 
 
@@ -157,22 +162,29 @@ def _without_addresses(text: str) -> str:
 
 
 def _restore(
-    journal: Journal, heading: Mapping[str, Any], evidence: Evidence, targets: Indices
+    journal: Journal,
+    heading: Mapping[str, Any],
+    storing: Storing,
+    evidence: Evidence,
+    targets: Indices,
 ) -> None:
     contents = journal.read()
     stored = contents.heading or {}
     if stored.get("kind") != KIND:
-        raise RBRError(f"it is no journal of an estimate; {_AFRESH}")
+        raise RBRError(f"it is no journal of an estimate; {afresh()}")
     if stored.get("format") != FORMAT:
         raise RBRError("a later release of rbr-agents wrote it; go on with that one")
     if contents.damaged_line is not None:
         raise RBRError(
             f"line {contents.damaged_line} is not as it was written; delete the lines from there "
-            f"on, or {_AFRESH}"
+            f"on, or {afresh()}"
         )
-    if changed := [key for key in heading if stored.get(key) != heading[key]]:
-        raise RBRError(f"it holds an estimate that differs in its {listed(changed)}; {_AFRESH}")
+    if changed := [key for key in heading if key != HELD and stored.get(key) != heading[key]]:
+        raise RBRError(f"it holds an estimate that differs in its {listed(changed)}; {afresh()}")
+    storing.check_players(stored.get(HELD), heading[HELD])
     _replay(list(contents.entries.values()), evidence, targets)
+    if storing.same_players:
+        journal.begin(heading, contents.entries.values())
 
 
 def _replay(entries: Sequence[Mapping[str, Any]], evidence: Evidence, targets: Indices) -> None:

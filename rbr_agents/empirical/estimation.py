@@ -39,6 +39,7 @@ from rbr_agents.games.empirical import (
 from rbr_agents.games.limits import check_size
 from rbr_agents.progress import Progress, or_lines
 from rbr_agents.runs.workers import check_workers, hired
+from rbr_agents.storage.storing import Storing
 
 MAX_EPISODES = 10**15
 # What progress counts. The total is the budget, which may not all be needed.
@@ -68,6 +69,7 @@ def empirical_game(
     decimal: str | None = None,
     preferences: Preferences | None = None,
     symmetric: bool = False,
+    same_players: bool = False,
 ) -> EmpiricalGame:
     """The game between whole strategies, with an interval for each payoff.
 
@@ -103,6 +105,7 @@ def empirical_game(
         preferences: As for `load_game`, but only a measure or a weighted sum.
         symmetric: For recorded matches of two seats that are alike. A match counts for both
             seatings, and where the seats share one total, a strategy earns half against itself.
+        same_players: With `resume`, vouch that a change in your players cannot alter their play.
 
     Returns:
         A game whose preferences are `Interval`s. Its `payoffs(seat)` are the means.
@@ -121,7 +124,8 @@ def empirical_game(
     limits = None if bounds is None else checked_bounds(bounds)
     workers = check_workers(workers, scheduler)
     layout = SheetOptions(payoffs, sheet, decimal)
-    target = _target(out, resume, overwrite)
+    storing = Storing.checked(out, resume, overwrite, same_players)
+    target = None if out is None else game_file(out)
     symmetric = flag(symmetric, "symmetric")
     if is_frame(source) or (isinstance(source, str | os.PathLike) and _is_a_path(source)):
         if strategies is not None or resume or workers > 1 or scheduler is not None:
@@ -158,7 +162,7 @@ def empirical_game(
     referee.check_players()
     evidence = Evidence(names, risk, limits or arena.bounds)
     evidence.prefer(preferences)
-    keeping = checkpoints_for(target, referee, seed, evidence, resume=resume, overwrite=overwrite)
+    keeping = checkpoints_for(target, referee, seed, evidence, storing)
     with keeping as checkpoints:
         sampler = Sampler(evidence, checkpoints, budget, or_lines(progress, COUNTED))
         with hired(Stints(referee, seed, evidence.bounds), workers, scheduler) as crew:
@@ -168,16 +172,6 @@ def empirical_game(
 
 def _is_a_path(source: str | os.PathLike[str]) -> bool:
     return names_a_file(source) and not str(source).startswith(f"{FUNCTION}:")
-
-
-def _target(out: str | os.PathLike[str] | None, resume: bool, overwrite: bool) -> Path | None:
-    if flag(resume, "resume") and flag(overwrite, "overwrite"):
-        raise RBRError("give resume or overwrite, not both")
-    if out is not None:
-        return game_file(out)
-    if resume or overwrite:
-        raise RBRError("resume and overwrite need out")
-    return None
 
 
 def _from_matches(

@@ -26,7 +26,7 @@ class FunctionArena:
                 f"a function needs the names of its seats, as in {option('agents', ['a', 'b'])}; "
                 "if it makes an environment, give what it returns"
             )
-        self._function = function
+        self.function = function
         self.agents = distinct_names(agents, "agent")
         self.name: str = getattr(function, "__name__", FUNCTION)
         self.settings = source_of(function)
@@ -37,7 +37,7 @@ class FunctionArena:
         return player
 
     def play(self, entrants: Sequence[Entrant], seed: int, turns: Turns) -> Sequence[float]:
-        returns = self._function(entrants, seed)
+        returns = self.function(entrants, seed)
         if type(returns) is tuple:
             return returns
         return self._copied(returns)

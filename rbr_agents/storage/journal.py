@@ -12,15 +12,14 @@ and the lines that are added to them get checks.
 import hashlib
 import json
 import os
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Container, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import filelock
-
-from rbr_agents.errors import RBRError
+from rbr_agents.errors import RBRError, at
 from rbr_agents.files import is_file, read_bytes, reason, write_bytes
+from rbr_agents.storage.locks import locked
 
 Entry = dict[str, Any]
 
@@ -45,15 +44,16 @@ class Contents(NamedTuple):
 
 
 class Journal:
-    """Made by `locked_journal`. Call `begin` or `read` before `append`."""
+    """Made by `locked_journal`. Call `begin`, `begin_later` or `read` before `append`."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
         self._last_check = ""
-        # The file's size when we last saw it, and how much of that is whole lines.
-        self._size = 0
+        # The sizes that we may have left the file at, and how much of it is whole lines.
+        self._sizes: Container[int] = [0]
         self._whole_size = 0
         self._lacks_newline = False
+        self._waiting_heading: Mapping[str, Any] | None = None
 
     @property
     def is_empty(self) -> bool:
@@ -70,8 +70,14 @@ class Journal:
         data = b"".join(lines)
         write_bytes(self.path, data)
         self._last_check = check
-        self._size = self._whole_size = len(data)
+        self._whole_size = len(data)
+        self._sizes = [len(data)]
         self._lacks_newline = False
+        self._waiting_heading = None
+
+    def begin_later(self, heading: Mapping[str, Any]) -> None:
+        """`begin` with the first entry, so that work which fails at once replaces nothing."""
+        self._waiting_heading = heading
 
     def read(self) -> Contents:
         """Read and verify every line, without changing the file.
@@ -79,7 +85,7 @@ class Journal:
         A last line that a crash cut short is left out, and the next `append` removes it.
         """
         data = read_bytes(self.path, most=MAX_JOURNAL_BYTES)
-        self._size = len(data)
+        self._sizes = [len(data)]
         data = _without_unfinished_line(data)
         self._whole_size = len(data)
         self._lacks_newline = not data.endswith(b"\n")
@@ -107,24 +113,31 @@ class Journal:
 
     def append(self, entry: Mapping[str, Any]) -> None:
         """Add a line, and wait until it is on disk."""
+        if self._waiting_heading is not None:
+            with at(self.path):
+                self.begin(self._waiting_heading, [entry])
+            return
         line, check = _checked_line(self._last_check, entry)
         if self._lacks_newline:
             line = b"\n" + line
         try:
             with self.path.open("r+b") as file:
-                if os.fstat(file.fileno()).st_size != self._size:
+                if os.fstat(file.fileno()).st_size not in self._sizes:
                     raise RBRError(
                         f"another program changed {self.path} while it was being written"
                     )
                 file.seek(self._whole_size)
                 file.truncate()
+                # A full disk, or Ctrl-C, may leave any part of the line.
+                self._sizes = range(self._whole_size, self._whole_size + len(line) + 1)
                 file.write(line)
                 file.flush()
                 os.fsync(file.fileno())
         except OSError as error:
             raise RBRError(f"cannot write {self.path}: {reason(error)}") from None
         self._last_check = check
-        self._size = self._whole_size = self._whole_size + len(line)
+        self._whole_size += len(line)
+        self._sizes = [self._whole_size]
         self._lacks_newline = False
 
 
@@ -132,34 +145,17 @@ class Journal:
 def locked_journal(path: Path) -> Iterator[Journal]:
     """The journal at `path`, for this writer alone.
 
-    The lock is a hidden file beside it. The system frees it when the process ends, however it ends.
+    The lock is a hidden file beside it. A file that nobody here may write needs none.
     """
-    lock = _acquired_lock(path)
-    try:
-        yield Journal(path)
-    finally:
-        if lock is not None:
-            with suppress(OSError):
-                Path(lock.lock_file).unlink()
-            lock.release()
-
-
-def _acquired_lock(path: Path) -> filelock.BaseFileLock | None:
-    """None for a file that nobody here may write, which can still be read."""
     if is_file(path) and not os.access(path, os.W_OK):
-        return None
+        yield Journal(path)
+        return
     try:
         target = path.resolve()
-        target.parent.mkdir(parents=True, exist_ok=True)
-        lock = filelock.FileLock(target.parent / f".{target.name}.lock", timeout=0)
-        lock.acquire()
-    except filelock.Timeout:
-        raise RBRError(
-            f"{path}: another process is writing this file; wait, or choose another"
-        ) from None
     except (OSError, ValueError) as error:
         raise RBRError(f"{path}: cannot write the file: {reason(error)}") from None
-    return lock
+    with locked(target.parent / f".{target.name}.lock", path, "file"):
+        yield Journal(path)
 
 
 def _check(previous_check: str, content: Entry) -> str:

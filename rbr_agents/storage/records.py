@@ -1,7 +1,6 @@
 """Every play of a part as one Parquet file, which carries the part's tally in its footer."""
 
 import base64
-import hashlib
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -15,12 +14,9 @@ from rbr_agents.population.matching import Seating
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.runs.episodes import Round
 from rbr_agents.runs.tally import Tally
+from rbr_agents.storage.checksums import BLANK, CHECKSUM_KEY, checksum_holds, signed
 
 TALLY_KEY = "rbr.tally"
-# The SHA-256 of the part's first episode and its whole file, with zeros in the digest's place.
-CHECKSUM_KEY = "rbr.sha256"
-_MARK = b"sha256:"
-_BLANK = _MARK + b"0" * 64
 ROWS_A_GROUP = 2**19
 
 
@@ -57,10 +53,10 @@ class PlayRows:
     def finish(self, tally: Tally, episodes: range) -> bytes:
         """The part's file."""
         self._flush()
-        footer = {TALLY_KEY: base64.b64encode(tally.to_bytes()), CHECKSUM_KEY: _BLANK}
+        footer = {TALLY_KEY: base64.b64encode(tally.to_bytes()), CHECKSUM_KEY: BLANK}
         self._writer.add_key_value_metadata(footer)
         self._writer.close()
-        return _signed(bytes(self._sink.getvalue()), _BLANK, episodes)
+        return signed(bytes(self._sink.getvalue()), episodes.start)
 
     def _table(self, episodes: range, seating: Seating, rounds: Sequence[Round]) -> Any:
         """The rows of one batch. Columns that hold lists come last."""
@@ -138,23 +134,16 @@ def stored_tally(path: Path) -> Tally | None:
         return None
 
 
-def is_intact(path: Path, episodes: range, *, signed: bool) -> bool:
-    """Unless `signed`, a part may lack a checksum. Its rows are then held to its tally."""
+def is_intact(path: Path, episodes: range, *, needs_checksum: bool) -> bool:
+    """The rows of a part from before there were checksums are held to its tally."""
     try:
-        data = path.read_bytes()
-        if digest := pq.read_metadata(path).metadata.get(CHECKSUM_KEY.encode()):
-            return _signed(data, digest, episodes) == data
+        holds = checksum_holds(path, episodes.start)
+        if holds is not None or needs_checksum:
+            return bool(holds)
         tally = stored_tally(path)
-        return not signed and tally is not None and _agree(pq.read_table(path), tally, episodes)
+        return tally is not None and _agree(pq.read_table(path), tally, episodes)
     except Exception:
         return False
-
-
-def _signed(data: bytes, found: bytes, episodes: range) -> bytes:
-    """The file with its checksum in the place of the one `found` in it."""
-    before, _, after = data.rpartition(found)
-    digest = hashlib.sha256(f"{episodes.start}:".encode() + before + _BLANK + after)
-    return before + _MARK + digest.hexdigest().encode() + after
 
 
 def _agree(table: Any, tally: Tally, episodes: range) -> bool:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rbr_agents.errors import RBRError, at, followed_by, listed, names_flags, option, warn
+from rbr_agents.files import reason
 from rbr_agents.storage.journal import Entry, Journal, locked_journal
 from rbr_agents.subjects.identity import Identity
 from rbr_agents.subjects.slips import NO_ACTION
@@ -145,7 +146,13 @@ def _resuming(path: Path) -> str:
 
 
 def _temporary_file() -> Path:
-    handle, name = tempfile.mkstemp(prefix="rbr-answers-", suffix=".jsonl")
+    try:
+        handle, name = tempfile.mkstemp(prefix="rbr-answers-", suffix=".jsonl")
+    except OSError as error:
+        raise RBRError(
+            f"cannot make a temporary file for the answers: {reason(error)}; name another place "
+            f"with {option('transcript', 'FILE')}"
+        ) from None
     os.close(handle)
     return Path(name)
 

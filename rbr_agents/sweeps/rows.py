@@ -1,16 +1,18 @@
 """The finished rows of a sweep, kept beside its table so that it can resume."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from rbr_agents.digests import digest
-from rbr_agents.errors import RBRError, at, warn
+from rbr_agents.errors import RBRError, at, option, warn
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.runs.job import Job
 from rbr_agents.runs.results import Row
 from rbr_agents.storage.journal import Contents, Entry, Journal, locked_journal
+from rbr_agents.storage.players import players_of
 from rbr_agents.storage.saved_scenario import digests, plan_of, simulation_plan
+from rbr_agents.storage.storing import Storing, afresh, already_there
 
 FORMAT = 2
 FINISHED = {"finished": True}
@@ -28,23 +30,25 @@ def scenario_digest(scenario: Scenario, of: str) -> str:
 class KeptRows:
     """A line for each combination, under its scenario's digest, and one once the table is saved."""
 
-    def __init__(self, journal: Journal, sweep_digest: str) -> None:
+    def __init__(self, journal: Journal, table: Path, heading: Entry) -> None:
         self._journal = journal
-        self._heading = {"format": FORMAT, "sweep": sweep_digest}
+        self._table = table
+        self._heading = heading
         self._rows: dict[str, list[Row]] = {}
 
     def begin(self) -> None:
         """Start with no rows."""
-        self._journal.begin(self._heading)
+        self._journal.begin_later(self._heading)
 
-    def take_up(self, *, resume: bool) -> None:
+    def take_up(self, storing: Storing) -> None:
         """Go on in a file that is there already. Only `resume` uses its rows."""
         contents = self._journal.read()
         entries = list(contents.entries.values())
-        if entries[-1:] == [FINISHED] and not resume:
+        if entries[-1:] == [FINISHED] and not storing.resume:
             self.begin()
             return
         self._check_heading(contents)
+        storing.check_players((contents.heading or {}).get("players"), self._heading["players"])
         intact = {entry["scenario"]: entry for entry in entries if _is_intact(entry)}
         any_broken = any(entry != FINISHED and not _is_intact(entry) for entry in entries)
         if contents.damaged_line is not None or any_broken:
@@ -53,10 +57,27 @@ class KeptRows:
                 "intact rows are kept, and any other combination is played again"
             )
             self._journal.begin(self._heading, intact.values())
-        if resume:
+        elif storing.same_players:
+            self._journal.begin(self._heading, entries)
+        if storing.resume:
             self._rows = {scenario: entry["rows"] for scenario, entry in intact.items()}
         elif intact:
-            warn(f"{self._journal.path} holds finished rows, which --resume would not play again")
+            warn(
+                f"{self._journal.path} holds finished rows, which {option('resume')} would not "
+                "play again"
+            )
+
+    def check_none_dropped(self, scenarios: Iterable[str]) -> None:
+        """Refuse to resume without some of the combinations that the saved table has."""
+        wanted = self._rows.keys() & set(scenarios)
+        if len(wanted) == len(self._rows) or not self._table.exists():
+            return
+        staying = sum(len(self._rows[scenario]) for scenario in wanted)
+        if staying < _row_count(self._table):
+            raise RBRError(
+                f"{self._table}: it has rows for values that this sweep leaves out; give those "
+                f"values too, or {afresh()}"
+            )
 
     def get(self, scenario: str) -> list[Row] | None:
         """The rows that were kept under a scenario's digest."""
@@ -78,31 +99,37 @@ class KeptRows:
             raise RBRError("a later version wrote it; upgrade rbr-agents")
         if heading.get("sweep") != self._heading["sweep"]:
             raise RBRError(
-                "it holds the rows of another sweep, or the scenario has changed since; choose "
-                "another --out, or replace them with --overwrite"
+                f"it holds the rows of another sweep, or the scenario has changed since; {afresh()}"
             )
 
 
 @contextmanager
-def keeping_rows(
-    table: Path, sweep_digest: str, *, resume: bool, overwrite: bool
-) -> Iterator[KeptRows]:
+def keeping_rows(table: Path, base: Scenario, of: str, storing: Storing) -> Iterator[KeptRows]:
     """The rows beside `table`. Meanwhile no other sweep can write either file."""
+    heading = {"format": FORMAT, "sweep": scenario_digest(base, of), "players": players_of(base)}
     with locked_journal(table.with_name(f"{table.name}.rows.jsonl")) as journal:
-        is_new = overwrite or journal.is_empty
-        is_resumed = resume and not is_new
-        if table.exists() and not overwrite and not is_resumed:
-            raise RBRError(
-                f"{table}: the file is there already; choose another, or replace it with "
-                "--overwrite"
-            )
-        kept = KeptRows(journal, sweep_digest)
+        is_new = storing.overwrite or journal.is_empty
+        is_resumed = storing.resume and not is_new
+        if table.exists() and not storing.overwrite and not is_resumed:
+            raise already_there(table)
+        kept = KeptRows(journal, table, heading)
         with at(journal.path):
             if is_new:
                 kept.begin()
             else:
-                kept.take_up(resume=resume)
+                kept.take_up(storing)
         yield kept
+
+
+def _row_count(table: Path) -> int:
+    """How many rows a saved table has. One that is damaged has none to lose."""
+    import pandas as pd  # Slow to import.
+
+    read = pd.read_csv if table.suffix.lower() == ".csv" else pd.read_parquet
+    try:
+        return len(read(table))
+    except (OSError, ValueError):
+        return 0
 
 
 def _is_intact(entry: Entry) -> bool:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rbr_agents.display import one_line
-from rbr_agents.errors import RBRError, at, option, unknown
+from rbr_agents.errors import RBRError, at, unknown
 from rbr_agents.experiments.evolution.evolve import follow_shares
 from rbr_agents.experiments.notes import run_notes, unseated_notes, warn_of
 from rbr_agents.experiments.played_payoffs import Venue
@@ -26,6 +26,7 @@ from rbr_agents.runs.job import Job
 from rbr_agents.runs.play import play
 from rbr_agents.runs.results import Result, Row
 from rbr_agents.simulations.checks import lasting_individuals
+from rbr_agents.storage.storing import Storing
 from rbr_agents.sweeps.of_simulations import simulated_rows
 from rbr_agents.sweeps.points import Point, point_name, scenario_at
 from rbr_agents.sweeps.rows import KeptRows, keeping_rows, scenario_digest
@@ -126,6 +127,7 @@ def sweep(
     overwrite: bool = False,
     no_code: bool = False,
     preferences: Preferences | None = None,
+    same_players: bool = False,
 ) -> SweepResult:
     """A run, tournament, evolution or simulation for each combination of the values in `vary`.
 
@@ -143,6 +145,7 @@ def sweep(
         overwrite: Replace a table that is there, and the rows beside it.
         no_code: Refuse a scenario file that names a Python module.
         preferences: Replaces the scenario's preferences.
+        same_players: With `resume`, vouch that a change in your players cannot alter their play.
 
     Returns:
         One tidy table.
@@ -156,10 +159,8 @@ def sweep(
     """
     if of not in KINDS:
         raise unknown("kind of sweep", of, KINDS)
-    if out is None and resume:
-        raise RBRError(f"resume needs the sweep's table; give {option('out', 'FILE')}")
-    if resume and overwrite:
-        raise RBRError("give resume or overwrite, not both")
+    # Without a table, `overwrite` has always been allowed.
+    storing = Storing.checked(out, resume, out is not None and overwrite, same_players)
     if out is not None:
         with at(out):
             extension(Path(out), TABLE_EXTENSIONS)
@@ -177,9 +178,7 @@ def sweep(
     with ExitStack() as stack:
         kept = None
         if out is not None:
-            sweep_digest = scenario_digest(base, of)
-            rows_file = keeping_rows(Path(out), sweep_digest, resume=resume, overwrite=overwrite)
-            kept = stack.enter_context(rows_file)
+            kept = stack.enter_context(keeping_rows(Path(out), base, of, storing))
         table = []
         by_point = _rows_by_point(base, points, of, Venue(workers, scheduler), kept)
         stack.enter_context(closing(by_point))
@@ -217,6 +216,8 @@ def _rows_by_point(
 ) -> Generator[list[Row], None, None]:
     """Each combination's rows: those that were kept, or else new ones, which are then kept."""
     digests = [scenario_digest(scenario_at(base, point), of) if kept else "" for point in points]
+    if kept:
+        kept.check_none_dropped(digests)
     earlier = [kept.get(digest) if kept else None for digest in digests]
     missing = [point for point, rows in zip(points, earlier, strict=True) if not rows]
     if of == "simulate":

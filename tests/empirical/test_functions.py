@@ -184,7 +184,8 @@ def test_the_stored_sample_opens_and_resumes(league, here):
     for name in ("game.json", "game.json.journal"):
         (here / name).write_bytes((samples / name).read_bytes())
     stored = rbr.load_game("game.json")
-    again = rbr.empirical_game(league.play, NAMES, episodes=300, out=".", resume=True, **SEATS)
+    with pytest.warns(rbr.RBRWarning, match="only the source of your players"):
+        again = rbr.empirical_game(league.play, NAMES, episodes=300, out=".", resume=True, **SEATS)
     assert not league.CALLS
     assert np.allclose(again.intervals("a"), stored.intervals("a"))
     assert stored.episodes.sum() == 300
@@ -239,7 +240,7 @@ def test_formats_without_intervals_say_so(league):
 def test_out_is_never_replaced_or_resumed_by_another_estimate(league, here):
     arguments = {"episodes": 200, "out": "g.json", **SEATS}
     first = rbr.empirical_game(league.play, NAMES, **arguments)
-    with pytest.raises(rbr.RBRError, match="go on with --resume"):
+    with pytest.raises(rbr.RBRError, match="go on with resume=True"):
         rbr.empirical_game(league.play, NAMES, **arguments)
     with pytest.raises(rbr.RBRError, match="differs in its seed"):
         rbr.empirical_game(league.play, NAMES, seed=1, resume=True, **arguments)

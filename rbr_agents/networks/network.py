@@ -11,6 +11,8 @@ from rbr_agents.errors import RBRError, shown, unknown, warn
 from rbr_agents.games.dominance import Actions
 from rbr_agents.labels import counted
 
+MAX_NODES = 50_000_000
+
 
 @dataclass(frozen=True)
 class NumberNames(Sequence[str]):
@@ -137,6 +139,10 @@ class SocialNetwork:
             return self
         return replace(self, edges=distinct_edges(lower_first(self.edges)), directed=False)
 
+    def with_attributes(self, attributes: Mapping[str, Mapping[int, Any]]) -> "SocialNetwork":
+        """The same nodes and edges, with these attributes in place of its own."""
+        return replace(self, attributes=attributes)
+
     def to_dict(self) -> dict[str, Any]:
         """The network as a scenario file holds it, with its order, directions and types."""
         names = np.array(list(self.names), dtype=object)
@@ -147,6 +153,13 @@ class SocialNetwork:
             "directed": self.directed,
             "types": {names[number]: name for number, name in types.items()},
         }
+
+
+def check_node_count(count: int) -> int:
+    """A number of nodes that a file announces, before any room is made for them."""
+    if count > MAX_NODES:
+        raise RBRError(f"it announces {count:,} nodes, and the limit is {MAX_NODES:,}")
+    return count
 
 
 def lower_first(edges: Actions) -> Actions:

@@ -1,5 +1,6 @@
-"""Networks that are given in Python: pairs, NetworkX graphs and sparse matrices."""
+"""Networks that are given in Python: pairs, NetworkX graphs and their edges, and matrices."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 
 from rbr_agents.errors import RBRError, shown
 from rbr_agents.formats.sheets.grid import warn_of_lookalikes
+from rbr_agents.formats.sheets.records import warn_of_missing_marks
 from rbr_agents.networks.network import NumberNames, SocialNetwork, name_order, warn_of_weights
 
 
@@ -28,16 +30,43 @@ def from_ends(
 ) -> SocialNetwork:
     """As `from_pairs`, from the two ends of the first edge, then those of the second, and so on."""
     names = tuple(sorted(set(ends), key=name_order) if nodes is None else nodes)
+    check_distinct(names)
     numbers = {name: number for number, name in enumerate(names)}
-    if len(numbers) < len(names):
-        twice = next(name for number, name in enumerate(names) if numbers[name] != number)
-        raise RBRError(f"two nodes are called {shown(twice)}; rename one")
-    warn_of_lookalikes(names, "individual")
+    if not all(name.isdecimal() and (name == "0" or name[0] in "123456789") for name in names):
+        warn_of_lookalikes(names, "individual")
+        warn_of_missing_marks(names)
     try:
         numbered = np.fromiter(map(numbers.__getitem__, ends), np.intp, len(ends))
     except KeyError as error:
         raise RBRError(f"{shown(error.args[0])} has an edge but is not among the nodes") from None
     return SocialNetwork.joining(names, numbered.reshape(-1, 2), directed=directed)
+
+
+def check_distinct(names: Sequence[str]) -> None:
+    """Refuse names that would merge two nodes."""
+    if len(set(names)) < len(names):
+        ((twice, _),) = Counter(names).most_common(1)
+        raise RBRError(f"two nodes are called {shown(twice)}; rename one")
+
+
+def is_edge_view(source: object) -> bool:
+    """Whether it is such as NetworkX's `graph.edges`, told without importing NetworkX."""
+    kind = type(source)
+    return kind.__module__.startswith("networkx") and "Edge" in kind.__name__
+
+
+def from_edge_view(view: Any, directed: bool | None = None) -> SocialNetwork:
+    """The network of some of a NetworkX graph's edges, which may come with keys or data."""
+    import networkx as nx  # It is imported already.
+
+    if directed is None:
+        directed = type(view).__name__.startswith(("Out", "In"))
+    graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
+    for source, target, *rest in view:
+        data = rest[-1] if rest and "Data" in type(view).__name__ else None
+        weight = data.get("weight") if isinstance(data, dict) else data
+        graph.add_edge(source, target, weight=weight)
+    return from_graph(graph)
 
 
 def from_graph(graph: Any) -> SocialNetwork:
@@ -59,8 +88,8 @@ def from_graph(graph: Any) -> SocialNetwork:
     return replace(network, attributes=attributes)
 
 
-def from_matrix(matrix: Any, first: int = 0) -> SocialNetwork:
-    """The network of a sparse adjacency matrix, whose rows are named from `first` on.
+def from_matrix(matrix: Any, names: Sequence[str] | None = None) -> SocialNetwork:
+    """The network of an adjacency matrix, dense or sparse. Without `names`, rows count from 0.
 
     It is directed unless its entries other than 0 lie symmetrically.
     """
@@ -70,7 +99,9 @@ def from_matrix(matrix: Any, first: int = 0) -> SocialNetwork:
             "and columns are different people, give scipy.sparse.block_array([[None, matrix], "
             "[matrix.T, None]])"
         )
-    matrix = matrix.tocsr(copy=True)
+    from scipy import sparse  # Slow to import.
+
+    matrix = sparse.csr_array(matrix, copy=True)
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     if np.isnan(matrix.data).any():
@@ -84,4 +115,4 @@ def from_matrix(matrix: Any, first: int = 0) -> SocialNetwork:
     ends = np.column_stack([sources, matrix.indices])
     if not directed:
         ends = ends[sources <= matrix.indices]
-    return SocialNetwork.joining(NumberNames(range(first, first + size)), ends, directed=directed)
+    return SocialNetwork.joining(names or NumberNames(range(size)), ends, directed=directed)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from rbr_agents.array_types import Floats, Indices
-from rbr_agents.errors import RBRError, shown, unknown
+from rbr_agents.errors import RBRError, followed_by, shown, unknown
 from rbr_agents.networks.network import distinct_edges
 from rbr_agents.population.bound_types import BoundType
 from rbr_agents.population.draws import Purpose, draws
@@ -160,7 +160,9 @@ def _dealt_types(
     given = contacts.types if contacts else {}
     for person, name in given.items():
         if name not in names:
-            raise unknown("type in the network", name, names)
+            error = unknown("type in the network", name, names)
+            advice = 'If a file\'s "type" means something else, write (types=false) after its name'
+            raise RBRError(followed_by(error, advice))
         types[person] = names.index(name)
     free = np.flatnonzero(types < 0)
     counts = apportioned([bound_type.agent_type.share for bound_type in bound_types], len(free))

@@ -10,7 +10,8 @@ import numpy as np
 from rbr_agents.errors import RBRError, listed, shown, warn
 from rbr_agents.games.dominance import Actions
 from rbr_agents.networks.network import SocialNetwork, distinct_edges, lower_first, name_order
-from rbr_agents.networks.reading import is_generated, read_network
+from rbr_agents.networks.reading import read_network
+from rbr_agents.networks.sources import is_generated
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,7 @@ class Contacts:
 def load_network(source: Any, individuals: int | None, seed: int, folder: Path) -> Contacts:
     """Those who have a neighbour in a network, numbered in the order of their names."""
     size = individuals if is_generated(source, folder) else None
-    network = read_network(source, size, seed, folder)
+    network = read_network(source, size, seed, folder, needs_directions=False)
     if network.generated:
         return Contacts.of(network)
     if network.directed:

@@ -15,6 +15,7 @@ from rbr_agents.frameworks.registry import check_engine
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.game import Game
 from rbr_agents.labels import counted
+from rbr_agents.networks.sources import found_here
 from rbr_agents.population.bound_types import MAX_ROUNDS, BoundType, bind
 from rbr_agents.population.evolution_settings import Evolution
 from rbr_agents.population.individuals import MAX_INDIVIDUALS, Individuals
@@ -119,8 +120,14 @@ class Scenario(Displayed):
         self._settle(given | {"folder": Path(folder)}, None)
 
     def replace(self, **changes: Any) -> "Scenario":
-        """A scenario with some arguments changed. The game is loaded again only if it has to be."""
+        """A scenario with some arguments changed. The game is loaded again only if it has to be.
+
+        A file of the game or the network is looked for in the scenario's folder, and then here.
+        """
         refuse_unknown("argument", sorted(changes), self.arguments)
+        if "folder" not in changes:
+            for key in changes.keys() & {"game", "network"}:
+                changes[key] = found_here(changes[key], unless_in=self.folder)
         same = changes.keys().isdisjoint(["game", "bounds", "preferences", *LOADING])
         twin = Scenario.__new__(Scenario)
         twin._settle(dict(self.arguments) | changes, self if same else None)

@@ -1,10 +1,7 @@
 """What a scenario needs, to be simulated through time."""
 
-import os
-from pathlib import Path
-
 from rbr_agents.errors import RBRError, listed, option, shown
-from rbr_agents.files import is_file
+from rbr_agents.networks.sources import found_here
 from rbr_agents.population.individuals import Individuals
 from rbr_agents.population.networks import network_keys
 from rbr_agents.population.scenario import Scenario
@@ -19,9 +16,7 @@ MAX_MEANS = 20_000_000
 
 def with_people(scenario: Scenario, individuals: int | None, network: object) -> Scenario:
     """A scenario with those of the two that are not None. A file is looked for here first."""
-    if isinstance(network, str | os.PathLike) and is_file(Path(network)):
-        network = Path(network).absolute()
-    changes = network_keys(network, individuals)
+    changes = network_keys(found_here(network), individuals)
     return scenario.replace(**changes) if changes else scenario
 
 

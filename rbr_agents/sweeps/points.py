@@ -4,11 +4,9 @@ import re
 from collections.abc import Mapping
 from dataclasses import fields, replace
 from itertools import product
-from pathlib import Path
 from typing import Any
 
 from rbr_agents.errors import RBRError, at, listed, shown, unknown
-from rbr_agents.files import is_file
 from rbr_agents.formats.names import names_a_file
 from rbr_agents.population.networks import network_keys
 from rbr_agents.population.scenario import Scenario
@@ -41,7 +39,7 @@ def point_name(point: Point) -> str:
 def scenario_at(base: Scenario, point: Point) -> Scenario:
     """The scenario with a combination's values in place of its own."""
     changes = {key: value for key, value in point.items() if key in PLAIN_KEYS}
-    changes |= network_keys(_located(point.get("network"), base.folder), point.get("individuals"))
+    changes |= network_keys(point.get("network"), point.get("individuals"))
     types = {agent_type.name: agent_type for agent_type in base.population}
     type_keys = [field.name for field in fields(AgentType) if field.name != "name"]
     evolution_changes = {}
@@ -67,13 +65,6 @@ def scenario_at(base: Scenario, point: Point) -> Scenario:
         changes["evolution"] = base.evolution.replace(**evolution_changes)
         changes["simulation"] = base.simulation.replace(**simulation_changes)
         return base.replace(**changes, population=types.values())
-
-
-def _located(network: Any, folder: Path) -> Any:
-    """A file of edges that is not in the scenario's folder may be in the current one."""
-    if isinstance(network, str | Path) and is_file(Path(network)) and not is_file(folder / network):
-        return Path(network).absolute()
-    return network
 
 
 def _as_flag(value: Any) -> Any:

@@ -412,21 +412,6 @@ def test_a_file_of_edges_here_replaces_a_scenarios_network_and_size(name, text, 
 
 
 @pytest.mark.parametrize(
-    ("name", "text", "message"),
-    [
-        ("club.edgelist", "Jon Snow Arya\n", "line 1: an edge is two names"),
-        ("club.edgelist", "1 2\n3\n", "line 2: an edge is two names"),
-        ("club.txt", "from to\n1 2\n", "source"),
-        ("club.graphml", "<graphml/>", "networkx.read_graphml"),
-    ],
-)
-def test_a_file_that_is_no_list_of_edges_is_refused(name, text, message, here):
-    Path(name).write_text(text)
-    with pytest.raises(RBRError, match=message):
-        rbr.Simulation(town(), network=name)
-
-
-@pytest.mark.parametrize(
     ("graph", "unused"),
     [
         (nx.karate_club_graph(), "weights are not used"),

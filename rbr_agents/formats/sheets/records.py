@@ -1,14 +1,10 @@
 """Tables with a heading and a row a record, such as recorded choices and lists of edges."""
 
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 
 from rbr_agents.errors import RBRError, at, listed, shown, warn
 from rbr_agents.formats.sheets.faults import refuse_fault
 from rbr_agents.formats.sheets.grid import Grid, folded
-from rbr_agents.formats.sheets.ledger import account_for
-from rbr_agents.formats.sheets.sources import read_grid
-from rbr_agents.formats.sheets.summaries import names_a_statistic
 
 # The heading is looked for in so many rows.
 SEARCHED_ROWS = 50
@@ -43,31 +39,6 @@ def column_named(grid: Grid, top: int, name: str, advice: str = "") -> int:
             f"{listed(filter(None, titles))}{advice}"
         )
     return found[0]
-
-
-def read_columns(path: Path, names: Sequence[str]) -> list[list[str]]:
-    """The rows under a heading that has these names, with just those cells, none of them empty."""
-    grid = read_grid(path).unmerged(across=False)
-    top = heading_row(grid, names)
-    advice = f"; the first line must name the columns, as in {','.join(names)}"
-    columns = [column_named(grid, top, name, advice) for name in names]
-    table = grid.pick(range(top, grid.height), columns)
-    heading = list(map(folded, names))
-    records = []
-    for row, cells in enumerate(table.cells):
-        if not all(cells):
-            raise RBRError(f"{table.line(row)}: the {names[cells.index('')]} is missing")
-        check_no_overflow(grid, top, top + row)
-        refuse_faults(table, row, range(table.width))
-        # Files that were joined repeat their heading.
-        if folded(cells[0]) != heading[0] or list(map(folded, cells)) != heading:
-            records.append(cells)
-    account_for(grid, [table])
-    entries = dict.fromkeys(cell for cells in records for cell in cells)
-    warn_of_missing_marks(entries)
-    for name in filter(names_a_statistic, entries):
-        warn(f"{shown(name)} was read as a name; if it is a summary, delete its row")
-    return records
 
 
 def warn_of_missing_marks(names: Iterable[str]) -> None:

@@ -1,0 +1,119 @@
+"""Tables with a row a node: lists of neighbours, and adjacency matrices."""
+
+from collections.abc import Sequence
+from itertools import islice
+
+import numpy as np
+
+from rbr_agents.errors import RBRError, shown
+from rbr_agents.formats.sheets.numbers import is_number
+from rbr_agents.networks.edge_lists import EdgeList
+from rbr_agents.networks.lines import Lines
+from rbr_agents.networks.network import SocialNetwork
+from rbr_agents.networks.objects import check_distinct, from_matrix
+from rbr_agents.networks.sources import NetworkFile
+
+
+def layout_of(lines: Lines, file: NetworkFile) -> str:
+    """What a line stands for. It stops where a list of edges is not the only likely reading."""
+    if file.settings.layout is not None:
+        return file.settings.layout
+    if file.settings.source is not None:
+        return "edges"
+    first, *rest = lines.values()
+    if len(rest) > 1 and _labels_columns(first, rest):
+        return "matrix"
+    widths = set(map(len, rest))
+    if widths == {len(first)} == {len(lines)} and len(lines) > 2 and _may_be_matrix(lines):
+        raise _in_doubt("a row of an adjacency matrix", "matrix", file)
+    if first[:1] == ["c"] or first[:1] == ["p"]:
+        _refuse_dimacs(lines)
+    if len(widths) > 1 and max(widths) > 2:
+        names = {name for words in lines.values() for name in words[:2]}
+        further = {word for words in rest for word in words[2:]}
+        if first[0] == str(len(rest)) and all(map(str.isdecimal, further)) and len(first) < 5:
+            raise RBRError("this seems to be METIS's format, which is not read; list the edges")
+        if len(widths) > 2 or (2 * len(further & names) > len(further) and _lists_each_once(lines)):
+            raise _in_doubt("a node and all its neighbours", "lists", file)
+    return "edges"
+
+
+def from_lists(lines: Lines) -> tuple[EdgeList, set[str]]:
+    """The edges from the first word of each line to all its others, and those first words."""
+    edges = EdgeList([], [])
+    nodes = set()
+    for first, *others in lines.values():
+        node = first.removesuffix(":")
+        neighbours = [name for name in others if name not in ("", ":")]
+        nodes.add(node)
+        edges.sources.extend([node] * len(neighbours))
+        edges.targets.extend(neighbours)
+    return edges, nodes
+
+
+def from_square(lines: Lines) -> SocialNetwork:
+    """The network of a matrix. Its rows and columns are paired by their labels, if it has any."""
+    first, *rest = lines.values()
+    if not rest or not _labels_columns(first, rest):
+        return from_matrix(_numbers(lines, len(lines)))
+    names = [words[0] for words in rest]
+    check_distinct(names)
+    cells = {number: words[1:] for number, words in islice(lines.items(), 1, None)}
+    columns = {name: column for column, name in enumerate(first[-len(names) :])}
+    table = _numbers(cells, len(names))[:, [columns[name] for name in names]]
+    return from_matrix(table, names=tuple(names))
+
+
+def _labels_columns(first: Sequence[str], rest: Sequence[Sequence[str]]) -> bool:
+    """Whether the first line names, after a corner, the nodes that begin all the others."""
+    if len(first) - len(rest) not in (0, 1) or any(len(words) != len(rest) + 1 for words in rest):
+        return False
+    labels = first[-len(rest) :]
+    has_corner = len(first) > len(rest) and is_number(first[0])
+    if has_corner or len(set(labels)) < len(labels):
+        return False
+    are_numbers = all(is_number(cell) or not cell for cell in rest[0][1:])
+    return are_numbers and set(labels) == {words[0] for words in rest}
+
+
+def _may_be_matrix(lines: Lines) -> bool:
+    rows = list(lines.values())
+    if not all(is_number(word) for word in rows[0]):
+        return False
+    diagonal = {words[place] for place, words in enumerate(rows)}
+    return len(rows) > 4 or len(diagonal) == 1 or set(rows[0] + rows[1]) <= {"0", "1"}
+
+
+def _lists_each_once(lines: Lines) -> bool:
+    return len({words[0] for words in lines.values()}) == len(lines)
+
+
+def _refuse_dimacs(lines: Lines) -> None:
+    for words in lines.values():
+        if words[0] == "p" and len(words) == 4 and words[1].isalpha() and len(words[1]) > 1:
+            raise RBRError(
+                "this seems to be the DIMACS format, which is not read; keep only the two nodes "
+                'of each line that begins with "e" or "a"'
+            )
+
+
+def _numbers(lines: Lines, size: int) -> np.ndarray:
+    table = []
+    for number, words in lines.items():
+        if len(words) != size:
+            raise RBRError(f"line {number:,}: a row of this matrix needs {size:,} numbers")
+        try:
+            table.append([float(word or 0) for word in words])
+        except ValueError:
+            raise RBRError(
+                f"line {number:,}: a row of a matrix holds numbers, not {shown(' '.join(words))}"
+            ) from None
+    return np.array(table)
+
+
+def _in_doubt(otherwise: str, layout: str, file: NetworkFile) -> RBRError:
+    return RBRError(
+        f"a line may be an edge with its weights, or {otherwise}; give "
+        f"{file.remedy(layout='edges')} for the first, or {file.remedy(layout=layout)} for the "
+        "second"
+    )

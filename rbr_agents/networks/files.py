@@ -1,0 +1,174 @@
+"""A network from a file. What the file begins with tells its format, whatever it is called."""
+
+import re
+from itertools import chain
+from pathlib import Path
+
+from rbr_agents.errors import RBRError, warn
+from rbr_agents.files import decoded
+from rbr_agents.formats.compressed import inner_suffix, read_uncompressed
+from rbr_agents.formats.sheets.csv_files import read_csv
+from rbr_agents.formats.sheets.grid import Grid
+from rbr_agents.formats.sheets.records import SEARCHED_ROWS
+from rbr_agents.formats.sheets.sources import WORKBOOKS, read_grid
+from rbr_agents.networks import graph_files
+from rbr_agents.networks.adjacency import from_lists, from_square, layout_of
+from rbr_agents.networks.edge_lists import EdgeList, as_declared, from_lines
+from rbr_agents.networks.lines import (
+    COMMENT_MARKS,
+    Lines,
+    holds_only_numbers,
+    opening_comments,
+    split_lines,
+)
+from rbr_agents.networks.network import SocialNetwork, name_order
+from rbr_agents.networks.objects import from_ends
+from rbr_agents.networks.pajek import read_pajek
+from rbr_agents.networks.sources import NetworkFile
+
+_BARE = ".edgelist", ".edges"
+_MATRIX_MARKET = re.compile(r"(?i)\s*%+\s*MatrixMarket")
+_XML = re.compile(r"\s*<(\?xml|!|graphml|gexf)")
+_PAJEK = re.compile(r"(?i)\s*\*(network|vertices)\b")
+_GML = re.compile(r"(?m)^\s*graph\s*\[")
+_JSON = re.compile(r'\s*(\{\s*"|\[\s*[\[{])')
+_SHEET_HEADING = re.compile(r"(?i)(?=.*\bsource\b)(?=.*\btarget\b).*[,;\t|]")
+
+
+def read_file(path: Path, file: NetworkFile, *, needs_directions: bool) -> SocialNetwork:
+    """The network in a file.
+
+    Args:
+        path: Where it is.
+        file: Its name as it was given, and its settings.
+        needs_directions: Whether it would change the answer if the edges had directions.
+    """
+    suffix = inner_suffix(path)
+    if suffix in WORKBOOKS:
+        grid = read_grid(path).unmerged(across=False)
+        return _from_table(_lines_of(grid), "", "", suffix, file, needs_directions)
+    text = decoded(read_uncompressed(path), path, legacy=True)
+    comments = opening_comments(text)
+    if network := _from_graph_format(text, len(comments), file):
+        return _with_direction(network, file.settings.directed)
+    if _JSON.match(text):
+        raise RBRError(
+            "JSON is not read; in Python, give the graph that networkx.node_link_graph makes of it"
+        )
+    if _is_sheet(text, suffix):
+        # Without a heading, a first name may begin with a comment's mark.
+        skipped = comments if re.fullmatch(r"(\s*[#%](\s.*)?\n)*\s*", comments) else ""
+        grid = read_csv("\n" * skipped.count("\n") + text[len(skipped) :])
+        lines, separator = _lines_of(grid), grid.separator
+    else:
+        lines, separator = split_lines(text, file), " "
+    return _from_table(lines, separator, comments, suffix, file, needs_directions)
+
+
+def _from_graph_format(text: str, start: int, file: NetworkFile) -> SocialNetwork | None:
+    """None if the text, whose comments end at `start`, is a table."""
+    if _MATRIX_MARKET.match(text):
+        file.settings.check_only("directed", "two_sided", kind="Matrix Market")
+        return graph_files.read_matrix_market(text, file)
+    is_xml = _XML.match(text) is not None
+    if is_xml:
+        network = graph_files.read_xml(text)
+    elif _PAJEK.match(text, start):
+        network = read_pajek(text)
+    elif _GML.search(text[: start + 2000]):
+        network = graph_files.read_gml(text)
+    else:
+        return None
+    file.settings.check_only("directed", "names", "types", kind="GraphML, GEXF, GML or Pajek")
+    return graph_files.with_types(graph_files.with_names(network, file, by_label=not is_xml), file)
+
+
+def _with_direction(network: SocialNetwork, directed: bool | None) -> SocialNetwork:
+    if directed and not network.directed:
+        raise RBRError("the file says that its edges lead both ways; leave directed out")
+    return network.undirected() if directed is False else network
+
+
+def _is_sheet(text: str, suffix: str) -> bool:
+    """Whether spaces belong to names. Mere numbers are split more quickly as a bare list."""
+    opening = [
+        line
+        for line in text[:100_000].split("\n")[:SEARCHED_ROWS]
+        if line.strip() and not line.lstrip().startswith(COMMENT_MARKS)
+    ]
+    if not opening or (holds_only_numbers(text) and "|" not in opening[0]):
+        return False
+    is_separated = re.search(r"[,;\t|]", "".join(opening)) is not None
+    return (suffix in (".csv", ".tsv") and is_separated) or any(map(_SHEET_HEADING.match, opening))
+
+
+def _lines_of(grid: Grid) -> Lines:
+    return dict(zip(grid.lines, grid.cells, strict=True))
+
+
+def _from_table(
+    lines: Lines, separator: str, comments: str, suffix: str, file: NetworkFile, needed: bool
+) -> SocialNetwork:
+    if not lines:
+        remedy = file.remedy(comments=False)
+        raise RBRError(f"it holds only comments; if they are edges, give {remedy}")
+    settings = file.settings
+    layout = "lists" if suffix == ".adjlist" and not settings.layout else layout_of(lines, file)
+    if layout == "matrix":
+        settings.check_only("layout", "comments", "directed", kind="an adjacency matrix")
+        return _with_direction(from_square(lines), settings.directed)
+    shared = "layout", "comments", "directed", "two_sided"
+    lonely: set[str] = set()
+    if layout == "lists":
+        settings.check_only(*shared, kind="lists of neighbours")
+        edges, lonely = from_lists(lines)
+    else:
+        settings.check_only(*shared, "heading", "source", "target", kind="a list of edges")
+        edges = from_lines(lines, file, separator, is_bare=suffix in _BARE)
+    edges = as_declared(edges, comments)
+    if edges.two_sided if settings.two_sided is None else settings.two_sided:
+        edges, lonely = _with_sides_apart(edges), set()
+    if settings.directed is not None:
+        edges = edges._replace(directed=settings.directed)
+    remedies = (file.remedy(directed=True), file.remedy(directed=False)) if needed else None
+    return from_edge_list(edges, remedies, lonely)
+
+
+def from_edge_list(
+    edges: EdgeList, remedies: tuple[str, str] | None, lonely: set[str] | None = None
+) -> SocialNetwork:
+    """The network of edges by name.
+
+    Args:
+        edges: Where they do not say whether they are directed, they are taken not to be.
+        remedies: How to say that they are, and that they are not. If these are given, it stops
+            at a list in which only some edges come both ways.
+        lonely: Nodes that may have no edge.
+    """
+    ends = list(chain.from_iterable(zip(edges.sources, edges.targets, strict=True)))
+    nodes = sorted(lonely.union(ends), key=name_order) if lonely else None
+    if edges.directed is False or (edges.directed is None and remedies is None):
+        return from_ends(ends, directed=False, nodes=nodes)
+    network = from_ends(ends, directed=True, nodes=nodes)
+    both_ways = network.undirected()
+    mutual = len(network.edges) - len(both_ways.edges)
+    if mutual == len(both_ways.edges) or (not mutual and edges.directed is None):
+        return both_ways
+    if edges.directed is None and remedies is not None:
+        raise RBRError(
+            f"{mutual:,} of its {len(both_ways.edges):,} pairs are listed both ways and the rest "
+            f"one way, so its edges may have directions; give {remedies[0]} if each leads only "
+            f"from the first to the second, or else {remedies[1]}"
+        )
+    return network
+
+
+def _with_sides_apart(edges: EdgeList) -> EdgeList:
+    edges = edges._replace(directed=bool(edges.directed))
+    if set(edges.sources).isdisjoint(edges.targets):
+        return edges
+    warn("each column numbers its own people, so they were named such as left 1 and right 1")
+    return edges._replace(
+        sources=[f"left {name}" for name in edges.sources],
+        targets=[f"right {name}" for name in edges.targets],
+    )

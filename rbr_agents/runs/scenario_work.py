@@ -37,7 +37,7 @@ class ScenarioWork(Work[Result]):
     def left_behind(self) -> list[object]:
         """Policies whose chances we hold, and a converted game's original if nobody plays in it."""
         scenario = self.scenario
-        unused = [bound.agent_type.agent for bound in scenario.bound_types if bound.exact]
+        unused = [bound.agent_type.agent for bound in scenario.bound_types if not bound.has_memory]
         if not (self._has_frameworks or scenario.form.needs_origin(scenario.engine)):
             unused.append(scenario.game.origin)
         return [thing for thing in unused if not isinstance(thing, str | None)]

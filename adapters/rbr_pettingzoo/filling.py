@@ -1,7 +1,7 @@
 """Filling some seats of a game from a population, in the environment that suits the game."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from pettingzoo import AECEnv, ParallelEnv
 
@@ -141,19 +141,17 @@ def set_up(
         arena = _arena_of(source)
         if arena is None:
             raise
-        asks_for_a_game = any(
-            given is not None for given in (samples, horizon, bounds, preferences)
-        )
-        if asks_for_a_game or not types or not all(map(needs_no_game, types)):
+        options = samples, horizon, bounds, preferences
+        if any(given is not None for given in options) or not all(map(needs_no_game, types)):
             refusal.args = (f"{refusal}. {AS_IT_IS}",)
             raise
     else:
         game = with_preferences(game, preferences)
         return Setup(game, population, _filled_seats(seats, game.agents), horizon)
     if arena.framework != "pettingzoo" and any(map(_is_pettingzoos, types)):
-        arena = PettingZooArena(NativeEnv(cast(Any, arena).rules))
+        arena = _under_pettingzoo(arena)
     filled = _filled_seats(seats, arena.agents)
-    players = population if isinstance(population, Scenario) else types
+    players = population if isinstance(population, Scenario | list | tuple) else types
     return Setup(*unconverted(arena, players, filled), filled, None)
 
 
@@ -166,6 +164,13 @@ def _arena_of(source: object) -> Arena | None:
     except RBRError:
         return None
     return None if arena.framework == "function" else arena
+
+
+def _under_pettingzoo(arena: Any) -> PettingZooArena:
+    """Another framework's game as PettingZoo's players see it: with that framework's tensors."""
+    shown = PettingZooArena(NativeEnv(arena.rules))
+    shown.name = arena.name
+    return shown
 
 
 def _is_pettingzoos(agent_type: AgentType) -> bool:

@@ -67,13 +67,10 @@ class Filling:
             if isinstance(population.matching, Individuals):
                 size = len(population.matching.types)
                 self._individuals = population.seed, size, population.contacts
-            population = population.population
-        if not all(isinstance(agent_type, AgentType) for agent_type in population):
-            raise RBRError("a population is a Scenario or a list of AgentType objects")
         self._game = game
         self._seats = seats
         self._settings = folder, dominance, horizon
-        self._types = list(population)
+        self._types = types_of(population)
         # By their places in the population. A type is bound only once it can be met.
         self._bound: dict[int, BoundType] = {}
         self.matching = self._matched()
@@ -118,6 +115,14 @@ class Filling:
         if place not in self._bound:
             self._bound[place] = bind(agent_type, self._game, *self._settings)
         return self._bound[place].with_share(agent_type.share)
+
+
+def types_of(population: Population) -> list[AgentType]:
+    """The types of a scenario, or of a list once it has been checked."""
+    types = population.population if isinstance(population, Scenario) else population
+    if not all(isinstance(agent_type, AgentType) for agent_type in types):
+        raise RBRError("a population is a Scenario or a list of AgentType objects")
+    return list(types)
 
 
 def matching_for(

@@ -7,12 +7,13 @@ type always takes the strategy that bears its name. So it is given that game, wi
 from collections.abc import Sequence
 
 from rbr_agents.agents.baselines import FRAMEWORK_BASELINES
+from rbr_agents.arguments import distinct_names
 from rbr_agents.errors import RBRError, shown
 from rbr_agents.frameworks.arena import Arena
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.empirical import Roster
 from rbr_agents.games.game import Game, checked_actions
-from rbr_agents.population.player import Population
+from rbr_agents.population.player import Population, types_of
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.types import AgentType
 
@@ -26,7 +27,7 @@ class UnconvertedGame(Game):
     why_no_table = "the environment was not converted, so nothing is known of its payoffs"
 
     def __init__(self, arena: Arena, types: Sequence[AgentType], filled: Sequence[int]) -> None:
-        names = [agent_type.name for agent_type in types]
+        names = distinct_names([agent_type.name for agent_type in types], "type")
         players = []
         for seat, agent in enumerate(arena.agents):
             sitters = [seat in filled and agent_type.may_take(agent) for agent_type in types]
@@ -78,13 +79,13 @@ def unconverted(
     Raises:
         RBRError: If a type's player belongs to another framework.
     """
-    types = population.population if isinstance(population, Scenario) else population
+    types = types_of(population)
     for agent_type in types:
         if agent_type.framework not in (None, arena.framework):
             raise RBRError(
-                f"type {shown(agent_type.name)} is a player for {agent_type.framework}, and "
-                f"{arena.name} is too large to be converted for it; give players for "
-                f"{arena.framework}"
+                f"type {shown(agent_type.name)} is a player for {agent_type.framework}, but "
+                f"{arena.name} cannot be converted, and so all its players must be of one "
+                f"framework; give players for {arena.framework}"
             )
     game = UnconvertedGame(arena, types, filled)
     choosers = [

@@ -159,6 +159,19 @@ def test_whatever_needs_the_game_is_refused_with_what_would_work(population, opt
         populate(Walk(), population, ["walker_1"], **options)
 
 
+@pytest.mark.parametrize(
+    ("population", "message"),
+    [
+        ([], "at least one type"),
+        (WALKERS * 2, "more than once"),
+        ([*WALKERS, 3], "list of AgentType"),
+    ],
+)
+def test_a_faulty_population_is_refused_without_conversion_too(population, message):
+    with pytest.raises(RBRError, match=message):
+        populate(Walk(), population, ["walker_1"])
+
+
 def test_a_bot_is_refused_in_a_pettingzoo_environment_that_cannot_be_converted():
     with pytest.raises(RBRError, match="give players for pettingzoo"):
         populate(Walk(), [AgentType("bot", agent=LastBot, framework="openspiel")], ["walker_1"])
@@ -207,10 +220,11 @@ def test_mpe_goes_as_in_pettingzoos_own_loop():
 )
 @pytest.mark.filterwarnings("ignore:.*(infinity|render)")
 def test_a_large_openspiel_game_with_hidden_cards_can_be_populated(player):
-    env = populate(pyspiel.load_game("gin_rummy"), [player], ["player_1"])
+    env = populate(pyspiel.load_game("gin_rummy"), [player], ["player_1"], render_mode="ansi")
     check_env(env, skip_render_check=True)
     env.reset(seed=0)
     assert len(rest_of_episode(env)) > 1
+    assert "Player0" in env.render()
 
 
 def test_new_shares_hold_from_the_next_episode_on():

@@ -157,7 +157,9 @@ class _OfStrategies(Staging):
         arena = referee.arena
         if self._framework != "pettingzoo":
             return InOurEnv(self.game, NativeEnv(arena.rules, options.render_mode))
-        if not isinstance(source, AECEnv | ParallelEnv):
+        if isinstance(arena.stepper.env, NativeEnv) and options.render_mode:
+            source = NativeEnv(arena.stepper.env.rules, options.render_mode)
+        elif not isinstance(source, AECEnv | ParallelEnv):
             source = arena.reference
         env = _users_env(source, arena.stepper.env, options.render_mode)
         if isinstance(env, AECEnv):

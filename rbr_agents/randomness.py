@@ -6,13 +6,19 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from rbr_agents.array_types import Floats
+from rbr_agents.array_types import Floats, Indices
 
 
 def bounds_of(weights: Sequence[float] | Floats) -> Floats:
     """Cumulative chances, ending on exactly 1. A draw picks the first that lies above it."""
     totals = np.cumsum(weights, dtype=np.float64)
     return np.asarray(totals / totals[-1])
+
+
+def drawn_by_row(weights: Floats, draws: Floats) -> Indices:
+    """For each row of weights, the place that its draw picks among its `bounds_of`."""
+    totals = np.cumsum(weights, axis=1)
+    return np.asarray((totals / totals[:, -1:] <= draws[:, None]).sum(axis=1))
 
 
 def generator_for(draw: float) -> "np.random.Generator":

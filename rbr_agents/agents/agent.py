@@ -8,7 +8,9 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from rbr_agents.agents.belief_policy import BeliefPolicy
+from rbr_agents.agents.histories import UNTOLD
 from rbr_agents.agents.policies import Policy
+from rbr_agents.agents.revision import turning_rational
 from rbr_agents.agents.views import graph_for, viewer_of
 from rbr_agents.arguments import Seed, generator, seat_number
 from rbr_agents.array_types import Floats
@@ -17,7 +19,7 @@ from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.beliefs.inline import is_inline
 from rbr_agents.choice_rules.named import Rule, rule_name
 from rbr_agents.display import one_line
-from rbr_agents.errors import RBRError, listed, shown
+from rbr_agents.errors import RBRError, listed, shown, warn
 from rbr_agents.formats.names import Beliefs, load_game
 from rbr_agents.formats.stated_preferences import Preferences
 from rbr_agents.forms.form import Seen
@@ -115,7 +117,10 @@ class Player(FixedSettings):
             played = list(actions)
         if len(played) != len(agents):
             raise RBRError(f"expected an action for each of {listed(agents)}, got {shown(actions)}")
-        return self.see(self.policy.form.seen(played, self.number))
+        seen = list(self.policy.form.seen(played, self.number))
+        if played[self.number] is None and isinstance(self.policy, BeliefPolicy):
+            seen[self.number] = UNTOLD
+        return self.see(seen)
 
     def see(self, seen: Seen) -> bool:
         """`observe`, unchecked."""
@@ -142,8 +147,9 @@ class RBRAgent(Player):
         game: Anything that `load_game` takes.
         seat: An agent's name or position.
         beliefs: Anything that `load_beliefs` takes.
-        rule: How it chooses among what is left: `uniform`, `maximin`, `optimistic`, `best_response`
-            or `anticipate`, perhaps as in `maximin(precision=20)`, or a function of a `Choice`.
+        rule: How it chooses among what is left: `uniform`, `maximin`, `optimistic`,
+            `best_response`, `anticipate` or `hindsight(memory=3)`, perhaps as in
+            `maximin(precision=20)`, or a function of a `Choice`.
         revision: With `truncate`, `observe` lowers its beliefs until they allow what it saw. With
             `adapt(memory=3)`, it takes each partner for the least depth of its last 3 actions.
         seed: A whole number, a NumPy generator, or None for fresh randomness.
@@ -181,6 +187,8 @@ class RBRAgent(Player):
         graph = graph_for(beliefs, game.agents, number)
         self._name = beliefs if is_inline(beliefs) else None
         first = _first_policy(game, number, graph, rule, revision, dominance, self._name)
+        if first.turns_rational:
+            warn(turning_rational("this agent is irrational"))
         self.rule = rule
         super().__init__(first, seed)
         self._revision = revision
@@ -215,7 +223,7 @@ class RBRAgent(Player):
         places[number] = self.number
         places[self.number] = number
         self._first = self._firsts[number]
-        self.policy = self.policy.revision.moved(self._firsts[number], places)
+        self.policy = self.policy.moved(self._first, places)
         vars(self).update(number=number, seat=self.game.agents[number])
         self._chosen = []
         if isinstance(self._seed, int | np.integer):  # One number gives a stream for each seat.

@@ -1,31 +1,71 @@
-"""The policy of an agent with a belief graph, in a game that is solved whole."""
+"""The policy of an agent with a belief graph, in a game that is solved whole.
+
+An agent begins with a first policy, whose graph is solved. All that revision makes of it follows
+from that one and from a depth for each partner, and needs no graph until somebody asks for it.
+"""
 
 import copy
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from rbr_agents.agents.action_depths import action_depths
+from rbr_agents.agents.action_depths import UNSEEN, DepthScale, Marks, action_depths
 from rbr_agents.agents.choosing import choose_once
+from rbr_agents.agents.histories import UNTOLD, Deferred, Recall
 from rbr_agents.agents.policies import Impressions, MixedPolicy, Policy
-from rbr_agents.agents.revision import Revision, revision_for
+from rbr_agents.agents.responding import Descent, Responder, responder_for
+from rbr_agents.agents.revision import revision_for
 from rbr_agents.array_types import Floats, Indices
-from rbr_agents.beliefs.depths import depth_of
+from rbr_agents.beliefs.depths import (
+    COMMON,
+    depth_of,
+    level_of,
+    nodes_taking_for,
+    one_deeper,
+    one_shallower,
+)
+from rbr_agents.beliefs.edges import NONE
 from rbr_agents.beliefs.graph import BeliefGraph
-from rbr_agents.choice_rules.named import Choice, Rule, check_rule, parse_rule, rule_name
+from rbr_agents.choice_rules.hindsight import hindsight_chances
+from rbr_agents.choice_rules.named import (
+    Choice,
+    Rule,
+    check_rule,
+    history_length,
+    looks_back,
+    parse_rule,
+    rule_name,
+)
 from rbr_agents.errors import RBRError, listed, shown
 from rbr_agents.forms.form import Seen, State
+from rbr_agents.forms.solved import Chosen
+from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.action_labels import action_index
 from rbr_agents.games.dominance import Actions
 from rbr_agents.games.game import Game
-from rbr_agents.randomness import generator_for
+from rbr_agents.randomness import drawn_by_row, generator_for
 from rbr_agents.solver.shared_solutions import shared_solution
 from rbr_agents.solver.solution import Solution
 
+# The policies that come from one first policy are kept for reuse, up to this many.
+MOST_KEPT = 50_000
+
+# For each partner in turn, the depth that the record about it gives, or `UNSEEN`.
+PartnerDepths = tuple[int, ...]
+
 
 class BeliefPolicy(Policy):
-    """It chooses by its rule among what its graph leaves, and `revision` decides what follows."""
+    """It chooses by its rule among what its graph leaves, and `revision` decides what follows.
+
+    Attributes:
+        first: The policy with which the agent began.
+        revises: Whether what it sees can change its beliefs.
+        history: The last rounds, as far as its rule is shown them.
+    """
+
+    history: Sequence[Seen] = ()
 
     def __init__(
         self,
@@ -33,35 +73,60 @@ class BeliefPolicy(Policy):
         seat: int,
         graph: BeliefGraph,
         rule: Rule = "uniform",
-        revision: str | Revision = "none",
+        revision: str = "none",
         dominance: str | None = None,
         solution: Solution | None = None,
     ) -> None:
         super().__init__(game, seat)
         check_rule(rule)
         self.rule = rule
-        self.revision = revision_for(revision)
-        self.learns = self.revision.learns
-        named = parse_rule(rule) if isinstance(rule, str) else None
-        self.exact = named is not None
+        self.history_length = history_length(rule)
+        self._named = parse_rule(rule) if isinstance(rule, str) else None
+        self.exact = self._named is not None
         # The rule `anticipate` needs a minimal graph, which a shared solution has.
-        if solution is None or (named and named.name == "anticipate"):
+        if solution is None or (self._named and self._named.name == "anticipate"):
             solution = shared_solution(game, graph, dominance)
-        self.solution = solution
+        self._solution = solution
+        self.dominance = solution.dominance
+        self.first = self
+        self.revision = revision_for(revision)
+        is_rational = bool(graph.real[seat] != NONE)
+        self.revises = self.revision.learns and (is_rational or not self.revision.keeps_irrational)
+        self.turns_rational = self.revises and not is_rational
+        self.learns = self.revision.learns or looks_back(rule)
         self._graph = graph
         self._options = solution.indices(seat)
-        if named:
-            self.probabilities, self.evenly = choose_once(self.solved, solution, seat, named)
+        if self._named:
+            self.probabilities, self.evenly = choose_once(self.solved, solution, seat, self._named)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The policies that other agents have passed through are many, and quick to make again."""
+        return {key: value for key, value in vars(self).items() if key not in _WORKED_OUT}
+
+    def __copy__(self) -> "BeliefPolicy":
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
+
+    # What it believes.
+
+    @property
+    def solution(self) -> Solution:
+        return self._solution
+
+    @property
+    def beliefs(self) -> BeliefGraph:
+        return self._view
 
     @cached_property
-    def beliefs(self) -> BeliefGraph:
-        """The minimised part of the graph that the seat can reach."""
-        return self._graph.minimised().view(self.seat)
+    def level(self) -> int | None:
+        """Its depth, if it holds `depth:k` or `common` and nothing beyond."""
+        return level_of(self.solution.beliefs, self.seat)
 
     @cached_property
     def depth(self) -> int:
         """The largest d for which it holds all that `depth:d` does, or `COMMON`."""
-        return depth_of(self.beliefs, self.seat)
+        return depth_of(self.beliefs, self.seat) if self.level is None else self.level
 
     @property
     def nodes(self) -> int:
@@ -70,6 +135,40 @@ class BeliefPolicy(Policy):
     @property
     def options(self) -> Actions:
         return self._options
+
+    @cached_property
+    def partners(self) -> Sequence[int]:
+        """The seats about which it keeps a record."""
+        return self.form.partners(self.seat)
+
+    @cached_property
+    def watched(self) -> Sequence[int]:
+        """The seats on which its payoff depends. Only they can surprise it."""
+        near = self.game.preferences[self.game.agents[self.seat]].neighbours(self.seat)
+        return self.partners if near is None else near
+
+    @cached_property
+    def lifetimes(self) -> Mapping[int, Indices]:
+        """For seats that can surprise it: the rounds that each option survives, or `UNSEEN`."""
+        lifetimes = {}
+        for other in self.watched:
+            descent, depth = self._taken_for(other)
+            if descent.changes and descent.changes[0] <= depth:
+                lasts = self.solved.lifetimes(other, descent.rounds - 1)
+                lifetimes[other] = np.where((lasts >= 0) & (lasts < depth), lasts, UNSEEN)
+        return lifetimes
+
+    @cached_property
+    def lifetime_rows(self) -> tuple[Marks, Marks]:
+        """For all seats' options in a row, the two lifetimes that `surprises` takes."""
+        counts = enumerate(self.game.option_counts)
+        lasts = [self.lifetimes.get(seat, np.full(count, UNSEEN)) for seat, count in counts]
+        at_first = self.scale.marks(np.concatenate(lasts))
+        if not (self.revises and self.revision.from_common):
+            return at_first, at_first
+        return at_first, self.scale.marks(np.concatenate(self.action_depths))
+
+    # How it chooses.
 
     def move_for(self, state: State, draw: float) -> int:
         if self.evenly is not None:
@@ -85,53 +184,206 @@ class BeliefPolicy(Policy):
             return self._mixed.actions_for(draws)
         return super().actions_for(draws)
 
+    def actions_after(self, draws: Floats, recall: Recall) -> Actions:
+        if not self.exact:
+            return super().actions_after(draws, recall)
+        chances = self._in_hindsight(recall(np.arange(len(draws))), len(draws))
+        return self._options[drawn_by_row(chances, draws)]
+
     def chances_at(self, state: State) -> Floats:
         if self.exact:
             return self._mixed.chances_at(state)
         return super().chances_at(state)
 
+    # What it makes of a round.
+
     def surprised_by(self, seen: Seen) -> bool:
-        return bool(self.allowing_depths(seen))
+        return any(lasts[seen[other]].max() < UNSEEN for other, lasts in self.lifetimes.items())
 
     def after(self, seen: Seen) -> "BeliefPolicy":
-        return self.revision.after(self, seen)
+        policy = self.revision.after(self, seen) if self.revises else self
+        if not self.history_length:
+            return policy
+        round_ = tuple(map(self._soundest, range(len(seen)), seen))
+        return policy._shared_recalling((*self.history, round_)[-self.history_length :])
 
     def impressions(self, actions: Actions, episodes: Indices) -> Impressions:
         rows = [lasts[actions[other, episodes]] for other, lasts in self.lifetimes.items()]
-        depths = np.array(rows, dtype=np.intp).reshape(-1, len(episodes))
-        surprised = np.asarray((depths >= 0).any(axis=0))
-        return self.revision.impressions(self, actions, episodes, surprised, depths)
+        surprises = np.array(rows, dtype=np.intp).reshape(-1, len(episodes))
+        surprised = np.asarray((surprises < UNSEEN).any(axis=0))
+        if self.history_length:
+            return Impressions(surprised, np.ones_like(surprised), actions[:, episodes])
+        if not (self.revises and self.revision.from_common):
+            return Impressions(surprised, surprised & np.bool_(self.revises), surprises)
+        rows = [self.action_depths[other][actions[other, episodes]] for other in self.partners]
+        lessons = np.array(rows, dtype=np.intp).reshape(-1, len(episodes))
+        return Impressions(surprised, np.asarray((lessons < UNSEEN).any(axis=0)), lessons)
 
-    def allowing_depths(self, seen: Seen) -> dict[int, int]:
-        """For each opponent that surprises it, the deepest belief that allows what was seen."""
-        depths = {other: lasts[seen[other]] for other, lasts in self.lifetimes.items()}
-        return {other: int(depth.max()) for other, depth in depths.items() if depth.min() >= 0}
+    def lessons(self, seen: Seen) -> PartnerDepths:
+        """What a round teaches. If only a part of a strategy showed, the deepest to fit counts."""
+        tables = self.action_depths if self.revision.from_common else self._surprising
+        return tuple(int(tables[other][seen[other]].max()) for other in self.partners)
 
-    def holding(self, graph: BeliefGraph, revision: Revision) -> "BeliefPolicy":
-        """The policy of the same agent, once it has come to hold another graph."""
-        dominance = self.solution.dominance
-        return BeliefPolicy(self.game, self.seat, graph, self.rule, revision, dominance)
+    def taught(self, lessons: PartnerDepths) -> "BeliefPolicy":
+        """The policy whose records have taken in these lessons."""
+        key = "taught", self.records.tobytes(), lessons
+        if (policy := self._later.get(key)) is None:
+            records = self.records.copy()
+            self.revision.note(records, self.scale.marks(lessons))
+            policy = self._keep(key, self.first.minded(records))
+        return policy
 
-    def minded(self, revision: Revision) -> "BeliefPolicy":
-        """The same play, with another state of mind. What is costly to work out is shared."""
-        shared = ["beliefs", "depth", "lifetimes", "action_depths"]
+    def minded(self, records: Marks) -> "BeliefPolicy":
+        """What a first policy has become, once it has these records."""
+        key = "minded", records.tobytes()
+        if (policy := self._later.get(key)) is None:
+            depths = self.scale.depths(self.revision.depths(records))
+            policy = self.doubting(tuple(depths.tolist()))
+            if not np.array_equal(records, policy.records):
+                policy = policy._twin()
+                policy.records = records
+            self._keep(key, policy)
+        return policy
+
+    def doubting(self, depths: PartnerDepths) -> "BeliefPolicy":
+        """What a first policy has become, once its records give these depths."""
+        if not self.revises or min(depths, default=UNSEEN) == UNSEEN:
+            return self
+        return self._later.get(depths) or self._keep(depths, RevisedPolicy(self, depths))
+
+    def likeness(self, depths: PartnerDepths) -> Hashable:
+        """A key for `doubting`, so that one policy can stand for all of a type that are like it.
+
+        They play alike, and have the same `level`, `depth` and `nodes`.
+        """
+        levels = self._levels_given(depths)
+        if levels is None or self.level is None or self.history_length:
+            return id(self), depths
+        if self._responder.is_symmetric:
+            return tuple(sorted(levels))
+        if len(self.watched) == len(levels) or (self._named and self._named.name == "anticipate"):
+            return self.seat, *levels
+        near = [levels[other - (other > self.seat)] for other in self.watched]
+        return self.seat, *near, min(levels), max(levels), nodes_taking_for(levels)
+
+    def recalling(self, history: Sequence[Seen]) -> "BeliefPolicy":
+        twin = self._twin()
+        twin.history = history
         if self.exact:
-            shared.append("_mixed")
-        for name in shared:
-            getattr(self, name)
-        twin = copy.copy(self)
-        twin.revision = revision
+            actions = np.array(history, dtype=np.intp).reshape(-1, len(self.game.agents)).T
+            chances = self._in_hindsight((np.zeros(len(history), dtype=np.intp), actions), 1)[0]
+            twin.probabilities = np.bincount(self._options, chances, len(self.probabilities))
+            twin._mixed = MixedPolicy(self.game, self.seat, twin.probabilities)
+            vars(twin).pop("bounds", None)
         return twin
+
+    def moved(self, first: "BeliefPolicy", places: Sequence[int]) -> "BeliefPolicy":
+        """The policy in another seat, whose first is `first`. Seat s has become `places[s]`.
+
+        Its history comes along if the two seats have the same actions.
+        """
+        policy = self.revision.moved(self, first, places) if self.revises else first
+        if not (self.history and self.solved.have_same_actions(self.seat, first.seat)):
+            return policy
+        return policy.recalling([[seen[place] for place in places] for seen in self.history])
+
+    @cached_property
+    def scale(self) -> DepthScale:
+        return DepthScale(self.game.option_counts)
+
+    @cached_property
+    def records(self) -> Marks:
+        """Its revision's, with a column for each of `partners`."""
+        return self.revision.blank((len(self.partners),), self.scale)
 
     @cached_property
     def action_depths(self) -> Sequence[Indices]:
         """By seat and option, the deepest of `depth:d` and `common` that allows it."""
-        return action_depths(self.solved, self.solution.dominance)
+        return action_depths(self.solved, self.dominance)
+
+    @cached_property
+    def _view(self) -> BeliefGraph:
+        return self._graph.minimised().view(self.seat)
+
+    @cached_property
+    def _responder(self) -> Responder:
+        return responder_for(self.solved, self.dominance)
+
+    @cached_property
+    def _later(self) -> dict[Hashable, "BeliefPolicy"]:
+        """The policies that have come from its first, which all of them share."""
+        return {} if self.first is self else self.first._later
+
+    @cached_property
+    def _descents(self) -> dict[int, Descent]:
+        """For a first policy, those of `_taken_for` that have been asked for."""
+        return {}
+
+    def _taken_for(self, other: int) -> tuple[Descent, int]:
+        """The descent of the node that stands for another seat, and the depth that cuts it."""
+        if other not in self._descents:
+            graph = self.solution.beliefs
+            node = int(graph.real[self.seat])
+            if node != NONE:
+                node = graph.edges.groups_by_agent[graph.edges.group[node]].get(other, NONE)
+            self._descents[other] = self._responder.descent(self.solution, other, node)
+        return self._descents[other], COMMON
+
+    def _levels_given(self, depths: PartnerDepths) -> Sequence[int] | None:
+        """For which level a first policy comes to take each other seat, if it does so for all."""
+        unwatched = len(self.game.agents) - 1 - len(depths)
+        if self.revision.from_common and not unwatched and UNSEEN not in depths:
+            return depths
+        if self.level is None or unwatched:
+            return None
+        below = one_shallower(self.level)
+        if self.revision.from_common:
+            return [below if depth == UNSEEN else depth for depth in depths]
+        return [min(depth, below) for depth in depths]
+
+    def _believed(self) -> Mapping[str, Actions]:
+        return self.solution.believed(self.seat)
+
+    @cached_property
+    def _surprising(self) -> Mapping[int, Indices]:
+        """`lifetimes` for all partners."""
+        counts = self.game.option_counts
+        never = {other: np.full(counts[other], UNSEEN) for other in self.partners}
+        return {**never, **self.lifetimes}
 
     @cached_property
     def _mixed(self) -> MixedPolicy:
         """Its play, where its rule has a name."""
         return MixedPolicy(self.game, self.seat, self.probabilities)
+
+    def _keep(self, key: Hashable, policy: "BeliefPolicy") -> "BeliefPolicy":
+        if len(self._later) > MOST_KEPT:
+            self._later.clear()
+        self._later[key] = policy
+        return policy
+
+    def _twin(self) -> "BeliefPolicy":
+        """A copy that shares what each round needs."""
+        self.lifetimes  # noqa: B018
+        return copy.copy(self)
+
+    def _shared_recalling(self, history: tuple[Seen, ...]) -> "BeliefPolicy":
+        """`recalling`, where agents that have seen the same share a policy if it has chances."""
+        if not self.exact:
+            return self.recalling(history)
+        key = "recalling", self.records.tobytes(), history
+        return self._later.get(key) or self._keep(key, self.recalling(history))
+
+    def _soundest(self, seat: int, fitting: int | Actions) -> int:
+        """One action for a history. Of several that fit, it is the deepest."""
+        if isinstance(fitting, np.ndarray) and fitting.ndim:
+            return int(fitting[self.action_depths[seat][fitting].argmax()])
+        return int(fitting)
+
+    def _in_hindsight(self, rounds: tuple[Indices, Actions], count: int) -> Floats:
+        assert self._named
+        precision = self._named.precision
+        return hindsight_chances(self.game, self.seat, self._options, precision, rounds, count)
 
     def _ask(self, state: State, draw: float) -> int:
         """Call a user's rule, and hold it to the rationalisable set."""
@@ -142,9 +394,10 @@ class BeliefPolicy(Policy):
             self.game,
             self.game.agents[self.seat],
             self._options[first:end] - span.start,
-            self.solution.believed(self.seat),
+            self._believed(),
             generator_for(draw),
             self.form.state_name(self.seat, state),
+            Deferred(lambda: [self._by_agent(seen) for seen in self.history]),
         )
         answer = self.rule(choice)
         place = action_index(answer, self.form.labels(self.seat, state))
@@ -156,19 +409,88 @@ class BeliefPolicy(Policy):
             )
         return place
 
+    def _by_agent(self, seen: Seen) -> Mapping[str, Any]:
+        """A round as a user's rule is shown it."""
+        seats = [seat for seat in sorted([self.seat, *self.partners]) if seen[seat] != UNTOLD]
+        played = self.solved.shown([0 if action == UNTOLD else action for action in seen])
+        return FrozenDict((self.game.agents[seat], played[seat]) for seat in seats)
+
+
+class RevisedPolicy(BeliefPolicy):
+    """A first policy whose records give a depth for at least one partner."""
+
+    def __init__(self, first: BeliefPolicy, depths: PartnerDepths) -> None:
+        vars(self).update((key, getattr(first, key)) for key in _INHERITED)
+        self._depths = dict(zip(self.partners, depths, strict=True))
+        self._levels = first._levels_given(depths)
+        responder = self._responder
+        taken = {other: self._taken_for(other) for other in self.watched}
+        in_common = self.revision.from_common and self._levels is not None
+        own = responder.kept(self.seat, taken, in_common)
+        self._options = responder.sets[own]
+        rule = self._named
+        if rule is None:
+            return
+        chosen: Chosen
+        if rule.name != "anticipate":
+            chosen = responder.chosen(self.seat, own, taken, rule)
+        elif in_common and self._levels:
+            chosen = responder.anticipating(self.seat, own, self._levels, rule.precision)
+        else:
+            chosen = choose_once(self.solved, self.solution, self.seat, rule)
+        self.probabilities, self.evenly = chosen
+
     @cached_property
-    def lifetimes(self) -> Mapping[int, Indices]:
-        """For opponents that matter: the rounds that each option survives, or -1 for all."""
-        graph = self.solution.beliefs
-        node = int(graph.real[self.seat])
-        if node < 0:
-            return {}
-        successors = graph.edges.of(node)
-        near = self.game.preferences[self.game.agents[self.seat]].neighbours(self.seat)
-        watched = successors if near is None else [other for other in near if other in successors]
-        lifetimes = {}
-        for other in watched:
-            rounds = self.solution.elimination_rounds(successors[other]) - 1
-            if rounds.max() >= 0:
-                lifetimes[other] = self.solved.lifetimes(other, rounds)
-        return lifetimes
+    def solution(self) -> Solution:
+        return shared_solution(self.game, self.beliefs, self.dominance)
+
+    @cached_property
+    def level(self) -> int | None:
+        if self._levels is None:
+            return level_of(self.beliefs, self.seat)
+        return self.depth if min(self._levels) == max(self._levels) else None
+
+    @cached_property
+    def depth(self) -> int:
+        if self._levels is None:
+            return depth_of(self.beliefs, self.seat)
+        return one_deeper(min(self._levels))
+
+    @property
+    def nodes(self) -> int:
+        return len(self.beliefs) if self._levels is None else nodes_taking_for(self._levels)
+
+    @cached_property
+    def _view(self) -> BeliefGraph:
+        doubts = tuple(pair for pair in self._depths.items() if pair[1] != UNSEEN)
+        return self.revision.revised(self.first, doubts)
+
+    def _taken_for(self, other: int) -> tuple[Descent, int]:
+        depth = self._depths.get(other, UNSEEN)
+        if self.revision.from_common and self._levels is not None:
+            return self._responder.in_common(other), self._levels[other - (other > self.seat)]
+        if self.revision.from_common and depth != UNSEEN:
+            return self._responder.in_common(other), depth
+        return self.first._taken_for(other)[0], depth
+
+    def _believed(self) -> Mapping[str, Actions]:
+        return self._sets_believed
+
+    @cached_property
+    def _sets_believed(self) -> Mapping[str, Actions]:
+        believed = {}
+        for other, agent in enumerate(self.game.agents):
+            if other != self.seat:
+                descent, depth = self._taken_for(other)
+                believed[agent] = descent.left_after(depth)
+        return FrozenDict(believed)
+
+
+# What a revised policy shares with its first.
+_INHERITED = (
+    *("game", "form", "solved", "seat", "partners", "watched", "scale", "dominance", "first"),
+    *("rule", "exact", "history_length", "revision", "revises", "turns_rational", "learns"),
+    *("_named", "_later", "_responder"),
+)
+# What a pickle does without, since it is shared with other agents.
+_WORKED_OUT = "_later", "_responder", "_descents"

@@ -6,6 +6,8 @@ from rbr_agents.agents.anticipation import anticipated
 from rbr_agents.beliefs.edges import NONE
 from rbr_agents.choice_rules.named import NamedRule
 from rbr_agents.forms.solved import Chosen, SolvedForm
+from rbr_agents.games.dominance import Actions
+from rbr_agents.games.game import utility_of
 from rbr_agents.solver.shared_solutions import shared_choice
 from rbr_agents.solver.solution import Solution
 
@@ -16,11 +18,19 @@ MOST_SEATS_SHARED = 8
 def choose(form: SolvedForm, solution: Solution, seat: int, rule: NamedRule) -> Chosen:
     """What a rule plays. For `anticipate`, the solution's graph must be minimal."""
     node = int(solution.beliefs.real[seat])
+    if rule.memory:
+        return before_any_round(form, seat, solution.indices(seat))
     if rule.name == "uniform" or (rule.name == "anticipate" and node == NONE):
         return form.even(seat, solution.indices(seat))
     if rule.name == "anticipate":
         return Chosen(anticipated(form, solution, rule.precision)[node])
     return form.by_rule(seat, solution.scene(seat), rule)
+
+
+def before_any_round(form: SolvedForm, seat: int, options: Actions) -> Chosen:
+    """What `hindsight` plays until it has seen a round. `evenly` is for play that cannot change."""
+    utility_of(form.game, form.game.agents[seat], 'the rule "hindsight"')
+    return Chosen(form.even(seat, options).probabilities)
 
 
 def choose_once(form: SolvedForm, solution: Solution, seat: int, rule: NamedRule) -> Chosen:

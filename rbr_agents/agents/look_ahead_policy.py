@@ -52,10 +52,12 @@ class LookAheadPolicy(Policy):
         check_rule(rule)
         if not isinstance(rule, str) or revision != "none":
             raise RBRError("look-ahead takes neither a rule of your own nor revision; drop it")
+        if parse_rule(rule).memory:
+            raise RBRError('the rule "hindsight" is for games in normal form; take another')
         if dominance == "mixed":
             raise RBRError("mixed dominance has no meaning on a tree; choose pure or weak")
         check_dominance(dominance)
-        self.beliefs = graph.minimised().view(seat)
+        self._view = graph.minimised().view(seat)
         self._rule = parse_rule(rule)
         self._dominance = dominance
         # One that plays uniformly whatever lies ahead need not look.
@@ -67,6 +69,10 @@ class LookAheadPolicy(Policy):
         self._has_warned = False
         if not self._blind:
             game.check_horizon(self._horizon)
+
+    @property
+    def beliefs(self) -> BeliefGraph:
+        return self._view
 
     @property
     def nodes(self) -> int:

@@ -7,12 +7,15 @@ and many members can share one. A policy learns by giving way to another.
 
 from abc import ABC, abstractmethod
 from bisect import bisect_right
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from rbr_agents.agents.histories import Recall, history_of
 from rbr_agents.array_types import Floats, Indices, Mask
+from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.forms import form_of, solved_form_of
 from rbr_agents.forms.form import Seen, State
 from rbr_agents.forms.solved import SolvedForm
@@ -47,6 +50,8 @@ class Policy(ABC):
     evenly: Actions | None = None
     # How it was taken, if it stands for an external player.
     description: str | None = None
+    # How many of the last rounds its rule is shown.
+    history_length = 0
 
     def __init__(self, game: Game, seat: int) -> None:
         self.game = game
@@ -88,6 +93,16 @@ class Policy(ABC):
     def hold(self, believer: "Policy") -> None:  # noqa: B027
         """`around` in place, for a policy that `begun` gave a memory. Only a guard has a use."""
 
+    def recalling(self, history: Sequence[Seen]) -> "Policy":
+        """The same player, with these as the rounds that its rule is shown."""
+        believer = self.believer
+        return self if believer is self else self.around(believer.recalling(history))
+
+    @property
+    def beliefs(self) -> BeliefGraph | None:
+        """The minimised part of its graph that the seat can reach, if it holds one."""
+        return None if self.believer is self else self.believer.beliefs
+
     @property
     def nodes(self) -> int:
         """The size of the minimised graph that it holds."""
@@ -114,6 +129,14 @@ class Policy(ABC):
     def actions_for(self, draws: Floats) -> Actions:
         """`move_for` in a table, for many draws."""
         return np.array([self.move_for(None, draw) for draw in draws.tolist()], dtype=np.intp)
+
+    def actions_after(self, draws: Floats, recall: Recall) -> Actions:
+        """`actions_for` players who each have a history of their own."""
+        actions = []
+        for player, draw in enumerate(draws.tolist()):
+            history = history_of(player, recall)
+            actions.append(self.recalling(history).move_for(None, draw))
+        return np.array(actions, dtype=np.intp)
 
     def chances_at(self, state: State) -> Floats:
         """The chance of each choice at a state. By default it is estimated by asking often."""

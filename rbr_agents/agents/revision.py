@@ -1,43 +1,37 @@
-"""How beliefs change with what an agent sees. Agents, bots, runs and environments all ask here.
+"""How beliefs change with what an agent sees. Agents, runs and simulations all ask here.
 
-A revision is an agent's state of mind between rounds, and never changes. After a round it gives
-the next policy, which holds the next revision.
+An agent that revises keeps a record about each partner, from which it reads a depth. A node that is
+truncated to depth d plays what it kept after round d, so the depth cuts some rounds short:
 
-Under `truncate`, an action that the beliefs rule out lowers the belief about that opponent to the
-deepest truncation that allows it. A node truncated to depth d plays what it kept after round d, so
-that depth is read off the rounds.
+- Under `truncate`, they are the rounds of the agent's first belief about the partner. An action
+  that surprises it lowers the depth to the deepest that allows the action.
+- Under `adapt`, they are the rounds of common belief. The depth is the least of the partner's last
+  few actions.
 
-Under `adapt`, each opponent is taken for the least depth of its last few actions.
+A `Revision` holds no state. It says how whole arrays of records move on, and one agent is just the
+smallest case. An array of records has a first axis of `rows`, and holds depths on a `DepthScale`.
 """
 
-import copy
 import inspect
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Protocol, Self, TypeVar
+from typing import Any, Protocol, Self, TypeVar, final
 
 import numpy as np
 
-from rbr_agents.agents.action_depths import UNSEEN
-from rbr_agents.agents.policies import Impressions
-from rbr_agents.arguments import whole_number
-from rbr_agents.array_types import Indices, Mask
+from rbr_agents.agents.action_depths import DepthScale, Marks
+from rbr_agents.arguments import flag, whole_number
 from rbr_agents.beliefs.depths import Depths, taking_for
 from rbr_agents.beliefs.graph import BeliefGraph
-from rbr_agents.errors import at, refuse_unknown, unknown
+from rbr_agents.choice_rules.named import MAX_MEMORY
+from rbr_agents.errors import RBRError, at, refuse_unknown, unknown
 from rbr_agents.formats.calls import parse_call
 from rbr_agents.forms.form import Seen
-from rbr_agents.games.dominance import Actions
 
-MAX_MEMORY = 1000
-# The policies that come from one first policy are kept for reuse, up to this many.
-MOST_KEPT = 50_000
-
-# For each of the last rounds, oldest first, the least depth that has been seen since it began.
-Record = tuple[int, ...]
+MAX_BYTES = 2**31
 
 
 class Believer(Protocol):
-    """As much of a `BeliefPolicy` as a revision needs."""
+    """As much of a `BeliefPolicy` as a revision needs. `records` has a column a partner."""
 
     seat: int
 
@@ -45,152 +39,113 @@ class Believer(Protocol):
     def beliefs(self) -> BeliefGraph: ...
 
     @property
-    def action_depths(self) -> Sequence[Indices]: ...
+    def partners(self) -> Sequence[int]: ...
 
-    def allowing_depths(self, seen: Seen) -> dict[int, int]: ...
+    @property
+    def records(self) -> Marks: ...
 
-    def holding(self, graph: BeliefGraph, revision: "Revision") -> Self: ...
+    def lessons(self, seen: Seen) -> tuple[int, ...]: ...
 
-    def minded(self, revision: "Revision") -> Self: ...
+    def taught(self, lessons: tuple[int, ...]) -> Self: ...
+
+    def minded(self, records: Marks) -> Self: ...
 
 
 B = TypeVar("B", bound=Believer)
 
 
 class Revision:
-    """The revision `none`, and the interface of all others."""
+    """The revision `none`, and the interface of all others.
+
+    Attributes:
+        learns: Whether it changes any beliefs.
+        rows: How many numbers a record has.
+        from_common: Whether a depth cuts short the rounds of common belief, and every action
+            teaches its own depth. Otherwise it cuts short those of the first belief, and only a
+            surprise teaches, namely the deepest truncation that allows it.
+        keeps_irrational: Whether an agent that begins without a real node stays so.
+        records_name: What checkpoints call its records.
+    """
 
     learns = False
-    # The opponents about whom the first beliefs have been changed, each with its depth.
-    doubts: Depths = ()
+    rows = 1
+    from_common = False
+    keeps_irrational = True
+    records_name = "truncated"
 
-    def after(self, policy: B, seen: Seen) -> B:
-        """The policy that follows `policy` after a round."""
-        return policy
+    def advanced(self, records: Marks, lessons: Marks) -> Marks:
+        """What records become if each is taught a depth. By default they keep the least."""
+        return np.minimum(records, lessons)
+
+    def depths(self, records: Marks) -> Marks:
+        """What records say. They may be those of the same revision with more rows."""
+        return np.asarray(records[-self.rows])
 
     def revised(self, first: Believer, doubts: Depths) -> BeliefGraph:
-        """What the first beliefs become under some doubts."""
+        """The graph that the first beliefs become, once some partners have these depths."""
         return first.beliefs
 
-    def moved(self, first: B, places: Sequence[int]) -> B:
-        """The policy in another seat, whose first is `first`. Seat s has become `places[s]`."""
-        return first
+    @final
+    def blank(self, shape: tuple[int, ...], scale: DepthScale) -> Marks:
+        """Records of nothing."""
+        size = self.rows * int(np.prod(shape)) * np.dtype(scale.dtype).itemsize
+        if size > MAX_BYTES:
+            raise RBRError(
+                f"what the players remember would take {size / 2**30:.1f} GiB, and the limit is "
+                f"{MAX_BYTES // 2**30}; take fewer of them, or a shorter memory"
+            )
+        return np.full((self.rows, *shape), scale.nothing, dtype=scale.dtype)
 
-    def impressions(
-        self,
-        policy: Believer,
-        actions: Actions,
-        episodes: Indices,
-        surprised: Mask,
-        depths: Indices,
-    ) -> Impressions:
-        """`Policy.impressions`. `depths` has `allowing_depths` by row, with -1 for no surprise."""
-        return Impressions(surprised, surprised & np.bool_(self.learns), depths)
+    @final
+    def note(self, records: Marks, lessons: Marks) -> None:
+        """Move records on in place. One that is taught nothing stays, so it never runs empty."""
+        is_taught = lessons != np.iinfo(records.dtype).max
+        np.copyto(records, self.advanced(records, lessons), where=is_taught)
+
+    @final
+    def after(self, policy: B, seen: Seen) -> B:
+        """The policy that follows `policy` after a round."""
+        return policy.taught(policy.lessons(seen))
+
+    @final
+    def moved(self, policy: Believer, first: B, places: Sequence[int]) -> B:
+        """`policy` in another seat, whose first is `first`. Seat s has become `places[s]`."""
+        columns = {places[other]: column for column, other in enumerate(policy.partners)}
+        records = first.records.copy()
+        for column, other in enumerate(first.partners):
+            if other in columns:
+                records[:, column] = policy.records[:, columns[other]]
+        return first.minded(records)
 
 
 class _Learning(Revision):
-    """Every later graph is worked out from the first, and policies are made only once."""
+    """A revision that changes beliefs."""
 
     learns = True
 
-    def __init__(self) -> None:
-        # All that come from one first policy share these. That policy is under the empty key.
-        self._by_doubts: dict[Depths, Any] = {}
-
-    def _with_doubts(self, policy: B, doubts: Depths) -> B:
-        """The policy that holds the first beliefs under these doubts."""
-        first = self._by_doubts.setdefault((), policy)
-        if doubts not in self._by_doubts:
-            if len(self._by_doubts) > MOST_KEPT:
-                self._by_doubts.clear()
-                self._by_doubts[()] = first
-            revision = copy.copy(self)
-            revision.doubts = doubts
-            self._by_doubts[doubts] = first.holding(self.revised(first, doubts), revision)
-        revised: B = self._by_doubts[doubts]
-        return revised
-
 
 class Truncation(_Learning):
-    """Truncating twice is truncating once, so the doubts are all that it needs to remember."""
-
-    def after(self, policy: B, seen: Seen) -> B:
-        lowered = policy.allowing_depths(seen)
-        if not lowered:
-            return policy
-        return self._with_doubts(policy, tuple(sorted((dict(self.doubts) | lowered).items())))
+    """Truncating twice is truncating once, so the least depth is all that it remembers."""
 
     def revised(self, first: Believer, doubts: Depths) -> BeliefGraph:
         return first.beliefs.doubting(first.seat, dict(doubts))
 
-    def moved(self, first: Any, places: Sequence[int]) -> Any:
-        doubts = sorted((places[other], depth) for other, depth in self.doubts)
-        return first.revision._with_doubts(first, tuple(doubts))
-
 
 class Adaptation(_Learning):
-    """It has a record for each opponent that it has seen move."""
+    """Row i of a record has the least depth of the partner's last `rows - i` actions."""
 
-    def __init__(self, memory: int = 3) -> None:
-        super().__init__()
-        self.memory = whole_number(memory, "memory", 1, MAX_MEMORY)
-        self._records: Mapping[int, Record] = {}
-        self._by_records: dict[tuple[tuple[int, Record], ...], Any] = {}
+    from_common = True
+    records_name = "ladder"
 
-    def __getstate__(self) -> dict[str, Any]:
-        """The policies that other agents have passed through are many, and quick to make again."""
-        return vars(self) | {"_by_records": {}}
+    def __init__(self, memory: int = 3, keep_irrational: bool = False) -> None:
+        self.rows = whole_number(memory, "memory", 1, MAX_MEMORY)
+        self.keeps_irrational = flag(keep_irrational, "keep_irrational")
 
-    def __copy__(self) -> Self:
-        twin = object.__new__(type(self))
-        vars(twin).update(vars(self))
-        return twin
-
-    def after(self, policy: B, seen: Seen) -> B:
-        records = dict(self._records)
-        for other, depths in enumerate(policy.action_depths):
-            if other == policy.seat:
-                continue
-            # Where only a part of a strategy showed, the deepest that fits it counts.
-            depth = int(depths[seen[other]].max())
-            if depth != UNSEEN:
-                earlier = records.get(other, (depth,) * self.memory)[1:]
-                records[other] = (*(min(least, depth) for least in earlier), depth)
-        return self._with_records(policy, records)
+    def advanced(self, records: Marks, lessons: Marks) -> Marks:
+        return np.concatenate([np.minimum(records[1:], lessons), lessons[None]])
 
     def revised(self, first: Believer, doubts: Depths) -> BeliefGraph:
         return taking_for(first.beliefs, first.seat, doubts)
-
-    def moved(self, first: Any, places: Sequence[int]) -> Any:
-        records = {places[other]: record for other, record in self._records.items()}
-        return first.revision._with_records(first, records)
-
-    def impressions(
-        self,
-        policy: Believer,
-        actions: Actions,
-        episodes: Indices,
-        surprised: Mask,
-        depths: Indices,
-    ) -> Impressions:
-        tables = enumerate(policy.action_depths)
-        seen = [table[actions[other, episodes]] for other, table in tables if other != policy.seat]
-        lessons = np.array(seen, dtype=np.intp).reshape(-1, len(episodes))
-        return Impressions(surprised, np.asarray((lessons != UNSEEN).any(axis=0)), lessons)
-
-    def _with_records(self, policy: B, records: Mapping[int, Record]) -> B:
-        if not records:
-            return policy
-        key = tuple(sorted(records.items()))
-        if key not in self._by_records:
-            if len(self._by_records) > MOST_KEPT:
-                self._by_records.clear()
-            revision = copy.copy(self)
-            revision._records = records
-            revision.doubts = tuple((other, record[0]) for other, record in key)
-            self._by_records[key] = self._with_doubts(policy, revision.doubts).minded(revision)
-        revised: B = self._by_records[key]
-        return revised
 
 
 REVISIONS: Mapping[str, Callable[..., Revision]] = {
@@ -200,10 +155,8 @@ REVISIONS: Mapping[str, Callable[..., Revision]] = {
 }
 
 
-def revision_for(given: str | Revision) -> Revision:
-    """The revision that a text such as `adapt(memory=3)` names, before the first round."""
-    if isinstance(given, Revision):
-        return given
+def revision_for(given: Any) -> Revision:
+    """The revision that a text such as `adapt(memory=3)` names."""
     name = given.partition("(")[0].strip() if isinstance(given, str) else None
     if name not in REVISIONS:
         raise unknown("revision", given, REVISIONS)
@@ -214,3 +167,23 @@ def revision_for(given: str | Revision) -> Revision:
         known = list(inspect.signature(REVISIONS[name]).parameters)
         refuse_unknown("parameter", sorted(parameters), known)
         return REVISIONS[name](**parameters)
+
+
+def surprises(held: Marks, at_first: Marks, revised: Marks) -> Marks:
+    """For each action that was seen, the deepest truncation that allows it, if it is a surprise.
+
+    Args:
+        held: What the record about the partner says.
+        at_first: How many rounds the action survives under the first belief about the partner.
+        revised: How many it survives of the rounds that the record cuts short.
+    """
+    nothing = np.iinfo(held.dtype).max
+    return np.where(held == nothing, at_first, np.where(revised < held, revised, nothing))
+
+
+def turning_rational(fact: str) -> str:
+    """The note that `adapt` does not leave an irrational agent so."""
+    return (
+        f"{fact}, but an agent that adapts is rational once it has seen a move; "
+        "adapt(keep_irrational=true) prevents that"
+    )

@@ -4,7 +4,7 @@ A node's depth is the largest d for which it holds all that `depth:d` does. That
 least depth of its partners, where a missing edge has depth 0.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -52,14 +52,59 @@ def depth_of(graph: BeliefGraph, seat: int) -> int:
     return 0 if node == NONE else node_depths(graph)[node]
 
 
-def is_level(view: BeliefGraph) -> bool:
-    """Whether one seat's view is that of `depth:k` or `common`, and holds nothing beyond."""
-    depths = node_depths(view)
-    for node, depth in enumerate(depths):
-        successors = view.edges.of(node).values()
-        if depth != COMMON and any(depths[successor] != depth - 1 for successor in successors):
-            return False
-    return True
+@lru_cache(maxsize=256)
+def node_levels(graph: BeliefGraph) -> list[int | None]:
+    """The depth of each node that holds `depth:k` or `common` and nothing beyond, and else None."""
+    depths = node_depths(graph)
+    levels: list[int | None] = [None] * len(graph)
+    for node in sorted(range(len(graph)), key=depths.__getitem__):
+        successors = graph.edges.of(node).values()
+        below = depths[node] - 1
+        if depths[node] == COMMON or all(levels[successor] == below for successor in successors):
+            levels[node] = depths[node]
+    return levels
+
+
+def level_of(graph: BeliefGraph, seat: int) -> int | None:
+    """`node_levels` for a seat's real node, or 0 if it has none."""
+    node = int(graph.real[seat])
+    return 0 if node == NONE else node_levels(graph)[node]
+
+
+def one_deeper(depth: int) -> int:
+    """The depth of an agent whose shallowest partner has this depth."""
+    return min(depth + 1, COMMON)
+
+
+def one_shallower(level: int) -> int:
+    """The depth for which `depth:k` or `common` takes every partner."""
+    return level if level in (0, COMMON) else level - 1
+
+
+def nodes_taking_for(depths: Sequence[int]) -> int:
+    """The size of the minimised view of a rational agent that takes all others for these depths.
+
+    Beside its own node, the view has the deepest partners' nodes. One level below are the nodes of
+    those whom they think about, and from two levels below, of everyone. Common belief has a node
+    for everyone too.
+
+    >>> nodes_taking_for([2, 0]), nodes_taking_for([COMMON, COMMON])
+    (4, 3)
+    """
+    agents = len(depths) + 1
+    finite = [depth for depth in depths if depth != COMMON]
+    if not finite:
+        return agents
+    deepest = max(finite)
+    if agents == 2:
+        return 1 + deepest
+    count = 1 if len(finite) == len(depths) else 1 + agents
+    tops = finite.count(deepest)
+    if deepest >= 1:
+        count += tops
+    if deepest >= 2:
+        count += (deepest - 1) * agents - (tops == 1)
+    return count
 
 
 def taking_for(view: BeliefGraph, seat: int, depths: Depths) -> BeliefGraph:

@@ -3,7 +3,7 @@
 import click
 
 from rbr_agents.beliefs.inline import FORMS
-from rbr_agents.choice_rules.named import RULES
+from rbr_agents.choice_rules.named import ALL_RULES
 from rbr_agents.cli import options, output
 from rbr_agents.files import read_text
 from rbr_agents.formats.shipped import shipped_beliefs
@@ -23,7 +23,7 @@ def command(as_json: bool) -> None:
         "scenarios": shipped_questions(),
         "games": _games(),
         "beliefs": FORMS | _graphs(),
-        "rules": RULES,
+        "rules": ALL_RULES,
         "strategies": {
             name: (model.__doc__ or "").partition("\n")[0] for name, model in MODELS.items()
         },

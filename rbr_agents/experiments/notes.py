@@ -8,6 +8,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from rbr_agents.agents.revision import revision_for, turning_rational
+from rbr_agents.choice_rules.named import looks_back
 from rbr_agents.errors import listed, shown, warn
 from rbr_agents.frameworks.registry import repetitions_of, rules_behind
 from rbr_agents.population.evolution_settings import Evolution
@@ -35,6 +37,7 @@ def simulation_notes(scenario: Scenario) -> list[str]:
     """What a simulation through time leaves out."""
     settings = scenario.simulation
     notes = _unused_of_the_game(scenario) + _unused_evolution(scenario, "a simulation")
+    notes += _turning_rational(scenario)
     if not settings.mutation:  # With it, a type may appear later.
         notes += _unused_among_individuals(scenario)
     if scenario.episodes != DEFAULT_EPISODES:
@@ -128,9 +131,30 @@ def _unused_by_all(scenario: Scenario) -> list[str]:
             f"revision changes no play of {listed(revising)}, since an episode has only one "
             "round; raise rounds"
         )
+    looking_back = [
+        shown(agent_type.name) for agent_type in scenario.population if looks_back(agent_type.rule)
+    ]
+    if looking_back and scenario.rounds == 1:
+        notes.append(
+            f"the rule of {listed(looking_back)} has no earlier round to look back at, since an "
+            "episode has only one; raise rounds"
+        )
+    if scenario.rounds > 1:
+        notes += _turning_rational(scenario)
     if scenario.simulation != SimulationSettings():
         notes.append('the [simulation] table is not used here; it is for "rbr simulate"')
     return notes + _unused_of_the_game(scenario)
+
+
+def _turning_rational(scenario: Scenario) -> list[str]:
+    """The note on types whose irrational members do not stay so."""
+    names = [
+        shown(bound_type.agent_type.name)
+        for bound_type in scenario.bound_types
+        if not revision_for(bound_type.agent_type.revision).keeps_irrational
+        and bound_type.has_irrational_members
+    ]
+    return [turning_rational(f"members of {listed(names)} may begin irrational")] if names else []
 
 
 def _unused_of_the_game(scenario: Scenario) -> list[str]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from rbr_agents.array_types import Floats
 from rbr_agents.choice_rules.in_tables import expected
+from rbr_agents.choice_rules.named import history_length
 from rbr_agents.games.game import Game
 from rbr_agents.games.preferences import TablePreference
 from rbr_agents.population.bound_types import BoundType
@@ -79,10 +80,11 @@ def is_exact(scenario: Scenario) -> bool:
     """Whether every type's mean payoff can be worked out without playing."""
     if not scenario.form.pays_its_table(scenario.engine):
         return False
-    revises = scenario.rounds > 1 and any(
-        agent_type.revision != "none" for agent_type in scenario.population
+    learns = scenario.rounds > 1 and any(
+        agent_type.revision != "none" or history_length(agent_type.rule)
+        for agent_type in scenario.population
     )
-    return not revises and all(bound_type.exact for bound_type in scenario.bound_types)
+    return not learns and all(bound_type.exact for bound_type in scenario.bound_types)
 
 
 def entrants(scenario: Scenario, needed_by: str) -> list[list[int]]:

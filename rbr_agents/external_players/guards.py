@@ -37,6 +37,7 @@ class Guard(Policy):
         self._believer = believer
         self.learns = believer.learns or proposer.learns
         self.description = proposer.description
+        self.history_length = believer.history_length
         self._relatives: dict[Policy, Guard] = {believer: self}
 
     def __getstate__(self) -> dict[str, Any]:

@@ -185,6 +185,14 @@ class Form(ABC):
         """The places of some moves that lead to a state, unless the state is a framework's own."""
         return ()
 
+    def partners(self, seat: int) -> Sequence[int]:
+        """The seats whose play a seat keeps track of, in order."""
+        return [other for other in range(len(self.game.agents)) if other != seat]
+
+    def have_same_actions(self, seat: int, other: int) -> bool:
+        """Whether what one seat played could be taken for the other's play."""
+        return seat == other
+
     def listed(self, options: Actions) -> Actions:
         """Those of a seat's options that a user would count."""
         return options

@@ -62,6 +62,9 @@ class TableForm(SolvedForm):
     def labels(self, seat: int, state: State) -> Sequence[str]:
         return self.game.actions[self.game.agents[seat]]
 
+    def have_same_actions(self, seat: int, other: int) -> bool:
+        return self.labels(seat, None) == self.labels(other, None)
+
     def seen(self, played: Sequence[Any], observer: int) -> Seen:
         """The observer may leave out its own action."""
         actions = []

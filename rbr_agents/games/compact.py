@@ -217,6 +217,12 @@ class Aggregative(CompactPreference):
             return own, others - self._totals[0]
         return own, self._totals.searchsorted(others)
 
+    def span(self, seat: int, actions: Actions) -> tuple[int, int] | None:
+        """The least and the greatest value of some actions, if they have every value between."""
+        values = np.unique(self._array(seat)[actions])
+        low, high = int(values[0]), int(values[-1])
+        return (low, high) if high - low + 1 == len(values) else None
+
     def _array(self, seat: int) -> NDArray[np.int64]:
         return self._arrays[self._values[seat]]
 

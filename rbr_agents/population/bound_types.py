@@ -108,6 +108,14 @@ class BoundType:
         return self._draw is not None
 
     @property
+    def has_irrational_members(self) -> bool:
+        """Whether some of its members hold beliefs, and are known to lack a real node."""
+        if self.graph is None:
+            return self._depths is not None or 0 < self._nodes_each < len(self.game.agents)
+        seats = self.seats if self.viewpoint is None else [self.viewpoint]
+        return bool((self.graph.real[seats] < 0).any())
+
+    @property
     def exact(self) -> bool:
         """Whether its chances of each action in a first round are known without playing."""
         if not all(policy.exact for policy in self.players.values()):

@@ -5,10 +5,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from rbr_agents.agents.belief_policy import BeliefPolicy
 from rbr_agents.array_types import Floats, Indices
 from rbr_agents.runs.episodes import Round, Simulator
-from rbr_agents.runs.tally import KEPT, SERIES, Tally, objectives_apart, payoff_units
+from rbr_agents.runs.tally import SERIES, Tally, objectives_apart, payoff_units
 from rbr_agents.runs.vetoes import vetoes_by_type
 from rbr_agents.statistics.means import Sums, moments
 from rbr_agents.statistics.pools import group_counts, group_sums
@@ -49,7 +48,7 @@ class Counting:
                 vetoes += vetoes_by_type(round_.vetoes, types, self._kinds)
         revised = Counter[tuple[int, int]]()
         if scenario.watches:
-            revised = self._revisions(types, round_.after)
+            revised = round_.learners.final_beliefs()
         sums, pool = self._payoff_sums(types, totals, round_.variants)
         by_round = np.array(series).reshape(-1, self._kinds, len(SERIES))
         return Tally(counts, allowed, sums, by_round, revised, pool, vetoes)
@@ -96,16 +95,3 @@ class Counting:
         columns = np.ones(types.shape), first, np.asarray(round_.surprised), left, nodes
         totals = [np.bincount(types.ravel(), column.ravel(), self._kinds) for column in columns]
         return np.array(totals, float).T
-
-    def _revisions(self, types: Indices, policies: Indices) -> Counter[tuple[int, int]]:
-        """A tally's `revised`, from the policies in which the episodes ended."""
-        revised = Counter[tuple[int, int]]()
-        for policy, cells in self._simulator.index.groups(policies):
-            believer = policy.believer
-            if isinstance(believer, BeliefPolicy) and believer.learns:
-                kind = int(types.flat[cells[0]])
-                doubts = believer.revision.doubts
-                revised[kind, KEPT] += len(cells) * (len(types) - 1 - len(doubts))
-                for _, depth in doubts:
-                    revised[kind, depth] += len(cells)
-        return +revised

@@ -12,6 +12,7 @@ from rbr_agents.forms.form import Batch, Played
 from rbr_agents.population.draws import Purpose, draws
 from rbr_agents.population.matching import Seating
 from rbr_agents.population.scenario import Scenario
+from rbr_agents.runs.learners import Learners
 from rbr_agents.runs.line_up import LineUp, SeatedPlayer
 from rbr_agents.runs.policy_index import PolicyIndex
 from rbr_agents.runs.vetoes import vetoes_in
@@ -30,15 +31,15 @@ def unheard(count: int) -> None:
 class Round(NamedTuple):
     """One round of a batch.
 
-    `policies` and `after` are numbers in the index, from before and after the round. `surprised`
-    needs a scenario that watches, and `variants` a type whose members differ. `vetoes` needs a
-    guarded type, and is as `vetoes_in` gives it.
+    `policies` are numbers in the index, and `learners` have taken the round in. `surprised` needs a
+    scenario that watches, and `variants` a type whose members differ. `vetoes` needs a guarded
+    type, and is as `vetoes_in` gives it.
     """
 
     number: int
     played: Played
     policies: Indices
-    after: Indices
+    learners: Learners
     surprised: Mask | None
     variants: Indices | None
     vetoes: Floats | None
@@ -68,17 +69,20 @@ class Simulator:
         if any(bound_type.varies for bound_type in scenario.bound_types):
             variants = scenario.matching.variants(seating, self._traits(episodes))
         numbers = self.index.opening(seating.types, variants, scenario.watches)
-        line_up = LineUp(self.index, numbers, self._guests(episodes, seating))
+        learners = Learners(self.index, numbers, seating.types)
+        line_up = LineUp(self.index, numbers, self._guests(episodes, seating), learners.past)
 
         def report(round_: int, count: int) -> None:
             progress((round_ * len(episodes) + count) // scenario.rounds)
 
         for round_ in range(scenario.rounds):
-            before = line_up.numbers
+            if round_:
+                line_up.numbers = learners.numbers()
             played = self.play_round(episodes, round_, line_up, partial(report, round_))
             vetoes = vetoes_in(line_up, played, scenario.form) if scenario.guards else None
-            surprised = line_up.observe(played, scenario.watches)
-            yield Round(round_, played, before, line_up.numbers, surprised, variants, vetoes)
+            line_up.tell_guests(played)
+            surprised = learners.observe(played.actions) if scenario.watches else None
+            yield Round(round_, played, line_up.numbers, learners, surprised, variants, vetoes)
             report(round_ + 1, 0)
 
     def play_round(

@@ -3,12 +3,15 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from rbr_agents.agents.histories import Past, history_of
 from rbr_agents.agents.policies import Policy
 from rbr_agents.array_types import Floats, Indices, Mask
 from rbr_agents.errors import at
 from rbr_agents.forms.form import Mover, Played, Seen, State
 from rbr_agents.games.dominance import Actions
-from rbr_agents.runs.policy_index import PolicyIndex
+from rbr_agents.runs.policy_index import PolicyIndex, recall_of
 
 
 class SeatedPlayer(NamedTuple):
@@ -44,11 +47,17 @@ class LineUp:
         index: The policies.
         numbers: Each player's number in the index.
         guests: By seat and episode, those who play by a memory of their own instead.
+        past: What the players remember, for the rules that look back.
     """
 
     def __init__(
-        self, index: PolicyIndex, numbers: Indices, guests: Mapping[tuple[int, int], SeatedPlayer]
+        self,
+        index: PolicyIndex,
+        numbers: Indices,
+        guests: Mapping[tuple[int, int], SeatedPlayer],
+        past: Past,
     ) -> None:
+        self._past = past
         self.index = index
         self.numbers = numbers
         self.guests = guests
@@ -61,7 +70,7 @@ class LineUp:
         return [self._mover((seat, episode)) for seat in range(len(self.numbers))]
 
     def actions(self, draws: Floats) -> Actions:
-        actions = self.index.choose(self.numbers, draws)
+        actions = self.index.choose(self.numbers, draws, self._past)
         for place, guest in self.guests.items():
             if not guest.unfolds:
                 actions[place] = self._mover(place).move_for(None, draws[place])
@@ -73,18 +82,17 @@ class LineUp:
     def running_chances(self) -> tuple[Floats, Indices] | None:
         return self.index.running_chances(self.numbers)
 
-    def observe(self, played: Played, watched: bool) -> Mask | None:
-        """Show everyone a round. Where beliefs are `watched`, revise them and mark surprises."""
+    def tell_guests(self, played: Played) -> None:
+        """Show a round to those who have a memory of their own."""
         for (_, episode), guest in self.guests.items():
             guest.see(played.actions[:, episode].tolist())
-        if not watched:
-            return None
-        surprised, self.numbers = self.index.observe(self.numbers, played.actions)
-        return surprised
 
     def _mover(self, place: tuple[int, int]) -> Mover:
         """A guarded player keeps its own memory, but its beliefs are those that the index has."""
         listed = self.index.policies[self.numbers[place]]
+        if listed.history_length:
+            recall = recall_of(self._past, listed, np.array([place[1]]))
+            listed = listed.recalling(history_of(0, recall))
         if place not in self.guests:
             return listed
         seated = self.guests[place]

@@ -3,10 +3,13 @@
 Arrays have a row a seat and a column an episode.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
 
+from rbr_agents.agents.action_depths import UNSEEN
+from rbr_agents.agents.belief_policy import BeliefPolicy
+from rbr_agents.agents.histories import Past, Recall
 from rbr_agents.agents.policies import Policy
 from rbr_agents.array_types import Floats, Indices, Mask
 from rbr_agents.games.dominance import Actions
@@ -19,10 +22,13 @@ class PolicyIndex:
         self.policies: list[Policy] = []
         # Whether some policy does not play evenly over a set of actions.
         self.uneven = False
+        # The most rounds that any policy's rule is shown.
+        self.history_length = 0
         self._exact = True
         self._bound_types = bound_types
         self._seed = seed
         self._numbers: dict[int, int] = {}
+        self._alike: dict[Hashable, int] = {}
         self._even = _EvenPlays()
         self._running = _RunningChances()
         self._sizes: Indices = np.zeros((2, 0), dtype=np.intp)
@@ -41,6 +47,7 @@ class PolicyIndex:
             self._even.add(policy.evenly)
             self.uneven |= policy.evenly is None
             self._exact &= policy.exact
+            self.history_length = max(self.history_length, policy.history_length)
         return number
 
     def opening(self, types: Indices, variants: Indices | None, watched: bool) -> Indices:
@@ -67,12 +74,17 @@ class PolicyIndex:
         numbers[varying] = np.array(met, dtype=np.intp)[places]
         return numbers
 
-    def choose(self, numbers: Indices, draws: Floats) -> Actions:
+    def choose(self, numbers: Indices, draws: Floats, past: Past | None = None) -> Actions:
         """Everyone's action in a table, except for those with a memory of their own."""
         actions, sizes = self._even.choose(numbers, draws)
         if self.uneven:
             for policy, cells in self.groups(numbers, sizes == 0):
-                if not policy.has_memory:
+                if policy.has_memory:
+                    continue
+                if past and policy.history_length:
+                    recall = recall_of(past, policy, cells % numbers.shape[1])
+                    actions.flat[cells] = policy.actions_after(draws.take(cells), recall)
+                else:
                     actions.flat[cells] = policy.actions_for(draws.take(cells))
         return actions
 
@@ -104,6 +116,27 @@ class PolicyIndex:
             after.flat[cells[moved]] = revised[places.ravel()]
         return surprised, after
 
+    def revised(self, first: Policy, type_number: int, depths: Indices) -> Indices:
+        """The policies that stand for `first`, by number, under each column of partners' depths.
+
+        Each plays as `first` then would, but may hold another graph of the same size and depth.
+        """
+        believer = first.believer
+        assert isinstance(believer, BeliefPolicy)
+        self.number(first)  # The index keeps it alive, so that its `id` stays its own.
+        # A guard's play depends on its player too, who may differ from seat to seat.
+        may_share = first is believer
+        distinct, places = distinct_columns(depths)
+        numbers = []
+        for column in map(tuple, distinct.T.tolist()):
+            key: Hashable = id(first), column
+            if may_share and min(column, default=UNSEEN) != UNSEEN:
+                key = type_number, believer.likeness(column)
+            if key not in self._alike:
+                self._alike[key] = self.number(first.around(believer.doubting(column)))
+            numbers.append(self._alike[key])
+        return np.array(numbers, dtype=np.intp).take(places)
+
     def sizes(self) -> Indices:
         """Two rows, with a column a policy: how many options it has left, and how many nodes."""
         new = self.policies[self._sizes.shape[1] :]
@@ -130,6 +163,21 @@ class PolicyIndex:
             members = variants[seats, episodes]
             fewer[seats, episodes] = bound_type.lookalikes(members, seats, self._seed)
         return fewer
+
+
+def distinct_columns(table: Indices) -> tuple[Indices, Indices]:
+    """Each column once, in order, and the place of each among those. NumPy's way is far slower."""
+    order = np.lexsort(table[::-1]) if len(table) else np.arange(table.shape[1])
+    ordered = table[:, order]
+    is_new = np.append(True, (ordered[:, 1:] != ordered[:, :-1]).any(axis=0))
+    places = np.empty_like(order)
+    places[order] = np.cumsum(is_new) - 1
+    return ordered[:, is_new], places
+
+
+def recall_of(past: Past, policy: Policy, episodes: Indices) -> Recall:
+    """What those remember who hold a policy in these episodes."""
+    return lambda players: past(policy.seat, episodes[players], policy.history_length)
 
 
 class _EvenPlays:

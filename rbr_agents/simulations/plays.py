@@ -4,16 +4,23 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rbr_agents.agents.action_depths import DepthScale, Marks, action_depths
+from rbr_agents.agents.histories import Recalled
+from rbr_agents.agents.revision import surprises
 from rbr_agents.array_types import Floats, Indices
+from rbr_agents.choice_rules.named import history_length
 from rbr_agents.errors import at
 from rbr_agents.external_players.guards import Guard
 from rbr_agents.external_players.policies import FrameworkPolicy
+from rbr_agents.forms import solved_form_of
 from rbr_agents.forms.form import Batch, Played, Seen
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.runs.episodes import unheard
 from rbr_agents.runs.line_up import LineUp, SeatedPlayer
-from rbr_agents.simulations.held_policies import NO_DEPTH, HeldPolicies
-from rbr_agents.simulations.memories import Memories
+from rbr_agents.simulations.belief_names import NO_DEPTH, BeliefNames
+from rbr_agents.simulations.chronicle import Chronicle
+from rbr_agents.simulations.held_policies import HeldPolicies
+from rbr_agents.simulations.memories import Ledger, Memories
 from rbr_agents.simulations.neighbourhood import Encounters, Neighbourhood
 
 # So many plays at once stay in the processor's cache. Changing it changes the results for a seed.
@@ -64,9 +71,13 @@ class Stage:
         self._seats = len(scenario.game.agents)
         self.recognises = scenario.simulation.recognise and neighbourhood.link_count > 0
         links = neighbourhood.link_count if self.recognises else 0
-        self.memories = Memories(scenario.bound_types, neighbourhood.size + links)
-        self.names: list[str] = []
-        self.held = HeldPolicies(scenario, self.memories.dtype, self.names)
+        self._scale = DepthScale(scenario.game.option_counts)
+        self.memories = Memories(scenario.bound_types, neighbourhood.size + links, self._scale)
+        self._depths = [self._action_depths(ledger) for ledger in self.memories.ledgers]
+        longest = max(history_length(agent_type.rule) for agent_type in scenario.population)
+        self.chronicle = Chronicle(scenario.form, longest)
+        self.names = BeliefNames()
+        self.held = HeldPolicies(scenario, self._scale, self.names)
         with at(f"the {scenario.engine} engine"):
             self._engine = scenario.form.engine(scenario.engine)
         self._has_memory = np.array([bound.has_memory for bound in scenario.bound_types])
@@ -81,10 +92,10 @@ class Stage:
     def begin(self, types: Indices, members: Indices) -> Step:
         """A step in which nothing has been played yet, by individuals who are these members."""
         if len(self.held.index.policies) > MOST_POLICIES:
-            self.held = HeldPolicies(self._scenario, self.memories.dtype, self.names)
+            self.held = HeldPolicies(self._scenario, self._scale, self.names)
         size = len(types)
         self._members = members
-        self._codes = self.memories.codes(types, slice(size))
+        self._own_records = self.memories.held(types, slice(size))
         return Step(
             types=types.copy(),
             plays=np.zeros(size, dtype=np.intp),
@@ -108,12 +119,16 @@ class Stage:
         types = step.types.take(people)
         records = self.records(people)
         if self.recognises:
-            codes = [self.memories.codes(types, about) for about in records]
+            self._said = [self.memories.held(types, about) for about in records]
         else:
-            codes = [self._codes.take(people)]
-        seats = np.arange(self._seats)[:, None]
-        numbers = self.held.numbers(self._members.take(people), seats, codes)
-        line_up = LineUp(self.held.index, numbers, self._guests_among(people, types, rng))
+            self._said = [self._own_records.take(people)]
+        self._firsts = self.held.firsts(self._members.take(people), np.arange(self._seats)[:, None])
+        numbers = self.held.numbers(self._firsts, self._said)
+
+        def past(seat: int, encounters: Indices, length: int) -> Recalled:
+            return self.chronicle.recalled(seat, people[seat, encounters], length)
+
+        line_up = LineUp(self.held.index, numbers, self._guests_among(people, types, rng), past)
         batch = Batch(
             line_up, lambda width: rng.random((width, count)), lambda: rng.random((count,)), unheard
         )
@@ -132,6 +147,7 @@ class Stage:
     def end(self) -> None:
         """Everyone revises from all that it saw."""
         self.memories.revise()
+        self.chronicle.end_step()
         for guest, seen in self._to_tell:
             guest.see(seen)
         self._to_tell = []
@@ -158,7 +174,7 @@ class Stage:
         if len(played.payoffs):
             np.add.at(step.payoffs, everyone, played.payoffs[0].ravel())
         if self._scenario.simulation.cost:
-            np.add.at(step.nodes, everyone, self.held.traits[:, 2].take(numbers).ravel())
+            np.add.at(step.nodes, everyone, self.held.index.sizes()[1].take(numbers).ravel())
         offsets = types * self.held.starts[-1] + self.held.starts[:-1, None]
         np.add.at(step.counts.ravel(), self._scenario.form.counted(played, offsets), 1)
 
@@ -175,22 +191,36 @@ class Stage:
                 self._to_tell.append((guest, seen))
         if not self._scenario.form.is_solved:
             return
-        memories = self.memories
+        self.chronicle.note(people, played.actions)
         options = played.actions + self.held.starts[:-1, None]
-        rows = line_up.numbers * self.held.starts[-1]
+        rows = self._firsts * self.held.starts[-1]
         surprised = np.zeros(people.shape, dtype=bool)
         for seat in range(self._seats):
             for partner, about in enumerate(records):
-                other = partner + (partner >= seat)
-                allowing = self.held.allowing.take(rows[seat] + options[other])
-                surprised[seat] |= allowing != memories.nothing
-                if len(memories.truncating):
-                    truncates = memories.truncates.take(step.types.take(people[seat]))
-                    np.minimum.at(memories.truncating, about[seat][truncates], allowing[truncates])
-                for ladder in memories.ladders:
-                    depths = ladder.depths[seat][other].take(played.actions[other])
-                    np.minimum.at(ladder.seen, about[seat], depths)
+                seen = options[partner + (partner >= seat)]
+                cells = rows[seat] + seen
+                said = self._said[partner if self.recognises else 0][seat]
+                allowing = surprises(said, *(table.take(cells) for table in self.held.lifetimes))
+                surprised[seat] |= allowing != self._scale.nothing
+                for ledger, depths in zip(self.memories.ledgers, self._depths, strict=True):
+                    if ledger.revision.from_common:
+                        np.minimum.at(ledger.lessons, about[seat], depths[seat].take(seen))
+                    else:
+                        reads = ledger.readers.take(step.types.take(people[seat]))
+                        np.minimum.at(ledger.lessons, about[seat][reads], allowing[reads])
         np.add.at(step.surprises, people[surprised], 1)
+
+    def _action_depths(self, ledger: Ledger) -> list[Marks]:
+        """By the observer's seat, the depths of all seats' options in a row, if they teach."""
+        if not ledger.revision.from_common:
+            return []
+        judge = ledger.judge
+        games = [judge.game_in(seat) for seat in range(self._seats)]
+        rows = {}
+        for key, game in {id(game): game for game in games}.items():
+            depths = action_depths(solved_form_of(game, "revision"), judge.dominance)
+            rows[key] = self._scale.marks(np.concatenate(depths))
+        return [rows[id(game)] for game in games]
 
     def _guests_among(
         self, people: Indices, types: Indices, rng: "np.random.Generator"

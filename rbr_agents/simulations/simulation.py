@@ -106,7 +106,7 @@ class Simulation(FixedSettings):
         or else of the last one that it joined.
         """
         policies = self._world.policies_of(self._number(individual))
-        views = [getattr(policy, "beliefs", None) for policy in policies]
+        views = [policy.beliefs for policy in policies]
         graphs = [view for view in views if view is not None]
         return BeliefGraph.union(graphs).minimised() if graphs else None
 

@@ -15,9 +15,9 @@ from rbr_agents.array_types import Floats, Indices, Mask
 from rbr_agents.beliefs.depths import COMMON
 from rbr_agents.population.draws import Purpose
 from rbr_agents.population.scenario import Scenario
+from rbr_agents.simulations.belief_names import NO_DEPTH
 from rbr_agents.simulations.checks import lasting_individuals
 from rbr_agents.simulations.course import Course
-from rbr_agents.simulations.held_policies import NO_DEPTH
 from rbr_agents.simulations.maps import layout_of
 from rbr_agents.simulations.neighbourhood import Encounters, Neighbourhood
 from rbr_agents.simulations.plays import IDLE, Stage, Step
@@ -88,14 +88,15 @@ class World:
     def held_traits(self, people: Indices) -> Indices:
         """For each of them, the `traits` of the policy that it holds in its usual seat."""
         seats = self._usual_seats(people)
-        numbers = self.stage.held.numbers(self.members(people), seats, self._codes(people, seats))
+        firsts = self.stage.held.firsts(self.members(people), seats)
+        numbers = self.stage.held.numbers(firsts, self._codes(people, seats))
         return self.stage.held.traits[numbers]
 
     def policies_of(self, individual: int) -> list[Policy]:
         """What it holds in each seat that it may take, or in its last company if that matters."""
         people = np.array([individual])
         usual = self._usual_seats(people)
-        codes = [code.item() for code in self._codes(people, usual)]
+        codes = np.concatenate(self._codes(people, usual))
         seats = self.scenario.bound_types[self.types[individual]].seats
         if self.stage.recognises and self.company[usual, individual] == individual:
             seats = usual.tolist()
@@ -111,7 +112,12 @@ class World:
         """All that `restore` needs, unless users' own players take part."""
         names = np.array(self.stage.names, dtype=str)
         ours = {"types": self.types, "company": self.company, "names": names}
-        return ours | self.stage.memories.arrays() | self.course.arrays()
+        return (
+            ours
+            | self.stage.memories.arrays()
+            | self.stage.chronicle.arrays()
+            | self.course.arrays()
+        )
 
     def can_restore(self, state: Arrays) -> bool:
         """Whether the beliefs that it has numbered have the same numbers in a state of its run."""
@@ -123,8 +129,8 @@ class World:
         self.types[:] = state["types"]
         self.company[:] = state["company"]
         self.stage.names[:] = state["names"].tolist()
-        for name, array in self.stage.memories.arrays().items():
-            array[:] = state[name]
+        self.stage.memories.restore(state)
+        self.stage.chronicle.restore(state)
         self.course.restore(state)
 
     def last_columns(self) -> dict[str, Any]:
@@ -174,13 +180,13 @@ class World:
         """What their records say of their partners, who are strangers without a last company."""
         types = self.types[people]
         if not self.stage.recognises:
-            return [self.stage.memories.codes(types, people)]
+            return [self.stage.memories.held(types, people)]
         company = self.company[:, people]
         company = np.where(company == IDLE, people, company)
         columns = np.arange(len(people))
         records = [about[seats, columns] for about in self.stage.records(company)]
         mine = company[seats, columns] == people
-        return [self.stage.memories.codes(types, np.where(mine, at, people)) for at in records]
+        return [self.stage.memories.held(types, np.where(mine, at, people)) for at in records]
 
     def _encounters(self, rng: "np.random.Generator") -> Iterator[Encounters]:
         """Everyone starts one. They come in batches."""

@@ -1,12 +1,16 @@
+import operator
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import paper
 import rbr_agents as rbr
 from generators import as_naive, generators, random_game, random_graph
+from rbr_agents.agents import revision as revisions
 
 DEEP = 6
 
@@ -96,6 +100,7 @@ def naive_depth(game, seat, option, **keys):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:this agent is irrational")
 @given(generators, st.integers(2, 3), st.integers(1, 3), st.sampled_from(["pure", "weak"]))
 def test_an_adapting_agent_takes_each_partner_for_its_least_recent_depth(
     rng, agents, memory, dominance
@@ -214,3 +219,90 @@ def test_an_encounter_is_of_one_game_whatever_the_preferences():
     )
     with pytest.raises(rbr.RBRError, match="different games"):
         rbr.encounter(selfish, rbr.RBRAgent(other, 0))
+
+
+def assert_plays_as_on_its_graph(agent, rule, dominance):
+    plain = rbr.RBRAgent(agent.game, agent.seat, agent.beliefs, rule=rule, dominance=dominance)
+    assert agent.rationalisable == plain.rationalisable
+    assert agent.probabilities == pytest.approx(plain.probabilities)
+    assert agent.policy.nodes == len(plain.beliefs)
+    assert (agent.depth, agent.policy.level) == (plain.depth, plain.policy.level)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:this agent is irrational", "ignore:these beliefs are the view")
+@settings(max_examples=60)
+@given(
+    generators,
+    st.sampled_from(["adapt(memory=2)", "truncate"]),
+    st.sampled_from(["pure", "weak", "mixed"]),
+    st.sampled_from(["uniform", "maximin", "best_response(precision=3)", "anticipate"]),
+    st.sampled_from(["guess(players=9,high=12)", "ring(players=15)", "travellers(high=7)", None]),
+)
+def test_a_revised_agent_plays_as_if_its_graph_were_solved(rng, revision, dominance, rule, name):
+    game = rbr.load_game(name) if name else random_game(rng, 3, "utility")[0]
+    start = rng.choice(["common", "depth:3", "irrational"]) if name else random_graph(rng, 3)[0]
+    agent = rbr.RBRAgent(game, 0, start, rule=rule, revision=revision, dominance=dominance)
+    for _ in range(3):
+        agent.observe([int(rng.integers(rng.integers(size) + 1)) for size in game.shape])
+        assert_plays_as_on_its_graph(agent, rule, dominance)
+
+
+def test_adapting_builds_no_graph_until_one_is_asked_for(monkeypatch):
+    monkeypatch.setattr(revisions, "taking_for", lambda *_: pytest.fail("a graph was built"))
+    types = [rbr.AgentType("adapt", "depth:1", revision="adapt"), rbr.AgentType("wild", "depth:0")]
+    scenario = rbr.Scenario("guess(players=9,high=20)", types, rounds=3, episodes=5)
+    assert rbr.run(scenario).types["adapt"].learning.nodes[-1] > 9
+    town = rbr.Scenario(scenario.game, types, individuals=16, network="lattice(neighbours=8)")
+    assert len(rbr.simulate(town, 3, recognise=True).beliefs) > 2
+
+
+def test_an_irrational_agent_that_adapts_turns_rational_with_a_note_unless_it_is_kept():
+    game = "guess(players=2,high=100)"
+    with pytest.warns(rbr.RBRWarning, match="keep_irrational=true"):
+        cured = rbr.RBRAgent(game, 0, "irrational", revision="adapt")
+    kept = rbr.RBRAgent(game, 0, "irrational", revision="adapt(keep_irrational=true)")
+    for agent in (cured, kept):
+        agent.observe({"player_1": "20"})
+    assert (cured.depth, kept.depth) == (5, 0)
+
+    def crowd(revision):
+        types = [rbr.AgentType("crowd", "poisson(mean=1.5)", revision=revision)]
+        return rbr.simulate(rbr.Scenario(game, types, individuals=200), 3).beliefs["depth:0"]
+
+    with pytest.warns(rbr.RBRWarning, match='members of "crowd" may begin irrational'):
+        assert crowd("adapt")[-1] == 0
+    shares = crowd("adapt(keep_irrational=true)")
+    assert shares[-1] == shares[0] > 0.1
+
+
+def test_a_new_revision_acts_in_agents_runs_and_simulations(monkeypatch):
+    class Latest(revisions.Adaptation):
+        """Whatever its memory, it goes by the last action alone."""
+
+        def advanced(self, records, lessons):
+            return np.broadcast_to(lessons, records.shape)
+
+    monkeypatch.setitem(revisions.REVISIONS, "latest", Latest)
+
+    def played(revision):
+        agent = rbr.RBRAgent("guess(players=2)", 0, revision=revision)
+        for guess in ("10", "1"):
+            agent.observe({"player_1": guess})
+        types = [rbr.AgentType("a", "common", revision=revision), rbr.AgentType("b", "depth:0")]
+        run = rbr.run(rbr.Scenario(agent.game, types, rounds=4, episodes=30))
+        simulation = rbr.simulate(rbr.Scenario(agent.game, types, individuals=30), 4)
+        return agent.depth, run.types["a"].actions, simulation.series
+
+    latest = played("latest(memory=3)")
+    assert latest == played("adapt(memory=1)")
+    assert all(map(operator.ne, latest, played("adapt(memory=3)")))
+
+
+def test_an_agent_that_has_learnt_can_be_pickled():
+    agent = rbr.RBRAgent("guess", 0, "depth:1", rule="hindsight", revision="adapt", seed=0)
+    agent.observe([0, 3, 5])
+    twin = pickle.loads(pickle.dumps(agent))
+    for each in (agent, twin):
+        each.observe([0, 1, 0])
+    assert (twin.depth, twin.act()) == (agent.depth, agent.act())

@@ -152,6 +152,7 @@ def test_the_arrays_do_what_a_plain_loop_over_agents_does(seed, seats, recognise
             assert after.surprised.tolist() == pytest.approx(surprises / plays)
 
 
+@pytest.mark.filterwarnings("ignore:members of .* may begin irrational")
 @pytest.mark.parametrize("memory", [1, 3])
 @pytest.mark.parametrize("game", ["guess(players=3,high=30)", "travellers(low=2,high=9)"])
 def test_when_all_adapt_play_ends_inside_the_set_of_common_belief(game, memory):

@@ -4,7 +4,7 @@ import io
 import os
 import textwrap
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from rbr_agents.errors import at, shown, warn
@@ -112,6 +113,17 @@ def label_actions(axes: Axes, labels: Sequence[str]) -> None:
     if longest * len(ticks) > 27:
         slant = {"rotation": 45, "ha": "right"}
     axes.set_xticks(ticks, [short(labels[tick], 22) for tick in ticks], **slant)
+
+
+def cut_legend(
+    handles: Iterable[Any], labels: Sequence[str], most: int
+) -> tuple[list[Any], list[str]]:
+    """A legend's first `most` entries, and then one that says how many are left out."""
+    handles = list(handles)
+    if len(labels) <= most + 1:
+        return handles, list(labels)
+    rest = f"and {len(labels) - most:,} more"
+    return [*handles[:most], Patch(visible=False)], [*labels[:most], rest]
 
 
 def headed(figure: Figure, heading: Heading) -> None:

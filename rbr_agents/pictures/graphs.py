@@ -1,8 +1,8 @@
 """The picture of a belief graph: real nodes solid, imagined ones dashed, one colour an agent."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -17,12 +17,15 @@ from rbr_agents.errors import RBRError, at
 from rbr_agents.files import PLOT_EXTENSIONS, extension, write_bytes
 from rbr_agents.labels import printable, short
 from rbr_agents.pictures import layout
-from rbr_agents.pictures.canvas import Target, canvas, colours, rendered
+from rbr_agents.pictures.canvas import Target, canvas, colours, cut_legend, rendered
 
 MOST_NODES = 150
 MOST_EDGES = 1000
 RADIUS = 0.3
 MARGIN = 0.6
+# The room beside an edge that bends out past the nodes.
+EDGE_MARGIN = 0.15
+MOST_IN_LEGEND = 30
 
 
 class Diagram(NamedTuple):
@@ -93,37 +96,53 @@ def _figure(graph: Diagram, path: Target) -> Figure:
     network.add_nodes_from(range(len(graph.names)))
     network.add_edges_from(graph.edges().tolist())
     points = layout.positions(network, graph.labels.tolist())
-    low = points.min(axis=0, initial=0) - MARGIN
-    high = points.max(axis=0, initial=0) + MARGIN
+    bends = {
+        (source, target): layout.bend(points, source, target, RADIUS)
+        for source, target in network.edges
+        if source < target or not network.has_edge(target, source)
+    }
+    low, high = _extent(points, bends)
     palette = colours(len(graph.agents))
-    key = _key(graph, palette)
+    handles, labels = _key(graph, palette)
     width, height = high - low
-    with canvas(width + 2.3, max(height, 0.23 * len(key) + 0.3), path) as figure:
+    with canvas(width + 2.3, max(height, 0.23 * len(labels) + 0.3), path) as figure:
         figure.set_layout_engine("none")
         total_width, total_height = figure.get_size_inches()
         # One unit is one inch, so circles stay round and arrows end on their rims.
         axes = figure.add_axes((0, 0, width / total_width, 1))
         axes.set(xlim=(low[0], high[0]), ylim=(high[1] - total_height, high[1]))
         axes.set_axis_off()
-        for source, target in network.edges:
-            if not network.has_edge(target, source):
-                _arrow(axes, points, source, target, "-|>", palette[graph.labels[source]])
-            elif source < target:
-                _arrow(axes, points, source, target, "<|-|>", "0.25")
+        for (source, target), bend in bends.items():
+            ends = points[[source, target]]
+            if network.has_edge(target, source):
+                _arrow(axes, ends, bend, "<|-|>", "0.25")
+            else:
+                _arrow(axes, ends, bend, "-|>", palette[graph.labels[source]])
         for node, point in enumerate(points):
             _node(axes, graph, node, point, palette[graph.labels[node]])
         if not len(graph.names):
             axes.text(0, 0, "no nodes", ha="center", va="center")
-        figure.legend(handles=key, loc="upper right", frameon=False, fontsize=9)
+        figure.legend(handles, labels, loc="upper right", frameon=False, fontsize=9)
     return figure
 
 
-def _arrow(axes: Axes, points: Floats, source: int, target: int, heads: str, colour: str) -> None:
+def _extent(points: Floats, bends: Mapping[tuple[int, int], float]) -> tuple[Floats, Floats]:
+    """The lower and upper corners of a box that holds every node, and all of every edge."""
+    low = points.min(axis=0, initial=0) - MARGIN
+    high = points.max(axis=0, initial=0) + MARGIN
+    for (source, target), bend in bends.items():
+        curve = layout.curve(points[source], points[target], bend)
+        low = np.minimum(low, curve.min(axis=0) - EDGE_MARGIN)
+        high = np.maximum(high, curve.max(axis=0) + EDGE_MARGIN)
+    return low, high
+
+
+def _arrow(axes: Axes, ends: Floats, bend: float, heads: str, colour: str) -> None:
     arrow = FancyArrowPatch(
-        tuple(points[source]),
-        tuple(points[target]),
+        tuple(ends[0]),
+        tuple(ends[1]),
         arrowstyle=heads,
-        connectionstyle=f"arc3,rad={layout.bend(points, source, target, RADIUS)}",
+        connectionstyle=f"arc3,rad={bend}",
         shrinkA=72 * RADIUS + 1,
         shrinkB=72 * RADIUS + 1,
         mutation_scale=14,
@@ -154,17 +173,16 @@ def _broken(text: str) -> list[str]:
     return [text or " "]
 
 
-def _key(graph: Diagram, palette: list[str]) -> list[Patch | Line2D]:
-    """The entries of the legend. A space comes first, or Matplotlib would hide `_name`."""
-    agents = []
-    for agent, colour, real_node in zip(graph.agents, palette, graph.real.tolist(), strict=True):
-        label = f" {short(agent, 14)}"
-        if real_node < 0:
-            label += " (no real node)"
-        agents.append(Patch(color=colour, label=label))
-    return [
-        *agents[:30],
-        Line2D([], [], color="0.25", lw=2, label=" real"),
-        Line2D([], [], color="0.25", lw=2, ls="dashed", label=" imagined"),
-        Line2D([], [], color="0.25", marker=r">", markevery=[-1], label=" believes rational"),
-    ]
+def _key(graph: Diagram, palette: list[str]) -> tuple[list[Any], list[str]]:
+    """The legend's handles and labels. A space comes first, or Matplotlib would hide `_name`."""
+    names = []
+    for agent, real_node in zip(graph.agents, graph.real.tolist(), strict=True):
+        names.append(f" {short(agent, 14)}" + (" (no real node)" if real_node < 0 else ""))
+    patches = [Patch(color=colour) for colour in palette[: MOST_IN_LEGEND + 1]]
+    handles, labels = cut_legend(patches, names, MOST_IN_LEGEND)
+    lines = {
+        " real": Line2D([], [], color="0.25", lw=2),
+        " imagined": Line2D([], [], color="0.25", lw=2, ls="dashed"),
+        " believes rational": Line2D([], [], color="0.25", marker=r">", markevery=[-1]),
+    }
+    return [*handles, *lines.values()], [*labels, *lines]

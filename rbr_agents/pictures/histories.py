@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from rbr_agents.labels import short
-from rbr_agents.pictures.canvas import Heading, Target, canvas, colours, headed
+from rbr_agents.pictures.canvas import Heading, Target, canvas, colours, cut_legend, headed
 from rbr_agents.pictures.maps import Film, depth_colour, show_maps
 
 MOST_BANDS = 16
@@ -66,7 +66,7 @@ def _lines(axes: Axes, history: PlottedHistory, measure: str, title: str) -> Non
                 steps, means - margins, means + margins, color=colour, alpha=0.2, lw=0
             )
     axes.grid(color="0.92")
-    _finish(axes, title, lines[:MOST_IN_LEGEND], list(history.series)[:MOST_IN_LEGEND])
+    _finish(axes, title, *cut_legend(lines, list(history.series), MOST_IN_LEGEND))
 
 
 def _bands(axes: Axes, shares: Shares, palette: Sequence[Any], title: str) -> None:

@@ -33,18 +33,21 @@ def positions(network: Any, labels: list[int]) -> Floats:
 
 def bend(points: Floats, source: int, target: int, radius: float) -> float:
     """The least curvature, in Matplotlib's `arc3` terms, that keeps an edge off other nodes."""
-    start = points[source]
-    end = points[target]
     others = np.delete(points, [source, target], axis=0)
-    along = np.linspace(0, 1, 25)[:, None]
-    across = np.array([end[1] - start[1], start[0] - end[0]])
 
     def clearance(curvature: float) -> float:
-        curve = start + along * (end - start) + 2 * along * (1 - along) * curvature * across
-        distance = np.linalg.norm(curve[:, None] - others, axis=-1).min(initial=np.inf)
+        passed = curve(points[source], points[target], curvature)
+        distance = np.linalg.norm(passed[:, None] - others, axis=-1).min(initial=np.inf)
         return float(min(distance, 1.35 * radius))
 
     return max(CURVATURES, key=clearance)
+
+
+def curve(start: Floats, end: Floats, curvature: float) -> Floats:
+    """Points along an edge as Matplotlib bends it."""
+    along = np.linspace(0, 1, 25)[:, None]
+    across = np.array([end[1] - start[1], start[0] - end[0]])
+    return np.asarray(start + along * (end - start) + 2 * along * (1 - along) * curvature * across)
 
 
 def _layered(part: Any, labels: list[int]) -> dict[int, Any]:

@@ -96,7 +96,10 @@ def show_maps(film: Film, colourings: Sequence[str], panels: Any) -> Callable[[i
         entries = legend if step == 1 else [*legend[:-1:step], legend[-1]]
         handles = [Patch(facecolor=colour, edgecolor="0.7") for _, colour in entries]
         labels = [short(name, 20) for name, _ in entries]
-        axes.legend(handles, labels, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+        title = f"{len(entries)} of {len(legend):,} colours" if step > 1 else None
+        axes.legend(
+            handles, labels, title=title, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False
+        )
         axes.set_xlabel(textwrap.fill(film.note, 45), fontsize=8, color="0.35")
 
     def show(frame: int) -> None:

@@ -20,6 +20,7 @@ from rbr_agents.pictures.canvas import (
     Target,
     canvas,
     colours,
+    cut_legend,
     headed,
     label_actions,
 )
@@ -30,6 +31,7 @@ MOST_OBJECTIVES = 4
 MOST_SEAT_GROUPS = 3
 MOST_GRIDS = 6
 MOST_STATES = 14
+MOST_IN_LEGEND = 11
 
 
 class TypeRow(NamedTuple):
@@ -207,7 +209,8 @@ def _by_round(figure: Any, types: Mapping[str, TypeRow]) -> None:
         axes.grid(color="0.9")
     row[0].yaxis.set_major_formatter(PercentFormatter(1))
     names = [short(name, 24) for name in lines]
-    row[-1].legend(lines.values(), names, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+    entries = cut_legend(lines.values(), names, MOST_IN_LEGEND)
+    row[-1].legend(*entries, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
 
 
 def _seat_groups(actions: Mapping[str, tuple[str, ...]]) -> dict[tuple[str, ...], list[str]]:

@@ -7,9 +7,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from rbr_agents.labels import short
-from rbr_agents.pictures.canvas import BESIDE, Heading, Target, canvas, colours, headed
+from rbr_agents.pictures.canvas import BESIDE, Heading, Target, canvas, colours, cut_legend, headed
 
 MOST_PANELS = 4
+MOST_IN_LEGEND = 59
 
 
 def draw(
@@ -24,7 +25,7 @@ def draw(
     names = list(dict.fromkeys(name for paths in shown.values() for name in paths))
     palette = dict(zip(names, colours(len(names)), strict=True))
     bands: dict[str, Any] = {}
-    height = max(4.2, 1.5 + 0.23 * min(len(names), 60))
+    height = max(4.2, 1.5 + 0.23 * min(len(names), MOST_IN_LEGEND + 1))
     with canvas(6 + 3 * len(shown), height, path) as figure:
         panels = figure.subplots(1, len(shown), sharey=True, squeeze=False)[0]
         for axes, (population, paths) in zip(panels, shown.items(), strict=True):
@@ -39,7 +40,7 @@ def draw(
         # The first type's band is the lowest, so the legend runs backwards.
         handles = [bands[name] for name in reversed(names)]
         labels = [_label(name, beliefs.get(name, name)) for name in reversed(names)]
-        figure.legend(handles, labels, loc=BESIDE, frameon=False)
+        figure.legend(*cut_legend(handles, labels, MOST_IN_LEGEND), loc=BESIDE, frameon=False)
         headed(figure, heading)
     return figure
 

@@ -8,7 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from rbr_agents.labels import short
-from rbr_agents.pictures.canvas import BESIDE, Heading, Target, canvas, colours, headed
+from rbr_agents.pictures.canvas import BESIDE, Heading, Target, canvas, colours, cut_legend, headed
+
+MOST_IN_LEGEND = 16
 
 
 def draw(
@@ -31,6 +33,7 @@ def draw(
         axes.set_title(title)
         if title.startswith("Share"):
             axes.yaxis.set_major_formatter(PercentFormatter(1))
-        figure.legend(drawn, [short(name, 36) for name in lines], loc=BESIDE, frameon=False)
+        entries = cut_legend(drawn, [short(name, 36) for name in lines], MOST_IN_LEGEND)
+        figure.legend(*entries, loc=BESIDE, frameon=False)
         headed(figure, heading)
     return figure

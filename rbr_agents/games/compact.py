@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from rbr_agents.arguments import whole_number
+from rbr_agents.arguments import seat_number, whole_number
 from rbr_agents.array_types import Floats, Mask
 from rbr_agents.errors import RBRError, blaming, shown
 from rbr_agents.games.dominance import Actions, Mixtures, Scene
@@ -83,16 +83,24 @@ class Network(CompactPreference):
 
     Args:
         shape: Every seat's number of actions.
-        seats: The positions of the seats that matter.
+        seats: The seats that matter, by position or, with `agents`, by name.
         preference: Of any kind, with one axis for each of `seats`, in that order.
+        agents: The names of all the seats.
 
     Raises:
         RBRError: If the preference does not fit those seats.
     """
 
-    def __init__(self, shape: Sequence[int], seats: Iterable[int], preference: Preference) -> None:
+    def __init__(
+        self,
+        shape: Sequence[int],
+        seats: Iterable[str | int],
+        preference: Preference,
+        *,
+        agents: Sequence[str] | None = None,
+    ) -> None:
         self._shape = tuple(shape)
-        self.seats = tuple(whole_number(seat, "a seat", least=0) for seat in seats)
+        self.seats = tuple(_position(seat, agents) for seat in seats)
         self.layout = self.seats
         if len(set(self.seats)) < len(self.seats) or max(self.seats, default=0) >= len(shape):
             raise RBRError(f"seats must be distinct numbers below {len(shape)}, not {self.seats}")
@@ -134,6 +142,7 @@ class Aggregative(CompactPreference):
         denominator: Divides the table exactly.
         tolerance: The largest difference between binary floats that still counts as a tie. The
             default is 1e-12 of the largest payoff.
+        agents: The names of all the seats, so that `seat` may be a name.
 
     Raises:
         RBRError: If the values are not whole, the sums span too much, or `payoff` fails.
@@ -146,9 +155,10 @@ class Aggregative(CompactPreference):
         values: Sequence[Iterable[int]],
         payoff: Callable[[Any, Any], Any],
         *,
-        seat: int | None = None,
+        seat: str | int | None = None,
         denominator: int = 1,
         tolerance: float | None = None,
+        agents: Sequence[str] | None = None,
     ) -> None:
         # Thousands of seats may share one list, which is then checked once.
         given = {id(listed): listed for listed in values}
@@ -157,9 +167,10 @@ class Aggregative(CompactPreference):
         if not self._values or not all(self._values):
             raise RBRError("every seat needs at least one value")
         self._anonymous = len(set(checked.values())) == 1
-        if not self._anonymous and seat not in range(len(values)):
+        position = 0 if self._anonymous or seat is None else _position(seat, agents)
+        if not self._anonymous and (seat is None or position >= len(values)):
             raise RBRError("the seats' values differ, so say which seat this preference is for")
-        self._seat = 0 if self._anonymous or seat is None else seat
+        self._seat = position
         self.layout = self._values, self._seat
         self._shape = tuple(map(len, self._values))
         self._arrays = {listed: np.array(listed) for listed in checked.values()}
@@ -234,6 +245,15 @@ class Aggregative(CompactPreference):
                 group = groups.setdefault((id(values), id(play)), [values, play, 0])
                 group[2] += 1
         return [(self._arrays[values], play, count) for values, play, count in groups.values()]
+
+
+def _position(seat: str | int, agents: Sequence[str] | None) -> int:
+    """A preference is made before its game, so it knows the seats' names only if it is told."""
+    if agents is not None:
+        return seat_number(seat, agents)
+    if isinstance(seat, str):
+        raise RBRError(f"to name the seat {shown(seat)}, give all the seats' names as agents=")
+    return whole_number(seat, "a seat", least=0)
 
 
 def _whole_values(values: Iterable[int]) -> tuple[int, ...]:

@@ -153,8 +153,9 @@ class Verdicts(Displayed):
     surely_kept: Mapping[str, tuple[str, ...]]
     undecided: Mapping[str, tuple[str, ...]]
 
-    def of(self, agent: str, strategy: str) -> str:
+    def of(self, agent: str | int, strategy: str) -> str:
         """One verdict in words."""
+        agent = self.game.agents[seat_number(agent, self.game.agents)]
         if strategy in self.dropped[agent]:
             return f"dropped in round {self.dropped[agent][strategy]}"
         if strategy in self.undecided[agent]:

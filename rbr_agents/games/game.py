@@ -283,7 +283,7 @@ class Game(Displayed):
         """This game, but paying what `material` pays. `stated` tells how its seats value that."""
         return self.altered(_material=material, _stated=FrozenDict(stated))
 
-    def plan(self, seat: int, probabilities: Floats) -> Floats:
+    def plan(self, seat: str | int, probabilities: Floats) -> Floats:
         """A seat's play, in a form in which payoffs are linear.
 
         In a table that is the probabilities as they are. On a tree it is a realisation plan.

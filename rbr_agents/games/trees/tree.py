@@ -152,9 +152,9 @@ class Tree(Game):
         states = self.states[seat_number(seat, self.agents)]
         return states.moves(states.number(state))
 
-    def first_nodes(self, seat: int) -> Indices:
+    def first_nodes(self, seat: str | int) -> Indices:
         """For each information state of a seat, the first node that belongs to it."""
-        return self._first_nodes[seat]
+        return self._first_nodes[seat_number(seat, self.agents)]
 
     @cached_property
     def _first_nodes(self) -> list[Indices]:
@@ -172,8 +172,8 @@ class Tree(Game):
         seats = range(len(self.agents))
         return np.array([self.nodes.last_sequence(seat)[self.nodes.leaves] for seat in seats])
 
-    def plan(self, seat: int, probabilities: Floats) -> Floats:
-        return self.states[seat].along(np.multiply, probabilities)
+    def plan(self, seat: str | int, probabilities: Floats) -> Floats:
+        return self.states[seat_number(seat, self.agents)].along(np.multiply, probabilities)
 
     def expected_payoffs(self, seat: str | int, mixtures: Mixtures) -> Floats:
         """What each sequence of `seat` adds to its payoff, against the others' `plan`s."""

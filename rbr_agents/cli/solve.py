@@ -132,7 +132,7 @@ def command(
     if isinstance(loaded, EmpiricalGame) and solution.dominance == "pure":
         _note_undecided(loaded.undecided(solution.beliefs), as_json)
     elif not solution.beliefs_matter:
-        output.note(no_difference(loaded, solution.dominance), as_json)
+        output.note(no_difference(loaded, solution.dominance, "--dominance weak"), as_json)
     if plot is not None:
         output.note(f"Saved the plot to {plot}", as_json)
 

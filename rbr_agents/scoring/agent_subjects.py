@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from rbr_agents.agents.agent import Player
-from rbr_agents.errors import RBRError
+from rbr_agents.errors import RBRError, option
 from rbr_agents.external_players.policies import policies_of, untried_policy
 from rbr_agents.frameworks.players import ExternalPlayer, Kind, classify, takes
 from rbr_agents.games.game import Game
@@ -29,7 +29,8 @@ def classify_subject(subject: Any, framework: str | None) -> ExternalPlayer | No
     if player.kind is Kind.CLASS and not _makes_agents(subject):
         raise RBRError(
             "the agent must be made as agent(game, seat, rng), or answer as agent(question); for "
-            "one that makes an OpenSpiel bot or a PettingZoo policy, give --framework"
+            "one that makes an OpenSpiel bot or a PettingZoo policy, give "
+            + option("framework", ...)
         )
     return player
 

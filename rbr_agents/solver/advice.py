@@ -10,7 +10,7 @@ from rbr_agents.solver.solving import solve
 LARGEST_TRIED = 20_000_000
 
 
-def no_difference(game: Game, dominance: str, weak: str = "--dominance weak") -> str:
+def no_difference(game: Game, dominance: str, weak: str) -> str:
     """That nothing is dominated, and what weak dominance or the tree would remove.
 
     `weak` is how the user asks for weak dominance.

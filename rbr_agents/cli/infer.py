@@ -78,7 +78,10 @@ def command(
     **given: Any,
 ) -> None:
     """Infer the beliefs behind recorded choices."""
+    from rbr_agents.inference.findings import WARNING_OPENING  # SciPy is slow to import.
+
     options.check_extension(scenario, EXTENSIONS)
+    output.leave_warning_to_result(WARNING_OPENING, as_json)
     with output.users_code(no_code), counting("steps of the fit") as progress:
         result = rbr.infer(
             choices, beliefs or None, game=game, no_code=no_code, progress=progress, **given
@@ -99,6 +102,7 @@ def command(
 
 
 def _print_result(result: "Inference") -> None:
+    output.print_warning(result)
     if len(result.subjects) <= MOST_SUBJECTS:
         _print_subjects(result)
     else:
@@ -168,8 +172,6 @@ def _print_notes(result: "Inference") -> None:
     output.say(f"Error rate {result.error_rate:.1%}, under {result.dominance} dominance.")
     if slips := _large_parts(result.slips):
         output.say(f"By kind of slip: {slips}.")
-    if result.types and result.error_rate > 0.5:
-        output.say("Most choices count as slips, so the shares rest on fewer than half of them.")
     if result.skipped or result.rejected:
         output.say(
             f"Missing answers skipped: {result.skipped:,}. Bad ones left out: {result.rejected:,}."

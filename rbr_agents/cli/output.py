@@ -2,6 +2,7 @@
 
 import json
 import sys
+import warnings
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
@@ -92,3 +93,16 @@ def save_extras(result: Any, plot: Path | None, folder: Path | None, as_json: bo
     if plot is not None:
         result.plot(plot)
         note(f"Saved the plot to {plot}", as_json)
+
+
+def leave_warning_to_result(opening: str, as_json: bool) -> None:
+    """A printed result opens with its warning about slips, so no note need repeat it."""
+    if not as_json:
+        warnings.filterwarnings("ignore", message=opening)
+
+
+def print_warning(result: Any) -> None:
+    """Say, before anything else, that a result rests mostly on slips."""
+    if result.warning:
+        say(result.warning)
+        say()

@@ -11,6 +11,7 @@ from rbr_agents.cli import options, output, subjects
 from rbr_agents.cli.progress import counting
 from rbr_agents.files import PLOT_EXTENSIONS
 from rbr_agents.formats.json_toml import EXTENSIONS
+from rbr_agents.subjects.slips import WARNING_OPENING
 
 MOST_LISTED = 40
 # So many right answers in a row come about by chance less than once in a hundred times.
@@ -59,7 +60,7 @@ def command(
     """Question a black box, and report whom it treats as rational."""
     options.check_extension(out, EXTENSIONS)
     options.check_extension(plot, (*PLOT_EXTENSIONS, ".dot"))
-    subjects.leave_warning_to_result(as_json)
+    output.leave_warning_to_result(WARNING_OPENING, as_json)
     agent_names = options.names(agents) or ()
     with (
         subjects.subject(arguments, function=function) as subject,
@@ -80,7 +81,7 @@ def command(
 
 
 def _print(result: "rbr.ProbeResult") -> None:
-    subjects.print_warning(result)
+    output.print_warning(result)
     rows = []
     for sequence, (right, asked) in result.evidence.items():
         held = "yes" if sequence in result.sequences else "no"

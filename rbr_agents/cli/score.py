@@ -9,6 +9,7 @@ import rbr_agents as rbr
 from rbr_agents.cli import options, output, subjects
 from rbr_agents.cli.progress import counting
 from rbr_agents.errors import RBRError
+from rbr_agents.subjects.slips import WARNING_OPENING
 
 _READING_FLAGS = ("payoffs", "sheet", "decimal", "ignore", "samples")
 
@@ -79,7 +80,7 @@ def command(
         raise RBRError("--rule and --revision go with --beliefs")
     believer = beliefs and rbr.AgentType(beliefs, beliefs, rule=rule, revision=revision)
     baseline = strategy and rbr.AgentType(strategy, strategy=strategy)
-    subjects.leave_warning_to_result(as_json)
+    output.leave_warning_to_result(WARNING_OPENING, as_json)
     with (
         subjects.subject(arguments, agent=agent, beliefs=believer, strategy=baseline) as subject,
         counting("episodes") as progress,
@@ -115,7 +116,7 @@ def _with_sheet_options(game: str | None, arguments: dict[str, Any]) -> object:
 def _print(result: "rbr.ScoreResult") -> None:
     from rbr_agents.reports.score_tables import score_sentences, score_tables  # Slow to import.
 
-    subjects.print_warning(result)
+    output.print_warning(result)
     for table in score_tables(result):
         if table.rows:
             output.print_table(table.headers, table.rows, numeric=table.numeric)

@@ -2,7 +2,6 @@
 
 import json
 import signal
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib import import_module
@@ -16,7 +15,6 @@ from rbr_agents.cli import output
 from rbr_agents.errors import RBRError
 from rbr_agents.imports import imported
 from rbr_agents.subjects.questions import series
-from rbr_agents.subjects.slips import WARNING_OPENING
 
 # The flags whose value is a module and a name in it.
 _IMPORTING_FLAGS = ("function", "agent")
@@ -121,19 +119,6 @@ def _model(name: str, base_url: str | None, settings: Sequence[str], timeout: fl
         with suppress(ValueError):
             values[key] = json.loads(text)
     return import_module("rbr_inspect").Model(name, base_url, **values)
-
-
-def leave_warning_to_result(as_json: bool) -> None:
-    """A printed result opens with its warning about slips, so no note need repeat it."""
-    if not as_json:
-        warnings.filterwarnings("ignore", message=WARNING_OPENING)
-
-
-def print_warning(result: Any) -> None:
-    """Say, before anything else, that a result rests mostly on slips."""
-    if result.warning:
-        output.say(result.warning)
-        output.say()
 
 
 def print_costs(result: Any, effect_of_a_slip: str) -> None:

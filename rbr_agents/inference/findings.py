@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 LEAST_DRAWN = 0.005
+WARNING_OPENING = "Most choices count as slips"
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,13 +68,23 @@ class Inference(Result):
         return dict(zip(self.subjects, self._likeliest, strict=False))
 
     @property
+    def warning(self) -> str | None:
+        """Says that the shares mean little, if most choices count as slips."""
+        if round(self.error_rate, 2) <= 0.5:
+            return None
+        return (
+            f"{WARNING_OPENING} ({self.error_rate:.0%}), so the shares mean little: they rest on "
+            "the other choices alone."
+        )
+
+    @property
     def unplayed(self) -> str | None:
         """A game that was given although the file names its own."""
         return self._unplayed
 
     def to_dict(self) -> dict[str, Any]:
-        """The document that `rbr infer --json` prints."""
-        document = super().to_dict()
+        """The document that `rbr infer --json` prints, with any warning first."""
+        document = {"warning": self.warning} | super().to_dict()
         for name, (fitted, chance) in self.likeliest.items():
             document["subjects"][name]["type"] = fitted.kind.to_dict() | {"posterior": chance}
         return document
@@ -110,7 +121,7 @@ class Inference(Result):
         if self.slips:
             caption += " The fitted chances leave out the slips to what the others chose."
         choices = FittedChoices(self._expected, counts / totals, totals, labels)
-        return draw(choices, bars, ("The fitted population", caption), path)
+        return draw(choices, bars, (self.warning or "The fitted population", caption), path)
 
     def save_scenario(self, path: str | os.PathLike[str], game: GivenGame | None = None) -> None:
         """Write the fitted population as a scenario in `game`, by default the first one recorded.

@@ -151,7 +151,7 @@ def infer(
     }
     first_game = next(iter(read.games.values()))
     folder = _folder_of_first_game(choices, how, read)
-    return Inference(
+    inference = Inference(
         error_rate=fit.error_rate,
         shares=fit.shares,
         held_out=held_out,
@@ -170,6 +170,9 @@ def infer(
         _unplayed=unplayed,
         _likeliest=fit.likeliest,
     )
+    if inference.warning:
+        warn(inference.warning)
+    return inference
 
 
 def _as_list(given: Any) -> list[Any]:

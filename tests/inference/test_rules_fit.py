@@ -71,6 +71,7 @@ def test_the_command_writes_a_short_scenario_that_plays_as_the_subjects_did(cli,
 
 @pytest.mark.slow
 @pytest.mark.parametrize("rules", [False, True])
+@pytest.mark.filterwarnings("ignore:Most choices count as slips")
 def test_moves_on_a_tree_are_read_by_state(rules):
     rows = [
         ("ann", "start", "1"),
@@ -89,6 +90,7 @@ def test_slips_that_outweigh_the_types_or_that_a_scenario_cannot_hold_are_report
     pd.DataFrame({"subject": range(12), "action": 9}).to_csv("c.csv", index=False)
     game = "guess(players=2,high=9)"
     assert "Most choices count as slips" in cli("infer", "c.csv", "--game", game, "--rules").out
-    found = rbr.infer("c.csv", game=game, rules=True, resamples=20)
+    with pytest.warns(rbr.RBRWarning, match="mean little"):
+        found = rbr.infer("c.csv", game=game, rules=True, resamples=20)
     with pytest.warns(rbr.RBRWarning, match="slips to frequencies"):
         found.save_scenario("s.toml", "binary")

@@ -129,6 +129,7 @@ def inference_view(result: "Inference") -> View:
     return View(
         f"The population fitted to {len(result.subjects):,} subjects",
         [
+            result.warning or "",
             f"Error rate {result.error_rate:.1%}, under {result.dominance} dominance.",
             cut(Table(["beliefs", "share", "95% interval"], shares, numeric)),
             cut(Table(["model", "held-out log-likelihood"], models, numeric)),

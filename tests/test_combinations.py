@@ -78,6 +78,8 @@ def drawn_beliefs(rng, board):
         "rule": rng.choice(["uniform", "uniform", "maximin", "best_response", "anticipate"]),
         "dominance": rng.choice([None, *board.dominances]),
     }
+    if game_of(board).form == "normal" and rng.random() < 0.2:
+        arguments["rule"] = "hindsight(memory=2)"
     if not board.horizon:
         arguments["revision"] = rng.choice(["none", "none", "truncate", "adapt(memory=2)"])
     return arguments

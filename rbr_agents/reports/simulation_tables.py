@@ -15,6 +15,7 @@ HEADERS = {
     "mean_payoff": "mean payoff",
     "mean_action": "mean action",
     "surprised": "surprised",
+    "vetoed": "vetoed",
 }
 
 
@@ -60,7 +61,9 @@ def _cells(rows: Sequence[Row], measure: str) -> list[str]:
     digits = Digits(Estimate(row[measure], None) for row in rows)
 
     def written(value: float) -> str:
-        return f"{value:.1%}" if measure in ("share", "surprised") else digits.number(value)
+        return (
+            f"{value:.1%}" if measure in ("share", "surprised", "vetoed") else digits.number(value)
+        )
 
     cells = []
     for row in rows:

@@ -89,7 +89,7 @@ class LineUp:
 
     def _mover(self, place: tuple[int, int]) -> Mover:
         """A guarded player keeps its own memory, but its beliefs are those that the index has."""
-        listed = self.index.policies[self.numbers[place]]
+        listed = self.index.policies[self.numbers.item(place)]
         if listed.history_length:
             recall = recall_of(self._past, listed, np.array([place[1]]))
             listed = listed.recalling(history_of(0, recall))

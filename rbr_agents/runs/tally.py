@@ -62,7 +62,7 @@ class Tally:
     @classmethod
     def from_bytes(cls, data: bytes) -> "Tally":
         parts, revised, *optional = json.loads(zlib.decompress(data))
-        pool, vetoes = [*optional, [], []][:2]
+        pool, vetoes = optional + [[]] * (2 - len(optional))
         counts, allowed, sums, series = (_unlisted(*part) for part in parts)
         allowed = allowed.astype(np.intp)  # An empty list is read as floats.
         by_depth = Counter({(kind, depth): count for (kind, depth), count in revised})

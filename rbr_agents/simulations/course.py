@@ -11,7 +11,8 @@ from rbr_agents.beliefs.depths import COMMON
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.simulations.plays import Step
 
-MEASURES = "share", "mean_payoff", "surprised", "mean_action"
+# The last is kept only where some type is guarded.
+MEASURES = "share", "mean_payoff", "surprised", "mean_action", "vetoed"
 # The share of each action is followed where there are at most this many labels.
 MOST_LABELS = 12
 # When the film has more frames than this, every other one is dropped.
@@ -112,6 +113,9 @@ class Course:
             measures[:, 2] = np.bincount(step.types, step.surprises, kinds) / plays
             if self.labels.values is not None:
                 measures[:, 3] = step.counts @ self.labels.values / step.counts.sum(axis=1)
+            if step.vetoes is None:
+                return measures[:, :4]
+            measures[:, 4] = step.vetoes[:, 0] / step.vetoes[:, 1]
         return measures
 
     def _film(self, step: Step) -> None:

@@ -17,6 +17,7 @@ from rbr_agents.forms.form import Batch, Played, Seen
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.runs.episodes import unheard
 from rbr_agents.runs.line_up import LineUp, SeatedPlayer
+from rbr_agents.runs.vetoes import vetoes_in
 from rbr_agents.simulations.belief_names import NO_DEPTH, BeliefNames
 from rbr_agents.simulations.chronicle import Chronicle
 from rbr_agents.simulations.held_policies import HeldPolicies
@@ -32,7 +33,7 @@ IDLE = -1
 
 
 class Step(NamedTuple):
-    """What came of one step. All but `counts` have an entry an individual.
+    """What came of one step. All but the last two have an entry an individual.
 
     Attributes:
         types: The type that it played as.
@@ -45,6 +46,7 @@ class Step(NamedTuple):
         depths: The depth of those beliefs.
         options: What it played last in that encounter, among all seats' options in a row.
         counts: By type and option, how often that was played.
+        vetoes: By type, the choices that a guard replaced and all choices, if any type is guarded.
     """
 
     types: Indices
@@ -56,6 +58,7 @@ class Step(NamedTuple):
     depths: Indices
     options: Indices
     counts: Indices
+    vetoes: Floats | None = None
 
 
 class Stage:
@@ -106,6 +109,7 @@ class Stage:
             depths=np.full(size, NO_DEPTH),
             options=np.full(size, IDLE),
             counts=np.zeros((len(self._has_memory), self.held.starts[-1]), dtype=np.intp),
+            vetoes=np.zeros((len(self._has_memory), 2)) if self._scenario.guards else None,
         )
 
     def play(self, encounters: Encounters, step: Step, rng: "np.random.Generator") -> Indices:
@@ -134,6 +138,8 @@ class Stage:
         )
         for _ in range(self._scenario.rounds):
             played = self._engine(batch)
+            if step.vetoes is not None:
+                np.add.at(step.vetoes, types, vetoes_in(line_up, played, self._scenario.form))
             self._add_up(played, people, types, numbers, step)
             self._observe(played, people, records, line_up, step)
         cells = encounters.host_seats * count + np.arange(count)

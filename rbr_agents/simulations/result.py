@@ -78,8 +78,9 @@ class SimulationResult(Result):
         steps: How many were taken.
         settings: The `[simulation]` table.
         types: Each type's starting beliefs, strategy or agent in a few words.
-        series: By type: `share`, `mean_payoff`, `surprised`, and `mean_action` where the actions
-            are numbers. A share is the one with which the step was played.
+        series: By type: `share`, `mean_payoff`, `surprised`, `mean_action` where the actions are
+            numbers, and `vetoed` where a type is guarded. A share is the one with which the step
+            was played.
         margins: With repeats, half the width of the 95% interval of each number in `series`.
         beliefs: The share of the individuals that held each kind of beliefs.
         actions: The share of the plays with each label, where there are at most 12.
@@ -207,9 +208,9 @@ def summarise(
     """The means over some runs, and the map of the first."""
     first = runs[0]
     means, margins = _means(np.array([run.arrays["measures"] for run in runs]))
-    measured = list(MEASURES[:3])
-    if not np.isnan(means[..., 3]).all():
-        measured = list(MEASURES)
+    measured = list(MEASURES[: means.shape[-1]])
+    if np.isnan(means[..., 3]).all():
+        measured.remove("mean_action")
     actions = np.mean([run.arrays["actions"] for run in runs], axis=0)
     network = scenario.arguments["network"]
     if isinstance(network, Path):
@@ -265,7 +266,7 @@ def _by_type(
     """From an array by step, type and measure."""
     listed = np.where(np.isnan(values), np.array(None), values).transpose(1, 2, 0).tolist()
     return {
-        kind.name: dict(zip(measured, series, strict=False))
+        kind.name: {measure: series[MEASURES.index(measure)] for measure in measured}
         for kind, series in zip(scenario.population, listed, strict=True)
     }
 

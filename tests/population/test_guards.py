@@ -109,10 +109,10 @@ def test_vetoed_is_in_the_json_and_the_frame_of_guarded_types_alone():
 
 def test_the_terminal_shows_the_share_that_was_vetoed(cli, here):
     (here / "guarded.toml").write_text(
-        f'game = "{GUESS}"\n'
+        f'game = "{GUESS}"\nindividuals = 10\n'
         '[[population]]\nname = "guarded"\nbeliefs = "depth:1"\nstrategy = { 1 = 3, 10 = 1 }\n'
     )
-    for command in "run", "tournament":
+    for command in "run", "tournament", "simulate":
         output = cli(command, "guarded.toml").out
         assert "vetoed" in output
         assert "25.0%" in output
@@ -238,6 +238,8 @@ def test_individuals_are_guarded_through_time(player):
     result = rbr.simulate(Scenario(GUESS, types, individuals=20), steps=3)
     believers = rbr.simulate(Scenario(GUESS, [AgentType("it", "common")], individuals=20), steps=3)
     assert result.actions == believers.actions
+    assert result.to_frame().vetoed.tolist() == [1, 1, 1]
+    assert "vetoed" not in believers.to_frame()
 
 
 def test_a_guarded_type_can_be_scored_and_be_scored_against():

@@ -150,6 +150,8 @@ class MemberGuard(AskingGuard):
         super().__init__(proposer, believer)
         self._choices = 0
         self._vetoes = 0
+        # In a run or a simulation, beliefs are revised for all members at once and handed to it.
+        self._revises_itself = True
 
     def collect_count(self) -> tuple[int, int]:
         """How many proposals were replaced since this was last asked, and how many were made."""
@@ -158,6 +160,7 @@ class MemberGuard(AskingGuard):
         return count
 
     def hold(self, believer: Policy) -> None:
+        self._revises_itself = False
         self._believer = believer
 
     def move_for(self, state: State, draw: float) -> int:
@@ -179,7 +182,8 @@ class MemberGuard(AskingGuard):
 
     def after(self, seen: Seen) -> Self:
         self.proposer = self.proposer.after(seen)
-        self.hold(self._believer.after(seen))
+        if self._revises_itself:
+            self._believer = self._believer.after(seen)
         return self
 
     def _allowed_now(self, state: State) -> Mask:

@@ -16,9 +16,9 @@ if TYPE_CHECKING:
     from rbr_agents.games.empirical import Verdicts
 
 GAME_HELP = (
-    "GAME is openspiel:NAME, pettingzoo:NAME, function:module:name with --agents, or a sheet with "
-    "a row a recorded match. PLAYER is random, a baseline such as mcts(simulations=100), or the "
-    "module:name of a factory or a policy."
+    "GAME is openspiel:NAME, pettingzoo:NAME, function:module:name with --agents, or a sheet or "
+    "PGN file of recorded matches. PLAYER is random, a baseline such as mcts(simulations=100), or "
+    "the module:name of a factory or a policy."
 )
 
 
@@ -63,6 +63,10 @@ GAME_HELP = (
 @click.option("--timeout", default=TIMEOUT_SECONDS, metavar="S", help="Seconds for one move.")
 @click.option("--payoffs", metavar="KIND", help="For one payoff a match: zero-sum or common.")
 @click.option("--symmetric", is_flag=True, help="For recorded matches: the two seats are alike.")
+@click.option("--result", metavar="COLUMN", help="The column of results, or A,B for two payoffs.")
+@click.option("--codes", metavar="FIRST,SECOND,DRAW", help="The values for each win and a draw.")
+@click.option("--match", metavar="COLUMN", help="Join the rows of one match by this column.")
+@click.option("--top", type=int, metavar="N", help="Keep only the N most active players.")
 @click.option("--sheet", metavar="NAME", help="The sheet of a workbook that has several.")
 @click.option("--decimal", metavar="point|comma", help="The decimal mark of a sheet.")
 @options.preferences

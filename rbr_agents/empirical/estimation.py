@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from rbr_agents.arguments import distinct_names, flag, whole_number
+from rbr_agents.arguments import distinct_names, whole_number
 from rbr_agents.empirical.allocation import FEWEST_EPISODES
 from rbr_agents.empirical.checkpoints import (
     EXTENSIONS,
@@ -15,7 +15,8 @@ from rbr_agents.empirical.checkpoints import (
     refuse_to_replace,
 )
 from rbr_agents.empirical.evidence import MAX_OUTCOMES, Evidence
-from rbr_agents.empirical.matches import recorded_evidence
+from rbr_agents.empirical.records.matches import recorded_evidence
+from rbr_agents.empirical.records.table import RecordOptions
 from rbr_agents.empirical.sampling import Sampler, Stints
 from rbr_agents.errors import RBRError, at, listed, names_flags, refuse_unknown, shown, warn
 from rbr_agents.formats.by_extension import save_game
@@ -69,6 +70,10 @@ def empirical_game(
     decimal: str | None = None,
     preferences: Preferences | None = None,
     symmetric: bool = False,
+    result: str | Sequence[str] | None = None,
+    codes: str | Sequence[object] | None = None,
+    match: str | None = None,
+    top: int | None = None,
     same_players: bool = False,
 ) -> EmpiricalGame:
     """The game between whole strategies, with an interval for each payoff.
@@ -105,6 +110,13 @@ def empirical_game(
         preferences: As for `load_game`, but only a measure or a weighted sum.
         symmetric: For recorded matches of two seats that are alike. A match counts for both
             seatings, and where the seats share one total, a strategy earns half against itself.
+        result: For recorded matches: the column that holds the result, or one of payoffs for each
+            seat.
+        codes: The values in that column that mean the first seat's win, the second's, and a draw.
+            A `|` joins values that mean the same.
+        match: The column that the two rows of a match share, where each side has a row. `"none"`
+            says that each row is a match.
+        top: Keep only the recorded matches among so many of the most active players.
         same_players: With `resume`, vouch that a change in your players cannot alter their play.
 
     Returns:
@@ -126,7 +138,7 @@ def empirical_game(
     layout = SheetOptions(payoffs, sheet, decimal)
     storing = Storing.checked(out, resume, overwrite, same_players)
     target = None if out is None else game_file(out)
-    symmetric = flag(symmetric, "symmetric")
+    reading = RecordOptions.of(result, codes, match, top, symmetric)
     if is_frame(source) or (isinstance(source, str | os.PathLike) and _is_a_path(source)):
         if strategies is not None or resume or workers > 1 or scheduler is not None:
             raise RBRError(
@@ -135,13 +147,10 @@ def empirical_game(
         if target is not None and not overwrite:
             refuse_to_replace(target)
         return _finished(
-            _from_matches(source, agents, layout, risk, limits, preferences, symmetric), target
+            _from_matches(source, agents, layout, risk, limits, preferences, reading), target
         )
 
-    if symmetric:
-        raise RBRError(
-            "symmetric is for recorded matches; leave it out, and each seating is played"
-        )
+    reading.check_unused()
     layout.check_unused()
     budget = whole_number(episodes, "episodes", 1, MAX_EPISODES)
     seed = whole_number(seed, "seed", least=0)
@@ -181,17 +190,17 @@ def _from_matches(
     risk: float,
     bounds: tuple[float, float] | None,
     preferences: Preferences | None,
-    symmetric: bool,
+    reading: RecordOptions,
 ) -> EmpiricalGame:
     if is_frame(source):
         name = "matches"
-        evidence = recorded_evidence(source, agents, layout, risk, bounds, symmetric)
+        evidence = recorded_evidence(source, agents, layout, reading, risk, bounds)
     else:
         name = str(source)
         with at(source):
             if Path(source).suffix.lower() in EXTENSIONS:
                 raise RBRError('this is a game and no table of matches; open it with "rbr solve"')
-            evidence = recorded_evidence(Path(source), agents, layout, risk, bounds, symmetric)
+            evidence = recorded_evidence(Path(source), agents, layout, reading, risk, bounds)
     evidence.prefer(preferences)
     return evidence.game(name)
 

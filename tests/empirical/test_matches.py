@@ -93,11 +93,11 @@ def test_an_outcome_with_no_match_is_incomparable_and_never_zero(here, cli):
         ("a,b,a payoff,b payoff\nx,y,1,lots\n", 'line 2, column 4: "lots" is not a number'),
         ("a,b,a payoff,b payoff\nx,y,1,7\n", "line 2, column 4: the return 7 lies outside"),
         ("a,b,a payoff,b payoff\n", "no matches"),
-        ("a,b,a payoff\nx,y,1\n", "--payoffs zero-sum"),
+        ("a,b,a payoff\nx,y,1\n", 'payoffs="zero-sum"'),
         ("a,b,a payoff,b payoff,games\nx,y,1,0,30\n", "sums up many matches"),
         ("a,b,win rate\nx,y,0.5\n", "sums up many matches"),
-        ("a,b,winner\nx,x,x\n", "names 2 of the seats"),
-        ("p1,p2,winner\n2,1,1\n3,4,1\n", 'line 3: the winner "1" names 0 of the seats'),
+        ("a,b,winner\nx,a,a\n", "is not that of one seat"),
+        ("p1,p2,winner\n2,1,1\n3,4,1\n", 'line 3: the winner "1" is not that of one seat'),
         ("a,b,c\nx,y,z\n", "cannot tell who earned what"),
     ],
 )
@@ -118,6 +118,7 @@ def test_a_bad_table_is_refused_with_its_place(here, text, message):
         (["Black", "White", "Result"], ["0-1", "1-0", "½-½"]),
     ],
 )
+@pytest.mark.filterwarnings('ignore:"1-0" was read')
 def test_a_winner_is_read_as_public_tables_write_it(titles, words):
     first, second, drawn = words
     rows = [("x", "y", word) for word in (first, first, second, drawn)]
@@ -134,7 +135,10 @@ def test_a_league_without_mirror_matches_is_settled_once_its_seats_are_alike(her
 
     pooled = cli("estimate", "m.csv", "--symmetric", "--out", "g.json")
     assert "from 200 episodes" in pooled.out
-    assert not pooled.err
+    assert pooled.err.splitlines() == [
+        'note: read 200 matches of "white" against "black": the result is "winner", which names '
+        "the winner; a win pays 1, and a draw shares that"
+    ]
     game = rbr.load_game("g.json")
     assert np.allclose(game.payoffs("white"), [[0.5, 0.85], [0.15, 0.5]])
     assert np.allclose(game.payoffs("black"), game.payoffs("white").T)
@@ -152,7 +156,7 @@ def test_pooled_seats_count_a_mirror_match_once_and_guess_no_total():
 
 def test_a_winner_and_a_loser_have_no_seats():
     frame = pd.DataFrame({"loser_name": ["x", "y", "y", "y"], "winner_name": ["y", "x", "x", "x"]})
-    with pytest.raises(rbr.RBRError, match="--symmetric"):
+    with pytest.raises(rbr.RBRError, match="symmetric=True"):
         rbr.empirical_game(frame)
     game = rbr.empirical_game(frame, symmetric=True)
     assert game.actions["first"] == ("y", "x")

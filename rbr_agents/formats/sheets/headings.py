@@ -126,7 +126,7 @@ def titled_columns(heading: Sequence[str]) -> list[int]:
 
 
 def names_a_payoff(title: str) -> bool:
-    return any(_PAYOFF.fullmatch(word) or word in KINDS for word in _words(title))
+    return any(_PAYOFF.fullmatch(word) or word in KINDS for word in title_words(title))
 
 
 def names_a_win_rate(title: str) -> bool:
@@ -139,10 +139,10 @@ def names_an_opponent(title: str) -> bool:
 
 def _comes_second(title: str) -> bool:
     """Whether a title such as `opponent` or `deck 2` is unlikely to own a table's only payoff."""
-    return names_an_opponent(title) or _words(title)[-1:] in (["2"], ["b"])
+    return names_an_opponent(title) or title_words(title)[-1:] in (["2"], ["b"])
 
 
-def _words(title: str) -> list[str]:
+def title_words(title: str) -> list[str]:
     """The words and numbers in a title, in lower case, without a possessive ending."""
     title = re.sub(r"['\u2019]s\b", "", title)
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title)
@@ -156,8 +156,8 @@ def _says_payoff(heading: Sequence[str], column: int) -> bool:
 
 def _fit(agent: str, payoff: str) -> int:
     """How well a payoff's title names an agent: in whole, by its number, by its start, or not."""
-    name = [word for word in _words(agent) if not _FILLER.fullmatch(word)]
-    title = [word for word in _words(_RATE.sub(" ", payoff)) if not _FILLER.fullmatch(word)]
+    name = [word for word in title_words(agent) if not _FILLER.fullmatch(word)]
+    title = [word for word in title_words(_RATE.sub(" ", payoff)) if not _FILLER.fullmatch(word)]
     rest = [word for word in title if not _PAYOFF.fullmatch(word)]
     if name and (set(name) <= set(title) or "".join(name) == "".join(rest)):
         return 2 + len(name)

@@ -150,8 +150,10 @@ def _names_in(rows: list[list[str]], columns: list[int]) -> dict[int, list[str]]
     """The cells of each of these columns that is mostly filled, and never with a payoff."""
     names = {}
     for column in columns:
-        cells = [row[column] for row in rows if not is_blank(row[column])]
-        if 2 * len(cells) > len(rows) and not any(map(holds_payoffs, cells)):
+        cells = [row[column] for row in rows if row[column]]
+        # Beside other names, a mark such as "x" is a name too.
+        has_name = not all(map(is_blank, cells))
+        if has_name and 2 * len(cells) > len(rows) and not any(map(holds_payoffs, cells)):
             names[column] = cells
     return names
 

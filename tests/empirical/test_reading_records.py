@@ -1,0 +1,192 @@
+"""Recorded matches are read alone only where they have one reading. A stop's advice works."""
+
+import gzip
+import re
+import shlex
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import rbr_agents as rbr
+
+CODED = "player1,player2,result\n" + "ace,dud,1\ndud,ace,2\n" * 100 + "ace,dud,0\n"
+SIDES = "Interaction index,Player name,Opponent name,Score\n" + "".join(
+    f"{game},x,y,{int(game < 3)}\n{game},y,x,{int(game >= 3)}\n" for game in range(4)
+)
+AXELROD = (
+    "Interaction index,Player index,Player name,Opponent name,Actions,Score,Score per turn,Win\n"
+    "0,0,x,x,CC,6,3.0,0\n0,0,x,x,CC,6,3.0,0\n1,0,x,y,CC,0,0.0,0\n1,1,y,x,DD,10,5.0,1\n"
+    "2,1,y,y,DD,2,1.0,0\n2,1,y,y,DD,2,1.0,0\n"
+)
+FOOTBALL = (
+    "Div,Date,HomeTeam,AwayTeam,FTHG,FTAG,FTR,HTR,Referee\n"
+    "E0,1/8/23,x,y,2,0,H,D,Lee\nE0,8/8/23,y,x,1,1,D,A,Kim\nE0,9/8/23,y,x,0,1,A,H,Max\n"
+    "E0,9/9/23,x,y,0,0,D,D,Roy\n"
+)
+PGN = "".join(
+    f'[Event "Blitz"]\n[White "x"]\n[Black "y"]\n[Result "{result}"]\n\n'
+    f"1. e4 {{\n[%clk 0:03:00] }} e5 {result}\n\n"
+    for result in ("1-0", "1/2-1/2", "*")
+)
+
+
+@pytest.fixture
+def estimate(cli):
+    """Run `rbr estimate --symmetric` on this text."""
+
+    def run(text, flags="", name="m.csv"):
+        if text is not None:
+            Path(name).write_text(text, encoding="utf-8")
+        return cli(
+            "estimate", name, "--symmetric", "--out=g.json", "--overwrite", *shlex.split(flags)
+        )
+
+    return run
+
+
+def x_against_y():
+    """The mean payoff of x against y in the last estimate, and its number of matches."""
+    game = rbr.load_game("g.json")
+    names = game.actions[game.agents[0]]
+    return pytest.approx(game.payoffs(0)[names.index("x"), names.index("y")]), game.episodes.sum()
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "mean", "count", "said"),
+    [
+        ("winner,loser,draw\nx,y,Yes\nx,y,No\n", "", 0.75, 2, 'unless "draw" marks a draw'),
+        ("winner,loser,result\nx,y,draw\nx,y,win\n", "", 0.75, 2, 'unless "result"'),
+        ("p1,p2,winner,is_draw\nx,y,,True\nx,y,y,False\n", "", 0.25, 2, "is_draw"),
+        ("p1,p2,winner\nx,y,x\nx,x,x\n", "", 1, 2, "beat itself"),
+        ("opponent,agent,result\ny,x,win\ny,x,loss\ny,x,W\ny,x,D\n", "", 0.625, 4, '"agent" fared'),
+        ("home,away,result\nx,y,H\nx,y,D\ny,x,A\nx,y,A\n", "", 0.625, 4, "initial"),
+        ("black,white,result\ny,x,1-0\n", "", 1, 1, "--codes 1-0,0-1,1/2-1/2"),
+        ("black,white,result\ny,x,1-0\n", "--codes 1-0,0-1,1/2-1/2", 0, 1, 'win for "black"'),
+        ("Team 1,FT,Team 2\nx,2-1,y\ny,3-3,x\n", "--result FT", 0.75, 2, "first number"),
+        ("a,b,result\nx,y,1\nx,y,0.5\n", "", 0.75, 2, "1 minus that"),
+        ("a,b,winner\nx,y,1.0\nx,y,\n", "--codes 1,2,", 0.75, 2, ""),
+        (
+            "a,b,end\nx,y,mated\nx,y,quit\nx,y,win\n",
+            "--result end --codes 'win,mated|quit'",
+            1 / 3,
+            3,
+            "",
+        ),
+        (FOOTBALL, "--result FTR", 0.75, 4, 'of "HomeTeam" against "AwayTeam"'),
+        (FOOTBALL, "--result FTR --codes A,H,D --agents AwayTeam,HomeTeam", 0.75, 4, ""),
+        (
+            FOOTBALL,
+            "--result FTHG,FTAG --agents HomeTeam,AwayTeam",
+            1,
+            4,
+            '"AwayTeam" earned "FTAG"',
+        ),
+        (
+            SIDES,
+            "--match 'Interaction index' --payoffs zero-sum --bounds 0 1",
+            0.75,
+            4,
+            "one match",
+        ),
+        (SIDES, "--match none --payoffs zero-sum", 0.75, 8, ""),
+        (AXELROD, "--match 'Interaction index' --result 'Score per turn'", 0, 3, ""),
+        ("game,bot,score\n1,x,3\n2,y,1\n1,y,0\n2,x,2\n", "--match game", 2.5, 2, ""),
+        ("day,team,opponent,result\n1,x,y,W\n1,y,x,L\n1,z,x,D\n", "--match day", 1, 2, "only one"),
+        ("a,b,winner\nx,y,x\nx,y,y\nx,z,z\nw,y,w\n", "--top 2", 0.5, 2, "2 most active of 4"),
+        ("a,b,a score,b score,winner\nx,y,3,1,a\n", "", 3, 1, '"winner" could give another'),
+        ("winner,loser,winner_rank_points,loser_rank_points\nx,y,5,5\n", "", 1, 1, ""),
+    ],
+)
+def test_the_output_says_how_the_records_were_read(estimate, text, flags, mean, count, said):
+    ran = estimate(text, flags)
+    assert ran.code == 0, ran.err
+    assert x_against_y() == (mean, count)
+    assert said in ran.err
+    assert ran.err.count("note: read ") == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "readings"),
+    [
+        (
+            "team1,team2,score1,score2,result1\nx,y,21,7,1\ny,x,10,10,0.5\ny,x,3,14,0\n",
+            "",
+            [(15, 3), (5 / 6, 3)],
+        ),
+        ("a,b,a score,b score,winner\nx,y,1,1,b\n", "", [(1, 1), (0, 1)]),
+        ("winner,loser,score\nx,y,1-1\nx,y,2-0\n", "", [(1, 2), (0.75, 2)]),
+        ("winner,loser,PtsW,PtsL\nx,y,7,7\n", "", [(1, 1), (7, 1)]),
+        ("winner,loser,status\nx,y,draw\n", "", [(1, 1), (0.5, 1)]),
+        ("white,black,result\nx,y,win\nx,y,draw\n", "", [(0.75, 2)]),
+        (SIDES, "--payoffs zero-sum --bounds 0 1", [(0.75, 4), (0.75, 8)]),
+        (FOOTBALL, "", [(0.75, 4), (0.5, 4)]),
+        (AXELROD, "", [(0, 3)] * 3),
+        ("home,away,country,winner\nx,y,x,x\ny,x,z,x\nz,y,y,y\n", "", [(1, 3)]),
+    ],
+)
+def test_a_stop_names_flags_that_give_each_reading(estimate, text, flags, readings):
+    stop = estimate(text, flags)
+    assert stop.code == 2
+    shared, _, choices = stop.err.rpartition(", and then")
+    flag = r"--(?:agents|result|codes|match) (?:'[^']*'|[^ ]*[^ ,\n])"
+    found = []
+    for choice in re.findall(flag, choices):
+        ran = estimate(None, " ".join([flags, *re.findall(flag, shared), choice]))
+        assert ran.code == 0, ran.err
+        found.append(x_against_y())
+    assert found == readings
+
+
+def test_result_codes_are_never_taken_for_payoffs(estimate):
+    for flags in "", "--payoffs zero-sum":
+        assert "--codes 1,2,0" in estimate(CODED, flags).err
+        assert estimate(CODED, f"{flags} --codes 1,2,0").code == 0
+        assert rbr.load_game("g.json").verdicts().dropped["player1"] == {"dud": 1}
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "message"),
+    [
+        (CODED, "--codes 1,2", 'line 202: "0" under "result" is none of the codes'),
+        (CODED, "--codes 1,1.0,0", "more than once"),
+        (CODED, "--codes 1", "the second's and a draw"),
+        (CODED, "--result nothing", 'no column called "nothing"'),
+        (CODED, "--top 1", "top must be"),
+        (SIDES + "0,x,y,1\n", "--match 'Interaction index'", "line 10 is a third row"),
+        (AXELROD, "--match 'Interaction index' --result Score --payoffs zero-sum", "not zero-sum"),
+        ("id,a,opponent,result\n1,x,y,W\n1,y,x,W\n", "--match id", "line 3 contradicts"),
+        ("id,a,b,winner\n1,x,y,x\n2,x,y,x\n", "--match id", "no two rows"),
+        ("a,b,winner\nx,y,\n", "", '"winner" is empty'),
+        ("a,b,winner\n" + "".join(f"p{n},q{n},a\n" for n in range(600)), "", "--top 20"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_options_that_do_not_fit_the_records_are_refused(estimate, text, flags, message):
+    assert message in estimate(text, flags).err
+
+
+def test_chess_games_are_read_from_pgn_without_the_unfinished(estimate):
+    Path("games.pgn.gz").write_bytes(gzip.compress(PGN.encode()))
+    assert "left out: 1 of 3" in estimate(None, name="games.pgn.gz").err
+    assert x_against_y() == (0.75, 2)
+
+
+def test_each_flag_is_a_keyword_and_an_error_in_python_names_that():
+    frame = pd.DataFrame({"a": ["x", "x", "z"], "b": ["y", "y", "y"], "result": [1, 2, 0]})
+    with pytest.raises(rbr.RBRError, match=re.escape('codes=["1", "2", "0"]')):
+        rbr.empirical_game(frame)
+    game = rbr.empirical_game(frame, result="result", codes=(1, 2, 0), match="none", top=2)
+    assert game.payoffs("a").tolist() == [[0.5]]
+    with pytest.raises(rbr.RBRError, match="top is for recorded matches"):
+        rbr.empirical_game(lambda names, seed: (0, 0), ["x"], agents=["a", "b"], top=2)
+
+
+@pytest.mark.parametrize("name", ["x", "-", "mirror"])
+def test_a_strategy_may_be_called_as_an_empty_cell_is_marked(here, name):
+    text = "model,opponent,win rate\nx,x,0.5\nx,y,0.6\ny,x,0.4\ny,y,0.5\n"
+    Path("rates.csv").write_text(text.replace("x", name))
+    solution = rbr.solve(rbr.load_game("rates.csv", payoffs="zero-sum"), "common")
+    assert list(solution.rationalisable.values()) == [(name,), (name,)]
+    with pytest.raises(rbr.RBRError, match="one payoff a row"):
+        rbr.load_game("rates.csv")

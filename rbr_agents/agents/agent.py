@@ -25,6 +25,7 @@ from rbr_agents.formats.stated_preferences import Preferences
 from rbr_agents.forms.form import Seen
 from rbr_agents.frozen import FixedSettings
 from rbr_agents.games.game import Game
+from rbr_agents.labelled import as_dict
 from rbr_agents.solver.solution import Solution
 
 # One call to NumPy costs as much as this many numbers, so they are drawn ahead.
@@ -111,6 +112,7 @@ class Player(FixedSettings):
             Whether its beliefs had ruled one of them out.
         """
         agents = self.game.agents
+        actions = as_dict(actions, agents)
         if isinstance(actions, Mapping):
             played = [actions.get(agent) for agent in agents]
         else:

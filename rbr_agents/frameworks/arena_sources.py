@@ -1,6 +1,6 @@
 """From whatever a user gives as an environment to its `Arena`."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from rbr_agents.frameworks.arena import Arena, Entrant, Turns
 from rbr_agents.frameworks.registry import adapter, installed_adapters, usable_adapters
 from rbr_agents.games.empirical import FUNCTION
 from rbr_agents.imports import importable_name, imported
+from rbr_agents.labelled import as_dict
 
 
 class FunctionArena:
@@ -46,7 +47,8 @@ class FunctionArena:
         """The function may fill one list again and again, or give the payoffs by agent."""
         if isinstance(returns, np.ndarray) and returns.ndim == 1:
             return list(returns.tolist())
-        if isinstance(returns, dict):
+        returns = as_dict(returns, self.agents)
+        if isinstance(returns, Mapping):
             if returns.keys() != set(self.agents):
                 raise RBRError(f"its payoffs are for {listed(returns)}, not {listed(self.agents)}")
             return [returns[agent] for agent in self.agents]

@@ -16,6 +16,7 @@ from rbr_agents.games.arrays import read_table
 from rbr_agents.games.exact import exact_number, not_finite
 from rbr_agents.games.limits import MAX_ACTIONS, MAX_CALLS, check_size
 from rbr_agents.games.payoffs import Payoffs
+from rbr_agents.labelled import as_dict
 from rbr_agents.progress import ProgressLines
 
 # A difference of this size is more likely meant than the noise of rounding.
@@ -95,10 +96,11 @@ class PayoffFunction:
 
     def _by_seat(self, returned: Any) -> Iterable[Any]:
         count = len(self._agents)
+        returned = as_dict(returned, self._agents)
         if isinstance(returned, tuple | list):
             if len(returned) == count:
                 return returned
-        elif isinstance(returned, Mapping) or self._names_an_agent(returned):
+        elif isinstance(returned, Mapping):
             if len(returned) == count and all(agent in returned for agent in self._agents):
                 return [returned[agent] for agent in self._agents]
         elif isinstance(returned, Iterator):
@@ -108,10 +110,6 @@ class PayoffFunction:
         elif count == 1:
             return [returned]
         raise RBRError(f"expected a tuple with a payoff for each of {listed(self._agents)}")
-
-    def _names_an_agent(self, returned: Any) -> bool:
-        """Whether it is a pandas series that has to be read by its labels."""
-        return hasattr(returned, "axes") and any(agent in returned for agent in self._agents)
 
 
 def _warn_of_wide_ties(table: Payoffs, agent: str) -> None:

@@ -1,7 +1,7 @@
 """A game: agents, their actions, and a preference each (the paper's Definition 1)."""
 
 import copy
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -25,6 +25,7 @@ from rbr_agents.games.limits import check_size
 from rbr_agents.games.orders import LabelledPreference
 from rbr_agents.games.payoffs import Payoffs
 from rbr_agents.games.preferences import Preference, TablePreference, Utility
+from rbr_agents.labelled import as_dict, axis_labels, in_order
 
 T = TypeVar("T")
 ByAgent = Mapping[str, T] | Sequence[T]
@@ -138,6 +139,7 @@ class Game(Displayed):
         if agents is None:
             agents = default_agents(len(tables))
         agents = distinct_names(agents, "agent")
+        tables = _lined_up(tables, actions, agents)
         preferences = []
         for agent, table in by_agent(tables, agents, "utilities").items():
             with at(f"utilities of {shown(agent)}"):
@@ -188,6 +190,9 @@ class Game(Displayed):
             >>> Game.from_cells([[(3, 3), (0, 5)], [(5, 0), (1, 1)]]).payoffs(1).tolist()
             [[3.0, 5.0], [0.0, 1.0]]
         """
+        if axis_labels(cells):
+            agents = distinct_names(default_agents(2) if agents is None else agents, "agent")
+            (cells,) = _lined_up([cells], actions, agents)
         by_seat = [payoffs.with_tolerance(tolerance) for payoffs in read_objectives(cells)]
         tables = [Utility.from_payoffs([payoffs]) for payoffs in by_seat]
         shape = tables[0].shape
@@ -327,6 +332,9 @@ class Game(Displayed):
         number = seat_number(seat, self.agents)
         agent = self.agents[number]
         table = utility_of(self, agent, "an expected payoff").floats
+        if len(self.agents) == table.ndim:
+            given = zip(mixtures, self.actions.values(), strict=False)
+            mixtures = [in_order(mixture, [labels]) for mixture, labels in given]
         own_axis, mixtures = self.preferences[agent].core_mixtures(number, mixtures)
         for axis in range(table.ndim - 1, own_axis, -1):
             table = table @ mixtures[axis]
@@ -506,6 +514,17 @@ def _listed_tables(utilities: Any) -> list[object]:
     raise RBRError(f"expected a list with one table an agent, got {shown(utilities)}")
 
 
+def _lined_up(tables: list[Any], actions: Any, agents: tuple[str, ...]) -> list[Any]:
+    """Data frames in the order of the actions, or else in that of the first frame's labels."""
+    wanted = next(filter(None, map(axis_labels, tables)), None)
+    if wanted is None:
+        return tables
+    if actions is not None:
+        given = by_agent(actions, agents, "actions").values()
+        wanted = [list(action_labels(own)) if isinstance(own, Sized) else [] for own in given]
+    return [in_order(table, wanted) for table in tables]
+
+
 def _numbered_actions(shape: Sequence[int]) -> list[list[str]]:
     return [[str(action) for action in range(size)] for size in shape]
 
@@ -533,6 +552,7 @@ def _may_be_cells(tables: Sequence[Any]) -> bool:
 
 def by_agent(given: ByAgent[T], agents: tuple[str, ...], what: str) -> dict[str, T]:
     """A mapping or a list with an entry for each agent, as a dict in the agents' order."""
+    given = as_dict(given, agents)
     if isinstance(given, Mapping):
         if strangers := given.keys() - set(agents):
             raise RBRError(f"{what}: {unknown('agent', min(strangers, key=str), agents)}")

@@ -186,7 +186,7 @@ class RBRAgent(Player):
     ) -> None:
         game = load_game(game, preferences=preferences)
         number = seat_number(seat, game.agents)
-        graph = graph_for(beliefs, game.agents, number)
+        graph = graph_for(beliefs, game, number)
         self._name = beliefs if is_inline(beliefs) else None
         first = _first_policy(game, number, graph, rule, revision, dominance, self._name)
         if first.turns_rational:

@@ -16,18 +16,24 @@ import numpy as np
 from rbr_agents.array_types import Floats
 from rbr_agents.beliefs.edges import NONE
 from rbr_agents.beliefs.graph import BeliefGraph
+from rbr_agents.choice_rules.named import MOST_ANTICIPATING_STEPS, NamedRule
+from rbr_agents.choice_rules.on_networks import solution_chances
 from rbr_agents.forms.solved import SolvedForm
+from rbr_agents.games.networks.game import NetworkGame
+from rbr_agents.solver.network_solution import NetworkSolution
 from rbr_agents.solver.responses import LazyScene
 from rbr_agents.solver.solution import Solution
-
-MOST_STEPS = 100
 
 # The play of some nodes, by node.
 Plays = dict[int, Floats]
 
 
 def anticipated(form: SolvedForm, solution: Solution, precision: float | None) -> Plays:
-    """What each node of the solution's graph plays."""
+    """What each node of the solution's graph plays. On a network, only the real ones are given."""
+    if isinstance(form.game, NetworkGame) and isinstance(solution, NetworkSolution):
+        chances = solution_chances(form.game, solution, NamedRule("anticipate", precision))
+        real = solution.beliefs.real.tolist()
+        return {node: play for node, play in zip(real, chances, strict=True) if node != NONE}
     responder = _Responder(form, solution, precision)
     plays = Plays()
     for component in components(solution.beliefs):
@@ -85,13 +91,13 @@ class _Responder:
     def _period(self, plays: Plays, cycle: Sequence[int]) -> list[Plays]:
         """The steps that repeat, or if none does in time, the later half of all."""
         history = [{node: self._even(node) for node in cycle}]
-        while len(history) <= MOST_STEPS:
+        while len(history) <= MOST_ANTICIPATING_STEPS:
             step = self.respond(plays | history[-1], cycle)
             for start, earlier in enumerate(history):
                 if all(earlier[node] is step[node] for node in cycle):
                     return history[start:]
             history.append(step)
-        return history[MOST_STEPS // 2 + 1 :]
+        return history[MOST_ANTICIPATING_STEPS // 2 + 1 :]
 
     def _even(self, node: int) -> Floats:
         chosen = self._form.even(self._seats[node], self._solution.kept_at(node))

@@ -1,7 +1,5 @@
 """Noticing beliefs that are one agent's view, and would leave any other seat irrational."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from rbr_agents.beliefs.edges import NONE
@@ -9,6 +7,7 @@ from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.beliefs.inline import is_inline
 from rbr_agents.errors import shown, warn
 from rbr_agents.formats.names import Beliefs, load_beliefs
+from rbr_agents.games.game import Game
 
 
 def viewer_of(given: object, graph: BeliefGraph) -> int | None:
@@ -19,9 +18,10 @@ def viewer_of(given: object, graph: BeliefGraph) -> int | None:
     return int(real[0])
 
 
-def graph_for(given: Beliefs, agents: Sequence[str], seat: int) -> BeliefGraph:
+def graph_for(given: Beliefs, game: Game, seat: int) -> BeliefGraph:
     """The graph that one seat was given, with a warning if it is another seat's view."""
-    graph = load_beliefs(given, agents)
+    agents = game.agents
+    graph = load_beliefs(given, game)
     viewer = viewer_of(given, graph)
     if viewer is not None and viewer != seat:
         theirs = shown(agents[viewer])

@@ -13,10 +13,11 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from rbr_agents.array_types import Indices, Mask
+from rbr_agents.array_types import Indices
 from rbr_agents.compiled import kernel
 from rbr_agents.errors import RBRError
 from rbr_agents.frozen import read_only
+from rbr_agents.games.networks.neighbours import starts_of
 
 NONE = -1
 
@@ -41,7 +42,7 @@ class Edges:
     @classmethod
     def from_counts(cls, labels: Indices, counts: Indices, targets: Indices) -> "Edges":
         """A group for each node, from its number of edges and all targets in order."""
-        return cls(labels, np.arange(len(labels)), _starts(counts), targets, shared=False)
+        return cls(labels, np.arange(len(labels)), starts_of(counts), targets, shared=False)
 
     @classmethod
     def from_lists(cls, labels: Sequence[int], successors: Sequence[Sequence[int]]) -> "Edges":
@@ -91,7 +92,7 @@ class Edges:
             return self
         counts, members = self._members_of(self.group)
         believed = self.labels[members] != np.repeat(self.labels, counts)
-        starts = _starts(believed)[_starts(counts)]
+        starts = starts_of(believed)[starts_of(counts)]
         return Edges.from_counts(self.labels, np.diff(starts), members[believed])
 
     def pairs(self) -> tuple[Indices, Indices]:
@@ -113,11 +114,11 @@ class Edges:
             used, group = np.unique(self.group[kept], return_inverse=True)
         counts, members = self._members_of(used)
         members = image[members]
-        starts = _starts(counts)
+        starts = starts_of(counts)
         # A member that is not kept is one that all the group's nodes skip as their own agent.
         if (lost := members == NONE).any():
             members = members[~lost]
-            starts = _starts(~lost)[starts]
+            starts = starts_of(~lost)[starts]
         return Edges(self.labels[kept], group, starts, members, self.shared)
 
     def relabelled(self, agent_of: Indices) -> "Edges":
@@ -148,11 +149,6 @@ class Edges:
         check_edge_count(total)
         shifts = self.starts[groups] - (np.cumsum(counts) - counts)
         return counts, self.members[np.repeat(shifts, counts) + np.arange(total)]
-
-
-def _starts(counts: Indices | Mask) -> Indices:
-    """Where stretches of these lengths begin when laid end to end, and where the last one ends."""
-    return np.append(0, np.cumsum(counts))
 
 
 def check_edge_count(count: int) -> None:

@@ -9,11 +9,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from rbr_agents.arguments import distinct_names, seat_number, whole_number
 from rbr_agents.array_types import Indices
-from rbr_agents.beliefs import building, interchange, sequences
+from rbr_agents.beliefs import building, interchange, sequences, trust
 from rbr_agents.beliefs.conditions import check_graph, edges_from_table, index_array
 from rbr_agents.beliefs.edges import NONE, Edges, check_edge_count
 from rbr_agents.beliefs.minimise import minimise
@@ -134,7 +134,14 @@ class BeliefGraph:
 
     @classmethod
     def from_networkx(cls, network: Any, agents: Iterable[str] | None = None) -> "BeliefGraph":
-        """A graph from a `DiGraph` whose nodes have an `agent`, and the real ones `real=True`."""
+        """A graph from a `DiGraph` whose nodes have an `agent`, and the real ones `real=True`.
+
+        If none has an `agent`, it is a network of trust: each node is an agent, and an edge from i
+        to j says that i believes j to be rational.
+        """
+        if interchange.is_network_of_trust(network):
+            graph = trusted_graph(*trust.from_trust(network), minimal=True)
+            return graph if agents is None else graph.bound_to(agents)
         return checked_graph(*interchange.from_networkx(network, agents))
 
     def to_networkx(self) -> Any:
@@ -161,6 +168,11 @@ class BeliefGraph:
         sources, targets = self.edges.pairs()
         table[sources, self.labels[targets]] = targets
         return read_only(table)
+
+    @property
+    def has_one_node_an_agent(self) -> bool:
+        """Whether no agent has several nodes. Such a graph is minimal."""
+        return bool(np.bincount(self.labels).max(initial=0) <= 1)
 
     def successor(self, node: int, agent: str | int) -> int:
         """The node that `node` believes in for another agent, or -1."""
@@ -236,14 +248,19 @@ class BeliefGraph:
     @cached_property
     def fingerprint(self) -> str:
         """A SHA-256 digest that is equal exactly for equivalent graphs of the same agents."""
+        agents, arrays = self._canonical_arrays()
+        digest = hashlib.sha256(json.dumps(agents).encode())
+        for array in arrays:
+            digest.update(array.astype("<u8").tobytes())
+        return digest.hexdigest()
+
+    def _canonical_arrays(self) -> tuple[Sequence[str], Iterable[NDArray[Any]]]:
+        """The agents of the canonical form, and the numbers that tell it from any other."""
         graph = self.canonical()
-        digest = hashlib.sha256(json.dumps(graph.agents).encode())
         # A node's successors enter as a sum of 128 fixed random bits each, however they are stored.
         marks = np.random.PCG64(0).random_raw((len(graph), 2)).T
         sums = (graph.edges.sums(lane, len(graph.agents)) for lane in marks)
-        for array in (graph.real, graph.labels, *sums):
-            digest.update(array.astype("<u8").tobytes())
-        return digest.hexdigest()
+        return graph.agents, (graph.real, graph.labels, *sums)
 
     def truncated(self, depth: int) -> "BeliefGraph":
         """The smallest graph that holds just our sequences of up to `depth` agents."""
@@ -286,6 +303,12 @@ class BeliefGraph:
             return self._reordered(seats, np.array([position[seat] for seat in seats]))
         if len(seats) == len(self.agents) and position.keys().isdisjoint(seats):
             return trusted_graph(seats, self.edges, self.real, self._names, self._known_minimal)
+        if position.keys() < set(seats):
+            missing = [seat for seat in seats if seat not in position]
+            raise RBRError(
+                f"the graph's agents do not fit the seats, since it leaves out {listed(missing)}; "
+                "add them to its agents, or in a network of trust to its nodes"
+            )
         raise RBRError(
             f"the graph's agents ({listed(self.agents)}) do not fit the seats ({listed(seats)}); "
             "use the same names, or as many agents with no name in common"

@@ -1,25 +1,35 @@
-"""Belief graphs that have a short name: `common`, `common:a,b`, `irrational` and `depth:k`."""
+"""Belief graphs that have a short name, which are those of `FORMS`."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import TypeGuard
+from itertools import chain, pairwise
+from typing import Any, TypeGuard
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rbr_agents.arguments import distinct_names, seat_number
 from rbr_agents.array_types import Indices
+from rbr_agents.beliefs import trust
 from rbr_agents.beliefs.building import MAX_BUILT_NODES
 from rbr_agents.beliefs.edges import NONE, Edges
 from rbr_agents.beliefs.graph import BeliefGraph, NodeNames, trusted_graph
-from rbr_agents.errors import RBRError, option, shown
+from rbr_agents.errors import RBRError, option, refuse_unknown, shown
 from rbr_agents.frozen import read_only
+from rbr_agents.games.game import Game
+
+# Into so many pieces may the commas in an agent's name split it.
+MOST_PIECES = 8
+_DOUBTING = re.compile(r"doubting\s*(\([^)]*\)?)?")
 
 FORMS = {
     "common": "Everyone is rational, and that is commonly believed.",
     "common:a,b": "The same among the agents named; the rest are irrational.",
     "irrational": "Everyone may play anything.",
     "depth:k": "Rational, and takes all others for depth k-1. Depth 0 is irrational.",
+    "doubted:a,b": "As common, but nobody believes that the agents named are rational.",
+    "doubting(chance=0.05,seed=0)": "Each doubts each of those who affect it, with this chance.",
 }
 
 
@@ -27,7 +37,20 @@ def is_inline(beliefs: object) -> TypeGuard[str]:
     """Whether `beliefs` is written in one of `FORMS`, and so is no file's name."""
     if not isinstance(beliefs, str):
         return False
-    return beliefs.partition(":")[0].strip() in ("common", "irrational", "depth")
+    is_plain = beliefs.partition(":")[0].strip() in ("common", "irrational", "depth", "doubted")
+    return is_plain or needs_game(beliefs)
+
+
+def needs_game(beliefs: object) -> TypeGuard[str]:
+    """Whether `beliefs` is the form `doubting(...)`, which depends on who affects whom."""
+    return isinstance(beliefs, str) and bool(_DOUBTING.fullmatch(beliefs.strip()))
+
+
+def doubting_graph(game: Game, parameters: Mapping[str, object]) -> BeliefGraph:
+    """The graph that `doubting(...)` names with these parameters."""
+    defaults: dict[str, object] = {"chance": 0.05, "seed": 0}
+    refuse_unknown("parameter", parameters, defaults)
+    return trusted_graph(*trust.doubting(game, **defaults | dict(parameters)), minimal=True)
 
 
 def inline_graph(text: str, agents: Iterable[str] | None) -> BeliefGraph:
@@ -43,7 +66,12 @@ def inline_graph(text: str, agents: Iterable[str] | None) -> BeliefGraph:
         agents = among
     agents = distinct_names(agents, "agent")
     if form == "common":
-        return common(agents, distinct_names(among, "agent") if colon else agents)
+        return common(agents, _named(argument, agents) if colon else agents)
+    if form == "doubted":
+        if not argument:
+            raise RBRError(f"name the agents who are doubted, as in doubted:{agents[0]}")
+        seats = [seat_number(agent, agents) for agent in _named(argument, agents)]
+        return trusted_graph(*trust.doubted(agents, seats), minimal=True)
     if form == "irrational":
         if colon:
             raise RBRError("irrational takes no names; list the rational agents, as in common:a,b")
@@ -51,6 +79,18 @@ def inline_graph(text: str, agents: Iterable[str] | None) -> BeliefGraph:
     if not re.fullmatch(r"[0-9]{1,18}", argument):
         raise RBRError(f"depth takes a whole number from 0, as in depth:2, not {shown(argument)}")
     return depth(agents, int(argument))
+
+
+def _named(argument: str, agents: Sequence[str]) -> tuple[str, ...]:
+    """The names between commas. A name may hold commas itself, as a grid's `(0, 1)` does."""
+    pieces = argument.split(",") if argument else []
+    names = []
+    while pieces:
+        beginnings = (",".join(pieces[:count]).strip() for count in range(1, MOST_PIECES + 1))
+        name = next((name for name in beginnings if name in agents), pieces[0].strip())
+        names.append(name)
+        del pieces[: name.count(",") + 1]
+    return distinct_names(names, "agent")
 
 
 def common(agents: Sequence[str], among: Sequence[str]) -> BeliefGraph:
@@ -107,9 +147,9 @@ class Levels(BeliefGraph):
         self.check_size()
         return [f"{agent}@{level + 1}" for level in range(self.levels) for agent in self.agents]
 
-    def successor(self, node: int, agent: int) -> int:
+    def successor(self, node: int, agent: str | int) -> int:
         count = len(self.agents)
-        return max((node // count - 1) * count + agent, NONE)
+        return max((node // count - 1) * count + seat_number(agent, self.agents), NONE)
 
     def towards(self, nodes: Indices, agents: Indices) -> Indices:
         count = len(self.agents)
@@ -117,6 +157,29 @@ class Levels(BeliefGraph):
 
     def minimised(self) -> BeliefGraph:
         return self
+
+    def _canonical_arrays(self) -> tuple[Sequence[str], Iterable[NDArray[Any]]]:
+        """The same numbers as for any graph, made a level at a time."""
+        count = len(self.agents)
+        real = np.arange(count) if self.levels else self.real
+        return sorted(self.agents), chain([real], self._orders(), self._sums(0), self._sums(1))
+
+    def _orders(self) -> Iterator[Indices]:
+        """From the top level down, its agents as a breadth-first search meets them."""
+        agents = order = np.arange(len(self.agents))
+        for _ in range(self.levels):
+            yield order
+            order = np.append(np.delete(agents, order[0]), order[0])
+
+    def _sums(self, lane: int) -> Iterator[NDArray[np.uint64]]:
+        """For each level's nodes, the sum of the marks of the other agents' in the level below."""
+        count = len(self.agents)
+        bits = np.random.PCG64(0).advance(2 * count)
+        for above, below in pairwise(self._orders()):
+            marks = bits.random_raw((count, 2))[np.argsort(below), lane]
+            yield marks.sum() - marks[above]
+        if self.levels:
+            yield np.zeros(count, dtype=np.uint64)
 
     def check_size(self) -> None:
         """Refuse to make more nodes than the limit."""

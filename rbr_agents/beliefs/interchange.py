@@ -26,6 +26,13 @@ def to_networkx(graph: GraphParts) -> Any:
     return network
 
 
+def is_network_of_trust(network: Any) -> bool:
+    """Whether it is a NetworkX graph whose nodes are themselves the agents."""
+    if not hasattr(network, "adj") or not len(network):
+        return False
+    return all(owner is None for _, owner in network.nodes(data="agent"))
+
+
 def from_networkx(network: Any, agents: Iterable[str] | None) -> GraphParts:
     """The parts that a `DiGraph` describes. Whether every node is reached is not yet checked."""
     if not callable(getattr(network, "is_directed", None)) or not network.is_directed():

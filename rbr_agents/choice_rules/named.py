@@ -31,6 +31,9 @@ HINDSIGHT_MEMORY = 3
 # How many rounds a user's own rule is shown, unless it has an attribute `history_length`.
 HISTORY_LENGTH = 100
 
+# How often the nodes of a cycle respond to each other under `anticipate`, at the most.
+MOST_ANTICIPATING_STEPS = 100
+
 
 class NamedRule(NamedTuple):
     """Without a precision it is sharp: it plays only what ties for best.

@@ -11,7 +11,7 @@ from typing import Any, cast
 from rbr_agents.arguments import distinct_names, flag, whole_number
 from rbr_agents.beliefs.by_agent import graph_by_agent, is_by_agent
 from rbr_agents.beliefs.graph import BeliefGraph
-from rbr_agents.beliefs.inline import inline_graph, is_inline
+from rbr_agents.beliefs.inline import FORMS, doubting_graph, inline_graph, is_inline, needs_game
 from rbr_agents.errors import (
     RBRError,
     TooLargeError,
@@ -201,15 +201,17 @@ def split_form(source: str | os.PathLike[str], folder: Path = Path()) -> tuple[s
 
 
 def load_beliefs(
-    source: Beliefs, agents: Iterable[str] | None = None, *, folder: Path = Path()
+    source: Beliefs, agents: Iterable[str] | Game | None = None, *, folder: Path = Path()
 ) -> BeliefGraph:
     """A belief graph from any of the ways to give one.
 
     Args:
-        source: A `BeliefGraph`; `common`, `common:a,b`, `irrational` or `depth:k`; a shipped
-            graph's name; a path; a belief file's content; or a dict that gives each agent its own
-            view, in any of these ways, or else a list of the agents that it believes rational.
-        agents: A game's seats, to which the graph is bound. The inline forms need them.
+        source: A `BeliefGraph`; `common`, `common:a,b`, `irrational`, `depth:k`, `doubted:a,b` or
+            `doubting(chance=0.05,seed=0)`; a shipped graph's name; a path; a belief file's content;
+            a NetworkX graph; or a dict that gives each agent its own view, in any of these ways, or
+            else a list of the agents that it believes rational.
+        agents: A game, or its seats, to which the graph is bound. The inline forms need them, and
+            `doubting` needs the game.
         folder: Where relative paths start.
 
     Returns:
@@ -226,6 +228,17 @@ def load_beliefs(
         >>> load_beliefs({"a": ["b"], "b": []}).sequences(3)
         [('a',), ('b',), ('a', 'b')]
     """
+    game = agents if isinstance(agents, Game) else None
+    if isinstance(agents, Game):
+        agents = agents.agents
+    if needs_game(source):
+        with at(source):
+            if game is None:
+                raise RBRError(
+                    "this form needs a game, to know whose payoff depends on whom; make the graph "
+                    "with load_beliefs(beliefs, game), and a file of it with save_beliefs"
+                )
+            return doubting_graph(game, parse_call(source)[1])
     if is_inline(source):
         with at(source):
             return inline_graph(source, agents)
@@ -235,9 +248,15 @@ def load_beliefs(
             return load_beliefs(graph_from_document(read_document(path)), agents)
     if isinstance(source, Mapping) and is_by_agent(source):
         agents = None if agents is None else distinct_names(agents, "agent")
-        source = graph_by_agent(source, agents, partial(load_beliefs, folder=folder))
+
+        def load(view: Beliefs, seats: Sequence[str]) -> BeliefGraph:
+            return load_beliefs(view, game if game and seats == agents else seats, folder=folder)
+
+        source = graph_by_agent(source, agents, load)
     elif isinstance(source, Mapping):
         source = graph_from_document(source)
+    elif hasattr(source, "adj"):
+        source = BeliefGraph.from_networkx(source)
     if not isinstance(source, BeliefGraph):
         raise RBRError(f'beliefs are a graph, a path or a form like "depth:2", not {shown(source)}')
     return source if agents is None else source.bound_to(agents)
@@ -371,5 +390,5 @@ def _belief_path(source: str | os.PathLike[str], folder: Path) -> Path:
     if names_a_file(source, folder):
         return folder / source
     level = re.sub(r"\D", "", str(source)) or "2"
-    forms = 'give common, common:a,b, irrational, depth:k, a file, or a graph from "rbr list"'
+    forms = f'give {", ".join(FORMS)}, a file, or a graph from "rbr list"'
     raise unknown("beliefs", source, ["common", "irrational", f"depth:{level}", *shipped], forms)

@@ -16,9 +16,13 @@ import numpy as np
 
 from rbr_agents.errors import RBRError, blaming, shown
 from rbr_agents.files import read_bytes, write_bytes
-from rbr_agents.formats.game_file import TABLE_KEYS, game_document, game_from_document
+from rbr_agents.formats.game_file import game_document, game_from_document
+from rbr_agents.formats.network_file import ARRAY_KEYS
+from rbr_agents.formats.preference_entries import TABLE_KEYS
 from rbr_agents.games.game import Game
 from rbr_agents.games.limits import MAX_PAYOFFS
+
+_KEYS = *TABLE_KEYS, *ARRAY_KEYS
 
 
 def read(path: Path) -> Game:
@@ -35,7 +39,7 @@ def read(path: Path) -> Game:
         with blaming("the array game does not describe a game"):
             document = json.loads(arrays["game"].item())
             for entry in _entries(document):
-                entry.update({key: arrays[entry[key]] for key in TABLE_KEYS if key in entry})
+                entry.update({key: arrays[entry[key]] for key in _KEYS if key in entry})
         return game_from_document(document, path)
     tables = list(arrays.values())
     if len(tables) == 1 and tables[0].ndim > 1:
@@ -49,9 +53,9 @@ def write(game: Game, path: Path) -> None:
     document = game_document(game, arrays=True)
     arrays: dict[str, Any] = {}
     for seat, entry in enumerate(_entries(document)):
-        for key in filter(entry.__contains__, TABLE_KEYS):
+        for key in filter(entry.__contains__, _KEYS):
             table = entry[key]
-            entry[key] = f"mean_{seat}" if key == "mean" else f"table_{seat}"
+            entry[key] = f"{key}_{seat}" if key in ("mean", *ARRAY_KEYS) else f"table_{seat}"
             arrays[entry[key]] = table.astype(str) if table.dtype == object else table
     data = io.BytesIO()
     np.savez_compressed(data, game=json.dumps(document), **arrays)
@@ -60,6 +64,10 @@ def write(game: Game, path: Path) -> None:
 
 def _entries(document: dict[str, Any]) -> list[Any]:
     """Each seat's preference, and then its material payoffs, if those differ."""
+    if "network" in document:
+        return [
+            document[key] for key in ("network", "table", "summary", "bonus") if key in document
+        ]
     return [*document["preferences"].values(), *document.get("material", {}).values()]
 
 

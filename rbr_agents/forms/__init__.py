@@ -7,6 +7,7 @@ from rbr_agents.errors import RBRError
 from rbr_agents.forms.empirical import EmpiricalForm
 from rbr_agents.forms.form import Form
 from rbr_agents.forms.look_ahead import LookAheadForm
+from rbr_agents.forms.network import NetworkForm
 from rbr_agents.forms.solved import SolvedForm
 from rbr_agents.forms.strategies import StrategiesForm
 from rbr_agents.forms.table import TableForm
@@ -14,6 +15,7 @@ from rbr_agents.forms.tree import TreeForm
 from rbr_agents.frameworks.registry import sequential_origin
 from rbr_agents.games.empirical import EmpiricalGame
 from rbr_agents.games.game import Game
+from rbr_agents.games.networks.game import NetworkGame
 
 FORMS: Mapping[str, Callable[[Any], Form]] = {
     "normal": TableForm,
@@ -26,6 +28,8 @@ def form_of(game: Game) -> Form:
     """How a game is played."""
     if isinstance(game, EmpiricalGame):
         return EmpiricalForm(game)
+    if isinstance(game, NetworkGame):
+        return NetworkForm(game)
     if game.form == "normal" and (origin := sequential_origin(game)):
         return StrategiesForm(game, origin)
     return FORMS[game.form](game)

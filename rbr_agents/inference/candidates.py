@@ -15,9 +15,10 @@ from rbr_agents.arguments import distinct_names
 from rbr_agents.array_types import Mask
 from rbr_agents.beliefs.edges import NONE
 from rbr_agents.beliefs.graph import BeliefGraph
-from rbr_agents.beliefs.inline import is_inline
+from rbr_agents.beliefs.inline import is_inline, needs_game
 from rbr_agents.errors import RBRError, at, shown
 from rbr_agents.formats.names import Beliefs, load_beliefs
+from rbr_agents.games.game import Game
 from rbr_agents.inference.doubts import LEAST_SEATS, Doubt, doubts_in
 from rbr_agents.inference.observations import Observations
 from rbr_agents.inference.spellings import is_symmetric
@@ -131,7 +132,8 @@ class Candidates:
         solutions = {}
         for name, game in self._seen.games.items():
             with at(f"game {shown(name)}"):
-                solutions[name] = solve_with(self._responses[name], game, graph(game.agents))
+                held = graph_of(candidate, game) if needs_game(candidate) else graph(game.agents)
+                solutions[name] = solve_with(self._responses[name], game, held)
         return solutions
 
     def _by_cell(self, by_option: Callable[[str, int], NDArray[Any]]) -> NDArray[Any]:
@@ -145,10 +147,10 @@ class Candidates:
         return np.concatenate(parts)
 
 
-def graph_of(candidate: Candidate, agents: tuple[str, ...]) -> BeliefGraph:
+def graph_of(candidate: Candidate, seats: tuple[str, ...] | Game) -> BeliefGraph:
     if isinstance(candidate, Doubt):
-        return candidate.graph(agents)
-    return load_beliefs(candidate, agents)
+        return candidate.graph(seats.agents if isinstance(seats, Game) else seats)
+    return load_beliefs(candidate, seats)
 
 
 def alike(table: NDArray[Any]) -> list[list[int]]:

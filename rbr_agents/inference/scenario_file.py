@@ -100,7 +100,7 @@ def _entry(member: ScenarioType, game: Game, candidates: Mapping[str, Candidate]
     entry: dict[str, Any] = {"name": member.name}
     if isinstance(member.plays, Kind):
         candidate = candidates[member.plays.beliefs]
-        graph = graph_of(candidate, game.agents)
+        graph = graph_of(candidate, game)
         entry["beliefs"] = candidate if is_inline(candidate) else graph_document(graph)
         if member.plays.rule != "uniform":
             entry["rule"] = member.plays.named_rule

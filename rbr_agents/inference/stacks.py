@@ -12,12 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from rbr_agents.agents.anticipation import MOST_STEPS, components
+from rbr_agents.agents.anticipation import components
 from rbr_agents.agents.choosing import choose
 from rbr_agents.array_types import Floats, Mask
 from rbr_agents.beliefs.edges import NONE
 from rbr_agents.beliefs.graph import BeliefGraph
-from rbr_agents.choice_rules.named import NamedRule
+from rbr_agents.choice_rules.named import MOST_ANTICIPATING_STEPS, NamedRule
 from rbr_agents.forms import solved_form_of
 from rbr_agents.games.game import Game
 from rbr_agents.games.preferences import Utility
@@ -176,7 +176,7 @@ class Tables(Stack):
                 settled[nodes[0]] = response(nodes[0], settled)
                 continue
             history = [{node: even[node] for node in nodes}]
-            for _ in range(MOST_STEPS):
+            for _ in range(MOST_ANTICIPATING_STEPS):
                 before = history[-1]
                 step = {node: response(node, settled | before) for node in nodes}
                 history.append(step)
@@ -255,7 +255,7 @@ def _mean_over_the_period(history: Sequence[NodePlays]) -> NodePlays:
     """
     last = history[-1]
     games_and_precisions = next(iter(last.values())).shape[:2]
-    period = np.full(games_and_precisions, MOST_STEPS // 2)
+    period = np.full(games_and_precisions, MOST_ANTICIPATING_STEPS // 2)
     for back in range(len(history) - 1, 0, -1):
         earlier = history[-1 - back]
         gaps = [np.abs(earlier[node] - play).max(axis=-1) for node, play in last.items()]

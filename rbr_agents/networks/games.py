@@ -15,16 +15,14 @@ from rbr_agents.games.action_labels import action_labels
 from rbr_agents.games.game import Game
 from rbr_agents.games.group_games import GROUP_GAMES, GroupGame
 from rbr_agents.games.networks.building import against_all, against_each, by_function
-from rbr_agents.games.networks.game import NetworkGame
+from rbr_agents.games.networks.game import WAYS_TO_MEET, NetworkGame
 from rbr_agents.games.networks.interactions import Interaction
 from rbr_agents.games.networks.neighbours import Neighbours
 from rbr_agents.games.summaries import summary_of
 from rbr_agents.networks.network import SocialNetwork
 from rbr_agents.networks.reading import read_network
 
-WAYS_TO_MEET = "each", "all"
 _SUMMARIES = "sum", "mean", "min", "max"
-_KEPT_ATTRIBUTES = "type", "pos"
 
 
 def network_game(
@@ -97,7 +95,7 @@ def network_game(
         interaction = against_each(table)
         labels = table.actions[table.agents[0]]
         title = table.name
-    attributes = {key: nodes.attributes[key] for key in _KEPT_ATTRIBUTES if key in nodes.attributes}
+    attributes = {key: values for key, values in nodes.attributes.items() if key == "type"}
     name = name or f"{title} on a network"
     return NetworkGame(
         agents, labels, neighbours, interaction, bonus, meet=meet, name=name, attributes=attributes
@@ -107,9 +105,7 @@ def network_game(
 def network_of(game: NetworkGame) -> SocialNetwork:
     """The network that a game is on."""
     neighbours = game.neighbours
-    edges = np.column_stack([neighbours.owners, neighbours.others])
-    if not neighbours.directed:
-        edges = edges[edges[:, 0] < edges[:, 1]]
+    edges = neighbours.edges
     return SocialNetwork(game.agents, edges, neighbours.directed, game.attributes, neighbours.side)
 
 

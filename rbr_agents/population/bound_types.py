@@ -16,7 +16,7 @@ from rbr_agents.agents.views import viewer_of
 from rbr_agents.arguments import probability, real_number, seat_number, whole_number
 from rbr_agents.array_types import Floats, Indices
 from rbr_agents.beliefs.graph import BeliefGraph
-from rbr_agents.beliefs.inline import depth, is_inline
+from rbr_agents.beliefs.inline import depth, is_inline, needs_game
 from rbr_agents.errors import RBRError, at, blaming, refuse_unknown, shown, unknown, warn
 from rbr_agents.external_players.guards import guarded
 from rbr_agents.external_players.policies import FrameworkPolicy
@@ -263,7 +263,7 @@ class BoundType:
             return depth(self.game.agents, variant)
         rng = np.random.default_rng(self._seed_of(seed, variant))
         with blaming("drawing beliefs as beliefs(agents, rng) failed"):
-            return load_beliefs(self._draw(self.game.agents, rng), self.game.agents)
+            return load_beliefs(self._draw(self.game.agents, rng), self.game)
 
     def _bind_preferences(self, preferences: Preferences) -> None:
         for seat, criterion in criteria_by_seat(preferences, self.game.agents).items():
@@ -295,7 +295,9 @@ class BoundType:
         elif callable(beliefs):
             self._draw = beliefs
         else:
-            given = load_beliefs(beliefs, agents if is_inline(beliefs) else None, folder=folder)
+            views = beliefs.values() if isinstance(beliefs, Mapping) else ()
+            is_of_game = is_inline(beliefs) or any(map(needs_game, views))
+            given = load_beliefs(beliefs, self.game if is_of_game else None, folder=folder)
             self.graph = given.bound_to(agents)
             names = given.agents
         viewpoint = self.agent_type.viewpoint

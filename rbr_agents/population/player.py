@@ -280,7 +280,7 @@ def player_for(
             game, seat, beliefs, rule=rule, revision=revision, seed=seed, dominance=dominance
         )
     number = seat_number(seat, game.agents)
-    graph = graph_for(beliefs, game.agents, number)
+    graph = graph_for(beliefs, game, number)
     return Player(policy_for(game, number, graph, rule, revision, dominance, horizon), seed)
 
 

@@ -47,7 +47,7 @@ class Opponents:
         types: Any = population
         self._has_types = isinstance(types, Scenario | list | tuple)
         if not self._has_types:
-            graph = load_beliefs(types, game.agents)
+            graph = load_beliefs(types, game)
             types = [AgentType(AgentType("", types).label, graph, seats=self._named())]
         self._filling = Filling(game, self._others, types)
         # Whether all of them can act as whole arrays, which users' own code cannot.

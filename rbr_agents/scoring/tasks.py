@@ -61,7 +61,7 @@ def stated_partners(task: Task) -> list[Partner] | None:
         partner: Partner = {
             "name": agent_type.name,
             "seats": list(agent_type.seats or task.seats),
-            "beliefs": graph_document(load_beliefs(beliefs, task.game.agents)),
+            "beliefs": graph_document(load_beliefs(beliefs, task.game)),
             "rule": agent_type.rule,
             "dominance": agent_type.dominance or task.game.default_dominance,
         }

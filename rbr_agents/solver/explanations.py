@@ -82,7 +82,7 @@ def explain(
         ('3', 1, '2', {'player_1': ('1', '2', '3')})
     """
     game = load_game(game)
-    graph = load_beliefs(beliefs, game.agents)
+    graph = load_beliefs(beliefs, game)
     solution, common = solve_many(game, [graph, "common"], dominance=dominance)
     reasons: dict[str, tuple[Explanation, ...]] = {}
     with Ongoing(lambda: f"explaining {game.name}, now at agent {len(reasons) + 1:,}"):

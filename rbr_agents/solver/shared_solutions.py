@@ -7,9 +7,8 @@ from typing import Any, TypeVar
 
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.games.game import Game
-from rbr_agents.solver.responses import Responses
 from rbr_agents.solver.solution import Solution
-from rbr_agents.solver.solving import solve_with
+from rbr_agents.solver.solving import Solver
 
 MOST_KEPT = 4096
 
@@ -20,7 +19,7 @@ class _WorkedOut:
     """What has been worked out for one game under one kind of dominance."""
 
     def __init__(self, game: Game, dominance: str) -> None:
-        self.responses = Responses(game, dominance)
+        self.solver = Solver(game, dominance)
         self.solutions: dict[str, Solution] = {}
         self.choices: dict[Hashable, Any] = {}
 
@@ -35,13 +34,13 @@ _LOCK = threading.RLock()
 def beliefs_matter(game: Game, dominance: str | None) -> bool:
     """Whether anything in the game is dominated."""
     with _LOCK:
-        return _shared(game, dominance).responses.beliefs_matter(game)
+        return _shared(game, dominance).solver.beliefs_matter(game)
 
 
 def unshared_solution(game: Game, graph: BeliefGraph, dominance: str | None) -> Solution:
     """For a graph that is unlikely to come again. Its scenes are still shared."""
     with _LOCK:
-        return solve_with(_shared(game, dominance).responses, game, graph)
+        return _shared(game, dominance).solver.solve(game, graph)
 
 
 def shared_solution(game: Game, graph: BeliefGraph, dominance: str | None) -> Solution:
@@ -51,7 +50,7 @@ def shared_solution(game: Game, graph: BeliefGraph, dominance: str | None) -> So
         return _recent(
             shared.solutions,
             graph.fingerprint,
-            lambda: solve_with(shared.responses, game, graph.minimised()),
+            lambda: shared.solver.solve(game, graph.minimised()),
         )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 
 from rbr_agents.beliefs.graph import BeliefGraph
+from rbr_agents.beliefs.inline import depth
 from rbr_agents.errors import RBRError
 from rbr_agents.formats.names import Beliefs, load_beliefs, load_game
 from rbr_agents.games.game import Game
@@ -62,13 +63,13 @@ def solve_many(
     if isinstance(beliefs, str | Mapping) or not isinstance(beliefs, Iterable):
         raise RBRError("solve_many takes a list of beliefs; for one graph use solve")
     game = load_game(game)
-    solve_for = _solver(game, dominance)
+    solver = Solver(game, dominance)
     graphs = list(beliefs)
     tell = ProgressLines("graphs", least=5)
     solutions: list[Solution] = []
     for graph in graphs:
         tell(len(solutions), len(graphs))
-        solutions.append(solve_for(load_beliefs(graph, game.agents)))
+        solutions.append(solver.solve(game, load_beliefs(graph, game)))
     return solutions
 
 
@@ -94,12 +95,33 @@ def reduce_game(game: object, beliefs: Beliefs = "common", *, dominance: str | N
     return smaller.paying(solution.cut_down(game.material), game.stated)
 
 
-def _solver(game: Game, dominance: str | None) -> Callable[[BeliefGraph], Solution]:
-    """What solves a game for any graph. On a network, it spares the seats' preferences."""
-    check_dominance(dominance)
-    if isinstance(game, NetworkGame) and dominance != "mixed":
-        return partial(solve_on_network, game, dominance=dominance or "pure", sets=ActionSets())
-    return partial(solve_with, Responses(game, dominance), game)
+class Solver:
+    """Solves one game for any graph. Like `Responses`, it holds no reference to the game.
+
+    A game on a network is solved in arrays, so that its seats' preferences are never made.
+    """
+
+    def __init__(self, game: Game, dominance: str | None) -> None:
+        check_dominance(dominance)
+        self._dominance = dominance or game.default_dominance
+        is_in_arrays = isinstance(game, NetworkGame) and dominance != "mixed"
+        self._responses = None if is_in_arrays else Responses(game, dominance)
+        self._sets = ActionSets()
+        self._beliefs_matter: bool | None = None
+
+    def solve(self, game: Game, graph: BeliefGraph) -> Solution:
+        if self._responses:
+            return solve_with(self._responses, game, graph)
+        assert isinstance(game, NetworkGame)
+        return solve_on_network(game, graph, self._dominance, self._sets)
+
+    def beliefs_matter(self, game: Game) -> bool:
+        """Whether any action is dominated at all."""
+        if self._responses:
+            return self._responses.beliefs_matter(game)
+        if self._beliefs_matter is None:
+            self._beliefs_matter = self.solve(game, depth(game.agents, 1)).beliefs_matter
+        return self._beliefs_matter
 
 
 def solve_with(responses: Responses, game: Game, graph: BeliefGraph) -> Solution:

@@ -107,7 +107,7 @@ def _all_are_alike(game: Game, beliefs: Beliefs) -> bool:
 def _by_solving_again(game: Game, beliefs: Beliefs) -> Callable[[int, int], tuple[int, int]]:
     """A function from a doubt to its harm. Scenes that were met before are not judged again."""
     responses = Responses(game, "pure")
-    graph = load_beliefs(beliefs, game.agents)
+    graph = load_beliefs(beliefs, game)
     before = _sizes(solve_with(responses, game, graph))
 
     def harm_of(doubter: int, doubted: int) -> tuple[int, int]:

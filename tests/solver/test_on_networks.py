@@ -2,13 +2,20 @@
 
 import itertools
 
+import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 import rbr_agents as rbr
 from generators import generators
 from network_definition import WAYS, karate_club, random_beliefs, random_pair
+from rbr_agents.agents.belief_policy import BeliefPolicy
+from rbr_agents.beliefs.conditions import edges_from_table
+from rbr_agents.beliefs.graph import trusted_graph
+from rbr_agents.choice_rules.named import parse_rule
+from rbr_agents.choice_rules.on_networks import solution_chances
+from rbr_agents.solver.network_doubts import freed
 
 
 def settled(solution):
@@ -54,3 +61,118 @@ def test_a_seats_own_preference_pays_and_dominates_as_the_table_does(way, rng):
     for dominance in ("pure", "weak"):
         expected = rbr.solve(table, beliefs, dominance=dominance).rounds
         assert rbr.solve(seat_by_seat, beliefs, dominance=dominance).rounds == expected
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("way", WAYS)
+@settings(max_examples=25)
+@given(generators)
+def test_every_rule_plays_as_in_the_table(way, rng):
+    game, table = random_pair(rng, way)
+    beliefs = random_beliefs(rng, game.agents)
+    dominance = str(rng.choice(["pure", "weak"]))
+    solution = rbr.solve(game, beliefs, dominance=dominance)
+    for name in ("uniform", "maximin", "optimistic", "best_response", "anticipate"):
+        rule = name if name == "uniform" or rng.integers(2) else f"{name}(precision=7)"
+        if name in ("best_response", "anticipate") and game.numbers.table.dtype == object:
+            rule = f"{name}(precision=7)"  # Means are floats, which cannot tell 1e-20 from 0.
+        ours, theirs = (
+            [chances_of(each, seat, beliefs, rule, dominance) for seat in game.agents]
+            for each in (game, table)
+        )
+        assert np.allclose(ours, theirs), rule
+        assert np.allclose(solution_chances(game, solution, parse_rule(rule)), theirs), rule
+
+
+def chances_of(game, seat, beliefs, rule, dominance):
+    graph = rbr.load_beliefs(beliefs, game)
+    return BeliefPolicy(game, game.agents.index(seat), graph, rule, "none", dominance).probabilities
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("way", WAYS)
+@settings(max_examples=25)
+@given(generators)
+def test_each_explanation_names_an_action_that_dominates_in_the_table(way, rng):
+    game, table = random_pair(rng, way)
+    beliefs = random_beliefs(rng, game.agents)
+    dominance = str(rng.choice(["pure", "weak"]))
+    ours, theirs = (rbr.explain(each, beliefs, dominance=dominance) for each in (game, table))
+    for seat, agent in enumerate(game.agents):
+        for our, their in zip(ours[agent], theirs[agent], strict=True):
+            assert (our.action, our.round) == (their.action, their.round)
+            assert our.least_depth == their.least_depth
+            assert our.believed.items() <= their.believed.items()
+            paid = table.preferences[agent].objectives[0].values
+            sets = [our.believed.get(other, game.labels) for other in game.agents]
+            sets[seat] = our.dominated_by, our.action
+            cells = paid[np.ix_(*(list(map(game.labels.index, left)) for left in sets))]
+            gains = np.take(cells, [0], seat) - np.take(cells, [1], seat)
+            assert gains.max() > 0
+            assert gains.min() >= 0 if dominance == "weak" else gains.min() > 0
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("way", ["each", "sum"])
+@settings(max_examples=20)
+@given(generators)
+def test_mixed_dominance_leaves_what_it_does_in_the_table(way, rng):
+    game, table = random_pair(rng, way)
+    beliefs = random_beliefs(rng, game.agents)
+    ours, theirs = (rbr.solve(each, beliefs, dominance="mixed") for each in (game, table))
+    assert (ours.rounds, ours.nodes) == (theirs.rounds, theirs.nodes)
+
+
+def test_doubting_a_leader_of_the_karate_club_undoes_most_of_the_hunt():
+    game = karate_club()
+    counts = {agent: settled(rbr.solve(game, f"doubted:{agent}")) for agent in game.agents}
+    assert {agent: n for agent, n in counts.items() if n != 29} == {"0": 15, "31": 27, "33": 6}
+
+
+def cascade(rng):
+    """A game with long chains of eliminations, on up to 30 agents."""
+    size = int(rng.integers(8, 30))
+    network = nx.gnp_random_graph(size, 3.5 / size, int(rng.integers(99)), bool(rng.integers(2)))
+    network.add_edge(0, 1)
+    if rng.integers(2):
+        bonus = {"stag": 1000 * (rng.random(size) < 0.2)}
+        return rbr.network_game(network, "stag_hunt(stag=100,hare=31)", bonus=bonus)
+    return rbr.network_game(network, "guess(high=5,include_self=true)", meet="all")
+
+
+@pytest.mark.slow
+@settings(max_examples=12)
+@given(generators)
+def test_a_doubt_frees_what_solving_again_with_it_does(path, rng):
+    game = cascade(rng)
+    forms = ["common", "depth:3", "doubting(chance=0.1)"]
+    graph = rbr.load_beliefs(forms[rng.integers(3)], game)
+    solution = rbr.solve(game, graph)
+    doubted = rng.integers(len(game.agents), size=8)
+    edges = rng.integers(len(game.neighbours.others), size=4)
+    doubted[:4] = game.neighbours.others[edges]
+    by = np.append(game.neighbours.owners[edges], [-1] * 4)
+    for doubt, counts in enumerate(zip(*freed(game, solution, doubted, by), strict=True)):
+        successors = graph.successors.copy()
+        successors[(graph.labels == by[doubt]) | (by[doubt] < 0), doubted[doubt]] = -1
+        edges = edges_from_table(game.agents, graph.names, graph.labels, successors)
+        after = rbr.solve(game, trusted_graph(game.agents, edges, graph.real))
+        back = (after.kept() & ~solution.kept()).sum(axis=1)
+        assert counts == (np.count_nonzero(back), back.sum())
+
+
+def test_a_depth_on_many_agents_makes_no_nodes(monkeypatch):
+    monkeypatch.setattr("rbr_agents.beliefs.inline.MAX_BUILT_NODES", 50)
+    monkeypatch.setattr("rbr_agents.beliefs.edges.MAX_LISTED_EDGES", 50)
+    game = karate_club()
+    assert settled(rbr.solve(game, "depth:4")) == 24
+    assert settled(rbr.solve(game, "common")) == 29
+    assert settled(rbr.solve(game, "doubted:33")) == 6
+    assert rbr.RBRAgent(game, "1", "depth:4", rule="anticipate").rationalisable == ("stag",)
+
+
+def test_ties_within_a_tolerance_leave_a_neighbourhood_something(path):
+    """Each row gains 1.8 on the next in one column, and loses a forgivable 0.9 in the others."""
+    rows = np.array([np.roll([1.8, 0.9, 0.0], shift) for shift in range(3)])
+    game = rbr.network_game([(0, 1)], rbr.Game.from_utilities([rows, rows.T]))
+    assert rbr.solve(rbr.load_game(game, tolerance=1.0), dominance="weak").kept().all()

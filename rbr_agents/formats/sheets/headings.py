@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from rbr_agents.formats.game_file import KINDS
+from rbr_agents.formats.preference_entries import KINDS
 from rbr_agents.formats.sheets.layouts import REMARK
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from rbr_agents.arguments import distinct_names
 from rbr_agents.errors import RBRError, at, listed, option, shown, warn
-from rbr_agents.formats.game_file import KINDS
+from rbr_agents.formats.preference_entries import KINDS
 from rbr_agents.formats.sheets.faults import is_fault, refuse_fault
 from rbr_agents.formats.sheets.grid import Grid
 from rbr_agents.formats.sheets.headings import names_a_win_rate, names_an_opponent, owner_named

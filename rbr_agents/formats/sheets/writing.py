@@ -9,8 +9,8 @@ from pathlib import Path
 
 from rbr_agents.errors import RBRError, shown
 from rbr_agents.files import write_bytes
-from rbr_agents.formats.game_file import kind_of
 from rbr_agents.formats.numerals import numerals
+from rbr_agents.formats.preference_entries import kind_of
 from rbr_agents.formats.sheets.csv_files import INVISIBLE, write_rows
 from rbr_agents.formats.sheets.faults import is_fault
 from rbr_agents.formats.sheets.headings import plainly_named

@@ -25,6 +25,8 @@ from rbr_agents.games.payoffs import Payoffs
 from rbr_agents.games.preferences import Preference
 from rbr_agents.labels import counted
 
+WAYS_TO_MEET = "each", "all"
+
 # All else that a game holds is worked out from these.
 _PARTS = (
     *("agents", "labels", "neighbours", "interaction", "bonus", "tolerance"),
@@ -42,7 +44,7 @@ class NetworkGame(Game):
         bonus: What is added, by agent and action.
         tolerance: For binary floats, if one was given in place of each agent's default.
         meet: `each` or `all`, or None for a function of the user's.
-        attributes: What pictures and scenarios use of the nodes' attributes. No payoff does.
+        attributes: The nodes' attribute `type`, if they have it, for scenarios.
     """
 
     labels: tuple[str, ...]

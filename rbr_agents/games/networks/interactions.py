@@ -26,10 +26,12 @@ PIECE = 2**22
 class Interaction(ABC):
     """An agent is paid `rows / divisors[agent]`, and those rows come from its neighbours' play."""
 
+    table: Payoffs
+
     @property
     @abstractmethod
     def rows(self) -> Payoffs:
-        """The table."""
+        """The table, with a column for each own action."""
 
     @abstractmethod
     def divisors(self, agents: int) -> NDArray[Any]:

@@ -6,6 +6,7 @@ while it reads the sets of the round before. The last row keeps everything, and 
 link of -1 leads to.
 """
 
+import heapq
 import math
 from typing import Any, NamedTuple
 
@@ -45,6 +46,21 @@ class Stakes(NamedTuple):
     widest: int
 
 
+class Doubts(NamedTuple):
+    """Doubt i is of agent `doubted[i]`, by agent `by[i]`, or by all where that is -1.
+
+    The scenes' links to nodes of agent a are numbers `links[starts[a] : starts[a + 1]]`. `owners`
+    has the node that each link leaves, and `real` each agent's real node.
+    """
+
+    doubted: Indices
+    by: Indices
+    starts: Indices
+    links: Indices
+    owners: Indices
+    real: Indices
+
+
 class _Room(NamedTuple):
     """Arrays that steps write to, since they may make none."""
 
@@ -65,6 +81,21 @@ def eliminate(
     run = _form_for(_eliminate, stakes.table, size)
     watching = _fixed(watchers.starts), _fixed(watchers.others)
     run(_locked(stakes), _locked(scenes), *watching, gone, weak, rounds, _room(stakes))
+
+
+def try_doubts(
+    stakes: Stakes, scenes: Scenes, watchers: Neighbours, gone: Rounds, doubts: Doubts
+) -> Indices:
+    """The real nodes whose sets grow by each doubt, and in a second row the actions that return.
+
+    `gone` holds the rounds of pure dominance without any of the doubts.
+    """
+    freed = np.zeros((2, len(doubts.doubted)), dtype=np.intp)
+    run = _form_for(_try_doubts, stakes.table, len(doubts.doubted) * len(scenes.links))
+    scenes = _locked(scenes)._replace(links=scenes.links.copy())
+    watching = _fixed(watchers.starts), _fixed(watchers.others)
+    run(_locked(stakes), scenes, *watching, _fixed(gone), _locked(doubts), _room(stakes), freed)
+    return freed
 
 
 def sums_over_neighbours(
@@ -152,6 +183,95 @@ def _eliminate(
                     called += 1
         stale, coming = coming, stale
         count = called
+
+
+@kernel(large=100_000)
+def _try_doubts(
+    stakes: Stakes,
+    scenes: Scenes,
+    watcher_starts: Indices,
+    watchers: Indices,
+    base: Rounds,
+    doubts: Doubts,
+    room: _Room,
+    freed: Indices,
+) -> None:
+    """Go through the rounds again, but only where a doubt may have taken a reason away.
+
+    An elimination that no longer holds in its round is undone, and those that may have rested on
+    it are looked at in theirs. It is made again as soon as there is another reason for it. The
+    fixed point does not depend on the order, so it then counts as made in the round before. What is
+    still undone at the end has come back.
+    """
+    gone = base.copy()
+    links = scenes.links.copy()
+    nodes, actions = gone.shape
+    is_touched = np.zeros(nodes, dtype=np.bool_)
+    # To look at a node in a round is the task `round * nodes + node`.
+    tasks = [0]
+    touched = [0]
+    for number in range(len(doubts.doubted)):
+        tasks.clear()
+        touched.clear()
+        agent = doubts.doubted[number]
+        last_direct = 0
+        for place in range(doubts.starts[agent], doubts.starts[agent + 1]):
+            node = doubts.owners[doubts.links[place]]
+            if doubts.by[number] < 0 or doubts.by[number] == scenes.agents[node]:
+                scenes.links[doubts.links[place]] = -1
+                for action in range(actions):
+                    due = int(gone[node, action])
+                    if due != NEVER:
+                        heapq.heappush(tasks, due * nodes + node)
+                        last_direct = due if due > last_direct else last_direct
+        undone = 0
+        while len(tasks):
+            task = heapq.heappop(tasks)
+            now, node = divmod(task, nodes)
+            if not undone and now > last_direct:
+                break
+            if len(tasks) and tasks[0] == task:
+                continue
+            _judge(stakes, scenes, node, gone, now, False, room)
+            has_undone = has_redone = False
+            for action in range(actions):
+                if gone[node, action] == now and not room.beaten[action]:
+                    gone[node, action] = NEVER
+                    undone += 1
+                    has_undone = True
+                elif gone[node, action] > base[node, action] and room.beaten[action]:
+                    gone[node, action] = now - 1
+                    undone -= 1
+                    has_redone = True
+            if has_undone and not is_touched[node]:
+                is_touched[node] = True
+                touched.append(node)
+            for link in range(scenes.starts[node], scenes.starts[node + 1] if has_undone else 0):
+                for action in range(actions):
+                    due = int(gone[scenes.links[link], action])
+                    if now <= due < NEVER:
+                        heapq.heappush(tasks, (due + 1) * nodes + node)
+            if not (has_undone or has_redone):
+                continue
+            for link in range(watcher_starts[node], watcher_starts[node + 1]):
+                watcher = watchers[link]
+                if has_redone and is_touched[watcher]:
+                    heapq.heappush(tasks, now * nodes + watcher)
+                for action in range(actions if has_undone else 0):
+                    due = int(gone[watcher, action])
+                    if now < due < NEVER:
+                        heapq.heappush(tasks, due * nodes + watcher)
+        for node in touched:
+            back = 0
+            for action in range(actions):
+                back += gone[node, action] == NEVER and base[node, action] != NEVER
+                gone[node, action] = base[node, action]
+            is_touched[node] = False
+            if back and doubts.real[scenes.agents[node]] == node:
+                freed[0, number] += 1
+                freed[1, number] += back
+        for place in range(doubts.starts[agent], doubts.starts[agent + 1]):
+            scenes.links[doubts.links[place]] = links[doubts.links[place]]
 
 
 @step

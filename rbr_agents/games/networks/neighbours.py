@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rbr_agents.array_types import Indices
+from rbr_agents.array_types import Indices, Mask
 from rbr_agents.frozen import read_only
 
 
@@ -21,6 +21,13 @@ class Scenes(NamedTuple):
     agents: Indices
     starts: Indices
     links: Indices
+
+    def of(self, chosen: Indices) -> "Scenes":
+        """Only some of the scenes, by their numbers."""
+        counts = self.starts[chosen + 1] - self.starts[chosen]
+        starts = starts_of(counts)
+        shifts = np.repeat(self.starts[chosen] - starts[:-1], counts)
+        return Scenes(self.agents[chosen], starts, self.links[shifts + np.arange(starts[-1])])
 
     def reduced(self, operation: np.ufunc, by_link: NDArray[Any]) -> NDArray[Any]:
         """The sum, say, of the values at each scene's links. It is 0 for a scene without any."""
@@ -90,6 +97,12 @@ class Neighbours:
         """For each of `others`, the agent whose neighbour it is."""
         return np.repeat(np.arange(len(self)), self.degrees)
 
+    @property
+    def edges(self) -> Indices:
+        """A row an edge, in order. One without a direction stands once, lower number first."""
+        edges = np.column_stack([self.owners, self.others])
+        return edges if self.directed else edges[edges[:, 0] < edges[:, 1]]
+
     @cached_property
     def reversed(self) -> "Neighbours":
         """For each agent, those who depend on it."""
@@ -105,12 +118,12 @@ class Neighbours:
 
     def scenes(self, which: Indices, seats: Indices | None = None) -> Scenes:
         """The scenes of all agents, or of `seats`, given a row for each of `others`."""
-        if seats is None:
-            return Scenes(np.arange(len(self)), self.starts, which)
-        counts = self.degrees[seats]
-        starts = starts_of(counts)
-        shifts = np.repeat(self.starts[seats] - starts[:-1], counts)
-        return Scenes(seats, starts, which[shifts + np.arange(starts[-1])])
+        everyone = Scenes(self._seats, self.starts, which)
+        return everyone if seats is None else everyone.of(seats)
+
+    @cached_property
+    def _seats(self) -> Indices:
+        return read_only(np.arange(len(self)))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Neighbours):
@@ -122,7 +135,7 @@ class Neighbours:
         return hash((len(self), len(self.others)))
 
 
-def starts_of(counts: Indices) -> Indices:
+def starts_of(counts: Indices | Mask) -> Indices:
     """Where stretches of these lengths begin when laid end to end, and where the last one ends."""
     return np.append(0, np.cumsum(counts))
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rbr_agents.arguments import ManyNames, distinct_names, whole_number
+from rbr_agents.array_types import Indices
 from rbr_agents.errors import RBRError, at, listed, option, refuse_unknown, shown, unknown
 from rbr_agents.formats.names import catalogue_call, load_game
 from rbr_agents.games import catalogue
@@ -19,6 +20,7 @@ from rbr_agents.games.networks.game import WAYS_TO_MEET, NetworkGame
 from rbr_agents.games.networks.interactions import Interaction
 from rbr_agents.games.networks.neighbours import Neighbours
 from rbr_agents.games.summaries import summary_of
+from rbr_agents.networks.bonuses import spelled_out
 from rbr_agents.networks.network import SocialNetwork
 from rbr_agents.networks.reading import read_network
 
@@ -58,9 +60,9 @@ def network_game(
         traits: Node attributes, or `degree`, that `payoff` gets as keywords. A mapping gives each
             trait as an array in the network's order.
         bonus: By action, an amount that is added for choosing it: one number, a mapping by node,
-            or an array in the network's order.
+            or an array in the network's order. `"10@6%"` gives 10 to a random 6% of the nodes.
         individuals: The size of a network that is given by its name.
-        seed: Draws such a network, if it is random.
+        seed: Draws such a network, and those who get such a bonus.
         name: The name that output shows.
 
     Returns:
@@ -77,6 +79,7 @@ def network_game(
     with at("network"):
         nodes = read_network(network, individuals, seed)
     agents = ManyNames(nodes.names)
+    bonus = spelled_out(bonus, nodes, seed)
     neighbours = _neighbours(nodes)
     interaction: Interaction
     if payoff is not None:
@@ -107,6 +110,19 @@ def network_of(game: NetworkGame) -> SocialNetwork:
     neighbours = game.neighbours
     edges = neighbours.edges
     return SocialNetwork(game.agents, edges, neighbours.directed, game.attributes, neighbours.side)
+
+
+def network_neighbours(game: Game, seat: int) -> Indices | None:
+    """The seats that a seat sees, if the game is on a network.
+
+    Args:
+        game: Any game.
+        seat: A position in it.
+
+    Returns:
+        The positions of its neighbours in rising order, or None if the game is on no network.
+    """
+    return game.neighbours.of(seat) if isinstance(game, NetworkGame) else None
 
 
 def _neighbours(network: SocialNetwork) -> Neighbours:

@@ -52,6 +52,7 @@ from rbr_agents.games.trees.tree import TreeRules
 from rbr_agents.games.trees.walking import Rules
 from rbr_agents.imports import import_module
 from rbr_agents.labels import numbered_names
+from rbr_agents.networks.games import network_neighbours
 from rbr_agents.population.player import Population, game_for, meet, player_for, set_shares, type_of
 from rbr_agents.population.unconverted import needs_no_game, unconverted
 from rbr_agents.progress import Ongoing, ProgressLines
@@ -112,6 +113,7 @@ __all__ = [
     "meet",
     "naming_the_way_in",
     "needs_no_game",
+    "network_neighbours",
     "numbered_names",
     "one_line",
     "option",

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, ClassVar
 
 import numpy as np
-from gymnasium.spaces import Box, Discrete, MultiDiscrete
+from gymnasium.spaces import Box, Discrete
 from numpy.typing import NDArray
 from pettingzoo import AECEnv, ParallelEnv
 from pettingzoo.utils.conversions import parallel_to_aec_wrapper
@@ -13,6 +13,7 @@ from pettingzoo.utils.wrappers import OrderEnforcingWrapper
 
 from rbr_agents import Interval, Preference, RBRError, Tree, Utility, load_game
 from rbr_agents.plugin import flag, shown, whole_number
+from rbr_pettingzoo.exporting.observations import Sight, sights
 from rbr_pettingzoo.exporting.rules_env import RENDER_MODES, check_render_mode, rendered
 from rbr_pettingzoo.exporting.tree_env import TreeEnv
 
@@ -23,8 +24,9 @@ class GameEnv(ParallelEnv):
     """A game in normal form, played `max_cycles` times an episode.
 
     An action is an index into `game.actions[agent]`. Everyone observes the last round's actions,
-    with a seat's number of actions standing for "none yet". Without a utility a seat's reward is a
-    vector of its objectives, as in MOMAland, and is empty if the preference has no numbers.
+    with a seat's number of actions standing for "none yet". On a network an agent observes only its
+    neighbours, whom `observed[agent]` names in order. Without a utility a seat's reward is a vector
+    of its objectives, as in MOMAland, and is empty if the preference has no numbers.
     """
 
     metadata: ClassVar[dict[str, Any]] = {"name": "rbr_game_v0", "render_modes": RENDER_MODES}
@@ -47,18 +49,16 @@ class GameEnv(ParallelEnv):
         self.agents: list[str] = []
         self.action_labels = self.game.actions
         self._shape = self.game.shape
-        sizes = np.add(self._shape, 1)
-        # Where each seat's part of a one-hot observation begins.
-        self._starts = np.cumsum(sizes) - sizes
-        self.state_space: Any = MultiDiscrete(sizes)
-        if one_hot:
-            self.state_space = Box(0, 1, (int(sizes.sum()),), np.float32)
+        self._whole = Sight(self.game, None, self.one_hot)
+        self._sights = dict(zip(self.game.agents, sights(self.game, self._whole), strict=True))
+        self.observed = {agent: sight.agents for agent, sight in self._sights.items()}
+        self.state_space: Any = self._whole.space
         self.action_spaces = {}
         self.observation_spaces = {}
         self.reward_spaces = {}
         for agent, size in zip(self.game.agents, self._shape, strict=True):
             self.action_spaces[agent] = Discrete(size)
-            self.observation_spaces[agent] = copy.copy(self.state_space)
+            self.observation_spaces[agent] = copy.copy(self._sights[agent].space)
             self.reward_spaces[agent] = _reward_space(self.game.material.preferences[agent])
         self._last = self._shape
         self._cycles = 0
@@ -73,11 +73,7 @@ class GameEnv(ParallelEnv):
         return self.reward_spaces[agent]
 
     def state(self) -> NDArray[Any]:
-        if not self.one_hot:
-            return np.array(self._last, dtype=np.int64)
-        state = np.zeros(self.state_space.shape, dtype=np.float32)
-        state[self._starts + self._last] = 1
-        return state
+        return self._whole.of_round(np.array(self._last, dtype=np.int64))
 
     def reset(
         self, seed: int | None = None, options: Mapping[str, Any] | None = None
@@ -85,7 +81,7 @@ class GameEnv(ParallelEnv):
         self.agents = self.possible_agents[:]
         self._last = self._shape
         self._cycles = 0
-        return {agent: self.state() for agent in self.agents}, {agent: {} for agent in self.agents}
+        return self._observations(), {agent: {} for agent in self.agents}
 
     def step(self, actions: Mapping[str, Any]) -> tuple[ByAgent, ...]:
         agents = self.agents
@@ -104,9 +100,8 @@ class GameEnv(ParallelEnv):
                 rewards[agent] = np.array(payoff)
             else:
                 rewards[agent] = float(payoff[0])
-        state = self.state()
         return (
-            {agent: state.copy() for agent in agents},
+            self._observations(),
             rewards,
             dict.fromkeys(agents, over),
             dict.fromkeys(agents, False),
@@ -119,6 +114,10 @@ class GameEnv(ParallelEnv):
             played = zip(self.game.actions.items(), self._last, strict=True)
             text = "; ".join(f"{agent}: {labels[action]}" for (agent, labels), action in played)
         return rendered(text, self.render_mode)
+
+    def _observations(self) -> ByAgent:
+        actions = np.array(self._last, dtype=np.int64)
+        return {agent: sight.of_round(actions) for agent, sight in self._sights.items()}
 
     def _checked(self, agent: str, action: Any) -> int:
         count = len(self.game.actions[agent])

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from rbr_agents import Game, RBRError, Tree
 from rbr_agents.plugin import LEAF, Opponents
+from rbr_pettingzoo.exporting.observations import Sight, one_hot_rows
 
 Array = NDArray[Any]
 
@@ -15,13 +16,12 @@ class TableBatch:
     """A game in normal form. All its episodes are equally long, so they begin and end together."""
 
     def __init__(
-        self, game: Game, opponents: Opponents, count: int, one_hot: bool, max_cycles: int
+        self, game: Game, opponents: Opponents, count: int, sight: Sight, max_cycles: int
     ) -> None:
         self.opponents = opponents
         self._count = count
         self._max_cycles = max_cycles
-        self._one_hot = one_hot
-        self._sizes = np.add(game.shape, 1)
+        self._sight = sight
         self._opening = self._last = np.repeat(np.array(game.shape)[:, None], count, axis=1)
         self._cycles = 0
 
@@ -39,10 +39,7 @@ class TableBatch:
 
     def observations(self) -> Array:
         """A row an episode."""
-        if not self._one_hot:
-            return self._last.T.astype(np.int64, order="C")
-        starts = np.cumsum(self._sizes) - self._sizes
-        return _one_hot(self._last + starts[:, None], self._sizes.sum())
+        return self._sight.of_episodes(self._last)
 
     def masks(self) -> Array | None:
         """None, since every action is legal."""
@@ -104,16 +101,9 @@ class TreeBatch:
         """A row an episode."""
         states = self._state[self._nodes]
         if self._one_hot:
-            return _one_hot(states[None], len(self._places))
+            return one_hot_rows(states[None], len(self._places))
         return states[:, None]
 
     def masks(self) -> Array | None:
         """The legal actions, with a row an episode."""
         return np.asarray(self._places[self._state[self._nodes]] >= 0).view(np.int8)
-
-
-def _one_hot(places: Array, width: int) -> Array:
-    """`places` has a column an episode."""
-    table = np.zeros((places.shape[1], width), dtype=np.float32)
-    table.ravel()[places + np.arange(places.shape[1]) * width] = 1
-    return table

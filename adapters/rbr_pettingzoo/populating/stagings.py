@@ -20,6 +20,7 @@ from rbr_agents.plugin import (
 )
 from rbr_pettingzoo.exporting.export import GameEnv
 from rbr_pettingzoo.exporting.native import NativeEnv
+from rbr_pettingzoo.exporting.observations import Sight
 from rbr_pettingzoo.exporting.tree_env import TreeEnv
 from rbr_pettingzoo.importing.convert import PettingZooOrigin
 from rbr_pettingzoo.importing.names import make_named
@@ -102,10 +103,12 @@ class _OfTable(Staging):
     def batch(
         self, agent: str, population: Beliefs | Population, count: int, options: EnvOptions
     ) -> TableBatch | None:
-        opponents = Opponents(self.game, self.game.agents.index(agent), population)
+        seat = self.game.agents.index(agent)
+        opponents = Opponents(self.game, seat, population)
         if not opponents.exact or isinstance(self.game.origin, PettingZooOrigin):
             return None
-        return TableBatch(self.game, opponents, count, options.one_hot, options.max_cycles)
+        sight = Sight(self.game, seat, options.one_hot)
+        return TableBatch(self.game, opponents, count, sight, options.max_cycles)
 
 
 class _OfTree(Staging):

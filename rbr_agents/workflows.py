@@ -14,14 +14,14 @@ from rbr_agents.experiments.tournament import hold_tournament
 from rbr_agents.experiments.tournament_result import TournamentResult
 from rbr_agents.formats.stated_preferences import Preferences
 from rbr_agents.population.scenario import Scenario
-from rbr_agents.population.scenario_file import ScenarioSource, scenario_with
+from rbr_agents.population.scenario_file import ScenarioSource, scenario_with, with_people
 from rbr_agents.progress import Progress, or_lines
 from rbr_agents.reports.page import extras_for, report
 from rbr_agents.runs.job import Job, Recorder
 from rbr_agents.runs.play import play
 from rbr_agents.runs.results import Result, RunResult
 from rbr_agents.runs.workers import check_workers
-from rbr_agents.simulations.checks import check_length, lasting_individuals, with_people
+from rbr_agents.simulations.checks import check_length, lasting_individuals
 from rbr_agents.simulations.repeats import simulated
 from rbr_agents.simulations.result import SimulationResult
 from rbr_agents.storage.storing import Storing
@@ -219,6 +219,8 @@ def simulate(
     progress: Progress | None = None,
     no_code: bool = False,
     same_players: bool = False,
+    meet: str | None = None,
+    bonus: object = None,
     **settings: Any,
 ) -> SimulationResult:
     """Follow individuals who keep their beliefs from one encounter to the next, and may imitate.
@@ -239,6 +241,8 @@ def simulate(
         progress: Called now and then with the steps taken and their total.
         no_code: Refuse a scenario file that names a Python module.
         same_players: With `resume`, vouch that a change in your players cannot alter their play.
+        meet: Replaces the scenario's way of putting the game on the network.
+        bonus: Replaces the scenario's bonus.
         **settings: Keys of `SimulationSettings`, which replace the scenario's.
 
     Returns:
@@ -256,7 +260,7 @@ def simulate(
     scenario = scenario_with(scenario, no_code, seed=seed, engine=engine, preferences=preferences)
     simulation = scenario.simulation.replace(steps=steps, **settings)
     check_length(simulation, len(scenario.population))  # A large network is slow to draw.
-    scenario = with_people(scenario, individuals, network)
+    scenario = with_people(scenario, individuals, network, meet, bonus)
     scenario = scenario_with(scenario, simulation=simulation)
     lasting_individuals(scenario)
     warn_of(simulation_notes(scenario))

@@ -79,7 +79,7 @@ def unseated_notes(scenario: Scenario, result: RunResult) -> list[str]:
         if result.types[agent_type.name].plays or agent_type.name in already_named:
             continue
         remedy = "raise its share"
-        if scenario.contacts:
+        if scenario.contacts and not scenario.network_game:
             remedy = "raise episodes, and see that its members have neighbours for the other seats"
         elif agent_type.share:
             remedy = "raise its share, or episodes"
@@ -192,7 +192,10 @@ def _unused_among_strangers(scenario: Scenario, experiment: str) -> list[str]:
     """What tournaments and evolution both leave out."""
     notes = []
     keys = [key for key in ("individuals", "network") if scenario.arguments[key] is not None]
-    if keys:
+    if scenario.network_game:
+        if scenario.contacts and scenario.contacts.types:
+            notes.append(f"the types that the network gives are not used by {experiment}")
+    elif keys:
         notes.append(
             f"{_not_used(keys)} by {experiment}, in which everyone meets everyone; "
             '"rbr run" seats lasting individuals'

@@ -4,13 +4,13 @@ Arrays have a row a seat and a column an episode.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from rbr_agents.array_types import Floats, Indices
-from rbr_agents.errors import RBRError, shown
+from rbr_agents.errors import RBRError, shown, unknown
 from rbr_agents.population.bound_types import POOL, BoundType
 from rbr_agents.population.draws import Purpose, draws
 from rbr_agents.randomness import bounds_of
@@ -75,16 +75,25 @@ class Matching(ABC):
 
 
 class Strangers(Matching):
-    """An endless population: each of `seats`, by default all, draws a type by its share."""
+    """An endless population: each of `seats`, by default all, draws a type by its share.
+
+    `given` names the type of those seats that always have the same.
+    """
 
     def __init__(
-        self, bound_types: Sequence[BoundType], seed: int, seats: Sequence[int] | None = None
+        self,
+        bound_types: Sequence[BoundType],
+        seed: int,
+        seats: Sequence[int] | None = None,
+        given: Mapping[int, str] | None = None,
     ) -> None:
         super().__init__(bound_types, seed)
         seats = range(len(self.agents)) if seats is None else seats
         self._rows = {seat: row for row, seat in enumerate(seats)}
-        self._shares = shares_by_seat(bound_types, seats)
-        self._bounds = np.array([bounds_of(row) for row in self._shares])
+        self._shares = shares_by_seat(bound_types, seats, given)
+        # A network may have a million seats, but they have few distinct rows.
+        rows, places = np.unique(self._shares, axis=0, return_inverse=True)
+        self._bounds = np.array([bounds_of(row) for row in rows])[places.ravel()]
         self._member_bounds: dict[int, Floats] = {}
 
     def seat_by(self, numbers: Floats) -> Seating:
@@ -123,13 +132,28 @@ class Strangers(Matching):
         return Member(kind, variant), None
 
 
-def shares_by_seat(bound_types: Sequence[BoundType], seats: Sequence[int] | None = None) -> Floats:
+def shares_by_seat(
+    bound_types: Sequence[BoundType],
+    seats: Sequence[int] | None = None,
+    given: Mapping[int, str] | None = None,
+) -> Floats:
     """A row for each of `seats`, by default all, with the chance of each type there."""
     agents = bound_types[0].game.agents
     seats = range(len(agents)) if seats is None else seats
     shares = np.zeros((len(agents), len(bound_types)))
     for kind, bound_type in enumerate(bound_types):
         shares[bound_type.seats, kind] = bound_type.agent_type.share
+    names = [bound_type.agent_type.name for bound_type in bound_types]
+    for seat, name in (given or {}).items():
+        if name not in names:
+            raise unknown("type in the network", name, names)
+        kind = names.index(name)
+        if not bound_types[kind].agent_type.may_take(agents[seat]):
+            raise RBRError(
+                f"the network gives {shown(agents[seat])} the type {shown(name)}, whose seats do "
+                "not include it; add it to them"
+            )
+        shares[seat] = np.arange(len(names)) == kind
     shares = shares[list(seats)]
     for row in np.flatnonzero(~shares.any(axis=1)).tolist():
         raise nobody_for(agents[seats[row]])

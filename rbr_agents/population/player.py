@@ -59,6 +59,8 @@ class Filling:
         folder = Path()
         # The seed, the number and the network of a scenario's lasting individuals.
         self._individuals: tuple[int, int, Contacts | None] | None = None
+        # By seat, the types that the network of a scenario's game gives.
+        self._given: Mapping[int, str] = {}
         if isinstance(population, Scenario):
             folder = population.folder
             dominance = dominance or population.arguments["dominance"]
@@ -67,6 +69,8 @@ class Filling:
             if isinstance(population.matching, Individuals):
                 size = len(population.matching.types)
                 self._individuals = population.seed, size, population.contacts
+            elif population.contacts and population.game.agents == game.agents:
+                self._given = population.contacts.types
         self._game = game
         self._seats = seats
         self._settings = folder, dominance, horizon
@@ -98,14 +102,15 @@ class Filling:
             matching = Individuals(bound_types, *self._individuals)
         else:
             agents = [self._game.agents[seat] for seat in self._seats]
+            given = set(self._given.values())
             present = [
                 self._bound_type(place)
                 for place, agent_type in enumerate(self._types)
-                if any(map(agent_type.share_in, agents))
+                if any(map(agent_type.share_in, agents)) or agent_type.name in given
             ]
             if not present:
                 raise nobody_for(agents[0])
-            matching = Strangers(present, 0, self._seats)
+            matching = Strangers(present, 0, self._seats, self._given)
         for number, bound_type in enumerate(matching.bound_types):
             bound_type.check_draws(matching.graphs_drawn(number))
         return matching

@@ -1,5 +1,6 @@
 """A game and a population of types to play it."""
 
+import copy
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
@@ -14,7 +15,10 @@ from rbr_agents.forms.form import Form
 from rbr_agents.frameworks.registry import check_engine
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.game import Game
+from rbr_agents.games.networks.game import NetworkGame
 from rbr_agents.labels import counted
+from rbr_agents.networks.games import network_of
+from rbr_agents.networks.placing import placed
 from rbr_agents.networks.sources import found_here
 from rbr_agents.population.bound_types import MAX_ROUNDS, BoundType, bind
 from rbr_agents.population.evolution_settings import Evolution
@@ -29,6 +33,8 @@ DEFAULT_EPISODES = 10_000
 LOADING = "folder", "tolerance", "samples", "payoffs", "sheet", "decimal", "ignore"
 # The arguments, beyond the game and the folder, that a `BoundType` is made with.
 BINDING = "dominance", "horizon", "rounds"
+# The arguments that put a game on a network.
+PLACING = "network", "individuals", "meet", "bonus", "seed"
 MAX_EPISODES = 10**15
 
 
@@ -60,6 +66,9 @@ class Scenario(Displayed):
         ignore: As for `load_game`.
         preferences: As for `load_game`. A type may replace them in its own seat.
         simulation: The settings for `simulate`, as a mapping or a `SimulationSettings`.
+        meet: `each` or `all` puts the game on the `network`, as `network_game` does. Every node is
+            then a seat. Without it, the network only says who can meet whom.
+        bonus: As for `network_game`.
 
     Raises:
         RBRError: If a value is invalid, or a type does not fit the game.
@@ -82,8 +91,12 @@ class Scenario(Displayed):
     folder: Path
     dominance: str
     horizon: int | None
+    meet: str | None
     # What it was made from, and what was worked out from that.
     arguments: Mapping[str, Any]
+    # Before it was given preferences: the game as it was loaded, and on its network if it has one.
+    loaded_game: Game
+    network_game: NetworkGame | None
     form: Form
     bound_types: tuple[BoundType, ...]
     contacts: Contacts | None
@@ -115,6 +128,8 @@ class Scenario(Displayed):
         ignore: str | Sequence[str] | None = None,
         preferences: Preferences | None = None,
         simulation: SimulationSettings | Mapping[str, Any] | None = None,
+        meet: str | None = None,
+        bonus: Mapping[Any, Any] | None = None,
     ) -> None:
         given = {key: value for key, value in locals().items() if key != "self"}
         self._settle(given | {"folder": Path(folder)}, None)
@@ -164,20 +179,31 @@ class Scenario(Displayed):
         if before and before.form.is_solved != (horizon is None):
             before = None
         if before:
-            game = before.game
+            loaded = before.loaded_game
         else:
             options = {key: given[key] for key in LOADING}
             loaded = game_for_types(given["game"], types, horizon, given["bounds"], **options)
             if not isinstance(given["game"], str | Path):
                 # The user's own may not pickle.
                 given |= {"game": loaded} | dict.fromkeys(LOADING[2:])
-            game = with_preferences(loaded, given["preferences"])
+        if before and _is_placed_alike(given, before):
+            on_network = before.network_game
+            game = before.game
+        else:
+            before = None
+            on_network = _on_network(loaded, given)
+            game = with_preferences(on_network or loaded, given["preferences"])
         bound_types = _bound(game, given, before)
-        shares_by_seat(bound_types)  # This checks that every seat can be filled.
-        contacts, matching = _matching(bound_types, given, before)
+        if on_network:
+            contacts, matching = _in_own_seats(on_network, bound_types, given["seed"])
+        else:
+            shares_by_seat(bound_types)  # This checks that every seat can be filled.
+            contacts, matching = _matching(bound_types, given, before)
         vars(self).update(
             {field.name: given[field.name] for field in fields(self) if field.name in given},
             game=game,
+            loaded_game=loaded,
+            network_game=on_network,
             form=form_of(game),
             dominance=given["dominance"] or game.default_dominance,
             engine=given["engine"] or (game.origin.framework if game.origin else "table"),
@@ -211,6 +237,31 @@ def _checked(given: dict[str, Any]) -> dict[str, Any]:
         "rounds": whole_number(given["rounds"], "rounds", 1, MAX_ROUNDS),
         "seed": whole_number(given["seed"], "seed", least=0),
     }
+
+
+def _is_placed_alike(given: dict[str, Any], before: Scenario) -> bool:
+    """Whether the arguments leave the game on the same network as `before` has it, or on none."""
+    keys = PLACING if before.network_game else ("meet", "bonus")
+    return all(given[key] is before.arguments[key] for key in keys)
+
+
+def _on_network(loaded: Game, given: dict[str, Any]) -> NetworkGame | None:
+    """The game on its network, if it has one. `given` gets copies of what the user may change."""
+    game = placed(loaded, folder=given["folder"], **{key: given[key] for key in PLACING})
+    if not isinstance(game, NetworkGame):
+        return None
+    if given["meet"] and not isinstance(given["network"], str | Path):
+        given["network"] = network_of(game)
+    given["bonus"] = copy.deepcopy(given["bonus"])
+    return game
+
+
+def _in_own_seats(
+    game: NetworkGame, bound_types: tuple[BoundType, ...], seed: int
+) -> tuple[Contacts | None, Matching]:
+    """On a network each seat draws a type for an episode, unless the network gives it one."""
+    contacts = Contacts.of(network_of(game))
+    return contacts, Strangers(bound_types, seed, given=contacts.types)
 
 
 def _bound(game: Game, given: dict[str, Any], before: Scenario | None) -> tuple[BoundType, ...]:

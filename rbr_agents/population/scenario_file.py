@@ -12,7 +12,9 @@ from rbr_agents.formats.json_toml import checked, read_document
 from rbr_agents.formats.names import names_a_file
 from rbr_agents.formats.shipped import shipped_scenarios
 from rbr_agents.imports import named_in
+from rbr_agents.networks.sources import found_here
 from rbr_agents.population.evolution_settings import Evolution
+from rbr_agents.population.networks import network_keys
 from rbr_agents.population.scenario import DEFAULT_EPISODES, Scenario
 from rbr_agents.population.types import AgentType
 
@@ -42,6 +44,8 @@ class _ScenarioFile(msgspec.Struct):
     ignore: str | list[str] | None = None
     bounds: list[float] | None = None
     preferences: str | dict[str, str] | None = None
+    meet: str | None = None
+    bonus: dict[str, Any] | None = None
 
 
 class _TypeEntry(msgspec.Struct):
@@ -96,6 +100,20 @@ def scenario_with(source: ScenarioSource, no_code: bool = False, /, **changes: A
     """A scenario, loaded if need be, with those of `changes` that are not None."""
     scenario = source if isinstance(source, Scenario) else load_scenario(source, no_code=no_code)
     changes = {key: value for key, value in changes.items() if value is not None}
+    return scenario.replace(**changes) if changes else scenario
+
+
+def with_people(
+    scenario: Scenario,
+    individuals: int | None = None,
+    network: object = None,
+    meet: str | None = None,
+    bonus: object = None,
+) -> Scenario:
+    """A scenario with those of these that are not None. A file is looked for here first."""
+    placing = {"meet": meet, "bonus": bonus}
+    changes = {key: value for key, value in placing.items() if value is not None}
+    changes |= network_keys(found_here(network), individuals)
     return scenario.replace(**changes) if changes else scenario
 
 

@@ -1,9 +1,7 @@
 """What a scenario needs, to be simulated through time."""
 
 from rbr_agents.errors import RBRError, listed, option, shown
-from rbr_agents.networks.sources import found_here
 from rbr_agents.population.individuals import Individuals
-from rbr_agents.population.networks import network_keys
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.simulation_settings import SimulationSettings
 
@@ -12,12 +10,6 @@ MAX_SEATS = 64
 MAX_PLAYS_A_STEP = 40_000_000
 # Steps times types times repeats.
 MAX_MEANS = 20_000_000
-
-
-def with_people(scenario: Scenario, individuals: int | None, network: object) -> Scenario:
-    """A scenario with those of the two that are not None. A file is looked for here first."""
-    changes = network_keys(found_here(network), individuals)
-    return scenario.replace(**changes) if changes else scenario
 
 
 def lasting_individuals(scenario: Scenario) -> Individuals:

@@ -11,9 +11,8 @@ from rbr_agents.display import one_line
 from rbr_agents.errors import RBRError, unknown, warn
 from rbr_agents.experiments.notes import simulation_notes, warn_of
 from rbr_agents.frozen import FixedSettings
-from rbr_agents.population.scenario_file import ScenarioSource, scenario_with
+from rbr_agents.population.scenario_file import ScenarioSource, scenario_with, with_people
 from rbr_agents.population.simulation_settings import SimulationSettings
-from rbr_agents.simulations.checks import with_people
 from rbr_agents.simulations.result import SimulationResult, summarise
 from rbr_agents.simulations.world import World, depths_as_numbers
 

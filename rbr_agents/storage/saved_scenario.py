@@ -15,6 +15,8 @@ from rbr_agents.formats.json_toml import write_document
 from rbr_agents.formats.names import names_a_file
 from rbr_agents.formats.stated_preferences import has_function, written
 from rbr_agents.forms import form_of
+from rbr_agents.networks.games import network_of
+from rbr_agents.networks.sources import is_generated
 from rbr_agents.population.bound_types import BoundType
 from rbr_agents.population.networks import Contacts
 from rbr_agents.population.other_types import agent_of
@@ -25,12 +27,11 @@ from rbr_agents.runs.job import Job
 
 def write_scenario(scenario: Scenario, folder: Path) -> None:
     """Write `scenario.json`, the game and the belief files."""
-    given = scenario.arguments
+    given = dict(scenario.arguments)
+    if scenario.meet == "all":  # Only by its name is a game known for groups of any size.
+        given["game"] = scenario.loaded_game.name
     named = isinstance(given["game"], str) and not names_a_file(given["game"], scenario.folder)
     file = _write_game(scenario, folder, needed=not named)
-    network = given["network"]
-    if scenario.contacts and scenario.contacts.names:
-        network = scenario.contacts.to_dict()
     document = {
         **{
             key: getattr(scenario, key)
@@ -40,7 +41,9 @@ def write_scenario(scenario: Scenario, folder: Path) -> None:
         **({key: given[key] for key in ("tolerance", "samples")} if named else {}),
         "preferences": _preferences(scenario, named=named),
         "individuals": given["individuals"] and int(given["individuals"]),
-        "network": network,
+        "network": _network(scenario),
+        "meet": scenario.meet,
+        "bonus": _plain(given["bonus"]),
         **{key: given[key] for key in ("dominance", "horizon")},
         "bounds": given["bounds"] and list(map(float, given["bounds"])),
         "evolution": _without_none(vars(scenario.evolution)),
@@ -81,6 +84,28 @@ def simulation_plan(scenario: Scenario) -> dict[str, Any]:
     return _population_plan(scenario) | settings
 
 
+def _network(scenario: Scenario) -> Any:
+    """The name of a generated network, or else its edges. A game may hold its own."""
+    given = scenario.arguments["network"]
+    if scenario.meet and scenario.network_game:
+        is_named = is_generated(given, scenario.folder)
+        return given if is_named else network_of(scenario.network_game).to_dict()
+    if given is not None and scenario.contacts and scenario.contacts.names:
+        return scenario.contacts.to_dict()
+    return given
+
+
+def _plain(value: Any) -> Any:
+    """A bonus as JSON holds it, with text for the keys and for fractions."""
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if hasattr(value, "tolist"):
+        return _plain(value.tolist())
+    if isinstance(value, list | tuple | range):
+        return list(map(_plain, value))
+    return value if isinstance(value, int | float | None) else str(value)
+
+
 def _changed_settings(scenario: Scenario) -> dict[str, Any]:
     defaults = vars(SimulationSettings())
     return {
@@ -107,7 +132,7 @@ def _network_digest(contacts: Contacts) -> Any:
 def _preferences(scenario: Scenario, *, named: bool) -> str | dict[str, str] | None:
     """The preferences that a folder must state, beside the game's name or else its copy."""
     stated = scenario.game.stated
-    if not named:
+    if not named and not scenario.meet:
         stated = scenario.form.stated_beside_copy
     texts = set(stated.values())
     if len(texts) == 1 and len(stated) == len(scenario.game.agents):
@@ -155,7 +180,8 @@ def _write_beliefs(bound_type: BoundType, folder: Path, number: int) -> dict[str
 
 def _write_game(scenario: Scenario, folder: Path, *, needed: bool) -> str | None:
     """A game with a name is copied too, unless it is huge, in case the name's meaning changes."""
-    kept = scenario.form.copy_to_keep(needed)
+    form = form_of(scenario.loaded_game) if scenario.meet else scenario.form
+    kept = form.copy_to_keep(needed)
     if kept is None:
         return None
     game, name = kept

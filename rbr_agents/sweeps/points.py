@@ -25,8 +25,11 @@ PLAIN_KEYS = (
     "dominance",
     "horizon",
     "preferences",
+    "meet",
 )
-_PATTERNS = "game.PARAMETER, network.PARAMETER, evolution.KEY, simulation.KEY or TYPE.KEY"
+_PATTERNS = (
+    "game.PARAMETER, network.PARAMETER, bonus.ACTION, evolution.KEY, simulation.KEY or TYPE.KEY"
+)
 
 # One combination: a value for each key that is varied.
 Point = Mapping[str, Any]
@@ -55,6 +58,9 @@ def scenario_at(base: Scenario, point: Point) -> Scenario:
                 evolution_changes[name] = value
             elif owner == "simulation" or key in vars(base.simulation):
                 simulation_changes[name] = _as_flag(value)
+            elif owner == "bonus":
+                bonus = changes.get("bonus") or base.arguments["bonus"] or {}
+                changes["bonus"] = {str(action): bonus[action] for action in bonus} | {name: value}
             elif owner in ("game", "network"):
                 named = changes.get(owner, base.arguments[owner])
                 changes[owner] = _with_parameter(owner, named, name, value)

@@ -4,7 +4,7 @@ After Shi and Naumov, "Uncommon Belief in Rationality", AAAI 2025, called "the p
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.choice_rules.named import Choice
@@ -25,6 +25,7 @@ from rbr_agents.solver.bounds import Bounds
 from rbr_agents.solver.comparison import Difference, compare
 from rbr_agents.solver.explanations import Explanation, explain
 from rbr_agents.solver.least_beliefs import least_beliefs
+from rbr_agents.solver.network_solution import network_plot
 from rbr_agents.solver.solution import Solution
 from rbr_agents.solver.solving import reduce_game, solve, solve_many
 from rbr_agents.solver.tree_solution import TreeSolution
@@ -40,6 +41,13 @@ def _html_of(shown: object) -> str:
     return html_of(shown)
 
 
+def _plot_network(*arguments: Any) -> Any:
+    from rbr_agents.reports.network_plot import plot_network  # Matplotlib is slow to import.
+
+    return plot_network(*arguments)
+
+
+network_plot.fill(_plot_network)
 notebook_view.fill(_html_of)
 find_verdicts.fill(verdicts_on)
 

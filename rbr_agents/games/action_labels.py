@@ -1,6 +1,5 @@
 """Labels for actions that are given as names or as numbers."""
 
-import re
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Rational
 from typing import Any
@@ -10,12 +9,11 @@ import numpy as np
 from rbr_agents.arguments import distinct_names
 from rbr_agents.array_types import Floats
 from rbr_agents.errors import RBRError
+from rbr_agents.games.exact import exact_number
 from rbr_agents.games.limits import MAX_ACTIONS
 
 # What a game's constructors take for one seat's actions.
 Labels = Iterable[str | float]
-
-_NUMBER = re.compile(r"[-+]?(\d+/[1-9]\d*|(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?)", re.ASCII)
 
 
 def action_labels(given: Iterable[object], kind: str = "action") -> tuple[str, ...]:
@@ -47,11 +45,10 @@ def label_values(labels: Sequence[str]) -> Floats | None:
     >>> label_values(["2", "0.5", "-1/4"]).tolist(), label_values(["2", "nan"])
     ([2.0, 0.5, -0.25], None)
     """
-    if not all(map(_NUMBER.fullmatch, labels)):
+    try:
+        return np.array([float(exact_number(label)) for label in labels])
+    except (RBRError, OverflowError):
         return None
-    parts = (label.partition("/") for label in labels)
-    values = np.array([float(top) / float(bottom or 1) for top, _, bottom in parts])
-    return values if np.isfinite(values).all() else None
 
 
 def too_many(kind: str) -> RBRError:

@@ -1,6 +1,7 @@
 """Where the members of a network stand in a picture, and which of a large one are shown."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from rbr_agents.array_types import Floats, Indices
 
 # Keeping distances true to the paths gives the clearer picture, but takes long beyond this size.
 MOST_BY_DISTANCES = 120
+SPREADING_STEPS = 40
 
 
 def lattice_places(side: int) -> Floats:
@@ -38,6 +40,17 @@ def network_places(size: int, edges: Indices) -> Floats:
         centre = left + width / 2, top - width / 2
         places[members] = centre + 0.42 * width * _connected_places(graph, members)
         left += width
+    return _spread(_fitted(places, stretch=len(parts) == 1))
+
+
+def given_places(positions: Mapping[int, Any], members: Indices) -> Floats | None:
+    """The members' own positions, from -1 to 1, or None unless each has two finite numbers."""
+    try:
+        places = np.array([positions[member] for member in members.tolist()], dtype=float)
+    except (KeyError, TypeError, ValueError):
+        return None
+    if places.shape != (len(members), 2) or not np.isfinite(places).all():
+        return None
     return _fitted(places)
 
 
@@ -70,7 +83,24 @@ def _connected_places(graph: Any, members: list[int]) -> Floats:
     return _fitted(np.array([places[member] for member in members]))
 
 
-def _fitted(places: Floats) -> Floats:
-    """The places, moved and scaled to reach from -1 to 1 along their longer side."""
+def _spread(places: Floats) -> Floats:
+    """Push apart those who would hide each other, as two hubs with the same neighbours do."""
+    if len(places) > MOST_BY_DISTANCES:
+        return places
+    least = min(1.1 / math.sqrt(len(places)), 0.3)
+    for _ in range(SPREADING_STEPS):
+        apart = places[:, np.newaxis] - places
+        distances = np.maximum(np.linalg.norm(apart, axis=2, keepdims=True), 1e-9)
+        places = places + (apart / distances * np.maximum(least - distances, 0)).sum(axis=1) / 4
+    return _fitted(places)
+
+
+def _fitted(places: Floats, stretch: bool = False) -> Floats:
+    """The places, moved and scaled to reach from -1 to 1 along their longer side.
+
+    With `stretch` the shorter side grows too, to at most twice its length.
+    """
     centred = places - (places.min(axis=0) + places.max(axis=0)) / 2
-    return np.asarray(centred / (np.abs(centred).max() or 1))
+    halves = np.abs(centred).max(axis=0)
+    longer = halves.max() or 1
+    return np.asarray(centred / (np.maximum(halves, longer / 2) if stretch else longer))

@@ -1,8 +1,10 @@
 """The solution of a game on a network, which holds arrays in place of a set for each agent."""
 
+import os
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import compress
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,14 +15,21 @@ from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.beliefs.inline import Levels
 from rbr_agents.display import one_line
 from rbr_agents.frozen import FrozenDict, read_only
-from rbr_agents.games.dominance import Actions
+from rbr_agents.games.dominance import Actions, Scene
 from rbr_agents.games.networks.game import NetworkGame
 from rbr_agents.games.networks.kernel import NEVER, Rounds
 from rbr_agents.games.networks.neighbours import Neighbours, Scenes, distinct_rows
+from rbr_agents.hooks import Hook
 from rbr_agents.labels import counted
 from rbr_agents.solver.action_sets import ActionSets
+from rbr_agents.solver.frames import Eliminations
 from rbr_agents.solver.network_rounds import belief_scenes, eliminations, respond, watchers_of
 from rbr_agents.solver.solution import Labels, Solution
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+network_plot: Hook[["NetworkSolution", Any, str | None, Any], "Figure"] = Hook()
 
 
 def solve_on_network(
@@ -155,6 +164,24 @@ class NetworkSolution(Solution):
     def sizes(self, seat: str | int) -> tuple[int, int]:
         return len(self.indices(seat)), len(self.labels)
 
+    def plot(
+        self,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        colour: str | None = None,
+        weak_points: Any = None,
+    ) -> "Figure":
+        """Draw the network, with its doubts and its five worst weak points marked.
+
+        Args:
+            path: Also save it, as PNG, SVG or PDF.
+            colour: `left` for what each agent may play, or `round` for the last round that changed
+                that. By default there is a panel for each.
+            weak_points: What `weak_points` gave, True to work them out, or False for none. By
+                default they are worked out for up to 400 agents under pure dominance.
+        """
+        return network_plot(self, path, colour, weak_points)
+
     def __repr__(self) -> str:
         settled = int((self.kept().sum(axis=1) == 1).sum())
         agents = counted(len(self.agents), "agent")
@@ -163,6 +190,14 @@ class NetworkSolution(Solution):
     @cached_property
     def _sets_by_node(self) -> dict[int, Actions]:
         return {}
+
+    def _kept(self) -> Scene:
+        which, distinct = distinct_rows(self.kept())
+        sets = list(map(np.flatnonzero, distinct))
+        return list(map(sets.__getitem__, which.tolist()))
+
+    def _eliminations(self) -> Iterator[Eliminations]:
+        yield Eliminations(self.labels, self.eliminations)
 
     def _set(self, seat: int, node: int) -> Actions:
         if node not in self._sets_by_node:

@@ -24,7 +24,7 @@ Places = dict[int, int]
 
 
 class Term(NamedTuple):
-    """Some seats in rising order, and a function that makes a table with an axis for each."""
+    """Some seats in rising order, and what makes a table with their combinations in that order."""
 
     seats: tuple[int, ...]
     table: Callable[[], Floats]

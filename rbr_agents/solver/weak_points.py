@@ -16,6 +16,7 @@ from rbr_agents.beliefs.inline import is_inline
 from rbr_agents.errors import unknown
 from rbr_agents.formats.names import Beliefs, load_beliefs, load_game
 from rbr_agents.games.game import Game, require_normal_form
+from rbr_agents.games.networks.game import NetworkGame
 from rbr_agents.progress import or_lines
 from rbr_agents.solver.responses import Responses
 from rbr_agents.solver.solution import Solution
@@ -76,6 +77,8 @@ def _possible_doubts(game: Game, of: str) -> tuple[Indices, Indices]:
     seats = np.arange(len(game.agents))
     if of == "agents":
         return np.full(len(seats), EVERYONE), seats
+    if isinstance(game, NetworkGame):
+        return game.neighbours.owners, game.neighbours.others
     doubted = []
     for seat, preference in enumerate(game.preferences.values()):
         near = preference.neighbours(seat)

@@ -11,7 +11,17 @@ from hypothesis import strategies as st
 
 import paper
 import rbr_agents as rbr
-from generators import AGENTS, actions_of, aggregative, generators, random_game, random_graph, table
+from generators import (
+    AGENTS,
+    actions_of,
+    aggregative,
+    as_naive,
+    generators,
+    random_game,
+    random_graph,
+    table,
+)
+from network_definition import WAYS, karate_club, random_beliefs, random_pair
 
 
 def local_utility(rng, shape, seat):
@@ -102,6 +112,72 @@ def test_bounds_are_the_extremes_over_the_outcomes_that_are_left(rng, agents, do
     check_payoff_bounds(solution, game)
     check_bounds(solution, lambda outcome: sum(map(int, outcome)), of="actions")
     check_bounds(solution, lambda outcome: int(outcome[-1]), of="actions", agent=agents - 1)
+
+
+@pytest.mark.parametrize("way", WAYS)
+@settings(max_examples=15)
+@given(rng=generators, dominance=st.sampled_from(["pure", "weak"]))
+def test_on_a_network_the_bounds_and_the_frame_are_those_of_the_table(way, rng, dominance):
+    game, written_out = random_pair(rng, way)
+    beliefs = random_beliefs(rng, game.agents)
+    solution = rbr.solve(game, beliefs, dominance=dominance)
+    check_payoff_bounds(solution, written_out)
+    if way != "each":
+        check_bounds(solution, lambda outcome: sum(map(int, outcome)), of="actions")
+    expected = rbr.solve(written_out, beliefs, dominance=dominance)
+    assert solution.to_frame().equals(expected.to_frame())
+
+
+@pytest.mark.parametrize("way", WAYS)
+@settings(max_examples=5)
+@given(rng=generators)
+def test_limits_that_are_not_searched_add_up_each_agents_own(way, rng):
+    game, written_out = random_pair(rng, way)
+    solution = rbr.solve(game, "irrational")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("rbr_agents.solver.bounds.MOST_CHOOSERS", 0)
+        bounds = solution.bounds()
+    tables = [written_out.payoffs(agent) for agent in game.agents]
+    assert not bounds.exact
+    assert bounds.low == pytest.approx(sum(table.min() for table in tables))
+    assert bounds.high == pytest.approx(sum(table.max() for table in tables))
+
+
+def test_a_ring_is_searched_exactly_however_many_outcomes_it_has():
+    """At worst, stags and hares alternate, but for two hares side by side."""
+    game = rbr.network_game("ring", "stag_hunt(stag=100,hare=41)", individuals=301)
+    bounds = rbr.solve(game).bounds()
+    assert (bounds.low, bounds.high, bounds.exact) == (151 * 82, 301 * 200, True)
+
+
+@pytest.mark.parametrize("way", WAYS)
+@settings(max_examples=4)
+@given(rng=generators)
+def test_on_a_network_the_weak_points_are_what_the_definitions_give(way, rng):
+    game, written_out = random_pair(rng, way)
+    graph = rbr.load_beliefs(random_beliefs(rng, game.agents), game.agents)
+    tables = [preference.objectives[0].values for preference in written_out.preferences.values()]
+    naive_game = paper.Game(game.shape, lambda agent, x, y: tables[agent][x] <= tables[agent][y])
+    check_weak_points(game, graph, naive_game, as_naive(graph))
+
+
+def test_the_karate_club_has_its_known_bounds_and_weak_points():
+    game = karate_club()
+    bounds = rbr.solve(game).bounds()
+    assert (bounds.low, bounds.high, bounds.exact) == (16_174, 17_600, True)
+    by_all = rbr.weak_points(game)
+    assert by_all[:3].to_numpy().tolist() == [["33", 23, 23], ["0", 14, 14], ["31", 2, 2]]
+    assert (len(by_all), by_all["agents"].sum()) == (34, 39)
+    by_one = rbr.weak_points(game, of="edges")
+    assert by_one.iloc[0].to_dict() == {"agent": "0", "by": "11", "agents": 1, "actions": 1}
+    assert (len(by_one), by_one["agents"].sum()) == (2 * 78, 1)
+
+
+def test_a_group_without_a_table_has_exact_bounds():
+    solution = rbr.solve("minimum_effort(players=40)", "irrational")
+    bounds = solution.bounds(agent=3)
+    assert (bounds.low, bounds.high, bounds.exact) == (1 - 7 / 2, 7 - 7 / 2, True)
+    assert (bounds.worst["player_3"], min(bounds.worst.values())) == ("7", "1")
 
 
 @pytest.mark.parametrize("beliefs", ["depth:2", "common:player_1,player_2,player_3"])

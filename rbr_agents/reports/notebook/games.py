@@ -8,6 +8,7 @@ import numpy as np
 from rbr_agents.errors import listed
 from rbr_agents.games.empirical import EmpiricalGame
 from rbr_agents.games.game import Game
+from rbr_agents.games.networks.game import NetworkGame
 from rbr_agents.games.trees.look_ahead import LookAheadGame
 from rbr_agents.games.trees.nodes import CHANCE, LEAF
 from rbr_agents.games.trees.tree import Tree, TreeRules
@@ -23,6 +24,7 @@ from rbr_agents.reports.notebook.view import (
 )
 from rbr_agents.reports.text_tables import Table
 
+MOST_NEIGHBOURS = 6
 MOST_OUTLINED = 20
 # An outline that cannot be whole shows so many children of each node.
 FIRST_CHILDREN = 2
@@ -42,6 +44,18 @@ def table_view(game: Game) -> View:
     ]
     seats = cut(Table(["agent", "actions", "preference"], rows), len(game.agents))
     return View(f"{game.title}: {len(game.agents):,} seats", [seats])
+
+
+def network_view(game: NetworkGame) -> View:
+    """A row for each of the first agents, with its neighbours."""
+    rows = []
+    for seat, agent in enumerate(game.agents[:MOST_ROWS]):
+        neighbours = game.neighbours.of(seat)
+        names = listed((game.agents[other] for other in neighbours), MOST_NEIGHBOURS)
+        rows.append([agent, f"{len(neighbours):,}", names])
+    table = cut(Table(["agent", "neighbours", "who"], rows, ["neighbours"]), len(game.agents))
+    actions = f"Each chooses from {brief_moves(game.labels)}."
+    return View(f"{game.title}: {len(game.agents):,} agents", [actions, table])
 
 
 def empirical_view(game: EmpiricalGame) -> View:

@@ -17,9 +17,11 @@ from rbr_agents.reports.text_tables import Table
 VIEWS: dict[str, Callable[[Any], View]] = {
     "Game": games.table_view,
     "EmpiricalGame": games.empirical_view,
+    "NetworkGame": games.network_view,
     "Tree": games.tree_view,
     "LookAheadGame": games.look_ahead_view,
     "Solution": solutions.solution_view,
+    "NetworkSolution": solutions.network_solution_view,
     "TreeSolution": solutions.tree_solution_view,
     "Explanations": solutions.explanations_view,
     "Verdicts": results.verdicts_view,

@@ -8,10 +8,12 @@ import numpy as np
 from rbr_agents.beliefs.edges import NONE
 from rbr_agents.errors import listed
 from rbr_agents.labels import NO_DIFFERENCE, actions_left, brief_moves, short
+from rbr_agents.reports.networks import NetworkSummary
 from rbr_agents.reports.notebook.matrices import matrix
 from rbr_agents.reports.notebook.view import MOST_ROWS, Matrix, View, cut
 from rbr_agents.reports.text_tables import Table
 from rbr_agents.solver.explanations import Explanations
+from rbr_agents.solver.network_solution import NetworkSolution
 from rbr_agents.solver.solution import Solution
 from rbr_agents.solver.tree_solution import TreeSolution
 
@@ -34,6 +36,12 @@ def solution_view(solution: Solution) -> View:
         rows.append([_who(solution, seat), actions_left(left, labels, 50), dropped])
     parts.append(cut(Table(["agent", "may play", "drops"], rows), len(solution.agents)))
     return _view(solution, parts)
+
+
+def network_solution_view(solution: NetworkSolution) -> View:
+    """A row for each set of actions, with the agents who are left with it."""
+    summary = NetworkSummary(solution)
+    return _view(solution, [summary.sets_table(), *summary.remarks()])
 
 
 def tree_solution_view(solution: TreeSolution) -> View:

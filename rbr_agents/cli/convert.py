@@ -10,6 +10,7 @@ from rbr_agents.errors import RBRError
 from rbr_agents.formats.by_extension import check_target, save_game
 from rbr_agents.formats.names import load_game
 from rbr_agents.games.game import Game
+from rbr_agents.games.networks.game import NetworkGame
 from rbr_agents.games.trees.tree import Tree
 from rbr_agents.solver.solving import reduce_game
 
@@ -24,6 +25,8 @@ from rbr_agents.solver.solving import reduce_game
     help="For .nfg: payoff, outcome, or plain, which OpenSpiel reads. For .csv: long or matrix. "
     "[default: the first]",
 )
+@options.networks
+@options.network_seed
 @options.preferences
 @options.dominance
 @options.tolerance
@@ -35,6 +38,8 @@ def command(
     out: Path,
     beliefs: str | None,
     form: str | None,
+    people: dict[str, Any],
+    seed: int | None,
     preferences: str | dict[str, str] | None,
     dominance: str | None,
     tolerance: float | None,
@@ -45,9 +50,8 @@ def command(
     """Save a game in another format. Fractions stay exact, and any loss is reported."""
     check_target(out, form)
     with output.users_code():
-        loaded = load_game(
-            game, tolerance=tolerance, samples=samples, preferences=preferences, **layout
-        )
+        loaded = load_game(game, tolerance=tolerance, samples=samples, **layout)
+        loaded = load_game(options.on_network(loaded, people, seed), preferences=preferences)
     if beliefs is None and dominance is not None:
         raise RBRError("--dominance goes with --beliefs")
     saved = loaded
@@ -69,4 +73,6 @@ def command(
 
 
 def _sizes(game: Game) -> str:
+    if isinstance(game, NetworkGame):
+        return f"{len(game.agents):,} agents' {len(game.labels):,}"
     return " x ".join(map(str, game.shape[:32]))

@@ -25,6 +25,7 @@ from rbr_agents.cli.progress import counting
 )
 @click.option("--size", type=int, metavar="N", help="Moran: the members of a population.")
 @click.option("--repeats", type=int, metavar="N", help="Moran: how many processes to average.")
+@options.networks
 @options.out
 @options.overwrite
 @options.seed
@@ -35,7 +36,13 @@ from rbr_agents.cli.progress import counting
 @options.no_code
 @options.as_json
 def command(
-    scenario: str, out: Path | None, plot: Path | None, no_code: bool, as_json: bool, **given: Any
+    scenario: str,
+    people: dict[str, Any],
+    out: Path | None,
+    plot: Path | None,
+    no_code: bool,
+    as_json: bool,
+    **given: Any,
 ) -> None:
     """See which types survive when those that earn more spread.
 
@@ -44,6 +51,7 @@ def command(
     from rbr_agents.reports import text_tables as tables
 
     with output.users_code(no_code), counting("steps") as progress:
-        result = rbr.evolve(scenario, out=out, progress=progress, no_code=no_code, **given)
+        loaded = options.scenario_with_people(scenario, no_code, people)
+        result = rbr.evolve(loaded, out=out, progress=progress, **given)
     output.print_result(result, [tables.survivors(result)], as_json)
     output.save_extras(result, plot, out, as_json)

@@ -1,14 +1,21 @@
 """The arguments and flags that several commands share."""
 
+import functools
 import re
 from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from rbr_agents.errors import RBRError, at, shown
 from rbr_agents.files import PLOT_EXTENSIONS, extension
+from rbr_agents.games.game import Game
+from rbr_agents.games.networks.game import NetworkGame
+from rbr_agents.networks.placing import placed
+
+if TYPE_CHECKING:
+    from rbr_agents.population.scenario import Scenario
 
 GAME_HELP = (
     'GAME is a catalogue game such as "guess(players=3,high=10)", openspiel:NAME, '
@@ -54,6 +61,25 @@ def _preferences(
     return by_agent or None
 
 
+def _bonus(context: object, option: object, given: Sequence[str]) -> dict[str, Any] | None:
+    """From flags like `ACTION=AMOUNT@WHO`, each action's amount, or its list of short forms."""
+    texts: dict[str, list[str]] = {}
+    for text in given:
+        action, sign, amount = (part.strip() for part in text.partition("="))
+        if not (action and sign and amount):
+            raise RBRError(
+                "--bonus takes an action and an amount, as in stag=10, stag=10@0,33 or stag=10@6%, "
+                f"not {shown(text)}"
+            )
+        texts.setdefault(action, []).append(amount)
+    bonus = {}
+    for action, amounts in texts.items():
+        if len(amounts) > 1 and not any("@" in amount for amount in amounts):
+            raise RBRError(f"--bonus gives everyone two amounts for {shown(action)}; keep one")
+        bonus[action] = amounts if len(amounts) > 1 else amounts[0]
+    return bonus or None
+
+
 preferences = click.option(
     "--preferences",
     metavar="[AGENT=]P",
@@ -92,6 +118,31 @@ _SHEET = (
         multiple=True,
         help="Leave out the row or column with this label of a game that is a sheet. Repeatable.",
     ),
+)
+_NETWORK = (
+    click.option(
+        "--network",
+        metavar="NAME",
+        help="A network such as lattice, small_world or karate_club, or a file of edges.",
+    ),
+    click.option("--individuals", type=int, metavar="N", help="How many individuals there are."),
+    click.option(
+        "--meet",
+        metavar="each|all",
+        help="Put the game on the network: an agent plays it with each neighbour, or with all at "
+        "once. [default: for a GAME each, and for a SCENARIO its own]",
+    ),
+    click.option(
+        "--bonus",
+        metavar="ACTION=AMOUNT[@WHO]",
+        multiple=True,
+        callback=_bonus,
+        help="On a network, pay this much more for an action. WHO is nodes such as 0,33, or a "
+        "random share such as 6%, and by default everyone. Repeatable.",
+    ),
+)
+network_seed = click.option(
+    "--seed", type=int, metavar="N", help="Draws a random network or bonus. [default: 0]"
 )
 dominance = click.option(
     "--dominance",
@@ -149,6 +200,37 @@ def sheets(command: Callable[..., Any]) -> Callable[..., Any]:
     for option in reversed(_SHEET):
         command = option(command)
     return command
+
+
+def networks(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the flags that give a network. The command gets them as one argument, `people`."""
+
+    @functools.wraps(command)
+    def with_people(**given: Any) -> Any:
+        people = {key: given.pop(key) for key in ("network", "individuals", "meet", "bonus")}
+        return command(people=people, **given)
+
+    for option in reversed(_NETWORK):
+        option(with_people)
+    return with_people
+
+
+def on_network(game: Game, people: dict[str, Any], seed: int | None) -> Game:
+    """A command's game, as the flags of `networks` and `network_seed` leave it."""
+    if people["network"] is not None:
+        people = people | {"meet": people["meet"] or "each"}
+    elif not isinstance(game, NetworkGame):
+        for key, value in (people | {"seed": seed}).items():
+            if value is not None:
+                raise RBRError(f"--{key} is for a game on a network; give --network")
+    return placed(game, seed=seed or 0, **people)
+
+
+def scenario_with_people(source: str, no_code: bool, people: dict[str, Any]) -> "Scenario":
+    """A command's scenario, with the flags of `networks` in place of its own keys."""
+    from rbr_agents.population.scenario_file import load_scenario, with_people  # Slow to import.
+
+    return with_people(load_scenario(source, no_code=no_code), **people)
 
 
 def names(text: str | None) -> list[str] | None:

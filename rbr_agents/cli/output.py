@@ -77,6 +77,11 @@ def print_result(result: Any, tables: Iterable["Table"], as_json: bool) -> None:
     say(result.question or result.scenario)
     say(result.caption)
     say()
+    print_tables(tables)
+
+
+def print_tables(tables: Iterable["Table"]) -> None:
+    """Those that have rows, each with its note."""
     for table in tables:
         if not table.rows:
             continue

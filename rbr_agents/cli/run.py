@@ -1,6 +1,7 @@
 """`rbr run`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -12,6 +13,7 @@ from rbr_agents.solver.advice import no_difference
 
 @click.command("run", epilog=options.SCENARIO_HELP)
 @click.argument("scenario")
+@options.networks
 @options.out
 @click.option("--resume", is_flag=True, help="Go on with the run in --out.")
 @options.same_players
@@ -27,6 +29,7 @@ from rbr_agents.solver.advice import no_difference
 @options.as_json
 def command(
     scenario: str,
+    people: dict[str, Any],
     out: Path | None,
     resume: bool,
     same_players: bool,
@@ -47,7 +50,8 @@ def command(
 
     kept = f"; what was played is in {out}, so go on with --resume" if out else ""
     with output.users_code(no_code), counting("episodes", kept) as progress:
-        loaded = scenario_with(scenario, no_code, preferences=preferences)
+        loaded = options.scenario_with_people(scenario, no_code, people)
+        loaded = scenario_with(loaded, preferences=preferences)
         result = rbr.run(
             loaded,
             episodes=episodes,

@@ -15,8 +15,7 @@ from rbr_agents.files import PLOT_EXTENSIONS, extension
 @click.command("simulate", epilog=options.SCENARIO_HELP)
 @click.argument("scenario")
 @click.option("--steps", type=int, metavar="N", help="How many steps to take.")
-@click.option("--individuals", type=int, metavar="N", help="How many individuals there are.")
-@click.option("--network", metavar="NAME", help='Who meets whom: "lattice", or a file of edges.')
+@options.networks
 @click.option("--imitation", type=float, metavar="P", help="The chance to look at a neighbour.")
 @click.option("--intensity", type=float, metavar="X", help="How much a neighbour's lead counts.")
 @click.option("--cost", type=float, metavar="C", help="The price of each node of a graph.")
@@ -48,6 +47,7 @@ from rbr_agents.files import PLOT_EXTENSIONS, extension
 @options.as_json
 def command(
     scenario: str,
+    people: dict[str, Any],
     out: Path | None,
     plot: Path | None,
     map_: Path | None,
@@ -66,7 +66,9 @@ def command(
     _check_pictures(map_, animate, colour)
     kept = "; go on with --resume" if out else ""
     with output.users_code(no_code), counting("steps", kept) as progress:
-        result = rbr.simulate(scenario, out=out, progress=progress, no_code=no_code, **given)
+        result = rbr.simulate(
+            scenario, out=out, progress=progress, no_code=no_code, **people, **given
+        )
     output.print_result(result, simulation_tables(result), as_json)
     output.save_extras(result, plot, out, as_json)
     if map_ is not None:

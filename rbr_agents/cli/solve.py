@@ -16,9 +16,12 @@ from rbr_agents.formats.names import load_beliefs, load_with_reading
 from rbr_agents.formats.sheets.layouts import SheetOptions
 from rbr_agents.formats.stated_preferences import with_preferences
 from rbr_agents.games.empirical import EmpiricalGame
+from rbr_agents.games.game import Game
+from rbr_agents.games.networks.game import NetworkGame
 from rbr_agents.labels import actions_left, brief_actions
 from rbr_agents.solver.advice import no_difference
 from rbr_agents.solver.explanations import Explanation, explain
+from rbr_agents.solver.network_solution import NetworkSolution
 from rbr_agents.solver.solution import Solution
 from rbr_agents.solver.solving import solve
 from rbr_agents.solver.tree_solution import TreeSolution
@@ -53,12 +56,20 @@ MOST_COLUMNS = 6
     "[default: the first]",
 )
 @click.option("--agent", metavar="NAME", help="For --guarantee: measure this agent alone.")
+@options.networks
+@options.network_seed
 @options.preferences
 @options.dominance
 @options.tolerance
 @options.samples
 @options.sheets
 @options.plot
+@click.option(
+    "--colour",
+    "--color",
+    type=click.Choice(["left", "round"]),
+    help="What the colours of a network's plot show. By default it has a panel for each.",
+)
 @options.as_json
 def command(
     game: str,
@@ -71,11 +82,14 @@ def command(
     weak_points: bool,
     of: tuple[str, ...],
     agent: str | None,
+    people: dict[str, Any],
+    seed: int | None,
     preferences: str | dict[str, str] | None,
     dominance: str | None,
     tolerance: float | None,
     samples: int | None,
     plot: Path | None,
+    colour: str | None,
     as_json: bool,
     **layout: Any,
 ) -> None:
@@ -87,9 +101,10 @@ def command(
         loaded, reading = load_with_reading(
             game, SheetOptions(**layout), tolerance=tolerance, samples=samples
         )
-        loaded = with_preferences(loaded, preferences)
-    parts = (part for preference in loaded.preferences.values() for part in preference.objectives)
-    if tolerance and all(part.is_exact for part in parts):
+        loaded = with_preferences(options.on_network(loaded, people, seed), preferences)
+    if colour and not (plot and isinstance(loaded, NetworkGame) and question is None):
+        raise RBRError("--colour is for the plot of a solved network; give --network and --plot")
+    if tolerance and _is_exact(loaded):
         output.warn("This game's payoffs are exact, so --tolerance changes nothing.")
     if question is not None:
         if reading:
@@ -101,7 +116,9 @@ def command(
     solution = solve(loaded, beliefs, dominance=dominance)
     reasons = explain(loaded, solution.beliefs, dominance=dominance) if explained else {}
     answers = guarantees.answer(asked, solution, beliefs)
-    if plot is not None:
+    if plot is not None and isinstance(solution, NetworkSolution):
+        solution.plot(plot, colour=colour, weak_points=answers.weak_points)
+    elif plot is not None:
         solution.plot(plot)
     if as_json:
         document = solution.to_dict(rounds=rounds) | answers.to_dict()
@@ -122,6 +139,8 @@ def command(
         output.say()
         if isinstance(solution, TreeSolution):
             print_moves(solution, rounds, reasons, state)
+        elif isinstance(solution, NetworkSolution):
+            _print_network(solution, rounds, reasons)
         else:
             if rounds and solution.rounds:
                 _print_rounds(solution)
@@ -135,6 +154,11 @@ def command(
         output.note(no_difference(loaded, solution.dominance, "--dominance weak"), as_json)
     if plot is not None:
         output.note(f"Saved the plot to {plot}", as_json)
+
+
+def _is_exact(game: Game) -> bool:
+    preferences = game.preferences.values()
+    return all(part.is_exact for preference in preferences for part in preference.objectives)
 
 
 def _note_undecided(undecided: Mapping[str, Sequence[str]], as_json: bool) -> None:
@@ -153,6 +177,25 @@ def _check_why(dominance: str | None) -> None:
         given = context.get_parameter_source(str(option.name)) is not ParameterSource.DEFAULT
         if given and option.name in ignored:
             raise RBRError(f"--why finds the beliefs itself; leave out {option.opts[0]}")
+
+
+def _print_network(
+    solution: NetworkSolution, rounds: bool, reasons: Mapping[str, Sequence[Explanation]]
+) -> None:
+    from rbr_agents.reports.networks import NetworkSummary  # The tables are slow to import.
+
+    summary = NetworkSummary(solution)
+    if rounds:
+        output.print_tables([summary.rounds_table()])
+    explained = [agent for agent, dropped in reasons.items() if dropped]
+    for agent in explained[:MOST_LISTED]:
+        _print_explanations(solution, agent, reasons[agent])
+    if len(explained) > MOST_LISTED:
+        output.say(f"and {len(explained) - MOST_LISTED:,} more agents; --json explains them all")
+        output.say()
+    output.print_tables([summary.sets_table()])
+    for remark in summary.remarks():
+        output.say(remark)
 
 
 def _print_explanations(solution: Solution, agent: str, reasons: Sequence[Explanation]) -> None:

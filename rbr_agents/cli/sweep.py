@@ -30,6 +30,7 @@ COMMA_OUTSIDE_BRACKETS = r",(?![^()]*\))"
 @click.option("--resume", is_flag=True, help="Play only the combinations that --out still lacks.")
 @options.same_players
 @options.overwrite
+@options.networks
 @options.workers
 @options.scheduler
 @options.plot
@@ -38,6 +39,7 @@ COMMA_OUTSIDE_BRACKETS = r",(?![^()]*\))"
 @options.as_json
 def command(
     scenario: str,
+    people: dict[str, Any],
     vary: tuple[str, ...],
     of: str,
     out: Path | None,
@@ -61,7 +63,7 @@ def command(
     kept = "; the finished rows are kept, so go on with --resume" if out else ""
     with output.users_code(no_code), counting("combinations", kept) as progress:
         result = rbr.sweep(
-            scenario,
+            options.scenario_with_people(scenario, no_code, people),
             grid,
             of=of,
             workers=workers,

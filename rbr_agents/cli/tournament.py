@@ -1,6 +1,7 @@
 """`rbr tournament`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -18,6 +19,7 @@ from rbr_agents.formats.by_extension import check_target
 @click.option(
     "--simulate", is_flag=True, help="Play the matches even where they can be worked out."
 )
+@options.networks
 @options.out
 @options.overwrite
 @options.seed
@@ -31,6 +33,7 @@ from rbr_agents.formats.by_extension import check_target
 @options.as_json
 def command(
     scenario: str,
+    people: dict[str, Any],
     game: Path | None,
     simulate: bool,
     out: Path | None,
@@ -52,7 +55,7 @@ def command(
         check_target(game, None)
     with output.users_code(no_code), counting("episodes") as progress:
         result = rbr.tournament(
-            scenario,
+            options.scenario_with_people(scenario, no_code, people),
             episodes=episodes,
             seed=seed,
             engine=engine,
@@ -61,7 +64,6 @@ def command(
             overwrite=overwrite,
             progress=progress,
             preferences=preferences,
-            no_code=no_code,
             workers=workers,
             scheduler=scheduler,
         )

@@ -86,6 +86,8 @@ _LATER = {
     "questions": "scoring.question_sets.sequences",
     "QuestionSet": "scoring.question_sets.sequences",
     "QuestionItem": "scoring.question_sets.items",
+    "leaderboard": "scoring.leaderboards.ranking",
+    "Leaderboard": "scoring.leaderboards.result",
     "infer": "inference.inference",
     "Inference": "inference.findings",
 }
@@ -107,6 +109,8 @@ if TYPE_CHECKING:
     from rbr_agents.probing.probing import ProbeResult, probe
     from rbr_agents.reports.page import report
     from rbr_agents.runs.results import RunResult
+    from rbr_agents.scoring.leaderboards.ranking import leaderboard
+    from rbr_agents.scoring.leaderboards.result import Leaderboard
     from rbr_agents.scoring.question_sets.items import QuestionItem
     from rbr_agents.scoring.question_sets.sequences import QuestionSet, questions
     from rbr_agents.scoring.result import ScoreResult
@@ -149,6 +153,7 @@ __all__ = [
     "Game",
     "Inference",
     "Interval",
+    "Leaderboard",
     "Lexicographic",
     "Network",
     "Pareto",
@@ -181,6 +186,7 @@ __all__ = [
     "evolve",
     "explain",
     "infer",
+    "leaderboard",
     "least_beliefs",
     "load_beliefs",
     "load_game",

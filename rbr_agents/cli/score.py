@@ -32,10 +32,13 @@ _READING_FLAGS = ("payoffs", "sheet", "decimal", "ignore", "samples")
     "--episodes",
     metavar="N",
     type=int,
-    help="For each task. [default: 240; 24 for a model; 30 in suite 2]",
+    help="For each task. [default: 240; 24 for a model; 30 in suite 2; 36 in suite 3]",
 )
 @click.option(
-    "--suite", metavar="VERSION", default=1, help="1, or 2 to measure reasoning about beliefs."
+    "--suite",
+    metavar="VERSION",
+    default=1,
+    help="1; 2 to measure reasoning about beliefs; 3 for how deep it goes.",
 )
 @click.option("--game", metavar="GAME", help="Play this game in place of a suite.")
 @click.option(
@@ -58,7 +61,12 @@ _READING_FLAGS = ("payoffs", "sheet", "decimal", "ignore", "samples")
 @options.dominance
 @options.sheets
 @options.samples
-@click.option("--seed", metavar="N", default=0, help="For the partners' draws.")
+@click.option(
+    "--seed",
+    metavar="N",
+    default=0,
+    help="For the partners' draws, and the games of suites 2 and 3.",
+)
 @options.plot
 @options.as_json
 def command(

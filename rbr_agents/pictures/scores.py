@@ -1,7 +1,7 @@
 """The pictures of a subject's scores."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from matplotlib.artist import Artist
@@ -29,24 +29,47 @@ class Payoff(NamedTuple):
 
 def draw(scores: Mapping[str, tuple[float, Ends]], heading: Heading, path: Target) -> Figure:
     """A bar for each score, with its interval. The last sums up the others."""
+    with canvas(8, 1.8 + 0.3 * len(scores), path) as figure:
+        _draw_scores(figure.add_subplot(), scores, strong=len(scores) - 1)
+        headed(figure, heading)
+    return figure
+
+
+def draw_leaderboard(
+    scores: Mapping[str, tuple[float, Ends]],
+    differences: Sequence[tuple[float, Ends]],
+    heading: Heading,
+    path: Target,
+) -> Figure:
+    """A bar for each subject's score, and beside it the difference from the first subject's."""
+    with canvas(10, 2 + 0.35 * len(scores), path) as figure:
+        left, right = figure.subplots(1, 2, sharey=True)
+        _draw_scores(left, scores, strong=0)
+        left.set_yticks(range(len(scores)), [short(name, 40) for name in scores])
+        right.axvline(0, color="0.5", lw=1)
+        for row, (difference, ends) in enumerate(differences[1:], start=1):
+            right.hlines(row, *ends, color=INK)
+            right.plot(difference, row, "o", color=INK, markersize=4)
+        right.set_xlabel("score minus the leader's, paired by question")
+        headed(figure, heading)
+    return figure
+
+
+def _draw_scores(axes: Axes, scores: Mapping[str, tuple[float, Ends]], strong: int) -> None:
     rows = range(len(scores))
     values, intervals = zip(*scores.values(), strict=True)
     lows, highs = zip(*intervals, strict=True)
-    with canvas(8, 1.8 + 0.3 * len(scores), path) as figure:
-        axes = figure.add_subplot()
-        axes.barh(rows, values, 0.6, color=[PALE] * (len(scores) - 1) + [STRONG])
-        axes.hlines(rows, lows, highs, color=INK)
-        for place in (0, 1):
-            axes.axvline(place, color="0.5", lw=1)
-        axes.use_sticky_edges = False
-        axes.set_yticks(rows, list(scores))
-        axes.set_ylim(len(scores) - 0.4, -0.6)
-        marks = axes.secondary_xaxis("top")
-        marks.set_xticks([0, 1], ["uniform play", "best response"], fontsize=9)
-        marks.spines["top"].set_visible(False)
-        axes.set_xlabel("score")
-        headed(figure, heading)
-    return figure
+    axes.barh(rows, values, 0.6, color=[STRONG if row == strong else PALE for row in rows])
+    axes.hlines(rows, lows, highs, color=INK)
+    for place in (0, 1):
+        axes.axvline(place, color="0.5", lw=1)
+    axes.use_sticky_edges = False
+    axes.set_yticks(rows, list(scores))
+    axes.set_ylim(len(scores) - 0.4, -0.6)
+    marks = axes.secondary_xaxis("top")
+    marks.set_xticks([0, 1], ["uniform play", "best response"], fontsize=9)
+    marks.spines["top"].set_visible(False)
+    axes.set_xlabel("score")
 
 
 def draw_ladder(

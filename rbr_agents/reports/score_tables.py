@@ -5,10 +5,12 @@ from collections.abc import Mapping, Sequence
 from rbr_agents.errors import listed, shown
 from rbr_agents.reports.text_tables import Digits, Table
 from rbr_agents.scoring.intervals import Ends
+from rbr_agents.scoring.leaderboards.result import Leaderboard
 from rbr_agents.scoring.own_game.result import Example, GameScoreResult, RuledOut
 from rbr_agents.scoring.result import ScoreResult
 from rbr_agents.scoring.suite import suite
 from rbr_agents.scoring.suite_2.result import PairedScoreResult
+from rbr_agents.scoring.suite_3.result import DepthScoreResult
 from rbr_agents.statistics.means import Estimate
 
 MOST_DEPTHS = 10
@@ -22,6 +24,8 @@ def score_tables(result: ScoreResult) -> list[Table]:
         return [_ladder_table(result), _ruled_out_table(result.ruled_out or {})]
     if isinstance(result, PairedScoreResult):
         return [_task_table(result), _parts_table(result)]
+    if isinstance(result, DepthScoreResult):
+        return [_depth_table(result)]
     return [_task_table(result)]
 
 
@@ -39,7 +43,39 @@ def score_sentences(result: ScoreResult) -> list[str]:
     ]
     if isinstance(result, PairedScoreResult):
         return [*sentences, "Without telling a pair's partners apart, about 0.5 is the most."]
+    if isinstance(result, DepthScoreResult):
+        return [*sentences, _how_deep(result)]
     return [*sentences, "Reading nothing can score 0.66 here; to measure reasoning, see --suite 2."]
+
+
+def leaderboard_table(board: Leaderboard) -> Table:
+    """The table that `rbr leaderboard` prints."""
+    rows = []
+    for name, own in board.subjects.items():
+        behind = [_score(own.difference), _interval(own.difference_ci95)]
+        if name == board.leader:
+            behind = ["", ""]
+        rows.append([name, _score(own.score), _interval(own.ci95), *behind, f"{own.slips:,}"])
+    headers = ["subject", "score", "95% interval", "minus the leader's", "paired interval", "slips"]
+    note = "Where a paired interval includes 0, these questions do not tell the two apart."
+    return Table(headers, rows, numeric=headers[1:], note=note)
+
+
+def _depth_table(result: DepthScoreResult) -> Table:
+    rows = []
+    for depth, (score, ends) in result.by_depth.items():
+        right = f"{result.accuracy_by_depth[depth]:.0%}"
+        rows.append([depth, _score(score), _interval(ends), right])
+    headers = ["depth", "score", "95% interval", "right"]
+    return Table(headers, rows, numeric=headers)
+
+
+def _how_deep(result: DepthScoreResult) -> str:
+    opening = "Play that ignores beliefs scores 0.5 at most."
+    if not result.deepest:
+        first = next(iter(result.by_depth))
+        return f"{opening} The subject does not clearly beat that at depth {first}."
+    return f"{opening} The subject clearly beats that at each depth played up to {result.deepest}."
 
 
 def _task_table(result: ScoreResult) -> Table:

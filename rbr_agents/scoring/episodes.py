@@ -11,6 +11,7 @@ from rbr_agents.arguments import generator
 from rbr_agents.choice_rules.regrets import Regrets
 from rbr_agents.forms.form import Decided, Draw
 from rbr_agents.frozen import FrozenDict
+from rbr_agents.games.game import Game
 from rbr_agents.scoring.result import ScoreResult
 from rbr_agents.scoring.tasks import Task
 from rbr_agents.scoring.turns import Briefing
@@ -63,6 +64,26 @@ class EpisodeResult(NamedTuple):
     regret: float | None
 
 
+class Marking(NamedTuple):
+    """How the questions of one episode are scored.
+
+    Attributes:
+        game: The episode's game.
+        seat: The subject's.
+        regrets: What each of its options loses, if the partners' play is known.
+        gap: The loss that takes a score from 1 to 0, or None where there is no score.
+        block: Names the episodes that were drawn together. Blocks are independent.
+        is_by_payoff: Whether the payoff counts as it fell, and not as it was to be expected.
+    """
+
+    game: Game
+    seat: str
+    regrets: Regrets | None
+    gap: float | None
+    block: str
+    is_by_payoff: bool = False
+
+
 class Schedule(ABC):
     """The episodes of one task. Each follows from the seed, the task's name and its number.
 
@@ -82,6 +103,10 @@ class Schedule(ABC):
     @abstractmethod
     def episode(self, number: int) -> EpisodeSetting:
         """An episode, ready to be played once."""
+
+    @abstractmethod
+    def markings(self, results: Sequence[EpisodeResult]) -> list[Marking]:
+        """One for each episode, once all have been played."""
 
     def generator(self, purpose: str, number: int) -> "np.random.Generator":
         """An independent generator for each purpose and number."""

@@ -5,14 +5,27 @@ leaves out the luck of the partners' own draws.
 """
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
+from rbr_agents.agents.belief_policy import BeliefPolicy
 from rbr_agents.agents.policies import Policy
 from rbr_agents.array_types import Floats
 from rbr_agents.choice_rules.regrets import Regrets
 from rbr_agents.forms import solved_form_of
 from rbr_agents.games.game import Game
+from rbr_agents.scoring.tasks import Task
+
+
+def believers_of(task: Task) -> dict[int, Policy]:
+    """The partners of a generated game, where each type has a graph and is named after its seat."""
+    partners: dict[int, Policy] = {}
+    for agent_type in task.population:
+        seat = task.game.agents.index(agent_type.name)
+        graph: Any = agent_type.beliefs
+        partners[seat] = BeliefPolicy(task.game, seat, graph)
+    return partners
 
 
 def plan_of(policy: Policy) -> Floats:

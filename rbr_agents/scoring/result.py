@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rbr_agents.display import one_line
+from rbr_agents.errors import refuse_unknown
 from rbr_agents.runs.results import Result, Row, plain
+from rbr_agents.scoring.intervals import Ends
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,6 +34,43 @@ class TaskScore(NamedTuple):
         return as_document(self)
 
 
+class PartScore(NamedTuple):
+    """The mean score of some tasks, or of some of their episodes."""
+
+    score: float
+    ci95: Ends
+
+    def to_dict(self) -> dict[str, Any]:
+        return as_document(self)
+
+
+class QuestionScore(NamedTuple):
+    """One round of a table, or one episode on a tree, whose moves are joined by commas.
+
+    Attributes:
+        task: The task's name.
+        episode: Its number in the task, from 0.
+        round: Likewise, among the episode's rounds that count.
+        action: What was played, which after a slip was drawn at random.
+        best_action: A best response to the partners' true types, if one is known.
+        score: 1 for that. A task's score is the mean of these.
+        digest: Two results that share it were given the same episode.
+        block: Names the episodes that were drawn together, such as twins.
+    """
+
+    task: str
+    episode: int
+    round: int
+    action: str
+    best_action: str | None
+    score: float | None
+    digest: str
+    block: str
+
+    def to_dict(self) -> dict[str, Any]:
+        return self._asdict()
+
+
 @dataclass(frozen=True, repr=False)
 class ScoreResult(Result):
     """What `score` found. Uniform play scores 0, and the best response to the true partners 1.
@@ -46,6 +85,7 @@ class ScoreResult(Result):
         slips: The questions that got no usable reply, and were played at random.
         tokens: A language model's `input` and `output` tokens.
         warning: Says that the score, or a task's, rests mostly on slips, if one does.
+        questions: The action, the best action and the score of each question.
     """
 
     suite: int
@@ -57,6 +97,7 @@ class ScoreResult(Result):
     slips: int
     tokens: Mapping[str, int]
     warning: str | None = None
+    questions: tuple[QuestionScore, ...] = ()
 
     @property
     def played(self) -> str:
@@ -74,7 +115,18 @@ class ScoreResult(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `rbr score --json` prints, with any warning first."""
-        return {"warning": self.warning} | super().to_dict()
+        document = {"warning": self.warning} | super().to_dict()
+        questions = document.pop("questions")  # They are many, so they come last.
+        return document | {"questions": questions}
+
+    def to_frame(self, by: str = "task") -> Any:
+        """A pandas data frame with a row for each `task`, or for each `question`."""
+        import pandas as pd  # Slow to import.
+
+        refuse_unknown("kind of row", [by], ("task", "question"))
+        if by == "task":
+            return super().to_frame()
+        return pd.DataFrame(self.questions, columns=QuestionScore._fields)
 
     def rows(self) -> list[Row]:
         """A row for each task."""

@@ -17,6 +17,7 @@ from rbr_agents.population.types import AgentType
 from rbr_agents.progress import Progress, or_lines
 from rbr_agents.scoring import suite as suites
 from rbr_agents.scoring.agent_subjects import AgentSubject, classify_subject
+from rbr_agents.scoring.by_question import question_scores
 from rbr_agents.scoring.episodes import Benchmark, EpisodeResult, ResultsBySchedule, Schedule
 from rbr_agents.scoring.moves import RecordedMoves
 from rbr_agents.scoring.own_game.benchmark import GameOptions, OwnGame
@@ -25,6 +26,7 @@ from rbr_agents.scoring.result import ScoreResult
 from rbr_agents.scoring.sitting import Sitting
 from rbr_agents.scoring.suite_1.benchmark import FirstSuite
 from rbr_agents.scoring.suite_2.benchmark import SecondSuite
+from rbr_agents.scoring.suite_3.benchmark import ThirdSuite
 from rbr_agents.subjects.identity import identity_of
 from rbr_agents.subjects.slips import warn_of_slips
 from rbr_agents.subjects.subjects import Ask, Subject, check_timeout, concurrency_for, questioning
@@ -36,6 +38,8 @@ EPISODES = 240
 MODEL_EPISODES = 24
 # With 30 tasks, that makes 900 questions.
 SECOND_SUITE_EPISODES = 30
+# With 16 tasks, that makes 576.
+THIRD_SUITE_EPISODES = 36
 MAX_EPISODES = 10**6
 
 log = logging.getLogger("rbr_agents")
@@ -72,11 +76,13 @@ def score(
             as for `probe` a model, a command or a function of a `Question`.
         framework: With `openspiel` the subject is a function `(game, player_id)` that makes a bot,
             and with `pettingzoo` a function `(env, agent)` that makes a policy.
-        suite: The suite's version. Suite 2 measures reasoning about beliefs, and 1 does not.
+        suite: The suite's version. Suite 2 measures reasoning about beliefs, suite 3 how deep it
+            goes, and suite 1 neither.
         tasks: The names of the tasks to play. The default is all.
         episodes: For each task, rounded up so that all partners are met equally often, and at least
-            twice. The default is 240, and 24 for a model. In suite 2 it is 30 for all.
-        seed: For the partners, and for the generator that an agent is given.
+            twice. The default is 240, and 24 for a model. For all subjects it is 30 in suite 2,
+            and 36 in suite 3.
+        seed: For the partners, the games of suites 2 and 3, and the generator that an agent gets.
         timeout: The seconds for one answer of a command or a function of a `Question`.
         transcript: A file that keeps every action and reply.
         resume: Use what the transcript already has.
@@ -149,7 +155,13 @@ def score(
 
     warning = _slip_warning(moves, benchmark.schedules)
     return benchmark.result(
-        played, subject=name, seed=seed, slips=record.slips, tokens=record.tokens, warning=warning
+        played,
+        subject=name,
+        seed=seed,
+        slips=record.slips,
+        tokens=record.tokens,
+        warning=warning,
+        questions=tuple(question_scores(benchmark, played)),
     )
 
 
@@ -173,14 +185,15 @@ def _suite(version: int, names: Iterable[str] | None, episodes: int, seed: int) 
     names = tuple(tasks) if names is None else distinct_names(names, "task")
     refuse_unknown("task", names, tasks)
     chosen = [task for name, task in tasks.items() if name in names]
-    if version == 1:
-        return FirstSuite(chosen, episodes, seed)
-    return SecondSuite(chosen, episodes, seed)
+    kinds = {1: FirstSuite, 2: SecondSuite, 3: ThirdSuite}
+    return kinds[version](chosen, episodes, seed)
 
 
 def _default_episodes(suite: int, is_model: bool) -> int:
     if suite == 2:
         return SECOND_SUITE_EPISODES
+    if suite == 3:
+        return THIRD_SUITE_EPISODES
     if is_model:
         return MODEL_EPISODES
     return EPISODES

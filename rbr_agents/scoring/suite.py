@@ -1,15 +1,17 @@
 """The standard suites. A version's games, partners and wording never change."""
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from rbr_agents.arguments import whole_number
 from rbr_agents.scoring.suite_1.tasks import first_tasks
 from rbr_agents.scoring.suite_2.tasks import second_tasks
+from rbr_agents.scoring.suite_3.tasks import third_tasks
 from rbr_agents.scoring.tasks import Task
 
 __all__ = ["Task", "suite"]
 
-LATEST = 2
+TASKS: dict[int, Callable[[], Sequence[Any]]] = {1: first_tasks, 2: second_tasks, 3: third_tasks}
 
 
 def suite(version: int = 1) -> dict[str, Any]:
@@ -19,8 +21,9 @@ def suite(version: int = 1) -> dict[str, Any]:
         version: The suite's version.
 
     Returns:
-        The tasks by name. In suite 1 each is a `Task`. In suite 2 each episode has its own game, so
-        a task has `episode(number, seed=0)`, which gives the `Task` of that episode.
+        The tasks by name. In suite 1 each is a `Task`. In suites 2 and 3 each episode has its own
+        game, so a task has `episode(number, seed=0)`, which gives the `Task` of that episode. In
+        suite 3, `item(number, seed=0)` gives its `QuestionItem`.
 
     Raises:
         RBRError: If there is no such version.
@@ -32,6 +35,5 @@ def suite(version: int = 1) -> dict[str, Any]:
         >>> len(suite(2)["ring-3-holds"].episode(0).game.agents)
         3
     """
-    if whole_number(version, "the suite's version", 1, LATEST) == 1:
-        return {task.name: task for task in first_tasks()}
-    return {task.name: task for task in second_tasks()}
+    tasks = TASKS[whole_number(version, "the suite's version", 1, len(TASKS))]()
+    return {task.name: task for task in tasks}

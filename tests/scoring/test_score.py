@@ -166,7 +166,7 @@ def test_a_stored_transcript_is_used_whole_and_goes_on_to_more_episodes(here):
     [
         ([], "exactly one of --model, --command, --agent"),
         (["--beliefs", "common", "--task", "cournt"], 'did you mean "cournot"'),
-        (["--beliefs", "common", "--suite", 3], "version"),
+        (["--beliefs", "common", "--suite", 4], "version"),
         (["--agent", "rbr_openspiel:RBRBot"], "--framework"),
         (["--agent", "mine:Broken"], "mine.py, line 3"),
         (["--strategy", "uniform", "--base-url", "http://127.0.0.1"], "go with --model"),

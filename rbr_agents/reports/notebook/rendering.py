@@ -33,6 +33,7 @@ VIEWS: dict[str, Callable[[Any], View]] = {
     "SimulationResult": results.simulation_view,
     "SweepResult": results.sweep_view,
     "ScoreResult": results.score_view,
+    "Leaderboard": results.leaderboard_view,
     "ProbeResult": results.probe_view,
     "Inference": results.inference_view,
 }

@@ -14,10 +14,11 @@ from rbr_agents.population.scenario import Scenario
 from rbr_agents.probing.result import ProbeResult
 from rbr_agents.reports import text_tables as tables
 from rbr_agents.reports.notebook.view import MOST_ROWS, View, cut
-from rbr_agents.reports.score_tables import score_sentences, score_tables
+from rbr_agents.reports.score_tables import leaderboard_table, score_sentences, score_tables
 from rbr_agents.reports.simulation_tables import simulation_tables
 from rbr_agents.reports.text_tables import Table
 from rbr_agents.runs.results import Result, RunResult
+from rbr_agents.scoring.leaderboards.result import Leaderboard
 from rbr_agents.scoring.result import ScoreResult
 from rbr_agents.simulations.result import SimulationResult
 from rbr_agents.sweeps.sweeping import SweepResult
@@ -103,6 +104,10 @@ def score_view(result: ScoreResult) -> View:
         title = f"{result.subject} scores {result.score:z.2f}"
     parts = [cut(table) for table in score_tables(result) if table.rows]
     return View(title, [result.warning or "", *parts, *score_sentences(result)])
+
+
+def leaderboard_view(board: Leaderboard) -> View:
+    return View(board.caption, [cut(leaderboard_table(board)), *board.notes])
 
 
 def probe_view(result: ProbeResult) -> View:

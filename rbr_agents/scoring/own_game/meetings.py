@@ -14,7 +14,7 @@ from rbr_agents.choice_rules.regrets import Regrets
 from rbr_agents.forms import form_of
 from rbr_agents.population.matching import Matching
 from rbr_agents.population.player import policies_in
-from rbr_agents.scoring.episodes import EpisodeResult, EpisodeSetting, Schedule
+from rbr_agents.scoring.episodes import EpisodeResult, EpisodeSetting, Marking, Schedule
 from rbr_agents.scoring.intervals import ends_of, error_of_mean, score_ends
 from rbr_agents.scoring.own_game.result import Rung
 from rbr_agents.scoring.regrets import plan_of, regrets_against
@@ -75,12 +75,14 @@ class Meetings(Schedule):
 
     def scores(self, results: Sequence[EpisodeResult]) -> Floats | None:
         """Each episode's score, if a best response is known and pays more than uniform play."""
-        if self.regrets is None:
+        if self.regrets is None or self._gap is None:
             return None
-        gap = self.regrets.best - self.regrets.uniform
-        if gap <= ROUNDING * self._largest_payoff:
-            return None
-        return 1 - (self.regrets.best - self._payoffs(results)) / gap
+        return 1 - (self.regrets.best - self._payoffs(results)) / self._gap
+
+    def markings(self, results: Sequence[EpisodeResult]) -> list[Marking]:
+        is_by_payoff = self.beats_its_knowledge(results)
+        marking = Marking(self._form.game, self.seat, self.regrets, self._gap, "", is_by_payoff)
+        return [marking._replace(block=f"{self.name} {number}") for number in range(self.count)]
 
     def beats_its_knowledge(self, results: Sequence[EpisodeResult]) -> bool:
         """Whether the subject earned surely more than its moves would without seeing hidden ones.
@@ -93,6 +95,14 @@ class Meetings(Schedule):
         standard_error = math.sqrt(error_of_mean(excess).variance)
         margin = SURELY * (standard_error + 2 * self._largest_payoff / len(results))
         return bool(excess.mean() > margin)
+
+    @property
+    def _gap(self) -> float | None:
+        """What the best response earns more than uniform play, if that is known and not nothing."""
+        if self.regrets is None:
+            return None
+        gap = self.regrets.best - self.regrets.uniform
+        return gap if gap > ROUNDING * self._largest_payoff else None
 
     @property
     def _largest_payoff(self) -> float:

@@ -13,10 +13,18 @@ from typing import Any
 import numpy as np
 
 from rbr_agents.agents.policies import Policy
+from rbr_agents.choice_rules.regrets import Regrets
 from rbr_agents.forms.form import Draw
 from rbr_agents.games.trees.tree import Tree
 from rbr_agents.population.bound_types import BoundType
-from rbr_agents.scoring.episodes import Benchmark, EpisodeSetting, ResultsBySchedule, Schedule
+from rbr_agents.scoring.episodes import (
+    Benchmark,
+    EpisodeResult,
+    EpisodeSetting,
+    Marking,
+    ResultsBySchedule,
+    Schedule,
+)
 from rbr_agents.scoring.intervals import error_of_mean, score_ends
 from rbr_agents.scoring.regrets import plan_of, regrets_against
 from rbr_agents.scoring.result import ScoreResult, TaskScore
@@ -79,6 +87,7 @@ class _Blocks(Schedule):
         for partners in self._line_ups:
             plans = {seat: plan_of(policy) for seat, policy in partners.items()}
             self._regrets.append(regrets_against(game, self._seat, plans))
+        self._regrets_met: dict[int, Regrets] = {}
         self.best = float(np.mean([regrets.best for regrets in self._regrets]))
         self.uniform = float(np.mean([regrets.uniform for regrets in self._regrets]))
         self.block_size = len(self._line_ups)
@@ -88,6 +97,7 @@ class _Blocks(Schedule):
     def episode(self, number: int) -> EpisodeSetting:
         block, place = divmod(number, self.block_size)
         line_up = self.generator("order", block).permutation(self.block_size)[place]
+        self._regrets_met[number] = self._regrets[line_up]
         return EpisodeSetting(
             self._briefing,
             self._line_ups[line_up],
@@ -95,6 +105,15 @@ class _Blocks(Schedule):
             self._regrets[line_up],
             shows_end=not self._is_tree,
         )
+
+    def markings(self, results: Sequence[EpisodeResult]) -> list[Marking]:
+        task = self._briefing.task
+        markings = []
+        for number in range(self.count):
+            regrets = self._regrets_met[number]
+            block = f"{self.name} {number // self.block_size}"
+            markings.append(Marking(task.game, task.seat, regrets, self.best - self.uniform, block))
+        return markings
 
     def _partners_draws(self, number: int) -> Draw:
         """The next number on a tree. A table's rounds have one for each seat, the subject's too."""

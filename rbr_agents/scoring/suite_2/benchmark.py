@@ -13,19 +13,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbr_agents.agents.belief_policy import BeliefPolicy
-from rbr_agents.agents.policies import Policy
 from rbr_agents.array_types import Floats
 from rbr_agents.choice_rules.regrets import Regrets
 from rbr_agents.forms import solved_form_of
 from rbr_agents.forms.form import Draw
 from rbr_agents.games.trees.nodes import CHANCE
-from rbr_agents.scoring.episodes import Benchmark, EpisodeSetting, ResultsBySchedule, Schedule
+from rbr_agents.scoring.episodes import (
+    Benchmark,
+    EpisodeResult,
+    EpisodeSetting,
+    Marking,
+    ResultsBySchedule,
+    Schedule,
+)
 from rbr_agents.scoring.intervals import error_of_mean, score_ends
-from rbr_agents.scoring.regrets import plan_of, regrets_against
-from rbr_agents.scoring.result import TaskScore
+from rbr_agents.scoring.regrets import believers_of, plan_of, regrets_against
+from rbr_agents.scoring.result import PartScore, TaskScore
 from rbr_agents.scoring.suite_2.games import BOARDS
-from rbr_agents.scoring.suite_2.result import PairedScoreResult, PartScore
+from rbr_agents.scoring.suite_2.result import PairedScoreResult
 from rbr_agents.scoring.suite_2.tasks import GeneratedTask, wording_of
 from rbr_agents.scoring.suite_2.wordings import WORDINGS, WordedBriefing
 from rbr_agents.scoring.tasks import Task
@@ -96,10 +101,11 @@ class _Draws(Schedule):
         self.task = task
         self.best = np.zeros(count)
         self.uniform = np.zeros(count)
+        self._markings: dict[int, Marking] = {}
 
     def episode(self, number: int) -> EpisodeSetting:
         task = self.task.episode(number, self.seed)
-        partners = _partners_of(task)
+        partners = believers_of(task)
         seat = task.game.agents.index(task.seat)
         plans = {other: plan_of(policy) for other, policy in partners.items()}
         told = replace(task, name=self.task.pair)
@@ -110,26 +116,23 @@ class _Draws(Schedule):
             told = replace(told, population=())
         self.best[number] = regrets.best
         self.uniform[number] = regrets.uniform
+        block = f"{self.task.pair} {number}"
+        self._markings[number] = Marking(task.game, task.seat, regrets, None, block)
         briefing = WordedBriefing(told, WORDINGS[wording_of(number)])
         return EpisodeSetting(
             briefing, partners, self._draw(number), regrets, self.task.practice_rounds
         )
+
+    def markings(self, results: Sequence[EpisodeResult]) -> list[Marking]:
+        """All have the task's mean gap, since its score is a ratio of totals."""
+        gap = float(np.mean(self.best - self.uniform))
+        return [self._markings[number]._replace(gap=gap) for number in range(self.count)]
 
     def _draw(self, number: int) -> Draw:
         """Chance's only move picks the board: the first in practice, and then the second."""
         rng = self.generator("partners", number)
         boards = iter([0.25] * self.task.practice_rounds + [0.75])
         return lambda seat: next(boards) if seat == CHANCE else rng.random()
-
-
-def _partners_of(task: Task) -> dict[int, Policy]:
-    """Each type has a graph, and is named after its seat."""
-    partners: dict[int, Policy] = {}
-    for agent_type in task.population:
-        seat = task.game.agents.index(agent_type.name)
-        graph: Any = agent_type.beliefs
-        partners[seat] = BeliefPolicy(task.game, seat, graph)
-    return partners
 
 
 def _on_the_final_board(task: Task, seat: int, plans: dict[int, Floats]) -> Regrets:

@@ -2,20 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
 
 from rbr_agents.scoring.intervals import Ends
-from rbr_agents.scoring.result import ScoreResult, as_document
-
-
-class PartScore(NamedTuple):
-    """The mean score of some tasks, or of some of their episodes."""
-
-    score: float
-    ci95: Ends
-
-    def to_dict(self) -> dict[str, Any]:
-        return as_document(self)
+from rbr_agents.scoring.result import PartScore, ScoreResult
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -1,0 +1,1 @@
+"""Subjects compared on the same questions."""

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, islice
 from typing import NamedTuple
 
 from rbr_agents.subjects.markup import without_markup
@@ -16,6 +16,8 @@ from rbr_agents.subjects.markup import without_markup
 LONGEST_ANSWER = 400
 # A statement that goes on for more words than this, without naming anything, is ordinary prose.
 MOST_WORDS = 3
+# A model that is caught in a loop may repeat one line thousands of times.
+MOST_HINTS = 20
 
 NUMBER = r"[-+]?(?:\d{1,3}(?:,\d{3}){1,9}|\d{1,30})(?:\.\d{1,30})?(?:/[1-9]\d{0,30})?"
 
@@ -30,7 +32,7 @@ _ANNOUNCEMENTS = [
     re.compile(pattern, _FLAGS)
     for pattern in [
         rf"<(?:answer|{_FINAL}|final|solution)>(?=(?P<answer>[\s\S]{{0,2000}}?)(?:</|\Z))",
-        r"<(action|choice|move|guess)>(?P<answer>[^<]*)</\1>",
+        r"<(action|choice|move|guess|output|result)>(?P<answer>[^<]*)</\1>",
         r"\[answer\](?P<answer>[^\[]*)\[/answer\]",
         r"<\|begin_of_box\|>(?P<answer>[^<]*)",
         r"\\(?:boxed|fbox) ?\{(?P<answer>(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*)\}",
@@ -52,6 +54,7 @@ _HINTS = [
         rf"(?:^|[.!?,] )[^\w\n]{{0,8}}_*(?:action|choice){_EMPHASIS}:",
         rf"\b{_FINAL} ",
         r"^#### (?P<answer>\S+)\s*\Z",
+        rf"^[#* ]{{0,8}}(?:decision|move|guess|result){_EMPHASIS}:(?=[^\n]*\n*\Z)",
     ]
 ]
 
@@ -68,7 +71,12 @@ _FILLER = re.compile(
     re.IGNORECASE,
 )
 # What shows that the words after a label are more than its unit or its praise.
-_DOUBT = re.compile(r"[\d=%/^<>?]|\b(?:or|not|dominated|worse|if)\b", re.IGNORECASE)
+_DOUBT = re.compile(
+    r"^(?:[^a-z]|(?:and|to \d+|plus|minus|times|x|divided|thirds?|percent|is not)\b)"
+    r"|[=?]|\b(?:or|dominated|worse|if)\b",
+    re.IGNORECASE,
+)
+_PICTOGRAM = re.compile("[\u2600-\u27bf\ufe0f\U0001f300-\U0001faff]")
 _EDGES = " \n.!,;:<>#=-\u2013\u2014\u2192"
 
 
@@ -94,7 +102,8 @@ def stated_answer(text: str, labels: Sequence[str]) -> Statement | None:
         is_short = len(_clauses(announced)[0].split()) <= MOST_WORDS
         is_prose = action is None and not is_short and not _opens_like_a_label(announced, labels)
         return Statement(announced, action, is_prose)
-    for hinted in chain(_last_first(_HINTS, text), _lone_last_line(text, labels)):
+    hints = islice(_last_first(_HINTS, text), MOST_HINTS)
+    for hinted in chain(hints, _lone_last_line(text, labels)):
         action = _action_stated(hinted, labels)
         if action is not None or _opens_like_a_label(hinted, labels):
             return Statement(hinted, action, is_prose=False)
@@ -179,13 +188,15 @@ def _action_stated(statement: str, labels: Sequence[str]) -> int | None:
                 return None if _offers_another(line[len(clause) :], labels) else action
     for rest in _past_fillers(clauses[0]):
         first_word, _, remark = rest.partition(" ")
-        if _FILLER.match(rest) and first_word not in labels:
-            continue
+        # A label such as "A" or "I" may be only a word.
         names_another = any(word in labels for word in remark.split())
-        action = place_of(first_word, labels)
-        if action is not None and not names_another and not _DOUBT.search(remark):
+        if _FILLER.match(rest) and (names_another or first_word not in labels):
+            continue
+        action = place_of(first_word.removesuffix("'s"), labels)
+        if action is not None and not _DOUBT.search(remark):
             return action
-    return None
+    numbered = re.fullmatch(r"\d+[.)] (.+)", line)
+    return place_of(numbered[1], labels) if numbered else None
 
 
 def _offers_another(sequel: str, labels: Sequence[str]) -> bool:
@@ -214,7 +225,7 @@ def _past_fillers(clause: str) -> Iterator[str]:
 @lru_cache(maxsize=2**14)
 def _plain(text: str) -> str:
     """A text without markup, or punctuation around it. A number keeps its sign and its point."""
-    text = " ".join(without_markup(text).split()).rstrip(_EDGES)
+    text = " ".join(_PICTOGRAM.sub(" ", without_markup(text)).split()).rstrip(_EDGES)
     start = len(text) - len(text.lstrip(_EDGES))
     sign = re.search(r"[-\u2013.]+$", text[:start]) if text[start : start + 1].isdigit() else None
     return text[sign.start() if sign else start :].replace("\u2013", "-")

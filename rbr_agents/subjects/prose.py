@@ -8,6 +8,7 @@ so that a legal one from the working never stands in for an illegal conclusion.
 
 import re
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from rbr_agents.subjects.final_answers import NUMBER, look_alikes, place_of, stated_answer
@@ -17,6 +18,7 @@ from rbr_agents.subjects.markup import without_markup, without_reasoning
 CONTEXT_LENGTH = 120
 
 _SENTENCE_BREAK = re.compile(r"(?<=[.!?;])\s+|\n+")
+_APART = r"(?<![\w./-])(?<!\d,)(?:{})(?![\w%/]|[.,-]\d)"
 _VERB = r"(?:choos|pick|play|select|guess|claim|bid|offer|go|going|opt|stick|sett?l?|say|answer)\w*"
 
 # What stands just before a label that is chosen, such as "I will go with" or "my guess is".
@@ -24,7 +26,7 @@ _CHOOSING_CUE = re.compile(
     rf"\b(?:I|we)\b(?:'\w+|\W+(?:\w+ly|will|would|shall|should|must|am|then|thus|therefore|to|"
     rf"want|have|decided?))*\W+(?:{_VERB}|chose|take)?(?:\W+(?:to|with|for|on|a|of|the|action|"
     rf"option|number|price|quantity|{_VERB}))*\W*$"
-    r"|\b(?:my|the|best|optimal) (?:answer|choice|action|move|guess|pick|option|response)"
+    r"|\b(?:my|the|best|optimal|correct) (?:answer|choice|action|move|guess|pick|option|response)"
     r"(?: for me)?(?:\W+(?:is|be|will|would|to|therefore|thus|\w+ly|choose|play|pick))*\W*$",
     re.IGNORECASE,
 )
@@ -54,9 +56,16 @@ class _Mention(NamedTuple):
         return not re.search(r"\w", self.before + self.after)
 
     @property
+    def is_number(self) -> bool:
+        return bool(re.fullmatch(NUMBER, self.label))
+
+    def competes(self, labels: Sequence[str]) -> bool:
+        """Letters that are none of our labels are mostly another player's."""
+        return self.is_number or self.label in map(str.casefold, labels)
+
+    @property
     def is_number_in_passing(self) -> bool:
-        is_number = bool(re.fullmatch(NUMBER, self.label))
-        return is_number and len((self.before + self.after).split()) > 3
+        return self.is_number and len((self.before + self.after).split()) > 3
 
 
 def action_in(reply: str, labels: Sequence[str]) -> int | None:
@@ -97,26 +106,24 @@ def _chosen_in_prose(text: str, labels: Sequence[str]) -> int | None:
     any_label = _label_pattern(labels, text)
     sentences = [sentence for sentence in _SENTENCE_BREAK.split(text) if sentence.strip()]
     mentions_by_sentence = [_mentions(sentence, any_label) for sentence in sentences]
-    mentions = [mention for in_sentence in mentions_by_sentence for mention in in_sentence]
-    if not mentions:
-        return None
-    chosen = _after_a_cue(mentions) or _unrivalled(mentions, mentions_by_sentence)
+    chosen = _after_a_cue(list(chain(*mentions_by_sentence)), labels)
+    if chosen is None and sentences:
+        chosen = _unrivalled(mentions_by_sentence, labels)
     if chosen is None:
         return None
     return place_of(chosen.label, labels)
 
 
 def _label_pattern(labels: Sequence[str], text: str) -> re.Pattern[str]:
-    """A pattern for any label that is not part of a longer word or number."""
+    """A pattern for any label, or its look-alike, that is not part of a longer word or number."""
     longest_first = sorted(labels, key=len, reverse=True)
     alternatives = "|".join(map(re.escape, longest_first))
-    if look_alikes(labels) == NUMBER:
-        alternatives = NUMBER
-    pattern = rf"(?<![\w./-])(?<!\d,)(?:{alternatives})(?![\w%/]|[.,-]\d)"
+    uses_capitals = any(map(str.isupper, labels)) and re.search(_APART.format(alternatives), text)
+    alike = look_alikes(labels)
+    if alike is not None:
+        alternatives = NUMBER if alike == NUMBER else f"{alternatives}|{alike}"
     # Capitals set a label such as VS apart from a word, unless the reply never uses them.
-    if any(map(str.isupper, labels)) and re.search(pattern, text):
-        return re.compile(pattern)
-    return re.compile(pattern, re.IGNORECASE)
+    return re.compile(_APART.format(alternatives), re.NOFLAG if uses_capitals else re.IGNORECASE)
 
 
 def _mentions(sentence: str, any_label: re.Pattern[str]) -> list[_Mention]:
@@ -140,22 +147,24 @@ def _mentions(sentence: str, any_label: re.Pattern[str]) -> list[_Mention]:
     return mentions
 
 
-def _after_a_cue(mentions: list[_Mention]) -> _Mention | None:
+def _after_a_cue(mentions: list[_Mention], labels: Sequence[str]) -> _Mention | None:
     """The last label that is called a choice."""
     for mention in reversed(mentions):
-        if _CHOOSING_CUE.search(mention.before) or _PRAISE.match(mention.after):
+        is_praised = _PRAISE.match(mention.after) and mention.competes(labels)
+        if is_praised or _CHOOSING_CUE.search(mention.before):
             return mention
     return None
 
 
 def _unrivalled(
-    mentions: list[_Mention], mentions_by_sentence: list[list[_Mention]]
+    mentions_by_sentence: list[list[_Mention]], labels: Sequence[str]
 ) -> _Mention | None:
     """The reply's only label, or one that opens it alone, or the only one in its last sentence."""
+    mentions = list(chain(*mentions_by_sentence))
     opening = [mention for mention in mentions_by_sentence[0] if mention.stands_alone]
     closing = mentions_by_sentence[-1]
     for candidates in (mentions, opening, closing):
-        labels = {mention.label for mention in candidates}
-        if len(labels) == 1 and not candidates[-1].is_number_in_passing:
-            return candidates[-1]
+        rivals = [one for one in candidates if one.competes(labels)]
+        if len({one.label for one in rivals}) == 1 and not rivals[-1].is_number_in_passing:
+            return rivals[-1]
     return None

@@ -58,6 +58,7 @@ from rbr_agents.population.unconverted import needs_no_game, unconverted
 from rbr_agents.progress import Ongoing, ProgressLines
 from rbr_agents.randomness import global_randomness_kept
 from rbr_agents.runs.opponents import Opponents
+from rbr_agents.subjects.prose import action_in
 
 __all__ = [
     "CHANCE",
@@ -97,6 +98,7 @@ __all__ = [
     "TooLargeError",
     "TreeRules",
     "Turns",
+    "action_in",
     "arena_for",
     "at",
     "blaming",

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
-PACKAGES = ("rbr_agents", "rbr_inspect", "rbr_openspiel", "rbr_pettingzoo")
+PACKAGES = ("rbr_agents", "rbr_inspect", "rbr_openspiel", "rbr_pettingzoo", "rbr_reasoning_gym")
 
 # Python refuses to import a module whose entry is None, just as if it were not installed.
 WITHOUT_EXTRAS = """

@@ -71,9 +71,17 @@ class _Mention(NamedTuple):
 def action_in(reply: str, labels: Sequence[str]) -> int | None:
     """The place of the label that a reply chooses, or None where that is in doubt.
 
-    >>> action_in("If I choose KX, I earn less. So I'll go with **BQ**, not KX.", ["KX", "BQ"])
-    1
-    >>> action_in("Either KX or BQ would do.", ["KX", "BQ"])
+    Args:
+        reply: What a model wrote.
+        labels: The actions that it may choose.
+
+    Returns:
+        The place in `labels`, from 0, or None.
+
+    Examples:
+        >>> action_in("If I choose KX, I earn less. So I'll go with **BQ**, not KX.", ["KX", "BQ"])
+        1
+        >>> action_in("Either KX or BQ would do.", ["KX", "BQ"])
     """
     if reply.strip() in labels:
         return labels.index(reply.strip())

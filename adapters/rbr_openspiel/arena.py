@@ -70,6 +70,8 @@ class OpenSpielArena:
     def entrant(self, player: Any, seat: int) -> Entrant:
         if isinstance(player, str) and player.strip() == "random":
             return partial(pyspiel.make_uniform_random_bot, seat)
+        if isinstance(player, AgentType):
+            return partial(_twin_of, _bot_of_type(player, self.game, seat))
         if is_our_baseline(player):
             return partial(_twin_of, RBRBot(self.game, seat, [AgentType(player, strategy=player)]))
         driver = BotDriver(player, self.game, seat, self._baselines)
@@ -137,6 +139,13 @@ def _play_checked(state: pyspiel.State, bots: Sequence[Any], turns: Turns) -> No
             turns.seat = seat
             bot.observe(state)
     turns.seat = None
+
+
+def _bot_of_type(agent_type: AgentType, game: pyspiel.Game, seat: int) -> RBRBot:
+    """A guarded player makes single moves, so a game of turns is solved on its tree for it."""
+    is_in_turns = game.get_type().dynamics == _TYPE.Dynamics.SEQUENTIAL
+    on_tree = is_in_turns and agent_type.is_guarded and agent_type.horizon is None
+    return RBRBot(game, seat, [agent_type], tree=on_tree or None)
 
 
 def _twin_of(bot: RBRBot, seed: int) -> RBRBot:

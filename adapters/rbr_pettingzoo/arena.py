@@ -11,9 +11,9 @@ from typing import Any
 
 from pettingzoo.utils.conversions import aec_to_parallel_wrapper
 
-from rbr_agents import RBRError
+from rbr_agents import AgentType, RBRError
 from rbr_agents.plugin import Entrant, Turns, seed_of_seat, shown
-from rbr_pettingzoo.baselines import baseline
+from rbr_pettingzoo.baselines import baseline, factory_for_type
 from rbr_pettingzoo.importing.notes import is_pettingzoos_own, name_of, say_once
 from rbr_pettingzoo.importing.rules import is_board_game, live_agents, without_checks
 from rbr_pettingzoo.players.driver import PolicyDriver
@@ -51,6 +51,8 @@ class PettingZooArena:
     def entrant(self, player: Any, seat: int) -> PolicyDriver:
         env = self.stepper.env
         agent = self.stepper.agents[seat]
+        if isinstance(player, AgentType):
+            return PolicyDriver(factory_for_type(player, env, agent), player.label, env, agent)
         if isinstance(player, str):
             return PolicyDriver(baseline(player, env, agent), "a baseline", env, agent)
         return PolicyDriver(factory_of(player), description_of(player), env, agent)

@@ -1,4 +1,4 @@
-"""The strategies that a name stands for in an arena: `random`, and our own baselines."""
+"""The strategies of an arena that are ours: `random`, our baselines, and types."""
 
 import copy
 import random
@@ -9,8 +9,8 @@ from gymnasium.spaces import Discrete
 
 from rbr_agents import AgentType, RBRError
 from rbr_agents.plugin import is_our_baseline, shown
-from rbr_pettingzoo.players.factories import Act, Factory
-from rbr_pettingzoo.populating.policy import RBRPolicy
+from rbr_pettingzoo.players.factories import Act, Factory, FunctionPolicy
+from rbr_pettingzoo.populating.policy import RBRPolicy, twin_of
 from rbr_pettingzoo.stepping.steppers import AgentView
 
 
@@ -19,7 +19,7 @@ def baseline(text: str, env: Any, agent: Any) -> Factory:
     if text.strip() == "random":
         return _random_policy
     if is_our_baseline(text):
-        return _solved(text, env, agent)
+        return factory_for_type(AgentType(text, strategy=text), env, agent)
     raise RBRError(
         f"unknown player {shown(text)}; in PettingZoo give random, a baseline such as "
         "level(k=1), or the module:name of a factory or a model"
@@ -42,14 +42,14 @@ def _random_policy(env: Any, agent: Any, seed: int | None) -> Act:
     return lambda turn: space.sample(turn.mask)
 
 
-def _solved(text: str, env: Any, agent: Any) -> Factory:
-    """These need the whole game, which is worked out once."""
-    solved = RBRPolicy(env, agent, [AgentType(text, strategy=text)])
+def factory_for_type(agent_type: AgentType, env: Any, agent: Any) -> Factory:
+    """A type needs the game, which is worked out once. Each episode has a member of its own."""
+    first = RBRPolicy(env, agent, [agent_type])
 
     def make(env: Any, agent: Any, seed: int | None) -> Act:
-        policy = copy.copy(solved)
-        policy.agent = copy.copy(solved.agent)
-        policy.reset(seed)
-        return lambda turn: policy(turn.observation)
+        policy = twin_of(first, env, seed)
+        if policy.agent.policy.learns:
+            return FunctionPolicy(policy)
+        return lambda turn: policy(turn.observation)  # It has no use for the rounds.
 
     return make

@@ -23,6 +23,7 @@ from rbr_agents.files import extension
 from rbr_agents.frameworks.arena import Arena
 from rbr_agents.frameworks.arena_sources import FunctionArena
 from rbr_agents.frameworks.referee import Referee, check_within
+from rbr_agents.population.types import AgentType
 from rbr_agents.storage.journal import Journal, locked_journal
 from rbr_agents.storage.players import players_record
 from rbr_agents.storage.storing import Storing, afresh, already_there
@@ -152,6 +153,8 @@ def _code_of(player: Any) -> str:
     """A player's text, as far as it can be had. What it loads from elsewhere is not seen."""
     if isinstance(player, str):
         return player
+    if isinstance(player, AgentType):  # Its class is ours, and `players_record` has what it holds.
+        return player.name
     if not hasattr(player, "__qualname__") and not hasattr(player, "func"):
         player = type(player)
     return _without_addresses(source_of(player))

@@ -38,6 +38,8 @@ from rbr_agents.games.empirical import (
     checked_timeout,
 )
 from rbr_agents.games.limits import check_size
+from rbr_agents.population.types import AgentType
+from rbr_agents.population.unconverted import as_strategy
 from rbr_agents.progress import Progress, or_lines
 from rbr_agents.runs.workers import check_workers, hired
 from rbr_agents.storage.storing import Storing
@@ -86,8 +88,9 @@ def empirical_game(
             `play(names, seed)` that returns a payoff a seat. Or a data frame or a sheet with a row
             a recorded match.
         strategies: `{name: player}` for all seats, or that by agent. A player is a factory of the
-            framework's bots or policies, a policy, `module:name`, a baseline's name, or `random`.
-            For a function it is a list of names, or that by agent. Recorded matches need none.
+            framework's bots or policies, a policy, `module:name`, a baseline's name, `random`,
+            or an `AgentType`, such as a guarded one. For a function it is a list of names, or that
+            by agent. Recorded matches need none.
         episodes: The most that may be played.
         risk: The chance that any interval misses its true mean.
         seed: All randomness follows from it.
@@ -248,7 +251,10 @@ def _players(strategies: Any, arena: Arena) -> dict[str, Any]:
         return {name: name for name in names}
     if arena.framework == FUNCTION and list(strategies.values()) != list(names):
         raise RBRError("a function is given only the strategies' names; give a list of those")
-    return dict(strategies)
+    return {
+        name: as_strategy(player, arena.framework) if isinstance(player, AgentType) else player
+        for name, player in strategies.items()
+    }
 
 
 def _check_budget(shape: Sequence[int], budget: int) -> None:

@@ -5,20 +5,24 @@ type always takes the strategy that bears its name. So it is given that game, wi
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from rbr_agents.agents.baselines import FRAMEWORK_BASELINES
 from rbr_agents.arguments import distinct_names
 from rbr_agents.errors import RBRError, shown
 from rbr_agents.frameworks.arena import Arena
+from rbr_agents.frameworks.players import classify
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.empirical import Roster
 from rbr_agents.games.game import Game, checked_actions
+from rbr_agents.population.other_types import agent_of
 from rbr_agents.population.player import Population, types_of
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.types import AgentType
 
 # What every arena calls the player that moves uniformly at random.
 UNIFORM = "random"
+ANY_FRAMEWORK = "any"
 
 
 class UnconvertedGame(Game):
@@ -58,9 +62,7 @@ def needs_no_game(agent_type: AgentType) -> bool:
         return False
     if (agent_type.rule, agent_type.revision, agent_type.preferences) != ("uniform", "none", None):
         return False
-    if agent_type.strategy is None:
-        return True
-    return str(agent_type.strategy).partition("(")[0].strip() in (UNIFORM, *FRAMEWORK_BASELINES)
+    return _strategy_name(agent_type) in (UNIFORM, *FRAMEWORK_BASELINES)
 
 
 def unconverted(
@@ -96,6 +98,25 @@ def unconverted(
         lasting = {key: population.arguments[key] for key in ("individuals", "network", "folder")}
         return game, Scenario(game, choosers, seed=population.seed, **lasting)
     return game, choosers
+
+
+def as_strategy(agent_type: AgentType, framework: str) -> object:
+    """What an arena is given for a type: its player if that needs no conversion, or the type."""
+    if needs_no_game(agent_type) and _framework_of(agent_type) in (framework, ANY_FRAMEWORK):
+        return _player_of(agent_type)
+    return replace(agent_type, share=1.0)
+
+
+def _framework_of(agent_type: AgentType) -> str | None:
+    """Whose player a type has, given that it needs no game. A user's own class is nobody's."""
+    if agent_type.agent is not None:
+        return classify(agent_of(agent_type), agent_type.framework).framework
+    name = _strategy_name(agent_type)
+    return ANY_FRAMEWORK if name == UNIFORM else FRAMEWORK_BASELINES[name]
+
+
+def _strategy_name(agent_type: AgentType) -> str:
+    return str(agent_type.strategy or UNIFORM).partition("(")[0].strip()
 
 
 def _player_of(agent_type: AgentType) -> object:

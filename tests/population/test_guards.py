@@ -9,7 +9,7 @@ import pytest
 import rbr_agents as rbr
 from rbr_agents import AgentType, RBRError, Scenario
 from rbr_openspiel import RBRBot
-from rbr_pettingzoo import populate
+from rbr_pettingzoo import parallel_env, populate
 
 GUESS = "guess(players=2,high=10)"
 
@@ -268,3 +268,50 @@ def test_a_folder_keeps_a_guarded_type_and_its_vetoes(here):
     assert 0 < result.types["guarded"].vetoed < 1
     assert rbr.load_run("kept").to_dict() == result.to_dict()
     assert rbr.run("kept/scenario.json").types["guarded"].vetoed == result.types["guarded"].vetoed
+
+
+@pytest.mark.parametrize(
+    ("source", "player"),
+    [
+        ("openspiel:matrix_pd", {"agent": random_bot, "framework": "openspiel"}),
+        ("openspiel:matrix_pd", {"strategy": "level(k=0)"}),
+        ("openspiel:matrix_pd", {"agent": Uniform}),
+        (parallel_env("prisoners_dilemma"), {"agent": random_policy, "framework": "pettingzoo"}),
+    ],
+)
+def test_a_guarded_strategy_of_an_empirical_game_always_defects(source, player):
+    guarded = AgentType("guarded", "depth:1", **player)
+    strategies = {"guarded": guarded, "defector": "level(k=1)"}
+    game = rbr.empirical_game(source, strategies, episodes=100, bounds=(0, 10))
+    assert np.ptp(game.payoffs(0)) == 0
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("new_pettingzoo")
+@pytest.mark.parametrize(
+    ("source", "horizon", "player"),
+    [
+        ("openspiel:tic_tac_toe", 2, {"agent": random_bot, "framework": "openspiel"}),
+        ("openspiel:nim(pile_sizes=1;2;2)", None, {"agent": random_bot, "framework": "openspiel"}),
+        ("pettingzoo:classic/tictactoe-v3", 2, {"agent": random_policy, "framework": "pettingzoo"}),
+    ],
+)
+def test_a_guarded_strategy_beats_its_own_player_in_a_game_of_turns(source, horizon, player):
+    strategies = {
+        "guarded": AgentType("guarded", "common", horizon=horizon, **player),
+        "alone": AgentType("alone", **player),
+    }
+    means = rbr.empirical_game(source, strategies, episodes=240).payoffs(0)
+    assert means[0, 1] > means[1, 1] + 0.2 > means[1, 0] + 0.4
+
+
+@pytest.mark.filterwarnings("ignore:.*no name that a file can hold")
+def test_an_empirical_game_is_resumed_only_with_the_same_guard(here):
+    def estimate(beliefs, **options):
+        strategies = {"it": AgentType("it", beliefs, agent=Uniform)}
+        rbr.empirical_game("openspiel:matrix_pd", strategies, out="game.json", **options)
+
+    estimate("depth:1")
+    estimate("depth:1", resume=True)
+    with pytest.raises(RBRError, match="player"):
+        estimate("depth:2", resume=True)

@@ -97,8 +97,9 @@ class StrategyTranslator(Translator):
             for seat, move in moves.items():
                 place = players[seat].decision_at(earlier).moves.index(move)
                 made[seat].append((players[seat].key(earlier), place))
-        fitting = map(Strategies.following, players, made)
-        return self.player.see([np.flatnonzero(fits) for fits in fitting])
+        fitting = map(np.flatnonzero, map(Strategies.following, players, made))
+        # An external player can be told only of one action, and in a stage game only one fits.
+        return self.player.see([fits.item() if len(fits) == 1 else fits for fits in fitting])
 
     def _fitting(self, decision: InformationState, mixture: Floats) -> Floats:
         """Where no strategy that it may play leads here, it ignores how it got here."""

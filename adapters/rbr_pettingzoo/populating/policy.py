@@ -1,5 +1,6 @@
 """A PettingZoo policy with beliefs."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any, cast
@@ -144,6 +145,16 @@ class RBRPolicy:
 
     def __repr__(self) -> str:
         return one_line(f"<RBRPolicy as {self.agent.seat} in {self.agent.game.name}>")
+
+
+def twin_of(policy: RBRPolicy, env: object, seed: Seed) -> RBRPolicy:
+    """A new member of the same population, for an episode of another copy of the environment."""
+    twin = copy.copy(policy)
+    twin.agent = copy.copy(policy.agent)
+    if policy.agent.game.form == "look-ahead":  # Only then does it read the environment.
+        twin._seat = staging_of(policy.agent.game).seat(twin.agent, env)
+    twin.reset(seed)
+    return twin
 
 
 def _leaving_chance_alone(game: Game) -> AbstractContextManager[None]:

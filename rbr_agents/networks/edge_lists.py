@@ -32,11 +32,22 @@ class EdgeList(NamedTuple):
     sources: list[str]
     targets: list[str]
     directed: bool | None = None
-    two_sided: bool = False
 
 
-def as_declared(edges: EdgeList, comments: str) -> EdgeList:
-    """With what the opening comments of a file from KONECT or SNAP say."""
+class Declared(NamedTuple):
+    """What the opening comments of a file from KONECT or SNAP say."""
+
+    directed: bool | None
+    two_sided: bool
+    count: str | None
+
+    def check_count(self, found: int) -> None:
+        """An edge without a direction may be listed once or both ways."""
+        if self.count not in (None, str(found), str(found // 2), str(2 * found)):
+            warn(f"its comments announce {self.count} edges, but it lists {found}; is it cut off?")
+
+
+def declared_in(comments: str) -> Declared:
     kind = ""
     count = None
     if konect := _KONECT.match(comments):
@@ -45,12 +56,7 @@ def as_declared(edges: EdgeList, comments: str) -> EdgeList:
         kind = snap[1].lower()
     if snap_count := _SNAP_COUNT.search(comments):
         count = snap_count[1]
-    found = len(edges.sources)
-    if count is not None and count not in (str(found), str(found // 2), str(2 * found)):
-        warn(f"its comments announce {count} edges, but it lists {found}; is the file cut off?")
-    return edges._replace(
-        directed=_DIRECTED.get(kind, edges.directed), two_sided=kind.startswith("bip")
-    )
+    return Declared(_DIRECTED.get(kind), kind.startswith("bip"), count)
 
 
 def titled_row(lines: Lines, file: NetworkFile) -> int | None:
@@ -213,11 +219,15 @@ def _without_heading(lines: Lines, file: NetworkFile) -> EdgeList:
             _check_rest_is_data(lines, edges, file)
         with_data = sum(len(words) > 2 and words[2:] != ["{}"] for words in lines.values())
         if with_data:
-            warn(
-                "an edge has no weight, so all but the two names was left out in "
-                f"{with_data:,} of {len(lines):,} lines"
-            )
+            warn_of_edge_data(with_data, len(lines))
     return edges
+
+
+def warn_of_edge_data(lines: int, of_all: int) -> None:
+    warn(
+        f"an edge has no weight, so all but the two names was left out in {lines:,} of "
+        f"{of_all:,} lines"
+    )
 
 
 def _check_rest_is_data(lines: Lines, edges: EdgeList, file: NetworkFile) -> None:

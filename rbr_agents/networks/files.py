@@ -1,6 +1,8 @@
 """A network from a file. What the file begins with tells its format, whatever it is called."""
 
 import re
+from collections.abc import Callable
+from functools import partial
 from itertools import chain
 from pathlib import Path
 
@@ -13,7 +15,8 @@ from rbr_agents.formats.sheets.records import SEARCHED_ROWS
 from rbr_agents.formats.sheets.sources import WORKBOOKS, read_grid
 from rbr_agents.networks import graph_files
 from rbr_agents.networks.adjacency import from_lists, from_square, layout_of
-from rbr_agents.networks.edge_lists import EdgeList, as_declared, from_lines
+from rbr_agents.networks.edge_lists import EdgeList, declared_in, from_lines
+from rbr_agents.networks.large_lists import numbered_edges
 from rbr_agents.networks.lines import (
     COMMENT_MARKS,
     Lines,
@@ -29,7 +32,7 @@ from rbr_agents.networks.sources import NetworkFile
 _BARE = ".edgelist", ".edges"
 _MATRIX_MARKET = re.compile(r"(?i)\s*%+\s*MatrixMarket")
 _XML = re.compile(r"\s*<(\?xml|!|graphml|gexf)")
-_PAJEK = re.compile(r"(?i)\s*\*(network|vertices)\b")
+_PAJEK = re.compile(r"(?im)^\s*\*vertices\s+\d")
 _GML = re.compile(r"(?m)^\s*graph\s*\[")
 _JSON = re.compile(r'\s*(\{\s*"|\[\s*[\[{])')
 _SHEET_HEADING = re.compile(r"(?i)(?=.*\bsource\b)(?=.*\btarget\b).*[,;\t|]")
@@ -55,6 +58,13 @@ def read_file(path: Path, file: NetworkFile, *, needs_directions: bool) -> Socia
         raise RBRError(
             "JSON is not read; in Python, give the graph that networkx.node_link_graph makes of it"
         )
+    declared = declared_in(comments)
+    is_plain = not declared.two_sided and suffix != ".adjlist"
+    if is_plain and (numbered := numbered_edges(text[len(comments) :], file.settings)):
+        declared.check_count(len(numbered.ends))
+        directed = _first_stated(file.settings.directed, declared.directed)
+        joining = partial(SocialNetwork.joining, *numbered)
+        return _directed_or_not(joining, directed, _remedies(file, needs_directions))
     if _is_sheet(text, suffix):
         # Without a heading, a first name may begin with a comment's mark.
         skipped = comments if re.fullmatch(r"(\s*[#%](\s.*)?\n)*\s*", comments) else ""
@@ -67,15 +77,18 @@ def read_file(path: Path, file: NetworkFile, *, needs_directions: bool) -> Socia
 
 def _from_graph_format(text: str, start: int, file: NetworkFile) -> SocialNetwork | None:
     """None if the text, whose comments end at `start`, is a table."""
-    if _MATRIX_MARKET.match(text):
+    opening = text[start : start + 2000]
+    # Some lists of edges keep the banner of Matrix Market, and make a comment of its sizes.
+    is_list = "coordinate" in text[:start].lower() and len(opening.partition("\n")[0].split()) == 2
+    if _MATRIX_MARKET.match(text) and not is_list:
         file.settings.check_only("directed", "two_sided", kind="Matrix Market")
         return graph_files.read_matrix_market(text, file)
     is_xml = _XML.match(text) is not None
     if is_xml:
         network = graph_files.read_xml(text)
-    elif _PAJEK.match(text, start):
+    elif _PAJEK.search(opening):
         network = read_pajek(text)
-    elif _GML.search(text[: start + 2000]):
+    elif _GML.search(opening):
         network = graph_files.read_gml(text)
     else:
         return None
@@ -125,13 +138,21 @@ def _from_table(
     else:
         settings.check_only(*shared, "heading", "source", "target", kind="a list of edges")
         edges = from_lines(lines, file, separator, is_bare=suffix in _BARE)
-    edges = as_declared(edges, comments)
-    if edges.two_sided if settings.two_sided is None else settings.two_sided:
+    declared = declared_in(comments)
+    declared.check_count(len(edges.sources))
+    directed = _first_stated(settings.directed, declared.directed, edges.directed)
+    edges = edges._replace(directed=directed)
+    if _first_stated(settings.two_sided, declared.two_sided):
         edges, lonely = _with_sides_apart(edges), set()
-    if settings.directed is not None:
-        edges = edges._replace(directed=settings.directed)
-    remedies = (file.remedy(directed=True), file.remedy(directed=False)) if needed else None
-    return from_edge_list(edges, remedies, lonely)
+    return from_edge_list(edges, _remedies(file, needed), lonely)
+
+
+def _first_stated(*answers: bool | None) -> bool | None:
+    return next((answer for answer in answers if answer is not None), None)
+
+
+def _remedies(file: NetworkFile, needed: bool) -> tuple[str, str] | None:
+    return (file.remedy(directed=True), file.remedy(directed=False)) if needed else None
 
 
 def from_edge_list(
@@ -147,14 +168,20 @@ def from_edge_list(
     """
     ends = list(chain.from_iterable(zip(edges.sources, edges.targets, strict=True)))
     nodes = sorted(lonely.union(ends), key=name_order) if lonely else None
-    if edges.directed is False or (edges.directed is None and remedies is None):
-        return from_ends(ends, directed=False, nodes=nodes)
-    network = from_ends(ends, directed=True, nodes=nodes)
+    return _directed_or_not(partial(from_ends, ends, nodes=nodes), edges.directed, remedies)
+
+
+def _directed_or_not(
+    joining: Callable[..., SocialNetwork], directed: bool | None, remedies: tuple[str, str] | None
+) -> SocialNetwork:
+    if directed is False or (directed is None and remedies is None):
+        return joining(directed=False)
+    network = joining(directed=True)
     both_ways = network.undirected()
     mutual = len(network.edges) - len(both_ways.edges)
-    if mutual == len(both_ways.edges) or (not mutual and edges.directed is None):
+    if mutual == len(both_ways.edges) or (not mutual and directed is None):
         return both_ways
-    if edges.directed is None and remedies is not None:
+    if directed is None and remedies is not None:
         raise RBRError(
             f"{mutual:,} of its {len(both_ways.edges):,} pairs are listed both ways and the rest "
             f"one way, so its edges may have directions; give {remedies[0]} if each leads only "

@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from rbr_agents.errors import RBRError, shown
+from rbr_agents.errors import RBRError, shown, warn
 from rbr_agents.formats.sheets.grid import warn_of_lookalikes
 from rbr_agents.formats.sheets.records import warn_of_missing_marks
 from rbr_agents.networks.network import NumberNames, SocialNetwork, name_order, warn_of_weights
@@ -35,11 +36,18 @@ def from_ends(
     if not all(name.isdecimal() and (name == "0" or name[0] in "123456789") for name in names):
         warn_of_lookalikes(names, "individual")
         warn_of_missing_marks(names)
+        _warn_of_stray_word(names)
     try:
         numbered = np.fromiter(map(numbers.__getitem__, ends), np.intp, len(ends))
     except KeyError as error:
         raise RBRError(f"{shown(error.args[0])} has an edge but is not among the nodes") from None
     return SocialNetwork.joining(names, numbered.reshape(-1, 2), directed=directed)
+
+
+def _warn_of_stray_word(names: Sequence[str]) -> None:
+    words = list(islice((name for name in names if not name.isdecimal()), 2))
+    if len(words) == 1 and len(names) > 4:
+        warn(f"{shown(words[0])} was read as a person, though all the others are numbers")
 
 
 def check_distinct(names: Sequence[str]) -> None:

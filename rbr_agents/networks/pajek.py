@@ -5,11 +5,13 @@ lines for edges of the first, and reads neither lists of neighbours nor unlisted
 """
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from rbr_agents.errors import RBRError, at, shown, warn
+from rbr_agents.errors import RBRError, shown
+from rbr_agents.formats.sheets.ledger import note_left_out
 from rbr_agents.networks.network import (
     NumberNames,
     SocialNetwork,
@@ -19,6 +21,7 @@ from rbr_agents.networks.network import (
 
 _LABEL = re.compile(r'\s*\S+\s+(?:"([^"]*)"|(\S+))')
 _SECTIONS = "vertices", "edges", "arcs", "edgeslist", "arcslist", "matrix"
+_OTHER_PARTS = "partition", "vector", "permutation", "cluster", "hierarchy"
 
 
 @dataclass
@@ -34,6 +37,8 @@ class _Contents:
     matrix_rows: int = 0
 
     def begin(self, section: str, words: list[str]) -> None:
+        if section not in _SECTIONS:
+            raise RBRError(f"the section *{section} is not read; remove it")
         self.matrix_rows = 0
         if section != "vertices":
             return
@@ -80,25 +85,44 @@ class _Contents:
         return int(word) - 1
 
 
+def _network_lines(text: str) -> Iterator[tuple[int, str]]:
+    """The numbered lines of the network, without the other parts of a Pajek project."""
+    is_skipped = True  # Whatever stands before the first section is a description.
+    left_out = []
+    previous = ""
+    for number, line in enumerate(map(str.strip, text.split("\n")), start=1):
+        if line.startswith("*"):
+            section = _heading(line)[0]
+            if section in _OTHER_PARTS:
+                left_out.append(f"{shown(line)} in line {number:,}")
+            # Each other part counts its nodes in a *Vertices of its own.
+            is_skipped = section in (*_OTHER_PARTS, "network") or (
+                section == "vertices" and previous in _OTHER_PARTS
+            )
+            previous = section
+        if line and not is_skipped and not line.startswith(("%", "#")):
+            yield number, line
+    if left_out:
+        note_left_out(left_out)
+
+
+def _heading(line: str) -> list[str]:
+    return line[1:].lower().split() or [""]
+
+
 def read_pajek(text: str) -> SocialNetwork:
     """The network, named by its numbers. Its nodes' labels are the attribute `label`."""
     contents = _Contents()
     section = ""
-    for number, line in enumerate(map(str.strip, text.split("\n")), start=1):
-        if not line or line.startswith(("%", "#")):
-            continue
-        with at(f"line {number:,}"):
-            if not line.startswith("*"):
-                contents.take(section, line)
-                continue
-            section, *words = line[1:].lower().split() or [""]
-            if section in _SECTIONS:
+    for number, line in _network_lines(text):
+        try:
+            if line.startswith("*"):
+                section, *words = _heading(line)
                 contents.begin(section, words)
-            elif section in ("partition", "vector", "permutation", "cluster"):
-                warn(f"the *{section} in line {number:,}, and all after it, was left out")
-                break
-            elif section != "network":
-                raise RBRError(f"the section {shown(line)} is not read; remove it")
+            else:
+                contents.take(section, line)
+        except RBRError as error:
+            raise RBRError(f"line {number:,}: {error}") from None
     if len(contents.weights) > 1:
         warn_of_weights()
     links = contents.edges

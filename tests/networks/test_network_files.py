@@ -83,6 +83,15 @@ def read(caplog):
         ("n.net", PAJEK + "*Arcs\n3 4\n*Edges\n2 3\n", "bo>cy cy>bo cy>dee", ""),
         ("n.net(names=id)", PAJEK + "*Arcslist\n1 2 3\n", "1>2 1>3", ""),
         ("n.net", '*Vertices 3\n1 "a"\n2 "a"\n3 "b"\n*Edges\n1 3\n2 3', "1-3 2-3", "share a label"),
+        (
+            "n.paj",
+            "*Partition p\n*Vertices 2\n1\n7\n*Network n\n*Vertices 2\n*Arcs\n2 1",
+            "2>1",
+            "*Partition",
+        ),
+        ("n.edges", "%%MatrixMarket matrix coordinate pattern symmetric\n%3 3 1\n2 1", "1-2", ""),
+        ("n.txt", "1 2\n2 3\n3 4\n4 inf\n", "1-2 2-3 3-4 4-inf", "all the others are numbers"),
+        ("n.csv", "from,to\nann,bo\nbo.,cy\n", "ann-bo bo.-cy", '"bo" and "bo."'),
         ("n.net", "% c\n*Vertices 3 1\n*Matrix\n1 1\n", "1-2 1-3", ""),
         (
             "n.gml",
@@ -272,3 +281,24 @@ def test_a_scenario_needs_no_word_on_directions():
     Path("n.txt").write_text("1 2\n2 1\n2 4\n4 5\n")
     with pytest.warns(rbr.RBRWarning, match="left out: 1 of 4"):
         assert rbr.Scenario("chicken", EVERYONE, network="n.txt").contacts.size == 4
+
+
+@pytest.mark.parametrize(
+    ("start", "line", "is_quick"),
+    [
+        ("# Directed graph\n", "{}\t{}\n", True),
+        ("source,target\n", "{},{}\n", True),
+        ("% sym\n", "{} {} 0.5 7\n", True),
+        ("target,source\n", "{},{}\n", False),
+        ("% bip\n", "{} {}\n", False),
+        ("40 300\n", "{} {}\n", False),
+        ("007 7\n", "{} {}\n", False),
+    ],
+)
+def test_a_long_list_is_read_as_a_short_one_is(read, monkeypatch, start, line, is_quick):
+    edges = nx.gnm_random_graph(40, 300, seed=0).edges
+    by_lines = read("n.txt", start + "".join(line.format(*edge) for edge in edges))[0]
+    monkeypatch.setattr("rbr_agents.networks.large_lists.LARGE_TEXT", 0)
+    if is_quick:
+        monkeypatch.delattr("rbr_agents.networks.files._from_table")
+    assert read("n.txt")[0] == by_lines

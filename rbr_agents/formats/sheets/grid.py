@@ -181,7 +181,7 @@ def warn_of_lookalikes(names: Iterable[str], kind: str) -> None:
     difference = "case or spacing"
     for name in names:
         text = folded(name)
-        key = Decimal(text) if _DECIMAL.fullmatch(text) else text
+        key = Decimal(text) if _DECIMAL.fullmatch(text) else text.removesuffix(".")
         first = spellings.setdefault(key, name)
         if first != name:
             pairs.append(f"{shown(first)} and {shown(name)}")

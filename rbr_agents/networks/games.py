@@ -20,6 +20,7 @@ from rbr_agents.games.networks.game import WAYS_TO_MEET, NetworkGame
 from rbr_agents.games.networks.interactions import Interaction
 from rbr_agents.games.networks.neighbours import Neighbours
 from rbr_agents.games.summaries import summary_of
+from rbr_agents.labelled import axis_labels, in_order
 from rbr_agents.networks.bonuses import spelled_out
 from rbr_agents.networks.network import SocialNetwork
 from rbr_agents.networks.reading import read_network
@@ -195,6 +196,8 @@ def _traits(traits: Any, network: SocialNetwork) -> dict[str, NDArray[Any]]:
     for name in distinct_names(traits, "trait"):
         with at(f"trait {shown(name)}"):
             given = traits[name] if isinstance(traits, Mapping) else _attribute(name, network)
+            if axis_labels(given):
+                given = in_order(given, [list(network.names)])
             arrays[name] = _trait_array(given, network.size)
     return arrays
 

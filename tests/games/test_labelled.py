@@ -58,3 +58,11 @@ def test_a_mixed_strategy_and_a_round_are_read_by_label():
     agent = rbr.RBRAgent(game, "a", "common")
     assert not agent.observe(pd.Series({"b": "left", "a": "down"}))
     assert agent.observe(pd.Series({"b": "right", "a": "down"}))
+
+
+def test_a_trait_goes_to_the_node_that_it_names():
+    cost = {"cost": pd.Series({"b": 2, "a": -1})}
+    game = rbr.network_game(
+        [("a", "b")], actions=[0, 1], payoff=lambda own, others, cost: -own * cost, traits=cost
+    )
+    assert rbr.solve(game, "common").rationalisable == {"a": ("1",), "b": ("0",)}

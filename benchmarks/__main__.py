@@ -28,6 +28,7 @@ CASES = {
         solving.centipedes,
         solving.least_beliefs,
         files.reading,
+        files.edge_lists,
         graphs.minimising,
         playing.normal_form,
         playing.episodes,

@@ -1,14 +1,16 @@
-"""Reading large files, against pandas."""
+"""Reading large files, against pandas and NetworkX."""
 
 import tempfile
 from functools import partial
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 
 import rbr_agents as rbr
 from benchmarks.measuring import Row, agree, best, in_process, megabytes
+from rbr_agents.networks.reading import read_network
 
 
 def write(folder, size, kind):
@@ -43,3 +45,12 @@ def reading():
                 length = megabytes(path.stat().st_size)
                 work = f"`{path.suffix}` of {size**2:,} outcomes, {kind}, {length}"
                 yield Row(work, ours, "`pandas.read_csv`", theirs, memory=megabytes(most))
+
+
+def edge_lists():
+    graph = nx.gnm_random_graph(200_000, 1_000_000, seed=0)
+    with tempfile.TemporaryDirectory() as folder:
+        nx.write_edgelist(graph, path := Path(folder) / "edges.txt", data=False)
+        agree(len(read_network(path).edges), graph.number_of_edges())
+        ours, theirs = best(partial(read_network, path), partial(nx.read_edgelist, path), repeats=3)
+        yield Row("a list of 1,000,000 edges", ours, "`networkx.read_edgelist`", theirs)

@@ -70,7 +70,8 @@ def titled_row(lines: Lines, file: NetworkFile) -> int | None:
         elif pairs := end_columns(words, surely=True):
             # In a network of flows, nodes may be called "source" and "target".
             titles = {words[column] for column in pairs[0]}
-            if not any(len(titles.intersection(others)) == 1 for others in opening.values()):
+            recurs = any(len(titles.intersection(others)) == 1 for others in opening.values())
+            if number == min(opening) or not recurs:
                 return number
     return None
 

@@ -20,7 +20,6 @@ from rbr_agents.networks.large_lists import numbered_edges
 from rbr_agents.networks.lines import (
     COMMENT_MARKS,
     Lines,
-    holds_only_numbers,
     opening_comments,
     split_lines,
 )
@@ -103,14 +102,12 @@ def _with_direction(network: SocialNetwork, directed: bool | None) -> SocialNetw
 
 
 def _is_sheet(text: str, suffix: str) -> bool:
-    """Whether spaces belong to names. Mere numbers are split more quickly as a bare list."""
+    """Whether spaces belong to names."""
     opening = [
         line
         for line in text[:100_000].split("\n")[:SEARCHED_ROWS]
         if line.strip() and not line.lstrip().startswith(COMMENT_MARKS)
     ]
-    if not opening or (holds_only_numbers(text) and "|" not in opening[0]):
-        return False
     is_separated = re.search(r"[,;\t|]", "".join(opening)) is not None
     return (suffix in (".csv", ".tsv") and is_separated) or any(map(_SHEET_HEADING.match, opening))
 

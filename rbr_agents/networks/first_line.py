@@ -66,7 +66,7 @@ def has_heading(lines: Lines, file: NetworkFile, *, is_bare: bool) -> bool:
     number, first = next(iter(lines.items()))
     if isinstance(file.settings.source, str):
         return True
-    if all(is_number(word) for word in first[:2]) or len(lines) == 1:
+    if any(is_number(word) for word in first[:2]) or len(lines) == 1:
         return False
     rest = list(islice(lines.values(), 1, None))
     ends = set(first[:2]) - {""}
@@ -77,7 +77,9 @@ def has_heading(lines: Lines, file: NetworkFile, *, is_bare: bool) -> bool:
         if word and not is_number(word) and column < len(rest[0]) and all(map(is_number, below)):
             return True
     question = f"line {number} was read as an edge between {' and '.join(map(shown, first[:2]))}"
-    if is_bare and not (end_columns(first) and not end_columns(rest[0])):
+    stem = first[0].rstrip("1_")
+    is_like_titles = len(stem) > 1 and end_columns(first) and not rest[0][0].startswith(stem)
+    if is_bare and not is_like_titles:
         warn(f"{question}, who have no other; if it is a heading, give {file.remedy(heading=True)}")
         return False
     raise _in_doubt(number, first, "a heading", file)

@@ -52,6 +52,8 @@ def read(caplog):
         ("n.edges", "node1,node2\n1,2\n2,3\n", "1-2 2-3", ""),
         ("n.edges", "node1 node2\nnode2 node3\n", "node1-node2 node2-node3", ""),
         ("n.edges", "source a\nsource target\n", "a-source source-target", ""),
+        ("n.edges", "a b\nc d\n", "a-b c-d", "if it is a heading"),
+        ("n.csv", "source,target\nsource,a\n", "a-source", ""),
         ("n.edges", "ann bo\ncy dee\n", "ann-bo cy-dee", "if it is a heading"),
         ("n.edges", '"ann" "bo"\nbo \'cy\'\n', "ann-bo bo-cy", ""),
         ("n.edges", "\"Jon Snow\" O'Neil\nO'Neil cy", "Jon Snow-O'Neil O'Neil-cy", ""),

@@ -187,7 +187,7 @@ def _of_seats(
         rivals = seats or _rival_columns(table, candidates)
         if options.match and len(candidates) == 1:
             rivals = candidates
-        if seats or 0 < len(rivals) <= 2 or _all_take_part(table, rivals, winners[0]):
+        if seats or (rivals and (len(rivals) <= 2 or _all_take_part(table, rivals, winners[0]))):
             return MatchColumns(rivals, {}, winners[0])
     raise _unclear(table, seats, told, free)
 
@@ -232,7 +232,8 @@ def _owners(titles: list[str], paying: list[int], seats: list[int]) -> dict[int,
     titles = [_RESULT.sub("payoff", title) for title in titles]
     named = [column for column in paying if owner_named(titles, column, seats) is not None]
     is_one_each = len(paying) == len(seats) and _are_alike([titles[column] for column in paying])
-    if named and not is_one_each:
+    # Only "opponent score" leaves "score" to the other seat: "reward_1" may be either seat's.
+    if named and not (is_one_each and all(names_an_opponent(titles[column]) for column in named)):
         paying = named
     elif not is_one_each and (len(paying), len(seats)) != (1, 2):
         return {}
@@ -276,9 +277,11 @@ def _all_take_part(table: MatchTable, rivals: list[int], winner: int) -> bool:
     if len({re.sub(r"\d+|[_ ]\w$", "", table.titles[column]) for column in rivals}) == 1:
         return True
     try:
-        return bool(rivals) and bool((wins(table, winner, rivals).returns.max(axis=0) == 1).all())
+        found = wins(table, winner, rivals)
     except RBRError:
         return False
+    all_win = bool((found.returns.max(axis=0) == 1).all())
+    return not found.doubts and (all_win or table.body.height < 10 * len(rivals))
 
 
 def _unclear(table: MatchTable, given: list[int], told: list[int], free: list[int]) -> RBRError:

@@ -36,7 +36,8 @@ def check_unread(
     doubtful = []
     for column in unread:
         is_titled = names_an_outcome(titles[column])
-        other = _as_winners(table, column, columns) if is_titled else None
+        # Beside a winner and a loser, a score such as "0-1" is of seats that are not given.
+        other = _as_winners(table, column, columns) if is_titled and not columns.seatless else None
         if other is not None:
             _refuse_rows(table, columns, [column], _leaders(other) != _leaders(returns))
         elif is_titled or columns.winner is not None:

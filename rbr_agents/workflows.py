@@ -13,6 +13,7 @@ from rbr_agents.experiments.played_payoffs import Venue
 from rbr_agents.experiments.tournament import hold_tournament
 from rbr_agents.experiments.tournament_result import TournamentResult
 from rbr_agents.formats.stated_preferences import Preferences
+from rbr_agents.population.bound_types import describe_players
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.scenario_file import ScenarioSource, scenario_with, with_people
 from rbr_agents.progress import Progress, or_lines
@@ -82,6 +83,7 @@ def run(
     )
     job = Job(scenario, None if out is None else _recorder)
     _ = job.simulator  # What cannot be played fails here, before any file or worker exists.
+    describe_players(scenario.bound_types)
     warn_of(run_notes(scenario))
     if out is None:
         result = play(job, None, workers, scheduler, progress)
@@ -141,6 +143,7 @@ def tournament(
     scenario = scenario_with(
         scenario, no_code, episodes=episodes, seed=seed, engine=engine, preferences=preferences
     )
+    describe_players(scenario.bound_types)
     venue = Venue(check_workers(workers, scheduler), scheduler)
     if out is None:
         return hold_tournament(scenario, simulate, progress, venue)
@@ -192,6 +195,7 @@ def evolve(
     given = {key: value for key, value in settings.items() if value is not None}
     evolution = scenario.evolution.replace(**given) if given else None
     scenario = scenario_with(scenario, seed=seed, evolution=evolution, preferences=preferences)
+    describe_players(scenario.bound_types)
     venue = Venue(check_workers(workers, scheduler), scheduler)
     if out is None:
         return follow_shares(scenario, progress, venue)
@@ -263,6 +267,7 @@ def simulate(
     scenario = with_people(scenario, individuals, network, meet, bonus)
     scenario = scenario_with(scenario, simulation=simulation)
     lasting_individuals(scenario)
+    describe_players(scenario.bound_types)
     warn_of(simulation_notes(scenario))
     tell = or_lines(progress, "steps")
     if out is None:

@@ -21,7 +21,8 @@ from rbr_pettingzoo.importing.names import make_named
 from rbr_pettingzoo.importing.rules import TurnRules
 from rbr_pettingzoo.importing.turn_based import turn_rules
 from rbr_pettingzoo.players.driver import OurGameDriver
-from rbr_pettingzoo.players.factories import factory_of, is_model
+from rbr_pettingzoo.players.factories import factory_of
+from rbr_pettingzoo.players.models import is_model
 from rbr_pettingzoo.stepping.copying import private_copy
 from rbr_pettingzoo.stepping.steppers import AgentView
 

@@ -17,11 +17,11 @@ from rbr_pettingzoo.baselines import baseline, factory_for_type
 from rbr_pettingzoo.importing.notes import is_pettingzoos_own, name_of, say_once
 from rbr_pettingzoo.importing.rules import is_board_game, live_agents, without_checks
 from rbr_pettingzoo.players.driver import PolicyDriver
-from rbr_pettingzoo.players.factories import Act, description_of, factory_of
+from rbr_pettingzoo.players.factories import Act, description_of, factory_of, tell_round
 from rbr_pettingzoo.stepping.action_checks import ActionCheck
 from rbr_pettingzoo.stepping.generators import reseed, shared_generators
-from rbr_pettingzoo.stepping.rewards import LAST_IS_IGNORED, Ledger
-from rbr_pettingzoo.stepping.steppers import AgentView, Stepper
+from rbr_pettingzoo.stepping.rewards import LAST_IS_IGNORED, PAYS_AT_RESET, Ledger, pays_nothing
+from rbr_pettingzoo.stepping.steppers import AgentView, Stepper, view_in
 
 
 class PettingZooArena:
@@ -40,7 +40,8 @@ class PettingZooArena:
         arguments = [getattr(base, key, None) for key in ("_ezpickle_args", "_ezpickle_kwargs")]
         self.settings = f"{self.name} {type(base).__qualname__} {arguments}"
         self.bounds = None
-        if is_pettingzoos_own(env) and is_board_game(env):
+        self._is_pettingzoos = is_pettingzoos_own(env)
+        if self._is_pettingzoos and is_board_game(env):
             self.bounds = (-1.0, 1.0)
         # For each agent, its seat and the check of its actions in this episode.
         self._seats: dict[Any, tuple[int, ActionCheck]] = {}
@@ -54,7 +55,7 @@ class PettingZooArena:
         if isinstance(player, AgentType):
             return PolicyDriver(factory_for_type(player, env, agent), player.label, env, agent)
         if isinstance(player, str):
-            return PolicyDriver(baseline(player, env, agent), "a baseline", env, agent)
+            return PolicyDriver(baseline(player, env, agent), None, env, agent)
         return PolicyDriver(factory_of(player), description_of(player), env, agent)
 
     def play(self, entrants: Sequence[Entrant], seed: int, turns: Turns) -> Sequence[float]:
@@ -114,26 +115,48 @@ class PettingZooArena:
                 self._refuse_stray_actions(actions, turns)
                 raise
             totals = list(map(operator.add, totals, rewards))
+            self._tell(policies, actions, turns)
+        self._note_ending(turns)
         return totals
 
     def _play_in_turns(self, env: Any, policies: Sequence[Act], turns: Turns) -> Sequence[Any]:
         ledger = Ledger.opened(env, self.stepper.agents)
+        if not pays_nothing(list(getattr(env, "rewards", {}).values())):
+            say_once(env, PAYS_AT_RESET)
+        has_rounds = getattr(env, "metadata", {}).get("is_parallelizable")
+        this_round = {}
         while live := live_agents(env):
             agent = env.agent_selection
             if agent not in live:
                 turns.begin_move(None)
                 ledger = ledger.after_step(env, agent, None)
                 continue
-            turn = AgentView(env.observe(agent), env.infos.get(agent))
-            action = self._action(policies, agent, turn, turns)
+            action = self._action(policies, agent, view_in(env, agent), turns)
             try:
                 ledger = ledger.after_step(env, agent, action)
             except Exception:
                 self._refuse_stray_actions({agent: action}, turns)
                 raise
+            this_round[agent] = action
+            if has_rounds and this_round.keys() >= set(live):
+                self._tell(policies, this_round, turns)
+                this_round = {}
+        self._note_ending(turns)
         if ledger.ignores_last:
             say_once(env, LAST_IS_IGNORED)
         return ledger.totals
+
+    def _tell(self, policies: Sequence[Act], actions: dict[Any, Any], turns: Turns) -> None:
+        for seat, policy in enumerate(policies):
+            turns.seat = seat
+            tell_round(policy, actions)
+        turns.seat = None
+
+    def _note_ending(self, turns: Turns) -> None:
+        """PettingZoo's own environments end by truncation when they have run their course."""
+        terminations, truncations = self.stepper.endings()
+        if any(truncations.values()) and not any(terminations.values()):
+            turns.is_truncated = not self._is_pettingzoos
 
     def _action(self, policies: Sequence[Act], agent: Any, turn: AgentView, turns: Turns) -> Any:
         if agent not in self._seats:

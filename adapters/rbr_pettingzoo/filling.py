@@ -22,7 +22,7 @@ from rbr_agents.plugin import (
 )
 from rbr_pettingzoo.arena import PettingZooArena
 from rbr_pettingzoo.exporting.native import NativeEnv
-from rbr_pettingzoo.players.factories import is_model
+from rbr_pettingzoo.players.models import is_model
 from rbr_pettingzoo.populating.empirical_translators import framework_of
 from rbr_pettingzoo.populating.opponents_game import game_to_populate, types_in
 from rbr_pettingzoo.populating.policy import RBRPolicy

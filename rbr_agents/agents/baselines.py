@@ -69,8 +69,10 @@ def named_profile(text: str, game: Game) -> Profile:
     with at(text):
         name, parameters = parse_call(text)
         if name not in MODELS:
-            examples = "level(k=2), cognitive_hierarchy(tau=1.5), quantal(precision=1), mcts, cfr"
-            known_names = [*MODELS, *FRAMEWORK_BASELINES]
+            examples = (
+                "level(k=2), cognitive_hierarchy(tau=1.5), quantal(precision=1), random, mcts, cfr"
+            )
+            known_names = [*MODELS, "random", *FRAMEWORK_BASELINES]
             raise unknown("strategy", name, known_names, f"give {examples} or a table of weights")
         known = list(inspect.signature(MODELS[name]).parameters)[1:]
         refuse_unknown("parameter", sorted(parameters), known)

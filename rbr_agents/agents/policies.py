@@ -183,3 +183,14 @@ class MixedPolicy(Policy):
 
     def chances_at(self, state: State) -> Floats:
         return self.probabilities[self.solved.span(self.seat, state)]
+
+
+class RandomMoves(Policy):
+    """Makes each legal move equally often, in a game whose moves are not listed beforehand."""
+
+    exact = False
+    has_memory = True
+    unfolds = True
+
+    def move_for(self, state: State, draw: float) -> int:
+        return int(draw * len(self.form.labels(self.seat, state)))

@@ -53,7 +53,7 @@ _FLAGS = (
         "--timeout",
         metavar="S",
         default=30.0,
-        help="Seconds to wait for one answer. A model gets 600.",
+        help="Seconds to wait for one answer or move. A model gets 600.",
     ),
     click.option(
         "--transcript", metavar="FILE", type=Path, help="Keep every question and answer here."

@@ -26,6 +26,7 @@ from rbr_agents.formats.sheets.sources import is_frame
 from rbr_agents.formats.stated_preferences import Preferences
 from rbr_agents.frameworks.arena import Arena
 from rbr_agents.frameworks.arena_sources import arena_for
+from rbr_agents.frameworks.players import say_how_taken
 from rbr_agents.frameworks.referee import Referee
 from rbr_agents.games.empirical import (
     FUNCTION,
@@ -172,6 +173,7 @@ def empirical_game(
     )
     referee = Referee(roster, names)
     referee.check_players()
+    say_how_taken(referee.descriptions())
     evidence = Evidence(names, risk, limits or arena.bounds)
     evidence.prefer(preferences)
     keeping = checkpoints_for(target, referee, seed, evidence, storing)

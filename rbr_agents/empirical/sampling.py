@@ -15,7 +15,7 @@ from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.empirical.allocation import cut_down, first_targets, next_targets
 from rbr_agents.empirical.checkpoints import Checkpoints
 from rbr_agents.empirical.evidence import Evidence, Returns, summarised
-from rbr_agents.errors import RBRError
+from rbr_agents.errors import RBRError, warn
 from rbr_agents.frameworks.referee import EpisodeSeries, Referee
 from rbr_agents.progress import Progress
 from rbr_agents.runs.episodes import Listener, unheard
@@ -39,10 +39,11 @@ class Stint(NamedTuple):
 
 
 class Timed(NamedTuple):
-    """What a part gave, and how long it took."""
+    """What a part gave, how long it took, and its share of `Referee.truncations`."""
 
     batch: Returns
     seconds: float
+    truncations: Indices
 
 
 class Stints(Work[Timed]):
@@ -59,8 +60,10 @@ class Stints(Work[Timed]):
         shape = tuple(map(len, self.referee.strategies.values()))
         strategies = np.transpose(np.unravel_index(outcomes, shape)).tolist()
         schedule = list(map(EpisodeSeries, map(tuple, strategies), self._seeds(part)))
+        before = self.referee.truncations.copy()
         returns = self.referee.play(schedule, self.bounds, progress)
-        return Timed(summarised(outcomes, counts, returns), time.perf_counter() - began)
+        batch = summarised(outcomes, counts, returns)
+        return Timed(batch, time.perf_counter() - began, self.referee.truncations - before)
 
     def _seeds(self, part: list[Stint]) -> Iterator[list[int]]:
         """They are below 2^31, since OpenSpiel's are signed 32-bit."""
@@ -86,6 +89,7 @@ class Sampler:
         self._played = int(evidence.counts.sum())
         # How many episodes fill a part, as far as the last one tells.
         self._part_episodes = 1.0
+        self._truncations = np.zeros(2, dtype=np.intp)
 
     def settle(self, graph: BeliefGraph, crew: Crew[Timed]) -> None:
         """Add episodes to the evidence. What was played before a failure is kept."""
@@ -100,6 +104,13 @@ class Sampler:
             raise
         self.checkpoints.save(evidence)
         self.progress(self._played, self._played)
+        truncated, paying = self._truncations.tolist()
+        if truncated and not paying:
+            warn(
+                f"{truncated:,} of {self._played:,} episodes were truncated before anyone was "
+                "paid, and count as 0; if the game should have gone on, raise the environment's "
+                "limit on steps, or play it in its own framework"
+            )
 
     def _opening_targets(self, graph: BeliefGraph) -> Indices:
         """A wave that was cut short comes first, so that the result is the same as without that."""
@@ -116,8 +127,9 @@ class Sampler:
         counts = self.evidence.counts.copy()
         fair_share = (targets - counts).sum() / crew.size
         parts = _packed(_stints(counts, targets), lambda: min(self._part_episodes, fair_share))
-        for batch, seconds in crew.in_order(parts, self._report):
+        for batch, seconds, truncations in crew.in_order(parts, self._report):
             self.evidence.add(batch)
+            self._truncations += truncations
             episodes = int(batch.moments.counts.sum())
             self._played += episodes
             # A quick outcome says little of the next, so parts grow only by steps.

@@ -14,6 +14,8 @@ import numpy as np
 
 from rbr_agents.agents.policies import Impressions, MixedPolicy, Policy
 from rbr_agents.array_types import Floats, Indices, Mask
+from rbr_agents.errors import RBRError
+from rbr_agents.external_players.policies import NewcomerPolicy
 from rbr_agents.forms.form import Seen, State
 from rbr_agents.forms.strategies import StrategiesForm
 from rbr_agents.games.dominance import Actions
@@ -35,6 +37,8 @@ class Guard(Policy):
         super().__init__(believer.game, believer.seat)
         self.proposer = proposer
         self._believer = believer
+        if proposer.description is not None:
+            self.description = f"{proposer.description}, guarded by its type's beliefs"
         self.learns = believer.learns or proposer.learns
         self.description = proposer.description
         self.history_length = believer.history_length
@@ -239,6 +243,11 @@ class StrategyGuard(MemberGuard):
 
 def guarded(proposer: Policy, believer: Policy) -> Guard:
     """The policy of a player whose proposals the believer may veto."""
+    if isinstance(proposer, NewcomerPolicy):
+        raise RBRError(
+            "in an empirical game beliefs rule out whole strategies, and a framework's player "
+            "proposes none; leave out the beliefs, or guard it in the framework's own game"
+        )
     if proposer.exact and not proposer.learns:
         return MixedGuard(proposer, believer)
     return AskingGuard(proposer, believer)

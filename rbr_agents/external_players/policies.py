@@ -15,12 +15,15 @@ from rbr_agents.arguments import takes_seed
 from rbr_agents.array_types import Floats
 from rbr_agents.errors import IllegalMoveError, RBRError, at, blaming, shown
 from rbr_agents.forms import form_of
+from rbr_agents.forms.empirical import EmpiricalForm
 from rbr_agents.forms.form import Seen, State
 from rbr_agents.frameworks.contract import DrivenPlayer, Driver
 from rbr_agents.frameworks.players import GIVE_FRAMEWORK, ExternalPlayer
+from rbr_agents.frameworks.referee import Referee, referee_of
 from rbr_agents.frameworks.registry import adapter
 from rbr_agents.frameworks.watchdog import timed
 from rbr_agents.games.action_labels import action_index
+from rbr_agents.games.empirical import FUNCTION, EmpiricalGame
 from rbr_agents.games.game import Game
 from rbr_agents.randomness import generator_for, seed_for
 
@@ -42,6 +45,7 @@ class ExternalPolicy(Policy):
         self.player: Any = None
         # The place of each move so far, in a round that is played move by move.
         self.path: list[int] = []
+        self._culprit = f"{self.called} in the seat {shown(game.agents[seat])}"
 
     def begun(self, draw: float) -> Self:
         twin = copy.copy(self)
@@ -50,7 +54,7 @@ class ExternalPolicy(Policy):
         return twin
 
     def move_for(self, state: State, draw: float) -> int:
-        with timed(self.called):
+        with timed(self._culprit):
             answer = self._answer(state)
         labels = self.form.labels(self.seat, state)
         place = action_index(answer, labels)
@@ -67,7 +71,7 @@ class ExternalPolicy(Policy):
         self.path.append(place)
 
     def after(self, seen: Seen) -> Self:
-        with timed(self.called):
+        with timed(self._culprit):
             self._tell(seen)
         self.path = []
         return self
@@ -173,7 +177,7 @@ class FrameworkPolicy(ExternalPolicy):
         if self.form.path_to(self.seat, state) is not None:
             return None
         self._restore_player()
-        with blaming("the player failed", users=True), timed(self.called):
+        with blaming("the player failed", users=True), timed(self._culprit):
             return self.player.chances_at(state)
 
     @cached_property
@@ -229,6 +233,39 @@ class FrameworkPolicy(ExternalPolicy):
                 self.player.finish(path)
 
 
+class NewcomerPolicy(Policy):
+    """A framework's player in an empirical game. It plays the environment itself."""
+
+    exact = False
+    has_memory = True
+    unfolds = True
+    form: EmpiricalForm
+
+    def __init__(self, game: Game, seat: int, player: ExternalPlayer, referee: Referee) -> None:
+        super().__init__(game, seat)
+        if player.framework != referee.roster.framework:
+            raise RBRError(
+                f"it is a player for {player.framework}, and this game's strategies play in "
+                f"{referee.roster.framework}; play {referee.arena.name} itself, with the "
+                "strategies as types"
+            )
+        self._newcomer = self.form.newcomer(seat, player.given)
+        description = referee.description(seat, self._newcomer) or "a player"
+        self.description = f"{description}; it plays {referee.arena.name} against the strategies"
+
+    def move_for(self, state: State, draw: float) -> int:
+        return self._newcomer
+
+    def chances_at(self, state: State) -> Floats:
+        raise RBRError("a framework's player chooses no strategy, so it has no chances for them")
+
+
+def environment_of(game: Game) -> Referee | None:
+    """The referee of an empirical game whose strategies play in a framework."""
+    referee = referee_of(game) if isinstance(game, EmpiricalGame) else None
+    return referee if referee and referee.roster.framework != FUNCTION else None
+
+
 def _copies(player: object) -> bool:
     """A compiled bot does not, and neither does a closure."""
     try:
@@ -243,6 +280,8 @@ def policies_of(
 ) -> list[Policy]:
     """An external player in each of these seats, for episodes of so many rounds."""
     if player.framework is not None:
+        if referee := environment_of(game):
+            return [NewcomerPolicy(game, seat, player, referee) for seat in seats]
         # All are made first, since an adapter may share work among the drivers that are alive.
         policies = [FrameworkPolicy(game, seat, player, rounds) for seat in seats]
         return [policy.tried_out() for policy in policies]

@@ -93,12 +93,13 @@ class Played(NamedTuple):
     """One round of many episodes.
 
     `actions` is as in `Seen`. `payoffs` is by objective, seat and episode, with 0 where a seat has
-    fewer objectives than the others.
+    fewer objectives than the others. `unlisted` marks the plays that were none of the actions.
     """
 
     actions: Actions
     payoffs: Floats
     moves: Moves = NO_MOVES
+    unlisted: Mask | None = None
 
 
 class Decided(NamedTuple):

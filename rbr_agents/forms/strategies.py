@@ -99,10 +99,14 @@ class StrategiesForm(TableForm):
 
     @cached_property
     def _rounds_survived(self) -> list[Indices]:
-        """By seat and strategy. One that is never dropped has the largest number."""
-        solution = solve(self.game, "common")
-        dropped = [solution.elimination_rounds(node) for node in solution.beliefs.real.tolist()]
-        return [np.where(rounds > 0, rounds, np.iinfo(rounds.dtype).max) for rounds in dropped]
+        return rounds_survived(self.game)
+
+
+def rounds_survived(game: Game) -> list[Indices]:
+    """By seat and strategy, under `common`. One that is never dropped has the largest number."""
+    solution = solve(game, "common")
+    dropped = [solution.elimination_rounds(node) for node in solution.beliefs.real.tolist()]
+    return [np.where(rounds > 0, rounds, np.iinfo(rounds.dtype).max) for rounds in dropped]
 
 
 class _StrategyFollower:

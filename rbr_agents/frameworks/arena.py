@@ -20,6 +20,7 @@ class Turns:
         seat: The seat whose strategy is at work, or None while the environment is. The arena sets
             it, or lets `begin_move` do so.
         moves: How many moves were begun in this episode.
+        is_truncated: The arena sets it if the episode was cut short.
     """
 
     def __init__(self, max_moves: int, draw: Callable[[], float]) -> None:
@@ -27,6 +28,7 @@ class Turns:
         self.draw = draw
         self.seat: int | None = None
         self.moves = 0
+        self.is_truncated = False
 
     def begin_move(self, seat: int | None) -> None:
         """Count a move of a seat, or of none, unless the episode has gone on too long."""

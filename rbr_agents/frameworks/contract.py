@@ -58,9 +58,10 @@ class Driver(ABC):
 
     Attributes:
         description: How the player is taken, for the output. It is read after `try_out`.
+            One of our own players has None.
     """
 
-    description = "a player of its framework"
+    description: str | None = "a player of its framework"
 
     @abstractmethod
     def __call__(self, seed: int) -> Any:

@@ -4,6 +4,7 @@ import inspect
 import logging
 from collections.abc import Iterable, Sequence
 from enum import Enum, auto
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from rbr_agents.errors import RBRError, shown
@@ -26,6 +27,13 @@ class Kind(Enum):
     COMMAND = auto()
 
 
+_ASKED = {
+    Kind.FUNCTION: "a function, called with each question",
+    Kind.MODEL: "a language model, sent each question in words",
+    Kind.COMMAND: "a program, sent each question as a line of JSON",
+}
+
+
 class ExternalPlayer(NamedTuple):
     """What the user gave, its kind, and for a framework's player the adapter's name."""
 
@@ -36,7 +44,14 @@ class ExternalPlayer(NamedTuple):
     @property
     def is_asked(self) -> bool:
         """Whether it answers questions."""
-        return self.kind not in (Kind.FRAMEWORK, Kind.CLASS)
+        return self.kind in _ASKED
+
+    @property
+    def as_asked(self) -> str:
+        """How it is taken where it is asked questions."""
+        if self.framework is not None:
+            return f"a player for {self.framework}, made anew for each question"
+        return _ASKED.get(self.kind, _ASKED[Kind.FUNCTION])
 
 
 def classify(given: Any, framework: str | None = None, *, subject: bool = False) -> ExternalPlayer:
@@ -93,8 +108,19 @@ def takes(function: Any, count: int) -> bool:
     return True
 
 
-def say_how_taken(players: Iterable[tuple[str, str | None]]) -> None:
-    """Log a line for each name that has a description. Those without one are our own players."""
+def say_how_taken(players: Iterable[tuple[str, str | None]], *, once: bool = False) -> None:
+    """Log a line for each name that has a description. Those without one are our own players.
+
+    With `once`, a line is never repeated, since someone else's loop may seat a player many times.
+    """
+    say = _say_once if once else _say
     for name, description in dict.fromkeys(players):
         if description is not None:
-            logging.getLogger("rbr_agents").warning("%s: %s", name, description)
+            say(f"{name}: {description}")
+
+
+def _say(line: str) -> None:
+    logging.getLogger("rbr_agents").warning(line)
+
+
+_say_once = lru_cache(maxsize=1000)(_say)

@@ -1,7 +1,7 @@
 """Playing an empirical game's outcomes in the real environment, and naming whoever fails."""
 
 import random
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from decimal import Decimal
@@ -16,7 +16,8 @@ from rbr_agents.array_types import Floats
 from rbr_agents.errors import RBRError, at, blaming, listed, shown
 from rbr_agents.frameworks.arena import Arena, Entrant, Turns
 from rbr_agents.frameworks.arena_sources import arena_for
-from rbr_agents.frameworks.watchdog import Overdue, watched
+from rbr_agents.frameworks.contract import Driver
+from rbr_agents.frameworks.watchdog import Overdue, seconds_allowed, watched
 from rbr_agents.games.empirical import FUNCTION, LARGEST_RETURN, Roster
 from rbr_agents.games.game import Game
 from rbr_agents.imports import imported_object, named_in
@@ -36,6 +37,19 @@ class EpisodeSeries(NamedTuple):
     seeds: list[int]
 
 
+class Newcomer(int):
+    """An external player that is none of a roster's strategies, but stands where one's number does.
+
+    As a number, it is the strategy that those who see it take it for.
+    """
+
+    player: Any
+    _entrant: Entrant | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"player": self.player}
+
+
 class Referee:
     """Plays the strategies of a roster.
 
@@ -48,6 +62,8 @@ class Referee:
         self.roster = roster
         self.strategies = strategies
         self._entrants: dict[tuple[int, int], Entrant] = {}
+        # How many episodes were truncated, and how many of those paid anything.
+        self.truncations = np.zeros(2, dtype=np.intp)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # What an adapter made may not pickle, and a worker can ask for it again.
@@ -75,25 +91,46 @@ class Referee:
 
     def entrant(self, seat: int, strategy: int) -> Entrant:
         """What makes a strategy's player from a seed. Any training is done once, here."""
+        if isinstance(strategy, Newcomer):
+            strategy._entrant = strategy._entrant or self._entered(strategy.player, seat, strategy)
+            return strategy._entrant
         if (seat, strategy) not in self._entrants:
-            arena = self.arena
             player = self.players[seat][strategy]
-            with global_randomness_kept(), at(self.called(seat, strategy)):
-                seed_global_generators(0)
-                with blaming("it could not be made", users=True):
-                    self._entrants[seat, strategy] = self._made(arena, player, seat)
+            self._entrants[seat, strategy] = self._entered(player, seat, strategy)
         return self._entrants[seat, strategy]
+
+    def description(self, seat: int, strategy: int) -> str | None:
+        """How a strategy's player was taken, if its arena tells."""
+        entrant = self.entrant(seat, strategy)
+        return entrant.description if isinstance(entrant, Driver) else None
+
+    def descriptions(self) -> Iterator[tuple[str, str | None]]:
+        """Each strategy's name and `description`, seat by seat."""
+        for seat, names in enumerate(self.strategies.values()):
+            for strategy, name in enumerate(names):
+                yield name, self.description(seat, strategy)
+
+    @property
+    def _timeout(self) -> float:
+        return seconds_allowed() or self.roster.timeout
+
+    def _entered(self, player: Any, seat: int, strategy: int) -> Entrant:
+        arena = self.arena
+        with global_randomness_kept(), at(self.called(seat, strategy)):
+            seed_global_generators(0)
+            with blaming("it could not be made", users=True):
+                return self._made(arena, player, seat)
 
     def _made(self, arena: Arena, player: Any, seat: int) -> Entrant:
         """An arena may try out a player's first move. Only a baseline may take long, to train."""
         if isinstance(player, str):
             return arena.entrant(player, seat)
         try:
-            with watched(self.roster.timeout, lambda: None):
+            with watched(self._timeout, lambda: None):
                 return arena.entrant(player, seat)
         except Overdue:
             raise RBRError(
-                f"it gave no answer for {self.roster.timeout:g} s when it was tried out; if it "
+                f"it gave no answer for {self._timeout:g} s when it was tried out; if it "
                 "needs that long, raise timeout"
             ) from None
 
@@ -106,6 +143,8 @@ class Referee:
     def called(self, seat: int, strategy: int) -> str:
         """What messages call a strategy."""
         agent = list(self.strategies)[seat]
+        if isinstance(strategy, Newcomer):
+            return f"the player in the seat {shown(agent)}"
         return f"the strategy {shown(self.strategies[agent][strategy])} of {agent}"
 
     def play(
@@ -125,7 +164,7 @@ class Referee:
         turns = Turns(self.roster.max_moves, chance.random)
         play = self.arena.play
         rows: list[Sequence[float]] = []
-        watching = watched(self.roster.timeout, lambda: (len(rows), turns.moves))
+        watching = watched(self._timeout, lambda: (len(rows), turns.moves))
         with global_randomness_kept(), watching:
             for series, line_up in zip(schedule, line_ups, strict=True):
                 seed_global_generators(series.seeds[0] + 2**31)
@@ -134,6 +173,9 @@ class Referee:
                     for seed in series.seeds:
                         turns.moves = 0
                         rows.append(play(line_up, seed, turns))
+                        if turns.is_truncated:
+                            self.truncations += 1, any(rows[-1])
+                            turns.is_truncated = False
                 except (Exception, SystemExit, Overdue) as error:
                     self._blame(error, self._episode(series.outcome, seed), series, turns.seat)
                 progress(len(rows))
@@ -151,7 +193,10 @@ class Referee:
     def _episode(self, outcome: Sequence[int], seed: int) -> str:
         """What messages call an episode."""
         seated = zip(self.strategies.items(), outcome, strict=True)
-        names = [f"{agent} = {shown(names[strategy])}" for (agent, names), strategy in seated]
+        names = [
+            agent if isinstance(strategy, Newcomer) else f"{agent} = {shown(names[strategy])}"
+            for (agent, names), strategy in seated
+        ]
         return f"the episode of {listed(names)} with the seed {seed}"
 
     def _blame(
@@ -166,7 +211,7 @@ class Referee:
             culprit = "the environment"
         if isinstance(error, Overdue):
             raise RBRError(
-                f"{culprit} gave no answer for {self.roster.timeout:g} s in {episode}; if it needs "
+                f"{culprit} gave no answer for {self._timeout:g} s in {episode}; if it needs "
                 "that long, raise timeout"
             ) from error
         with at(episode):

@@ -1,6 +1,6 @@
 """A type bound to a game: the policy that each of its members takes in each seat."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -19,11 +19,12 @@ from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.beliefs.inline import depth, is_inline, needs_game
 from rbr_agents.errors import RBRError, at, blaming, refuse_unknown, shown, unknown, warn
 from rbr_agents.external_players.guards import guarded
-from rbr_agents.external_players.policies import FrameworkPolicy
+from rbr_agents.external_players.policies import FrameworkPolicy, NewcomerPolicy
 from rbr_agents.formats.calls import parse_call
 from rbr_agents.formats.names import load_beliefs, names_a_file
 from rbr_agents.formats.stated_preferences import Preferences, criteria_by_seat
 from rbr_agents.forms import form_of
+from rbr_agents.frameworks.players import say_how_taken
 from rbr_agents.games.game import Game
 from rbr_agents.population.lookalikes import Lookalikes
 from rbr_agents.population.other_types import policies_without_beliefs
@@ -132,7 +133,12 @@ class BoundType:
     @property
     def is_frameworks(self) -> bool:
         """Whether a framework's own player has to be asked for its moves."""
-        return any(isinstance(policy, FrameworkPolicy) for policy in self.players.values())
+        kinds = FrameworkPolicy, NewcomerPolicy
+        return any(isinstance(policy, kinds) for policy in self.players.values())
+
+    def descriptions(self) -> list[tuple[str, str | None]]:
+        """For each seat its name, and how its external player was taken if it has one."""
+        return [(self.agent_type.name, self.policy(seat).description) for seat in self.players]
 
     def with_share(self, share: float) -> "BoundType":
         """The same type with another share. The two have their policies in common."""
@@ -332,6 +338,12 @@ class BoundType:
             # This checks the parameters.
             _random_graph(self.game.agents, 0, min(self._nodes_each, 2), parameters["density"])
             self._density = probability(parameters["density"], "density")
+
+
+def describe_players(bound_types: Iterable[BoundType], *, once: bool = False) -> None:
+    """Say how each external player among some types was taken."""
+    lines = [line for bound_type in bound_types for line in bound_type.descriptions()]
+    say_how_taken(lines, once=once)
 
 
 def bind(agent_type: AgentType, game: Game, folder: Path, *settings: Any) -> BoundType:

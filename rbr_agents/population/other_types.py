@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from rbr_agents.agents.baselines import FRAMEWORK_BASELINES, fixed, named_profile
-from rbr_agents.agents.policies import MixedPolicy, Policy
+from rbr_agents.agents.policies import MixedPolicy, Policy, RandomMoves
 from rbr_agents.errors import RBRError, at
-from rbr_agents.external_players.policies import policies_of
-from rbr_agents.forms import solved_form_of
+from rbr_agents.external_players.policies import environment_of, policies_of
+from rbr_agents.forms import form_of, solved_form_of
+from rbr_agents.forms.look_ahead import LookAheadForm
+from rbr_agents.forms.strategies import StrategiesForm
 from rbr_agents.frameworks.players import classify
 from rbr_agents.games.game import Game
 from rbr_agents.imports import imported
@@ -25,6 +27,9 @@ def policies_without_beliefs(
         _refuse_preferences(agent_type, "a fixed strategy")
         return [MixedPolicy(game, seat, fixed(strategy, game, game.agents[seat])) for seat in seats]
     name = strategy.partition("(")[0].strip()
+    if strategy.strip() == "random":
+        _refuse_preferences(agent_type, "random play")
+        return _random_policies(game, seats, rounds)
     if name not in FRAMEWORK_BASELINES:
         profile = named_profile(strategy, game)
         return [MixedPolicy(game, seat, profile[seat]) for seat in seats]
@@ -33,6 +38,16 @@ def policies_without_beliefs(
         if name == "cfr":
             solved_form_of(game, "it", "leave out horizon, or take mcts")
         return policies_of(classify(strategy, FRAMEWORK_BASELINES[name]), game, seats, rounds)
+
+
+def _random_policies(game: Game, seats: Sequence[int], rounds: int) -> Sequence[Policy]:
+    """Every legal move is as likely as any other, as for `random` in `empirical_game`."""
+    if referee := environment_of(game):
+        return policies_of(classify("random", referee.roster.framework), game, seats, rounds)
+    if isinstance(form_of(game), LookAheadForm | StrategiesForm):
+        return [RandomMoves(game, seat) for seat in seats]
+    plays = solved_form_of(game).uniform()
+    return [MixedPolicy(game, seat, plays[seat]) for seat in seats]
 
 
 def agent_of(agent_type: AgentType) -> Any:

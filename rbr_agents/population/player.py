@@ -26,7 +26,7 @@ from rbr_agents.formats.stated_preferences import (
 )
 from rbr_agents.forms import form_of
 from rbr_agents.games.game import Game
-from rbr_agents.population.bound_types import BoundType, bind
+from rbr_agents.population.bound_types import BoundType, bind, describe_players
 from rbr_agents.population.individuals import Individuals
 from rbr_agents.population.matching import Matching, Member, Seating, Strangers, nobody_for
 from rbr_agents.population.networks import Contacts
@@ -193,6 +193,11 @@ class PopulationPlayer(Player):
         self.filling = filling
         vars(self).pop("opening_probabilities", None)
 
+    @property
+    def bound_types(self) -> Sequence[BoundType]:
+        """The types that it is drawn from."""
+        return self._matching.bound_types
+
     def next_episode(self) -> None:
         self.join(None)
 
@@ -279,7 +284,9 @@ def player_for(
             raise RBRError(
                 "in a population each AgentType has its own rule and revision; set them there"
             )
-        return PopulationPlayer(game, seat, beliefs, seed, dominance, horizon)
+        player = PopulationPlayer(game, seat, beliefs, seed, dominance, horizon)
+        describe_players(player.bound_types, once=True)
+        return player
     if form_of(game).is_solved:
         return RBRAgent(
             game, seat, beliefs, rule=rule, revision=revision, seed=seed, dominance=dominance

@@ -213,5 +213,5 @@ def _only_make_moves(types: Sequence[Any]) -> bool:
 
 def _is_frameworks(agent_type: AgentType) -> bool:
     if agent_type.agent is None:
-        return str(agent_type.strategy).startswith("mcts")
+        return str(agent_type.strategy).startswith(("mcts", "random"))
     return bool(agent_type.framework or framework_owning(agent_type.agent))

@@ -11,7 +11,8 @@ from rbr_agents.agents.baselines import FRAMEWORK_BASELINES
 from rbr_agents.arguments import distinct_names
 from rbr_agents.errors import RBRError, shown
 from rbr_agents.frameworks.arena import Arena
-from rbr_agents.frameworks.players import classify
+from rbr_agents.frameworks.players import classify, say_how_taken
+from rbr_agents.frameworks.referee import referee_of
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.empirical import Roster
 from rbr_agents.games.game import Game, checked_actions
@@ -90,6 +91,8 @@ def unconverted(
                 f"framework; give players for {arena.framework}"
             )
     game = UnconvertedGame(arena, types, filled)
+    if referee := referee_of(game):
+        say_how_taken(referee.descriptions(), once=True)
     choosers = [
         AgentType(given.name, strategy={given.name: 1}, share=given.share, seats=given.seats)
         for given in types

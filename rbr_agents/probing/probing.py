@@ -10,7 +10,7 @@ from typing import NamedTuple
 from rbr_agents.arguments import distinct_names, generator, probability, seat_number, whole_number
 from rbr_agents.errors import RBRError, at, option, warn
 from rbr_agents.frameworks.models import LanguageModel
-from rbr_agents.frameworks.players import classify
+from rbr_agents.frameworks.players import classify, say_how_taken
 from rbr_agents.games.game import Game
 from rbr_agents.games.limits import check_agent_count
 from rbr_agents.probing.result import ProbeResult
@@ -100,6 +100,7 @@ def probe(
     check_timeout(timeout)
     concurrency = concurrency_for(subject, concurrency)
     player = classify(subject, framework, subject=True)
+    say_how_taken([("the subject", player.as_asked)])
 
     tests = SequentialTests(agents, seat, depth, error_rate, risk)
     interview = _Interview(tests, agents, seed)

@@ -13,7 +13,7 @@ from rbr_agents.errors import RBRError, option
 from rbr_agents.external_players.policies import policies_of, untried_policy
 from rbr_agents.frameworks.players import ExternalPlayer, Kind, classify, takes
 from rbr_agents.games.game import Game
-from rbr_agents.population.player import player_for
+from rbr_agents.population.player import PopulationPlayer
 from rbr_agents.population.types import AgentType
 from rbr_agents.scoring.episodes import Benchmark, SeatedSubject
 from rbr_agents.scoring.tasks import Task, stated_partners
@@ -72,8 +72,9 @@ class AgentSubject:
         if _wants_partners(subject):
             subject = partial(subject, partners=stated_partners(task))
         if self._framework is None:
-            settings = self._benchmark.settings
-            return player_for(task.game, task.seat, [_as_type(subject)], seed=0, **settings)
+            dominance, horizon = map(self._benchmark.settings.get, ("dominance", "horizon"))
+            types = [_as_type(subject)]
+            return PopulationPlayer(task.game, task.seat, types, 0, dominance, horizon)
         seat = task.game.agents.index(task.seat)
         player = classify(subject, self._framework)
         if self._benchmark.tries_bots:

@@ -124,6 +124,7 @@ class Benchmark(ABC):
         schedules: One for each task that is to be played.
         heading: What tells its transcripts from those of other benchmarks.
         settings: `dominance` and `horizon`, for a subject that has none of its own.
+        descriptions: By name, how each external player among the partners was taken.
         tries_bots: Whether a framework's player is first asked a few times, as in a run, to find
             out whether it needs turns.
         is_repeatable: Whether the same moves of the subject surely give the same episode again.
@@ -132,6 +133,7 @@ class Benchmark(ABC):
     schedules: Sequence[Schedule]
     heading: dict[str, Any]
     settings: Mapping[str, Any] = FrozenDict()
+    descriptions: Sequence[tuple[str, str | None]] = ()
     tries_bots = True
     is_repeatable = True
 

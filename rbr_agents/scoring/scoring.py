@@ -4,6 +4,7 @@ import logging
 import os
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
+from contextvars import copy_context
 from functools import partial
 from itertools import chain
 from typing import Any
@@ -13,6 +14,8 @@ from rbr_agents.choice_rules.named import rule_name
 from rbr_agents.errors import RBRError, at, option, refuse_unknown
 from rbr_agents.formats.stated_preferences import Preferences
 from rbr_agents.frameworks.models import LanguageModel
+from rbr_agents.frameworks.players import say_how_taken
+from rbr_agents.frameworks.watchdog import time_limit
 from rbr_agents.population.types import AgentType
 from rbr_agents.progress import Progress, or_lines
 from rbr_agents.scoring import suite as suites
@@ -83,7 +86,7 @@ def score(
             twice. The default is 240, and 24 for a model. For all subjects it is 30 in suite 2,
             and 36 in suite 3.
         seed: For the partners, the games of suites 2 and 3, and the generator that an agent gets.
-        timeout: The seconds for one answer of a command or a function of a `Question`.
+        timeout: The seconds for one answer or move of any external player but a model.
         transcript: A file that keeps every action and reply.
         resume: Use what the transcript already has.
         concurrency: How many episodes are played at once: by default 8 by a model, and otherwise 1.
@@ -117,7 +120,6 @@ def score(
     framework = external.framework if external else None
     name = _name_of(subject, framework)
     is_model = isinstance(subject, LanguageModel)
-    is_asked = external is not None and external.is_asked
     concurrency = concurrency_for(subject, concurrency)
     if episodes is None:
         episodes = _default_episodes(suite, is_model)
@@ -133,10 +135,15 @@ def score(
             + option("game", ...)
         )
     else:
-        benchmark = OwnGame(game_options, subject, tasks, episodes, seed)
+        with time_limit(timeout):
+            benchmark = OwnGame(game_options, subject, tasks, episodes, seed)
     agent = AgentSubject(subject, framework, benchmark)
-    if not is_asked:
-        _check_fit(agent, benchmark.schedules)
+    if external is not None and external.is_asked:
+        descriptions: list[str | None] = [external.as_asked]
+    else:
+        with time_limit(timeout):
+            descriptions = _check_fit(agent, benchmark.schedules)
+    say_how_taken([*((name, text) for text in descriptions), *benchmark.descriptions])
 
     moves = RecordedMoves()
     heading = {"format": FORMAT, **benchmark.heading, "seed": seed, "subject": name}
@@ -145,13 +152,14 @@ def score(
     with ExitStack() as stack:
         record = stack.enter_context(transcribing(options, heading, identity, moves.take_stored))
         player: Ask | AgentSubject = agent
-        if external is not None and is_asked:
+        if external is not None and external.is_asked:
             asking = questioning(external, timeout, concurrency, tolerant=True)
             player = stack.enter_context(asking)
         if is_model:
             _announce_questions(benchmark, record.answers)
         sitting = Sitting(benchmark, player, record, moves)
-        played = _play_all(sitting, benchmark, concurrency, or_lines(progress, "episodes"))
+        with time_limit(timeout):
+            played = _play_all(sitting, benchmark, concurrency, or_lines(progress, "episodes"))
 
     warning = _slip_warning(moves, benchmark.schedules)
     return benchmark.result(
@@ -199,11 +207,14 @@ def _default_episodes(suite: int, is_model: bool) -> int:
     return EPISODES
 
 
-def _check_fit(agent: AgentSubject, schedules: Sequence[Schedule]) -> None:
-    """Refuse an agent that cannot take some task's seat, before any task is played."""
+def _check_fit(agent: AgentSubject, schedules: Sequence[Schedule]) -> list[str | None]:
+    """Refuse an agent that cannot take some task's seat, and tell how it is taken in each."""
+    descriptions = []
     for schedule in schedules:
         with at(f"task {schedule.name}"):
-            agent.prepare(schedule.name, schedule.episode(0).task)
+            player = agent.prepare(schedule.name, schedule.episode(0).task)
+        descriptions.append(player.policy.description)
+    return descriptions
 
 
 def _announce_questions(benchmark: Benchmark, answered: int) -> None:
@@ -225,7 +236,7 @@ def _play_all(
 
     schedules = benchmark.schedules
     total = sum(schedule.count for schedule in schedules)
-    jobs = (partial(play, schedule, number) for schedule, number in benchmark.order())
+    jobs = (partial(copy_context().run, play, *episode) for episode in benchmark.order())
     for done, _ in enumerate(job_results(lambda: next(jobs, None), concurrency), start=1):
         progress(done, total)
     return {

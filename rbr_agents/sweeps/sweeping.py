@@ -19,6 +19,7 @@ from rbr_agents.experiments.tournament import hold_tournament
 from rbr_agents.files import extension, write_bytes
 from rbr_agents.formats.sheets.csv_files import write_rows
 from rbr_agents.formats.stated_preferences import Preferences
+from rbr_agents.population.bound_types import describe_players
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.scenario_file import ScenarioSource, scenario_with
 from rbr_agents.progress import or_lines
@@ -165,6 +166,7 @@ def sweep(
         with at(out):
             extension(Path(out), TABLE_EXTENSIONS)
     base = scenario_with(scenario, no_code, preferences=preferences)
+    describe_players(base.bound_types)
     grid = _grid(vary)
     points = [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
     for point in points:  # This refuses an invalid combination before any is played.

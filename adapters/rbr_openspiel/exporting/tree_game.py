@@ -7,6 +7,7 @@ import pyspiel
 
 from rbr_agents import RBRError, Tree
 from rbr_agents.plugin import CHANCE, LEAF, TreeRules
+from rbr_openspiel.stepping.histories import state_after
 
 _TYPE = pyspiel.GameType
 _PLAYER_IDS = {CHANCE: int(pyspiel.PlayerId.CHANCE), LEAF: int(pyspiel.PlayerId.TERMINAL)}
@@ -83,6 +84,10 @@ class TreeState(pyspiel.State):
     def __init__(self, game: TreeGame) -> None:
         super().__init__(game)
         self.node = 0
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """OpenSpiel would pickle its game by name, and no game is registered under this one."""
+        return state_after, (self.get_game(), self.history())
 
     @property
     def _rules(self) -> TreeRules:

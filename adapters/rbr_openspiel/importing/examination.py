@@ -47,10 +47,15 @@ class Findings(NamedTuple):
         return self.knowledge
 
 
-def check_kind(kind: pyspiel.GameType) -> None:
-    """Refuse the games that can be neither walked nor looked ahead in."""
+def check_copies(kind: pyspiel.GameType) -> None:
+    """Refuse a game whose states cannot be copied."""
     if kind.short_name == "morpion_solitaire":
         raise RBRError("OpenSpiel crashes on copies of this game's states, so it cannot be walked")
+
+
+def check_kind(kind: pyspiel.GameType) -> None:
+    """Refuse the games that can be neither walked nor looked ahead in."""
+    check_copies(kind)
     if kind.dynamics == _TYPE.Dynamics.MEAN_FIELD:
         raise RBRError("a mean-field game has no fixed seats, so it has no normal form and no tree")
     if kind.chance_mode == _TYPE.ChanceMode.SAMPLED_STOCHASTIC:

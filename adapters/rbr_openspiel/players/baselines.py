@@ -12,7 +12,7 @@ import pyspiel
 from rbr_agents import RBRError
 from rbr_agents.plugin import ProgressLines, parse_call, unknown, whole_number
 from rbr_openspiel.exporting.tree_game import TreeGame
-from rbr_openspiel.importing.examination import examine
+from rbr_openspiel.importing.examination import check_copies, examine
 from rbr_openspiel.players.factories import Factory, PolicyBot
 
 # These are the settings of OpenSpiel's own example of MCTS.
@@ -26,7 +26,13 @@ _INFORMATION = pyspiel.GameType.Information
 def mcts(game: pyspiel.Game, simulations: int = 100) -> Factory:
     """Monte Carlo tree search, which is over information sets where anything is hidden."""
     simulations = whole_number(simulations, "simulations", 2, 10**8)
+    check_copies(game.get_type())
     if not _hides_something(game):
+        if game.get_type().reward_model != pyspiel.GameType.RewardModel.TERMINAL:
+            raise RBRError(
+                "OpenSpiel's search takes only games that pay at their end; take random, or a bot "
+                "of your own"
+            )
         return partial(_search_bot, simulations)
     if not _can_resample(game):
         raise RBRError(
@@ -109,6 +115,8 @@ def _can_resample(game: pyspiel.Game) -> bool:
     """Only a game that is written in C++ and played in turns can offer that."""
     sequential = game.get_type().dynamics == pyspiel.GameType.Dynamics.SEQUENTIAL
     if not sequential or not type(game).__module__.startswith("pyspiel"):
+        return False
+    if game.get_type().short_name == "hearts":  # Some of its new deals leave no legal move.
         return False
     state = game.new_initial_state()
     while state.is_chance_node():

@@ -12,10 +12,10 @@ from rbr_agents.plugin import Driver, global_randomness_kept, parse_call, warn
 from rbr_openspiel.importing.convert import OpenSpielOrigin
 from rbr_openspiel.players.baselines import baseline
 from rbr_openspiel.players.factories import Factory, PolicyBot, factory_of, is_policy
-from rbr_openspiel.players.fixed_plays import Floats, fixed_play
-from rbr_openspiel.players.following import FollowingBot, is_simultaneous
+from rbr_openspiel.players.fixed_plays import fixed_play
+from rbr_openspiel.players.following import Floats, FollowingBot, is_simultaneous
 from rbr_openspiel.players.in_our_games import DrivenBot, setting_of
-from rbr_openspiel.players.samples import Sample, sample_of
+from rbr_openspiel.players.samples import sample_of
 from rbr_openspiel.stepping.positions import StateRules, bare
 
 # A bot that draws among joint actions may hit a legal one by luck, so it is tried this often.
@@ -35,14 +35,16 @@ class BotDriver(Driver):
         baselines: The game's baselines by name. The seats share them, so each is trained once.
     """
 
+    description: str
+
     def __init__(
         self, given: Any, game: pyspiel.Game, seat: int, baselines: dict[str, Factory]
     ) -> None:
         self._given = given
         self._original = self._shown = game
         self._seat = seat
-        # What a policy answered when it was tried out.
-        self._sample: Sample | None = None
+        # Whether it is a policy that gives the same chances whenever it is asked.
+        self._is_steady = False
         self.description = "a function that makes an OpenSpiel bot for each episode"
         if not isinstance(given, str):
             self._factory = factory_of(given)
@@ -71,16 +73,20 @@ class BotDriver(Driver):
             if is_simultaneous(self._original):
                 self._choose_form()
             if is_policy(self._given):
-                bot = self._bot(0)
-                self._sample = sample_of(bot.chances, self._shown, self._seat)
-                self.description = bot.description
+                self._examine_policy()
         if self._shown is not self._original:
             self.description += ", in the game's turn-based form"
-        if self._sample and not self._sample.knows_the_game:
-            self.description += "; it played uniformly wherever it was tried, as if untrained"
 
     def _bot(self, seed: int | None) -> Any:
         return self._factory(self._shown, self._seat, seed)
+
+    def _examine_policy(self) -> None:
+        bot = self._bot(0)
+        sample = sample_of(bot.chances, self._shown, self._seat)
+        self._is_steady = not bot.may_vary and (sample is None or sample.is_repeatable)
+        self.description = bot.description
+        if sample and not sample.knows_the_game:
+            self.description += ", which played uniformly at every state that was tried"
 
     def _choose_form(self) -> None:
         """Try it in the game as it is, and in turns if it fails there or seems to know nothing."""
@@ -140,9 +146,7 @@ class OurGameDriver(BotDriver):
     def _is_fixed_policy(self) -> bool:
         """In a repeated game, a policy's play may depend on the earlier repetitions."""
         game = self._setting.ours
-        if not is_policy(self._given) or _repeats(game):
-            return False
-        if self._sample and not self._sample.is_repeatable:
+        if not self._is_steady or _repeats(game):
             return False
         if isinstance(game, Tree):
             return sum(len(states.names) for states in game.states) <= MOST_STATES

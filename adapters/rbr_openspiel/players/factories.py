@@ -10,19 +10,20 @@ import pyspiel
 
 from rbr_agents import RBRError
 from rbr_agents.plugin import shown, takes_seed
-from rbr_openspiel.players.trained_agents import LearntPolicy, is_rl_agent
+from rbr_openspiel.players.trained_agents import Habits, LearntPolicy, habits_of, is_rl_agent
 
 
 class PolicyBot:
     """Draws each move from an OpenSpiel `Policy`, be it written in Python or in C++."""
 
+    description = "an OpenSpiel policy"
+    # Whether it is known to answer otherwise when it is asked again.
+    may_vary = False
+
     def __init__(self, policy: Any, player: int, seed: int | None) -> None:
         self._policy = policy
         self._player = player
         self._rng = random.Random(seed)
-        self.description = "an OpenSpiel policy"
-        if isinstance(policy, LearntPolicy):
-            self.description = policy.description
 
     def chances(self, state: pyspiel.State) -> Mapping[int, float]:
         """The chance of each action."""
@@ -35,6 +36,16 @@ class PolicyBot:
     def step(self, state: pyspiel.State) -> int:
         chances = self.chances(state)
         return self._rng.choices(list(chances), list(chances.values()))[0]
+
+
+class _AgentBot(PolicyBot):
+    """The bot of an agent of `rl_environment`."""
+
+    def __init__(self, policy: LearntPolicy, player: int, seed: int | None) -> None:
+        super().__init__(policy, player, seed)
+        self.description = policy.description
+        self.may_vary = policy.may_vary
+        self.restart = policy.restart
 
 
 # Called as `factory(game, player_id, seed)`. Without a seed, the user's own default holds.
@@ -50,8 +61,9 @@ def is_policy(given: object) -> bool:
 
 def factory_of(given: Any) -> Factory:
     """From a policy, or from a function `(game, player_id)` that makes a bot or a policy."""
+    bot_of_policy = _PolicyBots()
     if is_policy(given):
-        return partial(_bot_of_policy, given)
+        return partial(bot_of_policy, given)
     if hasattr(given, "step") and not inspect.isclass(given):
         raise RBRError(
             "one bot cannot sit in many episodes and seats; give a function that makes it, as in "
@@ -77,7 +89,7 @@ def factory_of(given: Any) -> Factory:
         if hasattr(made, "step") and not is_rl_agent(made):
             return made
         if is_policy(made):
-            return _bot_of_policy(made, game, player, seed)
+            return bot_of_policy(made, game, player, seed)
         raise RBRError(f"it must make a bot, which has step(state), or a Policy, not {shown(made)}")
 
     return make
@@ -90,7 +102,16 @@ def _first_parameter(factory: Callable[..., Any]) -> str | None:
         return None
 
 
-def _bot_of_policy(policy: Any, game: pyspiel.Game, player: int, seed: int | None) -> PolicyBot:
-    if is_rl_agent(policy):
-        policy = LearntPolicy(policy, game, player)
-    return PolicyBot(policy, player, seed)
+class _PolicyBots:
+    """Makes the bots of policies. What is found out about an agent holds for all of its class."""
+
+    def __init__(self) -> None:
+        self._habits: dict[tuple[type, str], Habits] = {}
+
+    def __call__(self, policy: Any, game: pyspiel.Game, player: int, seed: int | None) -> PolicyBot:
+        if not is_rl_agent(policy):
+            return PolicyBot(policy, player, seed)
+        key = type(policy), game.get_type().short_name
+        if key not in self._habits:
+            self._habits[key] = habits_of(policy, game, player)
+        return _AgentBot(LearntPolicy(policy, game, player, self._habits[key], seed), player, seed)

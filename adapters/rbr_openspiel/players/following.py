@@ -13,9 +13,19 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pyspiel
+from numpy.typing import NDArray
 
+from rbr_agents import RBRError
+from rbr_agents.plugin import Driver, blaming, listed, shown
 from rbr_openspiel.players.bots import legal_action, may_restart_at, start_bot, step_of
+from rbr_openspiel.stepping.histories import replay
+
+Floats = NDArray[np.float64]
+
+# A policy that comes from a network has the rounding of float32.
+ROUNDING = 1e-4
 
 
 class FollowingBot:
@@ -36,6 +46,8 @@ class FollowingBot:
         self._in_turns = not is_simultaneous(game)
         # The history as the bot must take it to be.
         self._followed: list[int] = []
+        # Its last answer, until it has heard which move was made.
+        self._proposal: int | None = None
         self._restart()
 
     def step(self, history: Sequence[int]) -> int:
@@ -47,8 +59,29 @@ class FollowingBot:
         self._put_at(state, followed)
         action = legal_action(step_of(self.bot, state), legal)
         if in_turn:
-            self._followed.append(int(action))
-        return int(action)
+            self._followed.append(action)
+        self._proposal = action
+        return action
+
+    def chances(self, history: Sequence[int]) -> Floats:
+        """The chance of each legal action after a history, for a bot that has `chances`."""
+        player = self._player
+        state = self.state_after(history)
+        legal = state.legal_actions(player)
+        where = f"as player {player} after the history {list(history)}"
+        try:
+            with blaming(f"{where} the policy failed", users=True), Driver.timed():
+                given = self.bot.chances(state)
+        except RBRError as error:
+            error.args = (f"{error}; was it made for this game and this seat?",)
+            raise
+        chances = np.array([given.get(action, 0) for action in legal], dtype=np.float64)
+        if not (chances.min() >= 0 and abs(chances.sum() - 1) <= ROUNDING):
+            raise RBRError(
+                f"{where} the policy gives {shown(dict(given))}, which is no "
+                f"distribution over the legal actions {listed(legal)}; was it made for this game?"
+            )
+        return np.asarray(chances / chances.sum())
 
     def state_after(self, history: Sequence[int]) -> pyspiel.State:
         """Tell the bot of a history, and give a copy of the state at which it moves next."""
@@ -84,6 +117,7 @@ class FollowingBot:
         done = len(self._told)
         if state.is_simultaneous_node():
             joint = moves[done : done + self._game.num_players()]
+            self._proposal = None
             self._put_at(state, self._told)
             self._call("inform_actions", state, joint)
             state.apply_actions(joint)
@@ -94,8 +128,29 @@ class FollowingBot:
             self._put_at(state, self._told)
             self._call("inform_action", state, state.current_player(), moves[done])
             self._followed.append(moves[done])
+        is_own = state.current_player() == self._player
         state.apply_action(moves[done])
         self._told.append(moves[done])
+        if is_own:
+            if self._proposal not in (None, moves[done]) and not may_restart_at(self.bot):
+                self._tell_again()
+            self._proposal = None
+
+    def _tell_again(self) -> None:
+        """A guard has replaced its move. It starts afresh, and hears of its own moves too."""
+        start_bot(self.bot, self._game.new_initial_state())
+        for state, moves in replay(self._game, self._told):
+            done = len(state.history())
+            if done == len(self._told):
+                break
+            if state.is_simultaneous_node():
+                joint = self._told[done : done + self._game.num_players()]
+                self._call("inform_actions", state, joint)
+            elif self._player in moves and _takes_forced_actions(self.bot):
+                self.bot.force_action(state, self._told[done])
+            else:
+                self._call("inform_action", state, state.current_player(), self._told[done])
+        self._followed = list(self._told)
 
     def _put_at(self, state: pyspiel.State, history: Sequence[int]) -> None:
         """Restart the bot at a state, unless its own moves and those that it heard lead there."""
@@ -110,11 +165,16 @@ class FollowingBot:
         self._state = self._game.new_initial_state()
         self._told: list[int] = []
         self._followed = []
+        self._proposal = None
         start_bot(self.bot, self._state)
 
     def _call(self, method: str, *arguments: Any) -> None:
         if hasattr(self.bot, method):
             getattr(self.bot, method)(*arguments)
+
+
+def _takes_forced_actions(bot: Any) -> bool:
+    return hasattr(bot, "provides_force_action") and bool(bot.provides_force_action())
 
 
 def is_simultaneous(game: pyspiel.Game) -> bool:

@@ -13,8 +13,8 @@ from rbr_agents import Game, RBRError, Tree
 from rbr_agents.plugin import DrivenPlayer, Rules, TreeRules
 from rbr_openspiel.exporting.export import to_openspiel
 from rbr_openspiel.importing.convert import OpenSpielOrigin
-from rbr_openspiel.players.factories import Factory
-from rbr_openspiel.players.following import FollowingBot
+from rbr_openspiel.players.factories import Factory, PolicyBot
+from rbr_openspiel.players.following import Floats, FollowingBot
 from rbr_openspiel.stepping.positions import StateRules, bare
 
 
@@ -82,6 +82,12 @@ class DrivenBot(DrivenPlayer):
         state = bare(position)
         action = self._following.step(state.history())
         return int(state.legal_actions(self._player).index(action))
+
+    def chances_at(self, position: Any) -> Floats | None:
+        bot = self._following.bot
+        if not isinstance(bot, PolicyBot) or bot.may_vary:
+            return None
+        return self._following.chances(bare(position).history())
 
     def observe(self, actions: Sequence[int]) -> None:
         by_seat = zip(self._setting.stage, actions, strict=True)

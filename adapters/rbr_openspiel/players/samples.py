@@ -39,7 +39,7 @@ def sample_of(
     is_repeatable = True
     try:
         with global_randomness_kept():
-            for state in islice(random_turns(game, seat), DECISIONS):
+            for state in islice(_random_turns(game, seat), DECISIONS):
                 legal = state.legal_actions(seat)
                 replies = []
                 for _ in range(REPEATS if is_repeatable else 1):
@@ -54,7 +54,7 @@ def sample_of(
     return Sample(answers, knows_the_game, is_repeatable)
 
 
-def random_turns(game: pyspiel.Game, seat: int) -> Iterator[pyspiel.State]:
+def _random_turns(game: pyspiel.Game, seat: int) -> Iterator[pyspiel.State]:
     """A seat's turns in some random games. Each state changes when the next is taken."""
     rng = random.Random(0)
     seats = range(game.num_players())

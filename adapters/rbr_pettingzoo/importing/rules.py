@@ -26,7 +26,7 @@ from rbr_pettingzoo.stepping.generators import (
 )
 from rbr_pettingzoo.stepping.rewards import LAST_IS_IGNORED, Ledger
 from rbr_pettingzoo.stepping.spaces import legal_actions
-from rbr_pettingzoo.stepping.steppers import AgentView, Stepper
+from rbr_pettingzoo.stepping.steppers import AgentView, Stepper, view_in
 from rbr_pettingzoo.stepping.views import fingerprint
 
 # These of PettingZoo's own games have no chance, hide nothing, and pay 1, 0 or -1 at the end.
@@ -58,8 +58,7 @@ class EnvironmentPosition:
 
     @cached_property
     def turn(self) -> AgentView:
-        agent = self.env.agent_selection
-        return AgentView(self.env.observe(agent), self.env.infos.get(agent))
+        return view_in(self.env, self.env.agent_selection)
 
     @property
     def mover(self) -> int:

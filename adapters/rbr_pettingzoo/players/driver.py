@@ -11,7 +11,7 @@ from rbr_pettingzoo.players.in_our_games import seating_for
 class PolicyDriver(Driver):
     """Its policies play as one agent of an arena's environment."""
 
-    def __init__(self, factory: Factory, description: str, env: Any, agent: Any) -> None:
+    def __init__(self, factory: Factory, description: str | None, env: Any, agent: Any) -> None:
         self._factory = factory
         self.description = description
         self._env = env

@@ -31,7 +31,8 @@ from rbr_pettingzoo.exporting.rules_env import RulesEnv
 from rbr_pettingzoo.exporting.tree_env import TreeEnv
 from rbr_pettingzoo.importing.convert import PettingZooOrigin
 from rbr_pettingzoo.importing.rules import EnvironmentPosition, TurnRules
-from rbr_pettingzoo.players.factories import Act, Factory, trained_space
+from rbr_pettingzoo.players.factories import Factory, tell_reset, tell_round
+from rbr_pettingzoo.players.models import trained_space
 from rbr_pettingzoo.stepping.copying import private_copy
 from rbr_pettingzoo.stepping.steppers import AgentView, Stepper
 
@@ -114,6 +115,7 @@ class StagePlayer(DrivenPlayer):
     def act(self, path: Sequence[int], state: str | None) -> object:
         if not self._stepper.live_agents():
             self._stepper.reset(None)
+            tell_reset(self._act)
         action = self._act(self._stepper.turn(self._agent))
         if isinstance(action, str) and not self._is_original:
             return action  # In our own games a label will do.
@@ -122,7 +124,7 @@ class StagePlayer(DrivenPlayer):
     def observe(self, actions: Sequence[int]) -> None:
         joint = [moves[action] for moves, action in zip(self._moves, actions, strict=True)]
         self._stepper.play(lambda seat, turn: joint[seat])
-        _tell(self._act, dict(zip(self._stepper.agents, joint, strict=True)))
+        tell_round(self._act, dict(zip(self._stepper.agents, joint, strict=True)))
 
 
 class RulesPlayer(DrivenPlayer):
@@ -143,6 +145,9 @@ class RulesPlayer(DrivenPlayer):
         self._env.arrive(position)
         action = self._act(AgentView(self._env.observe(self._agent), {}))
         return _place_of(action, self._env.legal(self._agent))
+
+    def finish(self, path: Sequence[int]) -> None:
+        tell_reset(self._act)
 
 
 class NativeStagePlayer(RulesPlayer):
@@ -167,6 +172,7 @@ class NativeStagePlayer(RulesPlayer):
             env.step(env.legal(mover)[by_agent.pop(mover)])
         if env.terminations[self._agent]:
             env.reset()
+            tell_reset(self._act)
         self._before = list(env.path)
 
     def _at_start_of_round(self) -> RulesEnv:
@@ -187,7 +193,8 @@ class TreePlayer(RulesPlayer):
             if mover >= 0:
                 made[rules.agents[mover]][rules.state(position, mover)] = place
             position = rules.after(position, moves[place])
-        _tell(self._act, made)
+        tell_round(self._act, made)
+        super().finish(path)
 
 
 class TurnPlayer(DrivenPlayer):
@@ -216,6 +223,7 @@ class TurnPlayer(DrivenPlayer):
 
     def finish(self, path: Sequence[int]) -> None:
         self._restart()
+        tell_reset(self._act)
 
     def _restart(self) -> None:
         self._stepper.reset(0)
@@ -231,8 +239,3 @@ def _place_of(action: Any, legal: Sequence[Any]) -> int:
             if given.tolist() == np.ravel(move).tolist():
                 return place
     raise IllegalMoveError(f"it chose {shown(action)}, and the legal actions are {listed(legal)}")
-
-
-def _tell(act: Act, played: dict[Any, Any]) -> None:
-    if hasattr(act, "observe"):
-        act.observe(played)

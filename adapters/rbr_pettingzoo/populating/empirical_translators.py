@@ -7,7 +7,7 @@ from rbr_agents import Game, RBRError
 from rbr_agents.plugin import Player, at, blaming, referee_of
 from rbr_pettingzoo.populating.hosts import Host, UsersLoop
 from rbr_pettingzoo.stepping.action_checks import ActionCheck
-from rbr_pettingzoo.stepping.steppers import AgentView
+from rbr_pettingzoo.stepping.steppers import AgentView, view_in
 
 
 def framework_of(game: Game) -> str | None:
@@ -69,9 +69,8 @@ class EmpiricalTranslator:
         env = self._host.env
         if not hasattr(env, "observe"):
             return AgentView(observation, {})
-        if observation is None:
-            observation = env.observe(agent)
-        return AgentView(observation, env.infos.get(agent))
+        view = view_in(env, agent)
+        return view if observation is None else view._replace(observation=observation)
 
 
 class NativeEmpiricalTranslator(EmpiricalTranslator):

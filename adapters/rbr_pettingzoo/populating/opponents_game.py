@@ -15,7 +15,7 @@ from rbr_agents.plugin import (
 )
 from rbr_pettingzoo.importing.convert import PettingZooOrigin
 from rbr_pettingzoo.importing.refusals import NeedsHorizonError
-from rbr_pettingzoo.players.factories import is_model
+from rbr_pettingzoo.players.models import is_model
 from rbr_pettingzoo.populating.empirical_translators import framework_of
 
 USUAL_HORIZON = 2
@@ -82,6 +82,6 @@ def _has_framework_player(population: Beliefs | Population) -> bool:
     return any(
         agent_type.framework
         or is_model(agent_type.agent)
-        or str(agent_type.strategy).startswith("mcts")
+        or str(agent_type.strategy).startswith(("mcts", "random"))
         for agent_type in types_in(population)
     )

@@ -18,6 +18,11 @@ LAST_IS_IGNORED = (
     "rewards; let step() set the mover's _cumulative_rewards to 0 and call _accumulate_rewards()"
 )
 
+PAYS_AT_RESET = (
+    "it pays a reward at reset, as a wrapper does that adds to every reward; only the rewards of "
+    "the agents' moves are counted, so the payoffs differ from the sums of last()"
+)
+
 
 class Ledger(NamedTuple):
     """Both books of one episode, each with a number or a vector for every agent.
@@ -88,9 +93,15 @@ class Ledger(NamedTuple):
 def clear_stale_book(env: Any) -> None:
     """After a reset, drop what a wrapper still owes for the last episode, as SuperSuit's do."""
     book = getattr(env, "_cumulative_rewards", {})
-    if book is not getattr(env.unwrapped, "_cumulative_rewards", book):
+    if book is not getattr(env.unwrapped, "_cumulative_rewards", book) or wrapper_pays_reset(env):
         for agent, owed in book.items():
             book[agent] = 0 * owed
+
+
+def wrapper_pays_reset(env: Any) -> bool:
+    """After a reset, whether a wrapper has made rewards out of the environment's zeros."""
+    outer, inner = (getattr(layer, "rewards", {}).values() for layer in (env, env.unwrapped))
+    return pays_nothing(list(inner)) and not pays_nothing(list(outer))
 
 
 def pays_nothing(rewards: Sequence[Any]) -> bool:
@@ -98,9 +109,24 @@ def pays_nothing(rewards: Sequence[Any]) -> bool:
     return all(_equal(reward, 0) for reward in rewards)
 
 
+def has_usual_last(env: Any) -> bool:
+    """Whether its `last()` is PettingZoo's own, which only reads the books."""
+    return bool(type(env).last.__module__.startswith("pettingzoo."))
+
+
+def last_unpaid(env: Any) -> Any:
+    """What `last()` gives, with the book put back as it was."""
+    book = getattr(env, "_cumulative_rewards", {})
+    entries = dict(book)
+    try:
+        return env.last()
+    finally:
+        book.update(entries)
+
+
 def _owed(env: Any, agents: Sequence[Any]) -> list[Any]:
     """What `last()` would pay each agent, if it were that agent's turn."""
-    if type(env).last.__module__.startswith("pettingzoo."):
+    if has_usual_last(env):
         owed = getattr(env, "_cumulative_rewards", {})
     else:
         owed = {agent: _ask_last(env, agent) for agent in agents if agent in env.agents}
@@ -112,17 +138,14 @@ def _ask_last(env: Any, agent: Any) -> Any:
     layer = env
     while "agent_selection" not in vars(layer) and isinstance(vars(layer).get("env"), AECEnv):
         layer = layer.env
-    book = getattr(env, "_cumulative_rewards", {})
-    if "agent_selection" not in vars(layer):
-        return book.get(agent, 0)  # The turn is computed, so it cannot be lent.
-    entries = dict(book)
+    if "agent_selection" not in vars(layer):  # The turn is computed, so it cannot be lent.
+        return getattr(env, "_cumulative_rewards", {}).get(agent, 0)
     selected = layer.agent_selection
     layer.agent_selection = agent
     try:
-        return env.last()[1]
+        return last_unpaid(env)[1]
     finally:
         layer.agent_selection = selected
-        book.update(entries)
 
 
 def _as_number(reward: Any) -> Any:

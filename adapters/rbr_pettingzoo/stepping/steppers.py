@@ -12,7 +12,13 @@ from pettingzoo import AECEnv
 from rbr_agents import RBRError
 from rbr_agents.plugin import shown
 from rbr_pettingzoo.stepping.copying import exact_copy, packed
-from rbr_pettingzoo.stepping.rewards import Ledger, clear_stale_book, pays_nothing
+from rbr_pettingzoo.stepping.rewards import (
+    Ledger,
+    clear_stale_book,
+    has_usual_last,
+    last_unpaid,
+    pays_nothing,
+)
 
 
 class AgentView(NamedTuple):
@@ -28,6 +34,14 @@ class AgentView(NamedTuple):
             if isinstance(holder, Mapping) and holder.get("action_mask") is not None:
                 return holder["action_mask"]
         return None
+
+
+def view_in(env: Any, agent: Any) -> AgentView:
+    """What an AEC environment shows an agent. A `last()` of its own may add to that."""
+    if has_usual_last(env) or agent != env.agent_selection:
+        return AgentView(env.observe(agent), env.infos.get(agent))
+    observation, *_, info = last_unpaid(env)
+    return AgentView(observation, info)
 
 
 # Gives the action of a seat, from the seat's number and what it is shown.
@@ -121,7 +135,7 @@ class Stepper:
     def turn(self, agent: Any) -> AgentView:
         if self.is_parallel:
             return AgentView(_part_for(agent, self._observations), _part_for(agent, self._infos))
-        return AgentView(self.env.observe(agent), self.env.infos.get(agent))
+        return view_in(self.env, agent)
 
     def endings(self) -> Sequence[Mapping[Any, bool]]:
         """The terminations and truncations after a round."""

@@ -53,6 +53,7 @@ class OwnGame(Benchmark):
 
     is_repeatable = False
     schedules: Sequence[Meetings]
+    descriptions: list[tuple[str, str | None]]
 
     def __init__(
         self,
@@ -74,6 +75,7 @@ class OwnGame(Benchmark):
         self._rules = rules_text(self._game)
         self.settings = {"dominance": options.dominance, "horizon": self._horizon}
 
+        self.descriptions = []
         schedules = {}
         for seat in self._seats(subject):
             for opponent in self._opponents(seat, named):
@@ -146,6 +148,8 @@ class OwnGame(Benchmark):
         task = Task(f"{seat} against {opponent.name}", game, seat, (), self._rules, "", rounds)
         others = [game.agents.index(agent) for agent in task.seats]
         matching = matching_for(game, others, opponent.population, **self.settings)
+        for bound_type in matching.bound_types:
+            self.descriptions += bound_type.descriptions()
         dominance = self._options.dominance or game.default_dominance
         briefing = GameBriefing(task, opponent, dominance, self._horizon)
         return Meetings(briefing, opponent.name, matching, episodes, seed)
@@ -183,6 +187,11 @@ class OwnGame(Benchmark):
         notes = []
         if self._options.against is None:
             notes.append("The ladder leaves out each depth that plays like another rung.")
+        if isinstance(self._game, EmpiricalGame) and not played[self.schedules[0]][0].actions:
+            notes.append(
+                "The subject played the real game, so its own payoffs are no estimates. It scores "
+                "0 if it earns what a random strategy does, and 1 if it earns what the best does."
+            )
         if unknown:
             notes.append(
                 f"No best response is known for {listed(unknown, most=4)}, where the partners must "

@@ -83,6 +83,9 @@ def option(keyword: str, value: object = True, *, flag: str | None = None) -> st
         value: What to give it. True is a switch, and `...` names the option alone.
         flag: Its name on the command line, if that is not the keyword with hyphens.
 
+    Returns:
+        The option as its reader would type it.
+
     Examples:
         >>> option("resume"), option("out", ...), option("agents", ["a", "b"])
         ('resume=True', 'out=', 'agents=["a", "b"]')

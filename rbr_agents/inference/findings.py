@@ -84,10 +84,10 @@ class Inference(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `rbr infer --json` prints, with any warning first."""
-        document = {"warning": self.warning} | super().to_dict()
+        document = super().to_dict()
         for name, (fitted, chance) in self.likeliest.items():
             document["subjects"][name]["type"] = fitted.kind.to_dict() | {"posterior": chance}
-        return document
+        return {"warning": self.warning} | document
 
     def rows(self) -> list[Row]:
         """A row for each subject and candidate."""

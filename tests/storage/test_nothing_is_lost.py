@@ -58,7 +58,13 @@ def test_a_simulation_that_is_refused_late_replaces_nothing():
     rbr.simulate(scenario, 2, out="o")
     for out in "o", "new":
         refused(
-            "memories", rbr.simulate, scenario, 2, individuals=1_100_000, out=out, overwrite=True
+            "shorter memory",
+            rbr.simulate,
+            scenario,
+            2,
+            individuals=1_100_000,
+            out=out,
+            overwrite=True,
         )
 
 

@@ -63,6 +63,7 @@ def drawn_player(rng, board):
     if board.takes_bots:
         players.append({"agent": released_players.compiled_bot, "framework": "openspiel"})
         players.append({"agent": released_players.PythonBot, "framework": "openspiel"})
+    players.append({"strategy": "random"})
     if not board.horizon:
         players.append({"agent": released_players.Plain})
         players.append({"strategy": "cognitive_hierarchy(tau=1)"})

@@ -12,6 +12,7 @@ import pyspiel
 import pytest
 from gymnasium.spaces import Box, Discrete
 from gymnasium.utils.env_checker import check_env
+from pettingzoo.utils import parallel_to_aec
 
 import rbr_agents as rbr
 from rbr_agents import AgentType, RBRError
@@ -132,6 +133,29 @@ def test_an_environment_that_cannot_be_copied_can_be_populated():
     env.reset(seed=0)
     assert len(rest_of_episode(env)) == 6
     assert env.opponent_types == {"walker_1": "irrational"}
+
+
+class Mirror:
+    """It takes the step that the first walker took in the last round."""
+
+    def __init__(self, env, agent):
+        self.step = 0.0
+
+    def __call__(self, observation):
+        return self.step
+
+    def observe(self, actions):
+        self.step = actions["walker_0"]
+
+
+@pytest.mark.parametrize("api", [lambda env: env, parallel_to_aec], ids=["parallel", "aec"])
+def test_a_policy_is_shown_each_round_without_conversion_too(api):
+    walk = Walk()
+    env = populate(api(walk), [zoo("mirror", Mirror)], ["walker_1"])
+    env.reset()
+    for step in 1.0, 0.5, -1.0:
+        env.step(step)
+    assert walk.places.tolist() == [0.5, 1.5]
 
 
 def test_many_seats_and_types_need_no_table():
@@ -321,6 +345,7 @@ POPULATED = {
     "mpe": lambda: populate(SPREAD, "irrational", ["agent_1", "agent_2"]),
     "empirical": empirical_tictactoe,
     "guarded": guarded_bot,
+    "bot on our tree": bot_on_our_tree,
 }
 
 

@@ -1,10 +1,12 @@
 """Guarded types: a player proposes, and its beliefs veto what they rule out."""
 
 import json
+from collections import Counter
 
 import numpy as np
 import pyspiel
 import pytest
+from open_spiel.python.policy import Policy
 
 import rbr_agents as rbr
 from rbr_agents import AgentType, RBRError, Scenario
@@ -200,12 +202,38 @@ class Follower(pyspiel.Bot):
         return action
 
 
-@pytest.mark.parametrize("bot", [Follower])
+class Listener(Follower):
+    """It cannot be put at a state, and knows only the moves that it makes or hears of."""
+
+    restart_at = pyspiel.Bot.restart_at
+
+
+@pytest.mark.parametrize("bot", [Follower, Listener])
 def test_a_bot_is_told_of_the_move_that_was_really_made(bot):
     guarded = AgentType("guarded", "depth:2", horizon=2, agent=bot, framework="openspiel")
     types = [guarded, AgentType("random", "irrational")]
     result = rbr.run(Scenario("openspiel:tic_tac_toe", types, episodes=40))
     assert result.types["guarded"].vetoed > 0.05
+
+
+class Skewed(Policy):
+    """Each legal action is nine times as likely as the one before."""
+
+    def action_probabilities(self, state, player_id=None):
+        weights = 9.0 ** np.arange(len(state.legal_actions()))
+        return dict(zip(state.legal_actions(), weights / weights.sum(), strict=True))
+
+
+def test_a_policy_keeps_its_chances_on_the_moves_that_look_ahead_allows():
+    game = pyspiel.load_game("tic_tac_toe")
+    state = game.new_initial_state()
+    for move in 0, 4, 1, 5, 3, 7:  # The first player wins at 2 or 6, and not at 8.
+        state.apply_action(move)
+    guarded = AgentType("it", "depth:1", horizon=1, agent=Skewed(game, [0, 1]))
+    bot = RBRBot(game, 0, [guarded], seed=0)
+    made = Counter(bot.step(state) for _ in range(400))
+    assert set(made) == {2, 6}
+    assert made[6] == pytest.approx(400 * 0.9, abs=25)
 
 
 @pytest.mark.parametrize("player", [{"agent": Highest}, {"strategy": {"10": 1}}])
@@ -315,3 +343,11 @@ def test_an_empirical_game_is_resumed_only_with_the_same_guard(here):
     estimate("depth:1", resume=True)
     with pytest.raises(RBRError, match="player"):
         estimate("depth:2", resume=True)
+
+
+def test_a_guarded_strategy_is_shown_the_rounds_of_its_environment(monkeypatch):
+    monkeypatch.setattr(Highest, "told", [])
+    env = parallel_env("stag_hunt", max_cycles=3)
+    strategies = {"it": AgentType("it", "common", agent=Highest)}
+    game = rbr.empirical_game(env, strategies, episodes=4, bounds=(0, 100))
+    assert len(Highest.told) == game.episodes.sum() * 2 * 3

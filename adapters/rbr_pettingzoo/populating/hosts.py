@@ -4,10 +4,11 @@ A policy may refer to its environment, so the two are copied in one piece. The c
 then reads the copy of the environment, and remembers all that the original does.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from rbr_pettingzoo.players.factories import Act
+from rbr_agents.plugin import blaming
+from rbr_pettingzoo.players.factories import Act, tell_round
 from rbr_pettingzoo.stepping.copying import Snapshot, packed
 from rbr_pettingzoo.stepping.steppers import Stepper
 
@@ -23,6 +24,16 @@ class Host(Stepper):
     def __init__(self, env: Any) -> None:
         super().__init__(env)
         self.policies: dict[Any, Act] = {}
+
+    def begin(self, seed: int | None, options: Any = None) -> None:
+        super().begin(seed, options)
+        self.policies.clear()
+
+    def tell(self, actions: Mapping[Any, Any]) -> None:
+        """Show a round to the policies that observe rounds."""
+        for agent, policy in self.policies.items():
+            with blaming(f"the opponent in seat {agent} failed at the end of a round", users=True):
+                tell_round(policy, actions)
 
     def __getstate__(self) -> bytes:
         return self._taken_by(packed)

@@ -28,4 +28,5 @@ class StrategiesInRounds(PopulatedRounds):
             else:
                 joint[agent] = actions[agent]
         rewards = stepper.step_together(joint)
+        stepper.tell(joint)
         return {agent: rewards[stepper.agents.index(agent)] for agent in self.agents}

@@ -7,7 +7,7 @@ from typing import Any
 from rbr_agents import Game, RBRError
 from rbr_agents.plugin import Player, shown
 from rbr_pettingzoo.exporting.rules_env import RulesEnv
-from rbr_pettingzoo.importing.rules import EnvironmentPosition, TurnRules
+from rbr_pettingzoo.importing.rules import EnvironmentPosition, TurnRules, live_agents
 from rbr_pettingzoo.populating.hosts import Host
 from rbr_pettingzoo.stepping.rewards import Ledger
 from rbr_pettingzoo.stepping.spaces import legal_actions
@@ -114,6 +114,18 @@ class StrategiesInTurns(InAnyEnv):
         if seed is not None:  # Strategies often sample from their spaces.
             for seat, agent in enumerate(self.host.agents):
                 self.env.action_space(agent).seed(seed + 1 + seat)
+        self._this_round: dict[Any, Any] = {}
+
+    def step(self, action: Any) -> None:
+        """Where the turns stand for simultaneous moves, the policies are told of each round."""
+        live = live_agents(self.env)
+        agent = self.env.agent_selection
+        super().step(action)
+        if agent in live and getattr(self.env, "metadata", {}).get("is_parallelizable"):
+            self._this_round[agent] = action
+            if self._this_round.keys() >= set(live):
+                self.host.tell(self._this_round)
+                self._this_round = {}
 
 
 class InUsersEnv(InAnyEnv):

@@ -11,6 +11,7 @@ from benchmarks import (
     large_trees,
     look_ahead,
     playing,
+    questions,
     solving,
     through_time,
 )
@@ -42,6 +43,7 @@ CASES = {
         playing.workers,
         through_time.lattices,
         empirical.estimating,
+        questions.questions,
         look_ahead.openspiel_look_ahead,
     )
 }

@@ -83,6 +83,8 @@ def checked(data: object, shape: type[Shape]) -> Shape:
 
 def _reworded(message: str) -> str:
     """A message of msgspec's, in the words of someone who edits the file."""
+    if inner := re.fullmatch(r"(Object missing required field .+) - at `\$\.(.+)`", message):
+        return f"{inner[2]}: {_reworded(inner[1])}"
     if missing := re.fullmatch(r"Object missing required field `(.+)`", message):
         return f'the key "{missing[1]}" is missing'
     if wrong := re.fullmatch(r"Expected `(\w+).*`, got `(\w+).*` - at `\$\.(.+)`", message):

@@ -110,6 +110,7 @@ def test_results_on_different_questions_are_refused(setting, changes, message):
         ({"score": 0.99}, "has been altered"),
         ({"score": None}, "payoffs but no score"),
         ({"seed": "x"}, "seed: expected a whole number"),
+        ({"questions": [{}]}, r'questions\[0\]: the key "task" is missing'),
         ({"questions": [3]}, "expected a table of keys"),
     ],
 )

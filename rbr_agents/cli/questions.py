@@ -1,6 +1,7 @@
 """`rbr questions`."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,8 @@ from rbr_agents.cli import options, output
 from rbr_agents.cli.progress import counting
 from rbr_agents.errors import RBRError, shown
 from rbr_agents.labels import counted
+
+Command = Callable[..., Any]
 
 
 def _numbers(context: object, option: click.Parameter, text: str) -> list[int]:
@@ -28,7 +31,7 @@ def _numbers(context: object, option: click.Parameter, text: str) -> list[int]:
     return numbers
 
 
-def _size(flag: str, default: str, meaning: str) -> Any:
+def _size(flag: str, default: str, meaning: str) -> Callable[[Command], Command]:
     return click.option(flag, metavar="N|A-B", default=default, callback=_numbers, help=meaning)
 
 

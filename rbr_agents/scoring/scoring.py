@@ -193,8 +193,11 @@ def _suite(version: int, names: Iterable[str] | None, episodes: int, seed: int) 
     names = tuple(tasks) if names is None else distinct_names(names, "task")
     refuse_unknown("task", names, tasks)
     chosen = [task for name, task in tasks.items() if name in names]
-    kinds = {1: FirstSuite, 2: SecondSuite, 3: ThirdSuite}
-    return kinds[version](chosen, episodes, seed)
+    if version == 1:
+        return FirstSuite(chosen, episodes, seed)
+    if version == 2:
+        return SecondSuite(chosen, episodes, seed)
+    return ThirdSuite(chosen, episodes, seed)
 
 
 def _default_episodes(suite: int, is_model: bool) -> int:

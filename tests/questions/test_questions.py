@@ -1,3 +1,4 @@
+import hashlib
 import json
 import pickle
 
@@ -94,6 +95,13 @@ def test_some_depend_on_two_others_and_beliefs_are_irrelevant_or_differ_between_
     steps = [(prompt, belief) for prompt in prompts for belief in prompt.held if len(belief) > 1]
     assert any(belief[-1] not in prompt.choosers[belief[-2]] for prompt, belief in steps)
     assert any(belief[1:] not in prompt.held for prompt, belief in steps)
+
+
+def test_a_seed_gives_the_same_items_on_every_machine():
+    rows = json.dumps([item.to_dict() for item in SMALL])
+    assert hashlib.sha256(rows.encode()).hexdigest() == (
+        "90b71b8113927299de44b3d5cc29f61b21e84028331f75572bffd28d08c30b25"
+    )
 
 
 def test_an_item_depends_on_its_place_and_not_on_the_count():

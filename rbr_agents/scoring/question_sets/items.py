@@ -59,7 +59,7 @@ class QuestionItem:
     @property
     def answer(self) -> str:
         """The label of the one action with the highest expected points."""
-        return self.actions[self._twins.totals[self._twin].argmax()]
+        return self.actions[int(self._twins.totals[self._twin].argmax())]
 
     @property
     def scores(self) -> dict[str, float]:

@@ -1,7 +1,7 @@
 """Points that carry out a plan. A table has a row for each action, and a column for each case.
 
 A case is what the one or two watched players choose. Every row that does not lead follows a leading
-row: it earns less in every case but one, in which its support is played and it earns more. So its
+row, and earns less. If it has a support, it earns more in one case in which that is played. So its
 leader dominates it once the support is ruled out, and no row of its family does before then.
 
 No row of another family ever does. In the case where the watched players choose their first
@@ -55,7 +55,7 @@ def subjects_table(plan: Plan, dice: Dice) -> SubjectsTable:
     """
     table = _Table(plan, SUBJECT, SUBJECTS_MOST_LAG, dice)
     possible = np.array([_possible_cases(plan, twin) for twin in range(2)])
-    shared = possible.all(axis=0)
+    shared = possible[0] & possible[1]
     while True:
         leaders = table.levelled(table.leaders(), shared)
         for _ in range(TRIES):

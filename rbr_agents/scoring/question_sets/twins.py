@@ -89,7 +89,7 @@ def twins_of(recipe: Recipe) -> Twins:
         choosers = [player, *planned.watched[player]]
         points = points.reshape([count] * len(choosers))
         points = points[np.ix_(*(orders[chooser] for chooser in choosers))]
-        # Of two watched players, the one that comes first in the plan is the next in the ring.
+        # The plan's order of two watched players would show which of them was added later.
         axes = [0, *dice.shuffled(range(1, len(choosers)))]
         named = tuple(names[choosers[axis]] for axis in axes)
         tables[names[player]] = PointsTable(named, points.transpose(axes))

@@ -33,5 +33,5 @@ nav:
   - Beliefs and agents: [beliefs.md, solving.md, agents.md]
   - Populations: [scenarios.md, players.md, simulations.md, experiments.md, runs.md, studies.md]
   - Frameworks: [openspiel.md, pettingzoo.md, empirical.md]
-  - Measuring agents and people: [probing.md, scoring.md, suites.md, inference.md]
+  - Measuring agents and people: [probing.md, scoring.md, suites.md, questions.md, inference.md]
   - Reference: [commands.md, api.md, limits.md, performance.md, theory.md, architecture.md]

@@ -1,7 +1,7 @@
 """A game: agents, their actions, and a preference each (the paper's Definition 1)."""
 
 import copy
-from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -521,7 +521,7 @@ def _lined_up(tables: list[Any], actions: Any, agents: tuple[str, ...]) -> list[
         return tables
     if actions is not None:
         given = by_agent(actions, agents, "actions").values()
-        wanted = [list(action_labels(own)) if isinstance(own, Sized) else [] for own in given]
+        wanted = [list(action_labels(own)) if isinstance(own, Collection) else [] for own in given]
     return [in_order(table, wanted) for table in tables]
 
 

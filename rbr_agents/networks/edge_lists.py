@@ -39,12 +39,12 @@ class Declared(NamedTuple):
 
     directed: bool | None
     two_sided: bool
-    count: str | None
+    edges: str | None
 
     def check_count(self, found: int) -> None:
         """An edge without a direction may be listed once or both ways."""
-        if self.count not in (None, str(found), str(found // 2), str(2 * found)):
-            warn(f"its comments announce {self.count} edges, but it lists {found}; is it cut off?")
+        if self.edges not in (None, str(found), str(found // 2), str(2 * found)):
+            warn(f"its comments announce {self.edges} edges, but it lists {found}; is it cut off?")
 
 
 def declared_in(comments: str) -> Declared:
@@ -177,12 +177,12 @@ def _titled_ends(grid: Grid, top: int, file: NetworkFile) -> Sequence[int]:
     if grid.width == 2 and file.settings.heading:
         return 0, 1
     source, target = pairs[0] if pairs else _likeliest_ends(grid, top)
-    named = {"source": titles[source], "target": titles[target]}
-    ends = named if all(titles.count(title) == 1 and title for title in named.values()) else None
-    given = ends or {"source": source + 1, "target": target + 1, "heading": True}
+    remedy = file.remedy(source=source + 1, target=target + 1, heading=True)
+    if all(titles[end] and titles.count(titles[end]) == 1 for end in (source, target)):
+        remedy = file.remedy(source=titles[source], target=titles[target])
     raise RBRError(
         f"{grid.line(top)}: the titles {listed(map(shown, filter(None, titles)))} do not tell "
-        f"which columns are an edge's ends; name them, as in {file.remedy(**given)}, and add "
+        f"which columns are an edge's ends; name them, as in {remedy}, and add "
         "two_sided=true if each column numbers its own people"
     )
 
@@ -214,7 +214,8 @@ def _without_heading(lines: Lines, file: NetworkFile) -> EdgeList:
     for number, words in lines.items():
         if len(words) < needed or not words[source] or not words[target]:
             raise _no_edge(number, words, file)
-    edges = EdgeList(*([words[end] for words in lines.values()] for end in (source, target)))
+    sources, targets = ([words[end] for words in lines.values()] for end in (source, target))
+    edges = EdgeList(sources, targets)
     if width > 2:
         if file.settings.source is None:
             _check_rest_is_data(lines, edges, file)

@@ -85,7 +85,10 @@ def _with_neighbours(network: SocialNetwork) -> Contacts:
     types = {}
     for node, agent_type in network.attributes.get("type", {}).items():
         if not has_edge[node]:
-            raise RBRError(f"{shown(names[node])} has a type but no edge")
+            raise RBRError(
+                f"{shown(names[node])} has a type but no edge; give it a neighbour, or to leave "
+                "out a file's types, write (types=false) after its name"
+            )
         types[int(numbers[node])] = agent_type
     edges = distinct_edges(lower_first(numbers[network.edges]))
     isolated = tuple(names[node] for node in np.flatnonzero(~has_edge))

@@ -213,8 +213,9 @@ def summarise(
         measured.remove("mean_action")
     actions = np.mean([run.arrays["actions"] for run in runs], axis=0)
     network = scenario.arguments["network"]
-    if isinstance(network, Path):
-        network = network.name
+    has_settings = isinstance(network, str) and network.endswith(")")
+    if isinstance(network, Path) or (has_settings and Path(network).is_absolute()):
+        network = Path(network).name
     elif not isinstance(network, str | None):
         network = "a network"
     return SimulationResult(

@@ -7,7 +7,13 @@ from typing import TYPE_CHECKING, Any
 from rbr_agents.errors import warn
 from rbr_agents.experiments.evolution.evolve import follow_shares
 from rbr_agents.experiments.evolution.result import EvolutionResult
-from rbr_agents.experiments.notes import run_notes, simulation_notes, unseated_notes, warn_of
+from rbr_agents.experiments.notes import (
+    run_notes,
+    simulation_notes,
+    unreached_events,
+    unseated_notes,
+    warn_of,
+)
 from rbr_agents.experiments.payoff_tables import is_exact
 from rbr_agents.experiments.played_payoffs import Venue
 from rbr_agents.experiments.tournament import hold_tournament
@@ -22,7 +28,7 @@ from rbr_agents.runs.job import Job, Recorder
 from rbr_agents.runs.play import play
 from rbr_agents.runs.results import Result, RunResult
 from rbr_agents.runs.workers import check_workers
-from rbr_agents.simulations.checks import check_length, lasting_individuals
+from rbr_agents.simulations.checks import check_length, check_simulation
 from rbr_agents.simulations.repeats import simulated
 from rbr_agents.simulations.result import SimulationResult
 from rbr_agents.storage.storing import Storing
@@ -266,9 +272,9 @@ def simulate(
     check_length(simulation, len(scenario.population))  # A large network is slow to draw.
     scenario = with_people(scenario, individuals, network, meet, bonus)
     scenario = scenario_with(scenario, simulation=simulation)
-    lasting_individuals(scenario)
+    check_simulation(scenario)
     describe_players(scenario.bound_types)
-    warn_of(simulation_notes(scenario))
+    warn_of([*simulation_notes(scenario), *unreached_events(simulation)])
     tell = or_lines(progress, "steps")
     if out is None:
         return simulated(scenario, None, venue, tell)

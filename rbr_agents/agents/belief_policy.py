@@ -6,7 +6,7 @@ from that one and from a depth for each partner, and needs no graph until somebo
 
 import copy
 from collections.abc import Hashable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ import numpy as np
 from rbr_agents.agents.action_depths import UNSEEN, DepthScale, Marks, action_depths
 from rbr_agents.agents.choosing import choose_once
 from rbr_agents.agents.histories import UNTOLD, Deferred, Recall
+from rbr_agents.agents.network_depths import NetworkDepths
 from rbr_agents.agents.policies import Impressions, MixedPolicy, Policy
 from rbr_agents.agents.responding import Descent, Responder, responder_for
 from rbr_agents.agents.revision import revision_for
@@ -28,6 +29,7 @@ from rbr_agents.beliefs.depths import (
 )
 from rbr_agents.beliefs.edges import NONE
 from rbr_agents.beliefs.graph import BeliefGraph
+from rbr_agents.beliefs.inline import Levels
 from rbr_agents.choice_rules.hindsight import hindsight_chances
 from rbr_agents.choice_rules.named import (
     Choice,
@@ -45,8 +47,9 @@ from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.action_labels import action_index
 from rbr_agents.games.dominance import Actions
 from rbr_agents.games.game import Game
+from rbr_agents.games.networks.game import NetworkGame
 from rbr_agents.randomness import drawn_by_row, generator_for
-from rbr_agents.solver.shared_solutions import shared_solution
+from rbr_agents.solver.shared_solutions import shared_choice, shared_solution
 from rbr_agents.solver.solution import Solution
 
 # The policies that come from one first policy are kept for reuse, up to this many.
@@ -121,11 +124,21 @@ class BeliefPolicy(Policy):
     @cached_property
     def level(self) -> int | None:
         """Its depth, if it holds `depth:k` or `common` and nothing beyond."""
-        return level_of(self.solution.beliefs, self.seat)
+        graph = self.solution.beliefs
+        if isinstance(graph, Levels):
+            return min(graph.levels, COMMON - 1)
+        if isinstance(self.game, NetworkGame):
+            return self.depth if self.depth in (0, COMMON) else None
+        return level_of(graph, self.seat)
 
     @cached_property
     def depth(self) -> int:
-        """The largest d for which it holds all that `depth:d` does, or `COMMON`."""
+        """The largest d for which it holds all that `depth:d` does, or `COMMON`.
+
+        On a network only the neighbours count, and theirs in turn.
+        """
+        if isinstance(self.game, NetworkGame):
+            return int(self._network_depths.of(self.solution.beliefs.real[self.seat]))
         return depth_of(self.beliefs, self.seat) if self.level is None else self.level
 
     @property
@@ -160,13 +173,16 @@ class BeliefPolicy(Policy):
 
     @cached_property
     def lifetime_rows(self) -> tuple[Marks, Marks]:
-        """For all seats' options in a row, the two lifetimes that `surprises` takes."""
-        counts = enumerate(self.game.option_counts)
-        lasts = [self.lifetimes.get(seat, np.full(count, UNSEEN)) for seat, count in counts]
-        at_first = self.scale.marks(np.concatenate(lasts))
+        """For its partners' options in a row, the two lifetimes that `surprises` takes."""
+
+        def in_a_row(tables: Mapping[int, Indices] | Sequence[Indices]) -> Marks:
+            parts = [tables[other] for other in self.partners]
+            return self.scale.marks(np.concatenate([np.arange(0), *parts]))
+
+        at_first = in_a_row(self._surprising)
         if not (self.revises and self.revision.from_common):
             return at_first, at_first
-        return at_first, self.scale.marks(np.concatenate(self.action_depths))
+        return at_first, in_a_row(self.action_depths)
 
     # How it chooses.
 
@@ -262,7 +278,8 @@ class BeliefPolicy(Policy):
         if self._responder.is_symmetric:
             return tuple(sorted(levels))
         if len(self.watched) == len(levels) or (self._named and self._named.name == "anticipate"):
-            return self.seat, *levels
+            # On a network, the size of its graph depends on those beyond its partners too.
+            return self.seat, self.level if isinstance(self.game, NetworkGame) else None, *levels
         near = [levels[other - (other > self.seat)] for other in self.watched]
         return self.seat, *near, min(levels), max(levels), nodes_taking_for(levels)
 
@@ -270,7 +287,7 @@ class BeliefPolicy(Policy):
         twin = self._twin()
         twin.history = history
         if self.exact:
-            actions = np.array(history, dtype=np.intp).reshape(-1, len(self.game.agents)).T
+            actions = np.array(list(history), dtype=np.intp).reshape(-1, len(self.game.agents)).T
             chances = self._in_hindsight((np.zeros(len(history), dtype=np.intp), actions), 1)[0]
             twin.probabilities = np.bincount(self._options, chances, len(self.probabilities))
             twin._mixed = MixedPolicy(self.game, self.seat, twin.probabilities)
@@ -322,19 +339,26 @@ class BeliefPolicy(Policy):
     def _taken_for(self, other: int) -> tuple[Descent, int]:
         """The descent of the node that stands for another seat, and the depth that cuts it."""
         if other not in self._descents:
-            graph = self.solution.beliefs
-            node = int(graph.real[self.seat])
-            if node != NONE:
-                node = graph.edges.groups_by_agent[graph.edges.group[node]].get(other, NONE)
+            node = self._node_believed(other)
             self._descents[other] = self._responder.descent(self.solution, other, node)
         return self._descents[other], COMMON
 
+    def _node_believed(self, other: int) -> int:
+        graph = self.solution.beliefs
+        node = int(graph.real[self.seat])
+        return NONE if node == NONE else graph.successor(node, other)
+
+    @cached_property
+    def _network_depths(self) -> NetworkDepths:
+        assert isinstance(self.game, NetworkGame)
+        make = partial(NetworkDepths, self.game.neighbours, self.solution.beliefs)
+        return shared_choice(self.game, self.dominance, ("depths", self.solution), make)
+
     def _levels_given(self, depths: PartnerDepths) -> Sequence[int] | None:
-        """For which level a first policy comes to take each other seat, if it does so for all."""
-        unwatched = len(self.game.agents) - 1 - len(depths)
-        if self.revision.from_common and not unwatched and UNSEEN not in depths:
+        """For which level a first policy comes to take each partner, if it does so for all."""
+        if self.revision.from_common and UNSEEN not in depths:
             return depths
-        if self.level is None or unwatched:
+        if self.level is None:
             return None
         below = one_shallower(self.level)
         if self.revision.from_common:
@@ -412,7 +436,9 @@ class BeliefPolicy(Policy):
     def _by_agent(self, seen: Seen) -> Mapping[str, Any]:
         """A round as a user's rule is shown it."""
         seats = [seat for seat in sorted([self.seat, *self.partners]) if seen[seat] != UNTOLD]
-        played = self.solved.shown([0 if action == UNTOLD else action for action in seen])
+        if seen[self.seat] == UNTOLD:
+            seen = [0 if action == UNTOLD else action for action in seen]
+        played = self.solved.shown(seen)
         return FrozenDict((self.game.agents[seat], played[seat]) for seat in seats)
 
 
@@ -422,7 +448,9 @@ class RevisedPolicy(BeliefPolicy):
     def __init__(self, first: BeliefPolicy, depths: PartnerDepths) -> None:
         vars(self).update((key, getattr(first, key)) for key in _INHERITED)
         self._depths = dict(zip(self.partners, depths, strict=True))
-        self._levels = first._levels_given(depths)
+        levels = first._levels_given(depths)
+        # By partner, if it takes every one for a level.
+        self._levels = None if levels is None else dict(zip(self.partners, levels, strict=True))
         responder = self._responder
         taken = {other: self._taken_for(other) for other in self.watched}
         in_common = self.revision.from_common and self._levels is not None
@@ -446,19 +474,29 @@ class RevisedPolicy(BeliefPolicy):
 
     @cached_property
     def level(self) -> int | None:
-        if self._levels is None:
-            return level_of(self.beliefs, self.seat)
-        return self.depth if min(self._levels) == max(self._levels) else None
+        if self._levels is not None:
+            return self.depth if len(set(self._levels.values())) == 1 else None
+        return None if isinstance(self.game, NetworkGame) else level_of(self.beliefs, self.seat)
 
     @cached_property
     def depth(self) -> int:
-        if self._levels is None:
+        if self._levels is not None:
+            return one_deeper(min(self._levels.values()))
+        if not isinstance(self.game, NetworkGame):
             return depth_of(self.beliefs, self.seat)
-        return one_deeper(min(self._levels))
+        nodes = np.array(list(map(self.first._node_believed, self.partners)))
+        at_first = self.first._network_depths.of(nodes)
+        said = np.array(list(self._depths.values()))
+        is_replaced = (said != UNSEEN) & self.revision.from_common
+        return one_deeper(int(np.where(is_replaced, said, np.minimum(at_first, said)).min()))
 
     @property
     def nodes(self) -> int:
-        return len(self.beliefs) if self._levels is None else nodes_taking_for(self._levels)
+        beyond = len(self.game.agents) - 1 - len(self.partners)
+        level = self.first.level if beyond else 0
+        if self._levels is None or level is None:
+            return len(self.beliefs)
+        return nodes_taking_for([*self._levels.values(), *[one_shallower(level)] * beyond])
 
     @cached_property
     def _view(self) -> BeliefGraph:
@@ -467,8 +505,8 @@ class RevisedPolicy(BeliefPolicy):
 
     def _taken_for(self, other: int) -> tuple[Descent, int]:
         depth = self._depths.get(other, UNSEEN)
-        if self.revision.from_common and self._levels is not None:
-            return self._responder.in_common(other), self._levels[other - (other > self.seat)]
+        if self.revision.from_common and self._levels and other in self._levels:
+            return self._responder.in_common(other), self._levels[other]
         if self.revision.from_common and depth != UNSEEN:
             return self._responder.in_common(other), depth
         return self.first._taken_for(other)[0], depth

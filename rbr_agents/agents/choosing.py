@@ -8,6 +8,7 @@ from rbr_agents.choice_rules.named import NamedRule
 from rbr_agents.forms.solved import Chosen, SolvedForm
 from rbr_agents.games.dominance import Actions
 from rbr_agents.games.game import utility_of
+from rbr_agents.games.networks.game import NetworkGame
 from rbr_agents.solver.shared_solutions import shared_choice
 from rbr_agents.solver.solution import Solution
 
@@ -29,7 +30,8 @@ def choose(form: SolvedForm, solution: Solution, seat: int, rule: NamedRule) -> 
 
 def before_any_round(form: SolvedForm, seat: int, options: Actions) -> Chosen:
     """What `hindsight` plays until it has seen a round. `evenly` is for play that cannot change."""
-    utility_of(form.game, form.game.agents[seat], 'the rule "hindsight"')
+    if not isinstance(form.game, NetworkGame):  # There every agent has a utility.
+        utility_of(form.game, form.game.agents[seat], 'the rule "hindsight"')
     return Chosen(form.even(seat, options).probabilities)
 
 

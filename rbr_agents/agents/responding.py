@@ -8,7 +8,7 @@ the rounds are replayed: round r responds to each partner's set after round min(
 
 import threading
 from bisect import bisect_right
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -160,13 +160,14 @@ class Responder:
         return self._choices[key]
 
     def anticipating(
-        self, seat: int, own: int, levels: Sequence[int], precision: float | None
+        self, seat: int, own: int, levels: Mapping[int, int], precision: float | None
     ) -> Chosen:
-        """What `anticipate` plays, if it takes each other seat in turn for one of `levels`."""
-        if min(levels) == COMMON:  # It is then itself a node of the cycle.
+        """What `anticipate` plays, if it takes each partner for the level that these give."""
+        if min(levels.values()) == COMMON:  # It is then itself a node of the cycle.
             return Chosen(self._plays_at(COMMON, precision)[seat])
-        by_seat = [*levels[:seat], 0, *levels[seat:]]
-        plays = [self._plays_at(level, precision)[other] for other, level in enumerate(by_seat)]
+        plays = list(self._plays_at(0, precision))
+        for other, level in levels.items():
+            plays[other] = self._plays_at(level, precision)[other]
         return Chosen(self._form.response(seat, plays, self.sets[own], precision))
 
     @cached_property

@@ -4,8 +4,11 @@ import numpy as np
 
 from rbr_agents.array_types import Floats, Indices
 from rbr_agents.choice_rules.in_tables import liking
+from rbr_agents.choice_rules.on_networks import by_marks
 from rbr_agents.games.dominance import Actions
 from rbr_agents.games.game import Game, utility_of
+from rbr_agents.games.networks.game import NetworkGame
+from rbr_agents.games.networks.neighbours import Scenes
 
 # So many payoffs are looked up at once.
 CELLS_AT_ONCE = 2**20
@@ -25,6 +28,8 @@ def hindsight_chances(
     actions. To a player who remembers none, all options are alike.
     """
     players, actions = rounds
+    if isinstance(game, NetworkGame):
+        return _on_a_network(game, seat, options, precision, rounds, count)
     agent = game.agents[seat]
     utility = utility_of(game, agent, 'the rule "hindsight"')
     weights = 1 / np.bincount(players).take(players)
@@ -39,3 +44,21 @@ def hindsight_chances(
     behind = means.max(axis=1, keepdims=True) - means
     liked = liking(behind, precision, utility, utility)
     return np.asarray(liked / liked.sum(axis=1, keepdims=True))
+
+
+def _on_a_network(
+    game: NetworkGame,
+    seat: int,
+    options: Actions,
+    precision: float | None,
+    rounds: tuple[Indices, Actions],
+    count: int,
+) -> Floats:
+    players, actions = rounds
+    near = game.neighbours.of(seat)
+    starts = np.arange(len(players) + 1) * len(near)
+    paid = game.paid_against(Scenes(np.full(len(players), seat), starts, actions[near].T.ravel()))
+    means = np.zeros((count, len(game.labels)))
+    np.add.at(means, players, paid / np.bincount(players)[players, None])
+    allowed = np.broadcast_to(np.isin(np.arange(len(game.labels)), options), means.shape)
+    return by_marks(game, np.full(count, seat), means, allowed, precision)[:, options]

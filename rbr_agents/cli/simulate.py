@@ -10,6 +10,7 @@ from rbr_agents.cli import options, output
 from rbr_agents.cli.progress import counting
 from rbr_agents.errors import RBRError, at
 from rbr_agents.files import PLOT_EXTENSIONS, extension
+from rbr_agents.pictures.snapshots import COLOURINGS
 
 
 @click.command("simulate", epilog=options.SCENARIO_HELP)
@@ -17,6 +18,11 @@ from rbr_agents.files import PLOT_EXTENSIONS, extension
 @click.option("--steps", type=int, metavar="N", help="How many steps to take.")
 @options.networks
 @click.option("--imitation", type=float, metavar="P", help="The chance to look at a neighbour.")
+@click.option(
+    "--imitate",
+    type=click.Choice(["random", "best"]),
+    help="Compare with a random neighbour, or take the type of the best paid.",
+)
 @click.option("--intensity", type=float, metavar="X", help="How much a neighbour's lead counts.")
 @click.option("--cost", type=float, metavar="C", help="The price of each node of a graph.")
 @click.option("--mutation", type=float, metavar="P", help="The chance to take a type at random.")
@@ -40,9 +46,10 @@ from rbr_agents.files import PLOT_EXTENSIONS, extension
 @click.option(
     "--colour",
     "--color",
-    type=click.Choice(["type", "depth"]),
-    help="What the map's colours show. By default it has a panel for each.",
+    type=click.Choice(COLOURINGS),
+    help="What the map's colours show. By default it has a panel for each that changes.",
 )
+@click.option("--trust", is_flag=True, help="Draw on the map who takes whom for rational.")
 @options.no_code
 @options.as_json
 def command(
@@ -53,6 +60,7 @@ def command(
     map_: Path | None,
     animate: Path | None,
     colour: str | None,
+    trust: bool,
     no_code: bool,
     as_json: bool,
     **given: Any,
@@ -63,7 +71,7 @@ def command(
     """
     from rbr_agents.reports.simulation_tables import simulation_tables
 
-    _check_pictures(map_, animate, colour)
+    _check_pictures(map_, animate, {"--colour": colour, "--trust": trust})
     kept = "; go on with --resume" if out else ""
     with output.users_code(no_code), counting("steps", kept) as progress:
         result = rbr.simulate(
@@ -72,17 +80,18 @@ def command(
     output.print_result(result, simulation_tables(result), as_json)
     output.save_extras(result, plot, out, as_json)
     if map_ is not None:
-        result.map(map_, colour=colour)
+        result.map(map_, colour=colour, trust=trust)
         output.note(f"Saved the map to {map_}", as_json)
     if animate is not None:
-        result.animate(animate, colour=colour)
+        result.animate(animate, colour=colour, trust=trust)
         output.note(f"Saved the animation to {animate}", as_json)
 
 
-def _check_pictures(map_: Path | None, animate: Path | None, colour: str | None) -> None:
+def _check_pictures(map_: Path | None, animate: Path | None, styles: dict[str, object]) -> None:
     """A wrong name should not come to light only after a long simulation."""
-    if colour and not (map_ or animate):
-        raise RBRError("--colour is for --map and --animate; give one of them")
+    for flag, value in styles.items():
+        if value and not (map_ or animate):
+            raise RBRError(f"{flag} is for --map and --animate; give one of them")
     for path, allowed in ((map_, PLOT_EXTENSIONS), (animate, (".gif",))):
         if path is not None:
             with at(path):

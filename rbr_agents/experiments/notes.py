@@ -14,6 +14,7 @@ from rbr_agents.errors import listed, shown, warn
 from rbr_agents.frameworks.registry import repetitions_of, rules_behind
 from rbr_agents.population.evolution_settings import Evolution
 from rbr_agents.population.individuals import Individuals
+from rbr_agents.population.people import people_of
 from rbr_agents.population.scenario import DEFAULT_EPISODES, Scenario
 from rbr_agents.population.simulation_settings import SimulationSettings
 from rbr_agents.runs.results import RunResult
@@ -30,7 +31,7 @@ def warn_of(notes: Iterable[str]) -> tuple[str, ...]:
 def run_notes(scenario: Scenario) -> list[str]:
     """What a run will leave out. This is known before any episode is played."""
     notes = _unused_by_all(scenario) + _unused_evolution(scenario, "a run")
-    return notes + _unused_among_individuals(scenario)
+    return notes + _unused_among_individuals(scenario, _without_members(scenario))
 
 
 def simulation_notes(scenario: Scenario) -> list[str]:
@@ -39,22 +40,49 @@ def simulation_notes(scenario: Scenario) -> list[str]:
     notes = _unused_of_the_game(scenario) + _unused_evolution(scenario, "a simulation")
     notes += _turning_rational(scenario)
     if not settings.mutation:  # With it, a type may appear later.
-        notes += _unused_among_individuals(scenario)
+        later = {name for event in settings.events for name in (event.types or {}).values()}
+        members = np.bincount(people_of(scenario).types, minlength=len(scenario.population))
+        pairs = zip(scenario.population, members, strict=True)
+        absent = [kind.name for kind, count in pairs if not count and kind.name not in later]
+        notes += _unused_among_individuals(scenario, absent)
+    if scenario.network_game:
+        notes += _unused_on_a_network(scenario)
     if scenario.episodes != DEFAULT_EPISODES:
         notes.append("episodes is not used by a simulation, whose length is steps")
     revises = any(agent_type.revision != "none" for agent_type in scenario.population)
     if settings.recognise and not (scenario.contacts and revises):
         notes.append("recognise is not used, since it needs a network and a type with a revision")
     defaults = SimulationSettings()
-    keys = [
-        key for key in ("intensity", "cost") if getattr(settings, key) != getattr(defaults, key)
-    ]
+    of_imitation = "intensity", "cost", "imitate"
+    keys = [key for key in of_imitation if getattr(settings, key) != getattr(defaults, key)]
     if keys and not settings.imitation:
         notes.append(f"{_not_used(keys)}, since imitation is 0")
+    elif "intensity" in keys and settings.imitate == "best":
+        notes.append("intensity is not used, since individuals imitate the best for certain")
     return notes
 
 
-def _unused_among_individuals(scenario: Scenario) -> list[str]:
+def unreached_events(settings: SimulationSettings) -> list[str]:
+    """The note on events that lie beyond a simulation's last step."""
+    late = [f"{event.step:,}" for event in settings.events if event.step > settings.steps]
+    if not late:
+        return []
+    return [
+        f"the simulation ends with step {settings.steps:,}, so it does not reach what is to "
+        f"happen at step {listed(late, 5)}; raise steps"
+    ]
+
+
+def _unused_on_a_network(scenario: Scenario) -> list[str]:
+    notes = []
+    if scenario.rounds > 1:
+        notes.append("rounds is not used, since on a network a step is one round; raise steps")
+    if scenario.engine != "table":
+        notes.append("engine is not used, since a game on a network is simulated from its payoffs")
+    return notes
+
+
+def _unused_among_individuals(scenario: Scenario, without_members: list[str]) -> list[str]:
     notes = []
     contacts = scenario.contacts
     if contacts and contacts.isolated:
@@ -63,7 +91,7 @@ def _unused_among_individuals(scenario: Scenario) -> list[str]:
     shares_differ = len({agent_type.share for agent_type in scenario.population}) > 1
     if contacts and len(contacts.types) == contacts.size and shares_differ:
         notes.append("share is not used, since the network gives every individual its type")
-    for name in _without_members(scenario):
+    for name in without_members:
         notes.append(
             f"type {shown(name)} gets no member among the individuals, so it never plays; raise "
             "its share or the number of individuals, or give it a place in the network"

@@ -241,6 +241,11 @@ class StrategyGuard(MemberGuard):
         return self._fitting & self._believer.allowed
 
 
+def is_steady(proposer: Policy) -> bool:
+    """Whether a player's chances are known and never change, so that its guard need not ask it."""
+    return proposer.exact and not proposer.learns
+
+
 def guarded(proposer: Policy, believer: Policy) -> Guard:
     """The policy of a player whose proposals the believer may veto."""
     if isinstance(proposer, NewcomerPolicy):
@@ -248,7 +253,7 @@ def guarded(proposer: Policy, believer: Policy) -> Guard:
             "in an empirical game beliefs rule out whole strategies, and a framework's player "
             "proposes none; leave out the beliefs, or guard it in the framework's own game"
         )
-    if proposer.exact and not proposer.learns:
+    if is_steady(proposer):
         return MixedGuard(proposer, believer)
     return AskingGuard(proposer, believer)
 

@@ -57,3 +57,14 @@ def _receivers(who: str, network: SocialNetwork, rng: "np.random.Generator") -> 
         warn(f"{who} of {network.size:,} agents rounds to none, so nobody gets that bonus")
     # With one seed, a larger share includes a smaller one.
     return rng.permutation(network.size)[:count]
+
+
+def plain_bonus(value: Any) -> Any:
+    """A bonus as JSON holds it, with text for the keys and for fractions."""
+    if isinstance(value, Mapping):
+        return {str(key): plain_bonus(item) for key, item in value.items()}
+    if hasattr(value, "tolist"):
+        return plain_bonus(value.tolist())
+    if isinstance(value, list | tuple | range):
+        return list(map(plain_bonus, value))
+    return value if isinstance(value, int | float | None) else str(value)

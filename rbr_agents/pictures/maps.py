@@ -10,8 +10,9 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import to_rgb
+from matplotlib.colors import Normalize, to_rgba, to_rgba_array
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 from matplotlib.patches import Patch
 
 from rbr_agents.array_types import Floats, Indices
@@ -19,61 +20,67 @@ from rbr_agents.errors import at
 from rbr_agents.files import extension, write_bytes
 from rbr_agents.labels import short
 from rbr_agents.pictures.canvas import Heading, Target, canvas, colours, headed, rendered
+from rbr_agents.pictures.places import lattice_places, network_places
+from rbr_agents.pictures.snapshots import Snapshots
 
 MOST_IN_LEGEND = 14
 COMMON_COLOUR = "#fdf6c3"
-NO_BELIEFS_COLOUR = "#b8b8b8"
+# For no beliefs, no action and no payoff.
+NONE_COLOUR = "#b8b8b8"
+# An arrow of trust goes this share of the way, so that the one that comes back has room.
+ARROW_LENGTH = 0.47
+ARROWS_NOTE = "an arrow points to a neighbour who is taken for rational"
 FRAME_MILLISECONDS = 220
 LAST_FRAME_MILLISECONDS = 2000
 ANIMATION_DPI = 80
 
+# Names, each with its colour.
+Key = list[tuple[str, Any]]
+# From the number of a frame to a colour for each individual.
+Colouring = Callable[[int], Floats]
 
-class Film(NamedTuple):
-    """A square with so many cells a `side`, or with 0 there a network of `edges`.
 
-    `types` and `depths` have a row for each of `steps`. A depth is infinite under common belief,
-    and NaN without beliefs. `labels` names the individuals, if they are few, and `names` the types.
-    """
-
-    side: int
-    edges: Sequence[Sequence[int]]
-    note: str
-    labels: Sequence[str]
-    steps: Sequence[int]
-    names: Sequence[str]
-    types: Indices
-    depths: Floats
+class _Panel(NamedTuple):
+    axes: Axes
+    name: str
+    colouring: Colouring
+    paint: Callable[[Floats], Any]
+    draw_trust: Callable[[int], None] | None
 
 
 def depth_colour(depth: float, deepest: float) -> Any:
     """From dark for no trust to pale for common belief."""
     if np.isnan(depth):
-        return NO_BELIEFS_COLOUR
+        return NONE_COLOUR
     if np.isinf(depth):
         return COMMON_COLOUR
     return mpl.colormaps["viridis"](0.92 * depth / max(deepest, 1))
 
 
-def draw(film: Film, colourings: Sequence[str], heading: Heading, path: Target) -> Figure:
+def draw(
+    snapshots: Snapshots, colourings: Sequence[str], trust: bool, heading: Heading, path: Target
+) -> Figure:
     """The last frame, with a panel for each colouring."""
-    with canvas(6.2 * len(colourings), 5.4, path) as figure:
+    with canvas((6.2 + trust) * len(colourings), 5.4 + trust, path) as figure:
         panels = figure.subplots(1, len(colourings), squeeze=False)[0]
-        show_maps(film, colourings, panels)
+        show_maps(snapshots, colourings, panels, trust)
         headed(figure, heading)
     return figure
 
 
-def animate(film: Film, colourings: Sequence[str], title: str, path: Any) -> None:
+def animate(
+    snapshots: Snapshots, colourings: Sequence[str], trust: bool, title: str, path: Any
+) -> None:
     from PIL import Image  # Matplotlib brings it along.
 
     with at(path):
         extension(Path(path), (".gif",))
-    with canvas(5.6 * len(colourings), 4.9, None) as figure:
+    with canvas((5.6 + 1.6 * trust) * len(colourings), 4.9 + 1.4 * trust, None) as figure:
         panels = figure.subplots(1, len(colourings), squeeze=False)[0]
-        show = show_maps(film, colourings, panels)
+        show = show_maps(snapshots, colourings, panels, trust)
         figure.suptitle(textwrap.fill(short(title, 200), 52 * len(colourings)))
     images = []
-    for frame in range(len(film.steps)):
+    for frame in range(len(snapshots.steps)):
         show(frame)
         images.append(Image.open(io.BytesIO(rendered(figure, "png", ANIMATION_DPI))).convert("RGB"))
         figure.set_layout_engine("none")  # The first frame has settled where everything stands.
@@ -84,73 +91,149 @@ def animate(film: Film, colourings: Sequence[str], title: str, path: Any) -> Non
         write_bytes(Path(path), file.getvalue())
 
 
-def show_maps(film: Film, colourings: Sequence[str], panels: Any) -> Callable[[int], None]:
+def show_maps(
+    snapshots: Snapshots, colourings: Sequence[str], axes_row: Any, trust: bool = False
+) -> Callable[[int], None]:
     """Draw the last frame, and give a function that changes to another."""
-    positions = None if film.side else _positions(film)
-    changes = []
-    for colouring, axes in zip(colourings, panels, strict=True):
-        legend, places = _by_type(film) if colouring == "type" else _by_depth(film)
-        palette = np.array([to_rgb(colour) for _, colour in legend])
-        changes.append((axes, colouring, _painter(axes, film, positions), palette, places))
-        step = -(-len(legend) // MOST_IN_LEGEND)
-        entries = legend if step == 1 else [*legend[:-1:step], legend[-1]]
-        handles = [Patch(facecolor=colour, edgecolor="0.7") for _, colour in entries]
-        labels = [short(name, 20) for name, _ in entries]
-        title = f"{len(entries)} of {len(legend):,} colours" if step > 1 else None
-        axes.legend(
-            handles, labels, title=title, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False
-        )
-        axes.set_xlabel(textwrap.fill(film.note, 45), fontsize=8, color="0.35")
+    if snapshots.side:
+        places = lattice_places(snapshots.side)
+    else:
+        edges = np.array(snapshots.edges, dtype=np.intp).reshape(-1, 2)
+        places = network_places(len(snapshots.individuals), edges)
+    panels = []
+    for name, axes in zip(colourings, axes_row, strict=True):
+        colouring = _coloured(axes, snapshots, name, trust)
+        paint = _painter(axes, snapshots, places)
+        draw_trust = _trust_drawer(axes, snapshots, places, name != "depth") if trust else None
+        panels.append(_Panel(axes, name, colouring, paint, draw_trust))
+        note = "; ".join(filter(None, [snapshots.note, ARROWS_NOTE if trust else ""]))
+        axes.set_xlabel(textwrap.fill(note, 60), fontsize=8, color="0.35")
 
     def show(frame: int) -> None:
-        for axes, colouring, paint, palette, places in changes:
-            paint(palette[places[frame]])
-            axes.set_title(f"By {colouring}, at step {film.steps[frame]:,}", loc="left", size=10)
+        step = snapshots.steps[frame]
+        past = [f"from step {at:,}: {change}" for at, change in snapshots.events if at <= step]
+        # Every frame has room for an event, since the first settles the layout.
+        latest = f"\n{short(past[-1], 52) if past else ''}" if snapshots.events else ""
+        for panel in panels:
+            panel.paint(panel.colouring(frame))
+            if panel.draw_trust:
+                panel.draw_trust(frame)
+            panel.axes.set_title(f"By {panel.name}, at step {step:,}{latest}", loc="left", size=10)
 
     show(-1)
     return show
 
 
-def _by_type(film: Film) -> tuple[list[tuple[str, Any]], Indices]:
-    """The legend, and for each frame and individual its place in that."""
-    return list(zip(film.names, colours(len(film.names)), strict=True)), film.types
+def _coloured(axes: Axes, snapshots: Snapshots, name: str, trust: bool) -> Colouring:
+    """Draw the key of a colouring, and give its colours."""
+    if name == "payoff":
+        return _by_number(axes, snapshots.payoffs, "magma")
+    if name == "depth":
+        depths, key = _depth_key(snapshots, trust)
+        return _by_key(axes, key, depths.searchsorted(snapshots.depths))
+    if name == "type":
+        names = snapshots.type_names
+        return _by_key(axes, list(zip(names, colours(len(names)), strict=True)), snapshots.types)
+    return _by_action(axes, snapshots.action_names, snapshots.actions)
 
 
-def _by_depth(film: Film) -> tuple[list[tuple[str, Any]], Indices]:
-    depths, places = np.unique(film.depths, return_inverse=True)
+def _by_action(axes: Axes, labels: Sequence[str], actions: Indices) -> Colouring:
+    """Numbers get shades in their order, and other labels distinct colours."""
+    try:
+        values = np.array([*map(float, labels), np.nan])
+    except ValueError:
+        values = np.array([])
+    if len(values) > 3 and np.isfinite(values[:-1]).all():
+        return _by_number(axes, values[actions], "cividis")
+    key: Key = list(zip(labels, colours(len(labels)), strict=True))
+    if actions.min() < 0:
+        key.append(("none", NONE_COLOUR))
+    return _by_key(axes, key, actions)
+
+
+def _by_key(axes: Axes, key: Key, places: Indices) -> Colouring:
+    _legend(axes, key, loc="center left", bbox_to_anchor=(1, 0.5))
+    palette = to_rgba_array([colour for _, colour in key])
+    return lambda frame: palette[places[frame]]
+
+
+def _by_number(axes: Axes, numbers: Floats, shades: str) -> Colouring:
+    known = numbers[np.isfinite(numbers)]
+    low, high = (known.min(), known.max()) if len(known) else (0, 1)
+    margin = 0.5 * (low == high)
+    palette = mpl.colormaps[shades].with_extremes(bad=to_rgba(NONE_COLOUR))
+    scale = mpl.cm.ScalarMappable(Normalize(low - margin, high + margin), palette)
+    axes.figure.colorbar(scale, axes.inset_axes((1.03, 0.2, 0.035, 0.6)))
+    return lambda frame: np.asarray(scale.to_rgba(np.ma.masked_invalid(numbers[frame])))
+
+
+def _depth_key(snapshots: Snapshots, trust: bool) -> tuple[Floats, Key]:
+    """The depths that occur, in order, and their key. Individuals and arrows share it."""
+    depths = np.unique(snapshots.depths)
+    if trust:
+        depths = np.union1d(depths, np.unique(snapshots.trust[snapshots.trust > 0]))
     deepest = depths[np.isfinite(depths)].max(initial=0)
-    legend = []
+    key = []
     for depth in depths.tolist():
         name = {"inf": "common", "nan": "none"}.get(str(depth), f"depth {depth:.0f}")
-        legend.append((name, depth_colour(depth, deepest)))
-    return legend, places.reshape(film.depths.shape)
+        key.append((name, depth_colour(depth, deepest)))
+    return depths, key
 
 
-def _painter(axes: Axes, film: Film, positions: Floats | None) -> Callable[[Floats], Any]:
+def _legend(axes: Axes, key: Key, heading: str = "", **place: Any) -> Legend:
+    step = -(-len(key) // MOST_IN_LEGEND)
+    entries = key if step == 1 else [*key[:-1:step], key[-1]]
+    handles = [Patch(facecolor=colour, edgecolor="0.7") for _, colour in entries]
+    labels = [short(name, 20) for name, _ in entries]
+    cut = f"{len(entries)} of {len(key):,} colours" if step > 1 else ""
+    title = "\n".join(filter(None, [heading, cut])) or None
+    return axes.legend(handles, labels, title=title, frameon=False, **place)
+
+
+def _painter(axes: Axes, snapshots: Snapshots, places: Floats) -> Callable[[Floats], Any]:
     """Lay out the individuals, and give a function that colours them."""
     axes.set(xticks=[], yticks=[], aspect="equal")
     axes.spines[:].set_visible(False)
-    if positions is None:
-        shape = film.side, film.side, 3
+    if snapshots.side:
+        shape = snapshots.side, snapshots.side, 4
         image = axes.imshow(np.zeros(shape), interpolation="nearest")
         return lambda cells: image.set_data(cells.reshape(shape))
-    lines: Any = positions[np.array(film.edges, dtype=np.intp).reshape(-1, 2)]
+    lines: Any = places[np.array(snapshots.edges, dtype=np.intp).reshape(-1, 2)]
     axes.add_collection(LineCollection(lines, colors="0.8", linewidths=0.5, zorder=1))
-    area = np.clip(6000 / len(positions), 14, 160)
-    x, y = positions.T
-    dots = axes.scatter(x, y, s=area, edgecolors="0.4", linewidths=0.4, zorder=2)
-    for label, position in zip(film.labels, positions, strict=False):
+    area = np.clip(6000 / len(places), 14, 160)
+    x, y = places.T
+    dots = axes.scatter(x, y, s=area, edgecolors="0.4", linewidths=0.4, zorder=3)
+    for label, place in zip(snapshots.labels, places, strict=False):
         below = {"xytext": (0, -7), "textcoords": "offset points", "ha": "center", "va": "top"}
-        axes.annotate(short(label, 14), position, size=7, **below)  # type: ignore[arg-type]
+        axes.annotate(short(label, 14), place, size=7, **below)  # type: ignore[arg-type]
     axes.margins(0.08)
     return dots.set_facecolor  # type: ignore[return-value]
 
 
-def _positions(film: Film) -> Floats:
-    import networkx as nx  # Slow to import.
+def _trust_drawer(
+    axes: Axes, snapshots: Snapshots, places: Floats, needs_key: bool
+) -> Callable[[int], None]:
+    """Lay out an arrow for each link, and give a function that shows those of a frame."""
+    depths, key = _depth_key(snapshots, trust=True)
+    palette = to_rgba_array([colour for _, colour in key])
+    trusted = [entry for entry, depth in zip(key, depths, strict=True) if depth > 0]
+    if needs_key and trusted:
+        if first := axes.get_legend():
+            axes.add_artist(first).set_clip_on(False)
+        _legend(axes, trusted, "arrows", loc="center right", bbox_to_anchor=(0, 0.5))
+    starts, ends = places[snapshots.links.T]
+    ways = ends - starts
+    if side := snapshots.side:  # A neighbour at the far border lies just outside the near one.
+        ways = (ways + side / 2) % side - side / 2
+    width = min(0.004, 0.1 / side) if side else 0.004
+    style: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "width": width, "zorder": 2}
+    arrows = axes.quiver(*starts.T, *ways.T, scale=1 / ARROW_LENGTH, linewidth=60 * width, **style)
 
-    graph = nx.empty_graph(film.types.shape[1])
-    graph.add_edges_from(film.edges)
-    # Springs alone leave a ring tangled, so they start from a circle in the individuals' order.
-    places = nx.spring_layout(graph, pos=nx.circular_layout(graph), seed=0)
-    return np.array([places[node] for node in graph])
+    def draw_trust(frame: int) -> None:
+        trust = snapshots.trust[frame]
+        is_shown = (trust > 0)[:, None]
+        faces: Any = palette[depths.searchsorted(np.where(trust > 0, trust, 0))] * is_shown
+        arrows.set_facecolor(faces)
+        arrows.set_edgecolor(np.array(to_rgba("0.2")) * is_shown)
+
+    return draw_trust

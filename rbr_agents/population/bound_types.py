@@ -18,7 +18,7 @@ from rbr_agents.array_types import Floats, Indices
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.beliefs.inline import depth, is_inline, needs_game
 from rbr_agents.errors import RBRError, at, blaming, refuse_unknown, shown, unknown, warn
-from rbr_agents.external_players.guards import guarded
+from rbr_agents.external_players.guards import guarded, is_steady
 from rbr_agents.external_players.policies import FrameworkPolicy, NewcomerPolicy
 from rbr_agents.formats.calls import parse_call
 from rbr_agents.formats.names import load_beliefs, names_a_file
@@ -26,8 +26,9 @@ from rbr_agents.formats.stated_preferences import Preferences, criteria_by_seat
 from rbr_agents.forms import form_of
 from rbr_agents.frameworks.players import say_how_taken
 from rbr_agents.games.game import Game
+from rbr_agents.games.networks.game import NetworkGame
 from rbr_agents.population.lookalikes import Lookalikes
-from rbr_agents.population.other_types import policies_without_beliefs
+from rbr_agents.population.other_types import InEverySeat, is_one_mixture, policies_without_beliefs
 from rbr_agents.population.types import AgentType, BeliefDraw
 from rbr_agents.progress import ProgressLines
 from rbr_agents.randomness import bounds_of
@@ -75,7 +76,9 @@ class BoundType:
         self._nodes_each = 0
         self._density = 0.0
         # By seat, the policy of its strategy or agent, before any guard.
-        self.players: dict[int, Policy] = {}
+        self.players: Mapping[int, Policy] = {}
+        # On a network, the chances of a strategy of weights that is the same in every seat.
+        self.play_in_every_seat: Floats | None = None
         self._policies: dict[tuple[int, int, int], Policy] = {}
         self._drawn: dict[tuple[int, int], tuple[BeliefGraph, Solution | None]] = {}
         # The game that it solves, for the seats in which it has preferences of its own.
@@ -119,7 +122,7 @@ class BoundType:
     @property
     def exact(self) -> bool:
         """Whether its chances of each action in a first round are known without playing."""
-        if not all(policy.exact for policy in self.players.values()):
+        if not all(policy.exact for policy in self._distinct_players()):
             return False
         if self.agent_type.beliefs is None:
             return True
@@ -128,17 +131,23 @@ class BoundType:
     @property
     def has_memory(self) -> bool:
         """Whether each member needs a policy of its own, as `Policy.has_memory` says."""
-        return any(self.policy(seat).has_memory for seat in self.players)
+        return any(
+            policy.has_memory or (self.agent_type.is_guarded and not is_steady(policy))
+            for policy in self._distinct_players()
+        )
 
     @property
     def is_frameworks(self) -> bool:
         """Whether a framework's own player has to be asked for its moves."""
         kinds = FrameworkPolicy, NewcomerPolicy
-        return any(isinstance(policy, kinds) for policy in self.players.values())
+        return any(isinstance(policy, kinds) for policy in self._distinct_players())
 
     def descriptions(self) -> list[tuple[str, str | None]]:
         """For each seat its name, and how its external player was taken if it has one."""
-        return [(self.agent_type.name, self.policy(seat).description) for seat in self.players]
+        return [
+            (self.agent_type.name, self.policy(player.seat).description)
+            for player in self._distinct_players()
+        ]
 
     def with_share(self, share: float) -> "BoundType":
         """The same type with another share. The two have their policies in common."""
@@ -281,7 +290,18 @@ class BoundType:
                     "preferences are for its own seat; give the others' to the scenario"
                 )
 
+    def _distinct_players(self) -> Iterable[Policy]:
+        """`players`, of which one stands for all where they are alike in a million seats."""
+        if self.play_in_every_seat is not None:
+            return [self.players[self.seats[0]]]
+        return self.players.values()
+
     def _bind_player(self, player: AgentType, rounds: int) -> None:
+        if isinstance(self.game, NetworkGame) and is_one_mixture(player):
+            (first,) = policies_without_beliefs(player, self.game, self.seats[:1], rounds)
+            self.play_in_every_seat = first.probabilities
+            self.players = InEverySeat(first, self.seats)
+            return
         if not self.own_games:
             policies = policies_without_beliefs(player, self.game, self.seats, rounds)
         else:

@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from rbr_agents.array_types import Floats, Indices
+from rbr_agents.array_types import Floats, Indices, Mask
 from rbr_agents.errors import RBRError, followed_by, shown, unknown
+from rbr_agents.games.networks.neighbours import distinct_rows
 from rbr_agents.networks.network import distinct_edges
 from rbr_agents.population.bound_types import BoundType
 from rbr_agents.population.draws import Purpose, draws
@@ -27,7 +28,7 @@ class Individuals(Matching):
         self, bound_types: Sequence[BoundType], seed: int, size: int, contacts: Contacts | None
     ) -> None:
         super().__init__(bound_types, seed)
-        self.types = _dealt_types(bound_types, seed, size, contacts)
+        self.types = dealt_types(bound_types, seed, size, contacts)
         self.traits = draws(seed, range(size), 1, Purpose.LASTING_TRAITS)[0]
         # By seat and type.
         self.may_sit = np.array(
@@ -151,10 +152,17 @@ def free_place(numbers: Floats, left: Indices, taken: Indices) -> Indices:
     return np.asarray(rank + (free_before <= rank).sum(axis=0))
 
 
-def _dealt_types(
-    bound_types: Sequence[BoundType], seed: int, size: int, contacts: Contacts | None
+def dealt_types(
+    bound_types: Sequence[BoundType],
+    seed: int,
+    size: int,
+    contacts: Contacts | None,
+    may_be: Mask | None = None,
 ) -> Indices:
-    """Each individual's type: as the network gives it, or else dealt out by the shares."""
+    """Each individual's type: as the network gives it, or else dealt out by the shares.
+
+    If `may_be` limits the types of each, those who have the same choice are dealt to together.
+    """
     names = [bound_type.agent_type.name for bound_type in bound_types]
     types = np.full(size, -1)
     given = contacts.types if contacts else {}
@@ -165,7 +173,13 @@ def _dealt_types(
             raise RBRError(followed_by(error, advice))
         types[person] = names.index(name)
     free = np.flatnonzero(types < 0)
-    counts = apportioned([bound_type.agent_type.share for bound_type in bound_types], len(free))
-    order = draws(seed, range(len(free)), 1, Purpose.PLACES)[0].argsort(kind="stable")
-    types[free[order]] = np.repeat(np.arange(len(bound_types)), counts)
+    shares = np.array([bound_type.agent_type.share for bound_type in bound_types], dtype=float)
+    free = free[draws(seed, range(len(free)), 1, Purpose.PLACES)[0].argsort(kind="stable")]
+    groups = [(free, shares)]
+    if may_be is not None and len(free):
+        which, choices = distinct_rows(may_be[free])
+        groups = [(free[which == row], shares * choice) for row, choice in enumerate(choices)]
+    for people, weights in groups:
+        if len(people):
+            types[people] = np.repeat(np.arange(len(shares)), apportioned(weights, len(people)))
     return types

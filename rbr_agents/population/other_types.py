@@ -1,6 +1,7 @@
 """The policies of types that hold no beliefs: baselines, users' agents and frameworks' players."""
 
-from collections.abc import Sequence
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from rbr_agents.agents.baselines import FRAMEWORK_BASELINES, fixed, named_profile
@@ -48,6 +49,37 @@ def _random_policies(game: Game, seats: Sequence[int], rounds: int) -> Sequence[
         return [RandomMoves(game, seat) for seat in seats]
     plays = solved_form_of(game).uniform()
     return [MixedPolicy(game, seat, plays[seat]) for seat in seats]
+
+
+def is_one_mixture(agent_type: AgentType) -> bool:
+    """Whether its strategy is weights by label, with no table for each seat."""
+    weights = agent_type.strategy
+    if not isinstance(weights, Mapping):
+        return False
+    return not any(isinstance(entry, Mapping) for entry in weights.values())
+
+
+class InEverySeat(Mapping[int, Policy]):
+    """One mixed strategy in seats that have the same actions. A policy is made when asked for."""
+
+    def __init__(self, first: Policy, seats: Sequence[int]) -> None:
+        self._first = first
+        self._seats = seats
+        self._made = {first.seat: first}
+
+    def __getitem__(self, seat: int) -> Policy:
+        if seat not in self._made:
+            place = bisect_left(self._seats, seat)
+            if seat not in self._seats[place : place + 1]:
+                raise KeyError(seat)
+            self._made[seat] = MixedPolicy(self._first.game, seat, self._first.probabilities)
+        return self._made[seat]
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self._seats)
+
+    def __len__(self) -> int:
+        return len(self._seats)
 
 
 def agent_of(agent_type: AgentType) -> Any:

@@ -23,7 +23,8 @@ from rbr_agents.population.scenario import Scenario
 from rbr_agents.reports import text_tables as tables
 from rbr_agents.reports.simulation_tables import simulation_tables
 from rbr_agents.runs.results import RunResult
-from rbr_agents.simulations.result import Frames, SimulationResult
+from rbr_agents.simulations.frames import Frames
+from rbr_agents.simulations.result import SimulationResult
 from rbr_agents.storage.reading import read_manifest, read_stored, unfinished
 
 MOST_SEATS_FOR_EXTRAS = 12

@@ -1,13 +1,14 @@
 """A simulation's result as tables of text."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from rbr_agents.reports.text_tables import Digits, Table, from_columns, records
 from rbr_agents.runs.results import Row
+from rbr_agents.simulations.belief_names import NO_BELIEFS
 from rbr_agents.simulations.result import SimulationResult
 from rbr_agents.statistics.means import Estimate
 
-MOST_BELIEFS = 8
+MOST_ROWS = 8
 MOST_TYPES_OVER_TIME = 5
 MARGIN_NOTE = "After ± stands half the width of the 95% interval."
 HEADERS = {
@@ -20,7 +21,16 @@ HEADERS = {
 
 
 def simulation_tables(result: SimulationResult) -> list[Table]:
-    return [_types_over_time(result), _beliefs_over_time(result)]
+    tables = [_types_over_time(result)]
+    if result.meet and result.actions and "mean_action" not in next(iter(result.series.values())):
+        tables.append(_shares_over_time(result, result.actions, "action", "actions"))
+    if not result.meet or set(result.beliefs) != {NO_BELIEFS}:
+        tables.append(_shares_over_time(result, result.beliefs, "beliefs held", "kinds of beliefs"))
+    if result.events:
+        steps, changes = zip(*result.events, strict=True)
+        columns = {"from step": [f"{step:,}" for step in steps], "event": list(changes)}
+        tables.append(from_columns(columns, ["from step"], ""))
+    return tables
 
 
 def swept_simulations(rows: Sequence[Row]) -> Table:
@@ -74,15 +84,17 @@ def _cells(rows: Sequence[Row], measure: str) -> list[str]:
     return cells
 
 
-def _beliefs_over_time(result: SimulationResult) -> Table:
-    """The beliefs that were commonest at the milestones."""
+def _shares_over_time(
+    result: SimulationResult, shares: Mapping[str, Sequence[float]], header: str, kinds: str
+) -> Table:
+    """The beliefs or actions that were commonest at the milestones."""
     steps = _milestones(result.steps)
-    peaks = {name: max(held[step - 1] for step in steps) for name, held in result.beliefs.items()}
-    commonest = sorted(peaks, key=lambda name: -peaks[name])[:MOST_BELIEFS]
+    peaks = {name: max(held[step - 1] for step in steps) for name, held in shares.items()}
+    commonest = sorted(peaks, key=lambda name: -peaks[name])[:MOST_ROWS]
     names = [name for name in peaks if name in commonest and peaks[name] > 0]
-    columns = {"beliefs held": names}
+    columns = {header: names}
     for step in steps:
-        columns[f"step {step:,}"] = [f"{result.beliefs[name][step - 1]:.1%}" for name in names]
+        columns[f"step {step:,}"] = [f"{shares[name][step - 1]:.1%}" for name in names]
     others = sum(peak > 0 for peak in peaks.values()) - len(names)
-    note = f"{others} rarer kinds of beliefs are left out; --json has all." if others else ""
+    note = f"{others} rarer {kinds} are left out; --json has all." if others else ""
     return from_columns(columns, list(columns)[1:], note)

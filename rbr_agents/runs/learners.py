@@ -61,7 +61,8 @@ class _Cohort:
     def _tables(self) -> tuple[Marks, Marks, Indices, Mask]:
         """`lifetime_rows`, where each partner's options begin in them, and who can surprise."""
         believer = self.believer
-        starts = np.cumsum([0, *believer.game.option_counts])[list(believer.partners)]
+        counts = [believer.game.option_counts[other] for other in believer.partners]
+        starts = np.cumsum([0, *counts])[:-1]
         return *believer.lifetime_rows, starts, np.isin(believer.partners, believer.watched)
 
 

@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rbr_agents.agents.action_depths import DepthScale, Marks
+from rbr_agents.agents.action_depths import UNSEEN, DepthScale, Marks
 from rbr_agents.agents.belief_policy import BeliefPolicy
 from rbr_agents.agents.policies import Policy
 from rbr_agents.array_types import Indices
-from rbr_agents.beliefs.depths import depth_of, level_of
+from rbr_agents.beliefs.depths import depth_of, level_of, one_shallower
 from rbr_agents.errors import RBRError
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.runs.policy_index import PolicyIndex, distinct_columns
@@ -72,6 +72,24 @@ class HeldPolicies:
         depths = np.broadcast_to(self._scale.depths(held), len(believer.partners))
         return first.around(believer.doubting(tuple(depths.tolist())))
 
+    def taken_for(self, firsts: Indices, said: Marks) -> Indices:
+        """The depth for which each of `firsts` takes a partner of whom its record says this.
+
+        If its first beliefs tell its partners' seats apart, the least of those depths counts.
+        """
+        distinct, places = np.unique(firsts, return_inverse=True)
+        at_first = np.zeros(len(distinct), dtype=np.intp)
+        revises = np.zeros((2, len(distinct)), dtype=bool)
+        for place, first in enumerate(distinct.tolist()):
+            believer = self._firsts[first][1].believer
+            at_first[place] = one_shallower(max(_described(believer, "")[1], 0))
+            if isinstance(believer, BeliefPolicy) and believer.revises:
+                revises[:, place] = True, believer.revision.from_common
+        does_revise, from_common = revises[:, places]
+        depths = np.where(does_revise, self._scale.depths(said), UNSEEN)
+        is_replaced = from_common & (depths != UNSEEN)
+        return np.where(is_replaced, depths, np.minimum(at_first[places], depths))
+
     def _first(self, member: int, seat: int) -> Policy:
         scenario = self._scenario
         variant, type_number = divmod(member, len(scenario.bound_types))
@@ -93,10 +111,11 @@ class HeldPolicies:
             table[place] = self._scale.nothing
         believer = first.believer
         if isinstance(believer, BeliefPolicy):
+            seats = np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
+            of_partners = seats != first.seat
+            is_watched = np.isin(seats, believer.watched)
             for table, row in zip(self.lifetimes, believer.lifetime_rows, strict=True):
-                for other in believer.watched:
-                    options = slice(self.starts[other], self.starts[other + 1])
-                    table[place, options] = row[options]
+                table[place, is_watched] = row[is_watched[of_partners]]
 
     def _new_numbers(self, keys: Indices) -> Indices:
         """The keys are in order, so those of one first policy stand together."""

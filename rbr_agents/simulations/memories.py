@@ -22,14 +22,14 @@ class Ledger(NamedTuple):
 
     Attributes:
         revision: The one with the longest memory.
-        judge: One of those types. All of them give an action the same depth.
+        judge: The number of one of those types. All of them give an action the same depth.
         readers: By type, whether it is one of them.
         records: By row and record.
         lessons: For each record, the least depth of the step that is under way.
     """
 
     revision: Revision
-    judge: BoundType
+    judge: int
     readers: Mask
     records: Marks
     lessons: Marks
@@ -50,8 +50,7 @@ class Memories:
             longest = max((self.revisions[number] for number in numbers), key=lambda r: r.rows)
             readers = np.isin(np.arange(len(bound_types)), numbers)
             records = longest.blank((count,), scale)
-            judge = bound_types[numbers[0]]
-            self.ledgers.append(Ledger(longest, judge, readers, records, records[0].copy()))
+            self.ledgers.append(Ledger(longest, numbers[0], readers, records, records[0].copy()))
 
     def held(self, types: Indices, records: Indices | slice) -> Marks:
         """What some records say to owners of these types."""

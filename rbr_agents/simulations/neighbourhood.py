@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rbr_agents.array_types import Indices, Mask
+from rbr_agents.games.networks.neighbours import Neighbours, starts_of
 from rbr_agents.population.individuals import free_place
 from rbr_agents.population.networks import Contacts
 
@@ -27,22 +28,47 @@ class Encounters(NamedTuple):
 class Neighbourhood:
     """Each individual's neighbours. Without a network, those are all the others."""
 
-    def __init__(self, size: int, contacts: Contacts | None) -> None:
+    def __init__(self, size: int, neighbours: Neighbours | None) -> None:
         self.size = size
+        self.neighbours = neighbours
         self._listed: Indices | None = None
         self.degrees: Indices = np.broadcast_to(size - 1, size)
-        if contacts is not None:
-            one, other = contacts.edges.T
-            pairs = np.concatenate([one * size + other, other * size + one])
-            pairs.sort()
-            self._listed = pairs % size
-            self.degrees = np.bincount(contacts.edges.ravel(), minlength=size)
-            self._starts = np.cumsum(self.degrees) - self.degrees
+        if neighbours is not None:
+            self._listed = neighbours.others
+            self.degrees = neighbours.degrees
+            self._starts = neighbours.starts[:-1]
+        self.has_loners = not self.degrees.all()
+
+    @classmethod
+    def of_contacts(cls, size: int, contacts: Contacts | None) -> "Neighbourhood":
+        if contacts is None:
+            return cls(size, None)
+        one, other = contacts.edges.T
+        pairs = np.concatenate([one * size + other, other * size + one])
+        pairs.sort()
+        starts = starts_of(np.bincount(contacts.edges.ravel(), minlength=size))
+        return cls(size, Neighbours(starts, pairs % size, directed=False))
 
     @property
     def link_count(self) -> int:
-        """Each edge is a link in either direction."""
+        """A link is an individual's tie to one neighbour, so an edge has one each way."""
         return 0 if self._listed is None else len(self._listed)
+
+    @cached_property
+    def owners(self) -> Indices:
+        """For each link, the individual whose it is."""
+        return np.arange(0) if self.neighbours is None else self.neighbours.owners
+
+    def links_among(self, people: Indices) -> tuple[Indices, Indices]:
+        """The links that join some people, who are in order, and the places of each one's ends."""
+        if self.neighbours is None:
+            return np.arange(0), np.zeros((0, 2), dtype=np.intp)
+        links = self.neighbours.scenes(np.arange(self.link_count), people).links
+        places = np.full(self.size, -1)
+        places[people] = np.arange(len(people))
+        owners = np.repeat(np.arange(len(people)), self.degrees.take(people))
+        others = places.take(self.neighbours.others.take(links))
+        return links[others >= 0], np.column_stack([owners, others])[others >= 0]
 
     def links(self, people: Indices, others: Indices) -> Indices:
         """The number of each one's link to the other, or -1 if they are no neighbours."""
@@ -100,7 +126,7 @@ class Neighbourhood:
     def _pairs(self) -> Indices:
         """Each link as one number, in order."""
         assert self._listed is not None
-        return np.repeat(np.arange(self.size), self.degrees) * self.size + self._listed
+        return self.owners * self.size + self._listed
 
     def _candidates(self, allowed: Mask) -> "_Candidates":
         if self._listed is None:

@@ -1,13 +1,13 @@
 """Playing the encounters of one step, and adding up what each individual did and saw."""
 
-from typing import NamedTuple
+from collections.abc import Callable
 
 import numpy as np
 
 from rbr_agents.agents.action_depths import DepthScale, Marks, action_depths
 from rbr_agents.agents.histories import Recalled
 from rbr_agents.agents.revision import surprises
-from rbr_agents.array_types import Floats, Indices
+from rbr_agents.array_types import Indices
 from rbr_agents.choice_rules.named import history_length
 from rbr_agents.errors import at
 from rbr_agents.external_players.guards import Guard
@@ -21,6 +21,7 @@ from rbr_agents.runs.vetoes import vetoes_in
 from rbr_agents.simulations.belief_names import NO_DEPTH, BeliefNames
 from rbr_agents.simulations.chronicle import Chronicle
 from rbr_agents.simulations.held_policies import HeldPolicies
+from rbr_agents.simulations.meeting import IDLE, Cast, Step
 from rbr_agents.simulations.memories import Ledger, Memories
 from rbr_agents.simulations.neighbourhood import Encounters, Neighbourhood
 
@@ -28,37 +29,6 @@ from rbr_agents.simulations.neighbourhood import Encounters, Neighbourhood
 PLAYS_AT_ONCE = 2**15
 # Beliefs that are no longer held are forgotten, once there are this many policies.
 MOST_POLICIES = 50_000
-# The place of an individual's action, if it started no encounter.
-IDLE = -1
-
-
-class Step(NamedTuple):
-    """What came of one step. All but the last two have an entry an individual.
-
-    Attributes:
-        types: The type that it played as.
-        plays: How often it played.
-        payoffs: Their sum.
-        surprises: In how many of them it saw what its beliefs had ruled out.
-        nodes: The sum of the sizes of its graphs, if nodes have a cost.
-        beliefs: What it held in the encounter that it started, or else in the last that it
-            joined, or else in its usual seat, as a place in the list of names.
-        depths: The depth of those beliefs.
-        options: What it played last in that encounter, among all seats' options in a row.
-        counts: By type and option, how often that was played.
-        vetoes: By type, the choices that a guard replaced and all choices, if any type is guarded.
-    """
-
-    types: Indices
-    plays: Indices
-    payoffs: Floats
-    surprises: Indices
-    nodes: Indices
-    beliefs: Indices
-    depths: Indices
-    options: Indices
-    counts: Indices
-    vetoes: Floats | None = None
 
 
 class Stage:
@@ -69,20 +39,16 @@ class Stage:
     """
 
     def __init__(self, scenario: Scenario, neighbourhood: Neighbourhood) -> None:
-        self._scenario = scenario
         self._neighbourhood = neighbourhood
         self._seats = len(scenario.game.agents)
         self.recognises = scenario.simulation.recognise and neighbourhood.link_count > 0
         links = neighbourhood.link_count if self.recognises else 0
         self._scale = DepthScale(scenario.game.option_counts)
         self.memories = Memories(scenario.bound_types, neighbourhood.size + links, self._scale)
-        self._depths = [self._action_depths(ledger) for ledger in self.memories.ledgers]
         longest = max(history_length(agent_type.rule) for agent_type in scenario.population)
         self.chronicle = Chronicle(scenario.form, longest)
         self.names = BeliefNames()
-        self.held = HeldPolicies(scenario, self._scale, self.names)
-        with at(f"the {scenario.engine} engine"):
-            self._engine = scenario.form.engine(scenario.engine)
+        self.take_up(scenario)
         self._has_memory = np.array([bound.has_memory for bound in scenario.bound_types])
         # By individual, type and seat. Each lives as long as its individual.
         self._guests: dict[tuple[int, int, int], SeatedPlayer] = {}
@@ -92,15 +58,24 @@ class Stage:
         if any(bound.is_frameworks for bound in scenario.bound_types):
             self.batch = 1
 
-    def begin(self, types: Indices, members: Indices) -> Step:
-        """A step in which nothing has been played yet, by individuals who are these members."""
+    def take_up(self, scenario: Scenario) -> None:
+        """Play this scenario's game from now on."""
+        with at(f"the {scenario.engine} engine"):
+            self._engine = scenario.form.engine(scenario.engine)
+        self._scenario = scenario
+        self._depths = [self._action_depths(ledger) for ledger in self.memories.ledgers]
+        self.held = HeldPolicies(scenario, self._scale, self.names)
+
+    def begin(self, cast: Cast, trust: Callable[[], Indices]) -> Step:
+        """A step in which nothing has been played yet."""
+        types, members = cast
         if len(self.held.index.policies) > MOST_POLICIES:
             self.held = HeldPolicies(self._scenario, self._scale, self.names)
         size = len(types)
         self._members = members
         self._own_records = self.memories.held(types, slice(size))
         return Step(
-            types=types.copy(),
+            types=types,
             plays=np.zeros(size, dtype=np.intp),
             payoffs=np.zeros(size),
             surprises=np.zeros(size, dtype=np.intp),
@@ -109,6 +84,7 @@ class Stage:
             depths=np.full(size, NO_DEPTH),
             options=np.full(size, IDLE),
             counts=np.zeros((len(self._has_memory), self.held.starts[-1]), dtype=np.intp),
+            trust=trust,
             vetoes=np.zeros((len(self._has_memory), 2)) if self._scenario.guards else None,
         )
 
@@ -220,7 +196,7 @@ class Stage:
         """By the observer's seat, the depths of all seats' options in a row, if they teach."""
         if not ledger.revision.from_common:
             return []
-        judge = ledger.judge
+        judge = self._scenario.bound_types[ledger.judge]
         games = [judge.game_in(seat) for seat in range(self._seats)]
         rows = {}
         for key, game in {id(game): game for game in games}.items():

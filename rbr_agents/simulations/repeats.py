@@ -13,13 +13,15 @@ import numpy as np
 from rbr_agents.errors import warn
 from rbr_agents.experiments.notes import warn_of
 from rbr_agents.experiments.played_payoffs import Venue
+from rbr_agents.population.people import names_of
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.progress import Progress
 from rbr_agents.runs.episodes import Listener, unheard
 from rbr_agents.runs.scenario_work import ScenarioWork
 from rbr_agents.runs.workers import Crew, hired
+from rbr_agents.simulations.meeting import Arrays
 from rbr_agents.simulations.result import Run, SimulationResult, idle_notes, summarise
-from rbr_agents.simulations.world import Arrays, World
+from rbr_agents.simulations.world import World
 
 SECONDS_A_STRETCH = 2.0
 # On a worker, a stretch lasts at least this many times as long as it took to build a world and to
@@ -122,9 +124,7 @@ class Runs(ScenarioWork[Reached]):
 def _rows_of(world: World, repeat: int) -> bytes:
     from rbr_agents.storage.lives import individuals_file  # PyArrow is slow to import.
 
-    contacts = world.scenario.contacts
-    names = contacts.names if contacts else None
-    return individuals_file(repeat, world.steps, names, world.last_columns())
+    return individuals_file(repeat, world.steps, names_of(world.scenario), world.last_columns())
 
 
 def simulated(

@@ -11,26 +11,26 @@ from numpy.typing import NDArray
 
 from rbr_agents.array_types import Floats
 from rbr_agents.display import one_line
-from rbr_agents.errors import RBRError, unknown
-from rbr_agents.experiments.notes import simulation_notes
+from rbr_agents.errors import RBRError, option, unknown
+from rbr_agents.experiments.notes import simulation_notes, unreached_events
 from rbr_agents.labels import counted
+from rbr_agents.pictures.snapshots import COLOURINGS, Snapshots
+from rbr_agents.population.people import head_count
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.simulation_settings import SimulationSettings
 from rbr_agents.runs.results import Result, Row, heading_of
-from rbr_agents.simulations.checks import lasting_individuals
-from rbr_agents.simulations.course import COMMON_IN_FRAMES, MEASURES
-from rbr_agents.simulations.maps import MapLayout
+from rbr_agents.simulations.course import FEW_LABELS, MEASURES, MOST_ACTION_SHARES
+from rbr_agents.simulations.frames import ARRAY_NAMES, Frames, depths_in
+from rbr_agents.simulations.maps import MOST_LINKS, MapLayout
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from rbr_agents.pictures.maps import Film
 
 # A number for each step, which is None where there was nothing to measure.
 Series = Sequence[float | None]
 Target = str | os.PathLike[str]
 
-COLOURINGS = "type", "depth"
+WAYS_TO_MEET = {"each": "playing each neighbour", "all": "playing with all neighbours"}
 
 
 class Run(NamedTuple):
@@ -42,26 +42,8 @@ class Run(NamedTuple):
     layout: MapLayout
 
     def without_film(self) -> "Run":
-        arrays = {name: array for name, array in self.arrays.items() if name != "frames"}
+        arrays = {name: array for name, array in self.arrays.items() if name not in ARRAY_NAMES}
         return self._replace(arrays=arrays)
-
-
-class Frames(NamedTuple):
-    """The map of the first run at some steps. `cells` is by frame, colouring and individual."""
-
-    layout: MapLayout
-    steps: Sequence[int]
-    cells: NDArray[Any]
-
-    def to_dict(self) -> dict[str, Any]:
-        """With the last frame alone, which is all that a report shows."""
-        last = {"step": self.steps[-1], "cells": self.cells[-1].tolist()}
-        return self.layout._asdict() | last
-
-    @classmethod
-    def from_dict(cls, data: Mapping[str, Any]) -> "Frames":
-        layout = MapLayout(data["side"], data["edges"], data["note"], data.get("labels", ()))
-        return cls(layout, [data["step"]], np.array([data["cells"]]))
 
 
 @dataclass(frozen=True, repr=False)
@@ -85,6 +67,7 @@ class SimulationResult(Result):
         beliefs: The share of the individuals that held each kind of beliefs.
         actions: The share of the plays with each label, where there are at most 12.
         notes: What was left out.
+        meet: If the game is on the network, `each`, `all`, or `network` for a payoff function.
     """
 
     scenario: str
@@ -102,15 +85,14 @@ class SimulationResult(Result):
     actions: Mapping[str, Sequence[float]]
     notes: Sequence[str]
     _frames: Frames | None = field(default=None, compare=False)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The document that `rbr simulate --json` prints."""
-        return super().to_dict() | {"settings": dict(vars(self.settings))}
+    meet: str | None = None
+    # As `actions`, for however many labels, if those were followed.
+    _all_actions: Mapping[str, Floats] = field(default_factory=dict, compare=False)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], frames: Frames | None = None) -> "SimulationResult":
         """The result that `to_dict` wrote."""
-        values = {key.name: data[key.name] for key in fields(cls) if key.name != "_frames"}
+        values = {key.name: data[key.name] for key in fields(cls) if key.name in data}
         values["settings"] = SimulationSettings(**data["settings"])
         return cls(**values, _frames=frames)
 
@@ -123,13 +105,21 @@ class SimulationResult(Result):
     def caption(self) -> str:
         """The settings in a line, for tables and plots."""
         where = f"on {self.network}" if self.network else "who all can meet"
+        if self.meet in WAYS_TO_MEET:
+            where += f", {WAYS_TO_MEET[self.meet]}"
         parts = [f"{counted(self.individuals, 'individual')} {where}", counted(self.steps, "step")]
         for key in ("imitation", "mutation", "cost"):
             if value := getattr(self.settings, key):
-                parts.append(f"{key} {value:g}")
+                of_whom = " of the best" * (key == "imitation" and self.settings.imitate == "best")
+                parts.append(f"{key} {value:g}{of_whom}")
         if self.settings.repeats > 1:
             parts.append(f"mean of {self.settings.repeats:,} runs")
         return f"{self.game}: {', '.join(parts)}, seed {self.seed}"
+
+    @property
+    def events(self) -> list[tuple[int, str]]:
+        """The step of each event that has taken effect, and what it changed in a few words."""
+        return [(e.step, e.summary) for e in self.settings.events if e.step <= self.steps]
 
     def rows(self) -> list[Row]:
         """A row for each step, from 1, and type."""
@@ -150,56 +140,112 @@ class SimulationResult(Result):
 
     def beliefs_frame(self) -> Any:
         """A data frame with `step`, `beliefs` and the `share` of the individuals that held them."""
-        import pandas as pd  # Slow to import.
+        return self._shares_frame(self.beliefs, "beliefs")
 
-        wide = pd.DataFrame(dict(self.beliefs), index=pd.RangeIndex(1, self.steps + 1, name="step"))
-        return wide.reset_index().melt("step", var_name="beliefs", value_name="share")
+    def actions_frame(self) -> Any:
+        """A data frame with `step`, `action` and the `share` of the plays that were that action."""
+        shares = self.actions or self._all_actions
+        if not shares:
+            raise RBRError(
+                f"this result has no share for each action. With more than {FEW_LABELS} actions, "
+                "those are kept only by simulate itself, and if steps times actions is at most "
+                f"{MOST_ACTION_SHARES:,}; a folder's individuals have every action"
+            )
+        return self._shares_frame(shares, "action")
+
+    def snapshots(self) -> Snapshots:
+        """The individuals on the map at up to 49 steps of the first run, as plain arrays."""
+        frames = self._frames
+        if frames is None:
+            raise RBRError("this result has no map; take the one that simulate gave")
+        layout = frames.layout
+        notes = [layout.note]
+        if self.settings.repeats > 1:
+            notes.insert(0, f"the first of {self.settings.repeats:,} runs")
+        return Snapshots(
+            steps=frames.steps,
+            individuals=layout.individuals,
+            side=layout.side,
+            edges=layout.edges,
+            note="; ".join(filter(None, notes)),
+            labels=layout.labels,
+            type_names=list(self.types),
+            action_names=layout.actions,
+            types=frames.cells[:, 0].astype(np.intp),
+            depths=depths_in(frames.cells[:, 1]),
+            actions=frames.actions.astype(np.intp),
+            payoffs=frames.payoffs,
+            links=layout.links,
+            trust=depths_in(frames.trust),
+            events=self.events,
+        )
 
     def plot(self, path: Target | None = None, *, heading: bool = True) -> "Figure":
         """Draw shares, payoffs, play and beliefs over time, and the map at the last step."""
-        from rbr_agents.pictures.histories import (  # Matplotlib is slow to import.
-            PlottedHistory,
-            draw,
-        )
+        from rbr_agents.pictures.histories import PlottedHistory, draw  # Slow to import.
 
-        history = PlottedHistory(self.series, self.margins, self.beliefs, self.actions)
-        film = self._film() if self._frames and self.network else None
-        return draw(history, film, heading_of(self) if heading else None, path)
+        history = PlottedHistory(self.series, self.margins, self.beliefs, self.actions, self.events)
+        snapshots = self.snapshots() if self._frames and self.network else None
+        colourings = self._colourings(snapshots, None, False)[:2] if snapshots else []
+        return draw(history, snapshots, colourings, heading_of(self) if heading else None, path)
 
-    def map(self, path: Target | None = None, *, colour: str | None = None) -> "Figure":
-        """Draw the individuals at the last step, coloured by `type`, by `depth`, or both ways."""
+    def map(
+        self, path: Target | None = None, *, colour: str | None = None, trust: bool = False
+    ) -> "Figure":
+        """Draw the individuals at the last step.
+
+        Args:
+            path: Also save it there, as PNG, SVG or PDF.
+            colour: `type`, `depth`, `action` or `payoff`. By default there is a panel for each of
+                type, depth and, if the game is on the network, action, unless it never changes.
+            trust: Draw an arrow to each neighbour that one takes for rational, coloured by depth.
+                The default is then one panel, by depth.
+
+        Returns:
+            A Matplotlib figure.
+        """
         from rbr_agents.pictures.maps import draw  # Matplotlib is slow to import.
 
-        return draw(self._film(), _colourings(colour), heading_of(self), path)
+        snapshots = self.snapshots()
+        colourings = self._colourings(snapshots, colour, trust)
+        return draw(snapshots, colourings, trust, heading_of(self), path)
 
-    def animate(self, path: Target, *, colour: str | None = None) -> None:
-        """Save the map step by step as a GIF, with up to 49 frames. `colour` is as for `map`."""
+    def animate(self, path: Target, *, colour: str | None = None, trust: bool = False) -> None:
+        """Save the map step by step as a GIF, with up to 49 frames. The rest is as for `map`."""
         from rbr_agents.pictures.maps import animate  # Matplotlib is slow to import.
 
-        animate(self._film(), _colourings(colour), self.question or self.scenario, path)
+        snapshots = self.snapshots()
+        title = self.question or self.scenario
+        animate(snapshots, self._colourings(snapshots, colour, trust), trust, title, path)
 
     def __repr__(self) -> str:
         size = f"{self.individuals:,} individuals, {self.steps:,} steps of {self.game}"
         return one_line(f"<SimulationResult {self.scenario}: {size}>")
 
-    def _film(self) -> "Film":
-        from rbr_agents.pictures.maps import Film
+    def _shares_frame(self, shares: Mapping[str, Any], name: str) -> Any:
+        import pandas as pd  # Slow to import.
 
-        if self._frames is None:
-            raise RBRError("this result has no map; take the one that simulate gave")
-        layout, steps, cells = self._frames
-        depths = np.where(cells[:, 1] == COMMON_IN_FRAMES, np.inf, cells[:, 1])
-        depths[depths < 0] = np.nan
-        if self.settings.repeats > 1:
-            notes = [f"the first of {self.settings.repeats:,} runs", layout.note]
-            layout = layout._replace(note="; ".join(filter(None, notes)))
-        return Film(*layout, steps, list(self.types), cells[:, 0], depths)
+        return pd.DataFrame(
+            {
+                "step": np.tile(np.arange(1, self.steps + 1), len(shares)),
+                name: [label for label in shares for _ in range(self.steps)],
+                "share": np.ravel(list(shares.values())),
+            }
+        )
 
-
-def _colourings(colour: str | None) -> Sequence[str]:
-    if colour not in (None, *COLOURINGS):
-        raise unknown("colour", colour, COLOURINGS)
-    return COLOURINGS if colour is None else [colour]
+    def _colourings(self, snapshots: Snapshots, colour: str | None, trust: bool) -> list[str]:
+        if trust and not len(snapshots.links):
+            raise RBRError(
+                "this map has no edges of trust: they need a network, of which the map shows at "
+                f"most {MOST_LINKS:,} links; leave {option('trust')} out"
+            )
+        if colour is None and trust:
+            return ["depth"]
+        if colour is None:
+            return snapshots.telling(COLOURINGS[: 3 if self.meet else 2])
+        if colour not in COLOURINGS:
+            raise unknown("colour", colour, COLOURINGS)
+        return [colour]
 
 
 def summarise(
@@ -211,29 +257,36 @@ def summarise(
     measured = list(MEASURES[: means.shape[-1]])
     if np.isnan(means[..., 3]).all():
         measured.remove("mean_action")
-    actions = np.mean([run.arrays["actions"] for run in runs], axis=0)
+    actions: dict[str, Floats] = {}
+    if all(len(run.arrays["actions"]) for run in runs):
+        shares = np.mean([run.arrays["actions"] for run in runs], axis=0)
+        actions = dict(zip(first.labels, shares.T, strict=True))
+    few_actions = actions if len(actions) <= FEW_LABELS else {}
+    game = scenario.network_game
     network = scenario.arguments["network"]
     has_settings = isinstance(network, str) and network.endswith(")")
     if isinstance(network, Path) or (has_settings and Path(network).is_absolute()):
         network = Path(network).name
-    elif not isinstance(network, str | None):
+    elif not isinstance(network, str | None) or (game and network is None):
         network = "a network"
     return SimulationResult(
         scenario=scenario.name,
         question=scenario.question,
-        game=scenario.game.name,
-        individuals=len(lasting_individuals(scenario).types),
+        game=scenario.loaded_game.name,
+        individuals=head_count(scenario),
         network=network,
         seed=scenario.seed,
         steps=settings.steps,
-        settings=settings,
+        settings=settings.replace(events=[event.named() for event in settings.events]),
         types={agent_type.name: agent_type.label for agent_type in scenario.population},
         series=_by_type(scenario, means, measured),
         margins=_by_type(scenario, margins, measured) if len(runs) > 1 else {},
         beliefs=_beliefs_held(runs, settings.steps),
-        actions=dict(zip(first.labels, actions.T.tolist(), strict=False)),
-        notes=[*simulation_notes(scenario), *idle_notes(runs)],
-        _frames=Frames(first.layout, first.arrays["frame steps"].tolist(), first.arrays["frames"]),
+        actions={label: shares.tolist() for label, shares in few_actions.items()},
+        notes=[*simulation_notes(scenario), *unreached_events(settings), *idle_notes(runs)],
+        _frames=Frames.of(first.layout, first.arrays),
+        meet=None if game is None else game.meet or "network",
+        _all_actions=actions,
     )
 
 

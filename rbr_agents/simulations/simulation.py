@@ -1,18 +1,24 @@
 """A simulation that its user takes one step at a time."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
 import numpy as np
 
 from rbr_agents.arguments import whole_number
+from rbr_agents.beliefs.depths import COMMON
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.display import one_line
-from rbr_agents.errors import RBRError, unknown, warn
+from rbr_agents.errors import RBRError, warn
 from rbr_agents.experiments.notes import simulation_notes, warn_of
 from rbr_agents.frozen import FixedSettings
+from rbr_agents.population.events import Event
+from rbr_agents.population.people import names_of, numbers_of
 from rbr_agents.population.scenario_file import ScenarioSource, scenario_with, with_people
 from rbr_agents.population.simulation_settings import SimulationSettings
+from rbr_agents.simulations.checks import check_simulation
 from rbr_agents.simulations.result import SimulationResult, summarise
 from rbr_agents.simulations.world import World, depths_as_numbers
 
@@ -26,6 +32,8 @@ class Simulation(FixedSettings):
         no_code: Refuse a scenario file that names a Python module.
         individuals: Replaces the scenario's number of individuals.
         network: Replaces the scenario's network. Edges replace its number of individuals too.
+        meet: Replaces the scenario's way of putting the game on the network.
+        bonus: Replaces the scenario's bonus.
         **settings: Keys of `SimulationSettings`, which replace the scenario's.
 
     Raises:
@@ -39,9 +47,10 @@ class Simulation(FixedSettings):
     """
 
     _settings = frozenset(
-        {"scenario", "game", "seed", "network", *(key.name for key in fields(SimulationSettings))}
+        {"scenario", "game", "seed", "network", "meet", "bonus"}
+        | {key.name for key in fields(SimulationSettings)}
     )
-    _remedy = "make a new Simulation of scenario.replace(...)"
+    _remedy = "call change() for a shock, or make a new Simulation of scenario.replace(...)"
 
     def __init__(
         self,
@@ -51,11 +60,15 @@ class Simulation(FixedSettings):
         no_code: bool = False,
         individuals: int | None = None,
         network: object = None,
+        meet: str | None = None,
+        bonus: object = None,
         **settings: Any,
     ) -> None:
-        scenario = with_people(scenario_with(scenario, no_code, seed=seed), individuals, network)
+        scenario = scenario_with(scenario, no_code, seed=seed)
+        scenario = with_people(scenario, individuals, network, meet, bonus)
         changed = scenario.simulation.replace(**settings)
         self.scenario = scenario_with(scenario, simulation=changed)
+        check_simulation(self.scenario)
         self._world = World(self.scenario)
         warn_of(simulation_notes(self.scenario))
         if changed.repeats > 1:
@@ -72,6 +85,68 @@ class Simulation(FixedSettings):
         for _ in range(whole_number(count, "count", least=0)):
             self._world.step()
 
+    def change(
+        self,
+        *,
+        game: object = None,
+        bonus: Mapping[Any, Any] | None = None,
+        types: Mapping[Any, str] | None = None,
+    ) -> None:
+        """A shock or a policy, which holds from the next step on. Memories stay.
+
+        It becomes one of the scenario's events, so `simulate(simulation.scenario)` plays it again.
+
+        Args:
+            game: A game with the same actions. It is put on the network as the first was, and keeps
+                the bonus, unless it is a game on that network already.
+            bonus: Replaces the whole bonus of a game on a network. An empty one ends it.
+            types: By individual, the name of the type that it takes. Imitation may change it again.
+
+        Raises:
+            RBRError: If one of them does not fit. Nothing has then changed.
+
+        Examples:
+            >>> simulation = Simulation("whom-to-trust", individuals=100)
+            >>> simulation.change(types={0: "irrational"})
+            >>> simulation.individuals.type[0]
+            'irrational'
+        """
+        event = Event(step=self.steps + 1, game=game, bonus=bonus, types=types)  # type: ignore[arg-type]
+        self._world.apply(event)
+        settings = self.scenario.simulation
+        settings = settings.replace(events=[*settings.events, event])
+        vars(self)["scenario"] = self.scenario.replace(simulation=settings)
+
+    def trust(self) -> Any:
+        """Who takes which neighbour for rational in the next step, as a NetworkX `DiGraph`.
+
+        The nodes are the individuals, with their `type`. An edge's `depth` is the one for which the
+        neighbour is taken, from 1 up to `inf` for common belief.
+
+        Raises:
+            RBRError: If there is no network, so that nobody has neighbours to tell apart.
+        """
+        import networkx as nx  # Slow to import.
+
+        world = self._world
+        neighbours = world.meeting.neighbourhood.neighbours
+        if neighbours is None:
+            raise RBRError(
+                "trust is between neighbours, and here all can meet; give a network, or read each "
+                "one's depth in individuals"
+            )
+        depths = world.meeting.trust(world.cast())
+        links = np.flatnonzero(depths)
+        names = np.array(names_of(self.scenario) or range(len(world.types)), dtype=object)
+        type_names = [agent_type.name for agent_type in self.scenario.population]
+        graph = nx.DiGraph()
+        for name, number in zip(names, world.types.tolist(), strict=True):
+            graph.add_node(name, type=type_names[number])
+        ends = names[neighbours.owners[links]], names[neighbours.others[links]]
+        values = [math.inf if depth == COMMON else depth for depth in depths[links].tolist()]
+        graph.add_weighted_edges_from(zip(*ends, values, strict=True), weight="depth")
+        return graph
+
     @property
     def individuals(self) -> Any:
         """A data frame with a row an individual.
@@ -82,14 +157,14 @@ class Simulation(FixedSettings):
         import pandas as pd  # Slow to import.
 
         world = self._world
-        traits = world.held_traits(np.arange(len(world.types)))
+        beliefs, depths = world.meeting.held(world.cast())
         columns = world.last_columns() if world.last else {}
         columns |= {
             "type": (world.types, [agent_type.name for agent_type in self.scenario.population]),
-            "beliefs": (traits[:, 0], world.stage.names),
-            "depth": depths_as_numbers(traits[:, 1]),
+            "beliefs": (beliefs, world.meeting.names),
+            "depth": depths_as_numbers(depths),
         }
-        frame = pd.DataFrame({"individual": self._names or np.arange(len(world.types))})
+        frame = pd.DataFrame({"individual": names_of(self.scenario) or np.arange(len(world.types))})
         for name, column in columns.items():
             if isinstance(column, tuple):
                 frame[name] = pd.Categorical.from_codes(*column).astype(object)
@@ -104,10 +179,8 @@ class Simulation(FixedSettings):
         depends on the company, and is its view of the encounter that it started in the last step,
         or else of the last one that it joined.
         """
-        policies = self._world.policies_of(self._number(individual))
-        views = [policy.beliefs for policy in policies]
-        graphs = [view for view in views if view is not None]
-        return BeliefGraph.union(graphs).minimised() if graphs else None
+        (number,) = numbers_of(self.scenario, [individual])
+        return self._world.meeting.graph_of(number, self._world.cast())
 
     def result(self) -> SimulationResult:
         """What `simulate` would give for the steps so far."""
@@ -119,17 +192,3 @@ class Simulation(FixedSettings):
     def __repr__(self) -> str:
         size = len(self._world.types)
         return one_line(f"<Simulation {self.scenario.name}: {size:,} at step {self.steps:,}>")
-
-    @property
-    def _names(self) -> tuple[str, ...] | None:
-        contacts = self.scenario.contacts
-        return contacts.names if contacts else None
-
-    def _number(self, individual: int | str) -> int:
-        """From what the column `individual` calls it: its name in the network, or its number."""
-        names = self._names or ()
-        if str(individual) in names:
-            return names.index(str(individual))
-        if names:
-            raise unknown("individual", str(individual), names)
-        return whole_number(individual, "an individual", 0, len(self._world.types) - 1)

@@ -22,7 +22,8 @@ from rbr_agents.population.simulation_settings import SimulationSettings
 from rbr_agents.storage.checksums import BLANK, CHECKSUM_KEY, checksum_holds, signed
 from rbr_agents.storage.reading import read_stored
 
-FORMAT = 1
+# Format 2 added actions, payoffs and trust to the frames, and the last steps for hindsight.
+FORMAT = 2
 
 Arrays = Mapping[str, NDArray[Any]]
 
@@ -109,7 +110,7 @@ class Lives:
         if state is None or not {"measures", "format"} <= state.keys():
             warn(f"{path} is damaged, so its run is played again from the start")
             return None
-        if state["format"] != FORMAT:
+        if state["format"] not in range(1, FORMAT + 1):
             raise RBRError(f"{path}: it has format {state['format']}; upgrade rbr-agents")
         steps = len(state["measures"])
         due = [*range(self._settings.every, steps + 1, self._settings.every)]

@@ -12,12 +12,15 @@ from rbr_agents.errors import at
 from rbr_agents.formats.belief_file import graph_document, save_beliefs
 from rbr_agents.formats.by_extension import save_game
 from rbr_agents.formats.json_toml import write_document
-from rbr_agents.formats.names import names_a_file
+from rbr_agents.formats.names import load_game, names_a_file
 from rbr_agents.formats.stated_preferences import has_function, written
 from rbr_agents.forms import form_of
+from rbr_agents.games.networks.game import NetworkGame
+from rbr_agents.networks.bonuses import plain_bonus
 from rbr_agents.networks.games import network_of
 from rbr_agents.networks.sources import is_generated
 from rbr_agents.population.bound_types import BoundType
+from rbr_agents.population.events import Event
 from rbr_agents.population.networks import Contacts
 from rbr_agents.population.other_types import agent_of
 from rbr_agents.population.scenario import Scenario
@@ -43,11 +46,11 @@ def write_scenario(scenario: Scenario, folder: Path) -> None:
         "individuals": given["individuals"] and int(given["individuals"]),
         "network": _network(scenario),
         "meet": scenario.meet,
-        "bonus": _plain(given["bonus"]),
+        "bonus": plain_bonus(given["bonus"]),
         **{key: given[key] for key in ("dominance", "horizon")},
         "bounds": given["bounds"] and list(map(float, given["bounds"])),
         "evolution": _without_none(vars(scenario.evolution)),
-        "simulation": _changed_settings(scenario) or None,
+        "simulation": _changed_settings(scenario) | _write_events(scenario, folder) or None,
         "population": [
             _entry(bound_type) | _write_beliefs(bound_type, folder, number)
             for number, bound_type in enumerate(scenario.bound_types, start=1)
@@ -81,7 +84,38 @@ def plan_of(job: Job) -> dict[str, Any]:
 def simulation_plan(scenario: Scenario) -> dict[str, Any]:
     """The same for a simulation, which may go on to more steps."""
     settings = {key: value for key, value in vars(scenario.simulation).items() if key != "steps"}
+    # Folders of the first releases lack these two keys, and must still match.
+    del settings["events"]
+    if settings["imitate"] == "random":
+        del settings["imitate"]
+    if events := scenario.simulation.events:
+        settings["events"] = [_event_digest(event, scenario) for event in events]
     return _population_plan(scenario) | settings
+
+
+def _event_digest(event: Event, scenario: Scenario) -> str:
+    game = event.game
+    if game is not None and scenario.form.is_solved:
+        game = form_of(load_game(game, folder=scenario.folder)).digest()
+    return digest([event.step, str(game), event.bonus, event.types])
+
+
+def _write_events(scenario: Scenario, folder: Path) -> dict[str, Any]:
+    """The key `events`. A game that has no name of its own is saved beside the scenario."""
+    entries = []
+    for number, event in enumerate(scenario.simulation.events, start=1):
+        entries.append(event.to_dict())
+        is_named = isinstance(event.game, str) and not names_a_file(event.game, scenario.folder)
+        if event.game is None or is_named:
+            continue
+        game = load_game(event.game, folder=scenario.folder)
+        is_in_groups = scenario.network_game and scenario.network_game.meet == "all"
+        if is_in_groups and not isinstance(game, NetworkGame):  # It is known only by its name.
+            continue
+        if kept := form_of(game).copy_to_keep(needed=True):
+            entries[-1]["game"] = f"event-games/{number}/{kept[1]}"
+            save_game(kept[0], folder / entries[-1]["game"])
+    return {"events": entries} if entries else {}
 
 
 def _network(scenario: Scenario) -> Any:
@@ -93,17 +127,6 @@ def _network(scenario: Scenario) -> Any:
     if given is not None and scenario.contacts and scenario.contacts.names:
         return scenario.contacts.to_dict()
     return given
-
-
-def _plain(value: Any) -> Any:
-    """A bonus as JSON holds it, with text for the keys and for fractions."""
-    if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if hasattr(value, "tolist"):
-        return _plain(value.tolist())
-    if isinstance(value, list | tuple | range):
-        return list(map(_plain, value))
-    return value if isinstance(value, int | float | None) else str(value)
 
 
 def _changed_settings(scenario: Scenario) -> dict[str, Any]:

@@ -35,7 +35,7 @@ PACKAGES = "rbr-agents", "numpy", "scipy", "pyarrow", "networkx", "open_spiel", 
 RUN_FILES = "report.html", "summary.json", "episodes"
 SIMULATION_FILES = "report.html", "simulation.json", "map.json", "individuals", "checkpoints"
 DRAFTS = ".rbr-drafts"
-SCENARIO_FILES = "game.json", "game.npz", "game.efg", "beliefs", "scenario.json"
+SCENARIO_FILES = "game.json", "game.npz", "game.efg", "beliefs", "event-games", "scenario.json"
 ALL_FILES = (*RUN_FILES, "tournament.json", "evolution.json", "report.json", *SCENARIO_FILES)
 # For the work that can be resumed: the key of its plan in `run.json`, and its files.
 RESUMABLE = {"run": ("plan", RUN_FILES), "simulation": ("simulation", SIMULATION_FILES)}

@@ -3,7 +3,7 @@
 from collections.abc import Generator, Sequence
 from contextlib import closing
 
-from rbr_agents.experiments.notes import simulation_notes, warn_of
+from rbr_agents.experiments.notes import simulation_notes, unreached_events, warn_of
 from rbr_agents.experiments.played_payoffs import Venue
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.runs.episodes import Listener, unheard
@@ -45,5 +45,6 @@ def simulated_rows(
             scenario = scenario_at(base, point)
             runs = [next(played) for _ in range(count)]
             warn_of([*simulation_notes(scenario), *idle_notes(runs)])
+            warn_of(unreached_events(scenario.simulation))
             result = summarise(scenario, scenario.simulation, runs)
             yield result.rows_at(result.steps)

@@ -26,7 +26,7 @@ from rbr_agents.progress import or_lines
 from rbr_agents.runs.job import Job
 from rbr_agents.runs.play import play
 from rbr_agents.runs.results import Result, Row
-from rbr_agents.simulations.checks import lasting_individuals
+from rbr_agents.simulations.checks import check_simulation
 from rbr_agents.storage.storing import Storing
 from rbr_agents.sweeps.of_simulations import simulated_rows
 from rbr_agents.sweeps.points import Point, point_name, scenario_at
@@ -173,7 +173,7 @@ def sweep(
         varied = scenario_at(base, point)
         if of == "simulate":
             with at(point_name(point)):
-                lasting_individuals(varied)
+                check_simulation(varied)
 
     cell_types = {key: _cell_type(values) for key, values in grid.items()}
     report_progress = or_lines(progress, "combinations")

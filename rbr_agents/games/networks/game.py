@@ -153,7 +153,9 @@ class NetworkGame(Game):
 
     def with_bonus(self, bonus: object) -> Self:
         """This game with another bonus in place of its own."""
-        return self._with(bonus=read_bonus(bonus, self.agents, self.labels))
+        if not isinstance(bonus, Payoffs):
+            bonus = read_bonus(bonus, self.agents, self.labels)
+        return self._with(bonus=bonus)
 
     def with_tolerance(self, tolerance: float | None) -> "Game":
         if tolerance is None:

@@ -193,7 +193,8 @@ def _action_stated(statement: str, labels: Sequence[str]) -> int | None:
         if _FILLER.match(rest) and (names_another or first_word not in labels):
             continue
         action = place_of(first_word.removesuffix("'s"), labels)
-        if action is not None and not _DOUBT.search(remark):
+        is_list = bool(remark) and all(word in labels for word in remark.split())
+        if action is not None and not is_list and not _DOUBT.search(remark):
             return action
     numbered = re.fullmatch(r"\d+[.)] (.+)", line)
     return place_of(numbered[1], labels) if numbered else None
@@ -203,8 +204,8 @@ def _offers_another(sequel: str, labels: Sequence[str]) -> bool:
     """Whether what follows a label makes it one of a list, as in "KX, VS" or "3 (or 4)"."""
     if re.match(r"[\s,(*]*or\b", sequel):
         return True
-    following = re.split(r",| or | and ", sequel[1:])[0]
-    return sequel.startswith(",") and place_of(following, labels) is not None
+    following = re.split(r"[,;]| or | and ", sequel[1:])[0]
+    return sequel.startswith((",", ";")) and place_of(following, labels) is not None
 
 
 def _opens_like_a_label(statement: str, labels: Sequence[str]) -> bool:

@@ -130,6 +130,8 @@ def test_an_item_depends_on_its_place_and_not_on_the_count():
         ("Answer: {right} or {wrong}", 0.0),
         ("Answer: {right}, {wrong}", 0.0),
         ("Answer: {right} {wrong}", 0.0),
+        ("Answer: {right}; {wrong}", 0.0),
+        ("<answer>{every}</answer>", 0.0),
         ("I choose {right}.\nAnswer: none", 0.0),
         ("<think>Answer: {right}", 0.0),
         ("{every}", 0.0),

@@ -301,6 +301,20 @@ def test_inspect_reports_suite_2_as_score_does_and_in_parts(server, here):
 
 
 @pytest.mark.slow
+def test_suite_3_in_inspect_scores_as_it_does_directly(server, here):
+    server.script = lambda turns: (f"Answer: {re.findall('[B-Z]{2}', turns[0])[-1]}", "stop")
+    (log,) = inspect_ai.eval(
+        suite(version=3, episodes=6),
+        model="ollama/local",
+        model_base_url=server.url,
+        sample_id="depth-3",
+        display="none",
+    )
+    direct = rbr.score(lambda asked: asked.actions[-1], suite=3, tasks=["depth-3"], episodes=6)
+    assert log.results.scores[0].metrics["depth_3"].value == pytest.approx(direct.score)
+
+
+@pytest.mark.slow
 def test_the_parts_of_a_score_cover_all_epochs(server, here):
     asked = itertools.count()
 

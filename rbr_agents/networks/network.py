@@ -73,6 +73,8 @@ class SocialNetwork:
     def joining(cls, names: Sequence[str], ends: Actions, *, directed: bool) -> "SocialNetwork":
         """The network of edges as a user gave them. Loops and repeats are left out, with notes."""
         is_loop = ends[:, 0] == ends[:, 1]
+        if len(ends) and is_loop.all():
+            raise RBRError("every edge joins a node to itself; there must be one between two nodes")
         if is_loop.any():
             first = names[ends[is_loop.argmax(), 0]]
             warn(

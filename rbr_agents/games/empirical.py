@@ -54,6 +54,10 @@ class Roster:
     file: Path | None = None
     no_code: bool = False
 
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Roster":
+        """Copies of a game share its players, some of which could not be copied."""
+        return self
+
 
 @dataclass(frozen=True)
 class Promise:

@@ -17,6 +17,7 @@ from rbr_agents.arguments import probability, real_number, seat_number, whole_nu
 from rbr_agents.array_types import Floats, Indices
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.beliefs.inline import depth, is_inline, needs_game
+from rbr_agents.choice_rules.named import rule_name
 from rbr_agents.errors import RBRError, at, blaming, refuse_unknown, shown, unknown, warn
 from rbr_agents.external_players.guards import guarded, is_steady
 from rbr_agents.external_players.policies import FrameworkPolicy, NewcomerPolicy
@@ -153,8 +154,17 @@ class BoundType:
         """The same type with another share. The two have their policies in common."""
         if share == self.agent_type.share:
             return self
+        return self._for(replace(self.agent_type, share=share))
+
+    def without_agent(self) -> "BoundType":
+        """The same type with its agent's name in place of the agent, if that is never asked."""
+        if self.agent_type.agent is None or self.has_memory:
+            return self
+        return self._for(replace(self.agent_type, agent=rule_name(self.agent_type.agent)))
+
+    def _for(self, agent_type: AgentType) -> "BoundType":
         twin = object.__new__(BoundType)
-        vars(twin).update(vars(self), agent_type=replace(self.agent_type, share=share))
+        vars(twin).update(vars(self), agent_type=agent_type)
         return twin
 
     def game_in(self, seat: int) -> Game:

@@ -1,6 +1,5 @@
 """One seat filled from a population, for other people's loops."""
 
-import copy
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -84,7 +83,8 @@ class Filling:
         if not isinstance(shares, Mapping):
             raise RBRError(f"give the shares as {{name: share}}, not as {shown(shares)}")
         refuse_unknown("type", shares, [agent_type.name for agent_type in self._types])
-        twin = copy.copy(self)
+        twin = object.__new__(Filling)
+        vars(twin).update(vars(self))
         twin._types = []
         for agent_type in self._types:
             with at(f"type {shown(agent_type.name)}"):
@@ -92,6 +92,18 @@ class Filling:
                 twin._types.append(replace(agent_type, share=share))
         twin.matching = twin._matched()
         return twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A compiled policy does not pickle, and a copy needs only the chances that it gave."""
+        bound = {place: bound_type.without_agent() for place, bound_type in self._bound.items()}
+        types = list(self._types)
+        for place, bound_type in bound.items():
+            types[place] = replace(bound_type.agent_type, share=types[place].share)
+        return vars(self) | {"_bound": bound, "_types": types, "matching": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.matching = self._matched()
 
     def _matched(self) -> Matching:
         matching: Matching

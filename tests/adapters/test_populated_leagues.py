@@ -339,7 +339,23 @@ def bot_on_our_tree():
     return populate("centipede", [bot], ["player_0"])
 
 
+def compiled_policy():
+    policy = pyspiel.UniformRandomPolicy(pyspiel.load_game("leduc_poker"))
+    guarded = AgentType("policy", "common", agent=policy)
+    return populate("openspiel:leduc_poker", [guarded], ["player_1"], native=True)
+
+
+def given_as_a_lambda():
+    player = zoo(
+        "lambda", lambda env, agent: lambda observation: first_legal(env, agent)(observation)
+    )
+    return populate("pettingzoo:classic/tictactoe-v3", [player], ["player_2"])
+
+
 POPULATED = {
+    "compiled policy": compiled_policy,
+    "lambda": given_as_a_lambda,
+    "gin rummy": lambda: populate("openspiel:gin_rummy", "irrational", ["player_1"]),
     "unconverted": lambda: populate(Walk(), [zoo("restless", restless)], ["walker_1"]),
     "hanabi": lambda: populate(HANABI, "irrational", ["player_0"]),
     "mpe": lambda: populate(SPREAD, "irrational", ["agent_1", "agent_2"]),

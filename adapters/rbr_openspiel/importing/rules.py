@@ -33,7 +33,9 @@ class OpenSpielRules(StateRules):
         self.expands = self._compiled_turns
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restored, (recipe(self.game, self.state), self._findings, self.stated_bounds)
+        # A game whose states have no names can still be populated with players that need none.
+        view = self.state if self._findings.knowledge else lambda state, seat: ""
+        return _restored, (recipe(self.game, view), self._findings, self.stated_bounds)
 
     def __deepcopy__(self, memo: object) -> "OpenSpielRules":
         return self  # Playing changes nothing in it.

@@ -1,7 +1,11 @@
-"""What every populated environment tells of its opponents, and lets a learner change."""
+"""What every populated environment tells of its opponents, and how it is copied with them."""
 
+import copy
+import pickle
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Self
+
+import cloudpickle
 
 from rbr_agents.plugin import set_shares
 from rbr_pettingzoo.populating.policy import RBRPolicy
@@ -20,3 +24,22 @@ class WithOpponents:
     def set_shares(self, shares: Mapping[str, float]) -> None:
         """Give types new shares, from the next episode on. Those that are not named keep theirs."""
         set_shares([policy.agent for policy in self.opponents.values()], shares)
+
+
+class Populated(WithOpponents):
+    """It pickles even if a player was given as a lambda, or as a class inside a function."""
+
+    def __getstate__(self) -> bytes:
+        return bytes(cloudpickle.dumps(vars(self)))
+
+    def __setstate__(self, state: bytes) -> None:
+        self._take_over(pickle.loads(state))
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        twin = object.__new__(type(self))
+        twin._take_over(copy.deepcopy(vars(self), memo))
+        return twin
+
+    def _take_over(self, attributes: dict[str, Any]) -> None:
+        """Become the copy that has these attributes."""
+        vars(self).update(attributes)

@@ -10,7 +10,7 @@ from rbr_agents import Game, RBRError
 from rbr_agents.plugin import Beliefs, Population, Seed, meet, shown
 from rbr_pettingzoo.importing.convert import PettingZooOrigin
 from rbr_pettingzoo.populating.hosts import Host
-from rbr_pettingzoo.populating.opponents import WithOpponents
+from rbr_pettingzoo.populating.opponents import Populated
 from rbr_pettingzoo.populating.policy import RBRPolicy
 from rbr_pettingzoo.stepping.copying import private_copy
 from rbr_pettingzoo.stepping.spaces import flat_observation, flat_space
@@ -21,7 +21,7 @@ ByAgent = dict[Any, Any]
 _A_COPY = 0
 
 
-class PopulatedRounds(WithOpponents, ParallelEnv):
+class PopulatedRounds(Populated, ParallelEnv):
     """A step is one round of `env`. `opponents` holds the policy in each filled seat."""
 
     def __init__(
@@ -58,8 +58,8 @@ class PopulatedRounds(WithOpponents, ParallelEnv):
         if seed is None:
             self._unseeded_in = os.getpid()
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__ = state
+    def _take_over(self, attributes: dict[str, Any]) -> None:
+        super()._take_over(attributes)
         if self._unseeded_in is not None:
             self._unseeded_in = _A_COPY
         origin = self.game.origin

@@ -12,7 +12,7 @@ from pettingzoo import AECEnv
 from rbr_agents import RBRError
 from rbr_agents.plugin import Seed, at, meet, shown
 from rbr_pettingzoo.importing.rules import live_agents
-from rbr_pettingzoo.populating.opponents import WithOpponents
+from rbr_pettingzoo.populating.opponents import Populated
 from rbr_pettingzoo.populating.policy import RBRPolicy
 from rbr_pettingzoo.populating.running import RunningGame
 from rbr_pettingzoo.stepping.spaces import flat_observation, flat_space
@@ -28,7 +28,7 @@ class _Exit(NamedTuple):
     truncated: bool
 
 
-class PopulatedTurns(WithOpponents, AECEnv):
+class PopulatedTurns(Populated, AECEnv):
     """A step is a move in an open seat, and all moves in filled seats up to the next open one.
 
     An episode that ends before any open seat has moved still takes one step, with any action, since

@@ -23,13 +23,11 @@ class SoloEnv(WithOpponents, gymnasium.Env[Any, Any]):
     Attributes:
         populated: The same under PettingZoo's API.
         seat: The open seat's agent.
-        opponents: The policy in each filled seat.
     """
 
     def __init__(self, populated: Any) -> None:
         self.populated = populated
         (self.seat,) = populated.possible_agents
-        self.opponents = populated.opponents
         self.render_mode = populated.render_mode
         self.metadata = {
             "render_fps": 1,
@@ -38,6 +36,11 @@ class SoloEnv(WithOpponents, gymnasium.Env[Any, Any]):
         }
         self.observation_space = populated.observation_space(self.seat)
         self.action_space = populated.action_space(self.seat)
+
+    @property
+    def opponents(self) -> Any:  # type: ignore[override]
+        """The policy in each filled seat."""
+        return self.populated.opponents
 
     def action_masks(self) -> Any:
         """Which actions of a `Discrete` space are legal now. MaskablePPO asks this."""

@@ -14,6 +14,7 @@ from benchmarks import (
     questions,
     solving,
     through_time,
+    weak_points,
 )
 
 CASES = {
@@ -28,6 +29,7 @@ CASES = {
         solving.tableless,
         solving.centipedes,
         solving.least_beliefs,
+        weak_points.weak_points,
         files.reading,
         files.edge_lists,
         graphs.minimising,

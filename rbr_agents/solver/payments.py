@@ -86,15 +86,12 @@ class Payments:
             counts[first.setdefault(kind, seat)] += 1
         return counts
 
-    def _outcomes(self, seats: Sequence[int]) -> Scene:
-        """Each seat's action, with an axis for what each of `seats` has left."""
-        axes = dict(zip(seats, np.ix_(*(self.left[seat] for seat in seats)), strict=True))
-        return LazyScene(len(self.left), lambda seat: axes.get(seat, self.left[seat][0]))
-
     def _table(self, seat: int, seats: Sequence[int], count: int) -> Floats:
         """What so many like `seat` are paid, with an axis for each of `seats`."""
+        axes = dict(zip(seats, np.ix_(*(self.left[other] for other in seats)), strict=True))
+        outcomes = LazyScene(len(self.left), lambda other: axes.get(other, self.left[other][0]))
         preference = self.game.preferences[self.game.agents[seat]]
-        cells = preference.core_cells(seat, self._outcomes(seats))
+        cells = preference.core_cells(seat, outcomes)
         return np.asarray(count * preference.objectives[0].floats[cells])
 
 
@@ -154,18 +151,21 @@ class NetworkPayments(Payments):
         return terms
 
     def _table(self, seat: int, seats: Sequence[int], count: int) -> Floats:
-        outcomes = self._outcomes(seats)
-        own, *others = np.broadcast_arrays(*(outcomes[other] for other in self.scope(seat)))
-        paid = np.empty(own.size)
-        at_once = max(PIECE // max(len(others), len(self.game.labels)), 1)
-        for start in range(0, own.size, at_once):
-            piece = slice(start, start + at_once)
-            rows = np.arange(len(paid[piece]))
-            links = np.array([other.flat[piece] for other in others], dtype=np.intp).T.ravel()
-            starts = len(others) * np.arange(len(rows) + 1)
-            by_action = self.game.paid_against(Scenes(np.full(len(rows), seat), starts, links))
-            paid[piece] = by_action[rows, own.flat[piece]]
-        return count * paid.reshape(own.shape)
+        scope = self.scope(seat)
+        shape = [len(self.left[other]) for other in seats]
+        first_outcome = np.array([self.left[other][0] for other in scope])
+        paid = np.empty(math.prod(shape))
+        at_once = max(PIECE // max(len(scope), len(self.game.labels)), 1)
+        for start in range(0, len(paid), at_once):
+            cells = np.arange(start, min(start + at_once, len(paid)))
+            # A row an outcome, with the seat's own action first and then its neighbours'.
+            outcomes = np.tile(first_outcome, (len(cells), 1))
+            for other, places in zip(seats, np.unravel_index(cells, shape), strict=True):
+                outcomes[:, scope.index(other)] = self.left[other][places]
+            starts = (len(scope) - 1) * np.arange(len(cells) + 1)
+            scenes = Scenes(np.full(len(cells), seat), starts, outcomes[:, 1:].ravel())
+            paid[cells] = self.game.paid_against(scenes)[cells - start, outcomes[:, 0]]
+        return count * paid.reshape(shape)
 
     def _limits(self, scenes: Scenes, sets: Mask, own: Mask, sign: int) -> Floats:
         """For each scene, the extreme payoff of the actions in that row of `own`."""

@@ -18,6 +18,8 @@ from rbr_agents.array_types import Floats
 
 MOST_IN_A_TABLE = 1_000_000
 MOST_IN_ALL_TABLES = 20_000_000
+# Making a term's table reads each of its seats in each cell.
+MOST_READINGS = 100_000_000
 
 # The place of each seat's action among those that it has left.
 Places = dict[int, int]
@@ -37,6 +39,10 @@ def extreme_places(terms: Sequence[Term], sizes: Mapping[int, int]) -> list[Plac
         terms: Each has at least one seat.
         sizes: How many actions each of their seats has, which is 2 or more.
     """
+    readings = sum(len(term.seats) * _cells(term.seats, sizes) for term in terms)
+    has_few_outcomes = _cells(sizes, sizes) <= MOST_IN_A_TABLE
+    if readings > MOST_READINGS and not has_few_outcomes:
+        return None
     steps = _plan(terms, sizes)
     if steps is None:
         return None
@@ -80,8 +86,6 @@ def _plan(
     """Each seat in its turn, with the others in its table. The smallest table goes first."""
     partners: dict[int, set[int]] = defaultdict(set)
     for seats in {term.seats for term in terms}:
-        if _cells(seats, sizes) > MOST_IN_A_TABLE:
-            return None
         for seat in seats:
             partners[seat].update(seats)
 

@@ -17,10 +17,11 @@ from rbr_agents.errors import unknown
 from rbr_agents.formats.names import Beliefs, load_beliefs, load_game
 from rbr_agents.games.game import Game, require_normal_form
 from rbr_agents.games.networks.game import NetworkGame
-from rbr_agents.progress import or_lines
+from rbr_agents.progress import Ongoing, or_lines
+from rbr_agents.solver.network_doubts import freed
 from rbr_agents.solver.responses import Responses
 from rbr_agents.solver.solution import Solution
-from rbr_agents.solver.solving import solve_with
+from rbr_agents.solver.solving import solve, solve_with
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -88,6 +89,9 @@ def _possible_doubts(game: Game, of: str) -> tuple[Indices, Indices]:
 
 def _harms(game: Game, beliefs: Beliefs, doubters: Indices, doubted: Indices) -> Indices:
     """For each doubt, how many agents get actions back, and how many actions those are."""
+    if isinstance(game, NetworkGame):
+        with Ongoing(lambda: f"trying {len(doubted):,} doubts"):
+            return np.column_stack(freed(game, solve(game, beliefs), doubted, doubters))
     harm_of = _by_solving_again(game, beliefs)
     harms = np.zeros((len(doubted), 2), dtype=np.intp)
     if len(doubted) and _all_are_alike(game, beliefs):

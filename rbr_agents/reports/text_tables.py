@@ -11,12 +11,13 @@ from rbr_agents.errors import listed
 from rbr_agents.experiments.evolution.result import EvolutionResult
 from rbr_agents.experiments.tournament_result import MOST_MIXES, TournamentResult, mix_name
 from rbr_agents.games.empirical import Verdicts
-from rbr_agents.labels import actions_left
+from rbr_agents.labels import actions_left, counted
 from rbr_agents.pictures.wording import WORDING
 from rbr_agents.runs.results import RunResult, TypeResult
 from rbr_agents.statistics.means import Estimate
 
 LINE_LENGTH = 110
+MOST_SEATS_NAMED = 12
 NO_FAVOURITE = "no favourite"
 # How often uniform play may seem by chance to have favourites.
 FALSE_FAVOURITES = 1e-4
@@ -285,6 +286,9 @@ def _actions_left(result: RunResult, kind: TypeResult) -> str:
     texts = set(by_seat.values())
     if len(texts) == 1:
         return texts.pop()
+    if len(by_seat) > MOST_SEATS_NAMED:
+        counts = Counter(by_seat.values()).most_common()
+        return listed((f"{text} in {counted(count, 'seat')}" for text, count in counts), 3)
     return listed((f"{seat}: {text}" for seat, text in by_seat.items()), 6)
 
 

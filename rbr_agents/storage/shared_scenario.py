@@ -23,8 +23,15 @@ KEYS_OF_PLAY = "engine", "episodes"
 
 def with_keys_of(stored: Document, new: Document, keys: Iterable[str]) -> dict[str, Any]:
     """`stored`, but with these keys as `new` has them, or lacks them."""
-    document = dict(stored) | {key: new.get(key) for key in keys}
+    document = dict(stored) | {key: new.get(key) for key in _not_of_game(keys, stored, new)}
     return {key: value for key, value in document.items() if value is not None}
+
+
+def _not_of_game(keys: Iterable[str], stored: Document, new: Document) -> list[str]:
+    """With `meet`, the network is part of the game, which both are known to share."""
+    if "meet" in stored or "meet" in new:
+        return [key for key in keys if key not in ("network", "individuals")]
+    return list(keys)
 
 
 def check_joining(
@@ -39,9 +46,8 @@ def check_joining(
         keys_held: For each key on which a stored result depends, the kind of that result.
         overwrite: Only warn, since the user asked to have the scenario replaced.
     """
-    clashes = [
-        key for key in KEYS_USED[kind] if key in keys_held and stored.get(key) != new.get(key)
-    ]
+    keys = _not_of_game(KEYS_USED[kind], stored, new)
+    clashes = [key for key in keys if key in keys_held and stored.get(key) != new.get(key)]
     if not clashes:
         return
     others = " and ".join(dict.fromkeys(keys_held[key] for key in clashes))

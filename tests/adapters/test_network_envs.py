@@ -1,0 +1,61 @@
+"""A game on a network as a PettingZoo environment."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from pettingzoo.test import parallel_api_test
+
+import rbr_agents as rbr
+import rbr_pettingzoo
+
+HUNT = "stag_hunt(stag=100,hare=41)"
+STAG, HARE, NONE_YET = range(3)
+
+
+@pytest.fixture(scope="module")
+def club():
+    return rbr.network_game("karate_club", HUNT, bonus={"stag": {0: 1000, 33: 1000}})
+
+
+@pytest.mark.parametrize("one_hot", [False, True])
+def test_an_agent_observes_those_on_whom_its_payoff_depends(one_hot):
+    graph = nx.DiGraph([("a", "c"), ("a", "b"), ("b", "c"), ("c", "d")])
+    env = rbr_pettingzoo.parallel_env(rbr.network_game(graph, HUNT), max_cycles=2, one_hot=one_hot)
+    assert env.observed == {"a": ("c", "b"), "c": ("d",), "b": ("c",), "d": ()}
+
+    def check(observations, expected):
+        for agent, seen in expected.items():
+            shown = np.eye(3)[seen].ravel().tolist() if one_hot else seen
+            assert observations[agent].tolist() == shown
+            assert env.observation_space(agent).contains(observations[agent])
+
+    check(env.reset()[0], {"a": [NONE_YET] * 2, "b": [NONE_YET], "d": []})
+    observations, rewards, *_ = env.step({"a": STAG, "b": HARE, "c": STAG, "d": HARE})
+    check(observations, {"a": [STAG, HARE], "b": [STAG], "c": [HARE], "d": []})
+    assert rewards == {"a": 100, "b": 41, "c": 0, "d": 0}
+    assert env.state_space.contains(env.state())
+
+
+def test_the_environment_passes_pettingzoos_own_test(club):
+    parallel_api_test(rbr_pettingzoo.parallel_env(club, max_cycles=3), num_cycles=5)
+
+
+@pytest.mark.parametrize(("beliefs", "seen"), [("common", STAG), ("doubted:33", HARE)])
+def test_populate_fills_the_other_seats_alone_and_in_a_vector(club, beliefs, seen, new_gymnasium):
+    types = [rbr.AgentType("cautious", beliefs, rule="maximin")]
+    others = [agent for agent in club.agents if agent != "14"]  # Its friends are 32 and 33.
+    reward = 200 if seen == STAG else 100
+    env = rbr_pettingzoo.populate(club, types, others, max_cycles=2)
+    assert env.reset(seed=0)[0].tolist() == [NONE_YET] * 2
+    observation, paid, *_ = env.step(STAG)
+    assert (observation.tolist(), paid) == ([seen, STAG], reward)
+    envs = rbr_pettingzoo.populate_vector(club, types, others, num_envs=3, max_cycles=2)
+    envs.reset(seed=0)
+    observations, paid, *_ = envs.step([STAG] * 3)
+    assert (observations.tolist(), paid.tolist()) == ([[seen, STAG]] * 3, [reward] * 3)
+
+
+def test_a_run_pays_the_same_in_pettingzoo(club):
+    scenario = rbr.Scenario(club, [rbr.AgentType("naive", "depth:2")], episodes=5)
+    in_table, in_env = (rbr.run(scenario, engine=engine) for engine in ("table", "pettingzoo"))
+    assert in_env.types["naive"].mean_payoff == pytest.approx(in_table.types["naive"].mean_payoff)

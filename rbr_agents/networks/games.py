@@ -99,7 +99,7 @@ def network_game(
         interaction = against_each(table)
         labels = table.actions[table.agents[0]]
         title = table.name
-    attributes = {key: values for key, values in nodes.attributes.items() if key == "type"}
+    attributes = {key: nodes.attributes[key] for key in ("type", "pos") if key in nodes.attributes}
     name = name or f"{title} on a network"
     return NetworkGame(
         agents, labels, neighbours, interaction, bonus, meet=meet, name=name, attributes=attributes

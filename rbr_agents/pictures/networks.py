@@ -29,8 +29,7 @@ UNCHANGED_COLOUR = "#e6e6e6"
 EDGE_COLOUR = "#b0b0b0"
 DOUBT_COLOUR = "#d55e00"
 MOST_NAMED = 60
-# More marks than this would hide the colours, and more arrows would take long to draw.
-MOST_MARKS = 400
+# More arrows than this would take long to draw.
 MOST_ARROWS = 150
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
 
@@ -157,10 +156,10 @@ def _draw_edges(axes: Axes, network: SolvedNetwork, places: Floats) -> None:
 def _mark_doubts(axes: Axes, network: SolvedNetwork, places: Floats) -> list[Artist]:
     """Ring those who are doubted by all, and draw an arrow for each other doubt."""
     handles: list[Artist] = []
-    if 0 < len(network.doubted) <= MOST_MARKS:
+    if len(network.doubted):
         _surround(axes, places[network.doubted], "o", 2 * _radius(network) + 5, DOUBT_COLOUR)
         handles.append(_marker("o", DOUBT_COLOUR, "doubted by all"))
-    if 0 < len(network.doubts) <= MOST_MARKS:
+    if len(network.doubts):
         _join(axes, network, places, network.doubts, DOUBT_COLOUR)
         handles.append(Line2D([], [], color=DOUBT_COLOUR, label="a doubt, towards the doubted"))
     return handles
@@ -206,11 +205,14 @@ def _join(
         lines: Any = np.stack([starts, ends], axis=1)
         axes.add_collection(LineCollection(lines, colors=colour, zorder=2), autolim=False)
         return
-    gap = 0 if network.side else _radius(network)
+    gap = _radius(network)
     style: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 11, "linewidth": width}
+    if network.side:  # There the arrows lie on the cells' colours.
+        gap = 0
+        style["path_effects"] = [withStroke(linewidth=width + 1.5, foreground="white")]
     for start, end in zip(starts, ends, strict=True):
         arrow = FancyArrowPatch(start, end, color=colour, shrinkA=gap, shrinkB=gap, **style)
-        axes.add_artist(arrow).set_zorder(4)
+        axes.add_artist(arrow).set_zorder(2)
 
 
 def _label(axes: Axes, text: str, place: Any, above: float, **style: Any) -> None:

@@ -12,7 +12,6 @@ from rbr_agents.labels import counted
 from rbr_agents.pictures.canvas import Target
 from rbr_agents.pictures.networks import (
     COLOURINGS,
-    MOST_MARKS,
     SET_COLOURS,
     SolvedNetwork,
     draw,
@@ -24,6 +23,8 @@ from rbr_agents.solver.weak_points import weak_points
 
 # Of a network that is no lattice. More would be a tangle.
 MOST_SHOWN = 400
+# More marks than this would hide the colours.
+MOST_MARKS = 400
 MOST_WEAK_POINTS = 5
 MOST_SHADES = 7
 
@@ -40,7 +41,8 @@ def plot_network(solution: NetworkSolution, path: Target, colour: str | None, we
     doubted, doubts = _marked_doubts(summary)
     side = solution.neighbours.side
     notes = [summary.doubt_in_words()]
-    if max(len(doubted), len(doubts)) > MOST_MARKS:
+    if len(doubted) + len(doubts) > MOST_MARKS and (side or summary.size <= MOST_SHOWN):
+        doubted, doubts = doubted[:0], doubts[:0]
         notes.append("The doubts are too many to mark.")
     members = np.arange(summary.size)
     if not side and summary.size > MOST_SHOWN:

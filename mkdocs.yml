@@ -29,7 +29,7 @@ nav:
   - tutorial.md
   - notebooks.md
   - glossary.md
-  - Games: [games.md, trees.md, preferences.md, catalogue.md, files.md]
+  - Games: [games.md, networks.md, trees.md, preferences.md, catalogue.md, files.md]
   - Beliefs and agents: [beliefs.md, solving.md, agents.md]
   - Populations: [scenarios.md, players.md, simulations.md, experiments.md, runs.md, studies.md]
   - Frameworks: [openspiel.md, pettingzoo.md, empirical.md]

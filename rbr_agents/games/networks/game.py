@@ -109,12 +109,15 @@ class NetworkGame(Game):
     def stakes(self) -> Stakes:
         """What the kernels need to judge dominance."""
         table, bonus, _, tolerances = self.numbers
-        is_only_compared = not isinstance(self.interaction, Pairwise) and not bonus.any()
-        if table.dtype == object and is_only_compared:
+        is_pairwise = isinstance(self.interaction, Pairwise)
+        if table.dtype == object and not is_pairwise and not bonus.any():
+            # Where nothing is added, ranks compare as the long numbers do.
             table = Payoffs(table).keys
             bonus = np.zeros(bonus.shape, dtype=table.dtype)
             tolerances = np.zeros(len(bonus), dtype=table.dtype)
-        return Stakes(table, bonus, tolerances, *self.interaction.layout())
+        widest_two = np.sort(np.ptp(table, axis=0))[-2:].sum() if is_pairwise else 0
+        sway = np.array([widest_two or 1], dtype=table.dtype)[0]
+        return Stakes(table, bonus, tolerances, sway, *self.interaction.layout())
 
     @cached_property
     def tolerances(self) -> Floats:

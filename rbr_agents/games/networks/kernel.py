@@ -35,11 +35,16 @@ class Layout(NamedTuple):
 
 
 class Stakes(NamedTuple):
-    """All that decides dominance. The fields are those of `Scaled`, and then those of `Layout`."""
+    """All that decides dominance. The fields are those of `Scaled`, `sway`, and those of `Layout`.
+
+    Under `PAIRS`, one neighbour cannot change the gain of an action over another by more than
+    `sway`, which is positive.
+    """
 
     table: NDArray[Any]
     bonus: NDArray[Any]
     tolerances: NDArray[Any]
+    sway: Any
     way: int
     first: Indices
     places: Indices
@@ -156,33 +161,35 @@ def _eliminate(
     rounds: int,
     room: _Room,
 ) -> None:
-    """A round looks only at the nodes that watch one which the round before has changed."""
+    """A node is looked at again only once enough of those that it watches have changed."""
     count = len(scenes.agents)
     stale = np.empty(count, dtype=np.intp)
-    coming = np.empty(count, dtype=np.intp)
-    called_in = np.empty(count, dtype=np.int32)
+    changed = np.empty(count, dtype=np.intp)
+    patience = np.empty(count, dtype=np.int32)
     for node in range(count):
         stale[node] = node
-        called_in[node] = 0
     now = 0
     while count and now < rounds:
         now += 1
-        called = 0
+        changes = 0
         for place in range(count):
             node = stale[place]
-            if not _judge(stakes, scenes, node, gone, now, weak, room):
-                continue
-            for action in range(gone.shape[1]):
-                if room.beaten[action]:
-                    gone[node, action] = now
+            found, patience[node] = _judge(stakes, scenes, node, gone, now, weak, room)
+            if found:
+                changed[changes] = node
+                changes += 1
+                for action in range(gone.shape[1]):
+                    if room.beaten[action]:
+                        gone[node, action] = now
+        count = 0
+        for place in range(changes):
+            node = changed[place]
             for link in range(watcher_starts[node], watcher_starts[node + 1]):
                 watcher = watchers[link]
-                if called_in[watcher] != now:
-                    called_in[watcher] = now
-                    coming[called] = watcher
-                    called += 1
-        stale, coming = coming, stale
-        count = called
+                patience[watcher] -= 1
+                if not patience[watcher]:
+                    stale[count] = watcher
+                    count += 1
 
 
 @kernel(large=100_000)
@@ -277,18 +284,22 @@ def _try_doubts(
 @step
 def _judge(
     stakes: Stakes, scenes: Scenes, node: int, gone: Rounds, now: int, weak: bool, room: _Room
-) -> bool:
-    """Mark the node's actions that round `now` finds dominated, and say whether there are any.
+) -> tuple[bool, int]:
+    """Mark the node's actions that round `now` finds dominated.
 
     Only actions that are left need be tried as rivals: each of the others is beaten by one of them.
+
+    Returns:
+        Whether there are any, and how many neighbours must change at least before there are more.
     """
     actions = gone.shape[1]
+    agent = scenes.agents[node]
     left = 0
     for action in range(actions):
         room.beaten[action] = False
         left += gone[node, action] >= now
     if left == 1:
-        return False
+        return False, NEVER
     columns = 0
     if stakes.way == PAIRS:
         _sample(stakes, scenes, node, gone, now, room)
@@ -297,30 +308,38 @@ def _judge(
             columns = _totals(stakes.places, scenes, node, gone, now, room)
         else:
             columns = _extremes(stakes, scenes, node, gone, now, room)
-        _sample_columns(stakes, scenes.agents[node], columns, room)
-    slack = 2 * stakes.tolerances[scenes.agents[node]]
-    found = False
+        _sample_columns(stakes, agent, columns, room)
+    slack = 2 * stakes.tolerances[agent]
+    least_lag = slack
+    pairs = found = 0
     for worse in range(actions):
         if gone[node, worse] < now:
             continue
         for better in range(actions):
-            # Two of the things that may happen are enough to refute most pairs.
-            if room.samples[0, better] + slack < room.samples[0, worse]:
-                continue
-            if room.samples[1, better] + slack < room.samples[1, worse]:
-                continue
             if better == worse or gone[node, better] < now:
+                continue
+            # Two of the things that may happen are enough to refute most pairs.
+            first = room.samples[0, worse] - room.samples[0, better]
+            last = room.samples[1, worse] - room.samples[1, better]
+            lag = (first if first > last else last) - slack
+            least_lag = lag if lag < least_lag or not pairs else least_lag
+            pairs += 1
+            if lag > 0:
                 continue
             if stakes.way == PAIRS:
                 beats = _beats_in_pairs(stakes, scenes, node, gone, now, weak, better, worse)
             else:
-                agent = scenes.agents[node]
                 beats = _beats_in_columns(stakes, agent, columns, room, weak, better, worse)
             if beats:
                 room.beaten[worse] = True
-                found = True
+                found += 1
                 break
-    return found
+    if left - found == 1:
+        return True, NEVER
+    if stakes.way != PAIRS or least_lag <= stakes.sway:
+        return found > 0, 1
+    changes = -(-least_lag // stakes.sway)
+    return False, int(changes) if changes < NEVER else NEVER
 
 
 @step

@@ -1,15 +1,18 @@
 """A game with only some of its actions."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from rbr_agents.errors import RBRError
+from rbr_agents.errors import RBRError, TooLargeError
 from rbr_agents.games.compact import Network
 from rbr_agents.games.dominance import Scene
 from rbr_agents.games.game import Game
-from rbr_agents.games.limits import check_size
+from rbr_agents.games.limits import MAX_PAYOFFS, check_size
+from rbr_agents.games.networks.game import NetworkGame
 from rbr_agents.games.orders import Comparison, PartialOrder
 from rbr_agents.games.preferences import Preference, TablePreference
 
@@ -23,6 +26,8 @@ def reduced(game: Game, kept: Scene) -> Game:
         for names, actions in zip(game.actions.values(), kept, strict=True)
     ]
     shape = tuple(map(len, labels))
+    if isinstance(game, NetworkGame):
+        return Game(game.agents, labels, _neighbourhoods(game, shape, kept), name=game.name)
     preferences: list[Preference] = []
     for seat, preference in enumerate(game.preferences.values()):
         if isinstance(preference, Network):
@@ -30,6 +35,26 @@ def reduced(game: Game, kept: Scene) -> Game:
         else:
             preferences.append(_reduced(preference, seat, kept, labels))
     return Game(game.agents, labels, preferences, name=game.name)
+
+
+def _neighbourhoods(game: NetworkGame, shape: tuple[int, ...], kept: Scene) -> list[Preference]:
+    """The agents now have different actions, so each gets a table over those who still choose."""
+    axes = [
+        [seat, *(other for other in game.neighbours.of(seat).tolist() if shape[other] > 1)]
+        for seat in range(len(shape))
+    ]
+    if sum(math.prod(shape[seat] for seat in seats) for seats in axes) > MAX_PAYOFFS:
+        raise TooLargeError(
+            "each agent of the smaller game needs a table over its neighbours that have a choice "
+            f"left, and those would hold more than {MAX_PAYOFFS:,} payoffs; use solve instead"
+        )
+    preferences: list[Preference] = []
+    for seats, preference in zip(axes, game.preferences.values(), strict=True):
+        outcomes: Any = {other: kept[other][0] for other in game.neighbours.of(seats[0]).tolist()}
+        outcomes |= zip(seats, np.ix_(*(kept[seat] for seat in seats)), strict=True)
+        table = preference.written_out(seats[0], outcomes, tuple(shape[seat] for seat in seats))
+        preferences.append(Network(shape, seats, table))
+    return preferences
 
 
 def _reduced_network(

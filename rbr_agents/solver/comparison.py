@@ -41,15 +41,15 @@ class Difference:
 
 
 def compare(
-    first: Beliefs, second: Beliefs, agents: Iterable[str] | None = None
+    first: Beliefs, second: Beliefs, agents: Iterable[str] | Game | None = None
 ) -> Difference | None:
     """How two belief graphs differ.
 
     Args:
         first: Anything that `load_beliefs` takes.
         second: Likewise.
-        agents: What both are bound to. The default is the agents of the first that names its
-            own.
+        agents: The names, or the game, that both are bound to. The default is the agents of the
+            first that names its own.
 
     Returns:
         None if they are equivalent.
@@ -65,7 +65,7 @@ def compare(
         named = [beliefs for beliefs in (first, second) if not is_inline(beliefs)]
         agents = load_beliefs(named[0] if named else first).agents
     ours = load_beliefs(first, agents)
-    theirs = load_beliefs(second, ours.agents)
+    theirs = load_beliefs(second, agents if isinstance(agents, Game) else ours.agents)
     if ours.equivalent(theirs):
         return None
     found = first_difference(ours.edges, theirs.edges, _roots(ours), _roots(theirs))

@@ -3,6 +3,7 @@
 import json
 import pickle
 from fractions import Fraction
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -33,6 +34,22 @@ def test_a_saved_or_pickled_game_is_the_same_game(here, way, rng):
         assert hash(copy) == hash(game)
         assert form_of(copy).digest() == form_of(game).digest()
         assert rbr.solve(copy).rounds == rbr.solve(game).rounds
+
+
+def stored_games():
+    def payoff(own, others, degree):
+        return own * others - 0.1 * degree
+
+    return {
+        "each.toml": rbr.network_game(PATH, "stag_hunt", bonus={"stag": {"a": Fraction(7, 2)}}),
+        "all.npz": rbr.network_game(LONELY, "bertrand(high=2,homogeneous=true)", meet="all"),
+        "payoff.json": rbr.network_game(PATH, actions=[0, 1], payoff=payoff, traits=["degree"]),
+    }
+
+
+@pytest.mark.parametrize("name", ["each.toml", "all.npz", "payoff.json"])
+def test_a_file_of_the_first_format_still_opens(name):
+    assert rbr.load_game(Path(__file__).parent / "format-1" / name) == stored_games()[name]
 
 
 def test_the_digest_follows_the_edges_and_the_bonus():

@@ -15,6 +15,8 @@ from rbr_agents.beliefs.conditions import edges_from_table
 from rbr_agents.beliefs.graph import trusted_graph
 from rbr_agents.choice_rules.named import parse_rule
 from rbr_agents.choice_rules.on_networks import solution_chances
+from rbr_agents.compiled import Kernel
+from rbr_agents.games.networks import kernel
 from rbr_agents.solver.network_doubts import freed
 
 
@@ -176,3 +178,54 @@ def test_ties_within_a_tolerance_leave_a_neighbourhood_something(path):
     rows = np.array([np.roll([1.8, 0.9, 0.0], shift) for shift in range(3)])
     game = rbr.network_game([(0, 1)], rbr.Game.from_utilities([rows, rows.T]))
     assert rbr.solve(rbr.load_game(game, tolerance=1.0), dominance="weak").kept().all()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("way", WAYS)
+@settings(max_examples=10)
+@given(generators)
+def test_the_reduced_game_pays_as_the_reduced_table_does(way, rng):
+    ours, theirs = (rbr.reduce_game(game, "depth:1") for game in random_pair(rng, way))
+    assert ours.actions == theirs.actions
+    for agent in ours.agents:
+        assert np.allclose(ours.payoffs(agent), theirs.payoffs(agent))
+
+
+def test_a_network_too_large_for_a_table_can_be_reduced():
+    assert sorted(rbr.reduce_game(karate_club()).shape) == [1] * 29 + [2] * 5
+
+
+def test_a_hub_is_judged_only_when_enough_neighbours_have_changed(monkeypatch):
+    judged = []
+    judge = kernel._judge
+    monkeypatch.setattr(Kernel, "pays", lambda self, size: False)
+    monkeypatch.setattr(kernel, "_judge", lambda *given: judged.append(given[2]) or judge(*given))
+    network = nx.path_graph(200, nx.DiGraph)
+    network.add_edges_from(("hub", node) for node in range(200))
+    game = rbr.network_game(network, "stag_hunt(stag=100,hare=41)", bonus={"stag": {199: 1}})
+    assert rbr.solve(game).eliminated("hub").tolist() == [0, 84]
+    assert judged.count(game.agents.index("hub")) <= 3
+    assert len(judged) < 3 * len(game.agents)
+
+
+@pytest.mark.slow
+@settings(max_examples=30)
+@given(generators)
+def test_larger_neighbourhoods_lose_what_each_seats_preference_rules_out(path, rng):
+    """Long cascades and sums with gaps, which no table could hold."""
+    network = nx.gnp_random_graph(14, 0.5, int(rng.integers(99)), directed=True)
+    bonus = {action: rng.integers(-9, 9, 14) * rng.integers(0, 40, 14) for action in (0, 3, 10)}
+    actions = [0, 3, 4, 10]
+    unit = [1, 0.1][rng.integers(2)]
+    if rng.integers(2):
+        table = np.outer(actions, actions) * unit - np.c_[actions] * rng.integers(1, 9) * unit
+        pair = rbr.Game.from_utilities([table, table.T], actions=[actions] * 2)
+        game = rbr.network_game(network, pair, bonus=bonus)
+    else:
+        noise = rng.integers(0, 60, (11, 131)) * unit
+        payoff = {"payoff": lambda own, others: noise[own, others] + own * (others - 30) * unit}
+        game = rbr.network_game(network, actions=actions, **payoff, bonus=bonus)
+    seat_by_seat = rbr.Game(game.agents, game.actions, game.preferences)
+    for dominance in ("pure", "weak"):
+        ours, theirs = (rbr.solve(each, dominance=dominance) for each in (game, seat_by_seat))
+        assert ours.rounds == theirs.rounds

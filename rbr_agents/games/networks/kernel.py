@@ -20,6 +20,8 @@ from rbr_agents.games.networks.neighbours import Neighbours, Scenes
 
 Rounds = NDArray[np.int32]
 NEVER = 2**31 - 1
+# How many nodes are fetched from memory together.
+AT_ONCE = 64
 
 # What a row of the table stands for: one neighbour's action, or a column of a summary.
 PAIRS, TOTAL, EXTREME, TIES = range(4)
@@ -173,6 +175,8 @@ def _eliminate(
         now += 1
         changes = 0
         for place in range(count):
+            if not place % AT_ONCE:
+                _fetch(stakes, scenes, stale[place : min(place + AT_ONCE, count)], gone, room)
             node = stale[place]
             found, patience[node] = _judge(stakes, scenes, node, gone, now, weak, room)
             if found:
@@ -279,6 +283,21 @@ def _try_doubts(
                 freed[1, number] += back
         for place in range(doubts.starts[agent], doubts.starts[agent + 1]):
             scenes.links[doubts.links[place]] = links[doubts.links[place]]
+
+
+@step
+def _fetch(stakes: Stakes, scenes: Scenes, nodes: Indices, gone: Rounds, room: _Room) -> None:
+    """Bring what is known of some nodes into the processor's cache.
+
+    A large network's rounds mostly wait for memory. These reads do not depend on each other, as
+    those of judging do, so their waits overlap. The sum is stored only so that they are made.
+    """
+    total = 0
+    for node in nodes:
+        total += int(gone[node, 0]) + int(stakes.bonus[scenes.agents[node], 0] > 0)
+        if scenes.starts[node] < scenes.starts[node + 1]:
+            total += scenes.links[scenes.starts[node]]
+    room.beaten[0] = total > 0
 
 
 @step

@@ -35,7 +35,7 @@ def random_network(rng, size, lonely):
     seed = int(rng.integers(2**31))
     network = nx.gnp_random_graph(size, 0.55, seed=seed, directed=bool(rng.integers(2)))
     for agent in network:
-        if not network[agent] and not (lonely and agent):
+        if not network[agent] and not lonely:
             network.add_edge(agent, (agent + 1) % size)
     return network
 

@@ -177,7 +177,7 @@ class BeliefGraph:
     def successor(self, node: int, agent: str | int) -> int:
         """The node that `node` believes in for another agent, or -1."""
         seat = seat_number(agent, self.agents) if isinstance(agent, str) else agent
-        return int(self.edges.groups_by_agent[self.edges.group[node]].get(seat, NONE))
+        return int(self.edges.groups_by_agent[int(self.edges.group[node])].get(seat, NONE))
 
     def towards(self, nodes: Indices, agents: Indices) -> Indices:
         """`successor` for each of many pairs. A node of -1 believes in nobody."""

@@ -131,11 +131,11 @@ class Levels(BeliefGraph):
         return self.levels * len(self.agents)
 
     @cached_property
-    def real(self) -> Indices:  # type: ignore[override]
+    def real(self) -> Indices:
         return read_only(np.maximum(np.arange(len(self) - len(self.agents), len(self)), NONE))
 
     @cached_property
-    def edges(self) -> Edges:  # type: ignore[override]
+    def edges(self) -> Edges:
         self.check_size()
         below, labels = np.divmod(np.arange(len(self)), len(self.agents))
         # Group 0 is empty, and group k holds level k.
@@ -143,7 +143,7 @@ class Levels(BeliefGraph):
         return Edges(labels, below, starts, np.arange(starts[-1]))
 
     @cached_property
-    def _names(self) -> NodeNames:  # type: ignore[override]
+    def _names(self) -> NodeNames:
         self.check_size()
         return [f"{agent}@{level + 1}" for level in range(self.levels) for agent in self.agents]
 
@@ -153,7 +153,7 @@ class Levels(BeliefGraph):
 
     def towards(self, nodes: Indices, agents: Indices) -> Indices:
         count = len(self.agents)
-        return np.maximum((nodes // count - 1) * count + agents, NONE)
+        return np.asarray(np.maximum((nodes // count - 1) * count + agents, NONE))
 
     def minimised(self) -> BeliefGraph:
         return self

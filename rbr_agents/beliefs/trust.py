@@ -82,4 +82,4 @@ def _depended_on(game: Game, seat: int) -> Indices:
         return others
     tables = [part.keys for part in preference.objectives]
     varies = [any((table != table.take([0], axis)).any() for table in tables) for axis in others]
-    return others[np.array(varies, dtype=bool)]
+    return np.asarray(others[np.array(varies, dtype=bool)])

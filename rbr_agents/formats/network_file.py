@@ -101,7 +101,7 @@ def network_game_from(document: object) -> Game:
 
 
 def _neighbours(entry: _NetworkEntry, size: int) -> Neighbours:
-    count = len(entry.edges) if np.iterable(entry.edges) else 0
+    count = len(entry.edges) if isinstance(entry.edges, list | np.ndarray) else 0
     edges = index_array(entry.edges, "edges", (count, 2))
     if ((edges < 0) | (edges >= size)).any():
         raise RBRError(f"an edge joins two agents by their positions, from 0 to {size - 1:,}")

@@ -62,7 +62,7 @@ class Total(Summary):
 
     @cached_property
     def places(self) -> Indices:
-        return (np.array(self.values) - min(self.values)) // self._step
+        return np.asarray((np.array(self.values) - min(self.values)) // self._step)
 
     @cached_property
     def _step(self) -> int:
@@ -117,7 +117,7 @@ class Extreme(Summary):
             return np.zeros(1, dtype=np.intp)
         held = [self.places[actions] for actions, _ in sets]
         places = np.unique(np.concatenate(held))
-        return places[places <= min(part.max() for part in held)]
+        return np.asarray(places[places <= min(part.max() for part in held)])
 
     def chances(self, plays: CountedPlays) -> Floats:
         if not plays:

@@ -82,7 +82,7 @@ class SocialNetwork:
                 f"out: {is_loop.sum():,} of {len(ends):,} edges"
             )
             ends = ends[~is_loop]
-        if not len(ends):
+        if not len(names):
             raise RBRError("there must be at least one edge")
         edges = distinct_edges(ends if directed else lower_first(ends))
         if repeats := len(ends) - len(edges):
@@ -172,7 +172,7 @@ def lower_first(edges: Actions) -> Actions:
 
 def distinct_edges(edges: Actions) -> Actions:
     """The rows in order, each once. Sorting numbers is many times quicker than sorting rows."""
-    size = int(edges.max()) + 1
+    size = int(edges.max(initial=0)) + 1
     keys = np.sort(edges[:, 0].astype(np.intp) * size + edges[:, 1])
     return np.column_stack(np.divmod(keys[np.diff(keys, prepend=-1) > 0], size))
 

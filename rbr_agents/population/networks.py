@@ -47,6 +47,8 @@ def load_network(source: Any, individuals: int | None, seed: int, folder: Path) 
     """Those who have a neighbour in a network, numbered in the order of their names."""
     size = individuals if is_generated(source, folder) else None
     network = read_network(source, size, seed, folder, needs_directions=False)
+    if not len(network.edges):
+        raise RBRError("there must be at least one edge")
     if network.generated:
         return Contacts.of(network)
     if network.directed:

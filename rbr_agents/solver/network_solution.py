@@ -97,12 +97,12 @@ class NetworkSolution(Solution):
         return cls(game, graph, solution.beliefs_matter, solution.dominance, sets, gone)
 
     @cached_property
-    def actions(self) -> Labels:  # type: ignore[override]
+    def actions(self) -> Labels:
         return FrozenDict(dict.fromkeys(self.agents, self.labels))
 
     def rounds_at(self, nodes: Indices) -> Indices:
         """By node and action, the round that rules it out there, or 0. A node may be `NONE`."""
-        last = NEVER - 1
+        last: int | Indices = NEVER - 1
         if isinstance(self.beliefs, Levels):
             below, nodes = np.divmod(nodes, len(self.agents))
             last = below[..., None] + 1

@@ -93,6 +93,19 @@ def test_tenths_add_up_to_a_tie_whether_they_are_exact_or_floats():
         assert rbr.solve(game).rationalisable["0"] == ("0", "1")
 
 
+def test_a_network_without_edges_leaves_each_agent_to_itself(here):
+    game = rbr.network_game(nx.empty_graph(2), "cournot(high=4)", meet="all")
+    assert rbr.solve(game, "doubting").rationalisable == {"0": ("2",), "1": ("2",)}
+    rbr.save_game(game, "game.json")
+    assert rbr.load_game("game.json") == game
+
+
+@pytest.mark.parametrize("outcome", [[0, 0], [0, 2, 0], [0, -1, 0]])
+def test_an_outcome_that_does_not_fit_the_game_is_refused(outcome):
+    with pytest.raises(rbr.RBRError, match="each of the 3 agents, as a position from 0 to 1"):
+        rbr.network_game(PATH, "stag_hunt").payoffs_at(outcome)
+
+
 def test_the_catalogues_game_may_be_given_loaded():
     named = rbr.network_game(PATH, "minimum_effort(high=3)", meet="all")
     assert rbr.network_game(PATH, rbr.load_game("minimum_effort(high=3)"), meet="all") == named

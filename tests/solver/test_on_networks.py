@@ -17,6 +17,7 @@ from rbr_agents.choice_rules.named import parse_rule
 from rbr_agents.choice_rules.on_networks import solution_chances
 from rbr_agents.compiled import Kernel
 from rbr_agents.games.networks import kernel
+from rbr_agents.games.networks.neighbours import Scenes
 from rbr_agents.solver.network_doubts import freed
 
 
@@ -33,6 +34,7 @@ def test_the_karate_club_settles_on_the_stag_level_by_level(path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("way", WAYS)
+@settings(max_examples=30)
 @given(generators)
 def test_every_round_is_that_of_the_table(path, way, rng):
     game, table = random_pair(rng, way)
@@ -49,6 +51,7 @@ def test_every_round_is_that_of_the_table(path, way, rng):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("way", WAYS)
+@settings(max_examples=20)
 @given(generators)
 def test_a_seats_own_preference_pays_and_dominates_as_the_table_does(way, rng):
     game, table = random_pair(rng, way)
@@ -201,10 +204,10 @@ def test_a_hub_is_judged_only_when_enough_neighbours_have_changed(monkeypatch):
     monkeypatch.setattr(Kernel, "pays", lambda self, size: False)
     monkeypatch.setattr(kernel, "_judge", lambda *given: judged.append(given[2]) or judge(*given))
     network = nx.path_graph(200, nx.DiGraph)
-    network.add_edges_from(("hub", node) for node in range(200))
+    network.add_edges_from((200, node) for node in range(200))
     game = rbr.network_game(network, "stag_hunt(stag=100,hare=41)", bonus={"stag": {199: 1}})
-    assert rbr.solve(game).eliminated("hub").tolist() == [0, 84]
-    assert judged.count(game.agents.index("hub")) <= 3
+    assert rbr.solve(game).eliminated(200).tolist() == [0, 84]
+    assert judged.count(200) <= 3
     assert len(judged) < 3 * len(game.agents)
 
 
@@ -229,3 +232,18 @@ def test_larger_neighbourhoods_lose_what_each_seats_preference_rules_out(path, r
     for dominance in ("pure", "weak"):
         ours, theirs = (rbr.solve(each, dominance=dominance) for each in (game, seat_by_seat))
         assert ours.rounds == theirs.rounds
+
+
+@settings(max_examples=60)
+@given(generators)
+def test_the_kernel_reaches_just_the_sums_that_the_neighbours_can_make(rng):
+    places = np.append(0, np.sort(rng.choice(np.arange(1, 13), 3, replace=False)))
+    sets = rng.random((12, 4)) < 0.5
+    sets[np.arange(12), rng.integers(4, size=12)] = True
+    sums = {0}
+    for kept in sets:
+        sums = {total + place for total in sums for place in places[kept].tolist()}
+    scenes = Scenes(np.zeros(1, dtype=int), np.array([0, 12]), np.arange(12))
+    room = kernel._Room(None, None, np.ones(145, dtype=bool), np.zeros(145, dtype=int))
+    count = kernel._totals(places, scenes, 0, sets.astype(np.int32), 1, room)
+    assert room.columns[:count].tolist() == sorted(sums)

@@ -37,7 +37,10 @@ def _amounts(given: Any, agents: Sequence[str]) -> Payoffs:
     if hasattr(given, "items"):  # A mapping, or a pandas series by node.
         return _by_node(list(given.items()), agents)
     if isinstance(given, str) or not np.iterable(given):
-        return _numbers([np.asarray(given)[()]]).at(np.zeros(len(agents), dtype=np.intp))
+        amount = given[()] if isinstance(given, np.ndarray) else given
+        return _numbers([amount]).at(np.zeros(len(agents), dtype=np.intp))
+    if isinstance(given, set | frozenset):
+        raise RBRError("a set names no amount; give dict.fromkeys(nodes, amount)")
     amounts = read_payoffs(given)
     if amounts.values.shape != (len(agents),):
         raise RBRError(

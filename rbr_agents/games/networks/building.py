@@ -93,7 +93,9 @@ def by_function(
     # An extreme takes the same values among any number of neighbours.
     degrees = neighbours.degrees if isinstance(summary, Total) else np.ones(len(agents), np.intp)
     examples, kinds = _kinds([degrees, *traits.values()])
-    remedy = "round the traits, so that more agents share them" if traits else "take fewer actions"
+    remedy = "take fewer actions, or closer ones"
+    if traits.keys() - {"degree"}:
+        remedy = "round the traits, so that more agents share them"
     starts = _starts(summary, degrees[examples], remedy)
     distinct, counts = np.unique(degrees[examples], return_counts=True)
     tables = []

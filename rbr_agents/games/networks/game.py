@@ -86,11 +86,11 @@ class NetworkGame(Game):
         )
 
     @cached_property
-    def actions(self) -> Mapping[str, tuple[str, ...]]:  # type: ignore[override]
+    def actions(self) -> Mapping[str, tuple[str, ...]]:
         return FrozenDict(dict.fromkeys(self.agents, self.labels))
 
     @cached_property
-    def preferences(self) -> Mapping[str, Preference]:  # type: ignore[override]
+    def preferences(self) -> Mapping[str, Preference]:
         is_pairwise = isinstance(self.interaction, Pairwise)
         kind = PairwisePreference if is_pairwise else SummarisedPreference
         shared = self.shape, self.neighbours, self.interaction, self.numbers
@@ -133,11 +133,19 @@ class NetworkGame(Game):
 
     def paid(self, profile: Indices) -> Floats:
         """Each agent's payoff, given its action. A second axis may run over many profiles."""
-        profiles = np.asarray(profile, dtype=np.intp).reshape(len(self.agents), -1).T
+        profile = np.asarray(profile, dtype=np.intp)
+        # Compiled code would read past its arrays.
+        is_in_range = 0 <= profile.min(initial=0) <= profile.max(initial=0) < len(self.labels)
+        if profile.shape[:1] != (len(self.agents),) or not is_in_range:
+            raise RBRError(
+                f"an outcome has an action for each of the {len(self.agents):,} agents, as a "
+                f"position from 0 to {len(self.labels) - 1}"
+            )
+        profiles = profile.reshape(len(self.agents), -1).T
         paid = self.interaction.paid(self.numbers.table, self.neighbours, profiles)
         if self._has_bonus:
             paid += self.numbers.bonus[np.arange(len(self.agents)), profiles]
-        return quotients(paid, self.numbers.denominators).T.reshape(np.shape(profile))
+        return quotients(paid, self.numbers.denominators).T.reshape(profile.shape)
 
     def paid_against(self, scenes: Scenes) -> Floats:
         """What each action pays in each scene, whose links are the neighbours' actions."""

@@ -466,39 +466,53 @@ def _span(places: Indices, gone: Rounds, row: int, now: int) -> tuple[int, int, 
 def _totals(places: Indices, scenes: Scenes, node: int, gone: Rounds, now: int, room: _Room) -> int:
     """List the sums that can arise in `room.columns`, and give their number.
 
-    They are counted in strides from the least. Sums without a gap mostly stay so as further
-    neighbours are added, and `room.reached` is needed only while there are gaps.
+    They are counted in strides from the least, and marked in `room.reached` as neighbours are
+    added. The sums from `first` to `last` have no gap. Once that run is as long as a neighbour's
+    set is wide, it only grows, and just the few sums beyond its ends have to be followed.
     """
     least = stride = 0
     for link in range(scenes.starts[node], scenes.starts[node + 1]):
         row = scenes.links[link]
-        low, high, count = _span(places, gone, row, now)
+        low = _span(places, gone, row, now)[0]
         least += low
         for action in range(len(places)):
             if stride != 1 and gone[row, action] >= now:
                 stride = math.gcd(stride, places[action] - low)
     stride = stride if stride else 1
-    top = 0
-    has_gaps = False
+    first = last = top = 0
+    room.reached[0] = True
     for link in range(scenes.starts[node], scenes.starts[node + 1]):
         row = scenes.links[link]
         low, high, count = _span(places, gone, row, now)
         width = (high - low) // stride
-        if width and (has_gaps or (width > top + 1 and width >= count)):
-            for total in range(top + 1 if has_gaps else 0, top + width + 1):
-                room.reached[total] = total <= top
-            for total in range(top, -1, -1):
-                if room.reached[total]:
-                    for action in range(len(places)):
-                        if gone[row, action] >= now:
-                            room.reached[total + (places[action] - low) // stride] = True
-            has_gaps = False
-            for total in range(top + width):
-                has_gaps = has_gaps or not room.reached[total]
+        if not width:
+            continue
+        run_grows = last - first + 1 >= width or count == width + 1
+        for total in range(top + 1, top + width + 1):
+            room.reached[total] = False
+        total = top
+        while total >= 0:
+            if run_grows and total == last:
+                total = first
+            elif room.reached[total]:
+                for action in range(len(places)):
+                    if gone[row, action] >= now:
+                        room.reached[total + (places[action] - low) // stride] = True
+            total -= 1
         top += width
+        if run_grows:
+            for total in range(last + 1, last + width + 1):
+                room.reached[total] = True
+            last += width
+        else:
+            first = last = top // 2 if room.reached[top // 2] else 0
+        while first and room.reached[first - 1]:
+            first -= 1
+        while last < top and room.reached[last + 1]:
+            last += 1
     columns = 0
     for total in range(top + 1):
-        if not has_gaps or room.reached[total]:
+        if room.reached[total]:
             room.columns[columns] = least + total * stride
             columns += 1
     return columns

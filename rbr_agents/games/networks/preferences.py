@@ -69,15 +69,15 @@ class SummarisedPreference(NeighbourhoodPreference, SummaryPreference):
     _interaction: Summarised
 
     @cached_property
-    def summary(self) -> Any:
+    def summary(self) -> Any:  # type: ignore[override]
         return self._interaction.summary
 
     @cached_property
-    def layout(self) -> Any:
+    def layout(self) -> Any:  # type: ignore[override]
         return self.summary.of, self.summary.values, self.neighbours(self._seat)
 
     @cached_property
-    def _core(self) -> Any:
+    def _core(self) -> Any:  # type: ignore[override]
         rows = self._numbers.table[self._interaction.rows_of(self._seat)]
         return self._utility(np.ascontiguousarray((rows + self._bonus).T))
 

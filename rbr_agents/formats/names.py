@@ -40,12 +40,16 @@ from rbr_agents.formats.stated_preferences import (
 from rbr_agents.frameworks import registry as adapters
 from rbr_agents.games import catalogue
 from rbr_agents.games.game import Game
+from rbr_agents.games.networks.game import NetworkGame
 from rbr_agents.games.trees.forms import as_table, as_tree
 from rbr_agents.games.trees.look_ahead import LookAheadGame, check_horizon, whole_game
 from rbr_agents.games.trees.tree import Tree, TreeRules
 from rbr_agents.games.trees.walking import Rules, walk
 
 Beliefs = BeliefGraph | str | os.PathLike[str] | Mapping[str, Any]
+
+# How many graphs a game on a network holds on to. Each may be as large as the network.
+MOST_RECENT_BELIEFS = 4
 
 # Two letters at least, so that a Windows drive is not taken for a framework.
 _PREFIXED = re.compile(r"([\w-]{2,}):(.*)", re.DOTALL)
@@ -228,6 +232,25 @@ def load_beliefs(
         >>> load_beliefs({"a": ["b"], "b": []}).sequences(3)
         [('a',), ('b',), ('a', 'b')]
     """
+    is_short_form = isinstance(source, str) and (is_inline(source) or needs_game(source))
+    if is_short_form and isinstance(agents, NetworkGame):
+        return _short_form_on_network(str(source), agents)
+    return _beliefs(source, agents, folder)
+
+
+def _short_form_on_network(text: str, game: NetworkGame) -> BeliefGraph:
+    """One graph for all the many seats that may ask in turn, whose fingerprint is then known."""
+    recent = game.recent_beliefs
+    graph: BeliefGraph | None = recent.pop(text, None)
+    if graph is None:
+        graph = _beliefs(text, game, Path())
+    recent[text] = graph
+    for oldest in list(recent)[:-MOST_RECENT_BELIEFS]:
+        recent.pop(oldest, None)
+    return graph
+
+
+def _beliefs(source: Beliefs, agents: Iterable[str] | Game | None, folder: Path) -> BeliefGraph:
     game = agents if isinstance(agents, Game) else None
     if isinstance(agents, Game):
         agents = agents.agents

@@ -55,6 +55,12 @@ def test_populate_fills_the_other_seats_alone_and_in_a_vector(club, beliefs, see
     assert (observations.tolist(), paid.tolist()) == ([[seen, STAG]] * 3, [reward] * 3)
 
 
+@pytest.mark.parametrize("beliefs", ["common", "doubting(chance=0.2)"])
+def test_the_seats_of_a_network_share_one_belief_graph(club, beliefs):
+    """With a graph for each, the time to fill them would grow with the square of their number."""
+    assert rbr.load_beliefs(beliefs, club) is rbr.load_beliefs(beliefs, club)
+
+
 def test_a_run_pays_the_same_in_pettingzoo(club):
     scenario = rbr.Scenario(club, [rbr.AgentType("naive", "depth:2")], episodes=5)
     in_table, in_env = (rbr.run(scenario, engine=engine) for engine in ("table", "pettingzoo"))

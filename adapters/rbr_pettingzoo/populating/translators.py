@@ -4,6 +4,7 @@ There is one kind of seat for each form of game, and `stagings.py` chooses among
 """
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any, Protocol
 
 import numpy as np
@@ -24,6 +25,12 @@ class Translator(Protocol):
         """Show the player what was played, and tell whether it was surprised."""
 
 
+@lru_cache(maxsize=1)
+def _all_actions(shape: tuple[int, ...]) -> tuple[range, ...]:
+    """Thousands of seats on a network each ask for this in turn, and can share it."""
+    return tuple(map(range, shape))
+
+
 class StageTranslator:
     """As a tree, a stage game has one state for each seat, which no observation has to tell."""
 
@@ -33,7 +40,7 @@ class StageTranslator:
         if as_tree:
             self._state = "start"
             self._first_move = 1  # A tree counts a seat's moves from 1.
-        self._moves: Sequence[Sequence[Any]] = [range(size) for size in game.shape]
+        self._moves: Sequence[Sequence[Any]] = _all_actions(game.shape)
         if isinstance(game.origin, PettingZooOrigin):
             self._moves = game.origin.moves
 

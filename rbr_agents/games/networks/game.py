@@ -131,6 +131,11 @@ class NetworkGame(Game):
         least, most = self.interaction.ranges(self.numbers.table, self.neighbours)
         return self._in_full(least, everyone).min(axis=1), self._in_full(most, everyone).max(axis=1)
 
+    @cached_property
+    def recent_beliefs(self) -> dict[str, Any]:
+        """The graphs that `load_beliefs` last made for this game, by their short forms."""
+        return {}
+
     def paid(self, profile: Indices) -> Floats:
         """Each agent's payoff, given its action. A second axis may run over many profiles."""
         profile = np.asarray(profile, dtype=np.intp)

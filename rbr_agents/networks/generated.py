@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rbr_agents.arguments import probability, whole_number
-from rbr_agents.errors import RBRError, refuse_unknown, unknown
+from rbr_agents.errors import RBRError, option, refuse_unknown, unknown
 from rbr_agents.games.dominance import Actions
 from rbr_agents.networks.network import NumberNames, SocialNetwork, distinct_edges, lower_first
 from rbr_agents.networks.recorded import RECORDED
@@ -35,7 +35,7 @@ def generate(name: str, given: dict[str, Any], size: int | None, seed: int) -> S
         raise unknown("network", name, [*NAMED, *RECORDED])
     refuse_unknown("parameter", sorted(given), NAMED[name])
     if size is None:
-        raise RBRError("say how many individuals there are, as in individuals = 1000")
+        raise RBRError(f"say how many individuals there are, as in {option('individuals', 4900)}")
     parameters = NAMED[name] | given
     key = next(iter(parameters))
     degree = whole_number(parameters[key], key, least=1)

@@ -140,6 +140,7 @@ def test_keys_that_do_not_fit_are_refused(keys, message):
         on_ring().replace(**keys)
 
 
+@pytest.mark.slow
 def test_the_flags_replace_the_keys_of_a_scenario(cli, here):
     types = [{"name": "cautious", "beliefs": "common", "rule": "maximin"}]
     (here / "hunt.json").write_text(json.dumps({"game": HUNT, "population": types, "episodes": 2}))
@@ -149,6 +150,8 @@ def test_the_flags_replace_the_keys_of_a_scenario(cli, here):
     assert played["cautious"]["mean_payoff"] == pytest.approx((100 + 700 + 100) / 3)
     swept = cli("sweep", "hunt.json", *flags, "--vary", "bonus.stag=0,500@bo", "--json").json
     assert [row["mean_payoff"] for row in swept["table"]] == pytest.approx([4 * 41 / 3, 300])
+    simulated = cli("simulate", "hunt.json", *flags, "--bonus", "stag=500@bo", "--steps", 1)
+    assert "300" in simulated.out
     for command in ("tournament", "evolve"):
         ran = cli(command, "hunt.json", *flags)
         assert "on a network" in ran.out

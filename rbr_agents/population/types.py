@@ -79,8 +79,8 @@ class AgentType:
         real_number(self.share, "share")
         if self.seats is not None:
             vars(self)["seats"] = distinct_names(self.seats, "seat")
-        players = sum(given is not None for given in (self.strategy, self.agent))
-        if players > 1 or (not players and self.beliefs is None):
+        players = player_keys(self)
+        if len(players) > 1 or (not players and self.beliefs is None):
             raise RBRError(
                 f"type {shown(self.name)} needs exactly one of beliefs, strategy and agent, or "
                 "beliefs that guard a strategy or an agent"
@@ -102,7 +102,7 @@ class AgentType:
     @property
     def is_guarded(self) -> bool:
         """Whether a player proposes its moves, and its beliefs may veto them."""
-        return self.beliefs is not None and (self.agent is not None or self.strategy is not None)
+        return self.beliefs is not None and bool(player_keys(self))
 
     def unguarded(self) -> "AgentType":
         """The player of a guarded type, without the beliefs and all that goes with them."""
@@ -164,6 +164,11 @@ class AgentType:
         return label
 
     __repr__ = fields_line
+
+
+def player_keys(agent_type: AgentType) -> list[str]:
+    """Which of the arguments that give a player a type has. Beliefs can guard any of them."""
+    return [key for key in ("strategy", "agent") if getattr(agent_type, key) is not None]
 
 
 def longest_horizon(types: Iterable[object], horizon: int | None) -> int | None:

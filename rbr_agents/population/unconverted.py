@@ -19,7 +19,7 @@ from rbr_agents.games.game import Game, checked_actions
 from rbr_agents.population.other_types import agent_of
 from rbr_agents.population.player import Population, types_of
 from rbr_agents.population.scenario import Scenario
-from rbr_agents.population.types import AgentType
+from rbr_agents.population.types import AgentType, player_keys
 
 # What every arena calls the player that moves uniformly at random.
 UNIFORM = "random"
@@ -63,7 +63,9 @@ def needs_no_game(agent_type: AgentType) -> bool:
         return False
     if (agent_type.rule, agent_type.revision, agent_type.preferences) != ("uniform", "none", None):
         return False
-    return _strategy_name(agent_type) in (UNIFORM, *FRAMEWORK_BASELINES)
+    if agent_type.strategy is not None:
+        return _strategy_name(agent_type) in (UNIFORM, *FRAMEWORK_BASELINES)
+    return player_keys(agent_type) in ([], ["agent"])
 
 
 def unconverted(

@@ -290,6 +290,7 @@ def test_a_populated_environment_guards_its_opponents():
         assert env.step(3)[0].tolist() == [3, 0]
 
 
+@pytest.mark.usefixtures("no_report")
 def test_a_folder_keeps_a_guarded_type_and_its_vetoes(here):
     types = [AgentType("guarded", "depth:2", agent=Uniform), AgentType("other", "depth:1")]
     result = rbr.run(Scenario(GUESS, types, episodes=300), out="kept")

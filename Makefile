@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-quick test-lowest lint docs bench
+.PHONY: run test test-quick test-lowest test-torch lint docs bench
 
 run: .venv/.frameworks
 	$(BIN)/rbr run auction --plot results/auction.png
@@ -20,6 +20,10 @@ test-lowest:
 	grep -oE '"[a-z][][a-z0-9_-]*>=[0-9.]+"' pyproject.toml | sed -E 's/"|\[.*\]//g; s/>=/==/' > .venv/lowest/versions.txt
 	.venv/lowest/bin/pip install --quiet --disable-pip-version-check --constraint .venv/lowest/versions.txt --editable ".[test]"
 	.venv/lowest/bin/python -m pytest --numprocesses 2
+
+# Players that need PyTorch, which is too large for CI.
+test-torch: .venv/.dev .venv/.torch
+	$(BIN)/python -m pytest tests/with_torch
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

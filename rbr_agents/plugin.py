@@ -37,10 +37,11 @@ from rbr_agents.frameworks.contract import (
     Driver,
     Episode,
     RichOrigin,
+    SteppedArena,
 )
 from rbr_agents.frameworks.models import Chat, CutOffReply, FilteredReply, LanguageModel, Reply
 from rbr_agents.frameworks.referee import referee_of
-from rbr_agents.frameworks.registry import rules_behind, sequential_origin
+from rbr_agents.frameworks.registry import rules_behind, sequential_origin, stepped
 from rbr_agents.games.game import Origin, utility_of
 from rbr_agents.games.limits import MAX_PAYOFFS, check_size
 from rbr_agents.games.trees.assumptions import hidden_move, undeclared_chance
@@ -95,6 +96,7 @@ __all__ = [
     "Rule",
     "Rules",
     "Seed",
+    "SteppedArena",
     "TooLargeError",
     "TreeRules",
     "Turns",
@@ -128,6 +130,7 @@ __all__ = [
     "sequential_origin",
     "set_shares",
     "shown",
+    "stepped",
     "takes_seed",
     "type_of",
     "unconverted",

@@ -1,7 +1,7 @@
 """Filling some seats of a game from a population, in the environment that suits the game."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pettingzoo import AECEnv, ParallelEnv
 
@@ -17,6 +17,7 @@ from rbr_agents.plugin import (
     flag,
     needs_no_game,
     seat_number,
+    stepped,
     unconverted,
     with_preferences,
 )
@@ -166,9 +167,9 @@ def _arena_of(source: object) -> Arena | None:
     return None if arena.framework == "function" else arena
 
 
-def _under_pettingzoo(arena: Any) -> PettingZooArena:
+def _under_pettingzoo(arena: Arena) -> PettingZooArena:
     """Another framework's game as PettingZoo's players see it: with that framework's tensors."""
-    shown = PettingZooArena(NativeEnv(arena.rules))
+    shown = PettingZooArena(NativeEnv(stepped(arena).rules))
     shown.name = arena.name
     return shown
 

@@ -127,8 +127,31 @@ class CompleteAdapter(Adapter, Protocol):
         """The driver of one of its players, for episodes of so many rounds."""
 
 
+class StrategyMover(Protocol):
+    """Makes the moves of whichever strategy a player of an empirical game draws for an episode."""
+
+    strategy: int | None
+
+    def restart(self) -> None:
+        """Begin an episode."""
+
+    def step_at(self, position: Position) -> Any:
+        """The move at a position of the arena's rules."""
+
+
+class SteppedArena(Arena, Protocol):
+    """An arena that another framework's `populate` can play move by move."""
+
+    @property
+    def rules(self) -> Rules:
+        """Its game."""
+
+    def mover(self, player: Any) -> StrategyMover:
+        """What makes the moves of a `Player` who chooses among the strategies."""
+
+
 class RichOrigin(Origin, Protocol):
-    """An origin that can also play its game move by move. Subclass it, and mypy checks it."""
+    """An origin that can also play its game move by move. mypy checks a subclass of it."""
 
     @property
     def rules(self) -> Rules:

@@ -13,7 +13,14 @@ from typing import TYPE_CHECKING, Any, cast
 from rbr_agents.arguments import takes_seed
 from rbr_agents.array_types import Floats
 from rbr_agents.errors import MissingExtraError, RBRError, blaming, listed, unknown
-from rbr_agents.frameworks.contract import CompleteAdapter, DrivenPlayer, Driver, RichOrigin
+from rbr_agents.frameworks.arena import Arena
+from rbr_agents.frameworks.contract import (
+    CompleteAdapter,
+    DrivenPlayer,
+    Driver,
+    RichOrigin,
+    SteppedArena,
+)
 from rbr_agents.games.empirical import FUNCTION
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.walking import Position, Rules
@@ -125,6 +132,26 @@ def sequential_origin(game: Game) -> RichOrigin | None:
         None for any other game.
     """
     return cast(RichOrigin, game.origin) if getattr(game.origin, "is_sequential", False) else None
+
+
+def stepped(arena: Arena) -> SteppedArena:
+    """An arena that is to be played move by move.
+
+    Args:
+        arena: Any adapter's.
+
+    Returns:
+        The same arena.
+
+    Raises:
+        RBRError: If it plays only whole episodes.
+    """
+    if not hasattr(arena, "mover"):
+        raise RBRError(
+            f"the strategies of {arena.name} cannot be played move by move, since its arena has no "
+            "rules and mover; fill the seats of the game itself, with the strategies as types"
+        )
+    return cast(SteppedArena, arena)
 
 
 def repetitions_of(game: Game) -> int:

@@ -130,8 +130,15 @@ class Filling:
     def _bound_type(self, place: int) -> BoundType:
         agent_type = self._types[place]
         if place not in self._bound:
-            self._bound[place] = bind(agent_type, self._game, *self._settings)
+            self._bound[place] = bind(self._kept_in(agent_type), self._game, *self._settings)
         return self._bound[place].with_share(agent_type.share)
+
+    def _kept_in(self, agent_type: AgentType) -> AgentType:
+        """A player that was trained for one seat must not be tried in those that it never fills."""
+        is_free = agent_type.seats is None and agent_type.preferences is None
+        if agent_type.agent is None or not is_free or self._individuals or self._given:
+            return agent_type
+        return replace(agent_type, seats=[self._game.agents[seat] for seat in self._seats])
 
 
 def types_of(population: Population) -> list[AgentType]:

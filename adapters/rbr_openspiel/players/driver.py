@@ -15,7 +15,6 @@ from rbr_openspiel.players.factories import Factory, PolicyBot, factory_of, is_p
 from rbr_openspiel.players.fixed_plays import fixed_play
 from rbr_openspiel.players.following import Floats, FollowingBot, is_simultaneous
 from rbr_openspiel.players.in_our_games import DrivenBot, setting_of
-from rbr_openspiel.players.samples import sample_of
 from rbr_openspiel.stepping.positions import StateRules, bare
 
 # A bot that draws among joint actions may hit a legal one by luck, so it is tried this often.
@@ -82,7 +81,7 @@ class BotDriver(Driver):
 
     def _examine_policy(self) -> None:
         bot = self._bot(0)
-        sample = sample_of(bot.chances, self._shown, self._seat)
+        sample = bot.sample(self._shown)
         self._is_steady = not bot.may_vary and (sample is None or sample.is_repeatable)
         self.description = bot.description
         if sample and not sample.knows_the_game:
@@ -121,7 +120,7 @@ class BotDriver(Driver):
             return legal_moves, f"{type(error).__name__}: {' '.join(str(error).split())}", False
         if not isinstance(following.bot, PolicyBot):
             return TRIALS, "", False
-        sample = sample_of(following.bot.chances, self._shown, self._seat)
+        sample = following.bot.sample(self._shown)
         return TRIALS, "", not (sample and sample.knows_the_game)
 
 

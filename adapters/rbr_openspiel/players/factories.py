@@ -10,6 +10,7 @@ import pyspiel
 
 from rbr_agents import RBRError
 from rbr_agents.plugin import shown, takes_seed
+from rbr_openspiel.players.samples import Sample, sample_of
 from rbr_openspiel.players.trained_agents import Habits, LearntPolicy, habits_of, is_rl_agent
 
 
@@ -37,6 +38,10 @@ class PolicyBot:
         chances = self.chances(state)
         return self._rng.choices(list(chances), list(chances.values()))[0]
 
+    def sample(self, game: pyspiel.Game) -> Sample | None:
+        """What it answers in some random games."""
+        return sample_of(self.chances, game, self._player)
+
 
 class _AgentBot(PolicyBot):
     """The bot of an agent of `rl_environment`."""
@@ -46,6 +51,10 @@ class _AgentBot(PolicyBot):
         self.description = policy.description
         self.may_vary = policy.may_vary
         self.restart = policy.restart
+        self._sample = policy.habits.sample
+
+    def sample(self, game: pyspiel.Game) -> Sample | None:
+        return self._sample
 
 
 # Called as `factory(game, player_id, seed)`. Without a seed, the user's own default holds.

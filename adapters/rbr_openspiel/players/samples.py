@@ -32,7 +32,10 @@ class Sample(NamedTuple):
 
 
 def sample_of(
-    chances: Callable[[pyspiel.State], Mapping[int, float]], game: pyspiel.Game, seat: int
+    chances: Callable[[pyspiel.State], Mapping[int, float]],
+    game: pyspiel.Game,
+    seat: int,
+    repeats: int = REPEATS,
 ) -> Sample | None:
     """The sample of a policy in one seat, or None if it fails."""
     answers = []
@@ -42,7 +45,7 @@ def sample_of(
             for state in islice(_random_turns(game, seat), DECISIONS):
                 legal = state.legal_actions(seat)
                 replies = []
-                for _ in range(REPEATS if is_repeatable else 1):
+                for _ in range(repeats if is_repeatable else 1):
                     with Driver.timed():
                         given = chances(state)
                     replies.append([given.get(action, 0.0) for action in legal])

@@ -15,7 +15,7 @@ import pyspiel
 
 from rbr_agents import RBRError
 from rbr_agents.plugin import global_randomness_kept, warn
-from rbr_openspiel.players.samples import Sample, sample_of
+from rbr_openspiel.players.samples import REPEATS, Sample, sample_of
 
 # An agent that samples would take its likeliest actions all through a trial less often than this.
 UNLIKELY = 1e-6
@@ -45,12 +45,14 @@ class Habits(NamedTuple):
         reads_state: Its time steps hold the whole state, as with `include_full_state`.
         draws: It draws its action, and reports no more than that.
         is_greedy: It takes its likeliest action, whatever chances it reports.
+        sample: What it answered when it was asked in this way.
     """
 
     observes: bool
     reads_state: bool = False
     draws: bool = True
     is_greedy: bool = False
+    sample: Sample | None = None
 
 
 class LearntPolicy:
@@ -74,7 +76,7 @@ class LearntPolicy:
                 'lambda game, player_id: agents[player_id] with framework="openspiel"'
             )
         self._agent = agent
-        self._habits = habits
+        self.habits = habits
         self._rng = random.Random(seed)
         tensors = ObservationType["OBSERVATION" if habits.observes else "INFORMATION_STATE"]
         self._env = Environment(
@@ -85,12 +87,12 @@ class LearntPolicy:
     @property
     def may_vary(self) -> bool:
         """Whether it may answer otherwise at one state: it draws, searches, or has a memory."""
-        return self._habits.draws or self._habits.reads_state or hasattr(self._agent, "restart")
+        return self.habits.draws or self.habits.reads_state or hasattr(self._agent, "restart")
 
     @property
     def description(self) -> str:
         """How it is taken."""
-        tensors = "observation" if self._habits.observes else "information state"
+        tensors = "observation" if self.habits.observes else "information state"
         text = f"an agent of rl_environment, in evaluation mode, on {tensors} tensors"
         return f"{text}, playing its average policy" if _average_mode(self._agent) else text
 
@@ -105,7 +107,7 @@ class LearntPolicy:
         """The chance of each action. An agent that tells none takes its action for sure."""
         self._env.set_state(state)
         output = self._step(self._env.get_time_step())
-        if self._habits.is_greedy or output.probs is None or len(output.probs) == 0:
+        if self.habits.is_greedy or output.probs is None or len(output.probs) == 0:
             return {int(output.action): 1.0}
         chances = {action: float(chance) for action, chance in enumerate(output.probs) if chance}
         if self.luck is not None:
@@ -138,9 +140,9 @@ def habits_of(agent: Any, game: pyspiel.Game, player: int) -> Habits:
     tried = [found for observes in kinds if (found := _tried(agent, game, player, observes))]
     if not tried:
         return Habits(usual, draws=False)  # Play will report its fault.
-    knowing = [(habits, sample) for habits, sample in tried if sample.knows_the_game] or tried
-    (habits, sample), (_, other) = knowing[0], knowing[-1]
-    if sample.answers != other.answers and not habits.reads_state and not habits.draws:
+    knowing = [habits for habits in tried if habits.sample and habits.sample.knows_the_game]
+    habits = (knowing or tried)[0]
+    if knowing and habits.sample != knowing[-1].sample and not (habits.reads_state or habits.draws):
         warn(
             "the agent can play on information state tensors and on observation tensors, and is "
             "shown the first; if it was trained on the second, give "
@@ -149,15 +151,14 @@ def habits_of(agent: Any, game: pyspiel.Game, player: int) -> Habits:
     return habits
 
 
-def _tried(
-    agent: Any, game: pyspiel.Game, player: int, observes: bool
-) -> tuple[Habits, Sample] | None:
-    """An agent's habits and answers on one kind of tensor, or None if it fails on those."""
+def _tried(agent: Any, game: pyspiel.Game, player: int, observes: bool) -> Habits | None:
+    """An agent's habits on one kind of tensor, or None if it fails on those."""
     for reads_state in (False, True):
         policy = LearntPolicy(agent, game, player, Habits(observes, reads_state), 0)
-        if sample := sample_of(policy.action_probabilities, game, player):
+        repeats = 1 if reads_state else REPEATS  # It may search, and is asked at every move anyway.
+        if sample := sample_of(policy.action_probabilities, game, player, repeats):
             is_greedy = policy.luck is not None and policy.luck < UNLIKELY
-            return Habits(observes, reads_state, not sample.is_repeatable, is_greedy), sample
+            return Habits(observes, reads_state, not sample.is_repeatable, is_greedy, sample)
     return None
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from rbr_agents import Game, RBRError
-from rbr_agents.plugin import Player, at, blaming, referee_of
+from rbr_agents.plugin import Player, at, blaming, referee_of, stepped
 from rbr_pettingzoo.populating.hosts import Host, UsersLoop
 from rbr_pettingzoo.stepping.action_checks import ActionCheck
 from rbr_pettingzoo.stepping.steppers import AgentView, view_in
@@ -80,7 +80,7 @@ class NativeEmpiricalTranslator(EmpiricalTranslator):
         super().__init__()
         self.play_in(env)
         referee: Any = referee_of(player.game)
-        self._mover = referee.arena.mover(player)
+        self._mover = stepped(referee.arena).mover(player)
 
     def restart(self) -> None:
         self._mover.restart()

@@ -16,6 +16,7 @@ from rbr_agents.plugin import (
     TreeRules,
     referee_of,
     shown,
+    stepped,
     warn,
 )
 from rbr_pettingzoo.exporting.export import GameEnv
@@ -159,7 +160,7 @@ class _OfStrategies(Staging):
         referee.check_players()
         arena = referee.arena
         if self._framework != "pettingzoo":
-            return InOurEnv(self.game, NativeEnv(arena.rules, options.render_mode))
+            return InOurEnv(self.game, NativeEnv(stepped(arena).rules, options.render_mode))
         if isinstance(arena.stepper.env, NativeEnv) and options.render_mode:
             source = NativeEnv(arena.stepper.env.rules, options.render_mode)
         elif not isinstance(source, AECEnv | ParallelEnv):

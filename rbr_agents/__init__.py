@@ -13,6 +13,7 @@ from rbr_agents.errors import RBRError, RBRWarning
 from rbr_agents.formats.belief_file import save_beliefs
 from rbr_agents.formats.by_extension import save_game
 from rbr_agents.formats.names import load_beliefs, load_game
+from rbr_agents.frameworks.players import ExternalPlayer, type_of
 from rbr_agents.games.compact import Aggregative, Network
 from rbr_agents.games.empirical import EmpiricalGame, Verdicts, find_verdicts
 from rbr_agents.games.game import Game
@@ -47,6 +48,13 @@ def _plot_network(*arguments: Any) -> Any:
     return plot_network(*arguments)
 
 
+def _type_of(player: ExternalPlayer) -> object:
+    from rbr_agents.population.types import AgentType
+
+    return AgentType(type(player.given).__name__, agent=player.given, framework=player.framework)
+
+
+type_of.fill(_type_of)
 network_plot.fill(_plot_network)
 notebook_view.fill(_html_of)
 find_verdicts.fill(verdicts_on)

@@ -62,6 +62,20 @@ def in_parallel_env(env, act, episodes):
     return total / episodes
 
 
+def in_gymnasium(env, predict, episodes):
+    """For a masked model in an environment that pays at its end."""
+    total = 0
+    for _ in range(episodes):
+        observation, _ = env.reset()
+        is_over = False
+        while not is_over:
+            observation, reward, is_over, _, _ = env.step(
+                predict(observation, env.action_masks())[0]
+            )
+        total += reward
+    return total / episodes
+
+
 def in_compiled_loop(game, make_bot, episodes):
     def play(seed):
         bots = [make_bot(game, 0), pyspiel.make_uniform_random_bot(1, seed)]

@@ -18,7 +18,7 @@ from rbr_agents.forms import form_of
 from rbr_agents.forms.empirical import EmpiricalForm
 from rbr_agents.forms.form import Seen, State
 from rbr_agents.frameworks.contract import DrivenPlayer, Driver
-from rbr_agents.frameworks.players import GIVE_FRAMEWORK, ExternalPlayer
+from rbr_agents.frameworks.players import GIVE_FRAMEWORK, ExternalPlayer, for_arena
 from rbr_agents.frameworks.referee import Referee, referee_of
 from rbr_agents.frameworks.registry import adapter
 from rbr_agents.frameworks.watchdog import timed
@@ -243,13 +243,7 @@ class NewcomerPolicy(Policy):
 
     def __init__(self, game: Game, seat: int, player: ExternalPlayer, referee: Referee) -> None:
         super().__init__(game, seat)
-        if player.framework != referee.roster.framework:
-            raise RBRError(
-                f"it is a player for {player.framework}, and this game's strategies play in "
-                f"{referee.roster.framework}; play {referee.arena.name} itself, with the "
-                "strategies as types"
-            )
-        self._newcomer = self.form.newcomer(seat, player.given)
+        self._newcomer = self.form.newcomer(seat, for_arena(player, referee.roster.framework))
         description = referee.description(seat, self._newcomer) or "a player"
         self.description = f"{description}; it plays {referee.arena.name} against the strategies"
 

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 from rbr_agents.errors import RBRError, shown
 from rbr_agents.frameworks.models import LanguageModel
-from rbr_agents.frameworks.registry import framework_owning
+from rbr_agents.frameworks.registry import adapter, framework_owning
+from rbr_agents.hooks import Hook
 
 GIVE_FRAMEWORK = (
     'for one that makes an OpenSpiel bot or a PettingZoo policy, give framework="openspiel" or '
@@ -79,6 +80,22 @@ def classify(given: Any, framework: str | None = None, *, subject: bool = False)
         return ExternalPlayer(given, Kind.FUNCTION if takes(given, 1) else Kind.CLASS)
     _check_class(given)
     return ExternalPlayer(given, Kind.CLASS)
+
+
+# The `AgentType` of a framework's player.
+type_of: Hook[[ExternalPlayer], object] = Hook()
+
+
+def for_arena(player: ExternalPlayer, framework: str) -> object:
+    """What an arena is given. Another framework's player goes as a type, which it can seat."""
+    return player.given if player.framework == framework else type_of(player)
+
+
+def classify_strategy(given: Any, framework: str) -> ExternalPlayer:
+    """A strategy's player is taken for one of the arena's framework, unless another owns it."""
+    owner = framework_owning(given)
+    is_foreign = owner is not None and not adapter(framework).owns(given)
+    return classify(given, owner if is_foreign else framework)
 
 
 def _check_class(agent: Any) -> None:

@@ -17,6 +17,8 @@ from rbr_agents.errors import RBRError, at, blaming, listed, shown
 from rbr_agents.frameworks.arena import Arena, Entrant, Turns
 from rbr_agents.frameworks.arena_sources import arena_for
 from rbr_agents.frameworks.contract import Driver
+from rbr_agents.frameworks.players import classify_strategy, for_arena
+from rbr_agents.frameworks.registry import installed_adapters
 from rbr_agents.frameworks.watchdog import Overdue, seconds_allowed, watched
 from rbr_agents.games.empirical import FUNCTION, LARGEST_RETURN, Roster
 from rbr_agents.games.game import Game
@@ -125,6 +127,8 @@ class Referee:
         """An arena may try out a player's first move. Only a baseline may take long, to train."""
         if isinstance(player, str):
             return arena.entrant(player, seat)
+        if arena.framework in installed_adapters():
+            player = for_arena(classify_strategy(player, arena.framework), arena.framework)
         try:
             with watched(self._timeout, lambda: None):
                 return arena.entrant(player, seat)

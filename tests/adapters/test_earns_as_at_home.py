@@ -22,11 +22,11 @@ from open_spiel.python.algorithms import (
     tabular_qlearner,
     wolf_phc,
 )
-from open_spiel.python.rl_tools import ConstantSchedule
 
 import own_loops
 import rbr_agents as rbr
 from own_loops import ENTRY_POINTS, Echo
+from rbr_pettingzoo import populate
 
 pytestmark = pytest.mark.filterwarnings("ignore:(episodes is not used|.*a sample of episodes)")
 
@@ -137,6 +137,14 @@ def picked_learner():
     return game, lambda game, player_id: agent, "openspiel", earned
 
 
+def hill_climber():
+    """It learns only at states that recur within an episode, so its policy is written in."""
+    agent = wolf_phc.WoLFPHC(0, 3)
+    state = rl_environment.Environment(MATRIX).reset().observations["info_state"][0]
+    agent._cur_policy[str(state)].update({0: 0.0, 1: 1.0, 2: 0.0})
+    return learner(agent, MATRIX, episodes=0)
+
+
 def joint_learner():
     def solver(payoffs):
         """Maximin, since OpenSpiel's own solvers take milliseconds a move."""
@@ -181,6 +189,19 @@ class Model:
         return int(observation[0] + 10 > 0.5), "what it remembers of the episode"
 
 
+class TensorModel:
+    """A masked model of an OpenSpiel game. Its first move leaves two piles of one stone."""
+
+    def predict(self, observation, action_masks):
+        legal = np.flatnonzero(action_masks)
+        return (3 if 3 in legal else legal[0]), None
+
+
+def tensor_model():
+    env = populate(NIM, "irrational", ["player_1"], native=True, seed=0)
+    return NIM, TensorModel(), None, own_loops.in_gymnasium(env, TensorModel().predict, EPISODES)
+
+
 def echoing(env, agent):
     return lambda observation: int(observation[0] > 0.5)
 
@@ -205,9 +226,7 @@ PLAYERS = {
     "BoltzmannQLearner": lambda: learner(
         q_learner(MATRIX, boltzmann_tabular_qlearner.BoltzmannQLearner), MATRIX
     ),
-    "WoLFPHC": lambda: learner(
-        wolf_phc.WoLFPHC(0, 3, delta_w=ConstantSchedule(0.2), delta_l=ConstantSchedule(0.4)), MATRIX
-    ),
+    "WoLFPHC": hill_climber,
     "MultiagentQLearner": joint_learner,
     "MCTSAgent": lambda: learner(
         mcts_agent.MCTSAgent(0, NIM.num_distinct_actions(), compiled_search(NIM, 0)),
@@ -217,6 +236,7 @@ PLAYERS = {
     "greedy agent": lambda: learner(Greedy(), MATRIX, episodes=0),
     "RLAgentPolicy": wrapped_learner,
     "factory of agents": picked_learner,
+    "masked model": tensor_model,
     "PettingZoo policy": lambda: in_echo(echoing, "pettingzoo", echoing(None, None)),
     "model with a normaliser": lambda: in_echo(
         Model(), None, lambda seen: Model().predict(Normaliser().normalize_obs(seen))[0]
@@ -241,6 +261,7 @@ def test_a_player_earns_what_it_earns_at_home(kind, entry_point):
 KUHN = pyspiel.load_game("kuhn_poker")
 
 
+@pytest.mark.slow
 def test_a_learner_is_shown_the_tensors_that_it_was_trained_on(caplog):
     observation = rl_environment.ObservationType.OBSERVATION
     _, agent, _, _ = learner(q_learner(KUHN), KUHN, observation_type=observation)

@@ -29,7 +29,7 @@ MATRIX = pyspiel.create_matrix_game(ROWS, (-np.array(ROWS)).tolist())
 IN_TURNS = pyspiel.convert_to_turn_based(MATRIX)
 SIZE = IN_TURNS.information_state_tensor_size()
 NIM = pyspiel.load_game("nim(pile_sizes=1;3,is_misere=False)")
-QUICK = {"batch_size": 16, "min_buffer_size_to_learn": 16, "learn_every": 1, "learning_rate": 0.05}
+QUICK = {"batch_size": 16, "min_buffer_size_to_learn": 16, "learn_every": 5, "learning_rate": 0.05}
 
 
 def at_home(agent, act):

@@ -24,6 +24,7 @@ class Echo(ParallelEnv):
 
     metadata: ClassVar = {"name": "echo"}
     possible_agents: ClassVar = ["a", "b"]
+    render_mode = None
 
     def __init__(self, shape=(1,), low=0, high=1, dtype=np.float32):
         self.bits = 2

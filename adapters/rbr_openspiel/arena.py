@@ -13,7 +13,15 @@ from typing import Any
 import pyspiel
 
 from rbr_agents import AgentType, RBRError
-from rbr_agents.plugin import Entrant, Player, Turns, is_our_baseline, seed_of_seat
+from rbr_agents.plugin import (
+    Entrant,
+    Player,
+    Turns,
+    game_for,
+    is_our_baseline,
+    seed_of_seat,
+    sequential_origin,
+)
 from rbr_openspiel.importing.copying import has_own_recipe, is_compiled, recipe, why_no_strategies
 from rbr_openspiel.importing.names import load_named
 from rbr_openspiel.importing.rules import OpenSpielRules, rules_for
@@ -142,9 +150,11 @@ def _play_checked(state: pyspiel.State, bots: Sequence[Any], turns: Turns) -> No
 
 
 def _bot_of_type(agent_type: AgentType, game: pyspiel.Game, seat: int) -> RBRBot:
-    """A guarded player makes single moves, so a game of turns is solved on its tree for it."""
+    """An external player makes single moves, so a game of turns is taken as a tree for it."""
     is_in_turns = game.get_type().dynamics == _TYPE.Dynamics.SEQUENTIAL
     on_tree = is_in_turns and agent_type.is_guarded and agent_type.horizon is None
+    if agent_type.agent is not None and not on_tree:
+        on_tree = sequential_origin(game_for(game, [agent_type])) is not None
     return RBRBot(game, seat, [agent_type], tree=on_tree or None)
 
 

@@ -244,8 +244,9 @@ class NewcomerPolicy(Policy):
     def __init__(self, game: Game, seat: int, player: ExternalPlayer, referee: Referee) -> None:
         super().__init__(game, seat)
         self._newcomer = self.form.newcomer(seat, for_arena(player, referee.roster.framework))
-        description = referee.description(seat, self._newcomer) or "a player"
-        self.description = f"{description}; it plays {referee.arena.name} against the strategies"
+        description = referee.description(seat, self._newcomer) or "a framework's player"
+        if not (isinstance(player.given, str) and player.given == "random"):
+            self.description = f"{description}; it plays {referee.arena.name} itself"
 
     def move_for(self, state: State, draw: float) -> int:
         return self._newcomer

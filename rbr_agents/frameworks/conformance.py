@@ -116,7 +116,11 @@ def _checking(what: str) -> Iterator[None]:
 
 
 def _check_refusals(adapter: CompleteAdapter) -> None:
-    hooks = {"convert": adapter.convert, "rules": adapter.rules, "arena": adapter.arena}
+    hooks: dict[str, Callable[[object], object]] = {
+        "convert": adapter.convert,
+        "rules": adapter.rules,
+        "arena": adapter.arena,
+    }
     for name, hook in hooks.items():
         if hook(object()) is not None:
             raise RBRError(f"{name} must give None for an object of another framework")

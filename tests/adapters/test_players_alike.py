@@ -106,7 +106,7 @@ def test_a_bot_plays_the_real_game_of_a_league_in_any_order(order, here, no_repo
     env.reset()
     assert pickle.loads(pickle.dumps(env)).step(0)[1] == -1
     with pytest.raises(RBRError, match="proposes none"):
-        Scenario(game, [bot_type(Raiser, beliefs="common")])
+        rbr.run(Scenario(game, [bot_type(Raiser, beliefs="common")]))
 
 
 class Sleeper(Checker):
@@ -199,7 +199,7 @@ def test_a_mask_that_only_last_gives_is_obeyed():
 
     class Hinting(type(env)):
         def last(self, observe=True):
-            *rest, info = super().last(observe)
+            *rest, _ = super().last(observe)
             return *rest, {"action_mask": np.eye(2, dtype=np.int8)[self.unwrapped.bit]}
 
     env.__class__ = Hinting
@@ -241,7 +241,7 @@ def test_a_model_of_images_takes_them_with_their_channels_last():
 def test_a_model_forgets_each_game_of_an_episode():
     class Model:
         def predict(self, observation, state=None, episode_start=None):
-            is_new_hand = not observation[5:].any()
+            is_new_hand = not observation["observation"][5:].any()
             starts.add((is_new_hand, state is None, bool(episode_start)))
             return 0, "memory"
 

@@ -56,6 +56,13 @@ def left_in_its_other_mode():
     return at_home(agent, act)
 
 
+def soft_learner():
+    agent = boltzmann_dqn.BoltzmannDQN(0, SIZE, 3, [8], eta=1)
+    with torch.no_grad():
+        [*agent._q_network.parameters()][-1][:] = torch.tensor([0.0, 3.0, 0.0])
+    return at_home(agent, lambda step: agent.step(step, is_evaluation=True).action)
+
+
 def openspiels_ppo():
     agent = ppo.PPO((SIZE,), 3, 2, player_id=0, agent_fn=ppo.PPOAgent)
     with torch.no_grad():
@@ -87,7 +94,7 @@ def model(kind, policy, game, steps, normalised=False, **settings):
 
 PLAYERS = {
     "DQN": lambda: learner(dqn.DQN(0, SIZE, 3, [8], **QUICK)),
-    "BoltzmannDQN": lambda: learner(boltzmann_dqn.BoltzmannDQN(0, SIZE, 3, [8], eta=20, **QUICK)),
+    "BoltzmannDQN": soft_learner,
     "PolicyGradient": lambda: learner(
         policy_gradient.PolicyGradient(
             0,

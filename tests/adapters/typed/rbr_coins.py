@@ -152,12 +152,12 @@ def choice(factory: Any, game: Game, seat: str) -> object:
 
 def rules(source: object) -> Rules | None:
     pile = _pile(source)
-    return pile and PileRules(pile)
+    return PileRules(pile) if pile else None
 
 
 def arena(source: object) -> PileArena | None:
     pile = _pile(source)
-    return pile and PileArena(pile)
+    return PileArena(pile) if pile else None
 
 
 def owns(player: object) -> bool:

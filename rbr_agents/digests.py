@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rbr_agents.imports import our_name_for
+
 
 def digest(data: Any) -> str:
     """The SHA-256 of anything that JSON can hold."""
@@ -37,13 +39,15 @@ def reference_to(code: Any) -> str:
     if isinstance(code, partial):
         code = code.func
     name = getattr(code, "__qualname__", type(code).__qualname__)
-    return f"{code.__module__}:{name}"
+    return our_name_for(code) or f"{code.__module__}:{name}"
 
 
 def source_of(code: Any) -> str:
     """The text of a function or a class, or its name where the text cannot be had."""
     if isinstance(code, partial):
         return source_of(code.func) + repr((code.args, code.keywords))
+    if name := our_name_for(code):  # Our own text changes with each release.
+        return name
     with suppress(OSError, TypeError):
         return inspect.getsource(code)
     return reference_to(code)

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partial
 from operator import attrgetter
 from pathlib import Path
 from types import ModuleType
@@ -19,6 +20,14 @@ log = logging.getLogger("rbr_agents")
 # The file that is being read, with the modules that it has named so far.
 _READING: ContextVar[tuple[Path, set[str]] | None] = ContextVar("reading", default=None)
 _REFUSING = ContextVar("refusing", default=False)
+
+# Stored files name our own players by the modules that they had at first, wherever they are now.
+_STORED_MODULES = {
+    ("rbr_openspiel", "RBRBot"): "rbr_openspiel.bot",
+    ("rbr_openspiel", "RBRPolicy"): "rbr_openspiel.policy",
+    ("rbr_openspiel", "RBRRLAgent"): "rbr_openspiel.learner",
+    ("rbr_pettingzoo", "RBRPolicy"): "rbr_pettingzoo.policy",
+}
 
 
 @contextmanager
@@ -69,8 +78,18 @@ def imported(reference: str) -> Callable[..., Any]:
 def imported_object(reference: str) -> Any:
     """Whatever `module:name` refers to."""
     module, _, name = reference.partition(":")
+    if module in _STORED_MODULES.values():
+        module = module.partition(".")[0]
     with blaming(f"cannot import {shown(reference)} as module:name"):
         return attrgetter(name)(import_module(module))
+
+
+def our_name_for(code: Any) -> str | None:
+    """The `module:name` under which one of our own classes of players is stored, if it is one."""
+    code = code.func if isinstance(code, partial) else code
+    kind = code if isinstance(code, type) else type(code)
+    module = _STORED_MODULES.get((kind.__module__.partition(".")[0], kind.__qualname__))
+    return module and f"{module}:{kind.__qualname__}"
 
 
 def importable_name(code: object) -> str | None:
@@ -83,7 +102,7 @@ def importable_name(code: object) -> str | None:
         found = attrgetter(name)(sys.modules.get(str(module)))
     except AttributeError:
         return None
-    return f"{module}:{name}" if found is code else None
+    return (our_name_for(code) or f"{module}:{name}") if found is code else None
 
 
 def refuses_code() -> bool:

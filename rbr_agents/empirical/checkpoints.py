@@ -23,10 +23,11 @@ from rbr_agents.files import extension
 from rbr_agents.frameworks.arena import Arena
 from rbr_agents.frameworks.arena_sources import FunctionArena
 from rbr_agents.frameworks.referee import Referee, check_within
+from rbr_agents.imports import our_name_for
 from rbr_agents.population.types import AgentType
 from rbr_agents.storage.journal import Journal, locked_journal
 from rbr_agents.storage.players import players_record
-from rbr_agents.storage.storing import Storing, afresh, already_there
+from rbr_agents.storage.storing import Storing, afresh, already_there, warn_of_our_text
 
 FORMAT = 1
 KIND = "rbr-agents estimate"
@@ -121,7 +122,8 @@ def checkpoints_for(
             journal.begin_later(heading)
         elif storing.resume:
             with at(journal.path):
-                _restore(journal, heading, storing, evidence, targets)
+                has_ours = any(map(our_name_for, chain(*referee.players)))
+                _restore(journal, heading, storing, evidence, targets, has_ours)
         else:
             raise RBRError(
                 f"{journal.path} holds an estimate; go on with {option('resume')}, {afresh()}"
@@ -170,6 +172,7 @@ def _restore(
     storing: Storing,
     evidence: Evidence,
     targets: Indices,
+    has_ours: bool,
 ) -> None:
     contents = journal.read()
     stored = contents.heading or {}
@@ -182,6 +185,9 @@ def _restore(
             f"line {contents.damaged_line} is not as it was written; delete the lines from there "
             f"on, or {afresh()}"
         )
+    if has_ours and HELD not in stored:
+        warn_of_our_text()
+        stored = {**stored, "players": heading["players"]}
     if changed := [key for key in heading if key != HELD and stored.get(key) != heading[key]]:
         raise RBRError(f"it holds an estimate that differs in its {listed(changed)}; {afresh()}")
     storing.check_players(stored.get(HELD), heading[HELD])

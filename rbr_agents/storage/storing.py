@@ -66,3 +66,11 @@ def _switch(value: object, name: str) -> bool:
     if value is None or isinstance(value, int):
         return bool(value)
     return flag(value, name)
+
+
+def warn_of_our_text() -> None:
+    """Say that work is resumed whose digest of its players can no longer be worked out."""
+    warn(
+        "the stored work is from a version whose digest covered the text of our own RBRBot or "
+        "RBRPolicy, so the players are compared by their names and settings alone"
+    )

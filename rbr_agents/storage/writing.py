@@ -18,6 +18,8 @@ from typing import Any
 from rbr_agents.errors import RBRError, at, listed, option, warn
 from rbr_agents.files import reason, write_bytes
 from rbr_agents.formats.json_toml import write_document
+from rbr_agents.imports import our_name_for
+from rbr_agents.population.other_types import agent_of
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.progress import ProgressLines
 from rbr_agents.runs.job import Job
@@ -29,7 +31,7 @@ from rbr_agents.storage.reading import FORMAT, read_manifest, read_stored
 from rbr_agents.storage.records import is_intact, stored_tally
 from rbr_agents.storage.saved_scenario import digests, plan_of, simulation_plan, write_scenario
 from rbr_agents.storage.shared_scenario import KEYS_OF_PLAY, KEYS_USED, check_joining, with_keys_of
-from rbr_agents.storage.storing import Storing
+from rbr_agents.storage.storing import Storing, warn_of_our_text
 
 PACKAGES = "rbr-agents", "numpy", "scipy", "pyarrow", "networkx", "open_spiel", "pettingzoo"
 RUN_FILES = "report.html", "summary.json", "episodes"
@@ -86,9 +88,23 @@ class Folder:
                 self._refuse_strangers(ALL_FILES)
             elif earlier["cast"] == now:
                 self._manifest = earlier
+            elif self._differs_by_our_text(earlier, now):
+                warn_of_our_text()
+                self._manifest = earlier | {"cast": now}
             else:
                 ours = ALL_FILES + (SIMULATION_FILES if "simulation" in earlier else ())
                 self._replace(ours, _changed(earlier["cast"], now))
+
+    def _differs_by_our_text(self, earlier: dict[str, Any], now: dict[str, Any]) -> bool:
+        """Releases that kept no record of the players put our own classes' text in the digest."""
+        if any(key.endswith(" players") for key in earlier):
+            return False
+        if earlier["cast"] | {"population": now["population"]} != now:
+            return False
+        if not any(our_name_for(agent_of(kind)) for kind in self.scenario.population):
+            return False
+        stored = self._stored_scenario() or {}
+        return bool(stored.get("population") == self._draft_scenario()["population"])
 
     def begin_run(self, job: Job) -> None:
         """Check that a run may be kept here, or when resuming that the one here is the same."""

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import rbr_agents as rbr
+from rbr_openspiel import RBRBot
 
 TESTS = Path(__file__).parents[1]
 
@@ -35,3 +36,18 @@ def test_sweep_rows_of_format_2_are_used_whole(here, monkeypatch):
     monkeypatch.setattr("rbr_agents.sweeps.sweeping.play", pytest.fail)
     resumed = rbr.sweep("guessing-depths", vary, out="table.csv", resume=True)
     assert resumed.table == played.table
+
+
+@pytest.mark.filterwarnings("ignore:the stored work is from another")
+def test_work_that_names_our_own_bot_resumes_after_its_module_has_moved(here, no_report):
+    shutil.copytree(TESTS / "storage/our-bot", here, dirs_exist_ok=True)
+    with pytest.warns(rbr.RBRWarning, match="text of our own RBRBot"):
+        result = rbr.run("bot/scenario.json", out="bot", resume=True)
+    assert result.types["b"].mean_payoff == pytest.approx(-1 / 3)
+
+    players = {"k": RBRBot, "r": "random"}
+    keys = {"episodes": 64, "bounds": (-10, 10), "out": "bote.json", "resume": True}
+    with pytest.warns(rbr.RBRWarning, match="text of our own RBRBot"):
+        game = rbr.empirical_game("openspiel:matrix_pd", players, **keys)
+    assert game.payoffs(0).tolist() == [[1, 5.5], [0.5, 3]]
+    assert "rbr_openspiel.bot:RBRBot" in Path("bote.json").read_text()

@@ -17,7 +17,7 @@ from rbr_pettingzoo.baselines import baseline, factory_for_type
 from rbr_pettingzoo.importing.notes import is_pettingzoos_own, name_of, say_once
 from rbr_pettingzoo.importing.rules import is_board_game, live_agents, without_checks
 from rbr_pettingzoo.players.driver import PolicyDriver
-from rbr_pettingzoo.players.factories import Act, description_of, factory_of, tell_round
+from rbr_pettingzoo.players.factories import Act, description_of, factory_of, observes, tell_round
 from rbr_pettingzoo.stepping.action_checks import ActionCheck
 from rbr_pettingzoo.stepping.generators import reseed, shared_generators
 from rbr_pettingzoo.stepping.rewards import LAST_IS_IGNORED, PAYS_AT_RESET, Ledger, pays_nothing
@@ -105,6 +105,7 @@ class PettingZooArena:
     def _play_together(self, policies: Sequence[Act], turns: Turns) -> list[Any]:
         stepper = self.stepper
         totals = [0] * len(policies)
+        is_observed = any(map(observes, policies))
         while live := stepper.live_agents():
             actions = {}
             for agent in live:
@@ -115,7 +116,8 @@ class PettingZooArena:
                 self._refuse_stray_actions(actions, turns)
                 raise
             totals = list(map(operator.add, totals, rewards))
-            self._tell(policies, actions, turns)
+            if is_observed:
+                self._tell(policies, actions, turns)
         self._note_ending(turns)
         return totals
 
@@ -124,6 +126,7 @@ class PettingZooArena:
         if not pays_nothing(list(getattr(env, "rewards", {}).values())):
             say_once(env, PAYS_AT_RESET)
         has_rounds = getattr(env, "metadata", {}).get("is_parallelizable")
+        is_observed = has_rounds and any(map(observes, policies))
         this_round = {}
         while live := live_agents(env):
             agent = env.agent_selection
@@ -138,7 +141,7 @@ class PettingZooArena:
                 self._refuse_stray_actions({agent: action}, turns)
                 raise
             this_round[agent] = action
-            if has_rounds and this_round.keys() >= set(live):
+            if is_observed and this_round.keys() >= set(live):
                 self._tell(policies, this_round, turns)
                 this_round = {}
         self._note_ending(turns)

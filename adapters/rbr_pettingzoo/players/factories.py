@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, TypeGuard
 
 from rbr_agents import RBRError
 from rbr_agents.plugin import shown, takes_seed
@@ -30,9 +30,13 @@ class FunctionPolicy:
         return self.function(turn.observation)
 
 
+def observes(act: Act) -> TypeGuard[FunctionPolicy]:
+    return isinstance(act, FunctionPolicy) and hasattr(act.function, "observe")
+
+
 def tell_round(act: Act, actions: Mapping[Any, Any]) -> None:
     """Pass a round on to a user's policy, if it has `observe`."""
-    if isinstance(act, FunctionPolicy) and hasattr(act.function, "observe"):
+    if observes(act):
         act.function.observe(actions)
 
 

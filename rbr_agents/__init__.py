@@ -14,6 +14,7 @@ from rbr_agents.formats.belief_file import save_beliefs
 from rbr_agents.formats.by_extension import save_game
 from rbr_agents.formats.names import load_beliefs, load_game
 from rbr_agents.frameworks.players import ExternalPlayer, type_of
+from rbr_agents.frameworks.players import asked_policy
 from rbr_agents.games.compact import Aggregative, Network
 from rbr_agents.games.empirical import EmpiricalGame, Verdicts, find_verdicts
 from rbr_agents.games.game import Game
@@ -55,6 +56,13 @@ def _type_of(player: ExternalPlayer) -> object:
 
 
 type_of.fill(_type_of)
+def _asked_member(*arguments: Any) -> Any:
+    from rbr_agents.scoring.asked_members import AskedMember  # Solving needs none of scoring.
+
+    return AskedMember(*arguments)
+
+
+asked_policy.fill(_asked_member)
 network_plot.fill(_plot_network)
 notebook_view.fill(_html_of)
 find_verdicts.fill(verdicts_on)

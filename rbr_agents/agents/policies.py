@@ -44,6 +44,8 @@ class Policy(ABC):
     learns = False
     # Whether `begun` gives a policy with a memory of its own, which serves one member alone.
     has_memory = False
+    # Whether it waits for a subject's reply, so that others may play meanwhile.
+    is_asked = False
     # Whether it has to be asked move by move, even where others choose whole strategies.
     unfolds = False
     # The actions that it plays equally often, where that is how it plays.

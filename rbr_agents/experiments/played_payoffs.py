@@ -118,7 +118,7 @@ class PlayedPayoffs:
                 f"more than {MAX_LINE_UPS:,} line-ups or {MAX_SEATS} seats; use fewer types or "
                 "seats"
             )
-        self.episodes = max(LEAST_EPISODES, scenario.episodes // math.prod(shape))
+        self.episodes = episodes_a_line_up(scenario, kinds)
         work = _LineUps(scenario, self.episodes)
         self.unit = work.unit
         found = _played(work, kinds, or_lines(progress, "episodes"), venue)
@@ -139,6 +139,11 @@ class PlayedPayoffs:
             by_chance = np.einsum("ls,lst,lt,l->", weights, covariances, weights, spreads)
             errors.append(clustered(residuals, float(by_chance)))
         return errors
+
+
+def episodes_a_line_up(scenario: Scenario, kinds: Sequence[Sequence[int]]) -> int:
+    """The scenario's episodes are shared among the line-ups, unless that leaves each too few."""
+    return max(LEAST_EPISODES, scenario.episodes // math.prod(map(len, kinds)))
 
 
 def _played(

@@ -12,7 +12,7 @@ from rbr_agents.display import one_line
 from rbr_agents.errors import RBRError, listed
 from rbr_agents.formats.game_file import game_document, game_from_document
 from rbr_agents.games.game import Game
-from rbr_agents.runs.results import Result, Row, estimate_columns, heading_of
+from rbr_agents.runs.results import Replies, Result, Row, estimate_columns, heading_of, replies_in
 from rbr_agents.statistics.means import Estimate
 
 if TYPE_CHECKING:
@@ -64,6 +64,7 @@ class TournamentResult(Result):
         notes: What the tournament left out of the scenario. Each was also given as a warning.
         vetoed: For each guarded type, the share of its choices against the population that were
             replaced.
+        replies: As in a `RunResult`.
     """
 
     scenario: str
@@ -78,6 +79,7 @@ class TournamentResult(Result):
     dominance: str = "pure"
     notes: tuple[str, ...] = ()
     vetoed: Mapping[str, float] = field(default_factory=dict)
+    replies: Mapping[str, Replies] = field(default_factory=dict)
 
     @property
     def exact(self) -> bool:
@@ -171,6 +173,7 @@ class TournamentResult(Result):
             dominance=data.get("dominance", "pure"),
             notes=tuple(data.get("notes", ())),
             vetoed=data.get("vetoed", {}),
+            replies=replies_in(data),
             _game=data["game"] and game_from_document(data["game"]),
         )
 

@@ -137,6 +137,7 @@ class AskingGuard(Guard):
     def __init__(self, proposer: Policy, believer: Policy) -> None:
         super().__init__(proposer, believer)
         self.unfolds = proposer.unfolds
+        self.is_asked = proposer.is_asked
 
     def begun(self, draw: float) -> "MemberGuard":
         is_in_strategies = self.unfolds and isinstance(self.form, StrategiesForm)
@@ -168,7 +169,9 @@ class MemberGuard(AskingGuard):
         self._believer = believer
 
     def move_for(self, state: State, draw: float) -> int:
+        believer = self._believer
         place = self.proposer.move_for(state, draw)
+        self._believer = believer  # While a subject was waited for, it may have met others.
         allowed = self._allowed_now(state)
         self._choices += 1
         if allowed[place]:

@@ -19,6 +19,7 @@ from rbr_agents.forms.empirical import EmpiricalForm
 from rbr_agents.forms.form import Seen, State
 from rbr_agents.frameworks.contract import DrivenPlayer, Driver
 from rbr_agents.frameworks.players import GIVE_FRAMEWORK, ExternalPlayer, for_arena
+from rbr_agents.frameworks.players import GIVE_FRAMEWORK, ExternalPlayer, asked_policy
 from rbr_agents.frameworks.referee import Referee, referee_of
 from rbr_agents.frameworks.registry import adapter
 from rbr_agents.frameworks.watchdog import timed
@@ -182,7 +183,7 @@ class FrameworkPolicy(ExternalPolicy):
 
     @cached_property
     def _driver(self) -> Driver:
-        given, _, framework = self._external
+        given, framework = self._external.given, self._external.framework
         assert framework is not None
         agent = self.game.agents[self.seat]
         with blaming("the player could not be made", users=True):
@@ -274,6 +275,8 @@ def policies_of(
     player: ExternalPlayer, game: Game, seats: Sequence[int], rounds: int
 ) -> list[Policy]:
     """An external player in each of these seats, for episodes of so many rounds."""
+    if player.is_asked:
+        return [asked_policy(game, seat, player, rounds) for seat in seats]
     if player.framework is not None:
         if referee := environment_of(game):
             return [NewcomerPolicy(game, seat, player, referee) for seat in seats]

@@ -6,7 +6,7 @@ A batch of episodes is played side by side. Its arrays have a row a seat and a c
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, ClassVar, NamedTuple, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +25,8 @@ State = Any
 Seen = Sequence[int | Actions]
 # Gives the next number in [0, 1) for a seat, or for `CHANCE`.
 Draw = Callable[[int], float]
+
+T = TypeVar("T")
 
 
 class Mover(Protocol):
@@ -54,6 +56,9 @@ class Players(Protocol):
 
     def in_episode(self, episode: int) -> Sequence[Mover]:
         """The player in each seat."""
+
+    def each_episode(self, play: Callable[[int], T]) -> list[T]:
+        """What `play` gives for each episode. One that waits for a subject lets others go on."""
 
     def actions(self, draws: Floats) -> Actions:
         """Everyone's action in a table."""

@@ -112,11 +112,15 @@ class LookAheadForm(Form):
         return TreeForm(rules.tree) if isinstance(rules, TreeRules) else None
 
     def _play(self, batch: Batch) -> Played:
+        seeds = batch.chance().tolist()
+
+        def play(episode: int) -> RoundOutcome:
+            batch.progress(episode)
+            return self.play_once(batch.players.in_episode(episode), drawing_from(seeds[episode]))
+
         payoffs = []
         made = []
-        for episode, seed in enumerate(batch.chance().tolist()):
-            batch.progress(episode)
-            outcome = self.play_once(batch.players.in_episode(episode), drawing_from(seed))
+        for episode, outcome in enumerate(batch.players.each_episode(play)):
             payoffs.append(outcome.payoffs)
             with blaming("the game failed in an episode"):
                 for seat, position, place in outcome.decisions:

@@ -274,11 +274,15 @@ class TreeForm(SolvedForm):
         self, players: Players, draws: Floats, progress: Callable[[int], None]
     ) -> tuple[Indices, Moves]:
         """Each episode's last node, and the moves, where some players must be asked for each."""
+        numbers = draws.T.tolist()
+
+        def play(episode: int) -> Playthrough:
+            progress(episode)
+            return self._played_through(players.in_episode(episode), _in_turn(numbers[episode]))
+
         ends = []
         moves = []
-        for episode, numbers in enumerate(draws.T.tolist()):
-            progress(episode)
-            played = self._played_through(players.in_episode(episode), _in_turn(numbers))
+        for episode, played in enumerate(players.each_episode(play)):
             ends.append(played.position)
             for seat, state, place in played.decisions:
                 moves.append((seat, episode, self.span(seat, state).start + place))

@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 from rbr_agents.errors import RBRError, shown
 from rbr_agents.frameworks.models import LanguageModel
 from rbr_agents.frameworks.registry import adapter, framework_owning
+from rbr_agents.frameworks.registry import framework_owning
+from rbr_agents.games.game import Game
 from rbr_agents.hooks import Hook
 
 GIVE_FRAMEWORK = (
@@ -36,11 +38,15 @@ _ASKED = {
 
 
 class ExternalPlayer(NamedTuple):
-    """What the user gave, its kind, and for a framework's player the adapter's name."""
+    """What the user gave, its kind, and for a framework's player the adapter's name.
+
+    A subject that plays as a type has that type's `name`, under which its replies are kept.
+    """
 
     given: Any
     kind: Kind
     framework: str | None = None
+    name: str = ""
 
     @property
     def is_asked(self) -> bool:
@@ -53,6 +59,11 @@ class ExternalPlayer(NamedTuple):
         if self.framework is not None:
             return f"a player for {self.framework}, made anew for each question"
         return _ASKED.get(self.kind, _ASKED[Kind.FUNCTION])
+
+
+# The policy of a subject, from a game, a seat, the subject and the rounds of an episode. Its
+# questions are worded as those of `score`.
+asked_policy: Hook[[Game, int, ExternalPlayer, int], Any] = Hook()
 
 
 def classify(given: Any, framework: str | None = None, *, subject: bool = False) -> ExternalPlayer:
@@ -112,6 +123,16 @@ def _check_class(agent: Any) -> None:
         )
     if not takes(agent, 3):
         raise RBRError(f"your agent could not be made as agent(game, seat, rng); {GIVE_FRAMEWORK}")
+
+
+def subject_name(subject: object) -> str:
+    """A few words for a subject. A command's arguments may hold a key, so they are left out."""
+    if isinstance(subject, LanguageModel):
+        return subject.name
+    if isinstance(subject, Sequence):
+        return "a command"
+    function = getattr(subject, "func", subject)  # A partial keeps its function there.
+    return str(getattr(function, "__name__", type(subject).__name__))
 
 
 def takes(function: Any, count: int) -> bool:

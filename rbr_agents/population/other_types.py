@@ -21,6 +21,10 @@ def policies_without_beliefs(
     agent_type: AgentType, game: Game, seats: Sequence[int], rounds: int
 ) -> Sequence[Policy]:
     """The type's policy in each of its seats, for episodes of so many rounds."""
+    if agent_type.subject is not None:
+        _refuse_preferences(agent_type, "a subject")
+        player = classify(agent_type.subject, subject=True)._replace(name=agent_type.name)
+        return policies_of(player, game, seats, rounds)
     strategy = agent_type.strategy
     if strategy is None:
         return _agents(agent_type, game, seats, rounds)

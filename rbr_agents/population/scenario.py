@@ -161,6 +161,11 @@ class Scenario(Displayed):
         return any(agent_type.is_guarded for agent_type in self.population)
 
     @property
+    def asks(self) -> bool:
+        """Whether some type has a subject, which is asked questions."""
+        return any(agent_type.subject is not None for agent_type in self.population)
+
+    @property
     def pooled(self) -> bool:
         """Whether a run draws some members' graphs from a pool, which adds to its error."""
         if self.matching.lasting:

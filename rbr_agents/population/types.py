@@ -13,6 +13,9 @@ from rbr_agents.display import fields_line
 from rbr_agents.errors import RBRError, listed, shown, unknown
 from rbr_agents.formats.names import Beliefs, load_playable
 from rbr_agents.formats.stated_preferences import Preferences, check_preferences, written
+from rbr_agents.forms import form_of
+from rbr_agents.forms.strategies import StrategiesForm
+from rbr_agents.frameworks.players import classify, subject_name
 from rbr_agents.frameworks.registry import framework_owning, installed_adapters
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.look_ahead import check_horizon
@@ -24,9 +27,9 @@ BeliefDraw = Callable[[tuple[str, ...], Any], Beliefs]
 
 @dataclass(frozen=True)
 class AgentType:
-    """One kind of player. It has `beliefs`, a `strategy` or an `agent`.
+    """One kind of player. It has `beliefs`, a `strategy`, an `agent` or a `subject`.
 
-    With beliefs and one of the other two it is guarded: that player proposes each move, and a
+    With beliefs and one of the others it is guarded: that player proposes each move, and a
     proposal that the beliefs rule out is replaced.
 
     Args:
@@ -50,6 +53,8 @@ class AgentType:
             each episode.
         preferences: As for `load_game`, but for its own seat alone. It solves the game in which
             that seat has them, and is paid the material payoffs.
+        subject: A language model, a command or a function of a `Question`, as for `score`. It is
+            asked for each of the type's moves.
 
     Raises:
         RBRError: If the arguments do not go together.
@@ -69,6 +74,7 @@ class AgentType:
     horizon: int | None = None
     framework: str | None = None
     preferences: Preferences | None = None
+    subject: Any = None
 
     def __post_init__(self) -> None:
         check_rule(self.rule)
@@ -83,8 +89,10 @@ class AgentType:
         if len(players) > 1 or (not players and self.beliefs is None):
             raise RBRError(
                 f"type {shown(self.name)} needs exactly one of beliefs, strategy and agent, or "
-                "beliefs that guard a strategy or an agent"
+                "beliefs that guard a strategy or an agent; a subject may take an agent's place"
             )
+        if self.subject is not None:
+            _check_subject(self.subject)
         if not isinstance(self.strategy, str | Mapping | None):
             raise RBRError(
                 f'a strategy is like "level(k=2)", or weights by label, not {shown(self.strategy)}'
@@ -138,6 +146,8 @@ class AgentType:
     def _kind_of_play(self) -> str:
         if self.is_guarded:
             return f"{self.unguarded().label} guarded by {self._beliefs_label()}"
+        if self.subject is not None:
+            return subject_name(self.subject)
         if self.agent is not None:
             return rule_name(self.agent)
         if self.strategy is not None:
@@ -168,7 +178,16 @@ class AgentType:
 
 def player_keys(agent_type: AgentType) -> list[str]:
     """Which of the arguments that give a player a type has. Beliefs can guard any of them."""
-    return [key for key in ("strategy", "agent") if getattr(agent_type, key) is not None]
+    return [key for key in ("strategy", "agent", "subject") if getattr(agent_type, key) is not None]
+
+
+def _check_subject(subject: Any) -> None:
+    player = classify(subject, subject=True)
+    if not player.is_asked:
+        raise RBRError(
+            "a subject is a model, a command or a function of one question; give a class or a "
+            "framework's player as agent"
+        )
 
 
 def longest_horizon(types: Iterable[object], horizon: int | None) -> int | None:
@@ -190,11 +209,17 @@ def game_for_types(
 ) -> Game:
     """The game in the form in which these types play it, with the options of `load_playable`.
 
-    Frameworks' players solve nothing, so among them a game that is too large needs no horizon.
+    Frameworks' players and subjects solve nothing, so among them a game that is too large needs no
+    horizon. A subject is asked move by move, so with one a game of turns is taken as a tree.
     """
     horizon = longest_horizon(types, horizon)
     try:
-        return load_playable(source, horizon, bounds, **options)
+        game = load_playable(source, horizon, bounds, **options)
+        has_subject = any(getattr(agent_type, "subject", None) for agent_type in types)
+        is_by_strategies = isinstance(form_of(game), StrategiesForm)
+        if has_subject and is_by_strategies and not names_its_form(source):
+            return load_playable(source, None, **options | {"tree": True})
+        return game
     except RBRError as refusal:
         if horizon is not None or not _only_make_moves(types):
             raise
@@ -204,8 +229,13 @@ def game_for_types(
             raise refusal from refusal.__cause__
 
 
+def names_its_form(source: object) -> bool:
+    """Whether the user has settled that a game of turns is played in normal form."""
+    return isinstance(source, Game) or str(source).startswith("normal:")
+
+
 def _only_make_moves(types: Sequence[Any]) -> bool:
-    """Whether there is a framework's player, and all the others are such or play uniformly."""
+    """Whether there is a framework's player or a subject, and the rest play uniformly."""
     if not all(isinstance(agent_type, AgentType) for agent_type in types):
         return False
     if any(agent_type.beliefs not in (None, "irrational") for agent_type in types):
@@ -213,10 +243,12 @@ def _only_make_moves(types: Sequence[Any]) -> bool:
     players = [
         agent_type for agent_type in types if agent_type.beliefs is None or agent_type.is_guarded
     ]
-    return bool(players) and all(map(_is_frameworks, players))
+    return bool(players) and all(map(_makes_moves, players))
 
 
-def _is_frameworks(agent_type: AgentType) -> bool:
+def _makes_moves(agent_type: AgentType) -> bool:
+    if agent_type.subject is not None:
+        return True
     if agent_type.agent is None:
         return str(agent_type.strategy).startswith(("mcts", "random"))
     return bool(agent_type.framework or framework_owning(agent_type.agent))

@@ -58,6 +58,8 @@ def needs_no_game(agent_type: AgentType) -> bool:
     Returns:
         True for an external player and for uniform play, and False for whatever needs payoffs.
     """
+    if agent_type.subject is not None:  # It must be told the game.
+        return False
     beliefs = agent_type.beliefs
     if beliefs is not None and not (isinstance(beliefs, str) and beliefs == "irrational"):
         return False

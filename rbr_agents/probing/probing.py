@@ -22,7 +22,6 @@ from rbr_agents.subjects.identity import identity_of
 from rbr_agents.subjects.questions import Question
 from rbr_agents.subjects.slips import warn_of_slips
 from rbr_agents.subjects.subjects import Ask, Subject, check_timeout, concurrency_for, questioning
-from rbr_agents.subjects.threads import job_results
 from rbr_agents.subjects.transcript import (
     DamagedTranscriptError,
     Transcript,
@@ -30,6 +29,7 @@ from rbr_agents.subjects.transcript import (
     slip_cause_of,
     transcribing,
 )
+from rbr_agents.threads import job_results
 
 __all__ = ["ProbeResult", "probe"]
 

@@ -1,7 +1,8 @@
 """Everyone who plays in a batch. Arrays have a row a seat and a column an episode."""
 
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,6 +13,9 @@ from rbr_agents.errors import at
 from rbr_agents.forms.form import Mover, Played, Seen, State
 from rbr_agents.games.dominance import Actions
 from rbr_agents.runs.policy_index import PolicyIndex, recall_of
+from rbr_agents.threads import side_by_side
+
+T = TypeVar("T")
 
 
 class SeatedPlayer(NamedTuple):
@@ -69,11 +73,23 @@ class LineUp:
     def in_episode(self, episode: int) -> Sequence[Mover]:
         return [self._mover((seat, episode)) for seat in range(len(self.numbers))]
 
+    def each_episode(self, play: Callable[[int], T]) -> list[T]:
+        episodes = range(self.shape[1])
+        return side_by_side(play, episodes) if self._may_overlap() else list(map(play, episodes))
+
     def actions(self, draws: Floats) -> Actions:
         actions = self.index.choose(self.numbers, draws, self._past)
+
+        def choose(place: tuple[int, int]) -> None:
+            actions[place] = self._mover(place).move_for(None, draws[place])
+
+        asked = []
         for place, guest in self.guests.items():
-            if not guest.unfolds:
-                actions[place] = self._mover(place).move_for(None, draws[place])
+            if guest.policy.is_asked:
+                asked.append(place)
+            elif not guest.unfolds:
+                choose(place)
+        side_by_side(choose, asked)
         return actions
 
     def unfolding(self) -> Sequence[int]:
@@ -86,6 +102,14 @@ class LineUp:
         """Show a round to those who have a memory of their own."""
         for (_, episode), guest in self.guests.items():
             guest.see(played.actions[:, episode].tolist())
+
+    def _may_overlap(self) -> bool:
+        """A player who sits in several episodes must meet them in order, unless it is only asked."""
+        seatings = Counter(guest.policy for guest in self.guests.values())
+        return any(policy.is_asked for policy in seatings) and all(
+            count == 1 or (policy.is_asked and policy.believer is policy)
+            for policy, count in seatings.items()
+        )
 
     def _mover(self, place: tuple[int, int]) -> Mover:
         """A guarded player keeps its own memory, but its beliefs are those that the index has."""

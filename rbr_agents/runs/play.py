@@ -30,7 +30,8 @@ def play(
 ) -> RunResult:
     """Play the parts that `store` lacks, and add up all of them."""
     workers = check_workers(workers, scheduler)
-    stored = store.stored_parts(job) if store else set()
+    # With subjects every part is played again from the kept replies, so that those are counted.
+    stored = store.stored_parts(job) if store and not job.scenario.asks else set()
     missing = (part for part in range(len(job)) if part not in stored)
     tell = or_lines(progress, "episodes")
     tally = None

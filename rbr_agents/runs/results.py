@@ -4,7 +4,7 @@ import os
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rbr_agents.display import Displayed, one_line
 from rbr_agents.labels import counted
@@ -14,6 +14,32 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Row = dict[str, Any]
+
+
+class Replies(NamedTuple):
+    """What one type's subject was asked for a result, in this call or an earlier one.
+
+    Attributes:
+        questions: One for each of its moves.
+        reminders: How many of them were put again, since the first reply named no action.
+        slips: How many got no action even then, and were played at random.
+        input_tokens: How many a model read.
+        output_tokens: How many it wrote.
+    """
+
+    questions: int
+    reminders: int
+    slips: int
+    input_tokens: int
+    output_tokens: int
+
+    def to_dict(self) -> dict[str, int]:
+        return self._asdict()
+
+
+def replies_in(document: Mapping[str, Any]) -> dict[str, Replies]:
+    """The `replies` of a result, from what its `to_dict` wrote."""
+    return {name: Replies(**counts) for name, counts in document.get("replies", {}).items()}
 
 
 class Result(Displayed, ABC):
@@ -31,7 +57,10 @@ class Result(Displayed, ABC):
 
     def to_dict(self) -> dict[str, Any]:
         """The document that the command prints with `--json`."""
-        return {name: plain(value) for name, value in vars(self).items() if name[0] != "_"}
+        document = {name: plain(value) for name, value in vars(self).items() if name[0] != "_"}
+        if not document.get("replies"):
+            document.pop("replies", None)
+        return document
 
 
 def plain(value: Any) -> Any:
@@ -198,6 +227,7 @@ class RunResult(Result):
         actions: Each seat's labels.
         form: `normal`, `tree` or `look-ahead`.
         dominance: The scenario's, which a type may replace.
+        replies: For each type with a subject: its `questions`, `reminders`, `slips` and tokens.
     """
 
     scenario: str
@@ -212,6 +242,7 @@ class RunResult(Result):
     actions: Mapping[str, tuple[str, ...]]
     form: str = "normal"
     dominance: str = "pure"
+    replies: Mapping[str, Replies] = field(default_factory=dict)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "RunResult":
@@ -219,6 +250,7 @@ class RunResult(Result):
         values = {key.name: data[key.name] for key in fields(cls) if key.name in data}
         values["types"] = {name: TypeResult.from_dict(kind) for name, kind in data["types"].items()}
         values["actions"] = {seat: tuple(labels) for seat, labels in data["actions"].items()}
+        values["replies"] = replies_in(data)
         return cls(**values)
 
     @property

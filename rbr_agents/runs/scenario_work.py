@@ -15,6 +15,8 @@ Result = TypeVar("Result")
 
 # A framework's player may think for long or crash, so its episodes are handed in a few at a time.
 FRAMEWORK_BATCH = 8
+# Subjects are waited for, and only the episodes of one batch can wait at once.
+SUBJECT_BATCH = 64
 
 
 class ScenarioWork(Work[Result]):
@@ -27,6 +29,8 @@ class ScenarioWork(Work[Result]):
         self._has_frameworks = any(bound_type.is_frameworks for bound_type in scenario.bound_types)
         if self._has_frameworks:
             self.batch = min(self.batch, FRAMEWORK_BATCH)
+        if scenario.asks:
+            self.batch = max(self.batch, SUBJECT_BATCH)
         draws_beliefs = any(callable(agent_type.beliefs) for agent_type in scenario.population)
         self.runs_foreign_code = draws_beliefs or not exact or scenario.engine != "table"
 

@@ -6,9 +6,10 @@ from typing import Self
 
 from rbr_agents.agents.policies import Policy
 from rbr_agents.forms.form import Seen, State
+from rbr_agents.games.game import Game
 from rbr_agents.scoring.episodes import EpisodeSetting
 from rbr_agents.scoring.moves import StoredMove
-from rbr_agents.scoring.turns import EarlierRound, ScoreQuestion
+from rbr_agents.scoring.turns import Briefing, EarlierRound, ScoreQuestion
 from rbr_agents.subjects.transcript import DamagedTranscriptError
 
 # From a turn and a number in [0, 1), which a slip is played by, to the place of an action.
@@ -16,7 +17,35 @@ Answering = Callable[[ScoreQuestion, float], int]
 
 
 class AskedPolicy(Policy):
-    """It makes the moves that a transcript holds, and asks for the rest.
+    """What all subjects share: each remembers its rounds, and its turns become questions."""
+
+    exact = False
+    has_memory = True
+
+    def __init__(self, game: Game, seat: int) -> None:
+        super().__init__(game, seat)
+        self._history: list[EarlierRound] = []
+
+    def after(self, seen: Seen) -> Self:
+        self._history.append(self.form.by_agent(seen))
+        return self
+
+    def _turn(self, state: State, briefing: Briefing) -> ScoreQuestion:
+        """The question at a state. It gets its number if it is asked."""
+        return ScoreQuestion(
+            0,
+            briefing.task.seat,
+            self.game,
+            briefing=briefing,
+            state=self.form.state_name(self.seat, state),
+            picture=self.form.picture(state),
+            labels=tuple(self.form.labels(self.seat, state)),
+            history=tuple(self._history),
+        )
+
+
+class ScoredPolicy(AskedPolicy):
+    """The subject of `score`. It makes the moves that a transcript holds, and asks for the rest.
 
     Practice rounds do not count, so it plays them at random and saves the questions.
 
@@ -27,9 +56,6 @@ class AskedPolicy(Policy):
         is_repeatable: Whether a stored move that does not fit its turn shows damage. Otherwise a
             partner has played differently this time, and the subject is asked anew.
     """
-
-    exact = False
-    has_memory = True
 
     def __init__(
         self,
@@ -45,10 +71,9 @@ class AskedPolicy(Policy):
         self._unplayed = deque(stored)
         self._answer = answer
         self._is_repeatable = is_repeatable
-        self._history: list[EarlierRound] = []
 
     def move_for(self, state: State, draw: float) -> int:
-        turn = self._turn(state)
+        turn = self._turn(state, self._episode.briefing)
         if len(self._history) < self._episode.practice_rounds:
             return int(draw * len(turn.actions))
         if self._unplayed:
@@ -61,25 +86,8 @@ class AskedPolicy(Policy):
             raise DamagedTranscriptError.at_line(self._stored[0].line)
         return self._answer(turn, draw)
 
-    def after(self, seen: Seen) -> Self:
-        self._history.append(self.form.by_agent(seen))
-        return self
-
     def drop_unplayed(self) -> None:
         """Give up the stored moves that are left, where they may differ without damage."""
         if self._unplayed and self._is_repeatable:
             raise DamagedTranscriptError.at_line(self._unplayed[0].line)
         self._unplayed.clear()
-
-    def _turn(self, state: State) -> ScoreQuestion:
-        """The question at a state. It gets its number if it is asked."""
-        return ScoreQuestion(
-            0,
-            self._episode.task.seat,
-            self.game,
-            briefing=self._episode.briefing,
-            state=self.form.state_name(self.seat, state),
-            picture=self.form.picture(state),
-            labels=tuple(self.form.labels(self.seat, state)),
-            history=tuple(self._history),
-        )

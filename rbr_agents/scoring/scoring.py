@@ -33,8 +33,8 @@ from rbr_agents.scoring.suite_3.benchmark import ThirdSuite
 from rbr_agents.subjects.identity import identity_of
 from rbr_agents.subjects.slips import warn_of_slips
 from rbr_agents.subjects.subjects import Ask, Subject, check_timeout, concurrency_for, questioning
-from rbr_agents.subjects.threads import job_results
 from rbr_agents.subjects.transcript import TranscriptOptions, transcribing
+from rbr_agents.threads import job_results
 
 FORMAT = 2
 EPISODES = 240

@@ -6,7 +6,7 @@ from itertools import count
 
 from rbr_agents.errors import at
 from rbr_agents.scoring.agent_subjects import AgentSubject
-from rbr_agents.scoring.asked_subjects import AskedPolicy
+from rbr_agents.scoring.asked_subjects import ScoredPolicy
 from rbr_agents.scoring.episodes import (
     Benchmark,
     EpisodeResult,
@@ -76,7 +76,7 @@ class Sitting:
         if not isinstance(self._subject, AgentSubject):
             answer = partial(self._answer, self._subject, schedule, number)
         stored = self._moves.stored(schedule.name, number)
-        policy = AskedPolicy(episode, stored, answer, self._is_repeatable)
+        policy = ScoredPolicy(episode, stored, answer, self._is_repeatable)
         result = play(episode, SeatedSubject(policy, schedule.generator("slips", number).random))
         policy.drop_unplayed()
         if not self._is_repeatable:

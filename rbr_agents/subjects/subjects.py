@@ -11,14 +11,14 @@ from typing import Any, NamedTuple
 from rbr_agents.arguments import generator, real_number, whole_number
 from rbr_agents.errors import IllegalMoveError, RBRError, blaming, listed, option, shown
 from rbr_agents.external_players.policies import untried_policy
-from rbr_agents.frameworks.models import Chat, CutOffReply, FilteredReply, LanguageModel, Reply
+from rbr_agents.frameworks.models import Chat, CutOffReply, FilteredReply, LanguageModel
 from rbr_agents.frameworks.players import ExternalPlayer, Kind
 from rbr_agents.games.action_labels import action_index
 from rbr_agents.subjects.commands import Command, tolerance_advice
 from rbr_agents.subjects.prose import action_in
 from rbr_agents.subjects.questions import Question
 from rbr_agents.subjects.slips import CUT_OFF, FILTERED, NO_ACTION
-from rbr_agents.subjects.threads import in_thread
+from rbr_agents.threads import in_thread
 
 
 class Answer(NamedTuple):
@@ -39,6 +39,8 @@ class Answer(NamedTuple):
 
 Subject = str | Sequence[str] | Callable[..., Any] | LanguageModel
 Ask = Callable[[Question], Answer]
+# One request. With the answer that chose nothing, it is the reminder.
+Attempt = Callable[[Question, Answer | None], Answer]
 # Gives whatever a command or a function replied, which is yet to be read.
 Send = Callable[[Question], object]
 
@@ -73,6 +75,15 @@ def questioning(
 
     A model, or any `tolerant` subject, may answer in prose and gets a second try.
     """
+    with attempting(player, timeout, concurrency, tolerant=tolerant) as attempt:
+        yield partial(with_reminder, attempt)
+
+
+@contextmanager
+def attempting(
+    player: ExternalPlayer, timeout: float | None, concurrency: int, *, tolerant: bool
+) -> Iterator[Attempt]:
+    """`questioning`, one request at a time."""
     subject = player.given
     if player.kind is Kind.MODEL:
         with subject.chatting(concurrency) as chat:
@@ -89,46 +100,36 @@ def questioning(
             yield partial(_ask_program, _with_timeout(send, timeout, advice), tolerant)
 
 
-def _ask_model(chat: Chat, question: Question) -> Answer:
-    """Ask a model, and remind it once if its reply chose nothing."""
-    first = chat([question.prompt])
-    replies = [first]
-    action = _action_of(first, question)
-    if action is None:
-        said = first.text
-        if not said or isinstance(first, FilteredReply):  # A filter's words are not the model's.
+def with_reminder(attempt: Attempt, question: Question) -> Answer:
+    """Ask, and remind the subject once if its reply chose nothing."""
+    first = attempt(question, None)
+    if first.action is not None:
+        return first
+    second = attempt(question, first)
+    tokens = first.tokens[0] + second.tokens[0], first.tokens[1] + second.tokens[1]
+    cause = min(first.slip_cause, second.slip_cause, key=[CUT_OFF, FILTERED, NO_ACTION].index)
+    return Answer(second.action, first.replies + second.replies, tokens, cause)
+
+
+def _ask_model(chat: Chat, question: Question, earlier: Answer | None) -> Answer:
+    turns = [question.prompt]
+    if earlier is not None:
+        said = earlier.replies[0]
+        if not said or earlier.slip_cause == FILTERED:  # A filter's words are not the model's.
             said = "..."
-        second = chat([question.prompt, said, question.reminder])
-        replies.append(second)
-        action = _action_of(second, question)
-    texts = tuple(reply.text for reply in replies)
-    tokens_read = sum(reply.input_tokens for reply in replies)
-    tokens_written = sum(reply.output_tokens for reply in replies)
-    return Answer(action, texts, (tokens_read, tokens_written), _slip_cause(replies))
-
-
-def _action_of(reply: Reply, question: Question) -> int | None:
+        turns += [said, question.reminder]
+    reply = chat(turns)
+    tokens = reply.input_tokens, reply.output_tokens
     if isinstance(reply, CutOffReply | FilteredReply):
-        return None
-    return action_in(reply.text, question.actions)
+        cause = CUT_OFF if isinstance(reply, CutOffReply) else FILTERED
+        return Answer(None, (reply.text,), tokens, cause)
+    return Answer(action_in(reply.text, question.actions), (reply.text,), tokens)
 
 
-def _slip_cause(replies: Sequence[Reply]) -> str:
-    if any(isinstance(reply, CutOffReply) for reply in replies):
-        return CUT_OFF
-    if any(isinstance(reply, FilteredReply) for reply in replies):
-        return FILTERED
-    return NO_ACTION
-
-
-def _ask_program(send: Send, tolerant: bool, question: Question) -> Answer:
-    """Ask a command or a function, and once more if a tolerated reply chose nothing."""
-    first = send(question)
-    action = _action_named(first, question, tolerant)
-    if action is not None:
-        return Answer(action, (str(first),))
-    second = send(replace(question, again=True))
-    return Answer(_action_named(second, question, tolerant), (str(first), str(second)))
+def _ask_program(send: Send, tolerant: bool, question: Question, earlier: Answer | None) -> Answer:
+    """Ask a command or a function."""
+    reply = send(question if earlier is None else replace(question, again=True))
+    return Answer(_action_named(reply, question, tolerant), (str(reply),))
 
 
 def _action_named(reply: object, question: Question, tolerant: bool) -> int | None:

@@ -2,13 +2,13 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 from rbr_agents.display import one_line
 from rbr_agents.population.evolution_settings import Evolution
-from rbr_agents.runs.results import Result, Row, heading_of
+from rbr_agents.runs.results import Replies, Result, Row, heading_of, replies_in
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,6 +35,7 @@ class EvolutionResult(Result):
         dominance: The scenario's.
         notes: What the evolution left out or assumed, and whether it met an unstable rest point.
             Each was also given as a warning.
+        replies: As in a `RunResult`.
     """
 
     scenario: str
@@ -51,6 +52,7 @@ class EvolutionResult(Result):
     merged: Mapping[str, Sequence[str]]
     dominance: str = "pure"
     notes: tuple[str, ...] = ()
+    replies: Mapping[str, Replies] = field(default_factory=dict)
 
     @property
     def final(self) -> dict[str, dict[str, float]]:
@@ -119,9 +121,10 @@ class EvolutionResult(Result):
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "EvolutionResult":
         """The result that `to_dict` wrote."""
-        values = {field.name: data[field.name] for field in fields(cls) if field.name in data}
+        values = {key.name: data[key.name] for key in fields(cls) if key.name in data}
         values["settings"] = Evolution(**data["settings"])
         values["notes"] = tuple(data.get("notes", ()))
+        values["replies"] = replies_in(data)
         return cls(**values)
 
     def plot(self, path: str | os.PathLike[str] | None = None, *, heading: bool = True) -> "Figure":

@@ -19,7 +19,7 @@ from rbr_agents.games.trees.look_ahead import check_horizon
 from rbr_agents.population.bound_types import MAX_ROUNDS
 from rbr_agents.population.player import matching_for
 from rbr_agents.population.scenario import Scenario
-from rbr_agents.population.types import AgentType, longest_horizon
+from rbr_agents.population.types import AgentType, longest_horizon, names_its_form
 from rbr_agents.scoring.episodes import Benchmark, ResultsBySchedule
 from rbr_agents.scoring.intervals import Ends, error_of_mean, score_ends
 from rbr_agents.scoring.own_game.briefing import LARGEST_LISTED, GameBriefing, rules_text
@@ -228,7 +228,7 @@ def _loaded(options: GameOptions, opponents: Sequence[Opponent], horizon: int | 
             raise RBRError(f"{others} and the like go with {option('game', ...)}")
         source = opponents[0].population.game
     game = load_playable(source, horizon, options.bounds)
-    if isinstance(form_of(game), StrategiesForm) and not _names_its_form(source):
+    if isinstance(form_of(game), StrategiesForm) and not names_its_form(source):
         game = load_game(source, tree=True)
     game = with_preferences(game, options.preferences)
     if len(game.agents) < 2:
@@ -241,10 +241,6 @@ def _loaded(options: GameOptions, opponents: Sequence[Opponent], horizon: int | 
                 "none or several; compare types in this game with rbr run"
             )
     return game
-
-
-def _names_its_form(source: object) -> bool:
-    return isinstance(source, Game) or str(source).startswith("normal:")
 
 
 def _notes_on_game(game: Game, subject: object) -> list[str]:

@@ -92,6 +92,8 @@ class GameBriefing(Briefing):
 
 def _depth_of(types: Sequence[AgentType]) -> str | None:
     """The depth in English, if the first type is a depth and nothing more."""
+    if not types:
+        return None
     kind = types[0]
     beliefs = kind.beliefs
     if not isinstance(beliefs, str) or kind != AgentType(kind.name, beliefs):

@@ -1,0 +1,76 @@
+"""A member of a type whose subject is asked, in the words that `score` uses for a user's game."""
+
+import copy
+from dataclasses import replace
+from typing import Self
+
+from rbr_agents.array_types import Floats
+from rbr_agents.errors import RBRError
+from rbr_agents.forms.form import Seen, State
+from rbr_agents.frameworks.players import ExternalPlayer
+from rbr_agents.frameworks.registry import repetitions_of
+from rbr_agents.games.game import Game
+from rbr_agents.population.bound_types import MAX_ROUNDS
+from rbr_agents.scoring.asked_subjects import AskedPolicy
+from rbr_agents.scoring.own_game.briefing import GameBriefing, rules_text
+from rbr_agents.scoring.own_game.opponents import Opponent
+from rbr_agents.scoring.tasks import Task
+from rbr_agents.scoring.turns import Briefing
+from rbr_agents.subjects.panels import ask_type
+
+# A question's number stays below this, which every reader of JSON holds exactly.
+IDS = 2**53
+
+
+def briefing_for(game: Game, seat: int, rounds: int) -> Briefing:
+    """What a type is told. It may meet anyone, so it is told nothing of the others."""
+    agent = game.agents[seat]
+    task = Task(f"{agent} in {game.name}", game, agent, (), rules_text(game), "", rounds)
+    return GameBriefing(task, Opponent("anyone", ()), game.default_dominance, None)
+
+
+class AskedMember(AskedPolicy):
+    """It asks its type's subject for every move. A slip is played at random.
+
+    Args:
+        game: The game.
+        seat: Its seat.
+        player: The subject, with the name of its type.
+        rounds: How many an episode has. `MAX_ROUNDS` leaves that to the game.
+    """
+
+    is_asked = True
+    learns = True
+
+    def __init__(self, game: Game, seat: int, player: ExternalPlayer, rounds: int) -> None:
+        super().__init__(game, seat)
+        self.description = player.as_asked
+        self._name = player.name
+        self._rounds = repetitions_of(game) if rounds == MAX_ROUNDS else rounds
+        # All members in this seat share the list, which gets a briefing at the first question.
+        self._briefings: list[Briefing] = []
+
+    def begun(self, draw: float) -> Self:
+        twin = copy.copy(self)
+        twin._history = []
+        return twin
+
+    def move_for(self, state: State, draw: float) -> int:
+        if not self._briefings:
+            self._briefings.append(briefing_for(self.game, self.seat, self._rounds))
+        # Numbered by its draw, a question is the same whichever others were asked before it.
+        turn = replace(self._turn(state, self._briefings[0]), id=int(draw * IDS))
+        action = ask_type(self._name, turn).action
+        return int(draw * len(turn.actions)) if action is None else action
+
+    def after(self, seen: Seen) -> Self:
+        """On a network it sees only its neighbours."""
+        super().after(seen)
+        seats = [self.seat, *self.form.partners(self.seat)]
+        in_sight = {self.game.agents[seat] for seat in seats}
+        played = self._history[-1].items()
+        self._history[-1] = {agent: made for agent, made in played if agent in in_sight}
+        return self
+
+    def chances_at(self, state: State) -> Floats:
+        raise RBRError("a subject gives one move for a question, and no chances; play it in a run")

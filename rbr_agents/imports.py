@@ -14,6 +14,7 @@ from types import ModuleType
 from typing import Any
 
 from rbr_agents.errors import RBRError, blaming, option, shown
+from rbr_agents.labels import printable
 
 log = logging.getLogger("rbr_agents")
 
@@ -65,6 +66,18 @@ def import_module(name: str) -> ModuleType:
             _announce(name, path, announced)
             _look_beside(path, name)
         return importlib.import_module(name)
+
+
+def allow_from_file(subject: str) -> None:
+    """Announce a command or a model that a file names, or with `no_code` refuse it."""
+    if _REFUSING.get():
+        raise RBRError(
+            f"it names {subject}, and {option('no_code')} refuses commands and models; if you "
+            "trust the file, leave that out"
+        )
+    if reading := _READING.get():
+        message = "%s puts questions to %s; %s refuses that."
+        log.warning(message, reading[0], printable(subject), option("no_code"))
 
 
 def imported(reference: str) -> Callable[..., Any]:

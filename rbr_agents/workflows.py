@@ -1,9 +1,13 @@
 """Each kind of experiment from start to end: load, play, store and report."""
 
 import os
+from collections.abc import Callable
 from contextlib import AbstractContextManager
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
 
+from rbr_agents.digests import digest
 from rbr_agents.errors import warn
 from rbr_agents.experiments.evolution.evolve import follow_shares
 from rbr_agents.experiments.evolution.result import EvolutionResult
@@ -16,10 +20,17 @@ from rbr_agents.experiments.notes import (
 )
 from rbr_agents.experiments.payoff_tables import is_exact
 from rbr_agents.experiments.played_payoffs import Venue
+from rbr_agents.experiments.question_counts import (
+    life_in,
+    line_up_questions,
+    run_questions,
+    simulation_questions,
+)
 from rbr_agents.experiments.tournament import hold_tournament
 from rbr_agents.experiments.tournament_result import TournamentResult
 from rbr_agents.formats.stated_preferences import Preferences
 from rbr_agents.population.bound_types import describe_players
+from rbr_agents.population.people import people_of
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.scenario_file import ScenarioSource, scenario_with, with_people
 from rbr_agents.progress import Progress, or_lines
@@ -31,12 +42,16 @@ from rbr_agents.runs.workers import check_workers
 from rbr_agents.simulations.checks import check_length, check_simulation
 from rbr_agents.simulations.repeats import simulated
 from rbr_agents.simulations.result import SimulationResult
+from rbr_agents.storage.saved_scenario import digests, simulation_plan
 from rbr_agents.storage.storing import Storing
+from rbr_agents.subjects.panels import MAX_QUESTIONS, Limits, Need, convened, refuse_workers
+from rbr_agents.subjects.replies import Archive
 
 if TYPE_CHECKING:
     from rbr_agents.storage.writing import Folder
 
 FolderPath = str | os.PathLike[str]
+Found = TypeVar("Found", bound=Result)
 
 
 def run(
@@ -54,6 +69,8 @@ def run(
     no_code: bool = False,
     preferences: Preferences | None = None,
     same_players: bool = False,
+    max_questions: int = MAX_QUESTIONS,
+    concurrency: int | None = None,
 ) -> RunResult:
     """Play a population, and compare its types' payoffs.
 
@@ -68,9 +85,12 @@ def run(
         workers: How many local processes play. The result is the same for any number.
         scheduler: The address of a Dask cluster to play on.
         progress: Called now and then with the episodes played and their total.
-        no_code: Refuse a scenario file that names a Python module.
+        no_code: Refuse a scenario file that names a Python module, a command or a model.
         preferences: Replaces the scenario's preferences.
         same_players: With `resume`, vouch that a change in your players cannot alter their play.
+        max_questions: The most questions that may be put to the types' subjects, with reminders.
+            Work that needs more is refused before the first.
+        concurrency: How many are asked at once: by default 8 of a model, and otherwise 1.
 
     Returns:
         Each type's mean payoff with its interval, and what it played.
@@ -91,12 +111,14 @@ def run(
     _ = job.simulator  # What cannot be played fails here, before any file or worker exists.
     describe_players(scenario.bound_types)
     warn_of(run_notes(scenario))
+    asking = _Asking(scenario, "run", Limits.checked(max_questions, concurrency), storing)
+    refuse_workers(scenario.population, workers, scheduler)
     if out is None:
-        result = play(job, None, workers, scheduler, progress)
+        result = asking.during(lambda: play(job, None, workers, scheduler, progress))
     else:
         with _opened(out, scenario, storing) as folder:
             folder.begin_run(job)
-            result = play(job, folder, workers, scheduler, progress)
+            result = asking.during(lambda: play(job, folder, workers, scheduler, progress), folder)
             _keep(folder, "summary", result)
     warn_of(unseated_notes(scenario, result))
     return result
@@ -116,6 +138,10 @@ def tournament(
     workers: int = 1,
     scheduler: str | None = None,
     preferences: Preferences | None = None,
+    max_questions: int = MAX_QUESTIONS,
+    concurrency: int | None = None,
+    resume: bool = False,
+    same_players: bool = False,
 ) -> TournamentResult:
     """Each type's mean payoff a round against each mix of opponents, and against the population.
 
@@ -131,10 +157,14 @@ def tournament(
         out: A folder for the result, the scenario and a report.
         overwrite: Replace an earlier tournament in `out`.
         progress: Called now and then with the work done and its total.
-        no_code: Refuse a scenario file that names a Python module.
+        no_code: Refuse a scenario file that names a Python module, a command or a model.
         workers: As for `run`, where matches are played.
         scheduler: As for `run`.
         preferences: Replaces the scenario's preferences.
+        max_questions: As for `run`.
+        concurrency: As for `run`.
+        resume: Go on after a stop, with the replies of subjects that `out` holds.
+        same_players: With `resume`, vouch that a change in a subject cannot alter its replies.
 
     Returns:
         The ranking, every match, and the game in which each seat chooses a type.
@@ -151,11 +181,15 @@ def tournament(
     )
     describe_players(scenario.bound_types)
     venue = Venue(check_workers(workers, scheduler), scheduler)
+    storing = _storing_of_line_ups(out, resume, overwrite, same_players)
+    asking = _Asking(scenario, "line-ups", Limits.checked(max_questions, concurrency), storing)
+    refuse_workers(scenario.population, *venue)
+    work = partial(hold_tournament, scenario, simulate, progress, venue)
     if out is None:
-        return hold_tournament(scenario, simulate, progress, venue)
-    with _opened(out, scenario, Storing(overwrite=overwrite)) as folder:
+        return asking.during(work)
+    with _opened(out, scenario, storing) as folder:
         folder.begin("tournament")
-        result = hold_tournament(scenario, simulate, progress, venue)
+        result = asking.during(work, folder)
         _keep(folder, "tournament", result)
     return result
 
@@ -171,6 +205,10 @@ def evolve(
     workers: int = 1,
     scheduler: str | None = None,
     preferences: Preferences | None = None,
+    max_questions: int = MAX_QUESTIONS,
+    concurrency: int | None = None,
+    resume: bool = False,
+    same_players: bool = False,
     **settings: Any,
 ) -> EvolutionResult:
     """Follow the types' shares under replicator dynamics or a Moran process.
@@ -181,10 +219,14 @@ def evolve(
         out: A folder for the result, the scenario and a report.
         overwrite: Replace an earlier evolution in `out`.
         progress: Called now and then with the work done and its total.
-        no_code: Refuse a scenario file that names a Python module.
+        no_code: Refuse a scenario file that names a Python module, a command or a model.
         workers: As for `run`, where payoffs come from playing.
         scheduler: As for `run`.
         preferences: Replaces the scenario's preferences.
+        max_questions: As for `run`.
+        concurrency: As for `run`.
+        resume: Go on after a stop, with the replies of subjects that `out` holds.
+        same_players: With `resume`, vouch that a change in a subject cannot alter its replies.
         **settings: Keys of `Evolution`, which replace the scenario's.
 
     Returns:
@@ -203,11 +245,15 @@ def evolve(
     scenario = scenario_with(scenario, seed=seed, evolution=evolution, preferences=preferences)
     describe_players(scenario.bound_types)
     venue = Venue(check_workers(workers, scheduler), scheduler)
+    storing = _storing_of_line_ups(out, resume, overwrite, same_players)
+    asking = _Asking(scenario, "line-ups", Limits.checked(max_questions, concurrency), storing)
+    refuse_workers(scenario.population, *venue)
+    work = partial(follow_shares, scenario, progress, venue)
     if out is None:
-        return follow_shares(scenario, progress, venue)
-    with _opened(out, scenario, Storing(overwrite=overwrite)) as folder:
+        return asking.during(work)
+    with _opened(out, scenario, storing) as folder:
         folder.begin("evolution")
-        result = follow_shares(scenario, progress, venue)
+        result = asking.during(work, folder)
         _keep(folder, "evolution", result)
     return result
 
@@ -231,6 +277,8 @@ def simulate(
     same_players: bool = False,
     meet: str | None = None,
     bonus: object = None,
+    max_questions: int = MAX_QUESTIONS,
+    concurrency: int | None = None,
     **settings: Any,
 ) -> SimulationResult:
     """Follow individuals who keep their beliefs from one encounter to the next, and may imitate.
@@ -249,10 +297,12 @@ def simulate(
         workers: How many local processes play the repeats. The result is the same for any number.
         scheduler: The address of a Dask cluster to play the repeats on.
         progress: Called now and then with the steps taken and their total.
-        no_code: Refuse a scenario file that names a Python module.
+        no_code: Refuse a scenario file that names a Python module, a command or a model.
         same_players: With `resume`, vouch that a change in your players cannot alter their play.
         meet: Replaces the scenario's way of putting the game on the network.
         bonus: Replaces the scenario's bonus.
+        max_questions: As for `run`.
+        concurrency: As for `run`.
         **settings: Keys of `SimulationSettings`, which replace the scenario's.
 
     Returns:
@@ -276,19 +326,72 @@ def simulate(
     describe_players(scenario.bound_types)
     warn_of([*simulation_notes(scenario), *unreached_events(simulation)])
     tell = or_lines(progress, "steps")
+    asking = _Asking(scenario, "simulation", Limits.checked(max_questions, concurrency), storing)
+    refuse_workers(scenario.population, *venue)
     if out is None:
-        return simulated(scenario, None, venue, tell)
+        return asking.during(lambda: simulated(scenario, None, venue, tell))
     with _opened(out, scenario, storing) as folder:
         lives = folder.begin_simulation()
-        if resume and any(bound_type.has_memory for bound_type in scenario.bound_types):
+        remembering = [bound for bound in scenario.bound_types if bound.has_memory]
+        if resume and any(bound.agent_type.subject is None for bound in remembering):
             warn("what your own players remember cannot be stored, so all steps are played again")
-        result = simulated(scenario, lives, venue, tell)
+        result = asking.during(lambda: simulated(scenario, lives, venue, tell), folder)
         lives.tidy()
         folder.amend_scenario()
         assert result.frames
         folder.write("map.json", result.frames.to_dict())
         _keep(folder, "simulation", result)
     return result
+
+
+class _Asking(NamedTuple):
+    """How some work may ask the subjects of a scenario's types.
+
+    Its `kind` is `run`, `simulation`, or `line-ups` for both a tournament and an evolution.
+    """
+
+    scenario: Scenario
+    kind: str
+    limits: Limits
+    storing: Storing
+
+    def during(self, work: Callable[[], Found], folder: "Folder | None" = None) -> Found:
+        """The result of the work, with the count of the replies that it rests on."""
+        scenario = self.scenario
+        if not scenario.asks:
+            return work()
+        life = life_in(scenario) if self.kind == "simulation" else ""
+        archive = self._archive_in(folder) if folder else None
+        with convened(scenario.population, self._need(), self.limits, archive, life=life) as panel:
+            result: Any = work()
+        return cast(Found, replace(result, replies=panel.replies()))
+
+    def _need(self) -> Need:
+        scenario = self.scenario
+        if self.kind == "run":
+            return run_questions(scenario)
+        if self.kind == "line-ups":
+            return line_up_questions(scenario)
+        steps = scenario.simulation.steps * scenario.simulation.repeats
+        return simulation_questions(scenario, people_of(scenario).types, steps)
+
+    def _archive_in(self, folder: "Folder") -> Archive:
+        scenario = self.scenario
+        cast_digests = digests(scenario)
+        plan: object = scenario.seed
+        if self.kind == "simulation":
+            plan = simulation_plan(scenario)
+        elif self.kind == "line-ups":  # More episodes of a run begin with the same, but not these.
+            plan = [scenario.seed, line_up_questions(scenario).questions]
+        work = digest([self.kind, cast_digests, plan])
+        return Archive(folder.path / "replies", cast_digests["game"], work, self.storing)
+
+
+def _storing_of_line_ups(
+    out: FolderPath | None, resume: bool, overwrite: bool, same_players: bool
+) -> Storing:
+    """Without a folder, `overwrite` has always been allowed here."""
+    return Storing.checked(out, resume, out is not None and overwrite, same_players)
 
 
 def _recorder(scenario: Scenario) -> Recorder:

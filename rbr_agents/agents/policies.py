@@ -93,7 +93,7 @@ class Policy(ABC):
         return believer
 
     def hold(self, believer: "Policy") -> None:  # noqa: B027
-        """`around` in place, for a policy that `begun` gave a memory. Only a guard has a use."""
+        """`around` in place, for a policy that `begun` gave a memory."""
 
     def recalling(self, history: Sequence[Seen]) -> "Policy":
         """The same player, with these as the rounds that its rule is shown."""

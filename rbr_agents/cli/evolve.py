@@ -27,10 +27,14 @@ from rbr_agents.cli.progress import counting
 @click.option("--repeats", type=int, metavar="N", help="Moran: how many processes to average.")
 @options.networks
 @options.out
+@click.option("--resume", is_flag=True, help="Go on with the replies that --out holds.")
+@options.same_players
 @options.overwrite
 @options.seed
 @options.workers
 @options.scheduler
+@options.max_questions
+@options.concurrency
 @options.plot
 @options.preferences
 @options.no_code

@@ -185,13 +185,25 @@ overwrite = click.option(
     "--overwrite", is_flag=True, help="Replace what an earlier run left in --out."
 )
 no_code = click.option(
-    "--no-code", is_flag=True, help="Refuse a file that names a Python module to run."
+    "--no-code", is_flag=True, help="Refuse a file that names a module, a command or a model."
 )
 workers = click.option(
     "--workers", type=int, default=1, metavar="N", help="Play on this many processes."
 )
 scheduler = click.option(
     "--scheduler", metavar="ADDRESS", help="Play on the Dask cluster at this address."
+)
+max_questions = click.option(
+    "--max-questions",
+    default=2000,
+    metavar="N",
+    help="Refuse work that would put more questions to models and commands.",
+)
+concurrency = click.option(
+    "--concurrency",
+    metavar="N",
+    type=int,
+    help="Questions to ask at once. [default: 8 of a model, else 1]",
 )
 
 

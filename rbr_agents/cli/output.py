@@ -77,7 +77,9 @@ def print_result(result: Any, tables: Iterable["Table"], as_json: bool) -> None:
     say(result.question or result.scenario)
     say(result.caption)
     say()
-    print_tables(tables)
+    from rbr_agents.reports.text_tables import replies  # Slow to import.
+
+    print_tables([*tables, replies(result)])
 
 
 def print_tables(tables: Iterable["Table"]) -> None:

@@ -23,6 +23,8 @@ from rbr_agents.solver.advice import no_difference
 @options.engine
 @options.workers
 @options.scheduler
+@options.max_questions
+@options.concurrency
 @options.plot
 @options.preferences
 @options.no_code
@@ -43,6 +45,7 @@ def command(
     preferences: str | dict[str, str] | None,
     no_code: bool,
     as_json: bool,
+    **asking: Any,
 ) -> None:
     """Play a population of belief types and compare their payoffs."""
     from rbr_agents.population.scenario_file import scenario_with
@@ -63,6 +66,7 @@ def command(
             same_players=same_players,
             workers=workers,
             scheduler=scheduler,
+            **asking,
             progress=progress,
         )
     shown = [tables.payoffs(result), tables.learning(result), tables.unmeasured(result)]

@@ -40,6 +40,8 @@ from rbr_agents.pictures.snapshots import COLOURINGS
 @options.preferences
 @options.workers
 @options.scheduler
+@options.max_questions
+@options.concurrency
 @options.plot
 @click.option("--map", "map_", type=Path, metavar="FILE", help="Save the map at the last step.")
 @click.option("--animate", type=Path, metavar="FILE.gif", help="Save the map step by step.")

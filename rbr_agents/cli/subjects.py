@@ -11,7 +11,7 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from rbr_agents.cli import output
+from rbr_agents.cli import options, output
 from rbr_agents.errors import RBRError
 from rbr_agents.imports import imported
 from rbr_agents.subjects.questions import series
@@ -43,12 +43,7 @@ _FLAGS = (
         metavar="NAME",
         help="openspiel or pettingzoo, if the function makes bots or policies.",
     ),
-    click.option(
-        "--concurrency",
-        metavar="N",
-        type=int,
-        help="Questions to ask at once. [default: 8 of a model, else 1]",
-    ),
+    options.concurrency,
     click.option(
         "--timeout",
         metavar="S",

@@ -21,12 +21,16 @@ from rbr_agents.formats.by_extension import check_target
 )
 @options.networks
 @options.out
+@click.option("--resume", is_flag=True, help="Go on with the replies that --out holds.")
+@options.same_players
 @options.overwrite
 @options.seed
 @options.episodes
 @options.engine
 @options.workers
 @options.scheduler
+@options.max_questions
+@options.concurrency
 @options.plot
 @options.preferences
 @options.no_code
@@ -47,6 +51,7 @@ def command(
     preferences: str | dict[str, str] | None,
     no_code: bool,
     as_json: bool,
+    **asking: Any,
 ) -> None:
     """Rank the types, with payoffs against each mix of opponents."""
     from rbr_agents.reports import text_tables as tables
@@ -66,6 +71,7 @@ def command(
             preferences=preferences,
             workers=workers,
             scheduler=scheduler,
+            **asking,
         )
     output.print_result(result, [tables.ranking(result), *tables.mixes(result)], as_json)
     if game is not None:

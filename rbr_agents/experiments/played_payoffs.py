@@ -10,6 +10,7 @@ import numpy as np
 
 from rbr_agents.array_types import Floats, Indices
 from rbr_agents.errors import RBRError
+from rbr_agents.experiments.notes import warn_of
 from rbr_agents.experiments.payoff_tables import MAX_LINE_UPS, MAX_SEATS, few_line_ups
 from rbr_agents.population.bound_types import GROUPS
 from rbr_agents.population.matching import Seating
@@ -119,6 +120,7 @@ class PlayedPayoffs:
                 "seats"
             )
         self.episodes = episodes_a_line_up(scenario, kinds)
+        self.notes = warn_of(_raised_episodes(scenario, self.episodes, math.prod(shape)))
         work = _LineUps(scenario, self.episodes)
         self.unit = work.unit
         found = _played(work, kinds, or_lines(progress, "episodes"), venue)
@@ -144,6 +146,15 @@ class PlayedPayoffs:
 def episodes_a_line_up(scenario: Scenario, kinds: Sequence[Sequence[int]]) -> int:
     """The scenario's episodes are shared among the line-ups, unless that leaves each too few."""
     return max(LEAST_EPISODES, scenario.episodes // math.prod(map(len, kinds)))
+
+
+def _raised_episodes(scenario: Scenario, episodes: int, line_ups: int) -> list[str]:
+    if episodes * line_ups <= scenario.episodes:
+        return []
+    return [
+        f"episodes is raised from {scenario.episodes:,} to {episodes * line_ups:,}, since each of "
+        f"the {line_ups:,} line-ups plays at least {LEAST_EPISODES}"
+    ]
 
 
 def _played(

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from rbr_agents.agents.policies import RandomMoves
-from rbr_agents.array_types import Floats
+from rbr_agents.array_types import Floats, Indices, Mask
 from rbr_agents.errors import option
 from rbr_agents.experiments.payoff_tables import entrants
 from rbr_agents.experiments.played_payoffs import LEAST_EPISODES, episodes_a_line_up
@@ -14,7 +14,7 @@ from rbr_agents.forms import form_of
 from rbr_agents.forms.moves import drawing_from
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.tree import Tree
-from rbr_agents.population.matching import shares_by_seat
+from rbr_agents.population.people import may_sit
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.subjects.panels import ABOUT, AT_MOST, EXACTLY, Need
 
@@ -57,28 +57,40 @@ def line_up_questions(scenario: Scenario) -> Need:
     return questions_for(scenario.game, plays, EXACTLY, remedy)
 
 
-def simulation_questions(scenario: Scenario, types: Sequence[int], steps: int) -> Need:
+def simulation_questions(scenario: Scenario, types: Indices, steps: int) -> Need:
     """For so many steps in all, of individuals who begin as these types."""
     settings = scenario.simulation
-    members = int(_is_asked(scenario)[np.asarray(types)].sum())
-    # Off a game's own network, chance decides how many encounters an individual is drawn into.
-    is_certain = scenario.network_game is not None and settings.repeats == 1
-    precision = EXACTLY if is_certain else ABOUT
-    changes_types = any(event.types for event in getattr(settings, "events", ()))
-    if settings.imitation or settings.mutation or changes_types:  # Anyone may come to be asked.
-        members = len(types)
+    is_asked = _is_asked(scenario)
+    allowed = may_sit(scenario)
+    # On a game's own network each individual has one seat. Otherwise each starts an encounter.
+    games = steps if scenario.network_game else steps * len(types) * scenario.rounds
+    if settings.imitation or settings.mutation or any(event.types for event in settings.events):
+        shares = (allowed & is_asked).any(axis=1) * 1.0  # Anyone may come to be asked.
         precision = AT_MOST
-    seats = len(scenario.game.agents)
-    in_each_seat = members / seats if scenario.network_game else members * scenario.rounds
-    plays = np.full(seats, in_each_seat * steps)
-    if not scenario.network_game and precision == ABOUT:
-        shares = shares_by_seat(scenario.bound_types) @ _is_asked(scenario)
-        if any(agent_type.seats for agent_type in scenario.population):
-            plays = shares * len(types) * scenario.rounds * steps
-    return questions_for(scenario.game, plays, precision, "take fewer steps or individuals")
+    elif scenario.network_game:
+        shares = is_asked[types] * 1.0
+        precision = EXACTLY if settings.repeats == 1 else ABOUT
+    else:
+        sitters = allowed * np.bincount(types, minlength=len(is_asked))
+        shares = sitters @ is_asked / np.maximum(sitters.sum(axis=1), 1)
+        precision = ABOUT
+    return questions_for(
+        scenario.game, shares * games, precision, "take fewer steps or individuals"
+    )
 
 
-def _is_asked(scenario: Scenario) -> "np.typing.NDArray[np.bool_]":
+def life_in(scenario: Scenario) -> str:
+    """What a subject is told of the way in which a simulation has it meet others."""
+    if scenario.network_game:
+        return "You play this game again and again, always with the same neighbours."
+    length = "one round" if scenario.rounds == 1 else f"{scenario.rounds} rounds"
+    return (
+        f"You play this game again and again. Partners are drawn anew for {length} at a time, so "
+        "those of earlier rounds may have been other people."
+    )
+
+
+def _is_asked(scenario: Scenario) -> Mask:
     return np.array([agent_type.subject is not None for agent_type in scenario.population])
 
 

@@ -46,6 +46,7 @@ def hold_tournament(
         standings = _with_pool_errors(field, progress)
     else:
         standings = field.worked_out()
+    raised = played.notes if played else ()
     return TournamentResult(
         scenario=scenario.name,
         question=scenario.question,
@@ -57,7 +58,7 @@ def hold_tournament(
         matches=tuple(standings.matches),
         _game=field.game_of_types(standings.tables),
         dominance=scenario.dominance,
-        notes=warn_of(tournament_notes(scenario, played is not None)),
+        notes=raised + warn_of(tournament_notes(scenario, played is not None)),
         vetoed=field.vetoed(played),
     )
 

@@ -166,6 +166,7 @@ class MemberGuard(AskingGuard):
 
     def hold(self, believer: Policy) -> None:
         self._revises_itself = False
+        self.proposer.hold(believer)
         self._believer = believer
 
     def move_for(self, state: State, draw: float) -> int:

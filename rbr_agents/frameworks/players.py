@@ -2,12 +2,14 @@
 
 import inspect
 import logging
+import os
+import shlex
 from collections.abc import Iterable, Sequence
 from enum import Enum, auto
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from rbr_agents.errors import RBRError, shown
+from rbr_agents.errors import RBRError, blaming, shown
 from rbr_agents.frameworks.models import LanguageModel
 from rbr_agents.frameworks.registry import adapter, framework_owning
 from rbr_agents.frameworks.registry import framework_owning
@@ -133,6 +135,18 @@ def subject_name(subject: object) -> str:
         return "a command"
     function = getattr(subject, "func", subject)  # A partial keeps its function there.
     return str(getattr(function, "__name__", type(subject).__name__))
+
+
+def words_of(command: str | Sequence[str]) -> list[str]:
+    """A command's program and arguments. A string is split as a shell would split it."""
+    with blaming(f"cannot read the command {shown(command)}"):
+        if isinstance(command, str):
+            words = shlex.split(command, posix=os.name == "posix")
+        else:
+            words = [os.fsdecode(word) for word in command]
+    if not words:
+        raise RBRError("the command is empty")
+    return words
 
 
 def takes(function: Any, count: int) -> bool:

@@ -16,6 +16,7 @@ from rbr_agents.networks.sources import found_here
 from rbr_agents.population.evolution_settings import Evolution
 from rbr_agents.population.networks import network_keys
 from rbr_agents.population.scenario import DEFAULT_EPISODES, Scenario
+from rbr_agents.population.subject_entries import refuse_address, with_subject
 from rbr_agents.population.types import AgentType
 
 ScenarioSource = Scenario | str | os.PathLike[str]
@@ -62,6 +63,10 @@ class _TypeEntry(msgspec.Struct):
     horizon: int | None = None
     framework: str | None = None
     preferences: str | dict[str, str] | None = None
+    model: str | None = None
+    model_options: dict[str, str | int | float] | None = None
+    command: list[str] | None = None
+    function: str | None = None
 
 
 def load_scenario(source: str | os.PathLike[str], *, no_code: bool = False) -> Scenario:
@@ -69,7 +74,7 @@ def load_scenario(source: str | os.PathLike[str], *, no_code: bool = False) -> S
 
     Args:
         source: A path, or a shipped scenario's name.
-        no_code: Refuse a file that names a Python module.
+        no_code: Refuse a file that names a Python module, a command or a model.
 
     Returns:
         The scenario, with its game loaded.
@@ -89,7 +94,9 @@ def load_scenario(source: str | os.PathLike[str], *, no_code: bool = False) -> S
         types = []
         for number, data in enumerate(given["population"], start=1):
             with at(f"population entry {number}"):
-                types.append(AgentType(**msgspec.structs.asdict(checked(data, _TypeEntry))))
+                refuse_address(data)
+                entry = msgspec.structs.asdict(checked(data, _TypeEntry))
+                types.append(AgentType(**with_subject(entry, path.parent)))
         with at("evolution"):
             evolution = Evolution().replace(**given["evolution"])
         given |= {"population": types, "evolution": evolution, "name": given["name"] or path.stem}

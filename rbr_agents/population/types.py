@@ -15,7 +15,7 @@ from rbr_agents.formats.names import Beliefs, load_playable
 from rbr_agents.formats.stated_preferences import Preferences, check_preferences, written
 from rbr_agents.forms import form_of
 from rbr_agents.forms.strategies import StrategiesForm
-from rbr_agents.frameworks.players import classify, subject_name
+from rbr_agents.frameworks.players import Kind, classify, subject_name, words_of
 from rbr_agents.frameworks.registry import framework_owning, installed_adapters
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.look_ahead import check_horizon
@@ -183,6 +183,8 @@ def player_keys(agent_type: AgentType) -> list[str]:
 
 def _check_subject(subject: Any) -> None:
     player = classify(subject, subject=True)
+    if player.kind is Kind.COMMAND:
+        words_of(subject)
     if not player.is_asked:
         raise RBRError(
             "a subject is a model, a command or a function of one question; give a class or a "

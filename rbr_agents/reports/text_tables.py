@@ -161,6 +161,17 @@ def play(result: RunResult) -> Table:
     return Table(headers, rows)
 
 
+def replies(result: object) -> Table:
+    """What each type's subject was asked. It has no rows where nobody was."""
+    headers = ["type", "questions", "reminders", "slips", "tokens in", "tokens out"]
+    by_type = getattr(result, "replies", {})
+    rows = [[name, *(f"{count:,}" for count in counts)] for name, counts in by_type.items()]
+    note = ""
+    if any(counts.slips for counts in by_type.values()):
+        note = "A slip is a question whose replies named no action. It was played at random."
+    return Table(headers, rows, headers[1:], note)
+
+
 def ranking(result: TournamentResult) -> Table:
     """A row a type, best first."""
     names = result.ranking

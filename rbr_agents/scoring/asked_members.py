@@ -4,6 +4,7 @@ import copy
 from dataclasses import replace
 from typing import Self
 
+from rbr_agents.agents.policies import Policy
 from rbr_agents.array_types import Floats
 from rbr_agents.errors import RBRError
 from rbr_agents.forms.form import Seen, State
@@ -16,16 +17,23 @@ from rbr_agents.scoring.own_game.briefing import GameBriefing, rules_text
 from rbr_agents.scoring.own_game.opponents import Opponent
 from rbr_agents.scoring.tasks import Task
 from rbr_agents.scoring.turns import Briefing
-from rbr_agents.subjects.panels import ask_type
+from rbr_agents.subjects.panels import current_panel
 
 # A question's number stays below this, which every reader of JSON holds exactly.
 IDS = 2**53
 
 
-def briefing_for(game: Game, seat: int, rounds: int) -> Briefing:
-    """What a type is told. It may meet anyone, so it is told nothing of the others."""
+def briefing_for(game: Game, seat: int, rounds: int, life: str) -> Briefing:
+    """What a type is told. It may meet anyone, so it is told nothing of the others.
+
+    In a simulation, `life` says how it meets them again and again, and takes the place of `rounds`.
+    """
     agent = game.agents[seat]
-    task = Task(f"{agent} in {game.name}", game, agent, (), rules_text(game), "", rounds)
+    rules = rules_text(game)
+    if life:
+        rules = f"{rules}\n\n{life}"
+        rounds = 1
+    task = Task(f"{agent} in {game.name}", game, agent, (), rules, "", rounds)
     return GameBriefing(task, Opponent("anyone", ()), game.default_dominance, None)
 
 
@@ -47,20 +55,27 @@ class AskedMember(AskedPolicy):
         self.description = player.as_asked
         self._name = player.name
         self._rounds = repetitions_of(game) if rounds == MAX_ROUNDS else rounds
-        # All members in this seat share the list, which gets a briefing at the first question.
-        self._briefings: list[Briefing] = []
+        # By the identity of a game, and a life. All members in this seat share them.
+        self._briefings: dict[tuple[int, str], Briefing] = {}
 
     def begun(self, draw: float) -> Self:
         twin = copy.copy(self)
         twin._history = []
         return twin
 
+    def hold(self, believer: Policy) -> None:
+        """After a shock in a simulation it keeps its memory, and is told the new game."""
+        self.game = believer.game
+        self.form = believer.form
+
     def move_for(self, state: State, draw: float) -> int:
-        if not self._briefings:
-            self._briefings.append(briefing_for(self.game, self.seat, self._rounds))
+        panel = current_panel()
+        key = id(self.game), panel.life
+        if key not in self._briefings:
+            self._briefings[key] = briefing_for(self.game, self.seat, self._rounds, panel.life)
         # Numbered by its draw, a question is the same whichever others were asked before it.
-        turn = replace(self._turn(state, self._briefings[0]), id=int(draw * IDS))
-        action = ask_type(self._name, turn).action
+        turn = replace(self._turn(state, self._briefings[key]), id=int(draw * IDS))
+        action = panel.ask(self._name, turn).action
         return int(draw * len(turn.actions)) if action is None else action
 
     def after(self, seen: Seen) -> Self:

@@ -18,7 +18,7 @@ from rbr_agents.pictures.snapshots import COLOURINGS, Snapshots
 from rbr_agents.population.people import head_count
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.simulation_settings import SimulationSettings
-from rbr_agents.runs.results import Result, Row, heading_of
+from rbr_agents.runs.results import Replies, Result, Row, heading_of, replies_in
 from rbr_agents.simulations.course import FEW_LABELS, MEASURES, MOST_ACTION_SHARES
 from rbr_agents.simulations.frames import ARRAY_NAMES, Frames, depths_in
 from rbr_agents.simulations.maps import MOST_LINKS, MapLayout
@@ -68,6 +68,7 @@ class SimulationResult(Result):
         actions: The share of the plays with each label, where there are at most 12.
         notes: What was left out.
         meet: If the game is on the network, `each`, `all`, or `network` for a payoff function.
+        replies: As in a `RunResult`.
     """
 
     scenario: str
@@ -88,12 +89,14 @@ class SimulationResult(Result):
     meet: str | None = None
     # As `actions`, for however many labels, if those were followed.
     _all_actions: Mapping[str, Floats] = field(default_factory=dict, compare=False)
+    replies: Mapping[str, Replies] = field(default_factory=dict)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], frames: Frames | None = None) -> "SimulationResult":
         """The result that `to_dict` wrote."""
         values = {key.name: data[key.name] for key in fields(cls) if key.name in data}
         values["settings"] = SimulationSettings(**data["settings"])
+        values["replies"] = replies_in(data)
         return cls(**values, _frames=frames)
 
     @property

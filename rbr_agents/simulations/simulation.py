@@ -1,8 +1,10 @@
 """A simulation that its user takes one step at a time."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import fields
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import fields, replace
+from operator import add
 from typing import Any
 
 import numpy as np
@@ -13,14 +15,17 @@ from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.display import one_line
 from rbr_agents.errors import RBRError, warn
 from rbr_agents.experiments.notes import simulation_notes, warn_of
+from rbr_agents.experiments.question_counts import life_in, simulation_questions
 from rbr_agents.frozen import FixedSettings
 from rbr_agents.population.events import Event
 from rbr_agents.population.people import names_of, numbers_of
 from rbr_agents.population.scenario_file import ScenarioSource, scenario_with, with_people
 from rbr_agents.population.simulation_settings import SimulationSettings
+from rbr_agents.runs.results import Replies
 from rbr_agents.simulations.checks import check_simulation
 from rbr_agents.simulations.result import SimulationResult, summarise
 from rbr_agents.simulations.world import World, depths_as_numbers
+from rbr_agents.subjects.panels import MAX_QUESTIONS, Limits, convened
 
 
 class Simulation(FixedSettings):
@@ -34,6 +39,8 @@ class Simulation(FixedSettings):
         network: Replaces the scenario's network. Edges replace its number of individuals too.
         meet: Replaces the scenario's way of putting the game on the network.
         bonus: Replaces the scenario's bonus.
+        max_questions: As for `run`, in each call of `step`. The replies are not kept.
+        concurrency: As for `run`.
         **settings: Keys of `SimulationSettings`, which replace the scenario's.
 
     Raises:
@@ -62,6 +69,8 @@ class Simulation(FixedSettings):
         network: object = None,
         meet: str | None = None,
         bonus: object = None,
+        max_questions: int = MAX_QUESTIONS,
+        concurrency: int | None = None,
         **settings: Any,
     ) -> None:
         scenario = scenario_with(scenario, no_code, seed=seed)
@@ -70,6 +79,8 @@ class Simulation(FixedSettings):
         self.scenario = scenario_with(scenario, simulation=changed)
         check_simulation(self.scenario)
         self._world = World(self.scenario)
+        self._limits = Limits.checked(max_questions, concurrency)
+        self._replies: dict[str, Replies] = {}
         warn_of(simulation_notes(self.scenario))
         if changed.repeats > 1:
             warn("repeats is not used, since a Simulation is one run; simulate plays them all")
@@ -82,8 +93,10 @@ class Simulation(FixedSettings):
 
     def step(self, count: int = 1) -> None:
         """Take one step, or `count` of them."""
-        for _ in range(whole_number(count, "count", least=0)):
-            self._world.step()
+        steps = whole_number(count, "count", least=0)
+        with self._asking(steps):
+            for _ in range(steps):
+                self._world.step()
 
     def change(
         self,
@@ -187,7 +200,23 @@ class Simulation(FixedSettings):
         if not self.steps:
             raise RBRError("no step has been taken yet; call step() first")
         settings = self.scenario.simulation.replace(steps=self.steps, repeats=1)
-        return summarise(self.scenario, settings, [self._world.run()])
+        result = summarise(self.scenario, settings, [self._world.run()])
+        return replace(result, replies=dict(self._replies))
+
+    @contextmanager
+    def _asking(self, steps: int) -> Iterator[None]:
+        """Let the types' subjects be asked for so many steps, and add up their replies."""
+        if not self.scenario.asks:
+            yield
+            return
+        types = self.scenario.population
+        need = simulation_questions(self.scenario, self._world.types, steps)
+        life = life_in(self.scenario)
+        with convened(types, need, self._limits, None, keeper=None, life=life) as panel:
+            yield
+        for name, replies in panel.replies().items():
+            before = self._replies.get(name, [0] * len(replies))
+            self._replies[name] = Replies(*map(add, before, replies))
 
     def __repr__(self) -> str:
         size = len(self._world.types)

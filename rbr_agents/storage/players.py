@@ -30,6 +30,7 @@ from rbr_agents.beliefs.inline import is_inline
 from rbr_agents.digests import digest
 from rbr_agents.errors import RBRError
 from rbr_agents.formats.names import load_beliefs
+from rbr_agents.frameworks.models import LanguageModel
 from rbr_agents.imports import imported
 from rbr_agents.population.other_types import agent_of
 from rbr_agents.population.scenario import Scenario
@@ -84,6 +85,8 @@ def type_settings(agent_type: AgentType) -> dict[str, Any]:
             settings[field.name] = value
     if isinstance(agent_type.agent, str):
         settings["agent"] = imported(agent_type.agent)
+    if isinstance(model := agent_type.subject, LanguageModel):
+        settings["subject"] = [model.name, getattr(model, "reply_settings", model)]
     if isinstance(agent_type.beliefs, str | os.PathLike) and not is_inline(agent_type.beliefs):
         with suppress(RBRError):  # A draw such as poisson(mean=1.5) is no file.
             settings["beliefs"] = load_beliefs(agent_type.beliefs)

@@ -25,6 +25,7 @@ from rbr_agents.population.networks import Contacts
 from rbr_agents.population.other_types import agent_of
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.simulation_settings import SimulationSettings
+from rbr_agents.population.subject_entries import subject_entry
 from rbr_agents.runs.job import Job
 
 
@@ -180,6 +181,8 @@ def _entry(bound_type: BoundType) -> dict[str, Any]:
     }
     if not isinstance(agent_type.agent, str | None):
         entry["agent"] = reference_to(agent_type.agent)
+    if entry.pop("subject") is not None:
+        entry |= subject_entry(agent_type.subject)
     if agent_type.preferences is not None:
         entry["preferences"] = written(agent_type.preferences, bound_type.game.agents)
     entry["share"] = float(agent_type.share)
@@ -216,9 +219,8 @@ def _code(bound_type: BoundType) -> list[str]:
     """The text of whatever the user wrote for a type, and digests of a policy or model."""
     agent_type = bound_type.agent_type
     agent = agent_of(agent_type)
-    code = [
-        source_of(part) for part in (agent_type.beliefs, agent_type.rule, agent) if callable(part)
-    ]
+    parts = agent_type.beliefs, agent_type.rule, agent, agent_type.subject
+    code = [source_of(part) for part in parts if callable(part)]
     if has_function(agent_type.preferences):
         code += [form_of(game).digest() for game in bound_type.own_games.values()]
     players = bound_type.players.values()

@@ -124,11 +124,23 @@ class Folder:
     def begin(self, kind: str) -> None:
         """The same for a tournament or an evolution, which may join any work of the same types."""
         with _writing(self.path):
-            if self._holds(f"{kind}.json") and not self._storing.overwrite:
+            may_replace = self._storing.overwrite or self._storing.resume
+            if self._holds(f"{kind}.json") and not may_replace:
                 raise RBRError(f"it already holds {kind}.json; {_elsewhere()}")
+            if self._holds(f"{kind}.json") and self._storing.resume:
+                self._refuse_other_keys(kind)
             if not self._keys_held(but=kind) or self._stored_scenario() is None:
                 self._draft_scenario()
                 self._describes = True
+
+    def _refuse_other_keys(self, kind: str) -> None:
+        """To resume finished work is to find its result again, and never to replace it."""
+        stored = self._stored_scenario() or {}
+        new = self._draft_scenario()
+        if changed := [key for key in KEYS_USED[kind] if stored.get(key) != new.get(key)]:
+            raise RBRError(
+                f"it holds a finished {kind} that differs in its {listed(changed)}; {_elsewhere()}"
+            )
 
     def _begin_resumable(self, kind: str, plan: dict[str, Any]) -> None:
         key, files = RESUMABLE[kind]

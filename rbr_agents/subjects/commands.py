@@ -2,7 +2,6 @@
 
 import json
 import os
-import shlex
 import signal
 import subprocess
 import threading
@@ -10,8 +9,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from rbr_agents.errors import RBRError, blaming, option, shown
+from rbr_agents.errors import RBRError, option, shown
 from rbr_agents.files import reason
+from rbr_agents.frameworks.players import words_of
 from rbr_agents.subjects.final_answers import announcement_in
 from rbr_agents.subjects.prose import action_in
 from rbr_agents.subjects.questions import Question
@@ -23,18 +23,6 @@ SECONDS_TO_LEAVE = 2
 def tolerance_advice() -> str:
     """How a probe can be made to read a reply that is no bare label."""
     return f"give {option('error_rate', ...)} to have prose read"
-
-
-def words_of(command: str | Sequence[str]) -> list[str]:
-    """A command's program and arguments. A string is split as a shell would split it."""
-    with blaming(f"cannot read the command {shown(command)}"):
-        if isinstance(command, str):
-            words = shlex.split(command, posix=os.name == "posix")
-        else:
-            words = [os.fsdecode(word) for word in command]
-    if not words:
-        raise RBRError("the command is empty")
-    return words
 
 
 class Command:

@@ -15,9 +15,9 @@ from typing import Any, NamedTuple
 from rbr_agents.errors import RBRError
 from rbr_agents.files import read_bytes
 from rbr_agents.frameworks.models import LanguageModel
+from rbr_agents.frameworks.players import words_of
 from rbr_agents.population.types import AgentType
 from rbr_agents.storage.players import described, type_settings
-from rbr_agents.subjects.commands import words_of
 
 DIGITS = 16
 

@@ -78,7 +78,10 @@ class _Member(NamedTuple):
 class Panel:
     """Made by `convened`. Several threads may ask it."""
 
-    def __init__(self, members: Mapping[str, _Member], max_questions: int, expected: int) -> None:
+    def __init__(
+        self, members: Mapping[str, _Member], max_questions: int, expected: int, life: str = ""
+    ) -> None:
+        self.life = life
         self._members = members
         self._max_questions = max_questions
         self._expected = expected
@@ -131,12 +134,12 @@ class Panel:
             self._sent += 1
 
 
-def ask_type(name: str, question: Question) -> Answer:
-    """Put a question to a type, through the panel of the work that is under way."""
+def current_panel() -> Panel:
+    """The panel of the work that is under way."""
     panel = _PANEL.get()
     if panel is None:
         raise unasked_here()
-    return panel.ask(name, question)
+    return panel
 
 
 def unasked_here() -> RBRError:
@@ -181,6 +184,7 @@ def convened(
     archive: Archive | None,
     *,
     keeper: str | None = "out",
+    life: str = "",
 ) -> Iterator[Panel]:
     """Let these types be asked inside, unless the work needs too many questions.
 
@@ -190,6 +194,7 @@ def convened(
         limits: The user's.
         archive: Where the replies are kept, if anywhere.
         keeper: The option that would keep them, if there is one.
+        life: In a simulation, what a subject is told of its meetings.
     """
     subjects = {name: kind.subject for name, kind in subjects_among(types).items()}
     if not subjects:
@@ -210,7 +215,7 @@ def convened(
         }
         widest = max(concurrency_for(subject, limits.concurrency) for subject in subjects.values())
         stack.enter_context(overlapping(widest))
-        panel = Panel(members, limits.max_questions, need.questions - answered)
+        panel = Panel(members, limits.max_questions, need.questions - answered, life)
         stack.callback(_PANEL.reset, _PANEL.set(panel))
         try:
             yield panel

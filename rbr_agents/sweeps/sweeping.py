@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rbr_agents.display import one_line
-from rbr_agents.errors import RBRError, at, unknown
+from rbr_agents.errors import RBRError, at, option, unknown
 from rbr_agents.experiments.evolution.evolve import follow_shares
 from rbr_agents.experiments.notes import run_notes, unseated_notes, warn_of
 from rbr_agents.experiments.played_payoffs import Venue
@@ -166,6 +166,11 @@ def sweep(
         with at(out):
             extension(Path(out), TABLE_EXTENSIONS)
     base = scenario_with(scenario, no_code, preferences=preferences)
+    if base.asks:
+        raise RBRError(
+            "a sweep neither counts nor keeps the replies of subjects; run each combination by "
+            f"itself, with its own {option('out', ...)}"
+        )
     describe_players(base.bound_types)
     grid = _grid(vary)
     points = [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]

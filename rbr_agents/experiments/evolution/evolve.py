@@ -27,7 +27,8 @@ def follow_shares(
     """Evolve a scenario by the method that it names, and warn of what that leaves out."""
     settings = scenario.evolution
     populations = Populations(scenario, progress, venue)
-    notes = warn_of(_notes_on_start(populations))
+    notes = populations.played.notes if populations.played else ()
+    notes += warn_of(_notes_on_start(populations))
     times = np.linspace(0, settings.generations, MOST_TIMES + 1)
     fixed = None
     if settings.method == "replicator":

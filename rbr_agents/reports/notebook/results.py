@@ -144,6 +144,8 @@ def inference_view(result: "Inference") -> View:
 
 def _experiment(result: Any, shown: Iterable[Table]) -> View:
     notes = [f"Note: {note}." for note in getattr(result, "notes", ())[:MOST_ROWS]]
+    if getattr(result, "replies", None):
+        shown = [*shown, tables.replies(result)]
     return View(result.question or result.scenario, [result.caption, *map(cut, shown), *notes])
 
 

@@ -24,6 +24,7 @@ from rbr_agents.runs.line_up import SeatedPlayer
 from rbr_agents.simulations.on_network.convictions import Believed, Convictions
 from rbr_agents.simulations.on_network.outlooks import ANYTHING, Outlooks
 from rbr_agents.solver.network_rounds import respond
+from rbr_agents.threads import side_by_side
 
 # What the last steps would have paid is kept, as long as it takes at most so many numbers.
 MOST_FORGONE = 2**25
@@ -224,11 +225,19 @@ class OneByOne(Chooser):
         steps = list(past.steps)
         history = Deferred(lambda: [profile.tolist() for profile in steps])
         self._vetoes = 0.0
-        for seat, draws in zip(members.tolist(), rng.random((len(members), 2)), strict=True):
+        draws = dict(zip(members.tolist(), rng.random((len(members), 2)).tolist(), strict=True))
+
+        def choose(seat: int) -> None:
             policy = self._held.get(seat) or self._type.policy(seat)
             if length := policy.history_length:
                 policy = policy.recalling(Deferred(lambda last=length: history[-last:]))
-            actions[seat] = self._choice(policy, *draws.tolist())
+            actions[seat] = self._choice(policy, *draws[seat])
+
+        if self._type.agent_type.subject is not None:
+            side_by_side(choose, list(draws))
+        else:
+            for seat in draws:
+                choose(seat)
 
     def tell(self, members: Indices, actions: Indices) -> None:
         profile = tuple(actions.tolist()) if self._seated else ()

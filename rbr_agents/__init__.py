@@ -13,8 +13,7 @@ from rbr_agents.errors import RBRError, RBRWarning
 from rbr_agents.formats.belief_file import save_beliefs
 from rbr_agents.formats.by_extension import save_game
 from rbr_agents.formats.names import load_beliefs, load_game
-from rbr_agents.frameworks.players import ExternalPlayer, type_of
-from rbr_agents.frameworks.players import asked_policy
+from rbr_agents.frameworks.players import ExternalPlayer, asked_policy, type_of
 from rbr_agents.games.compact import Aggregative, Network
 from rbr_agents.games.empirical import EmpiricalGame, Verdicts, find_verdicts
 from rbr_agents.games.game import Game
@@ -56,6 +55,8 @@ def _type_of(player: ExternalPlayer) -> object:
 
 
 type_of.fill(_type_of)
+
+
 def _asked_member(*arguments: Any) -> Any:
     from rbr_agents.scoring.asked_members import AskedMember  # Solving needs none of scoring.
 

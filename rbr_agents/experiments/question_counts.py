@@ -1,7 +1,7 @@
 """How many questions some work will put to the types that have subjects, before it puts any."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -28,7 +28,8 @@ def questions_for(game: Game, plays: Sequence[float] | Floats, precision: str, r
     """The need of subjects who play so many rounds in each seat."""
     turns, precision_of_turns = _turns_a_round(game)
     total = math.ceil(round(float(np.dot(plays, turns)), 6))
-    return Need(total, _loosest([precision, precision_of_turns]), remedy)
+    hedges = [hedge for hedge in (AT_MOST, ABOUT) if hedge in (precision, precision_of_turns)]
+    return Need(total, "".join(hedges), remedy)
 
 
 def run_questions(scenario: Scenario) -> Need:
@@ -110,7 +111,3 @@ def _turns_a_round(game: Game) -> tuple[Floats, str]:
     rounds = [form.play_once(movers, draw) for _ in range(TRIAL_GAMES)]
     choosers = [made.seat for played in rounds for made in played.decisions]
     return np.bincount(choosers, minlength=seats) / TRIAL_GAMES, ABOUT
-
-
-def _loosest(precisions: Iterable[str]) -> str:
-    return max(precisions, key=[EXACTLY, AT_MOST, ABOUT].index)

@@ -18,8 +18,7 @@ from rbr_agents.forms import form_of
 from rbr_agents.forms.empirical import EmpiricalForm
 from rbr_agents.forms.form import Seen, State
 from rbr_agents.frameworks.contract import DrivenPlayer, Driver
-from rbr_agents.frameworks.players import GIVE_FRAMEWORK, ExternalPlayer, for_arena
-from rbr_agents.frameworks.players import GIVE_FRAMEWORK, ExternalPlayer, asked_policy
+from rbr_agents.frameworks.players import GIVE_FRAMEWORK, ExternalPlayer, asked_policy, for_arena
 from rbr_agents.frameworks.referee import Referee, referee_of
 from rbr_agents.frameworks.registry import adapter
 from rbr_agents.frameworks.watchdog import timed

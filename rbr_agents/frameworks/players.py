@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 from rbr_agents.errors import RBRError, blaming, shown
 from rbr_agents.frameworks.models import LanguageModel
 from rbr_agents.frameworks.registry import adapter, framework_owning
-from rbr_agents.frameworks.registry import framework_owning
 from rbr_agents.games.game import Game
 from rbr_agents.hooks import Hook
 

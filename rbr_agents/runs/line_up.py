@@ -104,7 +104,7 @@ class LineUp:
             guest.see(played.actions[:, episode].tolist())
 
     def _may_overlap(self) -> bool:
-        """A player who sits in several episodes must meet them in order, unless it is only asked."""
+        """One who sits in several episodes must play them in order, unless it is only asked."""
         seatings = Counter(guest.policy for guest in self.guests.values())
         return any(policy.is_asked for policy in seatings) and all(
             count == 1 or (policy.is_asked and policy.believer is policy)

@@ -57,7 +57,7 @@ class Need(NamedTuple):
 
     Attributes:
         questions: The number.
-        precision: `EXACTLY`, `AT_MOST` or `ABOUT`.
+        precision: `EXACTLY`, or `AT_MOST`, `ABOUT` or both: the words that go before the number.
         remedy: How to ask fewer.
     """
 

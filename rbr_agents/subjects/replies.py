@@ -1,9 +1,8 @@
 """The replies of a type's subject, kept so that none is bought twice.
 
-A reply is filed under the game, the seat, the prompt, and the random number that the move was dealt.
-No two moves of a piece of work share that number, so each gets a reply of its own, and the same
-work finds them all again, in whatever order it asks. Each reply is a line, on disk before a reminder
-is sent.
+A reply is filed under the game, the seat, the prompt, and the move's own random number. No two
+moves of a piece of work share that number, so each gets a reply of its own, and the same work finds
+them all again, in whatever order it asks. Each reply is a line, on disk before a reminder is sent.
 """
 
 import re

@@ -116,12 +116,12 @@ def test_work_past_the_limit_is_refused_with_the_number_that_it_needs(name, here
     with pytest.raises(RBRError, match="this would put") as refusal:
         work(scenario(oracle, **settings), max_questions=1, out="out")
     assert (oracle.asked, list(here.iterdir())) == ([], [])
-    precision, number = re.search(r"put (up to |about |)(\d+)", str(refusal.value)).groups()
-    work(scenario(oracle, **settings), max_questions=int(number) * (1 + (precision == "about ")))
+    precision, number = re.search(r"put ((?:up to )?(?:about )?)(\d+)", str(refusal.value)).groups()
+    work(scenario(oracle, **settings), max_questions=int(number) * (1 + ("about" in precision)))
     if precision == "about ":
         assert len(oracle.asked) == pytest.approx(int(number), rel=0.5)
     else:
-        assert len(oracle.asked) == int(number) or precision == "up to "
+        assert len(oracle.asked) == int(number) or "up to" in precision
 
 
 @pytest.mark.slow
@@ -150,7 +150,7 @@ def test_the_limit_holds_for_reminders_and_a_reminder_alone_is_asked_after_a_sto
         result = rbr.run(alone, max_questions=9, out="out", resume=True)
     assert len(oracle.asked) == len(set(oracle.requests)) == 20
     assert result.replies["asked"][:3] == (10, 10, 10)
-    assert len(result.types["asked"].actions["a"]) > 1
+    assert len(result.types["asked"].actions["player_0"]) > 1
     assert rbr.load_run("out") == result
 
 
@@ -209,9 +209,9 @@ def test_a_guarded_subject_plays_only_what_its_beliefs_allow():
 def test_a_type_gets_the_prompts_of_score():
     as_type, scored = Oracle(), Oracle()
     partner = AgentType("partner", strategy={"2": 1})
-    types = [AgentType("asked", subject=as_type, seats=["a"]), partner]
+    types = [AgentType("asked", subject=as_type, seats=["player_0"]), partner]
     rbr.run(Scenario(GUESS, types, episodes=8, rounds=2))
-    rbr.score(scored, game=GUESS, against=partner, seat="a", rounds=2, episodes=2)
+    rbr.score(scored, game=GUESS, against=partner, seat="player_0", rounds=2, episodes=2)
     assert as_type.asked[0].prompt == scored.asked[0].prompt
 
 
@@ -256,7 +256,7 @@ def test_nobody_is_asked_where_the_questions_would_not_be_counted():
     with pytest.raises(RBRError, match="run each combination"):
         rbr.sweep(scenario(oracle), {"seed": [1, 2]})
     with pytest.raises(RBRError, match="only where its questions are counted"):
-        player_for(rbr.load_game(GUESS), "a", [AgentType("asked", subject=oracle)]).act()
+        player_for(rbr.load_game(GUESS), 0, [AgentType("asked", subject=oracle)]).act()
     assert oracle.asked == []
 
 

@@ -59,7 +59,8 @@ def left_in_its_other_mode():
 def soft_learner():
     agent = boltzmann_dqn.BoltzmannDQN(0, SIZE, 3, [8], eta=1)
     with torch.no_grad():
-        [*agent._q_network.parameters()][-1][:] = torch.tensor([0.0, 3.0, 0.0])
+        for network in (agent._q_network, agent._prev_q_network):
+            [*network.parameters()][-1][:] = torch.tensor([0.0, 3.0, 0.0])
     return at_home(agent, lambda step: agent.step(step, is_evaluation=True).action)
 
 

@@ -24,7 +24,7 @@ class FunctionPolicy:
     """A user's `policy(observation)`."""
 
     def __init__(self, function: Callable[[Any], Any]) -> None:
-        self.function = function
+        self.function: Any = function
 
     def __call__(self, turn: AgentView) -> Any:
         return self.function(turn.observation)

@@ -1,5 +1,6 @@
 """Users' names and labels, made safe and short enough to show."""
 
+import math
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -111,3 +112,12 @@ def _as_ranges(numbers: Sequence[str]) -> list[str]:
         else:
             ranges.append(", ".join(run))
     return ranges
+
+
+def as_numbers(labels: Sequence[str]) -> list[float] | None:
+    """The labels as numbers, if there are some and each is a finite number."""
+    try:
+        values = list(map(float, labels))
+    except ValueError:
+        return None
+    return values if values and all(map(math.isfinite, values)) else None

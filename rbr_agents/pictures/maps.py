@@ -18,7 +18,7 @@ from matplotlib.patches import Patch
 from rbr_agents.array_types import Floats, Indices
 from rbr_agents.errors import at
 from rbr_agents.files import extension, write_bytes
-from rbr_agents.labels import short
+from rbr_agents.labels import as_numbers, short
 from rbr_agents.pictures.canvas import Heading, Target, canvas, colours, headed, rendered
 from rbr_agents.pictures.places import lattice_places, network_places
 from rbr_agents.pictures.snapshots import Snapshots
@@ -61,7 +61,7 @@ def draw(
     snapshots: Snapshots, colourings: Sequence[str], trust: bool, heading: Heading, path: Target
 ) -> Figure:
     """The last frame, with a panel for each colouring."""
-    with canvas((6.2 + trust) * len(colourings), 5.4 + trust, path) as figure:
+    with canvas(_width(colourings, trust), 5.4 + trust, path) as figure:
         panels = figure.subplots(1, len(colourings), squeeze=False)[0]
         show_maps(snapshots, colourings, panels, trust)
         headed(figure, heading)
@@ -75,7 +75,7 @@ def animate(
 
     with at(path):
         extension(Path(path), (".gif",))
-    with canvas((5.6 + 1.6 * trust) * len(colourings), 4.9 + 1.4 * trust, None) as figure:
+    with canvas(0.9 * _width(colourings, trust), 4.9 + trust, None) as figure:
         panels = figure.subplots(1, len(colourings), squeeze=False)[0]
         show = show_maps(snapshots, colourings, panels, trust)
         figure.suptitle(textwrap.fill(short(title, 200), 52 * len(colourings)))
@@ -89,6 +89,11 @@ def animate(
     images[0].save(file, "GIF", save_all=True, append_images=images[1:], duration=durations, loop=0)
     with at(path):
         write_bytes(Path(path), file.getvalue())
+
+
+def _width(colourings: Sequence[str], trust: bool) -> float:
+    """In inches. Arrows need a larger map, and a key of their own unless it is by depth too."""
+    return sum(6.2 + trust * (1.4 if name == "depth" else 3.2) for name in colourings)
 
 
 def show_maps(
@@ -139,12 +144,9 @@ def _coloured(axes: Axes, snapshots: Snapshots, name: str, trust: bool) -> Colou
 
 def _by_action(axes: Axes, labels: Sequence[str], actions: Indices) -> Colouring:
     """Numbers get shades in their order, and other labels distinct colours."""
-    try:
-        values = np.array([*map(float, labels), np.nan])
-    except ValueError:
-        values = np.array([])
-    if len(values) > 3 and np.isfinite(values[:-1]).all():
-        return _by_number(axes, values[actions], "cividis")
+    values = as_numbers(labels)
+    if values and len(values) > 2:
+        return _by_number(axes, np.array([*values, np.nan])[actions], "cividis")
     key: Key = list(zip(labels, colours(len(labels)), strict=True))
     if actions.min() < 0:
         key.append(("none", NONE_COLOUR))

@@ -198,6 +198,8 @@ def _by_round(figure: Any, types: Mapping[str, TypeRow]) -> None:
         "actions_left": "Actions left",
         "mean_payoff": "Mean payoff",
     }
+    if any(kind.by_round.get("mean_action") for kind in types.values()):
+        titles["mean_action"] = "Mean action"
     row = figure.subplots(1, len(titles))
     lines = {}
     for axes, (key, title) in zip(row, titles.items(), strict=True):

@@ -1,6 +1,6 @@
 """A type bound to a game: the policy that each of its members takes in each seat."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -87,7 +87,7 @@ class BoundType:
         self._lookalikes: dict[int, Lookalikes] = {}
         with at(self.called):
             named = [seat_number(seat, game.agents) for seat in agent_type.seats or ()]
-            self.seats = sorted(named) or list(range(len(game.agents)))
+            self.seats: Sequence[int] = sorted(named) or range(len(game.agents))
             if agent_type.preferences is not None:
                 self._bind_preferences(agent_type.preferences)
             if agent_type.beliefs is not None:
@@ -118,7 +118,8 @@ class BoundType:
         if self.graph is None:
             return self._depths is not None or 0 < self._nodes_each < len(self.game.agents)
         seats = self.seats if self.viewpoint is None else [self.viewpoint]
-        return bool((self.graph.real[seats] < 0).any())
+        real = self.graph.real
+        return bool((real if len(seats) == len(real) else real[seats]).min() < 0)
 
     @property
     def exact(self) -> bool:
@@ -349,7 +350,7 @@ class BoundType:
         if self.graph is None or self.viewpoint is not None:
             return
         viewer = viewer_of(self.agent_type.beliefs, self.graph)
-        if viewer is not None and self.seats != [viewer]:
+        if viewer is not None and list(self.seats) != [viewer]:
             agent = shown(self.game.agents[viewer])
             warn(
                 f"{self.called}: its beliefs are the view of {agent} alone, so in any other seat "

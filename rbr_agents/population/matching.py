@@ -5,6 +5,7 @@ Arrays have a row a seat and a column an episode.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -88,13 +89,19 @@ class Strangers(Matching):
         given: Mapping[int, str] | None = None,
     ) -> None:
         super().__init__(bound_types, seed)
-        seats = range(len(self.agents)) if seats is None else seats
-        self._rows = {seat: row for row, seat in enumerate(seats)}
-        self._shares = shares_by_seat(bound_types, seats, given)
-        # A network may have a million seats, but they have few distinct rows.
-        rows, places = np.unique(self._shares, axis=0, return_inverse=True)
-        self._bounds = np.array([bounds_of(row) for row in rows])[places.ravel()]
+        self._seats = range(len(self.agents)) if seats is None else seats
+        self._shares = shares_by_seat(bound_types, self._seats, given)
         self._member_bounds: dict[int, Floats] = {}
+
+    @cached_property
+    def _rows(self) -> dict[int, int]:
+        return {seat: row for row, seat in enumerate(self._seats)}
+
+    @cached_property
+    def _bounds(self) -> Floats:
+        """`bounds_of` each row of the shares. A network may have a million."""
+        totals = np.cumsum(self._shares, axis=1)
+        return np.asarray(totals / totals[:, -1:])
 
     def seat_by(self, numbers: Floats) -> Seating:
         types = np.zeros(numbers.shape, dtype=np.min_scalar_type(len(self.bound_types)))
@@ -142,7 +149,8 @@ def shares_by_seat(
     seats = range(len(agents)) if seats is None else seats
     shares = np.zeros((len(agents), len(bound_types)))
     for kind, bound_type in enumerate(bound_types):
-        shares[bound_type.seats, kind] = bound_type.agent_type.share
+        everywhere = len(bound_type.seats) == len(agents)
+        shares[slice(None) if everywhere else bound_type.seats, kind] = bound_type.agent_type.share
     names = [bound_type.agent_type.name for bound_type in bound_types]
     for seat, name in (given or {}).items():
         if name not in names:
@@ -154,7 +162,8 @@ def shares_by_seat(
                 "not include it; add it to them"
             )
         shares[seat] = np.arange(len(names)) == kind
-    shares = shares[list(seats)]
+    if seats != range(len(agents)):
+        shares = shares[list(seats)]
     for row in np.flatnonzero(~shares.any(axis=1)).tolist():
         raise nobody_for(agents[seats[row]])
     return np.asarray(shares / shares.sum(axis=1, keepdims=True))

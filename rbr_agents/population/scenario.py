@@ -199,7 +199,9 @@ class Scenario(Displayed):
             on_network = _on_network(loaded, given)
             game = with_preferences(on_network or loaded, given["preferences"])
         bound_types = _bound(game, given, before)
-        if on_network:
+        if on_network and before and before.bound_types == bound_types:
+            contacts, matching = before.contacts, before.matching
+        elif on_network:
             contacts, matching = _in_own_seats(on_network, bound_types, given["seed"])
         else:
             shares_by_seat(bound_types)  # This checks that every seat can be filled.

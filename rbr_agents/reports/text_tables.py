@@ -119,7 +119,20 @@ def learning(result: RunResult) -> Table:
         ends = [f"{beliefs} {share:.0%}" for beliefs, share in final if share >= 0.005]
         rows.append([name, *rates, listed(ends, 6) or "does not revise"])
     numeric = ["surprised", "first round", "last round"]
-    return Table(["type", *numeric, "final beliefs about a partner"], rows, numeric)
+    headers = ["type", *numeric, "final beliefs about a partner"]
+    return Table(headers, rows, numeric, _mean_actions(result))
+
+
+def _mean_actions(result: RunResult) -> str:
+    """Each type's by round, or in the first few rounds and the last."""
+    parts = []
+    for name, agent_type in result.types.items():
+        if agent_type.learning and agent_type.learning.mean_action:
+            means = [f"{mean:.3g}" for mean in agent_type.learning.mean_action]
+            if len(means) > 6:
+                means[4:-1] = ["..."]
+            parts.append(f"{name} {', '.join(means)}")
+    return f"Mean action by round: {'; '.join(parts)}." if parts else ""
 
 
 def unmeasured(result: RunResult) -> Table:

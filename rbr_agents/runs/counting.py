@@ -6,6 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from rbr_agents.array_types import Floats, Indices
+from rbr_agents.labels import as_numbers
+from rbr_agents.population.scenario import Scenario
 from rbr_agents.runs.episodes import Round, Simulator
 from rbr_agents.runs.tally import SERIES, Tally, objectives_apart, payoff_units
 from rbr_agents.runs.vetoes import vetoes_by_type
@@ -24,6 +26,7 @@ class Counting:
         self._starts = np.cumsum([0, *self._scenario.game.option_counts])
         self._units = np.array(payoff_units(self._scenario)).reshape(-1, 1, 1)
         self._apart = objectives_apart(self._scenario)
+        self._values = _action_values(self._scenario) if self._scenario.rounds > 1 else None
 
     def count(self, types: Indices, rounds: Iterable[Round]) -> Tally:
         """The tally of one batch, in which these types were seated."""
@@ -50,7 +53,7 @@ class Counting:
         if scenario.watches:
             revised = round_.learners.final_beliefs()
         sums, pool = self._payoff_sums(types, totals, round_.variants)
-        by_round = np.array(series).reshape(-1, self._kinds, len(SERIES))
+        by_round = np.array(series).reshape(-1, self._kinds, len(SERIES) - (self._values is None))
         return Tally(counts, allowed, sums, by_round, revised, pool, vetoes)
 
     def _payoff_sums(
@@ -92,6 +95,20 @@ class Counting:
         """By type, the total of each of `SERIES`."""
         left, nodes = self._simulator.index.sizes()[:, round_.policies]
         first = payoffs[0] if len(payoffs) else np.zeros(types.shape)
-        columns = np.ones(types.shape), first, np.asarray(round_.surprised), left, nodes
+        columns = [np.ones(types.shape), first, np.asarray(round_.surprised), left, nodes]
+        if self._values is not None:
+            columns.append(self._values.take(round_.played.actions + self._starts[:-1, None]))
         totals = [np.bincount(types.ravel(), column.ravel(), self._kinds) for column in columns]
         return np.array(totals, float).T
+
+
+def _action_values(scenario: Scenario) -> Floats | None:
+    """All seats' actions in a row, if the game is in normal form and every label is a number."""
+    game = scenario.game
+    if game.form != "normal":
+        return None
+    distinct = {id(labels): labels for labels in game.actions.values()}
+    values = {key: as_numbers(labels) for key, labels in distinct.items()}
+    if None in values.values():
+        return None
+    return np.concatenate([values[id(labels)] or [] for labels in game.actions.values()])

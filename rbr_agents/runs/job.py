@@ -56,9 +56,7 @@ class Job(ScenarioWork[Part]):
         return range(self.scenario.episodes)[part * self.part : (part + 1) * self.part]
 
     def play(self, part: int, progress: Listener = unheard) -> Part:
-        # Freeing one large block teaches glibc to keep freed memory. Otherwise it hands each
-        # batch's arrays back to the system, and the page faults take twice as long as the playing.
-        np.empty(2**24, dtype=np.uint8)
+        keep_freed_memory()
         episodes = self.episodes(part)
         recorder = self._recorder(self.scenario) if self._recorder else None
         tally = None
@@ -86,3 +84,12 @@ class Job(ScenarioWork[Part]):
 def _after(before: int, progress: Listener) -> Listener:
     """A listener for a batch that has this many episodes before it."""
     return lambda count: progress(before + count)
+
+
+def keep_freed_memory() -> None:
+    """Freeing one large block teaches glibc to keep freed memory.
+
+    Otherwise it hands each batch's arrays back to the system, and the page faults take twice as
+    long as the playing.
+    """
+    np.empty(2**24, dtype=np.uint8)

@@ -91,6 +91,7 @@ class Learning:
     """A type's means round by round, and where its beliefs about a partner ended.
 
     `final_beliefs` gives the share that was `kept`, and that ended at each `depth:k` or `common`.
+    `mean_action` needs several rounds of a game in normal form whose actions are numbers.
     """
 
     surprised: tuple[float, ...]
@@ -98,6 +99,7 @@ class Learning:
     actions_left: tuple[float, ...]
     nodes: tuple[float, ...]
     final_beliefs: Mapping[str, float]
+    mean_action: tuple[float, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         return {name: plain(value) for name, value in vars(self).items()}

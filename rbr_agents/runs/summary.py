@@ -129,7 +129,7 @@ def _estimate(tally: Tally, kind: int, row: int, unit: float) -> Estimate:
 
 def _learning(tally: Tally, kind: int, units: list[float]) -> Learning:
     totals = tally.series[:, kind]
-    _, payoffs, surprised, left, nodes = (totals / totals[:, :1]).T
+    _, payoffs, surprised, left, nodes, *actions = (totals / totals[:, :1]).T
     counts = {depth: count for (whose, depth), count in tally.revised.items() if whose == kind}
     total = sum(counts.values())
     return Learning(
@@ -137,6 +137,7 @@ def _learning(tally: Tally, kind: int, units: list[float]) -> Learning:
         mean_payoff=tuple((payoffs * units[0]).tolist()) if len(units) == 1 else (),
         actions_left=tuple(left.tolist()),
         nodes=tuple(nodes.tolist()),
+        mean_action=tuple(actions[0].tolist()) if actions else (),
         final_beliefs=FrozenDict(
             (_belief_name(depth), counts[depth] / total) for depth in sorted(counts)
         ),

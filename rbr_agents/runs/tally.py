@@ -18,7 +18,7 @@ from rbr_agents.statistics.means import merged, unit_for
 KEPT = -1
 MOST_LISTED = 100_000
 MOST_SEATS_APART = 32
-SERIES = "plays", "first objective", "surprises", "options left", "nodes"
+SERIES = "plays", "first objective", "surprises", "options left", "nodes", "actions as numbers"
 
 
 @dataclass
@@ -28,7 +28,7 @@ class Tally:
     allowed: Actions
     # By sum, objective and type, as `Sums` names them. `objectives_apart` follow the usual ones.
     sums: Floats
-    # By round and type, the total of each of `SERIES`.
+    # By round and type, the total of each of `SERIES`. The last needs labels that are numbers.
     series: Floats
     # By type and depth: how many beliefs about a partner ended an episode at that depth.
     revised: Counter[tuple[int, int]]
@@ -40,11 +40,13 @@ class Tally:
     def __add__(self, other: "Tally") -> "Tally":
         # The parts that a release stored lack the objectives that are kept apart.
         objectives = min(self.sums.shape[1], other.sums.shape[1])
+        # They lack the last series too.
+        width = min(self.series.shape[-1], other.series.shape[-1])
         return Tally(
             self.counts + other.counts,
             self.allowed | other.allowed,
             merged(self.sums[:, :objectives], other.sums[:, :objectives]),
-            self.series + other.series,
+            self.series[..., :width] + other.series[..., :width],
             self.revised + other.revised,
             self.pool[:objectives] + other.pool[:objectives],
             self.vetoes + other.vetoes,

@@ -91,10 +91,11 @@ class Course:
 
     def _measures(self, step: Step) -> Floats:
         count = len(step.counts)
-        plays = np.bincount(step.types, step.plays, count)
+        members = np.bincount(step.types, minlength=count)
+        plays = members if (step.plays == 1).all() else np.bincount(step.types, step.plays, count)
         measures = np.full((count, len(MEASURES)), np.nan)
-        measures[:, 0] = np.bincount(step.types, minlength=count) / len(step.types)
-        surprised = np.flatnonzero(step.surprises)
+        measures[:, 0] = members / len(step.types)
+        surprised = np.flatnonzero(step.surprises != 0)
         surprises = np.bincount(step.types.take(surprised), step.surprises.take(surprised), count)
         with np.errstate(invalid="ignore"):
             if self._has_payoffs:

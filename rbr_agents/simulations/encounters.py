@@ -90,7 +90,7 @@ class RandomEncounters(Meeting):
         """Gives the present trust along some links, however much later it is asked."""
         stage = self._stage
         held = stage.held
-        owners = self.neighbourhood.owners.take(links)
+        owners = self.neighbourhood.owners.take(links).astype(np.intp)
         records = links + self.neighbourhood.size if stage.recognises else owners
         theirs = cast.of(owners)
         said = stage.memories.held(theirs.types, records)

@@ -1,6 +1,7 @@
 """Who takes over whose type after a step. All look at the types with which it was played."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rbr_agents.array_types import Floats, Indices
 from rbr_agents.compiled import kernel
@@ -8,6 +9,8 @@ from rbr_agents.games.payoffs import RELATIVE_TOLERANCE
 from rbr_agents.population.simulation_settings import SimulationSettings
 from rbr_agents.simulations.meeting import Step
 from rbr_agents.simulations.neighbourhood import Neighbourhood
+
+Unsigned = NDArray[np.uintp]
 
 
 def imitations(
@@ -34,7 +37,8 @@ def imitations(
             models = neighbourhood.draw(lookers, 1, rng)[0]
             leads = earned.take(models) - earned.take(lookers)
             follows = rng.random(len(lookers)) < 1 / (1 + np.exp(-settings.intensity * leads))
-    return lookers[follows], models[follows]
+    places = np.flatnonzero(follows)
+    return lookers.take(places), models.take(places)
 
 
 def _best_paid(
@@ -51,33 +55,38 @@ def _best_paid(
         best = np.flatnonzero(earned >= most - rounding)
         behind = earned.take(lookers) < most - rounding
         return np.where(behind, np.append(best, 0).take((draws * len(best)).astype(int)), lookers)
-    models = lookers.copy()
-    look = _look_around.for_size(len(neighbours.others) * len(lookers) // len(earned))
-    look(neighbours.starts, neighbours.others, earned, rounding, draws, models)
-    return models
+    # Compiled code need not ask whether an unsigned index counts from the end.
+    starts, others = neighbours.starts.view(np.uintp), neighbours.others.view(np.uintp)
+    models = lookers.astype(np.uintp)
+    room = np.empty(neighbourhood.most_neighbours + 1, dtype=np.uintp)
+    look = _look_around.for_size(len(others) * len(lookers) // len(earned))
+    look(starts, others, earned, rounding, draws, models, room)
+    return models.view(np.intp)
 
 
 @kernel(large=1_000_000)
 def _look_around(
-    starts: Indices, others: Indices, earned: Floats, rounding: float, draws: Floats, who: Indices
+    starts: Unsigned,
+    others: Unsigned,
+    earned: Floats,
+    rounding: float,
+    draws: Floats,
+    who: Unsigned,
+    tied: Unsigned,
 ) -> None:
     """Replace each of `who` by one of its best paid neighbours, if those earned more than it."""
+    ends = starts[1:]
     for place in range(len(who)):
         looker = who[place]
         best = earned[looker]
-        for link in range(starts[looker], starts[looker + 1]):
-            if earned[others[link]] > best:
-                best = earned[others[link]]
+        for link in range(starts[looker], ends[looker]):
+            paid = earned[others[link]]
+            best = paid if paid > best else best
         least = best - rounding
-        if not earned[looker] < least:
+        if not earned[looker] < least:  # That includes one who did not play, and has NaN.
             continue
         ties = 0
-        for link in range(starts[looker], starts[looker + 1]):
+        for link in range(starts[looker], ends[looker]):
+            tied[ties] = others[link]  # It stays there only if it counts.
             ties += earned[others[link]] >= least
-        skipped = int(draws[place] * ties)
-        for link in range(starts[looker], starts[looker + 1]):
-            if earned[others[link]] >= least:
-                if skipped == 0:
-                    who[place] = others[link]
-                    break
-                skipped -= 1
+        who[place] = tied[int(draws[place] * ties)]

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from rbr_agents.array_types import Floats, Indices
 from rbr_agents.beliefs.graph import BeliefGraph
+from rbr_agents.labels import as_numbers
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.simulations.belief_names import BeliefNames
 from rbr_agents.simulations.neighbourhood import Neighbourhood
@@ -44,12 +45,8 @@ class OptionLabels(NamedTuple):
 
     @classmethod
     def of(cls, names: Sequence[str], places: Indices) -> "OptionLabels":
-        try:
-            values = np.array([float(name) for name in names])
-        except ValueError:
-            return cls(names, places, None)
-        are_numbers = len(values) and np.isfinite(values).all()
-        return cls(names, places, values[places] if are_numbers else None)
+        values = as_numbers(names)
+        return cls(names, places, None if values is None else np.array(values)[places])
 
     def places_of(self, options: Indices) -> Indices:
         """The place of each option's label. `IDLE` stays as it is."""

@@ -16,6 +16,9 @@ from rbr_agents.array_types import Indices, Mask
 from rbr_agents.errors import RBRError
 from rbr_agents.population.bound_types import BoundType
 
+# So many numbers of the records stay in the processor's cache.
+NOTED_AT_ONCE = 2**18
+
 
 class Ledger(NamedTuple):
     """Everyone's records for the types that revise alike, but for the length of their memory.
@@ -64,7 +67,10 @@ class Memories:
     def revise(self) -> None:
         """End a step."""
         for ledger in self.ledgers:
-            ledger.revision.note(ledger.records, ledger.lessons)
+            stride = max(1, NOTED_AT_ONCE // len(ledger.records))
+            for start in range(0, len(ledger.lessons), stride):
+                some = slice(start, start + stride)
+                ledger.revision.note(ledger.records[:, some], ledger.lessons[some])
             ledger.lessons.fill(self.scale.nothing)
 
     def arrays(self) -> dict[str, Marks]:

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rbr_agents.array_types import Indices, Mask
 from rbr_agents.games.networks.neighbours import Neighbours, starts_of
@@ -38,6 +39,7 @@ class Neighbourhood:
             self.degrees = neighbours.degrees
             self._starts = neighbours.starts[:-1]
         self.has_loners = not self.degrees.all()
+        self.most_neighbours = int(self.degrees.max())
 
     @classmethod
     def of_contacts(cls, size: int, contacts: Contacts | None) -> "Neighbourhood":
@@ -55,9 +57,10 @@ class Neighbourhood:
         return 0 if self._listed is None else len(self._listed)
 
     @cached_property
-    def owners(self) -> Indices:
+    def owners(self) -> NDArray[np.int32]:
         """For each link, the individual whose it is."""
-        return np.arange(0) if self.neighbours is None else self.neighbours.owners
+        counts = self.degrees if self.neighbours else 0
+        return np.repeat(np.arange(self.size, dtype=np.int32), counts)
 
     def links_among(self, people: Indices) -> tuple[Indices, Indices]:
         """The links that join some people, who are in order, and the places of each one's ends."""
@@ -126,7 +129,7 @@ class Neighbourhood:
     def _pairs(self) -> Indices:
         """Each link as one number, in order."""
         assert self._listed is not None
-        return self.owners * self.size + self._listed
+        return self.owners.astype(np.intp) * self.size + self._listed
 
     def _candidates(self, allowed: Mask) -> "_Candidates":
         if self._listed is None:

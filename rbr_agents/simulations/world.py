@@ -15,6 +15,7 @@ from rbr_agents.population.draws import Purpose
 from rbr_agents.population.events import Event
 from rbr_agents.population.people import assigned, people_of
 from rbr_agents.population.scenario import Scenario
+from rbr_agents.runs.job import keep_freed_memory
 from rbr_agents.simulations.belief_names import NO_DEPTH
 from rbr_agents.simulations.checks import check_people, check_scenario
 from rbr_agents.simulations.course import Course
@@ -56,6 +57,7 @@ class World:
         # The events that have made the current game.
         self._shocks: list[Event] = []
         self._apply_events()
+        keep_freed_memory()
 
     @property
     def steps(self) -> int:

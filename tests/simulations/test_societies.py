@@ -86,7 +86,7 @@ def chances_of(simulation, seat):
     outlooks = meeting._outlooks
     if outlooks._sure[seat] >= 0:
         return np.eye(outlooks.sets.shape[1])[outlooks._sure[seat]]
-    return outlooks._chances[seat] / outlooks._chances[seat].sum()
+    return np.diff(outlooks._bounds[seat], prepend=0)
 
 
 @pytest.mark.slow

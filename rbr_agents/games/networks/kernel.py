@@ -111,7 +111,9 @@ def sums_over_neighbours(
     """By profile and agent, the sum of `table[neighbour's action, own action]`."""
     sums = np.zeros(profiles.shape, dtype=table.dtype)
     run = _form_for(_add_up, table, len(profiles) * len(others))
-    run(*map(_fixed, (table, starts, others, profiles)), sums)
+    # Compiled code need not ask whether an unsigned index counts from the end.
+    unsigned = (_fixed(indices).view(np.uintp) for indices in (starts, others, profiles))
+    run(_fixed(table), *unsigned, sums)
     return sums
 
 

@@ -1,6 +1,9 @@
 """In a step everyone chooses one action, is paid, and sees its neighbours' actions."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from rbr_agents.agents.action_depths import DepthScale, Marks
 from rbr_agents.array_types import Floats, Indices, Mask
@@ -8,7 +11,7 @@ from rbr_agents.beliefs.depths import COMMON
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.choice_rules.named import history_length
 from rbr_agents.frozen import read_only
-from rbr_agents.games.networks.kernel import NEVER
+from rbr_agents.games.networks.kernel import NEVER, Rounds
 from rbr_agents.games.networks.neighbours import Scenes
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.runs.line_up import SeatedPlayer
@@ -25,12 +28,10 @@ from rbr_agents.simulations.on_network.choosers import (
     revised_policy,
 )
 from rbr_agents.simulations.on_network.convictions import Believed, Convictions
-from rbr_agents.simulations.on_network.outlooks import ANYTHING, Outlooks
+from rbr_agents.simulations.on_network.outlooks import ANYTHING, CELLS_AT_ONCE, Outlooks
 from rbr_agents.solver.network_solution import NetworkSolution
 from rbr_agents.solver.solving import solve
 
-# Beliefs are worked out for so many links times actions at a time, which bounds the memory.
-CELLS_AT_ONCE = 2**19
 # In place of a member or a record, where the outlooks have to be worked out anew.
 STALE = -1
 
@@ -170,10 +171,10 @@ class AllNeighbours(Meeting):
             said = self._memories.held(
                 np.repeat(small_types, self._neighbours.degrees), slice(None)
             )
-            is_stale[self.neighbourhood.owners[said != self._said]] = True
+            is_stale[self.neighbourhood.owners.compress(said != self._said)] = True
             self._said = said
-        self._members = np.full_like(cast.members, STALE)  # In case a user's code fails.
         stale = np.flatnonzero(is_stale)
+        self._members[stale] = STALE  # In case a user's code fails.
         stale_types = cast.types.take(stale)
         for number, convictions in enumerate(self._convictions):
             people = stale[stale_types == number]
@@ -182,7 +183,7 @@ class AllNeighbours(Meeting):
                     self._work_out(number, some, cast.members.take(some), is_new.take(some))
             elif len(people):
                 self._without_beliefs(number, people)
-        self._members = cast.members
+        self._members[stale] = cast.members.take(stale)
 
     def _in_pieces(self, people: Indices) -> list[Indices]:
         cells = np.cumsum((self._neighbours.degrees.take(people) + 1) * len(self._game.labels))
@@ -253,7 +254,9 @@ class AllNeighbours(Meeting):
         """Revise the records, and tell who is surprised."""
         if not self._has_beliefs:
             return self._zeros
-        seen = actions.take(self._neighbours.others)
+        seen = actions.astype(np.min_scalar_type(len(self._game.labels))).take(
+            self._neighbours.others
+        )
         surprising = self._outlooks.surprising(seen)
         for ledger in self._memories.ledgers:
             if ledger.revision.from_common:
@@ -265,7 +268,7 @@ class AllNeighbours(Meeting):
         surprises[self.neighbourhood.owners.take(surprising)] = 1
         return surprises
 
-    def _action_depths(self, ledger: Ledger, actions: Indices, seen: Indices) -> Marks:
+    def _action_depths(self, ledger: Ledger, actions: Indices, seen: NDArray[Any]) -> Marks:
         """For each link, the depth of the action that was seen."""
         convictions = self._convictions[ledger.judge]
         assert convictions is not None
@@ -276,7 +279,7 @@ class AllNeighbours(Meeting):
         return self._lifetimes(solution.gone, actions).take(self._neighbours.others)
 
     def _note_surprises(
-        self, ledger: Ledger, cast: Cast, surprising: Indices, seen: Indices
+        self, ledger: Ledger, cast: Cast, surprising: Indices, seen: NDArray[Any]
     ) -> None:
         """A surprise teaches the deepest truncation of the first belief that allows it."""
         owners = self.neighbourhood.owners.take(surprising)
@@ -290,7 +293,7 @@ class AllNeighbours(Meeting):
                 lifetimes = self._lifetimes(believed.gone, played)
                 ledger.lessons[scenes.links[is_surprise]] = lifetimes[is_surprise]
 
-    def _lifetimes(self, gone: np.ndarray, actions: Indices) -> Marks:
+    def _lifetimes(self, gone: Rounds, actions: NDArray[Any]) -> Marks:
         """How many rounds each action survives, in its own row of `gone`."""
         rounds = gone.take(np.arange(len(actions)) * gone.shape[1] + actions).astype(np.intp)
         return self._scale.marks(np.where(rounds == NEVER, COMMON, rounds - 1))

@@ -18,7 +18,8 @@ from rbr_agents.choice_rules.on_networks import by_marks, chances, solution_chan
 from rbr_agents.errors import at
 from rbr_agents.external_players.guards import MemberGuard, MixedGuard
 from rbr_agents.games.networks.game import NetworkGame
-from rbr_agents.games.networks.neighbours import Scenes
+from rbr_agents.games.networks.interactions import Summarised
+from rbr_agents.games.networks.neighbours import Scenes, distinct_rows
 from rbr_agents.population.bound_types import BoundType
 from rbr_agents.runs.line_up import SeatedPlayer
 from rbr_agents.simulations.on_network.convictions import Believed, Convictions
@@ -131,21 +132,52 @@ class AllAtOnce(Chooser):
         outlooks = self._outlooks
         people = scenes.agents
         of_sets = scenes._replace(links=outlooks.link_sets.take(scenes.links).astype(np.intp))
+        is_rational = believed.own_depths > 0
         if self._type.dominance == "weak":
+            examples = rows = np.arange(len(people))
             options = self._replayed(scenes, believed)
         else:
+            examples, rows = self._alike(of_sets, is_rational)
+            of_sets = of_sets.of(examples)
             options = respond(self._game, of_sets, outlooks.sets)
-        options[believed.own_depths == 0] = True
-        outlooks.options[people] = options
+        options[~is_rational[examples]] = True
+        outlooks.options[people] = options.take(rows, axis=0)
         if self._rule.name == "anticipate":
             self._play_by(people, self._anticipating(people, variants))
         elif not self._rule.memory:
-            self._play_by(people, chances(self._game, self._rule, of_sets, outlooks.sets, options))
+            self._play_by(
+                people, chances(self._game, self._rule, of_sets, outlooks.sets, options), rows
+            )
 
     def prepare(self, members: Indices, past: Profiles) -> None:
         marks = past.forgone(self._game, self._rule.memory)[members]
         options = self._outlooks.options[members]
         self._play_by(members, by_marks(self._game, members, marks, options, self._rule.precision))
+
+    def _alike(self, scenes: Scenes, is_rational: Mask) -> tuple[Indices, Indices]:
+        """One example of each kind of scene, and the kind of each. The links are numbers of sets.
+
+        Those who are paid alike, and face the same sets in any order, have the same options and
+        chances. A scene is known by the sum of 128 fixed random bits for each of those things.
+        """
+        bits = np.random.PCG64(0).random_raw((len(self._outlooks.sets) + 1, 2))
+        kinds = 2 * self._payoff_kinds.take(scenes.agents) + is_rational
+        first, second = (scenes.totals(bits[1:]) + kinds.astype(np.uint64)[:, None] * bits[0]).T
+        _, examples, rows = np.unique(first, return_index=True, return_inverse=True)
+        if np.array_equal(second[examples][rows], second):
+            return examples, rows
+        return np.arange(len(rows)), np.arange(len(rows))
+
+    @cached_property
+    def _payoff_kinds(self) -> Indices:
+        """Equal for agents with the same bonus and traits."""
+        game = self._game
+        kinds = np.zeros(len(game.agents), dtype=np.intp)
+        if game.bonus.values.any():
+            kinds = distinct_rows(game.bonus.keys)[0]
+        if isinstance(game.interaction, Summarised):
+            return kinds * len(kinds) + game.interaction.kinds
+        return kinds
 
     def _replayed(self, scenes: Scenes, believed: Believed) -> Mask:
         """Under weak dominance, each responds in every round that changes a neighbour's set."""
@@ -175,14 +207,16 @@ class AllAtOnce(Chooser):
             plays[variants == variant] = self._anticipated[variant][people[variants == variant]]
         return plays
 
-    def _play_by(self, people: Indices, by_rule: Floats) -> None:
+    def _play_by(self, people: Indices, by_rule: Floats, rows: Indices | None = None) -> None:
         """A guarded player keeps its chances on what is rationalisable, as in `MixedGuard`."""
-        if self._type.agent_type.is_guarded:
-            proposed = fixed_chances(self._type, people)
-            kept = proposed * self._outlooks.options[people]
-            self._outlooks.veto_chances[people] = (proposed - kept).sum(axis=1)
-            by_rule = np.where(kept.any(axis=1, keepdims=True), kept, by_rule)
-        self._outlooks.choose_by(people, by_rule)
+        if not self._type.agent_type.is_guarded:
+            self._outlooks.choose_by(people, by_rule, rows)
+            return
+        proposed = fixed_chances(self._type, people)
+        kept = proposed * self._outlooks.options[people]
+        self._outlooks.veto_chances[people] = (proposed - kept).sum(axis=1)
+        otherwise = by_rule if rows is None else by_rule[rows]
+        self._outlooks.choose_by(people, np.where(kept.any(axis=1, keepdims=True), kept, otherwise))
 
 
 class OneByOne(Chooser):

@@ -82,6 +82,11 @@ class Convictions:
         self.are_shared = not (
             self.has_own_games or bound_type.pooled or bound_type.viewpoint is not None
         )
+        graph = bound_type.graph
+        is_level = graph is None or isinstance(graph, Levels)
+        beliefs = bound_type.agent_type.beliefs
+        is_common = isinstance(beliefs, str) and beliefs == "common"
+        self._begins_with_levels = self.are_shared and (is_level or is_common)
 
     def believed(self, scenes: Scenes, variants: Indices, said: Indices) -> Believed:
         """`scenes` are those of `Outlooks.links_of`, and `said` is by link what the records say."""
@@ -99,7 +104,9 @@ class Convictions:
             cuts = np.minimum(first.cuts, said)
             changed = first._replace(cuts=cuts, depths=np.minimum(first.depths, said))
         else:
-            gone = np.where(is_changed[:, None], self.common_rounds(scenes), first.gone)
+            gone = first.gone
+            if not self._begins_with_levels:
+                gone = np.where(is_changed[:, None], self.common_rounds(scenes), gone)
             changed = first._replace(
                 gone=gone,
                 cuts=np.where(is_changed, said, first.cuts),
@@ -142,7 +149,7 @@ class Convictions:
             return self._of_levels(scenes, variants)
         if isinstance(graph, Levels):
             return self._of_levels(scenes, np.full(len(variants), min(graph.levels, COMMON - 1)))
-        if self._type.agent_type.beliefs == "common":
+        if self._begins_with_levels:
             return self._of_levels(scenes, np.full(len(variants), COMMON))
         nodes = self._nodes_believed(graph, scenes)
         solution, depths = self._solved_graph

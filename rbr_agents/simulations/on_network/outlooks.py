@@ -3,16 +3,20 @@
 A link is an individual's tie to one neighbour, and has its number in `Neighbours.others`.
 """
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from rbr_agents.array_types import Floats, Indices, Mask
 from rbr_agents.games.networks.neighbours import Neighbours, Scenes, distinct_rows
-from rbr_agents.randomness import drawn_by_row
 
 # The number of the set of all actions.
 ANYTHING = 0
 # In place of the action of an individual who has several to draw from.
 UNSURE = -1
+# So many individuals or links, times actions, are worked on at a time, which bounds the memory.
+CELLS_AT_ONCE = 2**19
 
 
 class Outlooks:
@@ -41,7 +45,8 @@ class Outlooks:
         self.options = np.zeros((size, actions), dtype=bool)
         self.veto_chances = np.zeros(size)
         self._sure = np.zeros(size, dtype=np.intp)
-        self._chances = np.zeros((size, actions))
+        # For those who are unsure, their chances as running totals.
+        self._bounds = np.zeros((size, actions))
 
     def links_of(self, people: Indices) -> Scenes:
         """The scenes of some people, in which each neighbour stands for the number of its link."""
@@ -57,21 +62,33 @@ class Outlooks:
         self.sets = np.concatenate([self.sets, distinct[numbers >= known]])
         return numbers.take(which)
 
-    def choose_by(self, people: Indices, chances: Floats) -> None:
-        """From now on some people play by these rows of chances, or all of them by one row."""
-        is_sure = np.count_nonzero(chances, axis=-1) == 1
-        self._sure[people] = np.where(is_sure, chances.argmax(axis=-1), UNSURE)
+    def choose_by(self, people: Indices, weights: Floats, rows: Indices | None = None) -> None:
+        """From now on some people play by weights: all by one row, or each by its own of `rows`."""
+        is_sure = np.count_nonzero(weights, axis=-1) == 1
+        sure = np.where(is_sure, weights.argmax(axis=-1), UNSURE)
+        self._sure[people] = sure if rows is None else sure.take(rows)
         if not is_sure.all():
-            self._chances[people] = chances
+            totals = np.cumsum(weights, axis=-1)
+            bounds = totals / totals[..., -1:]
+            self._bounds[people] = bounds if rows is None else bounds.take(rows, axis=0)
 
     def drawn(self, rng: "np.random.Generator") -> Indices:
         """An action for everyone."""
         actions = self._sure.copy()
         unsure = np.flatnonzero(actions == UNSURE)
-        actions[unsure] = drawn_by_row(self._chances[unsure], rng.random(len(unsure)))
+        draws = rng.random((len(unsure), 1))
+        stride = max(1, CELLS_AT_ONCE // self._bounds.shape[1])
+        for start in range(0, len(unsure), stride):
+            some = slice(start, start + stride)
+            is_above = self._bounds.take(unsure[some], axis=0) > draws[some]
+            actions[unsure[some]] = is_above.argmax(axis=1)
         return actions
 
-    def surprising(self, seen: Indices) -> Indices:
+    def surprising(self, seen: NDArray[Any]) -> Indices:
         """The links whose action, as `seen` has it, lies outside their set."""
-        cells = self.link_sets * np.intp(self.sets.shape[1]) + seen
-        return np.flatnonzero(~self.sets.take(cells))
+        is_allowed = np.empty(len(seen), dtype=bool)
+        for start in range(0, len(seen), CELLS_AT_ONCE):
+            some = slice(start, start + CELLS_AT_ONCE)
+            cells = self.link_sets[some] * np.intp(self.sets.shape[1]) + seen[some]
+            is_allowed[some] = self.sets.take(cells)
+        return np.flatnonzero(~is_allowed)

@@ -289,7 +289,8 @@ class BeliefPolicy(Policy):
         if self.exact:
             actions = np.array(list(history), dtype=np.intp).reshape(-1, len(self.game.agents)).T
             chances = self._in_hindsight((np.zeros(len(history), dtype=np.intp), actions), 1)[0]
-            twin.probabilities = np.bincount(self._options, chances, len(self.probabilities))
+            twin.probabilities = np.zeros(len(self.probabilities))
+            twin.probabilities[self._options] = chances
             twin._mixed = MixedPolicy(self.game, self.seat, twin.probabilities)
             vars(twin).pop("bounds", None)
         return twin

@@ -157,7 +157,7 @@ REVISIONS: Mapping[str, Callable[..., Revision]] = {
 
 def revision_for(given: Any) -> Revision:
     """The revision that a text such as `adapt(memory=3)` names."""
-    name = given.partition("(")[0].strip() if isinstance(given, str) else None
+    name = given.partition("(")[0].strip() if isinstance(given, str) else ""
     if name not in REVISIONS:
         raise unknown("revision", given, REVISIONS)
     if name == given:

@@ -67,9 +67,9 @@ def draw(
 
 
 def _panels(history: PlottedHistory) -> list[Callable[[Axes], None]]:
-    """The shares of a lone type, and the beliefs of those who have none, are left out."""
+    """Shares that never change, and the beliefs of those who have none, are left out."""
     panels: list[Callable[[Axes], None]] = []
-    if len(history.series) > 1:
+    if any(len(set(measures["share"])) > 1 for measures in history.series.values()):
         panels.append(partial(_shares, history=history))
     panels.append(partial(_lines, history=history, measure="mean_payoff", title="Mean payoff"))
     panels.append(partial(_play, history=history))
@@ -105,7 +105,7 @@ def _mark_events(axes: Axes, events: Sequence[tuple[int, str]], named: bool) -> 
     for step, texts in changes.items():
         axes.axvline(step - 0.5, color="0.15", linestyle="--", linewidth=0.9)
         if named and len(changes) <= MOST_EVENTS_NAMED:
-            place = {"xycoords": axes.get_xaxis_transform(), "textcoords": "offset points"}
+            place: Any = {"xycoords": axes.get_xaxis_transform(), "textcoords": "offset points"}
             axes.annotate(short("; ".join(texts), 38), (step - 0.5, 0.5), (3, 0), **place, **style)
 
 

@@ -130,3 +130,11 @@ def test_a_users_rule_sees_its_own_plays_of_earlier_steps_in_its_present_seat():
 def test_hindsight_is_refused_where_it_has_no_meaning(game, rule, message):
     with pytest.raises(RBRError, match=message):
         rbr.RBRAgent(game, 0, rule=rule)
+
+
+def test_a_run_of_several_rounds_gives_the_mean_action_by_round():
+    types = [AgentType("worker", "common", rule="hindsight(memory=1)")]
+    result = rbr.run(Scenario("minimum_effort(players=14)", types, rounds=3, episodes=500))
+    assert result.types["worker"].learning.mean_action == pytest.approx([4, 1.15, 1.12], abs=0.06)
+    labelled = rbr.run(Scenario("chicken", types, rounds=2, episodes=5))
+    assert labelled.types["worker"].learning.mean_action == ()

@@ -170,7 +170,7 @@ def test_an_event_beyond_the_last_step_is_told_of(club):
         assert len(rbr.simulate(club, 8).events) == 2
 
 
-@pytest.mark.filterwarnings("ignore:the simulation ends with step")
+@pytest.mark.filterwarnings("ignore:the simulation ends with step", "ignore:.* gets no member")
 @pytest.mark.parametrize("cut", [2, 5, 8, 10])
 def test_a_simulation_with_events_resumes_on_either_side_of_each(cut, club, no_report):
     rbr.simulate(club, cut, out="kept")

@@ -335,3 +335,17 @@ def test_what_has_no_meaning_on_a_network_is_refused_or_told_of():
         rbr.simulate(scenario.replace(rounds=2), 1)
     with pytest.warns(RBRWarning, match="imitate is not used"):
         rbr.simulate(scenario, 1, imitate="best")
+
+
+@pytest.mark.parametrize("beliefs", ["depth:1", "doubting(chance=0.2)"])
+def test_working_on_few_individuals_at_a_time_changes_no_play(beliefs, monkeypatch):
+    types = [
+        AgentType("adapting", beliefs, revision="adapt", share=9),
+        AgentType("wild", "depth:0"),
+    ]
+    scenario = Scenario("guess(high=20)", types, network="lattice", individuals=144, meet="all")
+    at_once = rbr.simulate(scenario, 5)
+    monkeypatch.setattr("rbr_agents.simulations.on_network.all_neighbours.CELLS_AT_ONCE", 300)
+    monkeypatch.setattr("rbr_agents.simulations.on_network.outlooks.CELLS_AT_ONCE", 300)
+    monkeypatch.setattr("rbr_agents.simulations.memories.NOTED_AT_ONCE", 100)
+    assert rbr.simulate(scenario, 5) == at_once

@@ -209,7 +209,8 @@ class AllNeighbours(Meeting):
         scenes = outlooks.links_of(people)
         variants = members // len(self._choosers)
         believed, said = self._believed(number, scenes, variants)
-        sets = outlooks.numbers_of(~believed.ruled_out)
+        table, rows = believed.sets()
+        sets = outlooks.numbers_of(table).take(rows)
         sets_differ = scenes.reduced(np.logical_or, sets != outlooks.link_sets.take(scenes.links))
         turned_rational = outlooks.depths.take(people) == 0
         outlooks.link_sets[scenes.links] = sets
@@ -219,8 +220,7 @@ class AllNeighbours(Meeting):
         concerned = np.flatnonzero(are_new | turned_rational | chooser.concerns(sets_differ))
         if len(concerned) < len(people):
             links = scenes._replace(links=np.arange(len(said))).of(concerned).links
-            by_link = (part[links] for part in believed[:3])
-            believed = Believed(*by_link, *(part[concerned] for part in believed[3:]))
+            believed = believed.of(concerned, links)
             scenes, variants, said = scenes.of(concerned), variants[concerned], said[links]
         if len(concerned):
             chooser.take_in(scenes, variants, believed, said)
@@ -229,7 +229,7 @@ class AllNeighbours(Meeting):
         """The beliefs of some members, and what their records say."""
         convictions = self._convictions[number]
         assert convictions is not None
-        marks = np.full(len(scenes.links), self._scale.nothing, dtype=self._scale.dtype)
+        marks: Marks = np.full(len(scenes.links), self._scale.nothing, dtype=self._scale.dtype)
         if convictions.revision.learns:
             marks = self._said.take(scenes.links)
         said = self._scale.depths(marks)
@@ -274,9 +274,11 @@ class AllNeighbours(Meeting):
         assert convictions is not None
         if convictions.has_own_games:
             everyone = self._outlooks.links_of(np.arange(len(actions)))
-            return self._lifetimes(convictions.common_rounds(everyone), seen)
+            descents, rows = convictions.common_descents(everyone)
+            return self._lifetimes(descents[rows, seen])
         solution = self._common_solution(self._scenario.bound_types[ledger.judge].dominance)
-        return self._lifetimes(solution.gone, actions).take(self._neighbours.others)
+        rounds = solution.gone.take(np.arange(len(actions)) * solution.gone.shape[1] + actions)
+        return self._lifetimes(rounds).take(self._neighbours.others)
 
     def _note_surprises(
         self, ledger: Ledger, cast: Cast, surprising: Indices, seen: NDArray[Any]
@@ -288,15 +290,13 @@ class AllNeighbours(Meeting):
                 scenes = self._outlooks.links_of(people)
                 variants = cast.members.take(people) // len(self._choosers)
                 believed = self._believed(number, scenes, variants)[0]
-                played = seen.take(scenes.links)
-                is_surprise = believed.ruled_out[np.arange(len(played)), played]
-                lifetimes = self._lifetimes(believed.gone, played)
-                ledger.lessons[scenes.links[is_surprise]] = lifetimes[is_surprise]
+                rounds = believed.descents[believed.rows, seen.take(scenes.links)]
+                is_surprise = rounds <= believed.last_rounds
+                ledger.lessons[scenes.links[is_surprise]] = self._lifetimes(rounds[is_surprise])
 
-    def _lifetimes(self, gone: Rounds, actions: NDArray[Any]) -> Marks:
-        """How many rounds each action survives, in its own row of `gone`."""
-        rounds = gone.take(np.arange(len(actions)) * gone.shape[1] + actions).astype(np.intp)
-        return self._scale.marks(np.where(rounds == NEVER, COMMON, rounds - 1))
+    def _lifetimes(self, rounds: Rounds) -> Marks:
+        """How many rounds actions survive, given the round that rules out each."""
+        return self._scale.marks(np.where(rounds == NEVER, COMMON, rounds.astype(np.intp) - 1))
 
     def _vetoes(self, types: Indices) -> Floats | None:
         if not self._scenario.guards:

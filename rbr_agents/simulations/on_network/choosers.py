@@ -13,7 +13,7 @@ from rbr_agents.agents.belief_policy import BeliefPolicy
 from rbr_agents.agents.histories import Deferred
 from rbr_agents.agents.policies import Policy
 from rbr_agents.array_types import Floats, Indices, Mask
-from rbr_agents.choice_rules.named import parse_rule
+from rbr_agents.choice_rules.named import history_length, parse_rule
 from rbr_agents.choice_rules.on_networks import by_marks, chances, solution_chances
 from rbr_agents.errors import at
 from rbr_agents.external_players.guards import MemberGuard, MixedGuard
@@ -181,7 +181,8 @@ class AllAtOnce(Chooser):
 
     def _replayed(self, scenes: Scenes, believed: Believed) -> Mask:
         """Under weak dominance, each responds in every round that changes a neighbour's set."""
-        gone = np.where(believed.ruled_out, believed.gone, 0)
+        gone = believed.descents[believed.rows]
+        gone[gone > believed.last_rounds[:, None]] = 0
         by_place = scenes._replace(links=np.arange(len(gone)))
         blind = scenes._replace(links=np.full(len(gone), ANYTHING))
         options = respond(self._game, blind, self._outlooks.sets, "weak")
@@ -256,15 +257,16 @@ class OneByOne(Chooser):
     def choose(
         self, members: Indices, actions: Indices, past: Profiles, rng: "np.random.Generator"
     ) -> None:
-        steps = list(past.steps)
+        length = history_length(self._type.agent_type.rule)
+        steps = list(past.steps)[-length:] if length else []
         history = Deferred(lambda: [profile.tolist() for profile in steps])
         self._vetoes = 0.0
         draws = dict(zip(members.tolist(), rng.random((len(members), 2)).tolist(), strict=True))
 
         def choose(seat: int) -> None:
             policy = self._held.get(seat) or self._type.policy(seat)
-            if length := policy.history_length:
-                policy = policy.recalling(Deferred(lambda last=length: history[-last:]))
+            if policy.history_length:
+                policy = policy.recalling(history)
             actions[seat] = self._choice(policy, *draws[seat])
 
         if self._type.agent_type.subject is not None:
@@ -284,7 +286,7 @@ class OneByOne(Chooser):
 
     @cached_property
     def _first_action(self) -> Floats:
-        return np.eye(1, len(self._game.labels))[0]
+        return np.eye(1, len(self._game.labels)).ravel()
 
     def _choice(self, policy: Policy, beginning: float, draw: float) -> int:
         called = self._type.called

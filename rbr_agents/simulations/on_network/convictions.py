@@ -23,25 +23,27 @@ from rbr_agents.beliefs.inline import Levels
 from rbr_agents.forms import solved_form_of
 from rbr_agents.games.networks.game import NetworkGame
 from rbr_agents.games.networks.kernel import NEVER, Rounds
-from rbr_agents.games.networks.neighbours import Scenes
+from rbr_agents.games.networks.neighbours import Scenes, distinct_rows
 from rbr_agents.population.bound_types import BoundType
 from rbr_agents.solver.network_solution import NetworkSolution
 from rbr_agents.solver.solving import solve
 
 
 class Believed(NamedTuple):
-    """The beliefs of some people. The first three have an entry for each of their links.
+    """The beliefs of some people. After `descents`, three arrays have an entry for each link.
 
     Attributes:
-        gone: By link and action, the round that rules it out, or `NEVER`.
-        cuts: The last round that counts.
+        descents: Rows that give for each action the round that rules it out, or `NEVER`.
+        rows: Which of them holds for the neighbour.
+        cuts: The round at which it is cut short, or `COMMON`.
         depths: The depth for which the neighbour is taken.
         own_depths: Each one's own, which is 0 if it is irrational.
         of_levels: Whether it takes each neighbour for `depth:k` or `common`, and nothing beyond.
         are_revised: Whether a record has changed its first beliefs.
     """
 
-    gone: Rounds
+    descents: Rounds
+    rows: Indices
     cuts: Indices
     depths: Indices
     own_depths: Indices
@@ -49,9 +51,26 @@ class Believed(NamedTuple):
     are_revised: Mask
 
     @property
-    def ruled_out(self) -> Mask:
-        """By link and action."""
-        return self.gone <= np.minimum(self.cuts, NEVER - 1)[:, None]
+    def last_rounds(self) -> Indices:
+        """For each link, the last round that rules anything out."""
+        return np.minimum(self.cuts, NEVER - 1)
+
+    def sets(self) -> tuple[Mask, Indices]:
+        """A table of what neighbours may play, and each link's row of it."""
+        if len(self.descents) < len(self.rows):
+            rounds = np.arange(self.descents.max(where=self.descents != NEVER, initial=0) + 1)
+            if len(self.descents) * len(rounds) < len(self.rows):
+                # It is less work to cut every descent at every round than each link's at its own.
+                table = self.descents[:, None] > rounds[:, None]
+                rows = self.rows * len(rounds) + np.minimum(self.cuts, rounds[-1])
+                return table.reshape(-1, self.descents.shape[1]), rows
+        return self.descents[self.rows] > self.last_rounds[:, None], np.arange(len(self.rows))
+
+    def of(self, people: Indices, links: Indices) -> "Believed":
+        """The beliefs of some of these people, who have those of the links."""
+        by_link = self.rows[links], self.cuts[links], self.depths[links]
+        own = self.own_depths[people], self.of_levels[people], self.are_revised[people]
+        return Believed(self.descents, *by_link, *own)
 
 
 class Convictions:
@@ -104,11 +123,14 @@ class Convictions:
             cuts = np.minimum(first.cuts, said)
             changed = first._replace(cuts=cuts, depths=np.minimum(first.depths, said))
         else:
-            gone = first.gone
+            descents, rows = first.descents, first.rows
             if not self._begins_with_levels:
-                gone = np.where(is_changed[:, None], self.common_rounds(scenes), gone)
+                in_common, common_rows = self.common_descents(scenes)
+                rows = np.where(is_changed, common_rows + len(descents), rows)
+                descents = np.concatenate([descents, in_common])
             changed = first._replace(
-                gone=gone,
+                descents=descents,
+                rows=rows,
                 cuts=np.where(is_changed, said, first.cuts),
                 depths=np.where(is_changed, said, first.depths),
                 of_levels=first.of_levels | scenes.reduced(np.logical_and, is_changed),
@@ -118,17 +140,17 @@ class Convictions:
         own_depths = np.where(are_revised, deeper, first.own_depths)
         return changed._replace(own_depths=own_depths, are_revised=are_revised)
 
-    def common_rounds(self, scenes: Scenes) -> Rounds:
-        """`Believed.gone` under common belief."""
+    def common_descents(self, scenes: Scenes) -> tuple[Rounds, Indices]:
+        """`Believed.descents` and `rows` under common belief."""
         others = self._game.neighbours.others.take(scenes.links)
         if not self.has_own_games:
-            return self._in_common(self._type.dominance).gone.take(others, axis=0)
+            return self._common_descents.of(others)
         gone = np.empty((len(others), len(self._game.labels)), dtype=np.int32)
         for link, seat in enumerate(np.repeat(scenes.agents, np.diff(scenes.starts)).tolist()):
             form = solved_form_of(self._type.game_in(seat))
             depths = action_depths(form, self._type.dominance)[others[link]]
             gone[link] = np.minimum(depths + 1, NEVER)
-        return gone
+        return gone, np.arange(len(gone))
 
     def solution(self, variant: int) -> NetworkSolution:
         """For members whose beliefs `are_shared`."""
@@ -152,19 +174,23 @@ class Convictions:
         if self._begins_with_levels:
             return self._of_levels(scenes, np.full(len(variants), COMMON))
         nodes = self._nodes_believed(graph, scenes)
-        solution, depths = self._solved_graph
-        return _of_a_graph(solution.gone[nodes], depths, nodes, graph.real[scenes.agents])
+        descents, depths = self._solved_graph
+        return _of_a_graph(*descents.of(nodes), depths, nodes, graph.real[scenes.agents])
 
     def _of_levels(self, scenes: Scenes, levels: Indices) -> Believed:
         below = np.where(levels == COMMON, COMMON, np.maximum(levels - 1, 0))
         depths = np.repeat(below, np.diff(scenes.starts))
         everyone = np.ones(len(levels), dtype=bool)
-        return Believed(self.common_rounds(scenes), depths, depths, levels, everyone, ~everyone)
+        return Believed(*self.common_descents(scenes), depths, depths, levels, everyone, ~everyone)
 
     @cached_property
-    def _solved_graph(self) -> tuple[NetworkSolution, NetworkDepths]:
+    def _common_descents(self) -> "_Descents":
+        return _Descents(self._in_common(self._type.dominance).gone)
+
+    @cached_property
+    def _solved_graph(self) -> tuple["_Descents", NetworkDepths]:
         solution = self.solution(0)
-        return solution, NetworkDepths(self._game.neighbours, solution.beliefs)
+        return _Descents(solution.gone), NetworkDepths(self._game.neighbours, solution.beliefs)
 
     def _one_by_one(self, scenes: Scenes, variants: Indices) -> Believed:
         parts = []
@@ -178,8 +204,9 @@ class Convictions:
             for link in np.flatnonzero(nodes != NONE):
                 gone[link] = solution.elimination_rounds(nodes.item(link))
             gone[gone == 0] = NEVER
+            rows = np.arange(scenes.starts[place], scenes.starts[place + 1])
             depths = NetworkDepths(self._game.neighbours, graph)
-            parts.append(_of_a_graph(gone, depths, nodes, graph.real[[seat]]))
+            parts.append(_of_a_graph(gone, rows, depths, nodes, graph.real[[seat]]))
         return Believed(*map(np.concatenate, zip(*parts, strict=True)))
 
     def _nodes_believed(self, graph: BeliefGraph, scenes: Scenes) -> Indices:
@@ -187,9 +214,26 @@ class Convictions:
         return graph.towards(real, self._game.neighbours.others.take(scenes.links))
 
 
-def _of_a_graph(gone: Rounds, depths: NetworkDepths, nodes: Indices, real: Indices) -> Believed:
+class _Descents:
+    """A solution's `gone`, with each row once. On a regular network few of them differ."""
+
+    def __init__(self, gone: Rounds) -> None:
+        self._rows, self._distinct = distinct_rows(gone)
+
+    def of(self, nodes: Indices) -> tuple[Rounds, Indices]:
+        """A table that is no longer than `nodes`, and each one's row of it."""
+        rows = self._rows[nodes]
+        if len(self._distinct) <= len(rows):
+            return self._distinct, rows
+        return self._distinct[rows], np.arange(len(rows))
+
+
+def _of_a_graph(
+    descents: Rounds, rows: Indices, depths: NetworkDepths, nodes: Indices, real: Indices
+) -> Believed:
     """First beliefs, from the node that each link leads to and from each one's real node."""
     own_depths = depths.of(real)
     of_levels = (own_depths == 0) | (own_depths == COMMON)
     cuts = np.where(nodes == NONE, 0, COMMON)
-    return Believed(gone, cuts, depths.of(nodes), own_depths, of_levels, np.zeros_like(of_levels))
+    unrevised = np.zeros_like(of_levels)
+    return Believed(descents, rows, cuts, depths.of(nodes), own_depths, of_levels, unrevised)

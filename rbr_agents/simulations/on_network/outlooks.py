@@ -35,7 +35,7 @@ class Outlooks:
     def __init__(self, neighbours: Neighbours, actions: int) -> None:
         size = len(neighbours)
         self._neighbours = neighbours
-        self._link_numbers = np.arange(len(neighbours.others), dtype=np.int32)
+        self._link_numbers: NDArray[Any] = np.arange(len(neighbours.others), dtype=np.int32)
         self.sets: Mask = np.ones((1, actions), dtype=bool)
         self._set_numbers = {self.sets[ANYTHING].tobytes(): ANYTHING}
         self.link_sets = np.zeros(len(neighbours.others), dtype=np.int32)

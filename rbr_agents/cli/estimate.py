@@ -1,6 +1,7 @@
 """`rbr estimate`."""
 
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,7 +19,8 @@ if TYPE_CHECKING:
 GAME_HELP = (
     "GAME is openspiel:NAME, pettingzoo:NAME, function:module:name with --agents, or a sheet or "
     "PGN file of recorded matches. PLAYER is random, a baseline such as mcts(simulations=100), or "
-    "the module:name of a factory or a policy."
+    "the module:name of a factory or a policy. model:PROVIDER/NAME and command:CMD are asked for "
+    "their moves."
 )
 
 
@@ -59,6 +61,8 @@ GAME_HELP = (
 @options.overwrite
 @options.workers
 @options.scheduler
+@options.max_questions
+@options.concurrency
 @click.option("--max-moves", default=MAX_MOVES, metavar="N", help="The most moves in an episode.")
 @click.option("--timeout", default=TIMEOUT_SECONDS, metavar="S", help="Seconds for one move.")
 @click.option("--payoffs", metavar="KIND", help="For one payoff a match: zero-sum or common.")
@@ -84,6 +88,8 @@ def command(
     """Play whole strategies against each other, and tell which ones beliefs rule out."""
     from rbr_agents.empirical.checkpoints import game_file
     from rbr_agents.empirical.estimation import COUNTED
+    from rbr_agents.reports.text_tables import replies
+    from rbr_agents.runs.results import plain
 
     out = settings["out"] and game_file(settings["out"])
     kept = f"; what was played is beside {out}, so go on with --resume" if out else ""
@@ -93,9 +99,11 @@ def command(
         found = rbr.empirical_game(game, strategies, agents=seats, progress=progress, **settings)
     verdicts = found.verdicts(settings["beliefs"])
     if as_json:
-        output.print_json(verdicts.to_dict())
+        asked = {"replies": plain(found.replies)} if found.replies else {}
+        output.print_json(verdicts.to_dict() | asked)
     else:
         _print_verdicts(verdicts, settings["beliefs"])
+        output.print_tables([replies(found)])
     if out is not None:
         output.note(f"Saved the game to {out}", as_json)
     if plot is not None:
@@ -119,9 +127,9 @@ def _strategies(
     return {agent: _players(texts) for agent, texts in by_agent.items()}
 
 
-def _players(texts: Sequence[str]) -> dict[str, str]:
+def _players(texts: Sequence[str]) -> dict[str, Any]:
     """A text with no name before it, such as `mcts(simulations=10)`, is its own name."""
-    players = {}
+    players: dict[str, Any] = {}
     for text in texts:
         name, equals, player = (part.strip() for part in text.partition("="))
         if not equals or ("(" in name and ")" not in name):
@@ -130,8 +138,18 @@ def _players(texts: Sequence[str]) -> dict[str, str]:
             raise RBRError(f"give a strategy as NAME=PLAYER, not {shown(text)}")
         if name in players:
             raise RBRError(f"the strategy name {shown(name)} appears more than once; rename one")
-        players[name] = player
+        players[name] = _subject_or_text(name, player)
     return players
+
+
+def _subject_or_text(name: str, player: str) -> object:
+    """A type, if the text names a model or a command."""
+    kind, _, rest = player.partition(":")
+    if kind == "model" and "/" in rest:
+        return rbr.AgentType(name, subject=import_module("rbr_inspect").Model(rest))
+    if kind == "command" and not rest.isidentifier():  # Otherwise it is a module and a name.
+        return rbr.AgentType(name, subject=rest)
+    return player
 
 
 def _print_verdicts(verdicts: "Verdicts", beliefs: str) -> None:

@@ -25,6 +25,7 @@ _READING_FLAGS = ("payoffs", "sheet", "decimal", "ignore", "samples")
 @click.option("--revision", metavar="none|truncate|adapt", default="none", help="How it revises.")
 @click.option("--strategy", metavar="S", help='A baseline, such as "level(k=2)".')
 @subjects.flags
+@options.max_questions
 @click.option(
     "--task", "tasks", metavar="NAME", multiple=True, help="Play only this. Repeat it for each."
 )
@@ -123,6 +124,7 @@ def _with_sheet_options(game: str | None, arguments: dict[str, Any]) -> object:
 
 def _print(result: "rbr.ScoreResult") -> None:
     from rbr_agents.reports.score_tables import score_sentences, score_tables  # Slow to import.
+    from rbr_agents.reports.text_tables import replies
 
     output.print_warning(result)
     for table in score_tables(result):
@@ -133,4 +135,5 @@ def _print(result: "rbr.ScoreResult") -> None:
             output.say()
     for sentence in score_sentences(result):
         output.say(sentence)
+    output.print_tables([replies(result)])
     subjects.print_costs(result, "Each was played at random.")

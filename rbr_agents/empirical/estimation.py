@@ -8,6 +8,12 @@ from typing import Any
 
 from rbr_agents.arguments import distinct_names, whole_number
 from rbr_agents.empirical.allocation import FEWEST_EPISODES
+from rbr_agents.empirical.asked_strategies import (
+    AskingCrew,
+    asked_types,
+    asking_strategies,
+    named_as_strategy,
+)
 from rbr_agents.empirical.checkpoints import (
     EXTENSIONS,
     checkpoints_for,
@@ -44,6 +50,7 @@ from rbr_agents.population.unconverted import as_strategy
 from rbr_agents.progress import Progress, or_lines
 from rbr_agents.runs.workers import check_workers, hired
 from rbr_agents.storage.storing import Storing
+from rbr_agents.subjects.panels import MAX_QUESTIONS, Limits, refuse_workers
 
 MAX_EPISODES = 10**15
 # What progress counts. The total is the budget, which may not all be needed.
@@ -78,6 +85,8 @@ def empirical_game(
     match: str | None = None,
     top: int | None = None,
     same_players: bool = False,
+    max_questions: int = MAX_QUESTIONS,
+    concurrency: int | None = None,
 ) -> EmpiricalGame:
     """The game between whole strategies, with an interval for each payoff.
 
@@ -90,8 +99,8 @@ def empirical_game(
             a recorded match.
         strategies: `{name: player}` for all seats, or that by agent. A player is a factory of the
             framework's bots or policies, a policy, `module:name`, a baseline's name, `random`,
-            or an `AgentType`, such as a guarded one. For a function it is a list of names, or that
-            by agent. Recorded matches need none.
+            a language model, or an `AgentType`, such as a guarded one. For a function it is a list
+            of names, or that by agent. Recorded matches need none.
         episodes: The most that may be played.
         risk: The chance that any interval misses its true mean.
         seed: All randomness follows from it.
@@ -122,6 +131,8 @@ def empirical_game(
             says that each row is a match.
         top: Keep only the recorded matches among so many of the most active players.
         same_players: With `resume`, vouch that a change in your players cannot alter their play.
+        max_questions: As for `run`, where a strategy is a model or a type with a subject.
+        concurrency: As for `run`.
 
     Returns:
         A game whose preferences are `Interval`s. Its `payoffs(seat)` are the means.
@@ -139,6 +150,7 @@ def empirical_game(
     risk = checked_risk(risk)
     limits = None if bounds is None else checked_bounds(bounds)
     workers = check_workers(workers, scheduler)
+    asking = Limits.checked(max_questions, concurrency)
     layout = SheetOptions(payoffs, sheet, decimal)
     storing = Storing.checked(out, resume, overwrite, same_players)
     target = None if out is None else game_file(out)
@@ -171,6 +183,8 @@ def empirical_game(
         whole_number(max_moves, "max_moves", least=1),
         checked_timeout(timeout),
     )
+    asked = asked_types(players)
+    refuse_workers(asked, workers, scheduler)
     referee = Referee(roster, names)
     referee.check_players()
     say_how_taken(referee.descriptions())
@@ -179,9 +193,16 @@ def empirical_game(
     keeping = checkpoints_for(target, referee, seed, evidence, storing)
     with keeping as checkpoints:
         sampler = Sampler(evidence, checkpoints, budget, or_lines(progress, COUNTED))
-        with hired(Stints(referee, seed, evidence.bounds), workers, scheduler) as crew:
-            sampler.settle(graph, crew)
-        return _finished(evidence.game(arena.name, roster), target)
+        work = Stints(referee, seed, evidence.bounds)
+        if not asked:
+            with hired(work, workers, scheduler) as crew:
+                sampler.settle(graph, crew)
+            return _finished(evidence.game(arena.name, roster), target)
+        with asking_strategies(source, players, budget, seed, asking, target, storing) as panel:
+            sampler.settle(graph, AskingCrew(work))
+        game = evidence.game(arena.name, roster)
+        vars(game)["replies"] = panel.replies(with_skipped=True)
+        return _finished(game, target)
 
 
 def _is_a_path(source: str | os.PathLike[str]) -> bool:
@@ -253,9 +274,10 @@ def _players(strategies: Any, arena: Arena) -> dict[str, Any]:
         return {name: name for name in names}
     if arena.framework == FUNCTION and list(strategies.values()) != list(names):
         raise RBRError("a function is given only the strategies' names; give a list of those")
+    players = {name: named_as_strategy(name, player) for name, player in strategies.items()}
     return {
         name: as_strategy(player, arena.framework) if isinstance(player, AgentType) else player
-        for name, player in strategies.items()
+        for name, player in players.items()
     }
 
 

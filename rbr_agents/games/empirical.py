@@ -13,7 +13,7 @@ from rbr_agents.arguments import real_number, seat_number
 from rbr_agents.array_types import Floats, Indices
 from rbr_agents.display import Displayed, one_line
 from rbr_agents.errors import RBRError, shown
-from rbr_agents.frozen import read_only
+from rbr_agents.frozen import FrozenDict, read_only
 from rbr_agents.games.game import ByAgent, Game
 from rbr_agents.games.interval import Interval
 from rbr_agents.hooks import Hook
@@ -99,6 +99,8 @@ class EmpiricalGame(Game):
     episodes: Indices
     promise: Promise
     origin: Roster | None
+    # As in a `RunResult`, for the strategies that have subjects. A game file does not hold it.
+    replies: Mapping[str, Any] = FrozenDict()
 
     def __init__(
         self,

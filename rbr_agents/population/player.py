@@ -25,7 +25,7 @@ from rbr_agents.formats.stated_preferences import (
 )
 from rbr_agents.forms import form_of
 from rbr_agents.games.game import Game
-from rbr_agents.population.bound_types import BoundType, bind, describe_players
+from rbr_agents.population.bound_types import MAX_ROUNDS, BoundType, bind, describe_players
 from rbr_agents.population.individuals import Individuals
 from rbr_agents.population.matching import Matching, Member, Seating, Strangers, nobody_for
 from rbr_agents.population.networks import Contacts
@@ -54,6 +54,7 @@ class Filling:
         population: Population,
         dominance: str | None = None,
         horizon: int | None = None,
+        rounds: int = MAX_ROUNDS,
     ) -> None:
         folder = Path()
         # The seed, the number and the network of a scenario's lasting individuals.
@@ -72,6 +73,7 @@ class Filling:
                 self._given = population.contacts.types
         self._game = game
         self._seats = seats
+        self._rounds = rounds
         self._settings = folder, dominance, horizon
         self._types = types_of(population)
         # By their places in the population. A type is bound only once it can be met.
@@ -130,7 +132,10 @@ class Filling:
     def _bound_type(self, place: int) -> BoundType:
         agent_type = self._types[place]
         if place not in self._bound:
-            self._bound[place] = bind(self._kept_in(agent_type), self._game, *self._settings)
+            # Only a subject is told how long an episode lasts. Other players' games stay open.
+            rounds = MAX_ROUNDS if agent_type.subject is None else self._rounds
+            kept_in = self._kept_in(agent_type)
+            self._bound[place] = bind(kept_in, self._game, *self._settings, rounds)
         return self._bound[place].with_share(agent_type.share)
 
     def _kept_in(self, agent_type: AgentType) -> AgentType:
@@ -155,9 +160,10 @@ def matching_for(
     population: Population,
     dominance: str | None = None,
     horizon: int | None = None,
+    rounds: int = MAX_ROUNDS,
 ) -> Matching:
     """The matching of a `Filling` whose shares never change."""
-    return Filling(game, seats, population, dominance, horizon).matching
+    return Filling(game, seats, population, dominance, horizon, rounds).matching
 
 
 def as_preferred_in(scenario: Scenario, game: Game) -> Game:
@@ -196,9 +202,10 @@ class PopulationPlayer(Player):
         seed: Seed,
         dominance: str | None,
         horizon: int | None,
+        rounds: int = MAX_ROUNDS,
     ) -> None:
         number = seat_number(seat, game.agents)
-        self.filling = Filling(game, [number], population, dominance, horizon)
+        self.filling = Filling(game, [number], population, dominance, horizon, rounds)
         anyone = self._matching.members(number)[0][0]
         super().__init__(_policy_of(self._matching, number, anyone), seed)
         self.next_episode()

@@ -74,7 +74,7 @@ class AgentSubject:
         if self._framework is None:
             dominance, horizon = map(self._benchmark.settings.get, ("dominance", "horizon"))
             types = [_as_type(subject)]
-            return PopulationPlayer(task.game, task.seat, types, 0, dominance, horizon)
+            return PopulationPlayer(task.game, task.seat, types, 0, dominance, horizon, task.rounds)
         seat = task.game.agents.index(task.seat)
         player = classify(subject, self._framework)
         if self._benchmark.tries_bots:

@@ -2,12 +2,12 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rbr_agents.display import one_line
 from rbr_agents.errors import refuse_unknown
-from rbr_agents.runs.results import Result, Row, plain
+from rbr_agents.runs.results import Replies, Result, Row, plain
 from rbr_agents.scoring.intervals import Ends
 
 if TYPE_CHECKING:
@@ -86,6 +86,7 @@ class ScoreResult(Result):
         tokens: A language model's `input` and `output` tokens.
         warning: Says that the score, or a task's, rests mostly on slips, if one does.
         questions: The action, the best action and the score of each question.
+        replies: As in a `RunResult`, for opponents with subjects, and for a guarded subject.
     """
 
     suite: int
@@ -98,6 +99,7 @@ class ScoreResult(Result):
     tokens: Mapping[str, int]
     warning: str | None = None
     questions: tuple[QuestionScore, ...] = ()
+    replies: Mapping[str, Replies] = field(default_factory=dict)
 
     @property
     def played(self) -> str:

@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from contextvars import copy_context
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from typing import Any
@@ -14,7 +15,7 @@ from rbr_agents.choice_rules.named import rule_name
 from rbr_agents.errors import RBRError, at, option, refuse_unknown
 from rbr_agents.formats.stated_preferences import Preferences
 from rbr_agents.frameworks.models import LanguageModel
-from rbr_agents.frameworks.players import say_how_taken
+from rbr_agents.frameworks.players import say_how_taken, subject_name
 from rbr_agents.frameworks.watchdog import time_limit
 from rbr_agents.population.types import AgentType
 from rbr_agents.progress import Progress, or_lines
@@ -23,6 +24,7 @@ from rbr_agents.scoring.agent_subjects import AgentSubject, classify_subject
 from rbr_agents.scoring.by_question import question_scores
 from rbr_agents.scoring.episodes import Benchmark, EpisodeResult, ResultsBySchedule, Schedule
 from rbr_agents.scoring.moves import RecordedMoves
+from rbr_agents.scoring.own_game.asked_types import asking_types
 from rbr_agents.scoring.own_game.benchmark import GameOptions, OwnGame
 from rbr_agents.scoring.own_game.opponents import Against
 from rbr_agents.scoring.result import ScoreResult
@@ -31,6 +33,7 @@ from rbr_agents.scoring.suite_1.benchmark import FirstSuite
 from rbr_agents.scoring.suite_2.benchmark import SecondSuite
 from rbr_agents.scoring.suite_3.benchmark import ThirdSuite
 from rbr_agents.subjects.identity import identity_of
+from rbr_agents.subjects.panels import MAX_QUESTIONS, Limits
 from rbr_agents.subjects.slips import warn_of_slips
 from rbr_agents.subjects.subjects import Ask, Subject, check_timeout, concurrency_for, questioning
 from rbr_agents.subjects.transcript import TranscriptOptions, transcribing
@@ -70,6 +73,7 @@ def score(
     dominance: str | None = None,
     rounds: int | None = None,
     preferences: Preferences | None = None,
+    max_questions: int = MAX_QUESTIONS,
 ) -> ScoreResult:
     """Score a subject on a standard suite, or against each depth of belief in your own game.
 
@@ -102,6 +106,8 @@ def score(
         rounds: How often the same partners play `game` in an episode. The default is a scenario's
             own, and otherwise 1.
         preferences: As for `load_game`, in `game`. The score is of material payoffs all the same.
+        max_questions: As for `run`, for the types with subjects among the opponents, or a guarded
+            one that is scored. Their replies are kept beside the transcript.
 
     Returns:
         A score a task and their mean, with intervals. For a game it also has `ruled_out`.
@@ -116,10 +122,14 @@ def score(
         >>> list(result.tasks)
         ['proposer against irrational', 'proposer against common']
     """
+    if isinstance(subject, AgentType) and subject.subject is not None and not subject.is_guarded:
+        seat = subject.seats if seat is None and game is not None else seat
+        subject = subject.subject
     external = classify_subject(subject, framework)
     framework = external.framework if external else None
-    name = _name_of(subject, framework)
+    name = _name_of(subject)
     is_model = isinstance(subject, LanguageModel)
+    limits = Limits.checked(max_questions, concurrency)
     concurrency = concurrency_for(subject, concurrency)
     if episodes is None:
         episodes = _default_episodes(suite, is_model)
@@ -151,6 +161,7 @@ def score(
     identity = identity_of(subject, framework)
     with ExitStack() as stack:
         record = stack.enter_context(transcribing(options, heading, identity, moves.take_stored))
+        panel = stack.enter_context(asking_types(subject, benchmark, seed, limits, options))
         player: Ask | AgentSubject = agent
         if external is not None and external.is_asked:
             asking = questioning(external, timeout, concurrency, tolerant=True)
@@ -162,7 +173,7 @@ def score(
             played = _play_all(sitting, benchmark, concurrency, or_lines(progress, "episodes"))
 
     warning = _slip_warning(moves, benchmark.schedules)
-    return benchmark.result(
+    result = benchmark.result(
         played,
         subject=name,
         seed=seed,
@@ -171,20 +182,17 @@ def score(
         warning=warning,
         questions=tuple(question_scores(benchmark, played)),
     )
+    replies = panel.replies(with_skipped=True)
+    return replace(result, replies=replies) if replies else result
 
 
-def _name_of(subject: object, framework: str | None) -> str:
-    """A few words for a subject. A command's arguments may hold a key, so they are left out."""
+def _name_of(subject: object) -> str:
+    """A few words for a subject."""
     if isinstance(subject, AgentType):
         if subject.rule == "uniform":
             return subject.label
         return f"{subject.label}, {rule_name(subject.rule)}"
-    if isinstance(subject, LanguageModel):
-        return subject.name
-    if callable(subject) or framework is not None:
-        function = getattr(subject, "func", subject)  # A partial keeps its function there.
-        return str(getattr(function, "__name__", type(subject).__name__))
-    return "a command"
+    return subject_name(subject)
 
 
 def _suite(version: int, names: Iterable[str] | None, episodes: int, seed: int) -> Benchmark:

@@ -18,6 +18,7 @@ from rbr_agents.frameworks.players import Kind, classify
 from rbr_agents.labels import counted
 from rbr_agents.population.types import AgentType
 from rbr_agents.progress import ProgressLines
+from rbr_agents.randomness import seed_global_generators
 from rbr_agents.runs.results import Replies
 from rbr_agents.subjects.identity import identity_of
 from rbr_agents.subjects.questions import Question
@@ -79,8 +80,14 @@ class Panel:
     """Made by `convened`. Several threads may ask it."""
 
     def __init__(
-        self, members: Mapping[str, _Member], max_questions: int, expected: int, life: str = ""
+        self,
+        members: Mapping[str, _Member],
+        max_questions: int,
+        expected: int,
+        life: str = "",
+        seeds_globally: bool = False,
     ) -> None:
+        self._seeds_globally = seeds_globally
         self.life = life
         self._members = members
         self._max_questions = max_questions
@@ -98,18 +105,27 @@ class Panel:
         member = self._members[name]
         answer = with_reminder(partial(self._attempt, member), question)
         member.answers.append(answer)
+        if self._seeds_globally:
+            seed_global_generators(question.id % 2**32)
         return answer
 
-    def replies(self) -> dict[str, Replies]:
-        """By type, what the result rests on. It warns where that is mostly slips."""
-        slips = {
-            f"type {shown(name)}": [
-                answer.slip_cause if answer.action is None else None for answer in member.answers
-            ]
+    def replies(self, *, with_skipped: bool = False) -> dict[str, Replies]:
+        """By type, what the result rests on. It warns where that is mostly slips.
+
+        `with_skipped` is for work that, when it is resumed, does not play stored episodes again.
+        """
+        answers = {
+            name: member.answers + (member.kept.skipped() if with_skipped else [])
             for name, member in self._members.items()
         }
+        slips = {
+            f"type {shown(name)}": [
+                answer.slip_cause if answer.action is None else None for answer in of_type
+            ]
+            for name, of_type in answers.items()
+        }
         warn_of_slips([slip for of_type in slips.values() for slip in of_type], slips)
-        return {name: _counted(member.answers) for name, member in self._members.items()}
+        return {name: _counted(of_type) for name, of_type in answers.items()}
 
     def _attempt(self, member: _Member, question: Question, earlier: Answer | None) -> Answer:
         is_reminder = earlier is not None
@@ -185,6 +201,7 @@ def convened(
     *,
     keeper: str | None = "out",
     life: str = "",
+    seeds_globally: bool = False,
 ) -> Iterator[Panel]:
     """Let these types be asked inside, unless the work needs too many questions.
 
@@ -195,6 +212,8 @@ def convened(
         archive: Where the replies are kept, if anywhere.
         keeper: The option that would keep them, if there is one.
         life: In a simulation, what a subject is told of its meetings.
+        seeds_globally: Seed the global generators after each answer, for an episode that draws from
+            them and may have waited while others did.
     """
     subjects = {name: kind.subject for name, kind in subjects_among(types).items()}
     if not subjects:
@@ -215,7 +234,9 @@ def convened(
         }
         widest = max(concurrency_for(subject, limits.concurrency) for subject in subjects.values())
         stack.enter_context(overlapping(widest))
-        panel = Panel(members, limits.max_questions, need.questions - answered, life)
+        panel = Panel(
+            members, limits.max_questions, need.questions - answered, life, seeds_globally
+        )
         stack.callback(_PANEL.reset, _PANEL.set(panel))
         try:
             yield panel

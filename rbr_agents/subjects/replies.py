@@ -18,7 +18,7 @@ from rbr_agents.storage.storing import Storing, afresh
 from rbr_agents.subjects.identity import DIGITS, Identity
 from rbr_agents.subjects.questions import Question
 from rbr_agents.subjects.slips import NO_ACTION
-from rbr_agents.subjects.subjects import Answer
+from rbr_agents.subjects.subjects import Answer, joined
 from rbr_agents.subjects.transcript import Transcript
 
 KIND = "rbr-agents replies"
@@ -52,6 +52,7 @@ class KeptReplies:
         self._game = archive.game if archive else ""
         self._work = archive.work[:DIGITS] if archive else ""
         self._entries = {(entry["key"], entry["reminder"]): entry for entry in entries}
+        self._found: set[str] = set()
         # How many of this work's questions have a reply already.
         self.answered = sum(
             entry["work"] == self._work and not entry["reminder"] for entry in entries
@@ -62,10 +63,17 @@ class KeptReplies:
         entry = self._entries.get((self._key(question), is_reminder))
         if entry is None:
             return None
-        action = None if entry["slip"] else question.actions.index(entry["action"])
-        read, written = entry.get("tokens", (0, 0))
-        cause = entry.get("cause", NO_ACTION)
-        return Answer(action, tuple(entry["replies"]), (read, written), cause)
+        self._found.add(entry["key"])
+        return _answer_in(entry)
+
+    def skipped(self) -> list[Answer]:
+        """This work's earlier answers that nobody looked for, since their episodes were stored."""
+        answers: dict[str, Answer] = {}
+        for (key, _), entry in self._entries.items():
+            if entry["work"] == self._work and key not in self._found:
+                answer = _answer_in(entry)
+                answers[key] = joined(answers[key], answer) if key in answers else answer
+        return list(answers.values())
 
     def add(self, question: Question, is_reminder: bool, answer: Answer) -> None:
         """Write a reply down."""
@@ -76,6 +84,7 @@ class KeptReplies:
             "reminder": is_reminder,
             "prompt": question.prompt,
             "action": None if answer.action is None else question.actions[answer.action],
+            "place": answer.action,
         }
         self._transcript.add(entry, answer)
 
@@ -107,6 +116,12 @@ def keeping_replies(
     finally:
         with suppress(OSError):  # Only a folder that stayed empty goes.
             archive.folder.rmdir()
+
+
+def _answer_in(entry: Entry) -> Answer:
+    read, written = entry.get("tokens", (0, 0))
+    cause = entry.get("cause", NO_ACTION)
+    return Answer(entry["place"], tuple(entry["replies"]), (read, written), cause)
 
 
 def _file_name(name: str) -> str:

@@ -105,7 +105,11 @@ def with_reminder(attempt: Attempt, question: Question) -> Answer:
     first = attempt(question, None)
     if first.action is not None:
         return first
-    second = attempt(question, first)
+    return joined(first, attempt(question, first))
+
+
+def joined(first: Answer, second: Answer) -> Answer:
+    """What came of a question and its reminder."""
     tokens = first.tokens[0] + second.tokens[0], first.tokens[1] + second.tokens[1]
     cause = min(first.slip_cause, second.slip_cause, key=[CUT_OFF, FILTERED, NO_ACTION].index)
     return Answer(second.action, first.replies + second.replies, tokens, cause)

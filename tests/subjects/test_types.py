@@ -7,6 +7,8 @@ import sys
 import threading
 import time
 import zlib
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -227,6 +229,31 @@ def test_on_a_network_a_subject_sees_its_neighbours_alone_and_hears_of_a_new_gam
     assert [list(played) for played in oracle.asked[-1].history] == [["0", "11"]] * 2
     assert ["977" in question.prompt for question in oracle.asked] == [False, False, True]
     assert simulation.result().replies["asked"].questions == 3
+
+
+def test_a_subject_is_an_opponent_in_score_and_is_not_asked_again_on_resuming(here):
+    oracle = Oracle(rambles=30)
+    against = AgentType("asked", subject=oracle)
+    play = partial(rbr.score, DEEP, game=GUESS, against=against, episodes=5, rounds=2)
+    with pytest.raises(RBRError, match="would put 20 questions"):
+        play(max_questions=19, transcript="t.jsonl")
+    with pytest.raises(RBRError, match="limit of 20"):
+        play(max_questions=20, transcript="t.jsonl", resume=True)
+    resumed = play(transcript="t.jsonl", resume=True)
+    assert len(oracle.asked) == len(set(oracle.requests))
+    assert "You play 2 rounds" in oracle.asked[0].prompt
+    assert resumed.to_dict() == play(concurrency=4).to_dict()
+    assert resumed.replies["asked"].questions == 20
+
+
+def test_a_type_with_a_subject_is_scored_as_its_subject_unless_it_is_guarded():
+    kind = AgentType("kind", subject=answering("cooperate"))
+    play = partial(rbr.score, game="prisoners_dilemma", against="common", episodes=2)
+    assert play(kind).to_dict() == play(kind.subject).to_dict()
+    guarded = replace(kind, beliefs="depth:1")
+    assert (play(kind).score, play(guarded).score) == (-1, 1)
+    with pytest.raises(RBRError, match="a suite measures a subject without a guard"):
+        rbr.score(guarded)
 
 
 def test_a_tournament_says_first_that_it_raises_the_episodes(recwarn):

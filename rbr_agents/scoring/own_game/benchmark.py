@@ -147,7 +147,7 @@ class OwnGame(Benchmark):
             rounds = self._options.rounds or opponent.population.rounds
         task = Task(f"{seat} against {opponent.name}", game, seat, (), self._rules, "", rounds)
         others = [game.agents.index(agent) for agent in task.seats]
-        matching = matching_for(game, others, opponent.population, **self.settings)
+        matching = matching_for(game, others, opponent.population, **self.settings, rounds=rounds)
         for bound_type in matching.bound_types:
             self.descriptions += bound_type.descriptions()
         dominance = self._options.dominance or game.default_dominance

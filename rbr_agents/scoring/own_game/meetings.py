@@ -14,6 +14,7 @@ from rbr_agents.choice_rules.regrets import Regrets
 from rbr_agents.forms import form_of
 from rbr_agents.population.matching import Matching
 from rbr_agents.population.player import policies_in
+from rbr_agents.population.types import AgentType
 from rbr_agents.scoring.episodes import EpisodeResult, EpisodeSetting, Marking, Schedule
 from rbr_agents.scoring.intervals import ends_of, error_of_mean, score_ends
 from rbr_agents.scoring.own_game.result import Rung
@@ -30,6 +31,7 @@ class Meetings(Schedule):
     """Each episode draws its partners anew.
 
     Attributes:
+        game: The game.
         seat: The subject's.
         against: The opponent's name.
         regrets: Against the opponent's mean play, where that is all there is to know of it.
@@ -40,6 +42,7 @@ class Meetings(Schedule):
     ) -> None:
         task = briefing.task
         super().__init__(task.name, count, seed, task.rounds)
+        self.game = task.game
         self.seat = task.seat
         self.against = against
         self._briefing = briefing
@@ -58,6 +61,20 @@ class Meetings(Schedule):
             policy = bound_type.policy(seat, member.variant, self._matching.seed)
             partners[seat] = policy.begun(draw())
         return EpisodeSetting(self._briefing, partners, lambda seat: draw(), self.regrets)
+
+    @property
+    def types(self) -> list[AgentType]:
+        """Those that the partners are drawn from."""
+        return [bound_type.agent_type for bound_type in self._matching.bound_types]
+
+    def asked_shares(self) -> Floats:
+        """By seat, the chance that the partner there is a type with a subject."""
+        is_asked = np.array([agent_type.subject is not None for agent_type in self.types])
+        shares = np.zeros(len(self._form.game.agents))
+        for seat in self._others if is_asked.any() else ():
+            members, chances = self._matching.members(seat)
+            shares[seat] = chances[is_asked[[member.type_number for member in members]]].sum()
+        return shares
 
     def rung(self, results: Sequence[EpisodeResult]) -> Rung:
         """The subject's mean payoff and score, beside what uniform and best play would earn."""

@@ -26,12 +26,14 @@ plugins:
             show_source: false
 nav:
   - Start: index.md
-  - tutorial.md
-  - notebooks.md
-  - glossary.md
-  - Games: [games.md, networks.md, trees.md, preferences.md, catalogue.md, files.md]
-  - Beliefs and agents: [beliefs.md, solving.md, agents.md]
-  - Populations: [scenarios.md, players.md, simulations.md, experiments.md, runs.md, studies.md]
-  - Frameworks: [openspiel.md, pettingzoo.md, empirical.md]
-  - Measuring agents and people: [probing.md, scoring.md, suites.md, questions.md, inference.md]
-  - Reference: [commands.md, api.md, limits.md, performance.md, theory.md, architecture.md]
+  - Tutorial: [tutorial.md, notebooks.md]
+  - How to run simulations: [scenarios.md, networks.md, simulations.md, experiments.md, runs.md]
+  - How to benchmark agents: [scoring.md, probing.md, questions.md, empirical.md, inference.md]
+  - How to use your own environment: [pettingzoo.md, openspiel.md, players.md]
+  - Explanation: [theory.md, methods.md, studies.md]
+  - Reference:
+      - glossary.md
+      - Games: [games.md, catalogue.md, trees.md, preferences.md, files.md]
+      - Beliefs and agents: [beliefs.md, solving.md, agents.md]
+      - Experiments: [settings.md, storage.md, frameworks.md, subjects.md, suites.md]
+      - Program: [commands.md, api.md, limits.md, performance.md, architecture.md]

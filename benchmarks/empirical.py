@@ -1,6 +1,6 @@
 """Empirical games: the episodes that an answer takes, and the time beside a bare loop.
 
-`python -m benchmarks.empirical` prints the tables of episodes in docs/empirical.md. The rows of
+`python -m benchmarks.empirical` prints the counts of episodes in docs/studies.md. The rows of
 times are part of `python -m benchmarks`.
 """
 

@@ -1,4 +1,4 @@
-"""`python -m benchmarks.fits FOLDER [NAME ...]` prints the table of docs/inference.md.
+"""`python -m benchmarks.fits FOLDER [NAME ...]` prints the table of docs/studies.md.
 
 FOLDER has a folder for each data set, with its `choices.csv` or a `.tar.gz` archive that holds one.
 The default is all of them.

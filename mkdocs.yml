@@ -29,7 +29,7 @@ nav:
   - Tutorial: [tutorial.md, notebooks.md]
   - How to run simulations: [scenarios.md, networks.md, simulations.md, experiments.md, runs.md]
   - How to benchmark agents: [scoring.md, probing.md, questions.md, empirical.md, inference.md]
-  - How to use your own environment: [pettingzoo.md, openspiel.md, players.md]
+  - How to use your own environment: [pettingzoo.md, openspiel.md, players.md, models.md]
   - Explanation: [theory.md, methods.md, studies.md]
   - Reference:
       - glossary.md

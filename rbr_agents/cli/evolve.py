@@ -54,7 +54,7 @@ def command(
     """
     from rbr_agents.reports import text_tables as tables
 
-    with output.users_code(no_code), counting("steps") as progress:
+    with output.users_code(no_code), counting("steps", options.replies_kept(out)) as progress:
         loaded = options.scenario_with_people(scenario, no_code, people)
         result = rbr.evolve(loaded, out=out, progress=progress, **given)
     output.print_result(result, [tables.survivors(result)], as_json)

@@ -245,6 +245,11 @@ def scenario_with_people(source: str, no_code: bool, people: dict[str, Any]) -> 
     return with_people(load_scenario(source, no_code=no_code), **people)
 
 
+def replies_kept(out: Path | None) -> str:
+    """The end of the message for an interrupted tournament or evolution."""
+    return "; any replies of models are kept, so go on with --resume" if out else ""
+
+
 def names(text: str | None) -> list[str] | None:
     """The names in a flag's value, which are parted by commas."""
     if text is None:

@@ -58,7 +58,7 @@ def command(
 
     if game is not None:
         check_target(game, None)
-    with output.users_code(no_code), counting("episodes") as progress:
+    with output.users_code(no_code), counting("episodes", options.replies_kept(out)) as progress:
         result = rbr.tournament(
             options.scenario_with_people(scenario, no_code, people),
             episodes=episodes,

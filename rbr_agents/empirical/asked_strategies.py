@@ -52,6 +52,7 @@ def asking_strategies(
     limits: Limits,
     target: Path | None,
     storing: Storing,
+    timeout: float,
 ) -> Iterator[Panel]:
     """Let them be asked inside. Their replies are kept beside the game's file, if it has one."""
     types = asked_types(players)
@@ -64,7 +65,7 @@ def asking_strategies(
     if target is not None:
         work = digest([game.name, seed, [list(seated) for seated in players.values()]])
         archive = Archive(target.with_name(f"{target.name}.replies"), game.name, work, storing)
-    with convened(types, need, limits, archive, seeds_globally=True) as panel:
+    with convened(types, need, limits, archive, seeds_globally=True, timeout=timeout) as panel:
         yield panel
 
 

@@ -198,7 +198,9 @@ def empirical_game(
             with hired(work, workers, scheduler) as crew:
                 sampler.settle(graph, crew)
             return _finished(evidence.game(arena.name, roster), target)
-        with asking_strategies(source, players, budget, seed, asking, target, storing) as panel:
+        with asking_strategies(
+            source, players, budget, seed, asking, target, storing, timeout
+        ) as panel:
             sampler.settle(graph, AskingCrew(work))
         game = evidence.game(arena.name, roster)
         vars(game)["replies"] = panel.replies(with_skipped=True)

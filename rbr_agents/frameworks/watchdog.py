@@ -26,6 +26,8 @@ class _Limit(NamedTuple):
 
 
 _LIMIT: ContextVar[_Limit | None] = ContextVar("limit", default=None)
+# The threads that wait for something which keeps its own time limit.
+_EXCUSED: set[int] = set()
 
 
 @contextmanager
@@ -64,6 +66,16 @@ def timed(culprit: str) -> Iterator[None]:
     del moves[move]  # One that is overdue stays, to be named.
 
 
+@contextmanager
+def unwatched() -> Iterator[None]:
+    """The time inside is not held against this thread, as when it waits for a model."""
+    _EXCUSED.add(threading.get_ident())
+    try:
+        yield
+    finally:
+        _EXCUSED.discard(threading.get_ident())
+
+
 def seconds_allowed() -> float | None:
     """The `time_limit` that holds here, if there is one."""
     limit = _LIMIT.get()
@@ -77,13 +89,14 @@ def watched(seconds: float, pulse: Callable[[], object]) -> Iterator[None]:
     Compiled code is interrupted only when it returns to Python.
     """
     finished = threading.Event()
+    thread = threading.get_ident()
 
     def watch(interrupt: Callable[[], None]) -> None:
         last = pulse()
         same = 0
         while not finished.wait(min(seconds / LOOKS, threading.TIMEOUT_MAX)):
             now = pulse()
-            same = same + 1 if now == last else 0
+            same = same + 1 if now == last and thread not in _EXCUSED else 0
             last = now
             if same >= LOOKS:
                 same = 0

@@ -93,6 +93,8 @@ class AgentType:
             )
         if self.subject is not None:
             _check_subject(self.subject)
+        if isinstance(self.subject, list):
+            vars(self)["subject"] = tuple(self.subject)
         if not isinstance(self.strategy, str | Mapping | None):
             raise RBRError(
                 f'a strategy is like "level(k=2)", or weights by label, not {shown(self.strategy)}'

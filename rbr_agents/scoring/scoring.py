@@ -161,7 +161,9 @@ def score(
     identity = identity_of(subject, framework)
     with ExitStack() as stack:
         record = stack.enter_context(transcribing(options, heading, identity, moves.take_stored))
-        panel = stack.enter_context(asking_types(subject, benchmark, seed, limits, options))
+        panel = stack.enter_context(
+            asking_types(subject, benchmark, seed, limits, options, timeout)
+        )
         player: Ask | AgentSubject = agent
         if external is not None and external.is_asked:
             asking = questioning(external, timeout, concurrency, tolerant=True)

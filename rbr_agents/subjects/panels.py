@@ -15,6 +15,7 @@ from typing import NamedTuple
 from rbr_agents.arguments import whole_number
 from rbr_agents.errors import RBRError, followed_by, listed, option, shown
 from rbr_agents.frameworks.players import Kind, classify
+from rbr_agents.frameworks.watchdog import unwatched
 from rbr_agents.labels import counted
 from rbr_agents.population.types import AgentType
 from rbr_agents.progress import ProgressLines
@@ -131,7 +132,7 @@ class Panel:
         is_reminder = earlier is not None
         if (answer := member.kept.find(question, is_reminder)) is not None:
             return answer
-        with waiting(member.turns):
+        with unwatched(), waiting(member.turns):
             self._spend()
             answer = member.attempt(question, earlier)
             member.kept.add(question, is_reminder, answer)
@@ -202,6 +203,7 @@ def convened(
     keeper: str | None = "out",
     life: str = "",
     seeds_globally: bool = False,
+    timeout: float | None = None,
 ) -> Iterator[Panel]:
     """Let these types be asked inside, unless the work needs too many questions.
 
@@ -214,6 +216,7 @@ def convened(
         life: In a simulation, what a subject is told of its meetings.
         seeds_globally: Seed the global generators after each answer, for an episode that draws from
             them and may have waited while others did.
+        timeout: The seconds for one reply of a function or a command. A model has its own.
     """
     subjects = {name: kind.subject for name, kind in subjects_among(types).items()}
     if not subjects:
@@ -229,7 +232,7 @@ def convened(
         if archive is None and keeper:
             log.warning(f"The replies will not be kept; {option(keeper, ...)} keeps them.")
         members = {
-            name: _member(subject, limits.concurrency, files[name], stack)
+            name: _member(subject, limits.concurrency, timeout, files[name], stack)
             for name, subject in subjects.items()
         }
         widest = max(concurrency_for(subject, limits.concurrency) for subject in subjects.values())
@@ -250,10 +253,13 @@ def convened(
             raise
 
 
-def _member(subject: object, given: int | None, kept: KeptReplies, stack: ExitStack) -> _Member:
+def _member(
+    subject: object, given: int | None, timeout: float | None, kept: KeptReplies, stack: ExitStack
+) -> _Member:
     player = classify(subject, subject=True)
     concurrency = concurrency_for(subject, given)
-    timeout = COMMAND_SECONDS if player.kind is Kind.COMMAND else None
+    if timeout is None and player.kind is Kind.COMMAND:
+        timeout = COMMAND_SECONDS
     attempt = stack.enter_context(attempting(player, timeout, concurrency, tolerant=True))
     return _Member(attempt, threading.Semaphore(concurrency), kept, [])
 

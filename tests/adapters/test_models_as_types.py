@@ -10,6 +10,7 @@ import sys
 import threading
 import time
 from collections import Counter
+from contextlib import nullcontext
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
@@ -18,6 +19,7 @@ import pytest
 
 import rbr_agents as rbr
 from rbr_agents import AgentType, RBRError, Scenario
+from rbr_agents.plugin import Reply
 
 pytestmark = [
     pytest.mark.slow,
@@ -197,6 +199,21 @@ def test_an_empirical_game_is_the_same_at_any_concurrency_and_after_a_stop(game,
         assert (resumed.replies, len(together.asked)) == (expected.replies, len(alone.asked))
     with pytest.raises(RBRError, match="give concurrency="):
         estimate(alone, workers=2)
+
+
+def test_the_limit_on_a_move_holds_for_a_function_but_not_for_a_model():
+    class Slow:
+        name = "slow"
+
+        def chatting(self, concurrency):
+            return nullcontext(lambda turns: time.sleep(0.5) or Reply("Answer: Defect"))
+
+    def estimate(player):
+        return rbr.empirical_game("openspiel:matrix_pd", {"slow": player}, episodes=4, timeout=0.3)
+
+    assert estimate(Slow()).replies["slow"][:3] == (8, 0, 0)
+    with pytest.raises(RBRError, match=r"no answer within 0\.3 s"):
+        estimate(AgentType("slow", subject=lambda question: time.sleep(2)))
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 import json
 import random
 import re
+import shutil
 import sys
 import threading
 import time
@@ -15,6 +16,9 @@ import pytest
 
 import rbr_agents as rbr
 from rbr_agents import AgentType, RBRError, RBRWarning, Scenario
+from rbr_agents.storage.storing import Storing
+from rbr_agents.subjects.identity import Identity
+from rbr_agents.subjects.replies import Archive, keeping_replies
 
 pytestmark = pytest.mark.filterwarnings("ignore:episodes is raised")
 
@@ -196,6 +200,19 @@ def test_an_edited_file_of_replies_is_refused(here):
     path.write_text(path.read_text().replace("Hm.", "3", 1))
     with pytest.raises(RBRError, match="line 2 is not as it was written"):
         rbr.run(scenario(answering("Hm."), others=[], episodes=1), out="out", resume=True)
+
+
+def test_the_stored_sample_of_replies_is_found_again(here):
+    shutil.copytree(Path(__file__).with_name("replies-format-1"), "replies")
+    question = rbr.Question(
+        7, "a", rbr.Game.from_utilities([[[1], [0]], [[0], [0]]], agents=["a", "b"])
+    )
+    archive = Archive(Path("replies"), "game", "work", Storing())
+    with keeping_replies(archive, "GPT 1", Identity("subject")) as kept:
+        assert kept.answered == 1
+        assert kept.find(question, is_reminder=False) == (None, ("Well,",), (90, 2), "cut off")
+        assert kept.find(question, is_reminder=True).action == 1
+        assert kept.find(replace(question, id=8), is_reminder=False) is None
 
 
 def test_a_guarded_subject_plays_only_what_its_beliefs_allow():

@@ -27,7 +27,12 @@ from rbr_agents.subjects.transcript import TranscriptOptions
 
 
 def asking_types(
-    subject: object, benchmark: Benchmark, seed: int, limits: Limits, transcript: TranscriptOptions
+    subject: object,
+    benchmark: Benchmark,
+    seed: int,
+    limits: Limits,
+    transcript: TranscriptOptions,
+    timeout: float | None,
 ) -> AbstractContextManager[Panel]:
     """Let them be asked inside. Their replies are kept beside the transcript, if there is one."""
     tasks = [task for task in benchmark.schedules if isinstance(task, Meetings)]
@@ -47,7 +52,8 @@ def asking_types(
         archive = Archive(
             folder, benchmark.heading["game"], digest([benchmark.heading, seed]), storing
         )
-    return convened(types, _need(tasks, bool(scored)), limits, archive, keeper="transcript")
+    need = _need(tasks, bool(scored))
+    return convened(types, need, limits, archive, keeper="transcript", timeout=timeout)
 
 
 def _need(tasks: list[Meetings], is_subject_asked: bool) -> Need:

@@ -66,7 +66,7 @@ def simulation_questions(scenario: Scenario, types: Indices, steps: int) -> Need
     # On a game's own network each individual has one seat. Otherwise each starts an encounter.
     games = steps if scenario.network_game else steps * len(types) * scenario.rounds
     if settings.imitation or settings.mutation or any(event.types for event in settings.events):
-        shares = (allowed & is_asked).any(axis=1) * 1.0  # Anyone may come to be asked.
+        shares = np.asarray((allowed & is_asked).any(axis=1), float)  # Anyone may come to be asked.
         precision = AT_MOST
     elif scenario.network_game:
         shares = is_asked[types] * 1.0

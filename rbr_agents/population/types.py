@@ -222,7 +222,8 @@ def game_for_types(
         has_subject = any(getattr(agent_type, "subject", None) for agent_type in types)
         is_by_strategies = isinstance(form_of(game), StrategiesForm)
         if has_subject and is_by_strategies and not names_its_form(source):
-            return load_playable(source, None, **options | {"tree": True})
+            as_tree: dict[str, Any] = options | {"tree": True}
+            return load_playable(source, None, **as_tree)
         return game
     except RBRError as refusal:
         if horizon is not None or not _only_make_moves(types):

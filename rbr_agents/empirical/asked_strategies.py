@@ -10,11 +10,12 @@ from typing import Any
 
 from rbr_agents.digests import digest
 from rbr_agents.empirical.sampling import Stint, Stints, Timed
-from rbr_agents.errors import option
+from rbr_agents.errors import WAY_IN, RBRError, option
 from rbr_agents.experiments.question_counts import questions_for
 from rbr_agents.frameworks.models import LanguageModel
 from rbr_agents.frameworks.referee import Referee
 from rbr_agents.frameworks.registry import repetitions_of
+from rbr_agents.games.game import Game
 from rbr_agents.population.types import AgentType, game_for_types
 from rbr_agents.randomness import global_randomness_kept
 from rbr_agents.runs.workers import Crew
@@ -43,9 +44,21 @@ def asked_types(players: PlayersByAgent) -> list[AgentType]:
     return list(subjects_among(filter(_is_asked, everyone)).values())
 
 
+def game_told(source: object, types: list[AgentType]) -> Game:
+    """The game in the form in which its subjects are told of it."""
+    try:
+        return game_for_types(source, types[:1], None, None)
+    except RBRError as error:
+        reason = str(error).replace(WAY_IN, "").rstrip(". ")
+        raise RBRError(
+            f"a subject must be told the game, and this one cannot be loaded ({reason}); give a "
+            "bot or a policy that asks your model itself"
+        ) from None
+
+
 @contextmanager
 def asking_strategies(
-    source: object,
+    game: Game,
     players: PlayersByAgent,
     budget: int,
     seed: int,
@@ -56,7 +69,6 @@ def asking_strategies(
 ) -> Iterator[Panel]:
     """Let them be asked inside. Their replies are kept beside the game's file, if it has one."""
     types = asked_types(players)
-    game = game_for_types(source, types[:1], None, None)
     # Which outcomes get the budget is not known beforehand, so it may all go to the dearest.
     episodes = [budget * any(map(_is_asked, seated.values())) for seated in players.values()]
     plays = [count * repetitions_of(game) for count in episodes]

@@ -12,6 +12,7 @@ from rbr_agents.empirical.asked_strategies import (
     AskingCrew,
     asked_types,
     asking_strategies,
+    game_told,
     named_as_strategy,
 )
 from rbr_agents.empirical.checkpoints import (
@@ -185,6 +186,7 @@ def empirical_game(
     )
     asked = asked_types(players)
     refuse_workers(asked, workers, scheduler)
+    told = game_told(source, asked) if asked else None
     referee = Referee(roster, names)
     referee.check_players()
     say_how_taken(referee.descriptions())
@@ -194,12 +196,12 @@ def empirical_game(
     with keeping as checkpoints:
         sampler = Sampler(evidence, checkpoints, budget, or_lines(progress, COUNTED))
         work = Stints(referee, seed, evidence.bounds)
-        if not asked:
+        if told is None:
             with hired(work, workers, scheduler) as crew:
                 sampler.settle(graph, crew)
             return _finished(evidence.game(arena.name, roster), target)
         with asking_strategies(
-            source, players, budget, seed, asking, target, storing, timeout
+            told, players, budget, seed, asking, target, storing, timeout
         ) as panel:
             sampler.settle(graph, AskingCrew(work))
         game = evidence.game(arena.name, roster)

@@ -193,11 +193,25 @@ def _unused_of_the_game(scenario: Scenario) -> list[str]:
             f"an episode plays one of the game's {repetitions:,} repetitions, and payoffs are for "
             f"that one; rounds={repetitions} plays them all with the same partners"
         )
+    if _is_a_tree_for_subjects(scenario):
+        notes.append(
+            "the game is played on its tree, since a subject makes single moves, and so beliefs "
+            "use weak dominance; give dominance to choose"
+        )
     if repetitions == 1 and scenario.rounds > 1:
         notes += _rounds_that_bots_miss(scenario)
     if scenario.arguments["samples"] is not None and scenario.game.origin is None:
         notes.append("samples is not used, since the game is no environment with random rewards")
     return notes
+
+
+def _is_a_tree_for_subjects(scenario: Scenario) -> bool:
+    """Whether types with beliefs play a framework's game as a tree that nobody asked for."""
+    given = scenario.arguments
+    if not scenario.asks or given["dominance"] or str(given["game"]).startswith("tree:"):
+        return False
+    has_beliefs = any(agent_type.beliefs is not None for agent_type in scenario.population)
+    return has_beliefs and scenario.game.form == "tree" and scenario.game.origin is not None
 
 
 def _rounds_that_bots_miss(scenario: Scenario) -> list[str]:

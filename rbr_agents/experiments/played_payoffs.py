@@ -113,12 +113,6 @@ class PlayedPayoffs:
         venue: Venue = HERE,
     ) -> None:
         shape = tuple(map(len, kinds))
-        if not few_line_ups(shape):
-            raise RBRError(
-                "types that learn or run your code must be played in every line-up, and there are "
-                f"more than {MAX_LINE_UPS:,} line-ups or {MAX_SEATS} seats; use fewer types or "
-                "seats"
-            )
         self.episodes = episodes_a_line_up(scenario, kinds)
         self.notes = warn_of(_raised_episodes(scenario, self.episodes, math.prod(shape)))
         work = _LineUps(scenario, self.episodes)
@@ -145,7 +139,13 @@ class PlayedPayoffs:
 
 def episodes_a_line_up(scenario: Scenario, kinds: Sequence[Sequence[int]]) -> int:
     """The scenario's episodes are shared among the line-ups, unless that leaves each too few."""
-    return max(LEAST_EPISODES, scenario.episodes // math.prod(map(len, kinds)))
+    shape = tuple(map(len, kinds))
+    if not few_line_ups(shape):
+        raise RBRError(
+            "types that learn or run your code must be played in every line-up, and there are "
+            f"more than {MAX_LINE_UPS:,} line-ups or {MAX_SEATS} seats; use fewer types or seats"
+        )
+    return max(LEAST_EPISODES, scenario.episodes // math.prod(shape))
 
 
 def _raised_episodes(scenario: Scenario, episodes: int, line_ups: int) -> list[str]:

@@ -45,8 +45,8 @@ def run_questions(scenario: Scenario) -> Need:
 def line_up_questions(scenario: Scenario) -> Need:
     """For a tournament or an evolution, which play every line-up equally often."""
     by_seat = entrants(scenario, "a tournament or an evolution")
-    line_ups = math.prod(map(len, by_seat))
     episodes = episodes_a_line_up(scenario, by_seat)
+    line_ups = math.prod(map(len, by_seat))
     is_asked = _is_asked(scenario)
     plays = [is_asked[kinds].mean() * line_ups * episodes * scenario.rounds for kinds in by_seat]
     remedy = "lower the number of episodes"

@@ -111,6 +111,8 @@ def classify_strategy(given: Any, framework: str) -> ExternalPlayer:
 
 
 def _check_class(agent: Any) -> None:
+    if isinstance(agent, LanguageModel):
+        raise RBRError("a language model is asked questions; give it as subject, and not as agent")
     if not callable(agent):
         raise RBRError(
             f"agent must be a class or function (game, seat, rng), not {shown(agent)}; a "
@@ -123,7 +125,10 @@ def _check_class(agent: Any) -> None:
             'folder keeps of one; give the trained object, in a file as agent = "module:name"'
         )
     if not takes(agent, 3):
-        raise RBRError(f"your agent could not be made as agent(game, seat, rng); {GIVE_FRAMEWORK}")
+        advice = GIVE_FRAMEWORK
+        if takes(agent, 1):
+            advice += "; give a function of a question as subject"
+        raise RBRError(f"your agent could not be made as agent(game, seat, rng); {advice}")
 
 
 def subject_name(subject: object) -> str:

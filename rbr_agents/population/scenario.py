@@ -26,7 +26,7 @@ from rbr_agents.population.individuals import MAX_INDIVIDUALS, Individuals
 from rbr_agents.population.matching import Matching, Strangers, shares_by_seat
 from rbr_agents.population.networks import Contacts, load_network
 from rbr_agents.population.simulation_settings import SimulationSettings, settings_from
-from rbr_agents.population.types import AgentType, game_for_types, longest_horizon
+from rbr_agents.population.types import AgentType, game_for_types, has_subject, longest_horizon
 from rbr_agents.solver.responses import check_dominance
 
 DEFAULT_EPISODES = 10_000
@@ -163,7 +163,7 @@ class Scenario(Displayed):
     @property
     def asks(self) -> bool:
         """Whether some type has a subject, which is asked questions."""
-        return any(agent_type.subject is not None for agent_type in self.population)
+        return has_subject(self.population)
 
     @property
     def pooled(self) -> bool:
@@ -182,6 +182,8 @@ class Scenario(Displayed):
         types = given["population"]
         horizon = longest_horizon(types, given["horizon"])
         if before and before.form.is_solved != (horizon is None):
+            before = None
+        if before and before.asks != has_subject(types):  # That may decide the game's form.
             before = None
         if before:
             loaded = before.loaded_game

@@ -1,6 +1,7 @@
 """The kinds of player in a population, as the user describes them."""
 
 import os
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from pathlib import Path
@@ -11,6 +12,7 @@ from rbr_agents.arguments import distinct_names, real_number
 from rbr_agents.choice_rules.named import Rule, check_rule, rule_name
 from rbr_agents.display import fields_line
 from rbr_agents.errors import RBRError, listed, shown, unknown
+from rbr_agents.files import is_file
 from rbr_agents.formats.names import Beliefs, load_playable
 from rbr_agents.formats.stated_preferences import Preferences, check_preferences, written
 from rbr_agents.forms import form_of
@@ -186,7 +188,13 @@ def player_keys(agent_type: AgentType) -> list[str]:
 def _check_subject(subject: Any) -> None:
     player = classify(subject, subject=True)
     if player.kind is Kind.COMMAND:
-        words_of(subject)
+        program, *arguments = words_of(subject)
+        is_like_a_model = re.fullmatch(r"[a-z][\w-]*/[^/].*", program) and not arguments
+        if is_like_a_model and not is_file(Path(program)):
+            raise RBRError(
+                f"a text is a command, and there is no program {shown(program)}; for a model, give "
+                f"rbr_inspect.Model({shown(program)}), or in a file the key model"
+            )
     if not player.is_asked:
         raise RBRError(
             "a subject is a model, a command or a function of one question; give a class or a "
@@ -219,9 +227,8 @@ def game_for_types(
     horizon = longest_horizon(types, horizon)
     try:
         game = load_playable(source, horizon, bounds, **options)
-        has_subject = any(getattr(agent_type, "subject", None) for agent_type in types)
         is_by_strategies = isinstance(form_of(game), StrategiesForm)
-        if has_subject and is_by_strategies and not names_its_form(source):
+        if has_subject(types) and is_by_strategies and not names_its_form(source):
             as_tree: dict[str, Any] = options | {"tree": True}
             return load_playable(source, None, **as_tree)
         return game
@@ -232,6 +239,11 @@ def game_for_types(
             return load_playable(source, 1, bounds, **options)
         except RBRError:
             raise refusal from refusal.__cause__
+
+
+def has_subject(types: Iterable[object]) -> bool:
+    """Whether any of these is a type that is asked questions."""
+    return any(isinstance(kind, AgentType) and kind.subject is not None for kind in types)
 
 
 def names_its_form(source: object) -> bool:

@@ -201,6 +201,19 @@ def test_an_empirical_game_is_the_same_at_any_concurrency_and_after_a_stop(game,
         estimate(alone, workers=2)
 
 
+def test_a_subject_that_joins_a_game_of_turns_makes_it_a_tree_and_that_is_said():
+    deep = AgentType("deep", "common")
+    before = Scenario("openspiel:kuhn_poker", [deep], episodes=4)
+    after = before.replace(population=[deep, AgentType("asked", subject=Oracle())])
+    with pytest.warns(rbr.RBRWarning, match="played on its tree"):
+        assert (before.game.form, rbr.run(after).form) == ("normal", "tree")
+
+
+def test_a_game_that_cannot_be_told_is_refused():
+    with pytest.raises(RBRError, match=r"must be told the game.*asks your model itself$"):
+        rbr.empirical_game("openspiel:hanabi", {"asked": AgentType("asked", subject=Oracle())})
+
+
 def test_the_limit_on_a_move_holds_for_a_function_but_not_for_a_model():
     class Slow:
         name = "slow"

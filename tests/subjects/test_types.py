@@ -293,6 +293,12 @@ def test_workers_are_refused_with_advice(work, venue):
         work(scenario(Oracle(), individuals=4), **venue)
 
 
+def test_a_tournament_of_too_many_seats_is_refused_before_its_questions_are_counted():
+    crowd = scenario(Oracle(), "stag_hunt", individuals=1600, network="lattice", meet="each")
+    with pytest.raises(RBRError, match="use fewer types or seats"):
+        rbr.tournament(crowd)
+
+
 def test_nobody_is_asked_where_the_questions_would_not_be_counted():
     from rbr_agents.plugin import player_for
 
@@ -309,6 +315,7 @@ def test_nobody_is_asked_where_the_questions_would_not_be_counted():
     [
         ({"subject": Dice}, "give a class or a framework's player as agent"),
         ({"subject": 3}, "a subject is an agent, a model or a command"),
+        ({"subject": "ollama/llama3.1"}, "for a model, give rbr_inspect.Model"),
         ({"subject": []}, "the command is empty"),
         ({"subject": print, "agent": Dice}, "exactly one"),
     ],

@@ -16,13 +16,14 @@ from rbr_agents.formats.json_toml import EXTENSIONS, read_document
 from rbr_agents.formats.names import Beliefs, load_beliefs
 from rbr_agents.formats.shipped import shipped_scenarios
 from rbr_agents.forms import form_of, solved_form_of
+from rbr_agents.frameworks.models import LanguageModel
 from rbr_agents.games.game import Game
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.scenario_file import load_scenario
 from rbr_agents.population.types import AgentType
 from rbr_agents.solver.shared_solutions import shared_solution
 
-Against = Beliefs | AgentType | Scenario
+Against = Beliefs | AgentType | Scenario | LanguageModel
 
 
 class Opponent(NamedTuple):
@@ -62,6 +63,8 @@ def _opponent(given: Any, number: int) -> Opponent:
         return Opponent(given.name, given)
     if isinstance(given, AgentType):
         return _one_type(given)
+    if isinstance(given, LanguageModel):
+        return _one_type(AgentType(given.name, subject=given))
     if not isinstance(given, str | os.PathLike):
         return _one_type(AgentType(f"beliefs {number}", given))
     name = os.fspath(given)

@@ -5,7 +5,8 @@ from that one and from a depth for each partner, and needs no graph until somebo
 """
 
 import copy
-from collections.abc import Hashable, Mapping, Sequence
+import math
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any
 
@@ -21,6 +22,7 @@ from rbr_agents.agents.revision import revision_for
 from rbr_agents.array_types import Floats, Indices
 from rbr_agents.beliefs.depths import (
     COMMON,
+    Depths,
     depth_of,
     level_of,
     nodes_taking_for,
@@ -54,6 +56,10 @@ from rbr_agents.solver.solution import Solution
 
 # The policies that come from one first policy are kept for reuse, up to this many.
 MOST_KEPT = 50_000
+# On a network, a revised graph is built on request up to this size, and for a run's means only if
+# the agents are few.
+MAX_REVISED_EDGES = 5_000_000
+FEW_AGENTS = 12
 
 # For each partner in turn, the depth that the record about it gives, or `UNSEEN`.
 PartnerDepths = tuple[int, ...]
@@ -367,7 +373,17 @@ class BeliefPolicy(Policy):
         return [min(depth, below) for depth in depths]
 
     def _believed(self) -> Mapping[str, Actions]:
+        if isinstance(self.game, NetworkGame):
+            return self._sets_believed()
         return self.solution.believed(self.seat)
+
+    def _sets_believed(self) -> Mapping[str, Actions]:
+        def may_play(other: int) -> Actions:
+            descent, depth = self._taken_for(other)
+            return descent.left_after(depth)
+
+        believed = _ByOtherAgent(self.game.agents, self.seat, may_play)
+        return believed if isinstance(self.game, NetworkGame) else FrozenDict(believed)
 
     @cached_property
     def _surprising(self) -> Mapping[int, Indices]:
@@ -493,15 +509,27 @@ class RevisedPolicy(BeliefPolicy):
 
     @property
     def nodes(self) -> int:
+        return self._nodes_by_formula() or len(self.beliefs)
+
+    @property
+    def nodes_if_quick(self) -> float:
+        if isinstance(self.game, NetworkGame) and len(self.game.agents) > FEW_AGENTS:
+            return self._nodes_by_formula() or math.nan
+        return self.nodes
+
+    def _nodes_by_formula(self) -> int | None:
+        """On a network, those beyond its partners are still taken for what they were at first."""
         beyond = len(self.game.agents) - 1 - len(self.partners)
         level = self.first.level if beyond else 0
         if self._levels is None or level is None:
-            return len(self.beliefs)
+            return None
         return nodes_taking_for([*self._levels.values(), *[one_shallower(level)] * beyond])
 
     @cached_property
     def _view(self) -> BeliefGraph:
         doubts = tuple(pair for pair in self._depths.items() if pair[1] != UNSEEN)
+        if isinstance(self.game, NetworkGame):
+            _check_graph_size(len(self.game.agents), doubts)
         return self.revision.revised(self.first, doubts)
 
     def _taken_for(self, other: int) -> tuple[Descent, int]:
@@ -513,16 +541,38 @@ class RevisedPolicy(BeliefPolicy):
         return self.first._taken_for(other)[0], depth
 
     def _believed(self) -> Mapping[str, Actions]:
-        return self._sets_believed
+        return self._sets_believed()
 
-    @cached_property
-    def _sets_believed(self) -> Mapping[str, Actions]:
-        believed = {}
-        for other, agent in enumerate(self.game.agents):
-            if other != self.seat:
-                descent, depth = self._taken_for(other)
-                believed[agent] = descent.left_after(depth)
-        return FrozenDict(believed)
+
+def _check_graph_size(agents: int, doubts: Depths) -> None:
+    """Each level of a revised graph has an edge from every agent to every other."""
+    levels = 1 + max((depth for _, depth in doubts if depth != COMMON), default=0)
+    if levels * agents**2 > MAX_REVISED_EDGES:
+        raise RBRError(
+            f"the revised graph would have about {levels * agents**2:,} edges, and the limit is "
+            f"{MAX_REVISED_EDGES:,}; play does not need it, and a simulation's trust() has the "
+            "depth for which each neighbour is taken"
+        )
+
+
+class _ByOtherAgent(Mapping[str, Actions]):
+    """A set for every agent but one, worked out when asked, since a rule may need 4 of 10,000."""
+
+    def __init__(self, agents: Sequence[str], seat: int, look_up: Callable[[int], Actions]) -> None:
+        self._agents = agents
+        self._own = agents[seat]
+        self._look_up = look_up
+
+    def __getitem__(self, agent: str) -> Actions:
+        if agent == self._own or agent not in self._agents:
+            raise KeyError(agent)
+        return self._look_up(self._agents.index(agent))
+
+    def __iter__(self) -> Iterator[str]:
+        return (agent for agent in self._agents if agent != self._own)
+
+    def __len__(self) -> int:
+        return len(self._agents) - 1
 
 
 # What a revised policy shares with its first.

@@ -111,6 +111,11 @@ class Policy(ABC):
         return 0
 
     @property
+    def nodes_if_quick(self) -> float:
+        """`nodes`, or NaN where counting them would mean building a graph of a large network."""
+        return self.nodes if self.believer is self else self.believer.nodes_if_quick
+
+    @property
     def options(self) -> Actions:
         """The actions, or on a tree the sequences, that it does not rule out."""
         return np.arange(self.game.option_counts[self.seat])

@@ -31,7 +31,7 @@ class PolicyIndex:
         self._alike: dict[Hashable, int] = {}
         self._even = _EvenPlays()
         self._running = _RunningChances()
-        self._sizes: Indices = np.zeros((2, 0), dtype=np.intp)
+        self._sizes: Floats = np.zeros((2, 0))
         # By seat and type, the number of its policy, where all its members have the same.
         self._first = np.zeros((seats, len(bound_types)), dtype=np.intp)
         for kind, bound_type in enumerate(bound_types):
@@ -137,12 +137,14 @@ class PolicyIndex:
             numbers.append(self._alike[key])
         return np.array(numbers, dtype=np.intp).take(places)
 
-    def sizes(self) -> Indices:
+    def sizes(self) -> Floats:
         """Two rows, with a column a policy: how many options it has left, and how many nodes."""
         new = self.policies[self._sizes.shape[1] :]
         if new:
             left = [len(policy.form.listed(policy.options)) for policy in new]
-            self._sizes = np.hstack([self._sizes, [left, [policy.nodes for policy in new]]])
+            self._sizes = np.hstack(
+                [self._sizes, [left, [policy.nodes_if_quick for policy in new]]]
+            )
         return self._sizes
 
     def groups(

@@ -92,6 +92,7 @@ class Learning:
 
     `final_beliefs` gives the share that was `kept`, and that ended at each `depth:k` or `common`.
     `mean_action` needs several rounds of a game in normal form whose actions are numbers.
+    `nodes` is empty where it would need the revised graphs of a network of more than 12 agents.
     """
 
     surprised: tuple[float, ...]

@@ -136,7 +136,7 @@ def _learning(tally: Tally, kind: int, units: list[float]) -> Learning:
         surprised=tuple(surprised.tolist()),
         mean_payoff=tuple((payoffs * units[0]).tolist()) if len(units) == 1 else (),
         actions_left=tuple(left.tolist()),
-        nodes=tuple(nodes.tolist()),
+        nodes=() if np.isnan(nodes).any() else tuple(nodes.tolist()),
         mean_action=tuple(actions[0].tolist()) if actions else (),
         final_beliefs=FrozenDict(
             (_belief_name(depth), counts[depth] / total) for depth in sorted(counts)

@@ -156,7 +156,8 @@ class Stage:
         if len(played.payoffs):
             np.add.at(step.payoffs, everyone, played.payoffs[0].ravel())
         if self._scenario.simulation.cost:
-            np.add.at(step.nodes, everyone, self.held.index.sizes()[1].take(numbers).ravel())
+            nodes = self.held.index.sizes()[1].astype(np.intp)
+            np.add.at(step.nodes, everyone, nodes.take(numbers).ravel())
         offsets = types * self.held.starts[-1] + self.held.starts[:-1, None]
         np.add.at(step.counts.ravel(), self._scenario.form.counted(played, offsets), 1)
 

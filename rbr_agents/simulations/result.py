@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from rbr_agents.array_types import Floats
 from rbr_agents.display import one_line
-from rbr_agents.errors import RBRError, option, unknown
+from rbr_agents.errors import RBRError, unknown
 from rbr_agents.experiments.notes import simulation_notes, unreached_events
 from rbr_agents.labels import counted
 from rbr_agents.pictures.snapshots import COLOURINGS, Snapshots
@@ -240,7 +240,7 @@ class SimulationResult(Result):
         if trust and not len(snapshots.links):
             raise RBRError(
                 "this map has no edges of trust: they need a network, of which the map shows at "
-                f"most {MOST_LINKS:,} links; leave {option('trust')} out"
+                f"most {MOST_LINKS:,} links; draw it without them"
             )
         if colour is None and trust:
             return ["depth"]

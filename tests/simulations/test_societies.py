@@ -349,3 +349,18 @@ def test_working_on_few_individuals_at_a_time_changes_no_play(beliefs, monkeypat
     monkeypatch.setattr("rbr_agents.simulations.on_network.outlooks.CELLS_AT_ONCE", 300)
     monkeypatch.setattr("rbr_agents.simulations.memories.NOTED_AT_ONCE", 100)
     assert rbr.simulate(scenario, 5) == at_once
+
+
+def test_the_revised_graph_of_a_large_network_is_refused_at_once():
+    scenario = Scenario("stag_hunt", [CLIMBER], network="lattice", individuals=2500, meet="each")
+    simulation = rbr.Simulation(scenario)
+    simulation.step()
+    with pytest.raises(RBRError, match=r"trust\(\) has the depth"):
+        simulation.beliefs(0)
+
+
+def test_a_run_on_a_network_counts_nodes_only_where_it_needs_no_graph():
+    types = [CLIMBER, AgentType("doubter", "doubting(chance=0.3)", revision="adapt")]
+    result = rbr.run(Scenario(karate_club(), types, rounds=2, episodes=3))
+    assert result.types["climber"].learning.nodes[0] == 1
+    assert result.types["doubter"].learning.nodes == ()

@@ -137,7 +137,7 @@ class AllAtOnce(Chooser):
             examples = rows = np.arange(len(people))
             options = self._replayed(scenes, believed)
         else:
-            examples, rows = self._alike(of_sets, is_rational)
+            examples, rows = self._alike(of_sets, is_rational.astype(np.intp))
             of_sets = of_sets.of(examples)
             options = respond(self._game, of_sets, outlooks.sets)
         options[~is_rational[examples]] = True
@@ -154,15 +154,15 @@ class AllAtOnce(Chooser):
         options = self._outlooks.options[members]
         self._play_by(members, by_marks(self._game, members, marks, options, self._rule.precision))
 
-    def _alike(self, scenes: Scenes, is_rational: Mask) -> tuple[Indices, Indices]:
+    def _alike(self, scenes: Scenes, marks: Indices) -> tuple[Indices, Indices]:
         """One example of each kind of scene, and the kind of each. The links are numbers of sets.
 
-        Those who are paid alike, and face the same sets in any order, have the same options and
-        chances. A scene is known by the sum of 128 fixed random bits for each of those things.
+        Those who are paid alike, have the same mark, and face the same sets in any order, respond
+        alike. A scene is known by the sum of 128 fixed random bits for each of those things.
         """
-        bits = np.random.PCG64(0).random_raw((len(self._outlooks.sets) + 1, 2))
-        kinds = 2 * self._payoff_kinds.take(scenes.agents) + is_rational
-        first, second = (scenes.totals(bits[1:]) + kinds.astype(np.uint64)[:, None] * bits[0]).T
+        bits = np.random.PCG64(0).random_raw((len(self._outlooks.sets) + 2, 2))
+        own = np.column_stack([self._payoff_kinds.take(scenes.agents), marks]).astype(np.uint64)
+        first, second = (scenes.totals(bits[2:]) + own @ bits[:2]).T
         _, examples, rows = np.unique(first, return_index=True, return_inverse=True)
         if np.array_equal(second[examples][rows], second):
             return examples, rows
@@ -185,19 +185,26 @@ class AllAtOnce(Chooser):
         gone[gone > believed.last_rounds[:, None]] = 0
         by_place = scenes._replace(links=np.arange(len(gone)))
         blind = scenes._replace(links=np.full(len(gone), ANYTHING))
-        options = respond(self._game, blind, self._outlooks.sets, "weak")
+        own = self._weak_response(blind, np.full(len(scenes.agents), ANYTHING))
         links, actions = np.nonzero(gone)
-        owners = np.repeat(np.arange(len(options)), np.diff(scenes.starts))
-        keys = np.unique(gone[links, actions].astype(np.intp) * len(options) + owners[links])
-        rounds, places = np.divmod(keys, len(options))
-        numbers, starts = np.unique(rounds, return_index=True)
-        for number, some in zip(numbers, np.split(places, starts[1:]), strict=False):
+        owners = np.repeat(np.arange(len(own)), np.diff(scenes.starts))
+        changes = np.zeros((int(gone.max(initial=0)) + 1, len(own)), dtype=bool)
+        changes[gone[links, actions], owners[links]] = True
+        which, distinct = distinct_rows(gone) if len(gone) else (np.arange(0), gone)
+        for number in np.flatnonzero(changes.any(axis=1)):
+            some = np.flatnonzero(changes[number])
             theirs = by_place.of(some)
-            lost = gone[theirs.links]
-            theirs = theirs._replace(links=np.arange(len(lost)))
-            sets = (lost == 0) | (lost > number)
-            options[some] = respond(self._game, theirs, sets, "weak", options[some])
-        return options
+            rows, places = np.unique(which.take(theirs.links), return_inverse=True)
+            sets = self._outlooks.numbers_of((distinct[rows] == 0) | (distinct[rows] > number))
+            own[some] = self._weak_response(theirs._replace(links=sets.take(places)), own[some])
+        return self._outlooks.sets[own]
+
+    def _weak_response(self, scenes: Scenes, own: Indices) -> Indices:
+        """One round, with numbers for all sets."""
+        examples, rows = self._alike(scenes, own)
+        sets = self._outlooks.sets
+        kept = respond(self._game, scenes.of(examples), sets, "weak", sets[own[examples]])
+        return self._outlooks.numbers_of(kept).take(rows)
 
     def _anticipating(self, people: Indices, variants: Indices) -> Floats:
         plays = np.empty((len(people), len(self._game.labels)))

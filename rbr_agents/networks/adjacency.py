@@ -5,9 +5,10 @@ from itertools import islice
 
 import numpy as np
 
-from rbr_agents.errors import RBRError, shown
+from rbr_agents.errors import RBRError, shown, warn
 from rbr_agents.formats.sheets.numbers import is_number
 from rbr_agents.networks.edge_lists import EdgeList
+from rbr_agents.networks.first_line import end_columns
 from rbr_agents.networks.lines import Lines
 from rbr_agents.networks.network import SocialNetwork
 from rbr_agents.networks.objects import check_distinct, from_matrix
@@ -24,7 +25,8 @@ def layout_of(lines: Lines, file: NetworkFile) -> str:
     if len(rest) > 1 and _labels_columns(first, rest):
         return "matrix"
     widths = set(map(len, rest))
-    if widths == {len(first)} == {len(lines)} and len(lines) > 2 and _may_be_matrix(lines):
+    is_square = widths == {len(first)} == {len(lines)} and _may_be_matrix(list(lines.values()))
+    if is_square or _may_be_titled_matrix(first, rest):
         raise _in_doubt("a row of an adjacency matrix", "matrix", file)
     if first[:1] == ["c"] or first[:1] == ["p"]:
         _refuse_dimacs(lines)
@@ -38,8 +40,8 @@ def layout_of(lines: Lines, file: NetworkFile) -> str:
     return "edges"
 
 
-def from_lists(lines: Lines) -> tuple[EdgeList, set[str]]:
-    """The edges from the first word of each line to all its others, and those first words."""
+def from_lists(lines: Lines) -> EdgeList:
+    """The edges from the first word of each line to all its others."""
     edges = EdgeList([], [])
     nodes = set()
     for first, *others in lines.values():
@@ -48,20 +50,46 @@ def from_lists(lines: Lines) -> tuple[EdgeList, set[str]]:
         nodes.add(node)
         edges.sources.extend([node] * len(neighbours))
         edges.targets.extend(neighbours)
-    return edges, nodes
+    return edges._replace(lonely=frozenset(nodes))
 
 
 def from_square(lines: Lines) -> SocialNetwork:
-    """The network of a matrix. Its rows and columns are paired by their labels, if it has any."""
+    """The network of a matrix. Rows and columns are paired by their labels, if those agree."""
     first, *rest = lines.values()
-    if not rest or not _labels_columns(first, rest):
+    is_labelled = bool(rest) and _labels_columns(first, rest)
+    if not is_labelled and not _is_titled_square(first, rest):
         return from_matrix(_numbers(lines, len(lines)))
-    names = [words[0] for words in rest]
+    size = len(rest)
+    titles = first[-size:]
+    names = [words[0] for words in rest] if len(rest[0]) > size else titles
     check_distinct(names)
-    cells = {number: words[1:] for number, words in islice(lines.items(), 1, None)}
-    columns = {name: column for column, name in enumerate(first[-len(names) :])}
-    table = _numbers(cells, len(names))[:, [columns[name] for name in names]]
+    cells = {number: words[-size:] for number, words in islice(lines.items(), 1, None)}
+    table = _numbers(cells, size)
+    if is_labelled:
+        columns = {name: column for column, name in enumerate(titles)}
+        table = table[:, [columns[name] for name in names]]
+    elif names != titles:
+        warn("its rows and columns have different labels, so they were paired in their order")
     return from_matrix(table, names=tuple(names))
+
+
+def _is_titled_square(first: Sequence[str], rest: Sequence[Sequence[str]]) -> bool:
+    """Whether a line of titles stands over a square, whose rows may begin with labels."""
+    size = len(rest)
+    if set(map(len, rest)) not in ({size}, {size + 1}) or not size <= len(first) <= len(rest[0]):
+        return False
+    # A matrix without titles has as many lines as cells in a line.
+    has_titles = len(first) == size or not is_number(first[0])
+    return has_titles and len(set(first[-size:]) - {""}) == size
+
+
+def _may_be_titled_matrix(first: Sequence[str], rest: Sequence[Sequence[str]]) -> bool:
+    if not _is_titled_square(first, rest) or end_columns(first, surely=True):
+        return False
+    titles = first[-len(rest) :]
+    if any(map(is_number, titles)) and titles != list(map(str, range(len(rest)))):
+        return False
+    return _may_be_matrix([words[-len(rest) :] for words in rest])
 
 
 def _labels_columns(first: Sequence[str], rest: Sequence[Sequence[str]]) -> bool:
@@ -76,12 +104,11 @@ def _labels_columns(first: Sequence[str], rest: Sequence[Sequence[str]]) -> bool
     return are_numbers and set(labels) == {words[0] for words in rest}
 
 
-def _may_be_matrix(lines: Lines) -> bool:
-    rows = list(lines.values())
-    if not all(is_number(word) for word in rows[0]):
+def _may_be_matrix(rows: Sequence[Sequence[str]]) -> bool:
+    if len(rows) < 3 or not all(is_number(word) for word in rows[0]):
         return False
     diagonal = {words[place] for place, words in enumerate(rows)}
-    return len(rows) > 4 or len(diagonal) == 1 or set(rows[0] + rows[1]) <= {"0", "1"}
+    return len(rows) > 4 or len(diagonal) == 1 or {*rows[0], *rows[1]} <= {"0", "1"}
 
 
 def _lists_each_once(lines: Lines) -> bool:

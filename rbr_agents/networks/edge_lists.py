@@ -16,6 +16,7 @@ from rbr_agents.formats.sheets.records import (
     refuse_faults,
 )
 from rbr_agents.formats.sheets.summaries import names_a_statistic
+from rbr_agents.networks.absent_edges import check_zeros, is_zero
 from rbr_agents.networks.first_line import end_columns, has_heading, without_counts
 from rbr_agents.networks.lines import EDGE_DATA, Lines
 from rbr_agents.networks.sources import NetworkFile
@@ -27,11 +28,17 @@ _DIRECTED = {"sym": False, "undirected": False, "asym": True, "directed": True}
 
 
 class EdgeList(NamedTuple):
-    """Edges by name, and what the file says of them. `directed` is None if it does not say."""
+    """Edges by name.
+
+    Attributes:
+        directed: None if the file does not say.
+        lonely: Nodes that may have no edge.
+    """
 
     sources: list[str]
     targets: list[str]
     directed: bool | None = None
+    lonely: frozenset[str] = frozenset()
 
 
 class Declared(NamedTuple):
@@ -95,11 +102,11 @@ def from_lines(lines: Lines, file: NetworkFile, separator: str, *, is_bare: bool
             return _without_heading(dict(islice(lines.items(), 1, None)), file)
     grid = _padded(lines, separator)
     row = grid.lines.index(top)
-    return under_heading(grid, row, _titled_ends(grid, row, file))
+    return under_heading(grid, row, _titled_ends(grid, row, file), file)
 
 
-def under_heading(grid: Grid, top: int, ends: Sequence[int]) -> EdgeList:
-    """The edges in two columns, below their titles in row `top`."""
+def under_heading(grid: Grid, top: int, ends: Sequence[int], file: NetworkFile | None) -> EdgeList:
+    """The edges in two columns, below their titles in row `top`. A data frame has no `file`."""
     titles = grid.cells[top]
     source, target = ends
     # Files that were joined repeat their heading.
@@ -115,16 +122,35 @@ def under_heading(grid: Grid, top: int, ends: Sequence[int]) -> EdgeList:
             _check_row(grid, top, row, ends)
     for name in filter(names_a_statistic, names):
         warn(f"{shown(name)} was read as a name; if it is a summary, delete its row")
+    body = [grid.cells[row] for row in rows]
     edges = EdgeList(sources, targets)
     used = list(ends)
+    weight = None if file is None else file.settings.weight
+    if weight is None:
+        later = range(max(ends) + 1, grid.width)
+        check_zeros(body, ends, {column: titles[column] or column + 1 for column in later}, file)
+    elif weight is not False:
+        used.append(_titled_column(grid, top, weight))
+        body, edges = _without_zeros(body, ends, used[-1])
     for column in set(range(grid.width)) - set(ends):
         if folded(titles[column]) in ("type", "direction"):
-            kinds = [grid.cells[row][column].lower() for row in rows]
+            kinds = [cells[column].lower() for cells in body]
             if set(kinds) <= {"directed", "undirected"}:
                 edges = _with_directions(edges, kinds)
                 used.append(column)
     _name_unread(grid, top, used)
     return edges
+
+
+def _without_zeros(
+    rows: list[list[str]], ends: Sequence[int], weight: int
+) -> tuple[list[list[str]], EdgeList]:
+    """The rows whose weight is not 0, and their edges. Those who have no other row stay."""
+    kept = [cells for cells in rows if not any(map(is_zero, cells[weight : weight + 1]))]
+    warn(f"rows with the weight 0 were left out: {len(rows) - len(kept):,} of {len(rows):,}")
+    sources, targets = ([cells[end] for cells in kept] for end in ends)
+    everyone = frozenset(cells[end] for cells in rows for end in ends)
+    return kept, EdgeList(sources, targets, lonely=everyone)
 
 
 def _check_row(grid: Grid, top: int, row: int, ends: Sequence[int]) -> None:
@@ -142,7 +168,7 @@ def _with_directions(edges: EdgeList, kinds: list[str]) -> EdgeList:
     mutual = [row for row, kind in enumerate(kinds) if kind == "undirected"]
     sources = edges.sources + [edges.targets[row] for row in mutual]
     targets = edges.targets + [edges.sources[row] for row in mutual]
-    return EdgeList(sources, targets, directed=True)
+    return EdgeList(sources, targets, directed=True, lonely=edges.lonely)
 
 
 def _name_unread(grid: Grid, top: int, used: list[int]) -> None:
@@ -165,10 +191,7 @@ def _padded(lines: Lines, separator: str) -> Grid:
 def _titled_ends(grid: Grid, top: int, file: NetworkFile) -> Sequence[int]:
     titles = grid.cells[top]
     if file.settings.source is not None:
-        return [
-            column_named(grid, top, end) if isinstance(end, str) else _column(end, grid.width)
-            for end in _given_ends(file)
-        ]
+        return [_titled_column(grid, top, end) for end in _given_ends(file)]
     pairs = end_columns(titles)
     if len(pairs) == 1:
         return pairs[0]
@@ -199,8 +222,12 @@ def _given_ends(file: NetworkFile) -> list[str | int]:
     return [end for end in (file.settings.source, file.settings.target) if end is not None]
 
 
+def _titled_column(grid: Grid, top: int, given: str | int) -> int:
+    return column_named(grid, top, given) if isinstance(given, str) else _column(given, grid.width)
+
+
 def _column(number: str | int, width: int) -> int:
-    if isinstance(number, str) or not 1 <= number <= width:
+    if isinstance(number, str | bool) or not 1 <= number <= width:
         raise RBRError(f"there is no column {shown(number)}; give a number from 1 to {width}")
     return number - 1
 
@@ -222,6 +249,12 @@ def _without_heading(lines: Lines, file: NetworkFile) -> EdgeList:
         with_data = sum(len(words) > 2 and words[2:] != ["{}"] for words in lines.values())
         if with_data:
             warn_of_edge_data(with_data, len(lines))
+    rows = list(lines.values())
+    weight = file.settings.weight
+    if weight is None and width > needed:
+        check_zeros(rows, (source, target), {needed: needed + 1}, file)
+    elif weight is not None and weight is not False:
+        _, edges = _without_zeros(rows, (source, target), _column(weight, width))
     return edges
 
 

@@ -128,20 +128,20 @@ def _from_table(
         settings.check_only("layout", "comments", "directed", kind="an adjacency matrix")
         return _with_direction(from_square(lines), settings.directed)
     shared = "layout", "comments", "directed", "two_sided"
-    lonely: set[str] = set()
     if layout == "lists":
         settings.check_only(*shared, kind="lists of neighbours")
-        edges, lonely = from_lists(lines)
+        edges = from_lists(lines)
     else:
-        settings.check_only(*shared, "heading", "source", "target", kind="a list of edges")
+        of_edges = "heading", "source", "target", "weight"
+        settings.check_only(*shared, *of_edges, kind="a list of edges")
         edges = from_lines(lines, file, separator, is_bare=suffix in _BARE)
     declared = declared_in(comments)
     declared.check_count(len(edges.sources))
     directed = _first_stated(settings.directed, declared.directed, edges.directed)
     edges = edges._replace(directed=directed)
     if _first_stated(settings.two_sided, declared.two_sided):
-        edges, lonely = _with_sides_apart(edges), set()
-    return from_edge_list(edges, _remedies(file, needed), lonely)
+        edges = _with_sides_apart(edges)
+    return from_edge_list(edges, _remedies(file, needed))
 
 
 def _first_stated(*answers: bool | None) -> bool | None:
@@ -152,19 +152,16 @@ def _remedies(file: NetworkFile, needed: bool) -> tuple[str, str] | None:
     return (file.remedy(directed=True), file.remedy(directed=False)) if needed else None
 
 
-def from_edge_list(
-    edges: EdgeList, remedies: tuple[str, str] | None, lonely: set[str] | None = None
-) -> SocialNetwork:
+def from_edge_list(edges: EdgeList, remedies: tuple[str, str] | None) -> SocialNetwork:
     """The network of edges by name.
 
     Args:
         edges: Where they do not say whether they are directed, they are taken not to be.
         remedies: How to say that they are, and that they are not. If these are given, it stops
             at a list in which only some edges come both ways.
-        lonely: Nodes that may have no edge.
     """
     ends = list(chain.from_iterable(zip(edges.sources, edges.targets, strict=True)))
-    nodes = sorted(lonely.union(ends), key=name_order) if lonely else None
+    nodes = sorted(edges.lonely.union(ends), key=name_order) if edges.lonely else None
     return _directed_or_not(partial(from_ends, ends, nodes=nodes), edges.directed, remedies)
 
 
@@ -188,7 +185,7 @@ def _directed_or_not(
 
 
 def _with_sides_apart(edges: EdgeList) -> EdgeList:
-    edges = edges._replace(directed=bool(edges.directed))
+    edges = edges._replace(directed=bool(edges.directed), lonely=frozenset())
     if set(edges.sources).isdisjoint(edges.targets):
         return edges
     warn("each column numbers its own people, so they were named such as left 1 and right 1")

@@ -24,6 +24,8 @@ _DIRECTIONS = [
 ]
 # These may as well be the names of two people.
 _ORDERS = [("1", "2"), ("a", "b"), ("u", "v"), ("i", "j"), ("x", "y")]
+# Titles that go on so far, such as R's `V1` to `V4`, only count the columns.
+_FOURTHS = {"1": "4", "a": "d"}
 
 
 def end_columns(titles: Sequence[str], *, surely: bool = False) -> list[tuple[int, int]]:
@@ -35,13 +37,18 @@ def end_columns(titles: Sequence[str], *, surely: bool = False) -> list[tuple[in
     for column, title in enumerate(titles):
         if not (surely and re.search(r"\d", title)):
             columns.setdefault(_title_words(title), []).append(column)
+
+    def titled(words: tuple[str, ...], old: str, new: str) -> list[int]:
+        return columns.get(tuple(new if word == old else word for word in words), [])
+
     for first, second in _DIRECTIONS if surely else _DIRECTIONS + _ORDERS:
         pairs = [
             (source, target)
             for words, sources in columns.items()
             if first in words and not (first.isdecimal() and len(words) == 1)
+            if not titled(words, first, _FOURTHS.get(first, ""))
             for source in sources
-            for target in columns.get(tuple(second if w == first else w for w in words), [])
+            for target in titled(words, first, second)
         ]
         if pairs:
             plain = [pair for pair in pairs if _title_words(titles[pair[0]]) == (first,)]

@@ -27,16 +27,24 @@ def from_frame(frame: Any, directed: bool | None, *, needs_directions: bool) -> 
     if len(pairs) != 1:
         raise RBRError(
             f"the columns {listed(map(shown, titles))} do not tell which are an edge's ends; call "
-            'those "source" and "target", or give only those two'
+            'those "source" and "target", or give only those two; if it is an adjacency matrix, '
+            "give its rows the same labels as its columns"
         )
     columns = [_texts(column) for _, column in frame.items()]
     # No edge is taken for a repeated heading, as it would be between the nodes 0 and 1.
     heading = [f"column {title}" if title.isdecimal() else title for title in titles]
     cells = [heading, *map(list, zip(*columns, strict=True))]
     grid = Grid(cells, list(range(len(cells))), list(range(1, len(titles) + 1)))
-    edges = under_heading(grid, 0, pairs[0])
+    edges = under_heading(grid, 0, pairs[0], None)
     ends = set(edges.sources) & set(edges.targets)
     is_untitled = not end_columns(titles) and not all(map(str.isdecimal, titles))
+    is_numbered = titles == ["0", "1"]
+    is_named = not {*edges.sources, *edges.targets}.isdisjoint(titles)
+    if is_named and not is_numbered and not end_columns(titles):
+        raise RBRError(
+            f"the titles {' and '.join(map(shown, titles))} seem to be an edge; if so, read the "
+            'file with header=None, and otherwise call the columns "source" and "target"'
+        )
     if is_untitled and directed is None and ends and all(map(str.isdecimal, ends)):
         raise RBRError(
             f"the number {min(ends)} stands under both {' and '.join(map(shown, titles))}; if it "

@@ -13,6 +13,8 @@ from rbr_agents.networks.network import NumberNames, SocialNetwork, check_node_c
 from rbr_agents.networks.objects import check_distinct, from_graph, from_matrix
 from rbr_agents.networks.sources import NetworkFile
 
+_GRAPHML = "http://graphml.graphdrawing.org/xmlns"
+
 
 @contextmanager
 def _reading(kind: str) -> Iterator[None]:
@@ -36,11 +38,16 @@ def read_xml(text: str) -> SocialNetwork:
     # The text is decoded already, so the encoding that it declares no longer holds.
     data = re.sub(r"\A\s*<\?xml[^>]*>", "", text).encode()
     with _reading("GraphML or GEXF"):
-        tags = [element.tag.rpartition("}")[2] for element in ElementTree.fromstring(data).iter()]
+        root = ElementTree.fromstring(data)
+        tags = [element.tag.rpartition("}")[2] for element in root.iter()]
         if tags[0] not in ("graphml", "gexf"):
             raise RBRError(f"it is XML of the kind {shown(tags[0])}; save it as GraphML")
         if tags.count("graph") != 1:
             raise RBRError(f"it holds {tags.count('graph')} graphs; save one, without groups")
+        namespace = root.tag.rpartition("}")[0][1:]
+        if tags[0] == "graphml" and namespace not in ("", _GRAPHML):
+            # NetLogo and JUNG write another, under which NetworkX finds no graph.
+            data = data.replace(namespace.encode(), _GRAPHML.encode())
         read = nx.read_graphml if tags[0] == "graphml" else nx.read_gexf
         graph = read(io.BytesIO(data))
     if len(graph) != tags.count("node"):

@@ -48,7 +48,16 @@ def numbered_edges(body: str, settings: ReadingSettings) -> NumberedEdges | None
         return None
     if width > 2 and not np.isin(table[:, 0], table[:, 1]).any():
         return None
+    if width > 2 and _may_list_every_pair(table):
+        return None
     if width > 2:
         warn_of_edge_data(count, count)
     nodes, ends = np.unique(table[:, :2].astype(np.int64), return_inverse=True)
     return NumberedEdges(tuple(map(str, nodes.tolist())), ends.reshape(-1, 2))
+
+
+def _may_list_every_pair(table: np.ndarray) -> bool:
+    """Whether a weight of 0 may mark the pairs that have no edge."""
+    if table[:, 2].all():
+        return False
+    return 2 * len(table) >= len(np.unique(table[:, 0])) * len(np.unique(table[:, 1]))

@@ -27,6 +27,7 @@ class ReadingSettings(msgspec.Struct, frozen=True):
         heading: Whether the first line is a heading or a line of counts, and so no edge.
         source: The column in which edges begin, by its title or by its number from 1.
         target: The column in which they end.
+        weight: The column in which 0 means that a row is no edge, or false if every row is one.
         layout: A line is an edge, a node and all its neighbours, or a row of an adjacency matrix.
         comments: Whether a line that begins with `#` or `%` is a comment.
         directed: Whether an edge leads only from its first node to its second.
@@ -38,6 +39,7 @@ class ReadingSettings(msgspec.Struct, frozen=True):
     heading: bool | None = None
     source: str | int | None = None
     target: str | int | None = None
+    weight: str | int | bool | None = None
     layout: str | None = None
     comments: bool | None = None
     directed: bool | None = None

@@ -20,6 +20,9 @@ pytestmark = pytest.mark.usefixtures("here")
 
 EVERYONE = [rbr.AgentType("all", "depth:1")]
 PAJEK = '*Vertices 4\n1 "Ann Lee" 0.1 0.2\n2 bo\n3 "cy"\n4 "dee"\n'
+# A matrix of a-b and b-c beside the loner d, written as a row a pair.
+PAIRS = "a,b,1\na,c,0\na,d,0\nb,c,2\nb,d,0\nc,d,0\n"
+ALL_PAIRS = "a-b a-c a-d b-c b-d c-d"
 
 
 def edges_of(network):
@@ -80,6 +83,17 @@ def read(caplog):
         ("n.csv", "Source,Target,Type\na,b,Directed\nb,c,Undirected\n", "a>b b>c c>b", ""),
         ("n.csv", ",c,a,b\na,0,0,1\nb,1,1,0\nc,0,0,1\n", "a-b b-c", ""),
         ("n.csv(source=u,target=m,two_sided=true)", "u,m\n1,1\n", "left 1-right 1", ""),
+        ("n.csv", "from,to,weight\na,b,0\nb,c,1\n", "a-b b-c", "weight='weight'"),
+        ("n.csv(weight=tie)", "from,to,tie\n" + PAIRS, "a-b b-c", "4 people and 2 edges"),
+        ("n.csv(layout=matrix)", ",1,1\n1,,0\n1,0,\n", "0-1 0-2", ""),
+        ("n.csv(layout=matrix)", ",V1,V2\na,0,1\nb,1,0\n", "a-b", "paired in their order"),
+        (
+            "n.graphml",
+            '<graphml xmlns="http://graphml.graphdrawing.org/xmlns/graphml"><graph>'
+            '<node id="a"/><node id="b"/><edge source="a" target="b"/></graph></graphml>',
+            "a-b",
+            "2 people",
+        ),
         ("n.adjlist", "a b c\nb\nc\n", "a-b a-c", ""),
         ("n.net", PAJEK + "*Edges\n1 2\n2 3 5\n", "Ann Lee-bo bo-cy", "4 people"),
         ("n.net", PAJEK + "*Arcs\n3 4\n*Edges\n2 3\n", "bo>cy cy>bo cy>dee", ""),
@@ -133,6 +147,10 @@ def test_a_file_with_one_ordinary_reading_is_read(read, name, text, edges, said)
         ("n.txt", "1 2 3\n2 3\n3 4 1\n4 1\n", ["1-2 1-4 2-3 3-4", "1>2 1>3 2>3 3>1 3>4 4>1"]),
         ("n.txt", "0 1 1\n1 0 0\n1 0 0\n", ["0-1", "0-1 0-2"]),
         ("n.txt", "20 1 2\n40 2 3\n60 3 4\n60 4 1\n", ["1-2 1-4 2-3 3-4", "1-20 2-40 3-60 4-60"]),
+        ("n.csv", "Var1,Var2,Freq\n" + PAIRS, ["a-b b-c", ALL_PAIRS]),
+        ("n.txt", PAIRS.replace(",", " "), ["a-b b-c", ALL_PAIRS]),
+        ("n.csv", ",V1,V2,V3\na,0,1,1\nb,1,0,0\nc,1,0,0\n", ["0-1", "a-b a-c"]),
+        ("n.csv", "V1,V2,V3\n0,1,1\n1,0,0\n1,0,0\n", ["0-1", "V1-V2 V1-V3"]),
         ("n.edges", "a b friend\nb c foe\n", ["a-b b-c"]),
     ],
 )
@@ -156,6 +174,8 @@ def test_a_stop_names_settings_that_give_each_reading(read, name, text, readings
         ("n.edges", "1,2\n,3\n", "line 2: an edge is two names"),
         ("n.csv", "source,target\na,\n", "line 2: the target is missing"),
         ("n.csv", "source,target\nLee, Ann,bo\n", "more cells than the header"),
+        ("n.csv", "V1,V2,V3,V4\n0,1,1,0\n1,0,0,1\n", "do not tell which columns"),
+        ("n.txt(weight=true)", "1 2 0\n", "no column True"),
         ("n.txt", "p edge 3 2\ne 1 2\ne 2 3\n", "DIMACS"),
         ("n.graph", "4 3\n2 3 4\n1\n1\n1\n", "METIS"),
         ("n.json", '{"nodes": []}', "node_link_graph"),
@@ -304,3 +324,26 @@ def test_a_long_list_is_read_as_a_short_one_is(read, monkeypatch, start, line, i
     if is_quick:
         monkeypatch.delattr("rbr_agents.networks.files._from_table")
     assert read("n.txt")[0] == by_lines
+
+
+def test_a_long_list_or_a_frame_of_every_pair_is_not_taken_for_a_complete_network(read):
+    pairs = [(i, j, int(j == i + 1)) for i in range(200) for j in range(i + 1, 200)]
+    frame = pd.DataFrame(pairs, columns=["source", "target", "tie"])
+    frame.to_csv("n.txt", sep=" ", header=False, index=False)
+    for source in frame, "n.txt":
+        with pytest.raises(rbr.RBRError, match="every pair is listed"):
+            read(source)
+    assert read("n.txt(weight=3)")[0] == edges_of(read_network(nx.path_graph(200)))
+
+
+def test_a_frame_whose_first_edge_became_its_titles_is_refused(read):
+    Path("n.csv").write_text("ann,bo\nbo,cy\n")
+    with pytest.raises(rbr.RBRError, match="header=None"):
+        read(pd.read_csv("n.csv"))
+    assert read(pd.read_csv("n.csv", header=None))[0] == "ann-bo bo-cy"
+
+
+def test_the_bonus_of_a_game_on_a_network_cannot_be_assigned():
+    game = rbr.network_game("karate_club", "stag_hunt")
+    with pytest.raises(AttributeError, match="network_game"):
+        game.bonus = {"stag": 10}

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from rbr_agents.arguments import ManyNames
 from rbr_agents.array_types import Floats, Indices, Mask
 from rbr_agents.display import one_line
-from rbr_agents.errors import RBRError, TooLargeError
+from rbr_agents.errors import RBRError, ReadOnlyError, TooLargeError
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.criteria import Criterion
 from rbr_agents.games.game import Game
@@ -84,6 +84,12 @@ class NetworkGame(Game):
             meet=meet,
             attributes=attributes or {},
         )
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        # A frozen dataclass guards only its own fields, and not those that a subclass adds.
+        if name in NetworkGame.__annotations__:
+            raise ReadOnlyError(f"{name} cannot be assigned; make a new game with network_game")
+        super().__setattr__(name, value)
 
     @cached_property
     def actions(self) -> Mapping[str, tuple[str, ...]]:

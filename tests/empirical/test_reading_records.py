@@ -194,3 +194,45 @@ def test_a_strategy_may_be_called_as_an_empty_cell_is_marked(here, name):
     assert list(solution.rationalisable.values()) == [(name,), (name,)]
     with pytest.raises(rbr.RBRError, match="one payoff a row"):
         rbr.load_game("rates.csv")
+
+
+def test_both_sides_are_noticed_where_most_opponents_are_spelt_differently(estimate):
+    rows = [f"{day},x,y,W\n{day},y,x,L\n" for day in range(15)]
+    rows += [f"{day},x,Utd,W\n{day},United,x,L\n" for day in range(15, 50)]
+    assert "--match Date" in estimate("Date,Team,Opponent,Result\n" + "".join(rows)).err
+    assert 'has "United", and the other "Utd"' in estimate(None, "--match Date").err
+    assert x_against_y()[0] == 1
+
+
+def test_a_match_with_a_row_for_each_member_of_a_team_is_not_counted_many_times(estimate):
+    rows = [f"{match},x,y,{'xy'[match % 2]}\n" * 3 for match in range(10)]
+    assert "--agents blue,red" in estimate("Match ID,blue,red,winner\n" + "".join(rows)).err
+    assert "only 10 values" in estimate(None, "--agents blue,red").err
+    estimate(None, "--agents blue,red --match none")
+    assert x_against_y() == (0.5, 30)
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "mean"),
+    [
+        (
+            "day,home,away,home_goals,away_goals\n1,x,y,3,1\n2,y,x,0,1\n",
+            ["--agents home,away", "--result home_goals,away_goals"],
+            2,
+        ),
+        (
+            "team1,team2,result,winner,umpire1,umpire2\n"
+            + "".join(f"{'x,y' if n else 'y,x'},normal,x,u{n},u{n + 1}\n" for n in range(9)),
+            ["--agents team1,team2", "--result winner"],
+            1,
+        ),
+    ],
+)
+def test_a_stop_offers_the_columns_of_the_players_and_their_result(estimate, text, flags, mean):
+    assert ", and then ".join(flags) in estimate(text).err
+    estimate(None, " ".join(flags))
+    assert x_against_y()[0] == mean
+
+
+def test_a_table_without_titles_is_told_to_get_some(estimate):
+    assert "line 1 seems to be a match" in estimate("x,y,3,0\nx,y,1,1\n").err

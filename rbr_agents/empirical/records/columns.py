@@ -1,6 +1,7 @@
 """Which columns of a table hold the strategies, and which the result."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
@@ -179,6 +180,8 @@ def _of_seats(
         winners, paying = [], told
     elif not winners and len(paying) == 1 and _is_result_in_words(table, paying[0]):
         winners, paying = paying, []
+    elif winners:
+        paying = [column for column in paying if not _is_result_in_words(table, column)]
     candidates = [column for column in candidates if seats or column not in winners]
 
     if paying and (found := _with_payoffs(table, seats, candidates, paying, is_told=bool(told))):
@@ -281,12 +284,21 @@ def _all_take_part(table: MatchTable, rivals: list[int], winner: int) -> bool:
     except RBRError:
         return False
     all_win = bool((found.returns.max(axis=0) == 1).all())
-    return not found.doubts and (all_win or table.body.height < 10 * len(rivals))
+    # In a short table a seat may never win. Umpires differ in that none of them is ever a winner.
+    winners = set(table.body.column(winner))
+    hold_a_winner = {bool(winners & names) for names in _names_by_column(table, rivals).values()}
+    is_short = table.body.height < 10 * len(rivals)
+    return not found.doubts and (all_win or (is_short and len(hold_a_winner) == 1))
 
 
 def _unclear(table: MatchTable, given: list[int], told: list[int], free: list[int]) -> RBRError:
     """The stop for columns that could be read in several ways, with the options for each."""
     titles = table.titles
+    if sum(title in table.body.column(column) for column, title in enumerate(titles) if title) > 1:
+        return RBRError(
+            f"{table.sheet.line(table.top)} seems to be a match, and no heading; put titles above "
+            "it, such as first, second and winner, or first payoff and second payoff"
+        )
     seats = given or _likeliest_seats(table, [column for column in free if column not in told])
     problem = f"cannot tell who earned what from {listed(filter(None, titles))}"
     if not seats:
@@ -308,16 +320,29 @@ def _unclear(table: MatchTable, given: list[int], told: list[int], free: list[in
     choices = [
         table.option("result", columns) for columns in _possible_results(table, seats, others)
     ]
-    choice = " or ".join(choices[:4]) or f"{option('result', ...)} with the column of results"
+    choice = " or ".join(choices[:4]) or (
+        f"{option('result', ...)} with the column of results, or one of payoffs for each seat"
+    )
     if needed:
         choice = f"{' and '.join(needed)}, and then {choice}"
     return RBRError(f"{problem}; give {choice}")
 
 
 def _likeliest_seats(table: MatchTable, columns: list[int]) -> list[int]:
-    """For a message: the first two columns that share many names, and seldom in one row."""
+    """For a message: two columns that hold the winners, or else that share many names."""
+    outcomes = [column for column, title in enumerate(table.titles) if names_an_outcome(title)]
+    columns = [column for column in columns if column not in outcomes]
     names = _names_by_column(table, columns)
     sample = table.body.cells[:1000]
+    for winner in outcomes:
+        won = [{c for c in columns if cells[c] == cells[winner]} for cells in sample]
+        holding = [c for c in columns if names[c] and any(c in seats for seats in won)]
+        decided = {
+            pair: sum(len(seats.intersection(pair)) == 1 for seats in won)
+            for pair in combinations(holding, 2)
+        }
+        if 2 * max(decided.values(), default=0) > len(sample):
+            return list(max(decided, key=decided.__getitem__))
     shared = {
         (first, second): len(names[first] & names[second])
         for first, second in combinations(columns, 2)
@@ -332,7 +357,7 @@ def _possible_results(table: MatchTable, seats: list[int], others: list[int]) ->
     """For a message: columns that tell a winner, pairs of payoffs, and then single ones."""
     titles = table.titles
     found = []
-    for column in others:
+    for column in sorted(others, key=lambda column: not names_an_outcome(titles[column])):
         if _is_in_words(table, column) and _tells_winners(table, column, seats):
             found.append([column])
     paying = [c for c in others if names_a_result(titles[c]) or names_an_outcome(titles[c])]
@@ -343,7 +368,19 @@ def _possible_results(table: MatchTable, seats: list[int], others: list[int]) ->
         count = 2 if are_named and len(_owners(titles, both, seats)) == 2 else 1
         found.append(paying[:count])
         paying = paying[count:]
-    return found
+    return found or _measures_of_both(table, seats, others)
+
+
+def _measures_of_both(table: MatchTable, seats: list[int], others: list[int]) -> list[list[int]]:
+    """Columns of numbers that hold one measure for each seat, such as `home_goals`."""
+    by_measure = defaultdict(list)
+    for seat in seats:
+        own_words = set(title_words(table.titles[seat]))
+        for column in others:
+            if owner_named(table.titles, column, seats) == seat and not _is_in_words(table, column):
+                measure = frozenset(title_words(table.titles[column])) - own_words
+                by_measure[measure].append(column)
+    return [columns for columns in by_measure.values() if len(columns) == len(seats)]
 
 
 def _tells_winners(table: MatchTable, column: int, seats: list[int]) -> bool:

@@ -15,7 +15,13 @@ from rbr_agents.empirical.evidence import MAX_OUTCOMES, Evidence
 from rbr_agents.empirical.pooling import PooledEvidence
 from rbr_agents.empirical.records.columns import MatchColumns, match_columns
 from rbr_agents.empirical.records.results import Bounds, MatchResults, completed, paid, won
-from rbr_agents.empirical.records.sides import Seatings, joined, refuse_both_sides, seatings_of
+from rbr_agents.empirical.records.sides import (
+    Seatings,
+    joined,
+    refuse_both_sides,
+    refuse_repeats,
+    seatings_of,
+)
 from rbr_agents.empirical.records.table import MatchTable, RecordOptions
 from rbr_agents.empirical.records.unread import check_unread
 from rbr_agents.empirical.records.winners import UNFINISHED
@@ -157,6 +163,7 @@ def _matches(
         results = completed(results, table, columns, layout.payoffs)
         if options.match is None:
             refuse_both_sides(table, columns.seats, unread, results.returns)
+            refuse_repeats(table, unread, results.returns)
     if not options.result:
         check_unread(table, columns, unread, results.returns)
     if columns.match is None:

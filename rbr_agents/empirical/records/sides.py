@@ -1,17 +1,24 @@
 """Tables that give a match a row for each side, as Axelrod's do."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 
 from rbr_agents.array_types import Floats
 from rbr_agents.empirical.records.table import SEPARATE, MatchTable
-from rbr_agents.errors import RBRError, option, shown, warn
+from rbr_agents.errors import RBRError, listed, option, shown, warn
 from rbr_agents.formats.sheets.headings import names_an_opponent
 
 # For each match, the strategy in each seat.
 Seatings = list[tuple[str, ...]]
+
+# With fewer repeated matches than these, results may agree by chance.
+FEWEST_REPEATS = 10
+
+_MATCH_ID = re.compile(r"(?i)(match|game|battle|series)[\W_]*id")
 
 
 def seatings_of(table: MatchTable, seats: Sequence[int]) -> Seatings:
@@ -34,7 +41,7 @@ def joined(
     if alone := [rows[0] for rows in matches if len(rows) == 1]:
         warn(
             f"some matches have only one row, such as that in {table.body.line(alone[0])}: "
-            f"{len(alone):,} of {len(matches):,}"
+            f"{len(alone):,} of {len(matches):,}{_other_spellings(seatings)}"
         )
     told = returns.tolist()
     merged = []
@@ -48,6 +55,19 @@ def joined(
                 raise _no_match(table, column, second, "contradicts the other row of")
         merged.append(known)
     return [seatings[rows[0]] for rows in matches], np.array(merged)
+
+
+def _other_spellings(seatings: Seatings) -> str:
+    """For a message: the names that keep two rows apart if one player is spelt in two ways."""
+    first, second = (dict.fromkeys(names) for names in zip(*seatings, strict=True))
+    only_first = [shown(name) for name in first if name not in second]
+    only_second = [shown(name) for name in second if name not in first]
+    if not only_first or not only_second:
+        return ""
+    return (
+        f"; one column alone has {listed(only_first)}, and the other {listed(only_second)}; spell "
+        "each player in one way, or its matches count twice"
+    )
 
 
 def _grouped(keys: Sequence[str], seatings: Seatings) -> list[list[int]]:
@@ -94,16 +114,20 @@ def _no_match(table: MatchTable, column: int, row: int, fault: str) -> RBRError:
 def joining_column(
     table: MatchTable, seats: Sequence[int], others: Sequence[int], returns: Floats | None = None
 ) -> int | None:
-    """One of the `others` under which most rows pair off with their seats swapped.
+    """One of the `others` under which many rows pair off with their seats swapped.
 
     With `returns`, the two rows must also tell the same result.
     """
     seatings = seatings_of(table, seats)
-    if len(seats) != 2 or 2 * _swapped_rows(seatings) <= len(seatings):
+    has_opponent = any(names_an_opponent(table.titles[seat]) for seat in seats)
+    enough_rows = len(seatings) / 2
+    if has_opponent:
+        # Players' own logs may cover only a part of a league, or spell the opponents differently.
+        enough_rows = min(enough_rows, max(len(seatings) / 10, 2 * FEWEST_REPEATS))
+    if len(seats) != 2 or _swapped_rows(seatings) <= enough_rows:
         return None
     told = None if returns is None else returns.tolist()
     is_compared = returns is not None and not np.isnan(returns).any()
-    has_opponent = any(names_an_opponent(table.titles[seat]) for seat in seats)
     for column in others:
         keys = table.body.column(column)
         groups = _grouped(keys, seatings)
@@ -120,7 +144,7 @@ def joining_column(
         agree = told is None or all(
             _merged(told[one], told[two], seatings[one], seatings[two]) for one, two in pairs
         )
-        if agree and 4 * len(pairs) > len(seatings):
+        if agree and 2 * len(pairs) > enough_rows:
             return column
     return None
 
@@ -129,6 +153,28 @@ def _swapped_rows(seatings: Seatings) -> int:
     """How many rows have a partner in which the seats are swapped."""
     counts = Counter(seatings)
     return sum(min(count, counts[seating[::-1]]) for seating, count in counts.items())
+
+
+def refuse_repeats(table: MatchTable, others: Sequence[int], returns: Floats) -> None:
+    """Stop if a match has many rows with one result, such as a row for each member of a team."""
+    results = list(map(tuple, returns.tolist()))
+    for column in others:
+        if not _MATCH_ID.fullmatch(table.titles[column]):
+            continue
+        keys = table.body.column(column)
+        counts = Counter(keys)
+        is_repeated = sum(count > 1 for count in counts.values()) >= FEWEST_REPEATS
+        stand_together = len(list(groupby(keys))) == len(counts)
+        if (
+            is_repeated
+            and stand_together
+            and len(set(zip(keys, results, strict=True))) == len(counts)
+        ):
+            raise RBRError(
+                f"its {len(keys):,} rows have only {len(counts):,} values of "
+                f"{shown(table.titles[column])}, each with one result; keep one row for each "
+                f"match, or give {option('match', SEPARATE)} if each row is a match of its own"
+            )
 
 
 def refuse_both_sides(

@@ -55,6 +55,7 @@ def account_for(
         doubtful = _holds_data(texts) or _continues_table(sheet, row, texts, lines_read)
         name = f"{sheet.line(row)} ({listed(map(shown, texts), 4)})"
         (data if doubtful else remarks).append(name)
+    titles: dict[bool, list[str]] = {True: [], False: []}
     for column, places in sorted(in_column.items()):
         texts = _texts(sheet, places)
         is_headed = sheet.lines[places[0][0]] == min(lines_read)
@@ -62,13 +63,23 @@ def account_for(
         doubtful = is_headed or _holds_data(texts)
         if expected or REMARK.fullmatch(texts[0]):
             doubtful = False
-        name = f"the column {shown(texts[0])}" if is_headed else _cells_named(sheet, places)
-        (data if doubtful else remarks).append(name)
+        if is_headed:
+            titles[doubtful].append(shown(texts[0]))
+        else:
+            (data if doubtful else remarks).append(_cells_named(sheet, places))
+    data += _columns_named(titles[True])
+    remarks += _columns_named(titles[False])
 
     if data:
         warn(f"these were not read, and may hold data: {listed(data, MOST_NAMED)}")
     if remarks:
         note_left_out(remarks)
+
+
+def _columns_named(titles: list[str]) -> list[str]:
+    if len(titles) > 2:
+        return [f"the columns {listed(titles, MOST_NAMED)}"]
+    return [f"the column {title}" for title in titles]
 
 
 def note_left_out(things: Iterable[str]) -> None:

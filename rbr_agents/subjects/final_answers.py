@@ -58,6 +58,13 @@ _HINTS = [
     ]
 ]
 
+# A last sentence such as "So the answer is KX." It counts where it names something, or "none".
+_CONCLUSION = re.compile(
+    r"(?:^|[.!?] )[^\w\n]{0,8}(?:(?:so|thus|therefore|hence|wait|actually|no),? ){0,3}"
+    r"(?:the|my) (?:correct )?answer is\b:?(?P<answer>[^\n]{1,80})\s*\Z",
+    _FLAGS,
+)
+
 # Where an answer ends, and its explanation begins.
 _BREAK = re.compile(
     r"[.!,;:](?=[\s*\"']|$)|\s(?=\()|\s[-\u2013]\s|\u2014|\s(?:because|since|as|which)\s|$",
@@ -96,6 +103,8 @@ class Statement(NamedTuple):
 
 def stated_answer(text: str, labels: Sequence[str]) -> Statement | None:
     """The answer that a reply states outright, if it does. `text` must be without reasoning."""
+    if concluded := _concluded(text, labels):
+        return concluded
     announced = announcement_in(text)
     if announced is not None:
         action = _action_stated(announced, labels)
@@ -108,6 +117,21 @@ def stated_answer(text: str, labels: Sequence[str]) -> Statement | None:
         if action is not None or _opens_like_a_label(hinted, labels):
             return Statement(hinted, action, is_prose=False)
     return None
+
+
+def _concluded(text: str, labels: Sequence[str]) -> Statement | None:
+    """The answer in a reply's last sentence, which overrules a box or a draft in its working."""
+    found = _CONCLUSION.search(text, max(len(text) - LONGEST_ANSWER, 0))
+    if found is None:
+        return None
+    answer = found["answer"].strip()
+    if re.search(r"[.!?]\s+\w", answer) or announcement_in(answer) is not None:
+        return None
+    action = _action_stated(answer, labels)
+    is_declined = re.match(r"(?i)(?:none|neither)\b", _plain(answer))
+    if action is None and not is_declined and not _opens_like_a_label(answer, labels):
+        return None
+    return Statement(answer, action, is_prose=False)
 
 
 def announcement_in(text: str) -> str | None:

@@ -42,6 +42,11 @@ _REJECTING = re.compile(
 )
 # A label such as "take" is also a verb, and then an object follows it.
 _OBJECT = re.compile(r" (?:a|an|the|into|this|that|some|each|it)\b", re.IGNORECASE)
+# What follows "a" where it is the article, and not a label with its verb or a remark.
+_NOUN = re.compile(
+    r" (?!(?:\w+s|\w+ly|would|will|should|must|can|it|the|for|then|because|since|to|and|or|but|so"
+    r"|over|here|in|on|against|with|now|again|not|if|when|instead|rather)\b)[a-z]"
+)
 
 
 class _Mention(NamedTuple):
@@ -148,6 +153,9 @@ def _mentions(sentence: str, any_label: re.Pattern[str]) -> list[_Mention]:
         if follows_in_list or list_goes_on:
             continue
         if label.isalpha() and not label.isupper() and _OBJECT.match(after):
+            continue
+        may_be_article = label == "a" or (label == "A" and not re.search(r"\w", before))
+        if may_be_article and _NOUN.match(after):
             continue
         if _SUPPOSING.search(before) or _REJECTING.search(before):
             continue

@@ -170,3 +170,23 @@ def test_a_command_that_announces_an_illegal_answer_is_not_waited_for():
     command = [sys.executable, "-uc", "import sys\nfor _ in sys.stdin: print('Answer: 0')"]
     with pytest.warns(rbr.RBRWarning, match="mostly on slips"):
         assert rbr.score(command, timeout=30, **GUESS).to_dict()["slips"] == 2
+
+
+@pytest.mark.parametrize(
+    ("reply", "labels", "chosen"),
+    [
+        (r"It earns \boxed{112}. The answer is (WS).", LETTERS, "WS"),
+        (r"The mean is \boxed{50}. So the answer is 33.", NUMBERS, "33"),
+        ("Answer: 33\nWait, the answer is 0.", NUMBERS, None),
+        ("XW is the best of a bad lot.\nThe answer is (None of them).", LETTERS, None),
+        ("Answer: XW\nThe answer is based on dominance.", LETTERS, "XW"),
+        ("Answer: XW\nIf they are irrational, the answer is WS.", LETTERS, "XW"),
+        ("The answer is WS. No, wait. Answer: XW", LETTERS, "XW"),
+        ("A rational player cannot tell.", ["A", "B"], None),
+        ("The curve has a kink in it", ["A", "B"], None),
+        ("I choose a over b.", ["a", "b"], "a"),
+        ("A earns more.", ["A", "B"], "A"),
+    ],
+)
+def test_a_closing_sentence_overrules_the_working_only_if_it_names_an_answer(reply, labels, chosen):
+    assert action_in(reply, labels) == (chosen and labels.index(chosen))

@@ -2,8 +2,9 @@
 
 A player is its module and name, its code, the user's code that this refers to, and the values that
 all of those hold. Comments and layout do not count. Nor does the player's memory, which is whatever
-its own code assigns or adds to as it plays. Of a library's code and objects, only the name counts,
-so that an upgrade keeps stored work usable, and the weights of a trained player.
+its own code assigns or adds to as it plays, or the time at which it began. Of a library's code and
+objects, only the name counts, so that an upgrade keeps stored work usable, and the weights of a
+trained player.
 """
 
 import dataclasses
@@ -44,6 +45,7 @@ _OUR_PACKAGES = ("rbr_agents", "rbr_inspect", "rbr_openspiel", "rbr_pettingzoo")
 _CONTAINERS = (list, deque, dict, set, np.ndarray)
 _CHANGING_METHODS = {"add", "append", "clear", "extend", "insert", "pop", "setdefault", "update"}
 _CHANGING_METHODS |= {"appendleft", "popleft", "rotate"}
+_CLOCKS = {"time", "perf_counter", "monotonic", "process_time"}
 _CHANGING_OPERATIONS = {"STORE_SUBSCR", "STORE_SLICE", "DELETE_SUBSCR"}
 
 
@@ -111,14 +113,21 @@ class _Memory:
         self.mentioned: set[str] = set()
         self._assigned: set[str] = set()
         self._filled: set[str] = set()
+        self._timed: set[str] = set()
 
     def holds(self, name: str, value: object) -> bool:
         """Whether the value under this name is memory, and not a setting."""
+        # A limit beside a clock, unlike a reading of one, is a round number.
+        if name in self._timed and isinstance(value, float) and value != round(value, 3):
+            return True
         is_container = isinstance(value, _CONTAINERS) or _is_table(value)
         return name in self._assigned or (name in self._filled and is_container)
 
     def learn_from(self, function: FunctionType) -> None:
-        """Note what a function assigns, and what it names on the lines that change a container."""
+        """Note what a function assigns, and what it names on the lines that change a container.
+
+        The names on a line that reads a clock are noted too.
+        """
         self.mentioned |= {str(step.argval) for step in _instructions(function.__code__)}
         if function.__name__ in ("__init__", "__post_init__"):
             return
@@ -133,6 +142,9 @@ class _Memory:
                 self._assigned.add(name)
             if step.opname in _CHANGING_OPERATIONS or name in _CHANGING_METHODS:
                 changing_lines.add(line)
+        for names in names_by_line.values():
+            if names & _CLOCKS:
+                self._timed |= names
         for line in changing_lines:
             self._filled |= names_by_line[line]
 

@@ -118,6 +118,16 @@ def test_what_a_subject_remembers_as_it_plays_does_not_make_it_another(here):
     assert subject.seen == [1, 2, 3, 3, 4]
 
 
+@pytest.mark.parametrize("clock", ["time", "perf_counter"])
+def test_the_time_at_which_a_subject_began_is_no_part_of_it_but_its_limit_is(clock):
+    source = "START = {}\nLIMIT = {}\n" + f"def agent(q): return time.{clock}() - START > LIMIT"
+    first, later, slower = (
+        identity_of(defined(source.format(start, limit)), None)
+        for start, limit in [(17.123456, 0.5), (99.654321, 0.5), (17.123456, 1.5)]
+    )
+    assert first == later != slower
+
+
 def test_another_subject_is_refused_unless_the_user_vouches_for_it(here):
     whole = scored(always(0))
     with pytest.raises(rbr.RBRError, match=r"another subject.*same_subject=True"):

@@ -168,3 +168,14 @@ def seat_number(seat: str | int, agents: Sequence[str]) -> int:
     if number >= len(agents):
         raise RBRError(f"there is no seat {number}; counting from 0 they are {listed(agents)}")
     return number
+
+
+def takes(function: Any, count: int) -> bool:
+    """Whether a function can be called with so many arguments."""
+    try:
+        inspect.signature(function).bind(*[None] * count)
+    except TypeError:
+        return False
+    except ValueError:  # A compiled function may have no signature.
+        return True
+    return True

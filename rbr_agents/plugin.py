@@ -36,6 +36,7 @@ from rbr_agents.frameworks.contract import (
     DrivenPlayer,
     Driver,
     Episode,
+    Narrator,
     RichOrigin,
     SteppedArena,
 )
@@ -84,6 +85,7 @@ __all__ = [
     "IllegalMoveError",
     "LanguageModel",
     "MissingExtraError",
+    "Narrator",
     "Ongoing",
     "Opponents",
     "Origin",

@@ -6,11 +6,12 @@ from typing import Any
 import pyspiel
 
 from rbr_agents import Game, Tree
-from rbr_agents.plugin import Episode
+from rbr_agents.plugin import Episode, Narrator, Rules
 from rbr_openspiel.arena import OpenSpielArena, named_arena
 from rbr_openspiel.exporting.export import to_openspiel
 from rbr_openspiel.importing.convert import OpenSpielOrigin, from_openspiel, round_returns
 from rbr_openspiel.importing.names import load_named
+from rbr_openspiel.importing.narrators import narrator_for
 from rbr_openspiel.importing.rules import OpenSpielRules, rules_for
 from rbr_openspiel.importing.strategies import InformationState, Strategies
 from rbr_openspiel.players.driver import OurGameDriver
@@ -61,6 +62,10 @@ def choice(factory: Any, game: Game, seat: str) -> object:
 
 def driver(player: Any, game: Game, seat: str, rounds: int) -> OurGameDriver:
     return OurGameDriver(player, game, game.agents.index(seat))
+
+
+def narrator(rules: Rules) -> Narrator | None:
+    return narrator_for(rules.game) if isinstance(rules, OpenSpielRules) else None
 
 
 def arena(source: object) -> OpenSpielArena | None:

@@ -7,7 +7,7 @@ import numpy as np
 from pettingzoo import AECEnv, ParallelEnv
 
 from rbr_agents import Game
-from rbr_agents.plugin import Episode, global_randomness_kept
+from rbr_agents.plugin import Episode, Narrator, Rules, global_randomness_kept
 from rbr_pettingzoo.arena import PettingZooArena
 from rbr_pettingzoo.exporting.export import GameEnv
 from rbr_pettingzoo.importing.convert import (
@@ -18,6 +18,7 @@ from rbr_pettingzoo.importing.convert import (
     from_users_env,
 )
 from rbr_pettingzoo.importing.names import make_named
+from rbr_pettingzoo.importing.narrators import narrator_for
 from rbr_pettingzoo.importing.rules import TurnRules
 from rbr_pettingzoo.importing.turn_based import turn_rules
 from rbr_pettingzoo.players.driver import OurGameDriver
@@ -60,6 +61,10 @@ def choice(factory: Any, game: Game, seat: str) -> object:
     act = factory_of(factory)(env, seat, None)
     observations, infos = env.reset()
     return np.asarray(act(AgentView(observations[seat], infos[seat]))).item()
+
+
+def narrator(rules: Rules) -> Narrator | None:
+    return narrator_for(rules)
 
 
 def driver(player: Any, game: Game, seat: str, rounds: int) -> OurGameDriver:

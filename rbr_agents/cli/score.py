@@ -8,7 +8,8 @@ import click
 import rbr_agents as rbr
 from rbr_agents.cli import options, output, subjects
 from rbr_agents.cli.progress import counting
-from rbr_agents.errors import RBRError
+from rbr_agents.errors import RBRError, at
+from rbr_agents.files import read_text
 from rbr_agents.subjects.slips import WARNING_OPENING
 
 _READING_FLAGS = ("payoffs", "sheet", "decimal", "ignore", "samples")
@@ -58,6 +59,10 @@ _READING_FLAGS = ("payoffs", "sheet", "decimal", "ignore", "samples")
     help="The least and the greatest payoff, for look-ahead where GAME states none.",
 )
 @click.option("--rounds", metavar="N", type=int, help="Rounds of GAME with the same partners.")
+@click.option(
+    "--instructions", metavar="FILE", type=Path, help="The rules of GAME in your own words."
+)
+@click.option("--show-prompt", is_flag=True, help="Print the first prompt, and ask nothing.")
 @options.preferences
 @options.dominance
 @options.sheets
@@ -80,11 +85,20 @@ def command(
     game: str | None,
     against: tuple[str, ...],
     seat: tuple[str, ...],
+    instructions: Path | None,
+    show_prompt: bool,
     plot: Path | None,
     as_json: bool,
     **arguments: Any,
 ) -> None:
     """Score an agent or a language model on a standard suite, or in your own game."""
+    arguments |= {"against": against or None, "seat": seat or None, "instructions": None}
+    if instructions is not None:
+        with at(instructions):
+            arguments["instructions"] = read_text(instructions)
+    if show_prompt:
+        _show_prompt(_with_sheet_options(game, arguments), tasks, arguments, as_json)
+        return
     if beliefs is None and (rule, revision) != ("uniform", "none"):
         raise RBRError("--rule and --revision go with --beliefs")
     believer = beliefs and rbr.AgentType(beliefs, beliefs, rule=rule, revision=revision)
@@ -99,8 +113,6 @@ def command(
             subject,
             tasks=tasks or None,
             game=playable,
-            against=against or None,
-            seat=seat or None,
             progress=progress,
             **arguments,
         )
@@ -109,6 +121,22 @@ def command(
     else:
         _print(result)
     output.save_extras(result, plot, None, as_json)
+
+
+def _show_prompt(
+    game: object, tasks: tuple[str, ...], arguments: dict[str, Any], as_json: bool
+) -> None:
+    # These are slow to import.
+    from rbr_agents.scoring.first_prompt import first_prompt
+    from rbr_agents.scoring.own_game.benchmark import GameOptions
+
+    given = {key: arguments[key] for key in GameOptions._fields if key in arguments}
+    setting = tasks or None, arguments["episodes"], arguments["seed"]
+    prompt = first_prompt(arguments["suite"], GameOptions(game, **given), *setting)
+    if as_json:
+        output.print_json({"prompt": prompt})
+    else:
+        click.echo(prompt)
 
 
 def _with_sheet_options(game: str | None, arguments: dict[str, Any]) -> object:

@@ -84,7 +84,10 @@ def check_adapter(
         _checked_game(found, ours)
     for source in [*names, *objects]:
         with _checking(f"rules({shown(source)})"):
-            games += _checked_rules(found.rules(source))
+            rules = found.rules(source)
+            games += _checked_rules(rules)
+        with _checking(f"the narrator of {shown(source)}"):
+            _check_narrator(found, rules)
         with _checking(f"arena({shown(source)})"):
             _check_arena(found.arena(source), player)
     if player is not None:
@@ -161,6 +164,7 @@ def _checked_rules(rules: Rules | None) -> list[Tree]:
         if seat != CHANCE:
             with suppress(RBRError):  # A game may be unable to name its states or bounds.
                 hash((rules.state(position, seat), rules.view(position, seat), rules.key(position)))
+                rules.framework_state(position)
                 rules.picture(rules.without_earnings(rules.turn_start(position)))
                 rules.bounds(position)
     twin = pickle.loads(cloudpickle.dumps(rules))
@@ -170,6 +174,22 @@ def _checked_rules(rules: Rules | None) -> list[Tree]:
         with suppress(RBRError):  # Rules may serve for look-ahead alone.
             return [Tree.from_parts(rules.agents, walk(rules), rules.name, rules)]
     return []
+
+
+def _check_narrator(adapter: CompleteAdapter, rules: Rules | None) -> None:
+    """It has text for the rules, for each turn of a game, and for each seat at the end."""
+    narrator = rules and adapter.narrator(rules)
+    if rules is None or narrator is None:
+        return
+    texts = [narrator.instructions()]
+    for _, position in _random_play(rules):
+        mover = rules.options(position)[0]
+        if mover == LEAF:
+            texts += [narrator.describe(position, seat) for seat in range(len(rules.agents))]
+        elif mover != CHANCE:
+            texts.append(narrator.describe(position, mover))
+    if not all(isinstance(text, str) and text for text in texts):
+        raise RBRError("instructions and describe must each return some text")
 
 
 def _check_arena(arena: Arena | None, player: object) -> None:

@@ -80,6 +80,18 @@ class Driver(ABC):
         return timed("the player, when it was tried out,")
 
 
+class Narrator(ABC):
+    """One of a framework's games in English, for the prompts of language models. Subclass it."""
+
+    @abstractmethod
+    def instructions(self) -> str:
+        """The rules, with the points and the meaning of each move's label."""
+
+    @abstractmethod
+    def describe(self, position: Position, seat: int) -> str:
+        """All that a seat knows and no more, at a turn of its own or at the end of the game."""
+
+
 class Adapter(Protocol):
     """The module that an entry point names. The entry point's name is the prefix and the engine.
 
@@ -125,6 +137,9 @@ class CompleteAdapter(Adapter, Protocol):
 
     def driver(self, player: Any, game: Game, seat: str, rounds: int) -> Driver:
         """The driver of one of its players, for episodes of so many rounds."""
+
+    def narrator(self, rules: Rules) -> Narrator | None:
+        """The narrator of its own rules, or None if it has no words for that game."""
 
 
 class StrategyMover(Protocol):

@@ -9,9 +9,11 @@ from enum import Enum, auto
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from rbr_agents.arguments import takes
 from rbr_agents.errors import RBRError, blaming, shown
 from rbr_agents.frameworks.models import LanguageModel
 from rbr_agents.frameworks.registry import adapter, framework_owning
+from rbr_agents.frameworks.wording import NO_OWN_WORDS, OwnWords
 from rbr_agents.games.game import Game
 from rbr_agents.hooks import Hook
 
@@ -41,13 +43,15 @@ _ASKED = {
 class ExternalPlayer(NamedTuple):
     """What the user gave, its kind, and for a framework's player the adapter's name.
 
-    A subject that plays as a type has that type's `name`, under which its replies are kept.
+    A subject that plays as a type has that type's `name`, under which its replies are kept,
+    and its scenario's `wording`.
     """
 
     given: Any
     kind: Kind
     framework: str | None = None
     name: str = ""
+    wording: OwnWords = NO_OWN_WORDS
 
     @property
     def is_asked(self) -> bool:
@@ -151,17 +155,6 @@ def words_of(command: str | Sequence[str]) -> list[str]:
     if not words:
         raise RBRError("the command is empty")
     return words
-
-
-def takes(function: Any, count: int) -> bool:
-    """Whether a function can be called with so many arguments."""
-    try:
-        inspect.signature(function).bind(*[None] * count)
-    except TypeError:
-        return False
-    except ValueError:  # A compiled function may have no signature.
-        return True
-    return True
 
 
 def say_how_taken(players: Iterable[tuple[str, str | None]], *, once: bool = False) -> None:

@@ -18,6 +18,7 @@ from rbr_agents.frameworks.contract import (
     CompleteAdapter,
     DrivenPlayer,
     Driver,
+    Narrator,
     RichOrigin,
     SteppedArena,
 )
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
 REQUIRED = "load", "convert", "engine", "choice"
-OPTIONAL = "rules", "arena", "owns", "driver", "contestants", "plays"
+OPTIONAL = "rules", "arena", "owns", "driver", "narrator", "contestants", "plays"
 
 
 @cache
@@ -61,6 +62,7 @@ def completed(module: object) -> CompleteAdapter:
         "rules": lambda source: None,
         "arena": lambda source: None,
         "owns": lambda player: False,
+        "narrator": lambda rules: None,
         "driver": partial(_OlderDriver, functions),
     }
     return cast(CompleteAdapter, SimpleNamespace(**defaults | functions))
@@ -120,6 +122,13 @@ def rules_behind(game: Game) -> Rules | None:
         None where its origin offers none.
     """
     return game.origin if isinstance(game.origin, Rules) else getattr(game.origin, "rules", None)
+
+
+def narrator_of(rules: Rules) -> Narrator | None:
+    """What puts a framework's game into words, if its adapter can."""
+    if rules.framework not in installed_adapters():
+        return None
+    return adapter(rules.framework).narrator(rules)
 
 
 def sequential_origin(game: Game) -> RichOrigin | None:

@@ -148,12 +148,12 @@ def minimum_effort(players: int = 3, high: int = 7, cost: object = Fraction(1, 2
 
 
 # A row an own action and a column an action of the next player, after Kneeland's games G1 and G2.
-_RING_LINKS = (
+RING_LINKS = (
     [[20, 14, 8], [16, 2, 18], [0, 16, 16]],
     [[14, 18, 4], [20, 8, 14], [0, 16, 18]],
     [[8, 20, 12], [0, 8, 16], [18, 12, 6]],
 )
-_RING_ENDS = {
+RING_ENDS = {
     1: [[12, 16, 14], [8, 12, 10], [6, 10, 8]],
     2: [[8, 12, 10], [6, 10, 8], [12, 16, 14]],
 }
@@ -166,11 +166,11 @@ def ring(players: int = 4, variant: int = 1) -> Game:
     variants differ only in the last player's payoffs.
     """
     check_players(whole_number(players, "players", least=2))
-    if whole_number(variant, "variant") not in _RING_ENDS:
+    if whole_number(variant, "variant") not in RING_ENDS:
         raise RBRError(f"variant must be 1 or 2, not {variant}")
-    links = [Utility(table) for table in _RING_LINKS]
+    links = [Utility(table) for table in RING_LINKS]
     tables = [links[(players - 2 - seat) % 3] for seat in range(players - 1)]
-    tables.append(Utility(_RING_ENDS[variant]))
+    tables.append(Utility(RING_ENDS[variant]))
     shape = (3,) * players
     preferences = [
         Network(shape, (seat, (seat + 1) % players), table) for seat, table in enumerate(tables)

@@ -26,6 +26,7 @@ from rbr_agents.formats.names import load_beliefs, names_a_file
 from rbr_agents.formats.stated_preferences import Preferences, criteria_by_seat
 from rbr_agents.forms import form_of
 from rbr_agents.frameworks.players import say_how_taken
+from rbr_agents.frameworks.wording import NO_OWN_WORDS, OwnWords
 from rbr_agents.games.game import Game
 from rbr_agents.games.networks.game import NetworkGame
 from rbr_agents.population.lookalikes import Lookalikes
@@ -60,8 +61,9 @@ class BoundType:
         dominance: str | None = None,
         horizon: int | None = None,
         rounds: int = MAX_ROUNDS,
+        wording: OwnWords = NO_OWN_WORDS,
     ) -> None:
-        """The last three are the scenario's. The type's own dominance and horizon come first."""
+        """The last four are the scenario's. The type's own dominance and horizon come first."""
         self.agent_type = agent_type
         self.game = game
         self.form = form_of(game)
@@ -93,9 +95,9 @@ class BoundType:
             if agent_type.beliefs is not None:
                 self._bind_beliefs(agent_type.beliefs, folder)
             if agent_type.is_guarded:
-                self._bind_player(agent_type.unguarded(), rounds)
+                self._bind_player(agent_type.unguarded(), rounds, wording)
             elif agent_type.beliefs is None:
-                self._bind_player(agent_type, rounds)
+                self._bind_player(agent_type, rounds, wording)
 
     @property
     def called(self) -> str:
@@ -307,14 +309,14 @@ class BoundType:
             return [self.players[self.seats[0]]]
         return self.players.values()
 
-    def _bind_player(self, player: AgentType, rounds: int) -> None:
+    def _bind_player(self, player: AgentType, rounds: int, wording: OwnWords) -> None:
         if isinstance(self.game, NetworkGame) and is_one_mixture(player):
             (first,) = policies_without_beliefs(player, self.game, self.seats[:1], rounds)
             self.play_in_every_seat = first.probabilities
             self.players = InEverySeat(first, self.seats)
             return
         if not self.own_games:
-            policies = policies_without_beliefs(player, self.game, self.seats, rounds)
+            policies = policies_without_beliefs(player, self.game, self.seats, rounds, wording)
         else:
             policies = [
                 policy

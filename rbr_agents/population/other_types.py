@@ -12,18 +12,24 @@ from rbr_agents.forms import form_of, solved_form_of
 from rbr_agents.forms.look_ahead import LookAheadForm
 from rbr_agents.forms.strategies import StrategiesForm
 from rbr_agents.frameworks.players import classify
+from rbr_agents.frameworks.wording import NO_OWN_WORDS, OwnWords
 from rbr_agents.games.game import Game
 from rbr_agents.imports import imported
 from rbr_agents.population.types import AgentType
 
 
 def policies_without_beliefs(
-    agent_type: AgentType, game: Game, seats: Sequence[int], rounds: int
+    agent_type: AgentType,
+    game: Game,
+    seats: Sequence[int],
+    rounds: int,
+    wording: OwnWords = NO_OWN_WORDS,
 ) -> Sequence[Policy]:
     """The type's policy in each of its seats, for episodes of so many rounds."""
     if agent_type.subject is not None:
         _refuse_preferences(agent_type, "a subject")
-        player = classify(agent_type.subject, subject=True)._replace(name=agent_type.name)
+        player = classify(agent_type.subject, subject=True)
+        player = player._replace(name=agent_type.name, wording=wording)
         return policies_of(player, game, seats, rounds)
     strategy = agent_type.strategy
     if strategy is None:

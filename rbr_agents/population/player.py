@@ -24,6 +24,7 @@ from rbr_agents.formats.stated_preferences import (
     with_preferences,
 )
 from rbr_agents.forms import form_of
+from rbr_agents.frameworks.wording import NO_OWN_WORDS, OwnWords
 from rbr_agents.games.game import Game
 from rbr_agents.population.bound_types import MAX_ROUNDS, BoundType, bind, describe_players
 from rbr_agents.population.individuals import Individuals
@@ -55,6 +56,7 @@ class Filling:
         dominance: str | None = None,
         horizon: int | None = None,
         rounds: int = MAX_ROUNDS,
+        wording: OwnWords = NO_OWN_WORDS,
     ) -> None:
         folder = Path()
         # The seed, the number and the network of a scenario's lasting individuals.
@@ -74,6 +76,7 @@ class Filling:
         self._game = game
         self._seats = seats
         self._rounds = rounds
+        self._wording = wording
         self._settings = folder, dominance, horizon
         self._types = types_of(population)
         # By their places in the population. A type is bound only once it can be met.
@@ -135,7 +138,7 @@ class Filling:
             # Only a subject is told how long an episode lasts. Other players' games stay open.
             rounds = MAX_ROUNDS if agent_type.subject is None else self._rounds
             kept_in = self._kept_in(agent_type)
-            self._bound[place] = bind(kept_in, self._game, *self._settings, rounds)
+            self._bound[place] = bind(kept_in, self._game, *self._settings, rounds, self._wording)
         return self._bound[place].with_share(agent_type.share)
 
     def _kept_in(self, agent_type: AgentType) -> AgentType:
@@ -161,9 +164,10 @@ def matching_for(
     dominance: str | None = None,
     horizon: int | None = None,
     rounds: int = MAX_ROUNDS,
+    wording: OwnWords = NO_OWN_WORDS,
 ) -> Matching:
     """The matching of a `Filling` whose shares never change."""
-    return Filling(game, seats, population, dominance, horizon, rounds).matching
+    return Filling(game, seats, population, dominance, horizon, rounds, wording).matching
 
 
 def as_preferred_in(scenario: Scenario, game: Game) -> Game:
@@ -203,9 +207,10 @@ class PopulationPlayer(Player):
         dominance: str | None,
         horizon: int | None,
         rounds: int = MAX_ROUNDS,
+        wording: OwnWords = NO_OWN_WORDS,
     ) -> None:
         number = seat_number(seat, game.agents)
-        self.filling = Filling(game, [number], population, dominance, horizon, rounds)
+        self.filling = Filling(game, [number], population, dominance, horizon, rounds, wording)
         anyone = self._matching.members(number)[0][0]
         super().__init__(_policy_of(self._matching, number, anyone), seed)
         self.next_episode()

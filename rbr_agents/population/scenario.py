@@ -13,6 +13,7 @@ from rbr_agents.formats.stated_preferences import Preferences, with_preferences
 from rbr_agents.forms import form_of
 from rbr_agents.forms.form import Form
 from rbr_agents.frameworks.registry import check_engine
+from rbr_agents.frameworks.wording import Describe, OwnWords
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.game import Game
 from rbr_agents.games.networks.game import NetworkGame
@@ -69,6 +70,8 @@ class Scenario(Displayed):
         meet: `each` or `all` puts the game on the `network`, as `network_game` does. Every node is
             then a seat. Without it, the network only says who can meet whom.
         bonus: As for `network_game`.
+        instructions: The rules in words, for the types that have a subject, as for `score`.
+        describe: Gives those types the text of a state, as for `score`.
 
     Raises:
         RBRError: If a value is invalid, or a type does not fit the game.
@@ -97,6 +100,7 @@ class Scenario(Displayed):
     # Before it was given preferences: the game as it was loaded, and on its network if it has one.
     loaded_game: Game
     network_game: NetworkGame | None
+    wording: OwnWords
     form: Form
     bound_types: tuple[BoundType, ...]
     contacts: Contacts | None
@@ -130,6 +134,8 @@ class Scenario(Displayed):
         simulation: SimulationSettings | Mapping[str, Any] | None = None,
         meet: str | None = None,
         bonus: Mapping[Any, Any] | None = None,
+        instructions: str | None = None,
+        describe: Describe | str | None = None,
     ) -> None:
         given = {key: value for key, value in locals().items() if key != "self"}
         self._settle(given | {"folder": Path(folder)}, None)
@@ -200,7 +206,8 @@ class Scenario(Displayed):
             before = None
             on_network = _on_network(loaded, given)
             game = with_preferences(on_network or loaded, given["preferences"])
-        bound_types = _bound(game, given, before)
+        wording = OwnWords.checked(given["instructions"], given["describe"])
+        bound_types = _bound(game, given, wording, before)
         if on_network and before and before.bound_types == bound_types:
             contacts, matching = before.contacts, before.matching
         elif on_network:
@@ -213,6 +220,7 @@ class Scenario(Displayed):
             game=game,
             loaded_game=loaded,
             network_game=on_network,
+            wording=wording,
             form=form_of(game),
             dominance=given["dominance"] or game.default_dominance,
             engine=given["engine"] or (game.origin.framework if game.origin else "table"),
@@ -273,14 +281,20 @@ def _in_own_seats(
     return contacts, Strangers(bound_types, seed, given=contacts.types)
 
 
-def _bound(game: Game, given: dict[str, Any], before: Scenario | None) -> tuple[BoundType, ...]:
+def _bound(
+    game: Game, given: dict[str, Any], wording: OwnWords, before: Scenario | None
+) -> tuple[BoundType, ...]:
     """Each type bound to the game. One that `before` had, with the same settings, is reused."""
     settings = [given[key] for key in BINDING]
     known = {}
-    if before and settings == [before.arguments[key] for key in BINDING]:
+    if (
+        before
+        and before.wording == wording
+        and settings == [before.arguments[key] for key in BINDING]
+    ):
         known = {id(bound_type.agent_type): bound_type for bound_type in before.bound_types}
     return tuple(
-        known.get(id(kind)) or bind(kind, game, given["folder"], *settings)
+        known.get(id(kind)) or bind(kind, game, given["folder"], *settings, wording)
         for kind in given["population"]
     )
 

@@ -47,6 +47,8 @@ class _ScenarioFile(msgspec.Struct):
     preferences: str | dict[str, str] | None = None
     meet: str | None = None
     bonus: dict[str, Any] | None = None
+    instructions: str | None = None
+    describe: str | None = None
 
 
 class _TypeEntry(msgspec.Struct):

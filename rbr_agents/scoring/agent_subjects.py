@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from rbr_agents.agents.agent import Player
+from rbr_agents.arguments import takes
 from rbr_agents.errors import RBRError, option
 from rbr_agents.external_players.policies import policies_of, untried_policy
-from rbr_agents.frameworks.players import ExternalPlayer, Kind, classify, takes
+from rbr_agents.frameworks.players import ExternalPlayer, Kind, classify
 from rbr_agents.games.game import Game
 from rbr_agents.population.player import PopulationPlayer
 from rbr_agents.population.types import AgentType
@@ -73,8 +74,9 @@ class AgentSubject:
             subject = partial(subject, partners=stated_partners(task))
         if self._framework is None:
             dominance, horizon = map(self._benchmark.settings.get, ("dominance", "horizon"))
+            settings = dominance, horizon, task.rounds, self._benchmark.wording
             types = [_as_type(subject)]
-            return PopulationPlayer(task.game, task.seat, types, 0, dominance, horizon, task.rounds)
+            return PopulationPlayer(task.game, task.seat, types, 0, *settings)
         seat = task.game.agents.index(task.seat)
         player = classify(subject, self._framework)
         if self._benchmark.tries_bots:

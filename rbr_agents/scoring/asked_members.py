@@ -7,34 +7,45 @@ from typing import Self
 from rbr_agents.agents.policies import Policy
 from rbr_agents.array_types import Floats
 from rbr_agents.errors import RBRError
-from rbr_agents.forms.form import Seen, State
+from rbr_agents.forms.form import State
 from rbr_agents.frameworks.players import ExternalPlayer
 from rbr_agents.frameworks.registry import repetitions_of
+from rbr_agents.frameworks.wording import OwnWords
 from rbr_agents.games.game import Game
 from rbr_agents.population.bound_types import MAX_ROUNDS
 from rbr_agents.scoring.asked_subjects import AskedPolicy
-from rbr_agents.scoring.own_game.briefing import GameBriefing, rules_text
+from rbr_agents.scoring.own_game.briefing import GameBriefing
 from rbr_agents.scoring.own_game.opponents import Opponent
 from rbr_agents.scoring.tasks import Task
-from rbr_agents.scoring.turns import Briefing
+from rbr_agents.scoring.wording.move_log import MoveLog
+from rbr_agents.scoring.wording.rules import rules_for, untold_warning
+from rbr_agents.scoring.wording.states import SeatView, unused_describe
 from rbr_agents.subjects.panels import current_panel
 
 # A question's number stays below this, which every reader of JSON holds exactly.
 IDS = 2**53
 
 
-def briefing_for(game: Game, seat: int, rounds: int, life: str) -> Briefing:
+class TypeBriefing(GameBriefing):
     """What a type is told. It may meet anyone, so it is told nothing of the others.
 
     In a simulation, `life` says how it meets them again and again, and takes the place of `rounds`.
+
+    Attributes:
+        warnings: What the user must hear before a question is put in these words.
     """
-    agent = game.agents[seat]
-    rules = rules_text(game)
-    if life:
-        rules = f"{rules}\n\n{life}"
-        rounds = 1
-    task = Task(f"{agent} in {game.name}", game, agent, (), rules, "", rounds)
-    return GameBriefing(task, Opponent("anyone", ()), game.default_dominance, None)
+
+    def __init__(self, game: Game, seat: int, rounds: int, life: str, wording: OwnWords) -> None:
+        agent = game.agents[seat]
+        rules, tells_payoffs = rules_for(game, seat, wording)
+        if life:
+            rules = f"{rules}\n\n{life}"
+            rounds = 1
+        task = Task(f"{agent} in {game.name}", game, agent, (), rules, "", rounds)
+        anyone = Opponent("anyone", ())
+        super().__init__(task, anyone, game.default_dominance, None, wording.describe)
+        untold = None if tells_payoffs else untold_warning(game, in_scenario=True)
+        self.warnings = list(filter(None, [untold, unused_describe(game, wording.describe)]))
 
 
 class AskedMember(AskedPolicy):
@@ -54,17 +65,24 @@ class AskedMember(AskedPolicy):
         super().__init__(game, seat)
         self.description = player.as_asked
         self._name = player.name
+        self._wording = player.wording
         self._rounds = repetitions_of(game) if rounds == MAX_ROUNDS else rounds
         # By the identity of a game, and a life. All members in this seat share them.
-        self._briefings: dict[tuple[int, str], Briefing] = {}
+        self._briefings: dict[tuple[int, str], TypeBriefing] = {}
 
     def begun(self, draw: float) -> Self:
         twin = copy.copy(self)
-        twin._history = []
+        twin._past = ()
+        twin._moves = MoveLog()
         return twin
 
     def hold(self, believer: Policy) -> None:
         """After a shock in a simulation it keeps its memory, and is told the new game."""
+        if self._past and believer.game is not self.game:
+            # Earlier rounds are put into words while the game in which they were played is at hand.
+            view = SeatView(self.game, self.seat, self._wording.describe)
+            for played in self._past:
+                view.recap(played)
         self.game = believer.game
         self.form = believer.form
 
@@ -72,20 +90,15 @@ class AskedMember(AskedPolicy):
         panel = current_panel()
         key = id(self.game), panel.life
         if key not in self._briefings:
-            self._briefings[key] = briefing_for(self.game, self.seat, self._rounds, panel.life)
+            self._briefings[key] = TypeBriefing(
+                self.game, self.seat, self._rounds, panel.life, self._wording
+            )
+        for warning in self._briefings[key].warnings:
+            panel.warn_once(warning)
         # Numbered by its draw, a question is the same whichever others were asked before it.
         turn = replace(self._turn(state, self._briefings[key]), id=int(draw * IDS))
         action = panel.ask(self._name, turn).action
         return int(draw * len(turn.actions)) if action is None else action
-
-    def after(self, seen: Seen) -> Self:
-        """On a network it sees only its neighbours."""
-        super().after(seen)
-        seats = [self.seat, *self.form.partners(self.seat)]
-        in_sight = {self.game.agents[seat] for seat in seats}
-        played = self._history[-1].items()
-        self._history[-1] = {agent: made for agent, made in played if agent in in_sight}
-        return self
 
     def chances_at(self, state: State) -> Floats:
         raise RBRError("a subject gives one move for a question, and no chances; play it in a run")

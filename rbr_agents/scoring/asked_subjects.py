@@ -9,7 +9,9 @@ from rbr_agents.forms.form import Seen, State
 from rbr_agents.games.game import Game
 from rbr_agents.scoring.episodes import EpisodeSetting
 from rbr_agents.scoring.moves import StoredMove
-from rbr_agents.scoring.turns import Briefing, EarlierRound, ScoreQuestion
+from rbr_agents.scoring.turns import Briefing, ScoreQuestion
+from rbr_agents.scoring.wording.move_log import MoveLog
+from rbr_agents.scoring.wording.rounds import PastRound, past_round
 from rbr_agents.subjects.transcript import DamagedTranscriptError
 
 # From a turn and a number in [0, 1), which a slip is played by, to the place of an action.
@@ -24,10 +26,14 @@ class AskedPolicy(Policy):
 
     def __init__(self, game: Game, seat: int) -> None:
         super().__init__(game, seat)
-        self._history: list[EarlierRound] = []
+        self._past: tuple[PastRound, ...] = ()
+        self._moves = MoveLog()
+
+    def hear(self, place: int) -> None:
+        self._moves.add(self.game, place)
 
     def after(self, seen: Seen) -> Self:
-        self._history.append(self.form.by_agent(seen))
+        self._past += (past_round(self.form, self.seat, seen, self._moves.take(seen)),)
         return self
 
     def _turn(self, state: State, briefing: Briefing) -> ScoreQuestion:
@@ -40,7 +46,9 @@ class AskedPolicy(Policy):
             state=self.form.state_name(self.seat, state),
             picture=self.form.picture(state),
             labels=tuple(self.form.labels(self.seat, state)),
-            history=tuple(self._history),
+            past=self._past,
+            where=state,
+            heard=self._moves.path,
         )
 
 
@@ -74,11 +82,11 @@ class ScoredPolicy(AskedPolicy):
 
     def move_for(self, state: State, draw: float) -> int:
         turn = self._turn(state, self._episode.briefing)
-        if len(self._history) < self._episode.practice_rounds:
+        if len(self._past) < self._episode.practice_rounds:
             return int(draw * len(turn.actions))
         if self._unplayed:
             move = self._unplayed[0]
-            if move.action in turn.actions and move.answers(turn.prompt):
+            if move.action in turn.actions and move.answers(turn):
                 self._unplayed.popleft()
                 return turn.actions.index(move.action)
             self.drop_unplayed()

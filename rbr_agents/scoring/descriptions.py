@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from itertools import product
+from itertools import islice, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +14,9 @@ from rbr_agents.games.payoffs import Payoffs
 from rbr_agents.games.trees.nodes import CHANCE, LEAF
 from rbr_agents.games.trees.tree import Tree, TreeRules
 from rbr_agents.subjects.questions import series
+
+# Of more players than this, a prompt gives only the number.
+MOST_NAMED = 12
 
 _NUMBER = re.compile(r"(-?\d+(?:\.\d+)?(?:e[-+]?\d+|/[1-9]\d*)?)")
 _WORSE = {
@@ -58,11 +61,11 @@ def table_lines(
     return lines
 
 
-def tree_lines(tree: Tree) -> list[OutcomeLine]:
-    """A line for each leaf. Where something is hidden, each chooser's state is named."""
+def tree_lines(tree: Tree, most: int | None = None) -> list[OutcomeLine]:
+    """A line for each leaf, or the first `most`. Where something is hidden, states are named."""
     points = dict(zip(tree.agents, map(exact_points, tree.material.parts.payoffs), strict=True))
     lines = []
-    for node, steps in _ways_below(TreeRules(tree), 0, ()):
+    for node, steps in islice(_ways_below(TreeRules(tree), 0, ()), most):
         leaf = tree.nodes.leaves.searchsorted(node)
         lines.append(OutcomeLine(steps, {agent: table[leaf] for agent, table in points.items()}))
     return lines
@@ -101,13 +104,13 @@ def _roundings(number: float) -> tuple[str, str]:
     return f"{number:g}", f"{number:.3g}"
 
 
-def _chance(odds: float | Fraction) -> str:
-    """A tree may hold a chance such as 1/3 as a float."""
-    fraction = Fraction(odds).limit_denominator(10**6)
-    return _written(fraction if float(fraction) == odds else odds)
+def tidy(number: float | Fraction, tolerance: float = 0) -> str:
+    """`written`, but a float that stands for a fraction such as 1/3 is given as that."""
+    fraction = Fraction(number).limit_denominator(10**6)
+    return written(fraction if abs(float(fraction) - number) <= tolerance else number)
 
 
-def _written(number: float | Fraction) -> str:
+def written(number: float | Fraction) -> str:
     """A number without rounding."""
     if isinstance(number, float | np.floating):
         return repr(float(number)).removesuffix(".0")
@@ -125,7 +128,7 @@ def _ways_below(
     if mover == CHANCE:
         chooser = "chance"
         chances = enumerate(rules.chances(node), start=1)
-        labels = [f"outcome {number} (probability {_chance(odds)})" for number, odds in chances]
+        labels = [f"outcome {number} (probability {tidy(odds)})" for number, odds in chances]
     else:
         chooser = rules.agents[mover]
         labels = rules.labels(node, mover, moves)
@@ -140,7 +143,7 @@ def as_sentences(lines: Sequence[OutcomeLine]) -> str:
     sentences = []
     for steps, points in lines:
         choices = series([f"{chooser} chooses {label}" for chooser, label in steps], "and")
-        earnings = [f"{agent} earns {_written(value)}" for agent, value in points.items()]
+        earnings = [f"{agent} earns {written(value)}" for agent, value in points.items()]
         sentences.append(f"If {choices}, then {series(earnings, 'and')}.")
     return "\n".join(sentences)
 
@@ -149,7 +152,7 @@ def as_arrows(lines: Sequence[OutcomeLine]) -> str:
     """As in: a X, b Y -> a 3, b 1."""
     rows = []
     for steps, points in lines:
-        earnings = ", ".join(f"{agent} {_written(value)}" for agent, value in points.items())
+        earnings = ", ".join(f"{agent} {written(value)}" for agent, value in points.items())
         rows.append(f"{_way(steps)} -> {earnings}")
     return "\n".join(rows)
 
@@ -159,7 +162,7 @@ def as_table(lines: Sequence[OutcomeLine]) -> str:
     headers = ["choices", *(f"points of {agent}" for agent in lines[0].points)]
     rows = [headers, ["---"] * len(headers)]
     for steps, points in lines:
-        rows.append([_way(steps), *map(_written, points.values())])
+        rows.append([_way(steps), *map(written, points.values())])
     return "\n".join(f"| {' | '.join(cells)} |" for cells in rows)
 
 

@@ -10,8 +10,10 @@ from rbr_agents.agents.policies import Policy
 from rbr_agents.arguments import generator
 from rbr_agents.choice_rules.regrets import Regrets
 from rbr_agents.forms.form import Decided, Draw
+from rbr_agents.frameworks.wording import NO_OWN_WORDS
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.game import Game
+from rbr_agents.scoring.moves import RecordedMoves
 from rbr_agents.scoring.result import ScoreResult
 from rbr_agents.scoring.tasks import Task
 from rbr_agents.scoring.turns import Briefing
@@ -125,6 +127,7 @@ class Benchmark(ABC):
         heading: What tells its transcripts from those of other benchmarks.
         settings: `dominance` and `horizon`, for a subject that has none of its own.
         descriptions: By name, how each external player among the partners was taken.
+        wording: The user's own words for the game, which every type with a subject is told too.
         tries_bots: Whether a framework's player is first asked a few times, as in a run, to find
             out whether it needs turns.
         is_repeatable: Whether the same moves of the subject surely give the same episode again.
@@ -134,6 +137,7 @@ class Benchmark(ABC):
     heading: dict[str, Any]
     settings: Mapping[str, Any] = FrozenDict()
     descriptions: Sequence[tuple[str, str | None]] = ()
+    wording = NO_OWN_WORDS
     tries_bots = True
     is_repeatable = True
 
@@ -142,6 +146,10 @@ class Benchmark(ABC):
         for schedule in self.schedules:
             for number in range(schedule.count):
                 yield schedule, number
+
+    def prompt_warning(self, moves: RecordedMoves) -> str | None:
+        """What must come before the result of a subject whose prompts cannot tell the payoffs."""
+        return None
 
     @abstractmethod
     def result(self, played: ResultsBySchedule, **details: Any) -> ScoreResult:

@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from rbr_agents.scoring.descriptions import is_rounded_form
+from rbr_agents.scoring.turns import ScoreQuestion
 from rbr_agents.storage.journal import Entry
 from rbr_agents.subjects.transcript import DamagedTranscriptError, slip_cause_of
 
@@ -21,9 +21,11 @@ class StoredMove(NamedTuple):
     line: int
     prompt: str | None
 
-    def answers(self, prompt: str) -> bool:
-        """Whether it was given to this prompt, perhaps as an earlier release wrote it."""
-        return self.prompt is None or self.prompt == prompt or is_rounded_form(self.prompt, prompt)
+    def answers(self, turn: ScoreQuestion) -> bool:
+        """Whether it was given at this turn, perhaps as an earlier release worded that."""
+        if self.prompt is None or self.prompt == turn.prompt:
+            return True
+        return turn.briefing.is_released_form(self.prompt, turn)
 
 
 class RecordedMoves:
@@ -54,6 +56,11 @@ class RecordedMoves:
     def stored(self, task: str, episode: int) -> Sequence[StoredMove]:
         """The moves that the resumed transcript has of an episode."""
         return self._stored.get((task, episode), ())
+
+    def stored_prompts(self, task: str, episodes: int) -> list[str]:
+        """The prompts that the resumed transcript has of a task's first episodes."""
+        moves = (move for episode in range(episodes) for move in self.stored(task, episode))
+        return [move.prompt for move in moves if move.prompt is not None]
 
     def stored_result(self, task: str, episode: int) -> Entry | None:
         """The fields of an episode's result, if the resumed transcript has them."""

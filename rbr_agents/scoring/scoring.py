@@ -12,17 +12,23 @@ from typing import Any
 
 from rbr_agents.arguments import distinct_names, whole_number
 from rbr_agents.choice_rules.named import rule_name
-from rbr_agents.errors import RBRError, at, option, refuse_unknown
+from rbr_agents.errors import RBRError, at, option, refuse_unknown, warn
 from rbr_agents.formats.stated_preferences import Preferences
 from rbr_agents.frameworks.models import LanguageModel
 from rbr_agents.frameworks.players import say_how_taken, subject_name
 from rbr_agents.frameworks.watchdog import time_limit
+from rbr_agents.frameworks.wording import Describe
 from rbr_agents.population.types import AgentType
 from rbr_agents.progress import Progress, or_lines
 from rbr_agents.scoring import suite as suites
 from rbr_agents.scoring.agent_subjects import AgentSubject, classify_subject
 from rbr_agents.scoring.by_question import question_scores
-from rbr_agents.scoring.episodes import Benchmark, EpisodeResult, ResultsBySchedule, Schedule
+from rbr_agents.scoring.episodes import (
+    Benchmark,
+    EpisodeResult,
+    ResultsBySchedule,
+    Schedule,
+)
 from rbr_agents.scoring.moves import RecordedMoves
 from rbr_agents.scoring.own_game.asked_types import asking_types
 from rbr_agents.scoring.own_game.benchmark import GameOptions, OwnGame
@@ -74,6 +80,8 @@ def score(
     rounds: int | None = None,
     preferences: Preferences | None = None,
     max_questions: int = MAX_QUESTIONS,
+    instructions: str | None = None,
+    describe: Describe | None = None,
 ) -> ScoreResult:
     """Score a subject on a standard suite, or against each depth of belief in your own game.
 
@@ -108,6 +116,10 @@ def score(
         preferences: As for `load_game`, in `game`. The score is of material payoffs all the same.
         max_questions: As for `run`, for the types with subjects among the opponents, or a guarded
             one that is scored. Their replies are kept beside the transcript.
+        instructions: The rules of `game` in words, for the prompts, in place of ours.
+        describe: `describe(state, seat)` gives the text of a turn in `game`. It gets OpenSpiel's
+            state, PettingZoo's environment or else the state's name, and the seat's number. A
+            framework's state holds what is hidden too, so tell only what the seat may know.
 
     Returns:
         A score a task and their mean, with intervals. For a game it also has `ruled_out`.
@@ -132,21 +144,15 @@ def score(
     limits = Limits.checked(max_questions, concurrency)
     concurrency = concurrency_for(subject, concurrency)
     if episodes is None:
-        episodes = _default_episodes(suite, is_model)
+        episodes = default_episodes(suite, is_model)
     episodes = whole_number(episodes, "episodes", 1, MAX_EPISODES)
     seed = whole_number(seed, "seed", 0)
     check_timeout(timeout)
-    game_options = GameOptions(game, against, seat, horizon, bounds, dominance, rounds, preferences)
-    if all(option is None for option in game_options):
-        benchmark = _suite(suite, tasks, episodes, seed)
-    elif suite != 1:
-        raise RBRError(
-            f"a suite has its own games and partners; give either {option('suite', ...)} or "
-            + option("game", ...)
-        )
-    else:
-        with time_limit(timeout):
-            benchmark = OwnGame(game_options, subject, tasks, episodes, seed)
+    game_options = GameOptions(
+        game, against, seat, horizon, bounds, dominance, rounds, preferences, instructions, describe
+    )
+    with time_limit(timeout):
+        benchmark = benchmark_for(subject, suite, game_options, tasks, episodes, seed)
     agent = AgentSubject(subject, framework, benchmark)
     if external is not None and external.is_asked:
         descriptions: list[str | None] = [external.as_asked]
@@ -159,6 +165,7 @@ def score(
     heading = {"format": FORMAT, **benchmark.heading, "seed": seed, "subject": name}
     options = TranscriptOptions(transcript, resume, same_subject)
     identity = identity_of(subject, framework)
+    untold = None
     with ExitStack() as stack:
         record = stack.enter_context(transcribing(options, heading, identity, moves.take_stored))
         panel = stack.enter_context(
@@ -168,20 +175,24 @@ def score(
         if external is not None and external.is_asked:
             asking = questioning(external, timeout, concurrency, tolerant=True)
             player = stack.enter_context(asking)
+            if framework is None and (untold := benchmark.prompt_warning(moves)):
+                warn(untold)
+        elif isinstance(subject, AgentType) and subject.subject is not None:
+            untold = benchmark.prompt_warning(moves)  # Its panel gives the warning itself.
         if is_model:
             _announce_questions(benchmark, record.answers)
         sitting = Sitting(benchmark, player, record, moves)
         with time_limit(timeout):
             played = _play_all(sitting, benchmark, concurrency, or_lines(progress, "episodes"))
 
-    warning = _slip_warning(moves, benchmark.schedules)
+    warnings = filter(None, [untold, _slip_warning(moves, benchmark.schedules)])
     result = benchmark.result(
         played,
         subject=name,
         seed=seed,
         slips=record.slips,
         tokens=record.tokens,
-        warning=warning,
+        warning=" ".join(warnings) or None,
         questions=tuple(question_scores(benchmark, played)),
     )
     replies = panel.replies(with_skipped=True)
@@ -197,6 +208,25 @@ def _name_of(subject: object) -> str:
     return subject_name(subject)
 
 
+def benchmark_for(
+    subject: object,
+    suite: int,
+    options: GameOptions,
+    tasks: Iterable[str] | None,
+    episodes: int,
+    seed: int,
+) -> Benchmark:
+    """A suite, unless some option describes a game."""
+    if all(option is None for option in options):
+        return _suite(suite, tasks, episodes, seed)
+    if suite != 1:
+        raise RBRError(
+            f"a suite has its own games and partners; give either {option('suite', ...)} or "
+            + option("game", ...)
+        )
+    return OwnGame(options, subject, tasks, episodes, seed)
+
+
 def _suite(version: int, names: Iterable[str] | None, episodes: int, seed: int) -> Benchmark:
     """The tasks that were named, or all, in the suite's order."""
     tasks = suites.suite(version)
@@ -210,7 +240,8 @@ def _suite(version: int, names: Iterable[str] | None, episodes: int, seed: int) 
     return ThirdSuite(chosen, episodes, seed)
 
 
-def _default_episodes(suite: int, is_model: bool) -> int:
+def default_episodes(suite: int, is_model: bool) -> int:
+    """How many episodes a task has, unless the user says."""
     if suite == 2:
         return SECOND_SUITE_EPISODES
     if suite == 3:

@@ -1,15 +1,17 @@
 """A turn in a task, as a question."""
 
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
-from itertools import pairwise
+from functools import cached_property
 from typing import Any
 
 from rbr_agents.formats import efg
 from rbr_agents.formats.game_file import game_document
+from rbr_agents.forms.form import State
 from rbr_agents.games.trees.tree import Tree
+from rbr_agents.scoring.descriptions import is_rounded_form
 from rbr_agents.scoring.tasks import Partner, Task, stated_partners
-from rbr_agents.subjects.questions import Question, series
+from rbr_agents.scoring.wording.rounds import PastRound
+from rbr_agents.subjects.questions import Question, labels_in_words
 
 # By agent, its action in a round. On a tree that is its moves by state.
 EarlierRound = dict[str, Any]
@@ -29,6 +31,10 @@ class Briefing:
     def situation(self, turn: "ScoreQuestion") -> str:
         """The end of the prompt, which differs from turn to turn."""
         return f'What do you choose? End with "Answer: X", where X is {turn.choices}.'
+
+    def is_released_form(self, stored: str, turn: "ScoreQuestion") -> bool:
+        """Whether a transcript's prompt is this turn, as an earlier release worded it."""
+        return is_rounded_form(stored, turn.prompt)
 
     @cached_property
     def document(self) -> dict[str, Any]:
@@ -53,14 +59,23 @@ class ScoreQuestion(Question):
         state: The name of the state. A table has none.
         picture: By look-ahead, the position as its framework prints it, if it does.
         labels: What the subject may answer.
-        history: The earlier rounds of the episode.
+        past: The earlier rounds of the episode.
+        where: The state as the game's form has it.
+        heard: The place of every move of this round so far, hidden ones too. No subject is sent it.
     """
 
     briefing: Briefing = field(repr=False)
     state: str | None
     picture: str | None
     labels: tuple[str, ...]
-    history: tuple[EarlierRound, ...]
+    past: tuple[PastRound, ...]
+    where: State
+    heard: tuple[int, ...]
+
+    @property
+    def history(self) -> tuple[EarlierRound, ...]:
+        """What was chosen in each earlier round of the episode."""
+        return tuple(played.choices for played in self.past)
 
     @property
     def task(self) -> Task:
@@ -82,9 +97,7 @@ class ScoreQuestion(Question):
     @property
     def choices(self) -> str:
         """The labels in English."""
-        if len(self.labels) > 2 and _count_up(self.labels):
-            return f"a whole number from {self.labels[0]} to {self.labels[-1]}"
-        return series(self.labels, "or")
+        return labels_in_words(self.labels)
 
     @cached_property
     def _text(self) -> str:
@@ -102,11 +115,3 @@ class ScoreQuestion(Question):
             "state": self.state,
             "history": list(self.history),
         }
-
-
-@lru_cache(maxsize=256)
-def _count_up(labels: tuple[str, ...]) -> bool:
-    """Whether the labels are whole numbers, in order and without gaps."""
-    if not all(label.isdecimal() for label in labels):
-        return False
-    return all(str(int(first) + 1) == second for first, second in pairwise(labels))

@@ -48,6 +48,8 @@ def write_scenario(scenario: Scenario, folder: Path) -> None:
         "network": _network(scenario),
         "meet": scenario.meet,
         "bonus": plain_bonus(given["bonus"]),
+        "instructions": scenario.wording.instructions,
+        "describe": scenario.wording.describe and reference_to(scenario.wording.describe),
         **{key: given[key] for key in ("dominance", "horizon")},
         "bounds": given["bounds"] and list(map(float, given["bounds"])),
         "evolution": _without_none(vars(scenario.evolution)),
@@ -66,6 +68,8 @@ def digests(scenario: Scenario) -> dict[str, Any]:
     types = []
     for bound_type in scenario.bound_types:
         entry = _entry(bound_type) | _settings(bound_type) | {"code": _code(bound_type)}
+        if bound_type.agent_type.subject is not None:
+            entry |= _without_none(scenario.wording.digests())
         if bound_type.graph is not None:
             entry["beliefs"] = bound_type.graph.fingerprint
         types.append(entry)

@@ -13,7 +13,7 @@ from functools import partial
 from typing import NamedTuple
 
 from rbr_agents.arguments import whole_number
-from rbr_agents.errors import RBRError, followed_by, listed, option, shown
+from rbr_agents.errors import RBRError, followed_by, listed, option, shown, warn
 from rbr_agents.frameworks.players import Kind, classify
 from rbr_agents.frameworks.watchdog import unwatched
 from rbr_agents.labels import counted
@@ -94,6 +94,7 @@ class Panel:
         self._max_questions = max_questions
         self._expected = expected
         self._counting = threading.Lock()
+        self._warned: set[str] = set()
         self._tell = ProgressLines("questions")
         # How many requests have been sent, reminders included, and how many were answered.
         self._sent = 0
@@ -109,6 +110,13 @@ class Panel:
         if self._seeds_globally:
             seed_global_generators(question.id % 2**32)
         return answer
+
+    def warn_once(self, warning: str) -> None:
+        """Give a warning that every member of a type may come with."""
+        with self._counting:
+            if warning not in self._warned:
+                self._warned.add(warning)
+                warn(warning)
 
     def replies(self, *, with_skipped: bool = False) -> dict[str, Replies]:
         """By type, what the result rests on. It warns where that is mostly slips.

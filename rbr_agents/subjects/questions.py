@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -119,3 +120,18 @@ def series(words: Sequence[str], conjunction: str) -> str:
     if len(words) == 1:
         return words[0]
     return f"{', '.join(words[:-1])} {conjunction} {words[-1]}"
+
+
+def labels_in_words(labels: tuple[str, ...]) -> str:
+    """Labels as alternatives in English. A run of numbers is given by its ends."""
+    if len(labels) > 2 and _count_up(labels):
+        return f"a whole number from {labels[0]} to {labels[-1]}"
+    return series(labels, "or")
+
+
+@lru_cache(maxsize=256)
+def _count_up(labels: tuple[str, ...]) -> bool:
+    """Whether the labels are whole numbers, in order and without gaps."""
+    if not all(label.isdecimal() for label in labels):
+        return False
+    return all(str(int(first) + 1) == second for first, second in pairwise(labels))

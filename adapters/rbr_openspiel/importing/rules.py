@@ -114,6 +114,9 @@ class OpenSpielRules(StateRules):
         """OpenSpiel's own text of the state."""
         return str(bare(position))
 
+    def framework_state(self, position: Any) -> pyspiel.State:
+        return bare(position).clone()
+
 
 def _for_each_move(values: Sequence[Any], moves: Sequence[Sequence[int]]) -> Iterator[Any]:
     """Each position's value, as often as that position has moves."""

@@ -19,7 +19,7 @@ class BoardRules(TurnRules):
     def __init__(self, env: Any) -> None:
         super().__init__(env)
         walked = self.start().env
-        self._is_plain = walked is walked.unwrapped
+        self.is_plain = walked is walked.unwrapped
         self._board_decides = type(walked).__module__.startswith(_DECIDED_BY_THE_BOARD)
 
     @contextmanager
@@ -27,7 +27,7 @@ class BoardRules(TurnRules):
         self, env: Any, player: Player, history: Sequence[int] = ()
     ) -> Iterator[EnvironmentPosition]:
         """Nothing here draws random numbers, so the first copy can wait until a move is tried."""
-        if self._is_plain and env.unwrapped.render_mode is None:
+        if self.is_plain and env.unwrapped.render_mode is None:
             yield self.position_in(env.unwrapped, history)
             return
         with super().looking_at(env, player, history) as position:

@@ -201,6 +201,9 @@ class TurnRules(Rules):
             shown.append(position.turn.info)
         return fingerprint(shown)
 
+    def framework_state(self, position: EnvironmentPosition) -> Any:
+        return private_copy(position.env)
+
     def without_earnings(self, position: EnvironmentPosition) -> EnvironmentPosition:
         return replace(position, ledger=position.ledger.from_zero())
 

@@ -138,6 +138,11 @@ class NetworkGame(Game):
         return self._in_full(least, everyone).min(axis=1), self._in_full(most, everyone).max(axis=1)
 
     @cached_property
+    def has_bonus(self) -> bool:
+        """Whether anyone gets one."""
+        return bool(self.bonus.values.any())
+
+    @cached_property
     def recent_beliefs(self) -> dict[str, Any]:
         """The graphs that `load_beliefs` last made for this game, by their short forms."""
         return {}
@@ -154,7 +159,7 @@ class NetworkGame(Game):
             )
         profiles = profile.reshape(len(self.agents), -1).T
         paid = self.interaction.paid(self.numbers.table, self.neighbours, profiles)
-        if self._has_bonus:
+        if self.has_bonus:
             paid += self.numbers.bonus[np.arange(len(self.agents)), profiles]
         return quotients(paid, self.numbers.denominators).T.reshape(profile.shape)
 
@@ -206,10 +211,6 @@ class NetworkGame(Game):
             ) from None
         tables = [self._table(seat) for seat in range(len(self.agents))]
         return Game(tuple(self.agents), self.actions, tables, name=self.name)
-
-    @cached_property
-    def _has_bonus(self) -> bool:
-        return bool(self.bonus.values.any())
 
     @cached_property
     def _float_table(self) -> Floats:

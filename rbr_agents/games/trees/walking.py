@@ -116,6 +116,10 @@ class Rules(ABC):
         """The whole position as the framework prints it, if it does."""
         return None
 
+    def framework_state(self, position: Position) -> Any:
+        """The position as the framework's users know it, for their function `describe`."""
+        return position
+
     def key(self, position: Position) -> Hashable:
         """Equal for positions from which the mover faces the same game, or None if unknown.
 

@@ -12,7 +12,7 @@ from rbr_agents.formats.names import load_game, load_playable
 from rbr_agents.formats.stated_preferences import Preferences, with_preferences
 from rbr_agents.forms import form_of, solved_form_of
 from rbr_agents.forms.strategies import StrategiesForm
-from rbr_agents.frameworks.models import LanguageModel
+from rbr_agents.frameworks.wording import Describe, OwnWords
 from rbr_agents.games.empirical import EmpiricalGame
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.look_ahead import check_horizon
@@ -22,14 +22,18 @@ from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.types import AgentType, longest_horizon, names_its_form
 from rbr_agents.scoring.episodes import Benchmark, ResultsBySchedule
 from rbr_agents.scoring.intervals import Ends, error_of_mean, score_ends
-from rbr_agents.scoring.own_game.briefing import LARGEST_LISTED, GameBriefing, rules_text
+from rbr_agents.scoring.moves import RecordedMoves
+from rbr_agents.scoring.own_game.briefing import GameBriefing
 from rbr_agents.scoring.own_game.meetings import Meetings
 from rbr_agents.scoring.own_game.opponents import Against, Opponent, ladder, named_opponents
 from rbr_agents.scoring.own_game.result import GameScoreResult, RuledOut, Rung
 from rbr_agents.scoring.own_game.ruled_out import ruled_out
 from rbr_agents.scoring.tasks import Task
+from rbr_agents.scoring.wording.rules import LARGEST_LISTED, RulesText, rules_for, untold_warning
+from rbr_agents.scoring.wording.states import unused_describe
 from rbr_agents.solver.responses import check_dominance
 from rbr_agents.subjects.identity import identity_of
+from rbr_agents.subjects.slips import WARNING_OPENING
 
 # In a game with more seats, only the first is played unless the user names others.
 MOST_SEATS = 8
@@ -46,6 +50,8 @@ class GameOptions(NamedTuple):
     dominance: str | None = None
     rounds: int | None = None
     preferences: Preferences | None = None
+    instructions: str | None = None
+    describe: Describe | str | None = None
 
 
 class OwnGame(Benchmark):
@@ -71,13 +77,17 @@ class OwnGame(Benchmark):
         check_horizon(options.horizon)
         self._horizon = options.horizon or _longest_horizon(subject, named)
         self._game = _loaded(options, named, self._horizon)
-        self._notes = _notes_on_game(self._game, subject)
-        self._rules = rules_text(self._game)
+        self._notes = _notes_on_game(self._game)
+        self.wording = _wording(options, named)
+        if note := unused_describe(self._game, self.wording.describe):
+            self._notes.append(note)
+        self._rules: dict[str, RulesText] = {}
         self.settings = {"dominance": options.dominance, "horizon": self._horizon}
 
         self.descriptions = []
         schedules = {}
         for seat in self._seats(subject):
+            self._rules[seat] = rules_for(self._game, self._game.agents.index(seat), self.wording)
             for opponent in self._opponents(seat, named):
                 meetings = self._meetings(seat, opponent, max(episodes, 2), seed)
                 schedules[meetings.name] = meetings
@@ -92,7 +102,27 @@ class OwnGame(Benchmark):
             "opponent": digest([_opponent_digest(opponent) for opponent in named]),
             "rounds": options.rounds,
             **self.settings,
+            **self.wording.digests(),
         }
+
+    def prompt_warning(self, moves: RecordedMoves) -> str | None:
+        if not all(self._rules[meetings.seat].tells_payoffs for meetings in self.schedules):
+            return untold_warning(self._game)
+        # Earlier releases listed the outcomes of a small game, and only named a large one.
+        if form_of(self._game).size <= LARGEST_LISTED:
+            return None
+        untold = sum(
+            not prompt.startswith(self._rules[meetings.seat].text)
+            for meetings in self.schedules
+            for prompt in moves.stored_prompts(meetings.name, meetings.count)
+        )
+        if not untold:
+            return None
+        return (
+            f"{WARNING_OPENING} on stored answers to prompts that did not tell the payoffs "
+            f"({untold:,} of them), as an earlier release wrote those. To have the subject told "
+            "the rules throughout, begin a new transcript."
+        )
 
     def result(self, played: ResultsBySchedule, **details: Any) -> GameScoreResult:
         tasks = {meetings.name: meetings.rung(played[meetings]) for meetings in self.schedules}
@@ -145,13 +175,16 @@ class OwnGame(Benchmark):
         rounds = self._options.rounds or 1
         if isinstance(opponent.population, Scenario):
             rounds = self._options.rounds or opponent.population.rounds
-        task = Task(f"{seat} against {opponent.name}", game, seat, (), self._rules, "", rounds)
+        name = f"{seat} against {opponent.name}"
+        task = Task(name, game, seat, (), self._rules[seat].text, "", rounds)
         others = [game.agents.index(agent) for agent in task.seats]
-        matching = matching_for(game, others, opponent.population, **self.settings, rounds=rounds)
+        matching = matching_for(
+            game, others, opponent.population, **self.settings, rounds=rounds, wording=self.wording
+        )
         for bound_type in matching.bound_types:
             self.descriptions += bound_type.descriptions()
         dominance = self._options.dominance or game.default_dominance
-        briefing = GameBriefing(task, opponent, dominance, self._horizon)
+        briefing = GameBriefing(task, opponent, dominance, self._horizon, self.wording.describe)
         return Meetings(briefing, opponent.name, matching, episodes, seed)
 
     def _mean_score(self, played: ResultsBySchedule) -> tuple[float | None, Ends | None]:
@@ -224,7 +257,7 @@ def _loaded(options: GameOptions, opponents: Sequence[Opponent], horizon: int | 
     source = options.game
     if source is None:
         if len(opponents) != 1 or not isinstance(opponents[0].population, Scenario):
-            others = listed(option(keyword, ...) for keyword in ("against", "seat", "horizon"))
+            others = listed(option(keyword, ...) for keyword in ("against", "seat", "instructions"))
             raise RBRError(f"{others} and the like go with {option('game', ...)}")
         source = opponents[0].population.game
     game = load_playable(source, horizon, options.bounds)
@@ -243,13 +276,18 @@ def _loaded(options: GameOptions, opponents: Sequence[Opponent], horizon: int | 
     return game
 
 
-def _notes_on_game(game: Game, subject: object) -> list[str]:
+def _wording(options: GameOptions, opponents: Sequence[Opponent]) -> OwnWords:
+    """The user's words. Where a scenario brings the game, it brings its words too."""
+    given = OwnWords.checked(options.instructions, options.describe)
+    scenario = opponents[0].population if options.game is None else None
+    if not isinstance(scenario, Scenario):
+        return given
+    instructions, describe = scenario.wording
+    return OwnWords(given.instructions or instructions, given.describe or describe)
+
+
+def _notes_on_game(game: Game) -> list[str]:
     notes = []
-    if isinstance(subject, LanguageModel) and form_of(game).size > LARGEST_LISTED:
-        notes.append(
-            "The game is too large to list, so the prompts gave only its name, the state and the "
-            "legal moves."
-        )
     if isinstance(form_of(game), StrategiesForm):
         notes.append("In normal form a choice is a whole strategy, so the examples have no states.")
     if game.material is not game:

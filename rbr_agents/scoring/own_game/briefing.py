@@ -5,44 +5,18 @@ from dataclasses import replace
 from typing import Any
 
 from rbr_agents.forms import form_of
-from rbr_agents.games.game import Game, utility_of
-from rbr_agents.games.trees.tree import Tree
+from rbr_agents.frameworks.wording import Describe
+from rbr_agents.games.networks.game import NetworkGame
 from rbr_agents.population.types import AgentType
-from rbr_agents.scoring.descriptions import (
-    as_arrows,
-    depths_explained,
-    exact_points,
-    table_lines,
-    tree_lines,
-)
+from rbr_agents.scoring.descriptions import depths_explained
 from rbr_agents.scoring.own_game.opponents import Opponent
 from rbr_agents.scoring.tasks import Task
 from rbr_agents.scoring.turns import Briefing, ScoreQuestion
+from rbr_agents.scoring.wording.states import SeatView
 from rbr_agents.subjects.questions import series
 
-# A larger game is only named. In a table these count outcomes, and on a tree nodes.
-LARGEST_LISTED = 700
+# A command gets only the name of a game with more outcomes or nodes.
 LARGEST_SENT = 20_000
-
-
-def rules_text(game: Game) -> str:
-    """The game's name and players, and its outcomes if they are few enough."""
-    game = game.material
-    text = f"The game is {game.name}, and its players are {series(game.agents, 'and')}."
-    if form_of(game).size > LARGEST_LISTED:
-        return text
-    if isinstance(game, Tree):
-        text += " They move in the order shown. A player cannot tell apart turns at the same state."
-        lines = tree_lines(game)
-    else:
-        text += " Each chooses one action, without seeing the others' choices."
-        lines = table_lines(game.actions, _exact_tables(game))
-    return f"{text} Each line gives the choices, and then the points.\n{as_arrows(lines)}"
-
-
-def _exact_tables(game: Game) -> dict[str, Any]:
-    game = game.tabulated()
-    return {agent: exact_points(utility_of(game, agent, "a prompt")) for agent in game.agents}
 
 
 class GameBriefing(Briefing):
@@ -53,9 +27,18 @@ class GameBriefing(Briefing):
         opponent: Who fills the other seats.
         dominance: What rules an action out.
         horizon: How many moves the opponent looks ahead.
+        describe: The user's words for a state, if there are any.
     """
 
-    def __init__(self, task: Task, opponent: Opponent, dominance: str, horizon: int | None) -> None:
+    def __init__(
+        self,
+        task: Task,
+        opponent: Opponent,
+        dominance: str,
+        horizon: int | None,
+        describe: Describe | None,
+    ) -> None:
+        self._view = SeatView(task.game, task.game.agents.index(task.seat), describe)
         depth = _depth_of(opponent.types)
         all_are_selfish = task.game.material is task.game
         if depth is None or not all_are_selfish or not isinstance(opponent.population, tuple):
@@ -68,26 +51,54 @@ class GameBriefing(Briefing):
         super().__init__(replace(task, population=(kind,), partners=text))
 
     def situation(self, turn: ScoreQuestion) -> str:
-        lines = [f"You are {turn.seat}, and want as many points as possible, on average."]
-        if self.task.rounds > 1:
-            lines.append(
-                f"You play {self.task.rounds} rounds with the same partners. This is round "
-                f"{len(turn.history) + 1}."
-            )
+        lines = self._opening(turn)
+        for number, played in enumerate(turn.past, start=1):
+            lines.append(f"In round {number}, {self._view.recap(played)}")
+        if turn.state is not None:
+            if turn.past:
+                lines.append(f"Now, in round {len(turn.past) + 1}:")
+            described = self._view.state(turn.where, turn.heard)
+            lines += _named_state(turn) if described is None else [described]
+        if any(", " in label for label in turn.labels):  # They would run together in a sentence.
+            lines.append('What do you choose? End with "Answer: X", where X is one of these lines:')
+            return "\n".join([*lines, *turn.labels])
+        return "\n".join([*lines, super().situation(turn)])
+
+    def is_released_form(self, stored: str, turn: ScoreQuestion) -> bool:
+        """Only the end is compared, since a transcript's heading vouches for the game."""
+        lines = self._opening(turn)
         for number, played in enumerate(turn.history, start=1):
             choices = [f"{agent} chose {_spelt(made)}" for agent, made in played.items() if made]
             if choices:
                 lines.append(f"In round {number}, {series(choices, 'and')}.")
-        if turn.state is not None:
-            lines.append(f'Your state is "{turn.state}".')
-        if turn.picture is not None:
-            lines.append(f"The position is:\n{turn.picture.rstrip()}")
-        return "\n".join([*lines, super().situation(turn)])
+        lines += _named_state(turn)
+        return stored.endswith("\n".join([*lines, super().situation(turn)]))
 
     def game_document(self) -> dict[str, Any]:
         if form_of(self.task.game).size > LARGEST_SENT:
             return {"game": self.task.game.name}
         return super().game_document()
+
+    def _opening(self, turn: ScoreQuestion) -> list[str]:
+        # On a network a seat's name is often a bare number.
+        title = "player " if isinstance(turn.game, NetworkGame) else ""
+        lines = [f"You are {title}{turn.seat}, and want as many points as possible, on average."]
+        if self.task.rounds > 1:
+            lines.append(
+                f"You play {self.task.rounds} rounds with the same partners. This is round "
+                f"{len(turn.past) + 1}."
+            )
+        return lines
+
+
+def _named_state(turn: ScoreQuestion) -> list[str]:
+    """A state as its game names and prints it."""
+    lines = []
+    if turn.state is not None:
+        lines.append(f'Your state is "{turn.state}".')
+    if turn.picture is not None:
+        lines.append(f"The position is:\n{turn.picture.rstrip()}")
+    return lines
 
 
 def _depth_of(types: Sequence[AgentType]) -> str | None:

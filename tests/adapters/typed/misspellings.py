@@ -43,6 +43,7 @@ class MisspeltAdapter:
     rules = staticmethod(rbr_coins.rules)
     owns = staticmethod(rbr_coins.owns)
     driver = staticmethod(rbr_coins.driver)
+    narrator = staticmethod(rbr_coins.narrator)
     arenna = staticmethod(rbr_coins.arena)
 
 

@@ -15,6 +15,7 @@ from rbr_agents.plugin import (
     Driver,
     Entrant,
     Episode,
+    Narrator,
     Rules,
     Turns,
     unknown,
@@ -168,3 +169,15 @@ def driver(player: Any, game: Game, seat: str, rounds: int) -> Driver:
     if not owns(player):
         raise RBRError("a player of coins is a Taker")
     return TakerDriver(player, game)
+
+
+class PileNarrator(Narrator):
+    def instructions(self) -> str:
+        return "The players take coins from a pile in turn."
+
+    def describe(self, position: Any, seat: int) -> str:
+        return f"You are {AGENTS[seat]}, at {position}."
+
+
+def narrator(rules: Rules) -> Narrator | None:
+    return PileNarrator()

@@ -152,8 +152,8 @@ def _raised_episodes(scenario: Scenario, episodes: int, line_ups: int) -> list[s
     if episodes * line_ups <= scenario.episodes:
         return []
     return [
-        f"episodes is raised from {scenario.episodes:,} to {episodes * line_ups:,}, since each of "
-        f"the {line_ups:,} line-ups plays at least {LEAST_EPISODES}"
+        f"episodes is raised from {scenario.episodes:,} to {episodes * line_ups:,}, so that every "
+        f"line-up of types plays {LEAST_EPISODES}"
     ]
 
 

@@ -64,7 +64,7 @@ def test_a_tournament_plays_the_rounds_in_which_hindsight_learns():
         AgentType("looks", "common", rule="hindsight"),
         AgentType("stag", strategy={"stag": 1}),
     ]
-    assert not rbr.tournament(Scenario("stag_hunt", types, rounds=5, episodes=20)).exact
+    assert not rbr.tournament(Scenario("stag_hunt", types, rounds=5, episodes=400)).exact
 
 
 def test_among_encounters_hindsight_learns_in_whichever_seat_and_resumes(here, no_report):

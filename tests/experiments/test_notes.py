@@ -69,7 +69,7 @@ def test_a_report_bears_the_notes_of_the_sections_that_a_run_adds(cli, here):
         (rbr.evolve, TYPES, {"rounds": 3}, "rounds is not used"),
         (rbr.evolve, TYPES, {"evolution": rbr.Evolution(size=9)}, "size is not used"),
         (rbr.evolve, BASELINES, {"evolution": rbr.Evolution(cost=1)}, "cost is not used"),
-        (rbr.evolve, REVISING, {"rounds": 2, "episodes": 9}, "estimated from 100 episodes"),
+        (rbr.evolve, REVISING, {"rounds": 2, "episodes": 400}, "estimated from 100 episodes"),
         (rbr.evolve, [*TYPES, rbr.AgentType("x", "depth:2", share=0)], {}, '"x" has a share of 0'),
         (rbr.run, TYPES, {"evolution": rbr.Evolution(cost=1)}, "table is not used by a run"),
         (rbr.run, TYPES, {"samples": 10}, "samples is not used"),
@@ -96,7 +96,7 @@ def test_what_has_no_effect_gets_one_note(command, types, keys, note):
     [
         (rbr.run, {"individuals": 9, "seed": 1, "rounds": 2, "episodes": 50}, {}),
         (rbr.tournament, {"dominance": "weak"}, {}),
-        (rbr.tournament, {"episodes": 5, "seed": 1}, {"simulate": True}),
+        (rbr.tournament, {"episodes": 400, "seed": 1}, {"simulate": True}),
         (rbr.evolve, {"seed": 1}, {"method": "moran", "size": 9, "cost": 1}),
     ],
 )

@@ -69,7 +69,7 @@ def test_a_report_bears_the_notes_of_the_sections_that_a_run_adds(cli, here):
         (rbr.evolve, TYPES, {"rounds": 3}, "rounds is not used"),
         (rbr.evolve, TYPES, {"evolution": rbr.Evolution(size=9)}, "size is not used"),
         (rbr.evolve, BASELINES, {"evolution": rbr.Evolution(cost=1)}, "cost is not used"),
-        (rbr.evolve, REVISING, {"rounds": 2, "episodes": 400}, "estimated from 100 episodes"),
+        (rbr.evolve, REVISING, {"rounds": 2, "episodes": 900}, "estimated from 100 episodes"),
         (rbr.evolve, [*TYPES, rbr.AgentType("x", "depth:2", share=0)], {}, '"x" has a share of 0'),
         (rbr.run, TYPES, {"evolution": rbr.Evolution(cost=1)}, "table is not used by a run"),
         (rbr.run, TYPES, {"samples": 10}, "samples is not used"),

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.choice_rules.named import Choice
-from rbr_agents.display import notebook_view
+from rbr_agents.display import notebook_view, page_html
 from rbr_agents.errors import RBRError, RBRWarning
 from rbr_agents.formats.belief_file import save_beliefs
 from rbr_agents.formats.by_extension import save_game
@@ -42,6 +42,12 @@ def _html_of(shown: object) -> str:
     return html_of(shown)
 
 
+def _page_of(explored: object) -> str:
+    from rbr_agents.reports.explorer.document import page_of  # The pages are slow to import.
+
+    return page_of(explored)
+
+
 def _plot_network(*arguments: Any) -> Any:
     from rbr_agents.reports.network_plot import plot_network  # Matplotlib is slow to import.
 
@@ -66,6 +72,7 @@ def _asked_member(*arguments: Any) -> Any:
 asked_policy.fill(_asked_member)
 network_plot.fill(_plot_network)
 notebook_view.fill(_html_of)
+page_html.fill(_page_of)
 find_verdicts.fill(verdicts_on)
 
 # What solving does not need is imported at its first use, so that small commands start quickly.

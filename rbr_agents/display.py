@@ -1,15 +1,21 @@
 """How public objects show themselves: in one line of text, and as HTML in a notebook."""
 
+import html
+import os
 import reprlib
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, dataclass, fields
+from pathlib import Path
 from typing import Any
 
+from rbr_agents.errors import at
+from rbr_agents.files import PAGE_EXTENSIONS, extension, write_bytes
 from rbr_agents.hooks import Hook
 from rbr_agents.labels import printable
 
 LONGEST_LINE = 160
 
 notebook_view: Hook[[object], str] = Hook()
+page_html: Hook[[object], str] = Hook()
 
 
 class Displayed:
@@ -17,6 +23,51 @@ class Displayed:
 
     def _repr_html_(self) -> str:
         return notebook_view(self)
+
+
+@dataclass(frozen=True, repr=False)
+class Page:
+    """A page to explore, with the `path` at which it was saved, if any."""
+
+    html: str
+    path: Path | None
+
+    def _repr_html_(self) -> str:
+        # The frame lets the page's script run, and keeps it away from the notebook.
+        style = "width: 100%; height: 820px; border: 1px solid #ddd; resize: vertical"
+        return (
+            f'<iframe title="A page to explore" sandbox="allow-scripts" style="{style}" '
+            f'srcdoc="{html.escape(self.html)}"></iframe>'
+        )
+
+    def __repr__(self) -> str:
+        where = f" at {self.path}" if self.path else ""
+        return one_line(f"<Page of {len(self.html) // 1000:,} kB{where}>")
+
+
+class Explorable:
+    """A result that has a page in `reports/explorer/`."""
+
+    def page(self, path: str | os.PathLike[str] | None = None) -> Page:
+        """Make one HTML file in which to explore this. It needs no server and makes no request.
+
+        Args:
+            path: Where to save it, as `.html`.
+
+        Returns:
+            The page, which shows itself in a notebook. Its `html` is the text of the file.
+
+        Raises:
+            RBRError: If the file cannot be written, or this is a sweep of no simulations.
+        """
+        if path is None:
+            return Page(page_html(self), None)
+        with at(path):
+            extension(Path(path), PAGE_EXTENSIONS)
+        page = Page(page_html(self), Path(path))
+        with at(path):
+            write_bytes(Path(path), page.html.encode())
+        return page
 
 
 def one_line(text: str) -> str:

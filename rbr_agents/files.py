@@ -11,6 +11,7 @@ from typing import BinaryIO
 from rbr_agents.errors import RBRError, warn
 
 MAX_FILE_BYTES = 256 * 2**20
+PAGE_EXTENSIONS = ".html", ".htm"
 PLOT_EXTENSIONS = (".png", ".svg", ".pdf")
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.

@@ -24,3 +24,6 @@ jobs:
           cache: pip
           cache-dependency-path: pyproject.toml
       - run: .ci/run
+        env:
+          # Ubuntu has Chromium only as a snap, which cannot open the tests' files. The runner has Chrome.
+          RBR_CHROMIUM: google-chrome

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from rbr_agents.errors import RBRError, at, shown
-from rbr_agents.files import PLOT_EXTENSIONS, extension
+from rbr_agents.files import PAGE_EXTENSIONS, PLOT_EXTENSIONS, extension
 from rbr_agents.games.game import Game
 from rbr_agents.games.networks.game import NetworkGame
 from rbr_agents.networks.placing import placed
@@ -38,6 +38,11 @@ def check_extension(path: Path | None, allowed: Collection[str]) -> None:
 
 def _checked_plot(context: object, option: object, path: Path | None) -> Path | None:
     check_extension(path, PLOT_EXTENSIONS)
+    return path
+
+
+def _checked_page(context: object, option: object, path: Path | None) -> Path | None:
+    check_extension(path, PAGE_EXTENSIONS)
     return path
 
 
@@ -161,6 +166,13 @@ plot = click.option(
     metavar="FILE",
     help="Save a plot as .png, .svg or .pdf.",
     callback=_checked_plot,
+)
+page = click.option(
+    "--page",
+    type=Path,
+    metavar="FILE.html",
+    help="Save a page to explore in a browser.",
+    callback=_checked_page,
 )
 seed = click.option("--seed", type=int, metavar="N", help="Replace the scenario's seed.")
 episodes = click.option(

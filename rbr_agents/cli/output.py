@@ -102,6 +102,13 @@ def save_extras(result: Any, plot: Path | None, folder: Path | None, as_json: bo
         note(f"Saved the plot to {plot}", as_json)
 
 
+def save_page(result: Any, page: Path | None, as_json: bool) -> None:
+    if page is not None:
+        with redirect_stdout(sys.stderr):  # A user's own payoffs or rules may print.
+            result.page(page)
+        note(f"Saved the page to {page}", as_json)
+
+
 def leave_warning_to_result(opening: str, as_json: bool) -> None:
     """A printed result opens with its warning about slips, so no note need repeat it."""
     if not as_json:

@@ -43,6 +43,7 @@ from rbr_agents.pictures.snapshots import COLOURINGS
 @options.max_questions
 @options.concurrency
 @options.plot
+@options.page
 @click.option("--map", "map_", type=Path, metavar="FILE", help="Save the map at the last step.")
 @click.option("--animate", type=Path, metavar="FILE.gif", help="Save the map step by step.")
 @click.option(
@@ -59,6 +60,7 @@ def command(
     people: dict[str, Any],
     out: Path | None,
     plot: Path | None,
+    page: Path | None,
     map_: Path | None,
     animate: Path | None,
     colour: str | None,
@@ -81,6 +83,7 @@ def command(
         )
     output.print_result(result, simulation_tables(result), as_json)
     output.save_extras(result, plot, out, as_json)
+    output.save_page(result, page, as_json)
     if map_ is not None:
         result.map(map_, colour=colour, trust=trust)
         output.note(f"Saved the map to {map_}", as_json)

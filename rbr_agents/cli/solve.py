@@ -64,6 +64,7 @@ MOST_COLUMNS = 6
 @options.samples
 @options.sheets
 @options.plot
+@options.page
 @click.option(
     "--colour",
     "--color",
@@ -89,6 +90,7 @@ def command(
     tolerance: float | None,
     samples: int | None,
     plot: Path | None,
+    page: Path | None,
     colour: str | None,
     as_json: bool,
     **layout: Any,
@@ -154,6 +156,7 @@ def command(
         output.note(no_difference(loaded, solution.dominance, "--dominance weak"), as_json)
     if plot is not None:
         output.note(f"Saved the plot to {plot}", as_json)
+    output.save_page(solution, page, as_json)
 
 
 def _is_exact(game: Game) -> bool:
@@ -172,7 +175,7 @@ def _check_why(dominance: str | None) -> None:
     if dominance not in (None, "pure"):
         raise RBRError("--why is for pure dominance alone; leave out --dominance")
     context = click.get_current_context()
-    ignored = "beliefs", "rounds", "explained", "state", "guarantee", "weak_points"
+    ignored = "beliefs", "rounds", "explained", "state", "guarantee", "weak_points", "page"
     for option in context.command.params:
         given = context.get_parameter_source(str(option.name)) is not ParameterSource.DEFAULT
         if given and option.name in ignored:

@@ -34,6 +34,7 @@ COMMA_OUTSIDE_BRACKETS = r",(?![^()]*\))"
 @options.workers
 @options.scheduler
 @options.plot
+@options.page
 @options.preferences
 @options.no_code
 @options.as_json
@@ -49,6 +50,7 @@ def command(
     workers: int,
     scheduler: str | None,
     plot: Path | None,
+    page: Path | None,
     preferences: str | dict[str, str] | None,
     no_code: bool,
     as_json: bool,
@@ -57,6 +59,8 @@ def command(
     from rbr_agents.reports import text_tables as tables
     from rbr_agents.reports.simulation_tables import swept_simulations
 
+    if page and of != "simulate":
+        raise RBRError("--page is for a sweep of simulations; give --of simulate, or use --plot")
     grid = dict(map(_parsed, vary))
     if len(grid) < len(vary):
         raise RBRError("a key is varied twice; give all its values in one --vary")
@@ -87,6 +91,7 @@ def command(
     if out is not None:
         output.note(f"Saved the table to {out}", as_json)
     output.save_extras(result, plot, None, as_json)
+    output.save_page(result, page, as_json)
 
 
 def _parsed(text: str) -> tuple[str, list[Any]]:

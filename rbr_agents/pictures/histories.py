@@ -74,8 +74,8 @@ def _panels(history: PlottedHistory) -> list[Callable[[Axes], None]]:
     panels.append(partial(_lines, history=history, measure="mean_payoff", title="Mean payoff"))
     panels.append(partial(_play, history=history))
     if set(history.beliefs) != {"no beliefs"}:
-        held = _commonest(history.beliefs)
-        palette = _belief_colours(list(held))
+        held = commonest(history.beliefs)
+        palette = belief_colours(list(held))
         panels.append(partial(_bands, shares=held, palette=palette, title="Beliefs held"))
     return panels
 
@@ -148,7 +148,7 @@ def _finish(axes: Axes, title: str, handles: Sequence[Any], names: Sequence[str]
     axes.legend(handles, labels, **place, frameon=False, fontsize=8, labelspacing=0.25)
 
 
-def _commonest(beliefs: Shares) -> Shares:
+def commonest(beliefs: Shares) -> Shares:
     """Where there are too many kinds, the rarest are taken together."""
     if len(beliefs) <= MOST_BANDS:
         return beliefs
@@ -158,7 +158,7 @@ def _commonest(beliefs: Shares) -> Shares:
     return kept | {"others": rest.tolist()}
 
 
-def _belief_colours(names: Sequence[str]) -> list[Any]:
+def belief_colours(names: Sequence[str]) -> list[Any]:
     """A level has the colour of its depth, as on the map, and any other graph one of its own."""
     depths = {name: float(name[6:]) for name in names if name.startswith("depth:")}
     deepest = max(depths.values(), default=0)

@@ -62,6 +62,13 @@ class Frames(NamedTuple):
     def of(cls, layout: MapLayout, arrays: Arrays) -> "Frames":
         return cls(layout, arrays["frame steps"].tolist(), *(arrays[name] for name in ARRAY_NAMES))
 
+    def at_most(self, count: int) -> "Frames":
+        """The last frame, and before it some at even distances."""
+        kept = evenly_spaced(len(self.steps), count)
+        arrays = self.cells, self.actions, self.payoffs, self.trust
+        steps = [self.steps[frame] for frame in kept]
+        return Frames(self.layout, steps, *(array[kept] for array in arrays))
+
     def to_dict(self) -> dict[str, Any]:
         """With the last frame alone and without trust, which is all that a report shows."""
         payoffs = np.where(np.isnan(self.payoffs[-1]), np.array(None), self.payoffs[-1])
@@ -77,6 +84,14 @@ class Frames(NamedTuple):
             frame = frame._replace(actions=np.array(data["actions"]), payoffs=payoffs)
         layout = MapLayout.from_dict(data, frame.cells.shape[1])
         return cls.of(layout, stacked({data["step"]: frame}))
+
+
+def evenly_spaced(count: int, most: int) -> list[int]:
+    """At most `most` of the numbers below `count`, at even distances, and always the last."""
+    if most < 2:
+        return [count - 1]
+    stride = max(-(-(count - 1) // (most - 1)), 1)
+    return [*range(0, count - 1, stride), count - 1]
 
 
 def stacked(frames: Mapping[int, Frame]) -> dict[str, NDArray[Any]]:

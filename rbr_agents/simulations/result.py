@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rbr_agents.array_types import Floats
-from rbr_agents.display import one_line
+from rbr_agents.display import Explorable, one_line
 from rbr_agents.errors import RBRError, unknown
 from rbr_agents.experiments.notes import simulation_notes, unreached_events
 from rbr_agents.labels import counted
@@ -47,7 +47,7 @@ class Run(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class SimulationResult(Result):
+class SimulationResult(Result, Explorable):
     """What `simulate` found. Each series has a number a step, which is the mean over the repeats.
 
     Attributes:
@@ -89,6 +89,8 @@ class SimulationResult(Result):
     meet: str | None = None
     # As `actions`, for however many labels, if those were followed.
     _all_actions: Mapping[str, Floats] = field(default_factory=dict, compare=False)
+    # With it a page can play the first run again, to show more steps than were kept.
+    _scenario: Scenario | None = field(default=None, compare=False)
     replies: Mapping[str, Replies] = field(default_factory=dict)
 
     @classmethod
@@ -221,6 +223,9 @@ class SimulationResult(Result):
         title = self.question or self.scenario
         animate(snapshots, self._colourings(snapshots, colour, trust), trust, title, path)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_scenario": None}  # It may be large, or hold code.
+
     def __repr__(self) -> str:
         size = f"{self.individuals:,} individuals, {self.steps:,} steps of {self.game}"
         return one_line(f"<SimulationResult {self.scenario}: {size}>")
@@ -290,6 +295,7 @@ def summarise(
         _frames=Frames.of(first.layout, first.arrays),
         meet=None if game is None else game.meet or "network",
         _all_actions=actions,
+        _scenario=scenario,
     )
 
 

@@ -20,6 +20,7 @@ from rbr_agents.simulations.belief_names import NO_DEPTH
 from rbr_agents.simulations.checks import check_people, check_scenario
 from rbr_agents.simulations.course import Course
 from rbr_agents.simulations.encounters import RandomEncounters
+from rbr_agents.simulations.frames import Frame
 from rbr_agents.simulations.imitation import imitations
 from rbr_agents.simulations.maps import mapped
 from rbr_agents.simulations.meeting import Arrays, Cast, Meeting, Step
@@ -97,6 +98,11 @@ class World:
         """What has been measured so far."""
         arrays = self.course.arrays()
         return Run(arrays, list(self.meeting.names), self.meeting.labels.names, self._map.layout)
+
+    def frame(self) -> Frame:
+        """The map of the last step."""
+        assert self.last is not None
+        return Frame.of(self.last, self._map.people, self.meeting.labels, self.meeting.has_payoffs)
 
     def state(self) -> Arrays:
         """All that `restore` needs, unless users' own players take part."""

@@ -108,7 +108,7 @@ def _for_actions(
         scene = solution.scene(seat, after=number - 1)
         believed = FrozenDict(_named_play(game, other, scene) for other in others)
         gone = np.flatnonzero(rounds == number)
-        rivals = _dominators(game, seat, scene, gone, solution.dominance)
+        rivals = dominators(game, seat, scene, gone, solution.dominance)
         for action, rival in sorted(rivals.items()):
             better = _named_rival(labels, rival)
             yield Explanation(labels[action], number, better, believed, depths[action])
@@ -120,11 +120,7 @@ def _for_moves(
     rounds = solution.eliminated(seat)
     if not rounds.any():
         return
-    successors = solution.beliefs.edges.of(int(solution.beliefs.real[seat]))
-    believed = {other: solution.elimination_rounds(node) for other, node in successors.items()}
-    preference = tree.preferences[tree.agents[seat]]
-    assert isinstance(preference, TreePreference)
-    rivals = preference.dominators_in_rounds(rounds, believed, solution.dominance == "weak")
+    rivals = dominating_moves(tree, solution, int(solution.beliefs.real[seat]))
     states = tree.states[seat]
     gone = np.flatnonzero(rounds)
     for move in gone[np.argsort(rounds[gone], kind="stable")].tolist():
@@ -132,6 +128,16 @@ def _for_moves(
         better = states.labels[states.label[rivals[move]]]
         state = states.names[states.state[move]]
         yield Explanation(label, rounds.item(move), better, FrozenDict(), depths[move], state)
+
+
+def dominating_moves(tree: Tree, solution: Solution, node: int) -> Actions:
+    """For each move that a node of the belief graph drops, one that beat it."""
+    successors = solution.beliefs.edges.of(node)
+    believed = {other: solution.elimination_rounds(held) for other, held in successors.items()}
+    preference = tree.preferences[tree.agents[solution.beliefs.labels[node]]]
+    assert isinstance(preference, TreePreference)
+    rounds = solution.elimination_rounds(node)
+    return preference.dominators_in_rounds(rounds, believed, solution.dominance == "weak")
 
 
 def _named_play(game: Game, seat: int, scene: Scene) -> tuple[str, tuple[str, ...]]:
@@ -145,7 +151,7 @@ def _named_rival(labels: Sequence[str], rival: int | Mixture) -> str | Mapping[s
     return FrozenDict((labels[action], chance) for action, chance in rival.items())
 
 
-def _dominators(
+def dominators(
     game: Game, seat: int, scene: Scene, gone: Actions, dominance: str
 ) -> dict[int, int | Mixture]:
     """For each action that went in this scene, an action that beat it, or else a mixture."""

@@ -11,7 +11,7 @@ import numpy as np
 from rbr_agents.arguments import seat_number
 from rbr_agents.beliefs.edges import NONE
 from rbr_agents.beliefs.graph import BeliefGraph
-from rbr_agents.display import Displayed, one_line
+from rbr_agents.display import Displayed, Explorable, one_line
 from rbr_agents.errors import listed
 from rbr_agents.frozen import FrozenDict
 from rbr_agents.games.dominance import Actions, Scene
@@ -31,7 +31,7 @@ Labels = Mapping[str, tuple[str, ...]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution(Displayed):
+class Solution(Displayed, Explorable):
     """What each agent may play. `solve` makes one.
 
     Attributes:
@@ -98,7 +98,10 @@ class Solution(Displayed):
     def scene(self, seat: str | int, after: int | None = None) -> Scene:
         """`believed` by position, with the seat's own set, at the end or after some rounds."""
         seat = seat_number(seat, self.agents)
-        node = int(self.beliefs.real[seat])
+        return self.scene_at(seat, int(self.beliefs.real[seat]), after)
+
+    def scene_at(self, seat: int, node: int, after: int | None = None) -> Scene:
+        """`scene` for any node of a seat in `beliefs`, real or not."""
 
         def may_play(other: int) -> Actions:
             holder = node if other == seat or node == NONE else self.beliefs.successor(node, other)

@@ -11,7 +11,7 @@ import numpy as np
 
 from rbr_agents.array_types import Indices
 from rbr_agents.beliefs.edges import Edges
-from rbr_agents.beliefs.graph import trusted_graph
+from rbr_agents.beliefs.graph import BeliefGraph, trusted_graph
 from rbr_agents.beliefs.inline import is_inline
 from rbr_agents.errors import unknown
 from rbr_agents.formats.names import Beliefs, load_beliefs, load_game
@@ -118,8 +118,7 @@ def _by_solving_again(game: Game, beliefs: Beliefs) -> Callable[[int, int], tupl
     before = _sizes(solve_with(responses, game, graph))
 
     def harm_of(doubter: int, doubted: int) -> tuple[int, int]:
-        edges = _with_doubt(graph.edges, doubter, doubted)
-        after = solve_with(responses, game, trusted_graph(graph.agents, edges, graph.real))
+        after = solve_with(responses, game, with_doubt(graph, doubter, doubted))
         growth = _sizes(after) - before
         return int(np.count_nonzero(growth)), int(growth.sum())
 
@@ -130,17 +129,19 @@ def _sizes(solution: Solution) -> Indices:
     return np.array([len(solution.indices(seat)) for seat in range(len(solution.agents))])
 
 
-def _with_doubt(edges: Edges, doubter: int, doubted: int) -> Edges:
-    """The edges, less those from the doubter's nodes to the nodes of the doubted.
+def with_doubt(graph: BeliefGraph, doubter: int, doubted: int) -> BeliefGraph:
+    """The same nodes, without the edges from the doubter's nodes to the nodes of the doubted.
 
     Each group gets a twin that lacks the doubted, and the doubter's nodes point to the twins.
     """
+    edges = graph.edges
     trusted = edges.labels[edges.members] != doubted
     twin_starts = np.append(0, np.cumsum(trusted))[edges.starts] + len(edges.members)
     doubting = (edges.labels == doubter) | (doubter == EVERYONE)
-    return Edges(
+    fewer = Edges(
         edges.labels,
         edges.group + doubting * (len(edges.starts) - 1),
         np.concatenate([edges.starts, twin_starts[1:]]),
         np.concatenate([edges.members, edges.members[trusted]]),
     )
+    return trusted_graph(graph.agents, fewer, graph.real)

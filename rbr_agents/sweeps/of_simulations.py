@@ -7,11 +7,10 @@ from rbr_agents.experiments.notes import simulation_notes, unreached_events, war
 from rbr_agents.experiments.played_payoffs import Venue
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.runs.episodes import Listener, unheard
-from rbr_agents.runs.results import Row
 from rbr_agents.runs.scenario_work import ScenarioWork
 from rbr_agents.runs.workers import check_workers, in_order
 from rbr_agents.simulations.repeats import repeat_of
-from rbr_agents.simulations.result import Run, idle_notes, summarise
+from rbr_agents.simulations.result import Run, SimulationResult, idle_notes, summarise
 from rbr_agents.simulations.world import World
 from rbr_agents.sweeps.points import Point, scenario_at
 
@@ -31,10 +30,10 @@ class _Simulations(ScenarioWork[Run]):
         return []
 
 
-def simulated_rows(
+def simulations_at(
     base: Scenario, points: Sequence[Point], venue: Venue
-) -> Generator[list[Row], None, None]:
-    """For each combination in turn, the rows of its last step."""
+) -> Generator[SimulationResult, None, None]:
+    """For each combination in turn, its result."""
     counts = [scenario_at(base, point).simulation.repeats for point in points]
     parts = []
     for point, count in zip(points, counts, strict=True):
@@ -46,5 +45,4 @@ def simulated_rows(
             runs = [next(played) for _ in range(count)]
             warn_of([*simulation_notes(scenario), *idle_notes(runs)])
             warn_of(unreached_events(scenario.simulation))
-            result = summarise(scenario, scenario.simulation, runs)
-            yield result.rows_at(result.steps)
+            yield summarise(scenario, scenario.simulation, runs)

@@ -5,12 +5,12 @@ import os
 from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rbr_agents.display import one_line
+from rbr_agents.display import Explorable, one_line
 from rbr_agents.errors import RBRError, at, option, unknown
 from rbr_agents.experiments.evolution.evolve import follow_shares
 from rbr_agents.experiments.notes import run_notes, unseated_notes, warn_of
@@ -28,7 +28,8 @@ from rbr_agents.runs.play import play
 from rbr_agents.runs.results import Result, Row
 from rbr_agents.simulations.checks import check_simulation
 from rbr_agents.storage.storing import Storing
-from rbr_agents.sweeps.of_simulations import simulated_rows
+from rbr_agents.sweeps.histories import Histories
+from rbr_agents.sweeps.of_simulations import simulations_at
 from rbr_agents.sweeps.points import Point, point_name, scenario_at
 from rbr_agents.sweeps.rows import KeptRows, keeping_rows, scenario_digest
 
@@ -41,7 +42,7 @@ MAX_POINTS = 1_000_000
 
 
 @dataclass(frozen=True)
-class SweepResult(Result):
+class SweepResult(Result, Explorable):
     """What `sweep` found.
 
     Attributes:
@@ -59,6 +60,7 @@ class SweepResult(Result):
     table: tuple[Row, ...]
     # Whether the types of a simulation spread by imitation or mutation.
     _spreads: bool = False
+    _histories: Histories | None = field(default=None, compare=False)
 
     def rows(self) -> list[Row]:
         """A copy of the table."""
@@ -100,6 +102,9 @@ class SweepResult(Result):
         if self.of == "simulate" and "mean_action" in self.table[0]:
             return ["mean_action"], "Mean action in the last step"
         return ["mean_payoff"], "Mean payoff"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_histories": None}  # They are large, and may hold code.
 
     def __repr__(self) -> str:
         rows = f"{len(self.table):,} rows by {', '.join(self.varied)}"
@@ -182,12 +187,13 @@ def sweep(
 
     cell_types = {key: _cell_type(values) for key, values in grid.items()}
     report_progress = or_lines(progress, "combinations")
+    histories = Histories(base, grid) if of == "simulate" else None
     with ExitStack() as stack:
         kept = None
         if out is not None:
             kept = stack.enter_context(keeping_rows(Path(out), base, of, storing))
         table = []
-        by_point = _rows_by_point(base, points, of, Venue(workers, scheduler), kept)
+        by_point = _rows_by_point(base, points, of, Venue(workers, scheduler), kept, histories)
         stack.enter_context(closing(by_point))
         for done, (point, rows) in enumerate(zip(points, by_point, strict=True), start=1):
             cells = {key: cell_types[key](value) for key, value in point.items()}
@@ -195,7 +201,7 @@ def sweep(
             report_progress(done, len(points))
         spreads = bool(varied.simulation.imitation or varied.simulation.mutation)
         tidied = _tidied(table, grid)
-        result = SweepResult(base.name, base.question, of, tuple(grid), tidied, spreads)
+        result = SweepResult(base.name, base.question, of, tuple(grid), tidied, spreads, histories)
         if out is not None and kept is not None:
             result.save(out)
             kept.finish()
@@ -219,7 +225,12 @@ def _grid(vary: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
 
 
 def _rows_by_point(
-    base: Scenario, points: Sequence[Point], of: str, venue: Venue, kept: KeptRows | None
+    base: Scenario,
+    points: Sequence[Point],
+    of: str,
+    venue: Venue,
+    kept: KeptRows | None,
+    histories: Histories | None,
 ) -> Generator[list[Row], None, None]:
     """Each combination's rows: those that were kept, or else new ones, which are then kept."""
     digests = [scenario_digest(scenario_at(base, point), of) if kept else "" for point in points]
@@ -227,8 +238,9 @@ def _rows_by_point(
         kept.check_none_dropped(digests)
     earlier = [kept.get(digest) if kept else None for digest in digests]
     missing = [point for point, rows in zip(points, earlier, strict=True) if not rows]
-    if of == "simulate":
-        new_rows = simulated_rows(base, missing, venue)
+    if histories:
+        numbers = [number for number, rows in enumerate(earlier) if not rows]
+        new_rows = histories.last_rows(numbers, simulations_at(base, missing, venue))
     else:
         new_rows = (_played_rows(scenario_at(base, point), of, *venue) for point in missing)
     with closing(new_rows):

@@ -27,7 +27,7 @@ plugins:
 nav:
   - Start: index.md
   - Tutorial: [tutorial.md, notebooks.md]
-  - How to run simulations: [scenarios.md, networks.md, simulations.md, experiments.md, runs.md]
+  - How to run simulations: [scenarios.md, networks.md, simulations.md, experiments.md, runs.md, pages.md]
   - How to benchmark agents: [scoring.md, probing.md, questions.md, empirical.md, inference.md]
   - How to use your own environment: [pettingzoo.md, openspiel.md, players.md, models.md]
   - Explanation: [theory.md, methods.md, studies.md]

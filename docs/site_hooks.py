@@ -4,6 +4,8 @@ from pathlib import Path
 
 from mkdocs.structure.files import File
 
+import rbr_agents as rbr
+
 ROOT = Path(__file__).parents[1]
 
 
@@ -12,7 +14,13 @@ def on_files(files, config):
     files.append(File.generated(config, "index.md", content=readme))
     for path in (ROOT / "examples").glob("*.*"):
         files.append(File.generated(config, f"examples/{path.name}", abs_src_path=str(path)))
+    files.append(File.generated(config, "karate-club.html", content=karate_club_page()))
     return files
+
+
+def karate_club_page():
+    """The page to explore that pages.md shows."""
+    return rbr.solve(rbr.load_scenario("karate-club").game).page().html
 
 
 def on_page_markdown(markdown, **_):

@@ -54,6 +54,8 @@ def test_the_wheel_plays_a_shipped_scenario_outside_the_checkout(tmp_path):
     assert {path.name for path in tmp_path.iterdir() if not path.suffix} == set(PACKAGES)
     code = "import rbr_agents as r; print(r.run('supply-chain', episodes=7).episodes, r.__file__)"
     assert python("-c", code, cwd=tmp_path, check=True).stdout.startswith(f"7 {tmp_path}")
+    code = "import rbr_agents as r; print(r.solve('guess').page().html)"
+    assert "class SolutionPage" in python("-X", "utf8", "-c", code, cwd=tmp_path, check=True).stdout
 
 
 @pytest.mark.slow

@@ -26,7 +26,7 @@ def number(text):
 def club(**settings):
     types = [
         rbr.AgentType("learner", "depth:1", rule="maximin", revision="adapt(memory=1)"),
-        rbr.AgentType("timid", strategy="hare", share=0),
+        rbr.AgentType("timid", strategy={"hare": 1}, share=0),
     ]
     return rbr.Scenario(
         "stag_hunt(stag=100,hare=41)",
@@ -78,10 +78,11 @@ def test_a_click_on_a_cell_shows_the_individual_at_a_step_that_the_result_did_no
     trust = simulation.trust()
     simulation.step()
     after = simulation.individuals
+    depths = simulation.result().snapshots().depths[-1]
     page = read(result)
     page.go_to(54)
     assert page.text("#notes") == ""
-    assert page.legend() == Counter(map(depth_text, before.depth))
+    assert page.legend() == Counter(map(depth_text, depths))
     cell = page.tab.locator("#map").bounding_box()["width"] / 10
     for individual in (7, 42, 99):
         row, column = divmod(individual, 10)
@@ -90,7 +91,7 @@ def test_a_click_on_a_cell_shows_the_individual_at_a_step_that_the_result_did_no
         assert number(facts.pop("payoff")) == pytest.approx(after.mean_payoff[individual], rel=1e-5)
         assert facts == {
             "type": before.type[individual],
-            "depth": depth_text(before.depth[individual]),
+            "depth": depth_text(depths[individual]),
             "action": after.action[individual],
         }
         trusted = {entry for entry in page.texts("#trust li") if "doubted" not in entry}
@@ -148,7 +149,7 @@ def test_repeats_without_a_network_show_intervals_and_say_what_the_map_is(read):
 
 
 def test_each_key_of_a_sweep_is_a_slider(read):
-    vary = {"seed": [3, 4], "irrational.share": [0.1, 0.5, 2]}
+    vary = {"seed": [3, 4], "irrational.share": [5, 20, 90]}
     sweep = rbr.sweep(small_lattice(steps=5), vary, of="simulate")
     table = sweep.to_frame().set_index(["seed", "irrational.share", "type"])["mean_action"]
     page = read(sweep)
@@ -165,7 +166,7 @@ def test_each_key_of_a_sweep_is_a_slider(read):
 
 def test_a_large_sweep_keeps_some_values_of_each_key(read, monkeypatch):
     monkeypatch.setattr(histories, "MOST_COMBINATIONS", 3)
-    page = read(rbr.sweep(club(steps=2), {"seed": range(7)}, of="simulate"))
+    page = read(rbr.sweep(small_lattice(steps=2), {"seed": range(7)}, of="simulate"))
     assert "seed is thinned to 3 of its 7 values" in page.text("#notes")
     page.tab.press("#keys input", "End")
     page.wait()
@@ -184,7 +185,7 @@ def test_names_stay_text_and_fit_a_phone(read):
     sweep = rbr.sweep(scenario, {f"{long}.share": [1, 2]}, of="simulate")
     page = read(sweep)
     assert page.text("h1") == ATTACK
-    assert page.texts("#who option")[:2] == [ATTACK, long]
+    assert set(page.texts("#who option")) == {ATTACK, long, "c", "d"}
     assert set(page.chart("Mean payoff")) == {ATTACK, long}
     assert page.tab.locator("img, script").count() == 2
     page.tab.set_viewport_size({"width": 340, "height": 700})

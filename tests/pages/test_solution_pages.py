@@ -1,4 +1,4 @@
-"""A solution's page in Chromium: the controls change what is shown, and the numbers are Python's."""
+"""A solution's page in Chromium: its controls work, and its numbers are Python's."""
 
 import copy
 import re
@@ -155,7 +155,7 @@ def test_irrational_agents_and_copies_have_pages_too(read):
     assert "a copy without its game" in page.text("#notes")
 
 
-def test_a_large_solution_is_thinned_and_says_how(read):
+def test_a_large_solution_is_thinned_and_says_how(read, monkeypatch):
     game = rbr.network_game(
         nx.cycle_graph(900), "stag_hunt(stag=100,hare=41)", bonus={"stag": {0: 1000}}
     )
@@ -163,10 +163,11 @@ def test_a_large_solution_is_thinned_and_says_how(read):
     assert "400 nearby agents of 900" in page.text("#notes")
     assert "up to 300 agents" in page.text("#notes")
     assert page.legend() == {"only stag": 9, "any action": 391}
-    solution = rbr.solve("guess(players=2,high=6000)", "depth:1")
+    monkeypatch.setattr("rbr_agents.reports.explorer.reasons.MOST_LISTED", 50)
+    solution = rbr.solve("guess(players=2,high=60)", "depth:1")
     page = read(solution)
-    assert "Of an agent's 6,000 actions the page lists 5,000" in page.text("#notes")
-    assert f"{solution.sizes(0)[0]:,} of 6,000 actions" in page.text("#detail h2")
+    assert "Of an agent's 60 actions the page lists 50" in page.text("#notes")
+    assert f"{solution.sizes(0)[0]:,} of 60 actions" in page.text("#detail h2")
 
 
 def test_names_stay_text(read):

@@ -39,7 +39,7 @@ def test_a_page_that_cannot_be_made_is_refused_before_the_work(cli, here, comman
 
 def test_only_a_sweep_of_simulations_has_a_page():
     with pytest.raises(rbr.RBRError, match='give of="simulate"'):
-        rbr.sweep("common-belief", {"seed": [0]}, of="tournament").page()
+        rbr.sweep("common-belief", {"episodes": [9]}).page()
 
 
 @pytest.mark.slow
@@ -61,6 +61,9 @@ def test_a_page_does_not_let_an_external_player_play_again():
     class Counting:
         moves = 0
 
+        def __init__(self, game, seat, rng):
+            pass
+
         def act(self, *_):
             Counting.moves += 1
             return 0
@@ -77,7 +80,7 @@ def test_a_run_that_goes_otherwise_the_second_time_keeps_its_own_frames():
     game = rbr.network_game("karate_club", actions=range(2), payoff=lambda own, others: 0 * own)
 
     def fickle(choice):
-        return {choice.options[next(calls) >= 34]: 1}
+        return choice.options[int(next(calls) >= 34)]
 
     result = rbr.simulate(rbr.Scenario(game, [rbr.AgentType("a", "common", rule=fickle)]), steps=60)
     assert result.page().html == pickle.loads(pickle.dumps(result)).page().html

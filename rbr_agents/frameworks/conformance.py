@@ -178,7 +178,7 @@ def _checked_rules(rules: Rules | None) -> list[Tree]:
 
 def _check_narrator(adapter: CompleteAdapter, rules: Rules | None) -> None:
     """It has text for the rules, for each turn of a game, and for each seat at the end."""
-    narrator = rules and adapter.narrator(rules)
+    narrator = None if rules is None else adapter.narrator(rules)
     if rules is None or narrator is None:
         return
     texts = [narrator.instructions()]

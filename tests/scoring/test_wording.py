@@ -230,6 +230,12 @@ def test_a_transcript_with_the_released_prompts_resumes_within_an_episode(
     assert resumed.tasks == rbr.score(last, **options, **SETTING).tasks
 
 
+def test_a_new_transcript_resumes_without_a_warning_under_another_spelling_of_its_game(here):
+    keys = {"transcript": "t.jsonl", "resume": True, "same_subject": True}
+    prompts_in("guess(players=2,high=30)", **keys)
+    assert rbr.score(Reader(), game="guess(high=30,players=2)", **SETTING, **keys).warning is None
+
+
 def test_show_prompt_prints_the_first_prompt_and_needs_no_subject(here):
     Path("rules.txt").write_text("Bluff [often].", encoding="utf-16")
     flags = ["--game", KUHN, "--seat", "player_0", "--against", "depth:1", "--show-prompt"]

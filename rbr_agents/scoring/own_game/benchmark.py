@@ -33,6 +33,7 @@ from rbr_agents.scoring.wording.rules import LARGEST_LISTED, RulesText, rules_fo
 from rbr_agents.scoring.wording.states import unused_describe
 from rbr_agents.solver.responses import check_dominance
 from rbr_agents.subjects.identity import identity_of
+from rbr_agents.subjects.questions import series
 from rbr_agents.subjects.slips import WARNING_OPENING
 
 # In a game with more seats, only the first is played unless the user names others.
@@ -111,8 +112,9 @@ class OwnGame(Benchmark):
         # Earlier releases listed the outcomes of a small game, and only named a large one.
         if form_of(self._game).size <= LARGEST_LISTED:
             return None
+        only_players = f", and its players are {series(self._game.agents, 'and')}.\n\n"
         untold = sum(
-            not prompt.startswith(self._rules[meetings.seat].text)
+            only_players in prompt
             for meetings in self.schedules
             for prompt in moves.stored_prompts(meetings.name, meetings.count)
         )

@@ -102,7 +102,7 @@ def _on_network(game: NetworkGame, seat: int, wording: OwnWords) -> RulesText:
 
 def _of_framework(game: Game, seat: int) -> str | None:
     rules = rules_played(game)
-    narrator = rules and narrator_of(rules)
+    narrator = None if rules is None else narrator_of(rules)
     if rules is None or narrator is None:
         return None
     if game.form != "normal":

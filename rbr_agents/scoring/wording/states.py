@@ -46,7 +46,7 @@ class SeatView:
 
     @cached_property
     def _narrator(self) -> Narrator | None:
-        return self._rules and narrator_of(self._rules)
+        return None if self._rules is None else narrator_of(self._rules)
 
     def _position(self, rules: Rules, where: State, heard: Sequence[int]) -> Position:
         """A framework's loop may tell a player only its state. Any node of that will then do."""

@@ -66,16 +66,21 @@ def dilemma(neighbours):
     return simulation
 
 
-def beside_mesa():
-    """Mesa's model also imitates the best of eight neighbours, with a temptation of 1.6."""
+def beside_mesa(order):
+    """Mesa's model also imitates the best of eight neighbours, with a temptation of 1.6.
+
+    By default its cells act in a random order. It is quicker when they act all at once, as ours do.
+    """
     from mesa.examples.advanced.pd_grid.model import PdGrid
 
     simulation = dilemma(8)
-    model = PdGrid(SIDE, SIDE, activation_order="Simultaneous")
+    model = PdGrid(SIDE, SIDE, activation_order=order)
     model.step()
     ours, theirs = best(lambda: simulation.step(STEPS), model.step, repeats=7)
     work = "An individual's step in Nowak and May's dilemma, on 200 x 200 cells"
-    return Row(work, ours / STEPS / SIDE**2, "Mesa's `PdGrid`", theirs / SIDE**2)
+    return Row(
+        work, ours / STEPS / SIDE**2, f"Mesa's `PdGrid`, {order.lower()} order", theirs / SIDE**2
+    )
 
 
 def beside_egttools():
@@ -104,7 +109,8 @@ def beside_egttools():
 def societies():
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        yield beside_mesa()
+        yield beside_mesa("Random")
+        yield beside_mesa("Simultaneous")
     if find_spec("egttools"):
         yield beside_egttools()
     else:

@@ -45,3 +45,13 @@ def test_partners_adapt_alike_in_one_environment_and_in_a_vector(new_gymnasium):
         assert single.step(action)[0][1] in guesses
         highest.append(guesses.max() > 0)
     assert highest == [True, False, True, True, False]
+
+
+def test_partners_look_back_alike_in_one_environment_and_in_a_vector(new_gymnasium):
+    looking = [rbr.AgentType("looking", "depth:1", rule="hindsight(memory=1)")]
+    single = populate(GUESS, looking, ["player_1"], seed=0, max_cycles=6)
+    vector = populate_vector(GUESS, looking, ["player_1"], 5, seed=0, max_cycles=6)
+    for env, width in ((single, ()), (vector, 5)):
+        env.reset()
+        replies = [env.step(np.full(width, guess - 1))[0][..., 1] + 1 for guess in (30, 9, 3, 3)]
+        assert [np.unique(reply).tolist() for reply in replies[1:]] == [[20], [6], [2]]

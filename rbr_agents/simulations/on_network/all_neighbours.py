@@ -160,7 +160,7 @@ class AllNeighbours(Meeting):
         # The members and the records for which the outlooks were worked out.
         self._members = np.full(len(self._neighbours), STALE)
         links = len(self._neighbours.others) if self._memories.ledgers else 0
-        self._said = np.full(links, STALE, dtype=self._scale.dtype)
+        self._said: Marks = np.full(links, STALE, dtype=self._scale.dtype)
 
     def _catch_up(self, cast: Cast) -> None:
         """Work out the outlooks of those whose type or records have changed."""

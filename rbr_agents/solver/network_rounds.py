@@ -27,10 +27,10 @@ def belief_scenes(neighbours: Neighbours, graph: BeliefGraph) -> Scenes:
 
 
 def watchers_of(neighbours: Neighbours, graph: BeliefGraph, scenes: Scenes) -> Neighbours:
-    """For each node, at least the nodes whose scenes link to it."""
-    if _is_one_node_each(graph):
-        return neighbours.reversed
+    """For each node, the nodes whose scenes link to it."""
     believed = scenes.links != NONE
+    if _is_one_node_each(graph) and believed.all():
+        return neighbours.reversed
     counts = scenes.reduced(np.add, believed.astype(np.intp))
     return Neighbours(starts_of(counts), scenes.links[believed]).reversed
 

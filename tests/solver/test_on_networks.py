@@ -6,6 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import rbr_agents as rbr
 from generators import generators
@@ -202,7 +203,7 @@ def test_a_hub_is_judged_only_when_enough_neighbours_have_changed(monkeypatch):
     judged = []
     judge = kernel._judge
     monkeypatch.setattr(Kernel, "pays", lambda self, size: False)
-    monkeypatch.setattr(kernel, "_judge", lambda *given: judged.append(given[2]) or judge(*given))
+    monkeypatch.setattr(kernel, "_judge", lambda *given: judged.append(given[3]) or judge(*given))
     network = nx.path_graph(200, nx.DiGraph)
     network.add_edges_from((200, node) for node in range(200))
     game = rbr.network_game(network, "stag_hunt(stag=100,hare=41)", bonus={"stag": {199: 1}})
@@ -244,6 +245,39 @@ def test_the_kernel_reaches_just_the_sums_that_the_neighbours_can_make(rng):
     for kept in sets:
         sums = {total + place for total in sums for place in places[kept].tolist()}
     scenes = Scenes(np.zeros(1, dtype=int), np.array([0, 12]), np.arange(12))
-    room = kernel._Room(None, None, np.ones(145, dtype=bool), np.zeros(145, dtype=int))
+    room = kernel._Room(None, None, None, np.ones(145, dtype=bool), np.zeros((2, 145), dtype=int))
     count = kernel._totals(places, scenes, 0, sets.astype(np.int32), 1, room)
-    assert room.columns[:count].tolist() == sorted(sums)
+    assert room.columns[1, :count].tolist() == sorted(sums)
+
+
+def cascade_round_a_hub(size, **way):
+    """Each node of a path depends on the one before it, and the last node on them all."""
+    network = nx.path_graph(size, nx.DiGraph).reverse()
+    network.add_edges_from([(0, size), *((size, node) for node in range(size))])
+    return rbr.network_game(network, **way, bonus={1: {0: 999}})
+
+
+@pytest.mark.parametrize("of", ["mean", "min"])
+def test_a_long_cascade_does_not_read_a_hubs_neighbours_in_every_round(monkeypatch, of):
+    read = []
+    for name in ("_count", "_span"):
+        step = getattr(kernel, name)
+        monkeypatch.setattr(kernel, name, lambda *given, step=step: read.append(1) or step(*given))
+    monkeypatch.setattr(Kernel, "pays", lambda self, size: False)
+    follow = {"actions": [0, 1], "payoff": lambda own, others: own * (400 * others - 399), "of": of}
+    game = cascade_round_a_hub(200, **follow)
+    assert rbr.solve(game).eliminated("200").tolist() == [201, 0]
+    assert len(read) < 20 * len(game.agents)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("way", WAYS)
+@settings(max_examples=8)
+@given(rng=generators, dominance=st.sampled_from(["pure", "weak"]))
+def test_hubs_that_keep_their_tallies_lose_what_the_table_rules_out(way, rng, dominance):
+    game, written_out = random_pair(rng, way)
+    beliefs = random_beliefs(rng, game.agents)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(kernel, "HUB", -99)
+        ours = rbr.solve(game, beliefs, dominance=dominance)
+    assert ours.rounds == rbr.solve(written_out, beliefs, dominance=dominance).rounds

@@ -123,7 +123,9 @@ class NetworkGame(Game):
             tolerances = np.zeros(len(bonus), dtype=table.dtype)
         widest_two = np.sort(np.ptp(table, axis=0))[-2:].sum() if is_pairwise else 0
         sway = np.array([widest_two or 1], dtype=table.dtype)[0]
-        return Stakes(table, bonus, tolerances, sway, *self.interaction.layout())
+        layout = self.interaction.layout()
+        order = np.arange(len(self.labels)) if layout is None else np.argsort(layout.places)
+        return Stakes(table, bonus, tolerances, sway, order, layout)
 
     @cached_property
     def tolerances(self) -> Floats:

@@ -38,8 +38,8 @@ class Interaction(ABC):
         """For each agent, a whole number that divides what the table pays it."""
 
     @abstractmethod
-    def layout(self) -> kernel.Layout:
-        """How the kernels find an agent's rows."""
+    def layout(self) -> kernel.Layout | None:
+        """How the kernels find an agent's rows, unless each is for one neighbour's action."""
 
     @abstractmethod
     def ranges(self, table: Table, neighbours: Neighbours) -> tuple[Table, Table]:
@@ -78,9 +78,8 @@ class Pairwise(Interaction):
     def divisors(self, agents: int) -> NDArray[Any]:
         return np.ones(agents, dtype=np.int64)
 
-    def layout(self) -> kernel.Layout:
-        nothing = np.zeros(0, dtype=np.intp)
-        return kernel.Layout(kernel.PAIRS, nothing, nothing, 0)
+    def layout(self) -> None:
+        return None
 
     def ranges(self, table: Table, neighbours: Neighbours) -> tuple[Table, Table]:
         degrees = neighbours.degrees[:, None].astype(table.dtype)

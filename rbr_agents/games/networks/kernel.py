@@ -4,6 +4,13 @@
 the action when round r begins if that entry is at least r. A round can therefore write its results
 while it reads the sets of the round before. The last row keeps everything, and is the one that a
 link of -1 leads to.
+
+A node is judged from a tally of its neighbours' sets. That is enough to refute most claims of
+dominance, and only the others need a look at each neighbour. A hub keeps its tally from round to
+round, so that a long cascade around it does not count all its neighbours in every round.
+
+`layout` is None where agents meet each neighbour. It is an argument of its own, since Numba then
+compiles only the branches that the game needs.
 """
 
 import heapq
@@ -23,12 +30,17 @@ NEVER = 2**31 - 1
 # How many nodes are fetched from memory together.
 AT_ONCE = 64
 
-# What a row of the table stands for: one neighbour's action, or a column of a summary.
-PAIRS, TOTAL, EXTREME, TIES = range(4)
+# A hub has so many more neighbours than there are actions.
+HUB = 32
+
+# What a row of the table stands for: a total, the least place, or that place and its ties.
+TOTAL, EXTREME, TIES = range(3)
+# A tally counts, for each action, the sets that hold it, that begin with it and that end with it.
+HOLD, BEGIN, END = range(3)
 
 
 class Layout(NamedTuple):
-    """Beyond `PAIRS`: each agent's first row, the summary's places, and its most columns."""
+    """How a summary's table is read: each agent's first row, the places, and the most columns."""
 
     way: int
     first: Indices
@@ -37,20 +49,18 @@ class Layout(NamedTuple):
 
 
 class Stakes(NamedTuple):
-    """All that decides dominance. The fields are those of `Scaled`, `sway`, and those of `Layout`.
+    """All that decides dominance. The first fields are those of `Scaled`.
 
-    Under `PAIRS`, one neighbour cannot change the gain of an action over another by more than
-    `sway`, which is positive.
+    Without a layout, one neighbour cannot change the gain of an action over another by more than
+    `sway`, which is positive. `order` has the actions by rising place.
     """
 
     table: NDArray[Any]
     bonus: NDArray[Any]
     tolerances: NDArray[Any]
     sway: Any
-    way: int
-    first: Indices
-    places: Indices
-    widest: int
+    order: Indices
+    layout: Layout | None
 
 
 class Doubts(NamedTuple):
@@ -69,9 +79,14 @@ class Doubts(NamedTuple):
 
 
 class _Room(NamedTuple):
-    """Arrays that steps write to, since they may make none."""
+    """Arrays that steps write to, since they may make none.
+
+    Tally 0 is that of the node in hand, and the others are the hubs'. Row 0 of `columns` has a few
+    of the columns that can arise, and row 1 has them all.
+    """
 
     beaten: Mask
+    tallies: Indices
     samples: NDArray[Any]
     reached: Mask
     columns: Indices
@@ -82,12 +97,17 @@ def eliminate(
 ) -> None:
     """Write up to `rounds` rounds into `gone`, whose row s is the node of scene s.
 
-    `watchers` lists for each node at least those nodes that link to it.
+    `watchers` lists for each node those that link to it.
     """
-    size = (len(scenes.agents) + len(scenes.links)) * gone.shape[1] ** 2
+    actions = gone.shape[1]
+    size = (len(scenes.agents) + len(scenes.links)) * actions**2
     run = _form_for(_eliminate, stakes.table, size)
-    watching = _fixed(watchers.starts), _fixed(watchers.others)
-    run(_locked(stakes), _locked(scenes), *watching, gone, weak, rounds, _room(stakes))
+    is_hub = np.diff(scenes.starts) > HUB + actions
+    hubs = np.zeros(len(is_hub), dtype=np.int32)
+    count = int(is_hub.sum())
+    hubs[is_hub] = np.arange(1, count + 1)
+    arguments = _arguments(stakes, scenes, watchers)
+    run(*arguments, gone, _room(stakes, count), hubs, weak, rounds)
 
 
 def try_doubts(
@@ -98,10 +118,10 @@ def try_doubts(
     `gone` holds the rounds of pure dominance without any of the doubts.
     """
     freed = np.zeros((2, len(doubts.doubted)), dtype=np.intp)
-    run = _form_for(_try_doubts, stakes.table, len(doubts.doubted) * len(scenes.links))
-    scenes = _locked(scenes)._replace(links=scenes.links.copy())
-    watching = _fixed(watchers.starts), _fixed(watchers.others)
-    run(_locked(stakes), scenes, *watching, _fixed(gone), _locked(doubts), _room(stakes), freed)
+    size = len(doubts.doubted) * len(scenes.links) * gone.shape[1]
+    run = _form_for(_try_doubts, stakes.table, size)
+    arguments = _arguments(stakes, scenes, watchers, links=scenes.links.copy())
+    run(*arguments, _fixed(gone), _room(stakes, 0), _locked(doubts), freed)
     return freed
 
 
@@ -131,13 +151,28 @@ def _locked(fields: Any) -> Any:
     return fields._make(_fixed(part) if isinstance(part, np.ndarray) else part for part in fields)
 
 
-def _room(stakes: Stakes) -> _Room:
+def _arguments(
+    stakes: Stakes, scenes: Scenes, watchers: Neighbours, **writable: Indices
+) -> tuple[Any, ...]:
+    """The first arguments of the kernels that judge nodes."""
+    return (
+        _locked(stakes._replace(layout=None)),
+        stakes.layout and _locked(stakes.layout),
+        _locked(scenes)._replace(**writable),
+        _fixed(watchers.starts),
+        _fixed(watchers.others),
+    )
+
+
+def _room(stakes: Stakes, hubs: int) -> _Room:
     actions = stakes.table.shape[1]
+    widest = 0 if stakes.layout is None else stakes.layout.widest + 1
     return _Room(
         np.zeros(actions, dtype=np.bool_),
+        np.zeros((hubs + 1, 3, actions), dtype=np.intp),
         np.zeros((2, actions), dtype=stakes.table.dtype),
-        np.zeros(stakes.widest, dtype=np.bool_),
-        np.zeros(stakes.widest, dtype=np.intp),
+        np.zeros(widest, dtype=np.bool_),
+        np.zeros((2, widest), dtype=np.intp),
     )
 
 
@@ -157,15 +192,21 @@ def _add_up(
 @kernel(large=150_000)
 def _eliminate(
     stakes: Stakes,
+    layout: Layout | None,
     scenes: Scenes,
     watcher_starts: Indices,
     watchers: Indices,
     gone: Rounds,
+    room: _Room,
+    hubs: NDArray[np.int32],
     weak: bool,
     rounds: int,
-    room: _Room,
 ) -> None:
-    """A node is looked at again only once enough of those that it watches have changed."""
+    """A node is looked at again only once enough of those that it watches have changed.
+
+    `hubs` has the number of each node's tally.
+    """
+    has_hubs = len(room.tallies) > 1
     count = len(scenes.agents)
     stale = np.empty(count, dtype=np.intp)
     changed = np.empty(count, dtype=np.intp)
@@ -180,7 +221,11 @@ def _eliminate(
             if not place % AT_ONCE:
                 _fetch(stakes, scenes, stale[place : min(place + AT_ONCE, count)], gone, room)
             node = stale[place]
-            found, patience[node] = _judge(stakes, scenes, node, gone, now, weak, room)
+            tally = hubs[node] if has_hubs else 0
+            is_kept = tally > 0 and now > 1
+            found, patience[node] = _judge(
+                stakes, layout, scenes, node, gone, now, weak, room, tally, is_kept
+            )
             if found:
                 changed[changes] = node
                 changes += 1
@@ -192,6 +237,9 @@ def _eliminate(
             node = changed[place]
             for link in range(watcher_starts[node], watcher_starts[node + 1]):
                 watcher = watchers[link]
+                if has_hubs and hubs[watcher]:
+                    _count(stakes.order, gone, node, now, room.tallies, hubs[watcher], -1)
+                    _count(stakes.order, gone, node, now + 1, room.tallies, hubs[watcher], 1)
                 patience[watcher] -= 1
                 if not patience[watcher]:
                     stale[count] = watcher
@@ -201,12 +249,13 @@ def _eliminate(
 @kernel(large=100_000)
 def _try_doubts(
     stakes: Stakes,
+    layout: Layout | None,
     scenes: Scenes,
     watcher_starts: Indices,
     watchers: Indices,
     base: Rounds,
-    doubts: Doubts,
     room: _Room,
+    doubts: Doubts,
     freed: Indices,
 ) -> None:
     """Go through the rounds again, but only where a doubt may have taken a reason away.
@@ -245,7 +294,7 @@ def _try_doubts(
                 break
             if len(tasks) and tasks[0] == task:
                 continue
-            _judge(stakes, scenes, node, gone, now, False, room)
+            _judge(stakes, layout, scenes, node, gone, now, False, room, 0, False)
             has_undone = has_redone = False
             for action in range(actions):
                 if gone[node, action] == now and not room.beaten[action]:
@@ -304,32 +353,83 @@ def _fetch(stakes: Stakes, scenes: Scenes, nodes: Indices, gone: Rounds, room: _
 
 @step
 def _judge(
-    stakes: Stakes, scenes: Scenes, node: int, gone: Rounds, now: int, weak: bool, room: _Room
+    stakes: Stakes,
+    layout: Layout | None,
+    scenes: Scenes,
+    node: int,
+    gone: Rounds,
+    now: int,
+    weak: bool,
+    room: _Room,
+    tally: int,
+    is_kept: bool,
 ) -> tuple[bool, int]:
     """Mark the node's actions that round `now` finds dominated.
 
     Only actions that are left need be tried as rivals: each of the others is beaten by one of them.
+    The node's tally has the number `tally`, and is counted here unless it `is_kept` up to date.
 
     Returns:
         Whether there are any, and how many neighbours must change at least before there are more.
     """
     actions = gone.shape[1]
-    agent = scenes.agents[node]
     left = 0
     for action in range(actions):
         room.beaten[action] = False
         left += gone[node, action] >= now
     if left == 1:
         return False, NEVER
-    columns = 0
-    if stakes.way == PAIRS:
-        _sample(stakes, scenes, node, gone, now, room)
+    if not is_kept:
+        for action in range(actions):
+            for part in range(3):
+                room.tallies[tally, part, action] = 0
+        for link in range(scenes.starts[node], scenes.starts[node + 1]):
+            _count(stakes.order, gone, scenes.links[link], now, room.tallies, tally, 1)
+    if layout is None:
+        found, patience = _judge_in_pairs(stakes, scenes, node, gone, now, weak, room, tally)
     else:
-        if stakes.way == TOTAL:
-            columns = _totals(stakes.places, scenes, node, gone, now, room)
-        else:
-            columns = _extremes(stakes, scenes, node, gone, now, room)
-        _sample_columns(stakes, agent, columns, room)
+        found = _judge_in_columns(stakes, layout, scenes, node, gone, now, weak, room, tally)
+        patience = 1
+    return found > 0, NEVER if left - found == 1 else patience
+
+
+@step
+def _count(
+    order: Indices, gone: Rounds, row: int, now: int, tallies: Indices, tally: int, times: int
+) -> None:
+    """Add a row's set to a tally, or with `times` of -1 take it out."""
+    last = -1
+    for action in order:
+        if gone[row, action] >= now:
+            tallies[tally, HOLD, action] += times
+            if last < 0:
+                tallies[tally, BEGIN, action] += times
+            last = action
+    tallies[tally, END, last] += times
+
+
+@step
+def _judge_in_pairs(
+    stakes: Stakes,
+    scenes: Scenes,
+    node: int,
+    gone: Rounds,
+    now: int,
+    weak: bool,
+    room: _Room,
+    tally: int,
+) -> tuple[int, int]:
+    """How many actions are beaten, and how many neighbours must change before any more are."""
+    actions = gone.shape[1]
+    agent = scenes.agents[node]
+    # Each action's payoff if all neighbours play the first of their sets, and if the last.
+    for sample in range(2):
+        for action in range(actions):
+            room.samples[sample, action] = stakes.bonus[agent, action]
+        for played in range(actions):
+            count = int(room.tallies[tally, END if sample else BEGIN, played])
+            for action in range(actions if count else 0):
+                room.samples[sample, action] += count * stakes.table[played, action]
     slack = 2 * stakes.tolerances[agent]
     least_lag = slack
     pairs = found = 0
@@ -339,58 +439,61 @@ def _judge(
         for better in range(actions):
             if better == worse or gone[node, better] < now:
                 continue
-            # Two of the things that may happen are enough to refute most pairs.
             first = room.samples[0, worse] - room.samples[0, better]
             last = room.samples[1, worse] - room.samples[1, better]
             lag = (first if first > last else last) - slack
             least_lag = lag if lag < least_lag or not pairs else least_lag
             pairs += 1
-            if lag > 0:
+            if lag > 0 or (lag == 0 and not weak):
                 continue
-            if stakes.way == PAIRS:
-                beats = _beats_in_pairs(stakes, scenes, node, gone, now, weak, better, worse)
-            else:
-                beats = _beats_in_columns(stakes, agent, columns, room, weak, better, worse)
-            if beats:
+            if _beats_in_pairs(stakes, scenes, node, gone, now, weak, better, worse):
                 room.beaten[worse] = True
                 found += 1
                 break
-    if left - found == 1:
-        return True, NEVER
-    if stakes.way != PAIRS or least_lag <= stakes.sway:
-        return found > 0, 1
+    if least_lag <= stakes.sway:
+        return found, 1
     changes = -(-least_lag // stakes.sway)
-    return False, int(changes) if changes < NEVER else NEVER
+    return found, int(changes) if changes < NEVER else NEVER
 
 
 @step
-def _sample(stakes: Stakes, scenes: Scenes, node: int, gone: Rounds, now: int, room: _Room) -> None:
-    """Each action's payoff if all neighbours play the first of their sets, and if the last."""
+def _judge_in_columns(
+    stakes: Stakes,
+    layout: Layout,
+    scenes: Scenes,
+    node: int,
+    gone: Rounds,
+    now: int,
+    weak: bool,
+    room: _Room,
+    tally: int,
+) -> int:
+    """How many actions are beaten. All columns are listed only if the few leave a pair open."""
     actions = gone.shape[1]
-    for action in range(actions):
-        room.samples[0, action] = stakes.bonus[scenes.agents[node], action]
-        room.samples[1, action] = room.samples[0, action]
-    for link in range(scenes.starts[node], scenes.starts[node + 1]):
-        row = scenes.links[link]
-        first = 0
-        while gone[row, first] < now:
-            first += 1
-        last = actions - 1
-        while gone[row, last] < now:
-            last -= 1
-        for action in range(actions):
-            room.samples[0, action] += stakes.table[first, action]
-            room.samples[1, action] += stakes.table[last, action]
-
-
-@step
-def _sample_columns(stakes: Stakes, agent: int, columns: int, room: _Room) -> None:
-    """Each action's payoff in the first of the columns that can arise, and in the last."""
-    first = stakes.first[agent] + room.columns[0]
-    last = stakes.first[agent] + room.columns[columns - 1]
-    for action in range(stakes.table.shape[1]):
-        room.samples[0, action] = stakes.table[first, action] + stakes.bonus[agent, action]
-        room.samples[1, action] = stakes.table[last, action] + stakes.bonus[agent, action]
+    agent = scenes.agents[node]
+    degree = scenes.starts[node + 1] - scenes.starts[node]
+    if layout.way == TOTAL:
+        few = _ends_of_totals(layout.places, room, tally)
+    else:
+        few = _extremes(stakes.order, layout.way, degree, room, tally, False)
+    every = found = 0
+    for worse in range(actions):
+        if gone[node, worse] < now:
+            continue
+        for better in range(actions):
+            if better == worse or gone[node, better] < now:
+                continue
+            if _weigh(stakes, layout, agent, room, 0, few, weak, better, worse) < 0:
+                continue
+            if not every and layout.way == TOTAL:
+                every = _totals(layout.places, scenes, node, gone, now, room)
+            elif not every:
+                every = _extremes(stakes.order, layout.way, degree, room, tally, True)
+            if _weigh(stakes, layout, agent, room, 1, every, weak, better, worse) > 0:
+                room.beaten[worse] = True
+                found += 1
+                break
+    return found
 
 
 @step
@@ -433,23 +536,44 @@ def _beats_in_pairs(
 
 
 @step
-def _beats_in_columns(
-    stakes: Stakes, agent: int, columns: int, room: _Room, weak: bool, better: int, worse: int
-) -> bool:
-    """As in any table, a weak gain must outweigh the losses that the tolerance forgives."""
+def _weigh(
+    stakes: Stakes,
+    layout: Layout,
+    agent: int,
+    room: _Room,
+    listing: int,
+    columns: int,
+    weak: bool,
+    better: int,
+    worse: int,
+) -> int:
+    """1 if `better` beats `worse` in the listed columns, -1 if one of them refutes that, else 0.
+
+    As in any table, a weak gain must outweigh the losses that the tolerance forgives.
+    """
     tolerance = stakes.tolerances[agent]
     head_start = stakes.bonus[agent, better] - stakes.bonus[agent, worse]
     most = forgiven = head_start - head_start
     for place in range(columns):
-        row = stakes.first[agent] + room.columns[place]
+        row = layout.first[agent] + room.columns[listing, place]
         gain = stakes.table[row, better] - stakes.table[row, worse] + head_start
         if gain < -tolerance or (gain <= tolerance and not weak):
-            return False
+            return -1
         if gain > most:
             most = gain
         if gain < 0:
             forgiven -= gain
-    return bool(most > tolerance + forgiven)
+    return 1 if most > tolerance + forgiven else 0
+
+
+@step
+def _ends_of_totals(places: Indices, room: _Room, tally: int) -> int:
+    """List the least and the greatest sum that can arise as the few columns, which are 2."""
+    room.columns[0, 0] = room.columns[0, 1] = 0
+    for action in range(len(places)):
+        room.columns[0, 0] += room.tallies[tally, BEGIN, action] * places[action]
+        room.columns[0, 1] += room.tallies[tally, END, action] * places[action]
+    return 2
 
 
 @step
@@ -466,7 +590,7 @@ def _span(places: Indices, gone: Rounds, row: int, now: int) -> tuple[int, int, 
 
 @step
 def _totals(places: Indices, scenes: Scenes, node: int, gone: Rounds, now: int, room: _Room) -> int:
-    """List the sums that can arise in `room.columns`, and give their number.
+    """List all the sums that can arise, and give their number.
 
     They are counted in strides from the least, and marked in `room.reached` as neighbours are
     added. The sums from `first` to `last` have no gap. Once that run is as long as a neighbour's
@@ -515,45 +639,35 @@ def _totals(places: Indices, scenes: Scenes, node: int, gone: Rounds, now: int, 
     columns = 0
     for total in range(top + 1):
         if room.reached[total]:
-            room.columns[columns] = least + total * stride
+            room.columns[1, columns] = least + total * stride
             columns += 1
     return columns
 
 
 @step
-def _extremes(
-    stakes: Stakes, scenes: Scenes, node: int, gone: Rounds, now: int, room: _Room
-) -> int:
+def _extremes(order: Indices, way: int, degree: int, room: _Room, tally: int, every: bool) -> int:
     """List the columns of the least places that can arise, with their ties, and give their number.
 
-    A place can be the least if somebody may play it, and nobody has to play below it.
+    A place can be the least if somebody may play it, and nobody has to play below it. Unless
+    `every` column is wanted, only the fewest and the most ties at each place are listed.
     """
-    start = scenes.starts[node]
-    end = scenes.starts[node + 1]
-    room.columns[0] = 0
-    if start == end:
+    listing = 1 if every else 0
+    room.columns[listing, 0] = 0
+    if not degree:
         return 1
-    ceiling = len(stakes.places)
-    held_at_ceiling = 0
-    for link in range(start, end):
-        high = _span(stakes.places, gone, scenes.links[link], now)[1]
-        if high < ceiling:
-            ceiling = high
-            held_at_ceiling = 0
-        held_at_ceiling += high == ceiling
     columns = 0
-    for action in range(len(stakes.places)):
-        place = stakes.places[action]
-        if place > ceiling:
-            continue
-        may_play = 0
-        for link in range(start, end):
-            may_play += gone[scenes.links[link], action] >= now
-        if stakes.way == TIES:
-            for ties in range(held_at_ceiling if place == ceiling else 1, may_play + 1):
-                room.columns[columns] = place * (end - start) + ties - 1
+    for place in range(len(order)):
+        may_play = room.tallies[tally, HOLD, order[place]]
+        cannot_exceed = room.tallies[tally, END, order[place]]
+        if way == TIES:
+            fewest = cannot_exceed if cannot_exceed else 1
+            stride = 1 if every or may_play <= fewest else may_play - fewest
+            for ties in range(fewest, may_play + 1, stride):
+                room.columns[listing, columns] = place * degree + ties - 1
                 columns += 1
         elif may_play:
-            room.columns[columns] = place
+            room.columns[listing, columns] = place
             columns += 1
+        if cannot_exceed:
+            break
     return columns

@@ -2,7 +2,7 @@
 
 One agent's range follows from what each of the others has left. The total is a sum of payoffs
 that pull in different ways, so `sums.py` has to search for its extremes. Where that would take too
-long, the sum of each agent's own extremes is a sure limit, which no single outcome need reach.
+long, `payments.py` gives a sure limit, which no single outcome need reach.
 """
 
 import math
@@ -122,12 +122,22 @@ def _of_payoffs(game: Game, left: Scene, only: int | None) -> list[Extreme]:
     if len(choosers) <= MOST_CHOOSERS:
         found = extreme_places(payments.terms(choosers), choosers)
     if found is None:
-        return [Extreme(payments.sum_of_limits(sign), None) for sign in SIGNS]
+        return [_without_search(payments, sign) for sign in SIGNS]
     extremes = []
     for places in found:
         outcome = [actions.item(places.get(seat, 0)) for seat, actions in enumerate(left)]
         extremes.append(Extreme(payments.total(outcome), outcome))
     return extremes
+
+
+def _without_search(payments: Payments, sign: int) -> Extreme:
+    """A sure limit on the total, which is the extreme if one of a few outcomes reaches it."""
+    limit, guesses = payments.limit_of_total(sign)
+    for outcome in guesses:
+        total = payments.total(outcome)
+        if math.isclose(total, limit, rel_tol=1e-14):
+            return Extreme(total, outcome)
+    return Extreme(limit, None)
 
 
 def _own_extreme(payments: Payments, seat: int, sign: int) -> Extreme:

@@ -17,6 +17,7 @@ from rbr_agents.games.game import Game, has_intervals, utility_of
 from rbr_agents.games.networks.game import NetworkGame
 from rbr_agents.games.networks.interactions import PIECE, Pairwise
 from rbr_agents.games.networks.neighbours import Scenes
+from rbr_agents.solver.relaxations import relaxed
 from rbr_agents.solver.responses import LazyScene
 from rbr_agents.solver.sums import Term
 
@@ -54,10 +55,14 @@ class Payments:
         payoffs = preference.objectives[0].floats[np.ix_(*cells)]
         return float(payoffs.min() if sign > 0 else payoffs.max())
 
-    def sum_of_limits(self, sign: int) -> float:
-        """The sum of all seats' own extremes."""
+    def limit_of_total(self, sign: int) -> tuple[float, list[list[int]]]:
+        """A sure limit on the total, and some outcomes that may reach it.
+
+        This one is the sum of all seats' own extremes.
+        """
         kinds = self._kinds().items()
-        return math.fsum(count * self.limit(seat, self.left, sign) for seat, count in kinds)
+        limit = math.fsum(count * self.limit(seat, self.left, sign) for seat, count in kinds)
+        return limit, self._ends()
 
     def total(self, outcome: Sequence[int]) -> float:
         """The sum of the payoffs in one outcome."""
@@ -74,6 +79,10 @@ class Payments:
             if seats:
                 terms.append(Term(seats, partial(self._table, seat, seats, count)))
         return terms
+
+    def _ends(self) -> list[list[int]]:
+        """The outcomes in which all play the first action that they have left, and the last."""
+        return [[actions.item(end) for actions in self.left] for end in (0, -1)]
 
     def _kinds(self, apart: Collection[int] = ()) -> Counter[int]:
         """A seat of each kind, with the number of that kind. The seats `apart` are of their own."""
@@ -111,10 +120,14 @@ class NetworkPayments(Payments):
         facing = Scenes(np.array([seat]), np.array([0, len(sets) - 1]), np.arange(1, len(sets)))
         return float(self._limits(facing, sets, sets[:1], sign)[0])
 
-    def sum_of_limits(self, sign: int) -> float:
+    def limit_of_total(self, sign: int) -> tuple[float, list[list[int]]]:
         neighbours = self.game.neighbours
         sets = self._as_masks(self.left)
-        return math.fsum(self._limits(neighbours.scenes(neighbours.others), sets, sets, sign))
+        limit = math.fsum(self._limits(neighbours.scenes(neighbours.others), sets, sets, sign))
+        found = relaxed(self.game, sets, sign)
+        if found is None:
+            return limit, self._ends()
+        return sign * max(sign * limit, found.limit), [found.guess.tolist(), *self._ends()]
 
     def total(self, outcome: Sequence[int]) -> float:
         return math.fsum(self.game.paid(np.array(outcome)))

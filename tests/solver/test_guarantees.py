@@ -129,18 +129,42 @@ def test_on_a_network_the_bounds_and_the_frame_are_those_of_the_table(way, rng, 
 
 
 @pytest.mark.parametrize("way", WAYS)
-@settings(max_examples=5)
+@settings(max_examples=12)
 @given(rng=generators)
-def test_limits_that_are_not_searched_add_up_each_agents_own(way, rng):
+def test_limits_that_are_not_searched_are_sure_and_within_the_sum_of_each_agents_own(way, rng):
     game, written_out = random_pair(rng, way)
-    solution = rbr.solve(game, "irrational")
+    solution = rbr.solve(game, random_beliefs(rng, game.agents))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("rbr_agents.solver.bounds.MOST_CHOOSERS", 0)
+        patch.setattr("rbr_agents.solver.bounds.MOST_CHOOSERS", -1)
         bounds = solution.bounds()
-    tables = [written_out.payoffs(agent) for agent in game.agents]
-    assert not bounds.exact
-    assert bounds.low == pytest.approx(sum(table.min() for table in tables))
-    assert bounds.high == pytest.approx(sum(table.max() for table in tables))
+    left = np.ix_(*map(solution.indices, game.agents))
+    tables = [written_out.payoffs(agent)[left] for agent in game.agents]
+    total = sum(tables)
+    assert sum(table.min() for table in tables) - 1e-9 <= bounds.low <= total.min() + 1e-9
+    assert sum(table.max() for table in tables) + 1e-9 >= bounds.high >= total.max() - 1e-9
+    if bounds.exact:
+        assert (bounds.low, bounds.high) == pytest.approx((total.min(), total.max()))
+
+
+def test_a_lattice_that_cannot_be_searched_has_the_limits_of_its_edges():
+    """A chequerboard pays 41 an edge, where the sum of each agent's own worst is 0."""
+    game = rbr.network_game("lattice", "stag_hunt(stag=100,hare=41)", individuals=900)
+    bounds = rbr.solve(game).bounds()
+    assert (bounds.low, bounds.high) == (1800 * 41, 1800 * 200)
+
+
+def test_limits_that_outcomes_reach_are_exact_without_a_search():
+    game = rbr.network_game("lattice", "prisoners_dilemma", individuals=900)
+    bounds = rbr.solve(game, "irrational").bounds()
+    assert (bounds.low, bounds.high, bounds.exact) == (1800 * 2, 1800 * 6, True)
+    assert set(bounds.worst.values()) == {"defect"}
+
+
+def test_what_one_agent_gives_counts_for_its_neighbours_in_the_limits():
+    """Each agent's own worst is to give all alone, but a gift raises the total."""
+    game = rbr.network_game("lattice", "public_goods", meet="all", individuals=100)
+    bounds = rbr.solve(game, "irrational").bounds()
+    assert (bounds.low, bounds.high) == (100 * 10, 100 * 20)
 
 
 def test_a_ring_is_searched_exactly_however_many_outcomes_it_has():

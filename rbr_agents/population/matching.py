@@ -147,11 +147,13 @@ def shares_by_seat(
     """A row for each of `seats`, by default all, with the chance of each type there."""
     agents = bound_types[0].game.agents
     seats = range(len(agents)) if seats is None else seats
-    shares = np.zeros((len(agents), len(bound_types)))
+    shares = np.zeros((len(seats), len(bound_types)))
     for kind, bound_type in enumerate(bound_types):
-        everywhere = len(bound_type.seats) == len(agents)
-        shares[slice(None) if everywhere else bound_type.seats, kind] = bound_type.agent_type.share
+        is_free = len(bound_type.seats) == len(agents)
+        may_take = is_free or np.isin(seats, bound_type.seats)
+        shares[:, kind] = may_take * float(bound_type.agent_type.share)
     names = [bound_type.agent_type.name for bound_type in bound_types]
+    rows = {seat: row for row, seat in enumerate(seats)} if given else {}
     for seat, name in (given or {}).items():
         if name not in names:
             raise unknown("type in the network", name, names)
@@ -161,9 +163,8 @@ def shares_by_seat(
                 f"the network gives {shown(agents[seat])} the type {shown(name)}, whose seats do "
                 "not include it; add it to them"
             )
-        shares[seat] = np.arange(len(names)) == kind
-    if seats != range(len(agents)):
-        shares = shares[list(seats)]
+        if seat in rows:
+            shares[rows[seat]] = np.arange(len(names)) == kind
     for row in np.flatnonzero(~shares.any(axis=1)).tolist():
         raise nobody_for(agents[seats[row]])
     return np.asarray(shares / shares.sum(axis=1, keepdims=True))

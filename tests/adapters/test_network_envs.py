@@ -3,10 +3,11 @@
 import networkx as nx
 import numpy as np
 import pytest
-from pettingzoo.test import parallel_api_test
+from pettingzoo.test import api_test, parallel_api_test
 
 import rbr_agents as rbr
 import rbr_pettingzoo
+from rbr_pettingzoo.populating import translators
 
 HUNT = "stag_hunt(stag=100,hare=41)"
 STAG, HARE, NONE_YET = range(3)
@@ -21,7 +22,7 @@ def club():
 def test_an_agent_observes_those_on_whom_its_payoff_depends(one_hot):
     graph = nx.DiGraph([("a", "c"), ("a", "b"), ("b", "c"), ("c", "d")])
     env = rbr_pettingzoo.parallel_env(rbr.network_game(graph, HUNT), max_cycles=2, one_hot=one_hot)
-    assert env.observed == {"a": ("c", "b"), "c": ("d",), "b": ("c",), "d": ()}
+    assert env.observed == {"a": ("c", "b"), "c": ("d",), "b": ("c",), "d": ("d",)}
 
     def check(observations, expected):
         for agent, seen in expected.items():
@@ -29,9 +30,9 @@ def test_an_agent_observes_those_on_whom_its_payoff_depends(one_hot):
             assert observations[agent].tolist() == shown
             assert env.observation_space(agent).contains(observations[agent])
 
-    check(env.reset()[0], {"a": [NONE_YET] * 2, "b": [NONE_YET], "d": []})
+    check(env.reset()[0], {"a": [NONE_YET] * 2, "b": [NONE_YET], "d": [NONE_YET]})
     observations, rewards, *_ = env.step({"a": STAG, "b": HARE, "c": STAG, "d": HARE})
-    check(observations, {"a": [STAG, HARE], "b": [STAG], "c": [HARE], "d": []})
+    check(observations, {"a": [STAG, HARE], "b": [STAG], "c": [HARE], "d": [HARE]})
     assert rewards == {"a": 100, "b": 41, "c": 0, "d": 0}
     assert env.state_space.contains(env.state())
 
@@ -65,3 +66,21 @@ def test_a_run_pays_the_same_in_pettingzoo(club):
     scenario = rbr.Scenario(club, [rbr.AgentType("naive", "depth:2")], episodes=5)
     in_table, in_env = (rbr.run(scenario, engine=engine) for engine in ("table", "pettingzoo"))
     assert in_env.types["naive"].mean_payoff == pytest.approx(in_table.types["naive"].mean_payoff)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning:pettingzoo")
+def test_an_agent_without_neighbours_passes_pettingzoos_own_test():
+    game = rbr.network_game(nx.DiGraph([("a", "b")]), HUNT)
+    api_test(rbr_pettingzoo.env(game, max_cycles=2), num_cycles=3)
+
+
+def test_a_round_is_read_once_for_all_who_learn_from_it(club, monkeypatch, new_gymnasium):
+    types = [rbr.AgentType("learner", "depth:1", rule="maximin", revision="adapt(memory=1)")]
+    env = rbr_pettingzoo.populate(club, types, club.agents[1:], max_cycles=3)
+    env.reset(seed=0)
+    read = []
+    place_of = translators._place_of
+    monkeypatch.setattr(translators, "_place_of", lambda *given: read.append(1) or place_of(*given))
+    hunters = [env.step(STAG)[0].tolist().count(STAG) for _ in range(3)]
+    assert hunters[0] == 0 < hunters[1] < hunters[2]
+    assert len(read) == 3 * 34

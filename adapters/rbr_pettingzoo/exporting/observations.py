@@ -15,12 +15,15 @@ class Sight:
 
     Args:
         game: A game in normal form.
-        seat: Who looks. On a network it sees its neighbours. Otherwise, or for None, all are seen.
+        seat: Who looks. On a network it sees its neighbours, or without any itself, since
+            PettingZoo allows no empty observation. Otherwise, or for None, all are seen.
         one_hot: Give a one-hot vector, with a part for each seat.
     """
 
     def __init__(self, game: Game, seat: int | None, one_hot: bool) -> None:
         neighbours = None if seat is None else network_neighbours(game, seat)
+        if neighbours is not None and not len(neighbours):
+            neighbours = np.array([seat])
         self.seats = np.arange(len(game.agents)) if neighbours is None else neighbours
         self._sizes = np.array([game.shape[other] + 1 for other in self.seats], dtype=np.int64)
         self.agents = tuple(game.agents[other] for other in self.seats.tolist())

@@ -1,7 +1,7 @@
 """A PettingZoo policy with beliefs."""
 
 import copy
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any, cast
 
@@ -22,6 +22,7 @@ from rbr_pettingzoo.importing.rules import TurnRules
 from rbr_pettingzoo.populating.empirical_translators import EmpiricalTranslator
 from rbr_pettingzoo.populating.running import RunningGame
 from rbr_pettingzoo.populating.stagings import staging_of
+from rbr_pettingzoo.populating.translators import StageTranslator
 
 
 class RBRPolicy:
@@ -155,6 +156,17 @@ def twin_of(policy: RBRPolicy, env: object, seed: Seed) -> RBRPolicy:
         twin._seat = staging_of(policy.agent.game).seat(twin.agent, env)
     twin.reset(seed)
     return twin
+
+
+def show_round(policies: Iterable[RBRPolicy], actions: Mapping[Any, Any]) -> None:
+    """Let policies of one game observe a round. In a stage game it is read once for them all."""
+    seen: tuple[int, ...] = ()
+    for policy in policies:
+        if isinstance(policy._seat, StageTranslator):
+            seen = seen or policy._seat.seen(policy.agent.game, actions)
+            policy.agent.see(seen)
+        else:
+            policy.observe(actions)
 
 
 def _leaving_chance_alone(game: Game) -> AbstractContextManager[None]:

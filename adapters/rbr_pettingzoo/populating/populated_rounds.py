@@ -11,7 +11,7 @@ from rbr_agents.plugin import Beliefs, Population, Seed, meet, shown
 from rbr_pettingzoo.importing.convert import PettingZooOrigin
 from rbr_pettingzoo.populating.hosts import Host
 from rbr_pettingzoo.populating.opponents import Populated
-from rbr_pettingzoo.populating.policy import RBRPolicy
+from rbr_pettingzoo.populating.policy import RBRPolicy, show_round
 from rbr_pettingzoo.stepping.copying import private_copy
 from rbr_pettingzoo.stepping.spaces import flat_observation, flat_space
 from rbr_pettingzoo.stepping.steppers import Stepper
@@ -44,8 +44,9 @@ class PopulatedRounds(Populated, ParallelEnv):
         self.agents: list[Any] = []
         self.possible_agents = []
         self.opponents: dict[Any, RBRPolicy] = {}
+        filled_seats = set(filled)
         for seat, agent in enumerate(self._stepper.agents):
-            if seat in filled:
+            if seat in filled_seats:
                 self.opponents[agent] = RBRPolicy(game, game.agents[seat], population, seed=seed)
             else:
                 self.possible_agents.append(agent)
@@ -132,10 +133,10 @@ class PopulatedRounds(Populated, ParallelEnv):
         for agent, policy in self.opponents.items():
             joint[agent] = policy()
         rewards = self._stepper.play(lambda seat, turn: joint[everyone[seat]])
-        for policy in self.opponents.values():
-            if policy.agent.policy.learns:
-                policy.observe(joint)
-        return {agent: rewards[everyone.index(agent)] for agent in self.agents}
+        learners = (policy for policy in self.opponents.values() if policy.agent.policy.learns)
+        show_round(learners, joint)
+        by_agent = dict(zip(everyone, rewards, strict=True))
+        return {agent: by_agent[agent] for agent in self.agents}
 
     def _endings(self) -> tuple[ByAgent, ByAgent]:
         """The open seats' terminations and truncations."""

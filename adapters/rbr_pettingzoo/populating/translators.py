@@ -51,12 +51,15 @@ class StageTranslator:
         return move.copy()
 
     def observe(self, player: Player, actions: Mapping[Any, Any]) -> bool:
+        return player.see(self.seen(player.game, actions))
+
+    def seen(self, game: Game, actions: Mapping[Any, Any]) -> tuple[int, ...]:
+        """A round as a player sees it."""
         by_name = {str(agent): action for agent, action in actions.items()}
-        seen = [
+        return tuple(
             self._first_move + _place_of(by_name.get(agent), moves, agent)
-            for agent, moves in zip(player.game.agents, self._moves, strict=True)
-        ]
-        return player.see(seen)
+            for agent, moves in zip(game.agents, self._moves, strict=True)
+        )
 
 
 class TreeTranslator:
@@ -127,6 +130,8 @@ class RunningTranslator:
 
 
 def _place_of(action: Any, moves: Sequence[Any], agent: str) -> int:
+    if isinstance(moves, range) and isinstance(action, int) and action in moves:
+        return moves.index(action)
     for place, move in enumerate(moves):
         if np.array_equal(move, action):
             return place

@@ -9,13 +9,16 @@ import msgspec
 from rbr_agents.arguments import seat_number
 from rbr_agents.errors import RBRError, at, refuse_unknown, shown
 from rbr_agents.formats.empirical_file import empirical_entry, with_empirical_entry
+from rbr_agents.formats.group_entries import group_keys, group_preference
 from rbr_agents.formats.json_toml import checked
 from rbr_agents.formats.network_file import network_document, network_game_from
 from rbr_agents.formats.preference_entries import PreferenceEntry, entry_of, read_entry
 from rbr_agents.games.compact import Aggregative, Network
 from rbr_agents.games.empirical import EmpiricalGame
 from rbr_agents.games.game import Game, checked_actions
+from rbr_agents.games.limits import check_size
 from rbr_agents.games.networks.game import NetworkGame
+from rbr_agents.games.preferences import Preference
 from rbr_agents.games.summaries import GroupPreference
 
 
@@ -68,11 +71,21 @@ def _game_with(entries: dict[str, Any], file: _GameFile, path: Path | None) -> G
     labels = list(actions.values())
     shape = tuple(map(len, labels))
     seats = {agent: seat for seat, agent in enumerate(actions)}
-    preferences = {}
+    preferences: dict[str, Preference] = {}
     for agent, data in entries.items():
         with at(f"preference of {shown(agent)}"):
             entry = checked(data, PreferenceEntry)
-            if entry.over is None:
+            if entry.like is not None:
+                if entry.like not in preferences or len(data) > 1:
+                    raise RBRError(
+                        "like stands alone, and names an agent whose entry comes earlier"
+                    )
+                preferences[agent] = preferences[entry.like]
+            elif entry.of is not None:
+                preferences[agent] = group_preference(entry, read_entry(data, labels), len(shape))
+            elif entry.values is not None:
+                raise RBRError("values go with the key of; remove them")
+            elif entry.over is None:
                 preferences[agent] = read_entry(data, labels)
             else:
                 over = [_seat_of(name, seats) for name in entry.over]
@@ -86,15 +99,33 @@ def _game_with(entries: dict[str, Any], file: _GameFile, path: Path | None) -> G
 
 
 def _entries(game: Game, arrays: bool) -> dict[str, Any]:
-    """Each agent's preference, as the file holds it."""
-    if any(isinstance(part, Aggregative | GroupPreference) for part in game.preferences.values()):
+    """Each agent's preference, as the file holds it. A group's is written out if that fits."""
+    groups = [
+        part
+        for part in game.preferences.values()
+        if isinstance(part, Aggregative | GroupPreference)
+    ]
+    if groups and (_fits_a_table(game) or not all(part.anonymous for part in groups)):
         game = game.tabulated()
-    entries = {}
+    entries: dict[str, Any] = {}
+    first_holders: dict[int, str] = {}
     for agent, preference in game.preferences.items():
-        entries[agent] = entry_of(preference.core, arrays)
+        keys = group_keys(preference)
+        if keys and (first := first_holders.setdefault(id(preference), agent)) != agent:
+            entries[agent] = {"like": first}
+            continue
+        entries[agent] = entry_of(preference.core, arrays) | keys
         if isinstance(preference, Network):
             entries[agent]["over"] = [game.agents[seat] for seat in preference.seats]
     return entries
+
+
+def _fits_a_table(game: Game) -> bool:
+    try:
+        check_size(game.shape)
+    except RBRError:
+        return False
+    return True
 
 
 def _seat_of(agent: str, seats: dict[str, int]) -> int:

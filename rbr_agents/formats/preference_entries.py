@@ -36,6 +36,9 @@ class PreferenceEntry(msgspec.Struct):
     tolerance: float | list[float] | None = None
     over: list[str] | None = None
     denominator: int = 1
+    of: str | None = None
+    values: list[int] | None = None
+    like: str | None = None
 
 
 def kind_of(preference: Preference) -> str | None:

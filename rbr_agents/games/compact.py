@@ -55,8 +55,12 @@ class CompactPreference(Preference):
         return self._core.weakly_dominated(*self.core_scene(seat, scene))
 
     def with_tolerance(self, tolerance: float | None) -> Self:
+        return self.with_core(self._core.with_tolerance(tolerance))
+
+    def with_core(self, core: Preference) -> Self:
+        """This preference with another table of the same shape."""
         twin = copy.copy(self)
-        twin._core = self._core.with_tolerance(tolerance)
+        twin._core = core
         return twin
 
     def check_seat(self, seat: int) -> None:
@@ -191,6 +195,11 @@ class Aggregative(CompactPreference):
     @property
     def anonymous(self) -> bool:
         return self._anonymous
+
+    @property
+    def own_values(self) -> tuple[int, ...]:
+        """The number that each of its own seat's actions stands for."""
+        return self._values[self._seat]
 
     def check_seat(self, seat: int) -> None:
         if not self._anonymous and seat != self._seat:

@@ -1,5 +1,6 @@
 """`network_game`, which puts a game on whatever a network may be."""
 
+import inspect
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Number
 from typing import Any
@@ -85,7 +86,9 @@ def network_game(
     interaction: Interaction
     if payoff is not None:
         summary = summary_of(of or "sum", _whole_actions(actions))
-        interaction = by_function(payoff, summary, _traits(traits, nodes), neighbours, agents)
+        by_trait = _traits(traits, nodes)
+        _check_keywords(payoff, by_trait)
+        interaction = by_function(payoff, summary, by_trait, neighbours, agents)
         labels = tuple(map(str, summary.values))
         title = "game"
     elif meet == "all":
@@ -184,6 +187,24 @@ def _group_game(game: object) -> Callable[[int], GroupGame]:
         )
     parameters = defaults | given
     return lambda players: GROUP_GAMES[name](**parameters | {"players": players})
+
+
+def _check_keywords(payoff: Callable[..., Any], traits: Mapping[str, Any]) -> None:
+    """Refuse a function that needs a trait which was not asked for."""
+    if not inspect.isfunction(payoff):
+        return
+    further = list(inspect.signature(payoff).parameters.values())[2:]
+    needed = [
+        parameter.name
+        for parameter in further
+        if parameter.default is parameter.empty
+        and parameter.kind in (parameter.POSITIONAL_OR_KEYWORD, parameter.KEYWORD_ONLY)
+    ]
+    if missing := [name for name in needed if name not in traits]:
+        raise RBRError(
+            f"the payoff function also needs {listed(missing)}; to give it node attributes or "
+            f"the degree, add traits={needed}"
+        )
 
 
 def _traits(traits: Any, network: SocialNetwork) -> dict[str, NDArray[Any]]:

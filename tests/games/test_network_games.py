@@ -125,6 +125,7 @@ def test_the_catalogues_game_may_be_given_loaded():
         (PATH, {"game": "stag_hunt", "bonus": {"stag": float("nan")}}, 'for "stag": it is NaN'),
         (PATH, {"actions": [0.5], "payoff": np.add}, "whole number"),
         (PATH, {"actions": [0, 1], "payoff": np.divide}, "for own=0, others=0"),
+        (PATH, {"actions": [0, 1], "payoff": lambda own, others, degree: own}, "add traits="),
         (PATH, {"actions": [0, 1], "payoff": max}, "called with NumPy arrays"),
         (PATH, {"actions": [0, 1], "payoff": np.add, "traits": ["cost"]}, "node attribute"),
         (LONELY, {"actions": [0, 1], "payoff": np.add, "of": "min"}, '"b" has no neighbours'),

@@ -226,7 +226,10 @@ class BeliefPolicy(Policy):
         policy = self.revision.after(self, seen) if self.revises else self
         if not self.history_length:
             return policy
-        round_ = tuple(map(self._soundest, range(len(seen)), seen))
+        if isinstance(self.game, NetworkGame):  # One action fits each of its very many seats.
+            round_ = tuple(map(int, seen))
+        else:
+            round_ = tuple(map(self._soundest, range(len(seen)), seen))
         return policy._shared_recalling((*self.history, round_)[-self.history_length :])
 
     def impressions(self, actions: Actions, episodes: Indices) -> Impressions:

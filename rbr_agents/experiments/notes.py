@@ -34,17 +34,12 @@ def run_notes(scenario: Scenario) -> list[str]:
     return notes + _unused_among_individuals(scenario, _without_members(scenario))
 
 
-def simulation_notes(scenario: Scenario) -> list[str]:
-    """What a simulation through time leaves out."""
+def simulation_notes(scenario: Scenario, by_hand: bool = False) -> list[str]:
+    """What a simulation through time leaves out. `by_hand` says that its user takes the steps."""
     settings = scenario.simulation
     notes = _unused_of_the_game(scenario) + _unused_evolution(scenario, "a simulation")
     notes += _turning_rational(scenario)
-    if not settings.mutation:  # With it, a type may appear later.
-        later = {name for event in settings.events for name in (event.types or {}).values()}
-        members = np.bincount(people_of(scenario).types, minlength=len(scenario.population))
-        pairs = zip(scenario.population, members, strict=True)
-        absent = [kind.name for kind, count in pairs if not count and kind.name not in later]
-        notes += _unused_among_individuals(scenario, absent)
+    notes += _unused_among_individuals(scenario, _never_taken(scenario, by_hand))
     if scenario.network_game:
         notes += _unused_on_a_network(scenario)
     if scenario.episodes != DEFAULT_EPISODES:
@@ -71,6 +66,19 @@ def unreached_events(settings: SimulationSettings) -> list[str]:
         f"the simulation ends with step {settings.steps:,}, so it does not reach what is to "
         f"happen at step {listed(late, 5)}; raise steps"
     ]
+
+
+def _never_taken(scenario: Scenario, by_hand: bool) -> list[str]:
+    """The types that nobody has when a simulation begins, and that are not meant for later."""
+    settings = scenario.simulation
+    if settings.mutation:
+        return []
+    later = {name for event in settings.events for name in (event.types or {}).values()}
+    if by_hand:  # A share of 0 keeps a type ready for `Simulation.change`.
+        later |= {agent_type.name for agent_type in scenario.population if not agent_type.share}
+    members = np.bincount(people_of(scenario).types, minlength=len(scenario.population))
+    pairs = zip(scenario.population, members, strict=True)
+    return [kind.name for kind, count in pairs if not count and kind.name not in later]
 
 
 def _unused_on_a_network(scenario: Scenario) -> list[str]:

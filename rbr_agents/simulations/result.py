@@ -257,9 +257,9 @@ class SimulationResult(Result, Explorable):
 
 
 def summarise(
-    scenario: Scenario, settings: SimulationSettings, runs: Sequence[Run]
+    scenario: Scenario, settings: SimulationSettings, runs: Sequence[Run], by_hand: bool = False
 ) -> SimulationResult:
-    """The means over some runs, and the map of the first."""
+    """The means over some runs, and the map of the first. `by_hand` is true of a `Simulation`."""
     first = runs[0]
     means, margins = _means(np.array([run.arrays["measures"] for run in runs]))
     measured = list(MEASURES[: means.shape[-1]])
@@ -291,7 +291,11 @@ def summarise(
         margins=_by_type(scenario, margins, measured) if len(runs) > 1 else {},
         beliefs=_beliefs_held(runs, settings.steps),
         actions={label: shares.tolist() for label, shares in few_actions.items()},
-        notes=[*simulation_notes(scenario), *unreached_events(settings), *idle_notes(runs)],
+        notes=[
+            *simulation_notes(scenario, by_hand),
+            *unreached_events(settings),
+            *idle_notes(runs),
+        ],
         _frames=Frames.of(first.layout, first.arrays),
         meet=None if game is None else game.meet or "network",
         _all_actions=actions,

@@ -81,7 +81,7 @@ class Simulation(FixedSettings):
         self._world = World(self.scenario)
         self._limits = Limits.checked(max_questions, concurrency)
         self._replies: dict[str, Replies] = {}
-        warn_of(simulation_notes(self.scenario))
+        warn_of(simulation_notes(self.scenario, by_hand=True))
         if changed.repeats > 1:
             warn("repeats is not used, since a Simulation is one run; simulate plays them all")
         self._fix_settings()
@@ -200,7 +200,7 @@ class Simulation(FixedSettings):
         if not self.steps:
             raise RBRError("no step has been taken yet; call step() first")
         settings = self.scenario.simulation.replace(steps=self.steps, repeats=1)
-        result = summarise(self.scenario, settings, [self._world.run()])
+        result = summarise(self.scenario, settings, [self._world.run()], by_hand=True)
         return replace(result, replies=dict(self._replies))
 
     @contextmanager

@@ -92,13 +92,25 @@ def test_a_new_game_moves_prices_from_its_step_on():
 
 def test_memories_outlast_a_shock_and_a_change_of_type():
     twin = AgentType("twin", "depth:1", revision="adapt(memory=1)", share=0)
-    with pytest.warns(RBRWarning, match='"twin" gets no member'):
-        simulation = rbr.Simulation(Scenario(karate_club(), [CLIMBER, twin]))
+    simulation = rbr.Simulation(Scenario(karate_club(), [CLIMBER, twin]))
     simulation.step(3)
     trust = dict(simulation.trust().edges)
     simulation.change(game="stag_hunt(stag=100,hare=42)", types={11: "twin"})
     assert dict(simulation.trust().edges) == trust
     assert simulation.individuals.type[11] == "twin"
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_type_that_is_kept_ready_for_a_change_gets_no_note():
+    scenario = Scenario(karate_club(), [CLIMBER, AgentType("wild", "irrational", share=0)])
+    simulation = rbr.Simulation(scenario)
+    simulation.step()
+    assert not simulation.result().notes
+    with pytest.warns(RBRWarning, match='"wild" gets no member'):
+        rbr.simulate(scenario, 1)
+    rare = Scenario(karate_club(), [CLIMBER, AgentType("rare", "irrational", share=1e-6)])
+    with pytest.warns(RBRWarning, match='"rare" gets no member'):
+        rbr.Simulation(rare)
 
 
 def test_a_new_game_keeps_the_bonus_and_a_new_bonus_replaces_it():

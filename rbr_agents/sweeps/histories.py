@@ -14,6 +14,7 @@ from rbr_agents.experiments.played_payoffs import Venue
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.runs.results import Row
 from rbr_agents.simulations.frames import evenly_spaced
+from rbr_agents.simulations.maps import MapLayout
 from rbr_agents.simulations.replays import has_external_players
 from rbr_agents.simulations.result import SimulationResult
 from rbr_agents.sweeps.of_simulations import simulations_at
@@ -38,7 +39,8 @@ class Histories:
     def __init__(self, base: Scenario, grid: Mapping[str, Sequence[Any]]) -> None:
         self.grid = grid
         self._base = base
-        rows = base.simulation.steps * len(base.population)
+        steps = max(map(int, grid.get("simulation.steps", [base.simulation.steps])))
+        rows = steps * len(base.population)
         lengths = [len(values) for values in grid.values()]
         places = _thinned(lengths, min(MOST_COMBINATIONS, max(MOST_ROWS // rows, 4)))
         self.shown = {
@@ -50,6 +52,7 @@ class Histories:
         # By the combination's number in the whole sweep.
         self._points: dict[int, Point] = dict(zip(numbers, points, strict=True))
         self._results: dict[int, SimulationResult] = {}
+        self._layouts: list[MapLayout] = []
 
     def last_rows(
         self, numbers: Sequence[int], results: Results
@@ -83,7 +86,17 @@ class Histories:
         assert frames is not None
         size = len(frames.layout.individuals) + len(frames.layout.links) // 8
         frames = frames.at_most(MOST_CELLS // (size * len(self._points)))
+        frames = frames._replace(layout=self._shared(frames.layout))
         return replace(result, _frames=frames, _scenario=None, _all_actions={})
+
+    def _shared(self, layout: MapLayout) -> MapLayout:
+        """An equal layout that is kept already, since a lattice's takes megabytes."""
+        for known in self._layouts:
+            others_agree = known._replace(links=layout.links) == layout
+            if others_agree and np.array_equal(known.links, layout.links):
+                return known
+        self._layouts.append(layout)
+        return layout
 
 
 def _thinned(lengths: Sequence[int], most: int) -> list[list[int]]:

@@ -101,12 +101,12 @@ class Cast:
         solution = self._solution
         size = len(solution.agents)
         seats = np.arange(min(size, MOST_AGENTS))
-        which = "first"
+        which = "the first {:,}"
         if isinstance(solution, NetworkSolution):
             if side := solution.neighbours.side:
                 return self._corner(side)
             seats = nearest_to(0, size, NetworkSummary(solution).links, MOST_AGENTS)
-            which = "nearby"
+            which = "{:,} nearby"
         links = 0
         for count, seat in enumerate(seats.tolist(), start=1):
             links += len(self._neighbours(seat))
@@ -114,7 +114,7 @@ class Cast:
                 seats = seats[:count]
                 break
         if len(seats) < size:
-            shown = f"the first {len(seats):,}" if which == "first" else f"{len(seats):,} nearby"
+            shown = which.format(len(seats))
             self.notes.append(f"The map shows {shown} agents of {size:,}. The charts count all.")
         return seats
 

@@ -118,7 +118,9 @@ def _thinning(result: SimulationResult, snapshots: Snapshots, charted: int) -> l
     notes = []
     if snapshots.note:
         notes.append(f"The map shows {snapshots.note}.")
-    if len(snapshots.steps) < result.steps:
+    if len(snapshots.steps) == 1 < result.steps:
+        notes.append("The map is thinned to the last step alone.")
+    elif len(snapshots.steps) < result.steps:
         notes.append(
             f"The map is thinned to {len(snapshots.steps):,} of the {result.steps:,} steps, at "
             "even distances. Between them it shows the nearest earlier one."

@@ -105,7 +105,7 @@ class _Cases:
             for place, believed in enumerate(cast.beliefs)
         ]
         self._left = self._left_in(solution)
-        self.base = self._course(solution, fates, 0) | {"fates": fates, "rivals": rivals}
+        self.base: Data = self._course(solution, fates, 0) | {"fates": fates, "rivals": rivals}
 
     def of_doubts(self) -> Iterator[Data]:
         """A case for each agent, in which no node has an edge to it."""

@@ -170,6 +170,8 @@ class SolutionPage {
     const trust = this.pairs([this.chosen], isTrusted);
     if (this.solution.isGraph) return { belief: this.pairs(this.shown, isTrusted), trust };
     const doubt = this.pairs([this.chosen], (other) => !isTrusted(other));
+    // Many bold arrows would hide the map.
+    if (trust.length + doubt.length > 40) return { belief: trust, distrust: doubt };
     return { distrust: this.doubtsOfAll, trust, doubt };
   }
 
@@ -213,7 +215,8 @@ class SolutionPage {
           colour: colours.actions[action],
         };
       }
-      const share = (left - 1) / (actions.count - 1);
+      // The last few actions matter most, so the shades are spaced by logarithms.
+      const share = Math.log(left) / Math.log(actions.count);
       const colour = shade(colours.left, hasFew ? 0.4 + 0.6 * share : share);
       return { rank: share, text: `${whole(left)} of ${counted(actions.count, thing)}`, colour };
     });
@@ -327,7 +330,9 @@ class SolutionPage {
     }
     const entry = (when) => {
       const heading = html("b", {}, `Round ${whole(when)}. `);
-      const drops = html("div", {}, this.drops(member, when).join(" "));
+      const sentences = this.drops(member, when);
+      const lines = actions.states ? sentences : [sentences.join(" ")];
+      const drops = lines.map((line) => html("p", {}, line));
       return html(
         "li",
         { class: when === round ? "now" : "" },

@@ -257,16 +257,31 @@ def cascade_round_a_hub(size, **way):
     return rbr.network_game(network, **way, bonus={1: {0: 999}})
 
 
-@pytest.mark.parametrize("of", ["mean", "min"])
-def test_a_long_cascade_does_not_read_a_hubs_neighbours_in_every_round(monkeypatch, of):
+def follow(own, others):
+    return own * (400 * others - 399)
+
+
+def be_pivotal(own, others, degree):
+    """The hub gives only if that makes 150 gifts, so neither extreme shows that it might."""
+    return np.where(degree == 1, follow(own, others), own * (2 * (others == 149) - 1))
+
+
+@pytest.mark.parametrize(
+    ("way", "rounds"),
+    [
+        ({"payoff": follow, "of": "mean"}, [201, 0]),
+        ({"payoff": follow, "of": "min"}, [201, 0]),
+        ({"payoff": be_pivotal, "traits": ["degree"]}, [0, 151]),
+    ],
+)
+def test_a_long_cascade_does_not_read_a_hubs_neighbours_in_every_round(monkeypatch, way, rounds):
     read = []
     for name in ("_count", "_span"):
         step = getattr(kernel, name)
         monkeypatch.setattr(kernel, name, lambda *given, step=step: read.append(1) or step(*given))
     monkeypatch.setattr(Kernel, "pays", lambda self, size: False)
-    follow = {"actions": [0, 1], "payoff": lambda own, others: own * (400 * others - 399), "of": of}
-    game = cascade_round_a_hub(200, **follow)
-    assert rbr.solve(game).eliminated("200").tolist() == [201, 0]
+    game = cascade_round_a_hub(200, actions=[0, 1], **way)
+    assert rbr.solve(game).eliminated("200").tolist() == rounds
     assert len(read) < 20 * len(game.agents)
 
 

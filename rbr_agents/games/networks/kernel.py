@@ -36,7 +36,8 @@ HUB = 32
 # What a row of the table stands for: a total, the least place, or that place and its ties.
 TOTAL, EXTREME, TIES = range(3)
 # A tally counts, for each action, the sets that hold it, that begin with it and that end with it.
-HOLD, BEGIN, END = range(3)
+# It also notes the last column that was found to save the action from a rival.
+HOLD, BEGIN, END, SAVED = range(4)
 
 
 class Layout(NamedTuple):
@@ -166,10 +167,10 @@ def _arguments(
 
 def _room(stakes: Stakes, hubs: int) -> _Room:
     actions = stakes.table.shape[1]
-    widest = 0 if stakes.layout is None else stakes.layout.widest + 1
+    widest = 0 if stakes.layout is None else stakes.layout.widest + actions + 2
     return _Room(
         np.zeros(actions, dtype=np.bool_),
-        np.zeros((hubs + 1, 3, actions), dtype=np.intp),
+        np.zeros((hubs + 1, 4, actions), dtype=np.intp),
         np.zeros((2, actions), dtype=stakes.table.dtype),
         np.zeros(widest, dtype=np.bool_),
         np.zeros((2, widest), dtype=np.intp),
@@ -381,7 +382,7 @@ def _judge(
         return False, NEVER
     if not is_kept:
         for action in range(actions):
-            for part in range(3):
+            for part in (HOLD, BEGIN, END):
                 room.tallies[tally, part, action] = 0
         for link in range(scenes.starts[node], scenes.starts[node + 1]):
             _count(stakes.order, gone, scenes.links[link], now, room.tallies, tally, 1)
@@ -473,7 +474,7 @@ def _judge_in_columns(
     agent = scenes.agents[node]
     degree = scenes.starts[node + 1] - scenes.starts[node]
     if layout.way == TOTAL:
-        few = _ends_of_totals(layout.places, room, tally)
+        few = _few_totals(layout.places, degree, room, tally)
     else:
         few = _extremes(stakes.order, layout.way, degree, room, tally, False)
     every = found = 0
@@ -489,7 +490,10 @@ def _judge_in_columns(
                 every = _totals(layout.places, scenes, node, gone, now, room)
             elif not every:
                 every = _extremes(stakes.order, layout.way, degree, room, tally, True)
-            if _weigh(stakes, layout, agent, room, 1, every, weak, better, worse) > 0:
+            verdict = _weigh(stakes, layout, agent, room, 1, every, weak, better, worse)
+            if verdict < 0:
+                room.tallies[tally, SAVED, worse] = -1 - verdict
+            elif verdict:
                 room.beaten[worse] = True
                 found += 1
                 break
@@ -547,7 +551,7 @@ def _weigh(
     better: int,
     worse: int,
 ) -> int:
-    """1 if `better` beats `worse` in the listed columns, -1 if one of them refutes that, else 0.
+    """1 if `better` beats `worse` in the listed columns, -1 - c if column c refutes that, or 0.
 
     As in any table, a weak gain must outweigh the losses that the tolerance forgives.
     """
@@ -555,10 +559,11 @@ def _weigh(
     head_start = stakes.bonus[agent, better] - stakes.bonus[agent, worse]
     most = forgiven = head_start - head_start
     for place in range(columns):
-        row = layout.first[agent] + room.columns[listing, place]
+        column = int(room.columns[listing, place])
+        row = layout.first[agent] + column
         gain = stakes.table[row, better] - stakes.table[row, worse] + head_start
         if gain < -tolerance or (gain <= tolerance and not weak):
-            return -1
+            return -1 - column
         if gain > most:
             most = gain
         if gain < 0:
@@ -567,13 +572,26 @@ def _weigh(
 
 
 @step
-def _ends_of_totals(places: Indices, room: _Room, tally: int) -> int:
-    """List the least and the greatest sum that can arise as the few columns, which are 2."""
-    room.columns[0, 0] = room.columns[0, 1] = 0
+def _few_totals(places: Indices, degree: int, room: _Room, tally: int) -> int:
+    """List a few sums that can arise, and give their number.
+
+    They are the least and the greatest. If no set has a gap, then all between can arise too, and a
+    hub tries again those that have saved its actions before.
+    """
+    least = most = held = 0
     for action in range(len(places)):
-        room.columns[0, 0] += room.tallies[tally, BEGIN, action] * places[action]
-        room.columns[0, 1] += room.tallies[tally, END, action] * places[action]
-    return 2
+        least += room.tallies[tally, BEGIN, action] * places[action]
+        most += room.tallies[tally, END, action] * places[action]
+        held += room.tallies[tally, HOLD, action]
+    room.columns[0, 0] = least
+    room.columns[0, 1] = most
+    columns = 2
+    if tally and held == degree + most - least:
+        for action in range(len(places)):
+            if least < room.tallies[tally, SAVED, action] < most:
+                room.columns[0, columns] = room.tallies[tally, SAVED, action]
+                columns += 1
+    return columns
 
 
 @step

@@ -11,7 +11,7 @@ import signal
 import sys
 import time
 import warnings
-from itertools import count, pairwise
+from itertools import combinations, count
 from typing import NamedTuple
 
 import rbr_agents as rbr
@@ -23,7 +23,9 @@ MOST_SECONDS = 6
 # Differences of less than this are not listed.
 NOTICED_SECONDS = 1
 # Time may grow by this factor more than the game does, from one size to the next.
-SPARE_GROWTH = 2.5
+SPARE_GROWTH = 1.5
+# Shorter times are too noisy to judge growth by.
+LEAST_SECONDS = 0.1
 
 # For each family, its ways to grow. Each is the game's parameters, and the number of payoffs or
 # nodes that describe the game, as functions of the size n.
@@ -111,11 +113,13 @@ def cliffs(found, size_of):
         quickest = min(solved[place:], key=lambda each: each.seconds)
         if timing.seconds > quickest.seconds + NOTICED_SECONDS:
             yield f"{_shown(timing)} is slower than {_shown(quickest)}"
-    for smaller, larger in pairwise(solved):
+    measurable = [timing for timing in solved if timing.seconds >= LEAST_SECONDS]
+    for smaller, larger in combinations(measurable, 2):
         growth = size_of(larger.n) / size_of(smaller.n)
         allowed = SPARE_GROWTH * growth * smaller.seconds + NOTICED_SECONDS
         if min(larger.seconds, MOST_SECONDS) > allowed:
-            yield f"{_shown(larger)} follows {_shown(smaller)}, in a game {growth:.0f} times as large"
+            yield f"{_shown(larger)} is only {growth:.0f} times as large as {_shown(smaller)}"
+            break
     if found[-1].refused and found[-1].seconds > NOTICED_SECONDS:
         yield f"{_shown(found[-1])} is refused late"
 

@@ -115,6 +115,8 @@ class Responses:
         self._anonymous = [id(p) if p.anonymous else None for p in preferences]
         self._cumulative = dominance == "weak" or any(p.cumulative for p in preferences)
         self._known: dict[Hashable, int] = {}
+        self._scene_numbers: dict[tuple[int, ...], int] = {}
+        self._latest_scene: tuple[tuple[int, ...], int] = (), -1
         # By seat and set, the latest last.
         self._trails: dict[tuple[int, int], _Trail] = {}
         self._most_trails = max(len(counts), MOST_FOLLOWED // sum(counts))
@@ -130,7 +132,7 @@ class Responses:
         if self.neighbours[seat] is not None:
             key = self._situations[seat], scene
         elif self._anonymous[seat]:
-            key = self._anonymous[seat], scene[seat], scene
+            key = self._anonymous[seat], scene[seat], self._scene_number(scene)
         else:
             key = seat, scene[:seat] + scene[seat + 1 :]
             respond = self._along_a_trail
@@ -195,6 +197,14 @@ class Responses:
     def end_rounds(self) -> None:
         """Free what was kept only to go on from one round to the next."""
         self._trails.clear()
+
+    def _scene_number(self, scene: tuple[int, ...]) -> int:
+        """Thousands of seats in a row ask about one long scene, which is then hashed only once."""
+        latest, number = self._latest_scene
+        if scene is not latest:
+            number = self._scene_numbers.setdefault(scene, len(self._scene_numbers))
+            self._latest_scene = scene, number
+        return number
 
     def _afresh(self, game: Game, seat: int, scene: tuple[int, ...], before: int) -> int:
         kept = rational_response(game, seat, self._written(seat, scene, before), self.dominance)

@@ -47,6 +47,10 @@ def empirical():
     return rbr.empirical_game(play, [A, B], agents=[A, B], episodes=80, bounds=(0, 1))
 
 
+def scored(beliefs):
+    return rbr.score(rbr.AgentType(A, beliefs), tasks=["cournot"], episodes=4)
+
+
 def given_to_a_rule():
     choices = []
     rbr.RBRAgent(game(), A, rule=lambda choice: choices.append(choice) or choice.options[0]).act()
@@ -60,7 +64,8 @@ def adapter(package, name, *arguments):
 SAMPLES = {
     "AgentType": lambda: rbr.AgentType(NAME, strategy={str(n): np.float64(n) for n in range(999)}),
     "Aggregative": lambda: rbr.Aggregative([range(3)] * 99, lambda own, total: own - total),
-    "BeliefGraph": lambda: rbr.load_beliefs("depth:2", [A, B]),
+    "BeliefGraph": lambda: rbr.load_beliefs("common", [A, B]),
+    "Bounds": lambda: rbr.solve(game()).bounds(),
     "Chance": lambda: rbr.Chance({A: (1, (0, 0))}),
     "Choice": given_to_a_rule,
     "Comparison": lambda: rbr.Comparison([[A, B]], lambda x, y: 0),
@@ -77,16 +82,19 @@ SAMPLES = {
         resamples=20,
     ),
     "Interval": lambda: rbr.Interval([0, 1], [2, 3]),
+    "Leaderboard": lambda: rbr.leaderboard({A: scored("depth:1"), B: scored("irrational")}),
     "Lexicographic": lambda: rbr.Lexicographic(np.eye(3)),
     "Network": lambda: rbr.Network((2,) * 99, [0], rbr.Utility([0, 1])),
     "Pareto": lambda: rbr.Pareto(np.eye(3)),
     "PartialOrder": lambda: rbr.PartialOrder([[A, B]], better=[([A], [B])]),
     "ProbeResult": lambda: rbr.probe(lambda question: question.actions[0], [A, B], A, 1),
     "Question": lambda: rbr.Question(1, A, game()),
+    "QuestionItem": lambda: rbr.questions(2)[0],
+    "QuestionSet": lambda: rbr.questions(2),
     "RBRAgent": lambda: rbr.RBRAgent(game(), A),
     "RunResult": lambda: rbr.run(scenario()),
     "Scenario": scenario,
-    "ScoreResult": lambda: rbr.score(rbr.AgentType(A, "depth:1"), tasks=["cournot"], episodes=4),
+    "ScoreResult": lambda: scored("depth:1"),
     "Simulation": lambda: rbr.Simulation(scenario()),
     "SimulationResult": lambda: rbr.simulate(scenario(), steps=30),
     "SimulationSettings": lambda: rbr.SimulationSettings(steps=5),
@@ -104,7 +112,16 @@ SAMPLES = {
     "rbr_pettingzoo.RBRPolicy": adapter("rbr_pettingzoo", "RBRPolicy", "chicken", "player_0"),
     "rbr_inspect.Model": adapter("rbr_inspect", "Model", "mockllm/model"),
 }
-WITH_A_VIEW = "Game", "Tree", "Scenario", "Solution", "Result", "Inference", "Verdicts"
+WITH_A_VIEW = (
+    "Game",
+    "Tree",
+    "Scenario",
+    "Solution",
+    "Result",
+    "Inference",
+    "Verdicts",
+    "Leaderboard",
+)
 
 
 class Page(HTMLParser):

@@ -171,7 +171,7 @@ def _mark_weak_points(axes: Axes, network: SolvedNetwork, places: Floats) -> lis
     points = np.array(list(network.weak_points))
     for point, text in zip(points, network.weak_points.values(), strict=True):
         _label(axes, text, places[point[0]], _radius(network) + 12, size=9, weight="bold")
-    meaning = "weak point: so many agents are unsettled if it is doubted"
+    meaning = "weak point, with the number of agents that a doubt would unsettle"
     if points.shape[1] == 2:
         _join(axes, network, places, points, "black")
         return [Line2D([], [], color="black", label=textwrap.fill(meaning, 31))]

@@ -11,7 +11,7 @@ import signal
 import sys
 import time
 import warnings
-from itertools import combinations, count
+from itertools import combinations
 from typing import NamedTuple
 
 import rbr_agents as rbr
@@ -99,8 +99,8 @@ def timed(game, dominance):
 
 def timings(pattern, dominance):
     found = []
-    for power in count(1):
-        n = 2**power
+    while True:
+        n = 2 ** (len(found) + 1)
         found.append(Timing(n, *timed(pattern.format(n=n), dominance)))
         if found[-1].refused or all(math.isinf(each.seconds) for each in found[-2:]):
             return found

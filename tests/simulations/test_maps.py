@@ -10,7 +10,7 @@ from matplotlib.quiver import Quiver
 import rbr_agents as rbr
 from network_definition import karate_club
 from rbr_agents import AgentType, RBRError, Scenario
-from rbr_agents.pictures.histories import _belief_colours
+from rbr_agents.pictures.histories import belief_colours
 
 CLIMBER = AgentType("climber", "depth:1", rule="maximin", revision="adapt(memory=1)")
 
@@ -50,7 +50,7 @@ def test_trust_cannot_be_drawn_where_all_can_meet():
 
 def test_the_colours_of_uneven_graphs_can_be_told_apart():
     names = ["depth:1", "depth:5", "common", *(f"uneven from depth:{k}" for k in range(1, 11))]
-    colours = np.array(list(map(to_rgb, _belief_colours(names))))
+    colours = np.array(list(map(to_rgb, belief_colours(names))))
     distances = [np.linalg.norm(a - b) for a, b in itertools.combinations(colours[3:], 2)]
     assert min(distances) > 0.2
     assert len(np.unique(colours, axis=0)) == len(names)

@@ -42,12 +42,12 @@ def reference_to(code: Any) -> str:
     return our_name_for(code) or f"{code.__module__}:{name}"
 
 
-def source_of(code: Any) -> str:
+def source_of(code: Any, our_texts: Mapping[str, str] | None = None) -> str:
     """The text of a function or a class, or its name where the text cannot be had."""
     if isinstance(code, partial):
-        return source_of(code.func) + repr((code.args, code.keywords))
+        return source_of(code.func, our_texts) + repr((code.args, code.keywords))
     if name := our_name_for(code):  # Our own text changes with each release.
-        return name
+        return our_texts.get(name, name) if our_texts else name
     with suppress(OSError, TypeError):
         return inspect.getsource(code)
     return reference_to(code)

@@ -63,11 +63,15 @@ def write_scenario(scenario: Scenario, folder: Path) -> None:
         write_document(folder / "scenario.json", _without_none(document))
 
 
-def digests(scenario: Scenario) -> dict[str, Any]:
-    """What a run, a tournament and an evolution in one folder must share."""
+def digests(scenario: Scenario, our_texts: Mapping[str, str] | None = None) -> dict[str, Any]:
+    """What a run, a tournament and an evolution in one folder must share.
+
+    Our own classes of players count by their names, or by the texts that `our_texts` has for those.
+    """
     types = []
     for bound_type in scenario.bound_types:
-        entry = _entry(bound_type) | _settings(bound_type) | {"code": _code(bound_type)}
+        code = _code(bound_type, our_texts or {})
+        entry = _entry(bound_type) | _settings(bound_type) | {"code": code}
         if bound_type.agent_type.subject is not None:
             entry |= _without_none(scenario.wording.digests())
         if bound_type.graph is not None:
@@ -219,12 +223,12 @@ def _write_game(scenario: Scenario, folder: Path, *, needed: bool) -> str | None
     return name
 
 
-def _code(bound_type: BoundType) -> list[str]:
+def _code(bound_type: BoundType, our_texts: Mapping[str, str]) -> list[str]:
     """The text of whatever the user wrote for a type, and digests of a policy or model."""
     agent_type = bound_type.agent_type
     agent = agent_of(agent_type)
     parts = agent_type.beliefs, agent_type.rule, agent, agent_type.subject
-    code = [source_of(part) for part in parts if callable(part)]
+    code = [source_of(part, our_texts) for part in parts if callable(part)]
     if has_function(agent_type.preferences):
         code += [form_of(game).digest() for game in bound_type.own_games.values()]
     players = bound_type.players.values()

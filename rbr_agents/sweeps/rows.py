@@ -1,6 +1,7 @@
 """The finished rows of a sweep, kept beside its table so that it can resume."""
 
-from collections.abc import Iterable, Iterator
+import json
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -16,25 +17,40 @@ from rbr_agents.storage.storing import Storing, afresh, already_there
 
 FORMAT = 2
 FINISHED = {"finished": True}
+# Two releases put the text of RBRBot and RBRPolicy in the digests by which rows are found. This has
+# those texts, which are never run.
+RELEASED_TEXTS = Path(__file__).with_name("released_texts.json")
 
 
-def scenario_digest(scenario: Scenario, of: str) -> str:
+def scenario_digest(scenario: Scenario, of: str, our_texts: Mapping[str, str] | None = None) -> str:
     """A digest that is equal for scenarios that give the same rows."""
     labels = [agent_type.label for agent_type in scenario.population]
+    cast = digests(scenario, our_texts)
     if of == "simulate":
         plan = simulation_plan(scenario) | {"steps": scenario.simulation.steps}
-        return digest([of, labels, digests(scenario), plan])
-    return digest([of, labels, digests(scenario), plan_of(Job(scenario)), vars(scenario.evolution)])
+        return digest([of, labels, cast, plan])
+    return digest([of, labels, cast, plan_of(Job(scenario)), vars(scenario.evolution)])
 
 
 class KeptRows:
     """A line for each combination, under its scenario's digest, and one once the table is saved."""
 
-    def __init__(self, journal: Journal, table: Path, heading: Entry) -> None:
+    def __init__(self, journal: Journal, table: Path, base: Scenario, of: str) -> None:
         self._journal = journal
         self._table = table
-        self._heading = heading
+        self._base = base
+        self._of = of
+        self._our_texts: Mapping[str, str] = {}
+        self._heading: Entry = {
+            "format": FORMAT,
+            "sweep": self.digest_of(base),
+            "players": players_of(base),
+        }
         self._rows: dict[str, list[Row]] = {}
+
+    def digest_of(self, scenario: Scenario) -> str:
+        """The digest under which a combination's rows are kept in this file."""
+        return scenario_digest(scenario, self._of, self._our_texts)
 
     def begin(self) -> None:
         """Start with no rows."""
@@ -97,22 +113,27 @@ class KeptRows:
         version = heading.get("format")
         if isinstance(version, int) and version > FORMAT:
             raise RBRError("a later version wrote it; upgrade rbr-agents")
-        if heading.get("sweep") != self._heading["sweep"]:
-            raise RBRError(
-                f"it holds the rows of another sweep, or the scenario has changed since; {afresh()}"
-            )
+        if heading.get("sweep") == self._heading["sweep"]:
+            return
+        for texts in json.loads(RELEASED_TEXTS.read_text(encoding="utf-8")):
+            if heading.get("sweep") == scenario_digest(self._base, self._of, texts):
+                self._our_texts = texts
+                self._heading["sweep"] = heading["sweep"]
+                return
+        raise RBRError(
+            f"it holds the rows of another sweep, or the scenario has changed since; {afresh()}"
+        )
 
 
 @contextmanager
 def keeping_rows(table: Path, base: Scenario, of: str, storing: Storing) -> Iterator[KeptRows]:
     """The rows beside `table`. Meanwhile no other sweep can write either file."""
-    heading = {"format": FORMAT, "sweep": scenario_digest(base, of), "players": players_of(base)}
     with locked_journal(table.with_name(f"{table.name}.rows.jsonl")) as journal:
         is_new = storing.overwrite or journal.is_empty
         is_resumed = storing.resume and not is_new
         if table.exists() and not storing.overwrite and not is_resumed:
             raise already_there(table)
-        kept = KeptRows(journal, table, heading)
+        kept = KeptRows(journal, table, base, of)
         with at(journal.path):
             if is_new:
                 kept.begin()

@@ -31,7 +31,7 @@ from rbr_agents.storage.storing import Storing
 from rbr_agents.sweeps.histories import Histories
 from rbr_agents.sweeps.of_simulations import simulations_at
 from rbr_agents.sweeps.points import Point, point_name, scenario_at
-from rbr_agents.sweeps.rows import KeptRows, keeping_rows, scenario_digest
+from rbr_agents.sweeps.rows import KeptRows, keeping_rows
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -233,7 +233,7 @@ def _rows_by_point(
     histories: Histories | None,
 ) -> Generator[list[Row], None, None]:
     """Each combination's rows: those that were kept, or else new ones, which are then kept."""
-    digests = [scenario_digest(scenario_at(base, point), of) if kept else "" for point in points]
+    digests = [kept.digest_of(scenario_at(base, point)) if kept else "" for point in points]
     if kept:
         kept.check_none_dropped(digests)
     earlier = [kept.get(digest) if kept else None for digest in digests]

@@ -51,3 +51,20 @@ def test_work_that_names_our_own_bot_resumes_after_its_module_has_moved(here, no
         game = rbr.empirical_game("openspiel:matrix_pd", players, **keys)
     assert game.payoffs(0).tolist() == [[1, 5.5], [0.5, 3]]
     assert "rbr_openspiel.bot:RBRBot" in Path("bote.json").read_text()
+
+
+@pytest.mark.filterwarnings("ignore:the stored work is from another")
+def test_a_released_sweep_that_names_our_own_players_resumes(here, monkeypatch):
+    shutil.copy(TESTS / "storage/our-bot/rounds.csv.rows.jsonl", here)
+    types = [
+        rbr.AgentType("b", agent="rbr_openspiel.bot:RBRBot", framework="openspiel"),
+        rbr.AgentType("c", agent="rbr_pettingzoo:RBRPolicy", framework="pettingzoo"),
+    ]
+    scenario = rbr.Scenario("guess(players=2,high=5)", types, episodes=20)
+    keys = {"out": "rounds.csv", "resume": True}
+    with pytest.raises(rbr.RBRError, match="the scenario has changed"):
+        rbr.sweep(scenario.replace(episodes=21), {"rounds": [1, 2]}, **keys)
+
+    monkeypatch.setattr("rbr_agents.sweeps.sweeping.play", pytest.fail)
+    resumed = rbr.sweep(scenario, {"rounds": [1, 2]}, **keys)
+    assert [row["plays"] for row in resumed.table] == [20, 20, 40, 40]

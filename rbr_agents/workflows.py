@@ -29,7 +29,8 @@ from rbr_agents.experiments.question_counts import (
 from rbr_agents.experiments.tournament import hold_tournament
 from rbr_agents.experiments.tournament_result import TournamentResult
 from rbr_agents.formats.stated_preferences import Preferences
-from rbr_agents.population.bound_types import describe_players
+from rbr_agents.frameworks.players import say_how_taken
+from rbr_agents.population.bound_types import players_among
 from rbr_agents.population.people import people_of
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.scenario_file import ScenarioSource, scenario_with, with_people
@@ -109,7 +110,7 @@ def run(
     )
     job = Job(scenario, None if out is None else _recorder)
     _ = job.simulator  # What cannot be played fails here, before any file or worker exists.
-    describe_players(scenario.bound_types)
+    say_how_taken(players_among(scenario.bound_types))
     warn_of(run_notes(scenario))
     asking = _Asking(scenario, "run", Limits.checked(max_questions, concurrency), storing)
     refuse_workers(scenario.population, workers, scheduler)
@@ -179,7 +180,7 @@ def tournament(
     scenario = scenario_with(
         scenario, no_code, episodes=episodes, seed=seed, engine=engine, preferences=preferences
     )
-    describe_players(scenario.bound_types)
+    say_how_taken(players_among(scenario.bound_types))
     venue = Venue(check_workers(workers, scheduler), scheduler)
     storing = _storing_of_line_ups(out, resume, overwrite, same_players)
     asking = _Asking(scenario, "line-ups", Limits.checked(max_questions, concurrency), storing)
@@ -243,7 +244,7 @@ def evolve(
     given = {key: value for key, value in settings.items() if value is not None}
     evolution = scenario.evolution.replace(**given) if given else None
     scenario = scenario_with(scenario, seed=seed, evolution=evolution, preferences=preferences)
-    describe_players(scenario.bound_types)
+    say_how_taken(players_among(scenario.bound_types))
     venue = Venue(check_workers(workers, scheduler), scheduler)
     storing = _storing_of_line_ups(out, resume, overwrite, same_players)
     asking = _Asking(scenario, "line-ups", Limits.checked(max_questions, concurrency), storing)
@@ -323,7 +324,7 @@ def simulate(
     scenario = with_people(scenario, individuals, network, meet, bonus)
     scenario = scenario_with(scenario, simulation=simulation)
     check_simulation(scenario)
-    describe_players(scenario.bound_types)
+    say_how_taken(players_among(scenario.bound_types))
     warn_of([*simulation_notes(scenario), *unreached_events(simulation)])
     tell = or_lines(progress, "steps")
     asking = _Asking(scenario, "simulation", Limits.checked(max_questions, concurrency), storing)

@@ -14,6 +14,7 @@ import pyspiel
 
 from rbr_agents import AgentType, RBRError
 from rbr_agents.plugin import (
+    Driver,
     Entrant,
     Player,
     Turns,
@@ -78,10 +79,10 @@ class OpenSpielArena:
     def entrant(self, player: Any, seat: int) -> Entrant:
         if isinstance(player, str) and player.strip() == "random":
             return partial(pyspiel.make_uniform_random_bot, seat)
-        if isinstance(player, AgentType):
-            return partial(_twin_of, _bot_of_type(player, self.game, seat))
         if is_our_baseline(player):
-            return partial(_twin_of, RBRBot(self.game, seat, [AgentType(player, strategy=player)]))
+            player = AgentType(player, strategy=player)
+        if isinstance(player, AgentType):
+            return _TypeDriver(player, self.game, seat)
         driver = BotDriver(player, self.game, seat, self._baselines)
         driver.try_out()
         return driver
@@ -149,19 +150,21 @@ def _play_checked(state: pyspiel.State, bots: Sequence[Any], turns: Turns) -> No
     turns.seat = None
 
 
-def _bot_of_type(agent_type: AgentType, game: pyspiel.Game, seat: int) -> RBRBot:
+class _TypeDriver(Driver):
     """An external player makes single moves, so a game of turns is taken as a tree for it."""
-    is_in_turns = game.get_type().dynamics == _TYPE.Dynamics.SEQUENTIAL
-    on_tree = is_in_turns and agent_type.is_guarded and agent_type.horizon is None
-    if agent_type.agent is not None and not on_tree:
-        on_tree = sequential_origin(game_for(game, [agent_type])) is not None
-    return RBRBot(game, seat, [agent_type], tree=on_tree or None)
 
+    def __init__(self, agent_type: AgentType, game: pyspiel.Game, seat: int) -> None:
+        is_in_turns = game.get_type().dynamics == _TYPE.Dynamics.SEQUENTIAL
+        on_tree = is_in_turns and agent_type.is_guarded and agent_type.horizon is None
+        if agent_type.agent is not None and not on_tree:
+            on_tree = sequential_origin(game_for(game, [agent_type])) is not None
+        self._first = RBRBot(game, seat, [agent_type], tree=on_tree or None)
+        self.description = self._first.agent.policy.description
 
-def _twin_of(bot: RBRBot, seed: int) -> RBRBot:
-    twin = bot.clone()
-    twin.agent.seed(seed)
-    return twin
+    def __call__(self, seed: int) -> RBRBot:
+        twin = self._first.clone()
+        twin.agent.seed(seed)
+        return twin
 
 
 def _play_together(state: pyspiel.State, bots: Sequence[Any], turns: Turns) -> None:

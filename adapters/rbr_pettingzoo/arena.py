@@ -13,7 +13,7 @@ from pettingzoo.utils.conversions import aec_to_parallel_wrapper
 
 from rbr_agents import AgentType, RBRError
 from rbr_agents.plugin import Entrant, Turns, seed_of_seat, shown
-from rbr_pettingzoo.baselines import baseline, factory_for_type
+from rbr_pettingzoo.baselines import our_driver
 from rbr_pettingzoo.importing.notes import is_pettingzoos_own, name_of, say_once
 from rbr_pettingzoo.importing.rules import is_board_game, live_agents, without_checks
 from rbr_pettingzoo.players.driver import PolicyDriver
@@ -52,10 +52,8 @@ class PettingZooArena:
     def entrant(self, player: Any, seat: int) -> PolicyDriver:
         env = self.stepper.env
         agent = self.stepper.agents[seat]
-        if isinstance(player, AgentType):
-            return PolicyDriver(factory_for_type(player, env, agent), player.label, env, agent)
-        if isinstance(player, str):
-            return PolicyDriver(baseline(player, env, agent), None, env, agent)
+        if isinstance(player, AgentType | str):
+            return our_driver(player, env, agent)
         return PolicyDriver(factory_of(player), description_of(player), env, agent)
 
     def play(self, entrants: Sequence[Entrant], seed: int, turns: Turns) -> Sequence[float]:

@@ -9,19 +9,22 @@ from gymnasium.spaces import Discrete
 
 from rbr_agents import AgentType, RBRError
 from rbr_agents.plugin import is_our_baseline, shown
-from rbr_pettingzoo.players.factories import Act, Factory, FunctionPolicy
+from rbr_pettingzoo.players.driver import PolicyDriver
+from rbr_pettingzoo.players.factories import Act, FunctionPolicy
 from rbr_pettingzoo.populating.policy import RBRPolicy, twin_of
 from rbr_pettingzoo.stepping.steppers import AgentView
 
 
-def baseline(text: str, env: Any, agent: Any) -> Factory:
-    """The factory that a text names."""
-    if text.strip() == "random":
-        return _random_policy
-    if is_our_baseline(text):
-        return factory_for_type(AgentType(text, strategy=text), env, agent)
+def our_driver(player: AgentType | str, env: Any, agent: Any) -> PolicyDriver:
+    """The driver of a type, or of the baseline that a text names."""
+    if isinstance(player, AgentType):
+        return _driver_of_type(player, env, agent)
+    if player.strip() == "random":
+        return PolicyDriver(_random_policy, None, env, agent)
+    if is_our_baseline(player):
+        return _driver_of_type(AgentType(player, strategy=player), env, agent)
     raise RBRError(
-        f"unknown player {shown(text)}; in PettingZoo give random, a baseline such as "
+        f"unknown player {shown(player)}; in PettingZoo give random, a baseline such as "
         "level(k=1), or the module:name of a factory or a model"
     )
 
@@ -42,7 +45,7 @@ def _random_policy(env: Any, agent: Any, seed: int | None) -> Act:
     return lambda turn: space.sample(turn.mask)
 
 
-def factory_for_type(agent_type: AgentType, env: Any, agent: Any) -> Factory:
+def _driver_of_type(agent_type: AgentType, env: Any, agent: Any) -> PolicyDriver:
     """A type needs the game, which is worked out once. Each episode has a member of its own."""
     first = RBRPolicy(env, agent, [agent_type])
 
@@ -52,4 +55,4 @@ def factory_for_type(agent_type: AgentType, env: Any, agent: Any) -> Factory:
             return FunctionPolicy(policy)
         return lambda turn: policy(turn.observation)  # It has no use for the rounds.
 
-    return make
+    return PolicyDriver(make, first.agent.policy.description, env, agent)

@@ -23,6 +23,7 @@ from rbr_agents.files import extension
 from rbr_agents.frameworks.arena import Arena
 from rbr_agents.frameworks.arena_sources import FunctionArena
 from rbr_agents.frameworks.referee import Referee, check_within
+from rbr_agents.frameworks.veto_counts import VetoCount
 from rbr_agents.imports import our_name_for
 from rbr_agents.population.types import AgentType
 from rbr_agents.storage.journal import Journal, locked_journal
@@ -71,6 +72,8 @@ class Checkpoints:
             "squares": evidence.squares[changed].tolist(),
             "extremes": [evidence.least, evidence.greatest],
         }
+        if evidence.vetoes:
+            entry["vetoes"] = [[*key, *count] for key, count in evidence.vetoes.items()]
         if self.targets is not self._saved_targets:
             unfinished = np.flatnonzero(self.targets > evidence.counts)
             entry["targets"] = [unfinished.tolist(), self.targets[unfinished].tolist()]
@@ -203,6 +206,8 @@ def _replay(entries: Sequence[Mapping[str, Any]], evidence: Evidence, targets: I
         evidence.means[outcomes] = entry["means"]
         evidence.squares[outcomes] = entry["squares"]
         evidence.least, evidence.greatest = entry["extremes"]
+        for seat, strategy, *count in entry.get("vetoes", ()):
+            evidence.vetoes[seat, strategy] = VetoCount(*count)
         if "targets" in entry:
             unfinished, counts = entry["targets"]
             targets[unfinished] = counts

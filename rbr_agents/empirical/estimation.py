@@ -188,24 +188,26 @@ def empirical_game(
     refuse_workers(asked, workers, scheduler)
     told = game_told(source, asked) if asked else None
     referee = Referee(roster, names)
-    referee.check_players()
-    say_how_taken(referee.descriptions())
+    descriptions = referee.descriptions()
+    say_how_taken(descriptions)
     evidence = Evidence(names, risk, limits or arena.bounds)
     evidence.prefer(preferences)
     keeping = checkpoints_for(target, referee, seed, evidence, storing)
     with keeping as checkpoints:
         sampler = Sampler(evidence, checkpoints, budget, or_lines(progress, COUNTED))
         work = Stints(referee, seed, evidence.bounds)
+        replies = {}
         if told is None:
             with hired(work, workers, scheduler) as crew:
                 sampler.settle(graph, crew)
-            return _finished(evidence.game(arena.name, roster), target)
-        with asking_strategies(
-            told, players, budget, seed, asking, target, storing, timeout
-        ) as panel:
-            sampler.settle(graph, AskingCrew(work))
+        else:
+            with asking_strategies(
+                told, players, budget, seed, asking, target, storing, timeout
+            ) as panel:
+                sampler.settle(graph, AskingCrew(work))
+            replies = panel.replies(with_skipped=True)
         game = evidence.game(arena.name, roster)
-        vars(game)["replies"] = panel.replies(with_skipped=True)
+        vars(game).update(replies=replies, players=descriptions, vetoed=evidence.vetoed())
         return _finished(game, target)
 
 

@@ -4,7 +4,7 @@ An outcome's number is its place in the flattened table.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,8 @@ import numpy as np
 from rbr_agents.array_types import Floats, Indices
 from rbr_agents.errors import at
 from rbr_agents.formats.stated_preferences import Preferences, criteria_by_seat
+from rbr_agents.frameworks.referee import StrategyVetoes
+from rbr_agents.frameworks.veto_counts import VetoCount
 from rbr_agents.games.criteria import Criterion
 from rbr_agents.games.empirical import EmpiricalGame, Promise, Roster
 from rbr_agents.games.interval import Interval
@@ -82,6 +84,8 @@ class Evidence:
         self.squares = np.zeros(self.means.shape)
         self.least = math.inf
         self.greatest = -math.inf
+        # By seat and guarded strategy.
+        self.vetoes: dict[tuple[int, int], VetoCount] = {}
         # What the seats want of the returns, where that is more than their own.
         self.criteria: Mapping[int, Criterion] = {}
         self._lows = np.zeros(self.means.shape)
@@ -99,6 +103,20 @@ class Evidence:
             firsts = np.unique(batch.moments.outcomes[waiting], return_index=True)[1]
             self._merge(batch.moments.at(waiting[firsts]))
             waiting = np.delete(waiting, firsts)
+
+    def add_vetoes(self, vetoes: Iterable[StrategyVetoes]) -> None:
+        """Take in the counts of guarded strategies."""
+        for seat, strategy, count in vetoes:
+            self.vetoes[seat, strategy] = self.vetoes.get((seat, strategy), VetoCount()).plus(count)
+
+    def vetoed(self) -> dict[str, dict[str, float | None]]:
+        """By agent and guarded strategy, the share of its choices that were replaced."""
+        seats = list(self.strategies.items())
+        shares: dict[str, dict[str, float | None]] = {}
+        for (seat, strategy), count in sorted(self.vetoes.items()):
+            agent, names = seats[seat]
+            shares.setdefault(agent, {})[names[strategy]] = count.share
+        return shares
 
     def add_matches(self, played: Indices, returns: Floats) -> None:
         """Take in a row a match: each seat's strategy by its number, and each seat's return."""

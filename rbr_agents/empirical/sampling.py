@@ -16,7 +16,7 @@ from rbr_agents.empirical.allocation import cut_down, first_targets, next_target
 from rbr_agents.empirical.checkpoints import Checkpoints
 from rbr_agents.empirical.evidence import Evidence, Returns, summarised
 from rbr_agents.errors import RBRError, warn
-from rbr_agents.frameworks.referee import EpisodeSeries, Referee
+from rbr_agents.frameworks.referee import EpisodeSeries, Referee, StrategyVetoes
 from rbr_agents.progress import Progress
 from rbr_agents.runs.episodes import Listener, unheard
 from rbr_agents.runs.workers import Crew, Work
@@ -39,11 +39,12 @@ class Stint(NamedTuple):
 
 
 class Timed(NamedTuple):
-    """What a part gave, how long it took, and its share of `Referee.truncations`."""
+    """What a part gave, how long it took, its share of `Referee.truncations`, and its vetoes."""
 
     batch: Returns
     seconds: float
     truncations: Indices
+    vetoes: list[StrategyVetoes]
 
 
 class Stints(Work[Timed]):
@@ -61,9 +62,10 @@ class Stints(Work[Timed]):
         strategies = np.transpose(np.unravel_index(outcomes, shape)).tolist()
         schedule = list(map(EpisodeSeries, map(tuple, strategies), self._seeds(part)))
         before = self.referee.truncations.copy()
-        returns = self.referee.play(schedule, self.bounds, progress)
+        vetoes: list[StrategyVetoes] = []
+        returns = self.referee.play(schedule, self.bounds, progress, vetoes)
         batch = summarised(outcomes, counts, returns)
-        return Timed(batch, time.perf_counter() - began, self.referee.truncations - before)
+        return Timed(batch, time.perf_counter() - began, self.referee.truncations - before, vetoes)
 
     def _seeds(self, part: list[Stint]) -> Iterator[list[int]]:
         """They are below 2^31, since OpenSpiel's are signed 32-bit."""
@@ -127,8 +129,9 @@ class Sampler:
         counts = self.evidence.counts.copy()
         fair_share = (targets - counts).sum() / crew.size
         parts = _packed(_stints(counts, targets), lambda: min(self._part_episodes, fair_share))
-        for batch, seconds, truncations in crew.in_order(parts, self._report):
+        for batch, seconds, truncations, vetoes in crew.in_order(parts, self._report):
             self.evidence.add(batch)
+            self.evidence.add_vetoes(vetoes)
             self._truncations += truncations
             episodes = int(batch.moments.counts.sum())
             self._played += episodes

@@ -14,7 +14,7 @@ from rbr_agents.experiments.payoff_tables import ExactPayoffs, entrants, exact_p
 from rbr_agents.experiments.played_payoffs import HERE, PlayedPayoffs, Venue
 from rbr_agents.experiments.tournament_result import Match, TournamentResult
 from rbr_agents.games.game import Game
-from rbr_agents.population.bound_types import GROUPS
+from rbr_agents.population.bound_types import GROUPS, players_among
 from rbr_agents.population.matching import shares_by_seat
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.progress import Progress, or_lines
@@ -60,7 +60,13 @@ def hold_tournament(
         dominance=scenario.dominance,
         notes=raised + warn_of(tournament_notes(scenario, played is not None)),
         vetoed=field.vetoed(played),
+        players=players_among(scenario.bound_types),
     )
+
+
+def vetoed_shares(scenario: Scenario, played: PlayedPayoffs | None) -> dict[str, float]:
+    """A tournament's `vetoed`, from the line-ups that were played, or else worked out."""
+    return _Field(scenario).vetoed(played) if scenario.guards else {}
 
 
 class _Field:

@@ -65,6 +65,7 @@ class TournamentResult(Result):
         vetoed: For each guarded type, the share of its choices against the population that were
             replaced.
         replies: As in a `RunResult`.
+        players: As in a `RunResult`.
     """
 
     scenario: str
@@ -80,6 +81,7 @@ class TournamentResult(Result):
     notes: tuple[str, ...] = ()
     vetoed: Mapping[str, float] = field(default_factory=dict)
     replies: Mapping[str, Replies] = field(default_factory=dict)
+    players: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def exact(self) -> bool:
@@ -153,10 +155,7 @@ class TournamentResult(Result):
 
     def to_dict(self) -> dict[str, Any]:
         game = self._game and game_document(self._game)
-        document = super().to_dict()
-        if not self.vetoed:
-            del document["vetoed"]
-        return document | {
+        return super().to_dict() | {
             "exact": self.exact,
             "ranking": list(self.ranking),
             "game": game,
@@ -174,6 +173,7 @@ class TournamentResult(Result):
             notes=tuple(data.get("notes", ())),
             vetoed=data.get("vetoed", {}),
             replies=replies_in(data),
+            players=data.get("players", {}),
             _game=data["game"] and game_from_document(data["game"]),
         )
 

@@ -18,6 +18,7 @@ from rbr_agents.errors import RBRError
 from rbr_agents.external_players.policies import NewcomerPolicy
 from rbr_agents.forms.form import Seen, State
 from rbr_agents.forms.strategies import StrategiesForm
+from rbr_agents.frameworks.veto_counts import note_choice
 from rbr_agents.games.dominance import Actions
 from rbr_agents.randomness import bounds_of, generator_for
 
@@ -40,7 +41,6 @@ class Guard(Policy):
         if proposer.description is not None:
             self.description = f"{proposer.description}, guarded by its type's beliefs"
         self.learns = believer.learns or proposer.learns
-        self.description = proposer.description
         self.history_length = believer.history_length
         self._relatives: dict[Policy, Guard] = {believer: self}
 
@@ -105,9 +105,10 @@ class MixedGuard(Guard):
             self.probabilities = np.where(self._left_to_rule, believer.probabilities, self._scaled)
 
     def move_for(self, state: State, draw: float) -> int:
+        span = self.solved.span(self.seat, state)
+        note_choice(self.seat, self.veto_chances[span.start])
         if self.exact:
             return self._mixed.move_for(state, draw)
-        span = self.solved.span(self.seat, state)
         if self._left_to_rule[span.start]:
             return self._believer.move_for(state, draw)
         return _drawn(self._scaled[span], draw)
@@ -175,6 +176,7 @@ class MemberGuard(AskingGuard):
         self._believer = believer  # While a subject was waited for, it may have met others.
         allowed = self._allowed_now(state)
         self._choices += 1
+        note_choice(self.seat, not allowed[place])
         if allowed[place]:
             return place
         self._vetoes += 1

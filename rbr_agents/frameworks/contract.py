@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from rbr_agents.array_types import Floats, Mask
 from rbr_agents.errors import RBRError
 from rbr_agents.frameworks.arena import Arena
-from rbr_agents.frameworks.watchdog import timed
+from rbr_agents.frameworks.watchdog import TRIED_OUT, timed
 from rbr_agents.games.game import Game, Origin
 from rbr_agents.games.trees.walking import Position, Rules
 
@@ -77,7 +77,7 @@ class Driver(ABC):
     @staticmethod
     def timed() -> AbstractContextManager[None]:
         """Ask the player inside this in the last two methods, so that a time limit holds there."""
-        return timed("the player, when it was tried out,")
+        return timed(TRIED_OUT)
 
 
 class Narrator(ABC):

@@ -4,7 +4,9 @@ import inspect
 import logging
 import os
 import shlex
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from enum import Enum, auto
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -21,6 +23,7 @@ GIVE_FRAMEWORK = (
     'for one that makes an OpenSpiel bot or a PettingZoo policy, give framework="openspiel" or '
     'framework="pettingzoo"'
 )
+_IS_QUIET = ContextVar("is_quiet", default=False)
 
 
 class Kind(Enum):
@@ -157,15 +160,35 @@ def words_of(command: str | Sequence[str]) -> list[str]:
     return words
 
 
-def say_how_taken(players: Iterable[tuple[str, str | None]], *, once: bool = False) -> None:
-    """Log a line for each name that has a description. Those without one are our own players.
+def how_taken(players: Iterable[tuple[str, str | None]]) -> dict[str, str]:
+    """By name, the descriptions of a player in all its seats. Our own players have none."""
+    by_name: dict[str, str] = {}
+    for name, description in dict.fromkeys(players):
+        if description is not None:
+            by_name[name] = f"{by_name[name]}; or {description}" if name in by_name else description
+    return by_name
+
+
+def say_how_taken(players: Mapping[str, str], *, once: bool = False) -> None:
+    """Log a line for each external player.
 
     With `once`, a line is never repeated, since someone else's loop may seat a player many times.
     """
+    if _IS_QUIET.get():
+        return
     say = _say_once if once else _say
-    for name, description in dict.fromkeys(players):
-        if description is not None:
-            say(f"{name}: {description}")
+    for name, description in players.items():
+        say(f"{name}: {description}")
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """For players that are made inside, the caller will say how they were taken."""
+    earlier = _IS_QUIET.set(True)
+    try:
+        yield
+    finally:
+        _IS_QUIET.reset(earlier)
 
 
 def _say(line: str) -> None:

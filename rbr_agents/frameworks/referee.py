@@ -1,7 +1,7 @@
 """Playing an empirical game's outcomes in the real environment, and naming whoever fails."""
 
 import random
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from decimal import Decimal
@@ -17,9 +17,10 @@ from rbr_agents.errors import RBRError, at, blaming, listed, shown
 from rbr_agents.frameworks.arena import Arena, Entrant, Turns
 from rbr_agents.frameworks.arena_sources import arena_for
 from rbr_agents.frameworks.contract import Driver
-from rbr_agents.frameworks.players import classify_strategy, for_arena
+from rbr_agents.frameworks.players import classify_strategy, for_arena, how_taken, quietly
 from rbr_agents.frameworks.registry import installed_adapters
-from rbr_agents.frameworks.watchdog import Overdue, seconds_allowed, watched
+from rbr_agents.frameworks.veto_counts import VetoCount, counting_vetoes
+from rbr_agents.frameworks.watchdog import TRIED_OUT, Overdue, seconds_allowed, time_limit, watched
 from rbr_agents.games.empirical import FUNCTION, LARGEST_RETURN, Roster
 from rbr_agents.games.game import Game
 from rbr_agents.imports import imported_object, named_in
@@ -27,6 +28,9 @@ from rbr_agents.randomness import global_randomness_kept, seed_global_generators
 
 # How far rounding may carry a return past its bounds, as a share of their distance.
 ROUNDING = 1e-6
+
+# A seat, the number of a guarded strategy, and its count.
+StrategyVetoes = tuple[int, int, VetoCount]
 
 # Each holds a copy of its roster, since the roster itself would then never be freed.
 _REFEREES: "WeakKeyDictionary[Roster, Referee]" = WeakKeyDictionary()
@@ -106,11 +110,13 @@ class Referee:
         entrant = self.entrant(seat, strategy)
         return entrant.description if isinstance(entrant, Driver) else None
 
-    def descriptions(self) -> Iterator[tuple[str, str | None]]:
-        """Each strategy's name and `description`, seat by seat."""
-        for seat, names in enumerate(self.strategies.values()):
-            for strategy, name in enumerate(names):
-                yield name, self.description(seat, strategy)
+    def descriptions(self) -> dict[str, str]:
+        """By the name of its strategy, how each external player was taken."""
+        return how_taken(
+            (name, self.description(seat, strategy))
+            for seat, names in enumerate(self.strategies.values())
+            for strategy, name in enumerate(names)
+        )
 
     @property
     def _timeout(self) -> float:
@@ -118,31 +124,23 @@ class Referee:
 
     def _entered(self, player: Any, seat: int, strategy: int) -> Entrant:
         arena = self.arena
-        with global_randomness_kept(), at(self.called(seat, strategy)):
+        with global_randomness_kept(), at(self.called(seat, strategy)), quietly():
             seed_global_generators(0)
             with blaming("it could not be made", users=True):
                 return self._made(arena, player, seat)
 
     def _made(self, arena: Arena, player: Any, seat: int) -> Entrant:
-        """An arena may try out a player's first move. Only a baseline may take long, to train."""
+        """An arena may try a player out. Only a baseline may take long, to train."""
         if isinstance(player, str):
             return arena.entrant(player, seat)
         if arena.framework in installed_adapters():
             player = for_arena(classify_strategy(player, arena.framework), arena.framework)
-        try:
-            with watched(self._timeout, lambda: None):
-                return arena.entrant(player, seat)
-        except Overdue:
-            raise RBRError(
-                f"it gave no answer for {self._timeout:g} s when it was tried out; if it "
-                "needs that long, raise timeout"
-            ) from None
+        with time_limit(self._timeout, between_moves=TRIED_OUT):
+            return arena.entrant(player, seat)
 
     def check_players(self) -> None:
         """Refuse a player that cannot be had, before anything is played."""
-        for seat, players in enumerate(self.roster.players):
-            for strategy in range(len(players)):
-                self.entrant(seat, strategy)
+        self.descriptions()
 
     def called(self, seat: int, strategy: int) -> str:
         """What messages call a strategy."""
@@ -156,11 +154,13 @@ class Referee:
         schedule: Sequence[EpisodeSeries],
         bounds: tuple[float, float] | None = None,
         progress: Callable[[int], None] = lambda count: None,
+        vetoes: list[StrategyVetoes] | None = None,
     ) -> Floats:
         """The returns, with a row an episode and a column a seat.
 
         A series starts the global generators afresh, so its returns follow from its seeds alone.
-        `progress` hears after each series how many episodes are over.
+        `progress` hears after each series how many episodes are over, and `vetoes` gets the count
+        of each guarded strategy in it.
         """
         line_ups = [self._line_up(series.outcome) for series in schedule]
         # No two generators may get the same seed, or a player's draws would follow the cards.
@@ -169,7 +169,7 @@ class Referee:
         play = self.arena.play
         rows: list[Sequence[float]] = []
         watching = watched(self._timeout, lambda: (len(rows), turns.moves))
-        with global_randomness_kept(), watching:
+        with global_randomness_kept(), watching, counting_vetoes() as counts:
             for series, line_up in zip(schedule, line_ups, strict=True):
                 seed_global_generators(series.seeds[0] + 2**31)
                 chance.seed(series.seeds[0] + 2**32)
@@ -182,6 +182,9 @@ class Referee:
                             turns.is_truncated = False
                 except (Exception, SystemExit, Overdue) as error:
                     self._blame(error, self._episode(series.outcome, seed), series, turns.seat)
+                if vetoes is not None:
+                    vetoes += [(seat, series.outcome[seat], counts[seat]) for seat in counts]
+                counts.clear()
                 progress(len(rows))
         return self._checked(rows, schedule, bounds)
 

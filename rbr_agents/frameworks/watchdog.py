@@ -6,23 +6,26 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
 from rbr_agents.errors import RBRError, option
 
 # Looks are counted, and not seconds, so a laptop's sleep is not held against the code.
 LOOKS = 10
+TRIED_OUT = "the player, when it was tried out,"
 
 
 class Overdue(BaseException):
     """Like `KeyboardInterrupt`, it passes through the user's `except Exception`."""
 
 
-class _Limit(NamedTuple):
+@dataclass
+class _Limit:
     """The seconds for one move, and who is making each of those under way, the oldest first."""
 
     seconds: float
-    moves: dict[object, str]
+    moves: dict[object, str] = field(default_factory=dict)
+    moves_begun: int = 0
 
 
 _LIMIT: ContextVar[_Limit | None] = ContextVar("limit", default=None)
@@ -31,18 +34,25 @@ _EXCUSED: set[int] = set()
 
 
 @contextmanager
-def time_limit(seconds: float | None) -> Iterator[None]:
-    """End with an error if anything `timed` inside takes longer. Threads must copy the context."""
+def time_limit(seconds: float | None, between_moves: str | None = None) -> Iterator[None]:
+    """End with an error if anything `timed` inside takes longer. Threads must copy the context.
+
+    With `between_moves`, the limit also holds from one move to the next, and that is who is blamed.
+    """
     if seconds is None:
         yield
         return
-    moves: dict[object, str] = {}
-    earlier = _LIMIT.set(_Limit(seconds, moves))
+    limit = _Limit(seconds)
+
+    def pulse() -> object:
+        return next(iter(limit.moves.copy()), limit.moves_begun if between_moves else object())
+
+    earlier = _LIMIT.set(limit)
     try:
-        with watched(seconds, lambda: next(iter(moves.copy()), object())):
+        with watched(seconds, pulse):
             yield
     except Overdue:
-        culprit = next(iter(moves.copy().values()), "a player")
+        culprit = next(iter(limit.moves.copy().values()), between_moves or "a player")
         raise RBRError(
             f"{culprit} gave no answer for {seconds:g} s; if it needs that long, raise "
             f"{option('timeout', ...)}"
@@ -55,7 +65,10 @@ def time_limit(seconds: float | None) -> Iterator[None]:
 def timed(culprit: str) -> Iterator[None]:
     """One move of an external player, which any `time_limit` around it applies to."""
     limit = _LIMIT.get()
-    moves = limit.moves if limit else {}
+    moves = {}
+    if limit:
+        moves = limit.moves
+        limit.moves_begun += 1
     move = object()
     moves[move] = culprit
     try:

@@ -101,6 +101,10 @@ class EmpiricalGame(Game):
     origin: Roster | None
     # As in a `RunResult`, for the strategies that have subjects. A game file does not hold it.
     replies: Mapping[str, Any] = FrozenDict()
+    # Nor does it hold these: how each external player was taken, and by agent and guarded strategy
+    # the share of its choices that were replaced.
+    players: Mapping[str, str] = FrozenDict()
+    vetoed: Mapping[str, Mapping[str, float | None]] = FrozenDict()
 
     def __init__(
         self,
@@ -171,7 +175,7 @@ class Verdicts(Displayed):
     def to_dict(self) -> dict[str, Any]:
         """The document that `rbr estimate --json` prints."""
         game = self.game
-        return {
+        document = {
             "agents": list(game.agents),
             "actions": _as_lists(game.actions),
             "episodes": int(game.episodes.sum()),
@@ -187,6 +191,8 @@ class Verdicts(Displayed):
             "low": {agent: _with_nulls(game.intervals(agent)[0]) for agent in game.agents},
             "high": {agent: _with_nulls(game.intervals(agent)[1]) for agent in game.agents},
         }
+        extras = {"players": game.players, "vetoed": game.vetoed}
+        return document | {key: dict(extra) for key, extra in extras.items() if extra}
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
         """Draw the means with their intervals. With `path`, also save it as PNG, SVG or PDF."""

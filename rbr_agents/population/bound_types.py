@@ -25,7 +25,7 @@ from rbr_agents.formats.calls import parse_call
 from rbr_agents.formats.names import load_beliefs, names_a_file
 from rbr_agents.formats.stated_preferences import Preferences, criteria_by_seat
 from rbr_agents.forms import form_of
-from rbr_agents.frameworks.players import say_how_taken
+from rbr_agents.frameworks.players import how_taken
 from rbr_agents.frameworks.wording import NO_OWN_WORDS, OwnWords
 from rbr_agents.games.game import Game
 from rbr_agents.games.networks.game import NetworkGame
@@ -373,10 +373,9 @@ class BoundType:
             self._density = probability(parameters["density"], "density")
 
 
-def describe_players(bound_types: Iterable[BoundType], *, once: bool = False) -> None:
-    """Say how each external player among some types was taken."""
-    lines = [line for bound_type in bound_types for line in bound_type.descriptions()]
-    say_how_taken(lines, once=once)
+def players_among(bound_types: Iterable[BoundType]) -> dict[str, str]:
+    """By the name of its type, how each external player was taken."""
+    return how_taken(line for bound_type in bound_types for line in bound_type.descriptions())
 
 
 def bind(agent_type: AgentType, game: Game, folder: Path, *settings: Any) -> BoundType:

@@ -24,9 +24,10 @@ from rbr_agents.formats.stated_preferences import (
     with_preferences,
 )
 from rbr_agents.forms import form_of
+from rbr_agents.frameworks.players import say_how_taken
 from rbr_agents.frameworks.wording import NO_OWN_WORDS, OwnWords
 from rbr_agents.games.game import Game
-from rbr_agents.population.bound_types import MAX_ROUNDS, BoundType, bind, describe_players
+from rbr_agents.population.bound_types import MAX_ROUNDS, BoundType, bind, players_among
 from rbr_agents.population.individuals import Individuals
 from rbr_agents.population.matching import Matching, Member, Seating, Strangers, nobody_for
 from rbr_agents.population.networks import Contacts
@@ -316,7 +317,7 @@ def player_for(
                 "in a population each AgentType has its own rule and revision; set them there"
             )
         player = PopulationPlayer(game, seat, beliefs, seed, dominance, horizon)
-        describe_players(player.bound_types, once=True)
+        say_how_taken(players_among(player.bound_types), once=True)
         return player
     if form_of(game).is_solved:
         return RBRAgent(

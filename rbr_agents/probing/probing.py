@@ -100,7 +100,7 @@ def probe(
     check_timeout(timeout)
     concurrency = concurrency_for(subject, concurrency)
     player = classify(subject, framework, subject=True)
-    say_how_taken([("the subject", player.as_asked)])
+    say_how_taken({"the subject": player.as_asked})
 
     tests = SequentialTests(agents, seat, depth, error_rate, risk)
     interview = _Interview(tests, agents, seed)

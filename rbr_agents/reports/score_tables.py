@@ -30,7 +30,14 @@ def score_tables(result: ScoreResult) -> list[Table]:
 
 
 def score_sentences(result: ScoreResult) -> list[str]:
-    """What follows the tables: the whole score, and how to read it."""
+    """What follows the tables: the whole score, how to read it, and what a guard did."""
+    sentences = _whole_score(result)
+    if result.vetoed is not None:
+        sentences.append(f"The guard vetoed {result.vetoed:.1%} of the subject's choices.")
+    return sentences
+
+
+def _whole_score(result: ScoreResult) -> list[str]:
     if isinstance(result, GameScoreResult):
         return [*_game_score(result), *result.notes]
     played = result.played

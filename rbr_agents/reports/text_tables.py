@@ -73,7 +73,11 @@ def strategies(verdicts: Verdicts) -> Table:
             known = np.extract(~np.isnan(means), means).tolist()
             ends = [digits.number(end(known, default=None)) for end in (min, max)]
             rows.append([agent, name, verdicts.of(agent, name), *ends, f"{episodes.sum():,}"])
+            if game.vetoed:
+                rows[-1].append(share_or_dash(game.vetoed.get(agent, {}).get(name)))
     numeric = ["worst mean", "best mean", "episodes"]
+    if game.vetoed:
+        numeric.append("vetoed")
     note = ""
     if any(verdicts.undecided.values()):
         note = "More episodes may settle what is undecided, but no number of them settles a tie."
@@ -252,11 +256,13 @@ def survivors(result: EvolutionResult) -> Table:
     for key, header in headers.items():
         if any(row[key] is not None for row in rows):
             columns[header] = [f"{row[key]:.1%}" for row in rows]
+    if result.vetoed:
+        columns["vetoed at first"] = [share_or_dash(row["vetoed"]) for row in rows]
     notes = [
         f"{name} also stands for {listed(same)}, with equivalent beliefs."
         for name, same in result.merged.items()
     ]
-    return from_columns(columns, ["nodes", *headers.values()], " ".join(notes))
+    return from_columns(columns, ["nodes", *headers.values(), "vetoed at first"], " ".join(notes))
 
 
 def records(rows: Sequence[Mapping[str, object]]) -> Table:

@@ -58,8 +58,9 @@ class Result(Displayed, ABC):
     def to_dict(self) -> dict[str, Any]:
         """The document that the command prints with `--json`."""
         document = {name: plain(value) for name, value in vars(self).items() if name[0] != "_"}
-        if not document.get("replies"):
-            document.pop("replies", None)
+        for key in ("replies", "players", "vetoed"):  # Most results have none of these.
+            if document.get(key) in (None, {}):
+                document.pop(key, None)
         return document
 
 
@@ -231,6 +232,7 @@ class RunResult(Result):
         form: `normal`, `tree` or `look-ahead`.
         dominance: The scenario's, which a type may replace.
         replies: For each type with a subject: its `questions`, `reminders`, `slips` and tokens.
+        players: For each type with an external player, how that was taken.
     """
 
     scenario: str
@@ -246,6 +248,7 @@ class RunResult(Result):
     form: str = "normal"
     dominance: str = "pure"
     replies: Mapping[str, Replies] = field(default_factory=dict)
+    players: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "RunResult":

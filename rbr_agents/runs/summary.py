@@ -9,6 +9,7 @@ from rbr_agents.choice_rules.named import rule_name
 from rbr_agents.forms import form_of
 from rbr_agents.forms.form import SeatSummary
 from rbr_agents.frozen import FrozenDict
+from rbr_agents.population.bound_types import players_among
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.runs.results import Learning, RunResult, TypeResult
 from rbr_agents.runs.tally import KEPT, Tally, objectives_apart, payoff_units
@@ -34,6 +35,7 @@ def summarise(scenario: Scenario, tally: Tally) -> RunResult:
         dominance=scenario.dominance,
         beliefs_matter=_beliefs_matter(scenario),
         types=types,
+        players=players_among(scenario.bound_types),
     )
 
 

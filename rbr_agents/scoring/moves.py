@@ -6,9 +6,11 @@ again from the subject's moves alone, its last line holds its result.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import reduce
 from typing import NamedTuple
 
+from rbr_agents.frameworks.veto_counts import VetoCount
 from rbr_agents.scoring.turns import ScoreQuestion
 from rbr_agents.storage.journal import Entry
 from rbr_agents.subjects.transcript import DamagedTranscriptError, slip_cause_of
@@ -35,9 +37,11 @@ class RecordedMoves:
         self._stored: dict[tuple[str, int], list[StoredMove]] = defaultdict(list)
         self._slips: dict[tuple[str, int], list[str | None]] = defaultdict(list)
         self._results: dict[tuple[str, int], Entry] = {}
+        self._vetoes: dict[tuple[str, int], VetoCount] = {}
 
     def take_stored(self, line: int, entry: Entry) -> None:
         """Keep a line of a resumed transcript, to be played again."""
+        self.note_vetoes(entry)
         if "result" in entry:
             self._results[entry["task"], entry["episode"]] = entry["result"]
             return
@@ -52,6 +56,16 @@ class RecordedMoves:
     def count(self, entry: Entry) -> None:
         """Note whether an entry is a slip."""
         self._slips[entry["task"], entry["episode"]].append(slip_cause_of(entry))
+
+    def note_vetoes(self, entry: Entry) -> None:
+        """Keep an episode's count, if the subject is guarded."""
+        if "vetoes" in entry:
+            self._vetoes[entry["task"], entry["episode"]] = VetoCount(*entry["vetoes"])
+
+    def vetoed(self, episodes: Iterable[tuple[str, int]]) -> float | None:
+        """The share of a guarded subject's choices in these episodes that were replaced."""
+        counts = (self._vetoes.get(episode, VetoCount()) for episode in episodes)
+        return reduce(VetoCount.plus, counts, VetoCount()).share
 
     def stored(self, task: str, episode: int) -> Sequence[StoredMove]:
         """The moves that the resumed transcript has of an episode."""

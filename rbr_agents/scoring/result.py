@@ -87,6 +87,8 @@ class ScoreResult(Result):
         warning: Says that the score, or a task's, rests mostly on slips, if one does.
         questions: The action, the best action and the score of each question.
         replies: As in a `RunResult`, for opponents with subjects, and for a guarded subject.
+        players: How the subject and each opponent was taken, if it is an external player.
+        vetoed: For a guarded subject, the share of its choices that were replaced.
     """
 
     suite: int
@@ -100,6 +102,8 @@ class ScoreResult(Result):
     warning: str | None = None
     questions: tuple[QuestionScore, ...] = ()
     replies: Mapping[str, Replies] = field(default_factory=dict)
+    players: Mapping[str, str] = field(default_factory=dict)
+    vetoed: float | None = None
 
     @property
     def played(self) -> str:

@@ -5,7 +5,6 @@ import os
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from contextvars import copy_context
-from dataclasses import replace
 from functools import partial
 from itertools import chain
 from typing import Any
@@ -15,7 +14,7 @@ from rbr_agents.choice_rules.named import rule_name
 from rbr_agents.errors import RBRError, at, option, refuse_unknown, warn
 from rbr_agents.formats.stated_preferences import Preferences
 from rbr_agents.frameworks.models import LanguageModel
-from rbr_agents.frameworks.players import say_how_taken, subject_name
+from rbr_agents.frameworks.players import how_taken, say_how_taken, subject_name
 from rbr_agents.frameworks.watchdog import time_limit
 from rbr_agents.frameworks.wording import Describe
 from rbr_agents.population.types import AgentType
@@ -159,7 +158,8 @@ def score(
     else:
         with time_limit(timeout):
             descriptions = _check_fit(agent, benchmark.schedules)
-    say_how_taken([*((name, text) for text in descriptions), *benchmark.descriptions])
+    players = how_taken([*((name, text) for text in descriptions), *benchmark.descriptions])
+    say_how_taken(players)
 
     moves = RecordedMoves()
     heading = {"format": FORMAT, **benchmark.heading, "seed": seed, "subject": name}
@@ -186,7 +186,7 @@ def score(
             played = _play_all(sitting, benchmark, concurrency, or_lines(progress, "episodes"))
 
     warnings = filter(None, [untold, _slip_warning(moves, benchmark.schedules)])
-    result = benchmark.result(
+    return benchmark.result(
         played,
         subject=name,
         seed=seed,
@@ -194,9 +194,10 @@ def score(
         tokens=record.tokens,
         warning=" ".join(warnings) or None,
         questions=tuple(question_scores(benchmark, played)),
+        replies=panel.replies(with_skipped=True),
+        players=players,
+        vetoed=moves.vetoed((schedule.name, number) for schedule, number in benchmark.order()),
     )
-    replies = panel.replies(with_skipped=True)
-    return replace(result, replies=replies) if replies else result
 
 
 def _name_of(subject: object) -> str:

@@ -5,6 +5,7 @@ from functools import partial
 from itertools import count
 
 from rbr_agents.errors import at
+from rbr_agents.frameworks.veto_counts import counting_vetoes
 from rbr_agents.scoring.agent_subjects import AgentSubject
 from rbr_agents.scoring.asked_subjects import ScoredPolicy
 from rbr_agents.scoring.episodes import (
@@ -61,12 +62,16 @@ class Sitting:
         self, agent: AgentSubject, schedule: Schedule, number: int, episode: EpisodeSetting
     ) -> EpisodeResult:
         seated = agent.member(schedule.name, episode.task, schedule.generator("subject", number))
-        result = play(episode, seated)
+        with counting_vetoes() as vetoes:
+            result = play(episode, seated)
+        line: dict[str, object] = {"task": schedule.name, "episode": number}
         if self._is_repeatable:
-            line = {"task": schedule.name, "episode": number, "actions": result.actions}
-            self._transcript.add(line)
+            line["actions"] = result.actions
         else:
-            self._keep_result(schedule, number, result)
+            line["result"] = result._asdict()
+        if seated.policy.seat in vetoes:
+            line["vetoes"] = vetoes[seated.policy.seat]
+        self._moves.note_vetoes(self._transcript.add(line))
         return result
 
     def _by_questions(
@@ -80,7 +85,8 @@ class Sitting:
         result = play(episode, SeatedSubject(policy, schedule.generator("slips", number).random))
         policy.drop_unplayed()
         if not self._is_repeatable:
-            self._keep_result(schedule, number, result)
+            line = {"task": schedule.name, "episode": number, "result": result._asdict()}
+            self._transcript.add(line)
         return result
 
     def _answer(
@@ -101,7 +107,3 @@ class Sitting:
         }
         self._moves.count(self._transcript.add(line, answer))
         return action
-
-    def _keep_result(self, schedule: Schedule, number: int, result: EpisodeResult) -> None:
-        line = {"task": schedule.name, "episode": number, "result": result._asdict()}
-        self._transcript.add(line)

@@ -15,6 +15,7 @@ from rbr_agents.errors import RBRError, unknown
 from rbr_agents.experiments.notes import simulation_notes, unreached_events
 from rbr_agents.labels import counted
 from rbr_agents.pictures.snapshots import COLOURINGS, Snapshots
+from rbr_agents.population.bound_types import players_among
 from rbr_agents.population.people import head_count
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.simulation_settings import SimulationSettings
@@ -69,6 +70,7 @@ class SimulationResult(Result, Explorable):
         notes: What was left out.
         meet: If the game is on the network, `each`, `all`, or `network` for a payoff function.
         replies: As in a `RunResult`.
+        players: As in a `RunResult`.
     """
 
     scenario: str
@@ -92,6 +94,7 @@ class SimulationResult(Result, Explorable):
     # With it a page can play the first run again, to show more steps than were kept.
     _scenario: Scenario | None = field(default=None, compare=False)
     replies: Mapping[str, Replies] = field(default_factory=dict)
+    players: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], frames: Frames | None = None) -> "SimulationResult":
@@ -300,6 +303,7 @@ def summarise(
         meet=None if game is None else game.meet or "network",
         _all_actions=actions,
         _scenario=scenario,
+        players=players_among(scenario.bound_types),
     )
 
 

@@ -19,7 +19,8 @@ from rbr_agents.experiments.tournament import hold_tournament
 from rbr_agents.files import extension, write_bytes
 from rbr_agents.formats.sheets.csv_files import write_rows
 from rbr_agents.formats.stated_preferences import Preferences
-from rbr_agents.population.bound_types import describe_players
+from rbr_agents.frameworks.players import say_how_taken
+from rbr_agents.population.bound_types import players_among
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.scenario_file import ScenarioSource, scenario_with
 from rbr_agents.progress import or_lines
@@ -176,7 +177,7 @@ def sweep(
             "a sweep neither counts nor keeps the replies of subjects; run each combination by "
             f"itself, with its own {option('out', ...)}"
         )
-    describe_players(base.bound_types)
+    say_how_taken(players_among(base.bound_types))
     grid = _grid(vary)
     points = [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
     for point in points:  # This refuses an invalid combination before any is played.

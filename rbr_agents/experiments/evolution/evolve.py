@@ -11,7 +11,9 @@ from rbr_agents.experiments.evolution.replicator import Replicator
 from rbr_agents.experiments.evolution.result import EvolutionResult
 from rbr_agents.experiments.notes import evolution_notes, warn_of
 from rbr_agents.experiments.played_payoffs import HERE, Venue
+from rbr_agents.experiments.tournament import vetoed_shares
 from rbr_agents.formats.belief_file import graph_document
+from rbr_agents.population.bound_types import players_among
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.progress import Progress
 
@@ -77,6 +79,8 @@ def follow_shares(
         merged=populations.merged,
         dominance=scenario.dominance,
         notes=notes,
+        vetoed=vetoed_shares(scenario, populations.played),
+        players=players_among(scenario.bound_types),
     )
 
 

@@ -36,6 +36,9 @@ class EvolutionResult(Result):
         notes: What the evolution left out or assumed, and whether it met an unstable rest point.
             Each was also given as a warning.
         replies: As in a `RunResult`.
+        players: As in a `RunResult`.
+        vetoed: For each guarded type, the share of its choices that are replaced when it meets the
+            starting population.
     """
 
     scenario: str
@@ -53,6 +56,8 @@ class EvolutionResult(Result):
     dominance: str = "pure"
     notes: tuple[str, ...] = ()
     replies: Mapping[str, Replies] = field(default_factory=dict)
+    players: Mapping[str, str] = field(default_factory=dict)
+    vetoed: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def final(self) -> dict[str, dict[str, float]]:
@@ -104,7 +109,7 @@ class EvolutionResult(Result):
         late_mean = None
         if self.settings.method == "moran":
             late_mean = fmean(path[len(path) // 2 :])
-        return {
+        row = {
             "population": population,
             "type": name,
             "beliefs": self.beliefs.get(name, "various"),
@@ -114,6 +119,7 @@ class EvolutionResult(Result):
             "late_mean": late_mean,
             "fixed": self.fixed[population][name] if self.fixed else None,
         }
+        return row | {"vetoed": self.vetoed.get(name)} if self.vetoed else row
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {"settings": dict(vars(self.settings)), "final": self.final}

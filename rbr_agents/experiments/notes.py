@@ -283,7 +283,7 @@ def _without_members(scenario: Scenario) -> list[str]:
         return []
     members = np.bincount(scenario.matching.types, minlength=len(scenario.population))
     pairs = zip(scenario.population, members, strict=True)
-    return [kind.name for kind, count in pairs if not count]
+    return [agent_type.name for agent_type, count in pairs if not count]
 
 
 def _not_used(keys: list[str]) -> str:

@@ -70,7 +70,9 @@ class ExactPayoffs:
         choices = [range(count) for count in self.shape]
         choices[seat] = range(1)  # Its own play is not looked at.
         for line_up in product(*choices):
-            mixtures = [rows[kind] for rows, kind in zip(self.plays, line_up, strict=True)]
+            mixtures = [
+                rows[type_number] for rows, type_number in zip(self.plays, line_up, strict=True)
+            ]
             cells: tuple[int | slice, ...] = (*line_up[:seat], slice(None), *line_up[seat + 1 :])
             table[cells] = self.plays[seat] @ self.game.expected_payoffs(seat, mixtures)
         return table
@@ -87,14 +89,14 @@ def is_exact(scenario: Scenario) -> bool:
     return not learns and all(bound_type.exact for bound_type in scenario.bound_types)
 
 
-def entrants(scenario: Scenario, needed_by: str) -> list[list[int]]:
+def seat_types(scenario: Scenario, needed_by: str) -> list[list[int]]:
     """For each seat, the numbers of the types that may take it. Each must be paid one number."""
     scenario.form.require_utilities(needed_by)
-    kinds: list[list[int]] = [[] for _ in scenario.game.agents]
-    for kind, bound_type in enumerate(scenario.bound_types):
+    type_numbers: list[list[int]] = [[] for _ in scenario.game.agents]
+    for type_number, bound_type in enumerate(scenario.bound_types):
         for seat in bound_type.seats:
-            kinds[seat].append(kind)
-    return kinds
+            type_numbers[seat].append(type_number)
+    return type_numbers
 
 
 def exact_payoffs(

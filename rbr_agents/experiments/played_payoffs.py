@@ -108,21 +108,21 @@ class PlayedPayoffs:
     def __init__(
         self,
         scenario: Scenario,
-        kinds: Sequence[Sequence[int]],
+        type_numbers: Sequence[Sequence[int]],
         progress: Progress | None,
         venue: Venue = HERE,
     ) -> None:
-        shape = tuple(map(len, kinds))
-        self.episodes = episodes_a_line_up(scenario, kinds)
+        shape = tuple(map(len, type_numbers))
+        self.episodes = episodes_a_line_up(scenario, type_numbers)
         self.notes = warn_of(_raised_episodes(scenario, self.episodes, math.prod(shape)))
         work = _LineUps(scenario, self.episodes)
         self.unit = work.unit
-        found = _played(work, kinds, or_lines(progress, "episodes"), venue)
+        found = _played(work, type_numbers, or_lines(progress, "episodes"), venue)
         # Each of these has a first axis of line-ups.
         means, self._covariances, self._residuals, self._spreads, self.vetoes = map(
             np.array, zip(*found, strict=True)
         )
-        self.tables: Floats = (means * self.unit).T.reshape(len(kinds), *shape)
+        self.tables: Floats = (means * self.unit).T.reshape(len(type_numbers), *shape)
 
     def errors(self, cells: Indices, weights: Floats) -> list[Error]:
         """For a sum over the line-ups in `cells`. `weights` has a row each, and a column a seat."""
@@ -137,9 +137,9 @@ class PlayedPayoffs:
         return errors
 
 
-def episodes_a_line_up(scenario: Scenario, kinds: Sequence[Sequence[int]]) -> int:
+def episodes_a_line_up(scenario: Scenario, type_numbers: Sequence[Sequence[int]]) -> int:
     """The scenario's episodes are shared among the line-ups, unless that leaves each too few."""
-    shape = tuple(map(len, kinds))
+    shape = tuple(map(len, type_numbers))
     if not few_line_ups(shape):
         raise RBRError(
             "types that learn or run your code must be played in every line-up, and there are "
@@ -158,9 +158,9 @@ def _raised_episodes(scenario: Scenario, episodes: int, line_ups: int) -> list[s
 
 
 def _played(
-    work: _LineUps, kinds: Sequence[Sequence[int]], tell: Progress, venue: Venue
+    work: _LineUps, type_numbers: Sequence[Sequence[int]], tell: Progress, venue: Venue
 ) -> list[_Found]:
-    line_ups = list(map(list, product(*kinds)))
+    line_ups = list(map(list, product(*type_numbers)))
     workers = min(check_workers(*venue), len(line_ups))
     found: list[_Found] = []
 

@@ -8,7 +8,7 @@ import numpy as np
 from rbr_agents.agents.policies import RandomMoves
 from rbr_agents.array_types import Floats, Indices, Mask
 from rbr_agents.errors import option
-from rbr_agents.experiments.payoff_tables import entrants
+from rbr_agents.experiments.payoff_tables import seat_types
 from rbr_agents.experiments.played_payoffs import LEAST_EPISODES, episodes_a_line_up
 from rbr_agents.forms import form_of
 from rbr_agents.forms.moves import drawing_from
@@ -44,11 +44,14 @@ def run_questions(scenario: Scenario) -> Need:
 
 def line_up_questions(scenario: Scenario) -> Need:
     """For a tournament or an evolution, which play every line-up equally often."""
-    by_seat = entrants(scenario, "a tournament or an evolution")
+    by_seat = seat_types(scenario, "a tournament or an evolution")
     episodes = episodes_a_line_up(scenario, by_seat)
     line_ups = math.prod(map(len, by_seat))
     is_asked = _is_asked(scenario)
-    plays = [is_asked[kinds].mean() * line_ups * episodes * scenario.rounds for kinds in by_seat]
+    plays = [
+        is_asked[type_numbers].mean() * line_ups * episodes * scenario.rounds
+        for type_numbers in by_seat
+    ]
     remedy = "lower the number of episodes"
     if episodes == LEAST_EPISODES:
         remedy = (

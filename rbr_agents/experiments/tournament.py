@@ -10,7 +10,7 @@ import numpy as np
 
 from rbr_agents.array_types import Floats, Indices
 from rbr_agents.experiments.notes import tournament_notes, warn_of
-from rbr_agents.experiments.payoff_tables import ExactPayoffs, entrants, exact_payoffs, is_exact
+from rbr_agents.experiments.payoff_tables import ExactPayoffs, exact_payoffs, is_exact, seat_types
 from rbr_agents.experiments.played_payoffs import HERE, PlayedPayoffs, Venue
 from rbr_agents.experiments.tournament_result import Match, TournamentResult
 from rbr_agents.games.game import Game
@@ -40,7 +40,7 @@ def hold_tournament(
     field = _Field(scenario)
     played = None
     if simulate or not is_exact(scenario):
-        played = PlayedPayoffs(scenario, field.entrants, progress, venue)
+        played = PlayedPayoffs(scenario, field.seat_types, progress, venue)
         standings = field.standings_from(played.tables, played)
     elif any(bound_type.pooled for bound_type in scenario.bound_types):
         standings = _with_pool_errors(field, progress)
@@ -76,15 +76,19 @@ class _Field:
         self._scenario = scenario
         self.names = [agent_type.name for agent_type in scenario.population]
         # For each seat, the numbers of the types that may take it.
-        self.entrants = entrants(scenario, "a tournament")
-        self._may_sit = self._by_type([np.ones(len(kinds)) for kinds in self.entrants])
+        self.seat_types = seat_types(scenario, "a tournament")
+        self._may_sit = self._by_type(
+            [np.ones(len(type_numbers)) for type_numbers in self.seat_types]
+        )
         shares = shares_by_seat(scenario.bound_types)
         # A type's seats count as often as it sits in them. One with no share is a newcomer in any.
         seating = np.where(shares.any(axis=0), shares, self._may_sit)
         self._seating = seating / seating.sum(axis=0)
         # Seats that are alike share one array, which is how large games notice that they are.
         distinct: dict[bytes, Floats] = {}
-        mixes = [row[kinds] for row, kinds in zip(shares, self.entrants, strict=True)]
+        mixes = [
+            row[type_numbers] for row, type_numbers in zip(shares, self.seat_types, strict=True)
+        ]
         self._mixes = [distinct.setdefault(mix.tobytes(), mix) for mix in mixes]
 
     def worked_out(self, without: int | None = None) -> _Standings:
@@ -98,7 +102,9 @@ class _Field:
 
     def standings_from(self, tables: Floats, played: PlayedPayoffs | None = None) -> _Standings:
         """From the payoffs of every line-up, which have errors if they were played."""
-        scores = [self._score(kind, tables, played) for kind in range(len(self.names))]
+        scores = [
+            self._score(type_number, tables, played) for type_number in range(len(self.names))
+        ]
         return _Standings(scores, self._matches(tables, played), tables)
 
     def game_of_types(self, tables: Floats | None) -> Game | None:
@@ -108,30 +114,33 @@ class _Field:
         return Game.from_utilities(
             tables,
             agents=self._scenario.game.agents,
-            actions=[[self.names[kind] for kind in kinds] for kinds in self.entrants],
+            actions=[
+                [self.names[type_number] for type_number in type_numbers]
+                for type_numbers in self.seat_types
+            ],
             name=f"tournament of {self._scenario.name}",
         )
 
     def vetoed(self, played: PlayedPayoffs | None) -> dict[str, float]:
         """For each guarded type that moves, the share of vetoes against the population."""
         shares = {}
-        for kind, agent_type in enumerate(self._scenario.population):
+        for type_number, agent_type in enumerate(self._scenario.population):
             if not agent_type.is_guarded:
                 continue
             if played is None:
-                count = self._expected_vetoes(kind)
+                count = self._expected_vetoes(type_number)
             else:
-                count = np.einsum("ls,lsc->c", self._weights(kind), played.vetoes)
+                count = np.einsum("ls,lsc->c", self._weights(type_number), played.vetoes)
             if (share := share_vetoed(count)) is not None:
                 shares[agent_type.name] = share
         return shares
 
-    def _expected_vetoes(self, kind: int) -> Floats:
-        bound_type = self._scenario.bound_types[kind]
+    def _expected_vetoes(self, type_number: int) -> Floats:
+        bound_type = self._scenario.bound_types[type_number]
         count = np.zeros(2)
         for seat in bound_type.seats:
             in_seat = expected_vetoes(bound_type, seat, self._mean_plans, self._scenario.seed)
-            count += self._seating[seat, kind] * in_seat
+            count += self._seating[seat, type_number] * in_seat
         return count
 
     @cached_property
@@ -141,20 +150,23 @@ class _Field:
 
     def _exact(self, without: int | None = None) -> ExactPayoffs:
         scenario = self._scenario
-        bound_types = [[scenario.bound_types[kind] for kind in kinds] for kinds in self.entrants]
+        bound_types = [
+            [scenario.bound_types[type_number] for type_number in type_numbers]
+            for type_numbers in self.seat_types
+        ]
         return exact_payoffs(scenario.game, bound_types, scenario.seed, without)
 
-    def _score(self, kind: int, tables: Floats, played: PlayedPayoffs | None) -> Estimate:
+    def _score(self, type_number: int, tables: Floats, played: PlayedPayoffs | None) -> Estimate:
         """A type's mean payoff against the population."""
-        weights = self._weights(kind)
+        weights = self._weights(type_number)
         return _weighted(tables, played, np.arange(len(weights)), weights)
 
-    def _weights(self, kind: int) -> Floats:
+    def _weights(self, type_number: int) -> Floats:
         """By line-up and seat, the chance that a type sits there when it meets the population."""
         by_seat = []
-        for seat, kinds in enumerate(self.entrants):
+        for seat, type_numbers in enumerate(self.seat_types):
             chances = list(self._mixes)
-            chances[seat] = np.equal(kinds, kind) * self._seating[seat, kind]
+            chances[seat] = np.equal(type_numbers, type_number) * self._seating[seat, type_number]
             by_seat.append(reduce(np.multiply.outer, chances))
         return np.reshape(by_seat, (len(by_seat), -1)).T
 
@@ -162,17 +174,19 @@ class _Field:
         """A mix counts every seat for the type, and every order of its opponents, alike."""
         # By a type with its opponents, and then by line-up, the seats in which it meets them.
         seats_in: dict[tuple[int, ...], dict[int, list[int]]] = defaultdict(dict)
-        for cell, line_up in enumerate(product(*self.entrants)):
-            for seat, kind in enumerate(line_up):
+        for cell, line_up in enumerate(product(*self.seat_types)):
+            for seat, type_number in enumerate(line_up):
                 others = sorted(line_up[:seat] + line_up[seat + 1 :])
-                seats_in[kind, *others].setdefault(cell, []).append(seat)
+                seats_in[type_number, *others].setdefault(cell, []).append(seat)
         matches = []
-        for (kind, *others), by_cell in sorted(seats_in.items()):
-            rows = [np.bincount(seats, minlength=len(self.entrants)) for seats in by_cell.values()]
+        for (type_number, *others), by_cell in sorted(seats_in.items()):
+            rows = [
+                np.bincount(seats, minlength=len(self.seat_types)) for seats in by_cell.values()
+            ]
             weights = np.array(rows) / np.sum(rows)
             estimate = _weighted(tables, played, np.array(list(by_cell)), weights)
             opponents = tuple(self.names[other] for other in others)
-            matches.append(Match(self.names[kind], opponents, estimate))
+            matches.append(Match(self.names[type_number], opponents, estimate))
         return matches
 
     def _pure_matches(self, exact: ExactPayoffs) -> list[Match]:
@@ -180,18 +194,23 @@ class _Field:
         seat_counts = self._may_sit.sum(axis=0)
         matches = []
         for rival in np.flatnonzero(self._may_sit.all(axis=0)).tolist():
-            pure = {tuple(kinds): np.equal(kinds, rival) * 1.0 for kinds in self.entrants}
-            payoffs = exact.payoffs([pure[tuple(kinds)] for kinds in self.entrants])
+            pure = {
+                tuple(type_numbers): np.equal(type_numbers, rival) * 1.0
+                for type_numbers in self.seat_types
+            }
+            payoffs = exact.payoffs([pure[tuple(type_numbers)] for type_numbers in self.seat_types])
             means = (self._by_type(payoffs) / seat_counts).sum(axis=0)
-            opponents = (self.names[rival],) * (len(self.entrants) - 1)
+            opponents = (self.names[rival],) * (len(self.seat_types) - 1)
             for name, mean in zip(self.names, means.tolist(), strict=True):
                 matches.append(Match(name, opponents, Estimate(mean, None)))
         return matches
 
-    def _by_type(self, by_entrant: Sequence[Floats]) -> Floats:
+    def _by_type(self, by_seat: Sequence[Floats]) -> Floats:
         """A row a seat and a column a type, with 0 where the type may not sit."""
-        rows = zip(self.entrants, by_entrant, strict=True)
-        return np.array([np.bincount(kinds, values, len(self.names)) for kinds, values in rows])
+        rows = zip(self.seat_types, by_seat, strict=True)
+        return np.array(
+            [np.bincount(type_numbers, values, len(self.names)) for type_numbers, values in rows]
+        )
 
 
 def _weighted(

@@ -168,11 +168,11 @@ def _grids(
     return grids
 
 
-def _counted_moves(kind: TypeRow, seat: str, labels: tuple[str, ...]) -> SeatMoves | None:
+def _counted_moves(type_row: TypeRow, seat: str, labels: tuple[str, ...]) -> SeatMoves | None:
     """How often each move was made, from the counts by state or from actions that are plans."""
-    states = kind.by_state.get(seat)
+    states = type_row.by_state.get(seat)
     if not states:
-        plays = np.array([kind.plays[seat].get(label, 0) for label in labels])
+        plays = np.array([type_row.plays[seat].get(label, 0) for label in labels])
         return from_plans(labels, plays, np.add)
     cells = [
         (state, labels.index(move), count)
@@ -198,13 +198,13 @@ def _by_round(figure: Any, types: Mapping[str, TypeRow]) -> None:
         "actions_left": "Actions left",
         "mean_payoff": "Mean payoff",
     }
-    if any(kind.by_round.get("mean_action") for kind in types.values()):
+    if any(type_row.by_round.get("mean_action") for type_row in types.values()):
         titles["mean_action"] = "Mean action"
     row = figure.subplots(1, len(titles))
     lines = {}
     for axes, (key, title) in zip(row, titles.items(), strict=True):
-        for (name, kind), colour in zip(types.items(), colours(len(types)), strict=True):
-            values = kind.by_round.get(key, ())
+        for (name, type_row), colour in zip(types.items(), colours(len(types)), strict=True):
+            values = type_row.by_round.get(key, ())
             (lines[name],) = axes.plot(range(1, len(values) + 1), values, color=colour)
         axes.set(title=f"{title}, by round", xlabel="round")
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))

@@ -143,8 +143,8 @@ class BoundType:
     @property
     def is_frameworks(self) -> bool:
         """Whether a framework's own player has to be asked for its moves."""
-        kinds = FrameworkPolicy, NewcomerPolicy
-        return any(isinstance(policy, kinds) for policy in self._distinct_players())
+        classes = FrameworkPolicy, NewcomerPolicy
+        return any(isinstance(policy, classes) for policy in self._distinct_players())
 
     def descriptions(self) -> list[tuple[str, str | None]]:
         """For each seat its name, and how its external player was taken if it has one."""

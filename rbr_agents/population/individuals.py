@@ -49,8 +49,8 @@ class Individuals(Matching):
             return super().variants(seating, traits)
         return self._variants[seating.individuals]
 
-    def graphs_drawn(self, kind: int) -> int:
-        return int(np.count_nonzero(self.types == kind))
+    def graphs_drawn(self, type_number: int) -> int:
+        return int(np.count_nonzero(self.types == type_number))
 
     def members(self, seat: int) -> tuple[list[Member], Floats]:
         members, places = self._members_by_seat[seat]
@@ -75,20 +75,20 @@ class Individuals(Matching):
     def _variants(self) -> Indices:
         """Each individual's variant."""
         variants = np.zeros_like(self.types)
-        for kind, bound_type in enumerate(self.bound_types):
-            people = np.flatnonzero(self.types == kind)
+        for type_number, bound_type in enumerate(self.bound_types):
+            people = np.flatnonzero(self.types == type_number)
             variants[people] = bound_type.variants_of(people, self.traits)
         return variants
 
     @cached_property
     def _members_by_seat(self) -> list[tuple[list[Member], Indices]]:
         """For each seat, the distinct members met there, and each individual's place among them."""
-        kinds = len(self.bound_types)
-        keys = self._variants * kinds + self.types
+        type_count = len(self.bound_types)
+        keys = self._variants * type_count + self.types
         by_seat = []
         for seat in range(len(self.agents)):
             met = np.unique(keys[self._sitters(seat)])
-            members = [Member(key % kinds, key // kinds) for key in met.tolist()]
+            members = [Member(key % type_count, key // type_count) for key in met.tolist()]
             by_seat.append((members, met.searchsorted(keys)))
         return by_seat
 
@@ -96,7 +96,7 @@ class Individuals(Matching):
         """The individuals who take a seat, each listed in proportion to how often it does."""
         if not self._on_network:
             return self._candidates[seat]
-        return self._guests if seat else self._hosts
+        return self._visitors if seat else self._hosts
 
     def _list_candidates(self) -> None:
         # Seats that the same types may take share one list.
@@ -131,7 +131,7 @@ class Individuals(Matching):
         if not len(edges):
             raise RBRError(f"nobody in the network has the neighbours to fill {seats} seats")
         self._hosts: Indices = edges[:, 0]
-        self._guests: Indices = edges[:, 1]
+        self._visitors: Indices = edges[:, 1]
         self._starts = self._hosts.searchsorted(np.arange(contacts.size + 1))
 
     def _along_edges(self, numbers: Floats) -> Indices:
@@ -140,9 +140,9 @@ class Individuals(Matching):
         first = self._starts[hosts]
         degree = self._starts[hosts + 1] - first
         places = np.empty(numbers[1:].shape, dtype=np.intp)
-        for guest, row in enumerate(numbers[1:]):
-            places[guest] = free_place(row, degree - guest, places[:guest])
-        return np.vstack([hosts, self._guests[first + places]])
+        for visitor, row in enumerate(numbers[1:]):
+            places[visitor] = free_place(row, degree - visitor, places[:visitor])
+        return np.vstack([hosts, self._visitors[first + places]])
 
 
 def free_place(numbers: Floats, left: Indices, taken: Indices) -> Indices:

@@ -51,13 +51,13 @@ class Matching(ABC):
     def variants(self, seating: Seating, traits: Floats) -> Indices:
         """The variant of everyone seated. Those who do not last have theirs by `traits`."""
         variants = np.zeros_like(seating.types)
-        for kind, bound_type in enumerate(self.bound_types):
-            members = seating.types == kind
+        for type_number, bound_type in enumerate(self.bound_types):
+            members = seating.types == type_number
             variants[members] = bound_type.variants(traits[members])
         return variants
 
     @abstractmethod
-    def graphs_drawn(self, kind: int) -> int:
+    def graphs_drawn(self, type_number: int) -> int:
         """How many graphs a type with random ones may come to draw."""
 
     @abstractmethod
@@ -109,17 +109,17 @@ class Strangers(Matching):
             types += numbers >= bound[:, None]
         return Seating(types.astype(np.intp))
 
-    def graphs_drawn(self, kind: int) -> int:
+    def graphs_drawn(self, type_number: int) -> int:
         return POOL
 
     def members(self, seat: int) -> tuple[list[Member], Floats]:
         shares = self._shares[self._rows[seat]]
         members = []
         chances = []
-        for kind in np.flatnonzero(shares).tolist():
-            by_variant = self.bound_types[kind].variant_chances()
-            members += [Member(kind, variant) for variant in range(len(by_variant))]
-            chances.append(shares[kind] * by_variant)
+        for type_number in np.flatnonzero(shares).tolist():
+            by_variant = self.bound_types[type_number].variant_chances()
+            members += [Member(type_number, variant) for variant in range(len(by_variant))]
+            chances.append(shares[type_number] * by_variant)
         return members, np.concatenate(chances)
 
     def sample(self, seats: Sequence[int], count: int, rng: "np.random.Generator") -> Indices:
@@ -133,10 +133,10 @@ class Strangers(Matching):
     def member_in(
         self, seat: int, draw: Callable[[], float], company: Seating | None
     ) -> tuple[Member, Seating | None]:
-        kind = int(self._bounds[self._rows[seat]].searchsorted(draw(), side="right"))
-        bound_type = self.bound_types[kind]
+        type_number = int(self._bounds[self._rows[seat]].searchsorted(draw(), side="right"))
+        bound_type = self.bound_types[type_number]
         variant = bound_type.variants(np.array([draw()])).item() if bound_type.varies else 0
-        return Member(kind, variant), None
+        return Member(type_number, variant), None
 
 
 def shares_by_seat(
@@ -148,23 +148,23 @@ def shares_by_seat(
     agents = bound_types[0].game.agents
     seats = range(len(agents)) if seats is None else seats
     shares = np.zeros((len(seats), len(bound_types)))
-    for kind, bound_type in enumerate(bound_types):
+    for type_number, bound_type in enumerate(bound_types):
         is_free = len(bound_type.seats) == len(agents)
         may_take = is_free or np.isin(seats, bound_type.seats)
-        shares[:, kind] = may_take * float(bound_type.agent_type.share)
+        shares[:, type_number] = may_take * float(bound_type.agent_type.share)
     names = [bound_type.agent_type.name for bound_type in bound_types]
     rows = {seat: row for row, seat in enumerate(seats)} if given else {}
     for seat, name in (given or {}).items():
         if name not in names:
             raise unknown("type in the network", name, names)
-        kind = names.index(name)
-        if not bound_types[kind].agent_type.may_take(agents[seat]):
+        type_number = names.index(name)
+        if not bound_types[type_number].agent_type.may_take(agents[seat]):
             raise RBRError(
                 f"the network gives {shown(agents[seat])} the type {shown(name)}, whose seats do "
                 "not include it; add it to them"
             )
         if seat in rows:
-            shares[rows[seat]] = np.arange(len(names)) == kind
+            shares[rows[seat]] = np.arange(len(names)) == type_number
     for row in np.flatnonzero(~shares.any(axis=1)).tolist():
         raise nobody_for(agents[seats[row]])
     return np.asarray(shares / shares.sum(axis=1, keepdims=True))

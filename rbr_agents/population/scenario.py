@@ -294,8 +294,8 @@ def _bound(
     ):
         known = {id(bound_type.agent_type): bound_type for bound_type in before.bound_types}
     return tuple(
-        known.get(id(kind)) or bind(kind, game, given["folder"], *settings, wording)
-        for kind in given["population"]
+        known.get(id(agent_type)) or bind(agent_type, game, given["folder"], *settings, wording)
+        for agent_type in given["population"]
     )
 
 

@@ -243,7 +243,9 @@ def game_for_types(
 
 def has_subject(types: Iterable[object]) -> bool:
     """Whether any of these is a type that is asked questions."""
-    return any(isinstance(kind, AgentType) and kind.subject is not None for kind in types)
+    return any(
+        isinstance(agent_type, AgentType) and agent_type.subject is not None for agent_type in types
+    )
 
 
 def names_its_form(source: object) -> bool:

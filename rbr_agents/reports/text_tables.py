@@ -310,9 +310,9 @@ def _most_played(counts: Mapping[str, int]) -> str:
     return listed((f"{action} ({count / total:.0%})" for action, count in most_first), 6)
 
 
-def _actions_left(result: RunResult, kind: TypeResult) -> str:
+def _actions_left(result: RunResult, agent_type: TypeResult) -> str:
     """What a type may play: once if that is the same in all its seats, and otherwise by seat."""
-    by_seat = {seat: _may_play(result, kind, seat, 14) for seat in kind.rationalisable}
+    by_seat = {seat: _may_play(result, agent_type, seat, 14) for seat in agent_type.rationalisable}
     texts = set(by_seat.values())
     if len(texts) == 1:
         return texts.pop()
@@ -322,9 +322,9 @@ def _actions_left(result: RunResult, kind: TypeResult) -> str:
     return listed((f"{seat}: {text}" for seat, text in by_seat.items()), 6)
 
 
-def _may_play(result: RunResult, kind: TypeResult, seat: str, room: int) -> str:
+def _may_play(result: RunResult, agent_type: TypeResult, seat: str, room: int) -> str:
     """A count, followed by the actions themselves if they fit in `room` characters."""
-    if seat in kind.moves_kept:
-        kept, total = kind.moves_kept[seat]
+    if seat in agent_type.moves_kept:
+        kept, total = agent_type.moves_kept[seat]
         return f"{kept:,} of {total:,}"
-    return actions_left(kind.rationalisable[seat], result.actions[seat], room)
+    return actions_left(agent_type.rationalisable[seat], result.actions[seat], room)

@@ -21,7 +21,7 @@ class Counting:
     def __init__(self, simulator: Simulator) -> None:
         self._scenario = simulator.scenario
         self._simulator = simulator
-        self._kinds = len(self._scenario.bound_types)
+        self._type_count = len(self._scenario.bound_types)
         # Where each seat's options begin in a type's row, and at the end the row's length.
         self._starts = np.cumsum([0, *self._scenario.game.option_counts])
         self._units = np.array(payoff_units(self._scenario)).reshape(-1, 1, 1)
@@ -32,10 +32,10 @@ class Counting:
         """The tally of one batch, in which these types were seated."""
         scenario = self._scenario
         width = int(self._starts[-1])
-        counts = np.zeros((self._kinds, width), dtype=np.intp)
+        counts = np.zeros((self._type_count, width), dtype=np.intp)
         offsets = types * width + self._starts[:-1, None]
         series = []
-        vetoes = np.zeros((self._kinds if scenario.guards else 0, 2))
+        vetoes = np.zeros((self._type_count if scenario.guards else 0, 2))
         for round_ in rounds:
             made = scenario.form.counted(round_.played, offsets)
             counts += np.bincount(made, minlength=counts.size).reshape(counts.shape)
@@ -48,12 +48,14 @@ class Counting:
             if scenario.watches:
                 series.append(self._round_totals(types, round_, payoffs))
             if round_.vetoes is not None:
-                vetoes += vetoes_by_type(round_.vetoes, types, self._kinds)
+                vetoes += vetoes_by_type(round_.vetoes, types, self._type_count)
         revised = Counter[tuple[int, int]]()
         if scenario.watches:
             revised = round_.learners.final_beliefs()
         sums, pool = self._payoff_sums(types, totals, round_.variants)
-        by_round = np.array(series).reshape(-1, self._kinds, len(SERIES) - (self._values is None))
+        by_round = np.array(series).reshape(
+            -1, self._type_count, len(SERIES) - (self._values is None)
+        )
         return Tally(counts, allowed, sums, by_round, revised, pool, vetoes)
 
     def _payoff_sums(
@@ -63,18 +65,22 @@ class Counting:
         scenario = self._scenario
         episodes = types.shape[1]
         cells = (types * episodes + np.arange(episodes)).ravel()
-        seated = np.bincount(cells, minlength=self._kinds * episodes).reshape(self._kinds, -1)
+        seated = np.bincount(cells, minlength=self._type_count * episodes).reshape(
+            self._type_count, -1
+        )
         plays = seated * float(scenario.rounds)
         groups = group_counts(scenario.bound_types, types, variants if scenario.pooled else None)
         # For each mean that is wanted, the totals and the plays by type and episode.
         samples = []
         for by_player in totals:
-            by_type = np.bincount(cells, by_player.ravel(), plays.size).reshape(self._kinds, -1)
+            by_type = np.bincount(cells, by_player.ravel(), plays.size).reshape(
+                self._type_count, -1
+            )
             samples.append((by_type, plays))
         for seat, objective in self._apart:
-            sits = types[seat] == np.arange(self._kinds)[:, None]
+            sits = types[seat] == np.arange(self._type_count)[:, None]
             samples.append((sits * totals[objective, seat], sits * float(scenario.rounds)))
-        sums = np.zeros((len(Sums._fields), len(samples), self._kinds))
+        sums = np.zeros((len(Sums._fields), len(samples), self._type_count))
         pool = []
         for number, sample in enumerate(samples):
             sums[:, number] = moments(*sample)
@@ -84,7 +90,7 @@ class Counting:
 
     def _allowed(self, types: Indices, policies: Indices) -> Indices:
         """What some member may play, for types whose members differ. Others need no counting."""
-        allowed = np.zeros((self._kinds, self._starts[-1]), dtype=np.intp)
+        allowed = np.zeros((self._type_count, self._starts[-1]), dtype=np.intp)
         varies = np.array([bound_type.varies for bound_type in self._scenario.bound_types])
         if varies.any():
             for policy, cells in self._simulator.index.groups(policies, varies[types]):
@@ -98,7 +104,9 @@ class Counting:
         columns = [np.ones(types.shape), first, np.asarray(round_.surprised), left, nodes]
         if self._values is not None:
             columns.append(self._values.take(round_.played.actions + self._starts[:-1, None]))
-        totals = [np.bincount(types.ravel(), column.ravel(), self._kinds) for column in columns]
+        totals = [
+            np.bincount(types.ravel(), column.ravel(), self._type_count) for column in columns
+        ]
         return np.array(totals, float).T
 
 

@@ -51,8 +51,8 @@ class Simulator:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         seats = len(scenario.game.agents)
-        for kind, bound_type in enumerate(scenario.bound_types):
-            members = scenario.matching.graphs_drawn(kind)
+        for type_number, bound_type in enumerate(scenario.bound_types):
+            members = scenario.matching.graphs_drawn(type_number)
             bound_type.check_draws(min(members, scenario.episodes * seats))
         with at(f"the {scenario.engine} engine"):
             self._engine = scenario.form.engine(scenario.engine)
@@ -70,7 +70,7 @@ class Simulator:
             variants = scenario.matching.variants(seating, self._traits(episodes))
         numbers = self.index.opening(seating.types, variants, scenario.watches)
         learners = Learners(self.index, numbers, seating.types)
-        line_up = LineUp(self.index, numbers, self._guests(episodes, seating), learners.past)
+        line_up = LineUp(self.index, numbers, self._externals(episodes, seating), learners.past)
 
         def report(round_: int, count: int) -> None:
             progress((round_ * len(episodes) + count) // scenario.rounds)
@@ -80,7 +80,7 @@ class Simulator:
                 line_up.numbers = learners.numbers()
             played = self.play_round(episodes, round_, line_up, partial(report, round_))
             vetoes = vetoes_in(line_up, played, scenario.form) if scenario.guards else None
-            line_up.tell_guests(played)
+            line_up.tell_externals(played)
             surprised = learners.observe(played.actions) if scenario.watches else None
             yield Round(round_, played, line_up.numbers, learners, surprised, variants, vetoes)
             report(round_ + 1, 0)
@@ -99,21 +99,25 @@ class Simulator:
         return self._engine(batch)
 
     def _traits(self, episodes: range) -> Floats:
-        """The number from which each seated member's variant, or its guest, is made."""
+        """The number from which each seated member's variant, or its own player, is made."""
         seats = len(self.scenario.game.agents)
         return draws(self.scenario.seed, episodes, seats, Purpose.TRAITS)
 
-    def _guests(self, episodes: range, seating: Seating) -> dict[tuple[int, int], SeatedPlayer]:
-        """A new guest for each seat that a type with a memory of its own takes."""
+    def _externals(self, episodes: range, seating: Seating) -> dict[tuple[int, int], SeatedPlayer]:
+        """A new player for each seat that a type with a memory of its own takes."""
         bound_types = self.scenario.bound_types
-        kinds = [kind for kind, bound_type in enumerate(bound_types) if bound_type.has_memory]
-        if not kinds:
+        type_numbers = [
+            type_number
+            for type_number, bound_type in enumerate(bound_types)
+            if bound_type.has_memory
+        ]
+        if not type_numbers:
             return {}
         traits = self._traits(episodes)
-        guests = {}
-        for seat, episode in np.argwhere(np.isin(seating.types, kinds)).tolist():
+        externals = {}
+        for seat, episode in np.argwhere(np.isin(seating.types, type_numbers)).tolist():
             bound_type = bound_types[seating.types[seat, episode]]
             with at(bound_type.called):
                 policy = bound_type.policy(seat).begun(traits[seat, episode])
-            guests[seat, episode] = SeatedPlayer(policy, bound_type.called)
-        return guests
+            externals[seat, episode] = SeatedPlayer(policy, bound_type.called)
+        return externals

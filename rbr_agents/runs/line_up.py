@@ -45,12 +45,12 @@ class SeatedPlayer(NamedTuple):
 
 
 class LineUp:
-    """The `Players` of a batch. Whoever makes one decides how long its guests and policies last.
+    """The `Players` of a batch. Whoever makes one decides how long its players last.
 
     Args:
         index: The policies.
         numbers: Each player's number in the index.
-        guests: By seat and episode, those who play by a memory of their own instead.
+        externals: By seat and episode, those who play by a memory of their own instead.
         past: What the players remember, for the rules that look back.
     """
 
@@ -58,13 +58,13 @@ class LineUp:
         self,
         index: PolicyIndex,
         numbers: Indices,
-        guests: Mapping[tuple[int, int], SeatedPlayer],
+        externals: Mapping[tuple[int, int], SeatedPlayer],
         past: Past,
     ) -> None:
         self._past = past
         self.index = index
         self.numbers = numbers
-        self.guests = guests
+        self.externals = externals
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -84,28 +84,30 @@ class LineUp:
             actions[place] = self._mover(place).move_for(None, draws[place])
 
         asked = []
-        for place, guest in self.guests.items():
-            if guest.policy.is_asked:
+        for place, seated in self.externals.items():
+            if seated.policy.is_asked:
                 asked.append(place)
-            elif not guest.unfolds:
+            elif not seated.unfolds:
                 choose(place)
         side_by_side(choose, asked)
         return actions
 
     def unfolding(self) -> Sequence[int]:
-        return sorted({episode for (_, episode), guest in self.guests.items() if guest.unfolds})
+        return sorted(
+            {episode for (_, episode), seated in self.externals.items() if seated.unfolds}
+        )
 
     def running_chances(self) -> tuple[Floats, Indices] | None:
         return self.index.running_chances(self.numbers)
 
-    def tell_guests(self, played: Played) -> None:
+    def tell_externals(self, played: Played) -> None:
         """Show a round to those who have a memory of their own."""
-        for (_, episode), guest in self.guests.items():
-            guest.see(played.actions[:, episode].tolist())
+        for (_, episode), seated in self.externals.items():
+            seated.see(played.actions[:, episode].tolist())
 
     def _may_overlap(self) -> bool:
         """One who sits in several episodes must play them in order, unless it is only asked."""
-        seatings = Counter(guest.policy for guest in self.guests.values())
+        seatings = Counter(seated.policy for seated in self.externals.values())
         return any(policy.is_asked for policy in seatings) and all(
             count == 1 or (policy.is_asked and policy.believer is policy)
             for policy, count in seatings.items()
@@ -117,8 +119,8 @@ class LineUp:
         if listed.history_length:
             recall = recall_of(self._past, listed, np.array([place[1]]))
             listed = listed.recalling(history_of(0, recall))
-        if place not in self.guests:
+        if place not in self.externals:
             return listed
-        seated = self.guests[place]
+        seated = self.externals[place]
         seated.policy.hold(listed.believer)
         return seated

@@ -34,10 +34,10 @@ class PolicyIndex:
         self._sizes: Floats = np.zeros((2, 0))
         # By seat and type, the number of its policy, where all its members have the same.
         self._first = np.zeros((seats, len(bound_types)), dtype=np.intp)
-        for kind, bound_type in enumerate(bound_types):
+        for type_number, bound_type in enumerate(bound_types):
             if not bound_type.varies:
                 for seat in bound_type.seats:
-                    self._first[seat, kind] = self.number(bound_type.policy(seat))
+                    self._first[seat, type_number] = self.number(bound_type.policy(seat))
 
     def number(self, policy: Policy) -> int:
         """The number of a policy, which gets the next one if it is new."""
@@ -55,21 +55,25 @@ class PolicyIndex:
 
         Unless their beliefs are `watched`, members that play alike may share one.
         """
-        seats, kinds = self._first.shape
-        slots = types + np.arange(seats)[:, None] * kinds
+        seats, type_count = self._first.shape
+        slots = types + np.arange(seats)[:, None] * type_count
         numbers = self._first.take(slots)
         if variants is None:
             return numbers
         if not watched:
             variants = self._lookalikes(types, variants)
         varying = np.array([bound_type.varies for bound_type in self._bound_types])[types]
-        keys, places = np.unique((variants * seats * kinds + slots)[varying], return_inverse=True)
+        keys, places = np.unique(
+            (variants * seats * type_count + slots)[varying], return_inverse=True
+        )
         met = []
         tell = ProgressLines("members' beliefs")
         for key in keys.tolist():
-            variant, slot = divmod(key, seats * kinds)
-            seat, kind = divmod(slot, kinds)
-            met.append(self.number(self._bound_types[kind].policy(seat, variant, self._seed)))
+            variant, slot = divmod(key, seats * type_count)
+            seat, type_number = divmod(slot, type_count)
+            met.append(
+                self.number(self._bound_types[type_number].policy(seat, variant, self._seed))
+            )
             tell(len(met), len(keys))
         numbers[varying] = np.array(met, dtype=np.intp)[places]
         return numbers
@@ -160,8 +164,8 @@ class PolicyIndex:
 
     def _lookalikes(self, types: Indices, variants: Indices) -> Indices:
         fewer = variants.copy()
-        for kind, bound_type in enumerate(self._bound_types):
-            seats, episodes = np.nonzero(types == kind)
+        for type_number, bound_type in enumerate(self._bound_types):
+            seats, episodes = np.nonzero(types == type_number)
             members = variants[seats, episodes]
             fewer[seats, episodes] = bound_type.lookalikes(members, seats, self._seed)
         return fewer

@@ -254,7 +254,9 @@ class RunResult(Result):
     def from_dict(cls, data: Mapping[str, Any]) -> "RunResult":
         """The result that `to_dict` wrote."""
         values = {key.name: data[key.name] for key in fields(cls) if key.name in data}
-        values["types"] = {name: TypeResult.from_dict(kind) for name, kind in data["types"].items()}
+        values["types"] = {
+            name: TypeResult.from_dict(entry) for name, entry in data["types"].items()
+        }
         values["actions"] = {seat: tuple(labels) for seat, labels in data["actions"].items()}
         values["replies"] = replies_in(data)
         return cls(**values)
@@ -277,8 +279,8 @@ class RunResult(Result):
     def comparable_types(self) -> dict[str, TypeResult]:
         """`types`, but one whose seats differ in kind comes once a seat, as `TYPE as SEAT`."""
         return {
-            name if seat is None else f"{name} as {seat}": kind
-            for (name, seat), kind in self._by_type_and_seat().items()
+            name if seat is None else f"{name} as {seat}": agent_type
+            for (name, seat), agent_type in self._by_type_and_seat().items()
         }
 
     def _by_type_and_seat(self) -> dict[tuple[str, str | None], TypeResult]:

@@ -67,7 +67,7 @@ class Tally:
         pool, vetoes = optional + [[]] * (2 - len(optional))
         counts, allowed, sums, series = (_unlisted(*part) for part in parts)
         allowed = allowed.astype(np.intp)  # An empty list is read as floats.
-        by_depth = Counter({(kind, depth): count for (kind, depth), count in revised})
+        by_depth = Counter({(type_number, depth): count for (type_number, depth), count in revised})
         return cls(
             counts, allowed, sums, series, by_depth, np.array(pool), np.reshape(vetoes, (-1, 2))
         )

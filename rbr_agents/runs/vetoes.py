@@ -28,7 +28,7 @@ def vetoes_in(line_up: LineUp, played: Played, form: Form) -> Floats:
             np.add.at(counts[:, 0], cells[choices], policy.veto_chances[options[choices]])
             np.add.at(counts[:, 1], cells[choices], 1)
     by_player = counts.reshape(*numbers.shape, 2)
-    for place, seated in line_up.guests.items():
+    for place, seated in line_up.externals.items():
         if isinstance(seated.policy, MemberGuard):
             by_player[place] = seated.policy.collect_count()
     return by_player

@@ -51,7 +51,7 @@ class Stage:
         self.take_up(scenario)
         self._has_memory = np.array([bound.has_memory for bound in scenario.bound_types])
         # By individual, type and seat. Each lives as long as its individual.
-        self._guests: dict[tuple[int, int, int], SeatedPlayer] = {}
+        self._externals: dict[tuple[int, int, int], SeatedPlayer] = {}
         self._to_tell: list[tuple[SeatedPlayer, Seen]] = []
         # A framework's player follows one game at a time.
         self.batch = max(1, PLAYS_AT_ONCE // self._seats)
@@ -108,7 +108,7 @@ class Stage:
         def past(seat: int, encounters: Indices, length: int) -> Recalled:
             return self.chronicle.recalled(seat, people[seat, encounters], length)
 
-        line_up = LineUp(self.held.index, numbers, self._guests_among(people, types, rng), past)
+        line_up = LineUp(self.held.index, numbers, self._externals_among(people, types, rng), past)
         batch = Batch(
             line_up, lambda width: rng.random((width, count)), lambda: rng.random((count,)), unheard
         )
@@ -130,8 +130,8 @@ class Stage:
         """Everyone revises from all that it saw."""
         self.memories.revise()
         self.chronicle.end_step()
-        for guest, seen in self._to_tell:
-            guest.see(seen)
+        for seated, seen in self._to_tell:
+            seated.see(seen)
         self._to_tell = []
 
     def records(self, people: Indices) -> list[Indices]:
@@ -165,13 +165,13 @@ class Stage:
         self, played: Played, people: Indices, records: list[Indices], line_up: LineUp, step: Step
     ) -> None:
         """Note what each player saw. It takes effect only at the end of the step."""
-        for (_, encounter), guest in line_up.guests.items():
+        for (_, encounter), seated in line_up.externals.items():
             seen = played.actions[:, encounter].tolist()
-            player = guest.policy.proposer if isinstance(guest.policy, Guard) else guest.policy
+            player = seated.policy.proposer if isinstance(seated.policy, Guard) else seated.policy
             if isinstance(player, FrameworkPolicy):  # It is told as its framework would.
-                guest.see(seen)
+                seated.see(seen)
             else:
-                self._to_tell.append((guest, seen))
+                self._to_tell.append((seated, seen))
         if not self._scenario.form.is_solved:
             return
         self.chronicle.note(people, played.actions)
@@ -205,19 +205,19 @@ class Stage:
             rows[key] = self._scale.marks(np.concatenate(depths))
         return [rows[id(game)] for game in games]
 
-    def _guests_among(
+    def _externals_among(
         self, people: Indices, types: Indices, rng: "np.random.Generator"
     ) -> dict[tuple[int, int], SeatedPlayer]:
         """The players with a memory of their own, by seat and encounter."""
         if not self._has_memory.any():
             return {}
-        guests = {}
+        externals = {}
         for seat, encounter in np.argwhere(self._has_memory[types]).tolist():
             key = people.item(seat, encounter), types.item(seat, encounter), seat
-            if key not in self._guests:
+            if key not in self._externals:
                 bound_type = self._scenario.bound_types[key[1]]
                 with at(bound_type.called):
                     policy = bound_type.policy(seat).begun(rng.random())
-                self._guests[key] = SeatedPlayer(policy, bound_type.called)
-            guests[seat, encounter] = self._guests[key]
-        return guests
+                self._externals[key] = SeatedPlayer(policy, bound_type.called)
+            externals[seat, encounter] = self._externals[key]
+        return externals

@@ -337,8 +337,8 @@ def _by_type(
     """From an array by step, type and measure."""
     listed = np.where(np.isnan(values), np.array(None), values).transpose(1, 2, 0).tolist()
     return {
-        kind.name: {measure: series[MEASURES.index(measure)] for measure in measured}
-        for kind, series in zip(scenario.population, listed, strict=True)
+        agent_type.name: {measure: series[MEASURES.index(measure)] for measure in measured}
+        for agent_type, series in zip(scenario.population, listed, strict=True)
     }
 
 

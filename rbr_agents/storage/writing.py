@@ -101,7 +101,7 @@ class Folder:
             return False
         if earlier["cast"] | {"population": now["population"]} != now:
             return False
-        if not any(our_name_for(agent_of(kind)) for kind in self.scenario.population):
+        if not any(map(our_name_for, map(agent_of, self.scenario.population))):
             return False
         stored = self._stored_scenario() or {}
         return bool(stored.get("population") == self._draft_scenario()["population"])

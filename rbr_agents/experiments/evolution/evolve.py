@@ -44,8 +44,11 @@ def follow_shares(
         course, takeovers = moran.mean_course(times, progress)
         if not settings.mutation:
             fixed = {
-                name: {populations.name_of(kind): share for kind, share in by_kind.items()}
-                for name, by_kind in zip(populations.names, takeovers, strict=True)
+                name: {
+                    populations.name_of(type_number): share
+                    for type_number, share in by_type.items()
+                }
+                for name, by_type in zip(populations.names, takeovers, strict=True)
             }
 
     shares = {}
@@ -57,12 +60,15 @@ def follow_shares(
         notable, others = _sorted_mutants(course[population], founders)
         shares[name] = _named_paths(populations, course[population], founders + notable, others)
         nodes[name] = {}
-        for kind in founders + notable:
-            type_name = populations.name_of(kind)
-            beliefs[type_name] = populations.bound_types[kind].agent_type.label
+        for type_number in founders + notable:
+            type_name = populations.name_of(type_number)
+            beliefs[type_name] = populations.bound_types[type_number].agent_type.label
             if settings.cost:
-                nodes[name][type_name] = populations.nodes(population, kind)
-            if kind in notable and (graph := populations.held_graph(population, kind)) is not None:
+                nodes[name][type_name] = populations.nodes(population, type_number)
+            if (
+                type_number in notable
+                and (graph := populations.held_graph(population, type_number)) is not None
+            ):
                 graphs[type_name] = graph_document(graph)
     return EvolutionResult(
         scenario=scenario.name,
@@ -96,10 +102,10 @@ def _notes_on_start(populations: Populations) -> Iterator[str]:
     if populations.settings.mutation:
         return
     for population, shares in enumerate(populations.start):
-        for kind, share in shares.items():
+        for type_number, share in shares.items():
             if not share:
                 yield (
-                    f"type {shown(populations.name_of(kind))} has a share of 0"
+                    f"type {shown(populations.name_of(type_number))} has a share of 0"
                     f"{populations.place(population)}, so it never gets a member; give it a "
                     "share, or set mutation"
                 )
@@ -107,17 +113,20 @@ def _notes_on_start(populations: Populations) -> Iterator[str]:
 
 def _sorted_mutants(paths: Paths, founders: list[int]) -> tuple[list[int], list[int]]:
     """The mutants that are worth a name, and the others, each with the most common first."""
-    mutants = sorted(paths.keys() - set(founders), key=lambda kind: (-paths[kind].sum(), kind))
-    common = [kind for kind in mutants if paths[kind].max() >= NOTABLE_SHARE]
+    mutants = sorted(
+        paths.keys() - set(founders),
+        key=lambda type_number: (-paths[type_number].sum(), type_number),
+    )
+    common = [type_number for type_number in mutants if paths[type_number].max() >= NOTABLE_SHARE]
     notable = common[:MOST_MUTANTS_NAMED]
-    return notable, [kind for kind in mutants if kind not in notable]
+    return notable, [type_number for type_number in mutants if type_number not in notable]
 
 
 def _named_paths(
     populations: Populations, paths: Paths, named: list[int], pooled: list[int]
 ) -> dict[str, tuple[float, ...]]:
     """The paths of the `named` types, and one more for the sum of the `pooled` ones."""
-    by_name = {populations.name_of(kind): paths[kind] for kind in named}
+    by_name = {populations.name_of(type_number): paths[type_number] for type_number in named}
     if pooled:
-        by_name[POOLED] = np.sum([paths[kind] for kind in pooled], axis=0)
+        by_name[POOLED] = np.sum([paths[type_number] for type_number in pooled], axis=0)
     return {name: tuple(path.tolist()) for name, path in by_name.items()}

@@ -45,10 +45,10 @@ class Moran:
             fate = "can only come in by mutation"
         for population, shares in enumerate(populations.start):
             members = dict(self._start[population])
-            for kind, share in shares.items():
-                if share and kind not in members:
+            for type_number, share in shares.items():
+                if share and type_number not in members:
                     yield (
-                        f"type {shown(populations.name_of(kind))} gets no member among the "
+                        f"type {shown(populations.name_of(type_number))} gets no member among the "
                         f"{self._settings.size:,}{populations.place(population)}, so it {fate}; "
                         f"raise its share{_size_that_fits(share)}"
                     )
@@ -65,25 +65,32 @@ class Moran:
         def report(repeat: int, step: int) -> None:
             tell(repeat * steps_each + step, repeats * steps_each)
 
-        totals: SharePaths = [{kind: np.zeros(len(times)) for kind in kinds} for kinds in founders]
+        totals: SharePaths = [
+            {type_number: np.zeros(len(times)) for type_number in type_numbers}
+            for type_numbers in founders
+        ]
         wins: list[dict[int, int]] = [defaultdict(int) for _ in founders]
         for repeat in range(repeats):
             rng = generator(self._populations.scenario.seed, repeat)
             course = self._course(times, rng, partial(report, repeat))
             for population, paths in enumerate(course):
-                for kind, path in paths.items():
-                    totals[population][kind] = totals[population].get(kind, 0) + path
-                    wins[population][kind] += int(path[-1] == 1)
-        means = [{kind: path / repeats for kind, path in paths.items()} for paths in totals]
+                for type_number, path in paths.items():
+                    totals[population][type_number] = totals[population].get(type_number, 0) + path
+                    wins[population][type_number] += int(path[-1] == 1)
+        means = [
+            {type_number: path / repeats for type_number, path in paths.items()} for paths in totals
+        ]
         takeovers = [
-            {kind: won[kind] / repeats for kind in paths}
+            {type_number: won[type_number] / repeats for type_number in paths}
             for won, paths in zip(wins, totals, strict=True)
         ]
         return means, takeovers
 
     def _first_census(self, shares: dict[int, float]) -> Census:
         counts = apportioned(list(shares.values()), self._settings.size).tolist()
-        return tuple((kind, count) for kind, count in zip(shares, counts, strict=True) if count)
+        return tuple(
+            (type_number, count) for type_number, count in zip(shares, counts, strict=True) if count
+        )
 
     def _course(
         self, times: Floats, rng: "np.random.Generator", report: Callable[[int], None]
@@ -101,8 +108,8 @@ class Moran:
                 done += steps
                 report(done)
             for paths, census in zip(course, state, strict=True):
-                for kind, members in census:
-                    paths[kind][place] = members / size
+                for type_number, members in census:
+                    paths[type_number][place] = members / size
             report(due)
         return course
 
@@ -134,7 +141,7 @@ class Moran:
         """For each population, the cumulative chances that each type has the child, and dies."""
         populations = self._populations
         size = self._settings.size
-        present = tuple(tuple(kind for kind, _ in census) for census in state)
+        present = tuple(tuple(type_number for type_number, _ in census) for census in state)
         counts = [np.array([members for _, members in census]) for census in state]
         if populations.single:
             # A member never meets itself, so each type has its own row of partners.

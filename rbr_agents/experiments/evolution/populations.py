@@ -1,7 +1,7 @@
 """The types of an evolution, their populations, and what each earns among the others.
 
-A type is known by its number in `Populations.bound_types`, which is called its `kind`. The
-scenario's types come first. They are the founders, and each new mutant is added after them.
+A type is known by its number in `Populations.bound_types`. The scenario's types come first. They
+are the founders, and each new mutant is added after them.
 """
 
 from collections.abc import Callable, Sequence
@@ -15,7 +15,7 @@ from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.beliefs.inline import inline_graph
 from rbr_agents.errors import RBRError, shown
 from rbr_agents.experiments.evolution.edits import edited
-from rbr_agents.experiments.payoff_tables import entrants, exact_payoffs, is_exact
+from rbr_agents.experiments.payoff_tables import exact_payoffs, is_exact, seat_types
 from rbr_agents.experiments.played_payoffs import HERE, PlayedPayoffs, Venue
 from rbr_agents.population.bound_types import BoundType
 from rbr_agents.population.scenario import Scenario
@@ -53,12 +53,12 @@ class Populations:
         self.scenario = scenario
         self.settings = scenario.evolution
         self.bound_types = list(scenario.bound_types)
-        self._entrants = entrants(scenario, "evolution")
+        self._seat_types = seat_types(scenario, "evolution")
         self.layout = self._chosen_layout()
         self.single = self.layout == "one"
         self.names = ["all"] if self.single else list(scenario.game.agents)
         self.merged: dict[str, list[str]] = {}
-        self._kind_by_identity: dict[tuple[object, ...], int] = {}
+        self._type_by_identity: dict[tuple[object, ...], int] = {}
         self._nodes: dict[tuple[int, int], float] = {}
         self.start = [self._founding_shares(population) for population in range(len(self.names))]
         self.founders: Present = tuple(tuple(shares) for shares in self.start)
@@ -66,7 +66,7 @@ class Populations:
         if not is_exact(scenario):
             if self.settings.edits:
                 raise RBRError("edits needs types that do not revise, look ahead or run your code")
-            self.played = PlayedPayoffs(scenario, self._entrants, progress, venue)
+            self.played = PlayedPayoffs(scenario, self._seat_types, progress, venue)
         self.earnings = lru_cache(maxsize=2048)(self._earnings)
 
     @cached_property
@@ -80,7 +80,7 @@ class Populations:
     def default_intensity(self) -> float:
         """One over the widest gap between two founders that meet the same opponents."""
         earnings = self.earnings(self.founders)
-        sizes = [len(kinds) for kinds in self.founders]
+        sizes = [len(type_numbers) for type_numbers in self.founders]
         trials = []
         for place in range(max(sizes)):
             one_type_each = [np.eye(size)[place % size] for size in sizes]
@@ -92,8 +92,8 @@ class Populations:
             return 1.0
         return 0.5 / half_gap
 
-    def name_of(self, kind: int) -> str:
-        return self.bound_types[kind].agent_type.name
+    def name_of(self, type_number: int) -> str:
+        return self.bound_types[type_number].agent_type.name
 
     def place(self, population: int) -> str:
         """The words that name a population in a message, if there are several."""
@@ -101,19 +101,19 @@ class Populations:
             return ""
         return f" in seat {shown(self.names[population])}"
 
-    def nodes(self, population: int, kind: int) -> float:
+    def nodes(self, population: int, type_number: int) -> float:
         """The size of the minimised graph that a member holds, as a mean over its seats."""
-        if (population, kind) not in self._nodes:
-            bound_type = self.bound_types[kind]
+        if (population, type_number) not in self._nodes:
+            bound_type = self.bound_types[type_number]
             seats = bound_type.seats if self.single else [population]
             sizes = [bound_type.nodes(seat, self.scenario.seed) for seat in seats]
-            self._nodes[population, kind] = sum(sizes) / len(sizes)
-        return self._nodes[population, kind]
+            self._nodes[population, type_number] = sum(sizes) / len(sizes)
+        return self._nodes[population, type_number]
 
-    def held_graph(self, population: int, kind: int) -> BeliefGraph | None:
+    def held_graph(self, population: int, type_number: int) -> BeliefGraph | None:
         """The part of a type's graph that matters in a population, if it has one graph."""
-        graph = self.bound_types[kind].graph
-        viewer = self._viewer(population, kind)
+        graph = self.bound_types[type_number].graph
+        viewer = self._viewer(population, type_number)
         if graph is None or viewer is None:
             return graph
         return graph.view(viewer)
@@ -127,10 +127,10 @@ class Populations:
         seats = range(len(graph.agents)) if viewer is None else [viewer]
         graph = edited(graph, seats, rng)
         identity = self._identity(population, parent, graph)
-        if identity not in self._kind_by_identity:
-            self._kind_by_identity[identity] = len(self.bound_types)
+        if identity not in self._type_by_identity:
+            self._type_by_identity[identity] = len(self.bound_types)
             self._add_mutant(self.bound_types[parent], _named_if_known(graph, viewer))
-        return self._kind_by_identity[identity]
+        return self._type_by_identity[identity]
 
     def _add_mutant(self, parent: BoundType, beliefs: BeliefGraph | str) -> None:
         """Add a type that is like its parent but for these beliefs."""
@@ -145,7 +145,9 @@ class Populations:
         self.bound_types.append(BoundType(agent_type, parent.game, dominance=parent.dominance))
 
     def _chosen_layout(self) -> str:
-        some_are_confined = any(len(kinds) < len(self.bound_types) for kinds in self._entrants)
+        some_are_confined = any(
+            len(type_numbers) < len(self.bound_types) for type_numbers in self._seat_types
+        )
         if not some_are_confined:
             return self.settings.populations or "one"
         if self.settings.populations == "one":
@@ -154,21 +156,23 @@ class Populations:
             )
         return "per_seat"
 
-    def _viewer(self, population: int, kind: int) -> int | None:
+    def _viewer(self, population: int, type_number: int) -> int | None:
         """The one seat whose view matters, if there is only one."""
-        viewpoint = self.bound_types[kind].viewpoint
+        viewpoint = self.bound_types[type_number].viewpoint
         if viewpoint is not None or self.single:
             return viewpoint
         return population
 
-    def _identity(self, population: int, kind: int, graph: BeliefGraph) -> tuple[object, ...]:
+    def _identity(
+        self, population: int, type_number: int, graph: BeliefGraph
+    ) -> tuple[object, ...]:
         """All that would tell this type from another, if it held `graph`."""
-        bound_type = self.bound_types[kind]
+        bound_type = self.bound_types[type_number]
         rule = bound_type.agent_type.rule
         return (
             population,
             graph.fingerprint,
-            self._viewer(population, kind),
+            self._viewer(population, type_number),
             rule if isinstance(rule, str) else id(rule),
             _guarded_player(bound_type.agent_type),
             bound_type.agent_type.revision,
@@ -184,18 +188,18 @@ class Populations:
     def _founding_shares(self, population: int) -> dict[int, float]:
         """The starting shares. Of types that count as one, the first gets the shares of all."""
         weights: dict[int, float] = {}
-        for kind in self._entrants[population]:
-            first = kind
-            if (graph := self.held_graph(population, kind)) is not None:
-                identity = self._identity(population, kind, graph)
-                first = self._kind_by_identity.setdefault(identity, kind)
-            if first != kind:
+        for type_number in self._seat_types[population]:
+            first = type_number
+            if (graph := self.held_graph(population, type_number)) is not None:
+                identity = self._identity(population, type_number, graph)
+                first = self._type_by_identity.setdefault(identity, type_number)
+            if first != type_number:
                 names = self.merged.setdefault(self.name_of(first), [])
-                if self.name_of(kind) not in names:
-                    names.append(self.name_of(kind))
-            weights[first] = weights.get(first, 0) + self.bound_types[kind].agent_type.share
+                if self.name_of(type_number) not in names:
+                    names.append(self.name_of(type_number))
+            weights[first] = weights.get(first, 0) + self.bound_types[type_number].agent_type.share
         total = sum(weights.values())
-        return {kind: weight / total for kind, weight in weights.items()}
+        return {type_number: weight / total for type_number, weight in weights.items()}
 
     def _earnings(self, present: Present) -> Earnings:
         """The function from the shares of these types to their payoffs less costs.
@@ -208,22 +212,25 @@ class Populations:
         if not cost:
             return payoffs
         costs = [
-            np.array([cost * self.nodes(population, kind) for kind in kinds])
-            for population, kinds in enumerate(present)
+            np.array([cost * self.nodes(population, type_number) for type_number in type_numbers])
+            for population, type_numbers in enumerate(present)
         ]
         return lambda shares: list(map(np.subtract, payoffs(shares), costs))
 
     def _payoffs(self, present: Present) -> Earnings:
         """As `_earnings`, before costs."""
-        seat_count = len(self._entrants)
+        seat_count = len(self._seat_types)
         by_seat = present * seat_count if self.single else present
         if self.played is not None:
             places = [
-                [entered.index(kind) for kind in kinds]
-                for entered, kinds in zip(self._entrants, by_seat, strict=True)
+                [entered.index(type_number) for type_number in type_numbers]
+                for entered, type_numbers in zip(self._seat_types, by_seat, strict=True)
             ]
             return self._from_tables(self.played.tables[np.ix_(range(seat_count), *places)])
-        bound_types = [[self.bound_types[kind] for kind in kinds] for kinds in by_seat]
+        bound_types = [
+            [self.bound_types[type_number] for type_number in type_numbers]
+            for type_numbers in by_seat
+        ]
         exact = exact_payoffs(self.scenario.game, bound_types, self.scenario.seed)
         if exact.small:
             return self._from_tables(exact.tables)

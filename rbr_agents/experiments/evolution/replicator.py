@@ -56,8 +56,8 @@ class Replicator:
             history = self._solved(times)
         by_population = np.split(history.T, self._cuts)
         return [
-            dict(zip(kinds, paths, strict=True))
-            for kinds, paths in zip(self._populations.founders, by_population, strict=True)
+            dict(zip(type_numbers, paths, strict=True))
+            for type_numbers, paths in zip(self._populations.founders, by_population, strict=True)
         ]
 
     def instability_notes(self, times: Floats, course: SharePaths) -> list[str]:

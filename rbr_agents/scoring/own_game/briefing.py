@@ -47,8 +47,8 @@ class GameBriefing(Briefing):
         text = f"{depths_explained(dominance)} Every other player is of {depth}."
         if horizon is not None:
             text += f" Its horizon is {horizon}, which is how many moves it looks ahead."
-        kind = replace(opponent.types[0], dominance=dominance, horizon=horizon)
-        super().__init__(replace(task, population=(kind,), partners=text))
+        agent_type = replace(opponent.types[0], dominance=dominance, horizon=horizon)
+        super().__init__(replace(task, population=(agent_type,), partners=text))
 
     def situation(self, turn: ScoreQuestion) -> str:
         lines = self._opening(turn)
@@ -105,9 +105,9 @@ def _depth_of(types: Sequence[AgentType]) -> str | None:
     """The depth in English, if the first type is a depth and nothing more."""
     if not types:
         return None
-    kind = types[0]
-    beliefs = kind.beliefs
-    if not isinstance(beliefs, str) or kind != AgentType(kind.name, beliefs):
+    agent_type = types[0]
+    beliefs = agent_type.beliefs
+    if not isinstance(beliefs, str) or agent_type != AgentType(agent_type.name, beliefs):
         return None
     if beliefs.startswith("depth:"):
         return beliefs.replace(":", " ")

@@ -51,8 +51,12 @@ class AllNeighbours(Meeting):
         self.names = BeliefNames()
         self._scale = DepthScale(game.shape)
         self._memories = Memories(scenario.bound_types, len(game.neighbours.others), self._scale)
-        self._past = Profiles(max(history_length(kind.rule) for kind in scenario.population))
-        self._has_beliefs = any(kind.beliefs is not None for kind in scenario.population)
+        self._past = Profiles(
+            max(history_length(agent_type.rule) for agent_type in scenario.population)
+        )
+        self._has_beliefs = any(
+            agent_type.beliefs is not None for agent_type in scenario.population
+        )
         self._outlooks = Outlooks(game.neighbours, len(game.labels))
         self._seated: list[dict[int, SeatedPlayer]] = [{} for _ in scenario.population]
         self._ones = read_only(np.ones(size, dtype=np.intp))

@@ -26,7 +26,7 @@ from rbr_agents.plugin import (
 from rbr_openspiel.importing.copying import has_own_recipe, is_compiled, recipe, why_no_strategies
 from rbr_openspiel.importing.names import load_named
 from rbr_openspiel.importing.rules import OpenSpielRules, rules_for
-from rbr_openspiel.players.bots import are_compiled, checked_step, listening_seats, start_bot
+from rbr_openspiel.players.bots import are_compiled, checked_step, listens, start_bot
 from rbr_openspiel.players.driver import BotDriver
 from rbr_openspiel.players.factories import Factory
 from rbr_openspiel.populating.bot import RBRBot
@@ -127,7 +127,12 @@ def _play_checked(state: pyspiel.State, bots: Sequence[Any], turns: Turns) -> No
         turns.seat = seat
         start_bot(bot, state)
     turns.seat = None
-    listeners = listening_seats(*map(type, bots))
+    classes: list[type] = list(map(type, bots))
+    listeners = [
+        seat
+        for seat, kind in enumerate(classes)
+        if listens(kind) and hasattr(kind, "inform_action")
+    ]
     while (mover := state.current_player()) != _TERMINAL:
         if mover == _SIMULTANEOUS:
             _play_together(state, bots, turns)

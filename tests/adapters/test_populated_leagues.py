@@ -406,3 +406,20 @@ def test_a_policy_that_cannot_be_copied_is_made_again(copier):
     env.reset(seed=0)
     env.step(0.0)
     assert rest_of_episode(copier(env)) == rest_of_episode(env)
+
+
+def test_a_compiled_bot_hears_of_the_moves_in_a_game_that_is_not_converted():
+    """This bot follows the game in a state of its own, and OpenSpiel stops if that differs."""
+
+    def stateful_bot(game, player_id, seed):
+        return pyspiel.make_stateful_random_bot(game, player_id, seed)
+
+    types = [AgentType("stateful", agent=stateful_bot, framework="openspiel")]
+    env = populate("openspiel:phantom_ttt", types, ["player_0"])
+    for seed in range(3):
+        _, info = env.reset(seed=seed)
+        env = copy.deepcopy(env) if seed else env
+        is_over = False
+        while not is_over:
+            _, reward, is_over, _, info = env.step(int(np.argmax(info["action_mask"])))
+        assert reward in (-1, 0, 1)

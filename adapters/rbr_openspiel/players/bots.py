@@ -76,13 +76,9 @@ def are_compiled(*kinds: type) -> bool:
 
 
 @lru_cache
-def listening_seats(*kinds: type) -> list[int]:
+def listens(kind: type) -> bool:
     """A compiled bot does not show whether it listens, so it is told everything."""
-    return [
-        seat
-        for seat, kind in enumerate(kinds)
-        if hasattr(kind, "inform_action") and (are_compiled(kind) or has_own_inform(kind))
-    ]
+    return are_compiled(kind) or has_own_inform(kind)
 
 
 def step_of(bot: Any, state: pyspiel.State) -> Any:

@@ -8,7 +8,8 @@ import pyspiel
 
 from rbr_agents import RBRError
 from rbr_agents.plugin import Player, at, blaming, referee_of
-from rbr_openspiel.players.bots import checked_step, has_own_inform, start_bot
+from rbr_openspiel.players.bots import checked_step, has_own_inform, listens, start_bot
+from rbr_openspiel.players.driver import BotDriver
 from rbr_openspiel.players.factories import PolicyBot
 from rbr_openspiel.players.following import FollowingBot
 from rbr_openspiel.populating.translator import Translator
@@ -81,7 +82,7 @@ class EmpiricalTranslator(Translator):
             if self._bot is None:
                 self._seat_a_bot(self.strategy)
             if self._listener is not None:
-                self._listener.hear(decision.history())
+                return self._listener.step(decision.history())
             return int(checked_step(self._bot, decision, seat))
 
     def chances(self, decision: pyspiel.State, opening: bool = False) -> dict[int, float]:
@@ -119,17 +120,19 @@ class EmpiricalTranslator(Translator):
 
     def _seat_a_bot(self, strategy: int) -> None:
         seat = self.player.number
-        self._bot = self._referee.entrant(seat, strategy)(self._seed)
-        start_bot(self._bot, self.game.new_initial_state())
+        driver = self._referee.entrant(seat, strategy)
+        self._bot = driver(self._seed)
         kind: type = type(self._bot)
-        if not has_own_inform(kind):
-            return
-        if self.game.get_type().chance_mode == pyspiel.GameType.ChanceMode.SAMPLED_STOCHASTIC:
+        replays = self.game.get_type().chance_mode != pyspiel.GameType.ChanceMode.SAMPLED_STOCHASTIC
+        if has_own_inform(kind) and not replays:
             raise RBRError(
                 "it listens to the others' moves, and this game's chance cannot be played again "
                 "for it; let it read the state in step"
             )
-        self._listener = FollowingBot(self._bot, self.game, seat, self._seed)
+        if replays and isinstance(driver, BotDriver) and listens(kind):
+            self._listener = FollowingBot(self._bot, self.game, seat, self._seed)
+        else:
+            start_bot(self._bot, self.game.new_initial_state())
 
 
 def _has_policy(bot: Any) -> bool:

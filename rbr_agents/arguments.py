@@ -139,12 +139,19 @@ def takes_seed(factory: Callable[..., Any]) -> bool:
     Returns:
         Whether it has one, to which no value has been bound.
     """
-    if "seed" in getattr(factory, "keywords", ()):
-        return False
+    return wants(factory, "seed")
+
+
+def wants(function: Any, name: str) -> bool:
+    """Whether it has a parameter of this name, to which no value has been bound."""
+    return name in parameter_names(function) and name not in getattr(function, "keywords", ())
+
+
+def parameter_names(function: Any) -> list[str]:
     try:
-        return "seed" in inspect.signature(factory).parameters
-    except (TypeError, ValueError):  # Compiled functions may have no signature.
-        return False
+        return list(inspect.signature(function).parameters)
+    except (TypeError, ValueError):  # It is no function, or a compiled one without a signature.
+        return []
 
 
 def seat_number(seat: str | int, agents: Sequence[str]) -> int:

@@ -1,7 +1,6 @@
 """A subject that is made as an agent for each episode: a type, a class, or a framework's player."""
 
 import copy
-import inspect
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rbr_agents.agents.agent import Player
-from rbr_agents.arguments import takes
+from rbr_agents.arguments import parameter_names, takes, wants
 from rbr_agents.errors import RBRError, option
 from rbr_agents.external_players.policies import policies_of, untried_policy
 from rbr_agents.frameworks.players import ExternalPlayer, Kind, classify
@@ -70,7 +69,7 @@ class AgentSubject:
 
     def _player_in(self, task: Task) -> Player:
         subject = self._subject
-        if _wants_partners(subject):
+        if wants(subject, "partners"):
             subject = partial(subject, partners=stated_partners(task))
         if self._framework is None:
             dominance, horizon = map(self._benchmark.settings.get, ("dominance", "horizon"))
@@ -87,7 +86,7 @@ class AgentSubject:
 def _as_type(subject: Any) -> AgentType:
     if isinstance(subject, AgentType):
         return subject
-    if "beliefs" in _parameters(subject):
+    if "beliefs" in parameter_names(subject):
         return AgentType("agent", agent=partial(_seeded, subject))
     return AgentType("agent", agent=subject)
 
@@ -99,21 +98,9 @@ def _seeded(kind: Callable[..., Any], game: Game, seat: str, rng: Any) -> Any:
 
 def _makes_agents(function: Callable[..., Any]) -> bool:
     """Our own classes take a seat and beliefs, and a user's takes a game, a seat and an rng."""
-    parameters = _parameters(function)
+    parameters = parameter_names(function)
     if "beliefs" in parameters:
         return "seat" in parameters
-    if _wants_partners(function):
+    if wants(function, "partners"):
         function = partial(function, partners=None)
     return takes(function, 3)
-
-
-def _wants_partners(factory: Any) -> bool:
-    """Whether it has a parameter `partners`, to which no value has been bound."""
-    return "partners" in _parameters(factory) and "partners" not in getattr(factory, "keywords", ())
-
-
-def _parameters(function: Any) -> list[str]:
-    try:
-        return list(inspect.signature(function).parameters)
-    except (TypeError, ValueError):  # It is no function, or a compiled one without a signature.
-        return []

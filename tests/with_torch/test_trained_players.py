@@ -18,7 +18,9 @@ import rbr_agents as rbr
 from own_loops import ENTRY_POINTS, Echo
 from rbr_pettingzoo import populate
 
-pytestmark = pytest.mark.filterwarnings("ignore:(episodes is not used|.*a sample of episodes)")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:(episodes is not used|episodes is raised|.*a sample of episodes)"
+)
 torch.set_num_threads(1)
 
 EPISODES = 400

@@ -2,13 +2,15 @@
 
 import copy
 import pickle
-from collections.abc import Mapping
+from abc import abstractmethod
+from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
 import cloudpickle
 
 from rbr_agents.plugin import set_shares
 from rbr_pettingzoo.populating.policy import RBRPolicy
+from rbr_pettingzoo.stepping.spaces import flat_observation, flat_space
 
 
 class WithOpponents:
@@ -27,7 +29,42 @@ class WithOpponents:
 
 
 class Populated(WithOpponents):
-    """It pickles even if a player was given as a lambda, or as a class inside a function."""
+    """The open seats of `env`, under either of PettingZoo's APIs.
+
+    It pickles even if a player was given as a lambda, or as a class inside a function.
+    """
+
+    @property
+    @abstractmethod
+    def env(self) -> Any:
+        """The environment with all its seats."""
+
+    def observation_space(self, agent: Any) -> Any:
+        if agent in self._flat_spaces:
+            return self._flat_spaces[agent]
+        return self.env.observation_space(agent)
+
+    def action_space(self, agent: Any) -> Any:
+        return self.env.action_space(agent)
+
+    def state(self) -> Any:
+        return self.env.state()
+
+    def render(self) -> Any:
+        return self.env.render()
+
+    def close(self) -> None:
+        self.env.close()
+
+    def _flatten_for(self, agents: Iterable[Any]) -> None:
+        """These agents get each observation as one vector."""
+        spaces = self.env.observation_space
+        self._flat_spaces = {agent: flat_space(spaces(agent)) for agent in agents}
+
+    def _as_shown(self, agent: Any, observation: Any) -> Any:
+        if agent in self._flat_spaces:
+            return flat_observation(self.env.observation_space(agent), observation)
+        return observation
 
     def __getstate__(self) -> bytes:
         return bytes(cloudpickle.dumps(vars(self)))

@@ -13,7 +13,6 @@ from rbr_pettingzoo.populating.hosts import Host
 from rbr_pettingzoo.populating.opponents import Populated
 from rbr_pettingzoo.populating.policy import RBRPolicy, show_round
 from rbr_pettingzoo.stepping.copying import private_copy
-from rbr_pettingzoo.stepping.spaces import flat_observation, flat_space
 from rbr_pettingzoo.stepping.steppers import Stepper
 
 ByAgent = dict[Any, Any]
@@ -50,10 +49,7 @@ class PopulatedRounds(Populated, ParallelEnv):
                 self.opponents[agent] = RBRPolicy(game, game.agents[seat], population, seed=seed)
             else:
                 self.possible_agents.append(agent)
-        self._flat_spaces = {}
-        if one_hot:
-            for agent in self.possible_agents:
-                self._flat_spaces[agent] = flat_space(env.observation_space(agent))
+        self._flatten_for(self.possible_agents if one_hot else ())
         # Until it has a seed: the process in which its opponents' generators were made.
         self._unseeded_in: int | None = None
         if seed is None:
@@ -71,14 +67,6 @@ class PopulatedRounds(Populated, ParallelEnv):
     def env(self) -> Any:
         """The environment with all its seats."""
         return self._stepper.env
-
-    def observation_space(self, agent: Any) -> Any:
-        if agent in self._flat_spaces:
-            return self._flat_spaces[agent]
-        return self.env.observation_space(agent)
-
-    def action_space(self, agent: Any) -> Any:
-        return self.env.action_space(agent)
 
     def reward_space(self, agent: Any) -> Any:
         return self.env.unwrapped.reward_space(agent)
@@ -106,15 +94,6 @@ class PopulatedRounds(Populated, ParallelEnv):
             agent for agent in self.agents if not (terminated[agent] or truncated[agent])
         ]
         return observations, rewards, terminated, truncated, infos
-
-    def state(self) -> Any:
-        return self.env.state()
-
-    def render(self) -> Any:
-        return self.env.render()
-
-    def close(self) -> None:
-        self.env.close()
 
     def _begin(self, seed: int | None, options: Any) -> None:
         self._stepper.reset(seed, options)
@@ -154,8 +133,6 @@ class PopulatedRounds(Populated, ParallelEnv):
         infos = {}
         for agent in self.agents:
             observation, info = self._stepper.turn(agent)
-            if self._flat_spaces:
-                observation = flat_observation(self.env.observation_space(agent), observation)
-            observations[agent] = observation
+            observations[agent] = self._as_shown(agent, observation)
             infos[agent] = dict(info or {})
         return observations, infos

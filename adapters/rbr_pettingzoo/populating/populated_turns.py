@@ -15,7 +15,6 @@ from rbr_pettingzoo.importing.rules import live_agents
 from rbr_pettingzoo.populating.opponents import Populated
 from rbr_pettingzoo.populating.policy import RBRPolicy
 from rbr_pettingzoo.populating.running import RunningGame
-from rbr_pettingzoo.stepping.spaces import flat_observation, flat_space
 from rbr_pettingzoo.stepping.steppers import AgentView
 
 
@@ -57,10 +56,7 @@ class PopulatedTurns(Populated, AECEnv):
             "name": "rbr_populated_v0",
             "is_parallelizable": False,
         }
-        self._flat_spaces = {}
-        if flat:
-            for agent in self.possible_agents:
-                self._flat_spaces[agent] = flat_space(self.env.observation_space(agent))
+        self._flatten_for(self.possible_agents if flat else ())
         self._is_seeded = seed is not None
         self._first_seed = seed if isinstance(seed, int) else None
         self._exits: dict[Any, _Exit] = {}
@@ -69,14 +65,6 @@ class PopulatedTurns(Populated, AECEnv):
     def env(self) -> Any:
         """The environment with all its seats."""
         return self.running.env
-
-    def observation_space(self, agent: Any) -> Any:
-        if self._flat_spaces:
-            return self._flat_spaces[agent]
-        return self.env.observation_space(agent)
-
-    def action_space(self, agent: Any) -> Any:
-        return self.env.action_space(agent)
 
     def reset(self, seed: int | None = None, options: Any = None) -> None:
         if seed is not None:
@@ -115,23 +103,11 @@ class PopulatedTurns(Populated, AECEnv):
         self._select()
 
     def observe(self, agent: Any) -> Any:
-        observation = self._observation(agent)
-        if self._flat_spaces:
-            return flat_observation(self.env.observation_space(agent), observation)
-        return observation
+        return self._as_shown(agent, self._observation(agent))
 
     def is_to_move(self, agent: Any) -> bool:
         """Whether the game waits for a move of this agent."""
         return agent == self.env.agent_selection and agent in live_agents(self.env)
-
-    def state(self) -> Any:
-        return self.env.state()
-
-    def render(self) -> Any:
-        return self.env.render()
-
-    def close(self) -> None:
-        self.env.close()
 
     def _play_on(self) -> None:
         """Play until an open seat is to move, or none of them is left in the game."""

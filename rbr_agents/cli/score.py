@@ -1,5 +1,6 @@
 """`rbr score`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,11 @@ _READING_FLAGS = ("payoffs", "sheet", "decimal", "ignore", "samples")
     metavar="MODULE:NAME",
     help="A class or function (game, seat, rng), or a function of a question.",
 )
-@click.option("--beliefs", metavar="B", help="One of our agents, such as depth:2.")
+@click.option(
+    "--beliefs",
+    metavar="B",
+    help="One of our agents, such as depth:2. With --agent or --strategy, the guard of that.",
+)
 @click.option("--rule", metavar="R", default="uniform", help="Its choice rule.")
 @click.option("--revision", metavar="none|truncate|adapt", default="none", help="How it revises.")
 @click.option("--strategy", metavar="S", help='A baseline, such as "level(k=2)".')
@@ -102,6 +107,11 @@ def command(
     if beliefs is None and (rule, revision) != ("uniform", "none"):
         raise RBRError("--rule and --revision go with --beliefs")
     believer = beliefs and rbr.AgentType(beliefs, beliefs, rule=rule, revision=revision)
+    if believer and (agent or strategy):
+        framework = arguments.pop("framework")
+        with output.users_code():
+            believer = replace(believer, agent=agent, strategy=strategy, framework=framework)
+        agent = strategy = None
     baseline = strategy and rbr.AgentType(strategy, strategy=strategy)
     output.leave_warning_to_result(WARNING_OPENING, as_json)
     with (

@@ -116,3 +116,10 @@ def test_the_time_limit_of_an_estimate_is_for_each_move_of_a_try_out():
     }
     game = rbr.empirical_game("openspiel:kuhn_poker", strategies, episodes=16, timeout=0.8)
     assert game.episodes.sum() == 16
+
+
+def test_the_command_scores_a_bot_under_a_guard(cli):
+    bot = "--agent", "released_players:PythonBot", "--framework", "openspiel"
+    arguments = "score", "--game", DILEMMA, "--episodes", "4", *bot, "--beliefs", "common"
+    assert "The guard vetoed" in cli(*arguments).out
+    assert json.loads(cli(*arguments, "--json").out)["vetoed"] > 0

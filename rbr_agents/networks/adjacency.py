@@ -11,8 +11,10 @@ from rbr_agents.networks.edge_lists import EdgeList
 from rbr_agents.networks.first_line import end_columns
 from rbr_agents.networks.lines import Lines
 from rbr_agents.networks.network import SocialNetwork
-from rbr_agents.networks.objects import check_distinct, from_matrix
+from rbr_agents.networks.objects import check_distinct, from_matrix, from_two_sides
 from rbr_agents.networks.sources import NetworkFile
+
+_MARKS = {"", "0", "1"}
 
 
 def layout_of(lines: Lines, file: NetworkFile) -> str:
@@ -28,6 +30,12 @@ def layout_of(lines: Lines, file: NetworkFile) -> str:
     is_square = widths == {len(first)} == {len(lines)} and _may_be_matrix(list(lines.values()))
     if is_square or _may_be_titled_matrix(first, rest):
         raise _in_doubt("a row of an adjacency matrix", "matrix", file)
+    if _may_have_two_sides(first, rest):
+        raise RBRError(
+            "a line may be an edge with its weights, or a row of a matrix whose rows and columns "
+            f"are different people; give {file.remedy(layout='edges')} for the first, or "
+            f"{file.remedy(layout='matrix', two_sided=True)} for the second"
+        )
     if first[:1] == ["c"] or first[:1] == ["p"]:
         _refuse_dimacs(lines)
     if len(widths) > 1 and max(widths) > 2:
@@ -53,11 +61,16 @@ def from_lists(lines: Lines) -> EdgeList:
     return edges._replace(lonely=frozenset(nodes))
 
 
-def from_square(lines: Lines) -> SocialNetwork:
+def from_square(lines: Lines, file: NetworkFile) -> SocialNetwork:
     """The network of a matrix. Rows and columns are paired by their labels, if those agree."""
     first, *rest = lines.values()
     is_labelled = bool(rest) and _labels_columns(first, rest)
     if not is_labelled and not _is_titled_square(first, rest):
+        if len(set(map(len, rest))) == 1 and len(rest[0]) != len(lines):
+            raise RBRError(
+                "an adjacency matrix is square; if its rows and columns are different people, "
+                f"give {file.remedy(layout='matrix', two_sided=True)}"
+            )
         return from_matrix(_numbers(lines, len(lines)))
     size = len(rest)
     titles = first[-size:]
@@ -69,8 +82,50 @@ def from_square(lines: Lines) -> SocialNetwork:
         columns = {name: column for column, name in enumerate(titles)}
         table = table[:, [columns[name] for name in names]]
     elif names != titles:
-        warn("its rows and columns have different labels, so they were paired in their order")
+        warn(
+            "its rows and columns have different labels, so they were paired in their order; if "
+            f"they are different people, give {file.remedy(layout='matrix', two_sided=True)}"
+        )
     return from_matrix(table, names=tuple(names))
+
+
+def from_rectangle(lines: Lines) -> SocialNetwork:
+    """The network of a matrix whose rows and columns are different people."""
+    first, *rest = lines.values()
+    if not rest:
+        raise RBRError("a matrix needs more than one line")
+    has_corner = not first[0] or len(first) == len(rest[0]) - 1
+    has_titles = has_corner or not all(is_number(word) or not word for word in first[1:])
+    body = dict(islice(lines.items(), int(has_titles), None))
+    starts = [words[0] for words in body.values()]
+    has_labels = has_corner or not all(is_number(word) or not word for word in starts)
+    if has_titles and not has_labels and len(set(starts)) == len(starts) > 2:
+        raise RBRError(
+            f"the column {shown(first[0])} may number the rows; if so, delete its title, and "
+            "otherwise put a column of names before it"
+        )
+    width = len(rest[0]) - has_labels
+    table = _numbers({number: words[has_labels:] for number, words in body.items()}, width)
+    if not width or len(first) < width:
+        raise RBRError(f"line {min(lines):,}: a matrix needs a title or a number for each column")
+    rows = starts if has_labels else None
+    return from_two_sides(table, rows, first[-width:] if has_titles else None)
+
+
+def _may_have_two_sides(first: Sequence[str], rest: Sequence[Sequence[str]]) -> bool:
+    """Whether titles stand over only 0 and 1, or over lines with a label and numbers, some 0."""
+    if len(rest) < 2 or len(rest[0]) < 4 or end_columns(first, surely=True):
+        return False
+    if any(map(is_number, first)) or len(first) < len(rest[0]) - 1:
+        return False
+    labels = {words[0] for words in rest}
+    cells = {cell for words in rest for cell in words[1:]}
+    if cells | labels <= _MARKS:
+        return True
+    if len(labels) < len(rest) or cells.isdisjoint({"", "0", "0.0"}):
+        return False
+    are_numbers = all(is_number(cell) or not cell for cell in cells)
+    return cells <= _MARKS or (are_numbers and not any(map(is_number, labels)))
 
 
 def _is_titled_square(first: Sequence[str], rest: Sequence[Sequence[str]]) -> bool:

@@ -17,7 +17,7 @@ from rbr_agents.formats.sheets.records import (
 )
 from rbr_agents.formats.sheets.summaries import names_a_statistic
 from rbr_agents.networks.absent_edges import check_zeros, is_zero
-from rbr_agents.networks.first_line import end_columns, has_heading, without_counts
+from rbr_agents.networks.first_line import end_columns, filled, has_heading, without_counts
 from rbr_agents.networks.lines import EDGE_DATA, Lines
 from rbr_agents.networks.sources import NetworkFile
 
@@ -98,7 +98,8 @@ def from_lines(lines: Lines, file: NetworkFile, separator: str, *, is_bare: bool
         if not has_heading(lines, file, is_bare=is_bare):
             return _without_heading(lines, file)
         top = next(iter(lines))
-        if all(word.isdecimal() for word in lines[top]) and file.settings.heading:
+        words = filled(lines[top])
+        if file.settings.heading and (len(words) == 1 or all(map(str.isdecimal, words))):
             return _without_heading(dict(islice(lines.items(), 1, None)), file)
     grid = _padded(lines, separator)
     row = grid.lines.index(top)
@@ -240,6 +241,11 @@ def _without_heading(lines: Lines, file: NetworkFile) -> EdgeList:
     needed = max(source, target) + 1
     for number, words in lines.items():
         if len(words) < needed or not words[source] or not words[target]:
+            if number == min(lines) and file.settings.heading is None and len(filled(words)) == 1:
+                raise RBRError(
+                    f"{_no_edge(number, words, file)}; if it is a title or a count, give "
+                    f"{file.remedy(heading=True)}"
+                )
             raise _no_edge(number, words, file)
     sources, targets = ([words[end] for words in lines.values()] for end in (source, target))
     edges = EdgeList(sources, targets)
@@ -284,8 +290,8 @@ def _check_rest_is_data(lines: Lines, edges: EdgeList, file: NetworkFile) -> Non
 
 
 def _no_edge(number: int, words: Sequence[str], file: NetworkFile) -> RBRError:
-    remedy = "complete the line, or begin it with # to leave it out"
-    if len(words) > 2:
+    remedy = "complete the line, or delete it"
+    if len(filled(words)) > 2 and all(words[:2]):
         remedy = (
             "put a name with spaces in quotes, or say which columns to read, as in "
             f"{file.remedy(source=1, target=2)}"

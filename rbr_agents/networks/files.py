@@ -14,7 +14,7 @@ from rbr_agents.formats.sheets.grid import Grid
 from rbr_agents.formats.sheets.records import SEARCHED_ROWS
 from rbr_agents.formats.sheets.sources import WORKBOOKS, read_grid
 from rbr_agents.networks import graph_files
-from rbr_agents.networks.adjacency import from_lists, from_square, layout_of
+from rbr_agents.networks.adjacency import from_lists, from_rectangle, from_square, layout_of
 from rbr_agents.networks.edge_lists import EdgeList, declared_in, from_lines
 from rbr_agents.networks.large_lists import numbered_edges
 from rbr_agents.networks.lines import (
@@ -124,10 +124,11 @@ def _from_table(
         raise RBRError(f"it holds only comments; if they are edges, give {remedy}")
     settings = file.settings
     layout = "lists" if suffix == ".adjlist" and not settings.layout else layout_of(lines, file)
-    if layout == "matrix":
-        settings.check_only("layout", "comments", "directed", kind="an adjacency matrix")
-        return _with_direction(from_square(lines), settings.directed)
     shared = "layout", "comments", "directed", "two_sided"
+    if layout == "matrix":
+        settings.check_only(*shared, kind="an adjacency matrix")
+        network = from_rectangle(lines) if settings.two_sided else from_square(lines, file)
+        return _with_direction(network, settings.directed)
     if layout == "lists":
         settings.check_only(*shared, kind="lists of neighbours")
         edges = from_lists(lines)

@@ -26,6 +26,8 @@ _DIRECTIONS = [
 _ORDERS = [("1", "2"), ("a", "b"), ("u", "v"), ("i", "j"), ("x", "y")]
 # Titles that go on so far, such as R's `V1` to `V4`, only count the columns.
 _FOURTHS = {"1": "4", "a": "d"}
+# Among so few nodes, the first edge often holds their number by chance.
+FEW_NODES = 10
 
 
 def end_columns(titles: Sequence[str], *, surely: bool = False) -> list[tuple[int, int]]:
@@ -96,20 +98,22 @@ def without_counts(lines: Lines, file: NetworkFile) -> Lines:
     """Without the opening lines that only count the nodes and the edges."""
     if file.settings.heading is not None:
         return lines
-    opening = dict(islice(lines.items(), 2))
+    opening = {number: filled(words) for number, words in islice(lines.items(), 2)}
     alone = [number for number, words in opening.items() if len(words) == 1]
     is_alone = min(opening) in alone
     counting = alone if is_alone else [min(opening)]
-    words = [word for number in counting for word in lines[number]]
+    words = [word for number in counting for word in opening[number]]
     if not 0 < len(words) <= 3 or not all(word.isdecimal() and len(word) < 19 for word in words):
         return lines
     counts = list(map(int, words))
     edges = len(lines) - len(counting)
-    if not edges or (len(counts) > 1 and not {edges, edges / 2} & set(counts)):
+    if not edges:
         return lines
     rest = {number: words for number, words in lines.items() if number not in counting}
     names = {name for words in rest.values() for name in words[:2]}
     if not _fit(counts, names, edges):
+        if not is_alone and _may_count_roughly(words, names, rest):
+            raise _in_doubt(counting[0], words, "the numbers of nodes and edges", file)
         return lines
     if not is_alone and not _is_no_edge(counts, names, edges):
         raise _in_doubt(counting[0], words, "the numbers of nodes and edges", file)
@@ -117,10 +121,26 @@ def without_counts(lines: Lines, file: NetworkFile) -> Lines:
     return rest
 
 
+def filled(words: Sequence[str]) -> list[str]:
+    """Without the empty cells that make a sheet's short line as long as the others."""
+    return list(filter(None, words))
+
+
+def _may_count_roughly(words: list[str], names: set[str], rest: Lines) -> bool:
+    """Whether these may be counts that are out of date, as in a list that was edited by hand."""
+    if len(words) < 2 or names.issuperset(words[:2]):
+        return False
+    counts = list(map(int, words))
+    counts_nodes = len(names) > FEW_NODES and len(names) in counts[:2] and min(counts) > 1
+    return counts_nodes or all(len(filled(others)) > len(words) for others in rest.values())
+
+
 def _fit(counts: list[int], names: set[str], edges: int) -> bool:
     """Whether these could count what follows. Some nodes may have no edge."""
     if len(counts) == 1:
         return counts[0] == edges or counts[0] >= len(names)
+    if not {edges, edges / 2} & set(counts):
+        return False
     nodes = len(names)
     if nodes > 4 and counts[:2] in ([edges, nodes], [nodes, edges / 2]):
         return True

@@ -10,7 +10,7 @@ from typing import Any
 
 from rbr_agents.errors import RBRError, shown, unknown, warn
 from rbr_agents.networks.network import NumberNames, SocialNetwork, check_node_count
-from rbr_agents.networks.objects import check_distinct, from_graph, from_matrix
+from rbr_agents.networks.objects import check_distinct, from_graph, from_matrix, from_two_sides
 from rbr_agents.networks.sources import NetworkFile
 
 _GRAPHML = "http://graphml.graphdrawing.org/xmlns"
@@ -90,13 +90,7 @@ def read_matrix_market(text: str, file: NetworkFile) -> SocialNetwork:
         two_sided = rows != columns or is_declared
     if not two_sided:
         return from_matrix(matrix, NumberNames(range(1, rows + 1)))
-    from scipy import sparse
-
-    warn("its rows and its columns were read as different people, such as left 1 and right 1")
-    sides = {"left": rows, "right": columns}
-    names = [f"{side} {node}" for side, size in sides.items() for node in range(1, size + 1)]
-    matrix = sparse.coo_array(matrix)
-    return from_matrix(sparse.bmat([[None, matrix], [matrix.T, None]]), tuple(names))
+    return from_two_sides(matrix)
 
 
 def with_names(network: SocialNetwork, file: NetworkFile, *, by_label: bool) -> SocialNetwork:

@@ -50,9 +50,12 @@ def numbered_edges(body: str, settings: ReadingSettings) -> NumberedEdges | None
         return None
     if width > 2 and _may_list_every_pair(table):
         return None
+    nodes, ends = np.unique(table[:, :2].astype(np.int64), return_inverse=True)
+    # A line that counts the nodes would itself have added one or two.
+    if not is_headed and np.isin(len(nodes) - table[0, :2], (1, 2)).any():
+        return None
     if width > 2:
         warn_of_edge_data(count, count)
-    nodes, ends = np.unique(table[:, :2].astype(np.int64), return_inverse=True)
     return NumberedEdges(tuple(map(str, nodes.tolist())), ends.reshape(-1, 2))
 
 

@@ -96,6 +96,26 @@ def from_graph(graph: Any) -> SocialNetwork:
     return replace(network, attributes=attributes)
 
 
+def from_two_sides(
+    matrix: Any, rows: Sequence[str] | None = None, columns: Sequence[str] | None = None
+) -> SocialNetwork:
+    """The network of a matrix whose rows and columns are different people, by default numbered."""
+    from scipy import sparse  # Slow to import.
+
+    left = rows or NumberNames(range(1, matrix.shape[0] + 1))
+    right = columns or NumberNames(range(1, matrix.shape[1] + 1))
+    names = [*left, *right]
+    if not set(left).isdisjoint(right):
+        names = [f"left {name}" for name in left] + [f"right {name}" for name in right]
+    check_distinct(names)
+    warn(
+        "its rows and its columns were read as different people, such as "
+        f"{names[0]} and {names[len(left)]}"
+    )
+    matrix = sparse.coo_array(matrix)
+    return from_matrix(sparse.bmat([[None, matrix], [matrix.T, None]]), tuple(names))
+
+
 def from_matrix(matrix: Any, names: Sequence[str] | None = None) -> SocialNetwork:
     """The network of an adjacency matrix, dense or sparse. Without `names`, rows count from 0.
 

@@ -174,7 +174,8 @@ def test_a_stop_names_settings_that_give_each_reading(read, name, text, readings
         ("n.edges", "1,2\n,3\n", "line 2: an edge is two names"),
         ("n.csv", "source,target\na,\n", "line 2: the target is missing"),
         ("n.csv", "source,target\nLee, Ann,bo\n", "more cells than the header"),
-        ("n.csv", "V1,V2,V3,V4\n0,1,1,0\n1,0,0,1\n", "do not tell which columns"),
+        ("n.csv", "V1,V2,V3,V4\n2,3,1,0\n2,4,0,7\n", "do not tell which columns"),
+        ("n.csv(layout=matrix,two_sided=true)", "id,p\n1,0\n2,1\n3,1\n", "may number the rows"),
         ("n.txt(weight=true)", "1 2 0\n", "no column True"),
         ("n.txt", "p edge 3 2\ne 1 2\ne 2 3\n", "DIMACS"),
         ("n.graph", "4 3\n2 3 4\n1\n1\n1\n", "METIS"),
@@ -347,3 +348,51 @@ def test_the_bonus_of_a_game_on_a_network_cannot_be_assigned():
     game = rbr.network_game("karate_club", "stag_hunt")
     with pytest.raises(AttributeError, match="network_game"):
         game.bonus = {"stag": 10}
+
+
+def ring(size, weight=""):
+    return "".join(f"{node} {node % size + 1}{weight}\n" for node in range(1, size + 1))
+
+
+def last_remedy(read, name, text):
+    with pytest.raises(rbr.RBRError) as stop:
+        read(name, text)
+    return re.findall(r'"(n\.\w+\(.*?\))"', str(stop.value))[-1]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "size"),
+    [
+        ("n.txt", "16 58\n" + ring(16), 16),
+        ("n.txt", "16 16 58\n" + ring(16, " 1"), 16),
+        ("n.txt", "5 9\n" + ring(4, " -1"), 4),
+        ("n.txt", "12000 12345\n" + ring(12_000), 12_000),
+        ("n.csv", "1\n" + ring(5, " 2").replace(" ", ","), 5),
+        ("n.csv", "Friends\n" + ring(5).replace(" ", ","), 5),
+    ],
+    ids=range(6),
+)
+def test_a_title_or_counts_that_are_out_of_date_never_become_people(read, name, text, size):
+    assert read(last_remedy(read, name, text))[0] == read("ring.txt", ring(size))[0]
+
+
+def test_a_line_of_counts_may_be_shorter_than_a_sheets_rows(read):
+    assert read("n.csv", "3,2\na,b,1\nb,c,5\n")[0] == "a-b b-c"
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "edges"),
+    [
+        ("n.csv", ",p,q,r,s\na,1,1,0,0\nb,0,1,2,0\n", "a-p a-q b-q b-r"),
+        ("n.csv", "who,p,q,r,s\na,1,1,,\nb,,1,1,\n", "a-p a-q b-q b-r"),
+        ("n.txt", '"p" "q" "r" "s"\n"a" 1 1 0 0\n"b" 0 1 1 0\n', "a-p a-q b-q b-r"),
+        ("n.csv", ",p,q,r,s\n1,1,1,0,0\n2,0,1,1,0\n", "1-p 1-q 2-q 2-r"),
+        ("n.csv", "p,q,r,s\n1,0,0,0\n1,0,1,0\n", "1-p 2-p 2-r"),
+        ("n.txt(layout=matrix)", "1 0 0 0\n0 0 1 0\n", "left 1-right 1 left 2-right 3"),
+    ],
+)
+def test_a_matrix_with_two_sides_keeps_everyone_apart(read, name, text, edges):
+    remedy = last_remedy(read, name, text)
+    assert read(remedy)[0] == edges
+    with pytest.warns(UserWarning, match="different people|weight"):
+        assert read_network(remedy).size == 6

@@ -88,6 +88,8 @@ def empirical_game(
     same_players: bool = False,
     max_questions: int = MAX_QUESTIONS,
     concurrency: int | None = None,
+    wins: bool = False,
+    totals: str | Sequence[str] | None = None,
 ) -> EmpiricalGame:
     """The game between whole strategies, with an interval for each payoff.
 
@@ -134,6 +136,10 @@ def empirical_game(
         same_players: With `resume`, vouch that a change in your players cannot alter their play.
         max_questions: As for `run`, where a strategy is a model or a type with a subject.
         concurrency: As for `run`.
+        wins: For recorded matches with payoffs such as goals: count only who had most. A win pays
+            1, and a draw shares that.
+        totals: Where a row sums up many matches: the columns that count the first seat's wins, the
+            second's, and any draws.
 
     Returns:
         A game whose preferences are `Interval`s. Its `payoffs(seat)` are the means.
@@ -155,7 +161,7 @@ def empirical_game(
     layout = SheetOptions(payoffs, sheet, decimal)
     storing = Storing.checked(out, resume, overwrite, same_players)
     target = None if out is None else game_file(out)
-    reading = RecordOptions.of(result, codes, match, top, symmetric)
+    reading = RecordOptions.of(result, codes, match, top, symmetric, wins, totals)
     if is_frame(source) or (isinstance(source, str | os.PathLike) and _is_a_path(source)):
         if strategies is not None or resume or workers > 1 or scheduler is not None:
             raise RBRError(

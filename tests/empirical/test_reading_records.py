@@ -236,3 +236,73 @@ def test_a_stop_offers_the_columns_of_the_players_and_their_result(estimate, tex
 
 def test_a_table_without_titles_is_told_to_get_some(estimate):
     assert "line 1 seems to be a match" in estimate("x,y,3,0\nx,y,1,1\n").err
+
+
+TOTALS = "model_a,model_b,wins_a,draws,wins_b,elo\nx,y,6,3,1,-2.5\ny,x,2,0,8,7\ny,z,0,0,0,0\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "mean", "count"),
+    [
+        (FOOTBALL, "--agents HomeTeam,AwayTeam --result FTHG,FTAG --wins", 0.75, 4),
+        ("a,b,payoff\nx,y,5\nx,y,0\ny,x,-1\ny,x,2\n", "--payoffs zero-sum --wins", 0.625, 4),
+        (AXELROD, "--match 'Interaction index' --result Score --wins", 0, 3),
+        (
+            "winner,opponent,year,for,against\nx,y,1,2,2\ny,x,2,1,0\n",
+            "--result for,against --wins",
+            0.25,
+            2,
+        ),
+        (TOTALS, "--totals wins_a,wins_b,draws", 0.775, 20),
+        (TOTALS, "--totals wins_b,wins_a,draws --agents model_a,model_b --top 2", 0.775, 20),
+        ("bot,opponent,wins,losses\nx,y,3,1\n", "--totals wins,losses", 0.75, 4),
+        (TOTALS, "--result wins_a,wins_b --match none --wins", 1, 3),
+    ],
+)
+def test_goals_and_totals_become_wins_and_draws(estimate, text, flags, mean, count):
+    assert "a win pays 1" in estimate(text, flags).err
+    assert x_against_y() == (mean, count)
+    assert rbr.load_game("g.json").payoffs(0)[0, 0] == 0.5
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "message"),
+    [
+        (TOTALS, "", "--totals wins_a,wins_b,draws"),
+        (TOTALS, "--result wins_a,wins_b", "--totals wins_a,wins_b,draws in place of --result"),
+        ("a,b,games,a_wins,b_wins\nx,y,4,3,1\n", "", "--totals a_wins,b_wins"),
+        ("a,b,win rate\nx,y,0.5\n", "--result 'win rate'", "solve the table as a game"),
+        (TOTALS, "--totals wins_a,elo", 'line 2, column 6: "-2.5" is no number of matches'),
+        (TOTALS, "--totals wins_a", "the second's, and any draws"),
+        (TOTALS, "--totals wins_a,wins_b --result elo", "leave out result"),
+        ("a,b,w,l\nx,y,3,1\ny,x,1,3\n", "--totals w,l", "may stand twice"),
+        ("a,b,w,l\nx,y,99999999999,1\n", "--totals w,l", "must be from 1 to"),
+        ("a,b,result\nx,y,H\nx,y,NA\n", "--codes H,A,D", "delete the row"),
+    ],
+)
+def test_sums_and_missing_results_never_count_as_one_match(estimate, text, flags, message):
+    stop = estimate(text, flags)
+    assert stop.code == 2
+    assert message in stop.err
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "winning_team,losing_team,winning_team_score,losing_team_score\n",
+        "winning_team,losing_team,year,round\n",
+        "winner,opponent,year,round\n",
+    ],
+)
+def test_a_column_of_winners_is_no_seat_whatever_its_title(estimate, cli, text):
+    estimate(text + "x,y,1,0\n" * 3 + "y,x,1,0\n")
+    assert x_against_y() == (0.75, 4)
+    assert "do not tell who had which seat" in cli("estimate", "m.csv").err
+
+
+def test_a_seat_that_never_loses_or_a_missing_seating_points_to_symmetric(estimate, cli):
+    estimate("WTeam,LTeam,WScore,LScore\n" + "x,y,3,1\ny,x,2,0\n" * 5)
+    assert '"WTeam" never lost' in cli("estimate", "m.csv", "--result=WScore,LScore").err
+    estimate(AXELROD)
+    ran = cli("estimate", "m.csv", "--match=Interaction index", "--result=Score")
+    assert "--symmetric counts a match for both seatings" in ran.err

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from rbr_agents.empirical.records.sides import joining_column
 from rbr_agents.empirical.records.table import SEPARATE, MatchTable, RecordOptions
+from rbr_agents.empirical.records.totals import likely_totals
 from rbr_agents.empirical.records.winners import is_a_draw, is_level, wins
 from rbr_agents.errors import RBRError, listed, option, shown, warn
 from rbr_agents.formats.sheets.grid import folded
@@ -25,6 +26,8 @@ from rbr_agents.formats.sheets.numbers import is_number
 _RESULT = re.compile(r"(?i)(?<![a-z])(returns?|results?)(?![a-z])")
 _OUTCOME = re.compile(r"(?i)(?<![a-z])(results?|outcomes?)(?![a-z])|^(winner|wins?|won)$")
 _WINNER_OR_LOSER = re.compile(r"(winner|loser)[_.]?(name)?")
+_WINNING = {"winner", "winning", "victor"}
+_LOSING = {"loser", "losing"}
 _DRAW_FLAG = re.compile(r"(is|was)?[_.]?(drawn?|tied?)\??")
 _COUNT = re.compile(r"(?i)\W*(n|counts?|games|matches|episodes|weights?|frequency)\W*")
 _YES = {"yes", "y", "true", "t", "1", "1.0", "x", "draw", "tie"}
@@ -41,6 +44,7 @@ class MatchColumns(NamedTuple):
         draws: One that marks the draws, whatever `winner` says.
         match: The one that the rows of a match share.
         seatless: Whether the `seats` are only a winner and a loser.
+        totals: Those that count the first seat's wins, the second's, and any draws.
     """
 
     seats: list[int]
@@ -49,10 +53,11 @@ class MatchColumns(NamedTuple):
     draws: int | None = None
     match: int | None = None
     seatless: bool = False
+    totals: Sequence[int] = ()
 
     @property
     def results(self) -> list[int]:
-        return list(self.payoffs.values()) if self.winner is None else [self.winner]
+        return [*self.payoffs.values(), *self.totals] if self.winner is None else [self.winner]
 
     @property
     def used(self) -> list[int]:
@@ -67,8 +72,16 @@ def match_columns(table: MatchTable, agents: Sequence[str], options: RecordOptio
     match = None
     if options.match is not None and options.match.lower() != SEPARATE:
         match = table.column_named(options.match)
-    _refuse_summaries(table, told)
     free = [column for column in titled_columns(table.titles) if column not in (*seats, match)]
+    if options.totals:
+        return _of_totals(table, seats, table.columns_named(options.totals), free)
+    if options.match is None and likely_totals(table, told):
+        raise RBRError(
+            f"{listed(shown(table.titles[column]) for column in told)} may count many matches a "
+            f"row; give {table.option('totals', likely_totals(table, free) or told)} in place of "
+            f"{option('result', ...)} if so, or add {option('match', SEPARATE)} if each row is one"
+        )
+    _refuse_summaries(table, told, free)
     flags = [column for column in told or free if _is_draw_flag(table, column)]
     if flags and not options.codes:
         told = [column for column in told if column not in flags]
@@ -76,6 +89,8 @@ def match_columns(table: MatchTable, agents: Sequence[str], options: RecordOptio
         found = _of_winner_and_loser(table, pair, told, free, options)
     else:
         found = _of_seats(table, seats, told, free, options)
+        if len(found.seats) == 2 and _with_role(table, found.seats, _WINNING | _LOSING):
+            found = found._replace(seatless=True)
     if set(found.results) & set(found.seats) and not found.seatless:
         raise RBRError("a column holds either strategies or the result; name another for one")
     if flags and found.winner not in (None, flags[0]) and found.draws is None:
@@ -110,17 +125,49 @@ def _is_draw_flag(table: MatchTable, column: int) -> bool:
     return set(map(folded, set(table.body.column(column)))) <= _YES | _NO
 
 
-def _refuse_summaries(table: MatchTable, told: list[int]) -> None:
+def _of_totals(
+    table: MatchTable, seats: list[int], totals: list[int], free: list[int]
+) -> MatchColumns:
+    if len(totals) not in (2, 3) or set(totals) & set(seats):
+        raise RBRError(
+            "totals are the columns that count the first seat's wins, the second's, and any draws"
+        )
+    others = [column for column in free if column not in totals]
+    seats = seats or _rival_columns(table, others)
+    if len(seats) != 2:
+        raise RBRError(f"totals are for two seats; name their columns with {option('agents', ...)}")
+    for column in likely_totals(table, free)[2:]:
+        if column not in totals:
+            warn(f"{shown(table.titles[column])} was not read; to count it, add it to the totals")
+    owners = _told_owners(table, totals[:2], seats)
+    return MatchColumns(seats, {}, totals=[owners[seats[0]], owners[seats[1]], *totals[2:]])
+
+
+def _refuse_summaries(table: MatchTable, told: list[int], free: list[int]) -> None:
     for column, title in enumerate(table.titles):
-        if _COUNT.fullmatch(title) or names_a_win_rate(title):
-            doubt = f"the column {shown(title)} suggests that a row sums up many matches"
-            if told and column not in told:
-                warn(f"{doubt}, but each row was counted as one")
-            else:
-                raise RBRError(
-                    f"{doubt}; give a row a match, or if that is so already, name the column of "
-                    f"results with {option('result', ...)}"
-                )
+        if not (_COUNT.fullmatch(title) or names_a_win_rate(title)):
+            continue
+        doubt = f"the column {shown(title)} suggests that a row sums up many matches"
+        if told and column not in told:
+            warn(f"{doubt}, but each row was counted as one")
+            continue
+        if totals := likely_totals(table, free):
+            remedy = f"give {table.option('totals', totals)}"
+        else:
+            remedy = f"name the columns that count wins and draws with {option('totals', ...)}"
+        if names_a_win_rate(title) and not totals:
+            remedy += (
+                ", since a rate does not tell how sure it is. To take the rates as exact, solve "
+                f"the table as a game, with {option('payoffs', 'zero-sum')}"
+            )
+        if not told:
+            remedy += f"; or if a row is one match, name its result with {option('result', ...)}"
+        raise RBRError(f"{doubt}; {remedy}")
+
+
+def _with_role(table: MatchTable, columns: list[int], role: set[str]) -> list[int]:
+    """Those whose titles have one of these words, as `winning_team` has."""
+    return [column for column in columns if role.intersection(title_words(table.titles[column]))]
 
 
 def _winner_and_loser(titles: list[str], columns: list[int]) -> list[int]:
@@ -132,6 +179,18 @@ def _winner_and_loser(titles: list[str], columns: list[int]) -> list[int]:
     if len(by_role) < 2:
         return []
     return [by_role["winner"], by_role["loser"]]
+
+
+def _winner_and_other(table: MatchTable, rivals: list[int]) -> list[int]:
+    """The two in this order, if they are such as `winning_team` and `opponent`."""
+    winning = _with_role(table, rivals, _WINNING)
+    if len(rivals) != 2 or len(winning) != 1:
+        return []
+    (other,) = set(rivals) - set(winning)
+    # In one player's own log, the winner is often the opponent.
+    are_apart = all(cells[other] != cells[winning[0]] for cells in table.body.cells)
+    is_opponent = are_apart and names_an_opponent(table.titles[other])
+    return [*winning, other] if is_opponent or _with_role(table, [other], _LOSING) else []
 
 
 def _of_winner_and_loser(
@@ -184,6 +243,10 @@ def _of_seats(
         paying = [column for column in paying if not _is_result_in_words(table, column)]
     candidates = [column for column in candidates if seats or column not in winners]
 
+    pair = _winner_and_other(table, seats or _rival_columns(table, free))
+    is_of_pair = (told == pair[:1] or (len(told) == 2 and not seats)) if told else not paying
+    if pair and is_of_pair and not options.codes:
+        return _of_winner_and_loser(table, pair, told, free, options)
     if paying and (found := _with_payoffs(table, seats, candidates, paying, is_told=bool(told))):
         return found
     if len(winners) == 1:
@@ -317,9 +380,11 @@ def _unclear(table: MatchTable, given: list[int], told: list[int], free: list[in
     keys = [column for column in others if not names_an_outcome(titles[column])]
     if (joining := joining_column(table, seats, keys)) is not None:
         needed.append(table.option("match", [joining]))
-    choices = [
-        table.option("result", columns) for columns in _possible_results(table, seats, others)
-    ]
+    totals = likely_totals(table, others) if joining is None else []
+    possible = _possible_results(table, seats, [c for c in others if c not in totals])
+    choices = [table.option("result", columns) for columns in possible]
+    if totals:
+        choices = [*choices[:3], table.option("totals", totals)]
     choice = " or ".join(choices[:4]) or (
         f"{option('result', ...)} with the column of results, or one of payoffs for each seat"
     )

@@ -4,7 +4,7 @@ import logging
 import operator
 from collections import Counter
 from collections.abc import Iterable
-from itertools import chain
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,15 @@ from rbr_agents.array_types import Indices
 from rbr_agents.empirical.evidence import MAX_OUTCOMES, Evidence
 from rbr_agents.empirical.pooling import PooledEvidence
 from rbr_agents.empirical.records.columns import MatchColumns, match_columns
-from rbr_agents.empirical.records.results import Bounds, MatchResults, completed, paid, won
+from rbr_agents.empirical.records.results import (
+    Bounds,
+    MatchResults,
+    as_wins,
+    completed,
+    counted,
+    paid,
+    won,
+)
 from rbr_agents.empirical.records.sides import (
     Seatings,
     joined,
@@ -23,6 +31,7 @@ from rbr_agents.empirical.records.sides import (
     seatings_of,
 )
 from rbr_agents.empirical.records.table import MatchTable, RecordOptions
+from rbr_agents.empirical.records.totals import counts_of, refuse_mirrored
 from rbr_agents.empirical.records.unread import check_unread
 from rbr_agents.empirical.records.winners import UNFINISHED
 from rbr_agents.errors import RBRError, followed_by, listed, option, shown, warn
@@ -39,6 +48,8 @@ from rbr_agents.games.limits import check_size
 
 # In a larger league, the note on pairings without a match also tells how to keep fewer players.
 MANY_PLAYERS = 50
+# A seat that wins so often and never loses may be just the column of winners.
+LONG_RUN = 10
 
 log = logging.getLogger("rbr_agents")
 
@@ -56,11 +67,15 @@ def recorded_evidence(
     With `symmetric`, both seats have them all.
     """
     given = () if agents is None else distinct_names(agents, "agent")
-    table = MatchTable.read(source, layout, [*given, *options.result])
+    table = MatchTable.read(source, layout, [*given, *options.result, *options.totals])
     columns = match_columns(table, given, options)
     names = _seat_names(table, columns, options.symmetric)
     table = _finished_matches(table, columns, options)
     seatings, results = _matches(table, columns, layout, options, bounds)
+    if options.wins and columns.payoffs:
+        results = as_wins(results)
+    if not options.symmetric:
+        _warn_of_winners_first(table, columns, seatings, results)
     if options.top is not None:
         seatings, results = _among_most_active(seatings, results, options.top)
 
@@ -117,7 +132,7 @@ def _finished_matches(
         check_no_overflow(table.sheet, table.top, row)
     body = table.body
     # An empty result may be a code, or stand beside a mark for a draw.
-    needed = [*columns.seats, *columns.payoffs.values()]
+    needed = [*columns.seats, *columns.payoffs.values(), *columns.totals]
     if columns.match is not None:
         needed.append(columns.match)
     used = columns.used
@@ -150,12 +165,18 @@ def _matches(
     bounds: Bounds,
 ) -> tuple[Seatings, MatchResults]:
     """Who played each match, and what they earned."""
+    respelt = first_spellings()
+    seatings = [tuple(map(respelt, seating)) for seating in seatings_of(table, columns.seats)]
+    if columns.totals:
+        counts = counts_of(table, columns.totals)
+        if options.match is None:
+            refuse_mirrored(seatings, counts)
+        seatings = list(chain.from_iterable(map(repeat, seatings, counts.sum(axis=1).tolist())))
+        return seatings, completed(counted(table, columns, counts), table, columns, layout.payoffs)
     if columns.winner is None:
         results = paid(table, columns, layout, bounds)
     else:
         results = won(table, columns, options.codes)
-    respelt = first_spellings()
-    seatings = [tuple(map(respelt, seating)) for seating in seatings_of(table, columns.seats)]
     unread = [column for column in titled_columns(table.titles) if column not in columns.used]
     if columns.match is None:
         if layout.payoffs is None and options.match is None and np.isnan(results.returns).any():
@@ -174,6 +195,21 @@ def _matches(
     results = completed(results._replace(returns=returns), table, columns, layout.payoffs)
     how = f"rows with the same {shown(table.titles[columns.match])} are one match; {results.how}"
     return seatings, results._replace(how=how)
+
+
+def _warn_of_winners_first(
+    table: MatchTable, columns: MatchColumns, seatings: Seatings, results: MatchResults
+) -> None:
+    """Columns such as `WTeamID` and `LTeamID` are sorted by the result, and so are no seats."""
+    if len(columns.seats) != 2:
+        return
+    lead = results.returns[:, 0] - results.returns[:, 1]
+    first, second = map(set, zip(*seatings, strict=True))
+    if lead.min() >= 0 and (lead > 0).sum() >= LONG_RUN and len(first & second) > 1:
+        warn(
+            f"{shown(table.titles[columns.seats[0]])} never lost; if that column holds the winner "
+            f"and is no seat, give {option('symmetric')}, or each player's losses are not counted"
+        )
 
 
 def _among_most_active(
@@ -218,12 +254,23 @@ def _warn_of_gaps(evidence: Evidence) -> None:
     first = np.unravel_index(unplayed[0], evidence.shape)
     example = [names[n] for names, n in zip(evidence.strategies.values(), first, strict=True)]
     advice = ""
-    if max(evidence.shape) > MANY_PLAYERS:
+    if _has_one_seating_each(evidence):
+        advice = f"; if the seats are alike, {option('symmetric')} counts a match for both seatings"
+    elif max(evidence.shape) > MANY_PLAYERS:
         advice = f"; {option('top', 20)} keeps only the most active players"
     warn(
         f"{len(unplayed):,} of {len(evidence.counts):,} outcomes have no match, such as "
         f"({listed(example)}); they have no mean, and are incomparable with all others{advice}"
     )
+
+
+def _has_one_seating_each(evidence: Evidence) -> bool:
+    """Whether all have met, but some only one way round, as in Axelrod's tournaments."""
+    first, *others = evidence.strategies.values()
+    if others != [first]:
+        return False
+    counts = evidence.counts.reshape(evidence.shape)
+    return bool((counts + counts.T).all())
 
 
 def _warn_of_no_mirrors(evidence: Evidence, seated: list[list[str]], total: float | None) -> None:
@@ -237,8 +284,7 @@ def _warn_of_no_mirrors(evidence: Evidence, seated: list[list[str]], total: floa
     if not is_pooled:
         needs.append(f"{option('symmetric')}, if the seats are alike")
     if total is None:
-        zero_sum = option("payoffs", "zero-sum")
-        needs.append(f'the results as a column "winner", or as one payoff with {zero_sum}')
+        needs.append(f"{option('wins')}, to count only who earned most")
     warn(
         "no strategy met itself, so rivals cannot be compared against each other, and more such "
         f"matches will not help; to score it as an even match, give {', and '.join(needs)}"

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbr_agents.array_types import Floats
+from rbr_agents.array_types import Floats, Indices
 from rbr_agents.empirical.records.columns import MatchColumns, drawn_rows, names_an_outcome
 from rbr_agents.empirical.records.table import MatchTable
 from rbr_agents.empirical.records.winners import codes_advice, wins
@@ -17,6 +17,8 @@ from rbr_agents.frameworks.referee import check_within
 from rbr_agents.games.empirical import LARGEST_RETURN
 
 Bounds = tuple[float, float] | None
+
+_WIN_PAYS = "a win pays 1, and a draw shares that"
 
 
 class MatchResults(NamedTuple):
@@ -55,7 +57,7 @@ def won(table: MatchTable, columns: MatchColumns, codes: Sequence[str]) -> Match
             warn(doubt)
     if columns.draws is not None:
         how += f", unless {shown(table.titles[columns.draws])} marks a draw"
-    return MatchResults(returns, f"{how}; a win pays 1, and a draw shares that", (0.0, 1.0), 1)
+    return MatchResults(returns, f"{how}; {_WIN_PAYS}", (0.0, 1.0), 1)
 
 
 def paid(
@@ -80,6 +82,26 @@ def paid(
         for seat, column in sorted(columns.payoffs.items())
     )
     return MatchResults(returns, how, bounds)
+
+
+def counted(table: MatchTable, columns: MatchColumns, counts: Indices) -> MatchResults:
+    """A row for each match that the `counts` of wins and draws stand for."""
+    kinds = np.array([(1, 0), (0, 1), (0.5, 0.5)])[: counts.shape[1]]
+    returns = np.repeat(np.tile(kinds, (len(counts), 1)), counts.ravel(), axis=0)
+    meanings = [f"the wins of {shown(table.titles[seat])}" for seat in columns.seats]
+    how = listed(
+        f"{shown(table.titles[column])} counts {meaning}"
+        for column, meaning in zip(columns.totals, [*meanings, "the draws"], strict=False)
+    )
+    return MatchResults(returns, f"{how}; {_WIN_PAYS}", (0.0, 1.0), 1)
+
+
+def as_wins(results: MatchResults) -> MatchResults:
+    """Those who earned most in a match share the win."""
+    is_best = results.returns == results.returns.max(axis=1, keepdims=True)
+    returns = is_best / is_best.sum(axis=1, keepdims=True)
+    how = f"{results.how}, and whoever earned most won; {_WIN_PAYS}"
+    return MatchResults(returns, how, (0.0, 1.0), 1)
 
 
 def _numbers(table: MatchTable, column: int, numerals: Numerals) -> Floats:
@@ -113,8 +135,8 @@ def completed(
     """With the payoffs that the option `payoffs` gives to a seat that has none."""
     returns = results.returns
     is_unknown = np.isnan(returns)
-    if columns.winner is not None or len(columns.payoffs) > 1 or returns.shape[1] == 1:
-        is_implied = payoffs == "zero-sum" and columns.winner is not None and returns.shape[1] == 2
+    if len(columns.payoffs) != 1 or returns.shape[1] == 1:
+        is_implied = payoffs == "zero-sum" and not columns.payoffs and returns.shape[1] == 2
         if payoffs is not None and not is_implied:
             raise RBRError(
                 f"the table tells every seat's payoff, so leave {option('payoffs', ...)} out"

@@ -30,18 +30,29 @@ class RecordOptions:
     match: str | None = None
     top: int | None = None
     symmetric: bool = False
+    wins: bool = False
+    totals: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, result: Any, codes: Any, match: Any, top: Any, symmetric: Any) -> "RecordOptions":
+    def of(
+        cls, result: Any, codes: Any, match: Any, top: Any, symmetric: Any, wins: Any, totals: Any
+    ) -> "RecordOptions":
         """The options as a caller gave them, checked."""
         if not isinstance(match, str | None):
             raise RBRError(f"match is the title of a column, not {shown(match)}")
+        is_joined = match is not None and match.lower() != SEPARATE
+        if totals is not None and (result is not None or codes is not None or is_joined):
+            raise RBRError(
+                "totals are the results of whole rows; leave out result, codes and match"
+            )
         return cls(
             () if result is None else distinct_names(_as_list(result), "result column"),
             () if codes is None else _checked_codes(codes),
             match,
             None if top is None else whole_number(top, "top", least=2),
             flag(symmetric, "symmetric"),
+            flag(wins, "wins"),
+            () if totals is None else distinct_names(_as_list(totals), "column of totals"),
         )
 
     def check_unused(self) -> None:

@@ -23,8 +23,8 @@ from rbr_agents.errors import RBRError, listed, shown, warn
 from rbr_agents.formats.sheets.headings import owner_named
 
 _SCORE = re.compile(
-    r"(?i)\W*(w|l|winner|loser|winning|losing)?[\W_]*(scores?|points|pts|goals)[\W_]*"
-    r"(w|l|winner|loser)?\W*"
+    r"(?i)\W*(w|l|winner|loser|winning|losing|opponent)?[\W_]*(team|player)?[\W_]*"
+    r"(scores?|points|pts|goals)[\W_]*(w|l|winner|loser|opponent)?\W*"
 )
 
 

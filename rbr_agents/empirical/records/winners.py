@@ -19,6 +19,7 @@ UNFINISHED = "*"
 # Folded cells. Chatbot Arena has "tie (bothbad)".
 _DRAWN = re.compile(r"(drawn?|tied?)(\(.*\))?|1/2-1/2|1\u20442-1\u20442|0\.5-0\.5")
 _SCORE_LINE = re.compile(r"(\d{1,3})[-\u2013](\d{1,3})")
+_MISSING = re.compile(r"n/?a(-na)?|nan|null|postponed|cancell?ed|abandoned|noresult")
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+")
 _WON = "win", "won", "w"
 _LOST = "loss", "lost", "lose", "l"
@@ -218,6 +219,11 @@ def _unreadable(
         return RBRError(
             f'{place}{shown(table.titles[column])} is empty; write the winner or "{DRAW}", or '
             "delete the row if the match was not played"
+        )
+    if _MISSING.fullmatch(folded(cell)):
+        return RBRError(
+            f"{place}{shown(cell)} under {shown(table.titles[column])} tells no result; delete the "
+            f"row if the match was not played, or if it is a draw, add it to {option('codes', ...)}"
         )
     if codes:
         return RBRError(

@@ -157,7 +157,10 @@ def _without_zeros(
 def _check_row(grid: Grid, top: int, row: int, ends: Sequence[int]) -> None:
     for column in ends:
         if not grid.cells[row][column]:
-            raise RBRError(f"{grid.line(row)}: the {grid.cells[top][column]} is missing")
+            raise RBRError(
+                f"{grid.line(row)}: the {grid.cells[top][column]} is missing; fill it in, or "
+                "delete the row"
+            )
     check_no_overflow(grid, top, row)
     refuse_faults(grid, row, ends)
 

@@ -253,6 +253,7 @@ TOTALS = "model_a,model_b,wins_a,draws,wins_b,elo\nx,y,6,3,1,-2.5\ny,x,2,0,8,7\n
             0.25,
             2,
         ),
+        ("W,L,year\n1,2,1\nx,y,1\nx,y,2\ny,x,3\n", "--agents L,W --result W", 2 / 3, 4),
         (TOTALS, "--totals wins_a,wins_b,draws", 0.775, 20),
         (TOTALS, "--totals wins_b,wins_a,draws --agents model_a,model_b --top 2", 0.775, 20),
         ("bot,opponent,wins,losses\nx,y,3,1\n", "--totals wins,losses", 0.75, 4),
@@ -273,6 +274,9 @@ def test_goals_and_totals_become_wins_and_draws(estimate, text, flags, mean, cou
         ("a,b,games,a_wins,b_wins\nx,y,4,3,1\n", "", "--totals a_wins,b_wins"),
         ("a,b,win rate\nx,y,0.5\n", "--result 'win rate'", "solve the table as a game"),
         (TOTALS, "--totals wins_a,elo", 'line 2, column 6: "-2.5" is no number of matches'),
+        (",x,y\nx,0.5,0.7\ny,0.3,0.5\n", "", "seems to be a cross table"),
+        ("a,b,winner\nx,y,1\nx,y,-1\nx,y,2\n", "", "--codes 1,2,-1"),
+        ("a,b,winner\nx,y,N\nx,y,V\n", "", 'FIRST,SECOND,DRAW; the column holds "N", "V"'),
         (TOTALS, "--totals wins_a", "the second's, and any draws"),
         (TOTALS, "--totals wins_a,wins_b --result elo", "leave out result"),
         ("a,b,w,l\nx,y,3,1\ny,x,1,3\n", "--totals w,l", "may stand twice"),
@@ -280,7 +284,7 @@ def test_goals_and_totals_become_wins_and_draws(estimate, text, flags, mean, cou
         ("a,b,result\nx,y,H\nx,y,NA\n", "--codes H,A,D", "delete the row"),
     ],
 )
-def test_sums_and_missing_results_never_count_as_one_match(estimate, text, flags, message):
+def test_sums_and_unclear_results_stop_with_their_remedy(estimate, text, flags, message):
     stop = estimate(text, flags)
     assert stop.code == 2
     assert message in stop.err

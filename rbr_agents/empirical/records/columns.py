@@ -85,7 +85,10 @@ def match_columns(table: MatchTable, agents: Sequence[str], options: RecordOptio
     flags = [column for column in told or free if _is_draw_flag(table, column)]
     if flags and not options.codes:
         told = [column for column in told if column not in flags]
-    if pair := _winner_and_loser(table.titles, seats or free):
+    pair = _winner_and_loser(table.titles, seats or free)
+    if not pair and len(seats) == 2 and len(told) == 1 and told[0] in seats and not options.codes:
+        pair = sorted(seats, key=lambda seat: seat not in told)
+    if pair:
         found = _of_winner_and_loser(table, pair, told, free, options)
     else:
         found = _of_seats(table, seats, told, free, options)
@@ -361,6 +364,11 @@ def _unclear(table: MatchTable, given: list[int], told: list[int], free: list[in
         return RBRError(
             f"{table.sheet.line(table.top)} seems to be a match, and no heading; put titles above "
             "it, such as first, second and winner, or first payoff and second payoff"
+        )
+    if len(titles) > 2 and sorted(titles[1:]) == sorted(table.body.column(0)):
+        return RBRError(
+            "this seems to be a cross table, which does not tell how many matches were played; to "
+            f"take its numbers as exact, solve it as a game, with {option('payoffs', 'zero-sum')}"
         )
     seats = given or _likeliest_seats(table, [column for column in free if column not in told])
     problem = f"cannot tell who earned what from {listed(filter(None, titles))}"

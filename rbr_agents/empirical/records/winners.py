@@ -30,6 +30,7 @@ _USUAL_CODES = (
     ("1", "2", "3"),
     ("1", "2", "x"),
     ("1", "-1", "0"),
+    ("1", "2", "-1"),
     ("win", "loss", "draw"),
     ("w", "l", "d"),
     ("h", "a", "d"),
@@ -86,16 +87,15 @@ def codes_advice(table: MatchTable, column: int, seats: Sequence[int]) -> str:
     """How to say what the values of a column mean, with an example from its own."""
     values = {code_key(cell): cell for cell in dict.fromkeys(table.body.column(column))}
     usual = next((codes for codes in _USUAL_CODES if values.keys() <= set(codes)), None)
-    if usual:
-        example = [values.get(code, code) for code in usual]
-    elif len(values) in (2, 3):
-        example = sorted(values.values(), key=lambda cell: not cell or is_a_draw(cell))
-    else:
-        example = ["FIRST", "SECOND", "DRAW"]
-    return (
+    advice = (
         f"list the values that mean a win for {shown(table.titles[seats[0]])}, a loss and a draw, "
-        f"in that order, as in {option('codes', example)}"
+        "in that order, as in"
     )
+    if usual:
+        return f"{advice} {option('codes', [values.get(code, code) for code in usual])}"
+    # An example made of unknown values would be copied, in whatever order it had.
+    held = f"; the column holds {listed(map(shown, values.values()))}" if len(values) < 6 else ""
+    return f"{advice} {option('codes', ['FIRST', 'SECOND', 'DRAW'])}{held}"
 
 
 def _by_codes(

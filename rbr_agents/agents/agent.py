@@ -131,6 +131,10 @@ class Player(FixedSettings):
         self.policy = self.policy.after(seen)
         return surprised
 
+    def miss_round(self, reason: str) -> None:
+        """A round has ended that a framework's loop cannot show, for this reason."""
+        self.policy = self.policy.missing_a_round(reason)
+
     def next_episode(self) -> None:
         """A framework's episode begins. What was learnt is kept."""
 

@@ -38,7 +38,6 @@ from rbr_agents.choice_rules.named import (
     Rule,
     check_rule,
     history_length,
-    looks_back,
     parse_rule,
     rule_name,
 )
@@ -75,6 +74,8 @@ class BeliefPolicy(Policy):
     """
 
     history: Sequence[Seen] = ()
+    # Why a round is missing from the history, if one is.
+    _gap: str | None = None
 
     def __init__(
         self,
@@ -102,7 +103,7 @@ class BeliefPolicy(Policy):
         is_rational = bool(graph.real[seat] != NONE)
         self.revises = self.revision.learns and (is_rational or not self.revision.keeps_irrational)
         self.turns_rational = self.revises and not is_rational
-        self.learns = self.revision.learns or looks_back(rule)
+        self.learns = self.revision.learns or self.history_length > 0
         self._graph = graph
         self._options = solution.indices(seat)
         if self._named:
@@ -231,6 +232,14 @@ class BeliefPolicy(Policy):
         else:
             round_ = tuple(map(self._soundest, range(len(seen)), seen))
         return policy._shared_recalling((*self.history, round_)[-self.history_length :])
+
+    def missing_a_round(self, reason: str) -> Policy:
+        """A user's own rule may never read its history, so it is refused only once it does."""
+        if self.exact or self.revision.learns:
+            return super().missing_a_round(reason)
+        twin = self._twin()
+        twin._gap = reason
+        return twin
 
     def impressions(self, actions: Actions, episodes: Indices) -> Impressions:
         rows = [lasts[actions[other, episodes]] for other, lasts in self.lifetimes.items()]
@@ -429,6 +438,11 @@ class BeliefPolicy(Policy):
         precision = self._named.precision
         return hindsight_chances(self.game, self.seat, self._options, precision, rounds, count)
 
+    def _history_by_agent(self) -> list[Mapping[str, Any]]:
+        if self._gap is not None:
+            raise RBRError(f"the rule {rule_name(self.rule)} reads its history, but {self._gap}")
+        return [self._by_agent(seen) for seen in self.history]
+
     def _ask(self, state: State, draw: float) -> int:
         """Call a user's rule, and hold it to the rationalisable set."""
         assert callable(self.rule)
@@ -441,7 +455,7 @@ class BeliefPolicy(Policy):
             self._believed(),
             generator_for(draw),
             self.form.state_name(self.seat, state),
-            Deferred(lambda: [self._by_agent(seen) for seen in self.history]),
+            Deferred(self._history_by_agent),
         )
         answer = self.rule(choice)
         place = action_index(answer, self.form.labels(self.seat, state))

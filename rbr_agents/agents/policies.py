@@ -16,6 +16,7 @@ import numpy as np
 from rbr_agents.agents.histories import Recall, history_of
 from rbr_agents.array_types import Floats, Indices, Mask
 from rbr_agents.beliefs.graph import BeliefGraph
+from rbr_agents.errors import RBRError
 from rbr_agents.forms import form_of, solved_form_of
 from rbr_agents.forms.form import Seen, State
 from rbr_agents.forms.solved import SolvedForm
@@ -73,6 +74,12 @@ class Policy(ABC):
 
     def after(self, seen: Seen) -> "Policy":
         """The policy in which it goes on with the same partners."""
+        return self
+
+    def missing_a_round(self, reason: str) -> "Policy":
+        """`after`, where the loop cannot show the round. `reason` says why, and gives a remedy."""
+        if self.learns:
+            raise RBRError(f"an agent that learns has to see the moves, but {reason}")
         return self
 
     def surprised_by(self, seen: Seen) -> bool:

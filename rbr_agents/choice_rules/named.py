@@ -113,15 +113,9 @@ def history_length(rule: Rule) -> int:
 
 
 def looks_back(rule: Rule) -> bool:
-    """Whether a rule is known to read its history, so that every loop must show it the rounds.
-
-    A framework's loop may be unable to, which is then an error. So a user's own rule counts only if
-    it sets `history_length` or its code names `history`.
-    """
-    if isinstance(rule, str) or hasattr(rule, "history_length"):
-        return history_length(rule) > 0
-    code = getattr(rule, "__code__", None) or getattr(type(rule).__call__, "__code__", None)
-    return code is not None and "history" in code.co_names
+    """Whether a rule is known to read its history. A user's own says so by `history_length`."""
+    is_stated = isinstance(rule, str) or hasattr(rule, "history_length")
+    return is_stated and history_length(rule) > 0
 
 
 def rule_name(rule: object) -> str:

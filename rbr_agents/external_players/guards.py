@@ -52,6 +52,10 @@ class Guard(Policy):
     def believer(self) -> Policy:
         return self._believer
 
+    def missing_a_round(self, reason: str) -> Policy:
+        self.proposer.missing_a_round(reason)
+        return self.around(self._believer.missing_a_round(reason))
+
     def around(self, believer: Policy) -> "Guard":
         if believer is self._believer:
             return self

@@ -105,11 +105,10 @@ class EmpiricalTranslator(Translator):
         return chances
 
     def observe(self, state: pyspiel.State) -> bool:
-        if self.player.policy.learns:
-            raise RBRError(
-                "a state does not show which strategies the others chose; tell their names to "
-                "bot.agent.observe"
-            )
+        self.player.miss_round(
+            "a state does not show which strategies the others chose; tell their names to "
+            "bot.agent.observe"
+        )
         return False
 
     @cached_property

@@ -105,8 +105,9 @@ class RBRRLAgent(AbstractAgent):
     def _observe(self, shown: Any) -> None:
         state = self._state(shown)
         if state is None:
-            raise RBRError(f"an agent that learns has to see the moves; {_NEEDS_STATE}")
-        self._translator.observe(state)
+            self.agent.miss_round(f"the time steps do not show the state; {_NEEDS_STATE}")
+        else:
+            self._translator.observe(state)
 
     def _probabilities(self, decision: Any, move: int) -> NDArray[np.float64]:
         """The chance of each of the game's actions. Where those are unknown, `move` has it all."""

@@ -7,7 +7,7 @@ from rbr_reasoning_gym.dataset import BeliefReasoningConfig
 LEVELS = {
     "depth": ([1, 2, 3, 4, 6, 8, 12, 16], "The length of the belief that decides the answer"),
     "players": ([3, 3, 4, 4, 5, 6, 7, 8], "The number of players"),
-    "actions": ([3, 4, 4, 5, 6, 7, 8, 10], "The least number of actions of each player"),
+    "actions": ([4, 4, 4, 5, 6, 7, 8, 10], "The least number of actions of each player"),
 }
 
 

@@ -58,7 +58,7 @@ def test_every_level_of_the_curriculum_gives_a_dataset(gym):
         reached.append((found["depth"], found["players"], len(found["actions"])))
         if not curriculum.increment_global_level():
             break
-    assert (reached[0], reached[-1], len(set(reached))) == ((1, 3, 3), (16, 8, 10), 8)
+    assert (reached[0], reached[-1], len(set(reached))) == ((1, 3, 4), (16, 8, 10), 8)
     assert curriculum.generate_configuration().min_depth == 1
 
 

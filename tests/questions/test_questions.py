@@ -100,7 +100,7 @@ def test_some_depend_on_two_others_and_beliefs_are_irrelevant_or_differ_between_
 def test_a_seed_gives_the_same_items_on_every_machine():
     rows = json.dumps([item.to_dict() for item in SMALL])
     assert hashlib.sha256(rows.encode()).hexdigest() == (
-        "90b71b8113927299de44b3d5cc29f61b21e84028331f75572bffd28d08c30b25"
+        "c28f0347ac435697ca1a4469185fb1c14ef2fa414364439c9441db1da671231e"
     )
 
 

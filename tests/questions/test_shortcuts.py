@@ -129,6 +129,16 @@ def test_no_shortcut_is_right_much_more_than_half_the_time(name, setting):
     assert np.mean(right) <= MOST
 
 
+@pytest.mark.parametrize("players", [2, 3])
+@pytest.mark.parametrize("depth", [1, 2, 3])
+def test_no_shortcut_does_better_in_the_smallest_and_shallowest_games(depth, players):
+    items = rbr.questions(100, depth=depth, players=players, actions=2)
+    cases = [(item, read(item.prompt), item.actions.index(item.answer)) for item in items]
+    for name in ["best responses", "dropping the worst", "level k", "one level short"]:
+        right = [SHORTCUTS[name](item, prompt) == answer for item, prompt, answer in cases]
+        assert np.mean(right) <= MOST, name
+
+
 @pytest.mark.parametrize("setting", SETTINGS)
 def test_the_same_reasoner_is_always_right_if_it_takes_no_shortcut(setting):
     assert all(best(prompt, prompt.held) == answer for _, prompt, answer in sample(setting)[:200])

@@ -21,7 +21,7 @@ def test_the_questions_never_change():
     rows = [[item.prompt, item.answer] for item in all_items()]
     assert len({prompt for prompt, _ in rows}) == 576
     assert hashlib.sha256(json.dumps(rows).encode()).hexdigest() == (
-        "b602ebc786a2070eb6a4be967114c2232d7bc8e4b28062f493bf31f35b0de5b8"
+        "777aed70cd027c4b37df2fa72b403d53e3609b2744c55117fdbe3c03b017f56b"
     )
 
 

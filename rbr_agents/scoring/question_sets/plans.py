@@ -25,6 +25,8 @@ SUBJECT = 0
 LEADING = 2
 # The answer is one of the subject's leading actions or close to one, so it gets more of them.
 SUBJECTS_LEADING = 3
+# With fewer, the actions that are not dominated would be just the best responses.
+LEAST_ACTIONS = 4
 MOST_SPARE_FOR_TWO = 4
 MOST_SIDE_BELIEFS = 3
 
@@ -91,7 +93,7 @@ def plan(depth: int, players: int, least_actions: int, dice: Dice) -> Plan:
         shared = _other_beliefs(deciding, watched, dice)
         spare = 0
 
-    actions = max(least_actions, _actions_needed(deciding) + spare)
+    actions = max(least_actions, LEAST_ACTIONS, _actions_needed(deciding) + spare)
     leading = [LEADING] * players
     leading[SUBJECT] = _subjects_leading(actions, threads)
     supports = _supports_along(threads, actions)

@@ -13,8 +13,9 @@ from rbr_agents.games.compact import Network
 from rbr_agents.games.game import Game
 from rbr_agents.games.preferences import Utility
 from rbr_agents.scoring.question_sets.dice import Dice
-from rbr_agents.scoring.question_sets.plans import SUBJECT, plan
+from rbr_agents.scoring.question_sets.plans import SUBJECT, Plan, plan
 from rbr_agents.scoring.question_sets.points import others_table, subjects_table
+from rbr_agents.scoring.question_sets.rough_rules import DEEPEST_CHECKED, has_shortcut
 from rbr_agents.scoring.question_sets.wording import BeliefSequence, PointsTable, rules_text
 from rbr_agents.subjects.questions import LETTERS
 
@@ -24,6 +25,8 @@ NAMES = (
     *("Navy", "Pink", "Plum", "Rose", "Ruby", "Teal"),
 )
 LABELS = tuple(first + second for first, second in product(LETTERS, repeat=2))
+# A pair that still has a shortcut after so many draws is kept, since its answers are exact.
+MOST_DRAWS = 200
 
 
 class Recipe(NamedTuple):
@@ -80,15 +83,13 @@ def twins_of(recipe: Recipe) -> Twins:
     names = dice.shuffled(NAMES)
     unused_labels = iter(dice.shuffled(LABELS))
     orders = [dice.shuffled(range(count)) for _ in players]
-    subjects = subjects_table(planned, dice)
+    totals, all_points = _drawn_points(planned, recipe.depth, dice)
 
     labels = {}
     tables = {}
     for player in sorted(players, key=names.__getitem__):
-        points = subjects.points if player == SUBJECT else others_table(planned, player, dice)
         choosers = [player, *planned.watched[player]]
-        points = points.reshape([count] * len(choosers))
-        points = points[np.ix_(*(orders[chooser] for chooser in choosers))]
+        points = all_points[player][np.ix_(*(orders[chooser] for chooser in choosers))]
         # The plan's order of two watched players would show which of them was added later.
         axes = [0, *dice.shuffled(range(1, len(choosers)))]
         named = tuple(names[choosers[axis]] for axis in axes)
@@ -98,4 +99,17 @@ def twins_of(recipe: Recipe) -> Twins:
         tuple(sorted(tuple(names[player] for player in belief) for belief in held))
         for held in planned.beliefs
     )
-    return Twins(names[SUBJECT], labels, tables, beliefs, subjects.totals[:, orders[SUBJECT]])
+    return Twins(names[SUBJECT], labels, tables, beliefs, totals[:, orders[SUBJECT]])
+
+
+def _drawn_points(planned: Plan, depth: int, dice: Dice) -> tuple[Indices, list[Indices]]:
+    """The subject's totals, and each player's points with an axis for each chooser."""
+    shapes = [[planned.actions] * (1 + len(watched)) for watched in planned.watched]
+    for _ in range(MOST_DRAWS):
+        subjects = subjects_table(planned, dice)
+        others = [others_table(planned, player, dice) for player in range(1, len(shapes))]
+        tables = list(map(np.reshape, [subjects.points, *others], shapes))
+        answers = subjects.totals.argmax(axis=1)
+        if depth > DEEPEST_CHECKED or not has_shortcut(planned, tables, answers):
+            break
+    return subjects.totals, tables

@@ -1,14 +1,12 @@
 """Each kind of experiment from start to end: load, play, store and report."""
 
 import os
-from collections.abc import Callable
 from contextlib import AbstractContextManager
-from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
+from typing import TYPE_CHECKING, Any
 
-from rbr_agents.digests import digest
 from rbr_agents.errors import warn
+from rbr_agents.experiments.asking import Asking
 from rbr_agents.experiments.evolution.evolve import follow_shares
 from rbr_agents.experiments.evolution.result import EvolutionResult
 from rbr_agents.experiments.notes import (
@@ -20,18 +18,11 @@ from rbr_agents.experiments.notes import (
 )
 from rbr_agents.experiments.payoff_tables import is_exact
 from rbr_agents.experiments.played_payoffs import Venue
-from rbr_agents.experiments.question_counts import (
-    life_in,
-    line_up_questions,
-    run_questions,
-    simulation_questions,
-)
 from rbr_agents.experiments.tournament import hold_tournament
 from rbr_agents.experiments.tournament_result import TournamentResult
 from rbr_agents.formats.stated_preferences import Preferences
 from rbr_agents.frameworks.players import say_how_taken
 from rbr_agents.population.bound_types import players_among
-from rbr_agents.population.people import people_of
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.population.scenario_file import ScenarioSource, scenario_with, with_people
 from rbr_agents.progress import Progress, or_lines
@@ -43,16 +34,13 @@ from rbr_agents.runs.workers import check_workers
 from rbr_agents.simulations.checks import check_length, check_simulation
 from rbr_agents.simulations.repeats import simulated
 from rbr_agents.simulations.result import SimulationResult
-from rbr_agents.storage.saved_scenario import digests, simulation_plan
 from rbr_agents.storage.storing import Storing
-from rbr_agents.subjects.panels import MAX_QUESTIONS, Limits, Need, convened, refuse_workers
-from rbr_agents.subjects.replies import Archive
+from rbr_agents.subjects.panels import MAX_QUESTIONS, Limits, refuse_workers
 
 if TYPE_CHECKING:
     from rbr_agents.storage.writing import Folder
 
 FolderPath = str | os.PathLike[str]
-Found = TypeVar("Found", bound=Result)
 
 
 def run(
@@ -112,14 +100,16 @@ def run(
     _ = job.simulator  # What cannot be played fails here, before any file or worker exists.
     say_how_taken(players_among(scenario.bound_types))
     warn_of(run_notes(scenario))
-    asking = _Asking(scenario, "run", Limits.checked(max_questions, concurrency), storing)
+    asking = Asking(scenario, "run", Limits.checked(max_questions, concurrency), storing)
     refuse_workers(scenario.population, workers, scheduler)
     if out is None:
         result = asking.during(lambda: play(job, None, workers, scheduler, progress))
     else:
         with _opened(out, scenario, storing) as folder:
             folder.begin_run(job)
-            result = asking.during(lambda: play(job, folder, workers, scheduler, progress), folder)
+            result = asking.during(
+                lambda: play(job, folder, workers, scheduler, progress), folder.replies
+            )
             _keep(folder, "summary", result)
     warn_of(unseated_notes(scenario, result))
     return result
@@ -183,14 +173,14 @@ def tournament(
     say_how_taken(players_among(scenario.bound_types))
     venue = Venue(check_workers(workers, scheduler), scheduler)
     storing = _storing_of_line_ups(out, resume, overwrite, same_players)
-    asking = _Asking(scenario, "line-ups", Limits.checked(max_questions, concurrency), storing)
+    asking = Asking(scenario, "line-ups", Limits.checked(max_questions, concurrency), storing)
     refuse_workers(scenario.population, *venue)
     work = partial(hold_tournament, scenario, simulate, progress, venue)
     if out is None:
         return asking.during(work)
     with _opened(out, scenario, storing) as folder:
         folder.begin("tournament")
-        result = asking.during(work, folder)
+        result = asking.during(work, folder.replies)
         _keep(folder, "tournament", result)
     return result
 
@@ -247,14 +237,14 @@ def evolve(
     say_how_taken(players_among(scenario.bound_types))
     venue = Venue(check_workers(workers, scheduler), scheduler)
     storing = _storing_of_line_ups(out, resume, overwrite, same_players)
-    asking = _Asking(scenario, "line-ups", Limits.checked(max_questions, concurrency), storing)
+    asking = Asking(scenario, "line-ups", Limits.checked(max_questions, concurrency), storing)
     refuse_workers(scenario.population, *venue)
     work = partial(follow_shares, scenario, progress, venue)
     if out is None:
         return asking.during(work)
     with _opened(out, scenario, storing) as folder:
         folder.begin("evolution")
-        result = asking.during(work, folder)
+        result = asking.during(work, folder.replies)
         _keep(folder, "evolution", result)
     return result
 
@@ -327,7 +317,7 @@ def simulate(
     say_how_taken(players_among(scenario.bound_types))
     warn_of([*simulation_notes(scenario), *unreached_events(simulation)])
     tell = or_lines(progress, "steps")
-    asking = _Asking(scenario, "simulation", Limits.checked(max_questions, concurrency), storing)
+    asking = Asking(scenario, "simulation", Limits.checked(max_questions, concurrency), storing)
     refuse_workers(scenario.population, *venue)
     if out is None:
         return asking.during(lambda: simulated(scenario, None, venue, tell))
@@ -336,56 +326,13 @@ def simulate(
         remembering = [bound for bound in scenario.bound_types if bound.has_memory]
         if resume and any(bound.agent_type.subject is None for bound in remembering):
             warn("what your own players remember cannot be stored, so all steps are played again")
-        result = asking.during(lambda: simulated(scenario, lives, venue, tell), folder)
+        result = asking.during(lambda: simulated(scenario, lives, venue, tell), folder.replies)
         lives.tidy()
         folder.amend_scenario()
         assert result.frames
         folder.write("map.json", result.frames.to_dict())
         _keep(folder, "simulation", result)
     return result
-
-
-class _Asking(NamedTuple):
-    """How some work may ask the subjects of a scenario's types.
-
-    Its `kind` is `run`, `simulation`, or `line-ups` for both a tournament and an evolution.
-    """
-
-    scenario: Scenario
-    kind: str
-    limits: Limits
-    storing: Storing
-
-    def during(self, work: Callable[[], Found], folder: "Folder | None" = None) -> Found:
-        """The result of the work, with the count of the replies that it rests on."""
-        scenario = self.scenario
-        if not scenario.asks:
-            return work()
-        life = life_in(scenario) if self.kind == "simulation" else ""
-        archive = self._archive_in(folder) if folder else None
-        with convened(scenario.population, self._need(), self.limits, archive, life=life) as panel:
-            result: Any = work()
-        return cast(Found, replace(result, replies=panel.replies()))
-
-    def _need(self) -> Need:
-        scenario = self.scenario
-        if self.kind == "run":
-            return run_questions(scenario)
-        if self.kind == "line-ups":
-            return line_up_questions(scenario)
-        steps = scenario.simulation.steps * scenario.simulation.repeats
-        return simulation_questions(scenario, people_of(scenario).types, steps)
-
-    def _archive_in(self, folder: "Folder") -> Archive:
-        scenario = self.scenario
-        cast_digests = digests(scenario)
-        plan: object = scenario.seed
-        if self.kind == "simulation":
-            plan = simulation_plan(scenario)
-        elif self.kind == "line-ups":  # More episodes of a run begin with the same, but not these.
-            plan = [scenario.seed, line_up_questions(scenario).questions]
-        work = digest([self.kind, cast_digests, plan])
-        return Archive(folder.path / "replies", cast_digests["game"], work, self.storing)
 
 
 def _storing_of_line_ups(

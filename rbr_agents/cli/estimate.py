@@ -102,8 +102,10 @@ def command(
     verdicts = found.verdicts(settings["beliefs"])
     if as_json:
         asked = {"replies": plain(found.replies)} if found.replies else {}
-        output.print_json(verdicts.to_dict() | asked)
+        warning = {"warning": found.warning} if found.warning else {}
+        output.print_json(warning | verdicts.to_dict() | asked)
     else:
+        output.print_warning(found)
         _print_verdicts(verdicts, settings["beliefs"])
         output.print_tables([replies(found)])
     if out is not None:

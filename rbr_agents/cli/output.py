@@ -74,6 +74,7 @@ def print_result(result: Any, tables: Iterable["Table"], as_json: bool) -> None:
     if as_json:
         print_json(result.to_dict())
         return
+    print_warning(result)
     say(result.question or result.scenario)
     say(result.caption)
     say()
@@ -116,7 +117,7 @@ def leave_warning_to_result(opening: str, as_json: bool) -> None:
 
 
 def print_warning(result: Any) -> None:
-    """Say, before anything else, that a result rests mostly on slips."""
+    """Say, before anything else, that a result rests on slips or on guessed payoffs."""
     if result.warning:
         say(result.warning)
         say()

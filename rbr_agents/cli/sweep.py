@@ -33,6 +33,8 @@ COMMA_OUTSIDE_BRACKETS = r",(?![^()]*\))"
 @options.networks
 @options.workers
 @options.scheduler
+@options.max_questions
+@options.concurrency
 @options.plot
 @options.page
 @options.preferences
@@ -49,6 +51,8 @@ def command(
     overwrite: bool,
     workers: int,
     scheduler: str | None,
+    max_questions: int,
+    concurrency: int | None,
     plot: Path | None,
     page: Path | None,
     preferences: str | dict[str, str] | None,
@@ -79,10 +83,13 @@ def command(
             overwrite=overwrite,
             same_players=same_players,
             no_code=no_code,
+            max_questions=max_questions,
+            concurrency=concurrency,
         )
     if as_json:
         output.print_json(result.to_dict())
     else:
+        output.print_warning(result)
         tabulate = swept_simulations if of == "simulate" else tables.records
         table = tabulate(result.table)
         output.print_table(table.headers, table.rows, numeric=table.numeric)

@@ -51,7 +51,7 @@ from rbr_agents.population.unconverted import as_strategy
 from rbr_agents.progress import Progress, or_lines
 from rbr_agents.runs.workers import check_workers, hired
 from rbr_agents.storage.storing import Storing
-from rbr_agents.subjects.panels import MAX_QUESTIONS, Limits, refuse_workers
+from rbr_agents.subjects.panels import MAX_QUESTIONS, Account, Limits, refuse_workers
 
 MAX_EPISODES = 10**15
 # What progress counts. The total is the budget, which may not all be needed.
@@ -202,7 +202,7 @@ def empirical_game(
     with keeping as checkpoints:
         sampler = Sampler(evidence, checkpoints, budget, or_lines(progress, COUNTED))
         work = Stints(referee, seed, evidence.bounds)
-        replies = {}
+        account = Account({}, None, None)
         if told is None:
             with hired(work, workers, scheduler) as crew:
                 sampler.settle(graph, crew)
@@ -211,9 +211,10 @@ def empirical_game(
                 told, players, budget, seed, asking, target, storing, timeout
             ) as panel:
                 sampler.settle(graph, AskingCrew(work))
-            replies = panel.replies(with_skipped=True)
+            account = panel.account(with_skipped=True)
         game = evidence.game(arena.name, roster)
-        vars(game).update(replies=replies, players=descriptions, vetoed=evidence.vetoed())
+        vars(game).update(replies=account.replies, warning=account.warning)
+        vars(game).update(players=descriptions, vetoed=evidence.vetoed())
         return _finished(game, target)
 
 

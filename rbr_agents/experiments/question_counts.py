@@ -90,7 +90,8 @@ def life_in(scenario: Scenario) -> str:
     length = "one round" if scenario.rounds == 1 else f"{scenario.rounds} rounds"
     return (
         f"You play this game again and again. Partners are drawn anew for {length} at a time, so "
-        "those of earlier rounds may have been other people."
+        "those of earlier rounds may have been other people. Your rounds in another role are "
+        "neither counted nor listed here."
     )
 
 

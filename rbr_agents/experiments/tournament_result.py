@@ -66,6 +66,7 @@ class TournamentResult(Result):
             replaced.
         replies: As in a `RunResult`.
         players: As in a `RunResult`.
+        warning: As in a `RunResult`.
     """
 
     scenario: str
@@ -82,6 +83,7 @@ class TournamentResult(Result):
     vetoed: Mapping[str, float] = field(default_factory=dict)
     replies: Mapping[str, Replies] = field(default_factory=dict)
     players: Mapping[str, str] = field(default_factory=dict)
+    warning: str | None = None
 
     @property
     def exact(self) -> bool:
@@ -173,6 +175,7 @@ class TournamentResult(Result):
             notes=tuple(data.get("notes", ())),
             vetoed=data.get("vetoed", {}),
             replies=replies_in(data),
+            warning=data.get("warning"),
             players=data.get("players", {}),
             _game=data["game"] and game_from_document(data["game"]),
         )

@@ -99,8 +99,9 @@ class EmpiricalGame(Game):
     episodes: Indices
     promise: Promise
     origin: Roster | None
-    # As in a `RunResult`, for the strategies that have subjects. A game file does not hold it.
+    # As in a `RunResult`, for the strategies that have subjects. A game file holds neither.
     replies: Mapping[str, Any] = FrozenDict()
+    warning: str | None = None
     # Nor does it hold these: how each external player was taken, and by agent and guarded strategy
     # the share of its choices that were replaced.
     players: Mapping[str, str] = FrozenDict()

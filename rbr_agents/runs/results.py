@@ -61,7 +61,8 @@ class Result(Displayed, ABC):
         for key in ("replies", "players", "vetoed"):  # Most results have none of these.
             if document.get(key) in (None, {}):
                 document.pop(key, None)
-        return document
+        warning = document.pop("warning", None)
+        return {"warning": warning} | document if warning else document
 
 
 def plain(value: Any) -> Any:
@@ -79,7 +80,8 @@ def plain(value: Any) -> Any:
 
 def heading_of(result: Any) -> tuple[str, str]:
     """The title and the caption of a result's plot."""
-    return result.question or result.scenario, result.caption
+    caption = " ".join(filter(None, [getattr(result, "warning", None), result.caption]))
+    return result.question or result.scenario, caption
 
 
 def estimate_columns(estimate: Estimate) -> Row:
@@ -233,6 +235,7 @@ class RunResult(Result):
         dominance: The scenario's, which a type may replace.
         replies: For each type with a subject: its `questions`, `reminders`, `slips` and tokens.
         players: For each type with an external player, how that was taken.
+        warning: Says so if subjects were not told the payoffs, or their replies were mostly slips.
     """
 
     scenario: str
@@ -249,6 +252,7 @@ class RunResult(Result):
     dominance: str = "pure"
     replies: Mapping[str, Replies] = field(default_factory=dict)
     players: Mapping[str, str] = field(default_factory=dict)
+    warning: str | None = None
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "RunResult":

@@ -7,7 +7,9 @@ from typing import Self
 from rbr_agents.agents.policies import Policy
 from rbr_agents.array_types import Floats
 from rbr_agents.errors import RBRError
+from rbr_agents.forms import form_of
 from rbr_agents.forms.form import State
+from rbr_agents.forms.strategies import StrategiesForm
 from rbr_agents.frameworks.players import ExternalPlayer
 from rbr_agents.frameworks.registry import repetitions_of
 from rbr_agents.frameworks.wording import OwnWords
@@ -24,6 +26,8 @@ from rbr_agents.subjects.panels import current_panel
 
 # A question's number stays below this, which every reader of JSON holds exactly.
 IDS = 2**53
+# In a simulation a member remembers so many rounds, or its prompts would grow without end.
+MOST_REMEMBERED = 20
 
 
 class TypeBriefing(GameBriefing):
@@ -45,7 +49,18 @@ class TypeBriefing(GameBriefing):
         anyone = Opponent("anyone", ())
         super().__init__(task, anyone, game.default_dominance, None, wording.describe)
         untold = None if tells_payoffs else untold_warning(game, in_scenario=True)
-        self.warnings = list(filter(None, [untold, unused_describe(game, wording.describe)]))
+        warnings = [untold, unused_describe(game, wording.describe), _of_whole_plans(game)]
+        self.warnings = list(filter(None, warnings))
+
+
+def _of_whole_plans(game: Game) -> str | None:
+    """A sentence for a user who gave a game of turns in normal form, perhaps unawares."""
+    if not isinstance(form_of(game), StrategiesForm):
+        return None
+    return (
+        f"{game.name} was given in normal form, so a subject chooses among whole plans; to ask it "
+        "move by move, give the game by its name alone, or load it with tree=True"
+    )
 
 
 class AskedMember(AskedPolicy):
@@ -67,12 +82,15 @@ class AskedMember(AskedPolicy):
         self._name = player.name
         self._wording = player.wording
         self._rounds = repetitions_of(game) if rounds == MAX_ROUNDS else rounds
+        self._forgotten = 0
+        self._changed_after = 0
         # By the identity of a game, and a life. All members in this seat share them.
         self._briefings: dict[tuple[int, str], TypeBriefing] = {}
 
     def begun(self, draw: float) -> Self:
         twin = copy.copy(self)
         twin._past = ()
+        twin._forgotten = twin._changed_after = 0
         twin._moves = MoveLog()
         return twin
 
@@ -83,6 +101,7 @@ class AskedMember(AskedPolicy):
             view = SeatView(self.game, self.seat, self._wording.describe)
             for played in self._past:
                 view.recap(played)
+            self._changed_after = self._forgotten + len(self._past)
         self.game = believer.game
         self.form = believer.form
 
@@ -95,8 +114,16 @@ class AskedMember(AskedPolicy):
             )
         for warning in self._briefings[key].warnings:
             panel.warn_once(warning)
-        # Numbered by its draw, a question is the same whichever others were asked before it.
-        turn = replace(self._turn(state, self._briefings[key]), id=int(draw * IDS))
+        if panel.life:
+            self._forgotten += max(len(self._past) - MOST_REMEMBERED, 0)
+            self._past = self._past[-MOST_REMEMBERED:]
+        turn = replace(
+            self._turn(state, self._briefings[key]),
+            # Numbered by its draw, a question is the same whichever others were asked before it.
+            id=int(draw * IDS),
+            forgotten=self._forgotten,
+            changed_after=self._changed_after,
+        )
         action = panel.ask(self._name, turn).action
         return int(draw * len(turn.actions)) if action is None else action
 

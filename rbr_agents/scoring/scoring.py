@@ -185,7 +185,9 @@ def score(
         with time_limit(timeout):
             played = _play_all(sitting, benchmark, concurrency, or_lines(progress, "episodes"))
 
-    warnings = filter(None, [untold, _slip_warning(moves, benchmark.schedules)])
+    account = panel.account(with_skipped=True)
+    slips = _slip_warning(moves, benchmark.schedules)
+    warnings = filter(None, [untold or account.of_prompts, slips, account.of_slips])
     return benchmark.result(
         played,
         subject=name,
@@ -194,7 +196,7 @@ def score(
         tokens=record.tokens,
         warning=" ".join(warnings) or None,
         questions=tuple(question_scores(benchmark, played)),
-        replies=panel.replies(with_skipped=True),
+        replies=account.replies,
         players=players,
         vetoed=moves.vetoed((schedule.name, number) for schedule, number in benchmark.order()),
     )

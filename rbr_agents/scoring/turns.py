@@ -62,6 +62,8 @@ class ScoreQuestion(Question):
         past: The earlier rounds of the episode.
         where: The state as the game's form has it.
         heard: The place of every move of this round so far, hidden ones too. No subject is sent it.
+        forgotten: How many rounds came before those of `past`.
+        changed_after: The last round before the game changed, or 0 if it never did.
     """
 
     briefing: Briefing = field(repr=False)
@@ -71,6 +73,8 @@ class ScoreQuestion(Question):
     past: tuple[PastRound, ...]
     where: State
     heard: tuple[int, ...]
+    forgotten: int = 0
+    changed_after: int = 0
 
     @property
     def history(self) -> tuple[EarlierRound, ...]:

@@ -71,6 +71,7 @@ class SimulationResult(Result, Explorable):
         meet: If the game is on the network, `each`, `all`, or `network` for a payoff function.
         replies: As in a `RunResult`.
         players: As in a `RunResult`.
+        warning: As in a `RunResult`.
     """
 
     scenario: str
@@ -95,6 +96,7 @@ class SimulationResult(Result, Explorable):
     _scenario: Scenario | None = field(default=None, compare=False)
     replies: Mapping[str, Replies] = field(default_factory=dict)
     players: Mapping[str, str] = field(default_factory=dict)
+    warning: str | None = None
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], frames: Frames | None = None) -> "SimulationResult":

@@ -81,6 +81,7 @@ class Simulation(FixedSettings):
         self._world = World(self.scenario)
         self._limits = Limits.checked(max_questions, concurrency)
         self._replies: dict[str, Replies] = {}
+        self._warning: str | None = None
         warn_of(simulation_notes(self.scenario, by_hand=True))
         if changed.repeats > 1:
             warn("repeats is not used, since a Simulation is one run; simulate plays them all")
@@ -201,7 +202,7 @@ class Simulation(FixedSettings):
             raise RBRError("no step has been taken yet; call step() first")
         settings = self.scenario.simulation.replace(steps=self.steps, repeats=1)
         result = summarise(self.scenario, settings, [self._world.run()], by_hand=True)
-        return replace(result, replies=dict(self._replies))
+        return replace(result, replies=dict(self._replies), warning=self._warning)
 
     @contextmanager
     def _asking(self, steps: int) -> Iterator[None]:
@@ -214,7 +215,9 @@ class Simulation(FixedSettings):
         life = life_in(self.scenario)
         with convened(types, need, self._limits, None, keeper=None, life=life) as panel:
             yield
-        for name, replies in panel.replies().items():
+        account = panel.account()
+        self._warning = self._warning or account.warning
+        for name, replies in account.replies.items():
             before = self._replies.get(name, [0] * len(replies))
             self._replies[name] = Replies(*map(add, before, replies))
 

@@ -70,6 +70,7 @@ class Folder:
 
     def __init__(self, path: Path, scenario: Scenario, storing: Storing, exact: bool) -> None:
         self.path = path
+        self.replies = path / "replies"
         self.scenario = scenario
         self._storing = storing
         self._exact = exact

@@ -24,7 +24,7 @@ from rbr_agents.runs.results import Replies
 from rbr_agents.subjects.identity import identity_of
 from rbr_agents.subjects.questions import Question
 from rbr_agents.subjects.replies import Archive, KeptReplies, keeping_replies
-from rbr_agents.subjects.slips import warn_of_slips
+from rbr_agents.subjects.slips import WARNING_OPENING, warn_of_slips
 from rbr_agents.subjects.subjects import Answer, Attempt, attempting, concurrency_for, with_reminder
 from rbr_agents.threads import overlapping, waiting
 
@@ -68,6 +68,25 @@ class Need(NamedTuple):
     remedy: str
 
 
+class Account(NamedTuple):
+    """What a result rests on.
+
+    Attributes:
+        replies: By type, how many it gave.
+        of_prompts: The warning that the prompts could not tell the payoffs, if they could not.
+        of_slips: The warning that the replies were mostly slips, if they were.
+    """
+
+    replies: dict[str, Replies]
+    of_prompts: str | None
+    of_slips: str | None
+
+    @property
+    def warning(self) -> str | None:
+        """What the result must begin with."""
+        return " ".join(filter(None, [self.of_prompts, self.of_slips])) or None
+
+
 class _Member(NamedTuple):
     """A type's subject. `turns` holds it to its own concurrency."""
 
@@ -87,6 +106,7 @@ class Panel:
         expected: int,
         life: str = "",
         seeds_globally: bool = False,
+        sent: int = 0,
     ) -> None:
         self._seeds_globally = seeds_globally
         self.life = life
@@ -94,10 +114,10 @@ class Panel:
         self._max_questions = max_questions
         self._expected = expected
         self._counting = threading.Lock()
-        self._warned: set[str] = set()
+        self._warned: list[str] = []
         self._tell = ProgressLines("questions")
         # How many requests have been sent, reminders included, and how many were answered.
-        self._sent = 0
+        self.sent = sent
         self.bought = 0
 
     def ask(self, name: str, question: Question) -> Answer:
@@ -115,11 +135,11 @@ class Panel:
         """Give a warning that every member of a type may come with."""
         with self._counting:
             if warning not in self._warned:
-                self._warned.add(warning)
+                self._warned.append(warning)
                 warn(warning)
 
-    def replies(self, *, with_skipped: bool = False) -> dict[str, Replies]:
-        """By type, what the result rests on. It warns where that is mostly slips.
+    def account(self, *, with_skipped: bool = False) -> Account:
+        """What the result rests on. It warns where that is mostly slips.
 
         `with_skipped` is for work that, when it is resumed, does not play stored episodes again.
         """
@@ -133,8 +153,11 @@ class Panel:
             ]
             for name, of_type in answers.items()
         }
-        warn_of_slips([slip for of_type in slips.values() for slip in of_type], slips)
-        return {name: _counted(of_type) for name, of_type in answers.items()}
+        return Account(
+            {name: _counted(of_type) for name, of_type in answers.items()},
+            next((text for text in self._warned if text.startswith(WARNING_OPENING)), None),
+            warn_of_slips([slip for of_type in slips.values() for slip in of_type], slips),
+        )
 
     def _attempt(self, member: _Member, question: Question, earlier: Answer | None) -> Answer:
         is_reminder = earlier is not None
@@ -151,12 +174,12 @@ class Panel:
 
     def _spend(self) -> None:
         with self._counting:
-            if self._sent >= self._max_questions:
+            if self.sent >= self._max_questions:
                 raise RBRError(
                     f"the limit of {counted(self._max_questions, 'question')} has been reached, "
                     f"reminders included; raise {option('max_questions', ...)}"
                 )
-            self._sent += 1
+            self.sent += 1
 
 
 def current_panel() -> Panel:
@@ -171,8 +194,8 @@ def unasked_here() -> RBRError:
     """The error for a subject whose questions nobody would count or keep."""
     return RBRError(
         "a subject is asked only where its questions are counted: as a type in run, tournament, "
-        "evolve, simulate or score, or as a strategy in empirical_game; to play an empirical game "
-        f"that has such a strategy by its means, give {option('engine', 'table')}"
+        "evolve, simulate, sweep or score, or as a strategy in empirical_game; to play an "
+        f"empirical game that has such a strategy by its means, give {option('engine', 'table')}"
     )
 
 
@@ -212,6 +235,7 @@ def convened(
     life: str = "",
     seeds_globally: bool = False,
     timeout: float | None = None,
+    sent: int | None = None,
 ) -> Iterator[Panel]:
     """Let these types be asked inside, unless the work needs too many questions.
 
@@ -225,6 +249,7 @@ def convened(
         seeds_globally: Seed the global generators after each answer, for an episode that draws from
             them and may have waited while others did.
         timeout: The seconds for one reply of a function or a command. A model has its own.
+        sent: If this is a part of work that was announced whole, the requests of the earlier parts.
     """
     subjects = {name: kind.subject for name, kind in subjects_among(types).items()}
     if not subjects:
@@ -236,18 +261,16 @@ def convened(
             for name, subject in subjects.items()
         }
         answered = min(sum(kept.answered for kept in files.values()), need.questions)
-        _announce(list(subjects), need, answered, limits.max_questions)
-        if archive is None and keeper:
-            log.warning(f"The replies will not be kept; {option(keeper, ...)} keeps them.")
+        if sent is None:
+            announce(subjects, need, answered, limits.max_questions, None if archive else keeper)
         members = {
             name: _member(subject, limits.concurrency, timeout, files[name], stack)
             for name, subject in subjects.items()
         }
         widest = max(concurrency_for(subject, limits.concurrency) for subject in subjects.values())
         stack.enter_context(overlapping(widest))
-        panel = Panel(
-            members, limits.max_questions, need.questions - answered, life, seeds_globally
-        )
+        expected = need.questions - answered
+        panel = Panel(members, limits.max_questions, expected, life, seeds_globally, sent or 0)
         stack.callback(_PANEL.reset, _PANEL.set(panel))
         try:
             yield panel
@@ -272,8 +295,10 @@ def _member(
     return _Member(attempt, threading.Semaphore(concurrency), kept, [])
 
 
-def _announce(names: list[str], need: Need, answered: int, limit: int) -> None:
-    """State the number of questions, or refuse it."""
+def announce(
+    names: Iterable[str], need: Need, answered: int, limit: int, unused_keeper: str | None
+) -> None:
+    """State the number of questions, or refuse it. Name any option that would keep the replies."""
     left = need.questions - answered
     work = f"{need.precision}{counted(need.questions, 'question')} to {listed(map(shown, names))}"
     if answered:
@@ -287,6 +312,8 @@ def _announce(names: list[str], need: Need, answered: int, limit: int) -> None:
         f"This will put {work}. An unreadable reply gets one reminder, and no more than "
         f"{limit:,} requests are sent in all."
     )
+    if unused_keeper:
+        log.warning(f"The replies will not be kept; {option(unused_keeper, ...)} keeps them.")
 
 
 def _counted(answers: list[Answer]) -> Replies:

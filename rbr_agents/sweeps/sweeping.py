@@ -6,12 +6,13 @@ from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rbr_agents.display import Explorable, one_line
-from rbr_agents.errors import RBRError, at, option, unknown
+from rbr_agents.errors import RBRError, at, unknown
 from rbr_agents.experiments.evolution.evolve import follow_shares
 from rbr_agents.experiments.notes import run_notes, unseated_notes, warn_of
 from rbr_agents.experiments.played_payoffs import Venue
@@ -29,6 +30,8 @@ from rbr_agents.runs.play import play
 from rbr_agents.runs.results import Result, Row
 from rbr_agents.simulations.checks import check_simulation
 from rbr_agents.storage.storing import Storing
+from rbr_agents.subjects.panels import MAX_QUESTIONS, Limits
+from rbr_agents.sweeps.asking import SweepAsking
 from rbr_agents.sweeps.histories import Histories
 from rbr_agents.sweeps.of_simulations import simulations_at
 from rbr_agents.sweeps.points import Point, point_name, scenario_at
@@ -52,6 +55,7 @@ class SweepResult(Result, Explorable):
         of: `run`, `tournament`, `evolve` or `simulate`.
         varied: The keys that were varied.
         table: Rows with those keys, and then the columns of each result.
+        warning: As in a `RunResult`, for the first combination played that has one.
     """
 
     scenario: str
@@ -62,6 +66,7 @@ class SweepResult(Result, Explorable):
     # Whether the types of a simulation spread by imitation or mutation.
     _spreads: bool = False
     _histories: Histories | None = field(default=None, compare=False)
+    warning: str | None = None
 
     def rows(self) -> list[Row]:
         """A copy of the table."""
@@ -135,6 +140,8 @@ def sweep(
     no_code: bool = False,
     preferences: Preferences | None = None,
     same_players: bool = False,
+    max_questions: int = MAX_QUESTIONS,
+    concurrency: int | None = None,
 ) -> SweepResult:
     """A run, tournament, evolution or simulation for each combination of the values in `vary`.
 
@@ -150,9 +157,11 @@ def sweep(
         out: A file for the table. Each finished row is kept beside it at once.
         resume: Play only the combinations that `out` lacks.
         overwrite: Replace a table that is there, and the rows beside it.
-        no_code: Refuse a scenario file that names a Python module.
+        no_code: Refuse a scenario file that names a Python module, a command or a model.
         preferences: Replaces the scenario's preferences.
         same_players: With `resume`, vouch that a change in your players cannot alter their play.
+        max_questions: As for `run`, for all the combinations together.
+        concurrency: As for `run`.
 
     Returns:
         One tidy table.
@@ -172,11 +181,6 @@ def sweep(
         with at(out):
             extension(Path(out), TABLE_EXTENSIONS)
     base = scenario_with(scenario, no_code, preferences=preferences)
-    if base.asks:
-        raise RBRError(
-            "a sweep neither counts nor keeps the replies of subjects; run each combination by "
-            f"itself, with its own {option('out', ...)}"
-        )
     say_how_taken(players_among(base.bound_types))
     grid = _grid(vary)
     points = [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
@@ -189,12 +193,16 @@ def sweep(
     cell_types = {key: _cell_type(values) for key, values in grid.items()}
     report_progress = or_lines(progress, "combinations")
     histories = Histories(base, grid) if of == "simulate" else None
+    target = None if out is None else Path(out)
+    limits = Limits.checked(max_questions, concurrency)
+    asking = SweepAsking(base, grid, of, limits, storing, target)
+    venue = Venue(workers, scheduler)
     with ExitStack() as stack:
         kept = None
-        if out is not None:
-            kept = stack.enter_context(keeping_rows(Path(out), base, of, storing))
+        if target is not None:
+            kept = stack.enter_context(keeping_rows(target, base, of, storing))
         table = []
-        by_point = _rows_by_point(base, points, of, Venue(workers, scheduler), kept, histories)
+        by_point = _rows_by_point(base, points, of, venue, kept, histories, asking)
         stack.enter_context(closing(by_point))
         for done, (point, rows) in enumerate(zip(points, by_point, strict=True), start=1):
             cells = {key: cell_types[key](value) for key, value in point.items()}
@@ -202,7 +210,9 @@ def sweep(
             report_progress(done, len(points))
         spreads = bool(varied.simulation.imitation or varied.simulation.mutation)
         tidied = _tidied(table, grid)
-        result = SweepResult(base.name, base.question, of, tuple(grid), tidied, spreads, histories)
+        result = SweepResult(
+            base.name, base.question, of, tuple(grid), tidied, spreads, histories, asking.warning
+        )
         if out is not None and kept is not None:
             result.save(out)
             kept.finish()
@@ -232,6 +242,7 @@ def _rows_by_point(
     venue: Venue,
     kept: KeptRows | None,
     histories: Histories | None,
+    asking: SweepAsking,
 ) -> Generator[list[Row], None, None]:
     """Each combination's rows: those that were kept, or else new ones, which are then kept."""
     digests = [kept.digest_of(scenario_at(base, point)) if kept else "" for point in points]
@@ -239,6 +250,7 @@ def _rows_by_point(
         kept.check_none_dropped(digests)
     earlier = [kept.get(digest) if kept else None for digest in digests]
     missing = [point for point, rows in zip(points, earlier, strict=True) if not rows]
+    asking.announce(missing, venue)
     if histories:
         numbers = [number for number, rows in enumerate(earlier) if not rows]
         new_rows = histories.last_rows(numbers, simulations_at(base, missing, venue))
@@ -248,7 +260,7 @@ def _rows_by_point(
         for point, digest, rows in zip(points, digests, earlier, strict=True):
             if not rows:
                 with at(point_name(point)):
-                    rows = next(new_rows)
+                    rows = asking.rows_at(point, partial(next, new_rows))
                 if kept:
                     kept.keep(digest, rows)
             yield rows

@@ -303,8 +303,6 @@ def test_nobody_is_asked_where_the_questions_would_not_be_counted():
     from rbr_agents.plugin import player_for
 
     oracle = Oracle()
-    with pytest.raises(RBRError, match="run each combination"):
-        rbr.sweep(scenario(oracle), {"seed": [1, 2]})
     with pytest.raises(RBRError, match="only where its questions are counted"):
         player_for(rbr.load_game(GUESS), 0, [AgentType("asked", subject=oracle)]).act()
     assert oracle.asked == []

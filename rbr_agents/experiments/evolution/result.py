@@ -37,6 +37,7 @@ class EvolutionResult(Result):
             Each was also given as a warning.
         replies: As in a `RunResult`.
         players: As in a `RunResult`.
+        warning: As in a `RunResult`.
         vetoed: For each guarded type, the share of its choices that are replaced when it meets the
             starting population.
     """
@@ -58,6 +59,7 @@ class EvolutionResult(Result):
     replies: Mapping[str, Replies] = field(default_factory=dict)
     players: Mapping[str, str] = field(default_factory=dict)
     vetoed: Mapping[str, float] = field(default_factory=dict)
+    warning: str | None = None
 
     @property
     def final(self) -> dict[str, dict[str, float]]:

@@ -17,6 +17,7 @@ from rbr_agents.reports.explorer.packing import (
     packed,
     packed_json,
 )
+from rbr_agents.runs.results import heading_of
 from rbr_agents.simulations.frames import evenly_spaced
 from rbr_agents.simulations.replays import with_frames
 from rbr_agents.simulations.result import SimulationResult
@@ -69,7 +70,7 @@ def _run(result: SimulationResult, most_steps: int, layouts: Numbering[str]) -> 
         *(_sentence(f"Note: {note}") for note in result.notes),
     ]
     history = {
-        "caption": _sentence(result.caption),
+        "caption": _sentence(heading_of(result)[1]),
         "types": [printable(result.types[name]) for name in snapshots.type_names],
         "steps": steps,
         "frames": list(snapshots.steps),

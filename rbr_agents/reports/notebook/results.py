@@ -146,7 +146,8 @@ def _experiment(result: Any, shown: Iterable[Table]) -> View:
     notes = [f"Note: {note}." for note in getattr(result, "notes", ())[:MOST_ROWS]]
     if getattr(result, "replies", None):
         shown = [*shown, tables.replies(result)]
-    return View(result.question or result.scenario, [result.caption, *map(cut, shown), *notes])
+    parts = [getattr(result, "warning", None) or "", result.caption, *map(cut, shown), *notes]
+    return View(result.question or result.scenario, parts)
 
 
 def _first_rows(result: Result) -> Table:

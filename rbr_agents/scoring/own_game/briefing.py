@@ -52,11 +52,15 @@ class GameBriefing(Briefing):
 
     def situation(self, turn: ScoreQuestion) -> str:
         lines = self._opening(turn)
-        for number, played in enumerate(turn.past, start=1):
+        if turn.forgotten:
+            lines.append(f"Only your last {len(turn.past)} rounds are listed.")
+        for number, played in enumerate(turn.past, start=turn.forgotten + 1):
             lines.append(f"In round {number}, {self._view.recap(played)}")
+            if number == turn.changed_after:
+                lines.append("Then the payoffs were changed. The rules above are those of now.")
         if turn.state is not None:
             if turn.past:
-                lines.append(f"Now, in round {len(turn.past) + 1}:")
+                lines.append(f"Now, in round {turn.forgotten + len(turn.past) + 1}:")
             described = self._view.state(turn.where, turn.heard)
             lines += _named_state(turn) if described is None else [described]
         if any(", " in label for label in turn.labels):  # They would run together in a sentence.

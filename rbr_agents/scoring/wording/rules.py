@@ -75,7 +75,7 @@ def untold_warning(game: Game, *, in_scenario: bool = False) -> str:
     """For a result whose prompts could not tell the payoffs."""
     remedy = option("instructions", "FILE") if names_flags() else "instructions="
     if in_scenario:
-        remedy = "the scenario's instructions"
+        remedy = "the instructions of a scenario, or of score"
     return (
         f"{WARNING_OPENING} on prompts that do not tell the payoffs, since {game.name} has no "
         "rules in words and its outcomes cannot be listed. A subject that reads only the prompt "

@@ -86,7 +86,8 @@ def questions(
         count: How many items there are.
         depth: From 1 to 32. For a range or a list, each pair of twins draws one of its numbers.
         players: From 2 to 12, likewise.
-        actions: From 2 to 20, likewise. Every player has so many, or more if the depth needs them.
+        actions: From 2 to 20, likewise. Every player has so many, but at least 4, and more if the
+            depth needs them.
         seed: Another seed gives other games.
 
     Returns:

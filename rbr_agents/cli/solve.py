@@ -1,6 +1,7 @@
 """`rbr solve`."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -28,6 +29,7 @@ from rbr_agents.solver.tree_solution import TreeSolution
 
 MOST_LISTED = 30
 MOST_COLUMNS = 6
+MOST_BELIEVED = 12
 
 
 @click.command("solve", epilog=options.GAME_HELP)
@@ -204,10 +206,14 @@ def _print_network(
 def _print_explanations(solution: Solution, agent: str, reasons: Sequence[Explanation]) -> None:
     for number, group in groupby(reasons, key=lambda reason: reason.round):
         gone = list(group)
-        expected = listed(
-            f"{other} plays {_any_of(left, solution.actions[other])}"
-            for other, left in gone[0].believed.items()
-        )
+        believed = gone[0].believed
+        # Only the first few are shown, and the rest are counted.
+        others = list(believed)
+        others[:MOST_BELIEVED] = [
+            f"{other} plays {_any_of(believed[other], solution.actions[other])}"
+            for other in others[:MOST_BELIEVED]
+        ]
+        expected = listed(others, MOST_BELIEVED)
         heading = f"{agent}, round {number}"
         if expected:
             heading += f", believing that {expected}"
@@ -219,7 +225,8 @@ def _print_explanations(solution: Solution, agent: str, reasons: Sequence[Explan
         output.say()
 
 
-def _any_of(left: Sequence[str], full: Sequence[str]) -> str:
+@lru_cache(maxsize=1024)  # Many agents believe the same.
+def _any_of(left: tuple[str, ...], full: tuple[str, ...]) -> str:
     if len(left) == len(full):
         return "anything"
     return brief_actions(left, full, 60) or f"one of {len(left):,} actions"

@@ -51,6 +51,9 @@ class CompactPreference(Preference):
     def weak_dominators(self, seat: int, scene: Scene) -> Actions:
         return self._core.weak_dominators(*self.core_scene(seat, scene))
 
+    def weak_dominators_of(self, seat: int, scene: Scene, actions: Actions) -> Actions:
+        return self._core.weak_dominators_of(*self.core_scene(seat, scene), actions)
+
     def weakly_dominated(self, seat: int, scene: Scene) -> Mask:
         return self._core.weakly_dominated(*self.core_scene(seat, scene))
 

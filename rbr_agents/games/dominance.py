@@ -65,16 +65,10 @@ def dominating_rows(
     One column is enough to refute a dominance, so each pair meets a thin sample of the columns
     first, and only the pairs that pass go on to denser ones.
     """
-    count, columns = rows[0].shape
-    strides = [1]
-    while columns // strides[0] > 32:
-        strides.insert(0, strides[0] * 13)
-    samples = [[np.ascontiguousarray(row[:, ::stride]) for row in rows] for stride in strides]
-
-    dominator = np.full(count, -1)
-    standing = np.arange(count)
-    strongest_first = np.argsort(samples[0][0].min(axis=1), kind="stable")[::-1]
-    for action in strongest_first.tolist():
+    samples = _denser_and_denser(rows)
+    dominator = np.full(len(rows[0]), -1)
+    standing = np.arange(len(rows[0]))
+    for action in _strongest_first(samples[0]).tolist():
         # Under a transitive preference, whatever beats this action beats all that it beats.
         if transitive and dominator[action] >= 0:
             continue
@@ -91,3 +85,38 @@ def dominating_rows(
             dominator[beaten] = action
             standing = np.flatnonzero(dominator < 0)
     return dominator
+
+
+def rows_that_dominate(
+    prefers: Prefers, rows: Rows, beaten: Actions, overall: Prefers | None = None
+) -> Actions:
+    """What `dominating_rows` gives for the rows `beaten`, in less time if they are few.
+
+    Both give the strongest row that dominates. This takes a step for each of `beaten`, and
+    `dominating_rows` one for each row that is undominated.
+    """
+    samples = _denser_and_denser(rows)
+    strongest_first = _strongest_first(samples[0])
+    dominator = np.full(len(beaten), -1)
+    for place, action in enumerate(beaten.tolist()):
+        rivals = strongest_first
+        for sample in samples:
+            better = prefers([row[rivals] for row in sample], [row[action] for row in sample])
+            rivals = rivals[better.all(axis=-1)]
+        if overall is not None:
+            rivals = rivals[overall([row[rivals] for row in rows], [row[action] for row in rows])]
+        if len(rivals):
+            dominator[place] = rivals[0]
+    return dominator
+
+
+def _denser_and_denser(rows: Rows) -> list[Rows]:
+    """Samples of the columns, of which the last has them all."""
+    strides = [1]
+    while rows[0].shape[1] // strides[0] > 32:
+        strides.insert(0, strides[0] * 13)
+    return [[np.ascontiguousarray(row[:, ::stride]) for row in rows] for stride in strides]
+
+
+def _strongest_first(sample: Rows) -> Actions:
+    return np.argsort(sample[0].min(axis=1), kind="stable")[::-1]

@@ -22,6 +22,7 @@ from rbr_agents.games.dominance import (
     Scene,
     dominating_rows,
     rows_against,
+    rows_that_dominate,
 )
 from rbr_agents.games.dominance_kernel import sift
 from rbr_agents.games.dominance_search import Search
@@ -30,6 +31,9 @@ from rbr_agents.games.payoffs import Payoffs
 
 # Watching takes a few passes over the table to begin, which only a long elimination repays.
 SLOW_ROUNDS_BEFORE_WATCHING = 3
+
+# Up to this many actions are explained one by one, without judging the rest.
+FEW_ACTIONS = 8
 
 
 class Preference(ABC):
@@ -67,6 +71,10 @@ class Preference(ABC):
     def weakly_dominated(self, seat: int, scene: Scene) -> Mask:
         """For each of `scene[seat]`, whether another of them weakly dominates it."""
         return self.weak_dominators(seat, scene) >= 0
+
+    def weak_dominators_of(self, seat: int, scene: Scene, actions: Actions) -> Actions:
+        """The entries of `weak_dominators` for some of `scene[seat]`."""
+        return self.weak_dominators(seat, scene)[scene[seat].searchsorted(actions)]
 
     def elimination(
         self, seat: int, scene: Scene, weak: bool, slow_rounds: int
@@ -255,6 +263,22 @@ class TablePreference(RowPreference):
         if self._search and self._search.pays(seat):
             return self._search.dominated(seat, scene, True, self.weakly_transitive)[scene[seat]]
         return sift.doing_without(super().weakly_dominated, seat, scene)
+
+    def dominators(self, seat: int, scene: Scene, actions: Actions) -> Actions:
+        if len(actions) > FEW_ACTIONS:
+            return super().dominators(seat, scene, actions)
+        with np.errstate(over="ignore", invalid="ignore"):
+            return rows_that_dominate(*self.rows(seat, scene), actions)
+
+    def weak_dominators_of(self, seat: int, scene: Scene, actions: Actions) -> Actions:
+        if len(actions) > FEW_ACTIONS:
+            return super().weak_dominators_of(seat, scene, actions)
+        kept = scene[seat]
+        at_least, overall = self.weak_order(seat)
+        rows = [row[kept] for row in self.rows(seat, scene)[1]]
+        with np.errstate(over="ignore", invalid="ignore"):
+            found = rows_that_dominate(at_least, rows, kept.searchsorted(actions), overall)
+        return np.where(found < 0, -1, kept[found])
 
     def elimination(
         self, seat: int, scene: Scene, weak: bool, slow_rounds: int

@@ -1,7 +1,10 @@
 """Why each eliminated action went."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -85,6 +88,7 @@ def explain(
     graph = load_beliefs(beliefs, game)
     solution, common = solve_many(game, [graph, "common"], dominance=dominance)
     reasons: dict[str, tuple[Explanation, ...]] = {}
+    explainer = _Explainer(game, solution)
     with Ongoing(lambda: f"explaining {game.name}, now at agent {len(reasons) + 1:,}"):
         for seat, agent in enumerate(game.agents):
             # Round k under common belief leaves exactly what depth:k does.
@@ -92,26 +96,62 @@ def explain(
             if isinstance(game, Tree):
                 reasons[agent] = tuple(_for_moves(game, seat, solution, depths))
             else:
-                reasons[agent] = tuple(_for_actions(game, seat, solution, depths))
+                reasons[agent] = tuple(explainer.for_seat(seat, depths))
     return Explanations(reasons)
 
 
-def _for_actions(
-    game: Game, seat: int, solution: Solution, depths: Sequence[int | None]
-) -> Iterator[Explanation]:
-    labels = game.actions[game.agents[seat]]
-    others = game.preferences[game.agents[seat]].neighbours(seat)
-    if others is None:
-        others = [other for other in range(len(game.agents)) if other != seat]
-    rounds = solution.eliminated(seat)
-    for number in np.unique(rounds[rounds > 0]).tolist():
-        scene = solution.scene(seat, after=number - 1)
-        believed = FrozenDict(_named_play(game, other, scene) for other in others)
-        gone = np.flatnonzero(rounds == number)
-        rivals = dominators(game, seat, scene, gone, solution.dominance)
-        for action, rival in sorted(rivals.items()):
-            better = _named_rival(labels, rival)
-            yield Explanation(labels[action], number, better, believed, depths[action])
+class _Explainer:
+    """Explains one solution of a game in normal form. What agents share is worked out once."""
+
+    def __init__(self, game: Game, solution: Solution) -> None:
+        self._game = game
+        self._solution = solution
+        self._left = cache(self._name_left)
+        # Equal sets are one tuple, so that a scene can be told by their identities.
+        self._sets: dict[Hashable, tuple[str, ...]] = {}
+        self._rivals: dict[Hashable, dict[int, int | Mixture]] = {}
+
+    def for_seat(self, seat: int, depths: Sequence[int | None]) -> Iterator[Explanation]:
+        """The explanations of a seat's actions, round by round."""
+        rounds = self._solution.eliminated(seat)
+        if not rounds.any():
+            return
+        agents = self._game.agents
+        labels = self._game.actions[agents[seat]]
+        others = self._game.preferences[agents[seat]].neighbours(seat)
+        if others is None:
+            others = [other for other in range(len(agents)) if other != seat]
+        node = int(self._solution.beliefs.real[seat])
+        held = [self._solution.beliefs.successor(node, other) for other in others]
+        names = [agents[other] for other in others]
+        for number in np.unique(rounds[rounds > 0]).tolist():
+            plays = map(self._left, others, held, repeat(number - 1))
+            believed = FrozenDict(zip(names, plays, strict=True))
+            gone = np.flatnonzero(rounds == number)
+            for action, rival in sorted(self._rivals_of(seat, gone, number - 1, believed).items()):
+                better = _named_rival(labels, rival)
+                yield Explanation(labels[action], number, better, believed, depths[action])
+
+    def _name_left(self, seat: int, node: int, after: int) -> tuple[str, ...]:
+        """What a node of a seat may play after some rounds."""
+        actions = self._solution.scene_at(seat, node, after)[seat]
+        labels = self._game.actions[self._game.agents[seat]]
+        named = tuple(map(labels.__getitem__, actions.tolist()))
+        return self._sets.setdefault((actions.tobytes(), named), named)
+
+    def _rivals_of(
+        self, seat: int, gone: Actions, after: int, believed: Labels
+    ) -> dict[int, int | Mixture]:
+        scene = self._solution.scene(seat, after)
+        dominance = self._solution.dominance
+        preference = self._game.preferences[self._game.agents[seat]]
+        if not preference.anonymous:
+            return dominators(self._game, seat, scene, gone, dominance)
+        others = frozenset(Counter(map(id, believed.values())).items())
+        key = id(preference), scene[seat].tobytes(), gone.tobytes(), others
+        if key not in self._rivals:
+            self._rivals[key] = dominators(self._game, seat, scene, gone, dominance)
+        return self._rivals[key]
 
 
 def _for_moves(
@@ -140,11 +180,6 @@ def dominating_moves(tree: Tree, solution: Solution, node: int) -> Actions:
     return preference.dominators_in_rounds(rounds, believed, solution.dominance == "weak")
 
 
-def _named_play(game: Game, seat: int, scene: Scene) -> tuple[str, tuple[str, ...]]:
-    agent = game.agents[seat]
-    return agent, tuple(map(game.actions[agent].__getitem__, scene[seat].tolist()))
-
-
 def _named_rival(labels: Sequence[str], rival: int | Mixture) -> str | Mapping[str, float]:
     if isinstance(rival, int):
         return labels[rival]
@@ -158,7 +193,7 @@ def dominators(
     preference = game.preferences[game.agents[seat]]
     pure = gone[preference.dominated(seat, scene)[gone]] if dominance == "mixed" else gone
     if dominance == "weak":
-        rivals = preference.weak_dominators(seat, scene)[scene[seat].searchsorted(gone)]
+        rivals = preference.weak_dominators_of(seat, scene, gone)
     else:
         rivals = preference.dominators(seat, scene, pure)
     found: dict[int, int | Mixture] = dict(zip(pure.tolist(), rivals.tolist(), strict=True))

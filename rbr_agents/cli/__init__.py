@@ -106,7 +106,7 @@ def _show_as_note(message: Warning | str, *_: object, **__: object) -> None:
 
 
 def _exit_code(arguments: Sequence[str] | None) -> int:
-    """Run a command. Warnings become notes, and bad input one line with the code 2."""
+    """Run a command. Warnings become notes, and bad input an error with the code 2."""
     try:
         with forgiving_output(), warnings.catch_warnings():
             warnings.simplefilter("default", RBRWarning)
@@ -117,7 +117,8 @@ def _exit_code(arguments: Sequence[str] | None) -> int:
     except click.Abort:
         return 130
     except RBRError as error:
-        warn(f"error: {error}")
+        for line in [f"error: {error}", *getattr(error, "__notes__", ())]:
+            warn(line)
     except MemoryError:
         warn("error: out of memory; choose a smaller game or graph")
     return 2

@@ -71,6 +71,7 @@ GAME_HELP = (
 @click.option("--codes", metavar="FIRST,SECOND,DRAW", help="The values for each win and a draw.")
 @click.option("--wins", is_flag=True, help="Turn payoffs such as goals into wins and draws.")
 @click.option("--totals", metavar="FIRST,SECOND,DRAWS", help="Columns that count wins and draws.")
+@click.option("--skip", metavar="VALUES", help="Leave out rows with these results, such as NA,ERR.")
 @click.option("--match", metavar="COLUMN", help="Join the rows of one match by this column.")
 @click.option("--top", type=int, metavar="N", help="Keep only the N most active players.")
 @click.option("--sheet", metavar="NAME", help="The sheet of a workbook that has several.")

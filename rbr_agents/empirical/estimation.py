@@ -90,6 +90,7 @@ def empirical_game(
     concurrency: int | None = None,
     wins: bool = False,
     totals: str | Sequence[str] | None = None,
+    skip: str | Sequence[object] | None = None,
 ) -> EmpiricalGame:
     """The game between whole strategies, with an interval for each payoff.
 
@@ -129,7 +130,8 @@ def empirical_game(
         result: For recorded matches: the column that holds the result, or one of payoffs for each
             seat.
         codes: The values in that column that mean the first seat's win, the second's, and a draw.
-            A `|` joins values that mean the same.
+            A `|` joins values that mean the same. The title of a seat's column also stands for
+            the player in it.
         match: The column that the two rows of a match share, where each side has a row. `"none"`
             says that each row is a match.
         top: Keep only the recorded matches among so many of the most active players.
@@ -140,6 +142,8 @@ def empirical_game(
             1, and a draw shares that.
         totals: Where a row sums up many matches: the columns that count the first seat's wins, the
             second's, and any draws.
+        skip: Leave out the recorded matches in which a player or the result is one of these
+            values, such as `["NA", ""]`. `"status=failed"` looks in that column instead.
 
     Returns:
         A game whose preferences are `Interval`s. Its `payoffs(seat)` are the means.
@@ -161,7 +165,7 @@ def empirical_game(
     layout = SheetOptions(payoffs, sheet, decimal)
     storing = Storing.checked(out, resume, overwrite, same_players)
     target = None if out is None else game_file(out)
-    reading = RecordOptions.of(result, codes, match, top, symmetric, wins, totals)
+    reading = RecordOptions.of(result, codes, match, top, symmetric, wins, totals, skip)
     if is_frame(source) or (isinstance(source, str | os.PathLike) and _is_a_path(source)):
         if strategies is not None or resume or workers > 1 or scheduler is not None:
             raise RBRError(

@@ -112,26 +112,18 @@ def test_the_output_says_how_the_records_were_read(estimate, text, flags, mean, 
 @pytest.mark.parametrize(
     ("text", "flags", "readings"),
     [
-        (
-            "team1,team2,score1,score2,result1\nx,y,21,7,1\ny,x,10,10,0.5\ny,x,3,14,0\n",
-            "",
-            [(15, 3), (5 / 6, 3)],
-        ),
         ("a,b,a score,b score,winner\nx,y,1,1,b\n", "", [(1, 1), (0, 1)]),
         ("winner,loser,score\nx,y,1-1\nx,y,2-0\n", "", [(1, 2), (0.75, 2)]),
         ("winner,loser,PtsW,PtsL\nx,y,7,7\n", "", [(1, 1), (7, 1)]),
         ("winner,loser,status\nx,y,draw\n", "", [(1, 1), (0.5, 1)]),
-        ("white,black,result\nx,y,win\nx,y,draw\n", "", [(0.75, 2)]),
         (SIDES, "--payoffs zero-sum --bounds 0 1", [(0.75, 4), (0.75, 8)]),
-        (FOOTBALL, "", [(0.75, 4), (0.5, 4)]),
-        (AXELROD, "", [(0, 3)] * 3),
-        ("home,away,country,winner\nx,y,x,x\ny,x,z,x\nz,y,y,y\n", "", [(1, 3)]),
+        ("day,h,a,h score,a score,outcome\n1,x,y,1,1,h\n2,y,x,0,1,a\n", "", [(1, 2), (1, 2)]),
     ],
 )
 def test_a_stop_names_flags_that_give_each_reading(estimate, text, flags, readings):
     stop = estimate(text, flags)
     assert stop.code == 2
-    shared, _, choices = stop.err.rpartition(", and then")
+    shared, _, choices = stop.err.splitlines()[0].rpartition(", and then")
     flag = r"--(?:agents|result|codes|match) (?:'[^']*'|[^ ]*[^ ,\n])"
     found = []
     for choice in re.findall(flag, choices):
@@ -143,7 +135,7 @@ def test_a_stop_names_flags_that_give_each_reading(estimate, text, flags, readin
 
 def test_result_codes_are_never_taken_for_payoffs(estimate):
     for flags in "", "--payoffs zero-sum":
-        assert "--codes 1,2,0" in estimate(CODED, flags).err
+        assert "if those are codes" in estimate(CODED, flags).err
         assert estimate(CODED, f"{flags} --codes 1,2,0").code == 0
         assert rbr.load_game("g.json").verdicts().dropped["player1"] == {"dud": 1}
 
@@ -178,7 +170,7 @@ def test_chess_games_are_read_from_pgn_without_the_unfinished(estimate):
 
 def test_each_flag_is_a_keyword_and_an_error_in_python_names_that():
     frame = pd.DataFrame({"a": ["x", "x", "z"], "b": ["y", "y", "y"], "result": [1, 2, 0]})
-    with pytest.raises(rbr.RBRError, match=re.escape('codes=["1", "2", "0"]')):
+    with pytest.raises(rbr.RBRError, match=re.escape('with codes=["FIRST", "SECOND", "DRAW"]')):
         rbr.empirical_game(frame)
     game = rbr.empirical_game(frame, result="result", codes=(1, 2, 0), match="none", top=2)
     assert game.payoffs("a").tolist() == [[0.5]]
@@ -206,32 +198,80 @@ def test_both_sides_are_noticed_where_most_opponents_are_spelt_differently(estim
 
 def test_a_match_with_a_row_for_each_member_of_a_team_is_not_counted_many_times(estimate):
     rows = [f"{match},x,y,{'xy'[match % 2]}\n" * 3 for match in range(10)]
-    assert "--agents blue,red" in estimate("Match ID,blue,red,winner\n" + "".join(rows)).err
+    assert "give --agents" in estimate("Match ID,blue,red,winner\n" + "".join(rows)).err
     assert "only 10 values" in estimate(None, "--agents blue,red").err
     estimate(None, "--agents blue,red --match none")
     assert x_against_y() == (0.5, 30)
 
 
 @pytest.mark.parametrize(
-    ("text", "flags", "mean"),
+    ("text", "flags", "mean", "count"),
     [
         (
-            "day,home,away,home_goals,away_goals\n1,x,y,3,1\n2,y,x,0,1\n",
-            ["--agents home,away", "--result home_goals,away_goals"],
+            "day,home,away,home_goals,away_goals\n1,x,y,3,1\n2,y,x,0,1\n3,x,y,NA,NA\n",
+            "--agents home,away --result home_goals,away_goals --skip NA",
+            2,
             2,
         ),
         (
-            "team1,team2,result,winner,umpire1,umpire2\n"
-            + "".join(f"{'x,y' if n else 'y,x'},normal,x,u{n},u{n + 1}\n" for n in range(9)),
-            ["--agents team1,team2", "--result winner"],
-            1,
+            "team1,team2,score1,score2,result1\nx,y,21,7,1\ny,x,10,10,0.5\ny,x,3,14,0\n",
+            "--agents team1,team2 --result result1",
+            5 / 6,
+            3,
         ),
+        (FOOTBALL, "--agents HomeTeam,AwayTeam --result HTR", 0.5, 4),
+        (AXELROD, "--result Score --match 'Interaction index'", 0, 3),
+        ("white,black,result\nx,y,win\nx,y,draw\n", "--codes win,loss,draw", 0.75, 2),
+        ("a,b,winner\nx,y,x\ny,x,x\nx,y,even\nx,y,bad\n", "--codes 'a,b,even|bad'", 0.75, 4),
+        ("a,b,best\nx,y,x\n7,8,8\n", "--result best --codes a,b", 1, 2),
+        ("a,b,end\nx,y,3:1\nx,y,0:0\n", "--result end", 0.75, 2),
+        ("a,b,winner\nx,y,x\nx,y,\n,y,y\nx,y,ERR\n", "--skip ,ERR", 1, 1),
+        ("a,b,winner,state\nx,y,x,ok\nx,y,?,failed\n", "--agents a,b --skip state=failed", 1, 1),
+        ("a,b,winner,is_draw\nx,y,x,no\nx,y,,yes\nx,y,,no\n", "--skip ''", 0.75, 2),
     ],
 )
-def test_a_stop_offers_the_columns_of_the_players_and_their_result(estimate, text, flags, mean):
-    assert ", and then ".join(flags) in estimate(text).err
-    estimate(None, " ".join(flags))
-    assert x_against_y()[0] == mean
+def test_a_stop_shows_every_column_and_a_stated_reading_ends_it(estimate, text, flags, mean, count):
+    stop = estimate(text)
+    assert stop.code == 2
+    for title in text.splitlines()[0].split(","):
+        assert f'\n  "{title}": "' in stop.err
+    ran = estimate(None, flags)
+    assert ran.code == 0, ran.err
+    assert x_against_y() == (mean, count)
+
+
+def test_a_stop_offers_no_column_as_the_result_of_fixtures(estimate):
+    lines = estimate("day,home,away,home_rank,away_rank\n1,x,y,1,2\n2,y,x,2,1\n").err.splitlines()
+    assert lines[0].endswith("cannot tell who earned what; give --agents and --result")
+    assert [line for line in lines if "rank" in line] == [
+        '  "home_rank": "1", "2"',
+        '  "away_rank": "2", "1"',
+    ]
+
+
+def test_a_shared_mark_for_a_missing_value_makes_no_seats(estimate):
+    text = "day,result,change,gap\nMon,Win,5,N/A\nTue,Loss,N/A,3\n"
+    assert "give --agents" in estimate(text, "--codes Win,Loss").err.splitlines()[0]
+
+
+def test_skipped_rows_are_counted_and_the_reading_comes_before_the_unread_columns(estimate):
+    ran = estimate(
+        "a,b,winner,day\nx,y,x,1\nx,y,NA,2\nx,y,,3\nx,y,na,4\n", "--agents a,b --skip NA,,ERR"
+    )
+    assert 'skipped 3 of 4 rows (1 with an empty cell, 2 with "NA"), the first in line 3' in ran.err
+    assert "--skip ERR fits no row" in ran.err
+    assert ran.err.index("read 1 match") < ran.err.index('the column "day"')
+    assert "leaves out every row" in estimate(None, "--agents a,b --skip x").err
+
+
+def test_a_frame_s_missing_results_are_skipped_as_empty_cells():
+    frame = pd.DataFrame({"a": "x", "b": "y", "winner": ["x", None]})
+    with pytest.warns(rbr.RBRWarning, match="skipped 1 of 2"):
+        assert rbr.empirical_game(frame, skip=[""]).episodes.sum() == 1
+
+
+def test_json_lines_are_not_taken_for_a_sheet(estimate):
+    assert "pandas.read_json" in estimate('{"a": "x", "b": "y"}\n', name="m.jsonl").err
 
 
 def test_a_table_without_titles_is_told_to_get_some(estimate):
@@ -269,19 +309,19 @@ def test_goals_and_totals_become_wins_and_draws(estimate, text, flags, mean, cou
 @pytest.mark.parametrize(
     ("text", "flags", "message"),
     [
-        (TOTALS, "", "--totals wins_a,wins_b,draws"),
+        (TOTALS, "", "--totals P,Q,D"),
         (TOTALS, "--result wins_a,wins_b", "--totals wins_a,wins_b,draws in place of --result"),
         ("a,b,games,a_wins,b_wins\nx,y,4,3,1\n", "", "--totals a_wins,b_wins"),
         ("a,b,win rate\nx,y,0.5\n", "--result 'win rate'", "solve the table as a game"),
         (TOTALS, "--totals wins_a,elo", 'line 2, column 6: "-2.5" is no number of matches'),
         (",x,y\nx,0.5,0.7\ny,0.3,0.5\n", "", "seems to be a cross table"),
-        ("a,b,winner\nx,y,1\nx,y,-1\nx,y,2\n", "", "--codes 1,2,-1"),
-        ("a,b,winner\nx,y,N\nx,y,V\n", "", 'FIRST,SECOND,DRAW; the column holds "N", "V"'),
+        ("a,b,winner\nx,y,1\nx,y,-1\nx,y,2\n", "", "--codes FIRST,SECOND,DRAW (the"),
+        ("a,b,winner\nx,y,N\nx,y,V\n", "", 'the column holds "N", "V"'),
         (TOTALS, "--totals wins_a", "the second's, and any draws"),
         (TOTALS, "--totals wins_a,wins_b --result elo", "leave out result"),
         ("a,b,w,l\nx,y,3,1\ny,x,1,3\n", "--totals w,l", "may stand twice"),
         ("a,b,w,l\nx,y,99999999999,1\n", "--totals w,l", "must be from 1 to"),
-        ("a,b,result\nx,y,H\nx,y,NA\n", "--codes H,A,D", "delete the row"),
+        ("a,b,result\nx,y,H\nx,y,NA\n", "--codes H,A,D", "add --skip NA"),
     ],
 )
 def test_sums_and_unclear_results_stop_with_their_remedy(estimate, text, flags, message):

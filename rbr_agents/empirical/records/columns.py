@@ -1,12 +1,9 @@
 """Which columns of a table hold the strategies, and which the result."""
 
 import re
-from collections import defaultdict
 from collections.abc import Sequence
-from itertools import combinations
 from typing import NamedTuple
 
-from rbr_agents.empirical.records.sides import joining_column
 from rbr_agents.empirical.records.table import SEPARATE, MatchTable, RecordOptions
 from rbr_agents.empirical.records.totals import likely_totals
 from rbr_agents.empirical.records.winners import is_a_draw, is_level, wins
@@ -22,6 +19,7 @@ from rbr_agents.formats.sheets.headings import (
     titled_columns,
 )
 from rbr_agents.formats.sheets.numbers import is_number
+from rbr_agents.formats.sheets.records import is_missing_mark
 
 _RESULT = re.compile(r"(?i)(?<![a-z])(returns?|results?)(?![a-z])")
 _OUTCOME = re.compile(r"(?i)(?<![a-z])(results?|outcomes?)(?![a-z])|^(winner|wins?|won)$")
@@ -258,7 +256,7 @@ def _of_seats(
             rivals = candidates
         if seats or (rivals and (len(rivals) <= 2 or _all_take_part(table, rivals, winners[0]))):
             return MatchColumns(rivals, {}, winners[0])
-    raise _unclear(table, seats, told, free)
+    raise _unclear(table, seats, told)
 
 
 def _is_in_words(table: MatchTable, column: int) -> bool:
@@ -323,10 +321,11 @@ def _are_alike(titles: list[str]) -> bool:
 
 
 def _names_by_column(table: MatchTable, columns: list[int]) -> dict[int, set[str]]:
-    return {
-        column: {cell for cell in set(table.body.column(column)) if cell and not is_number(cell)}
-        for column in columns
-    }
+    return {column: set(filter(_is_a_name, set(table.body.column(column)))) for column in columns}
+
+
+def _is_a_name(cell: str) -> bool:
+    return bool(cell) and not is_number(cell) and not is_missing_mark(cell)
 
 
 def _rival_columns(table: MatchTable, candidates: list[int]) -> list[int]:
@@ -357,8 +356,8 @@ def _all_take_part(table: MatchTable, rivals: list[int], winner: int) -> bool:
     return not found.doubts and (all_win or (is_short and len(hold_a_winner) == 1))
 
 
-def _unclear(table: MatchTable, given: list[int], told: list[int], free: list[int]) -> RBRError:
-    """The stop for columns that could be read in several ways, with the options for each."""
+def _unclear(table: MatchTable, given: list[int], told: list[int]) -> RBRError:
+    """The stop for columns that could be read in several ways."""
     titles = table.titles
     if sum(title in table.body.column(column) for column, title in enumerate(titles) if title) > 1:
         return RBRError(
@@ -370,95 +369,7 @@ def _unclear(table: MatchTable, given: list[int], told: list[int], free: list[in
             "this seems to be a cross table, which does not tell how many matches were played; to "
             f"take its numbers as exact, solve it as a game, with {option('payoffs', 'zero-sum')}"
         )
-    seats = given or _likeliest_seats(table, [column for column in free if column not in told])
-    problem = f"cannot tell who earned what from {listed(filter(None, titles))}"
-    if not seats:
-        return RBRError(
-            f"{problem}; name the columns of strategies with {option('agents', ...)}, and that of "
-            f"the winner, or those of the payoffs, with {option('result', ...)}"
-        )
-    needed = [] if given else [table.option("agents", seats)]
-    if told:
-        if given:
-            return RBRError(
-                f"result must name one column, or one for each of the {len(seats)} seats"
-            )
-        return RBRError(f"{problem}; name the columns of strategies, as in {needed[0]}")
-    others = [column for column in free if column not in seats]
-    keys = [column for column in others if not names_an_outcome(titles[column])]
-    if (joining := joining_column(table, seats, keys)) is not None:
-        needed.append(table.option("match", [joining]))
-    totals = likely_totals(table, others) if joining is None else []
-    possible = _possible_results(table, seats, [c for c in others if c not in totals])
-    choices = [table.option("result", columns) for columns in possible]
-    if totals:
-        choices = [*choices[:3], table.option("totals", totals)]
-    choice = " or ".join(choices[:4]) or (
-        f"{option('result', ...)} with the column of results, or one of payoffs for each seat"
-    )
-    if needed:
-        choice = f"{' and '.join(needed)}, and then {choice}"
-    return RBRError(f"{problem}; give {choice}")
-
-
-def _likeliest_seats(table: MatchTable, columns: list[int]) -> list[int]:
-    """For a message: two columns that hold the winners, or else that share many names."""
-    outcomes = [column for column, title in enumerate(table.titles) if names_an_outcome(title)]
-    columns = [column for column in columns if column not in outcomes]
-    names = _names_by_column(table, columns)
-    sample = table.body.cells[:1000]
-    for winner in outcomes:
-        won = [{c for c in columns if cells[c] == cells[winner]} for cells in sample]
-        holding = [c for c in columns if names[c] and any(c in seats for seats in won)]
-        decided = {
-            pair: sum(len(seats.intersection(pair)) == 1 for seats in won)
-            for pair in combinations(holding, 2)
-        }
-        if 2 * max(decided.values(), default=0) > len(sample):
-            return list(max(decided, key=decided.__getitem__))
-    shared = {
-        (first, second): len(names[first] & names[second])
-        for first, second in combinations(columns, 2)
-        if names[first] & names[second]
-        and 3 * sum(cells[first] == cells[second] for cells in sample) <= 2 * len(sample)
-    }
-    most = max(shared.values(), default=0)
-    return next((list(pair) for pair, count in shared.items() if 2 * count > most), [])
-
-
-def _possible_results(table: MatchTable, seats: list[int], others: list[int]) -> list[list[int]]:
-    """For a message: columns that tell a winner, pairs of payoffs, and then single ones."""
-    titles = table.titles
-    found = []
-    for column in sorted(others, key=lambda column: not names_an_outcome(titles[column])):
-        if _is_in_words(table, column) and _tells_winners(table, column, seats):
-            found.append([column])
-    paying = [c for c in others if names_a_result(titles[c]) or names_an_outcome(titles[c])]
-    paying = [column for column in paying if [column] not in found]
-    while paying:
-        both = paying[:2]
-        are_named = all(owner_named(titles, column, seats) is not None for column in both)
-        count = 2 if are_named and len(_owners(titles, both, seats)) == 2 else 1
-        found.append(paying[:count])
-        paying = paying[count:]
-    return found or _measures_of_both(table, seats, others)
-
-
-def _measures_of_both(table: MatchTable, seats: list[int], others: list[int]) -> list[list[int]]:
-    """Columns of numbers that hold one measure for each seat, such as `home_goals`."""
-    by_measure = defaultdict(list)
-    for seat in seats:
-        own_words = set(title_words(table.titles[seat]))
-        for column in others:
-            if owner_named(table.titles, column, seats) == seat and not _is_in_words(table, column):
-                measure = frozenset(title_words(table.titles[column])) - own_words
-                by_measure[measure].append(column)
-    return [columns for columns in by_measure.values() if len(columns) == len(seats)]
-
-
-def _tells_winners(table: MatchTable, column: int, seats: list[int]) -> bool:
-    try:
-        wins(table.only(range(min(table.body.height, 20))), column, seats)
-    except RBRError:
-        return False
-    return True
+    if given and told:
+        return RBRError(f"result must name one column, or one for each of the {len(given)} seats")
+    needed = [option(key, ...) for key, known in (("agents", given), ("result", told)) if not known]
+    return RBRError(f"cannot tell who earned what; give {' and '.join(needed)}")

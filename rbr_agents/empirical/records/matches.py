@@ -14,6 +14,7 @@ from rbr_agents.array_types import Indices
 from rbr_agents.empirical.evidence import MAX_OUTCOMES, Evidence
 from rbr_agents.empirical.pooling import PooledEvidence
 from rbr_agents.empirical.records.columns import MatchColumns, match_columns
+from rbr_agents.empirical.records.guide import guiding
 from rbr_agents.empirical.records.results import (
     Bounds,
     MatchResults,
@@ -30,10 +31,10 @@ from rbr_agents.empirical.records.sides import (
     refuse_repeats,
     seatings_of,
 )
+from rbr_agents.empirical.records.skipping import without_skipped, without_unfinished
 from rbr_agents.empirical.records.table import MatchTable, RecordOptions
 from rbr_agents.empirical.records.totals import counts_of, refuse_mirrored
 from rbr_agents.empirical.records.unread import check_unread
-from rbr_agents.empirical.records.winners import UNFINISHED
 from rbr_agents.errors import RBRError, followed_by, listed, option, shown, warn
 from rbr_agents.formats.sheets.grid import first_spellings, warn_of_lookalikes
 from rbr_agents.formats.sheets.headings import titled_columns
@@ -68,14 +69,15 @@ def recorded_evidence(
     """
     given = () if agents is None else distinct_names(agents, "agent")
     table = MatchTable.read(source, layout, [*given, *options.result, *options.totals])
-    columns = match_columns(table, given, options)
-    names = _seat_names(table, columns, options.symmetric)
-    table = _finished_matches(table, columns, options)
-    seatings, results = _matches(table, columns, layout, options, bounds)
+    with guiding(table):
+        columns = match_columns(table, given, options)
+        names = _seat_names(table, columns, options.symmetric)
+        table = without_skipped(table, columns, options.skip)
+        _check_cells(table, columns)
+        table = without_unfinished(table, columns, options)
+        seatings, results = _matches(table, columns, layout, options, bounds)
     if options.wins and columns.payoffs:
         results = as_wins(results)
-    if not options.symmetric:
-        _warn_of_winners_first(table, columns, seatings, results)
     if options.top is not None:
         seatings, results = _among_most_active(seatings, results, options.top)
 
@@ -86,19 +88,21 @@ def recorded_evidence(
         for agent, present in zip(names, map(set, seated), strict=True)
     }
     _check_league(list(map(len, strategies.values())))
+    sides = " against ".join(shown(table.titles[seat]) for seat in columns.seats)
+    count = "1 match" if len(seatings) == 1 else f"{len(seatings):,} matches"
+    log.warning("note: read %s of %s: %s", count, sides, results.how)
+    if not options.symmetric:
+        _warn_of_winners_first(table, columns, seatings, results)
     sheet = table.sheet
     account_for(sheet, [sheet.pick(range(table.top, sheet.height), columns.used)], expected=True)
     warn_of_lookalikes(everyone, "strategy name")
-    warn_of_missing_marks(everyone)
+    warn_of_missing_marks(everyone, f"leave its rows out with {option('skip', ...)}")
     evidence: Evidence
     if options.symmetric:
         evidence = PooledEvidence(names, everyone, risk, results.bounds, results.total)
     else:
         evidence = Evidence(strategies, risk, results.bounds)
     evidence.add_matches(_numbered(seated, evidence), results.returns)
-    sides = " against ".join(shown(table.titles[seat]) for seat in columns.seats)
-    count = "1 match" if len(seatings) == 1 else f"{len(seatings):,} matches"
-    log.warning("note: read %s of %s: %s", count, sides, results.how)
     _warn_of_gaps(evidence)
     _warn_of_no_mirrors(evidence, seated, results.total)
     return evidence
@@ -124,37 +128,28 @@ def _seat_names(table: MatchTable, columns: MatchColumns, symmetric: bool) -> tu
     return "first", "second"
 
 
-def _finished_matches(
-    table: MatchTable, columns: MatchColumns, options: RecordOptions
-) -> MatchTable:
-    """Without the games that are marked as unfinished, after checking that no cell is missing."""
+def _check_cells(table: MatchTable, columns: MatchColumns) -> None:
+    """Refuse a cell that is missing, shifted or an error."""
     for row in range(table.top + 1, table.sheet.height):
         check_no_overflow(table.sheet, table.top, row)
     body = table.body
     # An empty result may be a code, or stand beside a mark for a draw.
     needed = [*columns.seats, *columns.payoffs.values(), *columns.totals]
-    if columns.match is not None:
-        needed.append(columns.match)
     used = columns.used
     for row, cells in enumerate(body.cells):
         for column in needed:
             if not cells[column]:
                 raise RBRError(
                     f"{body.line(row)}: {shown(table.titles[column])} is empty; fill it in, or "
-                    "delete the row"
+                    f"leave such rows out with {option('skip', [''])}"
                 )
+        if columns.match is not None and not cells[columns.match]:
+            title = table.titles[columns.match]
+            raise RBRError(
+                f"{body.line(row)}: {shown(title)} is empty; fill it in, or leave such rows out "
+                f"with {option('skip', [f'{title}='])}"
+            )
         refuse_faults(body, row, used)
-    if columns.winner is None or columns.winner in columns.seats or UNFINISHED in options.codes:
-        return table
-    finished = [row for row, cell in enumerate(body.column(columns.winner)) if cell != UNFINISHED]
-    if not finished:
-        raise RBRError("none of the matches is finished")
-    if len(finished) < body.height:
-        warn(
-            f'unfinished games, whose result is "{UNFINISHED}", were left out: '
-            f"{body.height - len(finished):,} of {body.height:,}"
-        )
-    return table.only(finished)
 
 
 def _matches(

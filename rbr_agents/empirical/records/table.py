@@ -32,10 +32,19 @@ class RecordOptions:
     symmetric: bool = False
     wins: bool = False
     totals: tuple[str, ...] = ()
+    skip: tuple[str, ...] = ()
 
     @classmethod
     def of(
-        cls, result: Any, codes: Any, match: Any, top: Any, symmetric: Any, wins: Any, totals: Any
+        cls,
+        result: Any,
+        codes: Any,
+        match: Any,
+        top: Any,
+        symmetric: Any,
+        wins: Any,
+        totals: Any,
+        skip: Any,
     ) -> "RecordOptions":
         """The options as a caller gave them, checked."""
         if not isinstance(match, str | None):
@@ -53,6 +62,7 @@ class RecordOptions:
             flag(symmetric, "symmetric"),
             flag(wins, "wins"),
             () if totals is None else distinct_names(_as_list(totals), "column of totals"),
+            () if skip is None else _checked_skip(skip),
         )
 
     def check_unused(self) -> None:
@@ -70,10 +80,24 @@ def _as_list(given: Any) -> Any:
     return [given] if isinstance(given, str) else given
 
 
-def _checked_codes(given: Any) -> tuple[str, ...]:
+def _values(given: Any) -> tuple[str, ...]:
+    """The cells that a text lists between commas, or a list holds. Nothing for anything else."""
     values = given.split(",") if isinstance(given, str) else given
     is_ordered = isinstance(values, Iterable) and not isinstance(values, set | frozenset | dict)
-    codes = tuple(str(text_of(value)) for value in values) if is_ordered else ()
+    return tuple(str(text_of(value)) for value in values) if is_ordered else ()
+
+
+def _checked_skip(given: Any) -> tuple[str, ...]:
+    values = _values(given)
+    if not values and not isinstance(given, list | tuple):
+        raise RBRError(
+            f"skip is a list of values, as in {option('skip', ['NA', ''])}, and not {shown(given)}"
+        )
+    return values
+
+
+def _checked_codes(given: Any) -> tuple[str, ...]:
+    codes = _values(given)
     if len(codes) not in (2, 3):
         raise RBRError(
             "codes are the values that mean the first seat's win, the second's and a draw, as in "
@@ -133,5 +157,10 @@ class MatchTable:
 def _grid(source: Any, sheet: str | None) -> Grid:
     if is_frame(source) or sheet is not None or inner_suffix(source) in WORKBOOKS:
         return read_grid(source, sheet).unmerged(across=False)
+    if inner_suffix(source) in (".json", ".jsonl", ".ndjson"):
+        raise RBRError(
+            "recorded matches are read from a sheet, PGN or a data frame, and not from JSON; "
+            "make a frame with pandas.read_json, with lines=True if each line is a match"
+        )
     text = decoded(read_uncompressed(Path(source)), source, legacy=True)
     return read_pgn(text) if inner_suffix(source) == ".pgn" else read_csv(text)

@@ -19,7 +19,7 @@ from rbr_agents.empirical.records.columns import (
 )
 from rbr_agents.empirical.records.table import MatchTable
 from rbr_agents.empirical.records.winners import wins
-from rbr_agents.errors import RBRError, listed, shown, warn
+from rbr_agents.errors import RBRError, listed, option, shown, warn
 from rbr_agents.formats.sheets.headings import owner_named
 
 _SCORE = re.compile(
@@ -55,8 +55,9 @@ def check_unread(
     if doubtful:
         warn(
             f"{listed(shown(titles[column]) for column in doubtful)} could give another result, "
-            f"and was not read; choose with {table.option('result', doubtful[:1])}, or "
-            f"{table.option('result', columns.results)} for this reading"
+            f"and was not read; to choose, give {table.option('agents', columns.seats)} and "
+            f"{option('result', ...)}, which for this reading is "
+            f"{table.option('result', columns.results)}"
         )
 
 
@@ -93,6 +94,7 @@ def _refuse_rows(
 
     raise RBRError(
         f"{table.body.line(row)} has two results, since {said(columns.results)} but "
-        f"{said(others)}; choose with {table.option('result', columns.results)} or "
+        f"{said(others)}; give {table.option('agents', columns.seats)}, and then "
+        f"{table.option('result', columns.results)} or "
         f"{table.option('result', others)}"
     )

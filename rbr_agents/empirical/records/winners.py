@@ -7,35 +7,20 @@ from typing import NamedTuple
 import numpy as np
 
 from rbr_agents.array_types import Floats
+from rbr_agents.empirical.records.guide import values_of
 from rbr_agents.empirical.records.table import MatchTable, code_key
 from rbr_agents.errors import RBRError, listed, option, shown
 from rbr_agents.formats.sheets.grid import folded
 from rbr_agents.formats.sheets.headings import names_an_opponent, owner_named
 
 DRAW = "draw"
-# What PGN writes for a game that has not ended.
-UNFINISHED = "*"
 
 # Folded cells. Chatbot Arena has "tie (bothbad)".
 _DRAWN = re.compile(r"(drawn?|tied?)(\(.*\))?|1/2-1/2|1\u20442-1\u20442|0\.5-0\.5")
-_SCORE_LINE = re.compile(r"(\d{1,3})[-\u2013](\d{1,3})")
-_MISSING = re.compile(r"n/?a(-na)?|nan|null|postponed|cancell?ed|abandoned|noresult")
+_SCORE_LINE = re.compile(r"(\d{1,3})[-:\u2013](\d{1,3})")
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+")
 _WON = "win", "won", "w"
 _LOST = "loss", "lost", "lose", "l"
-# For the example in a message: values in the order in which they are usually meant.
-_USUAL_CODES = (
-    ("1", "0", "0.5"),
-    ("1", "2", "0"),
-    ("1", "2", "3"),
-    ("1", "2", "x"),
-    ("1", "-1", "0"),
-    ("1", "2", "-1"),
-    ("win", "loss", "draw"),
-    ("w", "l", "d"),
-    ("h", "a", "d"),
-    ("true", "false", "draw"),
-)
 
 # From a folded cell and its row's strategies to the seats that share the win, or None.
 Vocabulary = Callable[[str, tuple[str, ...]], Sequence[int] | None]
@@ -69,7 +54,7 @@ def wins(table: MatchTable, column: int, seats: Sequence[int], codes: Sequence[s
             ]
         else:
             returns = np.array([shares[row] for row in rows])[:, : len(seats)]
-            return Wins(returns, how, () if codes else _doubts(table, seats, list(distinct)))
+            return Wins(returns, how, _doubts(table, seats, list(distinct), codes))
     raise _unreadable(table, max(failures), column, seats, codes)
 
 
@@ -84,18 +69,15 @@ def is_level(cell: str) -> bool:
 
 
 def codes_advice(table: MatchTable, column: int, seats: Sequence[int]) -> str:
-    """How to say what the values of a column mean, with an example from its own."""
-    values = {code_key(cell): cell for cell in dict.fromkeys(table.body.column(column))}
-    usual = next((codes for codes in _USUAL_CODES if values.keys() <= set(codes)), None)
-    advice = (
-        f"list the values that mean a win for {shown(table.titles[seats[0]])}, a loss and a draw, "
-        "in that order, as in"
+    """How to say what the values of a column mean.
+
+    An example made of those values would be copied, in whatever order it had.
+    """
+    return (
+        f"list the values that mean a win for {shown(table.titles[seats[0]])}, a loss and any "
+        f"draw with {option('codes', ['FIRST', 'SECOND', 'DRAW'])} (the column holds "
+        f"{values_of(table, column, most=12)})"
     )
-    if usual:
-        return f"{advice} {option('codes', [values.get(code, code) for code in usual])}"
-    # An example made of unknown values would be copied, in whatever order it had.
-    held = f"; the column holds {listed(map(shown, values.values()))}" if len(values) < 6 else ""
-    return f"{advice} {option('codes', ['FIRST', 'SECOND', 'DRAW'])}{held}"
 
 
 def _by_codes(
@@ -106,7 +88,14 @@ def _by_codes(
     meanings = zip(codes, ([0], [1], [0, 1]), strict=False)
     winners = {code_key(part): meaning for code, meaning in meanings for part in code.split("|")}
     how = f"where {shown(codes[0])} is a win for {shown(table.titles[seats[0]])}"
-    return {how: lambda cell, _: winners.get(code_key(cell))}
+    titled = [n for n, seat in enumerate(seats) if winners.get(code_key(table.titles[seat])) == [n]]
+
+    def by_code(cell: str, players: tuple[str, ...]) -> Sequence[int]:
+        """A seat's title among the codes also stands for the player in that seat."""
+        key = code_key(cell)
+        return winners.get(key) or [seat for seat in titled if code_key(players[seat]) == key]
+
+    return {how: by_code}
 
 
 def _known(table: MatchTable, column: int, seats: Sequence[int]) -> dict[str, Vocabulary]:
@@ -187,16 +176,20 @@ def _subject(table: MatchTable, column: int, seats: Sequence[int]) -> int | None
 
 
 def _doubts(
-    table: MatchTable, seats: Sequence[int], rows: list[tuple[str, tuple[str, ...]]]
+    table: MatchTable,
+    seats: Sequence[int],
+    rows: list[tuple[str, tuple[str, ...]]],
+    codes: Sequence[str],
 ) -> list[str]:
     doubts = []
-    if any(players.count(cell) > 1 for cell, players in rows):
+    coded = {code_key(part) for code in codes for part in code.split("|")}
+    if any(players.count(cell) > 1 and code_key(cell) not in coded for cell, players in rows):
         doubts.append(
             "where a strategy beat itself, its name does not tell in which seat, so the seats "
             "were taken to share the win; to tell them apart, write the seat's title as the winner"
         )
     scores = {folded(cell) for cell, _ in rows if _SCORE_LINE.fullmatch(folded(cell))}
-    if scores and len(seats) == 2:
+    if scores and len(seats) == 2 and not codes:
         short_names = _short_names([table.titles[seat] for seat in seats])
         leading = _leading_seat(seats, short_names)
         if seats[leading] != min(seats) or short_names.get("away") == leading:
@@ -215,22 +208,18 @@ def _unreadable(
     cell = table.body.cells[row][column]
     agents = [table.titles[seat] for seat in seats]
     place = f"{table.body.line(row)}: "
+    title = shown(table.titles[column])
     if not cell:
-        return RBRError(
-            f'{place}{shown(table.titles[column])} is empty; write the winner or "{DRAW}", or '
-            "delete the row if the match was not played"
-        )
-    if _MISSING.fullmatch(folded(cell)):
-        return RBRError(
-            f"{place}{shown(cell)} under {shown(table.titles[column])} tells no result; delete the "
-            f"row if the match was not played, or if it is a draw, add it to {option('codes', ...)}"
-        )
+        problem = f"{title} is empty"
+    elif codes:
+        problem = f"{shown(cell)} under {title} is none of the codes {listed(codes)}"
+    else:
+        problem = f"the winner {shown(cell)} is not that of one seat"
     if codes:
-        return RBRError(
-            f"{place}{shown(cell)} under {shown(table.titles[column])} is none of the codes "
-            f"{listed(codes)}; add it, with a | between values that mean the same"
-        )
-    remedy = f"write one of {listed([*agents, DRAW])}"
-    if len(seats) <= 2:
-        remedy += f", or {codes_advice(table, column, seats)}"
-    return RBRError(f"{place}the winner {shown(cell)} is not that of one seat; {remedy}")
+        remedy = "add it, with a | between values that mean the same"
+    elif len(seats) <= 2:
+        remedy = codes_advice(table, column, seats)
+    else:
+        remedy = f"write one of {listed([*agents, DRAW])}"
+    skip = option("skip", [cell]) if len(cell) < 80 and "," not in cell else option("skip", ...)
+    return RBRError(f"{place}{problem}; {remedy}; or if it marks no result, add {skip}")

@@ -41,10 +41,15 @@ def column_named(grid: Grid, top: int, name: str, advice: str = "") -> int:
     return found[0]
 
 
-def warn_of_missing_marks(names: Iterable[str]) -> None:
+def is_missing_mark(cell: str) -> bool:
+    """Whether it is such as `NA`."""
+    return cell.lower() in _MISSING
+
+
+def warn_of_missing_marks(names: Iterable[str], remedy: str = "delete its rows") -> None:
     """Warn of names such as `NA`, which may stand for a missing one."""
-    for mark in sorted({name for name in names if name.lower() in _MISSING}):
-        warn(f"{shown(mark)} was read as a name; if it marks a missing one, delete its rows")
+    for mark in sorted(set(filter(is_missing_mark, names))):
+        warn(f"{shown(mark)} was read as a name; if it marks a missing one, {remedy}")
 
 
 def refuse_faults(grid: Grid, row: int, columns: Sequence[int]) -> None:

@@ -31,7 +31,7 @@ from rbr_agents.runs.job import Job, Recorder
 from rbr_agents.runs.play import play
 from rbr_agents.runs.results import Result, RunResult
 from rbr_agents.runs.workers import check_workers
-from rbr_agents.simulations.checks import check_length, check_simulation
+from rbr_agents.simulations.checks import check_before_drawing, check_simulation
 from rbr_agents.simulations.repeats import simulated
 from rbr_agents.simulations.result import SimulationResult
 from rbr_agents.storage.storing import Storing
@@ -310,7 +310,7 @@ def simulate(
     storing = Storing.checked(out, resume, overwrite, same_players)
     scenario = scenario_with(scenario, no_code, seed=seed, engine=engine, preferences=preferences)
     simulation = scenario.simulation.replace(steps=steps, **settings)
-    check_length(simulation, len(scenario.population))  # A large network is slow to draw.
+    check_before_drawing(scenario, simulation, individuals, meet)
     scenario = with_people(scenario, individuals, network, meet, bonus)
     scenario = scenario_with(scenario, simulation=simulation)
     check_simulation(scenario)

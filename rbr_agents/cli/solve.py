@@ -23,6 +23,7 @@ from rbr_agents.labels import actions_left, brief_actions
 from rbr_agents.solver.advice import no_difference
 from rbr_agents.solver.explanations import Explanation, explain
 from rbr_agents.solver.network_solution import NetworkSolution
+from rbr_agents.solver.responses import check_dominance
 from rbr_agents.solver.solution import Solution
 from rbr_agents.solver.solving import solve
 from rbr_agents.solver.tree_solution import TreeSolution
@@ -98,6 +99,7 @@ def command(
     **layout: Any,
 ) -> None:
     """Show the actions that each agent may play, given the beliefs."""
+    check_dominance(dominance)  # The game may be slow to build.
     if question is not None:
         _check_why(dominance)
     asked = guarantees.request(guarantee, weak_points, of, agent, dominance)

@@ -28,11 +28,20 @@ def check_simulation(scenario: Scenario) -> None:
                 check_scenario(current)
 
 
+def check_before_drawing(
+    scenario: Scenario, settings: SimulationSettings, individuals: object, meet: str | None
+) -> None:
+    """The limits that need no network, for a scenario that is about to get these settings."""
+    _check_length(settings, len(scenario.population))
+    if isinstance(individuals, int) and not (meet or scenario.network_game):
+        _check_plays(len(scenario.game.agents), individuals)
+
+
 def check_scenario(scenario: Scenario) -> None:
     """The checks that are quick, and are made again for each new game."""
     size = head_count(scenario)
     settings = scenario.simulation
-    check_length(settings, len(scenario.population))
+    _check_length(settings, len(scenario.population))
     if not scenario.network_game:
         _check_encounters(scenario, size)
     elif settings.cost:
@@ -52,7 +61,7 @@ def check_people(scenario: Scenario, people: People) -> None:
         bound_type.check_draws(len(people.types) if types_change else count)
 
 
-def check_length(settings: SimulationSettings, types: int) -> None:
+def _check_length(settings: SimulationSettings, types: int) -> None:
     """Refuse a simulation whose result would hold too many means."""
     means = settings.steps * settings.repeats * types
     if means > MAX_MEANS:
@@ -69,7 +78,12 @@ def _check_encounters(scenario: Scenario, size: int) -> None:
             f"{lonely} in the network can meet nobody; give each a neighbour, or remove them, as "
             "in graph.remove_nodes_from(list(networkx.isolates(graph)))"
         )
-    seats = len(scenario.game.agents)
+    _check_plays(len(scenario.game.agents), size)
+    if scenario.simulation.imitation:
+        _check_imitation(scenario, size)
+
+
+def _check_plays(seats: int, size: int) -> None:
     if seats > MAX_SEATS:
         raise RBRError(
             f"encounters take a game of at most {MAX_SEATS} seats, not {seats:,}; for fixed groups "
@@ -81,8 +95,6 @@ def _check_encounters(scenario: Scenario, size: int) -> None:
             f"a step would have {size * seats:,} plays, and the limit is {MAX_PLAYS_A_STEP:,}; "
             "take fewer individuals"
         )
-    if scenario.simulation.imitation:
-        _check_imitation(scenario, size)
 
 
 def _check_imitation(scenario: Scenario, size: int) -> None:

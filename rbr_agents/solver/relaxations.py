@@ -136,8 +136,8 @@ def _rounded_up(game: NetworkGame, limit: float) -> float:
     table, _, denominators, _ = game.numbers
     if table.dtype.kind != "i":
         return limit
-    units = math.lcm(*np.unique(denominators).tolist())
+    units: int = math.lcm(*np.unique(denominators).tolist())
     if units >= 2**53:
         return limit
-    rounding = 1e-12 * np.abs(game.ranges).sum()
+    rounding = 1e-12 * float(np.abs(game.ranges).sum())
     return math.ceil((limit - rounding) * units) / units

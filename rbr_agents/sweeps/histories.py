@@ -9,8 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from rbr_agents.array_types import Indices
 from rbr_agents.errors import RBRError, option
 from rbr_agents.experiments.played_payoffs import Venue
+from rbr_agents.labels import as_numbers
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.runs.results import Row
 from rbr_agents.simulations.frames import evenly_spaced
@@ -33,7 +35,7 @@ class Histories:
 
     Attributes:
         grid: All values, by key.
-        shown: Those that are kept.
+        shown: Those that are kept, with numbers in rising order.
     """
 
     def __init__(self, base: Scenario, grid: Mapping[str, Sequence[Any]]) -> None:
@@ -42,7 +44,9 @@ class Histories:
         steps = max(map(int, grid.get("simulation.steps", [base.simulation.steps])))
         rows = steps * len(base.population)
         lengths = [len(values) for values in grid.values()]
-        places = _thinned(lengths, min(MOST_COMBINATIONS, max(MOST_ROWS // rows, 4)))
+        ranks = _thinned(lengths, min(MOST_COMBINATIONS, max(MOST_ROWS // rows, 4)))
+        orders = map(_in_order, grid.values())
+        places = [order[kept].tolist() for order, kept in zip(orders, ranks, strict=True)]
         self.shown = {
             key: [values[place] for place in kept]
             for (key, values), kept in zip(grid.items(), places, strict=True)
@@ -97,6 +101,12 @@ class Histories:
                 return known
         self._layouts.append(layout)
         return layout
+
+
+def _in_order(values: Sequence[Any]) -> Indices:
+    """The places of a key's values as a slider has them: numbers rising, and others as given."""
+    numbers = as_numbers(list(map(str, values)))
+    return np.argsort(numbers, kind="stable") if numbers else np.arange(len(values))
 
 
 def _thinned(lengths: Sequence[int], most: int) -> list[list[int]]:

@@ -148,8 +148,8 @@ def test_repeats_without_a_network_show_intervals_and_say_what_the_map_is(read):
     assert "as all can meet" in page.text("#notes")
 
 
-def test_each_key_of_a_sweep_is_a_slider(read):
-    vary = {"seed": [3, 4], "irrational.share": [5, 20, 90]}
+def test_each_key_of_a_sweep_is_a_slider_whose_numbers_rise(read):
+    vary = {"seed": [3, 4], "irrational.share": [20, 90, 5]}
     sweep = rbr.sweep(small_lattice(steps=5), vary, of="simulate")
     table = sweep.to_frame().set_index(["seed", "irrational.share", "type"])["mean_action"]
     page = read(sweep)
@@ -157,7 +157,7 @@ def test_each_key_of_a_sweep_is_a_slider(read):
         page.tab.get_by_label("seed", exact=True).fill(str(seed))
         page.tab.get_by_label("irrational.share", exact=True).fill(str(share))
         page.wait()
-        values = vary["seed"][seed], vary["irrational.share"][share]
+        values = vary["seed"][seed], sorted(vary["irrational.share"])[share]
         assert page.texts("#keys output") == list(map(str, values))
         for title in ("Mean action by step", "by seed", "by irrational.share"):
             shown = number(page.chart(title)["adapting"])
@@ -191,3 +191,18 @@ def test_names_stay_text_and_fit_a_phone(read):
     page.tab.set_viewport_size({"width": 340, "height": 700})
     page = read(sweep)
     assert page.tab.evaluate("document.documentElement.scrollWidth") == 340
+
+
+def test_a_page_names_files_without_their_folders(read, tmp_path):
+    folder = tmp_path / "My marks"
+    folder.mkdir()
+    game = folder / "exam game.nfg"
+    game.write_text('NFG 1 R "" { "a" "b" } { 2 2 }\n3 3 5 0 0 5 1 1\n')
+    networks = [str(folder / f"class{size}.txt") for size in (4, 5)]
+    for size, network in enumerate(networks, start=4):
+        nx.write_edgelist(nx.cycle_graph(size), network, data=False)
+    assert read(rbr.solve(game)).text("h1") == "exam game.nfg"
+    scenario = rbr.Scenario(str(game), [rbr.AgentType("a", "common")], network=networks[0])
+    page = read(rbr.sweep(scenario, {"network": networks}, of="simulate"))
+    assert page.text("#caption").startswith("exam game.nfg: 4 individuals on class4.txt,")
+    assert "My marks" not in page.tab.content()

@@ -17,6 +17,7 @@ from rbr_agents.reports.explorer.packing import (
     packed,
     packed_json,
 )
+from rbr_agents.reports.explorer.wording import without_folders
 from rbr_agents.runs.results import heading_of
 from rbr_agents.simulations.frames import evenly_spaced
 from rbr_agents.simulations.replays import with_frames
@@ -37,7 +38,9 @@ def simulation_data(result: SimulationResult) -> Data:
 
 def title_of(result: SimulationResult) -> str:
     is_named = result.scenario != "scenario"
-    return printable(result.question or (result.scenario if is_named else result.game))
+    return printable(
+        result.question or without_folders(result.scenario if is_named else result.game)
+    )
 
 
 def fitted_runs(results: list[SimulationResult]) -> Data:
@@ -71,10 +74,10 @@ def _run(result: SimulationResult, most_steps: int, layouts: Numbering[str]) -> 
     ]
     history = {
         "caption": _sentence(heading_of(result)[1]),
-        "types": [printable(result.types[name]) for name in snapshots.type_names],
+        "types": [without_folders(result.types[name]) for name in snapshots.type_names],
         "steps": steps,
         "frames": list(snapshots.steps),
-        "events": [(step, printable(change)) for step, change in result.events],
+        "events": [(step, without_folders(change)) for step, change in result.events],
         "charts": charts_of(result, steps),
         "colouring": _first_colouring(result, snapshots),
         "notes": notes,
@@ -134,4 +137,4 @@ def _thinning(result: SimulationResult, snapshots: Snapshots, charted: int) -> l
 
 
 def _sentence(text: str) -> str:
-    return printable(text).rstrip(".") + "."
+    return without_folders(text).rstrip(".") + "."

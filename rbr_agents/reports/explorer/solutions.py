@@ -20,6 +20,7 @@ from rbr_agents.reports.explorer.cast import FEW_AGENTS, Cast
 from rbr_agents.reports.explorer.colourings import shades
 from rbr_agents.reports.explorer.packing import Data, packed
 from rbr_agents.reports.explorer.reasons import Reasons
+from rbr_agents.reports.explorer.wording import without_folders
 from rbr_agents.solver.network_solution import NetworkSolution
 from rbr_agents.solver.solution import Solution
 from rbr_agents.solver.solving import Solver
@@ -80,7 +81,7 @@ def solution_data(solution: Solution) -> Data:
         "notes": [*cast.notes, *_notes(solution, reasons), *filter(None, [obstacle])],
     }
     title = solution.game.title if solution.game else "A solved game"
-    return {"title": printable(title), "solution": packed(content)}
+    return {"title": without_folders(title), "solution": packed(content)}
 
 
 def _beliefs_in_words(graph: BeliefGraph) -> str:

@@ -1,11 +1,14 @@
 """The data of a sweep's page: that of a simulation for each combination, and a slider a key."""
 
+from collections.abc import Sequence
+
 from rbr_agents.errors import RBRError, option
 from rbr_agents.labels import printable, short
 from rbr_agents.pictures.canvas import colours
 from rbr_agents.reports.explorer.charts import SHARES, TITLES
 from rbr_agents.reports.explorer.packing import Data
 from rbr_agents.reports.explorer.simulations import fitted_runs, title_of
+from rbr_agents.reports.explorer.wording import without_folders
 from rbr_agents.sweeps.sweeping import SweepResult
 
 
@@ -21,7 +24,7 @@ def sweep_data(sweep: SweepResult) -> Data:
     keys = []
     notes = []
     for key, values in histories.shown.items():
-        keys.append({"name": printable(key), "values": [short(str(value), 80) for value in values]})
+        keys.append({"name": printable(key), "values": _labels(values)})
         if len(values) < (count := len(histories.grid[key])):
             notes.append(f"{printable(key)} is thinned to {len(values):,} of its {count:,} values.")
     (measure,), _ = sweep._plotted()
@@ -37,3 +40,10 @@ def sweep_data(sweep: SweepResult) -> Data:
         "ends": {"title": title, "isShare": measure in SHARES, "series": series},
         "notes": notes,
     }
+
+
+def _labels(values: Sequence[object]) -> list[str]:
+    """Files keep their folders only where nothing else tells them apart."""
+    texts = list(map(str, values))
+    brief = list(map(without_folders, texts))
+    return [short(text, 80) for text in (brief if len(set(brief)) == len(brief) else texts)]

@@ -26,7 +26,9 @@ class SimulationPage {
       value: 0,
       "aria-label": name,
     });
-    const output = html("output");
+    // The longest value sets the width, so that the slider stays put under the pointer.
+    const longest = Math.max(...values.map((value) => value.length));
+    const output = html("output", { style: `width: ${longest + 1}ch` });
     const label = () => {
       output.textContent = values[slider.value];
       slider.setAttribute("aria-valuetext", values[slider.value]);

@@ -206,3 +206,19 @@ def test_a_page_names_files_without_their_folders(read, tmp_path):
     page = read(rbr.sweep(scenario, {"network": networks}, of="simulate"))
     assert page.text("#caption").startswith("exam game.nfg: 4 individuals on class4.txt,")
     assert "My marks" not in page.tab.content()
+
+
+def test_an_individual_who_depends_on_nobody_is_not_said_to_doubt_anyone(read):
+    network = nx.DiGraph([("pupil", "teacher")])
+    types = [rbr.AgentType("a", "depth:1")]
+    page = read(rbr.simulate(rbr.Scenario("stag_hunt", types, network=network, meet="each")))
+    page.choose("#who", "teacher")
+    assert page.text("#trust").startswith("It depends on nobody")
+    page.choose("#who", "pupil")
+    assert page.text("#trust") == "teacher: doubted"
+
+
+def test_a_page_explains_its_words(read):
+    page = read(rbr.simulate(club(steps=2)))
+    page.tab.press("#terms summary", "Enter")
+    assert {"depth, common", "surprise"} <= set(page.texts("#terms dt"))

@@ -71,7 +71,7 @@ def test_a_doubt_brings_actions_back_until_it_is_taken_back(read, club):
     assert "gives 23 actions back to 23 agents" in page.text("#status")
     page.click_dot(8)
     assert page.texts("#trust li")[0] == "Trusts 0, who it believes may play only stag"
-    assert page.texts("#trust li")[-1] == "Doubts 33, who may play anything"
+    assert page.texts("#trust li")[-1] == "Doubts 33, who it believes may play anything"
     page.choose("#doubt", "nobody new")
     assert page.legend()["only stag"] == 29
 
@@ -207,3 +207,33 @@ def test_a_notebook_shows_the_page_in_a_frame_that_cannot_reach_it(read, club, t
     frame.locator("main[aria-busy=false] #time").fill("2")
     assert "only stag: 14" in frame.locator("#legend").inner_text()
     assert tab.evaluate("document.querySelector('iframe').contentDocument") is None
+
+
+def test_a_game_for_two_shows_its_payoffs_and_strikes_them_out_round_by_round(read):
+    first = np.array([[1, 1, 0], [0, 0, 2]])
+    second = np.array([[0, 2, 1.99999], [3, 1, 0]])
+    page = read(rbr.solve(rbr.Game.from_utilities([first, second])))
+    cells = ["1, 0", "1, 2", "0, 1.99999", "0, 3", "0, 1", "2, 0"]
+    assert page.texts("#payoffs td")[1:] == cells
+    page.go_to(2)
+    assert page.texts("#payoffs td.gone") == ["0, 1.99999", "2, 0"]
+    assert page.texts("#payoffs td.now") == ["0, 3", "0, 1"]
+
+
+def test_a_network_shows_the_payoffs_and_bonuses_that_its_reasons_rest_on(read, club):
+    page = read(rbr.solve(club))
+    assert page.texts("#payoffs td")[1:] == ["100", "0", "41", "41"]
+    assert page.text("#caption").endswith("A bonus of 1,000 for stag goes to agents 0, 33.")
+    assert page.texts("#bonus") == ["It gets a bonus of 1,000 for stag."]
+    page.choose("#who", "1")
+    assert page.texts("#bonus") == []
+    page = read(rbr.solve(club.with_bonus({"stag": {0: 5}, "hare": {1: -2.5}})))
+    assert page.text("#caption").endswith("Bonuses of different sizes go to agents 0, 1.")
+    page.choose("#who", "1")
+    assert page.texts("#bonus") == ["It gets a bonus of -2.5 for hare."]
+
+
+def test_a_game_in_which_nothing_goes_says_so_and_has_nothing_to_play(read):
+    page = read(rbr.solve("stag_hunt"))
+    assert page.text("#status") == "None of the agents' 4 actions is ever dropped."
+    assert page.tab.is_disabled("#play")

@@ -20,7 +20,7 @@ SHARED_SCRIPTS = "elements", "unpack", "player", "map", "chart"
 
 def page_of(explored: object) -> str:
     if isinstance(explored, Solution):
-        return _document(solution_data(explored), "actions", "solution")
+        return _document(solution_data(explored), "actions", "payoffs", "solution")
     if isinstance(explored, SimulationResult):
         return _document(simulation_data(explored), "simulation")
     assert isinstance(explored, SweepResult)
@@ -35,7 +35,12 @@ def _document(data: Data, *scripts: str) -> str:
     template: jinja2.Template = jinja2.Template(_static("page.html.jinja"), autoescape=True)
     style = _static("page.css")
     return template.render(
-        title=data["title"], data=as_json(data), script=script, digest=digest, style=style
+        is_simulation="runs" in data,
+        title=data["title"],
+        data=as_json(data),
+        script=script,
+        digest=digest,
+        style=style,
     )
 
 

@@ -20,6 +20,7 @@ from rbr_agents.reports.explorer.cast import FEW_AGENTS, Cast
 from rbr_agents.reports.explorer.colourings import shades
 from rbr_agents.reports.explorer.packing import Data, packed
 from rbr_agents.reports.explorer.reasons import Reasons
+from rbr_agents.reports.explorer.stakes import bonus_sentences, bonuses_on_map, payoff_table
 from rbr_agents.reports.explorer.wording import without_folders
 from rbr_agents.solver.network_solution import NetworkSolution
 from rbr_agents.solver.solution import Solution
@@ -57,7 +58,9 @@ def solution_data(solution: Solution) -> Data:
         f"round, a rational agent drops each {thing} for which {how}."
     )
     content = {
-        "caption": caption,
+        "caption": " ".join([caption, *bonus_sentences(solution.game)]),
+        "payoffs": payoff_table(solution.game),
+        "bonuses": bonuses_on_map(solution.game, cast),
         "thing": thing,
         "dominance": solution.dominance,
         "layout": layout,

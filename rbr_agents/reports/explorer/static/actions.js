@@ -69,7 +69,7 @@ class Actions {
       };
       return html("li", attributes, html("del", {}, this.labels[action]));
     };
-    return cutList(actions, MOST_CHIPS, chip, "chips");
+    return cutList(actions, MOST_CHIPS, chip, this.states ? "chips" : "chips scroll");
   }
 
   /** On a tree, the chips of each state whose name holds `wanted`. Among many, changes come first. */

@@ -29,9 +29,9 @@ function refill(panel, ...children) {
   const buttons = () => [...panel.querySelectorAll("button")];
   const lists = () => [...panel.querySelectorAll(".scroll")];
   const focused = buttons().indexOf(document.activeElement);
-  const offsets = lists().map((list) => list.scrollTop);
+  const offsets = lists().map((list) => [list.scrollLeft, list.scrollTop]);
   panel.replaceChildren(...children.flat().filter(Boolean));
-  lists().forEach((list, place) => offsets[place] && (list.scrollTop = offsets[place]));
+  lists().forEach((list, place) => offsets[place]?.some(Boolean) && list.scrollTo(...offsets[place]));
   if (focused >= 0) (buttons()[focused] ?? byId("map")).focus({ preventScroll: true });
 }
 

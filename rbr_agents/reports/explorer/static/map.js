@@ -55,12 +55,11 @@ class MapView {
       (Math.floor(at / side) + 0.5) * cell,
     ]);
     this.canvas = html("canvas", { width: side, height: side });
-    this.fill(
-      width,
-      width,
-      this.canvas,
-      svg("svg", { "aria-hidden": true }, this.marks, this.rings),
-    );
+    // Without borders, neighbours of one colour would look like one individual.
+    const between = cell < 12 ? [] : range(side - 1).map((line) => (line + 1) * cell);
+    const d = between.map((at) => `M${at},0V${width}M0,${at}H${width}`).join("");
+    const parts = [svg("path", { d, class: "borders" }), this.marks, this.rings];
+    this.fill(width, width, this.canvas, svg("svg", { "aria-hidden": true }, ...parts));
   }
 
   loadNetwork(width, tallest) {

@@ -30,6 +30,8 @@ class Player {
   load(times, time) {
     this.times = times;
     Object.assign(this.slider, { min: times[0], max: times.at(-1) });
+    for (const control of byId("player").querySelectorAll("button, input"))
+      control.disabled = times.length === 1;
     byId("time-label").style.minWidth = `${this.label(times.at(-1)).length * 0.95}ch`;
     this.move(nearest(times, Math.min(time, times.at(-1))));
   }

@@ -264,6 +264,8 @@ class SimulationPage {
   /** For an individual without links on the map, what its depth says of its trust. */
   trustInWords() {
     const depth = this.text(this.films.depth, this.chosen);
+    if (this.layout.owners.length && depth !== "no beliefs")
+      return "It depends on nobody on the map, so it has nobody there to trust or doubt.";
     const sentences = {
       "no beliefs": "It holds no beliefs, so it neither trusts nor doubts anyone.",
       "depth 0": "It is irrational, and trusts nobody.",

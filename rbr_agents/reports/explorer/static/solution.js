@@ -23,7 +23,7 @@ class SolutionPage {
   }
 
   addControls() {
-    const { layout, doubts, menus } = this.solution;
+    const { layout, doubts, menus, payoffs } = this.solution;
     addMenu("colouring", "Colour by", ["what is left", "round of last change"], (place) => {
       this.colouring = [this.byWhatIsLeft, this.byRound][place];
       this.show();
@@ -45,6 +45,7 @@ class SolutionPage {
         labelled("Find a state", html("input", { id: "state", type: "text", input })),
       );
     }
+    if (payoffs) byId("left").append(html("section", { id: "payoffs", class: "card" }));
     if (this.real.length <= 8 && menus.every((menu) => menu.states || menu.count <= MOST_CHIPS)) {
       this.board = html("section", { id: "board", class: "card" });
       byId("left").append(this.board);
@@ -115,12 +116,18 @@ class SolutionPage {
     byId("status").textContent = this.status(round);
     byId("marks").textContent = this.marks();
     refill(byId("detail"), ...this.detail(round));
+    const { payoffs, names } = this.solution;
+    if (payoffs) {
+      const side = (member) => ({ name: names[member], actions: this.actions(member) });
+      const sides = (payoffs.isPairwise ? [0, 0] : [0, 1]).map(side);
+      refill(byId("payoffs"), payoffTable(payoffs, sides, round));
+    }
     if (this.board) {
       const row = (member) => html("li", {}, this.linkTo(member), this.chips(member, round));
       const hint = html(
         "p",
         { class: "hint" },
-        "What is struck out has gone, and with a dashed border in this round.",
+        "What is struck out has been dropped. A dashed border means that it went in this round.",
       );
       refill(
         this.board,
@@ -141,7 +148,8 @@ class SolutionPage {
       const dropped = counted(left(round - 1) - left(round), thing);
       text = `Round ${whole(round)} drops ${dropped}, and leaves ${whole(left(round))} of the agents' ${all}.`;
     }
-    if (this.player.isAtEnd) text += " No more go.";
+    if (!this.case.last) text = `None of the agents' ${all} is ever dropped.`;
+    else if (this.player.isAtEnd) text += " Further rounds drop nothing.";
     if (this.doubted < 0) return text;
     const { freed, regained } = this.case;
     const harm = `gives ${counted(regained, thing)} back to ${counted(freed.length, "agent")}`;
@@ -160,7 +168,7 @@ class SolutionPage {
       sentences.push("A dashed circle is an agent as another imagines it.");
     if (this.doubted >= 0)
       sentences.push(
-        "A dashed ring marks the doubted, and in the end thin rings mark those who are freed.",
+        "A dashed ring marks the doubted agent. In the last round, thin rings mark those whom the doubt frees: they keep something that they had dropped.",
       );
     return sentences.join(" ");
   }
@@ -218,7 +226,7 @@ class SolutionPage {
       // The last few actions matter most, so the shades are spaced by logarithms.
       const share = Math.log(left) / Math.log(actions.count);
       const colour = shade(colours.left, hasFew ? 0.4 + 0.6 * share : share);
-      return { rank: share, text: `${whole(left)} of ${counted(actions.count, thing)}`, colour };
+      return { rank: share, text: `keeps ${whole(left)} of ${whole(actions.count)}`, colour };
     });
   }
 
@@ -256,7 +264,7 @@ class SolutionPage {
   }
 
   detail(round) {
-    const { names, faces, hasNode, beliefs, doubts } = this.solution;
+    const { names, faces, hasNode, beliefs, doubts, bonuses } = this.solution;
     const member = this.chosen;
     const actions = this.actions(member);
     const agent = faces[member];
@@ -271,6 +279,7 @@ class SolutionPage {
       html("h2", {}, `${names[member]} may play ${actions.inWords(round)}`),
       agent !== member &&
         html("p", { class: "hint" }, `This is ${names[agent]} as someone imagines it.`),
+      bonuses[member] && html("p", { id: "bonus" }, `It gets a bonus of ${bonuses[member]}.`),
       !(this.board && agent === member) && this.chips(member, round),
       doubts.length > 0 &&
         html("button", toggle, isDoubted ? "Take back the doubt" : `Let all doubt ${names[agent]}`),
@@ -287,7 +296,7 @@ class SolutionPage {
           {},
           html("span", { class: "doubted" }, "Doubts "),
           this.linkTo(other),
-          ", who may play anything",
+          ", who it believes may play anything",
         );
       return html(
         "li",
@@ -385,7 +394,7 @@ class SolutionPage {
 /** Up to five names, joined as in a sentence. */
 function someOf(names) {
   const parts =
-    names.length > 5 ? [...names.slice(0, 4), `${whole(names.length - 4)} more`] : names;
+    names.length > 5 ? [...names.slice(0, 4), `${whole(names.length - 4)} others`] : names;
   return new Intl.ListFormat("en-GB").format(parts);
 }
 

@@ -237,3 +237,10 @@ def test_a_game_in_which_nothing_goes_says_so_and_has_nothing_to_play(read):
     page = read(rbr.solve("stag_hunt"))
     assert page.text("#status") == "None of the agents' 4 actions is ever dropped."
     assert page.tab.is_disabled("#play")
+
+
+def test_the_payoffs_are_those_that_the_agents_go_by_if_each_is_one_number(read):
+    game = rbr.load_game("stag_hunt(stag=4,hare=3)", preferences="total")
+    assert read(rbr.solve(game)).texts("#payoffs td")[1:] == ["8, 8", "3, 3", "3, 3", "6, 6"]
+    game = rbr.load_game("stag_hunt", preferences="pareto(own, equality)")
+    assert read(rbr.solve(game)).texts("#payoffs") == []

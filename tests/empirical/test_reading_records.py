@@ -223,6 +223,12 @@ def test_a_match_with_a_row_for_each_member_of_a_team_is_not_counted_many_times(
         (AXELROD, "--result Score --match 'Interaction index'", 0, 3),
         ("white,black,result\nx,y,win\nx,y,draw\n", "--codes win,loss,draw", 0.75, 2),
         ("a,b,winner\nx,y,x\ny,x,x\nx,y,even\nx,y,bad\n", "--codes 'a,b,even|bad'", 0.75, 4),
+        (
+            'a,b,end\nx,y,"2:0 (6:1, 6:2)"\nx,y,"late, lost"\n',
+            """--result end --codes '"2:0 (6:1, 6:2)",0:2' --skip '"late, lost"'""",
+            1,
+            1,
+        ),
         ("a,b,best\nx,y,x\n7,8,8\n", "--result best --codes a,b", 1, 2),
         ("a,b,end\nx,y,3:1\nx,y,0:0\n", "--result end", 0.75, 2),
         ("a,b,winner\nx,y,x\nx,y,\n,y,y\nx,y,ERR\n", "--skip ,ERR", 1, 1),

@@ -71,3 +71,4 @@ def _options() -> Iterator[str]:
     width = max(map(len, meanings))
     for given, meaning in meanings.items():
         yield f"  {given:{width}}  {meaning}"
+    yield "Put a value with commas in double quotes. Rewrite results that none of these can state."

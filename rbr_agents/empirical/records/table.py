@@ -1,5 +1,6 @@
 """A table of recorded matches, and what the user has said of it."""
 
+import csv
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -82,9 +83,17 @@ def _as_list(given: Any) -> Any:
 
 def _values(given: Any) -> tuple[str, ...]:
     """The cells that a text lists between commas, or a list holds. Nothing for anything else."""
-    values = given.split(",") if isinstance(given, str) else given
+    values = _between_commas(given) if isinstance(given, str) else given
     is_ordered = isinstance(values, Iterable) and not isinstance(values, set | frozenset | dict)
     return tuple(str(text_of(value)) for value in values) if is_ordered else ()
+
+
+def _between_commas(text: str) -> list[str]:
+    """As in CSV, double quotes keep a value with commas whole."""
+    try:
+        return next(csv.reader([" ".join(text.splitlines())])) or [""]
+    except csv.Error as error:
+        raise RBRError(f"cannot read the values {shown(text)}: {error}") from None
 
 
 def _checked_skip(given: Any) -> tuple[str, ...]:

@@ -18,12 +18,12 @@ from rbr_agents.choice_rules.on_networks import by_marks, chances, solution_chan
 from rbr_agents.errors import at
 from rbr_agents.external_players.guards import MemberGuard, MixedGuard
 from rbr_agents.games.networks.game import NetworkGame
-from rbr_agents.games.networks.interactions import Summarised
-from rbr_agents.games.networks.neighbours import Scenes, distinct_rows
+from rbr_agents.games.networks.neighbours import Scenes
 from rbr_agents.population.bound_types import BoundType
 from rbr_agents.runs.line_up import SeatedPlayer
 from rbr_agents.simulations.on_network.convictions import Believed, Convictions
-from rbr_agents.simulations.on_network.outlooks import ANYTHING, Outlooks
+from rbr_agents.simulations.on_network.outlooks import Outlooks
+from rbr_agents.simulations.on_network.responses import Responses
 from rbr_agents.solver.network_rounds import respond
 from rbr_agents.threads import side_by_side
 
@@ -114,6 +114,7 @@ class AllAtOnce(Chooser):
         self._convictions = convictions
         self._rule = parse_rule(bound_type.agent_type.rule)
         self.works_each_step = self._rule.memory > 0
+        self._responses = Responses(game, outlooks)
         self._anticipated: dict[int, Floats] = {}
 
     @staticmethod
@@ -135,9 +136,9 @@ class AllAtOnce(Chooser):
         is_rational = believed.own_depths > 0
         if self._type.dominance == "weak":
             examples = rows = np.arange(len(people))
-            options = self._replayed(scenes, believed)
+            options = self._responses.replayed(scenes, believed)
         else:
-            examples, rows = self._alike(of_sets, is_rational.astype(np.intp))
+            examples, rows = self._responses.alike(of_sets, is_rational.astype(np.intp))
             of_sets = of_sets.of(examples)
             options = respond(self._game, of_sets, outlooks.sets)
         options[~is_rational[examples]] = True
@@ -153,58 +154,6 @@ class AllAtOnce(Chooser):
         marks = past.forgone(self._game, self._rule.memory)[members]
         options = self._outlooks.options[members]
         self._play_by(members, by_marks(self._game, members, marks, options, self._rule.precision))
-
-    def _alike(self, scenes: Scenes, marks: Indices) -> tuple[Indices, Indices]:
-        """One example of each kind of scene, and the kind of each. The links are numbers of sets.
-
-        Those who are paid alike, have the same mark, and face the same sets in any order, respond
-        alike. A scene is known by the sum of 128 fixed random bits for each of those things.
-        """
-        bits = np.random.PCG64(0).random_raw((len(self._outlooks.sets) + 2, 2))
-        own = np.column_stack([self._payoff_kinds.take(scenes.agents), marks]).astype(np.uint64)
-        first, second = (scenes.totals(bits[2:]) + own @ bits[:2]).T
-        _, examples, rows = np.unique(first, return_index=True, return_inverse=True)
-        if np.array_equal(second[examples][rows], second):
-            return examples, rows
-        return np.arange(len(rows)), np.arange(len(rows))
-
-    @cached_property
-    def _payoff_kinds(self) -> Indices:
-        """Equal for agents with the same bonus and traits."""
-        game = self._game
-        kinds = np.zeros(len(game.agents), dtype=np.intp)
-        if game.bonus.values.any():
-            kinds = distinct_rows(game.bonus.keys)[0]
-        if isinstance(game.interaction, Summarised):
-            return kinds * len(kinds) + game.interaction.kinds
-        return kinds
-
-    def _replayed(self, scenes: Scenes, believed: Believed) -> Mask:
-        """Under weak dominance, each responds in every round that changes a neighbour's set."""
-        gone = believed.descents[believed.rows]
-        gone[gone > believed.last_rounds[:, None]] = 0
-        by_place = scenes._replace(links=np.arange(len(gone)))
-        blind = scenes._replace(links=np.full(len(gone), ANYTHING))
-        own = self._weak_response(blind, np.full(len(scenes.agents), ANYTHING))
-        links, actions = np.nonzero(gone)
-        owners = np.repeat(np.arange(len(own)), np.diff(scenes.starts))
-        changes = np.zeros((int(gone.max(initial=0)) + 1, len(own)), dtype=bool)
-        changes[gone[links, actions], owners[links]] = True
-        which, distinct = distinct_rows(gone) if len(gone) else (np.arange(0), gone)
-        for number in np.flatnonzero(changes.any(axis=1)):
-            some = np.flatnonzero(changes[number])
-            theirs = by_place.of(some)
-            rows, places = np.unique(which.take(theirs.links), return_inverse=True)
-            sets = self._outlooks.numbers_of((distinct[rows] == 0) | (distinct[rows] > number))
-            own[some] = self._weak_response(theirs._replace(links=sets.take(places)), own[some])
-        return self._outlooks.sets[own]
-
-    def _weak_response(self, scenes: Scenes, own: Indices) -> Indices:
-        """One round, with numbers for all sets."""
-        examples, rows = self._alike(scenes, own)
-        sets = self._outlooks.sets
-        kept = respond(self._game, scenes.of(examples), sets, "weak", sets[own[examples]])
-        return self._outlooks.numbers_of(kept).take(rows)
 
     def _anticipating(self, people: Indices, variants: Indices) -> Floats:
         plays = np.empty((len(people), len(self._game.labels)))

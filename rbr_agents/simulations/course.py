@@ -46,7 +46,7 @@ class Course:
     def add(self, step: Step, idle: int) -> None:
         self.idle += idle
         self.measures.append(self._measures(step))
-        self.beliefs.append(np.bincount(step.beliefs) / len(step.beliefs))
+        self.beliefs.append(_shares_of(step.beliefs))
         if self._follows_actions:
             counts = step.counts.sum(axis=0)
             labels = self._labels
@@ -91,15 +91,20 @@ class Course:
 
     def _measures(self, step: Step) -> Floats:
         count = len(step.counts)
-        members = np.bincount(step.types, minlength=count)
-        plays = members if (step.plays == 1).all() else np.bincount(step.types, step.plays, count)
+        totals = step.totals
+        if totals is None:
+            members = np.bincount(step.types, minlength=count)
+            plays = np.bincount(step.types, step.plays, count)
+            totals = np.bincount(step.types, step.payoffs, count)
+        else:
+            members = plays = step.counts.sum(axis=1)
         measures = np.full((count, len(MEASURES)), np.nan)
         measures[:, 0] = members / len(step.types)
         surprised = np.flatnonzero(step.surprises != 0)
         surprises = np.bincount(step.types.take(surprised), step.surprises.take(surprised), count)
         with np.errstate(invalid="ignore"):
             if self._has_payoffs:
-                measures[:, 1] = np.bincount(step.types, step.payoffs, count) / plays
+                measures[:, 1] = totals / plays
             measures[:, 2] = surprises / plays
             if self._labels.values is not None:
                 measures[:, 3] = step.counts @ self._labels.values / step.counts.sum(axis=1)
@@ -113,3 +118,10 @@ class Course:
             frame = Frame.of(self._unfilmed, self._on_map, self._labels, self._has_payoffs)
             self._frames[len(self.measures)] = frame
             self._unfilmed = None
+
+
+def _shares_of(numbers: Indices) -> Floats:
+    """How often each number occurs. Seeing that all are equal is quicker than counting."""
+    if (numbers == numbers[0]).all():
+        return np.eye(1, numbers[0] + 1, numbers[0]).ravel()
+    return np.bincount(numbers) / len(numbers)

@@ -114,5 +114,6 @@ def depths_in(stored: NDArray[Any]) -> Floats:
 
 
 def _stored(depths: Indices) -> NDArray[np.int16]:
-    finite = np.minimum(depths, COMMON_IN_FRAMES - 1)
-    return np.where(depths == COMMON, COMMON_IN_FRAMES, finite).astype(np.int16)
+    finite = np.minimum(depths, COMMON_IN_FRAMES - 1).astype(np.int16)
+    finite += depths == COMMON
+    return finite

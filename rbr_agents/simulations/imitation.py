@@ -1,16 +1,14 @@
 """Who takes over whose type after a step. All look at the types with which it was played."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rbr_agents.array_types import Floats, Indices
 from rbr_agents.compiled import kernel
+from rbr_agents.games.networks.neighbours import Unsigned
 from rbr_agents.games.payoffs import RELATIVE_TOLERANCE
 from rbr_agents.population.simulation_settings import SimulationSettings
 from rbr_agents.simulations.meeting import Step
 from rbr_agents.simulations.neighbourhood import Neighbourhood
-
-Unsigned = NDArray[np.uintp]
 
 
 def imitations(
@@ -19,7 +17,7 @@ def imitations(
     settings: SimulationSettings,
     rng: "np.random.Generator",
 ) -> tuple[Indices, Indices]:
-    """Those who imitate, and whom. One who did not play has nothing to compare."""
+    """Those who imitate, and the type that each takes. One who did not play compares nothing."""
     size = len(step.types)
     if settings.imitate == "best" and settings.imitation == 1:
         lookers = np.arange(size)
@@ -29,64 +27,98 @@ def imitations(
         lookers = lookers[neighbourhood.degrees.take(lookers) > 0]
     paid = step.payoffs - settings.cost * step.nodes if settings.cost else step.payoffs
     with np.errstate(invalid="ignore", over="ignore"):
-        earned = paid / step.plays
+        earned = step.per_play(paid)
         if settings.imitate == "best":
-            models = _best_paid(earned, lookers, neighbourhood, rng.random(len(lookers)))
-            follows = models != lookers
-        else:
-            models = neighbourhood.draw(lookers, 1, rng)[0]
-            leads = earned.take(models) - earned.take(lookers)
-            follows = rng.random(len(lookers)) < 1 / (1 + np.exp(-settings.intensity * leads))
+            draws = rng.random(len(lookers))
+            return _following_the_best(earned, step.types, lookers, neighbourhood, draws)
+        models = neighbourhood.draw(lookers, 1, rng)[0]
+        leads = earned.take(models) - earned.take(lookers)
+        follows = rng.random(len(lookers)) < 1 / (1 + np.exp(-settings.intensity * leads))
     places = np.flatnonzero(follows)
-    return lookers.take(places), models.take(places)
+    return lookers.take(places), step.types.take(models.take(places))
 
 
-def _best_paid(
-    earned: Floats, lookers: Indices, neighbourhood: Neighbourhood, draws: Floats
-) -> Indices:
-    """For each looker its best paid neighbour, or itself if none earned more.
+def _following_the_best(
+    earned: Floats, types: Indices, lookers: Indices, neighbourhood: Neighbourhood, draws: Floats
+) -> tuple[Indices, Indices]:
+    """Lookers whose best paid neighbour earned more than they did, and the type of that one.
 
     Sums of the same payoffs in another order may differ by rounding, and still tie.
     """
     most = np.fmax.reduce(earned)
     rounding = RELATIVE_TOLERANCE[8] * max(most, -np.fmin.reduce(earned))
-    neighbours = neighbourhood.neighbours
-    if neighbours is None:
+    if neighbourhood.neighbours is None:
         best = np.flatnonzero(earned >= most - rounding)
         behind = earned.take(lookers) < most - rounding
-        return np.where(behind, np.append(best, 0).take((draws * len(best)).astype(int)), lookers)
+        return lookers[behind], types.take(best.take((draws[behind] * len(best)).astype(int)))
+    starts, others = neighbourhood.neighbours.unsigned
+    size = len(others) * len(lookers) // len(earned)
     # Compiled code need not ask whether an unsigned index counts from the end.
-    starts, others = neighbours.starts.view(np.uintp), neighbours.others.view(np.uintp)
-    models = lookers.astype(np.uintp)
+    who = lookers.view(np.uintp)
+    places = np.empty_like(lookers)
+    bars = np.empty(len(lookers))
+    find = _find_tempted.for_size(size)
+    places = places[: find(starts, others, earned, types, rounding, who, places, bars)]
+    tempted = who.take(places)
+    models = np.empty_like(places)
     room = np.empty(neighbourhood.most_neighbours + 1, dtype=np.uintp)
-    look = _look_around.for_size(len(others) * len(lookers) // len(earned))
-    look(starts, others, earned, rounding, draws, models, room)
-    return models.view(np.intp)
+    draw = _draw_models.for_size(size)
+    draw(starts, others, earned, tempted, bars, draws.take(places), models, room)
+    return tempted.view(np.intp), types.take(models)
 
 
 @kernel(large=1_000_000)
-def _look_around(
+def _find_tempted(
     starts: Unsigned,
     others: Unsigned,
     earned: Floats,
+    types: Indices,
     rounding: float,
-    draws: Floats,
-    who: Unsigned,
-    tied: Unsigned,
-) -> None:
-    """Replace each of `who` by one of its best paid neighbours, if those earned more than it."""
+    lookers: Unsigned,
+    places: Indices,
+    bars: Floats,
+) -> int:
+    """List the places of the lookers that may change their type, and give their number.
+
+    Their best paid neighbours earned more than they did, and one of those is of another type. Each
+    one's bar is the least that those neighbours earned. NaN, for not having played, never counts.
+    """
     ends = starts[1:]
-    for place in range(len(who)):
-        looker = who[place]
+    # By whether a neighbour is of another type. Adding is quicker than a branch that goes any way.
+    handicaps = np.array([-np.inf, 0.0])
+    count = 0
+    for place, looker in enumerate(lookers):
+        own = types[looker]
         best = earned[looker]
+        rival = -np.inf
         for link in range(starts[looker], ends[looker]):
             paid = earned[others[link]]
             best = paid if paid > best else best
-        least = best - rounding
-        if not earned[looker] < least:  # That includes one who did not play, and has NaN.
-            continue
+            paid += handicaps[np.uintp(types[others[link]] != own)]
+            rival = paid if paid > rival else rival
+        bar = best - rounding
+        places[count] = place  # It stays there only if it counts.
+        bars[count] = bar
+        count += (earned[looker] < bar) & (bar <= rival)
+    return count
+
+
+@kernel(large=1_000_000)
+def _draw_models(
+    starts: Unsigned,
+    others: Unsigned,
+    earned: Floats,
+    tempted: Unsigned,
+    bars: Floats,
+    draws: Floats,
+    models: Indices,
+    tied: Unsigned,
+) -> None:
+    """For each draw, put in `models` one of the neighbours that reach the bar."""
+    ends = starts[1:]
+    for place in range(len(draws)):
         ties = 0
-        for link in range(starts[looker], ends[looker]):
+        for link in range(starts[tempted[place]], ends[tempted[place]]):
             tied[ties] = others[link]  # It stays there only if it counts.
-            ties += earned[others[link]] >= least
-        who[place] = tied[int(draws[place] * ties)]
+            ties += earned[others[link]] >= bars[place]
+        models[place] = tied[int(draws[place] * ties)]

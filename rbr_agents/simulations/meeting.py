@@ -56,7 +56,7 @@ class OptionLabels(NamedTuple):
 
 
 class Step(NamedTuple):
-    """What came of one step. All but the last three have an entry an individual.
+    """What came of one step. All up to `options` have an entry an individual.
 
     Attributes:
         types: The type that it played as.
@@ -71,6 +71,7 @@ class Step(NamedTuple):
         counts: By type and option, how often that was played.
         trust: Gives `Meeting.trust` as it was during the step, for the links on the map.
         vetoes: By type, the choices that a guard replaced and all choices, if any type is guarded.
+        totals: By type, the sum of the payoffs, if the step is one round of one game for everyone.
     """
 
     types: Indices
@@ -84,6 +85,14 @@ class Step(NamedTuple):
     counts: Indices
     trust: Callable[[], Indices]
     vetoes: Floats | None = None
+    totals: Floats | None = None
+
+    def per_play(self, sums: NDArray[Any]) -> Floats:
+        """Each individual's sum over its plays as a mean, which is NaN if it did not play."""
+        if self.totals is not None:
+            return np.asarray(sums, dtype=float)
+        with np.errstate(invalid="ignore"):
+            return sums / self.plays
 
 
 class Meeting(ABC):

@@ -66,7 +66,7 @@ class Neighbourhood:
         """The links that join some people, who are in order, and the places of each one's ends."""
         if self.neighbours is None:
             return np.arange(0), np.zeros((0, 2), dtype=np.intp)
-        links = self.neighbours.scenes(np.arange(self.link_count), people).links
+        links = self.neighbours.links_of(people).links
         places = np.full(self.size, -1)
         places[people] = np.arange(len(people))
         owners = np.repeat(np.arange(len(people)), self.degrees.take(people))

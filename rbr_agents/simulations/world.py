@@ -163,8 +163,7 @@ class World:
     def _imitate(self, step: Step, rng: "np.random.Generator") -> None:
         settings = self.scenario.simulation
         if settings.imitation:
-            followers, models = imitations(step, self.meeting.neighbourhood, settings, rng)
-            self._turn(followers, step.types.take(models))
+            self._turn(*imitations(step, self.meeting.neighbourhood, settings, rng))
 
     def _mutate(self, rng: "np.random.Generator") -> None:
         chance = self.scenario.simulation.mutation

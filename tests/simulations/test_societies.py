@@ -13,6 +13,7 @@ from generators import generators
 from network_definition import WAYS, karate_club, random_beliefs, random_pair
 from rbr_agents import AgentType, RBRError, RBRWarning, Scenario
 from rbr_agents.networks.games import network_of
+from rbr_agents.simulations.on_network import responses
 
 RULES = "uniform", "maximin", "optimistic(precision=3)", "best_response", "hindsight(memory=2)"
 REVISIONS = "none", "truncate", "adapt(memory=1)", "adapt(memory=2,keep_irrational=true)"
@@ -364,3 +365,22 @@ def test_a_run_on_a_network_counts_nodes_only_where_it_needs_no_graph():
     result = rbr.run(Scenario(karate_club(), types, rounds=2, episodes=3))
     assert result.types["climber"].learning.nodes[0] == 1
     assert result.types["doubter"].learning.nodes == ()
+
+
+@pytest.mark.parametrize("most_remembered", [0, 2**18])
+def test_weak_responses_that_are_remembered_are_those_of_each_ones_graph(
+    most_remembered, monkeypatch
+):
+    monkeypatch.setattr(responses, "MOST_REMEMBERED", most_remembered)
+    types = [AgentType("adapting", "depth:1", revision="adapt(memory=1)", rule="optimistic")]
+    types.append(AgentType("wild", "depth:0", share=0.3))
+    settings = {"network": "ring", "individuals": 12, "meet": "each", "dominance": "weak"}
+    scenario = Scenario("travellers(low=2,high=9)", types, **settings)
+    simulation = rbr.Simulation(scenario)
+    for _ in range(6):
+        graphs = list(map(simulation.beliefs, range(12)))
+        simulation.step()
+        options = simulation._world.meeting._outlooks.options
+        for seat, graph in enumerate(graphs):
+            kept = rbr.solve(scenario.game, graph, dominance="weak").indices(seat)
+            assert np.flatnonzero(options[seat]).tolist() == kept.tolist()

@@ -86,7 +86,7 @@ class Pairwise(Interaction):
         return degrees * table.min(axis=0), degrees * table.max(axis=0)
 
     def paid(self, table: Table, neighbours: Neighbours, profiles: Indices) -> Table:
-        return kernel.sums_over_neighbours(table, neighbours.starts, neighbours.others, profiles)
+        return kernel.sums_over_neighbours(table, neighbours, profiles)
 
     def against(self, table: Table, scenes: Scenes) -> Table:
         return scenes.totals(table)

@@ -23,7 +23,7 @@ from numpy.typing import NDArray
 from rbr_agents.array_types import Indices, Mask
 from rbr_agents.compiled import Kernel, kernel, step
 from rbr_agents.frozen import read_only
-from rbr_agents.games.networks.neighbours import Neighbours, Scenes
+from rbr_agents.games.networks.neighbours import Neighbours, Scenes, Unsigned
 
 Rounds = NDArray[np.int32]
 NEVER = 2**31 - 1
@@ -127,14 +127,13 @@ def try_doubts(
 
 
 def sums_over_neighbours(
-    table: NDArray[Any], starts: Indices, others: Indices, profiles: Indices
+    table: NDArray[Any], neighbours: Neighbours, profiles: Indices
 ) -> NDArray[Any]:
     """By profile and agent, the sum of `table[neighbour's action, own action]`."""
     sums = np.zeros(profiles.shape, dtype=table.dtype)
-    run = _form_for(_add_up, table, len(profiles) * len(others))
+    run = _form_for(_add_up, table, len(profiles) * len(neighbours.others))
     # Compiled code need not ask whether an unsigned index counts from the end.
-    unsigned = (_fixed(indices).view(np.uintp) for indices in (starts, others, profiles))
-    run(_fixed(table), *unsigned, sums)
+    run(_fixed(table.T), *map(_fixed, neighbours.unsigned), _fixed(profiles).view(np.uintp), sums)
     return sums
 
 
@@ -179,14 +178,18 @@ def _room(stakes: Stakes, hubs: int) -> _Room:
 
 @kernel(large=1_000_000)
 def _add_up(
-    table: NDArray[Any], starts: Indices, others: Indices, profiles: Indices, sums: NDArray[Any]
+    paid: NDArray[Any], starts: Unsigned, others: Unsigned, profiles: Unsigned, sums: NDArray[Any]
 ) -> None:
+    """`paid` has a row for each own action."""
+    ends = starts[1:]
     for number in range(len(profiles)):
-        for agent in range(len(starts) - 1):
-            own = profiles[number, agent]
+        actions = profiles[number]
+        for agent in range(len(ends)):
+            row = paid[actions[agent]]
             total = sums[number, agent]
-            for link in range(starts[agent], starts[agent + 1]):
-                total += table[profiles[number, others[link]], own]
+            # A loop over a range would be compiled to vector loads, which take three times as long.
+            for other in others[starts[agent] : ends[agent]]:
+                total += row[actions[other]]
             sums[number, agent] = total
 
 

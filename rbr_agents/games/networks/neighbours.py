@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from rbr_agents.array_types import Indices, Mask
 from rbr_agents.frozen import read_only
 
+Unsigned = NDArray[np.unsignedinteger[Any]]
+
 
 class Scenes(NamedTuple):
     """What some agents face. Each neighbour stands for a row of a table, such as one of sets.
@@ -24,10 +26,8 @@ class Scenes(NamedTuple):
 
     def of(self, chosen: Indices) -> "Scenes":
         """Only some of the scenes, by their numbers."""
-        counts = self.starts[chosen + 1] - self.starts[chosen]
-        starts = starts_of(counts)
-        shifts = np.repeat(self.starts[chosen] - starts[:-1], counts)
-        return Scenes(self.agents[chosen], starts, self.links[shifts + np.arange(starts[-1])])
+        starts, places = _stretches(self.starts, chosen)
+        return Scenes(self.agents[chosen], starts, self.links[places])
 
     def reduced(self, operation: np.ufunc, by_link: NDArray[Any]) -> NDArray[Any]:
         """The sum, say, of the values at each scene's links. It is 0 for a scene without any."""
@@ -92,6 +92,11 @@ class Neighbours:
         """How many neighbours each agent has."""
         return read_only(np.diff(self.starts))
 
+    @cached_property
+    def unsigned(self) -> tuple[Unsigned, Unsigned]:
+        """`starts` and `others` as compiled loops read them most quickly."""
+        return self.starts.view(np.uintp), read_only(self.others.astype(np.uint32))
+
     @property
     def owners(self) -> Indices:
         """For each of `others`, the agent whose neighbour it is."""
@@ -121,6 +126,10 @@ class Neighbours:
         everyone = Scenes(self._seats, self.starts, which)
         return everyone if seats is None else everyone.of(seats)
 
+    def links_of(self, seats: Indices) -> Scenes:
+        """The scenes of some agents, in which each neighbour stands for its place in `others`."""
+        return Scenes(seats, *_stretches(self.starts, seats))
+
     @cached_property
     def _seats(self) -> Indices:
         return read_only(np.arange(len(self)))
@@ -138,6 +147,14 @@ class Neighbours:
 def starts_of(counts: Indices | Mask) -> Indices:
     """Where stretches of these lengths begin when laid end to end, and where the last one ends."""
     return np.append(0, np.cumsum(counts))
+
+
+def _stretches(starts: Indices, chosen: Indices) -> tuple[Indices, Indices]:
+    """Where some stretches begin when they alone are laid end to end, and the places they had."""
+    counts = starts[chosen + 1] - starts[chosen]
+    new_starts = starts_of(counts)
+    shifts = np.repeat(starts[chosen] - new_starts[:-1], counts)
+    return new_starts, shifts + np.arange(new_starts[-1])
 
 
 def distinct_rows(table: NDArray[Any]) -> tuple[Indices, NDArray[Any]]:

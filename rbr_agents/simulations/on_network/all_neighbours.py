@@ -10,6 +10,7 @@ from rbr_agents.array_types import Floats, Indices, Mask
 from rbr_agents.beliefs.depths import COMMON
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.choice_rules.named import history_length
+from rbr_agents.compiled import kernel
 from rbr_agents.frozen import read_only
 from rbr_agents.games.networks.kernel import NEVER, Rounds
 from rbr_agents.games.networks.neighbours import Scenes
@@ -77,21 +78,24 @@ class AllNeighbours(Meeting):
         actions = outlooks.drawn(rng)
         for chooser, members in busy:
             chooser.choose(members, actions, self._past, rng)
-        trust = outlooks.link_depths.take(on_map) if self._has_beliefs else np.zeros_like(on_map)
-        shape = len(self._choosers), len(self._game.labels)
-        counts = np.bincount(cast.types * shape[1] + actions, minlength=shape[0] * shape[1])
+        trust = outlooks.link_depths.take(on_map) if self._has_beliefs else np.int32(0)
+        payoffs = self._game.paid(actions)
+        counts = np.zeros((len(self._choosers), len(self._game.labels)), dtype=np.intp)
+        totals = np.zeros(len(self._choosers))
+        _tally.for_size(len(actions))(cast.types, actions, payoffs, counts, totals)
         step = Step(
             types=cast.types,
             plays=self._ones,
-            payoffs=self._game.paid(actions),
+            payoffs=payoffs,
             surprises=self._observe(cast, actions),
             nodes=self._zeros,
             beliefs=outlooks.beliefs.copy(),
             depths=outlooks.depths.copy(),
             options=actions,
-            counts=counts.reshape(shape),
-            trust=lambda: trust.astype(np.intp),
+            counts=counts,
+            trust=lambda: np.full(len(on_map), trust, dtype=np.intp),
             vetoes=self._vetoes(cast.types),
+            totals=totals,
         )
         for chooser, members in busy:
             chooser.tell(members, actions)
@@ -181,7 +185,7 @@ class AllNeighbours(Meeting):
         self._members[stale] = STALE  # In case a user's code fails.
         stale_types = cast.types.take(stale)
         for number, convictions in enumerate(self._convictions):
-            people = stale[stale_types == number]
+            people = stale.compress(stale_types == number)
             if convictions is not None:
                 for some in self._in_pieces(people):
                     self._work_out(number, some, cast.members.take(some), is_new.take(some))
@@ -311,3 +315,13 @@ class AllNeighbours(Meeting):
             if chooser and self._scenario.population[number].is_guarded and len(members):
                 vetoes[number] = chooser.vetoes(members), len(members)
         return vetoes
+
+
+@kernel(large=500_000)
+def _tally(
+    types: Indices, actions: Indices, payoffs: Floats, counts: Indices, totals: Floats
+) -> None:
+    """Add up the plays by type and action, and the payoffs by type."""
+    for individual in range(len(types)):
+        counts[types[individual], actions[individual]] += 1
+        totals[types[individual]] += payoffs[individual]

@@ -35,22 +35,21 @@ class Outlooks:
     def __init__(self, neighbours: Neighbours, actions: int) -> None:
         size = len(neighbours)
         self._neighbours = neighbours
-        self._link_numbers: NDArray[Any] = np.arange(len(neighbours.others), dtype=np.int32)
         self.sets: Mask = np.ones((1, actions), dtype=bool)
         self._set_numbers = {self.sets[ANYTHING].tobytes(): ANYTHING}
         self.link_sets = np.zeros(len(neighbours.others), dtype=np.int32)
         self.link_depths = np.zeros(len(neighbours.others), dtype=np.int32)
-        self.beliefs = np.zeros(size, dtype=np.intp)
-        self.depths = np.zeros(size, dtype=np.intp)
+        self.beliefs = np.zeros(size, dtype=np.int32)
+        self.depths = np.zeros(size, dtype=np.int32)
         self.options = np.zeros((size, actions), dtype=bool)
         self.veto_chances = np.zeros(size)
-        self._sure = np.zeros(size, dtype=np.intp)
+        self._sure = np.zeros(size, dtype=np.int32)
         # For those who are unsure, their chances as running totals.
-        self._bounds = np.zeros((size, actions))
+        self._bounds = np.zeros((size, actions), dtype=np.float32)
 
     def links_of(self, people: Indices) -> Scenes:
         """The scenes of some people, in which each neighbour stands for the number of its link."""
-        return self._neighbours.scenes(self._link_numbers, people)
+        return self._neighbours.links_of(people)
 
     def numbers_of(self, sets: Mask) -> Indices:
         """The number of each of some sets, which is the next one if it is new."""
@@ -74,8 +73,8 @@ class Outlooks:
 
     def drawn(self, rng: "np.random.Generator") -> Indices:
         """An action for everyone."""
-        actions = self._sure.copy()
-        unsure = np.flatnonzero(actions == UNSURE)
+        actions = self._sure.astype(np.intp)
+        unsure = np.flatnonzero(self._sure == UNSURE)
         draws = rng.random((len(unsure), 1))
         stride = max(1, CELLS_AT_ONCE // self._bounds.shape[1])
         for start in range(0, len(unsure), stride):

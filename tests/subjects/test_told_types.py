@@ -73,6 +73,25 @@ def test_a_subject_that_must_choose_whole_plans_is_noted_and_the_advice_works():
     assert {question.actions for question in ASKED} == {("Pass", "Bet")}
 
 
+def test_a_tree_shows_its_position_only_if_nothing_in_it_is_hidden():
+    pytest.importorskip("pyspiel")
+    rbr.run(alone("openspiel:nim(pile_sizes=1;2)", episodes=1))
+    assert "The position is:\n(0): 1 2" in ASKED[0].prompt
+    assert "The position is:\n(1): 0 2" in ASKED[1].prompt
+    ASKED.clear()
+    rbr.run(alone("openspiel:tiny_hanabi", episodes=1))
+    assert not any("The position is" in question.prompt for question in ASKED)
+
+
+def test_a_position_does_not_show_the_other_half_of_a_simultaneous_move():
+    pytest.importorskip("pyspiel")
+    for subject in (first, last):
+        rbr.run(alone("openspiel:goofspiel(num_cards=3)", subject, episodes=1))
+    prompts = [question.prompt for question in ASKED if question.seat == "player_1"]
+    assert "The position is" in prompts[0]
+    assert prompts[0] == prompts[2]
+
+
 def pair(**settings):
     return alone("stag_hunt", network={"edges": [["a", "b"]]}, meet="each", **settings)
 

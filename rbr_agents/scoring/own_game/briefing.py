@@ -62,7 +62,11 @@ class GameBriefing(Briefing):
             if turn.past:
                 lines.append(f"Now, in round {turn.forgotten + len(turn.past) + 1}:")
             described = self._view.state(turn.where, turn.heard)
-            lines += _named_state(turn) if described is None else [described]
+            if described is None:
+                picture = turn.picture or self._view.picture(turn.where, turn.heard)
+                lines += _named_state(turn.state, picture)
+            else:
+                lines.append(described)
         if any(", " in label for label in turn.labels):  # They would run together in a sentence.
             lines.append('What do you choose? End with "Answer: X", where X is one of these lines:')
             return "\n".join([*lines, *turn.labels])
@@ -75,7 +79,7 @@ class GameBriefing(Briefing):
             choices = [f"{agent} chose {_spelt(made)}" for agent, made in played.items() if made]
             if choices:
                 lines.append(f"In round {number}, {series(choices, 'and')}.")
-        lines += _named_state(turn)
+        lines += _named_state(turn.state, turn.picture)
         return stored.endswith("\n".join([*lines, super().situation(turn)]))
 
     def game_document(self) -> dict[str, Any]:
@@ -95,13 +99,13 @@ class GameBriefing(Briefing):
         return lines
 
 
-def _named_state(turn: ScoreQuestion) -> list[str]:
+def _named_state(name: str | None, picture: str | None) -> list[str]:
     """A state as its game names and prints it."""
     lines = []
-    if turn.state is not None:
-        lines.append(f'Your state is "{turn.state}".')
-    if turn.picture is not None:
-        lines.append(f"The position is:\n{turn.picture.rstrip()}")
+    if name is not None:
+        lines.append(f'Your state is "{name}".')
+    if picture is not None:
+        lines.append(f"The position is:\n{picture.rstrip()}")
     return lines
 
 

@@ -34,6 +34,13 @@ class SeatView:
             return self._narrator.describe(self._position(rules, where, heard), self._seat)
         return None
 
+    def picture(self, where: State, heard: Sequence[int]) -> str | None:
+        """A tree's position as its framework prints it, if that gives nothing hidden away."""
+        rules = self._rules
+        if rules is None or not isinstance(self._game, Tree) or not rules.perfect_information:
+            return None
+        return rules.picture(self._position(rules, where, heard))
+
     def recap(self, played: PastRound) -> str:
         """An earlier round, with the seat's own states and points. It follows "In round 1,"."""
         if played.text is None:

@@ -18,7 +18,7 @@ from matplotlib.ticker import MaxNLocator
 
 from rbr_agents.errors import at, shown, warn
 from rbr_agents.files import PLOT_EXTENSIONS, extension, write_bytes
-from rbr_agents.labels import short
+from rbr_agents.labels import printable, short
 from rbr_agents.pictures.fonts import add_fallbacks
 from rbr_agents.pictures.room import make_room
 
@@ -113,6 +113,11 @@ def label_actions(axes: Axes, labels: Sequence[str]) -> None:
     if longest * len(ticks) > 27:
         slant = {"rotation": 45, "ha": "right"}
     axes.set_xticks(ticks, [short(labels[tick], 22) for tick in ticks], **slant)
+
+
+def in_two_lines(text: str, width: int) -> list[str]:
+    """The lines of a sentence, of which there are one or two. It is cut short at a word."""
+    return textwrap.wrap(printable(text), width, max_lines=2, placeholder=" …")
 
 
 def cut_legend(

@@ -11,7 +11,15 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from rbr_agents.labels import short
-from rbr_agents.pictures.canvas import Heading, Target, canvas, colours, cut_legend, headed
+from rbr_agents.pictures.canvas import (
+    Heading,
+    Target,
+    canvas,
+    colours,
+    cut_legend,
+    headed,
+    in_two_lines,
+)
 from rbr_agents.pictures.maps import depth_colour, show_maps
 from rbr_agents.pictures.snapshots import Snapshots
 
@@ -106,7 +114,8 @@ def _mark_events(axes: Axes, events: Sequence[tuple[int, str]], named: bool) -> 
         axes.axvline(step - 0.5, color="0.15", linestyle="--", linewidth=0.9)
         if named and len(changes) <= MOST_EVENTS_NAMED:
             place: Any = {"xycoords": axes.get_xaxis_transform(), "textcoords": "offset points"}
-            axes.annotate(short("; ".join(texts), 38), (step - 0.5, 0.5), (3, 0), **place, **style)
+            text = "\n".join(in_two_lines("; ".join(texts), 38))
+            axes.annotate(text, (step - 0.5, 0.5), (3, 0), **place, **style)
 
 
 def _lines(axes: Axes, history: PlottedHistory, measure: str, title: str) -> None:

@@ -19,7 +19,15 @@ from rbr_agents.array_types import Floats, Indices
 from rbr_agents.errors import at
 from rbr_agents.files import extension, write_bytes
 from rbr_agents.labels import as_numbers, short
-from rbr_agents.pictures.canvas import Heading, Target, canvas, colours, headed, rendered
+from rbr_agents.pictures.canvas import (
+    Heading,
+    Target,
+    canvas,
+    colours,
+    headed,
+    in_two_lines,
+    rendered,
+)
 from rbr_agents.pictures.places import lattice_places, network_places
 from rbr_agents.pictures.snapshots import Snapshots
 
@@ -29,7 +37,7 @@ COMMON_COLOUR = "#fdf6c3"
 NONE_COLOUR = "#b8b8b8"
 # An arrow of trust goes this share of the way, so that the one that comes back has room.
 ARROW_LENGTH = 0.47
-ARROWS_NOTE = "an arrow points to a neighbour who is taken for rational"
+ARROWS_NOTE = "an arrow points to a neighbour who is taken for rational, to the depth of its colour"
 FRAME_MILLISECONDS = 220
 LAST_FRAME_MILLISECONDS = 2000
 ANIMATION_DPI = 80
@@ -114,16 +122,21 @@ def show_maps(
         note = "; ".join(filter(None, [snapshots.note, ARROWS_NOTE if trust else ""]))
         axes.set_xlabel(textwrap.fill(note, 60), fontsize=8, color="0.35")
 
+    told = [
+        (at, in_two_lines(f"from step {at:,}: {change}", 52)) for at, change in snapshots.events
+    ]
+    # Every frame has room for any event, since the first settles the layout.
+    room = max((len(lines) for _, lines in told), default=0)
+
     def show(frame: int) -> None:
         step = snapshots.steps[frame]
-        past = [f"from step {at:,}: {change}" for at, change in snapshots.events if at <= step]
-        # Every frame has room for an event, since the first settles the layout.
-        latest = f"\n{short(past[-1], 52) if past else ''}" if snapshots.events else ""
+        latest = next((lines for at, lines in reversed(told) if at <= step), [])
+        below = "".join(f"\n{line}" for line in latest) + "\n" * (room - len(latest))
         for panel in panels:
             panel.paint(panel.colouring(frame))
             if panel.draw_trust:
                 panel.draw_trust(frame)
-            panel.axes.set_title(f"By {panel.name}, at step {step:,}{latest}", loc="left", size=10)
+            panel.axes.set_title(f"By {panel.name}, at step {step:,}{below}", loc="left", size=10)
 
     show(-1)
     return show

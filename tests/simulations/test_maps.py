@@ -63,3 +63,13 @@ def test_actions_frame_has_every_label_of_a_large_game():
     means = (frame.action.astype(int) * frame.share).groupby(frame.step).sum()
     assert means.tolist() == pytest.approx(result.series["all"]["mean_action"])
     assert not result.to_dict()["actions"]
+
+
+def test_a_map_tells_of_a_long_event_in_whole_words():
+    event = {"step": 2, "game": "stag_hunt(stag=100,hare=30)", "bonus": {"stag": 5}}
+    result = rbr.simulate(Scenario(karate_club(), [CLIMBER]), 2, events=[event])
+    title = result.map(colour="action").axes[0].get_title(loc="left")
+    assert title.splitlines()[1:] == [
+        "from step 2: the game becomes",
+        "stag_hunt(stag=100,hare=30); a new bonus for stag",
+    ]

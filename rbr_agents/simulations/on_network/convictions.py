@@ -218,7 +218,11 @@ class _Descents:
     """A solution's `gone`, with each row once. On a regular network few of them differ."""
 
     def __init__(self, gone: Rounds) -> None:
-        self._rows, self._distinct = distinct_rows(gone)
+        # Narrow numbers take less memory to sort. `NEVER` becomes the greatest of them.
+        narrow = np.min_scalar_type(gone.max(where=gone != NEVER, initial=0) + 1)
+        self._rows, distinct = distinct_rows(gone.astype(narrow))
+        self._distinct = distinct.astype(np.int32)
+        self._distinct[distinct == np.iinfo(narrow).max] = NEVER
 
     def of(self, nodes: Indices) -> tuple[Rounds, Indices]:
         """A table that is no longer than `nodes`, and each one's row of it."""

@@ -349,6 +349,7 @@ def test_working_on_few_individuals_at_a_time_changes_no_play(beliefs, monkeypat
     monkeypatch.setattr("rbr_agents.simulations.on_network.all_neighbours.CELLS_AT_ONCE", 300)
     monkeypatch.setattr("rbr_agents.simulations.on_network.outlooks.CELLS_AT_ONCE", 300)
     monkeypatch.setattr("rbr_agents.simulations.memories.NOTED_AT_ONCE", 100)
+    monkeypatch.setattr("rbr_agents.games.networks.interactions.PIECE", 100)
     assert rbr.simulate(scenario, 5) == at_once
 
 

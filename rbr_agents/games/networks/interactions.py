@@ -20,7 +20,7 @@ from rbr_agents.games.summaries import LeastWithTies, Summary, Total
 Table = NDArray[Any]
 
 # How many numbers are gathered at a time.
-PIECE = 2**22
+PIECE = 2**19
 
 
 class Interaction(ABC):
@@ -140,11 +140,16 @@ class Summarised(Interaction):
 
     def paid(self, table: Table, neighbours: Neighbours, profiles: Indices) -> Table:
         paid = np.empty(profiles.shape, dtype=table.dtype)
-        at_once = max(PIECE // max(len(neighbours.others), 1), 1)
-        for start in range(0, len(profiles), at_once):
-            piece = profiles[start : start + at_once]
-            rows = self._rows_met(neighbours.scenes(piece.T[neighbours.others]))
-            paid[start : start + at_once] = table[rows.T, piece]
+        links = max(len(neighbours.others), 1)
+        at_once = max(PIECE // links, 1)
+        agents_at_once = max(PIECE * len(neighbours) // links, 1)
+        for first in range(0, len(neighbours), agents_at_once):
+            agents = slice(first, first + agents_at_once)
+            scenes = neighbours.in_a_row(agents)
+            for start in range(0, len(profiles), at_once):
+                piece = profiles[start : start + at_once]
+                rows = self._rows_met(scenes._replace(links=piece.T[scenes.links]))
+                paid[start : start + at_once, agents] = table[rows.T, piece[:, agents]]
         return paid
 
     def against(self, table: Table, scenes: Scenes) -> Table:

@@ -126,6 +126,11 @@ class Neighbours:
         everyone = Scenes(self._seats, self.starts, which)
         return everyone if seats is None else everyone.of(seats)
 
+    def in_a_row(self, agents: slice) -> Scenes:
+        """The scenes of some consecutive agents, whose links are their neighbours."""
+        starts = self.starts[agents.start : agents.stop + 1]
+        return Scenes(self._seats[agents], starts - starts[0], self.others[starts[0] : starts[-1]])
+
     def links_of(self, seats: Indices) -> Scenes:
         """The scenes of some agents, in which each neighbour stands for its place in `others`."""
         return Scenes(seats, *_stretches(self.starts, seats))

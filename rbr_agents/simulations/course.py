@@ -91,13 +91,14 @@ class Course:
 
     def _measures(self, step: Step) -> Floats:
         count = len(step.counts)
-        totals = step.totals
-        if totals is None:
+        totals: NDArray[Any]
+        if step.totals is None:
             members = np.bincount(step.types, minlength=count)
             plays = np.bincount(step.types, step.plays, count)
             totals = np.bincount(step.types, step.payoffs, count)
         else:
             members = plays = step.counts.sum(axis=1)
+            totals = step.totals
         measures = np.full((count, len(MEASURES)), np.nan)
         measures[:, 0] = members / len(step.types)
         surprised = np.flatnonzero(step.surprises != 0)

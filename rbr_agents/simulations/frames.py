@@ -33,8 +33,7 @@ class Frame(NamedTuple):
     def of(cls, step: Step, on_map: Indices, labels: OptionLabels, has_payoffs: bool) -> "Frame":
         cells = [step.types.take(on_map), _stored(step.depths.take(on_map))]
         actions = labels.places_of(step.options.take(on_map))
-        with np.errstate(invalid="ignore"):
-            payoffs = step.payoffs.take(on_map) / step.plays.take(on_map)
+        payoffs = step.per_play(step.payoffs).take(on_map)
         if not has_payoffs:
             payoffs[:] = np.nan
         trust = _stored(step.trust())

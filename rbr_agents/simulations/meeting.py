@@ -92,7 +92,7 @@ class Step(NamedTuple):
         if self.totals is not None:
             return np.asarray(sums, dtype=float)
         with np.errstate(invalid="ignore"):
-            return sums / self.plays
+            return np.asarray(sums / self.plays)
 
 
 class Meeting(ABC):

@@ -136,11 +136,9 @@ class World:
         step = self.last
         assert step is not None
         labels = self.meeting.labels
-        with np.errstate(invalid="ignore"):
-            payoffs = step.payoffs / step.plays
-            surprised = step.surprises / step.plays
+        payoffs = step.per_play(step.payoffs)
         if not self.meeting.has_payoffs:
-            payoffs[:] = np.nan
+            payoffs = np.full(len(payoffs), np.nan)
         return {
             "type": (step.types, [agent_type.name for agent_type in self.scenario.population]),
             "beliefs": (step.beliefs, self.meeting.names),
@@ -148,7 +146,7 @@ class World:
             "action": (labels.places_of(step.options), labels.names),
             "plays": step.plays,
             "mean_payoff": payoffs,
-            "surprised": surprised,
+            "surprised": step.per_play(step.surprises),
         }
 
     def _apply_events(self) -> None:

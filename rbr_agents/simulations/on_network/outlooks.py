@@ -39,8 +39,8 @@ class Outlooks:
         self._set_numbers = {self.sets[ANYTHING].tobytes(): ANYTHING}
         self.link_sets = np.zeros(len(neighbours.others), dtype=np.int32)
         self.link_depths = np.zeros(len(neighbours.others), dtype=np.int32)
-        self.beliefs = np.zeros(size, dtype=np.int32)
-        self.depths = np.zeros(size, dtype=np.int32)
+        self.beliefs: NDArray[Any] = np.zeros(size, dtype=np.int32)
+        self.depths: NDArray[Any] = np.zeros(size, dtype=np.int32)
         self.options = np.zeros((size, actions), dtype=bool)
         self.veto_chances = np.zeros(size)
         self._sure = np.zeros(size, dtype=np.int32)

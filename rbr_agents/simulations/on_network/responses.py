@@ -23,6 +23,10 @@ Fingerprints = NDArray[np.uint64]
 class Responses:
     """For one game. A set of actions has the number that the outlooks give it."""
 
+    # The scenes whose weak response is known, in order, and those responses.
+    _known: Fingerprints
+    _answers: Indices
+
     def __init__(self, game: NetworkGame, outlooks: Outlooks) -> None:
         self._game = game
         self._outlooks = outlooks
@@ -62,7 +66,7 @@ class Responses:
             self._forget()
         fingerprints = self._fingerprints(scenes, own)
         places = self._known[0].searchsorted(fingerprints[0])
-        answers = self._answers.take(places)
+        answers: Indices = self._answers.take(places)
         new = np.flatnonzero((self._known.take(places, axis=1) != fingerprints).any(axis=0))
         if len(new):
             examples, kinds = _kinds(fingerprints[:, new])
@@ -75,9 +79,9 @@ class Responses:
         return answers
 
     def _forget(self) -> None:
-        """The known scenes are in order. The last stands for none, and ends every search."""
-        self._known: Fingerprints = np.full((2, 1), np.iinfo(np.uint64).max, dtype=np.uint64)
-        self._answers: Indices = np.full(1, ANYTHING)
+        """What is left stands for no scene, and ends every search."""
+        self._known = np.full((2, 1), np.iinfo(np.uint64).max, dtype=np.uint64)
+        self._answers = np.full(1, ANYTHING)
 
     def _fingerprints(self, scenes: Scenes, marks: Indices) -> Fingerprints:
         """A scene is known by the sum of 128 fixed random bits for each thing that it has."""

@@ -336,6 +336,24 @@ def test_sums_and_unclear_results_stop_with_their_remedy(estimate, text, flags, 
     assert message in stop.err
 
 
+def test_a_cross_table_of_points_is_not_said_to_be_zero_sum(estimate, cli):
+    stop = estimate(",x,y\nx,3,0\ny,5,1\n")
+    assert "--payoffs symmetric if they are the points" in stop.err
+    assert "player_1 may play 1 of 2 actions: y" in cli("solve", "m.csv", "--payoffs=symmetric").out
+
+
+@pytest.mark.parametrize("mark", ["-", " - ", ":"])
+def test_a_cross_table_of_scores_is_told_a_layout_that_is_read(estimate, mark):
+    stop = estimate(f",x,y\nx,,5{mark}2\ny,2{mark}5,\n")
+    assert "under the titles first, second, first payoff and second payoff" in stop.err
+    assert "--payoffs" not in stop.err
+    assert estimate("first,second,first payoff,second payoff\nx,y,5,2\n", "--wins").code == 0
+    assert x_against_y() == (1, 1)
+    assert "--totals won,lost" in stop.err
+    assert estimate("first,second,won,lost\nx,y,6,2\n", "--totals won,lost").code == 0
+    assert x_against_y() == (0.75, 8)
+
+
 @pytest.mark.parametrize(
     "text",
     [

@@ -27,6 +27,7 @@ _WINNER_OR_LOSER = re.compile(r"(winner|loser)[_.]?(name)?")
 _WINNING = {"winner", "winning", "victor"}
 _LOSING = {"loser", "losing"}
 _DRAW_FLAG = re.compile(r"(is|was)?[_.]?(drawn?|tied?)\??")
+_BOTH_SCORES = re.compile(r"\d[\d.]*\s*[-:\N{EN DASH}]\s*\d[\d.]*")
 _COUNT = re.compile(r"(?i)\W*(n|counts?|games|matches|episodes|weights?|frequency)\W*")
 _YES = {"yes", "y", "true", "t", "1", "1.0", "x", "draw", "tie"}
 _NO = {"no", "n", "false", "f", "0", "0.0", ""}
@@ -356,6 +357,21 @@ def _all_take_part(table: MatchTable, rivals: list[int], winner: int) -> bool:
     return not found.doubts and (all_win or (is_short and len(hold_a_winner) == 1))
 
 
+def _cross_table_remedy(table: MatchTable) -> str:
+    cells = (cell for column in range(1, len(table.titles)) for cell in table.body.column(column))
+    if any(_BOTH_SCORES.fullmatch(cell) for cell in cells):
+        return (
+            "with two scores in a cell; rewrite it with each pairing once, in a row of its own, "
+            "under the titles first, second, first payoff and second payoff; if the scores count "
+            f"wins, title them won and lost, and give {option('totals', ['won', 'lost'])}"
+        )
+    return (
+        "which does not tell how many matches were played; to take its numbers as exact, solve it "
+        f"as a game, with {option('payoffs', 'zero-sum')} if they are win rates or margins, or "
+        f"{option('payoffs', 'symmetric')} if they are the points that each row's player earned"
+    )
+
+
 def _unclear(table: MatchTable, given: list[int], told: list[int]) -> RBRError:
     """The stop for columns that could be read in several ways."""
     titles = table.titles
@@ -365,10 +381,7 @@ def _unclear(table: MatchTable, given: list[int], told: list[int]) -> RBRError:
             "it, such as first, second and winner, or first payoff and second payoff"
         )
     if len(titles) > 2 and sorted(titles[1:]) == sorted(table.body.column(0)):
-        return RBRError(
-            "this seems to be a cross table, which does not tell how many matches were played; to "
-            f"take its numbers as exact, solve it as a game, with {option('payoffs', 'zero-sum')}"
-        )
+        return RBRError(f"this seems to be a cross table, {_cross_table_remedy(table)}")
     if given and told:
         return RBRError(f"result must name one column, or one for each of the {len(given)} seats")
     needed = [option(key, ...) for key, known in (("agents", given), ("result", told)) if not known]

@@ -23,6 +23,7 @@ FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.filterwarnings("ignore:episodes is not used")
 def test_the_examples_run_and_print_what_they_show(page, cli, here, capsys, monkeypatch, request):
     if "pettingzoo.make(" in page.read_text(encoding="utf-8"):
         request.getfixturevalue("new_pettingzoo")

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.filterwarnings("ignore:episodes is not used")
+
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGES = ("rbr_agents", "rbr_inspect", "rbr_openspiel", "rbr_pettingzoo", "rbr_reasoning_gym")
 

@@ -28,9 +28,10 @@ import rbr_agents as rbr
 from own_loops import ENTRY_POINTS, Echo
 from rbr_pettingzoo import populate
 
-pytestmark = pytest.mark.filterwarnings(
-    "ignore:(episodes is (not used|raised)|.*a sample of episodes)"
-)
+pytestmark = [
+    pytest.mark.filterwarnings("ignore:(episodes is (not used|raised)|.*a sample of episodes)"),
+    pytest.mark.filterwarnings("ignore:episodes is raised"),
+]
 
 EPISODES = 10
 # The first player wins with the right first move and the right second one.

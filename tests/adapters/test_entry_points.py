@@ -100,6 +100,7 @@ def estimates(game):
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::rbr_agents.RBRWarning")
 @pytest.mark.parametrize("row", ROWS)
+@pytest.mark.filterwarnings("ignore:.*precision lowered by casting")
 def test_each_cell_is_true(row, new_pettingzoo, monkeypatch):
     # Sizing a horizon over whole games of chess, and sampling long matches, would take seconds.
     monkeypatch.setattr(look_ahead, "SAMPLED_GAMES", 1)

@@ -214,6 +214,7 @@ def test_mcts_searches_information_sets_or_refuses_where_something_is_hidden():
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:episodes is raised")
 def test_mcts_beats_random_play_by_look_ahead_and_on_workers_alike():
     search = AgentType("search", strategy="mcts(simulations=30)")
     scenario = Scenario("openspiel:tic_tac_toe", [search, RANDOM], horizon=1, episodes=40)

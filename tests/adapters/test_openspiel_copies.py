@@ -37,6 +37,7 @@ GAMES = {
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", GAMES)
+@pytest.mark.filterwarnings("ignore:an episode plays one of", "ignore:it is assumed that toll_")
 def test_copied_bots_and_workers_play_the_same_game(name):
     game = GAMES[name]()
     bots = [RBRBot(game, seat, "irrational", seed=0) for seat in (0, 1)]
@@ -51,6 +52,7 @@ def test_copied_bots_and_workers_play_the_same_game(name):
 
 
 @pytest.mark.parametrize("name", ["toll_road(prize=7)", "Toll(prize=7)", "TollInTurns(prize=7)"])
+@pytest.mark.filterwarnings("ignore:it is assumed that toll_")
 def test_a_one_shot_game_needs_no_information_strings(name):
     game = rbr.load_game(f"openspiel:spiel_games:{name}")
     assert game.payoffs(1).tolist() == [[0, 7], [0, 7]]

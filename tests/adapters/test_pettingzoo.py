@@ -9,6 +9,8 @@ import rbr_pettingzoo
 from environments import Pricing
 from rbr_pettingzoo import RBRPolicy
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*a sample of episodes showed")
+
 RPS = [[0, -1, 1], [1, 0, -1], [-1, 1, 0]]
 
 

@@ -19,6 +19,8 @@ import rbr_pettingzoo
 from environments import Pricing
 from rbr_pettingzoo import RBRPolicy, populate
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*a sample of episodes showed")
+
 CROWD = [rbr.AgentType("naive", "depth:1"), rbr.AgentType("any", "irrational")]
 
 

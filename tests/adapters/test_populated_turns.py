@@ -420,6 +420,7 @@ def test_a_model_that_was_trained_on_native_tensors_meets_them_as_a_type(form):
     assert seen == {tuple(state.information_state_tensor(0)) for state in deals}
 
 
+@pytest.mark.filterwarnings("ignore:preferences are over the rewards")
 def test_opponents_choose_by_their_preferences_and_rewards_stay_as_they_are():
     """Whoever wants the other to gain takes the last stick itself."""
     tree = rbr.load_game(Sticks(sticks=2), tree=True)

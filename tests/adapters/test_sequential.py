@@ -151,6 +151,7 @@ def test_pettingzoos_chess_finds_the_mate_in_one(new_pettingzoo):
     assert env.rewards["player_0"] == 1
 
 
+@pytest.mark.filterwarnings("ignore:.*a sample of games showed")
 def test_an_environment_of_your_own_needs_bounds_that_hold(new_pettingzoo):
     raw = type(pettingzoo.make("aec", "classic/tictactoe-v3").unwrapped)
     env = type("Mine", (raw,), {"__module__": __name__})()

@@ -15,6 +15,8 @@ import rbr_agents as rbr
 from environments import DILEMMA, Dilemma
 from rbr_pettingzoo import populate
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*a sample of episodes showed")
+
 
 def table(env, **options):
     return rbr.load_game(env, **options).payoffs(0).tolist()

@@ -410,6 +410,7 @@ def test_a_tree_pays_what_last_pays(kind):
     assert rules.payoffs(rules.follow([1, 0, 0, 0])) == [8, 3]
 
 
+@pytest.mark.filterwarnings("ignore:.*two turns looked alike")
 def test_look_ahead_keeps_a_check_whose_method_was_replaced():
     env = started(OrderEnforcingWrapper(Turns()))
     policy = policy_in(env)

@@ -6,6 +6,8 @@ from hypothesis import strategies as st
 import rbr_agents as rbr
 from generators import generators, random_game, random_graph
 
+pytestmark = pytest.mark.filterwarnings("ignore:these beliefs are the view of")
+
 GUESS = rbr.load_game("guess(players=3,high=10)")
 RULES = ["uniform", "maximin", "optimistic", "best_response"]
 

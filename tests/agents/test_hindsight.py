@@ -59,6 +59,7 @@ def test_a_run_looks_back_as_agents_do(here, no_report):
                 agent.observe(seen)
 
 
+@pytest.mark.filterwarnings("ignore:episodes is raised")
 def test_a_tournament_plays_the_rounds_in_which_hindsight_learns():
     types = [
         AgentType("looks", "common", rule="hindsight"),

@@ -12,6 +12,8 @@ import rbr_agents as rbr
 from generators import as_naive, generators, random_game, random_graph
 from rbr_agents.agents import revision as revisions
 
+pytestmark = pytest.mark.filterwarnings("ignore:these beliefs are the view of")
+
 DEEP = 6
 
 

@@ -11,6 +11,8 @@ import rbr_agents as rbr
 from generators import generators, random_game, random_graph, random_tree
 from rbr_agents.agents import baselines
 
+pytestmark = pytest.mark.filterwarnings("ignore:these beliefs are the view of")
+
 NUMERIC = ["maximin", "optimistic", "best_response", "anticipate"]
 RULES = st.sampled_from([f"{name}{how}" for name in NUMERIC for how in ("", "(precision=4)")])
 

@@ -137,6 +137,7 @@ def test_what_would_take_gigabytes_is_refused_with_the_limit(command, top, kind,
     assert "the limit" in cli(command, scenario(here, kind, top)).err
 
 
+@pytest.mark.filterwarnings("ignore:episodes is not used")
 def test_a_huge_moran_process_soon_says_how_long_it_will_take(caplog, monkeypatch):
     monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
     lines = progress.ProgressLines("steps")

@@ -149,6 +149,7 @@ def seeker(env, agent):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("api", ["parallel_env", "env"])
+@pytest.mark.filterwarnings("ignore:.*A Box observation space")
 def test_an_mpe_game_with_continuous_actions_is_played(api):
     spread = pytest.importorskip("mpe2.simple_spread.simple_spread")
     env = getattr(spread, api)(N=2, continuous_actions=True, max_cycles=12)

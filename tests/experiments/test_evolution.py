@@ -73,6 +73,7 @@ def test_a_moran_member_never_meets_itself():
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("method", ["replicator", "moran"])
 @pytest.mark.parametrize("intensity", [None, 1])
+@pytest.mark.filterwarnings("ignore:size is not used")
 def test_huge_payoffs_do_not_overflow(method, intensity):
     table = np.array([[3, 0], [5, 1]]) * 1e299
     result = rbr.evolve(

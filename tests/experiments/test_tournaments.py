@@ -6,6 +6,8 @@ from open_spiel.python.egt import alpharank
 
 import rbr_agents as rbr
 
+pytestmark = pytest.mark.filterwarnings("ignore:episodes is not used")
+
 DEPTHS = [rbr.AgentType(f"d{k}", f"depth:{k}", share=k + 1) for k in range(3)]
 
 

@@ -69,6 +69,7 @@ def test_a_faulty_sheet_is_refused_with_its_line(here, text, message):
 
 
 @pytest.mark.parametrize("form", ["long", "matrix"])
+@pytest.mark.filterwarnings("ignore:.*may be a summary of the others")
 def test_a_label_that_looks_like_a_formula_stays_text(here, form):
     labels = [["=1+1", "'=x"], ["@sum", "-2"]]
     game = rbr.Game(GAME.agents, labels, GAME.preferences)

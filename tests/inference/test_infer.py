@@ -89,6 +89,7 @@ def test_candidates_that_the_games_cannot_tell_apart_are_reported_together(here)
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*was never seated")
 def test_the_fitted_scenario_plays_from_any_folder(cli, here):
     rbr.save_game(rbr.load_game("guess"), "data/game.nfg")
     Path("data/c.csv").write_text(

@@ -59,6 +59,7 @@ def test_a_held_out_subject_has_no_bearing_on_the_score_of_another():
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:Most choices count as slips")
 def test_every_quantal_model_learns_a_custom_that_no_type_has():
     choices = pd.DataFrame({"subject": range(30), "action": 19})
     found = rbr.infer(choices, game="guess(players=2,high=20)", rules=True, resamples=20)
@@ -91,6 +92,7 @@ def test_the_equilibrium_player_finds_a_pure_and_a_mixed_equilibrium():
 @pytest.mark.parametrize(
     ("name", "least"), [("stahl-wilson-1995", -465), ("costa-gomes-crawford-2006", -4800)]
 )
+@pytest.mark.filterwarnings("ignore:Most choices count as slips")
 def test_no_baseline_predicts_people_clearly_better(shared_data, name, least):
     scores = rbr.infer(shared_data / name / "choices.csv", rules=True, resamples=20).held_out
     assert scores["beliefs"]["log_likelihood"] > least

@@ -132,6 +132,7 @@ def test_a_population_that_cannot_meet_is_refused(options, message):
         seating(**options)
 
 
+@pytest.mark.filterwarnings("ignore:.*weight")
 def test_a_scenario_file_finds_its_edges_beside_it(here):
     (here / "town").mkdir()
     (here / "town" / "edges.csv").write_text("weight;Target;Source\n1;ann;bo\n1;cy;bo\n")

@@ -14,6 +14,8 @@ from environments import Dilemma
 from rbr_openspiel import RBRBot, RBRRLAgent, to_openspiel
 from rbr_pettingzoo import populate, populate_vector
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*a sample of episodes showed")
+
 KIND = "weighted(own=1, others=2)"
 FAIR = "weighted(own=1, equality=1)"
 

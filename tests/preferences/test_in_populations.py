@@ -226,6 +226,7 @@ def test_choices_are_inferred_under_the_preferences(cli, here):
     assert set(rbr.load_scenario("fit.toml").game.stated.values()) == {KIND}
 
 
+@pytest.mark.filterwarnings("ignore:the function has no name")
 def test_an_empirical_game_settles_the_preferences_questions(here):
     def play(names, seed):
         gives = [name == "give" for name in names]

@@ -174,6 +174,7 @@ def test_weighing_others_payoffs_earns_no_belief_about_them(motive, outlook):
         assert np.mean(right) == pytest.approx(0.5, abs=0.1)
 
 
+@pytest.mark.filterwarnings("ignore:.*kept no digest")
 def test_a_transcript_of_format_1_resumes_with_a_note(here):
     shutil.copy(Path(__file__).parent / "format-1" / "probe.jsonl", "t.jsonl")
     subject = rational("depth:2", np.random.default_rng(0))
@@ -184,6 +185,7 @@ def test_a_transcript_of_format_1_resumes_with_a_note(here):
     assert len(Path("t.jsonl").read_text().splitlines()) == 43
 
 
+@pytest.mark.filterwarnings("ignore:.*kept no digest")
 def test_a_transcript_of_format_2_is_used_whole(here):
     shutil.copy(Path(__file__).parent / "format-2" / "probe.jsonl", "t.jsonl")
     found = rbr.probe(pytest.fail, ["a", "b"], "a", 1, risk=0.05, transcript="t.jsonl", resume=True)

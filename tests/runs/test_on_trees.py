@@ -9,6 +9,8 @@ import rbr_agents as rbr
 from rbr_agents.runs.line_up import LineUp
 from rbr_openspiel.stepping.positions import StateRules
 
+pytestmark = pytest.mark.filterwarnings("ignore:episodes is not used")
+
 KUHN = "tree:openspiel:kuhn_poker"
 TYPES = [
     rbr.AgentType("random", "irrational"),

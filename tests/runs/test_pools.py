@@ -5,6 +5,8 @@ import pytest
 
 import rbr_agents as rbr
 
+pytestmark = pytest.mark.filterwarnings("ignore:episodes is not used")
+
 GAME = rbr.load_game("guess(players=2,high=30)")
 GRAPHS = [rbr.load_beliefs(f"depth:{depth}", GAME.agents) for depth in (0, 1, 6)]
 DRAWN = [rbr.AgentType("wild", lambda agents, rng: GRAPHS[rng.integers(3)])]

@@ -81,6 +81,9 @@ def test_progress_rises_to_the_total():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", shipped_questions())
+@pytest.mark.filterwarnings(
+    "ignore:.*table is not used", "ignore:.*an episode has only one", "ignore:.*was never seated"
+)
 def test_every_shipped_scenario_asks_a_question_and_plays(name, here):
     result = rbr.run(name, episodes=200)
     assert result.question.endswith("?")

@@ -13,6 +13,8 @@ from distributed import Client
 import rbr_agents as rbr
 from environments import Dilemma
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*a sample of episodes showed")
+
 
 @pytest.mark.slow
 def test_any_number_of_workers_gives_the_same_result():

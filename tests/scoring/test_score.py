@@ -152,6 +152,7 @@ def test_a_command_resumes_within_an_episode_to_the_same_result(cli):
     assert Path("scores.png").stat().st_size
 
 
+@pytest.mark.filterwarnings("ignore:.*kept no digest")
 def test_a_stored_transcript_is_used_whole_and_goes_on_to_more_episodes(here):
     shutil.copy(Path(__file__).parent / "format-1" / "score.jsonl", "t.jsonl")
     stored, tasks = Path("t.jsonl").read_text(), ["guess-rounds", "ultimatum"]

@@ -286,6 +286,7 @@ def test_a_stored_simulation_of_format_1_goes_on(here, no_report):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*gets no member")
 def test_a_killed_simulation_resumes(here, no_report):
     script = (
         "import rbr_agents as rbr, rbr_agents.simulations.repeats as runs;"

@@ -55,6 +55,7 @@ def test_the_minimised_graph_solves_alike(rng, agents):
     assert rbr.solve(game, graph.minimised()).rounds == rbr.solve(game, graph).rounds
 
 
+@pytest.mark.filterwarnings("ignore:this was read as one table an agent")
 def test_a_missing_edge_lets_the_opponent_play_anything():
     game = rbr.Game.from_utilities([[[1, 0], [0, 1]], [[1, 0], [1, 0]]])
     assert rbr.solve(game, "depth:1").rationalisable["player_0"] == ("0", "1")

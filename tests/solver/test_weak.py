@@ -9,6 +9,8 @@ import paper
 import rbr_agents as rbr
 from generators import KINDS, generators, numbers, random_game, random_graph
 
+pytestmark = pytest.mark.filterwarnings("ignore:weak dominance may drop an action")
+
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:weak dominance may drop")

@@ -70,6 +70,7 @@ def test_a_simulation_that_is_refused_late_replaces_nothing():
 
 @pytest.mark.parametrize("work", [rbr.run, rbr.simulate, rbr.tournament, rbr.evolve])
 @pytest.mark.filterwarnings("ignore:episodes is raised")
+@pytest.mark.filterwarnings("ignore:episodes is raised")
 def test_work_whose_player_fails_at_once_replaces_nothing(work):
     rbr.run(TOWN, out="o")
     refused("no such", work, playing("no such"), out="o", overwrite=True)

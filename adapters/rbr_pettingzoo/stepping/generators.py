@@ -18,7 +18,8 @@ import numpy as np
 GENERATORS = random.Random, np.random.Generator, np.random.RandomState, np.random.BitGenerator
 
 # These packages keep no generator for an environment, apart from the two global ones.
-_LIBRARIES = {*sys.stdlib_module_names, "gymnasium", "numpy", "pettingzoo", "pygame", "scipy"}
+_PACKAGES = "gymnasium", "llvmlite", "numba", "numpy", "pettingzoo", "pygame", "scipy"
+_LIBRARIES = {*sys.stdlib_module_names, *_PACKAGES}
 _MOST_OBJECTS = 5_000
 _MOST_ITEMS = 50
 
@@ -90,7 +91,9 @@ def _reached_from(part: Any) -> Iterable[object]:
         return _named_by(part)
     if isinstance(part, type):
         return [*vars(part).values(), *part.__bases__]
-    return [type(part), *getattr(part, "__dict__", {}).values()]
+    # A proxy, such as a wrapper of a compiled library, may answer any name with another proxy.
+    attributes = getattr(part, "__dict__", None)
+    return [type(part), *(attributes.values() if isinstance(attributes, dict) else ())]
 
 
 def _named_by(function: FunctionType) -> list[object]:

@@ -33,7 +33,7 @@ from rbr_agents.solver.tree_solution import TreeSolution
 from rbr_agents.solver.verdicts import verdicts_on
 from rbr_agents.solver.weak_points import weak_points
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 
 def _html_of(shown: object) -> str:

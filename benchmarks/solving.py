@@ -24,7 +24,7 @@ def survivors(game, **options):
 
 def gambit():
     if not find_spec("pygambit"):
-        print("pygambit is not installed, so its rows are left out", file=sys.stderr)
+        print("pygambit 17 is not installed, so its rows are left out", file=sys.stderr)
         return
     import pygambit
 
@@ -32,14 +32,15 @@ def gambit():
         support, size = game.strategy_support_profile(), None
         while size != (size := len(support)):
             support = pygambit.supports.undominated_strategies_solve(support, strict=True)
-        return [[n for n, s in enumerate(p.strategies) if s in support] for p in game.players]
+        # Gambit labels the strategies of an array from 1.
+        return [[int(label) - 1 for label in support[player]] for player in game.players]
 
     for name, game in (
         ("guessing 40^3", rbr.load_game("guess(high=40)")),
-        ("Cournot 200^2", rbr.load_game("cournot(high=199)")),
+        ("Cournot 100^2", rbr.load_game("cournot(high=99)")),
         ("random 200^2", rbr.load_game(np.random.default_rng(0).integers(0, 10**6, (2, 200, 200)))),
     ):
-        copy = pygambit.Game.from_arrays(
+        copy = pygambit.StrategicGame.from_arrays(
             *(p.objectives[0].values.astype(object) for p in game.preferences.values())
         )
         theirs, answer = once(partial(iterated, copy))

@@ -218,6 +218,7 @@ def test_an_individual_who_depends_on_nobody_is_not_said_to_doubt_anyone(read):
     assert page.text("#trust") == "teacher: doubted"
 
 
+@pytest.mark.filterwarnings("ignore:.*gets no member")
 def test_a_page_explains_its_words(read):
     page = read(rbr.simulate(club(steps=2)))
     page.tab.press("#terms summary", "Enter")

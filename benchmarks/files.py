@@ -53,4 +53,4 @@ def edge_lists():
         nx.write_edgelist(graph, path := Path(folder) / "edges.txt", data=False)
         agree(len(read_network(path).edges), graph.number_of_edges())
         ours, theirs = best(partial(read_network, path), partial(nx.read_edgelist, path), repeats=3)
-        yield Row("a list of 1,000,000 edges", ours, "`networkx.read_edgelist`", theirs)
+        yield Row("A list of 1,000,000 edges", ours, "`networkx.read_edgelist`", theirs)

@@ -31,8 +31,8 @@ def solve_command(game, refused=False):
 
 
 def tic_tac_toe():
-    ours, memory = min(solve_command("openspiel:tic_tac_toe") for _ in range(2))
-    theirs, _ = min(in_process(BARE_WALK) for _ in range(2))
+    ours, memory = min(solve_command("openspiel:tic_tac_toe") for _ in range(5))
+    theirs, _ = min(in_process(BARE_WALK) for _ in range(5))
     work = "`rbr solve openspiel:tic_tac_toe`, whole process"
     yield Row(work, ours, "a bare walk that reads each string", theirs, megabytes(memory))
 

@@ -15,11 +15,12 @@ test-quick: .venv/.dev
 	$(BIN)/python -m pytest --numprocesses 2 -m "not slow"
 
 # The oldest release of each dependency that pyproject.toml allows, in an environment of its own.
+# Old releases warn of each other's deprecations, so there a warning fails no test.
 test-lowest:
 	$(PYTHON) -m venv .venv/lowest
 	grep -oE '"[a-z][][a-z0-9_-]*>=[0-9.]+"' pyproject.toml | sed -E 's/"|\[.*\]//g; s/>=/==/' > .venv/lowest/versions.txt
 	.venv/lowest/bin/pip install --quiet --disable-pip-version-check --constraint .venv/lowest/versions.txt --editable ".[test]"
-	.venv/lowest/bin/python -m pytest --numprocesses 2
+	.venv/lowest/bin/python -m pytest --numprocesses 2 -W default
 
 # Players that need PyTorch, which is too large for CI.
 test-torch: .venv/.dev .venv/.torch

@@ -264,7 +264,7 @@ def _in_group(make: Callable[..., GroupGame], players: int, *parameters: object)
         check_size(game.shape)
     except RBRError:
         return game
-    return game.tabulated()
+    return _as_table(game)
 
 
 def _aggregative(players: int, group: GroupGame) -> Preference:
@@ -308,8 +308,13 @@ def _small_as_table(game: Game) -> Game:
     outcomes = math.prod(game.shape) if len(game.agents) <= 24 else math.inf
     if outcomes * len(game.agents) > LARGEST_TABLE:
         return game
+    return _as_table(game)
+
+
+def _as_table(game: Game) -> Game:
+    """The game as a full table. A large one is still solved in its form without a table."""
     table = game.tabulated()
-    if len(game.agents) == 2 or outcomes < SHORTCUT_OUTCOMES:
+    if len(game.agents) == 2 or math.prod(game.shape) < SHORTCUT_OUTCOMES:
         return table
     preferences: dict[str, Any] = dict(table.preferences)
     for seat, (agent, compact) in enumerate(game.preferences.items()):

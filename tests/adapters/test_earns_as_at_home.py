@@ -4,6 +4,7 @@ The games are made so that a player that is shown what it knows earns exactly 1,
 opponent does, and a player that is shown anything else earns far less.
 """
 
+import inspect
 import random
 from functools import cache
 
@@ -127,6 +128,8 @@ def learner(agent, game=NIM, played=None, episodes=400, **settings):
 
 
 def q_learner(game=NIM, kind=tabular_qlearner.QLearner, **keys):
+    if keys.keys() - inspect.signature(kind).parameters.keys():
+        pytest.skip("this OpenSpiel's learner lacks the option")
     return kind(0, game.num_distinct_actions(), step_size=0.5, **keys)
 
 

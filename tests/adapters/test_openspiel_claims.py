@@ -4,7 +4,6 @@ import pickle
 import random
 import warnings
 
-import open_spiel.python.games.hangman  # noqa: F401  This registers the game.
 import pyspiel
 import pytest
 from open_spiel.python.algorithms import cfr, exploitability
@@ -108,6 +107,7 @@ def test_a_wrapper_does_not_hide_undeclared_chance():
 @pytest.mark.slow
 @pytest.mark.parametrize(("guesses", "form"), [(1, {"tree": True}), (1, {}), (6, {"horizon": 1})])
 def test_hangman_is_refused_since_its_label_would_show_the_word(guesses, form):
+    pytest.importorskip("open_spiel.python.games.hangman")  # This registers the game.
     game = pyspiel.load_game(f"python_hangman(max_num_incorrect_guesses={guesses})")
     with pytest.raises(rbr.RBRError, match="labelled as one of perfect information, but"):
         RBRBot(game, 0, "depth:1", **form)

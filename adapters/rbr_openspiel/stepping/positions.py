@@ -46,7 +46,7 @@ class StateRules(Rules):
 
     def options(self, position: Any) -> tuple[int, Sequence[Any]]:
         if type(position) is not Midway:
-            player = position.current_player()
+            player = int(position.current_player())  # A game in Python may give an enum.
             if player >= 0:
                 return player, position.legal_actions()
             if player == TERMINAL:

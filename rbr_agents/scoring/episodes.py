@@ -116,6 +116,21 @@ class Schedule(ABC):
         return generator(self.seed, number, *key)
 
 
+class GeneratedSchedule(Schedule):
+    """Episodes with a game each. `best` and `uniform` are filled in as the games are made."""
+
+    def __init__(self, name: str, count: int, seed: int) -> None:
+        super().__init__(name, count, seed)
+        self.best = np.zeros(count)
+        self.uniform = np.zeros(count)
+        self._markings: dict[int, Marking] = {}
+
+    def _keep(self, number: int, marking: Marking, regrets: Regrets) -> None:
+        self.best[number] = regrets.best
+        self.uniform[number] = regrets.uniform
+        self._markings[number] = marking
+
+
 ResultsBySchedule = Mapping[Schedule, Sequence[EpisodeResult]]
 
 

@@ -22,6 +22,7 @@ from rbr_agents.scoring.episodes import (
     Benchmark,
     EpisodeResult,
     EpisodeSetting,
+    GeneratedSchedule,
     Marking,
     ResultsBySchedule,
     Schedule,
@@ -93,15 +94,12 @@ class SecondSuite(Benchmark):
         )
 
 
-class _Draws(Schedule):
-    """A task's episodes. `best` and `uniform` are filled in as the games are drawn."""
+class _Draws(GeneratedSchedule):
+    """A task's episodes."""
 
     def __init__(self, task: GeneratedTask, count: int, seed: int) -> None:
         super().__init__(task.name, count, seed)
         self.task = task
-        self.best = np.zeros(count)
-        self.uniform = np.zeros(count)
-        self._markings: dict[int, Marking] = {}
 
     def episode(self, number: int) -> EpisodeSetting:
         task = self.task.episode(number, self.seed)
@@ -114,10 +112,8 @@ class _Draws(Schedule):
         else:
             regrets = _on_the_final_board(task, seat, plans)
             told = replace(told, population=())
-        self.best[number] = regrets.best
-        self.uniform[number] = regrets.uniform
         block = f"{self.task.pair} {number}"
-        self._markings[number] = Marking(task.game, task.seat, regrets, None, block)
+        self._keep(number, Marking(task.game, task.seat, regrets, None, block), regrets)
         briefing = WordedBriefing(told, WORDINGS[wording_of(number)])
         return EpisodeSetting(
             briefing, partners, self._draw(number), regrets, self.task.practice_rounds

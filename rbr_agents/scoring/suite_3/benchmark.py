@@ -11,9 +11,9 @@ from rbr_agents.scoring.episodes import (
     Benchmark,
     EpisodeResult,
     EpisodeSetting,
+    GeneratedSchedule,
     Marking,
     ResultsBySchedule,
-    Schedule,
 )
 from rbr_agents.scoring.intervals import error_of_mean, score_ends
 from rbr_agents.scoring.question_sets.wording import question_text
@@ -70,26 +70,21 @@ class ThirdSuite(Benchmark):
         )
 
 
-class _Pairs(Schedule):
-    """A rung's episodes. `best` and `uniform` are filled in as the games are built."""
+class _Pairs(GeneratedSchedule):
+    """A rung's episodes."""
 
     def __init__(self, task: DepthTask, count: int, seed: int) -> None:
         super().__init__(task.name, count, seed)
         self.task = task
-        self.best = np.zeros(count)
-        self.uniform = np.zeros(count)
-        self._markings: dict[int, Marking] = {}
 
     def episode(self, number: int) -> EpisodeSetting:
         task = self.task.episode(number, self.seed)
         partners = believers_of(task)
         plans = {seat: plan_of(policy) for seat, policy in partners.items()}
         regrets = regrets_against(task.game, task.game.agents.index(task.seat), plans)
-        self.best[number] = regrets.best
-        self.uniform[number] = regrets.uniform
         block = f"{self.name} {number // 2}"
         gap = regrets.best - regrets.uniform
-        self._markings[number] = Marking(task.game, task.seat, regrets, gap, block)
+        self._keep(number, Marking(task.game, task.seat, regrets, gap, block), regrets)
         draw = self.generator("partners", number).random
         return EpisodeSetting(_Briefing(task), partners, lambda seat: draw(), regrets)
 

@@ -20,7 +20,7 @@ from rbr_agents.population.types import AgentType, game_for_types
 from rbr_agents.randomness import global_randomness_kept
 from rbr_agents.runs.workers import Crew
 from rbr_agents.storage.storing import Storing
-from rbr_agents.subjects.panels import AT_MOST, Limits, Panel, convened, subjects_among
+from rbr_agents.subjects.panels import AT_MOST, Limits, SubjectPanel, convened, subjects_among
 from rbr_agents.subjects.replies import Archive
 from rbr_agents.threads import side_by_side
 
@@ -66,7 +66,7 @@ def asking_strategies(
     target: Path | None,
     storing: Storing,
     timeout: float,
-) -> Iterator[Panel]:
+) -> Iterator[SubjectPanel]:
     """Let them be asked inside. Their replies are kept beside the game's file, if it has one."""
     types = asked_types(players)
     # Which outcomes get the budget is not known beforehand, so it may all go to the dearest.

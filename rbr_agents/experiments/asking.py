@@ -18,7 +18,7 @@ from rbr_agents.population.scenario import Scenario
 from rbr_agents.runs.results import Result
 from rbr_agents.storage.saved_scenario import digests, simulation_plan
 from rbr_agents.storage.storing import Storing
-from rbr_agents.subjects.panels import Limits, Need, Panel, convened
+from rbr_agents.subjects.panels import Limits, Need, SubjectPanel, convened
 from rbr_agents.subjects.replies import Archive
 
 Found = TypeVar("Found", bound=Result)
@@ -44,7 +44,9 @@ class Asking(NamedTuple):
         account = panel.account()
         return cast(Found, replace(result, replies=account.replies, warning=account.warning))
 
-    def panel(self, folder: Path | None, sent: int | None = None) -> AbstractContextManager[Panel]:
+    def panel(
+        self, folder: Path | None, sent: int | None = None
+    ) -> AbstractContextManager[SubjectPanel]:
         """Let them be asked inside. `folder` keeps the replies. See `convened` for `sent`."""
         life = life_in(self.scenario) if self.kind == "simulation" else ""
         archive = self._archive_in(folder) if folder else None

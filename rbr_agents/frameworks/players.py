@@ -26,7 +26,7 @@ GIVE_FRAMEWORK = (
 _IS_QUIET = ContextVar("is_quiet", default=False)
 
 
-class Kind(Enum):
+class PlayerKind(Enum):
     """The first two are made for each episode, and the others are asked questions."""
 
     FRAMEWORK = auto()
@@ -37,9 +37,9 @@ class Kind(Enum):
 
 
 _ASKED = {
-    Kind.FUNCTION: "a function, called with each question",
-    Kind.MODEL: "a language model, sent each question in words",
-    Kind.COMMAND: "a program, sent each question as a line of JSON",
+    PlayerKind.FUNCTION: "a function, called with each question",
+    PlayerKind.MODEL: "a language model, sent each question in words",
+    PlayerKind.COMMAND: "a program, sent each question as a line of JSON",
 }
 
 
@@ -51,7 +51,7 @@ class ExternalPlayer(NamedTuple):
     """
 
     given: Any
-    kind: Kind
+    kind: PlayerKind
     framework: str | None = None
     name: str = ""
     wording: OwnWords = NO_OWN_WORDS
@@ -66,7 +66,7 @@ class ExternalPlayer(NamedTuple):
         """How it is taken where it is asked questions."""
         if self.framework is not None:
             return f"a player for {self.framework}, made anew for each question"
-        return _ASKED.get(self.kind, _ASKED[Kind.FUNCTION])
+        return _ASKED.get(self.kind, _ASKED[PlayerKind.FUNCTION])
 
 
 # The policy of a subject, from a game, a seat, the subject and the rounds of an episode. Its
@@ -85,20 +85,20 @@ def classify(given: Any, framework: str | None = None, *, subject: bool = False)
     if subject and isinstance(given, LanguageModel | Sequence):
         if framework is not None:
             raise RBRError("a framework goes with a Python function that makes bots; leave it out")
-        kind = Kind.MODEL if isinstance(given, LanguageModel) else Kind.COMMAND
+        kind = PlayerKind.MODEL if isinstance(given, LanguageModel) else PlayerKind.COMMAND
         return ExternalPlayer(given, kind)
     # OpenSpiel's policies and agents can be called too, but not with a question.
     is_openspiels = hasattr(given, "action_probabilities") or hasattr(given, "step")
     if framework is None and (is_openspiels or not (subject and callable(given))):
         framework = framework_owning(given)
     if framework is not None:
-        return ExternalPlayer(given, Kind.FRAMEWORK, framework)
+        return ExternalPlayer(given, PlayerKind.FRAMEWORK, framework)
     if subject and not callable(given):
         raise RBRError(f"a subject is an agent, a model or a command, not {shown(given)}")
     if subject:
-        return ExternalPlayer(given, Kind.FUNCTION if takes(given, 1) else Kind.CLASS)
+        return ExternalPlayer(given, PlayerKind.FUNCTION if takes(given, 1) else PlayerKind.CLASS)
     _check_class(given)
-    return ExternalPlayer(given, Kind.CLASS)
+    return ExternalPlayer(given, PlayerKind.CLASS)
 
 
 # The `AgentType` of a framework's player.

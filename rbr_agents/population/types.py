@@ -17,7 +17,7 @@ from rbr_agents.formats.names import Beliefs, load_playable
 from rbr_agents.formats.stated_preferences import Preferences, check_preferences, written
 from rbr_agents.forms import form_of
 from rbr_agents.forms.strategies import StrategiesForm
-from rbr_agents.frameworks.players import Kind, classify, subject_name, words_of
+from rbr_agents.frameworks.players import PlayerKind, classify, subject_name, words_of
 from rbr_agents.frameworks.registry import framework_owning, installed_adapters
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.look_ahead import check_horizon
@@ -187,7 +187,7 @@ def player_keys(agent_type: AgentType) -> list[str]:
 
 def _check_subject(subject: Any) -> None:
     player = classify(subject, subject=True)
-    if player.kind is Kind.COMMAND:
+    if player.kind is PlayerKind.COMMAND:
         program, *arguments = words_of(subject)
         is_like_a_model = re.fullmatch(r"[a-z][\w-]*/[^/].*", program) and not arguments
         if is_like_a_model and not is_file(Path(program)):

@@ -11,7 +11,7 @@ from rbr_agents.agents.agent import Player
 from rbr_agents.arguments import parameter_names, takes, wants
 from rbr_agents.errors import RBRError, option
 from rbr_agents.external_players.policies import policies_of, untried_policy
-from rbr_agents.frameworks.players import ExternalPlayer, Kind, classify
+from rbr_agents.frameworks.players import ExternalPlayer, PlayerKind, classify
 from rbr_agents.games.game import Game
 from rbr_agents.population.player import PopulationPlayer
 from rbr_agents.population.types import AgentType
@@ -26,7 +26,7 @@ def classify_subject(subject: Any, framework: str | None) -> ExternalPlayer | No
             raise RBRError("a framework goes with a Python function; give a type its own")
         return None
     player = classify(subject, framework, subject=True)
-    if player.kind is Kind.CLASS and not _makes_agents(subject):
+    if player.kind is PlayerKind.CLASS and not _makes_agents(subject):
         raise RBRError(
             "the agent must be made as agent(game, seat, rng), or answer as agent(question); for "
             "one that makes an OpenSpiel bot or a PettingZoo policy, give "

@@ -21,7 +21,7 @@ from rbr_agents.scoring.own_game.opponents import Opponent
 from rbr_agents.scoring.tasks import Task
 from rbr_agents.scoring.wording.move_log import MoveLog
 from rbr_agents.scoring.wording.rules import rules_for, untold_warning
-from rbr_agents.scoring.wording.states import SeatView, unused_describe
+from rbr_agents.scoring.wording.states import SeatWording, unused_describe
 from rbr_agents.subjects.panels import current_panel
 
 # A question's number stays below this, which every reader of JSON holds exactly.
@@ -98,7 +98,7 @@ class AskedMember(AskedPolicy):
         """After a shock in a simulation it keeps its memory, and is told the new game."""
         if self._past and believer.game is not self.game:
             # Earlier rounds are put into words while the game in which they were played is at hand.
-            view = SeatView(self.game, self.seat, self._wording.describe)
+            view = SeatWording(self.game, self.seat, self._wording.describe)
             for played in self._past:
                 view.recap(played)
             self._changed_after = self._forgotten + len(self._past)

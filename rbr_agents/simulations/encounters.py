@@ -9,7 +9,7 @@ from rbr_agents.array_types import Indices, Mask
 from rbr_agents.beliefs.graph import BeliefGraph
 from rbr_agents.population.people import may_sit
 from rbr_agents.population.scenario import Scenario
-from rbr_agents.simulations.meeting import IDLE, Arrays, Cast, Meeting, OptionLabels, Step
+from rbr_agents.simulations.meeting import IDLE, Arrays, Casting, Meeting, OptionLabels, Step
 from rbr_agents.simulations.neighbourhood import Encounters, Neighbourhood
 from rbr_agents.simulations.plays import Stage
 
@@ -29,7 +29,7 @@ class RandomEncounters(Meeting):
         # With `recognise`: who sat in each seat of the encounter that an individual reports.
         self._company = np.full((self._seats, size if self._stage.recognises else 0), IDLE)
 
-    def play(self, cast: Cast, on_map: Indices, rng: "np.random.Generator") -> tuple[Step, int]:
+    def play(self, cast: Casting, on_map: Indices, rng: "np.random.Generator") -> tuple[Step, int]:
         stage = self._stage
         step = stage.begin(cast, self._trust_along(on_map, cast))
         started = np.zeros(len(cast.types), dtype=bool)
@@ -46,13 +46,13 @@ class RandomEncounters(Meeting):
         stage.end()
         return step, len(started) - int(np.count_nonzero(started))
 
-    def held(self, cast: Cast) -> tuple[Indices, Indices]:
+    def held(self, cast: Casting) -> tuple[Indices, Indices]:
         return self._held_by(np.arange(len(cast.types)), cast)
 
-    def trust(self, cast: Cast) -> Indices:
+    def trust(self, cast: Casting) -> Indices:
         return self._trust_along(np.arange(self.neighbourhood.link_count), cast)()
 
-    def graph_of(self, individual: int, cast: Cast) -> BeliefGraph | None:
+    def graph_of(self, individual: int, cast: Casting) -> BeliefGraph | None:
         """It has the view in each seat that it may take, or in its last company if that matters."""
         people = np.array([individual])
         types = cast.types[people]
@@ -78,7 +78,7 @@ class RandomEncounters(Meeting):
         self._stage.memories.restore(state)
         self._stage.chronicle.restore(state)
 
-    def _held_by(self, people: Indices, theirs: Cast) -> tuple[Indices, Indices]:
+    def _held_by(self, people: Indices, theirs: Casting) -> tuple[Indices, Indices]:
         """The beliefs and the depth of the policy that each holds in its usual seat."""
         held = self._stage.held
         seats = self._usual_seats(people, theirs.types)
@@ -86,7 +86,7 @@ class RandomEncounters(Meeting):
         numbers = held.numbers(held.firsts(theirs.members, seats), said)
         return held.traits[numbers, 0], held.traits[numbers, 1]
 
-    def _trust_along(self, links: Indices, cast: Cast) -> Callable[[], Indices]:
+    def _trust_along(self, links: Indices, cast: Casting) -> Callable[[], Indices]:
         """Gives the present trust along some links, however much later it is asked."""
         stage = self._stage
         held = stage.held

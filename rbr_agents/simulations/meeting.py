@@ -20,14 +20,14 @@ Arrays = Mapping[str, NDArray[Any]]
 IDLE = -1
 
 
-class Cast(NamedTuple):
+class Casting(NamedTuple):
     """Each individual's type, and its member: the type and its variant as one number."""
 
     types: Indices
     members: Indices
 
-    def of(self, people: Indices) -> "Cast":
-        return Cast(self.types.take(people), self.members.take(people))
+    def of(self, people: Indices) -> "Casting":
+        return Casting(self.types.take(people), self.members.take(people))
 
 
 class OptionLabels(NamedTuple):
@@ -110,7 +110,7 @@ class Meeting(ABC):
     has_payoffs: bool
 
     @abstractmethod
-    def play(self, cast: Cast, on_map: Indices, rng: "np.random.Generator") -> tuple[Step, int]:
+    def play(self, cast: Casting, on_map: Indices, rng: "np.random.Generator") -> tuple[Step, int]:
         """Play a step, after which everyone revises. `on_map` has the links that the map shows.
 
         Returns:
@@ -118,15 +118,15 @@ class Meeting(ABC):
         """
 
     @abstractmethod
-    def held(self, cast: Cast) -> tuple[Indices, Indices]:
+    def held(self, cast: Casting) -> tuple[Indices, Indices]:
         """The `beliefs` and `depths` of a `Step`, if it were played now."""
 
     @abstractmethod
-    def trust(self, cast: Cast) -> Indices:
+    def trust(self, cast: Casting) -> Indices:
         """For each link, the depth for which its owner now takes the neighbour, or 0."""
 
     @abstractmethod
-    def graph_of(self, individual: int, cast: Cast) -> BeliefGraph | None:
+    def graph_of(self, individual: int, cast: Casting) -> BeliefGraph | None:
         """The minimised graph that an individual holds now, if its type has beliefs."""
 
     @abstractmethod

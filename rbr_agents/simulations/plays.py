@@ -21,7 +21,7 @@ from rbr_agents.runs.vetoes import vetoes_in
 from rbr_agents.simulations.belief_names import NO_DEPTH, BeliefNames
 from rbr_agents.simulations.chronicle import Chronicle
 from rbr_agents.simulations.held_policies import HeldPolicies
-from rbr_agents.simulations.meeting import IDLE, Cast, Step
+from rbr_agents.simulations.meeting import IDLE, Casting, Step
 from rbr_agents.simulations.memories import Ledger, Memories
 from rbr_agents.simulations.neighbourhood import Encounters, Neighbourhood
 
@@ -66,7 +66,7 @@ class Stage:
         self._depths = [self._action_depths(ledger) for ledger in self.memories.ledgers]
         self.held = HeldPolicies(scenario, self._scale, self.names)
 
-    def begin(self, cast: Cast, trust: Callable[[], Indices]) -> Step:
+    def begin(self, cast: Casting, trust: Callable[[], Indices]) -> Step:
         """A step in which nothing has been played yet."""
         types, members = cast
         if len(self.held.index.policies) > MOST_POLICIES:

@@ -23,7 +23,7 @@ from rbr_agents.simulations.encounters import RandomEncounters
 from rbr_agents.simulations.frames import Frame
 from rbr_agents.simulations.imitation import imitations
 from rbr_agents.simulations.maps import mapped
-from rbr_agents.simulations.meeting import Arrays, Cast, Meeting, Step
+from rbr_agents.simulations.meeting import Arrays, Casting, Meeting, Step
 from rbr_agents.simulations.on_network.all_neighbours import AllNeighbours
 from rbr_agents.simulations.result import Run
 from rbr_agents.simulations.shocks import after_event
@@ -84,7 +84,7 @@ class World:
             self._shocks.append(event)
         self.types[people] = types
 
-    def cast(self) -> Cast:
+    def cast(self) -> Casting:
         """Who everyone is now. A variant follows from the individual's own traits."""
         bound_types = self.scenario.bound_types
         types = members = self.types.copy()
@@ -92,7 +92,7 @@ class World:
             if bound_type.varies:
                 variants = bound_type.variants_of(np.arange(len(types)), self._people.traits)
                 members = np.where(types == number, variants * len(bound_types) + number, members)
-        return Cast(types, members)
+        return Casting(types, members)
 
     def run(self) -> Run:
         """What has been measured so far."""

@@ -57,7 +57,7 @@ class Bounds:
         return vars(self) | outcomes
 
 
-class Extreme(NamedTuple):
+class Limit(NamedTuple):
     """A limit, and each seat's action in an outcome that reaches it, if one is known."""
 
     value: float
@@ -87,7 +87,7 @@ def _labelled(game: Game, outcome: Any) -> Mapping[str, str]:
     return FrozenDict((agent, labels[action]) for (agent, labels), action in by_agent)
 
 
-def _of_actions(game: Game, left: Scene, only: int | None) -> list[Extreme]:
+def _of_actions(game: Game, left: Scene, only: int | None) -> list[Limit]:
     """The least and the greatest sum of the actions, or one seat's action."""
     values_of = cache(label_values)
     # By labels and set, which many seats may share: the action and its value at each extreme.
@@ -108,10 +108,10 @@ def _of_actions(game: Game, left: Scene, only: int | None) -> list[Extreme]:
         for end, (action, value) in enumerate(known[key]):
             outcomes[end][seat] = action
             terms[end].append(value)
-    return list(map(Extreme, map(math.fsum, terms), outcomes))
+    return list(map(Limit, map(math.fsum, terms), outcomes))
 
 
-def _of_payoffs(game: Game, left: Scene, only: int | None) -> list[Extreme]:
+def _of_payoffs(game: Game, left: Scene, only: int | None) -> list[Limit]:
     payments = payments_in(game, left)
     if only is not None:
         payments.check([game.agents[only]])
@@ -126,21 +126,21 @@ def _of_payoffs(game: Game, left: Scene, only: int | None) -> list[Extreme]:
     extremes = []
     for places in found:
         outcome = [actions.item(places.get(seat, 0)) for seat, actions in enumerate(left)]
-        extremes.append(Extreme(payments.total(outcome), outcome))
+        extremes.append(Limit(payments.total(outcome), outcome))
     return extremes
 
 
-def _without_search(payments: Payments, sign: int) -> Extreme:
+def _without_search(payments: Payments, sign: int) -> Limit:
     """A sure limit on the total, which is the extreme if one of a few outcomes reaches it."""
     limit, guesses = payments.limit_of_total(sign)
     for outcome in guesses:
         total = payments.total(outcome)
         if math.isclose(total, limit, rel_tol=1e-14):
-            return Extreme(total, outcome)
-    return Extreme(limit, None)
+            return Limit(total, outcome)
+    return Limit(limit, None)
 
 
-def _own_extreme(payments: Payments, seat: int, sign: int) -> Extreme:
+def _own_extreme(payments: Payments, seat: int, sign: int) -> Limit:
     """One seat's limit. The scene is narrowed to one outcome in steps that keep the limit."""
     scene = list(payments.left)
     limit = payments.limit(seat, scene, sign)
@@ -169,7 +169,7 @@ def _own_extreme(payments: Payments, seat: int, sign: int) -> Extreme:
             lower, upper = np.array_split(scene[seats[0]], 2)
             if not narrow({seats[0]: lower}):
                 scene[seats[0]] = upper
-    return Extreme(limit, [actions.item(0) for actions in scene])
+    return Limit(limit, [actions.item(0) for actions in scene])
 
 
 def _put(scene: list[Any], sets: Mapping[int, Any]) -> None:

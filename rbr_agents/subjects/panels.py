@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from rbr_agents.arguments import whole_number
 from rbr_agents.errors import RBRError, followed_by, listed, option, shown, warn
-from rbr_agents.frameworks.players import Kind, classify
+from rbr_agents.frameworks.players import PlayerKind, classify
 from rbr_agents.frameworks.watchdog import unwatched
 from rbr_agents.labels import counted
 from rbr_agents.population.types import AgentType
@@ -38,7 +38,7 @@ ABOUT = "about "
 
 log = logging.getLogger("rbr_agents")
 
-_PANEL: ContextVar["Panel | None"] = ContextVar("panel", default=None)
+_PANEL: ContextVar["SubjectPanel | None"] = ContextVar("panel", default=None)
 
 
 class Limits(NamedTuple):
@@ -96,7 +96,7 @@ class _Member(NamedTuple):
     answers: list[Answer]
 
 
-class Panel:
+class SubjectPanel:
     """Made by `convened`. Several threads may ask it."""
 
     def __init__(
@@ -182,7 +182,7 @@ class Panel:
             self.sent += 1
 
 
-def current_panel() -> Panel:
+def current_panel() -> SubjectPanel:
     """The panel of the work that is under way."""
     panel = _PANEL.get()
     if panel is None:
@@ -236,7 +236,7 @@ def convened(
     seeds_globally: bool = False,
     timeout: float | None = None,
     sent: int | None = None,
-) -> Iterator[Panel]:
+) -> Iterator[SubjectPanel]:
     """Let these types be asked inside, unless the work needs too many questions.
 
     Args:
@@ -253,7 +253,7 @@ def convened(
     """
     subjects = {name: kind.subject for name, kind in subjects_among(types).items()}
     if not subjects:
-        yield Panel({}, 0, 0)
+        yield SubjectPanel({}, 0, 0)
         return
     with ExitStack() as stack:
         files = {
@@ -270,7 +270,9 @@ def convened(
         widest = max(concurrency_for(subject, limits.concurrency) for subject in subjects.values())
         stack.enter_context(overlapping(widest))
         expected = need.questions - answered
-        panel = Panel(members, limits.max_questions, expected, life, seeds_globally, sent or 0)
+        panel = SubjectPanel(
+            members, limits.max_questions, expected, life, seeds_globally, sent or 0
+        )
         stack.callback(_PANEL.reset, _PANEL.set(panel))
         try:
             yield panel
@@ -289,7 +291,7 @@ def _member(
 ) -> _Member:
     player = classify(subject, subject=True)
     concurrency = concurrency_for(subject, given)
-    if timeout is None and player.kind is Kind.COMMAND:
+    if timeout is None and player.kind is PlayerKind.COMMAND:
         timeout = COMMAND_SECONDS
     attempt = stack.enter_context(attempting(player, timeout, concurrency, tolerant=True))
     return _Member(attempt, threading.Semaphore(concurrency), kept, [])

@@ -12,7 +12,7 @@ from rbr_agents.arguments import generator, real_number, whole_number
 from rbr_agents.errors import IllegalMoveError, RBRError, blaming, listed, option, shown
 from rbr_agents.external_players.policies import untried_policy
 from rbr_agents.frameworks.models import Chat, CutOffReply, FilteredReply, LanguageModel
-from rbr_agents.frameworks.players import ExternalPlayer, Kind
+from rbr_agents.frameworks.players import ExternalPlayer, PlayerKind
 from rbr_agents.games.action_labels import action_index
 from rbr_agents.subjects.commands import Command, tolerance_advice
 from rbr_agents.subjects.prose import action_in
@@ -85,13 +85,13 @@ def attempting(
 ) -> Iterator[Attempt]:
     """`questioning`, one request at a time."""
     subject = player.given
-    if player.kind is Kind.MODEL:
+    if player.kind is PlayerKind.MODEL:
         with subject.chatting(concurrency) as chat:
             yield partial(_ask_model, chat)
-    elif player.kind is Kind.FRAMEWORK:
+    elif player.kind is PlayerKind.FRAMEWORK:
         send = _with_timeout(partial(_ask_player, player, tolerant), timeout)
         yield partial(_ask_program, send, tolerant)
-    elif player.kind is not Kind.COMMAND:
+    elif player.kind is not PlayerKind.COMMAND:
         send = _with_timeout(partial(_call, subject), timeout)
         yield partial(_ask_program, send, tolerant)
     else:

@@ -29,12 +29,12 @@ FEW_NODES = 40
 MOST_EDGES = 4000
 
 
-class Member(NamedTuple):
+class PageMember(NamedTuple):
     seat: int
     node: int
 
 
-class Cast:
+class PageMembers:
     """The members on the map come first, and then those in whom they only believe.
 
     Attributes:
@@ -55,12 +55,12 @@ class Cast:
         is_small = len(solution.agents) <= FEW_AGENTS and len(graph) <= FEW_NODES
         self.is_graph = is_small and not is_network
         self._seats = self._shown_seats()
-        number: Numbering[Member] = Numbering()
+        number: Numbering[PageMember] = Numbering()
         for seat, node in zip(self._seats.tolist(), graph.real[self._seats].tolist(), strict=True):
-            number(Member(seat, node))
+            number(PageMember(seat, node))
         if self.is_graph:
             for node, seat in enumerate(graph.labels.tolist()):
-                number(Member(seat, node))
+                number(PageMember(seat, node))
         self.members = number.entries
         self.shown = len(self.members)
         self.beliefs = [list(map(number, believed)) for believed in self._believed()]
@@ -140,7 +140,7 @@ class Cast:
                 return np.array(sorted(near), dtype=np.intp)
         return np.delete(np.arange(size), seat)
 
-    def _believed(self) -> list[list[Member]]:
+    def _believed(self) -> list[list[PageMember]]:
         """For each member on the map, its neighbours as it holds them to be."""
         shown = list(self.members)
         near = [self._neighbours(member.seat) for member in shown]
@@ -148,7 +148,7 @@ class Cast:
         seats = np.concatenate(near)
         believers = np.repeat([member.node for member in shown], counts)
         nodes = self._solution.beliefs.towards(believers, seats)
-        believed = map(Member, seats.tolist(), nodes.tolist())
+        believed = map(PageMember, seats.tolist(), nodes.tolist())
         return [[next(believed) for _ in range(count)] for count in counts]
 
     def _edges(self) -> Indices:

@@ -11,7 +11,7 @@ from rbr_agents.errors import RBRError, listed
 from rbr_agents.games.game import Game
 from rbr_agents.games.trees.tree import Tree
 from rbr_agents.labels import printable
-from rbr_agents.reports.explorer.cast import Cast
+from rbr_agents.reports.explorer.cast import PageMembers
 from rbr_agents.reports.explorer.packing import Data, Numbering
 from rbr_agents.solver.explanations import dominating_moves, dominators
 from rbr_agents.solver.mixed import Mixture
@@ -81,7 +81,7 @@ class Reasons:
         is_complete: False once the search for rivals has been cut short.
     """
 
-    def __init__(self, solution: Solution, cast: Cast) -> None:
+    def __init__(self, solution: Solution, cast: PageMembers) -> None:
         self._game = solution.game
         self._cast = cast
         self.menus: list[Menu] = []

@@ -16,7 +16,7 @@ from rbr_agents.labels import NO_DIFFERENCE, counted, printable
 from rbr_agents.pictures.canvas import colours
 from rbr_agents.pictures.networks import SET_COLOURS, UNCHANGED_COLOUR
 from rbr_agents.progress import or_lines
-from rbr_agents.reports.explorer.cast import FEW_AGENTS, Cast
+from rbr_agents.reports.explorer.cast import FEW_AGENTS, PageMembers
 from rbr_agents.reports.explorer.colourings import shades
 from rbr_agents.reports.explorer.packing import Data, packed
 from rbr_agents.reports.explorer.reasons import Reasons
@@ -44,7 +44,7 @@ HOW_ACTIONS_GO = {
 
 
 def solution_data(solution: Solution) -> Data:
-    cast = Cast(solution)
+    cast = PageMembers(solution)
     reasons = Reasons(solution, cast)
     cases = _Cases(solution, cast, reasons)
     obstacle = _obstacle_to_doubts(solution, cast)
@@ -99,7 +99,7 @@ def _beliefs_in_words(graph: BeliefGraph) -> str:
 class _Cases:
     """The solution itself is the `base`."""
 
-    def __init__(self, solution: Solution, cast: Cast, reasons: Reasons) -> None:
+    def __init__(self, solution: Solution, cast: PageMembers, reasons: Reasons) -> None:
         self._solution = solution
         self._cast = cast
         self._reasons = reasons
@@ -205,7 +205,7 @@ def _chart(title: str, lines: dict[str, Indices]) -> Data:
     return {"title": title, "isCount": True, "series": series}
 
 
-def _obstacle_to_doubts(solution: Solution, cast: Cast) -> str:
+def _obstacle_to_doubts(solution: Solution, cast: PageMembers) -> str:
     """Why the page offers no doubts, or nothing if it does."""
     size = len(solution.agents)
     if solution.game is None:

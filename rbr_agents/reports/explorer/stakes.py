@@ -10,7 +10,7 @@ from rbr_agents.games.networks.game import NetworkGame
 from rbr_agents.games.networks.interactions import Pairwise
 from rbr_agents.games.preferences import Utility
 from rbr_agents.labels import printable
-from rbr_agents.reports.explorer.cast import Cast
+from rbr_agents.reports.explorer.cast import PageMembers
 from rbr_agents.reports.explorer.packing import Data
 
 # Of each side's actions in a table of payoffs.
@@ -44,7 +44,7 @@ def _in_digits(payoffs: Floats) -> NDArray[np.object_]:
     return np.array(texts, dtype=object).reshape(payoffs.shape)
 
 
-def bonuses_on_map(game: object, cast: Cast) -> dict[int, str]:
+def bonuses_on_map(game: object, cast: PageMembers) -> dict[int, str]:
     """By place on the map, such as `1,000 for stag`, for those who get a bonus."""
     if not isinstance(game, NetworkGame) or not game.has_bonus:
         return {}

@@ -18,7 +18,7 @@ from rbr_agents.subjects.panels import (
     EXACTLY,
     Limits,
     Need,
-    Panel,
+    SubjectPanel,
     convened,
     subjects_among,
 )
@@ -33,7 +33,7 @@ def asking_types(
     limits: Limits,
     transcript: TranscriptOptions,
     timeout: float | None,
-) -> AbstractContextManager[Panel]:
+) -> AbstractContextManager[SubjectPanel]:
     """Let them be asked inside. Their replies are kept beside the transcript, if there is one."""
     tasks = [task for task in benchmark.schedules if isinstance(task, Meetings)]
     scored = list(subjects_among([subject] if isinstance(subject, AgentType) else []).values())

@@ -12,7 +12,7 @@ from rbr_agents.scoring.descriptions import depths_explained
 from rbr_agents.scoring.own_game.opponents import Opponent
 from rbr_agents.scoring.tasks import Task
 from rbr_agents.scoring.turns import Briefing, ScoreQuestion
-from rbr_agents.scoring.wording.states import SeatView
+from rbr_agents.scoring.wording.states import SeatWording
 from rbr_agents.subjects.questions import series
 
 # A command gets only the name of a game with more outcomes or nodes.
@@ -38,7 +38,7 @@ class GameBriefing(Briefing):
         horizon: int | None,
         describe: Describe | None,
     ) -> None:
-        self._view = SeatView(task.game, task.game.agents.index(task.seat), describe)
+        self._view = SeatWording(task.game, task.game.agents.index(task.seat), describe)
         depth = _depth_of(opponent.types)
         all_are_selfish = task.game.material is task.game
         if depth is None or not all_are_selfish or not isinstance(opponent.population, tuple):

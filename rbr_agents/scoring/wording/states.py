@@ -17,7 +17,7 @@ from rbr_agents.scoring.descriptions import tidy
 from rbr_agents.scoring.wording.rounds import PastRound, choices_in, moves_in, rules_played
 
 
-class SeatView:
+class SeatWording:
     """What one seat is shown of a game: by the user's function, or else by the game's narrator."""
 
     def __init__(self, game: Game, seat: int, describe: Describe | None) -> None:

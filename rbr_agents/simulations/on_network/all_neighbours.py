@@ -17,7 +17,7 @@ from rbr_agents.games.networks.neighbours import Scenes
 from rbr_agents.population.scenario import Scenario
 from rbr_agents.runs.line_up import SeatedPlayer
 from rbr_agents.simulations.belief_names import NO_BELIEFS, NO_DEPTH, BeliefNames, name_of
-from rbr_agents.simulations.meeting import Arrays, Cast, Meeting, OptionLabels, Step
+from rbr_agents.simulations.meeting import Arrays, Casting, Meeting, OptionLabels, Step
 from rbr_agents.simulations.memories import Ledger, Memories
 from rbr_agents.simulations.neighbourhood import Neighbourhood
 from rbr_agents.simulations.on_network.choosers import (
@@ -64,7 +64,7 @@ class AllNeighbours(Meeting):
         self._zeros = read_only(np.zeros(size, dtype=np.intp))
         self.change_game(scenario)
 
-    def play(self, cast: Cast, on_map: Indices, rng: "np.random.Generator") -> tuple[Step, int]:
+    def play(self, cast: Casting, on_map: Indices, rng: "np.random.Generator") -> tuple[Step, int]:
         self._catch_up(cast)
         outlooks = self._outlooks
         busy = [
@@ -102,15 +102,15 @@ class AllNeighbours(Meeting):
         self._past.add(actions)
         return step, 0
 
-    def held(self, cast: Cast) -> tuple[Indices, Indices]:
+    def held(self, cast: Casting) -> tuple[Indices, Indices]:
         self._catch_up(cast)
         return self._outlooks.beliefs.copy(), self._outlooks.depths.copy()
 
-    def trust(self, cast: Cast) -> Indices:
+    def trust(self, cast: Casting) -> Indices:
         self._catch_up(cast)
         return self._outlooks.link_depths.astype(np.intp)
 
-    def graph_of(self, individual: int, cast: Cast) -> BeliefGraph | None:
+    def graph_of(self, individual: int, cast: Casting) -> BeliefGraph | None:
         variant, number = divmod(cast.members.item(individual), len(self._choosers))
         if self._convictions[number] is None:
             return None
@@ -170,7 +170,7 @@ class AllNeighbours(Meeting):
         links = len(self._neighbours.others) if self._memories.ledgers else 0
         self._said: Marks = np.full(links, STALE, dtype=self._scale.dtype)
 
-    def _catch_up(self, cast: Cast) -> None:
+    def _catch_up(self, cast: Casting) -> None:
         """Work out the outlooks of those whose type or records have changed."""
         is_new = cast.members != self._members
         is_stale = is_new.copy()
@@ -258,7 +258,7 @@ class AllNeighbours(Meeting):
 
     # Seeing a step.
 
-    def _observe(self, cast: Cast, actions: Indices) -> Indices:
+    def _observe(self, cast: Casting, actions: Indices) -> Indices:
         """Revise the records, and tell who is surprised."""
         if not self._has_beliefs:
             return self._zeros
@@ -289,7 +289,7 @@ class AllNeighbours(Meeting):
         return self._lifetimes(rounds).take(self._neighbours.others)
 
     def _note_surprises(
-        self, ledger: Ledger, cast: Cast, surprising: Indices, seen: NDArray[Any]
+        self, ledger: Ledger, cast: Casting, surprising: Indices, seen: NDArray[Any]
     ) -> None:
         """A surprise teaches the deepest truncation of the first belief that allows it."""
         owners = self.neighbourhood.owners.take(surprising)

@@ -23,7 +23,7 @@ from rbr_agents.population.bound_types import BoundType
 from rbr_agents.runs.line_up import SeatedPlayer
 from rbr_agents.simulations.on_network.convictions import Believed, Convictions
 from rbr_agents.simulations.on_network.outlooks import Outlooks
-from rbr_agents.simulations.on_network.responses import Responses
+from rbr_agents.simulations.on_network.responses import SceneResponses
 from rbr_agents.solver.network_rounds import respond
 from rbr_agents.threads import side_by_side
 
@@ -114,7 +114,7 @@ class AllAtOnce(Chooser):
         self._convictions = convictions
         self._rule = parse_rule(bound_type.agent_type.rule)
         self.works_each_step = self._rule.memory > 0
-        self._responses = Responses(game, outlooks)
+        self._responses = SceneResponses(game, outlooks)
         self._anticipated: dict[int, Floats] = {}
 
     @staticmethod

@@ -20,7 +20,7 @@ MOST_REMEMBERED = 2**18
 Fingerprints = NDArray[np.uint64]
 
 
-class Responses:
+class SceneResponses:
     """For one game. A set of actions has the number that the outlooks give it."""
 
     # The scenes whose weak response is known, in order, and those responses.

@@ -243,7 +243,8 @@ class Aggregative(CompactPreference):
     def span(self, seat: int, actions: Actions) -> tuple[int, int] | None:
         """The least and the greatest value of some actions, if they have every value between."""
         values = np.unique(self._array(seat)[actions])
-        low, high = int(values[0]), int(values[-1])
+        low = int(values[0])
+        high = int(values[-1])
         return (low, high) if high - low + 1 == len(values) else None
 
     def _array(self, seat: int) -> NDArray[np.int64]:

@@ -68,9 +68,11 @@ def read_file(path: Path, file: NetworkFile, *, needs_directions: bool) -> Socia
         # Without a heading, a first name may begin with a comment's mark.
         skipped = comments if re.fullmatch(r"(\s*[#%](\s.*)?\n)*\s*", comments) else ""
         grid = read_csv("\n" * skipped.count("\n") + text[len(skipped) :])
-        lines, separator = _lines_of(grid), grid.separator
+        lines = _lines_of(grid)
+        separator = grid.separator
     else:
-        lines, separator = split_lines(text, file), " "
+        lines = split_lines(text, file)
+        separator = " "
     return _from_table(lines, separator, comments, suffix, file, needs_directions)
 
 

@@ -146,7 +146,8 @@ class Lives:
     def _stored_rows(self) -> list[tuple[Path, int]]:
         """Each file of rows, with its step."""
         paths = (self._folder / "individuals").glob("*.parquet")
-        return [(path, int(found[2])) for path in paths if (found := _ROWS.fullmatch(path.name))]
+        matches = {path: _ROWS.fullmatch(path.name) for path in paths}
+        return [(path, int(match[2])) for path, match in matches.items() if match]
 
     def _rows(self, repeat: int, step: int) -> Path:
         return self._folder / "individuals" / f"repeat-{repeat:04}-step-{step:07}.parquet"

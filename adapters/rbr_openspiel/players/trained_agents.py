@@ -137,7 +137,8 @@ def habits_of(agent: Any, game: pyspiel.Game, player: int) -> Habits:
     kind = game.get_type()
     usual = not kind.provides_information_state_tensor
     kinds = [usual, True] if kind.provides_observation_tensor and not usual else [usual]
-    tried = [found for observes in kinds if (found := _tried(agent, game, player, observes))]
+    trials = [_tried(agent, game, player, observes) for observes in kinds]
+    tried = [habits for habits in trials if habits]
     if not tried:
         return Habits(usual, draws=False)  # Play will report its fault.
     knowing = [habits for habits in tried if habits.sample and habits.sample.knows_the_game]

@@ -67,12 +67,12 @@ class AllNeighbours(Meeting):
     def play(self, cast: Casting, on_map: Indices, rng: "np.random.Generator") -> tuple[Step, int]:
         self._catch_up(cast)
         outlooks = self._outlooks
-        busy = [
-            (chooser, members)
+        working = [
+            (chooser, np.flatnonzero(cast.types == number))
             for number, chooser in enumerate(self._choosers)
             if chooser and chooser.works_each_step
-            if len(members := np.flatnonzero(cast.types == number))
         ]
+        busy = [(chooser, members) for chooser, members in working if len(members)]
         for chooser, members in busy:
             chooser.prepare(members, self._past)
         actions = outlooks.drawn(rng)
@@ -229,7 +229,9 @@ class AllNeighbours(Meeting):
         if len(concerned) < len(people):
             links = scenes._replace(links=np.arange(len(said))).of(concerned).links
             believed = believed.of(concerned, links)
-            scenes, variants, said = scenes.of(concerned), variants[concerned], said[links]
+            scenes = scenes.of(concerned)
+            variants = variants[concerned]
+            said = said[links]
         if len(concerned):
             chooser.take_in(scenes, variants, believed, said)
 
